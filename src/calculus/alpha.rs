@@ -1,0 +1,148 @@
+//! When two types, or two terms, are the same up to the names of bound variables.
+
+use std::hash::Hash;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Fingerprint, Kind, Term, Type, TypeKind, Written};
+use crate::support::{Halt, Meter, deep};
+
+/// The same type but for aliases and the order of fields and tags. Nothing is unfolded.
+pub fn same_type(left: &Type, right: &Type, meter: &Meter) -> Result<bool, Halt> {
+    use TypeKind::*;
+    let mut seen = FxHashSet::default();
+    let mut waiting = vec![(left, right)];
+    while let Some((left, right)) = waiting.pop() {
+        let (left, right) = (left.unaliased(), right.unaliased());
+        if left == right || !seen.insert((left.fingerprint(), right.fingerprint())) {
+            continue;
+        }
+        meter.tick()?;
+        match (left.kind(), right.kind()) {
+            (Monad(a), Monad(b)) | (Ref(a), Ref(b)) | (Mu { body: a, .. }, Mu { body: b, .. }) => {
+                waiting.push((a, b));
+            }
+            (Arrow(a, c), Arrow(b, d))
+            | (Forall { bound: a, body: c, .. }, Forall { bound: b, body: d, .. }) => {
+                waiting.extend([(a, b), (c, d)]);
+            }
+            (Record(ours), Record(theirs)) | (Variant(ours), Variant(theirs))
+                if ours.len() == theirs.len() =>
+            {
+                for (label, own) in ours.iter() {
+                    let Some(other) = theirs.get(label) else { return Ok(false) };
+                    waiting.push((own, other));
+                }
+            }
+            _ => return Ok(false),
+        }
+    }
+    Ok(true)
+}
+
+/// How strictly two terms are compared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Likeness {
+    Exact,
+    /// The second term is unchecked, and may leave out whatever the printer leaves out of the first.
+    AsPrinted,
+}
+
+impl Term {
+    pub fn is_like(&self, other: &Term, likeness: Likeness, meter: &Meter) -> Result<bool, Halt> {
+        let lenient = likeness == Likeness::AsPrinted;
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![(self, other)];
+        while let Some((left, right)) = waiting.pop() {
+            let pair = (left.address(), right.address());
+            if pair.0 == pair.1 || left.is_worth_remembering() && !seen.insert(pair) {
+                continue;
+            }
+            meter.tick()?;
+            let (ours, theirs) = (left.kind(), right.kind());
+            match (ours, theirs) {
+                (Kind::TypeApply(..), Kind::TypeApply(..))
+                    if !lenient || left.type_arguments() <= right.type_arguments() => {}
+                (Kind::TypeApply(function, _, Written::Implied), _) if lenient => {
+                    waiting.push((function, right));
+                    continue;
+                }
+                (Kind::Tag(..), Kind::Fold(None, inner)) if lenient => {
+                    waiting.push((left, inner));
+                    continue;
+                }
+                _ if lenient && left.global_name().is_some() && left.global_name() == right.global_name() => {
+                    continue;
+                }
+                _ if ours.outline() != theirs.outline() => return Ok(false),
+                _ => {}
+            }
+            if let (Some(a), Some(b)) = (ours.annotation(), theirs.annotation())
+                && !same_type(a, b, meter)?
+            {
+                return Ok(false);
+            }
+            waiting.extend(ours.children().zip(theirs.children()).map(|((a, _), (b, _))| (a, b)));
+        }
+        Ok(true)
+    }
+
+    fn type_arguments(&self) -> usize {
+        let inner = |term: &&Term| matches!(term.kind(), Kind::TypeApply(..));
+        std::iter::successors(Some(self), |term| Some(term.kind().child(0)?.0)).take_while(inner).count()
+    }
+
+    /// The name of a constant or a definition.
+    pub fn global_name(&self) -> Option<&str> {
+        match self.kind() {
+            Kind::Constant(constant) => Some(&constant.name),
+            Kind::Defined(definition) => Some(&definition.name),
+            _ => None,
+        }
+    }
+}
+
+impl Kind {
+    /// Everything about one node but its subterms, its type and the name that it binds.
+    pub fn outline(&self) -> Fingerprint {
+        Fingerprint::of(|hasher| {
+            std::mem::discriminant(self).hash(hasher);
+            match self {
+                Kind::Var(index) => index.hash(hasher),
+                Kind::Constant(constant) => Rc::as_ptr(constant).hash(hasher),
+                Kind::Defined(definition) => Rc::as_ptr(definition).hash(hasher),
+                Kind::Location(location) => location.number.hash(hasher),
+                Kind::Literal(literal) => literal.hash(hasher),
+                Kind::Record(fields) => fields.names().hash(hasher),
+                Kind::Project(_, label) | Kind::Tag(label, _) => label.hash(hasher),
+                Kind::Operate(operator, ..) => operator.hash(hasher),
+                Kind::Case(_, arms) => arms.iter().for_each(|arm| arm.tag.hash(hasher)),
+                _ => {}
+            }
+        })
+    }
+}
+
+/// Fingerprints of terms, for sets of terms up to renaming.
+#[derive(Default)]
+pub struct Digests {
+    /// Holding the term keeps its address from being used again.
+    known: FxHashMap<usize, (Term, Fingerprint)>,
+}
+
+impl Digests {
+    pub fn of(&mut self, term: &Term) -> Fingerprint {
+        if let Some((_, known)) = self.known.get(&term.address()) {
+            return *known;
+        }
+        let digest = Fingerprint::of(|hasher| {
+            (term.kind().outline(), term.kind().annotation()).hash(hasher);
+            deep(|| term.kind().for_each_child(|child, _| self.of(child).hash(hasher)));
+        });
+        if term.is_worth_remembering() {
+            self.known.insert(term.address(), (term.clone(), digest));
+        }
+        digest
+    }
+}

@@ -1,0 +1,125 @@
+//! What a closed term can name: constants, definitions and locations.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use super::{Literal, Term, Type};
+use crate::support::Name;
+
+pub struct Constant {
+    pub name: Name,
+    pub ty: Type,
+    pub meaning: Meaning,
+}
+
+pub enum Meaning {
+    /// By `const`: it has no rule.
+    Declared,
+    Fix,
+    Show,
+    ShowFloat,
+    Effect(Operation),
+}
+
+impl Constant {
+    pub fn operation(&self) -> Option<&Operation> {
+        match &self.meaning {
+            Meaning::Effect(operation) => Some(operation),
+            _ => None,
+        }
+    }
+
+    pub fn is_primitive(&self) -> bool {
+        matches!(self.meaning, Meaning::Show | Meaning::ShowFloat)
+    }
+
+    /// The rule `prim` for a constant.
+    pub fn apply(&self, argument: &Literal) -> Option<Literal> {
+        match self.meaning {
+            Meaning::Show => Some(Literal::text(argument.to_string())),
+            Meaning::ShowFloat => Some(Literal::text(Literal::Float(argument.as_float()?).to_string())),
+            _ => None,
+        }
+    }
+}
+
+/// All that the checker and the evaluators know about a constant of an effect.
+pub struct Operation {
+    pub effect: EffectId,
+    /// Its place among that effect's constants.
+    pub index: usize,
+    pub role: Role,
+    pub type_parameters: usize,
+    /// For each parameter: must the argument be a literal or a location before the rule applies?
+    pub inspects: Vec<bool>,
+    /// Whether an inferred type argument is printed, because reading the term back might infer another.
+    pub shows_type_arguments: bool,
+    /// For a continuation that has been made a function: where it jumps to. Only `effects` looks inside.
+    pub target: Option<Rc<dyn Any>>,
+}
+
+/// How a constant of an effect takes part in reduction, once it has all its arguments and is in an
+/// evaluation context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// It steps, as the effect says.
+    Operation,
+    /// Likewise, and the effect may take hold of the rest of the computation.
+    Control,
+    /// A `Control` whose arguments are alternatives, which the stepper may take in any order.
+    Choice,
+    /// It ends its branch with no outcome.
+    Failure,
+    /// It takes one argument and discards the frames around it, up to a handler of the same effect.
+    Signal {
+        /// The word that an outcome begins with if there is no such handler.
+        outcome: &'static str,
+    },
+    /// `c E h` is an evaluation context. It gives `h`'s answer to a signal of the same effect.
+    Handler {
+        /// The rule from `c [v] h` to `[v]`.
+        on_return: &'static str,
+        /// The rule from `c (signal v) h` to `h v`.
+        on_signal: &'static str,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EffectId(pub usize);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct EffectSet(u32);
+
+impl EffectSet {
+    pub const CAPACITY: usize = u32::BITS as usize;
+    pub const ALL: EffectSet = EffectSet(u32::MAX);
+
+    pub fn of(effects: impl IntoIterator<Item = EffectId>) -> EffectSet {
+        EffectSet(effects.into_iter().fold(0, |bits, effect| bits | 1 << effect.0))
+    }
+
+    pub fn union(self, other: EffectSet) -> EffectSet {
+        EffectSet(self.0 | other.0)
+    }
+
+    pub fn first_outside(self, allowed: EffectSet) -> Option<EffectId> {
+        let outside = self.0 & !allowed.0;
+        (outside != 0).then(|| EffectId(outside.trailing_zeros() as usize))
+    }
+}
+
+/// A term points at the definition itself, so defining the name again does not change it.
+pub struct Definition {
+    pub name: Name,
+    pub ty: Type,
+    /// In a recursive definition, index 0 is the definition: it stands for `fix (\name. body)`.
+    pub body: Term,
+    pub recursive: bool,
+}
+
+/// `#3`. It carries the type of its contents, which is the thesis's store typing.
+pub struct Location {
+    pub number: usize,
+    pub contents: Type,
+}

@@ -1,0 +1,170 @@
+//! The infix operators: spelling, precedence, types and the rule `prim`.
+
+use num_traits::{Euclid, Zero};
+
+use super::{Integer, Literal, Primitive};
+use crate::support::{Halt, Limit, Meter};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Add,
+    Subtract,
+    Concatenate,
+    AddFloat,
+    SubtractFloat,
+    Multiply,
+    Divide,
+    Remainder,
+    MultiplyFloat,
+    DivideFloat,
+}
+
+use Operator::*;
+
+pub struct Signature {
+    /// Both operands have one of these types.
+    pub operands: &'static [Primitive],
+    pub result: Primitive,
+}
+
+impl Operator {
+    #[rustfmt::skip]
+    pub const ALL: [Operator; 18] = [
+        Or, And, Equal, NotEqual, Less, AtMost, Greater, AtLeast, Add, Subtract, Concatenate,
+        AddFloat, SubtractFloat, Multiply, Divide, Remainder, MultiplyFloat, DivideFloat,
+    ];
+
+    pub fn symbol(self) -> &'static str {
+        #[rustfmt::skip]
+        const SYMBOLS: [&str; 18] = [
+            "||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "++",
+            "+.", "-.", "*", "/", "%", "*.", "/.",
+        ];
+        SYMBOLS[self as usize]
+    }
+
+    /// From 1, the loosest, to 5.
+    pub fn precedence(self) -> u8 {
+        match self {
+            Or => 1,
+            And => 2,
+            Equal | NotEqual | Less | AtMost | Greater | AtLeast => 3,
+            Add | Subtract | Concatenate | AddFloat | SubtractFloat => 4,
+            Multiply | Divide | Remainder | MultiplyFloat | DivideFloat => 5,
+        }
+    }
+
+    /// Comparisons do not chain; the other operators associate to the left.
+    pub fn is_comparison(self) -> bool {
+        self.precedence() == Equal.precedence()
+    }
+
+    pub fn signature(self) -> Signature {
+        use Primitive::*;
+        let (operands, result): (&[Primitive], _) = match self {
+            Or | And => (&[Bool], Bool),
+            Equal | NotEqual => (&[Int, Bool, String], Bool),
+            Less | AtMost | Greater | AtLeast => (&[Int], Bool),
+            Add | Subtract | Multiply | Divide | Remainder => (&[Int], Int),
+            AddFloat | SubtractFloat | MultiplyFloat | DivideFloat => (&[Float], Float),
+            Concatenate => (&[String], String),
+        };
+        Signature { operands, result }
+    }
+
+    /// Arithmetic, where the result fits a machine word. Division is total: `n / 0 = 0`, `n % 0 = n`.
+    #[inline(always)]
+    pub fn on_words(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Add => left.checked_add(right),
+            Subtract => left.checked_sub(right),
+            Multiply => left.checked_mul(right),
+            Divide if right == 0 => Some(0),
+            Divide => left.checked_div_euclid(right),
+            Remainder if right == 0 => Some(left),
+            Remainder => left.checked_rem_euclid(right),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn compare<T: Ord>(self, left: T, right: T) -> Option<bool> {
+        match self {
+            Equal => Some(left == right),
+            NotEqual => Some(left != right),
+            Less => Some(left < right),
+            AtMost => Some(left <= right),
+            Greater => Some(left > right),
+            AtLeast => Some(left >= right),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn on_truths(self, left: bool, right: bool) -> Option<bool> {
+        match self {
+            Or => Some(left || right),
+            And => Some(left && right),
+            _ => self.compare(left, right),
+        }
+    }
+
+    /// `None` if the operands are ill typed.
+    pub fn apply(self, left: &Literal, right: &Literal, meter: &Meter) -> Result<Option<Literal>, Halt> {
+        let floats =
+            |combine: fn(f64, f64) -> f64| Some(Literal::Float(combine(left.as_float()?, right.as_float()?)));
+        Ok(match (self, left, right) {
+            (AddFloat, ..) => floats(|x, y| x + y),
+            (SubtractFloat, ..) => floats(|x, y| x - y),
+            (MultiplyFloat, ..) => floats(|x, y| x * y),
+            (DivideFloat, ..) => floats(|x, y| x / y),
+            (_, Literal::Int(m), Literal::Int(n)) => self.on_integers(m, n, meter)?,
+            (_, Literal::Bool(p), Literal::Bool(q)) => self.on_truths(*p, *q).map(Literal::Bool),
+            (_, Literal::Text(s), Literal::Text(t)) => {
+                let bytes = s.len() + t.len();
+                meter.spend(bytes / 64, if self == Concatenate { bytes } else { 0 })?;
+                match self {
+                    Concatenate => Some(Literal::text([s.as_str(), t].concat())),
+                    _ => self.compare(s, t).map(Literal::Bool),
+                }
+            }
+            _ => None,
+        })
+    }
+
+    fn on_integers(self, left: &Integer, right: &Integer, meter: &Meter) -> Result<Option<Literal>, Halt> {
+        if let (Integer::Small(m), Integer::Small(n)) = (left, right) {
+            let word = self.on_words(*m, *n).map(|word| Literal::Int(Integer::Small(word)));
+            if let Some(result) = word.or_else(|| self.compare(m, n).map(Literal::Bool)) {
+                return Ok(Some(result));
+            }
+        }
+        // One operation cannot be interrupted, so its size is bounded before it starts.
+        let bytes = match self {
+            Multiply => left.bytes() + right.bytes(),
+            _ => left.bytes().max(right.bytes()),
+        };
+        meter.within(Limit::Integer, bytes)?;
+        meter.spend(bytes / 8, bytes)?;
+        let (m, n) = (&*left.big(), &*right.big());
+        let result = match self {
+            Add => m + n,
+            Subtract => m - n,
+            Multiply => m * n,
+            Divide if n.is_zero() => n.clone(),
+            Divide => m.div_euclid(n),
+            Remainder if n.is_zero() => m.clone(),
+            Remainder => m.rem_euclid(n),
+            _ => return Ok(self.compare(m, n).map(Literal::Bool)),
+        };
+        Ok(Some(Literal::Int(result.into())))
+    }
+}

@@ -1,0 +1,206 @@
+//! Types and terms as text that parses back, with the fewest parentheses.
+
+mod names;
+mod sugar;
+mod terms;
+mod text;
+mod types;
+
+use std::fmt::{self, Display, Write};
+use std::rc::Rc;
+
+pub use text::{Mark, Text};
+
+use super::{Term, Type};
+use crate::support::{Limit, Limits, Meter, Name};
+use names::Names;
+
+#[derive(Clone)]
+pub struct Notation {
+    pub unicode: bool,
+    /// Show every inferred type.
+    pub explicit: bool,
+    /// The text of one term or type is cut after this many bytes.
+    pub limit: usize,
+    pub meter: Option<Rc<Meter>>,
+}
+
+impl Default for Notation {
+    fn default() -> Self {
+        Notation { unicode: false, explicit: false, limit: Limits::default().get(Limit::Print), meter: None }
+    }
+}
+
+/// Names for the loose indices of a term, outermost first.
+#[derive(Clone, Default)]
+pub struct Surroundings {
+    pub terms: Vec<Name>,
+    pub types: Vec<Name>,
+}
+
+impl Surroundings {
+    /// The names as they are printed, where no two are the same.
+    pub fn distinct(&self) -> Surroundings {
+        let distinct = |names| Names::new(names).in_scope().to_vec();
+        Surroundings { terms: distinct(&self.terms), types: distinct(&self.types) }
+    }
+}
+
+impl Notation {
+    pub fn limited(&self, limit: usize) -> Notation {
+        Notation { limit: limit.min(self.limit), ..self.clone() }
+    }
+
+    pub fn ty(&self, ty: &Type) -> Text {
+        self.open_type(ty, &[])
+    }
+
+    pub fn open_type(&self, ty: &Type, variables: &[Name]) -> Text {
+        let mut printer =
+            Printer::new(self, &Surroundings { terms: vec![], types: variables.to_vec() }, None);
+        printer.types.note_globals_of(ty);
+        printer.print(|printer| printer.ty(ty, types::Level::Any))
+    }
+
+    pub fn term(&self, term: &Term) -> Text {
+        self.open_term(term, &Surroundings::default(), None)
+    }
+
+    /// `focus` is a node of `term` to mark.
+    pub fn open_term(&self, term: &Term, surroundings: &Surroundings, focus: Option<&Term>) -> Text {
+        Printer::new(self, surroundings, focus).print(|printer| printer.whole(term, false))
+    }
+
+    /// A term that ` : type` will follow.
+    pub fn result(&self, term: &Term) -> Text {
+        Printer::new(self, &Surroundings::default(), None).print(|printer| printer.whole(term, true))
+    }
+
+    pub fn typed(&self, term: &Term, ty: &Type) -> Text {
+        self.result(term).then_hanging(Text::from(": ").then(self.ty(ty)))
+    }
+
+    pub fn pick<'a>(&self, ascii: &'a str, unicode: &'a str) -> &'a str {
+        if self.unicode { unicode } else { ascii }
+    }
+}
+
+/// An error means that the text is full, and unwinds the printer.
+type Printed = fmt::Result;
+
+struct Printer<'a> {
+    notation: &'a Notation,
+    out: Text,
+    terms: Names,
+    types: Names,
+    focus: Option<usize>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(notation: &'a Notation, surroundings: &Surroundings, focus: Option<&Term>) -> Self {
+        let (terms, types) = (Names::new(&surroundings.terms), Names::new(&surroundings.types));
+        Printer { notation, out: Text::default(), terms, types, focus: focus.map(Term::address) }
+    }
+
+    fn print(mut self, body: impl FnOnce(&mut Self) -> Printed) -> Text {
+        if body(&mut self).is_err() {
+            self.out.push(self.notation.pick("...", "…"));
+        }
+        self.out
+    }
+
+    fn put(&mut self, piece: impl Display) -> Printed {
+        write!(self, "{piece}")
+    }
+
+    fn symbol(&mut self, ascii: &str, unicode: &str) -> Printed {
+        self.write_str(self.notation.pick(ascii, unicode))
+    }
+
+    /// A space at which a terminal may break the line.
+    fn gap(&mut self) -> Printed {
+        self.out.mark(Mark::Gap);
+        self.write_str(" ")
+    }
+
+    fn marked(&mut self, open: Mark, close: Mark, body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+        self.out.mark(open);
+        let printed = body(self);
+        self.out.mark(close);
+        printed
+    }
+
+    /// Its gaps are all broken, or none is.
+    fn group(&mut self, body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+        self.marked(Mark::Group, Mark::End, body)
+    }
+
+    fn indented(&mut self, body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+        self.marked(Mark::Indent, Mark::End, body)
+    }
+
+    /// A gap that is broken only if `body` does not fit on the line.
+    fn hanging(&mut self, body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+        self.group(|p| p.indented(|p| p.gap().and_then(|()| body(p))))
+    }
+
+    fn parenthesised(&mut self, needed: bool, body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+        if !needed {
+            return body(self);
+        }
+        self.put('(')?;
+        self.indented(body)?;
+        self.put(')')
+    }
+
+    fn separated<T>(
+        &mut self,
+        [open, separator, close]: [&str; 3],
+        items: impl IntoIterator<Item = T>,
+        mut each: impl FnMut(&mut Self, T) -> Printed,
+    ) -> Printed {
+        self.put(open)?;
+        self.indented(|p| {
+            items.into_iter().enumerate().try_for_each(|(position, item)| {
+                if position > 0 {
+                    p.put(separator)?;
+                }
+                p.group(|p| {
+                    if position > 0 {
+                        p.gap()?;
+                    }
+                    p.group(|p| each(p, item))
+                })
+            })
+        })?;
+        self.put(close)
+    }
+}
+
+impl Write for Printer<'_> {
+    fn write_str(&mut self, piece: &str) -> Printed {
+        if self.notation.meter.as_ref().is_some_and(|meter| meter.tick().is_err()) {
+            return Err(fmt::Error);
+        }
+        let room = self.notation.limit.saturating_sub(self.out.as_str().len());
+        if piece.len() <= room {
+            self.out.push(piece);
+            return Ok(());
+        }
+        let end = (0..=room).rev().find(|end| piece.is_char_boundary(*end)).unwrap_or(0);
+        self.out.push(&piece[..end]);
+        Err(fmt::Error)
+    }
+}
+
+impl Display for Type {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        Notation::default().ty(self).fmt(out)
+    }
+}
+
+impl Display for Term {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        Notation::default().term(self).fmt(out)
+    }
+}

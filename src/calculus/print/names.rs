@@ -1,0 +1,112 @@
+//! Choosing names for binders: the written one, primed only where it would capture.
+
+use rustc_hash::FxHashSet;
+
+use crate::calculus::{Type, TypeKind};
+use crate::support::{Binders, Name};
+
+/// The binders of one sort around the place being printed.
+#[derive(Default)]
+pub struct Names {
+    binders: Binders,
+    /// Names in the whole text that no binder in it owns. Only these need a search for capture.
+    globals: FxHashSet<Name>,
+}
+
+/// What a binder's name might capture in its body.
+pub enum Captive<'a> {
+    /// An index, as seen from the body.
+    Index(u32),
+    Global(&'a str),
+}
+
+impl Names {
+    pub fn new(outer: &[Name]) -> Names {
+        let mut names = Names::default();
+        for name in outer {
+            // A suffix that tells the depth cannot clash, and does not grow as primes would.
+            let is_taken = names.binders.index_of(name).is_some();
+            let primed: Name = format!("{name}'").into();
+            let numbered = format!("{name}'{}", names.binders.names().len()).into();
+            let other = if names.binders.index_of(&primed).is_none() { primed } else { numbered };
+            names.push(if is_taken { other } else { name.clone() });
+        }
+        names
+    }
+
+    pub fn in_scope(&self) -> &[Name] {
+        self.binders.names()
+    }
+
+    pub fn note_global(&mut self, name: &str) {
+        if !self.globals.contains(name) {
+            self.globals.insert(name.into());
+        }
+    }
+
+    pub fn note_globals_of(&mut self, ty: &Type) {
+        ty.walk(|part, _| {
+            global_name(part).into_iter().for_each(|name| self.note_global(name));
+            true
+        });
+    }
+
+    pub fn choose(&self, written: &Name, body_mentions: impl Fn(Captive) -> bool) -> Name {
+        let mut name = written.clone();
+        loop {
+            let outer = self.binders.index_of(&name);
+            let captures = outer.is_some_and(|index| body_mentions(Captive::Index(index + 1)))
+                || self.globals.contains(&name) && body_mentions(Captive::Global(&name));
+            if !captures {
+                return name;
+            }
+            name = format!("{name}'").into();
+        }
+    }
+
+    pub fn push(&mut self, name: Name) {
+        self.binders.push(&name);
+    }
+
+    pub fn pop(&mut self) {
+        self.binders.pop();
+    }
+
+    pub fn at(&self, index: u32) -> Name {
+        self.binders
+            .names()
+            .iter()
+            .rev()
+            .nth(index as usize)
+            .cloned()
+            .unwrap_or_else(|| format!("?{index}").into())
+    }
+}
+
+fn global_name(ty: &Type) -> Option<&str> {
+    match ty.kind() {
+        TypeKind::Top => Some("Top"),
+        TypeKind::Bot => Some("Bot"),
+        TypeKind::Monad(_) => Some("T"),
+        TypeKind::Ref(_) => Some("Ref"),
+        TypeKind::Primitive(primitive) => Some(primitive.name()),
+        TypeKind::Base(base) => Some(&base.name),
+        TypeKind::Free(variable) => Some(&variable.name),
+        TypeKind::Alias { alias, .. } => Some(&alias.name),
+        _ => None,
+    }
+}
+
+pub fn type_mentions(ty: &Type, captive: &Captive) -> bool {
+    match captive {
+        Captive::Index(index) => ty.mentions_index(*index),
+        Captive::Global(name) => {
+            let mut found = false;
+            ty.walk(|part, _| {
+                found |= global_name(part) == Some(name);
+                !found
+            });
+            found
+        }
+    }
+}

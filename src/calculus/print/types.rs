@@ -1,0 +1,117 @@
+//! Printing types.
+
+use super::names::type_mentions;
+use super::{Printed, Printer};
+use crate::calculus::{Fields, Type, TypeKind};
+use crate::support::{Name, deep};
+
+/// The loosest form that may stand at a place without parentheses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Any,
+    Sum,
+    Product,
+    Applied,
+    Atom,
+}
+
+fn is_sum(tags: &Fields<Type>) -> bool {
+    matches!(tags.names(), [left, right] if &**left == "Inl" && &**right == "Inr")
+}
+
+fn level(ty: &Type) -> Level {
+    match ty.kind() {
+        TypeKind::Forall { .. } | TypeKind::Mu { .. } | TypeKind::Arrow(..) => Level::Any,
+        TypeKind::Variant(tags) if is_sum(tags) => Level::Sum,
+        TypeKind::Record(fields) if fields.is_tuple() => Level::Product,
+        TypeKind::Monad(_) | TypeKind::Ref(_) => Level::Applied,
+        TypeKind::Alias { arguments, .. } if !arguments.is_empty() => Level::Applied,
+        _ => Level::Atom,
+    }
+}
+
+impl Printer<'_> {
+    pub(super) fn ty(&mut self, ty: &Type, place: Level) -> Printed {
+        deep(|| self.parenthesised(level(ty) < place, |p| p.bare_type(ty)))
+    }
+
+    fn bare_type(&mut self, ty: &Type) -> Printed {
+        match ty.kind() {
+            TypeKind::Top => self.symbol("Top", "⊤"),
+            TypeKind::Bot => self.symbol("Bot", "⊥"),
+            TypeKind::Primitive(primitive) => self.put(primitive.name()),
+            TypeKind::Base(base) => self.put(&base.name),
+            TypeKind::Bound(index) => self.put(self.types.at(*index)),
+            TypeKind::Free(variable) => self.put(&variable.name),
+            TypeKind::Monad(result) => self.applied("T", [result]),
+            TypeKind::Ref(contents) => self.applied("Ref", [contents]),
+            TypeKind::Alias { alias, arguments } => self.applied(&alias.name, arguments),
+            TypeKind::Arrow(from, to) => self.group(|p| {
+                p.ty(from, Level::Sum)?;
+                p.symbol(" ->", " →")?;
+                p.gap()?;
+                p.ty(to, Level::Any)
+            }),
+            TypeKind::Record(fields) if fields.is_tuple() => {
+                let times = self.notation.pick(" *", " ×");
+                self.separated(["", times, ""], &fields.items, |p, item| p.ty(item, Level::Applied))
+            }
+            TypeKind::Record(fields) => {
+                self.separated(["{", ",", "}"], fields.iter(), |p, (label, field)| {
+                    p.put(format_args!("{label}: "))?;
+                    p.ty(field, Level::Any)
+                })
+            }
+            TypeKind::Variant(tags) if is_sum(tags) => {
+                let sides = tags.items.iter().zip([Level::Product, Level::Sum]);
+                self.separated(["", " +", ""], sides, |p, (side, place)| p.ty(side, place))
+            }
+            TypeKind::Variant(tags) => self.separated(["<", " |", ">"], tags.iter(), |p, (tag, payload)| {
+                p.put(tag)?;
+                if payload.is_unit() {
+                    return Ok(());
+                }
+                p.put(": ")?;
+                p.ty(payload, Level::Any)
+            }),
+            TypeKind::Forall { name, bound, body } => {
+                self.quantified(["forall ", "∀"], name, Some(bound), body)
+            }
+            TypeKind::Mu { name, body } => self.quantified(["mu ", "μ"], name, None, body),
+        }
+    }
+
+    fn applied<'t>(&mut self, name: &str, arguments: impl IntoIterator<Item = &'t Type>) -> Printed {
+        self.put(name)?;
+        arguments.into_iter().try_for_each(|argument| {
+            self.put(' ')?;
+            self.ty(argument, Level::Atom)
+        })
+    }
+
+    fn quantified(&mut self, word: [&str; 2], name: &Name, bound: Option<&Type>, body: &Type) -> Printed {
+        let name = self.types.choose(name, |captive| type_mentions(body, &captive));
+        self.type_binder(word, name, bound, |p| p.ty(body, Level::Any))
+    }
+
+    /// `forall X <: A. body`, and the other binders of a type variable.
+    pub(super) fn type_binder(
+        &mut self,
+        [ascii, unicode]: [&str; 2],
+        name: Name,
+        bound: Option<&Type>,
+        body: impl FnOnce(&mut Self) -> Printed,
+    ) -> Printed {
+        self.symbol(ascii, unicode)?;
+        self.put(&name)?;
+        if let Some(bound) = bound.filter(|bound| !matches!(bound.kind(), TypeKind::Top)) {
+            self.put(" <: ")?;
+            self.ty(bound, Level::Any)?;
+        }
+        self.put('.')?;
+        self.types.push(name);
+        self.hanging(body)?;
+        self.types.pop();
+        Ok(())
+    }
+}

@@ -1,0 +1,139 @@
+//! The subterms of each form, left to right. All other traversals are built on these.
+
+use std::ops::Add;
+
+use rustc_hash::FxHashSet;
+
+use super::{Arm, Kind, Term, Type};
+
+/// A number of term binders and of type binders.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Binds {
+    pub terms: u32,
+    pub types: u32,
+}
+
+impl Binds {
+    pub const NONE: Binds = Binds { terms: 0, types: 0 };
+    pub const TERM: Binds = Binds { terms: 1, types: 0 };
+    pub const TYPE: Binds = Binds { terms: 0, types: 1 };
+}
+
+impl Add for Binds {
+    type Output = Binds;
+
+    fn add(self, other: Binds) -> Binds {
+        Binds { terms: self.terms + other.terms, types: self.types + other.types }
+    }
+}
+
+impl Kind {
+    /// A direct subterm, and what this form binds in it.
+    #[inline]
+    pub fn child(&self, index: usize) -> Option<(&Term, Binds)> {
+        use Kind::*;
+        Some(match (self, index) {
+            (Lambda { body, .. }, 0) | (Bind { rest: body, .. } | Let { body, .. }, 1) => (body, Binds::TERM),
+            (TypeLambda { body, .. }, 0) => (body, Binds::TYPE),
+            (Record(fields), _) => (fields.items.get(index)?, Binds::NONE),
+            (Case(_, arms), 1..) => (&arms.get(index - 1)?.body, Binds::TERM),
+            (
+                Apply(t, _) | Operate(_, t, _) | If(t, ..) | Bind { first: t, .. } | Let { value: t, .. },
+                0,
+            )
+            | (Return(t) | Project(t, _) | Ascribe(t, ..) | TypeApply(t, ..), 0)
+            | (Tag(_, t) | Case(t, _) | Fold(_, t) | Unfold(t), 0)
+            | (Apply(_, t) | Operate(_, _, t) | If(_, t, _), 1)
+            | (If(_, _, t), 2) => (t, Binds::NONE),
+            _ => return None,
+        })
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = (&Term, Binds)> {
+        (0..).map_while(|index| self.child(index))
+    }
+
+    #[inline]
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term, Binds)) {
+        self.children().for_each(|(child, binds)| visit(child, binds));
+    }
+
+    /// The type that this form holds, if any.
+    pub fn annotation(&self) -> Option<&Type> {
+        use Kind::*;
+        match self {
+            Lambda { annotation: ty, .. } | TypeLambda { bound: ty, .. } => Some(ty),
+            Ascribe(_, ty, _) | TypeApply(_, ty, _) | Fold(Some(ty), _) => Some(ty),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn map(&self, ty: impl FnOnce(&Type) -> Type, mut term: impl FnMut(&Term, Binds) -> Term) -> Kind {
+        use Kind::*;
+        const NONE: Binds = Binds::NONE;
+        match self {
+            Var(_) | Constant(_) | Location(_) | Defined(_) | Literal(_) => self.clone(),
+            Lambda { name, annotation, body } => {
+                Lambda { name: name.clone(), annotation: ty(annotation), body: term(body, Binds::TERM) }
+            }
+            Apply(function, argument) => Apply(term(function, NONE), term(argument, NONE)),
+            Return(result) => Return(term(result, NONE)),
+            Bind { name, first, rest } => {
+                Bind { name: name.clone(), first: term(first, NONE), rest: term(rest, Binds::TERM) }
+            }
+            Record(fields) => Record(fields.map(|field| term(field, NONE))),
+            Project(record, label) => Project(term(record, NONE), label.clone()),
+            Operate(operator, left, right) => Operate(*operator, term(left, NONE), term(right, NONE)),
+            If(test, yes, no) => If(term(test, NONE), term(yes, NONE), term(no, NONE)),
+            Let { name, value, body } => {
+                Let { name: name.clone(), value: term(value, NONE), body: term(body, Binds::TERM) }
+            }
+            Ascribe(inner, target, written) => Ascribe(term(inner, NONE), ty(target), *written),
+            TypeLambda { name, bound, body } => {
+                TypeLambda { name: name.clone(), bound: ty(bound), body: term(body, Binds::TYPE) }
+            }
+            TypeApply(function, argument, written) => TypeApply(term(function, NONE), ty(argument), *written),
+            Tag(tag, payload) => Tag(tag.clone(), term(payload, NONE)),
+            Case(subject, arms) => {
+                let subject = term(subject, NONE);
+                let arm = |arm: &Arm| Arm { body: term(&arm.body, Binds::TERM), ..arm.clone() };
+                Case(subject, arms.iter().map(arm).collect())
+            }
+            Fold(target, inner) => Fold(target.as_ref().map(ty), term(inner, NONE)),
+            Unfold(inner) => Unfold(term(inner, NONE)),
+        }
+    }
+}
+
+impl Term {
+    /// This form around other subterms. If there are too few, the rest stay.
+    pub fn with_children(&self, children: impl IntoIterator<Item = Term>) -> Term {
+        let mut children = children.into_iter();
+        Term::at(
+            self.span(),
+            self.kind().map(Type::clone, |old, _| children.next().unwrap_or_else(|| old.clone())),
+        )
+    }
+
+    /// Visits subterms, each with the binders above it. `enter` says whether to go inside.
+    pub fn walk(&self, mut enter: impl FnMut(&Term, Binds) -> bool) {
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![(self, Binds::NONE)];
+        while let Some((term, depth)) = waiting.pop() {
+            let key = (term.address(), if term.is_closed() { Binds::NONE } else { depth });
+            if (!term.is_worth_remembering() || seen.insert(key)) && enter(term, depth) {
+                term.kind().for_each_child(|child, binds| waiting.push((child, depth + binds)));
+            }
+        }
+    }
+
+    pub fn any(&self, test: impl Fn(&Term) -> bool) -> bool {
+        let mut found = false;
+        self.walk(|term, _| {
+            found = found || test(term);
+            !found
+        });
+        found
+    }
+}

@@ -1,0 +1,292 @@
+//! Types. A binder's variable is an index; the checker opens it to a variable that carries its bound.
+
+use std::cell::OnceCell;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use siphasher::sip128::{Hasher128, SipHasher13};
+
+use super::Fields;
+use crate::support::{Name, Span, deep};
+
+#[derive(Clone)]
+pub enum TypeKind {
+    Top,
+    Bot,
+    Primitive(Primitive),
+    Base(Rc<BaseType>),
+    Arrow(Type, Type),
+    /// `T A`
+    Monad(Type),
+    Ref(Type),
+    Record(Fields<Type>),
+    Variant(Fields<Type>),
+    /// A de Bruijn index, which counts `forall`, `mu` and `/\`.
+    Bound(u32),
+    Free(Rc<TypeVariable>),
+    Forall {
+        name: Name,
+        bound: Type,
+        body: Type,
+    },
+    Mu {
+        name: Name,
+        body: Type,
+    },
+    /// Kept folded, so that it prints as it was written.
+    Alias {
+        alias: Rc<Alias>,
+        arguments: Vec<Type>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    Int,
+    Float,
+    Bool,
+    String,
+}
+
+impl Primitive {
+    pub const ALL: [Primitive; 4] = [Primitive::Int, Primitive::Float, Primitive::Bool, Primitive::String];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Primitive::Int => "Int",
+            Primitive::Float => "Float",
+            Primitive::Bool => "Bool",
+            Primitive::String => "String",
+        }
+    }
+}
+
+/// A type declared by `type N <: M, K`.
+pub struct BaseType {
+    pub name: Name,
+    /// Its place among the declarations; a parent's is lower.
+    pub serial: usize,
+    pub parents: Vec<Type>,
+}
+
+/// An opened variable. Its level is above those of all variables that its bound mentions.
+pub struct TypeVariable {
+    pub name: Name,
+    pub level: u32,
+    pub bound: Type,
+}
+
+pub struct Alias {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    /// The last parameter is index 0.
+    pub body: Type,
+}
+
+/// A 128-bit hash of a type's structure, up to renaming. It stands in for interning: types are
+/// compared and remembered in constant time, with no table to pass around.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Fingerprint(u64, u64);
+
+impl Fingerprint {
+    pub fn of(feed: impl FnOnce(&mut SipHasher13)) -> Fingerprint {
+        let mut hasher = SipHasher13::new();
+        feed(&mut hasher);
+        let hash = hasher.finish128();
+        Fingerprint(hash.h1, hash.h2)
+    }
+}
+
+#[derive(Clone)]
+pub struct Type(Rc<Node>);
+
+struct Node {
+    kind: TypeKind,
+    span: Span,
+    fingerprint: Fingerprint,
+    loose: u32,
+    levels: u32,
+    size: u32,
+    expansion: OnceCell<Type>,
+}
+
+impl Type {
+    pub fn new(kind: TypeKind) -> Type {
+        Type::at(Span::NONE, kind)
+    }
+
+    pub fn at(span: Span, kind: TypeKind) -> Type {
+        let (mut loose, mut levels, mut size) = (0, 0, 1u32);
+        let fingerprint = Fingerprint::of(|hasher| {
+            std::mem::discriminant(&kind).hash(hasher);
+            match &kind {
+                TypeKind::Primitive(primitive) => primitive.hash(hasher),
+                TypeKind::Base(base) => base.serial.hash(hasher),
+                TypeKind::Record(fields) | TypeKind::Variant(fields) => fields.names().hash(hasher),
+                TypeKind::Alias { alias, .. } => (&alias.name, &alias.body).hash(hasher),
+                TypeKind::Bound(index) => {
+                    index.hash(hasher);
+                    loose = index + 1;
+                }
+                TypeKind::Free(variable) => {
+                    (variable.level, &variable.bound).hash(hasher);
+                    levels = variable.level + 1;
+                }
+                _ => {}
+            }
+            kind.for_each_child(|child, binders| {
+                child.hash(hasher);
+                loose = loose.max(child.loose().saturating_sub(binders));
+                levels = levels.max(child.levels());
+                size = size.saturating_add(child.size());
+            });
+        });
+        Type(Rc::new(Node { kind, span, fingerprint, loose, levels, size, expansion: OnceCell::new() }))
+    }
+
+    pub fn top() -> Type {
+        Type::new(TypeKind::Top)
+    }
+
+    pub fn bot() -> Type {
+        Type::new(TypeKind::Bot)
+    }
+
+    pub fn unit() -> Type {
+        Type::new(TypeKind::Record(Fields::default()))
+    }
+
+    pub fn arrow(from: Type, to: Type) -> Type {
+        Type::new(TypeKind::Arrow(from, to))
+    }
+
+    pub fn monad(result: Type) -> Type {
+        Type::new(TypeKind::Monad(result))
+    }
+
+    pub fn variable(name: &Name, level: u32, bound: Type) -> Type {
+        Type::new(TypeKind::Free(Rc::new(TypeVariable { name: name.clone(), level, bound })))
+    }
+
+    /// `List A`, the type of list literals: `mu L. <Nil | Cons: A * L>`.
+    pub fn list(element: Type) -> Type {
+        let pair = Fields::tuple([1, 0].map(|index| Type::new(TypeKind::Bound(index))));
+        let tags = [("Nil".into(), Type::unit()), ("Cons".into(), Type::new(TypeKind::Record(pair)))];
+        let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
+        let body = Type::new(TypeKind::Mu { name: "L".into(), body });
+        let alias = Rc::new(Alias { name: "List".into(), parameters: vec!["A".into()], body });
+        Type::new(TypeKind::Alias { alias, arguments: vec![element] })
+    }
+
+    /// The type as written, which may be an alias.
+    pub fn kind(&self) -> &TypeKind {
+        &self.0.kind
+    }
+
+    /// The outermost type former, behind any aliases.
+    pub fn shape(&self) -> &TypeKind {
+        self.unaliased().kind()
+    }
+
+    pub fn unaliased(&self) -> &Type {
+        match self.kind() {
+            TypeKind::Alias { alias, arguments } => self
+                .0
+                .expansion
+                .get_or_init(|| deep(|| alias.body.unaliased().instantiate(arguments).unaliased().clone())),
+            _ => self,
+        }
+    }
+
+    pub fn is_unit(&self) -> bool {
+        matches!(self.kind(), TypeKind::Record(fields) if fields.is_empty())
+    }
+
+    /// Where the user wrote this type, if they did.
+    pub fn span(&self) -> Span {
+        self.0.span
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.0.fingerprint
+    }
+
+    /// One more than the highest index that points out of this type.
+    pub fn loose(&self) -> u32 {
+        self.0.loose
+    }
+
+    /// One more than the highest level of an opened variable in this type.
+    pub fn levels(&self) -> u32 {
+        self.0.levels
+    }
+
+    /// The number of nodes as written, saturating.
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+}
+
+impl From<Primitive> for Type {
+    fn from(primitive: Primitive) -> Type {
+        Type::new(TypeKind::Primitive(primitive))
+    }
+}
+
+impl TypeKind {
+    /// Visits each direct part, with the number of binders that it is under.
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Type, u32)) {
+        use TypeKind::*;
+        match self {
+            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) => {}
+            Monad(inner) | Ref(inner) => visit(inner, 0),
+            Mu { body, .. } => visit(body, 1),
+            Arrow(from, to) => [from, to].into_iter().for_each(|side| visit(side, 0)),
+            Forall { bound, body, .. } => [(bound, 0), (body, 1)].into_iter().for_each(|(t, n)| visit(t, n)),
+            Record(Fields { items, .. }) | Variant(Fields { items, .. }) | Alias { arguments: items, .. } => {
+                items.iter().for_each(|item| visit(item, 0));
+            }
+        }
+    }
+
+    pub fn map_children(&self, mut change: impl FnMut(&Type, u32) -> Type) -> TypeKind {
+        use TypeKind::*;
+        match self {
+            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) => self.clone(),
+            Arrow(from, to) => Arrow(change(from, 0), change(to, 0)),
+            Monad(inner) => Monad(change(inner, 0)),
+            Ref(inner) => Ref(change(inner, 0)),
+            Record(fields) => Record(fields.map(|field| change(field, 0))),
+            Variant(tags) => Variant(tags.map(|tag| change(tag, 0))),
+            Forall { name, bound, body } => {
+                Forall { name: name.clone(), bound: change(bound, 0), body: change(body, 1) }
+            }
+            Mu { name, body } => Mu { name: name.clone(), body: change(body, 1) },
+            Alias { alias, arguments } => {
+                Alias { alias: alias.clone(), arguments: arguments.iter().map(|a| change(a, 0)).collect() }
+            }
+        }
+    }
+}
+
+/// The same as written, up to the names of bound variables.
+impl PartialEq for Type {
+    fn eq(&self, other: &Type) -> bool {
+        self.fingerprint() == other.fingerprint()
+    }
+}
+
+impl Eq for Type {}
+
+impl Hash for Type {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.fingerprint().hash(hasher);
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        let parts = (std::mem::replace(&mut self.kind, TypeKind::Top), self.expansion.take());
+        deep(|| drop(parts));
+    }
+}

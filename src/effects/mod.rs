@@ -1,0 +1,32 @@
+//! The `Effect` interface, the built-in effects, and the one rule that stacks them.
+
+mod collector;
+mod continuations;
+mod datum;
+mod exceptions;
+mod interface;
+mod nondeterminism;
+mod output;
+mod quote;
+mod stack;
+mod state;
+mod value;
+mod world;
+
+pub use datum::{Datum, Object, Template};
+pub(crate) use interface::Next;
+pub use interface::{Action, Branch, Call, Description, Effect, Line, Piece};
+pub use stack::{Effects, InvalidEffect, StackError};
+pub use value::Value;
+pub use world::{Checkpoint, Continuation, Fault, Outcome, Performed, Sink, World};
+
+/// Those that every session knows, in their default order.
+pub fn built_in() -> Vec<Box<dyn Effect>> {
+    vec![
+        Box::new(exceptions::Exceptions),
+        Box::new(state::State::default()),
+        Box::new(nondeterminism::Nondeterminism::default()),
+        Box::new(output::Output::default()),
+        Box::new(continuations::Continuations::default()),
+    ]
+}

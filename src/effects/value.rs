@@ -1,0 +1,59 @@
+//! Values as an effect sees them.
+
+use super::{Datum, Object};
+use crate::calculus::Literal;
+
+/// An argument or a result of an effect's constant. It is cheap to clone, and may be kept.
+///
+/// An argument that is declared `Int`, `Bool` or `String` has been evaluated, and can be read. One of
+/// any other type can only be stored and handed back.
+#[derive(Clone)]
+pub struct Value(pub(crate) Datum);
+
+impl Value {
+    /// `{}`
+    pub fn unit() -> Value {
+        Value(Datum::Unit)
+    }
+
+    /// `None` also for an integer that does not fit.
+    pub fn as_int(&self) -> Option<i64> {
+        match self.0.unfolded() {
+            Datum::Int(small) => Some(*small),
+            _ => None,
+        }
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        match self.0.unfolded() {
+            Datum::True => Some(true),
+            Datum::False => Some(false),
+            _ => None,
+        }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        match self.0.unfolded().object()? {
+            Object::Literal(Literal::Text(text)) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+impl From<i64> for Value {
+    fn from(int: i64) -> Value {
+        Value(Datum::Int(int))
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Value {
+        Value(truth.into())
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Value {
+        Value(Literal::text(text).into())
+    }
+}

@@ -1,0 +1,245 @@
+//! The state of all effects while one entry runs. One rule gives every order its meaning: an
+//! effect is undone by those listed after it.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Action, Branch, Call, Datum, Effect, Effects, Line, Value};
+use crate::calculus::{EffectId, Operation, Role, Term};
+use crate::support::Halt;
+
+/// Takes text that is to be shown now.
+pub type Sink<'a> = &'a mut dyn FnMut(&str);
+
+/// The rest of a computation, in a form that only the evaluator that made it can read.
+pub type Continuation = Rc<dyn Any>;
+
+/// The states of the effects that are listed before some effect.
+#[derive(Clone)]
+pub struct Checkpoint(SmallVec<[Rc<dyn Effect>; 3]>);
+
+#[derive(Clone)]
+pub(super) struct Rest {
+    continuation: Continuation,
+    checkpoint: Checkpoint,
+    entry: Rc<Plan>,
+}
+
+impl Branch {
+    pub(crate) fn continuation(&self) -> &Continuation {
+        &self.rest.continuation
+    }
+}
+
+/// Why a well-typed entry did not run to its end.
+#[derive(Clone, Copy, Debug)]
+pub enum Fault {
+    Halt(Halt),
+    /// A stored computation uses an effect that has been switched off since.
+    EffectOff(EffectId),
+    /// A continuation of an earlier entry was called.
+    Expired,
+}
+
+impl From<Halt> for Fault {
+    fn from(halt: Halt) -> Fault {
+        Fault::Halt(halt)
+    }
+}
+
+#[derive(Clone)]
+pub enum Outcome {
+    /// `[v]`, the value of a pure term, or a term that is stuck on a declared constant.
+    Final(Term),
+    Signalled {
+        word: &'static str,
+        payload: Term,
+    },
+}
+
+pub enum Performed {
+    Step(Action),
+    Jump(Continuation, Datum),
+}
+
+/// What stays the same throughout an entry.
+struct Plan {
+    start: Effects,
+    /// By effect: its place in the stack, and whether its text can be shown at once.
+    places: Vec<Option<(usize, bool)>>,
+    /// The places of the effects that branch.
+    choosers: Vec<usize>,
+}
+
+#[derive(Clone)]
+pub struct World {
+    plan: Rc<Plan>,
+    /// In the order of the stack.
+    states: Vec<Rc<dyn Effect>>,
+    at_first_outcome: Option<Checkpoint>,
+}
+
+impl World {
+    pub fn new(effects: &Effects) -> World {
+        let has = |place: &usize, test: fn(Role) -> bool| {
+            effects.description(effects.order[*place]).constants.iter().any(|constant| test(constant.role))
+        };
+        let all = 0..effects.order.len();
+        let last_undoer = all.clone().rfind(|place| has(place, |role| role != Role::Operation)).unwrap_or(0);
+        let mut places = vec![None; effects.known.len()];
+        for (place, effect) in effects.order.iter().enumerate() {
+            places[effect.0] = Some((place, effects.description(*effect).writes && place >= last_undoer));
+        }
+        let choosers = all.filter(|place| has(place, |role| role == Role::Choice)).collect();
+        let states = effects.order.iter().map(|effect| effects.states[effect.0].clone()).collect();
+        World {
+            plan: Rc::new(Plan { start: effects.clone(), places, choosers }),
+            states,
+            at_first_outcome: None,
+        }
+    }
+
+    #[inline]
+    fn place(&self, effect: EffectId) -> Result<(usize, bool), Fault> {
+        self.plan.places[effect.0].ok_or(Fault::EffectOff(effect))
+    }
+
+    pub fn require(&self, effect: EffectId) -> Result<(), Fault> {
+        self.place(effect).map(drop)
+    }
+
+    #[inline]
+    fn state(&mut self, place: usize) -> &mut dyn Effect {
+        dyn_clone::rc_make_mut(&mut self.states[place])
+    }
+
+    /// `continuation` must be given if the role is `Control` or `Choice`.
+    #[inline]
+    pub fn perform(
+        &mut self,
+        operation: &Operation,
+        arguments: &[Datum],
+        continuation: Option<Continuation>,
+        out: Sink,
+    ) -> Result<Performed, Fault> {
+        let (place, shows_at_once) = self.place(operation.effect)?;
+        if let Some(target) = &operation.target {
+            return self.jump(target.as_ref(), &arguments[0]);
+        }
+        let rest = continuation.map(|continuation| Rest {
+            continuation,
+            checkpoint: self.save(place),
+            entry: self.plan.clone(),
+        });
+        let action = self.state(place).perform(Call { operation, arguments, rest: rest.as_ref() });
+        if shows_at_once {
+            out(&self.state(place).take_output());
+        }
+        Ok(Performed::Step(action))
+    }
+
+    fn jump(&mut self, target: &dyn Any, result: &Datum) -> Result<Performed, Fault> {
+        let rest = target
+            .downcast_ref::<Rest>()
+            .filter(|rest| Rc::ptr_eq(&rest.entry, &self.plan))
+            .ok_or(Fault::Expired)?;
+        self.undo(&rest.checkpoint, result);
+        Ok(Performed::Jump(rest.continuation.clone(), result.clone()))
+    }
+
+    /// For the step that has just been performed.
+    pub fn label(&self, operation: &Operation, arguments: &[Datum], action: &Action) -> Line {
+        let call = Call { operation, arguments, rest: None };
+        self.place(operation.effect)
+            .map(|(place, _)| self.states[place].label(call, action))
+            .unwrap_or_default()
+    }
+
+    #[inline]
+    fn save(&self, place: usize) -> Checkpoint {
+        Checkpoint(self.states[..place].iter().cloned().collect())
+    }
+
+    /// What a handler of `effect` that is entered now will go back to.
+    pub fn checkpoint(&self, effect: EffectId) -> Result<Checkpoint, Fault> {
+        Ok(self.save(self.place(effect)?.0))
+    }
+
+    /// Goes back within one branch, carrying a value along.
+    pub fn undo(&mut self, checkpoint: &Checkpoint, carried: &Datum) {
+        for (place, saved) in checkpoint.0.iter().enumerate() {
+            if !Rc::ptr_eq(saved, &self.states[place]) {
+                let undone = std::mem::replace(&mut self.states[place], saved.clone());
+                self.state(place).outlast(undone.as_ref(), &Value(carried.clone()));
+            }
+        }
+    }
+
+    fn at_start(&self, place: usize) -> Checkpoint {
+        let start = &self.plan.start;
+        Checkpoint(start.order[..place].iter().map(|effect| start.states[effect.0].clone()).collect())
+    }
+
+    /// A signal of `effect` has met no handler.
+    pub fn undo_all(&mut self, effect: EffectId, carried: &Datum) -> Result<(), Fault> {
+        self.undo(&self.at_start(self.place(effect)?.0), carried);
+        Ok(())
+    }
+
+    /// A branch has ended with an outcome, which is printed next.
+    pub fn reach_outcome(&mut self, out: Sink) {
+        self.show_pending(out);
+        if let (None, Some(chooser)) = (&self.at_first_outcome, self.plan.choosers.last()) {
+            self.at_first_outcome = Some(self.save(*chooser));
+        }
+    }
+
+    fn show_pending(&mut self, out: Sink) {
+        for place in 0..self.states.len() {
+            if self.plan.start.description(self.plan.start.order[place]).writes {
+                out(&self.state(place).take_output());
+            }
+        }
+    }
+
+    /// Resumes the newest alternative, if there is one.
+    #[inline]
+    pub fn backtrack(&mut self) -> Option<(Continuation, Datum)> {
+        let Branch { rest, computation } = (0..self.plan.choosers.len())
+            .find_map(|chooser| self.state(self.plan.choosers[chooser]).next_branch())?;
+        self.restore(rest.checkpoint);
+        Some((rest.continuation, computation))
+    }
+
+    #[inline]
+    fn restore(&mut self, checkpoint: Checkpoint) {
+        self.states.iter_mut().zip(checkpoint.0).for_each(|(state, saved)| *state = saved);
+    }
+
+    /// No alternative is left. Of the states that each branch had for itself, the first outcome's are kept.
+    pub fn exhaust(&mut self, out: Sink) {
+        if let Some(chooser) = self.plan.choosers.last().copied() {
+            let kept = self.at_first_outcome.take().unwrap_or_else(|| self.at_start(chooser));
+            self.restore(kept);
+        }
+        self.show_pending(out);
+    }
+
+    /// The effects for the next entry.
+    pub fn lasting(&self) -> Effects {
+        let mut effects = self.plan.start.clone();
+        for (effect, state) in self.plan.start.order.iter().zip(&self.states) {
+            if effects.description(*effect).is_lasting {
+                effects.states[effect.0] = state.clone();
+            }
+        }
+        effects
+    }
+
+    /// Each effect that is on, with its state.
+    pub fn view(&self) -> impl Iterator<Item = (&'static str, Vec<Line>)> {
+        self.plan.start.stack().zip(&self.states).map(|(description, state)| (description.name, state.view()))
+    }
+}

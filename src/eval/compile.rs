@@ -1,0 +1,308 @@
+//! From terms to bytecode. A function is compiled when it is first called, once for each mode.
+
+use std::rc::Rc;
+
+use super::instruction::{Address, Arms, CallSite, Instruction, Mode, Slot};
+use super::program::{Program, parameters_and_body, template};
+use crate::calculus::{Arm, Integer, Kind, Literal, Role, Term, Type, Variable, Written};
+use crate::effects::{Datum, Object, Template};
+use crate::support::{Halt, Meter, deep};
+
+impl Program {
+    pub(super) fn compile(
+        &mut self,
+        template: &Template,
+        mode: Mode,
+        meter: &Meter,
+    ) -> Result<Address, Halt> {
+        let (start, height) =
+            (self.code.len() as Address, (template.arity + template.captured.len()) as Slot);
+        let mut compiler =
+            Compiler { program: self, template, meter, terms: Vec::new(), types: Vec::new(), height };
+        let mut body = &template.source;
+        for (lambda, slot) in parameters_and_body(&template.source).take(template.arity).zip(0..) {
+            let is_type = matches!(lambda.kind(), Kind::TypeLambda { .. });
+            if is_type { &mut compiler.types } else { &mut compiler.terms }.push(slot);
+            body = lambda.kind().child(0).map_or(body, |(inner, _)| inner);
+        }
+        compiler.term(body, Place { mode, is_tail: true })?;
+        template.code[mode as usize].set(Some(start));
+        Ok(start)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    mode: Mode,
+    is_tail: bool,
+}
+
+const OPERAND: Place = Place { mode: Mode::Compute, is_tail: false };
+
+struct Compiler<'a> {
+    program: &'a mut Program,
+    template: &'a Template,
+    meter: &'a Meter,
+    /// The slots of the variables that are bound inside the template, outermost first.
+    terms: Vec<Slot>,
+    types: Vec<Slot>,
+    /// The size of the frame at this point.
+    height: Slot,
+}
+
+type Compiled<T = Slot> = Result<T, Halt>;
+
+fn word(term: &Term) -> Option<i64> {
+    match term.as_literal()? {
+        Literal::Int(Integer::Small(small)) => Some(*small),
+        _ => None,
+    }
+}
+
+impl Compiler<'_> {
+    /// Gives the slot of the result. In tail position the code returns instead.
+    fn term(&mut self, term: &Term, place: Place) -> Compiled {
+        self.meter.tick()?;
+        let is_shared = term.is_worth_remembering()
+            && term.is_closed()
+            && term.address() != self.template.source.address();
+        deep(|| match (term.kind(), place.mode) {
+            _ if is_shared && term.is_value() => {
+                let number = self.program.shared.of_term(term);
+                let slot = self.push(Instruction::Shared(number));
+                Ok(self.deliver(slot, place))
+            }
+            (Kind::Return(result), Mode::Run) => self.term(result, Place { mode: Mode::Compute, ..place }),
+            (Kind::Bind { first, rest, .. }, Mode::Run) => {
+                let result = self.term(first, Place { mode: Mode::Run, is_tail: false })?;
+                self.under(result, rest, place)
+            }
+            (Kind::Let { value, body, .. }, _) => {
+                let value = self.term(value, OPERAND)?;
+                self.under(value, body, place)
+            }
+            (Kind::Ascribe(inner, ..), _) => self.term(inner, place),
+            (Kind::If(test, yes, no), _) => self.conditional(test, yes, no, place),
+            (Kind::Case(subject, arms), _) => self.case(subject, arms, place),
+            (Kind::Apply(..) | Kind::TypeApply(..), _) => self.application(term, place),
+            _ => self.value(term).map(|slot| self.deliver(slot, place)),
+        })
+    }
+
+    /// The forms that call nothing themselves.
+    fn value(&mut self, term: &Term) -> Compiled {
+        let instruction = match term.kind() {
+            Kind::Var(index) => return Ok(self.slot(Variable::Term(*index))),
+            Kind::Defined(definition) if !definition.recursive => {
+                Instruction::Shared(self.program.shared.of_definition(term, definition))
+            }
+            Kind::Defined(_) | Kind::Constant(_) => {
+                Instruction::Constant(Object::Named(term.clone(), Default::default()).into())
+            }
+            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => {
+                let template = template(term);
+                let captured: Box<[Slot]> =
+                    template.captured.iter().map(|variable| self.slot(*variable)).collect();
+                match captured.is_empty() {
+                    true => Instruction::Constant(Object::Closure(template, Default::default()).into()),
+                    false => Instruction::Close(template, captured),
+                }
+            }
+            Kind::Return(result) => Instruction::Wrap(self.term(result, OPERAND)?),
+            Kind::Record(fields) if !fields.is_empty() => Instruction::Record(
+                fields.labels.clone(),
+                fields.try_map(|field| self.term(field, OPERAND))?.items.into(),
+            ),
+            Kind::Project(record, label) => Instruction::Project(self.term(record, OPERAND)?, label.clone()),
+            Kind::Operate(operator, left, right) => match (*operator, self.term(left, OPERAND)?, word(right))
+            {
+                (operator, left, Some(right)) => Instruction::OperateOnWord { operator, left, right },
+                (operator, left, None) => {
+                    Instruction::Operate { operator, left, right: self.term(right, OPERAND)? }
+                }
+            },
+            Kind::Tag(tag, payload) => Instruction::Tag(self.term(payload, OPERAND)?, tag.clone()),
+            Kind::Fold(ty, inner) => {
+                let inner = self.term(inner, OPERAND)?;
+                Instruction::Fold {
+                    inner,
+                    ty: self.ty(&ty.clone().unwrap_or_else(Type::top), Written::Explicit),
+                }
+            }
+            Kind::Unfold(inner) => Instruction::Unfold(self.term(inner, OPERAND)?),
+            _ => Instruction::Constant(Datum::of_term(term)),
+        };
+        Ok(self.push(instruction))
+    }
+
+    /// Types decide nothing at run time. They are passed along because values are printed with them.
+    fn ty(&mut self, ty: &Type, written: Written) -> Slot {
+        let mut loose = Vec::new();
+        ty.for_each_loose(|index| loose.push((index, self.slot(Variable::Type(index)))));
+        loose.sort_unstable();
+        loose.dedup();
+        self.push(match loose[..] {
+            [] => Instruction::Constant(Object::Type(ty.clone(), written).into()),
+            _ => Instruction::Instantiate(written, ty.clone(), loose.into()),
+        })
+    }
+
+    /// Does with a value what its place asks for.
+    fn deliver(&mut self, slot: Slot, Place { mode, is_tail }: Place) -> Slot {
+        match (mode, is_tail) {
+            (Mode::Run, _) => {
+                self.push(Instruction::Apply(slot, CallSite { arguments: Box::new([]), mode, is_tail }))
+            }
+            (Mode::Compute, true) => self.push(Instruction::Return(slot)),
+            (Mode::Compute, false) => slot,
+        }
+    }
+
+    fn application(&mut self, term: &Term, Place { mode, is_tail }: Place) -> Compiled {
+        let (mut head, mut spine) = (term, Vec::new());
+        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
+            spine.push(head);
+            head = function;
+        }
+        let known = self.known_function(head, mode).filter(|template| template.arity == spine.len());
+        let operation = match (head.kind(), term.as_operation()) {
+            (Kind::Constant(constant), Some((_, operation, 0)))
+                if mode == Mode::Run && operation.role == Role::Operation =>
+            {
+                Some(constant.clone())
+            }
+            _ => None,
+        };
+        let function = if known.is_none() && operation.is_none() { self.term(head, OPERAND)? } else { 0 };
+        let arguments = spine.iter().rev().map(|call| match call.kind() {
+            Kind::TypeApply(_, ty, written) => Ok(self.ty(ty, *written)),
+            apply => self.term(apply.child(1).map_or(call, |(argument, _)| argument), OPERAND),
+        });
+        let site = CallSite { arguments: arguments.collect::<Compiled<_>>()?, mode, is_tail };
+        Ok(self.push(match (known, operation) {
+            (Some(template), _) => Instruction::Call(template, site),
+            (_, Some(constant)) => Instruction::Perform(constant, site),
+            _ => Instruction::Apply(function, site),
+        }))
+    }
+
+    /// A recursive definition unfolds only in an evaluation context.
+    fn known_function(&mut self, head: &Term, mode: Mode) -> Option<Rc<Template>> {
+        let Kind::Defined(definition) = head.kind() else { return None };
+        let is_function = matches!(definition.body.kind(), Kind::Lambda { .. } | Kind::TypeLambda { .. });
+        if !is_function || definition.recursive && mode == Mode::Compute {
+            return None;
+        }
+        let number = self.program.shared.of_definition(head, definition);
+        match self.program.shared.terms[number as usize].value.as_ref()?.object()? {
+            Object::Closure(template, _) => Some(template.clone()),
+            _ => None,
+        }
+    }
+
+    fn conditional(&mut self, test: &Term, yes: &Term, no: &Term, place: Place) -> Compiled {
+        let target = 0;
+        let jump = match test.kind() {
+            Kind::Operate(operator, left, right) if operator.is_comparison() => {
+                match (*operator, self.term(left, OPERAND)?, word(right)) {
+                    (operator, left, Some(right)) => {
+                        Instruction::JumpUnlessHoldsOfWord { operator, left, right, target }
+                    }
+                    (operator, left, None) => Instruction::JumpUnlessHolds {
+                        operator,
+                        left,
+                        right: self.term(right, OPERAND)?,
+                        target,
+                    },
+                }
+            }
+            _ => Instruction::JumpUnless { test: self.term(test, OPERAND)?, target },
+        };
+        let (jump, height, mut exits) = (self.emit(jump), self.height, Vec::new());
+        let result = self.term(yes, place)?;
+        self.end_branch(result, height, place, &mut exits);
+        self.land(jump);
+        let result = self.term(no, place)?;
+        self.end_branch(result, height, place, &mut exits);
+        Ok(self.merge(exits))
+    }
+
+    fn case(&mut self, subject: &Term, arms: &[Arm], place: Place) -> Compiled {
+        let subject = self.term(subject, OPERAND)?;
+        let (dispatch, height, mut exits) = (self.emit(Instruction::Jump(0)), self.height, Vec::new());
+        let (mut tagged, mut seen, mut otherwise) = (Vec::new(), rustc_hash::FxHashSet::default(), None);
+        for arm in arms.iter().filter(|arm| seen.insert(&arm.tag)) {
+            let start = self.program.code.len() as Address;
+            self.height += 1;
+            let result = self.under(height, &arm.body, place)?;
+            self.end_branch(result, height, place, &mut exits);
+            match &arm.tag {
+                Some(tag) => tagged.push((tag.clone(), start)),
+                None => {
+                    otherwise = Some(start);
+                    break;
+                }
+            }
+        }
+        let arms = Arms { tagged: tagged.into_iter().collect(), otherwise };
+        self.program.code[dispatch] = Instruction::Case(subject, Box::new(arms));
+        Ok(self.merge(exits))
+    }
+
+    fn end_branch(&mut self, result: Slot, height: Slot, place: Place, exits: &mut Vec<usize>) {
+        if !place.is_tail {
+            self.emit(Instruction::Merge { result, height });
+            exits.push(self.emit(Instruction::Jump(0)));
+        }
+        self.height = height;
+    }
+
+    fn merge(&mut self, exits: Vec<usize>) -> Slot {
+        exits.into_iter().for_each(|exit| self.land(exit));
+        self.height += 1;
+        self.height - 1
+    }
+
+    /// Makes an earlier jump come here.
+    fn land(&mut self, jump: usize) {
+        use Instruction::*;
+        let here = self.program.code.len() as Address;
+        if let Jump(target)
+        | JumpUnless { target, .. }
+        | JumpUnlessHolds { target, .. }
+        | JumpUnlessHoldsOfWord { target, .. } = &mut self.program.code[jump]
+        {
+            *target = here;
+        }
+    }
+
+    fn under(&mut self, variable: Slot, body: &Term, place: Place) -> Compiled {
+        self.terms.push(variable);
+        let result = self.term(body, place);
+        self.terms.pop();
+        result
+    }
+
+    fn slot(&self, variable: Variable) -> Slot {
+        let (bound, index, sort): (_, _, fn(u32) -> Variable) = match variable {
+            Variable::Term(index) => (&self.terms, index, Variable::Term),
+            Variable::Type(index) => (&self.types, index, Variable::Type),
+        };
+        bound.iter().rev().nth(index as usize).copied().unwrap_or_else(|| {
+            let captured = self.template.captured.binary_search(&sort(index - bound.len() as u32));
+            (self.template.arity + captured.expect("a closure captures what is loose")) as Slot
+        })
+    }
+
+    fn emit(&mut self, instruction: Instruction) -> usize {
+        self.program.code.push(instruction);
+        self.program.code.len() - 1
+    }
+
+    /// Emits an instruction that has a result.
+    fn push(&mut self, instruction: Instruction) -> Slot {
+        self.emit(instruction);
+        self.height += 1;
+        self.height - 1
+    }
+}

@@ -1,0 +1,115 @@
+//! The bytecode. Operands are slots of the current frame, and a result is pushed as a new slot.
+//! A frame begins with the arguments, followed by the captured values.
+
+use std::rc::Rc;
+
+use crate::calculus::{Constant, Fields, Labels, Operator, Type, Written};
+use crate::effects::{Datum, Template};
+use crate::support::Name;
+
+pub type Slot = u32;
+pub type Address = u32;
+
+/// Whether a term is in an evaluation context. There a computation is run and gives its result
+/// directly, so neither `[t]` nor `let x <= t in u` allocates anything.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Compute,
+    Run,
+}
+
+pub struct CallSite {
+    pub arguments: Box<[Slot]>,
+    pub mode: Mode,
+    pub is_tail: bool,
+}
+
+pub struct Arms {
+    pub tagged: Fields<Address>,
+    pub otherwise: Option<Address>,
+}
+
+#[repr(u8)]
+pub enum Instruction {
+    Constant(Datum),
+    Operate {
+        operator: Operator,
+        left: Slot,
+        right: Slot,
+    },
+    OperateOnWord {
+        operator: Operator,
+        left: Slot,
+        right: i64,
+    },
+    Record(Rc<Labels>, Box<[Slot]>),
+    Project(Slot, Name),
+    Tag(Slot, Name),
+    /// `[t]`, as a value.
+    Wrap(Slot),
+    Fold {
+        ty: Slot,
+        inner: Slot,
+    },
+    Unfold(Slot),
+    /// A type with loose indices, and the slot for each of them.
+    Instantiate(Written, Type, Box<[(u32, Slot)]>),
+    Close(Rc<Template>, Box<[Slot]>),
+    /// The value of a closed term that is computed at most once.
+    Shared(u32),
+
+    Jump(Address),
+    JumpUnless {
+        test: Slot,
+        target: Address,
+    },
+    JumpUnlessHolds {
+        operator: Operator,
+        left: Slot,
+        right: Slot,
+        target: Address,
+    },
+    JumpUnlessHoldsOfWord {
+        operator: Operator,
+        left: Slot,
+        right: i64,
+        target: Address,
+    },
+    /// Pushes the payload.
+    Case(Slot, Box<Arms>),
+    /// Ends a branch: all slots from `height` up give way to the result.
+    Merge {
+        result: Slot,
+        height: Slot,
+    },
+
+    Apply(Slot, CallSite),
+    /// A closed function with just its arguments.
+    Call(Rc<Template>, CallSite),
+    /// An effect's operation with just its arguments.
+    Perform(Rc<Constant>, CallSite),
+    Return(Slot),
+
+    // What frames that the evaluator makes itself go on with. Each has a fixed address.
+    /// The branch has its result.
+    Finish,
+    /// The frame holds further arguments for the value that has just arrived.
+    ApplyRest(Mode),
+    /// The frame ends with a handler, its checkpoint and its effect's number.
+    LeaveHandler,
+    /// The frame holds the number of a shared term.
+    Remember,
+}
+
+pub const FINISH: Address = 0;
+pub const LEAVE_HANDLER: Address = 1;
+pub const REMEMBER: Address = 2;
+
+pub fn apply_rest(mode: Mode) -> Address {
+    3 + mode as Address
+}
+
+pub fn preamble() -> Vec<Instruction> {
+    use Instruction::*;
+    vec![Finish, LeaveHandler, Remember, ApplyRest(Mode::Compute), ApplyRest(Mode::Run)]
+}

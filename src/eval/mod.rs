@@ -1,0 +1,71 @@
+//! The fast evaluator: bytecode with its stack on the heap. It must agree with the machine under
+//! the `value` strategy, down to the printed form of functions.
+
+mod apply;
+mod compile;
+mod execute;
+mod instruction;
+mod program;
+mod stack;
+
+pub use program::Program;
+
+use crate::calculus::Term;
+use crate::effects::{Effects, Fault, Outcome, Sink, World};
+use crate::machine::{Machine, Strategy};
+use crate::support::Meter;
+use execute::Thread;
+
+/// The outcomes of one entry, found one at a time.
+pub struct Evaluation<'a> {
+    engine: Engine<'a>,
+    meter: &'a Meter,
+    has_begun: bool,
+}
+
+enum Engine<'a> {
+    Fast(Box<Thread<'a>>, &'a mut Program),
+    Machine(Box<Machine>, Strategy),
+}
+
+impl<'a> Evaluation<'a> {
+    /// Neither the term nor the effects' state may be symbolic.
+    pub fn fast(
+        term: &Term,
+        is_computation: bool,
+        effects: &Effects,
+        program: &'a mut Program,
+        meter: &'a Meter,
+    ) -> Self {
+        let thread = Thread::new(term, is_computation, World::new(effects), meter);
+        Evaluation { engine: Engine::Fast(Box::new(thread), program), meter, has_begun: false }
+    }
+
+    pub fn stepwise(machine: Machine, strategy: Strategy, meter: &'a Meter) -> Self {
+        Evaluation { engine: Engine::Machine(Box::new(machine), strategy), meter, has_begun: false }
+    }
+
+    pub fn next_outcome(&mut self, out: Sink) -> Result<Option<Outcome>, Fault> {
+        let mut must_backtrack = std::mem::replace(&mut self.has_begun, true);
+        match &mut self.engine {
+            Engine::Fast(thread, program) => thread.next_outcome(must_backtrack, program, out),
+            Engine::Machine(machine, strategy) => loop {
+                if must_backtrack && machine.backtrack(self.meter, out)?.is_none() {
+                    return Ok(None);
+                }
+                must_backtrack = match machine.advance(*strategy, self.meter, out)? {
+                    Err(Some(outcome)) => return Ok(Some(outcome)),
+                    step => step.is_err(),
+                };
+            },
+        }
+    }
+
+    /// The effects as they are now, for the next entry.
+    pub fn effects(&self) -> Effects {
+        match &self.engine {
+            Engine::Fast(thread, _) => thread.world.lasting(),
+            Engine::Machine(machine, _) => machine.world.lasting(),
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The evaluator's stack. To capture it, its frames are frozen into a shared list, from which they
+//! are copied back one at a time as they are returned to. So a `choose` costs the same at any depth.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::instruction::{Address, CallSite, FINISH, Slot};
+use crate::effects::{Continuation, Datum};
+use crate::support::{Halt, Limit, deep};
+
+/// A caller that is waiting.
+#[derive(Clone, Copy)]
+struct Frame {
+    resume_at: Address,
+    base: u32,
+}
+
+struct Frozen {
+    resume_at: Address,
+    slots: SmallVec<[Datum; 4]>,
+    below: Option<Rc<Frozen>>,
+    depth: usize,
+}
+
+impl Drop for Frozen {
+    fn drop(&mut self) {
+        deep(|| {
+            self.slots.clear();
+            self.below = None;
+        });
+    }
+}
+
+pub struct Stack {
+    pub slots: Vec<Datum>,
+    /// Where the current frame begins.
+    pub base: usize,
+    frames: Vec<Frame>,
+    frozen: Option<Rc<Frozen>>,
+    depth_limit: usize,
+    /// How many frames there may be above the frozen ones.
+    room: usize,
+}
+
+impl Stack {
+    pub fn new(depth_limit: usize) -> Stack {
+        let frames = vec![Frame { resume_at: FINISH, base: 0 }];
+        Stack { slots: Vec::new(), base: 0, frames, frozen: None, depth_limit, room: depth_limit }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> &Datum {
+        &self.slots[self.base + slot as usize]
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, datum: Datum) {
+        self.slots.push(datum);
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Datum {
+        self.slots.pop().unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn truncate(&mut self, length: usize) {
+        // Most slots hold integers, and for those this loop is cheaper than the slice's destructor.
+        while self.slots.len() > length {
+            match self.slots.pop() {
+                Some(plain @ (Datum::Int(_) | Datum::Unit | Datum::True | Datum::False)) => {
+                    std::mem::forget(plain)
+                }
+                counted => drop(counted),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn frame(&self) -> &[Datum] {
+        &self.slots[self.base..]
+    }
+
+    #[inline(always)]
+    pub fn push_copies(&mut self, slots: &[Slot]) {
+        for slot in slots {
+            self.push(self.get(*slot).clone());
+        }
+    }
+
+    /// Begins a frame with the slots from `start` up. The current one goes on at `resume_at`.
+    #[inline(always)]
+    pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Result<(), Halt> {
+        if self.frames.len() > self.room {
+            return Err(Halt::Exceeded { limit: Limit::Depth, bound: self.depth_limit });
+        }
+        self.frames.push(Frame { resume_at, base: self.base as u32 });
+        self.base = start;
+        Ok(())
+    }
+
+    /// Makes the slots from `start` up the whole of the current frame.
+    #[inline(always)]
+    pub fn replace_frame(&mut self, start: usize) {
+        let count = self.slots.len() - start;
+        (0..count).for_each(|offset| self.slots.swap(self.base + offset, start + offset));
+        self.truncate(self.base + count);
+    }
+
+    /// Makes a frame that holds the call's arguments.
+    #[inline(always)]
+    pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Result<(), Halt> {
+        let start = self.slots.len();
+        self.push_copies(&site.arguments);
+        if site.is_tail {
+            self.replace_frame(start);
+            return Ok(());
+        }
+        self.open_frame(start, resume_at)
+    }
+
+    /// Drops the current frame, and says where its caller goes on.
+    #[inline(always)]
+    pub fn close_frame(&mut self) -> Address {
+        self.truncate(self.base);
+        let Some(Frame { resume_at, base }) = self.frames.pop() else { return self.thaw() };
+        self.base = base as usize;
+        resume_at
+    }
+
+    #[inline(always)]
+    pub fn return_with(&mut self, result: Datum) -> Address {
+        let resume_at = self.close_frame();
+        self.push(result);
+        resume_at
+    }
+
+    fn thaw(&mut self) -> Address {
+        let frame = self.frozen.take().expect("the bottom frame finishes the branch");
+        self.slots.extend_from_slice(&frame.slots);
+        self.set_frozen(frame.below.clone());
+        frame.resume_at
+    }
+
+    #[inline]
+    fn set_frozen(&mut self, frozen: Option<Rc<Frozen>>) {
+        self.room = self.depth_limit.saturating_sub(frozen.as_ref().map_or(0, |top| top.depth));
+        self.frozen = frozen;
+    }
+
+    /// All that lies below the current frame.
+    pub fn capture(&mut self) -> Continuation {
+        if !self.frames.is_empty() {
+            let ends = self.frames.iter().skip(1).map(|frame| frame.base as usize).chain([self.base]);
+            let mut slots = self.slots.drain(..self.base);
+            let frozen = self.frames.iter().zip(ends).fold(self.frozen.take(), |below, (frame, end)| {
+                let slots = slots.by_ref().take(end - frame.base as usize).collect();
+                let depth = below.as_ref().map_or(0, |below| below.depth) + 1;
+                Some(Rc::new(Frozen { resume_at: frame.resume_at, slots, below, depth }))
+            });
+            drop(slots);
+            self.frames.clear();
+            self.base = 0;
+            self.set_frozen(frozen);
+        }
+        self.frozen.clone().expect("there is always the bottom frame")
+    }
+
+    /// Replaces everything by an empty frame on top of `continuation`.
+    pub fn resume(&mut self, continuation: Continuation) {
+        self.truncate(0);
+        self.frames.clear();
+        self.base = 0;
+        self.set_frozen(Some(continuation.downcast().expect("one entry is run by one evaluator")));
+    }
+}

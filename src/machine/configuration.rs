@@ -1,0 +1,240 @@
+//! The machine: a term under a cursor, and the state of the effects. Copying it is cheap, which is
+//! how the stepper goes back and a graph branches.
+
+use std::rc::Rc;
+
+use super::rules::{arguments, signal};
+use super::strategy::for_each_redex;
+use super::{Cursor, Position, Redex, Rule, Strategy};
+use crate::calculus::{Kind, Role, Term};
+use crate::effects::{Checkpoint, Continuation, Datum, Effects, Fault, Line, Next, Object, Outcome};
+use crate::effects::{Performed, Sink, World};
+use crate::support::{Halt, Limit, List, Meter};
+
+#[derive(Clone)]
+pub struct Machine {
+    /// After a step, its focus is the result.
+    pub cursor: Cursor,
+    pub world: World,
+    /// For the outermost handlers in `E`. Those that no effect has happened in yet have none.
+    checkpoints: List<Checkpoint>,
+}
+
+/// The machine's form of a continuation.
+pub(super) struct Saved {
+    pub cursor: Cursor,
+    checkpoints: List<Checkpoint>,
+}
+
+impl Saved {
+    pub fn of(continuation: &Continuation) -> &Saved {
+        continuation.downcast_ref().expect("one entry is run by one evaluator")
+    }
+}
+
+/// A redex, and the cursor on it.
+#[derive(Clone)]
+pub struct Move {
+    pub cursor: Cursor,
+    pub redex: Redex,
+}
+
+impl Move {
+    /// A failure can only lead to backtracking.
+    pub fn rule(&self) -> Rule {
+        match &self.redex {
+            Redex::Rewrite(rule, _) | Redex::Handled { rule, .. } => rule.clone(),
+            Redex::Operation => operation_rule(&self.cursor.focus),
+            Redex::Failure(_) => Rule::Backtrack,
+        }
+    }
+
+    /// If it is a choice: the same move with its alternative number `first` moved to the front.
+    pub fn preferring(&self, first: usize) -> Option<Move> {
+        let (Redex::Operation, (_, operation, _)) = (&self.redex, self.cursor.focus.as_operation()?) else {
+            return None;
+        };
+        let mut alternatives = arguments(&self.cursor.focus);
+        alternatives.get_mut(..=first).filter(|_| operation.role == Role::Choice)?.rotate_right(1);
+        let head =
+            alternatives.iter().try_fold(&self.cursor.focus, |call, _| Some(call.kind().child(0)?.0))?;
+        let mut preferred = self.clone();
+        preferred.cursor.focus = alternatives.into_iter().cloned().fold(head.clone(), Term::apply);
+        Some(preferred)
+    }
+}
+
+fn operation_rule(call: &Term) -> Rule {
+    let name = call.as_operation().filter(|(_, operation, _)| operation.target.is_none());
+    Rule::Effect(name.map_or_else(|| "throw".into(), |(constant, ..)| constant.name.clone()))
+}
+
+#[derive(Clone)]
+pub struct Step {
+    pub rule: Rule,
+    pub label: Option<Line>,
+}
+
+/// How a branch ended: `None` if it failed.
+pub type Ending = Option<Outcome>;
+
+impl Machine {
+    /// Only a computation has effects.
+    pub fn new(term: Term, is_computation: bool, effects: &Effects) -> Machine {
+        Machine {
+            cursor: Cursor::new(term, is_computation),
+            world: World::new(effects),
+            checkpoints: List::default(),
+        }
+    }
+
+    /// The strategy's next step within this branch, or how the branch has ended.
+    pub fn advance(
+        &mut self,
+        strategy: Strategy,
+        meter: &Meter,
+        out: Sink,
+    ) -> Result<Result<Step, Ending>, Fault> {
+        match strategy.seek(&mut self.cursor, meter)? {
+            Some(redex) => self.fire(redex, meter, out),
+            None => self.end_branch(out).map(Err),
+        }
+    }
+
+    /// What `advance` would do, without doing it.
+    pub fn next_move(&self, strategy: Strategy, meter: &Meter) -> Result<Option<Move>, Halt> {
+        let mut cursor = self.cursor.clone();
+        Ok(strategy.seek(&mut cursor, meter)?.map(|redex| Move { cursor, redex }))
+    }
+
+    /// The first `most` moves that the relation allows.
+    pub fn moves(&self, most: usize, meter: &Meter) -> Result<Vec<Move>, Halt> {
+        let mut moves = Vec::new();
+        for_each_redex(&self.cursor, meter, |cursor, redex| {
+            moves.push(Move { cursor: cursor.clone(), redex });
+            moves.len() < most
+        })?;
+        Ok(moves)
+    }
+
+    /// Before a strategy goes on after a move that it did not pick, `rewind` must be called.
+    pub fn make(&mut self, chosen: Move, meter: &Meter, out: Sink) -> Result<Result<Step, Ending>, Fault> {
+        self.cursor = chosen.cursor;
+        self.fire(chosen.redex, meter, out)
+    }
+
+    pub fn rewind(&mut self) {
+        while self.cursor.up().is_some() {}
+    }
+
+    fn fire(&mut self, redex: Redex, meter: &Meter, out: Sink) -> Result<Result<Step, Ending>, Fault> {
+        meter.within(Limit::Depth, self.cursor.frames.len())?;
+        let (rule, result) = match redex {
+            Redex::Rewrite(rule, result) => (rule, result),
+            Redex::Operation => return self.perform(meter, out).map(Ok),
+            Redex::Failure(effect) => return self.world.require(effect).map(|()| Err(None)),
+            Redex::Handled { rule, result, effect, caught } => {
+                self.world.require(effect)?;
+                if self.checkpoints.len() > self.cursor.handlers().len()
+                    && let (Some(checkpoint), Some(payload)) = (self.checkpoints.pop(), caught)
+                {
+                    self.world.undo(&checkpoint, &Datum::of_term(&payload));
+                }
+                (rule, result)
+            }
+        };
+        self.cursor.focus = result;
+        Ok(Ok(Step { rule, label: None }))
+    }
+
+    fn perform(&mut self, meter: &Meter, out: Sink) -> Result<Step, Fault> {
+        // Nothing has changed since the newest handlers were entered, so this is still their state.
+        let handlers = self.cursor.handlers();
+        let entered: Vec<_> = handlers.iter().take(handlers.len() - self.checkpoints.len()).collect();
+        for effect in entered.into_iter().rev() {
+            self.checkpoints.push(self.world.checkpoint(*effect)?);
+        }
+
+        let call = self.cursor.focus.clone();
+        let (_, operation, _) = call.as_operation().expect("the redex is an operation");
+        let (mut head, mut given) = (&call, Vec::new());
+        while let Some((function, _)) = head.kind().child(0) {
+            given.push(match head.kind() {
+                Kind::TypeApply(_, ty, written) => Object::Type(ty.clone(), *written).into(),
+                apply => apply.child(1).map(|(argument, _)| Datum::of_term(argument)).unwrap_or_default(),
+            });
+            head = function;
+        }
+        given.reverse();
+        let saved = || {
+            Rc::new(Saved { cursor: self.cursor.clone(), checkpoints: self.checkpoints.clone() })
+                as Continuation
+        };
+        let continuation = (operation.role != Role::Operation).then(saved);
+
+        let returning = |result: Datum| result.quote(meter).map(|result| Term::new(Kind::Return(result)));
+        let mut label = None;
+        match self.world.perform(operation, &given, continuation, out)? {
+            Performed::Jump(target, result) => self.resume(&target, returning(result)?),
+            Performed::Step(action) => {
+                label = Some(self.world.label(operation, &given, &action)).filter(|line| !line.0.is_empty());
+                self.cursor.focus = match action.0 {
+                    Next::Give(result) => returning(result)?,
+                    Next::Run(computation) => computation.quote(meter)?,
+                    Next::Apply(function, argument) => {
+                        Term::apply(function.quote(meter)?, argument.quote(meter)?)
+                    }
+                };
+            }
+        }
+        Ok(Step { rule: operation_rule(&call), label })
+    }
+
+    fn resume(&mut self, continuation: &Continuation, computation: Term) {
+        let Saved { cursor, checkpoints } = Saved::of(continuation);
+        (self.cursor, self.checkpoints) = (cursor.clone(), checkpoints.clone());
+        self.cursor.focus = computation;
+    }
+
+    /// Takes the whole term for this branch's outcome.
+    pub fn end_branch(&mut self, out: Sink) -> Result<Ending, Fault> {
+        self.rewind();
+        let term = &self.cursor.focus;
+        let outcome = match signal(term).filter(|_| self.cursor.position() == Position::Active) {
+            Some(signal) => {
+                self.world.undo_all(signal.effect, &Datum::of_term(signal.payload))?;
+                Outcome::Signalled { word: signal.outcome, payload: signal.payload.clone() }
+            }
+            None => Outcome::Final(term.clone()),
+        };
+        self.world.reach_outcome(out);
+        Ok(Some(outcome))
+    }
+
+    /// After a branch has ended: resumes the newest alternative, or winds up if there is none.
+    pub fn backtrack(&mut self, meter: &Meter, out: Sink) -> Result<Option<Step>, Halt> {
+        let Some((continuation, computation)) = self.world.backtrack() else {
+            self.world.exhaust(out);
+            return Ok(None);
+        };
+        self.resume(&continuation, computation.quote(meter)?);
+        Ok(Some(Step { rule: Rule::Backtrack, label: None }))
+    }
+
+    /// The next line of a trace: a step in this branch, or back to another. Outcomes go to `found`.
+    pub fn step(
+        &mut self,
+        strategy: Strategy,
+        meter: &Meter,
+        out: Sink,
+        found: &mut dyn FnMut(Outcome),
+    ) -> Result<Option<Step>, Fault> {
+        match self.advance(strategy, meter, out)? {
+            Ok(step) => Ok(Some(step)),
+            Err(ending) => {
+                ending.into_iter().for_each(found);
+                Ok(self.backtrack(meter, out)?)
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The definition of the language: the rules, evaluation contexts and strategies.
+
+mod configuration;
+mod context;
+mod note;
+mod rules;
+mod strategy;
+
+pub use configuration::{Ending, Machine, Move, Step};
+pub use context::{Cursor, Position};
+pub use note::{Note, Remark};
+pub use rules::{Redex, Rule, common_record};
+pub use strategy::Strategy;

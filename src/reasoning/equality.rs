@@ -1,0 +1,105 @@
+//! The equations of the metalanguage (Schwinghammer, Tables 2 and 5), decided by normalisation.
+
+use super::read_back::{Reader, Shape};
+use super::semantics::{Environment, NoNormalForm, Normalised};
+use crate::calculus::{Kind, Likeness, Term, Type};
+use crate::support::{Halt, Meter};
+use crate::typing::Subtyping;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Equal,
+    NotEqual,
+    Undecided,
+}
+
+pub struct Equality {
+    pub verdict: Verdict,
+    /// Shown unless the terms are equal. If normalisation gave up, they are the terms themselves.
+    pub normal_forms: [Term; 2],
+}
+
+impl Reader<'_, '_> {
+    fn normalise(&mut self, term: &Term, ty: &Type) -> Normalised<Term> {
+        let value = self.evaluator.evaluate(term, &Environment::default())?;
+        self.read(&value, Some(ty))
+    }
+}
+
+pub fn normal_form(term: &Term, ty: &Type, subtyping: &mut Subtyping) -> Normalised<Term> {
+    Reader::new(subtyping, Shape::Short).normalise(term, ty)
+}
+
+/// Both terms must have the type `ty`.
+pub fn compare(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Result<Equality, Halt> {
+    let meter = subtyping.meter;
+    let as_given = |verdict| Equality { verdict, normal_forms: terms.map(Term::clone) };
+    let mut decide = || -> Normalised<Equality> {
+        if terms[0].is_like(terms[1], Likeness::Exact, meter)? {
+            return Ok(as_given(Verdict::Equal));
+        }
+        let mut reader = Reader::new(subtyping, Shape::Long);
+        let (left, right) = (reader.normalise(terms[0], ty)?, reader.normalise(terms[1], ty)?);
+        if left.is_like(&right, Likeness::Exact, meter)? {
+            return Ok(as_given(Verdict::Equal));
+        }
+        let is_doubtful = |term: &Term| term.any(|part| reader.doubtful.contains_key(&part.address()));
+        let is_refuted = !reader.has_absurd_variable && surely_differ(&left, &right, &is_doubtful, meter)?;
+        let normal_forms = [normal_form(terms[0], ty, subtyping)?, normal_form(terms[1], ty, subtyping)?];
+        Ok(Equality {
+            verdict: if is_refuted { Verdict::NotEqual } else { Verdict::Undecided },
+            normal_forms,
+        })
+    };
+    match decide() {
+        Ok(equality) => Ok(equality),
+        Err(NoNormalForm::Diverges) => Ok(as_given(Verdict::Undecided)),
+        Err(NoNormalForm::Halt(halt)) => Err(halt),
+    }
+}
+
+/// Whether, under the same constructors, there are two different parts that no unused equation touches.
+fn surely_differ(
+    left: &Term,
+    right: &Term,
+    is_doubtful: &dyn Fn(&Term) -> bool,
+    meter: &Meter,
+) -> Result<bool, Halt> {
+    let mut waiting = vec![(left, right)];
+    while let Some((left, right)) = waiting.pop() {
+        meter.tick()?;
+        match (left.kind(), right.kind()) {
+            (Kind::Tag(ours, _), Kind::Tag(theirs, _)) if ours != theirs => return Ok(true),
+            (
+                ours @ (Kind::Lambda { .. }
+                | Kind::TypeLambda { .. }
+                | Kind::Return(_)
+                | Kind::Record(_)
+                | Kind::Tag(..)
+                | Kind::Fold(..)),
+                theirs,
+            ) if ours.outline() == theirs.outline() => {
+                waiting.extend(ours.children().zip(theirs.children()).map(|((a, _), (b, _))| (a, b)));
+            }
+            _ if is_doubtful(left) || is_doubtful(right) || differ_in_instances(left, right) => {}
+            _ if !left.is_like(right, Likeness::Exact, meter)? => return Ok(true),
+            _ => {}
+        }
+    }
+    Ok(false)
+}
+
+/// Two instances of a polymorphic constant may be related by subtyping.
+fn differ_in_instances(left: &Term, right: &Term) -> bool {
+    let [ours, theirs] = [left, right].map(|term| {
+        let mut instances = Vec::new();
+        term.walk(|part, _| {
+            if let Kind::TypeApply(function, argument, _) = part.kind() {
+                instances.push((function.global_name().map(str::to_owned), argument.unaliased().clone()));
+            }
+            true
+        });
+        instances
+    });
+    ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| a.0 == b.0) && ours != theirs
+}

@@ -1,0 +1,20 @@
+//! Looking at reductions: traces, the stepper, graphs, written reductions, and the equations.
+
+mod equality;
+mod excerpt;
+mod explanation;
+mod graph;
+mod read_back;
+mod relation;
+mod semantics;
+mod stepper;
+mod written;
+
+pub use equality::{Equality, Verdict, compare, normal_form};
+pub use excerpt::Excerpt;
+pub use explanation::explain;
+pub use graph::{Graph, reduction_graph};
+pub use relation::{Successor, successors};
+pub use semantics::NoNormalForm;
+pub use stepper::{Request, Status, Stepper, StepperReply, StepperView, Tools};
+pub use written::{Miss, WrongStep, check_reduction};

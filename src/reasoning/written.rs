@@ -1,0 +1,219 @@
+//! Checking a reduction that someone wrote out.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::relation::{identity, successors};
+use crate::calculus::{Digests, Likeness, Term};
+use crate::effects::Fault;
+use crate::machine::{Machine, Move, Rule, Strategy};
+use crate::support::{Halt, Limit, Meter};
+use crate::syntax::WrittenStep;
+
+pub struct WrongStep {
+    /// Counting from 0.
+    pub index: usize,
+    pub from: Term,
+    pub miss: Miss,
+    /// The steps that are possible: by the rule that was named, if there are any.
+    pub possible: Vec<(Rule, Term)>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Miss {
+    /// The term is right, but this is the rule.
+    OtherRule(Rule),
+    /// The term is right, but it takes this many steps.
+    OtherLength(usize),
+    /// The term is right, but the strategy that was asked for takes another redex first.
+    OtherOrder,
+    NotOneStep,
+    Unreachable,
+    /// There are too many reductions to try them all.
+    Undecided,
+}
+
+/// With a `strategy`, each step must be the one that it takes.
+pub fn check_reduction(
+    start: Machine,
+    steps: &[(WrittenStep, Term)],
+    strategy: Option<Strategy>,
+    meter: &Meter,
+) -> Result<Result<Term, WrongStep>, Fault> {
+    // Different redexes may give the same term with different states, so there may be several.
+    let mut machines = vec![start];
+    for (index, (written, target)) in steps.iter().enumerate() {
+        let search = Search { target, strategy, meter };
+        let (mut reached, mut seen, mut digests) = (Vec::new(), FxHashSet::default(), Digests::default());
+        let mut is_exhaustive = true;
+        for machine in &machines {
+            let found = match written {
+                WrittenStep::Many => {
+                    search.many(machine, &mut is_exhaustive)?.into_iter().map(|(found, _)| found).collect()
+                }
+                _ => search.one(machine, written)?,
+            };
+            for machine in found {
+                if seen.insert(identity(&machine, &mut digests, meter)?) {
+                    reached.push(machine);
+                }
+            }
+        }
+        if reached.is_empty() {
+            return search.diagnose(index, &machines[0], written, is_exhaustive).map(Err);
+        }
+        machines = reached;
+    }
+    Ok(Ok(machines[0].cursor.whole()))
+}
+
+struct Search<'a> {
+    target: &'a Term,
+    strategy: Option<Strategy>,
+    meter: &'a Meter,
+}
+
+fn is_by(written: &WrittenStep, rule: &Rule) -> bool {
+    !matches!(written, WrittenStep::By(name) if **name != *rule.name())
+}
+
+impl Search<'_> {
+    fn has_arrived(&self, machine: &Machine) -> Result<bool, Halt> {
+        machine.cursor.whole().is_like(self.target, Likeness::AsPrinted, self.meter)
+    }
+
+    fn next(&self, machine: &Machine, strategy: Option<Strategy>) -> Result<Vec<(Rule, Machine)>, Fault> {
+        let Some(strategy) = strategy else {
+            return Ok(successors(machine, true, self.meter)?
+                .into_iter()
+                .map(|next| (next.step.rule, next.machine))
+                .collect());
+        };
+        let mut machine = machine.clone();
+        machine.rewind();
+        let step = machine.step(strategy, self.meter, &mut |_| {}, &mut drop)?;
+        Ok(step.map(|step| (step.rule, machine)).into_iter().collect())
+    }
+
+    fn one(&self, machine: &Machine, written: &WrittenStep) -> Result<Vec<Machine>, Fault> {
+        let mut found = Vec::new();
+        for (rule, next) in self.next(machine, self.strategy)? {
+            if is_by(written, &rule) && self.has_arrived(&next)? {
+                found.push(next);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Machines at the target, each with the number of steps to it. Likely orders are tried first.
+    fn many(&self, start: &Machine, is_exhaustive: &mut bool) -> Result<Vec<(Machine, usize)>, Fault> {
+        let patience = self.meter.bound(Limit::Steps).saturating_mul(10);
+        let strategies =
+            self.strategy.map_or(Strategy::ALL.map(|(_, each)| each).to_vec(), |only| vec![only]);
+        let guided = self.follow(start, patience / 10, |machine| self.step_towards_target(machine))?;
+        if let Some(found) = guided.filter(|_| self.strategy.is_none()) {
+            return Ok(vec![found]);
+        }
+        for strategy in strategies {
+            let step = |machine: &mut Machine| {
+                Ok(machine.step(strategy, self.meter, &mut |_| {}, &mut drop)?.is_some())
+            };
+            if let Some(found) = self.follow(start, patience.saturating_mul(10), step)? {
+                return Ok(vec![found]);
+            }
+        }
+        let (mut waiting, mut seen, mut digests) =
+            (VecDeque::from([(start.clone(), 0)]), FxHashSet::default(), Digests::default());
+        let mut work = 0;
+        while let Some((machine, length)) = waiting.pop_front() {
+            if self.has_arrived(&machine)? {
+                return Ok(vec![(machine, length)]);
+            }
+            for (_, next) in self.next(&machine, self.strategy)? {
+                work += next.cursor.whole().size() as usize;
+                if seen.insert(identity(&next, &mut digests, self.meter)?) {
+                    waiting.push_back((next, length + 1));
+                }
+            }
+            if seen.len() > patience || work > patience.saturating_mul(500) {
+                *is_exhaustive = false;
+                break;
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    fn follow(
+        &self,
+        start: &Machine,
+        patience: usize,
+        step: impl Fn(&mut Machine) -> Result<bool, Fault>,
+    ) -> Result<Option<(Machine, usize)>, Fault> {
+        let mut machine = start.clone();
+        machine.rewind();
+        // Comparing costs a walk to the root, so a term that keeps growing is given up sooner.
+        let mut work = 0;
+        for length in 0..=patience {
+            if self.has_arrived(&machine)? {
+                return Ok(Some((machine, length)));
+            }
+            work += machine.cursor.frames.len() + 1;
+            if work > patience.saturating_mul(30) || !step(&mut machine)? {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Contracts the outermost redex at whose place the target has another form.
+    fn step_towards_target(&self, machine: &mut Machine) -> Result<bool, Fault> {
+        const MOST_REDEXES: usize = 200;
+        let is_gone = |chosen: &Move| {
+            let there = chosen
+                .cursor
+                .path()
+                .into_iter()
+                .try_fold(self.target, |term, index| Some(term.kind().child(index)?.0));
+            there.is_none_or(|there| there.kind().outline() != chosen.cursor.focus.kind().outline())
+        };
+        match machine.moves(MOST_REDEXES, self.meter)?.into_iter().find(is_gone) {
+            Some(chosen) if machine.cursor.whole().size() < 10_000 => {
+                Ok(machine.make(chosen, self.meter, &mut |_| {})?.is_ok())
+            }
+            _ => Ok(false),
+        }
+    }
+
+    fn diagnose(
+        &self,
+        index: usize,
+        machine: &Machine,
+        written: &WrittenStep,
+        is_exhaustive: bool,
+    ) -> Result<WrongStep, Fault> {
+        let terms =
+            |next: Vec<(Rule, Machine)>| next.into_iter().map(|(rule, next)| (rule, next.cursor.whole()));
+        let mut possible: Vec<_> = terms(self.next(machine, self.strategy)?).collect();
+        let mut miss = None;
+        for (rule, term) in terms(self.next(machine, None)?) {
+            if miss.is_none() && term.is_like(self.target, Likeness::AsPrinted, self.meter)? {
+                let is_in_order = possible.iter().any(|(own, _)| *own == rule) && !is_by(written, &rule);
+                miss = Some(if is_in_order { Miss::OtherRule(rule) } else { Miss::OtherOrder });
+            }
+        }
+        let miss = match (written, miss) {
+            (WrittenStep::Many, _) if is_exhaustive => Miss::Unreachable,
+            (WrittenStep::Many, _) => Miss::Undecided,
+            (_, Some(miss)) => miss,
+            _ => self
+                .many(machine, &mut true)?
+                .first()
+                .map_or(Miss::NotOneStep, |(_, length)| Miss::OtherLength(*length)),
+        };
+        if possible.iter().any(|(rule, _)| is_by(written, rule)) {
+            possible.retain(|(rule, _)| is_by(written, rule));
+        }
+        Ok(WrongStep { index, from: machine.cursor.whole(), miss, possible })
+    }
+}

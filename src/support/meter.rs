@@ -1,0 +1,156 @@
+//! The limits of an entry, and the meter that every long computation consults.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Steps,
+    Outcomes,
+    Nesting,
+    Depth,
+    Memory,
+    Integer,
+    Input,
+    Print,
+}
+
+impl Limit {
+    pub const ALL: [Limit; 8] = {
+        use Limit::*;
+        [Steps, Outcomes, Nesting, Depth, Memory, Integer, Input, Print]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Limit::Steps => "steps",
+            Limit::Outcomes => "outcomes",
+            Limit::Nesting => "nesting",
+            Limit::Depth => "depth",
+            Limit::Memory => "memory",
+            Limit::Integer => "integer",
+            Limit::Input => "input",
+            Limit::Print => "print",
+        }
+    }
+
+    fn default_bound(self) -> usize {
+        match self {
+            Limit::Steps => 1_000,
+            Limit::Outcomes => 100,
+            Limit::Nesting => 20_000,
+            Limit::Depth => 10_000_000,
+            Limit::Memory => 2 << 30,
+            Limit::Integer => 512 << 10,
+            Limit::Input => 64 << 20,
+            Limit::Print => 1 << 20,
+        }
+    }
+
+    pub fn counts_bytes(self) -> bool {
+        matches!(self, Limit::Memory | Limit::Integer | Limit::Input | Limit::Print)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits([usize; Limit::ALL.len()]);
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits(Limit::ALL.map(Limit::default_bound))
+    }
+}
+
+impl Limits {
+    pub fn get(&self, limit: Limit) -> usize {
+        self.0[limit as usize]
+    }
+
+    pub fn set(&mut self, limit: Limit, bound: usize) {
+        self.0[limit as usize] = bound;
+    }
+}
+
+/// Why an entry was ended from outside the calculus.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Interrupted,
+    TimedOut,
+    Exceeded { limit: Limit, bound: usize },
+}
+
+/// What only a front end can know: the clock, the keyboard and the heap.
+pub trait Watcher {
+    /// Called as each entry starts.
+    fn begin(&self) {}
+
+    /// Called every thousand or so units of work.
+    fn poll(&self) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn heap_in_use(&self) -> usize {
+        0
+    }
+
+    /// The most that the system will grant, whatever the `memory` limit says.
+    fn heap_available(&self) -> usize {
+        usize::MAX
+    }
+}
+
+pub struct Unwatched;
+
+impl Watcher for Unwatched {}
+
+pub struct Meter {
+    limits: Limits,
+    watcher: Rc<dyn Watcher>,
+    until_poll: Cell<usize>,
+    halted: Cell<Option<Halt>>,
+}
+
+impl Default for Meter {
+    fn default() -> Self {
+        Meter::new(Limits::default(), Rc::new(Unwatched))
+    }
+}
+
+impl Meter {
+    pub const POLL_EVERY: usize = 1024;
+
+    pub fn new(mut limits: Limits, watcher: Rc<dyn Watcher>) -> Meter {
+        limits.set(Limit::Memory, limits.get(Limit::Memory).min(watcher.heap_available()));
+        Meter { limits, watcher, until_poll: Cell::new(Self::POLL_EVERY), halted: Cell::new(None) }
+    }
+
+    pub fn bound(&self, limit: Limit) -> usize {
+        self.limits.get(limit)
+    }
+
+    pub fn within(&self, limit: Limit, amount: usize) -> Result<(), Halt> {
+        let bound = self.bound(limit);
+        if amount > bound { Err(Halt::Exceeded { limit, bound }) } else { Ok(()) }
+    }
+
+    pub fn tick(&self) -> Result<(), Halt> {
+        self.spend(1, 0)
+    }
+
+    /// Accounts for `work` units of time, and asks ahead for `bytes` more of the heap.
+    pub fn spend(&self, work: usize, bytes: usize) -> Result<(), Halt> {
+        self.status()?;
+        let mut verdict = self.within(Limit::Memory, self.watcher.heap_in_use().saturating_add(bytes));
+        let left = self.until_poll.get().saturating_sub(work);
+        self.until_poll.set(if left == 0 { Self::POLL_EVERY } else { left });
+        if left == 0 {
+            verdict = verdict.and_then(|()| self.watcher.poll());
+        }
+        verdict.inspect_err(|halt| self.halted.set(Some(*halt)))
+    }
+
+    /// A halt lasts, so code that cannot fail, such as the printer, may just stop early.
+    pub fn status(&self) -> Result<(), Halt> {
+        self.halted.get().map_or(Ok(()), Err)
+    }
+}

@@ -1,0 +1,40 @@
+//! Tools that know nothing of the calculus.
+
+mod binders;
+mod list;
+mod meter;
+mod span;
+
+pub use binders::Binders;
+pub use list::List;
+pub use meter::{Halt, Limit, Limits, Meter, Unwatched, Watcher};
+pub use span::{SourceId, Span, Spanned};
+
+/// A variable, label or tag, as the user spelt it.
+pub type Name = std::rc::Rc<str>;
+
+/// Runs one level of a recursion over user input, on a new stack segment if this one is nearly full.
+#[inline]
+pub fn deep<R>(level: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(56 << 10, 2 << 20, level)
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Name> {
+    let length = word.chars().count();
+    let allowed = if length < 3 { 0 } else { length.div_ceil(4).min(3) };
+    let lower = word.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != word && length < 100)
+        .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()
+        .map(|(_, candidate)| candidate.into())
+}
+
+/// Whether a terminal would act on `c` instead of showing it.
+pub fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

@@ -1,0 +1,172 @@
+//! The commands: one table that the lexer, the parser, completion and `:help` all read.
+
+use super::{Expr, TypeExpr};
+use crate::support::{Name, Span, Spanned};
+
+pub enum Command {
+    Term(TermVerb, Expr),
+    Types(TypesVerb, TypeExpr, TypeExpr),
+    /// `t`, or `t : A`.
+    Judgement(JudgementVerb, Expr, Option<TypeExpr>),
+    Equal(Expr, Expr),
+    Check(Expr, Vec<(Spanned<WrittenStep>, Expr)>),
+    Export {
+        path: Spanned<String>,
+        command: Box<Command>,
+    },
+    Words(WordsVerb, Spanned<String>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum WrittenStep {
+    By(Name),
+    Any,
+    Many,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TermVerb {
+    Type,
+    Trace,
+    Step,
+    Count,
+    Redexes,
+    Graph,
+    Normal,
+    Translate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TypesVerb {
+    Sub,
+    Why,
+    Join,
+    Meet,
+    General,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JudgementVerb {
+    Derive,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordsVerb {
+    Effects,
+    Store,
+    Set,
+    Env,
+    Info,
+    Load,
+    Reload,
+    Save { overwrite: bool },
+    Reset,
+    Echo,
+    Explain,
+    Help,
+    Quit,
+    Lang,
+}
+
+pub enum Syntax {
+    Term(TermVerb),
+    /// `A <: B`
+    Subtyping(TypesVerb),
+    /// `A, B`
+    TwoTypes(TypesVerb),
+    Judgement(JudgementVerb),
+    Equation,
+    Reduction,
+    Export,
+    /// The rest of the line, as it stands.
+    Words(WordsVerb),
+}
+
+pub struct CommandInfo {
+    pub name: &'static str,
+    pub arguments: &'static str,
+    pub summary: &'static str,
+    pub syntax: Syntax,
+}
+
+const fn command(
+    name: &'static str,
+    arguments: &'static str,
+    syntax: Syntax,
+    summary: &'static str,
+) -> CommandInfo {
+    CommandInfo { name, arguments, summary, syntax }
+}
+
+#[rustfmt::skip]
+pub static COMMANDS: &[CommandInfo] = {
+    use {Syntax::*, JudgementVerb as J, TermVerb as T, TypesVerb as Y, WordsVerb as W};
+    &[
+        command(":type", "t", Term(T::Type), "the strong (least) type of a term"),
+        command(":sub", "A <: B", Subtyping(Y::Sub), "whether A is a subtype of B, and if not, why not"),
+        command(":join", "A, B", TwoTypes(Y::Join), "the least common supertype"),
+        command(":meet", "A, B", TwoTypes(Y::Meet), "the greatest common subtype"),
+        command(":derive", "t [: A]", Judgement(J::Derive), "the strong typing derivation, or the weak one for A"),
+        command(":why", "A <: B", Subtyping(Y::Why), "the subtyping derivation"),
+        command(":trace", "t", Term(T::Trace), "every step of the reduction, with its rule"),
+        command(":step", "t", Term(T::Step), "step through the reduction, forwards and back"),
+        command(":count", "t", Term(T::Count), "how many steps the reduction takes, by each rule"),
+        command(":redexes", "t", Term(T::Redexes), "every redex that the reduction relation allows"),
+        command(":graph", "t", Term(T::Graph), "all reductions, up to renaming"),
+        command(":check", "t ~rule~> u ...", Reduction, "check a reduction that you wrote"),
+        command(":normal", "t", Term(T::Normal), "the normal form under beta, eta and the monad laws"),
+        command(":equal", "t === u", Equation, "whether two terms are equal under those laws"),
+        command(":export", "FILE COMMAND", Export, "write a command's result as .tex, .dot, .html or .json"),
+        command(":lang", "[NAME]", Words(W::Lang), "the language of entries: core, objects, cbv, cbn or ml"),
+        command(":translate", "t", Term(T::Translate), "the core term for a term of that language"),
+        command(":general", "S, S'", TwoTypes(Y::General), "in ml, whether scheme S is at least as general as S'"),
+        command(":effects", "[LIST]", Words(W::Effects), "show or set the stack of effects, outermost first"),
+        command(":store", "", Words(W::Store), "the cells of the store"),
+        command(":set", "[NAME VALUE]", Words(W::Set), "show the settings, or change one"),
+        command(":env", "[all]", Words(W::Env), "your definitions; with `all`, the prelude's too"),
+        command(":info", "NAME", Words(W::Info), "the type, documentation and source of a name"),
+        command(":load", "FILE", Words(W::Load), "run the entries of a file"),
+        command(":reload", "", Words(W::Reload), "load the last file again"),
+        command(":save", "FILE", Words(W::Save { overwrite: false }), "write the session to a file for :load"),
+        command(":save!", "FILE", Words(W::Save { overwrite: true }), "the same, replacing whatever is there"),
+        command(":reset", "", Words(W::Reset), "forget all definitions, cells and changed settings"),
+        command(":echo", "TEXT", Words(W::Echo), "print the text"),
+        command(":explain", "CODE", Words(W::Explain), "what an error code means"),
+        command(":help", "[TOPIC]", Words(W::Help), "this list, or help on a command or a topic"),
+        command(":quit", "", Words(W::Quit), "leave (so does Ctrl-D)"),
+    ]
+};
+
+const ABBREVIATIONS: [(&str, &str); 3] = [(":t", ":type"), (":s", ":step"), (":?", ":help")];
+
+/// The command that `word` names or begins, or else all that it begins.
+pub fn find_command(word: &str) -> Result<&'static CommandInfo, Vec<&'static str>> {
+    let word = ABBREVIATIONS.iter().find(|(short, _)| *short == word).map_or(word, |(_, long)| long);
+    let begins = |command: &&CommandInfo| {
+        command.name.starts_with(word.trim_end_matches('!'))
+            && command.name.ends_with('!') == word.ends_with('!')
+    };
+    if let Some(exact) = COMMANDS.iter().find(|command| command.name == word) {
+        return Ok(exact);
+    }
+    match COMMANDS.iter().filter(begins).collect::<Vec<_>>()[..] {
+        [only] => Ok(only),
+        ref several => Err(several.iter().map(|command| command.name).collect()),
+    }
+}
+
+impl Spanned<String> {
+    /// The words of a command without a closing comment, or the quotes around a path.
+    pub fn bare(&self) -> &str {
+        let text = self.item.trim();
+        if let Some((quoted, _)) = text.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
+            return quoted;
+        }
+        let is_comment = |(at, _): &(usize, &str)| *at == 0 || text[..*at].ends_with(char::is_whitespace);
+        text[..text.match_indices("--").find(is_comment).map_or(text.len(), |(at, _)| at)].trim_end()
+    }
+
+    pub fn words(item: &str, span: Span) -> Self {
+        Spanned { item: item.to_owned(), span }
+    }
+}

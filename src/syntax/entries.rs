@@ -1,0 +1,241 @@
+//! Where one entry ends and the next begins, decided from tokens alone.
+
+use super::commands::{Syntax, TermVerb, find_command};
+use super::lexer::{Lexer, is_invisible, spelling};
+use super::token::{Fault, Lexeme, Token};
+
+/// The text of one entry, from its first token to its last.
+#[derive(Clone, Default)]
+pub struct RawEntry {
+    pub text: String,
+    pub lexemes: Vec<Lexeme>,
+    /// Where it starts, counting from 1.
+    pub line: usize,
+    pub column: usize,
+    /// The `--` comment directly above it.
+    pub doc: String,
+}
+
+impl RawEntry {
+    pub fn word(&self, lexeme: &Lexeme) -> std::borrow::Cow<'_, str> {
+        spelling(&self.text[lexeme.bytes()])
+    }
+
+    fn command(&self) -> Option<&'static Syntax> {
+        let last = self.lexemes.iter().take(3).rfind(|lexeme| lexeme.token == Token::Command)?;
+        find_command(&self.word(last)).ok().map(|command| &command.syntax)
+    }
+}
+
+/// What the tokens so far leave open.
+#[derive(Default)]
+struct Progress {
+    brackets: usize,
+    variants: usize,
+    last: Option<Token>,
+    awaits_more: bool,
+    /// A broken string may have swallowed closing brackets.
+    is_broken: bool,
+}
+
+impl Progress {
+    fn note(&mut self, token: Token) {
+        let after_less = self.last.replace(token) == Some(Token::LESS);
+        self.variants += usize::from(after_less && (token == Token::Upper || token == Token::GREATER));
+        self.awaits_more = !token.can_end();
+        match token {
+            Token::GREATER if self.variants > 0 => {
+                (self.variants, self.awaits_more) = (self.variants - 1, false)
+            }
+            Token::Fault(Fault::OpenString | Fault::SlashComment) => self.is_broken = true,
+            _ if token.closer().is_some() => self.brackets += 1,
+            _ if token.is_closer() => self.brackets = self.brackets.saturating_sub(1),
+            _ => {}
+        }
+    }
+
+    fn is_unfinished(&self) -> bool {
+        !self.is_broken && (self.brackets > 0 || self.awaits_more)
+    }
+
+    fn is_continued_by(&self, line: &Line, first: Token) -> bool {
+        let indented = line.text.chars().find(|c| !is_invisible(*c)).is_some_and(char::is_whitespace);
+        let always_starts = matches!(first, Token::Def | Token::Type | Token::Const | Token::Command);
+        let closes_variant = first == Token::GREATER && self.variants > 0;
+        indented || !always_starts && (first.continues() || closes_variant || self.is_unfinished())
+    }
+}
+
+struct Line {
+    text: String,
+    lexemes: Vec<Lexeme>,
+    /// How many lexemes earlier entries took, and how many bytes and characters lie before the rest.
+    taken: usize,
+    passed: (usize, usize),
+}
+
+/// Reads no further ahead than it must, so that it can serve a pipe.
+pub struct Entries<'a> {
+    lines: Box<dyn Iterator<Item = String> + 'a>,
+    lexer: Lexer,
+    number: usize,
+    held: Option<Line>,
+    doc: String,
+    comment_opened_at: usize,
+}
+
+impl<'a> Entries<'a> {
+    pub fn new(lines: impl Iterator<Item = String> + 'a) -> Self {
+        let (lines, lexer) = (Box::new(lines.fuse()), Lexer::default());
+        Entries { lines, lexer, number: 0, held: None, doc: String::new(), comment_opened_at: 0 }
+    }
+
+    pub fn of(text: &'a str) -> Self {
+        Entries::new(super::lines(text).map(str::to_owned))
+    }
+
+    /// Offers the next line, as it stands, to `reader`. A line that it declines stays for the next entry.
+    pub fn offer_line<T>(&mut self, reader: impl FnOnce(&str) -> Option<T>) -> Option<T> {
+        let line = self.next_line()?;
+        let answer = if line.taken == 0 { reader(&line.text) } else { None };
+        if answer.is_none() {
+            self.held = Some(line);
+        }
+        answer
+    }
+
+    fn next_line(&mut self) -> Option<Line> {
+        if let Some(line) = self.held.take() {
+            return Some(line);
+        }
+        let text = self.lines.next()?;
+        self.number += 1;
+        if !self.lexer.in_comment || text.contains("*/") {
+            self.comment_opened_at = self.number;
+        }
+        let lexemes = self.lexer.line(&text);
+        if lexemes.is_empty() {
+            match text.trim_start_matches(is_invisible).strip_prefix("--") {
+                Some(comment) => self.doc.extend([comment.strip_prefix(' ').unwrap_or(comment), "\n"]),
+                None => self.doc.clear(),
+            }
+        }
+        Some(Line { text, lexemes, taken: 0, passed: (0, 0) })
+    }
+
+    /// Moves the line's tokens into the entry, up to a `;;`. Says whether it met one.
+    fn take(&mut self, mut line: Line, entry: &mut RawEntry, progress: &mut Progress) -> bool {
+        let rest = &line.lexemes[line.taken..];
+        let count = rest.iter().position(|lexeme| lexeme.token == Token::EndOfEntry).unwrap_or(rest.len());
+        let mut start = 0;
+        if entry.lexemes.is_empty() {
+            start = rest[0].start as usize;
+            let before = line.text[line.passed.0..start].trim_start_matches('\u{feff}');
+            line.passed = (start, line.passed.1 + before.chars().count());
+            let doc = std::mem::take(&mut self.doc);
+            *entry = RawEntry { line: self.number, column: line.passed.1 + 1, doc, ..RawEntry::default() };
+        }
+        self.doc.clear();
+        let moved = |offset: u32| (offset as usize - start + entry.text.len()) as u32;
+        for lexeme in &rest[..count] {
+            progress.note(lexeme.token);
+            entry.lexemes.push(Lexeme {
+                token: lexeme.token,
+                start: moved(lexeme.start),
+                end: moved(lexeme.end),
+            });
+        }
+        let stop = rest.get(count).map(|stop| stop.start as usize);
+        entry.text.extend([&line.text[start..stop.unwrap_or(line.text.len())], "\n"]);
+        line.taken += count + 1;
+        if line.taken < line.lexemes.len() {
+            self.held = Some(line);
+        }
+        stop.is_some()
+    }
+}
+
+impl Iterator for Entries<'_> {
+    type Item = RawEntry;
+
+    fn next(&mut self) -> Option<RawEntry> {
+        let (mut entry, mut progress) = (RawEntry::default(), Progress::default());
+        while let Some(line) = self.next_line() {
+            let has_begun = !entry.lexemes.is_empty();
+            let Some(first) = line.lexemes.get(line.taken) else {
+                if has_begun {
+                    entry.text.extend([&line.text, "\n"]);
+                }
+                continue;
+            };
+            if has_begun && !progress.is_continued_by(&line, first.token) {
+                self.held = Some(line);
+                break;
+            }
+            let is_stopped = self.take(line, &mut entry, &mut progress);
+            // What follows `:step` is for the stepper.
+            let ends_with_line = match entry.command() {
+                Some(Syntax::Term(TermVerb::Step)) => !progress.is_unfinished(),
+                _ => progress.last == Some(Token::Words),
+            };
+            if !entry.lexemes.is_empty() && (is_stopped || ends_with_line) {
+                break;
+            }
+        }
+        if entry.lexemes.is_empty() && std::mem::take(&mut self.lexer.in_comment) {
+            let lexemes = vec![Lexeme { token: Token::Fault(Fault::OpenComment), start: 0, end: 2 }];
+            entry = RawEntry {
+                text: "/*".into(),
+                lexemes,
+                line: self.comment_opened_at,
+                column: 1,
+                doc: String::new(),
+            };
+        }
+        entry.text.truncate(entry.lexemes.last()?.end as usize);
+        Some(entry)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Completeness {
+    Complete,
+    /// It would parse, but it is laid out as if more arms or steps will follow.
+    MayGoOn,
+    Unfinished,
+}
+
+/// For the prompt, which cannot look at the next line: is the last entry of `text` ready to run?
+pub fn completeness(text: &str) -> Completeness {
+    let Some(entry) = Entries::of(text).last() else { return Completeness::Complete };
+    let tokens: Vec<Token> = entry.lexemes.iter().map(|lexeme| lexeme.token).collect();
+    if tokens == [Token::Fault(Fault::OpenComment)] {
+        return Completeness::Unfinished;
+    }
+    let mut progress = Progress::default();
+    tokens.iter().for_each(|token| progress.note(*token));
+    if progress.is_broken || Lexer::all(text).last().is_some_and(|last| last.token == Token::EndOfEntry) {
+        return Completeness::Complete;
+    }
+    let count = |wanted: Token| tokens.iter().filter(|token| **token == wanted).count();
+    let pairs = [(Token::If, Token::Else), (Token::Try, Token::Catch), (Token::Case, Token::Of)];
+    let is_check = matches!(entry.command(), Some(Syntax::Reduction));
+    let awaits_keyword = pairs.iter().any(|(opener, closer)| count(*opener) > count(*closer))
+        || count(Token::Let) > count(Token::In) + usize::from(tokens[0] == Token::Let)
+        || tokens[0] == Token::Def && count(Token::Equals) == 0
+        || is_check && count(Token::Step) == 0 && tokens.len() > 1;
+    let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
+    let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);
+    let is_listing = entry.lexemes.iter().filter(on_last_line).any(|lexeme| match lexeme.token {
+        Token::FatArrow => count(Token::Case) > 0,
+        Token::Step => true,
+        _ => false,
+    });
+    if progress.is_unfinished() {
+        Completeness::Unfinished
+    } else if awaits_keyword || is_listing {
+        Completeness::MayGoOn
+    } else {
+        Completeness::Complete
+    }
+}

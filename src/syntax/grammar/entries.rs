@@ -1,0 +1,131 @@
+//! The grammar of entries and commands. The first tokens say which one to expect.
+
+use chumsky::prelude::*;
+
+use super::parts::{Reader, Rule};
+use super::terms::{bind_head, binding, term};
+use super::types::{Types, types};
+use crate::support::Spanned;
+use crate::syntax::commands::Syntax;
+use crate::syntax::{Command, Entry, Language, Token, WrittenStep, find_command};
+
+pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
+    let types = types(r);
+    let first = r.raw.lexemes[0];
+    let is_ml = |word| r.language == Language::Ml && r.raw.word(&first) == word;
+    let entry = match first.token {
+        Token::Command => command(r, &types, 0).map(Entry::Command).boxed(),
+        Token::Def => {
+            r.just(Token::Def).ignore_then(binding(r, &types, term(r, &types))).map(Entry::Def).boxed()
+        }
+        Token::Type => type_declaration(r, &types),
+        Token::Const => group((r.just(Token::Const), r.word(Token::Lower), r.just(Token::Colon), types.any))
+            .map(|(_, name, _, ty)| Entry::Const { name, ty })
+            .boxed(),
+        Token::Let if lacks_in(r) => naming(r, &types),
+        Token::Lower if is_ml("class") => {
+            let method = r.word(Token::Lower).then_ignore(r.just(Token::Colon)).then(types.any.clone());
+            let head = r.soft_keyword("class").ignore_then(types.any.clone());
+            head.then(r.within(Token::OpenBrace, r.commas(method)))
+                .map(|(head, methods)| Entry::Class { head, methods })
+                .boxed()
+        }
+        Token::Lower if is_ml("instance") => {
+            let methods = r.within(Token::OpenBrace, r.commas(binding(r, &types, term(r, &types))));
+            r.soft_keyword("instance")
+                .ignore_then(types.any.clone())
+                .then(methods)
+                .map(|(head, methods)| Entry::Instance { head, methods })
+                .boxed()
+        }
+        _ => term(r, &types).map(Entry::Term).boxed(),
+    };
+    entry.then_ignore(r.end()).boxed()
+}
+
+/// Whether the `let` that begins the entry has no `in` of its own.
+fn lacks_in(r: &Reader) -> bool {
+    let mut open = 0;
+    r.raw.lexemes.iter().all(|lexeme| {
+        open += i64::from(lexeme.token == Token::Let) - i64::from(lexeme.token == Token::In);
+        open > 0
+    })
+}
+
+fn naming<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
+    let term = term(r, types);
+    let run = bind_head(r, types).then(term.clone()).map(|(head, computation)| {
+        let (name, computation) = head.bind(computation);
+        Entry::Let { name, computation }
+    });
+    // The other languages spell `def` this way too. In the core it is reported as lacking its `in`.
+    let define = binding(r, types, term).map(Entry::Def);
+    let define = match r.language {
+        Language::Core => define.then_ignore(r.just(Token::In)).boxed(),
+        _ => define.boxed(),
+    };
+    r.just(Token::Let).ignore_then(run.or(define)).boxed()
+}
+
+fn type_declaration<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
+    let parameter = r.word(if r.language == Language::Ml { Token::Lower } else { Token::Upper });
+    let alias = group((
+        r.word(Token::Upper),
+        parameter.repeated().collect(),
+        r.just(Token::Equals),
+        types.any.clone(),
+    ))
+    .map(|(name, parameters, _, body)| Entry::Alias { name, parameters, body });
+    let parents = r.word(Token::Upper).separated_by(r.just(Token::Comma)).at_least(1).collect();
+    let base = r.word(Token::Upper).then(r.subtype_sign().ignore_then(parents).or_not());
+    let base = base.map(|(name, parents)| Entry::Base { name, parents: parents.unwrap_or_default() });
+    r.just(Token::Type).ignore_then(alias.or(base)).boxed()
+}
+
+/// The command whose name is the token at `position`.
+fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a, Command> {
+    let name = r.raw.lexemes.get(position).filter(|lexeme| lexeme.token == Token::Command);
+    let Some(info) = name.and_then(|name| find_command(&r.raw.word(name)).ok()).filter(|_| position <= 2)
+    else {
+        return r.select(Token::Colon, |_| None).boxed();
+    };
+    let words = r.text(Token::Words).map(|words| Spanned::words(words.item, words.span));
+    let (ty, term) = (types.any.clone(), || term(r, types));
+    let arguments = match info.syntax {
+        Syntax::Words(verb) => words.map(move |words| Command::Words(verb, words)).boxed(),
+        Syntax::Term(verb) => term().map(move |term| Command::Term(verb, term)).boxed(),
+        Syntax::Subtyping(verb) => {
+            group((ty.clone(), r.subtype_sign(), ty)).map(move |(a, _, b)| Command::Types(verb, a, b)).boxed()
+        }
+        Syntax::TwoTypes(verb) => group((ty.clone(), r.just(Token::Comma), ty))
+            .map(move |(a, _, b)| Command::Types(verb, a, b))
+            .boxed(),
+        Syntax::Judgement(verb) => term()
+            .then(r.just(Token::Colon).ignore_then(ty).or_not())
+            .map(move |(term, ty)| Command::Judgement(verb, term, ty))
+            .boxed(),
+        Syntax::Equation => group((term(), r.just(Token::Equivalent), term()))
+            .map(|(left, _, right)| Command::Equal(left, right))
+            .boxed(),
+        Syntax::Reduction => {
+            let arrow = r
+                .word(Token::Step)
+                .map(|arrow| Spanned { item: written_step(&arrow.item), span: arrow.span });
+            let steps = arrow.then(term()).repeated().collect();
+            term().then(steps).map(|(start, steps)| Command::Check(start, steps)).boxed()
+        }
+        Syntax::Export => words
+            .then(command(r, types, position + 2))
+            .map(|(path, command)| Command::Export { path, command: Box::new(command) })
+            .boxed(),
+    };
+    r.just(Token::Command).ignore_then(arguments).boxed()
+}
+
+fn written_step(arrow: &str) -> WrittenStep {
+    match arrow.trim_matches(['~', '>']) {
+        "" => WrittenStep::Any,
+        "*" => WrittenStep::Many,
+        rule => WrittenStep::By(rule.into()),
+    }
+}

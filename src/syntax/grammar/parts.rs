@@ -1,0 +1,253 @@
+//! Single tokens, brackets and recovery: the parts that every grammar is built from.
+
+use std::cell::{Cell, OnceCell, RefCell};
+
+use chumsky::input::InputRef;
+use chumsky::prelude::*;
+
+use crate::support::{Meter, Name, SourceId, Span, Spanned};
+use crate::syntax::{Expected, Habit, Language, Lexeme, RawEntry, SyntaxError, SyntaxProblem, Token, Word};
+use crate::syntax::{find_command, partners};
+
+pub type Input<'a> = &'a [Lexeme];
+
+pub trait Grammar<'a, T>: Parser<'a, Input<'a>, T> + Clone + 'a {}
+
+impl<'a, T, P: Parser<'a, Input<'a>, T> + Clone + 'a> Grammar<'a, T> for P {}
+
+pub type Rule<'a, T> = Boxed<'a, 'a, Input<'a>, T>;
+
+/// The furthest token that the parser failed at, and what it would have accepted there.
+#[derive(Default)]
+struct Frontier {
+    at: usize,
+    wanted: Vec<Token>,
+}
+
+/// One entry being parsed. Failures are noted here, not in chumsky's error values, so that trying an
+/// alternative costs no allocation.
+pub struct Reader<'a> {
+    pub raw: &'a RawEntry,
+    pub language: Language,
+    source: SourceId,
+    meter: &'a Meter,
+    frontier: RefCell<Frontier>,
+    errors: RefCell<Vec<SyntaxError>>,
+    partners: OnceCell<Vec<Option<u32>>>,
+    /// A correct entry is read once. A wrong one may be reread as each enclosing form gives up, so
+    /// this bounds the total.
+    tokens_left: Cell<usize>,
+}
+
+const MOST_ERRORS: usize = 20;
+
+impl<'a> Reader<'a> {
+    pub fn new(raw: &'a RawEntry, source: SourceId, language: Language, meter: &'a Meter) -> Self {
+        let tokens_left = Cell::new(raw.lexemes.len() * 16 + 1024);
+        let (frontier, errors, partners) = Default::default();
+        Reader { raw, language, source, meter, frontier, errors, partners, tokens_left }
+    }
+
+    fn token_at(&self, position: usize) -> Token {
+        self.raw.lexemes.get(position).map_or(Token::End, |lexeme| lexeme.token)
+    }
+
+    /// From a range of tokens to the text that they cover.
+    pub fn span(&self, tokens: SimpleSpan) -> Span {
+        let offset = |position: usize, side: fn(&Lexeme) -> u32| {
+            self.raw.lexemes.get(position).map_or(self.raw.text.len(), |lexeme| side(lexeme) as usize)
+        };
+        let start = offset(tokens.start, |lexeme| lexeme.start);
+        Span::new(self.source, start..offset(tokens.end.max(1) - 1, |lexeme| lexeme.end).max(start))
+    }
+
+    fn span_at(&self, position: usize) -> Span {
+        self.span((position..position + 1).into())
+    }
+
+    /// The next token, if `accept` takes it. Otherwise `wanted` is what the error will ask for.
+    pub fn select<T: 'a>(
+        &'a self,
+        wanted: Token,
+        accept: impl Fn(&'a Lexeme) -> Option<T> + Clone + 'a,
+    ) -> impl Grammar<'a, T> {
+        custom(move |input: &mut InputRef<'a, '_, Input<'a>, extra::Default>| {
+            let at = *input.cursor().inner();
+            if let Some(accepted) = self.raw.lexemes.get(at).and_then(&accept)
+                && self.tokens_left.replace(self.tokens_left.get().saturating_sub(1)) > 0
+                && self.meter.tick().is_ok()
+            {
+                input.skip();
+                return Ok(accepted);
+            }
+            self.note_failure(at, wanted);
+            Err(EmptyErr::default())
+        })
+    }
+
+    fn note_failure(&self, at: usize, wanted: Token) {
+        let mut frontier = self.frontier.borrow_mut();
+        if at > frontier.at {
+            frontier.at = at;
+            frontier.wanted.clear();
+        }
+        if at == frontier.at && frontier.wanted.len() < 256 {
+            frontier.wanted.push(wanted);
+        }
+    }
+
+    pub fn just(&'a self, token: Token) -> impl Grammar<'a, Span> {
+        self.either(token, token)
+    }
+
+    pub fn either(&'a self, token: Token, other: Token) -> impl Grammar<'a, Span> {
+        self.select(token, move |lexeme| {
+            (lexeme.token == token || lexeme.token == other).then(|| Span::new(self.source, lexeme.bytes()))
+        })
+    }
+
+    /// A token's text as it stands.
+    pub fn text(&'a self, token: Token) -> impl Grammar<'a, Spanned<&'a str>> {
+        self.just(token).map(|span| Spanned { item: &self.raw.text[span.bytes()], span })
+    }
+
+    /// A token's canonical spelling, if it passes `test`.
+    pub fn word_if(
+        &'a self,
+        token: Token,
+        test: impl Fn(&str) -> bool + Clone + 'a,
+    ) -> impl Grammar<'a, Word> {
+        self.select(token, move |lexeme| {
+            let word = (lexeme.token == token).then(|| self.raw.word(lexeme)).filter(|word| test(word))?;
+            Some(Spanned { item: Name::from(word), span: Span::new(self.source, lexeme.bytes()) })
+        })
+    }
+
+    pub fn word(&'a self, token: Token) -> impl Grammar<'a, Word> {
+        self.word_if(token, |_| true)
+    }
+
+    /// A word such as `forall`, which is special in some places and an ordinary name in others.
+    pub fn soft_keyword(&'a self, keyword: &'static str) -> impl Grammar<'a, Span> {
+        self.select(Token::Words, move |lexeme| {
+            (lexeme.token == Token::Lower && self.raw.word(lexeme) == keyword)
+                .then(|| Span::new(self.source, lexeme.bytes()))
+        })
+    }
+
+    pub fn label(&'a self) -> impl Grammar<'a, Word> {
+        self.word(Token::Lower).or(self.word_if(Token::Int, |digits| !digits.starts_with('0')))
+    }
+
+    pub fn subtype_sign(&'a self) -> impl Grammar<'a, Span> {
+        self.either(Token::Subtype, Token::Below)
+    }
+
+    /// Succeeds, reading nothing, only in these languages.
+    pub fn only_in(&'a self, languages: &[Language]) -> impl Grammar<'a, ()> + use<'a> {
+        let allowed = languages.contains(&self.language);
+        empty().filter(move |()| allowed)
+    }
+
+    pub fn within<T: 'a>(&'a self, open: Token, inside: impl Grammar<'a, T>) -> impl Grammar<'a, T> {
+        inside.delimited_by(self.just(open), self.just(open.closer().unwrap_or(Token::GREATER)))
+    }
+
+    pub fn commas<T: 'a>(&'a self, item: impl Grammar<'a, T>) -> impl Grammar<'a, Vec<T>> {
+        item.separated_by(self.just(Token::Comma)).allow_trailing().collect()
+    }
+
+    pub fn end(&'a self) -> impl Grammar<'a, ()> {
+        custom(move |input: &mut InputRef<'a, '_, Input<'a>, extra::Default>| {
+            let at = *input.cursor().inner();
+            self.note_failure(at, Token::End);
+            if at == self.raw.lexemes.len() { Ok(()) } else { Err(EmptyErr::default()) }
+        })
+    }
+
+    /// Recovery, for brackets whose contents did not parse: reports the error and goes on after them.
+    pub fn skip_brackets(&'a self) -> impl Grammar<'a, ()> {
+        custom(move |input: &mut InputRef<'a, '_, Input<'a>, extra::Default>| {
+            let at = *input.cursor().inner();
+            let may_recover =
+                self.token_at(at).closer().is_some() && self.errors.borrow().len() < MOST_ERRORS;
+            let close = may_recover.then(|| self.partner(at)).flatten().ok_or(EmptyErr::default())?;
+            if self.frontier.borrow().at <= close {
+                self.report();
+            }
+            (at..=close).for_each(|_| input.skip());
+            Ok(())
+        })
+    }
+
+    fn partner(&self, position: usize) -> Option<usize> {
+        self.partners.get_or_init(|| partners(&self.raw.lexemes))[position].map(|partner| partner as usize)
+    }
+
+    fn report(&self) {
+        let frontier = self.frontier.borrow();
+        let (at, found) = (frontier.at, self.token_at(frontier.at));
+        let span = self.span_at(at.min(self.raw.lexemes.len().saturating_sub(1)));
+        let mut errors = self.errors.borrow_mut();
+        if errors.last().is_some_and(|last| last.span == span) {
+            return;
+        }
+        let wanted = |token| frontier.wanted.contains(&token);
+        let text = self.raw.text[self.span_at(at).bytes()].to_owned();
+        let problem = match found {
+            Token::Fault(fault) => SyntaxProblem::Fault(fault, text),
+            _ => SyntaxProblem::Unexpected {
+                found: (found != Token::End).then_some(text),
+                expected: summarise(&frontier.wanted),
+                open: self.still_open(at, &wanted).map(|position| self.span_at(position)),
+                command: self.raw.lexemes.first().and_then(|first| find_command(&self.raw.word(first)).ok()),
+            },
+        };
+        errors.push(SyntaxError { span, problem, habit: Habit::of_failure(self.raw, at, &wanted) });
+    }
+
+    fn still_open(&self, at: usize, wanted: &dyn Fn(Token) -> bool) -> Option<usize> {
+        let opener = (0..at).rev().find(|position| {
+            self.token_at(*position).closer().is_some()
+                && self.partner(*position).is_none_or(|close| close >= at)
+        })?;
+        (self.partner(opener).is_none() && wanted(self.token_at(opener).closer()?)).then_some(opener)
+    }
+
+    pub fn finish<T>(&self, parsed: Option<T>) -> Result<T, Vec<SyntaxError>> {
+        if parsed.is_none() {
+            self.report();
+        }
+        let errors = self.errors.take();
+        parsed.filter(|_| errors.is_empty()).ok_or(errors)
+    }
+}
+
+/// Leaves out the many ways in which a complete term or type could go on.
+fn summarise(wanted: &[Token]) -> Vec<Expected> {
+    let has = |token| wanted.contains(&token);
+    let (could_go_on, in_term) = (has(Token::TIMES), has(Token::Text));
+    let starts_phrase = has(Token::OpenParen) && (in_term || has(Token::LESS)) && !could_go_on;
+    let mut summary = Vec::new();
+    if starts_phrase {
+        summary.push(if in_term { Expected::Term } else { Expected::Type });
+    }
+    for token in wanted {
+        let is_listed = match token {
+            Token::Words | Token::Command => false,
+            Token::Dot | Token::At => !in_term,
+            &Token::GREATER => !in_term,
+            Token::Then | Token::Else | Token::In | Token::Of | Token::Catch | Token::Step | Token::End => {
+                true
+            }
+            Token::Comma | Token::Equals | Token::Equivalent | Token::Subtype | Token::Colon | Token::Bar => {
+                true
+            }
+            _ => token.is_closer() || !could_go_on && !starts_phrase,
+        };
+        if is_listed && !summary.contains(&Expected::Token(*token)) {
+            summary.push(Expected::Token(*token));
+        }
+    }
+    summary
+}

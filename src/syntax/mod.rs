@@ -1,0 +1,22 @@
+//! From bytes to a spanned, named surface tree.
+
+mod commands;
+mod encoding;
+mod entries;
+mod error;
+mod grammar;
+mod habits;
+mod lexer;
+mod token;
+mod tree;
+
+pub use commands::{COMMANDS, Command, CommandInfo, JudgementVerb, TermVerb, TypesVerb, WordsVerb};
+pub use commands::{WrittenStep, find_command};
+pub use encoding::{Undecodable, decode, lines};
+pub use entries::{Completeness, Entries, RawEntry, completeness};
+pub use error::{Expected, SyntaxError, SyntaxProblem};
+pub use grammar::parse;
+pub use habits::Habit;
+pub use lexer::{Lexer, SYMBOL_NAMES};
+pub use token::{Fault, KEYWORDS, Lexeme, Token, partners};
+pub use tree::*;

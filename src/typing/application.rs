@@ -1,0 +1,210 @@
+//! T-App and T-TApp. An application is checked together with all its arguments, because a type
+//! argument that is left out is inferred from them (Pierce and Turner's local type inference).
+
+use super::check::{Checked, Typed};
+use super::variance::unpointed_part;
+use super::{Checker, Demand, Polarity, Problem, Recursion};
+use crate::calculus::{Kind, Term, Type, TypeKind, TypeVariable, Written};
+use crate::support::{Name, Span};
+use Polarity::{Negative, Positive};
+
+/// A type argument that is being inferred.
+struct Unknown {
+    name: Name,
+    /// It may mention the unknowns before it.
+    bound: Type,
+    lower: Vec<Type>,
+    upper: Vec<Type>,
+}
+
+impl Checker<'_> {
+    pub(super) fn application(&mut self, term: &Term) -> Checked {
+        let (mut head, mut spine) = (term, Vec::new());
+        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
+            spine.push(head);
+            head = function;
+        }
+        spine.reverse();
+        let mark = self.mark();
+        let mut function = match head.kind() {
+            Kind::Constant(fix) if head.is_fix() => {
+                self.concluding(mark, head, |_| Ok((head.clone(), fix.ty.clone())))
+            }
+            _ => self.infer(head),
+        }
+        .map_err(|error| self.failing(mark, term, error))?;
+
+        let is_call = |node: &&Term| matches!(node.kind(), Kind::Apply(..));
+        for run in spine.chunk_by(|a, b| is_call(a) && is_call(b)) {
+            if let Kind::TypeApply(_, argument, written) = run[0].kind() {
+                function = self.type_application(mark, &function, argument, *written, run[0].span())?;
+                continue;
+            }
+            let arguments = self.arguments(run).map_err(|error| self.failing(mark, term, error))?;
+            for (position, node) in run.iter().enumerate() {
+                function = self.instantiated(mark, function, &arguments[position..], node)?;
+                function = self
+                    .concluding(mark, node, |checker| checker.call(&function, &arguments[position], node))?;
+            }
+        }
+        Ok(function)
+    }
+
+    fn arguments(&mut self, calls: &[&Term]) -> Checked<Vec<Typed>> {
+        let arguments = calls.iter().filter_map(|call| call.kind().child(1)).map(|(argument, _)| {
+            let typed = self.infer(argument)?;
+            self.recorder.iter_mut().for_each(|recorder| recorder.postpone());
+            Ok(typed)
+        });
+        arguments.collect()
+    }
+
+    /// T-App
+    fn call(&mut self, function: &Typed, argument: &Typed, node: &Term) -> Checked<(Term, Type)> {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.resume(argument.note);
+        }
+        let exposed = self.exposed(function, || Type::arrow(Type::top(), Type::bot()))?;
+        let TypeKind::Arrow(parameter, result) = exposed.shape() else {
+            return Err(self.blame(function, Problem::NotAFunction(function.ty.clone())));
+        };
+        self.require(argument, parameter, Demand::Argument { function: function.term.span() })?;
+        Ok((node.with_children([function.term.clone(), argument.term.clone()]), result.clone()))
+    }
+
+    /// T-TApp
+    fn type_application(
+        &mut self,
+        mark: usize,
+        function: &Typed,
+        argument: &Type,
+        written: Written,
+        span: Span,
+    ) -> Checked {
+        let node = Term::at(span, Kind::TypeApply(function.term.clone(), argument.clone(), written));
+        self.concluding(mark, &node, |checker| {
+            let least =
+                || Type::new(TypeKind::Forall { name: "X".into(), bound: Type::top(), body: Type::bot() });
+            let exposed = checker.exposed(function, least)?;
+            let TypeKind::Forall { bound, body, .. } = exposed.shape() else {
+                return Err(checker.blame(function, Problem::NotPolymorphic(function.ty.clone())));
+            };
+            let argument = checker.open(argument);
+            checker.within_bound(&argument, bound, span)?;
+            if let Some(culprit) = checker.obstacle_to_recursion(function, &argument)? {
+                let place = if culprit.span().source == span.source { culprit.span() } else { span };
+                return Err(Problem::NotPointed { ty: argument, culprit }.at(place));
+            }
+            Ok((node.clone(), body.open(&argument)))
+        })
+    }
+
+    fn within_bound(&mut self, argument: &Type, bound: &Type, span: Span) -> Checked<()> {
+        if let Some(recorder) = self.recorder.as_mut().filter(|_| !matches!(bound.kind(), TypeKind::Top)) {
+            recorder.bound = Some(self.subtyping.derive(argument, bound)?);
+        }
+        let Some(refutation) = self.subtyping.refute(argument, bound)? else { return Ok(()) };
+        Err(Problem::Mismatch {
+            found: argument.clone(),
+            expected: bound.clone(),
+            demand: Demand::Bound,
+            refutation,
+        }
+        .at(span))
+    }
+
+    fn obstacle_to_recursion(&self, function: &Typed, argument: &Type) -> Checked<Option<Type>> {
+        let must_be_pointed = function.term.is_fix() && self.recursion == Recursion::Pointed;
+        Ok(if must_be_pointed { unpointed_part(argument, self.subtyping.meter)? } else { None })
+    }
+
+    /// Supplies the type arguments that `function` needs before it can take `arguments`.
+    fn instantiated(
+        &mut self,
+        mark: usize,
+        mut function: Typed,
+        arguments: &[Typed],
+        node: &Term,
+    ) -> Checked {
+        // `mu X. forall A. X` would take type arguments for ever.
+        const MOST_ROUNDS: usize = 64;
+        for _ in 0..MOST_ROUNDS {
+            let inferred = self.infer_type_arguments(&function, arguments);
+            let inferred = inferred.map_err(|error| self.failing(mark, node, error))?;
+            if inferred.is_empty() {
+                break;
+            }
+            for argument in inferred {
+                let span = function.term.span();
+                function =
+                    self.type_application(mark, &function, &self.close(&argument), Written::Implied, span)?;
+            }
+        }
+        Ok(function)
+    }
+
+    fn infer_type_arguments(&mut self, function: &Typed, arguments: &[Typed]) -> Checked<Vec<Type>> {
+        let floor = self.type_variables.len() as u32;
+        let (mut ty, mut unknowns) = (self.subtyping.expose(&function.ty)?, Vec::new());
+        while let TypeKind::Forall { name, bound, body } = ty.shape() {
+            self.subtyping.meter.tick()?;
+            let variable = Type::variable(name, floor + unknowns.len() as u32, Type::top());
+            unknowns.push(Unknown { name: name.clone(), bound: bound.clone(), lower: vec![], upper: vec![] });
+            ty = body.open(&variable);
+        }
+        if unknowns.is_empty() {
+            return Ok(Vec::new());
+        }
+        for argument in arguments {
+            let exposed = self.subtyping.expose(&ty)?;
+            let TypeKind::Arrow(parameter, result) = exposed.shape() else { break };
+            self.constrain(&mut unknowns, &argument.ty, parameter)?;
+            ty = result.clone();
+        }
+        for position in (0..unknowns.len()).rev() {
+            let Unknown { lower, bound, .. } = &unknowns[position];
+            let (lower, bound) = (lower.clone(), bound.clone());
+            lower.iter().try_for_each(|lower| self.constrain(&mut unknowns, lower, &bound))?;
+        }
+
+        let occurs = self.subtyping.occurrences(&ty, floor..floor + unknowns.len() as u32)?;
+        let mut solved = Vec::new();
+        for (unknown, level) in unknowns.iter().zip(floor..) {
+            let bound = unknown.bound.close(floor..level).instantiate(&solved);
+            let greatest = self.subtyping.meet_all(unknown.upper.iter().chain([&bound]))?;
+            let least = self.subtyping.join_all(&unknown.lower)?;
+            solved.push(match [Positive, Negative].map(|polarity| occurs.contains(&(level, polarity))) {
+                [true, true] if unknown.lower.is_empty() && unknown.upper.is_empty() => {
+                    let problem = Problem::CannotInfer {
+                        variable: unknown.name.clone(),
+                        function: function.ty.clone(),
+                    };
+                    return Err(problem.at(function.term.span()));
+                }
+                [true, true] if unknown.lower.is_empty() => greatest,
+                [false, true] => greatest,
+                // No choice works. This one lets the error blame the argument that is too large.
+                _ if !self.subtyping.holds(&least, &greatest)? => greatest,
+                _ if self.obstacle_to_recursion(function, &least)?.is_some() => greatest,
+                _ => least,
+            });
+        }
+        Ok(solved)
+    }
+
+    /// Adds the bounds under which `sub <: sup`.
+    fn constrain(&mut self, unknowns: &mut [Unknown], sub: &Type, sup: &Type) -> Checked<()> {
+        let floor = self.type_variables.len() as u32;
+        if sup.levels() <= floor {
+            return Ok(());
+        }
+        let outward =
+            |variable: &TypeVariable, way| if way == Positive { variable.bound.clone() } else { Type::bot() };
+        for (level, side, bound) in self.subtyping.bounds(sub, sup, floor..floor + unknowns.len() as u32)? {
+            let unknown = &mut unknowns[(level - floor) as usize];
+            let bounds = if side == Positive { &mut unknown.lower } else { &mut unknown.upper };
+            bounds.push(self.subtyping.eliminate(&bound, side, floor, &outward)?);
+        }
+        Ok(())
+    }
+}

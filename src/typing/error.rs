@@ -1,0 +1,161 @@
+//! What the resolver and the checker can object to. The wording is in `render`.
+
+use super::{Refutation, Stop};
+use crate::calculus::{EffectId, Operator, Type};
+use crate::support::{Halt, Name, Span};
+use crate::syntax::Language;
+
+pub struct TypeError {
+    pub span: Span,
+    pub problem: Box<Problem>,
+    pub hint: Option<Hint>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Term,
+    Type,
+}
+
+pub enum Problem {
+    Unbound {
+        name: Name,
+        sort: Sort,
+        nearest: Option<Name>,
+    },
+    /// A `def` without `rec` names itself.
+    NotYetBound(Name),
+    NoSuchCell(usize),
+    WrongArity {
+        name: Name,
+        expected: usize,
+        found: usize,
+    },
+    NotABaseType(Name),
+    NoJoin {
+        pair: [Type; 2],
+        bounds: [Type; 2],
+    },
+    DuplicateLabel {
+        label: Name,
+        first: Span,
+    },
+    NotContractive(Name),
+    /// A form that this language lacks.
+    Foreign {
+        form: &'static str,
+        language: Language,
+    },
+
+    UnannotatedParameter(Name),
+    UnannotatedRecursion(Name),
+    MissingFoldType,
+    BareFix,
+    CannotInfer {
+        variable: Name,
+        function: Type,
+    },
+
+    Mismatch {
+        found: Type,
+        expected: Type,
+        demand: Demand,
+        refutation: Refutation,
+    },
+    NotComparable(Operator, Type),
+    NotAFunction(Type),
+    NotPolymorphic(Type),
+    NotARecord(Type, Name),
+    NoField {
+        record: Type,
+        label: Name,
+        nearest: Option<Name>,
+    },
+    /// `is_first` tells the bound term of a `let <=` from its body.
+    NotAComputation {
+        found: Type,
+        is_first: bool,
+        is_sequence: bool,
+    },
+    NotAVariant(Type),
+    NotRecursive(Type),
+    NotExhaustive {
+        subject: Type,
+        missing: Vec<Name>,
+    },
+    NotPointed {
+        ty: Type,
+        culprit: Type,
+    },
+    EffectOff {
+        effect: EffectId,
+        name: Name,
+        is_hidden: bool,
+    },
+    Stop(Stop),
+}
+
+/// Why a term had to have a type.
+#[derive(Clone, Copy)]
+pub enum Demand {
+    Argument {
+        function: Span,
+    },
+    Operand(Operator),
+    Condition,
+    Ascription,
+    ResultType,
+    Bound,
+    Fold,
+    /// A command asked whether it does.
+    Query,
+}
+
+/// The slip that most likely lies behind an error.
+pub enum Hint {
+    MissingReturn,
+    /// `bound_at` is the `let x =` that named the computation, if one did.
+    ComputationAsValue {
+        bound_at: Option<(Name, Span)>,
+    },
+    /// Only some branches are computations, so their join is `Top`.
+    MixedBranches,
+    NeedsUnfold,
+    NeedsFold,
+    NeedsTypeArgument,
+    CapitalisedBoolean,
+}
+
+pub struct Warning {
+    pub span: Span,
+    pub reason: Unreachable,
+}
+
+pub enum Unreachable {
+    NoSuchTag { tag: Name, subject: Type },
+    AlreadyCovered,
+}
+
+impl Problem {
+    pub fn at(self, span: Span) -> TypeError {
+        TypeError { span, problem: Box::new(self), hint: None }
+    }
+}
+
+impl From<Stop> for Problem {
+    fn from(stop: Stop) -> Problem {
+        Problem::Stop(stop)
+    }
+}
+
+impl From<Stop> for TypeError {
+    fn from(stop: Stop) -> TypeError {
+        Problem::Stop(stop).at(Span::NONE)
+    }
+}
+
+impl From<Halt> for TypeError {
+    fn from(halt: Halt) -> TypeError {
+        Stop::from(halt).into()
+    }
+}

@@ -1,0 +1,235 @@
+//! Joins and meets. Each is the other's dual, so one function computes both: `Positive` is the join.
+
+use rustc_hash::FxHashMap;
+
+use super::subtyping::PATIENCE;
+use super::{Bases, Polarity, Quantifiers, RecursiveTypes, Stop, Subtyping};
+use crate::calculus::{Fields, Fingerprint, Type, TypeKind};
+use crate::support::{Name, deep};
+use Polarity::{Negative, Positive};
+
+impl Subtyping<'_> {
+    pub fn join(&mut self, left: &Type, right: &Type) -> Result<Type, Stop> {
+        self.combine(Positive, left, right)
+    }
+
+    pub fn meet(&mut self, left: &Type, right: &Type) -> Result<Type, Stop> {
+        self.combine(Negative, left, right)
+    }
+
+    pub fn join_all<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>) -> Result<Type, Stop> {
+        self.combine_all(Positive, &types.into_iter().collect::<Vec<_>>())
+    }
+
+    pub fn meet_all<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>) -> Result<Type, Stop> {
+        self.combine_all(Negative, &types.into_iter().collect::<Vec<_>>())
+    }
+
+    /// By halves: the arms of a large `case` may each add a tag to the result.
+    fn combine_all(&mut self, way: Polarity, types: &[&Type]) -> Result<Type, Stop> {
+        match types {
+            [] => Ok((!way).extreme()),
+            [only] => Ok((*only).clone()),
+            _ => {
+                let (left, right) = types.split_at(types.len().div_ceil(2));
+                let (left, right) = (self.combine_all(way, left)?, self.combine_all(way, right)?);
+                self.combine(way, &left, &right)
+            }
+        }
+    }
+
+    fn combine(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
+        if left == right {
+            return Ok(left.clone());
+        }
+        let floor = left.levels().max(right.levels());
+        let (known, scoped) = Default::default();
+        Lattice { subtyping: self, known, scoped, level: floor, floor, unfoldings: 0, risky_openings: 0 }
+            .combine(way, left, right)
+    }
+}
+
+type Key = (Polarity, Fingerprint, Fingerprint);
+
+struct Lattice<'s, 'a> {
+    subtyping: &'s mut Subtyping<'a>,
+    /// Finished results, and a variable for each recursive result that is still being built.
+    known: FxHashMap<Key, Type>,
+    /// The keys whose results mention variables of ours, and must be forgotten with them.
+    scoped: Vec<Key>,
+    /// The next free level, and the first that is ours.
+    level: u32,
+    floor: u32,
+    unfoldings: usize,
+    risky_openings: usize,
+}
+
+impl Lattice<'_, '_> {
+    fn combine(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
+        self.subtyping.meter.tick()?;
+        let key = (way, left.unaliased().fingerprint(), right.unaliased().fingerprint());
+        if let Some(known) = self.known.get(&key) {
+            return Ok(known.clone());
+        }
+        let result = deep(|| self.compute(key, left, right))?;
+        self.remember(key, &result);
+        Ok(result)
+    }
+
+    fn remember(&mut self, key: Key, result: &Type) {
+        if result.levels() > self.floor {
+            self.scoped.push(key);
+        }
+        self.known.insert(key, result.clone());
+    }
+
+    /// Whether `outer` lies beyond `inner`: above it for a join, below it for a meet.
+    fn absorbs(&mut self, way: Polarity, outer: &Type, inner: &Type) -> Result<bool, Stop> {
+        if way == Positive { self.subtyping.holds(inner, outer) } else { self.subtyping.holds(outer, inner) }
+    }
+
+    fn compute(&mut self, key: Key, left: &Type, right: &Type) -> Result<Type, Stop> {
+        use TypeKind::*;
+        let way = key.0;
+        if self.absorbs(way, left, right)? {
+            return Ok(left.clone());
+        }
+        // Where both sides are spelt out, going inside keeps the left side's order of fields.
+        let is_spelt_out = |ty: &Type| matches!(ty.kind(), Arrow(..) | Monad(_) | Record(_) | Variant(_));
+        let goes_inside = is_spelt_out(right) && is_spelt_out(left.unaliased());
+        if !goes_inside && self.absorbs(way, right, left)? {
+            return Ok(right.clone());
+        }
+        let is_equi = self.subtyping.rules.recursion == RecursiveTypes::Equi;
+        Ok(match (left.shape(), right.shape()) {
+            (Mu { name, .. }, _) | (_, Mu { name, .. }) if is_equi => {
+                self.equi_recursive(key, name, left, right)?
+            }
+            (Mu { name, body: a }, Mu { body: b, .. }) => self.iso_recursive(way, name, a, b)?,
+            // Of two variables, only the newer can have the other in its bound.
+            (Free(x), Free(y)) if way == Positive && y.level > x.level => {
+                self.combine(way, left, &y.bound)?
+            }
+            (Free(x), _) if way == Positive => self.combine(way, &x.bound, right)?,
+            (_, Free(y)) if way == Positive => self.combine(way, left, &y.bound)?,
+            (Base(_), Base(_)) if way == Positive => Bases::join(left, right, self.subtyping.meter)?,
+            (Base(a), Base(b)) => self.subtyping.bases.meet(a, b, self.subtyping.meter)?,
+            (Arrow(a1, a2), Arrow(b1, b2)) => {
+                Type::arrow(self.combine(!way, a1, b1)?, self.combine(way, a2, b2)?)
+            }
+            (Monad(a), Monad(b)) => Type::monad(self.combine(way, a, b)?),
+            (Record(a), Record(b)) => Type::new(Record(self.fields(way, a, b, way == Negative)?)),
+            (Variant(a), Variant(b)) => Type::new(Variant(self.fields(way, a, b, way == Positive)?)),
+            (Forall { name, bound: a1, body: a2 }, Forall { bound: b1, body: b2, .. }) => {
+                self.risky_openings += usize::from(self.unfoldings > 0);
+                if self.risky_openings > PATIENCE {
+                    return Err(Stop::Undecided(left.clone(), right.clone()));
+                }
+                self.quantified(way, name, [a1, b1], [a2, b2])?
+            }
+            _ => way.extreme(),
+        })
+    }
+
+    fn fields(
+        &mut self,
+        way: Polarity,
+        left: &Fields<Type>,
+        right: &Fields<Type>,
+        keep_all: bool,
+    ) -> Result<Fields<Type>, Stop> {
+        let mut fields = Vec::new();
+        for (label, a) in left.iter() {
+            match right.get(label) {
+                Some(b) => fields.push((label.clone(), self.combine(way, a, b)?)),
+                None if keep_all => fields.push((label.clone(), a.clone())),
+                None => {}
+            }
+        }
+        let only_right = right.iter().filter(|(label, _)| keep_all && left.get(label).is_none());
+        Ok(fields.into_iter().chain(only_right.map(|(label, b)| (label.clone(), b.clone()))).collect())
+    }
+
+    /// Builds the body of a binder from a fresh variable, and closes it.
+    fn binding(
+        &mut self,
+        name: &Name,
+        bound: Type,
+        body: impl FnOnce(&mut Self, Type) -> Result<Type, Stop>,
+    ) -> Result<Type, Stop> {
+        let (level, mark) = (self.level, self.scoped.len());
+        self.level += 1;
+        let body = body(self, Type::variable(name, level, bound))?;
+        self.level = level;
+        for key in self.scoped.split_off(mark) {
+            match self.known.get(&key) {
+                Some(result) if result.levels() <= level => self.scoped.push(key),
+                _ => drop(self.known.remove(&key)),
+            }
+        }
+        Ok(body.close(level..level + 1))
+    }
+
+    /// Walks both trees together. Meeting the same pair again ties the knot.
+    fn equi_recursive(&mut self, key: Key, name: &Name, left: &Type, right: &Type) -> Result<Type, Stop> {
+        let left = self.subtyping.silent_unfolding(left).unwrap_or_else(|| left.clone());
+        let right = self.subtyping.silent_unfolding(right).unwrap_or_else(|| right.clone());
+        self.unfoldings += 1;
+        let body = self.binding(name, Type::top(), |lattice, itself| {
+            lattice.remember(key, &itself);
+            lattice.combine(key.0, &left, &right)
+        })?;
+        self.unfoldings -= 1;
+        Ok(tie(name, body))
+    }
+
+    /// The Amber rule relates the two variables to the result's, and to nothing else.
+    fn iso_recursive(&mut self, way: Polarity, name: &Name, left: &Type, right: &Type) -> Result<Type, Stop> {
+        let body = self.binding(name, Type::top(), |lattice, itself| {
+            let floor = lattice.level;
+            let [x, y] = [floor, floor + 1].map(|level| Type::variable(name, level, Type::top()));
+            lattice.level += 2;
+            for (a, b) in [(&x, &y), (&y, &x)] {
+                lattice.remember((way, a.fingerprint(), b.fingerprint()), &itself);
+            }
+            let body = lattice.combine(way, &left.open(&x), &right.open(&y))?;
+            let replace = |_: &_, direction: Polarity| {
+                if direction == way { itself.clone() } else { direction.extreme() }
+            };
+            Ok(lattice.subtyping.eliminate(&body, way, floor, &replace)?)
+        })?;
+        let is_bare = matches!(body.shape(), TypeKind::Bound(0));
+        Ok(if is_bare { way.extreme() } else { Type::new(TypeKind::Mu { name: name.clone(), body }) })
+    }
+
+    /// Under the full rule this is a bound, but there may be no least one.
+    fn quantified(
+        &mut self,
+        way: Polarity,
+        name: &Name,
+        bounds: [&Type; 2],
+        bodies: [&Type; 2],
+    ) -> Result<Type, Stop> {
+        let is_shared = self.subtyping.is_equivalent(bounds[0], bounds[1])?;
+        let bound = match self.subtyping.rules.quantifiers {
+            _ if is_shared => bounds[0].clone(),
+            Quantifiers::Kernel => return Ok(way.extreme()),
+            // A bound is used in subtyping, so it must not mention a result that is still being built.
+            Quantifiers::Full => {
+                let outer = (std::mem::take(&mut self.known), std::mem::take(&mut self.scoped));
+                let bound = self.combine(!way, bounds[0], bounds[1])?;
+                (self.known, self.scoped) = outer;
+                bound
+            }
+        };
+        let body = self.binding(name, bound.clone(), |lattice, variable| {
+            lattice.combine(way, &bodies[0].open(&variable), &bodies[1].open(&variable))
+        })?;
+        Ok(Type::new(TypeKind::Forall { name: name.clone(), bound, body }))
+    }
+}
+
+/// `mu name. body`, or just the body if it does not recur.
+fn tie(name: &Name, body: Type) -> Type {
+    if body.mentions_index(0) { Type::new(TypeKind::Mu { name: name.clone(), body }) } else { body }
+}

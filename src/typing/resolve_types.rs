@@ -1,0 +1,95 @@
+//! From written types to types.
+
+use super::resolve::distinct;
+use super::{Problem, Resolver, Sort, TypeError, TypeName};
+use crate::calculus::{Fields, Type, TypeKind};
+use crate::support::{Name, Span, deep, nearest};
+use crate::syntax::{TypeExpr, TypeForm, Word};
+
+impl Resolver<'_> {
+    pub fn ty(&mut self, written: &TypeExpr) -> Result<Type, TypeError> {
+        self.meter.tick()?;
+        deep(|| Ok(Type::at(written.span, self.type_kind(written)?)))
+    }
+
+    fn type_kind(&mut self, written: &TypeExpr) -> Result<TypeKind, TypeError> {
+        Ok(match written.form() {
+            TypeForm::Named(name, arguments) => self.named_type(name, arguments, written.span)?,
+            TypeForm::Arrow(from, to) => TypeKind::Arrow(self.ty(from)?, self.ty(to)?),
+            TypeForm::Record(fields) => TypeKind::Record(self.type_fields(fields)?),
+            TypeForm::Variant(tags) => TypeKind::Variant(self.type_fields(tags)?),
+            TypeForm::Forall { name, bound, body } => TypeKind::Forall {
+                name: name.item.clone(),
+                bound: self.bound(bound.as_ref())?,
+                body: self.under_types(std::slice::from_ref(name), body)?,
+            },
+            TypeForm::Mu { name, body } => {
+                let body = self.under_types(std::slice::from_ref(name), body)?;
+                if !is_guarded(&body) {
+                    return Err(Problem::NotContractive(name.item.clone()).at(written.span));
+                }
+                TypeKind::Mu { name: name.item.clone(), body }
+            }
+            TypeForm::Object(_) => return Err(self.foreign("an object type", written.span)),
+            TypeForm::Qualified(..) => return Err(self.foreign("a qualified type", written.span)),
+        })
+    }
+
+    pub(super) fn bound(&mut self, bound: Option<&TypeExpr>) -> Result<Type, TypeError> {
+        bound.map_or_else(|| Ok(Type::top()), |bound| self.ty(bound))
+    }
+
+    pub fn under_types(&mut self, variables: &[Word], body: &TypeExpr) -> Result<Type, TypeError> {
+        variables.iter().for_each(|variable| self.type_variables.push(&variable.item));
+        let body = self.ty(body);
+        variables.iter().for_each(|_| self.type_variables.pop());
+        body
+    }
+
+    fn type_fields(&mut self, fields: &[(Word, TypeExpr)]) -> Result<Fields<Type>, TypeError> {
+        distinct(fields.iter().map(|(label, _)| label))?;
+        fields.iter().map(|(label, field)| Ok((label.item.clone(), self.ty(field)?))).collect()
+    }
+
+    fn named_type(&mut self, name: &Word, arguments: &[TypeExpr], span: Span) -> Result<TypeKind, TypeError> {
+        let meaning = match self.type_variables.index_of(&name.item) {
+            Some(index) => TypeName::Plain(Type::new(TypeKind::Bound(index))),
+            None => self.type_name(name)?.clone(),
+        };
+        if meaning.arity() != arguments.len() {
+            let (name, expected, found) = (name.item.clone(), meaning.arity(), arguments.len());
+            return Err(Problem::WrongArity { name, expected, found }.at(span));
+        }
+        let mut arguments =
+            arguments.iter().map(|argument| self.ty(argument)).collect::<Result<Vec<_>, _>>()?;
+        Ok(match meaning {
+            TypeName::Plain(ty) => ty.kind().clone(),
+            TypeName::Alias(alias) => TypeKind::Alias { alias, arguments },
+            TypeName::Monad => TypeKind::Monad(arguments.remove(0)),
+            TypeName::Ref => TypeKind::Ref(arguments.remove(0)),
+        })
+    }
+
+    pub fn type_name(&self, name: &Word) -> Result<&TypeName, TypeError> {
+        self.scope.types.get(&name.item).map(|declared| &declared.item).ok_or_else(|| {
+            let known = self.scope.types.keys().chain(self.type_variables.names()).map(|name: &Name| &**name);
+            Problem::Unbound {
+                name: name.item.clone(),
+                sort: Sort::Type,
+                nearest: nearest(&name.item, known),
+            }
+            .at(name.span)
+        })
+    }
+}
+
+/// Whether the body of a `mu` is more than its own variable under further `mu`s.
+fn is_guarded(mut body: &Type) -> bool {
+    let mut depth = 0;
+    while let TypeKind::Mu { body: inner, .. } = body.shape()
+        && body.loose() > depth
+    {
+        (body, depth) = (inner, depth + 1);
+    }
+    !matches!(body.shape(), TypeKind::Bound(index) if *index == depth)
+}

@@ -1,0 +1,104 @@
+//! The names in force. Copying a scope is cheap, so a session can try an entry and throw it away.
+
+use std::rc::Rc;
+
+use rustc_hash::FxBuildHasher;
+
+use super::Bases;
+use crate::calculus::{Alias, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind};
+use crate::support::{Name, Span};
+
+#[derive(Clone)]
+pub struct Declared<T> {
+    pub item: T,
+    /// The name in its declaration; unknown for what is built in.
+    pub origin: Span,
+}
+
+#[derive(Clone)]
+pub enum TypeName {
+    Plain(Type),
+    Alias(Rc<Alias>),
+    Monad,
+    Ref,
+}
+
+impl TypeName {
+    pub fn arity(&self) -> usize {
+        match self {
+            TypeName::Plain(_) => 0,
+            TypeName::Alias(alias) => alias.parameters.len(),
+            TypeName::Monad | TypeName::Ref => 1,
+        }
+    }
+}
+
+type Table<T> = imbl::GenericHashMap<Name, Declared<T>, FxBuildHasher, imbl::shared_ptr::RcK>;
+
+#[derive(Clone)]
+pub struct Scope {
+    pub terms: Table<Term>,
+    pub types: Table<TypeName>,
+    pub bases: Bases,
+    /// What sugar refers to, whatever the user has defined since.
+    built_in: Table<Term>,
+}
+
+impl Scope {
+    /// The built-in types, and no terms.
+    pub fn of_types() -> Scope {
+        let (terms, types, bases, built_in) = Default::default();
+        let mut scope = Scope { terms, types, bases, built_in };
+        let unit = Alias { name: "Unit".into(), parameters: Vec::new(), body: Type::unit() };
+        let primitives =
+            Primitive::ALL.map(|primitive| (primitive.name(), TypeName::Plain(primitive.into())));
+        let others = [
+            ("Top", TypeName::Plain(Type::top())),
+            ("Bot", TypeName::Plain(Type::bot())),
+            ("Unit", TypeName::Alias(Rc::new(unit))),
+            ("T", TypeName::Monad),
+            ("Ref", TypeName::Ref),
+        ];
+        for (name, meaning) in primitives.into_iter().chain(others) {
+            scope.declare_type(name.into(), meaning, Span::NONE);
+        }
+        scope
+    }
+
+    /// The pure calculus.
+    pub fn new() -> Scope {
+        let mut scope = Scope::of_types();
+        let a = Type::new(TypeKind::Bound(0));
+        let body = Type::arrow(Type::arrow(a.clone(), a.clone()), a);
+        let shows = |from: Primitive| Type::arrow(from.into(), Primitive::String.into());
+        for (name, ty, meaning) in [
+            ("fix", Type::new(TypeKind::Forall { name: "A".into(), bound: Type::top(), body }), Meaning::Fix),
+            ("show", shows(Primitive::Int), Meaning::Show),
+            ("showFloat", shows(Primitive::Float), Meaning::ShowFloat),
+        ] {
+            scope.build_in(Rc::new(Constant { name: name.into(), ty, meaning }));
+        }
+        for (name, float) in Literal::NAMED_FLOATS {
+            scope.declare(name.into(), Literal::Float(float).into(), Span::NONE);
+        }
+        scope
+    }
+
+    pub fn build_in(&mut self, constant: Rc<Constant>) {
+        let (name, item) = (constant.name.clone(), Term::new(Kind::Constant(constant)));
+        self.built_in.insert(name.clone(), Declared { item: item.clone(), origin: Span::NONE });
+        self.declare(name, item, Span::NONE);
+    }
+
+    pub fn built_in(&self, name: &str) -> Option<&Term> {
+        self.built_in.get(name).map(|declared| &declared.item)
+    }
+
+    pub fn declare(&mut self, name: Name, item: Term, origin: Span) {
+        self.terms.insert(name, Declared { item, origin });
+    }
+
+    pub fn declare_type(&mut self, name: Name, item: TypeName, origin: Span) {
+        self.types.insert(name, Declared { item, origin });
+    }
+}

@@ -1,0 +1,388 @@
+//! Algorithmic subtyping: Brunotte's Figure 6 made syntax-directed, with Brandt's assumptions.
+//!
+//! No rule has an alternative, so one failed goal fails the query. That is why assumptions can be
+//! shared across branches, and each pair of types is examined once.
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Bases, Polarity};
+use crate::calculus::{Fingerprint, Primitive, Type, TypeKind, same_type};
+use crate::support::{Halt, Meter, Name};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Quantifiers {
+    #[default]
+    Kernel,
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RecursiveTypes {
+    #[default]
+    Equi,
+    Iso,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rules {
+    pub quantifiers: Quantifiers,
+    pub recursion: RecursiveTypes,
+}
+
+/// Why there is no answer.
+pub enum Stop {
+    Halt(Halt),
+    Undecided(Type, Type),
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Stop {
+        Stop::Halt(halt)
+    }
+}
+
+/// How a goal arose from its parent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Via {
+    Argument,
+    Result,
+    Field(Name),
+    Tag(Name),
+    Computation,
+    Contents { reversed: bool },
+    Bound { reversed: bool },
+    Body,
+    Promotion(Name),
+    Unfolding,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    Unrelated,
+    MissingField(Name),
+    ExtraTag(Name),
+}
+
+/// The innermost pair that fails, and the way to it.
+pub struct Refutation {
+    pub path: Vec<Via>,
+    pub sub: Type,
+    pub sup: Type,
+    pub flaw: Flaw,
+}
+
+/// The rule that a goal was met with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum By {
+    Pending,
+    Refl,
+    Top,
+    Bot,
+    Base,
+    Promote,
+    Unfold,
+    Fold,
+    /// The rule for the type former that both sides share.
+    Former,
+    /// The same as an earlier goal.
+    Repeat(u32),
+    Failure,
+}
+
+pub(super) struct Goal {
+    pub sub: Type,
+    pub sup: Type,
+    pub by: By,
+    pub premises: Range<u32>,
+    from: Option<(u32, Via)>,
+    unfoldings: u32,
+}
+
+type Pair = (Fingerprint, Fingerprint);
+
+fn pair(sub: &Type, sup: &Type) -> Pair {
+    (sub.unaliased().fingerprint(), sup.unaliased().fingerprint())
+}
+
+pub struct Subtyping<'a> {
+    pub rules: Rules,
+    pub bases: &'a Bases,
+    pub meter: &'a Meter,
+    proven: FxHashSet<Pair>,
+    refuted: FxHashSet<Pair>,
+    unfoldings: FxHashMap<Fingerprint, Type>,
+}
+
+/// One query: its goals, each with the rule that met it.
+#[derive(Default)]
+pub(super) struct Search {
+    pub goals: Vec<Goal>,
+    pub failure: Option<(u32, Flaw)>,
+    assumed: FxHashMap<Pair, u32>,
+    /// Whether earlier answers may be used. An explanation must not.
+    is_hasty: bool,
+    /// The levels of variables that are being inferred, and the bounds found for them.
+    unknowns: Range<u32>,
+    pub bounds: Vec<(u32, Polarity, Type)>,
+    risky_openings: usize,
+    gave_up: bool,
+}
+
+/// How many quantifiers a search may open, beyond the size of its types, where it might not end.
+pub(super) const PATIENCE: usize = 500;
+
+impl<'a> Subtyping<'a> {
+    pub fn new(rules: Rules, bases: &'a Bases, meter: &'a Meter) -> Self {
+        let (proven, refuted, unfoldings) = Default::default();
+        Subtyping { rules, bases, meter, proven, refuted, unfoldings }
+    }
+
+    pub fn holds(&mut self, sub: &Type, sup: &Type) -> Result<bool, Stop> {
+        if sub.unaliased() == sup.unaliased() {
+            return Ok(true);
+        }
+        let search = self.search(sub, sup, Search { is_hasty: true, ..Search::default() })?;
+        match search.failure {
+            None => self.proven.extend(search.assumed.into_keys()),
+            Some((failed, _)) => {
+                self.refuted.extend(search.ancestry(failed).map(|goal| pair(&goal.sub, &goal.sup)))
+            }
+        }
+        Ok(search.failure.is_none())
+    }
+
+    pub fn is_equivalent(&mut self, left: &Type, right: &Type) -> Result<bool, Stop> {
+        Ok(self.holds(left, right)? && self.holds(right, left)?)
+    }
+
+    /// `None` if `sub <: sup`.
+    pub fn refute(&mut self, sub: &Type, sup: &Type) -> Result<Option<Refutation>, Stop> {
+        if self.holds(sub, sup)? {
+            return Ok(None);
+        }
+        let search = self.search(sub, sup, Search::default())?;
+        Ok(search.failure.as_ref().map(|(failed, flaw)| {
+            let mut path: Vec<_> =
+                search.ancestry(*failed).filter_map(|goal| Some(goal.from.clone()?.1)).collect();
+            path.reverse();
+            let Goal { sub, sup, .. } = &search.goals[*failed as usize];
+            Refutation { path, sub: sub.clone(), sup: sup.clone(), flaw: flaw.clone() }
+        }))
+    }
+
+    /// The bounds that `sub <: sup` puts on the variables at the levels `unknowns`: lower ones are
+    /// `Positive`. Failures are passed over, for the check that follows inference to report.
+    pub(super) fn bounds(
+        &mut self,
+        sub: &Type,
+        sup: &Type,
+        unknowns: Range<u32>,
+    ) -> Result<Vec<(u32, Polarity, Type)>, Stop> {
+        Ok(self.search(sub, sup, Search { unknowns, ..Search::default() })?.bounds)
+    }
+
+    /// The unfolding of a `mu` type, where it counts as the same type.
+    pub fn silent_unfolding(&mut self, ty: &Type) -> Option<Type> {
+        let ty = ty.unaliased();
+        let TypeKind::Mu { body, .. } = ty.kind() else { return None };
+        let unfolded = || self.unfoldings.entry(ty.fingerprint()).or_insert_with(|| body.open(ty)).clone();
+        (self.rules.recursion == RecursiveTypes::Equi).then(unfolded)
+    }
+
+    /// The least supertype that is not a variable, nor a `mu` that unfolds silently.
+    pub fn expose(&mut self, ty: &Type) -> Result<Type, Halt> {
+        let mut exposed = ty.clone();
+        loop {
+            exposed = match (exposed.shape(), self.rules.recursion) {
+                (TypeKind::Free(variable), _) => variable.bound.clone(),
+                // Unfolding the type as written keeps its alias in what is printed.
+                (TypeKind::Mu { body, .. }, RecursiveTypes::Equi) => body.open(&exposed),
+                _ => return Ok(exposed),
+            };
+            self.meter.tick()?;
+        }
+    }
+
+    pub(super) fn search(&mut self, sub: &Type, sup: &Type, mut search: Search) -> Result<Search, Stop> {
+        let root = Goal {
+            sub: sub.clone(),
+            sup: sup.clone(),
+            by: By::Pending,
+            premises: 0..0,
+            from: None,
+            unfoldings: 0,
+        };
+        search.goals.push(root);
+        let mut waiting = vec![0];
+        while let Some(index) = waiting.pop() {
+            self.meter.tick()?;
+            let first_premise = search.goals.len() as u32;
+            let verdict = self.meet_goal(&mut search, index)?;
+            let premises = first_premise..search.goals.len() as u32;
+            let goal = &mut search.goals[index as usize];
+            goal.by = verdict.clone().unwrap_or(By::Failure);
+            match verdict {
+                Err(flaw) if search.unknowns.is_empty() => {
+                    search.failure = Some((index, flaw));
+                    return Ok(search);
+                }
+                _ => goal.premises = premises.clone(),
+            }
+            waiting.extend(premises.rev());
+        }
+        if search.gave_up { Err(Stop::Undecided(sub.clone(), sup.clone())) } else { Ok(search) }
+    }
+
+    /// Picks the one rule that fits a goal, and adds its premises as goals.
+    fn meet_goal(&mut self, search: &mut Search, index: u32) -> Result<Result<By, Flaw>, Halt> {
+        use TypeKind::*;
+        let goal = &search.goals[index as usize];
+        let (sub, sup) = (goal.sub.clone(), goal.sup.clone());
+        let key = pair(&sub, &sup);
+        Ok(Ok(match (sub.shape(), sup.shape()) {
+            (_, Free(unknown)) if search.unknowns.contains(&unknown.level) => {
+                search.bounds.push((unknown.level, Polarity::Positive, sub));
+                By::Refl
+            }
+            (Free(unknown), _) if search.unknowns.contains(&unknown.level) => {
+                search.bounds.push((unknown.level, Polarity::Negative, sup));
+                By::Refl
+            }
+            // S-Refl
+            _ if key.0 == key.1 => By::Refl,
+            // S-Top
+            (_, Top) => By::Top,
+            // S-Bot
+            (Bot, _) => By::Bot,
+            _ if search.is_hasty && self.proven.contains(&key) => By::Refl,
+            _ if search.is_hasty && self.refuted.contains(&key) => return Ok(Err(Flaw::Unrelated)),
+            // Unfold and Fold
+            (Mu { .. }, _) | (_, Mu { .. }) if self.rules.recursion == RecursiveTypes::Equi => {
+                let (by, sub, sup) = match self.silent_unfolding(&sub) {
+                    Some(unfolded) => (By::Unfold, unfolded, sup),
+                    None => (By::Fold, sub, self.silent_unfolding(&sup).unwrap_or(sup)),
+                };
+                search.require(index, Via::Unfolding, &sub, &sup);
+                by
+            }
+            // S-TVar
+            (Free(variable), _) => {
+                search.require(index, Via::Promotion(variable.name.clone()), &variable.bound, &sup);
+                By::Promote
+            }
+            // S-Base
+            (Primitive(self::Primitive::Int), Primitive(self::Primitive::Float)) => By::Base,
+            (Base(_), Base(above)) if Bases::is_below(&sub, above, self.meter)? => By::Base,
+            // The Amber rule alone is not reflexive on negative types.
+            (Mu { .. }, Mu { .. }) if same_type(&sub, &sup, self.meter)? => By::Refl,
+            // Hyp
+            _ => match *search.assumed.entry(key).or_insert(index) {
+                earlier if earlier != index => search.repeat(index, earlier, self.rules),
+                _ => return Ok(search.decompose(index, &sub, &sup, self.rules).map(|()| By::Former)),
+            },
+        }))
+    }
+}
+
+impl Search {
+    fn require(&mut self, parent: u32, via: Via, sub: &Type, sup: &Type) {
+        let unfoldings = self.goals[parent as usize].unfoldings + u32::from(via == Via::Unfolding);
+        let (sub, sup, from) = (sub.clone(), sup.clone(), Some((parent, via)));
+        self.goals.push(Goal { sub, sup, by: By::Pending, premises: 0..0, from, unfoldings });
+    }
+
+    /// The rules for type formers.
+    fn decompose(&mut self, goal: u32, sub: &Type, sup: &Type, rules: Rules) -> Result<(), Flaw> {
+        use TypeKind::*;
+        let level = sub.levels().max(sup.levels()).max(self.unknowns.end);
+        match (sub.shape(), sup.shape()) {
+            // S-Arrow
+            (Arrow(a1, a2), Arrow(b1, b2)) => {
+                self.require(goal, Via::Argument, b1, a1);
+                self.require(goal, Via::Result, a2, b2);
+            }
+            // S-Mon
+            (Monad(a), Monad(b)) => self.require(goal, Via::Computation, a, b),
+            // S-RcdWidth, S-RcdDepth and S-RcdPerm
+            (Record(ours), Record(wanted)) => {
+                for (label, b) in wanted.iter() {
+                    let a = ours.get(label).ok_or_else(|| Flaw::MissingField(label.clone()))?;
+                    self.require(goal, Via::Field(label.clone()), a, b);
+                }
+            }
+            // S-Variant
+            (Variant(ours), Variant(allowed)) => {
+                for (tag, a) in ours.iter() {
+                    match allowed.get(tag) {
+                        Some(b) => self.require(goal, Via::Tag(tag.clone()), a, b),
+                        None => return Err(Flaw::ExtraTag(tag.clone())),
+                    }
+                }
+            }
+            // S-Ref
+            (Ref(a), Ref(b)) => {
+                self.require(goal, Via::Contents { reversed: false }, a, b);
+                self.require(goal, Via::Contents { reversed: true }, b, a);
+            }
+            // S-All
+            (Forall { bound: a1, body: a2, .. }, Forall { name, bound: b1, body: b2 }) => {
+                if self.has_lost_patience(goal, rules) {
+                    return Ok(());
+                }
+                self.require(goal, Via::Bound { reversed: true }, b1, a1);
+                if rules.quantifiers == Quantifiers::Kernel {
+                    self.require(goal, Via::Bound { reversed: false }, a1, b1);
+                }
+                let variable = Type::variable(name, level, b1.clone());
+                self.require(goal, Via::Body, &a2.open(&variable), &b2.open(&variable));
+            }
+            // S-Amber
+            (Mu { name: x, body: a }, Mu { name: y, body: b }) => {
+                let upper = Type::variable(
+                    &if x == y { format!("{y}'").into() } else { y.clone() },
+                    level,
+                    Type::top(),
+                );
+                let lower = Type::variable(x, level + 1, upper.clone());
+                self.require(goal, Via::Body, &a.open(&lower), &b.open(&upper));
+            }
+            _ => return Err(Flaw::Unrelated),
+        }
+        Ok(())
+    }
+
+    /// Opening quantifiers can go on for ever under the full rule, or below an unfolding; nowhere else.
+    fn has_lost_patience(&mut self, goal: u32, rules: Rules) -> bool {
+        if rules.quantifiers == Quantifiers::Full || self.goals[goal as usize].unfoldings > 0 {
+            self.risky_openings += 1;
+            let size =
+                self.goals[0].sub.unaliased().size().saturating_add(self.goals[0].sup.unaliased().size());
+            self.gave_up |= self.risky_openings > PATIENCE + size.min(50_000) as usize;
+            return self.gave_up;
+        }
+        false
+    }
+
+    /// A goal may rest on itself only through an unfolding. Without one, the search is going round.
+    fn repeat(&mut self, index: u32, earlier: u32, rules: Rules) -> By {
+        let unfoldings = self.goals[index as usize].unfoldings;
+        if rules.quantifiers == Quantifiers::Full && self.risky_openings > 0 {
+            let earlier = &self.goals[earlier as usize];
+            let mut since_unfolding = self.ancestry(index).take_while(|goal| goal.unfoldings == unfoldings);
+            let goes_round = since_unfolding.any(|goal| std::ptr::eq(goal, earlier));
+            drop(since_unfolding);
+            self.gave_up |= goes_round;
+        }
+        By::Repeat(earlier)
+    }
+
+    /// A goal, its parent, and so on up to the query.
+    fn ancestry(&self, index: u32) -> impl Iterator<Item = &Goal> {
+        let goal = |index: u32| &self.goals[index as usize];
+        std::iter::successors(Some(goal(index)), move |child| {
+            child.from.as_ref().map(|(parent, _)| goal(*parent))
+        })
+    }
+}

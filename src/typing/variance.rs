@@ -1,0 +1,141 @@
+//! Questions about where a variable stands in a type, and whether a type is pointed.
+
+use std::ops::{Not, Range};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Quantifiers, Subtyping};
+use crate::calculus::{Fingerprint, Type, TypeKind, TypeVariable};
+use crate::support::{Halt, Meter, deep};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Polarity {
+    Positive,
+    Negative,
+}
+
+use Polarity::{Negative, Positive};
+
+impl Not for Polarity {
+    type Output = Polarity;
+
+    fn not(self) -> Polarity {
+        if self == Positive { Negative } else { Positive }
+    }
+}
+
+impl Polarity {
+    /// The furthest that one can go: up for `Positive`, down for `Negative`.
+    pub fn extreme(self) -> Type {
+        if self == Positive { Type::top() } else { Type::bot() }
+    }
+}
+
+impl Subtyping<'_> {
+    /// Each variable at one of `levels` that occurs in `ty`, with each polarity that it occurs at.
+    pub fn occurrences(&self, ty: &Type, levels: Range<u32>) -> Result<FxHashSet<(u32, Polarity)>, Halt> {
+        let (mut found, mut seen) = (FxHashSet::default(), FxHashSet::default());
+        let mut waiting = vec![(ty.clone(), Positive)];
+        while let Some((ty, polarity)) = waiting.pop() {
+            if ty.levels() <= levels.start || !seen.insert((ty.fingerprint(), polarity)) {
+                continue;
+            }
+            self.meter.tick()?;
+            let mut visit = |part: &Type, polarity| waiting.push((part.clone(), polarity));
+            match ty.shape() {
+                TypeKind::Free(variable) if levels.contains(&variable.level) => {
+                    found.insert((variable.level, polarity));
+                }
+                TypeKind::Arrow(from, to) => {
+                    visit(from, !polarity);
+                    visit(to, polarity);
+                }
+                TypeKind::Ref(contents) => {
+                    [Positive, Negative].into_iter().for_each(|both| visit(contents, both))
+                }
+                TypeKind::Forall { bound, body, .. } => {
+                    visit(bound, !polarity);
+                    if self.rules.quantifiers == Quantifiers::Kernel {
+                        visit(bound, polarity);
+                    }
+                    visit(&body.open(&Type::top()), polarity);
+                }
+                TypeKind::Mu { body, .. } => visit(&body.open(&ty), polarity),
+                covariant => covariant.for_each_child(|part, _| visit(part, polarity)),
+            }
+        }
+        Ok(found)
+    }
+
+    /// A supertype (`Positive`) or a subtype of `ty` without the variables from `floor` up: Pierce
+    /// and Turner's promotion and demotion. `replace` gives such a type for a variable itself.
+    pub fn eliminate(
+        &self,
+        ty: &Type,
+        direction: Polarity,
+        floor: u32,
+        replace: &dyn Fn(&TypeVariable, Polarity) -> Type,
+    ) -> Result<Type, Halt> {
+        let mut elimination = Elimination { subtyping: self, floor, replace, done: FxHashMap::default() };
+        let result = elimination.apply(ty, direction);
+        self.meter.status().map(|()| result)
+    }
+}
+
+struct Elimination<'a> {
+    subtyping: &'a Subtyping<'a>,
+    floor: u32,
+    replace: &'a dyn Fn(&TypeVariable, Polarity) -> Type,
+    done: FxHashMap<(Fingerprint, Polarity), Type>,
+}
+
+impl Elimination<'_> {
+    fn apply(&mut self, ty: &Type, direction: Polarity) -> Type {
+        if ty.levels() <= self.floor || self.subtyping.meter.tick().is_err() {
+            return ty.clone();
+        }
+        if let Some(known) = self.done.get(&(ty.fingerprint(), direction)) {
+            return known.clone();
+        }
+        let result = deep(|| match ty.shape() {
+            _ if ty.unaliased().levels() <= self.floor => ty.unaliased().clone(),
+            TypeKind::Free(variable) => self.apply(&(self.replace)(variable, direction), direction),
+            TypeKind::Arrow(from, to) => Type::arrow(self.apply(from, !direction), self.apply(to, direction)),
+            TypeKind::Ref(_) => direction.extreme(),
+            TypeKind::Forall { bound, .. } if bound.levels() > self.floor => direction.extreme(),
+            TypeKind::Mu { name, body } if self.recurs_negatively(name, body) => direction.extreme(),
+            covariant => Type::new(covariant.map_children(|part, _| self.apply(part, direction))),
+        });
+        self.done.insert((ty.fingerprint(), direction), result.clone());
+        result
+    }
+
+    fn recurs_negatively(&self, name: &crate::support::Name, body: &Type) -> bool {
+        let level = body.levels();
+        let opened = body.open(&Type::variable(name, level, Type::top()));
+        self.subtyping
+            .occurrences(&opened, level..level + 1)
+            .is_ok_and(|found| found.contains(&(level, Negative)))
+    }
+}
+
+/// The part of `ty` that keeps it from being pointed (Schwinghammer, section 5), if there is one.
+pub fn unpointed_part(ty: &Type, meter: &Meter) -> Result<Option<Type>, Halt> {
+    let mut seen = FxHashSet::default();
+    let mut waiting = vec![ty.clone()];
+    while let Some(ty) = waiting.pop() {
+        meter.tick()?;
+        match ty.shape() {
+            _ if !seen.insert(ty.fingerprint()) => {}
+            TypeKind::Monad(_) => {}
+            TypeKind::Arrow(_, result) => waiting.push(result.clone()),
+            TypeKind::Record(fields) => waiting.extend(fields.items.iter().rev().cloned()),
+            TypeKind::Forall { name, body, .. } => {
+                waiting.push(body.open(&Type::variable(name, 0, Type::top())))
+            }
+            TypeKind::Mu { body, .. } => waiting.push(body.open(&Type::monad(Type::top()))),
+            _ => return Ok(Some(ty)),
+        }
+    }
+    Ok(None)
+}
