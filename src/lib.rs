@@ -1,8 +1,45 @@
-mod calculus;
-mod effects;
-mod eval;
-mod machine;
-mod reasoning;
+//! Moggi's monadic calculus with records, subtyping and pluggable effects.
+//!
+//! The public interface is small: [`Interpreter`] runs entries, [`effect`] adds an effect, and [`main`]
+//! is the whole program. `docs/code.md` is a map of the rest.
+//!
+//! ```
+//! let mut moggi = moggi::Interpreter::new();
+//! assert_eq!(moggi.run("let x <= choose [1] [2] in [x * 10]").text, "[10] : T Int\n[20] : T Int\n");
+//! ```
+
+// Each of these uses only those above it.
 mod support;
+
+mod calculus;
+
 mod syntax;
+
 mod typing;
+
+mod effects;
+
+mod machine;
+
+mod eval;
+
+mod reasoning;
+
+mod languages;
+
+mod session;
+
+mod render;
+
+mod cli;
+
+mod interpreter;
+
+pub use cli::{Allocator, main};
+pub use interpreter::{Interpreter, Printed};
+
+/// What it takes to write an effect. `docs/adding-an-effect.md` walks through one.
+pub mod effect {
+    pub use crate::calculus::Role;
+    pub use crate::effects::{Action, Branch, Call, Description, Effect, InvalidEffect, Line, Value};
+}

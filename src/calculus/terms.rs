@@ -149,18 +149,6 @@ impl Term {
         Term(Rc::new(Node { summary: Summary::of(&kind), kind, span }))
     }
 
-    pub fn var(index: u32) -> Term {
-        Term::new(Kind::Var(index))
-    }
-
-    pub fn unit() -> Term {
-        Term::new(Kind::Record(Fields::default()))
-    }
-
-    pub fn apply(function: Term, argument: Term) -> Term {
-        Term::new(Kind::Apply(function, argument))
-    }
-
     pub fn kind(&self) -> &Kind {
         &self.0.kind
     }

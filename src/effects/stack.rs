@@ -4,13 +4,11 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::interface::Signature;
-use super::{Datum, Description, Effect, Line};
-use crate::calculus::{
-    Constant, EffectId, EffectSet, Location, Meaning, Operation, Role, Term, Type, TypeKind,
-};
+use super::{Description, Effect, Line};
+use crate::calculus::{Constant, EffectId, EffectSet, Meaning, Operation, Role, Term, Type, TypeKind};
 use crate::support::{Meter, Name, SourceId, nearest};
 use crate::syntax::{Entries, Entry, Language, parse};
-use crate::typing::{Polarity, Resolver, Rules, Scope, Subtyping};
+use crate::typing::{Polarity, Resolver, Rules, RunTime, Scope, Subtyping};
 
 #[derive(Clone, Default)]
 pub struct Effects {
@@ -121,13 +119,6 @@ impl Effects {
         Ok(())
     }
 
-    pub fn location(&self, number: usize) -> Option<Rc<Location>> {
-        self.states.iter().find_map(|state| match state.location(number)?.0 {
-            Datum::Location(location) => Some(location),
-            _ => None,
-        })
-    }
-
     /// What lasts from entry to entry.
     pub fn view(&self) -> Vec<Line> {
         self.states.iter().flat_map(|state| state.view()).collect()
@@ -135,6 +126,12 @@ impl Effects {
 
     pub fn has_state_of(&self, other: &Effects) -> bool {
         self.states.iter().zip(&other.states).all(|(ours, theirs)| Rc::ptr_eq(ours, theirs))
+    }
+}
+
+impl RunTime for Effects {
+    fn cell(&self, number: usize) -> Option<Term> {
+        self.states.iter().find_map(|state| state.location(number)?.0.quote(&Meter::default()).ok())
     }
 }
 

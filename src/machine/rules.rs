@@ -27,14 +27,6 @@ pub enum Rule {
 }
 
 impl Rule {
-    pub const BUILT_IN: [Rule; 17] = {
-        use Rule::*;
-        [
-            Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As, Case,
-            BetaType, Unfold, Backtrack,
-        ]
-    };
-
     pub fn name(&self) -> &str {
         match self {
             Rule::Beta => "beta",

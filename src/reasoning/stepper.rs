@@ -209,10 +209,6 @@ impl Stepper {
         }
     }
 
-    pub fn steps_taken(&self) -> usize {
-        self.now.number
-    }
-
     pub fn answer(&mut self, request: &Request, tools: &Tools) -> Result<StepperReply, Fault> {
         let (meter, before) = (tools.meter, self.now.number);
         let message = |text: &str| Ok(StepperReply::Message(text.to_owned()));

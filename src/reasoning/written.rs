@@ -40,7 +40,7 @@ pub fn check_reduction(
     steps: &[(WrittenStep, Term)],
     strategy: Option<Strategy>,
     meter: &Meter,
-) -> Result<Result<Term, WrongStep>, Fault> {
+) -> Result<Result<Machine, WrongStep>, Fault> {
     // Different redexes may give the same term with different states, so there may be several.
     let mut machines = vec![start];
     for (index, (written, target)) in steps.iter().enumerate() {
@@ -65,7 +65,7 @@ pub fn check_reduction(
         }
         machines = reached;
     }
-    Ok(Ok(machines[0].cursor.whole()))
+    Ok(Ok(machines.swap_remove(0)))
 }
 
 struct Search<'a> {

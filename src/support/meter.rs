@@ -76,7 +76,12 @@ impl Limits {
 pub enum Halt {
     Interrupted,
     TimedOut,
-    Exceeded { limit: Limit, bound: usize },
+    /// It did more work than a lab allows.
+    OverBudget,
+    Exceeded {
+        limit: Limit,
+        bound: usize,
+    },
 }
 
 /// What only a front end can know: the clock, the keyboard and the heap.
@@ -84,8 +89,8 @@ pub trait Watcher {
     /// Called as each entry starts.
     fn begin(&self) {}
 
-    /// Called every thousand or so units of work.
-    fn poll(&self) -> Result<(), Halt> {
+    /// Called after every thousand or more units of work.
+    fn poll(&self, _work: usize) -> Result<(), Halt> {
         Ok(())
     }
 
@@ -102,6 +107,42 @@ pub trait Watcher {
 pub struct Unwatched;
 
 impl Watcher for Unwatched {}
+
+/// Bounds work by counting it, so it ends an entry at the same point on every machine.
+pub struct Budget {
+    polls: usize,
+    left: Cell<usize>,
+    is_renewed: bool,
+    heap: fn() -> usize,
+    /// What was in use before does not count.
+    heap_before: usize,
+}
+
+impl Budget {
+    pub fn in_all(steps: usize, heap: fn() -> usize) -> Budget {
+        let polls = steps.div_ceil(Meter::POLL_EVERY);
+        Budget { polls, left: Cell::new(polls), is_renewed: false, heap, heap_before: heap() }
+    }
+
+    pub fn for_each_entry(steps: usize, heap: fn() -> usize) -> Budget {
+        Budget { is_renewed: true, ..Budget::in_all(steps, heap) }
+    }
+}
+
+impl Watcher for Budget {
+    fn begin(&self) {
+        self.left.set(if self.is_renewed { self.polls } else { self.left.get().saturating_sub(1) });
+    }
+
+    fn poll(&self, work: usize) -> Result<(), Halt> {
+        let left = self.left.replace(self.left.get().saturating_sub(work / Meter::POLL_EVERY));
+        if left == 0 { Err(Halt::OverBudget) } else { Ok(()) }
+    }
+
+    fn heap_in_use(&self) -> usize {
+        (self.heap)().saturating_sub(self.heap_before)
+    }
+}
 
 pub struct Meter {
     limits: Limits,
@@ -144,7 +185,7 @@ impl Meter {
         let left = self.until_poll.get().saturating_sub(work);
         self.until_poll.set(if left == 0 { Self::POLL_EVERY } else { left });
         if left == 0 {
-            verdict = verdict.and_then(|()| self.watcher.poll());
+            verdict = verdict.and_then(|()| self.watcher.poll(work.max(Self::POLL_EVERY)));
         }
         verdict.inspect_err(|halt| self.halted.set(Some(*halt)))
     }

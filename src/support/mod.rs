@@ -7,7 +7,7 @@ mod span;
 
 pub use binders::Binders;
 pub use list::List;
-pub use meter::{Halt, Limit, Limits, Meter, Unwatched, Watcher};
+pub use meter::{Budget, Halt, Limit, Limits, Meter, Unwatched, Watcher};
 pub use span::{SourceId, Span, Spanned};
 
 /// A variable, label or tag, as the user spelt it.

@@ -66,6 +66,7 @@ pub enum WordsVerb {
     Help,
     Quit,
     Lang,
+    Lab,
 }
 
 pub enum Syntax {
@@ -130,6 +131,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":save", "FILE", Words(W::Save { overwrite: false }), "write the session to a file for :load"),
         command(":save!", "FILE", Words(W::Save { overwrite: true }), "the same, replacing whatever is there"),
         command(":reset", "", Words(W::Reset), "forget all definitions, cells and changed settings"),
+        command(":lab", "[WHAT]", Words(W::Lab), "work through a lab, one exercise at a time"),
         command(":echo", "TEXT", Words(W::Echo), "print the text"),
         command(":explain", "CODE", Words(W::Explain), "what an error code means"),
         command(":help", "[TOPIC]", Words(W::Help), "this list, or help on a command or a topic"),

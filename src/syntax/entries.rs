@@ -21,6 +21,11 @@ impl RawEntry {
         spelling(&self.text[lexeme.bytes()])
     }
 
+    /// Whether it is a command that takes no term or type.
+    pub fn is_plain_command(&self) -> bool {
+        matches!(self.command(), Some(Syntax::Words(_)))
+    }
+
     fn command(&self) -> Option<&'static Syntax> {
         let last = self.lexemes.iter().take(3).rfind(|lexeme| lexeme.token == Token::Command)?;
         find_command(&self.word(last)).ok().map(|command| &command.syntax)
@@ -102,6 +107,11 @@ impl<'a> Entries<'a> {
             self.held = Some(line);
         }
         answer
+    }
+
+    pub fn is_exhausted(&mut self) -> bool {
+        self.held = self.next_line();
+        self.held.is_none()
     }
 
     fn next_line(&mut self) -> Option<Line> {

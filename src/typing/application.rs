@@ -3,7 +3,7 @@
 
 use super::check::{Checked, Typed};
 use super::variance::unpointed_part;
-use super::{Checker, Demand, Polarity, Problem, Recursion};
+use super::{Checker, Demand, Polarity, Problem, Style};
 use crate::calculus::{Kind, Term, Type, TypeKind, TypeVariable, Written};
 use crate::support::{Name, Span};
 use Polarity::{Negative, Positive};
@@ -114,7 +114,7 @@ impl Checker<'_> {
     }
 
     fn obstacle_to_recursion(&self, function: &Typed, argument: &Type) -> Checked<Option<Type>> {
-        let must_be_pointed = function.term.is_fix() && self.recursion == Recursion::Pointed;
+        let must_be_pointed = function.term.is_fix() && self.style == Style::Monadic;
         Ok(if must_be_pointed { unpointed_part(argument, self.subtyping.meter)? } else { None })
     }
 

@@ -26,18 +26,17 @@ struct Local {
     named: Option<Span>,
 }
 
-/// The types at which `fix` may be used.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Recursion {
-    Pointed,
-    /// For the source languages, in which any term may have effects.
-    Anywhere,
+pub enum Style {
+    Monadic,
+    /// For `cbv` and `cbn`, where any term may have effects: `let <=` needs no `T`, nor `fix` a pointed type.
+    Direct,
 }
 
 pub struct Checker<'a> {
     pub subtyping: Subtyping<'a>,
     pub effects: EffectSet,
-    pub recursion: Recursion,
+    pub style: Style,
     pub warnings: Vec<Warning>,
     locals: Vec<Local>,
     /// Opened, so that the variable at level n is the nth.
@@ -53,7 +52,7 @@ impl<'a> Checker<'a> {
         Checker {
             subtyping,
             effects,
-            recursion: Recursion::Pointed,
+            style: Style::Monadic,
             warnings,
             locals,
             type_variables,
@@ -120,6 +119,10 @@ impl<'a> Checker<'a> {
             Kind::Bind { name, first, rest } => {
                 let is_sequence = &**name == "_";
                 let first = self.infer(first)?;
+                if self.style == Style::Direct {
+                    let rest = self.under(name, &first.ty, None, rest)?;
+                    return Ok((term.with_children([first.term, rest.term]), rest.ty));
+                }
                 let bound = self.result_of(&first, true, is_sequence)?;
                 let rest = self.under(name, &bound, None, rest)?;
                 let result = self.result_of(&rest, false, is_sequence)?;

@@ -107,6 +107,8 @@ pub enum Demand {
     ResultType,
     Bound,
     Fold,
+    /// An object's type gives it to a field or a method.
+    Member,
     /// A command asked whether it does.
     Query,
 }

@@ -16,10 +16,10 @@ mod subtyping;
 mod variance;
 
 pub use bases::Bases;
-pub use check::{Checker, Recursion, Typed};
+pub use check::{Checker, Style, Typed};
 pub use derivation::{Assumption, Context, Derivation, Judgement, Rule};
 pub use error::{Demand, Hint, Problem, Sort, TypeError, Unreachable, Warning};
-pub use resolve::{Locations, Resolver, distinct};
-pub use scope::{Declared, Scope, TypeName};
+pub use resolve::{Resolver, RunTime, distinct};
+pub use scope::{Scope, TypeName};
 pub use subtyping::{Flaw, Quantifiers, RecursiveTypes, Refutation, Rules, Stop, Subtyping, Via};
-pub use variance::Polarity;
+pub use variance::{Polarity, unpointed_part};

@@ -1,21 +1,27 @@
 //! From written terms to terms: names become indices or definitions, and sugar is expanded.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::{Problem, Scope, Sort, TypeError};
-use crate::calculus::{Arm, Fields, Kind, Location, Primitive, Term, Type, TypeKind, Written};
+use crate::calculus::{Arm, Fields, Kind, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Binders, Meter, Name, Span, deep, nearest};
 use crate::syntax::{Binding, CaseArm, Expr, Form, Language, Parameter, Word};
 
-pub type Locations<'a> = &'a dyn Fn(usize) -> Option<Rc<Location>>;
+/// What only a run can make, and a source may still name.
+pub trait RunTime {
+    /// `#number`
+    fn cell(&self, number: usize) -> Option<Term>;
+
+    fn generated(&self, _name: &Name) -> Option<Term> {
+        None
+    }
+}
 
 pub struct Resolver<'a> {
     pub scope: &'a Scope,
     pub meter: &'a Meter,
     pub language: Language,
-    pub locations: Locations<'a>,
+    pub run_time: Option<&'a dyn RunTime>,
     variables: Binders,
     pub(super) type_variables: Binders,
     /// The non-recursive bindings that are being resolved.
@@ -39,7 +45,7 @@ impl<'a> Resolver<'a> {
             scope,
             meter,
             language: Language::Core,
-            locations: &|_| None,
+            run_time: None,
             variables,
             type_variables,
             defining,
@@ -56,9 +62,10 @@ impl<'a> Resolver<'a> {
         Ok(match written.form() {
             Form::Name(name) => self.name(name, span)?,
             Form::Literal(literal) => Kind::Literal(literal.clone()),
-            Form::Location(number) => Kind::Location(
-                (self.locations)(*number).ok_or_else(|| Problem::NoSuchCell(*number).at(span))?,
-            ),
+            Form::Location(number) => {
+                let cell = self.run_time.and_then(|run_time| run_time.cell(*number));
+                cell.ok_or_else(|| Problem::NoSuchCell(*number).at(span))?.kind().clone()
+            }
             Form::Lambda(parameters, body) => {
                 self.function(parameters, span, &|r| r.term(body))?.kind().clone()
             }
@@ -126,15 +133,26 @@ impl<'a> Resolver<'a> {
     }
 
     fn name(&self, name: &Name, span: Span) -> Resolved<Kind> {
-        self.lookup(name).ok_or_else(|| {
-            let known = self.scope.terms.keys().chain(self.variables.names()).map(|name| &**name);
+        let generated = || Some(self.run_time?.generated(name)?.kind().clone());
+        self.lookup(name).or_else(generated).ok_or_else(|| {
             match &**name {
                 "fold" | "unfold" => Problem::MissingFoldType,
                 _ if self.defining.contains(name) => Problem::NotYetBound(name.clone()),
-                _ => Problem::Unbound { name: name.clone(), sort: Sort::Term, nearest: nearest(name, known) },
+                _ => self.unbound(name, self.variables.names()),
             }
             .at(span)
         })
+    }
+
+    /// For a language with binders of its own, of which none is `name`.
+    pub fn global(&self, name: &Name, binders: &[Name], span: Span) -> Resolved {
+        let declared = self.scope.terms.get(name).map(|declared| declared.item.spanning(span));
+        declared.ok_or_else(|| self.unbound(name, binders).at(span))
+    }
+
+    fn unbound(&self, name: &Name, binders: &[Name]) -> Problem {
+        let known = self.scope.terms.keys().chain(binders).map(|name| &**name);
+        Problem::Unbound { name: name.clone(), sort: Sort::Term, nearest: nearest(name, known) }
     }
 
     /// `fold` and `unfold` are keywords only until the user defines them.

@@ -4,7 +4,7 @@ use super::resolve::distinct;
 use super::{Problem, Resolver, Sort, TypeError, TypeName};
 use crate::calculus::{Fields, Type, TypeKind};
 use crate::support::{Name, Span, deep, nearest};
-use crate::syntax::{TypeExpr, TypeForm, Word};
+use crate::syntax::{MemberType, TypeExpr, TypeForm, Word};
 
 impl Resolver<'_> {
     pub fn ty(&mut self, written: &TypeExpr) -> Result<Type, TypeError> {
@@ -30,7 +30,15 @@ impl Resolver<'_> {
                 }
                 TypeKind::Mu { name: name.item.clone(), body }
             }
-            TypeForm::Object(_) => return Err(self.foreign("an object type", written.span)),
+            // Brunotte, section 4.3: [f: A, m(): B]* = {f: Ref A*, m: T B*}
+            TypeForm::Object(members) => {
+                distinct(members.iter().map(|(label, _)| label))?;
+                let member = |(label, MemberType { is_method, ty }): &(Word, MemberType)| {
+                    let ty = self.ty(ty)?;
+                    Ok((label.item.clone(), if *is_method { Type::monad(ty) } else { Type::reference(ty) }))
+                };
+                TypeKind::Record(members.iter().map(member).collect::<Result<_, TypeError>>()?)
+            }
             TypeForm::Qualified(..) => return Err(self.foreign("a qualified type", written.span)),
         })
     }

@@ -86,8 +86,13 @@ impl Scope {
 
     pub fn build_in(&mut self, constant: Rc<Constant>) {
         let (name, item) = (constant.name.clone(), Term::new(Kind::Constant(constant)));
-        self.built_in.insert(name.clone(), Declared { item: item.clone(), origin: Span::NONE });
+        self.provide(name.clone(), item.clone());
         self.declare(name, item, Span::NONE);
+    }
+
+    /// For sugar alone: it does not declare the name.
+    pub fn provide(&mut self, name: Name, item: Term) {
+        self.built_in.insert(name, Declared { item, origin: Span::NONE });
     }
 
     pub fn built_in(&self, name: &str) -> Option<&Term> {

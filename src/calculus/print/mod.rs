@@ -20,6 +20,8 @@ pub struct Notation {
     pub unicode: bool,
     /// Show every inferred type.
     pub explicit: bool,
+    /// Show `{f: Ref A, m: T B}` as the object type `[f: A, m(): B]`, of which it is the translation.
+    pub objects: bool,
     /// The text of one term or type is cut after this many bytes.
     pub limit: usize,
     pub meter: Option<Rc<Meter>>,
@@ -27,7 +29,13 @@ pub struct Notation {
 
 impl Default for Notation {
     fn default() -> Self {
-        Notation { unicode: false, explicit: false, limit: Limits::default().get(Limit::Print), meter: None }
+        Notation {
+            unicode: false,
+            explicit: false,
+            objects: false,
+            limit: Limits::default().get(Limit::Print),
+            meter: None,
+        }
     }
 }
 

@@ -52,6 +52,17 @@ impl Printer<'_> {
                 p.gap()?;
                 p.ty(to, Level::Any)
             }),
+            TypeKind::Record(members) if self.notation.objects => {
+                self.separated(["[", ",", "]"], members.iter(), |p, (label, member)| {
+                    let (sign, ty) = match member.kind() {
+                        TypeKind::Monad(result) => ("():", result),
+                        TypeKind::Ref(contents) => (":", contents),
+                        _ => (":", member),
+                    };
+                    p.put(format_args!("{label}{sign} "))?;
+                    p.ty(ty, Level::Any)
+                })
+            }
             TypeKind::Record(fields) if fields.is_tuple() => {
                 let times = self.notation.pick(" *", " ×");
                 self.separated(["", times, ""], &fields.items, |p, item| p.ty(item, Level::Applied))

@@ -7,7 +7,7 @@ use super::terms::{bind_head, binding, term};
 use super::types::{Types, types};
 use crate::support::Spanned;
 use crate::syntax::commands::Syntax;
-use crate::syntax::{Command, Entry, Language, Token, WrittenStep, find_command};
+use crate::syntax::{Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command};
 
 pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
     let types = types(r);
@@ -58,13 +58,25 @@ fn naming<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
         let (name, computation) = head.bind(computation);
         Entry::Let { name, computation }
     });
-    // The other languages spell `def` this way too. In the core it is reported as lacking its `in`.
-    let define = binding(r, types, term).map(Entry::Def);
+    // The other languages have `let x = t` as an entry too. In the core it is reported as lacking its `in`.
+    let define = binding(r, types, term);
     let define = match r.language {
-        Language::Core => define.then_ignore(r.just(Token::In)).boxed(),
-        _ => define.boxed(),
+        Language::Core => define.then_ignore(r.just(Token::In)).map(Entry::Def).boxed(),
+        Language::Objects | Language::ByValue => define.map(evaluated).boxed(),
+        Language::ByName | Language::Ml => define.map(Entry::Def).boxed(),
     };
     r.just(Token::Let).ignore_then(run.or(define)).boxed()
+}
+
+/// Where a `let` is strict, so is one that stands alone.
+fn evaluated(binding: Binding) -> Entry {
+    if binding.recursive || !binding.parameters.is_empty() {
+        return Entry::Def(binding);
+    }
+    let Binding { name, result, value, .. } = binding;
+    let computation =
+        result.into_iter().fold(value, |value, ty| Expr::new(value.span, Form::Ascribe(value, ty)));
+    Entry::Let { name, computation }
 }
 
 fn type_declaration<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {

@@ -1,0 +1,88 @@
+//! The calls and flags.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ColorChoice, Parser, Subcommand};
+
+/// A REPL, type checker and stepper for Moggi's monadic calculus with records, subtyping and effects.
+///
+/// Without a call, it loads the files and then reads entries from the prompt or a pipe.
+#[derive(Parser)]
+#[command(
+    name = "moggi",
+    version,
+    after_help = "Exit status: 0; 1 if an entry had an error; 2 for a wrong call or an unreadable file."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub call: Option<Call>,
+    /// Files to load first
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Run this entry and exit (repeatable)
+    #[arg(short = 'e', long = "entry", value_name = "ENTRY", allow_hyphen_values = true)]
+    pub entries: Vec<String>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Subcommand)]
+pub enum Call {
+    /// Run the entries of files, and exit
+    Run {
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Parse and type-check files, evaluating nothing
+    Check {
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Replay the transcripts in Markdown files, and show the differences
+    Test {
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+        /// Write what was printed into the files, in place of what they wrongly expect
+        #[arg(long)]
+        update: bool,
+    },
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// The stack of effects, outermost first, or `none`
+    #[arg(long, global = true, value_name = "LIST")]
+    pub effects: Option<String>,
+    /// Change a setting, as `:set` does (repeatable)
+    #[arg(long = "set", global = true, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub settings: Vec<(String, String)>,
+    /// Start without the prelude
+    #[arg(long, global = true)]
+    pub no_prelude: bool,
+    /// Print terms with λ, → and the like
+    #[arg(long, global = true)]
+    pub unicode: bool,
+    /// When to use colour; `auto` also heeds NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// Print one JSON object, on one line, for each entry
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// End any entry that takes longer
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("write it as NAME=VALUE, such as strategy=name")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a positive number of seconds")
+}

@@ -1,0 +1,132 @@
+//! The session's host: replies to standard output, diagnostics to standard error, or both as JSON.
+
+use std::io::IsTerminal;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::disk;
+use super::prompt::Keyboard;
+use super::streams::Streams;
+use super::watch::Watch;
+use crate::calculus::print::Notation;
+use crate::render::json::Record;
+use crate::render::{diagnose, export};
+use crate::session::{Backdrop, Document, Error, File, FileError, Host, Reply, Source};
+
+pub struct Console {
+    pub(super) streams: Rc<Streams>,
+    /// With `--json`: the entries that have begun and not ended.
+    records: Option<Vec<Record>>,
+    /// Whether results are left out, and only diagnostics are shown.
+    pub(super) is_quiet: bool,
+    /// Whether standard input is free for the stepper, even if it is no terminal.
+    pub(super) reads_requests: bool,
+    pub(super) keyboard: Option<Keyboard>,
+    has_files: bool,
+    is_captured: bool,
+}
+
+impl Console {
+    pub(super) fn new(streams: Rc<Streams>, is_json: bool) -> Console {
+        let records = is_json.then(Vec::new);
+        Console {
+            streams,
+            records,
+            is_quiet: false,
+            reads_requests: false,
+            keyboard: None,
+            has_files: true,
+            is_captured: false,
+        }
+    }
+
+    /// It keeps all that it would print, for `take`.
+    pub fn captured(has_files: bool) -> Console {
+        Console { has_files, is_captured: true, ..Console::new(Rc::default(), false) }
+    }
+
+    pub fn take(&self) -> String {
+        self.streams.take()
+    }
+
+    fn files(&self) -> Result<(), FileError> {
+        if self.has_files { Ok(()) } else { Err(FileError::Forbidden) }
+    }
+
+    fn print_record(&self, record: Record, succeeded: bool) {
+        self.streams.print(&format!("{}\n", record.finish(succeeded)));
+    }
+}
+
+impl Host for Console {
+    fn begin(&mut self, entry: &Source) {
+        self.records.iter_mut().for_each(|open| open.push(Record::new(Some(entry))));
+    }
+
+    fn reply(&mut self, reply: Reply, notation: &Notation) {
+        match (self.records.as_mut().and_then(|open| open.last_mut()), &reply) {
+            (Some(record), _) => record.add_reply(&reply, notation),
+            _ if self.is_quiet => {}
+            (None, Reply::Output(text)) => self.streams.print(text),
+            (None, _) => {
+                let text = self.streams.out_style().reply(&reply, notation);
+                // What was cut short by an interrupt or a limit is not a result.
+                if notation.meter.as_ref().is_none_or(|meter| meter.status().is_ok()) {
+                    self.streams.end_line();
+                    self.streams.print(&text);
+                }
+            }
+        }
+    }
+
+    fn report(&mut self, error: &Error, backdrop: &Backdrop) {
+        for diagnostic in diagnose(error, backdrop) {
+            match self.records.as_mut().map(|open| open.last_mut()) {
+                None => {
+                    self.streams.complain(&self.streams.err_style().diagnostic(&diagnostic, backdrop.sources))
+                }
+                Some(Some(record)) => record.add_diagnostic(&diagnostic, backdrop.sources),
+                Some(None) => {
+                    let mut record = Record::new(None);
+                    record.add_diagnostic(&diagnostic, backdrop.sources);
+                    self.print_record(record, false);
+                }
+            }
+        }
+    }
+
+    fn end(&mut self, succeeded: bool) {
+        self.streams.end_line();
+        if let Some(record) = self.records.as_mut().and_then(Vec::pop) {
+            self.print_record(record, succeeded);
+        }
+        self.streams.hide_progress();
+    }
+
+    fn read(&mut self, path: &Path, most_bytes: usize) -> Result<File, FileError> {
+        self.files().and_then(|()| disk::read(path, most_bytes))
+    }
+
+    fn write(&mut self, path: &Path, text: &str) -> Result<(), FileError> {
+        self.files().and_then(|()| disk::write(path, text))
+    }
+
+    fn export(&mut self, path: &Path, document: &Document) -> Result<(), FileError> {
+        let text = export(document);
+        let is_whole = document.notation.meter.as_ref().is_none_or(|meter| meter.status().is_ok());
+        if is_whole { self.write(path, &text) } else { Ok(()) }
+    }
+
+    fn ask_stepper(&mut self) -> Option<String> {
+        self.streams.flush();
+        self.streams.hide_progress();
+        if self.keyboard.is_none() && !self.is_captured && std::io::stdin().is_terminal() {
+            self.keyboard = Keyboard::new(self.streams.out_style()).ok();
+        }
+        match &mut self.keyboard {
+            Some(keyboard) => keyboard.ask_stepper(),
+            None if self.reads_requests => Watch::waiting(|| std::io::stdin().lines().next()?.ok()),
+            None => None,
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Reading and writing whole files.
+
+use std::fs;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::session::{File, FileError};
+use crate::syntax::decode;
+
+impl From<io::Error> for FileError {
+    fn from(error: io::Error) -> FileError {
+        match error.kind() {
+            ErrorKind::NotFound => FileError::Missing,
+            ErrorKind::IsADirectory => FileError::Folder,
+            // The rest of the message would name a temporary file.
+            _ => FileError::System(
+                error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
+            ),
+        }
+    }
+}
+
+fn expanded(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), etcetera::home_dir()) {
+        (Ok(rest), Ok(home)) => home.join(rest),
+        _ => path.into(),
+    }
+}
+
+pub fn read(path: &Path, most_bytes: usize) -> Result<File, FileError> {
+    let path = expanded(path);
+    let metadata = fs::metadata(&path)?;
+    if metadata.is_dir() {
+        return Err(FileError::Folder);
+    }
+    // A device or a pipe does not know its size.
+    let mut bytes = Vec::new();
+    if metadata.len() <= most_bytes as u64 {
+        fs::File::open(&path)?.take(most_bytes as u64 + 1).read_to_end(&mut bytes)?;
+    }
+    if metadata.len().max(bytes.len() as u64) > most_bytes as u64 {
+        return Err(FileError::TooLarge(most_bytes));
+    }
+    Ok(File { bytes, identity: fs::canonicalize(&path).unwrap_or(path) })
+}
+
+pub fn read_text(path: &Path, most_bytes: usize) -> Result<String, FileError> {
+    decode(&read(path, most_bytes)?.bytes).map_err(FileError::Undecodable)
+}
+
+/// Writes beside the file and then takes its place, so a full disk leaves the old one whole.
+pub fn write(path: &Path, text: &str) -> Result<(), FileError> {
+    let path = expanded(path);
+    let path = fs::canonicalize(&path).unwrap_or(path);
+    let existing = fs::metadata(&path).ok();
+    if let Some(metadata) = &existing {
+        if metadata.is_dir() {
+            return Err(FileError::Folder);
+        }
+        if !metadata.is_file() {
+            return Ok(fs::write(&path, text)?);
+        }
+        if metadata.permissions().readonly() {
+            return Err(FileError::System("it is read-only".into()));
+        }
+    }
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.as_file_mut().write_all(text.as_bytes())?;
+    existing.into_iter().try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
+    file.as_file().sync_all()?;
+    file.persist(&path).map(drop).map_err(|failure| failure.error.into())
+}

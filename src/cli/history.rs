@@ -1,0 +1,57 @@
+//! The history file. Each entry is appended under a lock, so running copies share it safely.
+
+use std::fs;
+use std::path::PathBuf;
+
+use etcetera::BaseStrategy;
+use rustyline::Editor;
+use rustyline::history::FileHistory;
+
+use super::completion::Assistant;
+use super::streams::Streams;
+
+/// Without a path, history lasts only as long as the session.
+pub struct History(Option<PathBuf>);
+
+fn path() -> Option<PathBuf> {
+    if let Some(chosen) = std::env::var_os("MOGGI_HISTORY") {
+        return (!chosen.is_empty()).then(|| chosen.into());
+    }
+    // A home that is not there is not made up.
+    let folders = etcetera::choose_base_strategy().ok()?;
+    let folder = folders.state_dir().unwrap_or_else(|| folders.data_dir());
+    (folders.home_dir().is_dir() || folder.is_dir()).then(|| folder.join("moggi").join("history"))
+}
+
+impl History {
+    pub fn open(editor: &mut Editor<Assistant, FileHistory>, streams: &Streams) -> History {
+        let Some(path) = path() else { return History(None) };
+        let _ = path.parent().map(fs::create_dir_all);
+        if let Some(bytes) = fs::read(&path).ok().filter(|bytes| str::from_utf8(bytes).is_err()) {
+            let names = (1..).map(|number| path.with_extension(format!("damaged{number}")));
+            let copy = names.take(1000).find(|name| !name.exists()).unwrap_or_default();
+            if fs::copy(&path, &copy).is_err()
+                || super::disk::write(&path, &String::from_utf8_lossy(&bytes)).is_err()
+            {
+                return History(None);
+            }
+            streams.complain(&format!(
+                "The history file was damaged. It is mended, and the old one is kept as {}.\n",
+                copy.display()
+            ));
+        }
+        // There may be none yet. Any other trouble shows when it is written.
+        let _ = editor.load_history(&path);
+        History(Some(path))
+    }
+
+    pub fn add(&mut self, entry: &str, editor: &mut Editor<Assistant, FileHistory>, streams: &Streams) {
+        let is_new = editor.add_history_entry(entry).unwrap_or(false);
+        if let Some(path) = self.0.take_if(|path| is_new && editor.append_history(path).is_err()) {
+            streams.complain(&format!(
+                "{} cannot be written, so the history will last only for this session.\n",
+                path.display()
+            ));
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Entries from a pipe. Each is answered as soon as it is known to have ended.
+
+use std::cell::RefCell;
+use std::io::{BufRead, BufReader, Read, StdinLock, Take};
+
+use super::streams::Streams;
+use super::watch::Watch;
+use super::{Console, Status};
+use crate::session::{Error, FileError, Origin, Session};
+use crate::support::Limit;
+use crate::syntax::{Entries, Undecodable, decode, lines};
+
+const NAME: &str = "<stdin>";
+
+struct Pipe<'a> {
+    input: BufReader<Take<StdinLock<'static>>>,
+    bound: usize,
+    lines_read: usize,
+    streams: &'a Streams,
+}
+
+impl Pipe<'_> {
+    /// The next line, or all that is left if it is not in an encoding that can be read by lines.
+    fn next_lines(&mut self) -> Result<Option<Vec<String>>, FileError> {
+        if !self.input.buffer().contains(&b'\n') {
+            self.streams.flush();
+        }
+        let mut bytes = Vec::new();
+        Watch::waiting(|| {
+            let is_wide =
+                |start: &[u8]| start.contains(&0) || matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+            if self.lines_read == 0 && is_wide(self.input.fill_buf()?) {
+                self.input.read_to_end(&mut bytes)
+            } else {
+                self.input.read_until(b'\n', &mut bytes)
+            }
+        })?;
+        if self.input.get_ref().limit() == 0 {
+            return Err(FileError::TooLarge(self.bound));
+        }
+        let text = decode(&bytes).map_err(|error| match error {
+            Undecodable::Damaged { encoding, line } => {
+                FileError::Undecodable(Undecodable::Damaged { encoding, line: line + self.lines_read })
+            }
+            other => FileError::Undecodable(other),
+        })?;
+        let found: Vec<_> = lines(&text).map(str::to_owned).collect();
+        self.lines_read += found.len();
+        Ok((!bytes.is_empty()).then_some(found))
+    }
+}
+
+pub fn read(session: &mut Session, console: &mut Console) -> Status {
+    Watch::catch_interrupts();
+    let (bound, streams, failure) =
+        (session.state.settings.limits.get(Limit::Input), console.streams.clone(), RefCell::new(None));
+    let input = BufReader::with_capacity(1 << 16, std::io::stdin().lock().take(bound as u64 + 1));
+    let mut pipe = Pipe { input, bound, lines_read: 0, streams: &streams };
+    let chunks =
+        std::iter::from_fn(|| pipe.next_lines().map_err(|error| failure.replace(Some(error))).ok()?);
+    let (mut entries, mut status) = (Entries::new(chunks.flatten()), Status::Success);
+    loop {
+        let summary = session.run(&mut entries, &Origin::Stream(NAME), console);
+        status = status.max(if summary.errors > 0 { Status::EntryFailed } else { Status::Success });
+        if !summary.was_interrupted {
+            break;
+        }
+    }
+    let Some(error) = failure.take() else { return status };
+    session.complain(Error::File { path: NAME.into(), error, is_writing: false }, console);
+    Status::WrongCall
+}

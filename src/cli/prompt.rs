@@ -1,0 +1,91 @@
+//! The interactive prompt.
+
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{ColorMode, CompletionType, Config, Editor};
+
+use super::completion::Assistant;
+use super::history::History;
+use super::watch::Watch;
+use super::{Console, Status};
+use crate::render::Style;
+use crate::session::{Origin, Session};
+use crate::syntax::{Completeness, Entries, completeness};
+
+pub struct Keyboard {
+    editor: Editor<Assistant, FileHistory>,
+}
+
+impl Keyboard {
+    pub fn new(style: Style) -> rustyline::Result<Keyboard> {
+        let config = Config::builder()
+            .max_history_size(10_000)?
+            .completion_type(CompletionType::List)
+            .color_mode(if style.colour { ColorMode::Forced } else { ColorMode::Disabled });
+        let mut editor = Editor::with_config(config.build())?;
+        editor.set_helper(Some(Assistant::new(style)));
+        Ok(Keyboard { editor })
+    }
+
+    pub fn ask_stepper(&mut self) -> Option<String> {
+        self.editor.readline("step> ").ok()
+    }
+
+    /// Lines up to the end of an entry, or a pasted block. `None` is Ctrl-D.
+    fn read(&mut self) -> rustyline::Result<Option<String>> {
+        let (mut text, mut empty_lines) = (String::new(), 0);
+        loop {
+            let line = match self.editor.readline(if text.is_empty() { "> " } else { "| " }) {
+                Ok(line) => line,
+                Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
+                Err(ReadlineError::Eof) => return Ok(Some(text).filter(|text| !text.is_empty())),
+                Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => continue,
+                Err(error) => return Err(error),
+            };
+            empty_lines = if line.trim().is_empty() { empty_lines + 1 } else { 0 };
+            text.extend([&line, "\n"]);
+            match completeness(&text) {
+                Completeness::MayGoOn if empty_lines < 1 => {}
+                Completeness::Unfinished if empty_lines < 2 => {}
+                _ => return Ok(Some(text)),
+            }
+        }
+    }
+}
+
+pub fn converse(session: &mut Session, console: &mut Console, watch: &Watch) -> Status {
+    let streams = console.streams.clone();
+    let unusable = |error: ReadlineError| streams.refuse(&format!("cannot read the terminal: {error}"));
+    let mut keyboard = match Keyboard::new(streams.out_style()) {
+        Ok(keyboard) => keyboard,
+        Err(error) => return unusable(error),
+    };
+    let mut history = History::open(&mut keyboard.editor, &streams);
+    streams.complain(concat!(
+        "moggi ",
+        env!("CARGO_PKG_VERSION"),
+        ". Type a term, :help for help, or Ctrl-D to leave.\n"
+    ));
+    Watch::catch_interrupts();
+    loop {
+        streams.flush();
+        keyboard
+            .editor
+            .helper_mut()
+            .into_iter()
+            .for_each(|assistant| assistant.state = Some(session.state.clone()));
+        let text = match keyboard.read() {
+            Ok(Some(text)) => text,
+            Ok(None) => return Status::Success,
+            Err(error) => return unusable(error),
+        };
+        history.add(text.trim_end(), &mut keyboard.editor, &streams);
+        watch.forget_interrupt();
+        console.keyboard = Some(keyboard);
+        let summary = session.run(&mut Entries::of(text.trim_end()), &Origin::Stream("<prompt>"), console);
+        match console.keyboard.take().filter(|_| !summary.has_quit) {
+            Some(lent) => keyboard = lent,
+            None => return Status::Success,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Standard output and standard error, kept in order, or a buffer in place of both.
+
+use std::cell::{Cell, RefCell};
+use std::io::{ErrorKind, IsTerminal, Write};
+
+use clap::ColorChoice;
+
+use super::Status;
+use crate::render::{Style, defused};
+
+#[derive(Default)]
+pub struct Streams {
+    /// Otherwise all stays in the buffer.
+    is_standard: bool,
+    /// For each of the two: whether it gets colour, and whether it is a terminal.
+    out: (bool, bool),
+    err: (bool, bool),
+    buffer: RefCell<String>,
+    is_mid_line: Cell<bool>,
+    shows_progress: Cell<bool>,
+}
+
+const BUFFER: usize = 32 << 10;
+
+impl Streams {
+    pub fn standard(choice: ColorChoice) -> Streams {
+        let is_wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !is_dumb();
+        let kind = |is_terminal| {
+            (
+                choice == ColorChoice::Always || choice == ColorChoice::Auto && is_wanted && is_terminal,
+                is_terminal,
+            )
+        };
+        // From here on each `Style` decides, for `colored`, ariadne and rustyline alike.
+        colored::control::set_override(true);
+        #[cfg(windows)]
+        let _ = colored::control::set_virtual_terminal(true);
+        let (out, err) = (kind(std::io::stdout().is_terminal()), kind(std::io::stderr().is_terminal()));
+        Streams { is_standard: true, out, err, ..Streams::default() }
+    }
+
+    fn style((colour, is_terminal): (bool, bool)) -> Style {
+        let width = || terminal_size::terminal_size().map_or(80, |(width, _)| usize::from(width.0));
+        Style { colour, width: is_terminal.then(width) }
+    }
+
+    pub fn out_style(&self) -> Style {
+        Streams::style(self.out)
+    }
+
+    pub fn err_style(&self) -> Style {
+        Streams::style(self.err)
+    }
+
+    pub fn print(&self, text: &str) {
+        if text.is_empty() {
+            return;
+        }
+        self.is_mid_line.set(!text.ends_with('\n'));
+        self.buffer.borrow_mut().push_str(text);
+        if self.buffer.borrow().len() > BUFFER {
+            self.flush();
+        }
+    }
+
+    pub fn end_line(&self) {
+        self.print(if self.is_mid_line.get() { "\n" } else { "" });
+    }
+
+    /// The terminal has echoed something, such as `^C`.
+    pub fn note_echo(&self) {
+        self.is_mid_line.set(self.is_mid_line.get() || self.out.1);
+    }
+
+    pub fn complain(&self, text: &str) {
+        self.end_line();
+        if !self.is_standard {
+            return self.print(text);
+        }
+        self.flush();
+        self.hide_progress();
+        // If even this stream is gone, there is nobody left to tell.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+    }
+
+    pub(super) fn refuse(&self, reason: &str) -> Status {
+        self.complain(&format!("[command] Error: {}\n", defused(reason)));
+        Status::WrongCall
+    }
+
+    pub fn flush(&self) {
+        if !self.is_standard || self.buffer.borrow().is_empty() {
+            return;
+        }
+        self.hide_progress();
+        let (text, mut out) = (self.buffer.take(), std::io::stdout().lock());
+        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+            Ok(()) => {}
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
+            Err(error) => {
+                self.is_mid_line.set(false);
+                std::process::exit(self.refuse(&format!("cannot write the output: {error}")) as i32)
+            }
+        }
+    }
+
+    pub fn take(&self) -> String {
+        self.buffer.take()
+    }
+
+    /// Shows a passing line, if there is a terminal and the line is free.
+    pub fn show_progress(&self, text: &str) {
+        if let Some(width) =
+            self.err_style().width.filter(|_| !is_dumb() && !(self.is_mid_line.get() && self.out.1))
+        {
+            self.shows_progress.set(true);
+            let _ = write!(
+                std::io::stderr(),
+                "\r{}\x1b[K",
+                text.chars().take(width.saturating_sub(1)).collect::<String>()
+            );
+        }
+    }
+
+    pub fn hide_progress(&self) {
+        if self.shows_progress.replace(false) {
+            let _ = write!(std::io::stderr(), "\r\x1b[K");
+        }
+    }
+}
+
+fn is_dumb() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+}

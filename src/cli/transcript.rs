@@ -1,0 +1,103 @@
+//! `moggi test`: replaying the transcripts in Markdown files.
+
+use std::path::{Path, PathBuf};
+
+use similar::{ChangeTag, TextDiff};
+
+use super::{Console, Status, disk};
+use crate::render::{Ink, Style, defused};
+use crate::session::{Error, Exchange, FileError, Origin, Session, transcripts};
+use crate::support::Limit;
+use crate::syntax::{Entries, lines};
+
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    failed: usize,
+}
+
+pub fn test(session: &mut Session, places: &[PathBuf], update: bool, console: &mut Console) -> Status {
+    let (mut tally, mut status) = (Tally::default(), Status::Success);
+    for path in places.iter().flat_map(|place| markdown_files(place)) {
+        if let Err(error) = replay(session, &path, update, &mut tally, console) {
+            session.complain(Error::File { path, error, is_writing: false }, console);
+            status = Status::WrongCall;
+        }
+    }
+    console.streams.print(&format!(
+        "{} passed, {} {}\n",
+        tally.passed,
+        tally.failed,
+        if update { "updated" } else { "failed" }
+    ));
+    if tally.passed + tally.failed == 0 && status == Status::Success {
+        console
+            .streams
+            .refuse("no transcript was found: one is a fenced `moggi` block, with `> ` before each entry");
+    }
+    status.max(if tally.failed > 0 && !update || tally.passed + tally.failed == 0 {
+        Status::EntryFailed
+    } else {
+        Status::Success
+    })
+}
+
+fn markdown_files(place: &Path) -> Vec<PathBuf> {
+    let Ok(inside) = std::fs::read_dir(place) else { return vec![place.into()] };
+    let mut files: Vec<_> = inside
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.extension().is_some_and(|own| own == "md"))
+        .collect();
+    files.sort();
+    files
+}
+
+fn replay(
+    session: &Session,
+    path: &Path,
+    update: bool,
+    tally: &mut Tally,
+    console: &Console,
+) -> Result<(), FileError> {
+    let text = disk::read_text(path, session.state.settings.limits.get(Limit::Input))?;
+    let (mut corrections, style) = (Vec::new(), console.streams.out_style());
+    for transcript in transcripts(&text) {
+        let (mut session, mut captured) = (session.sibling(session.watcher.clone()), Console::captured(true));
+        for exchange in transcript {
+            let summary =
+                session.run(&mut Entries::of(&exchange.entry), &Origin::Stream("<prompt>"), &mut captured);
+            let printed = captured.take();
+            if exchange.is_met_by(&printed, summary.errors > 0) {
+                tally.passed += 1;
+                continue;
+            }
+            tally.failed += 1;
+            console.streams.print(&difference(path, &exchange, &printed, style));
+            corrections.push((exchange.expected_lines, printed));
+        }
+    }
+    if !update || corrections.is_empty() {
+        return Ok(());
+    }
+    let mut updated: Vec<_> = lines(&text).map(|line| format!("{line}\n")).collect();
+    for (place, printed) in corrections.into_iter().rev() {
+        updated.splice(place, [printed]);
+    }
+    disk::write(path, &updated.concat())
+}
+
+fn difference(path: &Path, exchange: &Exchange, printed: &str, style: Style) -> String {
+    let expected: String = exchange.expected.iter().map(|line| format!("{line}\n")).collect();
+    let heading = format!("{}:{}: > {}", path.display(), exchange.line, exchange.entry.replace('\n', "\n| "));
+    let diff = TextDiff::from_lines(expected.as_str(), printed);
+    let changes = diff.iter_all_changes().take(200).map(|change| {
+        let ink = match change.tag() {
+            ChangeTag::Delete => Ink::Bad,
+            ChangeTag::Insert => Ink::Literal,
+            ChangeTag::Equal => Ink::Plain,
+        };
+        style.paint(ink, &format!("{} {}", change.tag(), defused(change.value().trim_end()))) + "\n"
+    });
+    format!("{}\n{}", style.paint(Ink::Strong, &defused(&heading)), changes.collect::<String>())
+}

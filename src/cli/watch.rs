@@ -1,0 +1,108 @@
+//! The clock, the keyboard and the heap, as a running entry meets them.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use super::streams::Streams;
+use super::{Status, heap};
+use crate::support::{Halt, Watcher};
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static IS_WAITING: AtomicBool = AtomicBool::new(false);
+
+const FLUSH_EVERY: Duration = Duration::from_millis(50);
+const PATIENCE: Duration = Duration::from_millis(700);
+
+pub struct Watch {
+    streams: Rc<Streams>,
+    timeout: Option<Duration>,
+    began: Cell<Instant>,
+    flushed: Cell<Instant>,
+    available: usize,
+}
+
+impl Watch {
+    pub fn new(streams: Rc<Streams>, timeout: Option<Duration>) -> Watch {
+        let now = Cell::new(Instant::now());
+        Watch {
+            streams,
+            timeout,
+            began: now.clone(),
+            flushed: now,
+            available: address_space().map_or(usize::MAX, |cap| cap / 4),
+        }
+    }
+
+    /// From now on Ctrl-C ends an entry, not the program.
+    pub fn catch_interrupts() {
+        static ONCE: Once = Once::new();
+        let handler = || match IS_WAITING.load(Relaxed) {
+            true => std::process::exit(Status::Interrupted as i32),
+            false => IS_INTERRUPTED.store(true, Relaxed),
+        };
+        // Without a handler Ctrl-C still ends the program.
+        ONCE.call_once(|| drop(ctrlc::set_handler(handler)));
+    }
+
+    /// While a pipe is silent there is no entry to end, so Ctrl-C ends the program.
+    pub fn waiting<T>(read: impl FnOnce() -> T) -> T {
+        IS_WAITING.store(true, Relaxed);
+        let result = read();
+        IS_WAITING.store(false, Relaxed);
+        result
+    }
+
+    pub fn forget_interrupt(&self) {
+        IS_INTERRUPTED.store(false, Relaxed);
+    }
+}
+
+/// A vector that grows needs thrice its size for a moment, and stacks are not counted, so only a part of it is used.
+#[cfg(unix)]
+fn address_space() -> Option<usize> {
+    let caps = [rlimit::Resource::AS, rlimit::Resource::DATA]
+        .map(|resource| resource.get_soft().unwrap_or(rlimit::INFINITY));
+    caps.into_iter().filter(|cap| *cap != rlimit::INFINITY).min()?.try_into().ok()
+}
+
+#[cfg(not(unix))]
+fn address_space() -> Option<usize> {
+    None
+}
+
+impl Watcher for Watch {
+    fn begin(&self) {
+        self.began.set(Instant::now());
+    }
+
+    fn poll(&self, _work: usize) -> Result<(), Halt> {
+        if IS_INTERRUPTED.swap(false, Relaxed) {
+            self.streams.note_echo();
+            return Err(Halt::Interrupted);
+        }
+        let now = Instant::now();
+        let elapsed = now - self.began.get();
+        if now - self.flushed.get() > FLUSH_EVERY {
+            self.flushed.set(now);
+            self.streams.flush();
+            if elapsed > PATIENCE {
+                self.streams.show_progress(&format!(
+                    "working... {} s (Ctrl-C stops it)",
+                    elapsed.as_secs_f32().round()
+                ));
+            }
+        }
+        if self.timeout.is_some_and(|timeout| elapsed > timeout) { Err(Halt::TimedOut) } else { Ok(()) }
+    }
+
+    fn heap_in_use(&self) -> usize {
+        heap::in_use()
+    }
+
+    fn heap_available(&self) -> usize {
+        self.available
+    }
+}

@@ -1,0 +1,96 @@
+//! What the checkers of the source languages can object to, beyond what the core's can.
+
+use crate::calculus::Type;
+use crate::calculus::print::Text;
+use crate::support::{Halt, Name, Span};
+use crate::typing::{Stop, TypeError};
+
+pub enum LanguageError {
+    Type(TypeError),
+    Own(Span, Box<SourceProblem>),
+}
+
+pub enum SourceProblem {
+    /// A name of the core whose type the language cannot express.
+    NotImportable {
+        name: Name,
+        ty: Text,
+    },
+
+    /// An object against its self type, or an instance against its class.
+    MissingMember {
+        label: Name,
+        owner: Type,
+    },
+    ExtraMember {
+        label: Name,
+        owner: Type,
+    },
+    /// A field where the self type has a method, or the other way round.
+    OtherSortOfMember {
+        label: Name,
+        owner: Type,
+        is_method: bool,
+    },
+    SelfTypesDiffer {
+        first: Span,
+    },
+    NotAnObject(Type),
+    NoSuchMember {
+        object: Type,
+        label: Name,
+        nearest: Option<Name>,
+    },
+    NotAField(Option<Name>),
+
+    /// `parts` are the innermost pair that cannot be unified.
+    Clash {
+        found: Type,
+        expected: Type,
+        parts: [Type; 2],
+        reason: Clash,
+    },
+    UnknownTuple,
+    NoInstance(Text),
+    Ambiguous {
+        variable: Name,
+        scheme: Text,
+    },
+    Overlap {
+        first: Span,
+    },
+    NotAClass(Name),
+    IllFormedHead(&'static str),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Clash {
+    Different,
+    Infinite,
+    /// A variable that a signature quantifies would have to be one particular type.
+    Rigid,
+}
+
+impl SourceProblem {
+    pub fn at(self, span: Span) -> LanguageError {
+        LanguageError::Own(span, Box::new(self))
+    }
+}
+
+impl From<TypeError> for LanguageError {
+    fn from(error: TypeError) -> LanguageError {
+        LanguageError::Type(error)
+    }
+}
+
+impl From<Stop> for LanguageError {
+    fn from(stop: Stop) -> LanguageError {
+        LanguageError::Type(stop.into())
+    }
+}
+
+impl From<Halt> for LanguageError {
+    fn from(halt: Halt) -> LanguageError {
+        LanguageError::Type(halt.into())
+    }
+}

@@ -1,0 +1,173 @@
+//! A translation while its types and its evidence are still being inferred.
+
+use rustc_hash::FxHashMap;
+
+use super::schemes::{Parameter, Scheme, variable_name};
+use super::unify::{Mono, Types};
+use crate::calculus::{Kind, Term, Type, Written};
+use crate::support::{Halt, Meter, Name, Span, deep};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Draft(usize);
+
+#[derive(Clone)]
+pub enum Node {
+    /// Its own place tells it from all other variables, and its binder points to it.
+    Variable,
+    /// Another draft. Evidence is wanted first, and filled in once it is known.
+    Same(Draft),
+    /// The form of this term, around other parts. It binds nothing.
+    Form(Term, Vec<Draft>),
+    Lambda {
+        name: Name,
+        variable: Draft,
+        annotation: Mono,
+        body: Draft,
+    },
+    Let {
+        name: Name,
+        variable: Draft,
+        value: Draft,
+        body: Draft,
+        is_monadic: bool,
+    },
+    TypeLambda(Mono, Draft),
+    TypeApply(Draft, Mono),
+    Fold(Mono, Draft),
+}
+
+pub struct Drafts(Vec<(Node, Span)>);
+
+impl Default for Drafts {
+    fn default() -> Self {
+        Drafts(vec![(Node::Variable, Span::NONE)])
+    }
+}
+
+impl Drafts {
+    pub fn add(&mut self, node: Node) -> Draft {
+        self.0.push((node, Span::NONE));
+        Draft(self.0.len() - 1)
+    }
+
+    pub fn place(&mut self, draft: Draft, span: Span) -> Draft {
+        self.0.push((Node::Same(draft), span));
+        Draft(self.0.len() - 1)
+    }
+
+    /// The variable of a binder just outside the whole draft.
+    pub fn outer_variable(&self) -> Draft {
+        Draft(0)
+    }
+
+    pub fn fill(&mut self, hole: Draft, draft: Draft) {
+        self.0[hole.0].0 = Node::Same(draft);
+    }
+
+    pub fn closed(&mut self, term: Term) -> Draft {
+        self.add(Node::Form(term, Vec::new()))
+    }
+
+    pub fn form<const N: usize>(
+        &mut self,
+        parts: [Draft; N],
+        build: impl FnOnce([Term; N]) -> Term,
+    ) -> Draft {
+        self.add(Node::Form(build(parts.map(|_| Term::var(0))), parts.into()))
+    }
+
+    pub fn apply(&mut self, function: Draft, argument: Draft) -> Draft {
+        self.form([function, argument], |[function, argument]| function.apply(argument))
+    }
+
+    pub fn project(&mut self, record: Draft, label: Name) -> Draft {
+        self.form([record], |[record]| record.project(label))
+    }
+}
+
+/// Turns a draft into a term, once all is known.
+pub struct Writer<'w, 'a> {
+    drafts: &'w Drafts,
+    types: &'w mut Types<'a>,
+    meter: &'a Meter,
+    levels: FxHashMap<Draft, u32>,
+    exported: FxHashMap<Mono, Type>,
+    depth: u32,
+    type_depth: u32,
+}
+
+impl<'w, 'a> Writer<'w, 'a> {
+    pub fn new(drafts: &'w Drafts, types: &'w mut Types<'a>, meter: &'a Meter) -> Self {
+        let levels = FxHashMap::from_iter([(drafts.outer_variable(), 0)]);
+        Writer { drafts, types, meter, levels, exported: FxHashMap::default(), depth: 1, type_depth: 0 }
+    }
+
+    pub fn term(&mut self, draft: Draft) -> Result<Term, Halt> {
+        self.meter.tick()?;
+        let (node, span) = &self.drafts.0[draft.0];
+        deep(|| {
+            Ok(match node {
+                Node::Variable => Term::level(self.levels[&draft], self.depth),
+                Node::Same(other) if span.is_known() => self.term(*other)?.spanning(*span),
+                Node::Same(other) => self.term(*other)?,
+                Node::Form(form, parts) => form
+                    .with_children(parts.iter().map(|part| self.term(*part)).collect::<Result<Vec<_>, _>>()?),
+                Node::Lambda { name, variable, annotation, body } => {
+                    Term::lambda(name.clone(), self.ty(*annotation), self.under(*variable, *body)?)
+                }
+                Node::Let { name, variable, value, body, is_monadic } => {
+                    let (name, value, body) =
+                        (name.clone(), self.term(*value)?, self.under(*variable, *body)?);
+                    if *is_monadic {
+                        Term::bind(name, value, body)
+                    } else {
+                        Term::new(Kind::Let { name, value, body })
+                    }
+                }
+                Node::TypeLambda(variable, body) => {
+                    let name = self.open(*variable);
+                    let body = self.term(*body)?;
+                    self.type_depth -= 1;
+                    Term::type_lambda(name, Type::top(), body)
+                }
+                Node::TypeApply(function, argument) => {
+                    self.term(*function)?.instance(self.ty(*argument), Written::Explicit)
+                }
+                Node::Fold(ty, inner) => self.term(*inner)?.folded(self.ty(*ty)),
+            })
+        })
+    }
+
+    fn under(&mut self, variable: Draft, body: Draft) -> Result<Term, Halt> {
+        self.levels.insert(variable, self.depth);
+        self.depth += 1;
+        let body = self.term(body);
+        self.depth -= 1;
+        body
+    }
+
+    fn open(&mut self, variable: Mono) -> Name {
+        let name: Name = variable_name(self.type_depth as usize).to_uppercase().into();
+        self.exported.insert(self.types.root(variable), Type::variable(&name, self.type_depth, Type::top()));
+        self.type_depth += 1;
+        name
+    }
+
+    fn ty(&mut self, ty: Mono) -> Type {
+        self.types.export(ty, &mut self.exported).close(0..self.type_depth)
+    }
+
+    /// Quantifiers become quantifiers, and predicates become parameters.
+    pub fn scheme(&mut self, scheme: &Scheme) -> Type {
+        let opened: Vec<_> = (scheme.parameters.iter())
+            .map(|parameter| match parameter {
+                Parameter::Type(variable) => Ok(self.open(*variable)),
+                Parameter::Evidence(predicate) => Err(self.ty(*predicate)),
+            })
+            .collect();
+        opened.into_iter().rev().fold(self.ty(scheme.body), |body, parameter| match parameter {
+            Ok(name) => Type::forall(name, Type::top(), body),
+            Err(evidence) => Type::arrow(evidence, body),
+        })
+    }
+}

@@ -1,0 +1,186 @@
+//! Languages that translate into the core. They share its type names, and each of their definitions
+//! is also a core definition, of the translation.
+
+mod direct;
+mod error;
+mod ml;
+mod objects;
+mod table;
+
+pub use error::{Clash, LanguageError, SourceProblem};
+pub use ml::Classes;
+
+use crate::calculus::print::{Notation, Text};
+use crate::calculus::{EffectSet, Term, Type, TypeKind};
+use crate::support::{Meter, Name, Span};
+use crate::syntax::{Binding, Expr, Language, TypeExpr, Word};
+use crate::typing::{Checker, Demand, Problem, Resolver, Rules, Scope, Sort, Subtyping, TypeError};
+use direct::Direct;
+use table::Order;
+
+type Translated<T = Term> = Result<T, LanguageError>;
+
+/// The core that a language translates into.
+#[derive(Clone, Copy)]
+pub struct Core<'a> {
+    pub language: Language,
+    pub scope: &'a Scope,
+    pub effects: EffectSet,
+    pub rules: Rules,
+    pub meter: &'a Meter,
+}
+
+impl<'a> Core<'a> {
+    pub fn resolver(self) -> Resolver<'a> {
+        let mut resolver = Resolver::new(self.scope, self.meter);
+        resolver.language = self.language;
+        resolver
+    }
+
+    pub fn subtyping(self) -> Subtyping<'a> {
+        Subtyping::new(self.rules, &self.scope.bases, self.meter)
+    }
+
+    pub fn checker(self) -> Checker<'a> {
+        Checker::new(self.subtyping(), self.effects)
+    }
+
+    fn built_in(self, name: &str, span: Span) -> Result<Term, TypeError> {
+        let missing = || Problem::Unbound { name: name.into(), sort: Sort::Term, nearest: None }.at(span);
+        Ok(self.scope.built_in(name).ok_or_else(missing)?.spanning(span))
+    }
+
+    /// Checks that a translation has the translated type, and names it.
+    fn define(self, name: &Name, term: &Term, ty: Type, is_recursive: bool) -> Result<Term, TypeError> {
+        let mut checker = self.checker();
+        let typed = checker.infer(term)?;
+        checker.require(&typed, &ty, Demand::ResultType)?;
+        Ok(typed.term.defined(name.clone(), ty, is_recursive))
+    }
+
+    /// A type of the language, as the core's subtyping sees it.
+    pub fn ty(self, parameters: &[Word], written: &TypeExpr) -> Result<Type, TypeError> {
+        let ty = self.resolver().under_types(parameters, written)?;
+        self.admit(&ty, written.span).map(|()| ty)
+    }
+
+    /// Refuses a type with a former that the language lacks.
+    fn admit(self, ty: &Type, span: Span) -> Result<(), TypeError> {
+        let foreign = match self.language {
+            Language::Core | Language::Ml => None,
+            Language::Objects => objects::foreign_part(ty),
+            Language::ByValue | Language::ByName => table::mentions_monad(ty).then_some("the type `T`"),
+        };
+        foreign.map_or(Ok(()), |form| Err(self.foreign(form, span)))
+    }
+
+    fn foreign(self, form: &'static str, span: Span) -> TypeError {
+        Problem::Foreign { form, language: self.language }.at(span)
+    }
+
+    /// The type that the translation of a term of type `ty` has.
+    pub fn type_of_translation(self, ty: &Type) -> Type {
+        match Order::of(self.language) {
+            Some(order) => Type::monad(order.ty(ty)),
+            None if self.language == Language::Objects => Type::monad(ty.clone()),
+            None => ty.clone(),
+        }
+    }
+
+    /// A join or a meet that the core found, as a type of the language.
+    pub fn tidy(self, ty: Type) -> Type {
+        if self.language == Language::Objects { objects::tidy(&ty) } else { ty }
+    }
+
+    pub fn notation(self, notation: &Notation) -> Notation {
+        Notation { objects: self.language == Language::Objects, ..notation.clone() }
+    }
+}
+
+/// Whether a term is translated to be looked at or to be run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Show,
+    Run,
+}
+
+/// What the languages remember beside the core's scope. Its methods are not for the core itself.
+#[derive(Clone, Default)]
+pub struct Languages {
+    direct: Direct,
+    pub classes: Classes,
+}
+
+impl Languages {
+    /// The translation, which is not yet checked in the core, and the type in the language's own terms.
+    pub fn translate(
+        &self,
+        written: &Expr,
+        purpose: Purpose,
+        core: Core,
+        notation: &Notation,
+    ) -> Translated<(Term, Text)> {
+        let (term, ty) = match Order::of(core.language) {
+            Some(order) => self.direct.translate(written, order, core)?,
+            None if core.language == Language::Objects => objects::translate(written, core)?,
+            None => return self.classes.translate(written, purpose, core, notation),
+        };
+        Ok((term, core.notation(notation).ty(&ty)))
+    }
+
+    /// Gives the core's definition of the name.
+    pub fn define(&mut self, binding: &Binding, core: Core) -> Translated {
+        match Order::of(core.language) {
+            Some(order) => self.direct.define(binding, order, core),
+            None if core.language == Language::Objects => objects::define(binding, core),
+            None => self.classes.define(binding, core),
+        }
+    }
+
+    /// Gives the core's constant.
+    pub fn declare_constant(&mut self, name: &Word, written: &TypeExpr, core: Core) -> Translated {
+        let ty = match core.language {
+            Language::Ml => self.classes.scheme(written, core)?,
+            _ => core.ty(&[], written)?,
+        };
+        Ok(match Order::of(core.language) {
+            Some(order) => self.direct.declare_constant(name, &ty, order),
+            None => Term::opaque(name.item.clone(), ty),
+        })
+    }
+
+    /// The core has named `value`, the result of running the translation of `written`.
+    pub fn declare_result(
+        &mut self,
+        name: &Word,
+        written: &Expr,
+        value: &Term,
+        core: Core,
+    ) -> Translated<()> {
+        Order::of(core.language)
+            .map_or(Ok(()), |order| self.direct.declare_result(name, written, value, order, core))
+    }
+
+    /// The type of one of the core's names in the language's own terms, if the language can use it.
+    pub fn type_of_name(&self, name: &Name, core: Core, notation: &Notation) -> Option<Text> {
+        let ty = core.scope.terms.get(name)?.item.global_type()?;
+        let ty = match Order::of(core.language) {
+            Some(order) => self.direct.type_of_name(name, order, core)?,
+            None if core.language == Language::Ml => return self.classes.describe(&ty, core, notation),
+            None if core.language == Language::Objects => objects::imported(&ty)?.clone(),
+            None => ty,
+        };
+        Some(core.notation(notation).ty(&ty))
+    }
+}
+
+/// The first part of `ty` that `visit` picks. It sees each part once, and lists those to see next.
+fn find_part(ty: &Type, mut visit: impl FnMut(&TypeKind, &mut Vec<Type>) -> bool) -> Option<Type> {
+    let (mut seen, mut waiting) = (rustc_hash::FxHashSet::default(), vec![ty.clone()]);
+    while let Some(part) = waiting.pop() {
+        if seen.insert(part.fingerprint()) && visit(part.shape(), &mut waiting) {
+            return Some(part);
+        }
+    }
+    None
+}

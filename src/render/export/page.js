@@ -1,0 +1,28 @@
+const steps = [...document.querySelectorAll(".trace li")];
+const onClick = (id, action) => document.getElementById(id)?.addEventListener("click", action);
+let current = 0;
+
+function show(number) {
+  current = Math.max(0, Math.min(steps.length - 1, number));
+  steps.forEach((step, own) => {
+    step.hidden = own > current;
+    step.classList.toggle("past", own < current);
+  });
+  document.getElementById("count").textContent = `step ${current} of ${steps.length - 1}`;
+  steps[current].scrollIntoView({ block: "nearest" });
+}
+
+if (steps.length > 0) {
+  show(0);
+  document.addEventListener("keydown", (event) => {
+    const moves = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1, Home: -Infinity, End: Infinity };
+    if (event.key in moves && !event.altKey) {
+      event.preventDefault();
+      show(current + moves[event.key]);
+    }
+  });
+}
+onClick("back", () => show(current - 1));
+onClick("next", () => show(current + 1));
+onClick("unfold", () => document.querySelectorAll("details").forEach((node) => (node.open = true)));
+onClick("fold", () => document.querySelectorAll("details").forEach((node) => (node.open = false)));

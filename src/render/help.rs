@@ -1,0 +1,122 @@
+//! `:help` and `:explain`.
+
+use crate::reasoning::Request;
+use crate::session::{Code, Setting, Settings, Topic};
+use crate::support::Limit;
+use crate::syntax::{COMMANDS, CommandInfo};
+
+/// The page that documents the codes is also what `:explain` shows.
+const ERRORS: &str = include_str!("../../docs/errors.md");
+
+const SYNTAX: &[(&str, &str)] = &[
+    ("\\x: A. t", "a function; `t u` applies one"),
+    ("{x = t, y = u}   t.x", "a record and a field; `(t, u)` and `t.1` for tuples"),
+    ("[t]", "the computation that just gives t; its type is `T A`"),
+    ("let x <= t in u", "runs t, and then u with its result; `t; u` ignores the result"),
+    ("let x = t in u", "names a term, and runs nothing"),
+    ("if t then u else v", "has the join of the types of u and v"),
+    ("try t catch e => u", "handles a `raise`"),
+    ("Some t   case t of ...", "a tag, and `case t of Some x => u | None => v`"),
+    ("/\\X <: A. t   t @A", "a type abstraction and a type argument"),
+    ("[]   [a,]   [a, b]", "lists"),
+    ("def f (x: A) : B = t", "defines f; `def rec` needs a result type such as `T B`"),
+    ("let x <= t", "runs t and names its result"),
+    ("type N = A", "an alias; `type N <: M` is a new base type"),
+    ("const c : A", "a constant without rules"),
+];
+
+const KEYS: &[(&str, &str)] = &[
+    ("Tab", "completes commands, names, fields and paths; `\\lambda` becomes λ"),
+    ("Enter", "runs the entry if it is complete, and otherwise continues it"),
+    ("an empty line", "ends an entry that could go on; two end any entry"),
+    ("Up, Down, Ctrl-R", "the history"),
+    ("Ctrl-C", "drops the line, or ends an evaluation"),
+    ("Ctrl-D", "leaves"),
+];
+
+fn table(rows: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) -> String {
+    let rows: Vec<_> = rows.into_iter().collect();
+    let width = rows.iter().map(|(left, _)| left.as_ref().len()).max().unwrap_or(0);
+    rows.iter().map(|(left, right)| format!("  {:width$}  {}\n", left.as_ref(), right.as_ref())).collect()
+}
+
+fn usage(command: &CommandInfo) -> (String, &'static str) {
+    (format!("{} {}", command.name, command.arguments).trim_end().to_owned(), command.summary)
+}
+
+fn explanation(code: Code) -> impl Iterator<Item = &'static str> {
+    let heading = format!("## {}", code.name());
+    ERRORS
+        .lines()
+        .skip_while(move |line| *line != heading)
+        .skip(2)
+        .take_while(|line| !line.starts_with("## "))
+}
+
+/// What a limit bounds.
+pub fn purpose(limit: Limit) -> &'static str {
+    match limit {
+        Limit::Steps => "steps in a trace, and terms in a graph",
+        Limit::Outcomes => "outcomes of one entry",
+        Limit::Nesting => "brackets inside each other",
+        Limit::Depth => "pending frames while evaluating",
+        Limit::Memory => "of memory while an entry runs",
+        Limit::Integer => "of memory for one integer",
+        Limit::Input => "in one source",
+        Limit::Print => "in one printed term or type; the rest is elided",
+    }
+}
+
+fn setting(setting: Setting) -> (&'static str, String) {
+    let default = Settings::default().get(setting);
+    let meaning = match setting {
+        Setting::Strategy => "which redex is next",
+        Setting::Quantifiers => "whether the bounds of `forall` must be equal, or are contravariant",
+        Setting::Recursion => "whether a `mu` type equals its unfolding",
+        Setting::Explicit => "whether inferred type arguments are printed",
+        Setting::Unicode => "whether terms are printed with λ, → and the like",
+        Setting::Limit(limit) => {
+            return (setting.name(), format!("by default at most {default} {}", purpose(limit)));
+        }
+    };
+    (setting.name(), format!("{} (default {default}): {meaning}", setting.choices().join(", ")))
+}
+
+pub fn text(topic: &Topic) -> String {
+    match topic {
+        Topic::Commands => format!(
+            "Type a term to see its value and its type, or one of these. A unique prefix is enough.\n{}More help: {}\n",
+            table(COMMANDS.iter().map(usage)),
+            Topic::NAMES.map(|name| format!(":help {name}")).join(", ")
+        ),
+        Topic::Command(command) => {
+            let more = match command.name {
+                ":step" => text(&Topic::Stepper),
+                ":set" => text(&Topic::Settings),
+                _ => String::new(),
+            };
+            let (usage, summary) = usage(command);
+            format!("{usage}\n  {summary}\n{more}")
+        }
+        Topic::Code(code) => {
+            let mut is_example = false;
+            let lines = explanation(*code).filter_map(|line| {
+                is_example ^= line.starts_with("```");
+                (!line.starts_with("```"))
+                    .then(|| format!("{}{line}\n", if is_example { "    " } else { "" }))
+            });
+            format!("[{}]\n{}\n", code.name(), lines.collect::<String>().trim_end())
+        }
+        Topic::Codes => {
+            let summary = |code: &Code| explanation(*code).next().unwrap_or_default();
+            format!(
+                "`:explain CODE` says more about each.\n{}",
+                table(Code::ALL.iter().map(|code| (code.name(), summary(code))))
+            )
+        }
+        Topic::Syntax => table(SYNTAX.iter().copied()),
+        Topic::Keys => table(KEYS.iter().copied()),
+        Topic::Stepper => table(Request::HELP),
+        Topic::Settings => table(Setting::all().map(setting)),
+    }
+}

@@ -1,0 +1,116 @@
+//! Breaking a text into lines, and showing its focus.
+
+use std::ops::Range;
+
+use pretty::{Arena, DocAllocator, Render, RenderAnnotated};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Ink, Style};
+use crate::calculus::print::{Mark, Text};
+
+#[derive(Default)]
+pub struct Laid {
+    pub text: String,
+    pub focus: Option<Range<usize>>,
+}
+
+impl Laid {
+    /// Every line after the first is indented by `indent` at least.
+    pub fn out(text: &Text, width: Option<usize>, indent: usize) -> Laid {
+        let line = text.as_str();
+        let Some(width) = width.filter(|width| line.width() > *width) else {
+            return Laid { text: line.to_owned(), focus: text.focus() };
+        };
+        let arena = Arena::<()>::new();
+        let (mut open, mut current, mut at, mut depth) = (Vec::new(), arena.nil(), 0, indent);
+        for &(offset, mark) in text.marks() {
+            current = current.append(line.get(at..offset).unwrap_or_default());
+            at = at.max(offset);
+            match mark {
+                Mark::Gap => (current, at) = (current.append(arena.line()), (at + 1).min(line.len())),
+                Mark::Group | Mark::Indent | Mark::FocusStart => {
+                    depth += if mark == Mark::Indent { 2 } else { 0 };
+                    open.push((mark, std::mem::replace(&mut current, arena.nil())));
+                }
+                Mark::End | Mark::FocusEnd => {
+                    let Some((opener, before)) = open.pop() else { continue };
+                    current = before.append(match opener {
+                        Mark::Group => current.group(),
+                        Mark::FocusStart => current.annotate(()),
+                        // Deep terms would otherwise march off the right edge.
+                        _ => current.nest(if depth <= width / 2 { 2 } else { 0 }),
+                    });
+                    depth -= if opener == Mark::Indent { 2 } else { 0 };
+                }
+            }
+        }
+        let mut laid = Laid::default();
+        let Ok(()) = current.append(&line[at..]).nest(indent as isize).group().render_raw(width, &mut laid);
+        laid
+    }
+
+    /// Keeps about `margin` characters on either side of the start of the focus.
+    pub fn near_focus(self, margin: usize) -> Laid {
+        let Range { start, end } = self.focus.clone().unwrap_or(0..0);
+        let from = self.text[..start].char_indices().rev().nth(margin).map_or(0, |(at, _)| at);
+        let to =
+            self.text[start..].char_indices().nth(2 * margin).map_or(self.text.len(), |(at, _)| start + at);
+        let (before, after) =
+            (if from > 0 { "... " } else { "" }, if to < self.text.len() { " ..." } else { "" });
+        let moved = |offset: usize| offset.min(to) - from + before.len();
+        Laid {
+            text: format!("{before}{}{after}", &self.text[from..to]),
+            focus: self.focus.map(|_| moved(start)..moved(end)),
+        }
+    }
+
+    pub fn painted(&self, style: Style, focus: Ink, context: Ink) -> String {
+        let Some(Range { start, end }) = self.focus.clone() else { return self.text.clone() };
+        let parts =
+            [(context, &self.text[..start]), (focus, &self.text[start..end]), (context, &self.text[end..])];
+        parts.map(|(ink, part)| style.paint(ink, part)).concat()
+    }
+
+    /// For a stream without colour: a line of carets below each line of the focus.
+    pub fn underlined(&self) -> String {
+        let (focus, mut lines, mut start) = (self.focus.clone().unwrap_or(0..0), Vec::new(), 0);
+        for line in self.text.split('\n') {
+            lines.push(line.to_owned());
+            let indent = line.len() - line.trim_start().len();
+            let (from, to) = (
+                focus.start.saturating_sub(start).max(indent),
+                focus.end.saturating_sub(start).min(line.len()),
+            );
+            if from < to {
+                lines.push(" ".repeat(line[..from].width()) + &"^".repeat(line[from..to].width()));
+            }
+            start += line.len() + 1;
+        }
+        lines.join("\n")
+    }
+}
+
+impl Render for Laid {
+    type Error = std::convert::Infallible;
+
+    fn write_str(&mut self, piece: &str) -> Result<usize, Self::Error> {
+        self.text.push_str(piece);
+        Ok(piece.len())
+    }
+
+    fn fail_doc(&self) -> Self::Error {
+        unreachable!("no document here can fail")
+    }
+}
+
+impl RenderAnnotated<'_, ()> for Laid {
+    fn push_annotation(&mut self, _focus: &()) -> Result<(), Self::Error> {
+        self.focus = Some(self.text.len()..self.text.len());
+        Ok(())
+    }
+
+    fn pop_annotation(&mut self) -> Result<(), Self::Error> {
+        self.focus = self.focus.take().map(|focus| focus.start..self.text.len());
+        Ok(())
+    }
+}

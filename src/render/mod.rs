@@ -1,0 +1,18 @@
+//! Replies and errors as text, diagnostics, JSON, LaTeX, DOT and HTML. It writes nothing itself.
+
+mod diagnostic;
+mod export;
+mod help;
+pub mod json;
+mod layout;
+mod replies;
+mod stepper;
+mod style;
+mod tree;
+mod words;
+
+pub use diagnostic::Diagnostic;
+pub use export::export;
+pub use replies::outcome_text;
+pub use style::{Ink, Style, defused};
+pub use words::diagnose;

@@ -1,0 +1,146 @@
+//! Which command does what, and those that only show or change settings.
+
+use super::turn::Done;
+use super::{Code, Misuse, Reply, Setting, Topic, Turn};
+use crate::calculus::print::Text;
+use crate::machine::Note;
+use crate::support::Spanned;
+use crate::syntax::{Command, Expr, JudgementVerb, Language, TermVerb, WordsVerb, find_command};
+use crate::typing::Typed;
+
+impl Turn<'_, '_> {
+    pub(super) fn command(&mut self, command: &Command) -> Done {
+        match command {
+            Command::Words(verb, words) => self.words(*verb, words),
+            Command::Term(TermVerb::Type, term) => self.type_of(term),
+            Command::Types(verb, left, right) => self.relate(*verb, left, right),
+            Command::Judgement(JudgementVerb::Derive, term, ty) => self.derive(term, ty.as_ref()),
+            Command::Term(_, term) | Command::Check(term, _) if !self.session.evaluates => {
+                self.elaborate(term).map(drop)
+            }
+            Command::Equal(left, right) if !self.session.evaluates => {
+                self.elaborate(left).and(self.elaborate(right)).map(drop)
+            }
+            Command::Export { command, .. } if !self.session.evaluates => self.command(command),
+            Command::Term(TermVerb::Translate, term) => self.translate(term),
+            Command::Term(TermVerb::Step, term) if self.exported.is_none() => self.on_term(term, Turn::step),
+            Command::Term(TermVerb::Trace | TermVerb::Step, term) => self.on_term(term, Turn::trace),
+            Command::Term(TermVerb::Count, term) => self.on_term(term, Turn::count),
+            Command::Term(TermVerb::Redexes, term) => self.on_term(term, Turn::redexes),
+            Command::Term(TermVerb::Graph, term) => self.on_term(term, Turn::graph),
+            Command::Term(TermVerb::Normal, term) => self.on_term(term, Turn::normal),
+            Command::Equal(left, right) => self.equal(left, right),
+            Command::Check(start, steps) => {
+                let start = self.elaborate(start)?;
+                self.check_steps(&start, steps, None)?;
+                self.reply(Reply::Verdict { answer: "ok".into(), details: Vec::new() })
+            }
+            Command::Export { path, command } => self.export(path.bare(), command),
+        }
+    }
+
+    fn on_term(&mut self, written: &Expr, action: fn(&mut Self, &Typed) -> Done) -> Done {
+        let typed = self.elaborate(written)?;
+        action(self, &typed)
+    }
+
+    fn words(&mut self, verb: WordsVerb, words: &Spanned<String>) -> Done {
+        use WordsVerb::*;
+        match (verb, words.bare()) {
+            (Echo, _) => self.reply(Reply::Echo(words.item.trim_end().to_owned())),
+            (Effects, "") => {
+                let effects = &self.state().effects;
+                self.lines([effects.list(), format!("T = {}", effects.monad())])
+            }
+            (Lang, "") => self.lines([self.state().language.name()]),
+            (Effects, list) => {
+                self.session.state.effects.restack(list)?;
+                self.remember();
+                Ok(())
+            }
+            (Lang, name) => {
+                let known = Language::ALL.iter().find(|(own, _)| *own == name);
+                let unknown = || Misuse::unknown("language", name, Language::ALL.map(|(name, _)| name));
+                self.session.state.language = known.ok_or_else(unknown)?.1;
+                self.remember();
+                Ok(())
+            }
+            (Set, words) => self.set(words),
+            (Env, "" | "all") => self.env(words.bare() == "all"),
+            (Help, topic) => self.reply(Reply::Help(help_topic(topic)?)),
+            (Explain, "") => self.reply(Reply::Help(Topic::Codes)),
+            (Explain, name) => self.reply(Reply::Help(Topic::Code(code_named(name)?))),
+            (Info, "") => Err(Misuse::MissingArgument("a name").into()),
+            (Load | Save { .. }, "") => Err(Misuse::MissingArgument("a file").into()),
+            (Info, name) => self.info(name, words.span),
+            (Load, path) => self.load(path),
+            (Save { .. } | Lab, _) if !self.session.evaluates => Ok(()),
+            (Save { overwrite }, path) => self.save(path, overwrite),
+            (Lab, _) => Ok(self.host.lab(words.item.trim(), self.session).map_err(Misuse::Lab)?),
+            (Reload, "") => self.reload(),
+            (Store, "") => {
+                let notes = self.state().effects.view().into_iter().map(|line| Note::of(&line, &self.meter));
+                let notes = notes.collect::<Result<Vec<_>, _>>()?;
+                self.reply(Reply::Lines(notes.iter().map(|note| note.text(&self.notation)).collect()))
+            }
+            (Reset, "") => {
+                self.session.state = self.session.initial.clone();
+                Ok(())
+            }
+            (Quit, "") => {
+                self.summary.has_quit = true;
+                Ok(())
+            }
+            (Env | Reload | Store | Reset | Quit, _) => Err(Misuse::NeedlessArgument.into()),
+        }
+    }
+
+    pub(super) fn lines(&mut self, lines: impl IntoIterator<Item = impl Into<Text>>) -> Done {
+        self.reply(Reply::Lines(lines.into_iter().map(Into::into).collect()))
+    }
+
+    fn set(&mut self, words: &str) -> Done {
+        let is_separator = |c: char| c.is_whitespace() || c == '=';
+        let (name, value) = words.split_once(is_separator).unwrap_or((words, ""));
+        let settings = &mut self.session.state.settings;
+        let shown: Vec<_> = match (name, value.trim_start_matches(is_separator)) {
+            ("", _) => Setting::all().collect(),
+            (name, "") => vec![Setting::named(name)?],
+            (name, value) => {
+                settings.set(Setting::named(name)?, value)?;
+                self.remember();
+                return Ok(());
+            }
+        };
+        let lines: Vec<_> =
+            shown.iter().map(|setting| format!("{} {}", setting.name(), settings.get(*setting))).collect();
+        self.lines(lines)
+    }
+}
+
+fn code_named(name: &str) -> Result<Code, Misuse> {
+    let name = name.trim_matches(['[', ']']);
+    let code = Code::ALL.iter().find(|code| code.name() == name);
+    code.copied().ok_or_else(|| Misuse::unknown("code", name, Code::ALL.iter().map(|code| code.name())))
+}
+
+impl Topic {
+    pub const NAMES: [&str; 5] = ["syntax", "keys", "stepper", "settings", "errors"];
+}
+
+fn help_topic(name: &str) -> Result<Topic, Misuse> {
+    Ok(match name {
+        "" | "commands" => Topic::Commands,
+        "syntax" => Topic::Syntax,
+        "keys" => Topic::Keys,
+        "stepper" => Topic::Stepper,
+        "settings" | "limits" => Topic::Settings,
+        "errors" => Topic::Codes,
+        _ => match find_command(&format!(":{}", name.trim_start_matches(':'))) {
+            Ok(command) => Topic::Command(command),
+            Err(_) => {
+                Topic::Code(code_named(name).map_err(|_| Misuse::unknown("topic", name, Topic::NAMES))?)
+            }
+        },
+    })
+}

@@ -1,0 +1,90 @@
+//! The entries that declare a name.
+
+use std::rc::Rc;
+
+use super::turn::Done;
+use super::{Error, Reply, Turn};
+use crate::calculus::{Alias, Term, Type, TypeKind, Written};
+use crate::languages::{Core, LanguageError, Languages};
+use crate::syntax::{Binding, Language, TypeExpr, Word};
+use crate::typing::{Problem, TypeName, Typed, distinct};
+
+impl Turn<'_, '_> {
+    pub(super) fn define(&mut self, binding: &Binding) -> Done {
+        let name = binding.name.item.clone();
+        let defined = if self.state().language == Language::Core {
+            let term = self.resolver().binding(binding, Written::Implied)?;
+            let Typed { term, ty, .. } = self.check(&term)?;
+            term.defined(name.clone(), ty, binding.recursive)
+        } else {
+            self.extend_language(|languages, core| languages.define(binding, core))?
+        };
+        let ty = defined.global_type().unwrap_or_else(Type::top);
+        self.declare(&binding.name, defined);
+        self.reply(Reply::Defined { name, ty })
+    }
+
+    pub(super) fn declare(&mut self, name: &Word, term: Term) {
+        self.session.state.scope.declare(name.item.clone(), term, name.span);
+    }
+
+    pub(super) fn extend_language<T>(
+        &mut self,
+        change: impl FnOnce(&mut Languages, Core) -> Result<T, LanguageError>,
+    ) -> Result<T, Error> {
+        let mut languages = self.state().languages.clone();
+        let result = change(&mut languages, self.core())?;
+        self.session.state.languages = languages;
+        Ok(result)
+    }
+
+    pub(super) fn declare_alias(&mut self, name: &Word, parameters: &[Word], body: &TypeExpr) -> Done {
+        distinct(parameters)?;
+        let alias = Alias {
+            name: name.item.clone(),
+            parameters: parameters.iter().map(|parameter| parameter.item.clone()).collect(),
+            body: self.core().ty(parameters, body)?,
+        };
+        self.session.state.scope.declare_type(name.item.clone(), TypeName::Alias(Rc::new(alias)), name.span);
+        Ok(())
+    }
+
+    pub(super) fn declare_base(&mut self, name: &Word, parents: &[Word]) -> Done {
+        distinct(parents)?;
+        let parent = |parent: &Word| -> Result<Type, Error> {
+            let named = match self.resolver().type_name(parent)? {
+                TypeName::Plain(ty) => Some(ty.clone()),
+                TypeName::Alias(alias) => Some(alias.body.unaliased().clone()),
+                TypeName::Monad | TypeName::Ref => None,
+            };
+            let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
+            Ok(base.ok_or_else(|| Problem::NotABaseType(parent.item.clone()).at(parent.span))?)
+        };
+        let parents = parents.iter().map(parent).collect::<Result<_, _>>()?;
+        let scope = &mut self.session.state.scope;
+        let base = scope
+            .bases
+            .declare(name.item.clone(), parents, &self.meter)
+            .map_err(|problem| problem.at(name.span))?;
+        scope.declare_type(name.item.clone(), TypeName::Plain(base), name.span);
+        Ok(())
+    }
+
+    pub(super) fn declare_constant(&mut self, name: &Word, ty: &TypeExpr) -> Done {
+        let constant = self.extend_language(|languages, core| languages.declare_constant(name, ty, core))?;
+        self.declare(name, constant);
+        Ok(())
+    }
+
+    pub(super) fn declare_class(&mut self, head: &TypeExpr, methods: &[(Word, TypeExpr)]) -> Done {
+        self.session.state.scope =
+            self.extend_language(|languages, core| languages.classes.declare_class(head, methods, core))?;
+        Ok(())
+    }
+
+    pub(super) fn declare_instance(&mut self, head: &TypeExpr, methods: &[Binding]) -> Done {
+        self.session.state.scope =
+            self.extend_language(|languages, core| languages.classes.declare_instance(head, methods, core))?;
+        Ok(())
+    }
+}

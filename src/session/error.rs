@@ -1,0 +1,146 @@
+//! All that can end an entry. The wording is in `render`.
+
+use std::any::Any;
+use std::path::PathBuf;
+
+use super::{FileError, Setting};
+use crate::calculus::Type;
+use crate::effects::{Fault, Outcome, StackError};
+use crate::languages::LanguageError;
+use crate::reasoning::{NoNormalForm, WrongStep};
+use crate::support::{Halt, Name, Span, nearest};
+use crate::syntax::{Language, SyntaxError, SyntaxProblem, WrittenStep};
+use crate::typing::{Problem, Stop, TypeError, Warning};
+
+pub enum Error {
+    Syntax(Vec<SyntaxError>),
+    Type(TypeError),
+    /// From the checker of a language other than the core, so types are shown as it writes them.
+    Source(LanguageError),
+    /// Only a warning: it is reported, and the entry goes on.
+    Unreachable(Warning),
+    Fault(Fault),
+    /// A `let x <= t` entry, and the last outcome that `t` had instead of a result.
+    NoResult(Name, Option<Outcome>),
+    WrongStep {
+        wrong: Box<WrongStep>,
+        written: WrittenStep,
+        arrow: Span,
+        target: Span,
+    },
+    /// The two sides of an equation are equal at their join, but neither type is below the other.
+    UnrelatedSides {
+        types: [Type; 2],
+        join: Type,
+    },
+    NoNormalForm,
+    File {
+        path: PathBuf,
+        error: FileError,
+        is_writing: bool,
+    },
+    Misuse(Misuse),
+    Bug(String),
+}
+
+/// A command that cannot be carried out as it was given.
+pub enum Misuse {
+    Unknown { what: &'static str, word: String, nearest: Option<Name>, known: Vec<&'static str> },
+    WrongValue { setting: Setting, value: String, nearest: Option<Name> },
+    RepeatedEffect(String),
+    MissingArgument(&'static str),
+    NeedlessArgument,
+    OnlyIn(Language),
+    NothingLoaded,
+    LoadsItself(Vec<PathBuf>),
+    WouldOverwrite { path: PathBuf, is_save: bool },
+    NewerFormat(PathBuf),
+    NotExportable,
+    Lab(String),
+}
+
+impl Misuse {
+    pub fn unknown(what: &'static str, word: &str, known: impl IntoIterator<Item = &'static str>) -> Misuse {
+        let known: Vec<_> = known.into_iter().collect();
+        Misuse::Unknown { what, word: word.into(), nearest: nearest(word, known.iter().copied()), known }
+    }
+}
+
+impl Error {
+    pub(super) fn bug(panic: &(dyn Any + Send)) -> Error {
+        let message =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Error::Bug(message.unwrap_or_default().to_owned())
+    }
+
+    pub fn halt(&self) -> Option<Halt> {
+        match self {
+            Error::Fault(Fault::Halt(halt)) => Some(*halt),
+            Error::Syntax(errors) => match errors.first()?.problem {
+                SyntaxProblem::Halt(halt) => Some(halt),
+                _ => None,
+            },
+            Error::Type(error) | Error::Source(LanguageError::Type(error)) => match *error.problem {
+                Problem::Stop(Stop::Halt(halt)) => Some(halt),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+impl From<TypeError> for Error {
+    fn from(error: TypeError) -> Error {
+        Error::Type(error)
+    }
+}
+
+impl From<LanguageError> for Error {
+    fn from(error: LanguageError) -> Error {
+        Error::Source(error)
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        Error::Type(stop.into())
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Error {
+        Error::Fault(fault)
+    }
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Error {
+        Error::Fault(halt.into())
+    }
+}
+
+impl From<NoNormalForm> for Error {
+    fn from(reason: NoNormalForm) -> Error {
+        match reason {
+            NoNormalForm::Halt(halt) => halt.into(),
+            NoNormalForm::Diverges => Error::NoNormalForm,
+        }
+    }
+}
+
+impl From<Misuse> for Error {
+    fn from(misuse: Misuse) -> Error {
+        Error::Misuse(misuse)
+    }
+}
+
+impl From<StackError> for Error {
+    fn from(error: StackError) -> Error {
+        Error::Misuse(match error {
+            StackError::Unknown { name, nearest, known } => {
+                Misuse::Unknown { what: "effect", word: name, nearest, known }
+            }
+            StackError::Repeated(name) => Misuse::RepeatedEffect(name),
+        })
+    }
+}

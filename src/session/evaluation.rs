@@ -1,0 +1,113 @@
+//! Plain evaluation: a term as an entry, and `let x <= t`.
+
+use std::ops::ControlFlow;
+
+use super::turn::Done;
+use super::{Error, Reply, Turn};
+use crate::calculus::{Kind, Term};
+use crate::effects::Outcome;
+use crate::eval::Evaluation;
+use crate::machine::Strategy;
+use crate::support::Limit;
+use crate::syntax::{Expr, Word};
+use crate::typing::Typed;
+
+impl Turn<'_, '_> {
+    pub(super) fn evaluate(&mut self, written: &Expr) -> Done {
+        let typed = self.elaborate(written)?;
+        if !self.session.evaluates {
+            return self.reply(Reply::Type(self.notation.ty(&typed.ty)));
+        }
+        let (before, mut is_silent) = (self.state().effects.clone(), true);
+        self.for_each_outcome(&typed, |turn, outcome| {
+            is_silent = false;
+            turn.reply(Reply::Outcome { outcome: Some(outcome), ty: typed.ty.clone() })
+                .map(ControlFlow::Continue)
+        })?;
+        if !self.state().effects.has_state_of(&before) {
+            self.remember();
+        }
+        if is_silent { self.reply(Reply::Outcome { outcome: None, ty: typed.ty }) } else { Ok(()) }
+    }
+
+    pub(super) fn name_result(&mut self, name: &Word, computation: &Expr) -> Done {
+        let typed = self.elaborate(computation)?;
+        let ty = self.state().checker(&self.meter).result_of(&typed, true, false)?;
+        let named = if self.session.evaluates {
+            let value = self.first_result(name, &typed)?;
+            self.reply(Reply::Named { name: name.item.clone(), value: value.clone(), ty: ty.clone() })?;
+            value.defined(name.item.clone(), ty, false)
+        } else {
+            Term::opaque(name.item.clone(), ty)
+        };
+        self.extend_language(|languages, core| languages.declare_result(name, computation, &named, core))?;
+        self.declare(name, named);
+        Ok(())
+    }
+
+    fn first_result(&mut self, name: &Word, typed: &Typed) -> Result<Term, Error> {
+        let (mut result, mut other) = (None, None);
+        self.for_each_outcome(typed, |_, outcome| {
+            if let Outcome::Final(term) = &outcome
+                && let Kind::Return(value) = term.kind()
+            {
+                result = Some(value.clone());
+                return Ok(ControlFlow::Break(()));
+            }
+            other = Some(outcome);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        result.ok_or_else(|| Error::NoResult(name.item.clone(), other))
+    }
+
+    /// Runs a term until `visit` has seen enough, and keeps the store that it has then.
+    fn for_each_outcome(
+        &mut self,
+        typed: &Typed,
+        mut visit: impl FnMut(&mut Self, Outcome) -> Result<ControlFlow<()>, Error>,
+    ) -> Done {
+        let (meter, program, strategy) =
+            (self.meter.clone(), self.session.program.clone(), self.state().settings.strategy);
+        let is_symbolic = typed.term.is_symbolic() || self.state().is_symbolic;
+        let mut program = program.borrow_mut();
+        let mut evaluation = if strategy == Strategy::Value && !is_symbolic {
+            Evaluation::fast(
+                &typed.term,
+                self.is_computation(&typed.ty)?,
+                &self.state().effects,
+                &mut program,
+                &meter,
+            )
+        } else {
+            Evaluation::stepwise(self.machine(typed)?, strategy, &meter)
+        };
+        for count in 1.. {
+            let (host, notation) = (&mut *self.host, &self.notation);
+            let mut show = |text: &str| {
+                if !text.is_empty() && meter.spend(text.len() / 16, 0).is_ok() {
+                    host.reply(Reply::Output(text.to_owned()), notation);
+                }
+            };
+            let Some(outcome) = evaluation.next_outcome(&mut show)? else { break };
+            meter.within(Limit::Outcomes, count)?;
+            self.keep_cells_of(&outcome);
+            if visit(self, outcome)?.is_break() {
+                break;
+            }
+        }
+        let state = &mut self.session.state;
+        let before = std::mem::replace(&mut state.effects, evaluation.effects());
+        state.is_symbolic |= is_symbolic && !state.effects.has_state_of(&before);
+        Ok(())
+    }
+
+    fn keep_cells_of(&mut self, outcome: &Outcome) {
+        let (Outcome::Final(term) | Outcome::Signalled { payload: term, .. }) = outcome;
+        term.walk(|part, _| {
+            if let Kind::Location(location) = part.kind() {
+                self.session.state.shown_cells.push(location.clone());
+            }
+            true
+        });
+    }
+}

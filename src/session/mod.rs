@@ -1,0 +1,191 @@
+//! Entries and commands in, structured replies out. Every front end comes through [`Session::run`].
+
+mod code;
+mod commands;
+mod declarations;
+mod error;
+mod evaluation;
+mod export;
+mod files;
+mod host;
+mod names;
+mod proof;
+mod questions;
+mod reductions;
+mod settings;
+mod source;
+mod state;
+mod transcript;
+mod turn;
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub use code::Code;
+pub use error::{Error, Misuse};
+pub use export::{Document, Format};
+pub use host::{Backdrop, File, FileError, Host, Reply, Topic, TraceStep};
+pub use proof::{Proof, ProofLine};
+pub use settings::{Setting, Settings};
+pub use source::{Origin, Source, Sources};
+pub use state::State;
+pub use transcript::{Exchange, Fence, fences, transcripts};
+pub use turn::Turn;
+
+use crate::effects::{Effect, InvalidEffect};
+use crate::eval::Program;
+use crate::support::{Halt, Watcher};
+use crate::syntax::{Entries, RawEntry};
+
+const PRELUDE: [(&str, &str); 5] = [
+    ("prelude/basics.mog", include_str!("../../prelude/basics.mog")),
+    ("prelude/option.mog", include_str!("../../prelude/option.mog")),
+    ("prelude/list.mog", include_str!("../../prelude/list.mog")),
+    ("prelude/monad.mog", include_str!("../../prelude/monad.mog")),
+    ("prelude/ml.mog", include_str!("../../prelude/ml.mog")),
+];
+
+pub struct Session {
+    pub state: State,
+    /// What `:reset` goes back to.
+    initial: State,
+    pub sources: Sources,
+    program: Rc<RefCell<Program>>,
+    pub watcher: Rc<dyn Watcher>,
+    /// Without it, entries are only checked.
+    pub evaluates: bool,
+    /// The files that are being loaded, outermost first.
+    loading: Vec<PathBuf>,
+    last_loaded: Vec<PathBuf>,
+}
+
+/// How a run of entries ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub errors: usize,
+    pub has_quit: bool,
+    pub was_interrupted: bool,
+}
+
+impl Session {
+    pub fn new(
+        effects: Vec<Box<dyn Effect>>,
+        with_prelude: bool,
+        watcher: Rc<dyn Watcher>,
+    ) -> Result<Session, InvalidEffect> {
+        let mut session = Session::starting_from(State::new(effects)?, Sources::default(), watcher);
+        for (name, text) in PRELUDE.iter().filter(|_| with_prelude) {
+            let origin = Origin::Prelude(name);
+            let summary = session.run(&mut Entries::of(text), &origin, &mut host::Deaf);
+            debug_assert_eq!(summary.errors, 0, "{name} is well typed");
+        }
+        session.settle();
+        Ok(session)
+    }
+
+    fn starting_from(state: State, sources: Sources, watcher: Rc<dyn Watcher>) -> Session {
+        let (program, loading, last_loaded) = Default::default();
+        Session {
+            initial: state.clone(),
+            state,
+            sources,
+            program,
+            watcher,
+            evaluates: true,
+            loading,
+            last_loaded,
+        }
+    }
+
+    /// Makes the present state the one that the session began with. The store must still be empty.
+    pub fn settle(&mut self) {
+        self.state.begin_journal();
+        self.initial = self.state.clone();
+    }
+
+    /// Another session that begins as this one did, and shares nothing that changes.
+    pub fn sibling(&self, watcher: Rc<dyn Watcher>) -> Session {
+        Session::starting_from(self.initial.clone(), self.sources.clone(), watcher)
+    }
+
+    /// Runs the entries in turn. An error ends its own entry alone; an interrupt ends them all.
+    pub fn run(&mut self, entries: &mut Entries, origin: &Origin, host: &mut dyn Host) -> Summary {
+        let mut summary = Summary::default();
+        while !summary.has_quit
+            && !summary.was_interrupted
+            && let Some(raw) = entries.next()
+        {
+            let own = self.run_entry(&raw, origin, entries, host, |turn, entry| turn.entry(entry));
+            summary = Summary { errors: summary.errors + own.errors, ..own };
+        }
+        summary
+    }
+
+    /// Parses one entry and gives it to `action`.
+    pub fn run_entry(
+        &mut self,
+        raw: &RawEntry,
+        origin: &Origin,
+        following: &mut Entries,
+        host: &mut dyn Host,
+        action: impl FnOnce(&mut Turn, &crate::syntax::Entry) -> Result<(), Error>,
+    ) -> Summary {
+        let source = self.sources.add(raw, origin);
+        host.begin(self.sources.get(source));
+        let summary = self.attempt(source, following, host, |turn| {
+            let entry = turn.parse(raw)?;
+            action(turn, &entry)
+        });
+        host.end(summary.errors == 0);
+        summary
+    }
+
+    /// All or nothing: if `action` fails, the error is reported and the state is as it was.
+    fn attempt(
+        &mut self,
+        source: crate::support::SourceId,
+        following: &mut Entries,
+        host: &mut dyn Host,
+        action: impl FnOnce(&mut Turn) -> Result<(), Error>,
+    ) -> Summary {
+        let (before, loading) = (self.state.clone(), self.loading.len());
+        let mut turn = Turn::new(self, host, following, source);
+        let result = catch_unwind(AssertUnwindSafe(|| action(&mut turn)))
+            .unwrap_or_else(|panic| Err(Error::bug(&*panic)));
+        let result = result.and_then(|()| Ok(turn.meter.status()?));
+        let mut summary = turn.summary;
+        if let Err(error) = result {
+            turn.report(&error);
+            summary.errors += 1;
+            summary.was_interrupted |= error.halt() == Some(Halt::Interrupted);
+        }
+        if summary.errors > turn.summary.errors || summary.was_interrupted {
+            self.state = before;
+            self.loading.truncate(loading);
+        }
+        summary
+    }
+
+    /// Reports an error that arose outside any entry.
+    pub fn complain(&mut self, error: Error, host: &mut dyn Host) {
+        self.attempt(Default::default(), &mut Entries::of(""), host, |_| Err(error));
+    }
+
+    /// Loads files that were named outside any entry. Also says whether all could be read.
+    pub fn load(&mut self, paths: &[PathBuf], host: &mut dyn Host) -> (Summary, bool) {
+        let (mut total, mut are_readable) = (Summary::default(), true);
+        for path in paths {
+            if total.has_quit || total.was_interrupted {
+                break;
+            }
+            let own = self.attempt(Default::default(), &mut Entries::of(""), host, |turn| {
+                turn.load_file(path).inspect_err(|_| are_readable = false)
+            });
+            total = Summary { errors: total.errors + own.errors, ..own };
+        }
+        self.last_loaded = paths.to_vec();
+        (total, are_readable)
+    }
+}

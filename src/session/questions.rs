@@ -1,0 +1,120 @@
+//! The commands about types and equations.
+
+use super::turn::Done;
+use super::{Error, Misuse, Proof, Reply, Turn};
+use crate::calculus::{Kind, Type};
+use crate::languages::Purpose;
+use crate::reasoning::{Equality, Verdict, compare, normal_form};
+use crate::syntax::{Expr, Language, TypeExpr, TypesVerb};
+use crate::typing::Typed;
+
+impl Turn<'_, '_> {
+    pub(super) fn type_of(&mut self, written: &Expr) -> Done {
+        if self.state().language != Language::Core {
+            let (term, text) =
+                self.state().languages.translate(written, Purpose::Show, self.core(), &self.notation)?;
+            // Only the core knows which effects a translation uses.
+            self.check(&term)?;
+            return self.reply(Reply::Type(text));
+        }
+        let term = self.core_term(written, Purpose::Show)?;
+        // `fix` is no term without its type argument, but it has a type to show.
+        let ty = match term.kind() {
+            Kind::Constant(fix) if term.is_fix() => fix.ty.clone(),
+            _ => self.check(&term)?.ty,
+        };
+        self.reply(Reply::Type(self.notation.ty(&ty)))
+    }
+
+    pub(super) fn translate(&mut self, written: &Expr) -> Done {
+        let term = self.core_term(written, Purpose::Show)?;
+        let typed = self.check(&term)?;
+        self.reply(Reply::Term(self.notation.term(&typed.term)))
+    }
+
+    pub(super) fn relate(&mut self, verb: TypesVerb, left: &TypeExpr, right: &TypeExpr) -> Done {
+        if verb == TypesVerb::General {
+            return self.generality(left, right);
+        }
+        let (left, right) = (self.ty(left)?, self.ty(right)?);
+        let (state, meter, notation) =
+            (self.state().clone(), self.meter.clone(), self.core().notation(&self.notation));
+        let mut subtyping = state.subtyping(&meter);
+        let shown = |ty: Type| Reply::Type(notation.ty(&state.core(&meter).tidy(ty)));
+        let reply = match verb {
+            TypesVerb::Join => shown(subtyping.join(&left, &right)?),
+            TypesVerb::Meet => shown(subtyping.meet(&left, &right)?),
+            TypesVerb::Why => {
+                let derivation = subtyping.derive(&left, &right)?;
+                self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
+                let Some(refutation) = subtyping.refute(&left, &right)? else { return Ok(()) };
+                Reply::Subtyping(Some(refutation))
+            }
+            TypesVerb::Sub | TypesVerb::General => Reply::Subtyping(subtyping.refute(&left, &right)?),
+        };
+        self.reply_in(notation, reply)
+    }
+
+    fn generality(&mut self, general: &TypeExpr, specific: &TypeExpr) -> Done {
+        if self.state().language != Language::Ml {
+            return Err(Misuse::OnlyIn(Language::Ml).into());
+        }
+        let (answer, details) =
+            match self.state().languages.classes.conversion(general, specific, self.core())? {
+                Some(conversion) => {
+                    ("yes", vec![self.check(&conversion).map(|typed| self.notation.term(&typed.term))?])
+                }
+                None => ("no", Vec::new()),
+            };
+        self.reply(Reply::Verdict { answer: answer.into(), details })
+    }
+
+    /// A derivation that fails is shown as far as it goes, and then the error.
+    pub(super) fn derive(&mut self, written: &Expr, target: Option<&TypeExpr>) -> Done {
+        let (term, target) = (self.core_term(written, Purpose::Show)?, self.target(target)?);
+        let (derivation, checked) = self.state().checker(&self.meter).derive(&term, target.as_ref());
+        if let Some(derivation) = derivation {
+            self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
+        }
+        Ok(checked.map(drop)?)
+    }
+
+    /// The core type that the translation of a term of the written type has.
+    pub(super) fn target(&self, written: Option<&TypeExpr>) -> Result<Option<Type>, Error> {
+        let translated = |ty| self.core().type_of_translation(&ty);
+        written.map(|written| self.ty(written).map(translated)).transpose()
+    }
+
+    pub(super) fn normal(&mut self, typed: &Typed) -> Done {
+        let normal = normal_form(&typed.term, &typed.ty, &mut self.state().subtyping(&self.meter))?;
+        self.reply(Reply::Term(self.notation.term(&normal)))
+    }
+
+    pub(super) fn equal(&mut self, left: &Expr, right: &Expr) -> Done {
+        let (left, right) = (self.elaborate(left)?, self.elaborate(right)?);
+        let Equality { verdict, normal_forms } = self.compare(&left, &right)?;
+        let answer = match verdict {
+            Verdict::Equal => "equal",
+            Verdict::NotEqual => "not equal",
+            Verdict::Undecided => "undecided",
+        };
+        let shown = normal_forms.iter().filter(|_| verdict != Verdict::Equal);
+        self.reply(Reply::Verdict {
+            answer: answer.into(),
+            details: shown.map(|term| self.notation.term(term)).collect(),
+        })
+    }
+
+    /// An equation holds at a type: here the least one that both sides have.
+    fn compare(&self, left: &Typed, right: &Typed) -> Result<Equality, Error> {
+        let mut subtyping = self.state().subtyping(&self.meter);
+        let join = subtyping.join(&left.ty, &right.ty)?;
+        let equality = compare([&left.term, &right.term], &join, &mut subtyping)?;
+        let are_related = subtyping.holds(&left.ty, &right.ty)? || subtyping.holds(&right.ty, &left.ty)?;
+        // At `Top` everything is equal, which is more likely a slip than what was asked.
+        if equality.verdict == Verdict::Equal && !are_related {
+            return Err(Error::UnrelatedSides { types: [left.ty.clone(), right.ty.clone()], join });
+        }
+        Ok(equality)
+    }
+}

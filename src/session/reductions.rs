@@ -1,0 +1,162 @@
+//! The commands that run the machine. None of them changes the store.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::turn::Done;
+use super::{Error, Reply, TraceStep, Turn};
+use crate::calculus::{Kind, Location, Term, Type};
+use crate::machine::{Cursor, Machine, Note, Redex, Rule, Step, Strategy};
+use crate::reasoning::{Excerpt, Request, Stepper, StepperReply, Tools};
+use crate::reasoning::{check_reduction, explain, reduction_graph, state_of};
+use crate::support::{Halt, Limit, Name, Spanned};
+use crate::syntax::{Expr, WrittenStep};
+use crate::typing::{RunTime, Typed};
+
+/// A written step may name the cells and continuations that earlier steps make.
+struct Foreseen;
+
+impl RunTime for Foreseen {
+    fn cell(&self, number: usize) -> Option<Term> {
+        Some(Term::new(Kind::Location(Rc::new(Location { number, contents: Type::top() }))))
+    }
+
+    fn generated(&self, name: &Name) -> Option<Term> {
+        name.rsplit_once('\'')?.1.parse::<usize>().ok().map(|_| Term::opaque(name.clone(), Type::top()))
+    }
+}
+
+impl Turn<'_, '_> {
+    pub(super) fn trace(&mut self, typed: &Typed) -> Done {
+        let (mut machine, meter, strategy) =
+            (self.machine(typed)?, self.meter.clone(), self.state().settings.strategy);
+        let mut last = None;
+        for count in 1.. {
+            let next = machine.next_move(strategy, &meter)?;
+            let redex = next
+                .as_ref()
+                .filter(|next| !matches!(next.redex, Redex::Failure(_)))
+                .map(|next| next.cursor.clone());
+            let line = self.trace_line(&machine, last, redex.as_ref())?;
+            self.reply(Reply::Step(line))?;
+            let Some(step) = machine.step(strategy, &meter, &mut |_| {}, &mut drop)? else { break };
+            meter.within(Limit::Steps, count)?;
+            last = Some((step, redex.unwrap_or_else(|| machine.cursor.clone())));
+        }
+        Ok(())
+    }
+
+    /// `last` is the step that led here, with the cursor on its redex.
+    fn trace_line(
+        &self,
+        machine: &Machine,
+        last: Option<(Step, Cursor)>,
+        redex: Option<&Cursor>,
+    ) -> Result<TraceStep, Halt> {
+        let term = redex.map_or_else(|| machine.cursor.whole().into(), Excerpt::whole);
+        let mut line = TraceStep { term: term.text(&self.notation), ..TraceStep::default() };
+        if let Some((Step { rule, label }, before)) = last {
+            line.rule = Some(rule.name().to_owned());
+            line.label = label
+                .map(|label| Note::of(&label, &self.meter))
+                .transpose()?
+                .map(|note| note.text(&self.notation));
+            if self.exported.is_some() {
+                line.explanation = explain(&rule, &before, &machine.cursor.focus, &self.notation);
+            }
+        }
+        if self.exported.is_some() {
+            line.state =
+                state_of(machine, &self.meter)?.iter().map(|note| note.text(&self.notation)).collect();
+        }
+        Ok(line)
+    }
+
+    pub(super) fn count(&mut self, typed: &Typed) -> Done {
+        let (mut machine, strategy) = (self.machine(typed)?, self.state().settings.strategy);
+        let mut counts = FxHashMap::<Rule, u64>::default();
+        while let Some(step) = machine.step(strategy, &self.meter, &mut |_| {}, &mut drop)? {
+            *counts.entry(step.rule).or_default() += 1;
+        }
+        let mut counts: Vec<_> = counts.into_iter().collect();
+        counts.sort_by(|(rule, count), (other, more)| more.cmp(count).then(rule.name().cmp(other.name())));
+        self.reply(Reply::Count(counts))
+    }
+
+    pub(super) fn redexes(&mut self, typed: &Typed) -> Done {
+        let most = self.meter.bound(Limit::Steps);
+        let mut moves = self.machine(typed)?.moves(most.saturating_add(1), &self.meter)?;
+        // A failure is a step only if there is an alternative, and at the start there is none.
+        moves.retain(|each| !matches!(each.redex, Redex::Failure(_)));
+        let listed = moves.iter().take(most).map(|each| (each.rule(), Excerpt::near(&each.cursor, 0)));
+        self.reply(Reply::Redexes(listed.collect()))?;
+        Ok(self.meter.within(Limit::Steps, moves.len())?)
+    }
+
+    pub(super) fn graph(&mut self, typed: &Typed) -> Done {
+        self.reply(Reply::Graph(reduction_graph(self.machine(typed)?, &self.meter)?))
+    }
+
+    /// Gives the machine at the last term. With a `strategy`, each step must be the one that it takes.
+    pub fn check_steps(
+        &mut self,
+        start: &Typed,
+        steps: &[(Spanned<WrittenStep>, Expr)],
+        strategy: Option<Strategy>,
+    ) -> Result<Machine, Error> {
+        // The terms that follow need no checking: the relation preserves types.
+        let mut resolver = self.resolver();
+        resolver.run_time = Some(&Foreseen);
+        let resolved = steps.iter().map(|(arrow, term)| Ok((arrow.item.clone(), resolver.term(term)?)));
+        let resolved = resolved.collect::<Result<Vec<_>, Error>>()?;
+        check_reduction(self.machine(start)?, &resolved, strategy, &self.meter)?.map_err(|wrong| {
+            let (arrow, target) = &steps[wrong.index];
+            Error::WrongStep {
+                wrong: Box::new(wrong),
+                written: arrow.item.clone(),
+                arrow: arrow.span,
+                target: target.span,
+            }
+        })
+    }
+
+    pub(super) fn step(&mut self, typed: &Typed) -> Done {
+        let mut stepper =
+            Stepper::new(self.machine(typed)?, typed.ty.clone(), self.state().settings.strategy);
+        let mut request = Request::Show;
+        while request != Request::Quit {
+            let type_of =
+                |term: &Term| self.state().checker(&self.meter).infer(term).ok().map(|typed| typed.ty);
+            let reply = stepper
+                .answer(&request, &Tools { meter: &self.meter, notation: &self.notation, type_of: &type_of });
+            // A limit or an interrupt ends one request, and the stepper stays where that got to.
+            if let Err(error) = reply.map_err(Error::from).and_then(|reply| self.reply(Reply::Stepper(reply)))
+            {
+                self.report(&error);
+                self.summary.errors += 1;
+            }
+            request = self.next_request()?;
+        }
+        Ok(())
+    }
+
+    fn next_request(&mut self) -> Result<Request, Error> {
+        loop {
+            // In a file or a pipe, a line that is no request is the next entry.
+            let line = match self.following.is_exhausted() {
+                true => self.host.ask_stepper().map(|line| Request::parse(&line)),
+                false => self.following.offer_line(Request::parse).map(Some),
+            };
+            self.restart_meter();
+            match line {
+                None => return Ok(Request::Quit),
+                Some(Some(request)) => return Ok(request),
+                Some(None) => {
+                    let advice = "that is no request; `help` lists them, and `quit` leaves the stepper";
+                    self.reply(Reply::Stepper(StepperReply::Message(advice.into())))?;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! One entry being run: its meter, its notation, and the way from written terms to checked ones.
+
+use std::rc::Rc;
+
+use super::{Backdrop, Error, Host, Reply, Session, State, Summary};
+use crate::calculus::print::Notation;
+use crate::calculus::{Term, Type, TypeKind};
+use crate::languages::{Core, Purpose};
+use crate::machine::Machine;
+use crate::support::{Meter, SourceId};
+use crate::syntax::{Entries, Entry, Expr, Language, RawEntry, TypeExpr, parse};
+use crate::typing::{Resolver, RunTime, Typed};
+
+pub struct Turn<'a, 'e> {
+    pub(super) session: &'a mut Session,
+    pub(super) host: &'a mut dyn Host,
+    /// The stepper takes its requests from the lines after its entry.
+    pub(super) following: &'a mut Entries<'e>,
+    pub(super) source: SourceId,
+    pub meter: Rc<Meter>,
+    pub notation: Notation,
+    /// Of the entries that this one has loaded.
+    pub(super) summary: Summary,
+    /// Where replies go instead of to the host, during an `:export`.
+    pub(super) exported: Option<Vec<Reply>>,
+}
+
+pub(super) type Done = Result<(), Error>;
+
+/// Where nothing is evaluated no cell exists, and none has a known type.
+struct Unevaluated;
+
+impl RunTime for Unevaluated {
+    fn cell(&self, number: usize) -> Option<Term> {
+        Some(Term::opaque(format!("#{number}").into(), Type::bot()))
+    }
+}
+
+impl<'a, 'e> Turn<'a, 'e> {
+    pub(super) fn new(
+        session: &'a mut Session,
+        host: &'a mut dyn Host,
+        following: &'a mut Entries<'e>,
+        source: SourceId,
+    ) -> Self {
+        let (meter, notation, summary, exported) = Default::default();
+        let mut turn = Turn { session, host, following, source, meter, notation, summary, exported };
+        turn.restart_meter();
+        turn
+    }
+
+    pub(super) fn restart_meter(&mut self) {
+        self.session.watcher.begin();
+        self.meter = Rc::new(Meter::new(self.state().settings.limits, self.session.watcher.clone()));
+        self.notation = self.state().notation(&self.meter);
+    }
+
+    pub fn state(&self) -> &State {
+        &self.session.state
+    }
+
+    pub(super) fn parse(&self, raw: &RawEntry) -> Result<Entry, Error> {
+        // However tight the limits have been set, they can be set back.
+        let meter = if raw.is_plain_command() { &Meter::default() } else { &*self.meter };
+        parse(raw, self.source, self.state().language, meter).map_err(Error::Syntax)
+    }
+
+    pub fn entry(&mut self, entry: &Entry) -> Done {
+        match entry {
+            Entry::Term(term) => return self.evaluate(term),
+            Entry::Command(command) => return self.command(command),
+            Entry::Let { name, computation } => self.name_result(name, computation)?,
+            Entry::Def(binding) => self.define(binding)?,
+            Entry::Alias { name, parameters, body } => self.declare_alias(name, parameters, body)?,
+            Entry::Base { name, parents } => self.declare_base(name, parents)?,
+            Entry::Const { name, ty } => self.declare_constant(name, ty)?,
+            Entry::Class { head, methods } => self.declare_class(head, methods)?,
+            Entry::Instance { head, methods } => self.declare_instance(head, methods)?,
+        }
+        self.remember();
+        Ok(())
+    }
+
+    /// Notes that this entry changed the session, for `:save`.
+    pub(super) fn remember(&mut self) {
+        self.session.state.journal.push(self.session.sources.get(self.source).clone());
+    }
+
+    pub(super) fn reply(&mut self, reply: Reply) -> Done {
+        self.reply_in(self.notation.clone(), reply)
+    }
+
+    pub(super) fn reply_in(&mut self, notation: Notation, reply: Reply) -> Done {
+        self.meter.status()?;
+        match &mut self.exported {
+            Some(replies) => replies.push(reply),
+            None => self.host.reply(reply, &notation),
+        }
+        Ok(self.meter.status()?)
+    }
+
+    pub(super) fn report(&mut self, error: &Error) {
+        let notation = if matches!(error, Error::Source(_)) {
+            self.core().notation(&self.notation)
+        } else {
+            self.notation.clone()
+        };
+        let Session { state, sources, .. } = &*self.session;
+        let backdrop = Backdrop {
+            entry: sources.whole(self.source),
+            sources,
+            effects: &state.effects,
+            language: state.language,
+            notation: Notation { meter: None, ..notation },
+        };
+        self.host.report(error, &backdrop);
+    }
+
+    pub(super) fn resolver(&self) -> Resolver<'_> {
+        let mut resolver = self.state().resolver(&self.meter);
+        if !self.session.evaluates {
+            resolver.run_time = Some(&Unevaluated);
+        }
+        resolver
+    }
+
+    /// The core, as the current language sees it.
+    pub(super) fn core(&self) -> Core<'_> {
+        self.state().core(&self.meter)
+    }
+
+    /// The core term for a term of the current language. It has not been checked in the core yet.
+    pub fn core_term(&self, written: &Expr, purpose: Purpose) -> Result<Term, Error> {
+        Ok(match self.state().language {
+            Language::Core => self.resolver().term(written)?,
+            _ => {
+                self.state().languages.translate(written, purpose, self.core(), &self.notation.limited(0))?.0
+            }
+        })
+    }
+
+    /// A type of the current language, as the core's subtyping sees it.
+    pub fn ty(&self, written: &TypeExpr) -> Result<Type, Error> {
+        Ok(self.core().ty(&[], written)?)
+    }
+
+    pub(super) fn check(&mut self, term: &Term) -> Result<Typed, Error> {
+        let mut checker = self.session.state.checker(&self.meter);
+        let (typed, warnings) = (checker.infer(term)?, checker.warnings);
+        // An arm that a translation made up is not the user's.
+        for warning in warnings.into_iter().filter(|warning| warning.span.is_known()) {
+            self.report(&Error::Unreachable(warning));
+        }
+        Ok(typed)
+    }
+
+    pub fn elaborate(&mut self, written: &Expr) -> Result<Typed, Error> {
+        let term = self.core_term(written, Purpose::Run)?;
+        self.check(&term)
+    }
+
+    /// An entry runs its effects only if its strong type is `T A`.
+    pub(super) fn is_computation(&self, ty: &Type) -> Result<bool, Error> {
+        Ok(matches!(self.state().subtyping(&self.meter).expose(ty)?.shape(), TypeKind::Monad(_)))
+    }
+
+    pub(super) fn machine(&self, typed: &Typed) -> Result<Machine, Error> {
+        Ok(Machine::new(typed.term.clone(), self.is_computation(&typed.ty)?, &self.state().effects))
+    }
+}
