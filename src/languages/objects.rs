@@ -160,6 +160,8 @@ impl<'a> Objects<'a> {
             }
             Form::Operate(operator, left, right) => self.operation(*operator, left, right, lets)?,
             Form::Apply(function, argument) => self.primitive(function, argument, lets)?,
+            Form::Lambda(..) => return Err(self.core.foreign("a function", span).into()),
+            Form::Record(_) => return Err(self.core.foreign("a record", span).into()),
             _ => return Err(self.core.foreign("this form", span).into()),
         })
     }

@@ -121,6 +121,8 @@ enum Argument<'t> {
     Type(Type, Written),
     Value(Operand),
     Computation(&'t Term),
+    /// The core will give it a value, under either order.
+    Lambda(&'t Term),
     /// By name a function takes a computation, but the core will give it a value of this type.
     Function(Operand, Type),
 }
@@ -260,6 +262,9 @@ impl Table<'_> {
                 (Kind::Apply(_, argument), TypeKind::Arrow(from, to)) => match from.shape() {
                     // So `choose` evaluates neither argument first, and `try` neither its body.
                     TypeKind::Monad(_) => (Argument::Computation(argument), to),
+                    TypeKind::Arrow(..) if matches!(argument.kind(), Kind::Lambda { .. }) => {
+                        (Argument::Lambda(argument), to)
+                    }
                     TypeKind::Arrow(parameter, _) if self.order == ByName => {
                         (Argument::Function(self.operand(argument, lets)?, parameter.instantiate(&types)), to)
                     }
@@ -275,6 +280,16 @@ impl Table<'_> {
                 Argument::Type(ty, written) => call.instance(ty, written),
                 Argument::Value(value) => call.apply(self.refer(&value)),
                 Argument::Computation(term) => call.apply(self.term(term)?),
+                Argument::Lambda(lambda) => {
+                    let body = lambda
+                        .kind()
+                        .children()
+                        .map(|(body, _)| self.under(ByValue, body))
+                        .collect::<Built<Vec<_>>>()?;
+                    call.apply(Term::new(
+                        lambda.with_children(body).kind().map(|ty| self.order.ty(ty), |body, _| body.clone()),
+                    ))
+                }
                 Argument::Function(function, parameter) => {
                     let adapted = self.refer(&function).shifted(Binds::TERM).apply(Term::var(0).returned());
                     call.apply(Term::lambda("x", parameter, adapted))

@@ -7,7 +7,7 @@ use ariadne::{CharSet, Color, Config, Label, Report, ReportKind};
 use super::style::harmless;
 use super::{Ink, Style, defused};
 use crate::session::{Code, Source, Sources};
-use crate::support::{SourceId, Span};
+use crate::support::Span;
 
 pub struct Diagnostic {
     pub code: Code,
@@ -47,14 +47,11 @@ impl Diagnostic {
     }
 }
 
-/// Ends the name of a source. ariadne follows it with a place in the excerpt, which is cut out again.
-const END_OF_NAME: char = '\u{1}';
-
 struct Excerpt {
-    name: String,
-    text: ariadne::Source<String>,
+    text: String,
     /// For each span, in characters of `text`.
     places: Vec<Range<usize>>,
+    first_line: usize,
 }
 
 impl Excerpt {
@@ -97,41 +94,27 @@ impl Excerpt {
             }
             start += line.len() + 1;
         }
-        let (line, column) = source.place(ends[0]);
-        Excerpt {
-            name: format!("{}:{line}:{column}{END_OF_NAME}", defused(&source.origin.name())),
-            text: ariadne::Source::from(shown).with_display_line_offset(source.place(first).0 - 1),
-            places: moved.chunks(2).map(|pair| pair[0]..pair[1].max(pair[0] + 1)).collect(),
-        }
-    }
-}
-
-struct Excerpts(Vec<Excerpt>);
-
-impl ariadne::Cache<usize> for Excerpts {
-    type Storage = String;
-
-    fn fetch(&mut self, number: &usize) -> Result<&ariadne::Source<String>, impl std::fmt::Debug> {
-        self.0.get(*number).map(|excerpt| &excerpt.text).ok_or(())
-    }
-
-    fn display<'a>(&self, number: &'a usize) -> Option<impl std::fmt::Display + 'a> {
-        self.0.get(*number).map(|excerpt| excerpt.name.clone())
+        let places = moved.chunks(2).map(|pair| pair[0]..pair[1].max(pair[0] + 1)).collect();
+        Excerpt { text: shown, places, first_line: source.place(first).0 }
     }
 }
 
 impl Style {
     pub fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
         let Diagnostic { code, message, labels, notes, help } = diagnostic;
-        let is_warning = *code == Code::Unreachable;
+        let (ink, colour) =
+            if *code == Code::Unreachable { (Ink::Strong, Color::Yellow) } else { (Ink::Bad, Color::Red) };
         let heading = format!("[{}] {}:", code.name(), diagnostic.severity());
-        let mut text = format!(
-            "{} {}\n",
-            self.paint(if is_warning { Ink::Strong } else { Ink::Bad }, &heading),
-            defused(message)
-        );
-        if !labels.is_empty() {
-            text += &self.drawing(labels, sources, if is_warning { Color::Yellow } else { Color::Red });
+        let mut text = format!("{} {}\n", self.paint(ink, &heading), defused(message));
+        for (position, (first, _)) in labels.iter().enumerate() {
+            if labels[..position].iter().all(|(earlier, _)| earlier.source != first.source) {
+                let own: Vec<_> = labels.iter().filter(|(span, _)| span.source == first.source).collect();
+                text += &self.drawing(
+                    sources.get(first.source),
+                    &own,
+                    if position == 0 { colour } else { Color::Blue },
+                );
+            }
         }
         for (kind, line) in
             notes.iter().map(|note| ("note:", note)).chain(help.iter().map(|help| ("help:", help)))
@@ -141,49 +124,62 @@ impl Style {
         text
     }
 
-    fn drawing(self, labels: &[(Span, String)], sources: &Sources, colour: Color) -> String {
-        let config = Config::default().with_color(self.colour).with_char_set(if self.width.is_some() {
-            CharSet::Unicode
-        } else {
-            CharSet::Ascii
-        });
-        let (mut excerpts, mut drawn, mut seen) = (Vec::new(), Vec::new(), Vec::<SourceId>::new());
-        for source in labels.iter().map(|(span, _)| span.source) {
-            if seen.contains(&source) {
-                continue;
-            }
-            seen.push(source);
-            let own: Vec<_> =
-                labels.iter().enumerate().filter(|(_, (span, _))| span.source == source).collect();
-            let spans: Vec<_> = own.iter().map(|(_, (span, _))| *span).collect();
-            let excerpt =
-                Excerpt::new(sources.get(source), &spans, self.width.map_or(40, |width| (width / 4).max(8)));
-            for ((position, (_, text)), place) in own.into_iter().zip(&excerpt.places) {
-                let label = Label::new((excerpts.len(), place.clone()))
-                    .with_message(defused(text))
-                    .with_order(excerpts.len() as i32);
-                drawn.push((
-                    excerpts.len(),
-                    place.start,
-                    label.with_color(if position == 0 { colour } else { Color::Blue }),
-                ));
-            }
-            excerpts.push(excerpt);
-        }
-        drawn.sort_by_key(|(excerpt, start, _)| (*excerpt, *start));
-        let report = Report::build(ReportKind::Error, (0, excerpts[0].places[0].clone())).with_config(config);
+    /// `colour` is for the first label.
+    fn drawing(self, source: &Source, labels: &[&(Span, String)], colour: Color) -> String {
+        let spans: Vec<_> = labels.iter().map(|(span, _)| *span).collect();
+        let Excerpt { text, places, first_line } =
+            Excerpt::new(source, &spans, self.width.map_or(40, |width| (width / 4).max(8)));
+        let (characters, corner) =
+            if self.width.is_some() { (CharSet::Unicode, "╭─") } else { (CharSet::Ascii, ",-") };
+        let colours = std::iter::once(colour).chain(std::iter::repeat(Color::Blue));
+        let mut drawn: Vec<_> = places.iter().zip(labels).zip(colours).collect();
+        drawn.sort_by_key(|((place, _), _)| place.start);
+        let report = Report::build(ReportKind::Error, places[0].clone())
+            .with_config(Config::default().with_color(self.colour).with_char_set(characters))
+            .with_labels(drawn.iter().map(|((place, (_, words)), own)| {
+                Label::new((*place).clone()).with_message(defused(words)).with_color(*own)
+            }));
         let mut bytes = Vec::new();
         // Writing to memory cannot fail.
-        let _ = report
-            .with_labels(drawn.into_iter().map(|(.., label)| label))
-            .finish()
-            .write(Excerpts(excerpts), &mut bytes);
-        let cleaned = |line: &str| match line.split_once(END_OF_NAME) {
-            Some((name, rest)) => {
-                format!("{name}{}\n", rest.trim_start_matches(|c: char| c == ':' || c.is_ascii_digit()))
-            }
-            None => format!("{}\n", line.trim_end()),
+        let _ = report.finish().write(ariadne::Source::from(&text), &mut bytes);
+
+        // ariadne counts lines and columns within the excerpt, so its heading and its gutter are replaced.
+        let drawing = String::from_utf8_lossy(&bytes);
+        let (width, (line, column)) = (
+            (first_line + text.lines().count() - 1).ilog10() as usize + 2,
+            source.place(spans[0].bytes().start),
+        );
+        let mut rows: Vec<_> = drawing.lines().skip(1).collect();
+        let old_width = visible(rows.first().unwrap_or(&"")).take_while(|(_, c)| *c == ' ').count();
+        rows.pop();
+        let row = |row: &&str| {
+            let gutter: Vec<_> = visible(row).take(old_width).collect();
+            let number = gutter
+                .iter()
+                .map(|(_, c)| c)
+                .collect::<String>()
+                .trim()
+                .parse::<usize>()
+                .map(|own| (own + first_line - 1).to_string());
+            let rest = &row[gutter.last().map_or(0, |(at, c)| at + c.len_utf8())..];
+            format!(
+                "{} {}\n",
+                self.paint(Ink::Faint, &format!("{:>width$}", number.unwrap_or_default())),
+                rest.trim_end()
+            )
         };
-        String::from_utf8_lossy(&bytes).lines().skip(1).map(cleaned).collect()
+        let heading =
+            format!("{:width$} {corner}[ {}:{line}:{column} ]\n", "", defused(&source.origin.name()));
+        heading + &rows.iter().skip(2).map(row).collect::<String>()
     }
+}
+
+/// The characters of a line that are not part of a colour code, with their offsets.
+fn visible(line: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut is_in_code = false;
+    line.char_indices().filter(move |(_, c)| {
+        let is_hidden = is_in_code || *c == '\u{1b}';
+        is_in_code = is_hidden && *c != 'm';
+        !is_hidden
+    })
 }

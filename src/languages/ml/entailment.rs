@@ -117,7 +117,10 @@ impl Inference<'_> {
         let inferred = infer(self)?;
         self.types.level -= 1;
         self.settle_comparisons(compared)?;
+        // The variables of an instance must not draw those of the predicate out of this level.
+        self.types.level += 1;
         let left = self.simplify(wanted, givens)?;
+        self.types.level -= 1;
         let (outer, own) = left
             .into_iter()
             .partition(|wanted| self.types.variables(&[wanted.predicate], self.types.level).is_empty());
@@ -156,7 +159,9 @@ impl Inference<'_> {
                 Shape::Formed(former, _)
                     if operator.signature().operands.iter().any(|own| former == (*own).into()) => {}
                 _ => {
-                    return Err(Problem::NotComparable(operator, self.shown(&[ty]).remove(0)).at(span).into());
+                    return Err(Problem::NotComparable(operator, self.shown(&[ty]).remove(0))
+                        .at(span)
+                        .into());
                 }
             }
         }
