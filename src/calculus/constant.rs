@@ -58,6 +58,13 @@ pub struct Operation {
     pub target: Option<Rc<dyn Any>>,
 }
 
+impl Operation {
+    /// Whether the effect must be offered the rest of the computation.
+    pub fn takes_control(&self) -> bool {
+        matches!(self.role, Role::Control | Role::Choice)
+    }
+}
+
 /// How a constant of an effect takes part in reduction, once it has all its arguments and is in an
 /// evaluation context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

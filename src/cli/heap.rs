@@ -2,16 +2,34 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::ptr::null_mut;
 
 use mimalloc::MiMalloc;
 
+/// Small blocks come in sizes that are multiples of this, up to `SIZES` of them.
+const GRAIN: usize = 16;
+const SIZES: usize = 8;
+const MOST_SPARE: usize = 64;
+
+/// For each thread, so that submissions that are graded side by side do not count against each other.
+struct Heap {
+    in_use: Cell<isize>,
+    /// For each small size, the blocks that were freed last, linked through their first words, and their number.
+    spare: [Cell<(*mut u8, usize)>; SIZES],
+}
+
 thread_local! {
-    /// For each thread, so that submissions that are graded side by side do not count against each other.
-    static IN_USE: Cell<isize> = const { Cell::new(0) };
+    static HEAP: Heap = const { Heap { in_use: Cell::new(0), spare: [const { Cell::new((null_mut(), 0)) }; SIZES] } };
+}
+
+#[inline(always)]
+fn heap() -> &'static Heap {
+    // SAFETY: it has no destructor, so it lasts as long as its thread, which a `&Heap` cannot leave.
+    unsafe { &*HEAP.with(std::ptr::from_ref) }
 }
 
 pub fn in_use() -> usize {
-    IN_USE.get().max(0) as usize
+    heap().in_use.get().max(0) as usize
 }
 
 /// The global allocator that the `memory` limit needs: without it, the heap counts as empty.
@@ -23,36 +41,55 @@ fn is_large(size: usize) -> bool {
     size >= 1 << 20
 }
 
-// SAFETY: each block goes to one allocator, chosen by its size, which the caller must give again to free it.
+/// The number of its size, and the layout that all blocks of that size have.
+#[inline(always)]
+fn small(layout: Layout) -> Option<(usize, Layout)> {
+    let grains = layout.size().div_ceil(GRAIN);
+    let common = Layout::from_size_align(grains * GRAIN, GRAIN).ok()?;
+    ((1..=SIZES).contains(&grains) && layout.align() <= GRAIN).then(|| (grains - 1, common))
+}
+
+// SAFETY: each block belongs to one allocator and one list, both chosen by its layout, which the caller must
+// give again to free it. A spare block is no longer the caller's, and has room for the link.
 unsafe impl GlobalAlloc for Allocator {
     #[inline(always)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        IN_USE.set(IN_USE.get() + layout.size() as isize);
-        unsafe { if is_large(layout.size()) { System.alloc(layout) } else { MiMalloc.alloc(layout) } }
+        let heap = heap();
+        unsafe {
+            heap.in_use.set(heap.in_use.get() + layout.size() as isize);
+            match small(layout).map(|(size, common)| (&heap.spare[size], heap.spare[size].get(), common)) {
+                Some((_, (_, 0), common)) => MiMalloc.alloc(common),
+                Some((spare, (block, count), _)) => {
+                    spare.set((block.cast::<*mut u8>().read(), count - 1));
+                    block
+                }
+                None if is_large(layout.size()) => System.alloc(layout),
+                None => MiMalloc.alloc(layout),
+            }
+        }
     }
 
     #[inline(always)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        IN_USE.set(IN_USE.get() - layout.size() as isize);
+        let heap = heap();
         unsafe {
-            if is_large(layout.size()) {
-                System.dealloc(block, layout)
-            } else {
-                MiMalloc.dealloc(block, layout)
+            heap.in_use.set(heap.in_use.get() - layout.size() as isize);
+            match small(layout).map(|(size, common)| (&heap.spare[size], heap.spare[size].get(), common)) {
+                Some((_, (_, MOST_SPARE), common)) => MiMalloc.dealloc(block, common),
+                Some((spare, (next, count), _)) => {
+                    block.cast::<*mut u8>().write(next);
+                    spare.set((block, count + 1));
+                }
+                None if is_large(layout.size()) => System.dealloc(block, layout),
+                None => MiMalloc.dealloc(block, layout),
             }
         }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        if is_large(layout.size()) == is_large(size) {
-            IN_USE.set(IN_USE.get() + size as isize - layout.size() as isize);
-            return unsafe {
-                if is_large(size) {
-                    System.realloc(block, layout, size)
-                } else {
-                    MiMalloc.realloc(block, layout, size)
-                }
-            };
+        if is_large(layout.size()) && is_large(size) {
+            heap().in_use.set(heap().in_use.get() + size as isize - layout.size() as isize);
+            return unsafe { System.realloc(block, layout, size) };
         }
         unsafe {
             let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Datum;
+use super::{Datum, Object};
 use crate::calculus::Location;
 
 #[derive(Clone)]
@@ -26,23 +26,21 @@ struct Node<'a> {
 #[derive(Clone, Copy)]
 enum Holds<'a> {
     Contents(&'a Datum),
-    Parts(&'a super::Object),
+    Parts(&'a Object),
 }
+
+/// The address of a location or an object, and the object with its number of references.
+type Reference<'a> = (usize, Option<(&'a Object, usize)>);
 
 impl<'a> Holds<'a> {
-    fn push_onto(self, waiting: &mut Vec<&'a Datum>) {
+    fn push_onto(self, waiting: &mut Vec<Reference<'a>>) {
+        let reference =
+            |datum: &'a Datum| Some((datum.identity(), Some(datum.object().zip(datum.references())?)));
         match self {
-            Holds::Contents(contents) => waiting.push(contents),
-            Holds::Parts(object) => object.for_each_part(|part| waiting.push(part)),
+            Holds::Contents(contents) => waiting.extend(reference(contents)),
+            Holds::Parts(Object::Location(location)) => waiting.push((Rc::as_ptr(location) as usize, None)),
+            Holds::Parts(object) => object.for_each_part(|part| waiting.extend(reference(part))),
         }
-    }
-}
-
-fn address(datum: &Datum) -> Option<usize> {
-    match datum {
-        Datum::Location(location) => Some(Rc::as_ptr(location) as usize),
-        Datum::Object(object) => Some(Rc::as_ptr(object) as usize),
-        _ => None,
     }
 }
 
@@ -56,13 +54,13 @@ pub fn find_garbage<'a>(cells: impl Iterator<Item = &'a Cell>) -> (Vec<usize>, u
         .map(|cell| (place(cell), node(Rc::strong_count(&cell.location), Holds::Contents(&cell.contents))))
         .collect();
 
-    let mut waiting: Vec<&Datum> = cells.iter().map(|cell| &cell.contents).collect();
-    while let Some(datum) = waiting.pop() {
-        let Some(address) = address(datum) else { continue };
+    let mut waiting = Vec::new();
+    cells.iter().for_each(|cell| Holds::Contents(&cell.contents).push_onto(&mut waiting));
+    while let Some((address, object)) = waiting.pop() {
         if let Some(known) = nodes.get_mut(&address) {
             known.unexplained -= 1;
-        } else if let Datum::Object(object) = datum {
-            nodes.insert(address, node(Rc::strong_count(object), Holds::Parts(object)));
+        } else if let Some((object, references)) = object {
+            nodes.insert(address, node(references, Holds::Parts(object)));
             Holds::Parts(object).push_onto(&mut waiting);
         }
     }
@@ -71,10 +69,8 @@ pub fn find_garbage<'a>(cells: impl Iterator<Item = &'a Cell>) -> (Vec<usize>, u
         root.is_live = true;
         root.holds.push_onto(&mut waiting);
     }
-    while let Some(datum) = waiting.pop() {
-        if let Some(reached) =
-            address(datum).and_then(|address| nodes.get_mut(&address)).filter(|node| !node.is_live)
-        {
+    while let Some((address, _)) = waiting.pop() {
+        if let Some(reached) = nodes.get_mut(&address).filter(|node| !node.is_live) {
             reached.is_live = true;
             reached.holds.push_onto(&mut waiting);
         }

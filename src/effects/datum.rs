@@ -5,24 +5,17 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Checkpoint;
+use super::{Checkpoint, Datum};
 use crate::calculus::{Fields, Integer, Kind, Literal, Location, Term, Type, Variable, Written};
-use crate::support::{Name, deep};
+use crate::support::Name;
 
-#[derive(Clone, Default)]
-pub enum Datum {
-    #[default]
-    Unit,
-    False,
-    True,
-    Int(i64),
-    Location(Rc<Location>),
-    Object(Rc<Object>),
-}
+pub type Data = SmallVec<[Datum; 2]>;
 
+#[repr(usize)]
 pub enum Object {
     /// A string, a float or a large integer.
     Literal(Literal),
+    Location(Rc<Location>),
     Record(Fields<Datum>),
     Tagged(Name, Datum),
     /// `[v]`
@@ -30,11 +23,12 @@ pub enum Object {
     /// The first part is a `Type`.
     Folded(Datum, Datum),
     /// A lambda, or a `let <=` that is waiting to be run.
-    Closure(Rc<Template>, SmallVec<[Datum; 2]>),
+    Closure(Rc<Template>, Data),
     /// A constant or a recursive definition, and the evaluator's index for it once it has one.
     Named(Term, Cell<Option<u32>>),
     /// A closure that lacks arguments, or a name that has no step outside an evaluation context.
-    Applied(Datum, SmallVec<[Datum; 2]>),
+    /// If these are all the arguments of a recursive definition, it may know where the code that runs it is.
+    Applied(Datum, Data, Option<u32>),
     /// From the machine. It is closed, but need not be a value.
     Term(Term),
 
@@ -59,22 +53,13 @@ pub struct Template {
 }
 
 impl Datum {
-    #[inline]
-    pub fn object(&self) -> Option<&Object> {
-        match self {
-            Datum::Object(object) => Some(object),
-            _ => None,
-        }
-    }
-
     pub fn literal(&self) -> Option<Literal> {
-        match self {
-            Datum::False | Datum::True => Some(Literal::Bool(matches!(self, Datum::True))),
-            Datum::Int(small) => Some(Literal::Int(Integer::Small(*small))),
-            _ => match self.object()? {
-                Object::Literal(literal) => Some(literal.clone()),
-                _ => None,
-            },
+        match self.object() {
+            Some(Object::Literal(literal)) => Some(literal.clone()),
+            _ => self
+                .as_truth()
+                .map(Literal::Bool)
+                .or(self.as_small().map(|small| Literal::Int(Integer::Small(small)))),
         }
     }
 
@@ -98,24 +83,10 @@ impl Datum {
     pub fn of_term(term: &Term) -> Datum {
         match term.kind() {
             Kind::Literal(literal) => literal.clone().into(),
-            Kind::Location(location) => Datum::Location(location.clone()),
-            _ if term.is_unit() => Datum::Unit,
+            Kind::Location(location) => Object::Location(location.clone()).into(),
+            _ if term.is_unit() => Datum::UNIT,
             _ => Object::Term(term.clone()).into(),
         }
-    }
-}
-
-impl From<Object> for Datum {
-    #[inline]
-    fn from(object: Object) -> Datum {
-        Datum::Object(Rc::new(object))
-    }
-}
-
-impl From<bool> for Datum {
-    #[inline]
-    fn from(truth: bool) -> Datum {
-        if truth { Datum::True } else { Datum::False }
     }
 }
 
@@ -123,7 +94,7 @@ impl From<Literal> for Datum {
     fn from(literal: Literal) -> Datum {
         match literal {
             Literal::Bool(truth) => truth.into(),
-            Literal::Int(Integer::Small(small)) => Datum::Int(small),
+            Literal::Int(Integer::Small(small)) => small.into(),
             _ => Object::Literal(literal).into(),
         }
     }
@@ -135,35 +106,8 @@ impl Object {
             Object::Record(fields) => fields.items.iter().for_each(visit),
             Object::Tagged(_, inner) | Object::Returned(inner) | Object::Folded(_, inner) => visit(inner),
             Object::Closure(_, captured) => captured.iter().for_each(visit),
-            Object::Applied(head, arguments) => std::iter::once(head).chain(arguments).for_each(visit),
+            Object::Applied(head, arguments, _) => std::iter::once(head).chain(arguments).for_each(visit),
             _ => {}
-        }
-    }
-
-    #[inline(never)]
-    fn release_parts(&mut self) {
-        deep(|| match self {
-            Object::Record(fields) => fields.items.clear(),
-            Object::Tagged(_, inner) | Object::Returned(inner) | Object::Folded(_, inner) => {
-                *inner = Datum::Unit
-            }
-            Object::Closure(_, captured) => captured.clear(),
-            Object::Applied(head, arguments) => {
-                *head = Datum::Unit;
-                arguments.clear();
-            }
-            _ => {}
-        });
-    }
-}
-
-impl Drop for Object {
-    #[inline]
-    fn drop(&mut self) {
-        let mut may_recurse = false;
-        self.for_each_part(|part| may_recurse |= matches!(part, Datum::Object(_)));
-        if may_recurse {
-            self.release_parts();
         }
     }
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use dyn_clone::DynClone;
 
 use super::world::Rest;
-use super::{Datum, Value};
+use super::{Continuation, Datum, Value};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term, Type};
 
 /// An effect: its constants, their rules, and (as `self`) its part of the machine's state.
@@ -107,12 +107,28 @@ impl Description {
     }
 }
 
+/// The arguments of a constant, wherever the evaluator has them.
+pub struct Arguments<'a> {
+    /// The first type argument, if there is one.
+    pub ty: Option<&'a Datum>,
+    pub values: &'a [Datum],
+    /// Where each term argument is among the values.
+    pub places: &'a [u32],
+}
+
+impl<'a> Arguments<'a> {
+    /// The type arguments come first.
+    pub fn in_order(operation: &Operation, values: &'a [Datum]) -> Self {
+        const PLACES: [u32; Term::MOST_ARGUMENTS] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        Arguments { ty: values.first(), values, places: &PLACES[operation.type_parameters..values.len()] }
+    }
+}
+
 /// A constant with all its arguments, in an evaluation context.
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
     pub(super) operation: &'a Operation,
-    /// The type arguments come first.
-    pub(super) arguments: &'a [Datum],
+    pub(super) arguments: &'a Arguments<'a>,
     pub(super) rest: Option<&'a Rest>,
 }
 
@@ -128,19 +144,21 @@ impl<'a> Call<'a> {
     }
 
     pub(super) fn datum(&self, position: usize) -> &'a Datum {
-        &self.arguments[self.operation.type_parameters + position]
+        &self.arguments.values[self.arguments.places[position] as usize]
     }
 
     pub(super) fn type_argument(&self) -> Type {
-        self.arguments.first().and_then(Datum::ty).cloned().unwrap_or_else(Type::top)
+        self.arguments.ty.and_then(Datum::ty).cloned().unwrap_or_else(Type::top)
     }
 
+    #[inline]
     fn rest(&self) -> Rest {
         self.rest.expect("only a `Control` or a `Choice` may take the rest of the computation").clone()
     }
 
     /// The rest of the computation, going on with `computation` in place of this call, and with the
     /// effects listed before this one as they are now. Panics unless the role is `Control` or `Choice`.
+    #[inline]
     pub fn branch(&self, computation: Value) -> Branch {
         Branch { rest: self.rest(), computation: computation.0 }
     }
@@ -171,10 +189,13 @@ pub struct Branch {
 /// What a call steps to.
 pub struct Action(pub(crate) Next);
 
+/// The rare ones are boxed, so that it fits in registers.
 pub(crate) enum Next {
     Give(Datum),
     Run(Datum),
-    Apply(Datum, Datum),
+    Apply(Box<(Datum, Datum)>),
+    /// A continuation was called with this result.
+    Jump(Box<(Continuation, Datum)>),
 }
 
 impl Action {
@@ -190,7 +211,7 @@ impl Action {
 
     /// `function argument`
     pub fn apply(function: Value, argument: Value) -> Action {
-        Action(Next::Apply(function.0, argument.0))
+        Action(Next::Apply(Box::new((function.0, argument.0))))
     }
 
     /// The result, if this is `[result]`.

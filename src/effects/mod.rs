@@ -11,14 +11,16 @@ mod quote;
 mod stack;
 mod state;
 mod value;
+mod word;
 mod world;
 
-pub use datum::{Datum, Object, Template};
+pub use datum::{Data, Object, Template};
 pub(crate) use interface::Next;
-pub use interface::{Action, Branch, Call, Description, Effect, Line, Piece};
+pub use interface::{Action, Arguments, Branch, Call, Description, Effect, Line, Piece};
 pub use stack::{Effects, InvalidEffect, StackError};
 pub use value::Value;
-pub use world::{Checkpoint, Continuation, Fault, Outcome, Performed, Sink, World};
+pub use word::Datum;
+pub use world::{Checkpoint, Continuation, Fault, Outcome, Sink, World};
 
 /// Those that every session knows, in their default order.
 pub fn built_in() -> Vec<Box<dyn Effect>> {

@@ -6,7 +6,9 @@ use crate::support::List;
 
 #[derive(Clone, Default)]
 pub struct Nondeterminism {
-    waiting: List<Branch>,
+    /// Kept apart, since it is often resumed before another is opened.
+    newest: Option<Branch>,
+    older: List<Branch>,
 }
 
 impl Effect for Nondeterminism {
@@ -22,15 +24,22 @@ impl Effect for Nondeterminism {
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {
-        self.waiting.push(call.branch(call.argument(1)));
+        if let Some(older) = self.newest.take() {
+            self.older.push(older);
+        }
+        self.newest = Some(call.branch(call.argument(1)));
         Action::run(call.argument(0))
     }
 
     fn next_branch(&mut self) -> Option<Branch> {
-        self.waiting.pop()
+        self.newest.take().or_else(|| self.older.pop())
     }
 
     fn view(&self) -> Vec<Line> {
-        self.waiting.iter().map(|branch| Line::default().text("waiting: ").branch(branch)).collect()
+        self.newest
+            .iter()
+            .chain(self.older.iter())
+            .map(|branch| Line::default().text("waiting: ").branch(branch))
+            .collect()
     }
 }

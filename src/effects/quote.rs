@@ -1,7 +1,5 @@
 //! From a run-time value back to the term that the machine would have reached.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::{Datum, Object, Template};
@@ -16,23 +14,22 @@ impl Datum {
 
 struct Quoter<'a> {
     meter: &'a Meter,
-    shared: FxHashMap<*const Object, Term>,
+    shared: FxHashMap<usize, Term>,
 }
 
 impl Quoter<'_> {
     fn datum(&mut self, datum: &Datum) -> Result<Term, Halt> {
-        let object = match datum {
-            Datum::Object(object) => object,
-            Datum::Location(location) => return Ok(Term::new(Kind::Location(location.clone()))),
-            _ => return Ok(datum.literal().map_or_else(Term::unit, Term::from)),
+        let Some(object) = datum.object() else {
+            let plain = |datum: &Datum| datum.literal().map_or_else(Term::unit, Term::from);
+            return Ok(datum.returned().map_or_else(|| plain(datum), |result| plain(&result).returned()));
         };
-        if let Some(known) = self.shared.get(&Rc::as_ptr(object)) {
+        if let Some(known) = self.shared.get(&datum.identity()) {
             return Ok(known.clone());
         }
         self.meter.tick()?;
         let term = deep(|| self.object(object))?;
-        if Rc::strong_count(object) > 1 {
-            self.shared.insert(Rc::as_ptr(object), term.clone());
+        if datum.references() > Some(1) {
+            self.shared.insert(datum.identity(), term.clone());
         }
         Ok(term)
     }
@@ -40,13 +37,14 @@ impl Quoter<'_> {
     fn object(&mut self, object: &Object) -> Result<Term, Halt> {
         Ok(match object {
             Object::Literal(literal) => literal.clone().into(),
+            Object::Location(location) => Term::new(Kind::Location(location.clone())),
             Object::Record(fields) => Term::new(Kind::Record(fields.try_map(|field| self.datum(field))?)),
             Object::Tagged(tag, payload) => Term::new(Kind::Tag(tag.clone(), self.datum(payload)?)),
             Object::Returned(result) => Term::new(Kind::Return(self.datum(result)?)),
             Object::Folded(ty, inner) => Term::new(Kind::Fold(ty.ty().cloned(), self.datum(inner)?)),
             Object::Closure(template, captured) => self.closure(template, captured)?,
             Object::Named(term, _) | Object::Term(term) => term.clone(),
-            Object::Applied(head, arguments) => arguments
+            Object::Applied(head, arguments, _) => arguments
                 .iter()
                 .try_fold(self.datum(head)?, |function, argument| self.applied(function, argument))?,
             Object::Type(..) | Object::Projection(_) | Object::Unfolding | Object::Checkpoint(_) => {

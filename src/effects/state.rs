@@ -5,7 +5,7 @@ use std::any::Any;
 use std::rc::Rc;
 
 use super::collector::{Cell, find_garbage};
-use super::{Action, Call, Datum, Description, Effect, Line, Piece, Value};
+use super::{Action, Call, Datum, Description, Effect, Line, Object, Piece, Value};
 use crate::calculus::{Location, Role};
 
 const NEW: usize = 0;
@@ -22,6 +22,7 @@ pub struct State {
 }
 
 impl State {
+    #[inline(never)]
     fn allocate(&mut self, call: Call<'_>) -> Datum {
         if self.allocations_until_collection == 0 && self.cells.len() >= SMALL_STORE {
             let (garbage, live) = find_garbage(self.cells.values());
@@ -33,15 +34,15 @@ impl State {
         self.cells
             .insert(location.number, Cell { location: location.clone(), contents: call.datum(0).clone() });
         self.allocated += 1;
-        Datum::Location(location)
+        Object::Location(location).into()
     }
 }
 
 const NO_DANGLING: &str = "a location outlives neither its cell nor the undoing of its `new`";
 
 fn number(location: &Datum) -> usize {
-    match location.unfolded() {
-        Datum::Location(location) => location.number,
+    match location.unfolded().object() {
+        Some(Object::Location(location)) => location.number,
         _ => unreachable!("an argument of type `Ref A` is evaluated first"),
     }
 }
@@ -67,7 +68,7 @@ impl Effect for State {
             _ => {
                 self.cells.get_mut(&number(call.datum(0))).expect(NO_DANGLING).contents =
                     call.datum(1).clone();
-                Datum::Unit
+                Datum::UNIT
             }
         }))
     }
@@ -85,14 +86,14 @@ impl Effect for State {
     fn view(&self) -> Vec<Line> {
         let line = |Cell { location, contents }: &Cell| {
             let typed = Piece::Typed(contents.clone(), location.contents.clone());
-            Line::default().value(Value(Datum::Location(location.clone()))).text(" = ").then(typed)
+            Line::default().value(Value(Object::Location(location.clone()).into())).text(" = ").then(typed)
         };
         self.cells.values().map(line).collect()
     }
 
     /// A value that is carried past the undoing may hold newer locations, so their cells stay.
     fn outlast(&mut self, undone: &dyn Effect, carried: &Value) {
-        let may_hold_locations = !matches!(carried.0, Datum::Unit) && carried.0.literal().is_none();
+        let may_hold_locations = carried.0.object().is_some() && carried.0.literal().is_none();
         if may_hold_locations && let Some(undone) = (undone as &dyn Any).downcast_ref::<State>() {
             let newer = undone.cells.range(self.allocated..).map(|(number, cell)| (*number, cell.clone()));
             self.cells.extend(newer);
@@ -101,6 +102,6 @@ impl Effect for State {
     }
 
     fn location(&self, number: usize) -> Option<Value> {
-        Some(Value(Datum::Location(self.cells.get(&number)?.location.clone())))
+        Some(Value(Object::Location(self.cells.get(&number)?.location.clone()).into()))
     }
 }

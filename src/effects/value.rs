@@ -1,7 +1,7 @@
 //! Values as an effect sees them.
 
 use super::{Datum, Object};
-use crate::calculus::Literal;
+use crate::calculus::{Integer, Literal};
 
 /// An argument or a result of an effect's constant. It is cheap to clone, and may be kept.
 ///
@@ -13,23 +13,19 @@ pub struct Value(pub(crate) Datum);
 impl Value {
     /// `{}`
     pub fn unit() -> Value {
-        Value(Datum::Unit)
+        Value(Datum::UNIT)
     }
 
     /// `None` also for an integer that does not fit.
     pub fn as_int(&self) -> Option<i64> {
-        match self.0.unfolded() {
-            Datum::Int(small) => Some(*small),
+        match self.0.unfolded().literal()? {
+            Literal::Int(Integer::Small(small)) => Some(small),
             _ => None,
         }
     }
 
     pub fn as_bool(&self) -> Option<bool> {
-        match self.0.unfolded() {
-            Datum::True => Some(true),
-            Datum::False => Some(false),
-            _ => None,
-        }
+        self.0.unfolded().as_truth()
     }
 
     pub fn as_text(&self) -> Option<&str> {
@@ -42,7 +38,7 @@ impl Value {
 
 impl From<i64> for Value {
     fn from(int: i64) -> Value {
-        Value(Datum::Int(int))
+        Value(int.into())
     }
 }
 

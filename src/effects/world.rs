@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Action, Branch, Call, Datum, Effect, Effects, Line, Value};
+use super::{Action, Arguments, Branch, Call, Datum, Effect, Effects, Line, Next, Value};
 use crate::calculus::{EffectId, Operation, Role, Term};
 use crate::support::Halt;
 
@@ -18,13 +18,24 @@ pub type Continuation = Rc<dyn Any>;
 
 /// The states of the effects that are listed before some effect.
 #[derive(Clone)]
-pub struct Checkpoint(SmallVec<[Rc<dyn Effect>; 3]>);
+pub struct Checkpoint(Rc<Saved>);
+
+struct Saved {
+    states: SmallVec<[Rc<dyn Effect>; 3]>,
+    entry: Rc<Plan>,
+}
 
 #[derive(Clone)]
 pub(super) struct Rest {
     continuation: Continuation,
     checkpoint: Checkpoint,
-    entry: Rc<Plan>,
+}
+
+impl Checkpoint {
+    #[inline(never)]
+    fn of<'a>(states: impl Iterator<Item = &'a Rc<dyn Effect>>, plan: &Rc<Plan>) -> Checkpoint {
+        Checkpoint(Rc::new(Saved { states: states.cloned().collect(), entry: plan.clone() }))
+    }
 }
 
 impl Branch {
@@ -49,6 +60,19 @@ impl From<Halt> for Fault {
     }
 }
 
+impl From<Box<Fault>> for Fault {
+    fn from(fault: Box<Fault>) -> Fault {
+        *fault
+    }
+}
+
+impl From<Halt> for Box<Fault> {
+    #[cold]
+    fn from(halt: Halt) -> Box<Fault> {
+        Box::new(halt.into())
+    }
+}
+
 #[derive(Clone)]
 pub enum Outcome {
     /// `[v]`, the value of a pure term, or a term that is stuck on a declared constant.
@@ -57,11 +81,6 @@ pub enum Outcome {
         word: &'static str,
         payload: Term,
     },
-}
-
-pub enum Performed {
-    Step(Action),
-    Jump(Continuation, Datum),
 }
 
 /// What stays the same throughout an entry.
@@ -79,6 +98,8 @@ pub struct World {
     /// In the order of the stack.
     states: Vec<Rc<dyn Effect>>,
     at_first_outcome: Option<Checkpoint>,
+    /// The latest checkpoint, for as long as the states are still those that it holds.
+    current: Option<Checkpoint>,
 }
 
 impl World {
@@ -98,6 +119,7 @@ impl World {
             plan: Rc::new(Plan { start: effects.clone(), places, choosers }),
             states,
             at_first_outcome: None,
+            current: None,
         }
     }
 
@@ -110,66 +132,78 @@ impl World {
         self.place(effect).map(drop)
     }
 
-    #[inline]
+    #[inline(always)]
     fn state(&mut self, place: usize) -> &mut dyn Effect {
+        self.current.take_if(|checkpoint| checkpoint.0.states.len() > place);
         dyn_clone::rc_make_mut(&mut self.states[place])
     }
 
-    /// `continuation` must be given if the role is `Control` or `Choice`.
-    #[inline]
+    /// `continuation` must be given if the operation takes control.
+    #[inline(always)]
     pub fn perform(
         &mut self,
         operation: &Operation,
-        arguments: &[Datum],
+        arguments: Arguments,
         continuation: Option<Continuation>,
         out: Sink,
-    ) -> Result<Performed, Fault> {
+    ) -> Result<Action, Box<Fault>> {
         let (place, shows_at_once) = self.place(operation.effect)?;
         if let Some(target) = &operation.target {
-            return self.jump(target.as_ref(), &arguments[0]);
+            return self
+                .jump(target.as_ref(), Call { operation, arguments: &arguments, rest: None }.datum(0));
         }
-        let rest = continuation.map(|continuation| Rest {
-            continuation,
-            checkpoint: self.save(place),
-            entry: self.plan.clone(),
-        });
-        let action = self.state(place).perform(Call { operation, arguments, rest: rest.as_ref() });
+        let call = Call { operation, arguments: &arguments, rest: None };
+        let action = match continuation {
+            None => self.state(place).perform(call),
+            Some(continuation) => {
+                let rest = Rest { continuation, checkpoint: self.save(place) };
+                self.state(place).perform(Call { rest: Some(&rest), ..call })
+            }
+        };
         if shows_at_once {
-            out(&self.state(place).take_output());
+            self.show(place, out);
         }
-        Ok(Performed::Step(action))
+        Ok(action)
     }
 
-    fn jump(&mut self, target: &dyn Any, result: &Datum) -> Result<Performed, Fault> {
+    #[inline(never)]
+    fn show(&mut self, place: usize, out: Sink) {
+        out(&self.state(place).take_output());
+    }
+
+    #[inline(never)]
+    fn jump(&mut self, target: &dyn Any, result: &Datum) -> Result<Action, Box<Fault>> {
         let rest = target
             .downcast_ref::<Rest>()
-            .filter(|rest| Rc::ptr_eq(&rest.entry, &self.plan))
+            .filter(|rest| Rc::ptr_eq(&rest.checkpoint.0.entry, &self.plan))
             .ok_or(Fault::Expired)?;
         self.undo(&rest.checkpoint, result);
-        Ok(Performed::Jump(rest.continuation.clone(), result.clone()))
+        Ok(Action(Next::Jump(Box::new((rest.continuation.clone(), result.clone())))))
     }
 
     /// For the step that has just been performed.
-    pub fn label(&self, operation: &Operation, arguments: &[Datum], action: &Action) -> Line {
+    pub fn label(&self, operation: &Operation, arguments: &Arguments, action: &Action) -> Line {
         let call = Call { operation, arguments, rest: None };
-        self.place(operation.effect)
-            .map(|(place, _)| self.states[place].label(call, action))
-            .unwrap_or_default()
+        let place = self.place(operation.effect).ok().filter(|_| operation.target.is_none());
+        place.map(|(place, _)| self.states[place].label(call, action)).unwrap_or_default()
     }
 
-    #[inline]
-    fn save(&self, place: usize) -> Checkpoint {
-        Checkpoint(self.states[..place].iter().cloned().collect())
+    #[inline(always)]
+    fn save(&mut self, place: usize) -> Checkpoint {
+        match &self.current {
+            Some(current) if current.0.states.len() == place => current.clone(),
+            _ => self.current.insert(Checkpoint::of(self.states[..place].iter(), &self.plan)).clone(),
+        }
     }
 
     /// What a handler of `effect` that is entered now will go back to.
-    pub fn checkpoint(&self, effect: EffectId) -> Result<Checkpoint, Fault> {
+    pub fn checkpoint(&mut self, effect: EffectId) -> Result<Checkpoint, Fault> {
         Ok(self.save(self.place(effect)?.0))
     }
 
     /// Goes back within one branch, carrying a value along.
     pub fn undo(&mut self, checkpoint: &Checkpoint, carried: &Datum) {
-        for (place, saved) in checkpoint.0.iter().enumerate() {
+        for (place, saved) in checkpoint.0.states.iter().enumerate() {
             if !Rc::ptr_eq(saved, &self.states[place]) {
                 let undone = std::mem::replace(&mut self.states[place], saved.clone());
                 self.state(place).outlast(undone.as_ref(), &Value(carried.clone()));
@@ -179,7 +213,7 @@ impl World {
 
     fn at_start(&self, place: usize) -> Checkpoint {
         let start = &self.plan.start;
-        Checkpoint(start.order[..place].iter().map(|effect| start.states[effect.0].clone()).collect())
+        Checkpoint::of(start.order[..place].iter().map(|effect| &start.states[effect.0]), &self.plan)
     }
 
     /// A signal of `effect` has met no handler.
@@ -191,31 +225,41 @@ impl World {
     /// A branch has ended with an outcome, which is printed next.
     pub fn reach_outcome(&mut self, out: Sink) {
         self.show_pending(out);
-        if let (None, Some(chooser)) = (&self.at_first_outcome, self.plan.choosers.last()) {
-            self.at_first_outcome = Some(self.save(*chooser));
+        if let (None, Some(chooser)) = (&self.at_first_outcome, self.plan.choosers.last().copied()) {
+            self.at_first_outcome = Some(self.save(chooser));
         }
     }
 
     fn show_pending(&mut self, out: Sink) {
         for place in 0..self.states.len() {
             if self.plan.start.description(self.plan.start.order[place]).writes {
-                out(&self.state(place).take_output());
+                self.show(place, out);
             }
         }
     }
 
     /// Resumes the newest alternative, if there is one.
-    #[inline]
+    #[inline(always)]
     pub fn backtrack(&mut self) -> Option<(Continuation, Datum)> {
-        let Branch { rest, computation } = (0..self.plan.choosers.len())
-            .find_map(|chooser| self.state(self.plan.choosers[chooser]).next_branch())?;
-        self.restore(rest.checkpoint);
-        Some((rest.continuation, computation))
+        for chooser in 0..self.plan.choosers.len() {
+            if let Some(Branch { rest, computation }) = self.state(self.plan.choosers[chooser]).next_branch()
+            {
+                self.restore(rest.checkpoint);
+                return Some((rest.continuation, computation));
+            }
+        }
+        None
     }
 
-    #[inline]
+    #[inline(always)]
     fn restore(&mut self, checkpoint: Checkpoint) {
-        self.states.iter_mut().zip(checkpoint.0).for_each(|(state, saved)| *state = saved);
+        if !self.current.as_ref().is_some_and(|current| Rc::ptr_eq(&current.0, &checkpoint.0)) {
+            self.states
+                .iter_mut()
+                .zip(&checkpoint.0.states)
+                .for_each(|(state, saved)| state.clone_from(saved));
+            self.current = Some(checkpoint);
+        }
     }
 
     /// No alternative is left. Of the states that each branch had for itself, the first outcome's are kept.

@@ -1,12 +1,12 @@
 //! Calls whose function is known only at run time, and what the roles of effects do to the stack.
 
-use super::execute::{Go, PROGRESS, Thread, enter};
-use super::instruction::{FINISH, LEAVE_HANDLER, Mode, apply_rest};
+use super::execute::{Go, PROGRESS, Pause, Thread};
+use super::instruction::{Address, BACKTRACK, FINISH, LEAVE_HANDLER, Mode, apply_rest};
 use super::program::SharedTerms;
 use crate::calculus::{EffectId, Kind, Meaning, Operation, Role};
-use crate::effects::{Datum, Fault, Next, Object, Outcome, Performed, Sink};
-use crate::support::Halt;
+use crate::effects::{Action, Arguments, Datum, Next, Object, Outcome, Sink};
 
+#[inline(always)]
 fn is_unfolding(argument: &Datum) -> bool {
     matches!(argument.object(), Some(Object::Unfolding))
 }
@@ -14,18 +14,40 @@ fn is_unfolding(argument: &Datum) -> bool {
 /// What an effect's constant leads to.
 enum Sequel {
     Apply(Datum, Mode),
-    Go(Go),
+    Go(Address),
 }
 
 impl Thread<'_> {
     /// Applies `function` to all that is in the current frame, and in `Run` mode runs the result.
-    pub(super) fn apply(
+    #[inline(always)]
+    pub(super) fn apply(&mut self, function: Datum, mode: Mode, shared: &mut SharedTerms, out: Sink) -> Go {
+        // The two common cases: a closure with just its arguments, and a recursive call that has waited.
+        let given = self.stack.frame();
+        let (start, data) = match function.object() {
+            Some(Object::Applied(_, arguments, Some(start))) if mode == Mode::Run && given.is_empty() => {
+                (*start, arguments)
+            }
+            Some(Object::Closure(template, captured))
+                if template.arity == given.len()
+                    && (template.arity > 0 || mode == Mode::Run)
+                    && !given.iter().any(is_unfolding) =>
+            {
+                (self.enter(template, mode), captured)
+            }
+            _ => return self.apply_anything(function, mode, shared, out),
+        };
+        self.stack.push_all(data);
+        self.count_call().map(|()| start)
+    }
+
+    #[inline(never)]
+    fn apply_anything(
         &mut self,
         mut function: Datum,
         mut mode: Mode,
         shared: &mut SharedTerms,
         out: Sink,
-    ) -> Result<Go, Fault> {
+    ) -> Go {
         loop {
             self.count_call()?;
             let arguments = self.stack.frame();
@@ -38,13 +60,14 @@ impl Thread<'_> {
                     }
                     continue;
                 }
-                (_, None) if mode == Mode::Compute => return Ok(Go::At(self.stack.return_with(function))),
+                (_, None) if mode == Mode::Compute => return Ok(self.stack.return_with(function)),
                 (Some(object @ (Object::Applied(..) | Object::Named(..) | Object::Folded(..))), _) => object,
                 (_, Some(first)) if is_unfolding(first) => {
                     self.take_argument();
                     continue;
                 }
-                (object, _) => object.expect(PROGRESS),
+                (Some(object @ (Object::Closure(..) | Object::Record(_))), _) => object,
+                _ => return Ok(self.stack.return_with(function.returned().expect(PROGRESS))),
             };
             function = match object {
                 Object::Closure(template, captured) => {
@@ -65,14 +88,13 @@ impl Thread<'_> {
                             self.postpone_arguments(taken, mode)?;
                             mode = Mode::Compute;
                         }
-                        self.stack.slots.extend_from_slice(captured);
-                        return Ok(enter(template, mode));
+                        self.stack.push_all(captured);
+                        return Ok(self.enter(template, mode));
                     }
                 }
-                Object::Returned(result) => return Ok(Go::At(self.stack.return_with(result.clone()))),
-                Object::Applied(head, earlier) => {
+                Object::Applied(head, earlier, _) => {
                     let later = arguments.len();
-                    self.stack.slots.extend_from_slice(earlier);
+                    self.stack.push_all(earlier);
                     if later > 0 {
                         self.stack.slots[self.stack.base..].rotate_left(later);
                     }
@@ -112,13 +134,15 @@ impl Thread<'_> {
                                 self.stack.slots.insert(self.stack.base, itself);
                                 body
                             }
-                            (Meaning::Effect(operation), Mode::Run) => match self.perform(operation, out)? {
-                                Sequel::Apply(next, next_mode) => {
-                                    mode = next_mode;
-                                    next
+                            (Meaning::Effect(operation), Mode::Run) => {
+                                match self.perform_on_frame(operation, out)? {
+                                    Sequel::Apply(next, next_mode) => {
+                                        mode = next_mode;
+                                        next
+                                    }
+                                    Sequel::Go(go) => return Ok(go),
                                 }
-                                Sequel::Go(go) => return Ok(go),
-                            },
+                            }
                             _ => self.applied(function.clone(), self.stack.frame().len()),
                         }
                     }
@@ -138,7 +162,7 @@ impl Thread<'_> {
         if count == 0 {
             return function;
         }
-        let applied = Object::Applied(function, self.stack.frame()[..count].iter().cloned().collect());
+        let applied = Object::Applied(function, self.stack.frame()[..count].iter().cloned().collect(), None);
         self.stack.replace_frame(self.stack.base + count);
         applied.into()
     }
@@ -156,18 +180,13 @@ impl Thread<'_> {
     }
 
     /// Keeps the first `kept` arguments for a new frame, and the others for its result.
-    fn postpone_arguments(&mut self, kept: usize, mode: Mode) -> Result<(), Halt> {
+    fn postpone_arguments(&mut self, kept: usize, mode: Mode) -> Go<()> {
         self.stack.slots[self.stack.base..].rotate_left(kept);
         self.stack.open_frame(self.stack.slots.len() - kept, apply_rest(mode))
     }
 
     /// The value, or else where to go to compute it and then apply it.
-    fn shared_value(
-        &mut self,
-        number: u32,
-        mode: Mode,
-        shared: &SharedTerms,
-    ) -> Result<Result<Datum, Go>, Halt> {
+    fn shared_value(&mut self, number: u32, mode: Mode, shared: &SharedTerms) -> Go<Result<Datum, Address>> {
         if let Some(value) = &shared.terms[number as usize].value {
             return Ok(Ok(value.clone()));
         }
@@ -175,45 +194,52 @@ impl Thread<'_> {
         self.compute_shared(number, shared).map(Err)
     }
 
-    fn perform(&mut self, operation: &Operation, out: Sink) -> Result<Sequel, Fault> {
+    fn perform_on_frame(&mut self, operation: &Operation, out: Sink) -> Go<Sequel> {
         let continuation = match operation.role {
             Role::Operation => None,
             Role::Control | Role::Choice => Some(self.stack.capture()),
-            Role::Failure => return self.world.require(operation.effect).map(|()| Sequel::Go(Go::Backtrack)),
+            Role::Failure => {
+                return Ok(self.world.require(operation.effect).map(|()| Sequel::Go(BACKTRACK))?);
+            }
             Role::Signal { outcome } => return self.signal(operation.effect, outcome),
             Role::Handler { .. } => {
                 let body = self.stack.get(operation.type_parameters as u32).clone();
                 self.stack.push(Object::Checkpoint(self.world.checkpoint(operation.effect)?).into());
-                self.stack.push(Datum::Int(operation.effect.0 as i64));
+                self.stack.push((operation.effect.0 as i64).into());
                 self.stack.open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
                 return Ok(Sequel::Apply(body, Mode::Run));
             }
         };
-        let performed = self.world.perform(operation, self.stack.frame(), continuation, out)?;
+        let action = self.world.perform(
+            operation,
+            Arguments::in_order(operation, self.stack.frame()),
+            continuation,
+            out,
+        )?;
         self.stack.truncate(self.stack.base);
-        let (function, mode) = self.follow(performed);
+        let (function, mode) = self.follow(action);
         Ok(Sequel::Apply(function, mode))
     }
 
     /// What to apply next, after an operation has left the current frame empty.
-    pub(super) fn follow(&mut self, performed: Performed) -> (Datum, Mode) {
-        match performed {
-            Performed::Jump(continuation, result) => {
+    pub(super) fn follow(&mut self, action: Action) -> (Datum, Mode) {
+        match action.0 {
+            Next::Give(result) => (result, Mode::Compute),
+            Next::Run(computation) => (computation, Mode::Run),
+            Next::Apply(call) => {
+                let (function, argument) = *call;
+                self.stack.push(argument);
+                (function, Mode::Run)
+            }
+            Next::Jump(jump) => {
+                let (continuation, result) = *jump;
                 self.stack.resume(continuation);
                 (result, Mode::Compute)
             }
-            Performed::Step(action) => match action.0 {
-                Next::Give(result) => (result, Mode::Compute),
-                Next::Run(computation) => (computation, Mode::Run),
-                Next::Apply(function, argument) => {
-                    self.stack.push(argument);
-                    (function, Mode::Run)
-                }
-            },
         }
     }
 
-    fn signal(&mut self, effect: EffectId, word: &'static str) -> Result<Sequel, Fault> {
+    fn signal(&mut self, effect: EffectId, word: &'static str) -> Go<Sequel> {
         let mut payload = self.stack.pop();
         if payload.unfolded().literal().is_some() {
             payload = payload.unfolded().clone();
@@ -223,9 +249,9 @@ impl Thread<'_> {
                 (FINISH, _) => {
                     self.world.undo_all(effect, &payload)?;
                     let payload = payload.quote(self.meter)?;
-                    return Ok(Sequel::Go(Go::Outcome(Box::new(Outcome::Signalled { word, payload }))));
+                    return Ok(Sequel::Go(self.pause(Pause::Outcome(Outcome::Signalled { word, payload }))));
                 }
-                (LEAVE_HANDLER, [.., handler, saved, Datum::Int(own)]) if *own == effect.0 as i64 => {
+                (LEAVE_HANDLER, [.., handler, saved, own]) if own.as_small() == Some(effect.0 as i64) => {
                     let Some(Object::Checkpoint(checkpoint)) = saved.object() else {
                         unreachable!("{PROGRESS}")
                     };

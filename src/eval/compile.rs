@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::instruction::{Address, Arms, CallSite, Instruction, Mode, Slot};
+use super::instruction::{Address, Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
+use super::operate::Comparison;
 use super::program::{Program, parameters_and_body, template};
-use crate::calculus::{Arm, Integer, Kind, Literal, Role, Term, Type, Variable, Written};
+use crate::calculus::{Arm, EffectId, Kind, Operator, Role, Term, Type, Variable, Written};
 use crate::effects::{Datum, Object, Template};
 use crate::support::{Halt, Meter, deep};
 
@@ -52,11 +53,16 @@ struct Compiler<'a> {
 
 type Compiled<T = Slot> = Result<T, Halt>;
 
-fn word(term: &Term) -> Option<i64> {
-    match term.as_literal()? {
-        Literal::Int(Integer::Small(small)) => Some(*small),
-        _ => None,
-    }
+fn failure(term: &Term) -> Option<EffectId> {
+    term.as_operation()
+        .filter(|(_, operation, _)| operation.role == Role::Failure)
+        .map(|(_, operation, _)| operation.effect)
+}
+
+/// Whether a small term calls nothing, and so must end.
+fn is_arithmetic(term: &Term) -> bool {
+    term.size() < 64
+        && !term.any(|part| !matches!(part.kind(), Kind::Var(_) | Kind::Literal(_) | Kind::Operate(..)))
 }
 
 impl Compiler<'_> {
@@ -84,6 +90,9 @@ impl Compiler<'_> {
             (Kind::Ascribe(inner, ..), _) => self.term(inner, place),
             (Kind::If(test, yes, no), _) => self.conditional(test, yes, no, place),
             (Kind::Case(subject, arms), _) => self.case(subject, arms, place),
+            (Kind::Constant(_), Mode::Run) if failure(term).is_some() => {
+                Ok(self.push(Instruction::Backtrack(failure(term))))
+            }
             (Kind::Apply(..) | Kind::TypeApply(..), _) => self.application(term, place),
             _ => self.value(term).map(|slot| self.deliver(slot, place)),
         })
@@ -114,13 +123,18 @@ impl Compiler<'_> {
                 fields.try_map(|field| self.term(field, OPERAND))?.items.into(),
             ),
             Kind::Project(record, label) => Instruction::Project(self.term(record, OPERAND)?, label.clone()),
-            Kind::Operate(operator, left, right) => match (*operator, self.term(left, OPERAND)?, word(right))
-            {
-                (operator, left, Some(right)) => Instruction::OperateOnWord { operator, left, right },
-                (operator, left, None) => {
-                    Instruction::Operate { operator, left, right: self.term(right, OPERAND)? }
+            Kind::Operate(operator, left, right) => {
+                let (operator, left) = (*operator, self.term(left, OPERAND)?);
+                match (operator, right.as_literal().cloned().map(Datum::from)) {
+                    (Operator::Add, Some(right)) => Instruction::AddConstant(left, right),
+                    (Operator::Subtract, Some(right)) => Instruction::SubtractConstant(left, right),
+                    (_, Some(right)) => Instruction::OperateOnConstant { operator, left, right },
+                    (Operator::Add, None) => Instruction::Add(left, self.term(right, OPERAND)?),
+                    (Operator::Subtract, None) => Instruction::Subtract(left, self.term(right, OPERAND)?),
+                    (Operator::Multiply, None) => Instruction::Multiply(left, self.term(right, OPERAND)?),
+                    (_, None) => Instruction::Operate { operator, left, right: self.term(right, OPERAND)? },
                 }
-            },
+            }
             Kind::Tag(tag, payload) => Instruction::Tag(self.term(payload, OPERAND)?, tag.clone()),
             Kind::Fold(ty, inner) => {
                 let inner = self.term(inner, OPERAND)?;
@@ -150,9 +164,7 @@ impl Compiler<'_> {
     /// Does with a value what its place asks for.
     fn deliver(&mut self, slot: Slot, Place { mode, is_tail }: Place) -> Slot {
         match (mode, is_tail) {
-            (Mode::Run, _) => {
-                self.push(Instruction::Apply(slot, CallSite { arguments: Box::new([]), mode, is_tail }))
-            }
+            (Mode::Run, _) => self.push(Instruction::Apply(slot, CallSite::new(Box::new([]), mode, is_tail))),
             (Mode::Compute, true) => self.push(Instruction::Return(slot)),
             (Mode::Compute, false) => slot,
         }
@@ -164,33 +176,57 @@ impl Compiler<'_> {
             spine.push(head);
             head = function;
         }
-        let known = self.known_function(head, mode).filter(|template| template.arity == spine.len());
-        let operation = match (head.kind(), term.as_operation()) {
-            (Kind::Constant(constant), Some((_, operation, 0)))
-                if mode == Mode::Run && operation.role == Role::Operation =>
-            {
-                Some(constant.clone())
-            }
-            _ => None,
-        };
-        let function = if known.is_none() && operation.is_none() { self.term(head, OPERAND)? } else { 0 };
-        let arguments = spine.iter().rev().map(|call| match call.kind() {
-            Kind::TypeApply(_, ty, written) => Ok(self.ty(ty, *written)),
-            apply => self.term(apply.child(1).map_or(call, |(argument, _)| argument), OPERAND),
-        });
-        let site = CallSite { arguments: arguments.collect::<Compiled<_>>()?, mode, is_tail };
-        Ok(self.push(match (known, operation) {
-            (Some(template), _) => Instruction::Call(template, site),
-            (_, Some(constant)) => Instruction::Perform(constant, site),
-            _ => Instruction::Apply(function, site),
+        spine.reverse();
+        if let (Kind::Constant(constant), Some((_, operation, 0)), Mode::Run) =
+            (head.kind(), term.as_operation(), mode)
+            && (operation.role == Role::Operation || operation.takes_control() && is_tail)
+        {
+            let (types, terms) = spine.split_at(operation.type_parameters);
+            let ty = match types.first().map(|call| call.kind()) {
+                Some(Kind::TypeApply(_, ty, written)) if ty.loose() > 0 => {
+                    TypeArgument::In(self.ty(ty, *written))
+                }
+                Some(Kind::TypeApply(_, ty, written)) => {
+                    TypeArgument::Closed(Object::Type(ty.clone(), *written).into())
+                }
+                _ => TypeArgument::Closed(Datum::UNIT),
+            };
+            let site = CallSite::new(self.arguments(terms)?, mode, is_tail);
+            return Ok(self.push(Instruction::Perform(Box::new((constant.clone(), ty, site)))));
+        }
+        let known = self.known_function(head).filter(|template| template.arity == spine.len());
+        if mode == Mode::Compute && matches!(head.kind(), Kind::Defined(definition) if definition.recursive) {
+            let arguments = self.arguments(&spine)?;
+            let suspended = self.push(Instruction::Suspend(
+                Object::Named(head.clone(), Default::default()).into(),
+                known,
+                arguments,
+            ));
+            return Ok(self.deliver(suspended, Place { mode, is_tail }));
+        }
+        let function = if known.is_none() { self.term(head, OPERAND)? } else { 0 };
+        let (start, mut site) = (self.height, CallSite::new(self.arguments(&spine)?, mode, is_tail));
+        if site.arguments.iter().copied().take((self.height - start) as usize).eq(start..self.height) {
+            (site.on_top, self.height) = ((self.height - start) as usize, start);
+        }
+        Ok(self.push(match known {
+            Some(template) => Instruction::Call(template, site),
+            None => Instruction::Apply(function, site),
         }))
     }
 
-    /// A recursive definition unfolds only in an evaluation context.
-    fn known_function(&mut self, head: &Term, mode: Mode) -> Option<Rc<Template>> {
+    fn arguments(&mut self, calls: &[&Term]) -> Compiled<Box<[Slot]>> {
+        let argument = |call: &&Term| match call.kind() {
+            Kind::TypeApply(_, ty, written) => Ok(self.ty(ty, *written)),
+            apply => self.term(apply.child(1).map_or(call, |(argument, _)| argument), OPERAND),
+        };
+        calls.iter().map(argument).collect()
+    }
+
+    fn known_function(&mut self, head: &Term) -> Option<Rc<Template>> {
         let Kind::Defined(definition) = head.kind() else { return None };
         let is_function = matches!(definition.body.kind(), Kind::Lambda { .. } | Kind::TypeLambda { .. });
-        if !is_function || definition.recursive && mode == Mode::Compute {
+        if !is_function {
             return None;
         }
         let number = self.program.shared.of_definition(head, definition);
@@ -201,15 +237,45 @@ impl Compiler<'_> {
     }
 
     fn conditional(&mut self, test: &Term, yes: &Term, no: &Term, place: Place) -> Compiled {
+        let (start, mut jumps, mut exits) = (self.height, Vec::new(), Vec::new());
+        self.test(test, &mut jumps)?;
+        let result = self.term(yes, place)?;
+        self.end_branch(result, start, place, &mut exits);
+        // Each test leaves the slots of its operands behind.
+        if let [(only, height)] = jumps[..] {
+            self.land(only);
+            self.height = height;
+        } else {
+            jumps.into_iter().for_each(|(jump, _)| self.land(jump));
+            if place.mode == Mode::Compute || failure(no).is_none() {
+                self.emit(Instruction::Discard { height: start });
+            }
+        }
+        let result = self.term(no, place)?;
+        self.end_branch(result, start, place, &mut exits);
+        Ok(self.merge(exits))
+    }
+
+    /// Goes on if the test holds. `jumps` gains those that are taken otherwise, each with its height.
+    fn test(&mut self, test: &Term, jumps: &mut Vec<(usize, Slot)>) -> Compiled<()> {
         let target = 0;
         let jump = match test.kind() {
+            // Nothing shows whether such a right operand was computed.
+            Kind::Operate(Operator::And, left, right) if is_arithmetic(right) => {
+                deep(|| self.test(left, jumps))?;
+                return self.test(right, jumps);
+            }
             Kind::Operate(operator, left, right) if operator.is_comparison() => {
-                match (*operator, self.term(left, OPERAND)?, word(right)) {
-                    (operator, left, Some(right)) => {
-                        Instruction::JumpUnlessHoldsOfWord { operator, left, right, target }
-                    }
-                    (operator, left, None) => Instruction::JumpUnlessHolds {
-                        operator,
+                let (comparison, left) = (Comparison::new(*operator), self.term(left, OPERAND)?);
+                match right.as_literal() {
+                    Some(right) => Instruction::JumpUnlessHoldsOfConstant {
+                        comparison,
+                        left,
+                        right: right.clone().into(),
+                        target,
+                    },
+                    None => Instruction::JumpUnlessHolds {
+                        comparison,
                         left,
                         right: self.term(right, OPERAND)?,
                         target,
@@ -218,13 +284,8 @@ impl Compiler<'_> {
             }
             _ => Instruction::JumpUnless { test: self.term(test, OPERAND)?, target },
         };
-        let (jump, height, mut exits) = (self.emit(jump), self.height, Vec::new());
-        let result = self.term(yes, place)?;
-        self.end_branch(result, height, place, &mut exits);
-        self.land(jump);
-        let result = self.term(no, place)?;
-        self.end_branch(result, height, place, &mut exits);
-        Ok(self.merge(exits))
+        jumps.push((self.emit(jump), self.height));
+        Ok(())
     }
 
     fn case(&mut self, subject: &Term, arms: &[Arm], place: Place) -> Compiled {
@@ -270,7 +331,7 @@ impl Compiler<'_> {
         if let Jump(target)
         | JumpUnless { target, .. }
         | JumpUnlessHolds { target, .. }
-        | JumpUnlessHoldsOfWord { target, .. } = &mut self.program.code[jump]
+        | JumpUnlessHoldsOfConstant { target, .. } = &mut self.program.code[jump]
         {
             *target = here;
         }

@@ -2,30 +2,35 @@
 
 use std::rc::Rc;
 
-use super::instruction::{Address, CallSite, Instruction, Mode, REMEMBER, Slot};
+use super::instruction::{
+    Address, BACKTRACK, CallSite, Instruction, Mode, PAUSE, REMEMBER, Slot, TypeArgument,
+};
+use super::operate::{holds, operate};
 use super::program::{Program, SharedTerms, thunk};
 use super::stack::Stack;
-use crate::calculus::{Constant, Fields, Kind, Operator, Term, Type, TypeKind, Written};
-use crate::effects::{Datum, Fault, Next, Object, Outcome, Performed, Sink, Template, World};
-use crate::support::{Halt, Limit, Meter};
+use crate::calculus::Operator::{Add, Multiply, Subtract};
+use crate::calculus::{Constant, Fields, Kind, Term, Type, TypeKind, Written};
+use crate::effects::{Action, Arguments, Datum, Fault, Next, Object, Outcome, Sink, Template, World};
+use crate::support::{Limit, Meter};
 
 pub struct Thread<'a> {
     pub world: World,
     pub(super) stack: Stack,
     pub(super) meter: &'a Meter,
-    entry: Rc<Template>,
+    /// Why the loop is to be left, when it goes to `PAUSE`.
+    pub(super) pause: Option<Pause>,
     mode: Mode,
     calls_until_poll: usize,
 }
 
-/// Where to go on.
-pub(super) enum Go {
-    At(Address),
+pub(super) enum Pause {
     /// The frame is ready, but the code is not.
     Compile(Rc<Template>, Mode),
-    Backtrack,
-    Outcome(Box<Outcome>),
+    Outcome(Outcome),
 }
+
+/// Where to go on. The fault is boxed so that this fits in registers.
+pub(super) type Go<T = Address> = Result<T, Box<Fault>>;
 
 pub(super) const PROGRESS: &str = "a well-typed term does not get stuck";
 
@@ -33,31 +38,31 @@ impl<'a> Thread<'a> {
     pub fn new(term: &Term, is_computation: bool, world: World, meter: &'a Meter) -> Self {
         let (stack, mode) =
             (Stack::new(meter.bound(Limit::Depth)), if is_computation { Mode::Run } else { Mode::Compute });
-        Thread { world, stack, meter, entry: thunk(term), mode, calls_until_poll: Meter::POLL_EVERY }
+        Thread {
+            world,
+            stack,
+            meter,
+            pause: Some(Pause::Compile(thunk(term), mode)),
+            mode,
+            calls_until_poll: Meter::POLL_EVERY,
+        }
     }
 
-    pub fn next_outcome(
-        &mut self,
-        has_begun: bool,
-        program: &mut Program,
-        out: Sink,
-    ) -> Result<Option<Outcome>, Fault> {
-        let mut go = if has_begun { Go::Backtrack } else { Go::Compile(self.entry.clone(), self.mode) };
+    pub fn next_outcome(&mut self, program: &mut Program, out: Sink) -> Result<Option<Outcome>, Fault> {
+        let mut next = if self.pause.is_some() { PAUSE } else { BACKTRACK };
         loop {
-            go = match go {
-                Go::At(address) => self.execute(address, &program.code, &mut program.shared, out)?,
-                Go::Compile(template, mode) => Go::At(program.compile(&template, mode, self.meter)?),
-                Go::Backtrack => {
-                    let Some((continuation, computation)) = self.world.backtrack() else {
-                        self.world.exhaust(out);
-                        return Ok(None);
-                    };
-                    self.stack.resume(continuation);
-                    self.apply(computation, Mode::Run, &mut program.shared, out)?
+            self.execute(next, &program.code, &mut program.shared, out)?;
+            match self.pause.take() {
+                Some(Pause::Compile(template, mode)) => {
+                    next = program.compile(&template, mode, self.meter)?
                 }
-                Go::Outcome(outcome) => {
+                Some(Pause::Outcome(outcome)) => {
                     self.world.reach_outcome(out);
-                    return Ok(Some(*outcome));
+                    return Ok(Some(outcome));
+                }
+                None => {
+                    self.world.exhaust(out);
+                    return Ok(None);
                 }
             }
         }
@@ -69,51 +74,49 @@ impl<'a> Thread<'a> {
         code: &[Instruction],
         shared: &mut SharedTerms,
         out: Sink,
-    ) -> Result<Go, Fault> {
+    ) -> Go<()> {
         loop {
             let instruction = &code[next as usize];
             next += 1;
             let stack = &mut self.stack;
-            // An arm either pushes its result and continues, or says where to go.
-            let go = match instruction {
-                Instruction::Constant(datum) => {
-                    stack.push(datum.clone());
-                    continue;
-                }
+            match instruction {
+                Instruction::Constant(datum) => stack.push(datum.clone()),
                 Instruction::Operate { operator, left, right } => {
                     stack.push(operate(*operator, stack.get(*left), stack.get(*right), self.meter)?);
-                    continue;
                 }
-                Instruction::OperateOnWord { operator, left, right } => {
-                    stack.push(operate_on_word(*operator, stack.get(*left), *right, self.meter)?);
-                    continue;
+                Instruction::OperateOnConstant { operator, left, right } => {
+                    stack.push(operate(*operator, stack.get(*left), right, self.meter)?);
                 }
-                Instruction::Jump(target) => {
-                    next = *target;
-                    continue;
+                Instruction::Add(left, right) => {
+                    stack.push(operate(Add, stack.get(*left), stack.get(*right), self.meter)?)
                 }
+                Instruction::Subtract(left, right) => {
+                    stack.push(operate(Subtract, stack.get(*left), stack.get(*right), self.meter)?)
+                }
+                Instruction::Multiply(left, right) => {
+                    stack.push(operate(Multiply, stack.get(*left), stack.get(*right), self.meter)?)
+                }
+                Instruction::AddConstant(left, right) => {
+                    stack.push(operate(Add, stack.get(*left), right, self.meter)?)
+                }
+                Instruction::SubtractConstant(left, right) => {
+                    stack.push(operate(Subtract, stack.get(*left), right, self.meter)?)
+                }
+                Instruction::Jump(target) => next = *target,
                 Instruction::JumpUnless { test, target } => {
-                    next = if matches!(stack.get(*test).unfolded(), Datum::True) { next } else { *target };
-                    continue;
+                    if stack.get(*test).unfolded().as_truth() != Some(true) {
+                        next = *target;
+                    }
                 }
-                Instruction::JumpUnlessHolds { operator, left, right, target } => {
-                    let holds = match stack.get(*right) {
-                        Datum::Int(right) => holds_of_word(*operator, stack.get(*left), *right, self.meter)?,
-                        right => matches!(
-                            operate_slowly(*operator, stack.get(*left), right, self.meter)?,
-                            Datum::True
-                        ),
-                    };
-                    next = if holds { next } else { *target };
-                    continue;
+                Instruction::JumpUnlessHolds { comparison, left, right, target } => {
+                    if !holds(*comparison, stack.get(*left), stack.get(*right), self.meter)? {
+                        next = *target;
+                    }
                 }
-                Instruction::JumpUnlessHoldsOfWord { operator, left, right, target } => {
-                    next = if holds_of_word(*operator, stack.get(*left), *right, self.meter)? {
-                        next
-                    } else {
-                        *target
-                    };
-                    continue;
+                Instruction::JumpUnlessHoldsOfConstant { comparison, left, right, target } => {
+                    if !holds(*comparison, stack.get(*left), right, self.meter)? {
+                        next = *target;
+                    }
                 }
                 Instruction::Case(subject, arms) => {
                     let Some(Object::Tagged(tag, payload)) = stack.get(*subject).unfolded().object() else {
@@ -121,110 +124,133 @@ impl<'a> Thread<'a> {
                     };
                     next = arms.tagged.get(tag).copied().or(arms.otherwise).expect(PROGRESS);
                     stack.push(payload.clone());
-                    continue;
                 }
+                Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
                 Instruction::Merge { result, height } => {
                     let result = stack.get(*result).clone();
                     stack.truncate(stack.base + *height as usize);
                     stack.push(result);
-                    continue;
                 }
-                Instruction::Return(result) => {
-                    next = stack.return_with(stack.get(*result).clone());
-                    continue;
-                }
+                Instruction::Return(result) => next = stack.return_with(stack.get(*result).clone()),
                 Instruction::Call(template, site) => {
                     stack.begin_call(site, next)?;
                     self.count_call()?;
-                    let Some(start) = template.code[site.mode as usize].get() else {
-                        return Ok(Go::Compile(template.clone(), site.mode));
-                    };
-                    next = start;
-                    continue;
+                    next = self.enter(template, site.mode);
                 }
                 Instruction::Apply(function, site) => {
                     let function = stack.get(*function).clone();
                     stack.begin_call(site, next)?;
-                    self.apply(function, site.mode, shared, out)?
+                    next = self.apply(function, site.mode, shared, out)?;
                 }
-                Instruction::Perform(constant, site) => {
-                    self.perform_directly(constant, site, next, shared, out)?
+                Instruction::Perform(call) => {
+                    next = self.perform(&call.0, &call.1, &call.2, next, shared, out)?
+                }
+                Instruction::Backtrack(failing) => {
+                    failing.map_or(Ok(()), |effect| self.world.require(effect))?;
+                    let Some((continuation, computation)) = self.world.backtrack() else { return Ok(()) };
+                    stack.resume(continuation);
+                    next = self.apply(computation, Mode::Run, shared, out)?;
                 }
                 Instruction::Project(record, label) => match stack.get(*record).unfolded().object() {
-                    Some(Object::Record(fields)) => {
-                        stack.push(fields.get(label).expect(PROGRESS).clone());
-                        continue;
+                    Some(Object::Record(fields)) => stack.push(fields.get(label).expect(PROGRESS).clone()),
+                    _ => {
+                        next =
+                            self.take_apart(*record, Object::Projection(label.clone()), next, shared, out)?
                     }
-                    _ => self.take_apart(*record, Object::Projection(label.clone()), next, shared, out)?,
                 },
                 Instruction::Unfold(folded) => match stack.get(*folded).object() {
-                    Some(Object::Folded(_, inner)) => {
-                        stack.push(inner.clone());
-                        continue;
-                    }
-                    _ => self.take_apart(*folded, Object::Unfolding, next, shared, out)?,
+                    Some(Object::Folded(_, inner)) => stack.push(inner.clone()),
+                    _ => next = self.take_apart(*folded, Object::Unfolding, next, shared, out)?,
                 },
                 Instruction::Shared(number) => match &shared.terms[*number as usize].value {
-                    Some(value) => {
-                        stack.push(value.clone());
-                        continue;
-                    }
+                    Some(value) => stack.push(value.clone()),
                     None => {
                         stack.open_frame(stack.slots.len(), next)?;
-                        self.compute_shared(*number, shared)?
+                        next = self.compute_shared(*number, shared)?;
                     }
                 },
                 Instruction::Remember => {
-                    let (value, Datum::Int(number)) = (stack.pop(), stack.pop()) else {
-                        unreachable!("{PROGRESS}")
-                    };
+                    let (value, number) = (stack.pop(), stack.pop().as_small().expect(PROGRESS));
                     shared.terms[number as usize].value = Some(value.clone());
-                    Go::At(stack.return_with(value))
+                    next = stack.return_with(value);
                 }
                 Instruction::ApplyRest(mode) => {
                     let function = stack.pop();
-                    self.apply(function, *mode, shared, out)?
+                    next = self.apply(function, *mode, shared, out)?;
                 }
                 Instruction::LeaveHandler => {
                     let result = stack.pop();
-                    Go::At(stack.return_with(result))
+                    next = stack.return_with(result);
                 }
-                Instruction::Finish => {
-                    let result = stack.pop().quote(self.meter)?;
-                    let result =
-                        if self.mode == Mode::Run { Term::new(Kind::Return(result)) } else { result };
-                    Go::Outcome(Box::new(Outcome::Final(result)))
+                Instruction::Finish => next = self.finish()?,
+                Instruction::Pause => return Ok(()),
+                Instruction::Record(labels, fields) => {
+                    let items = fields.iter().map(|field| stack.get(*field).clone()).collect();
+                    stack.push(Object::Record(Fields { labels: labels.clone(), items }).into());
                 }
-                building => {
-                    stack.push(build(building, stack));
-                    continue;
+                Instruction::Tag(payload, tag) => {
+                    stack.push(Datum::built(|| Object::Tagged(tag.clone(), stack.get(*payload).clone())))
                 }
-            };
-            match go {
-                Go::At(address) => next = address,
-                elsewhere => return Ok(elsewhere),
+                Instruction::Wrap(result) => stack.push(stack.get(*result).wrapped()),
+                Instruction::Fold { ty, inner } => stack
+                    .push(Datum::built(|| Object::Folded(stack.get(*ty).clone(), stack.get(*inner).clone()))),
+                Instruction::Close(template, captured) => {
+                    stack.push(Datum::built(|| Object::Closure(template.clone(), stack.copies(captured))))
+                }
+                Instruction::Suspend(name, function, arguments) => {
+                    let start =
+                        function.as_ref().and_then(|template| template.code[Mode::Run as usize].get());
+                    stack
+                        .push(Datum::built(|| Object::Applied(name.clone(), stack.copies(arguments), start)));
+                }
+                Instruction::Instantiate(written, ty, loose) => {
+                    stack.push(instantiate(*written, ty, loose, stack))
+                }
             }
         }
     }
 
     /// Every loop goes through a call, so this is where the meter is consulted.
     #[inline(always)]
-    pub(super) fn count_call(&mut self) -> Result<(), Halt> {
+    pub(super) fn count_call(&mut self) -> Go<()> {
         self.calls_until_poll -= 1;
-        if self.calls_until_poll == 0 {
-            self.calls_until_poll = Meter::POLL_EVERY;
-            self.meter.spend(Meter::POLL_EVERY, 0)?;
-        }
-        Ok(())
+        if self.calls_until_poll == 0 { self.poll() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Go<()> {
+        self.calls_until_poll = Meter::POLL_EVERY;
+        Ok(self.meter.spend(Meter::POLL_EVERY, 0)?)
+    }
+
+    #[inline(always)]
+    pub(super) fn enter(&mut self, template: &Rc<Template>, mode: Mode) -> Address {
+        template.code[mode as usize]
+            .get()
+            .unwrap_or_else(|| self.pause(Pause::Compile(template.clone(), mode)))
+    }
+
+    #[cold]
+    pub(super) fn pause(&mut self, reason: Pause) -> Address {
+        self.pause = Some(reason);
+        PAUSE
+    }
+
+    #[cold]
+    fn finish(&mut self) -> Go {
+        let result = self.stack.pop().quote(self.meter)?;
+        let result = if self.mode == Mode::Run { Term::new(Kind::Return(result)) } else { result };
+        Ok(self.pause(Pause::Outcome(Outcome::Final(result))))
     }
 
     /// Computes a shared term in the current frame, which must be empty.
-    pub(super) fn compute_shared(&mut self, number: u32, shared: &SharedTerms) -> Result<Go, Halt> {
-        self.stack.push(Datum::Int(number.into()));
+    pub(super) fn compute_shared(&mut self, number: u32, shared: &SharedTerms) -> Go {
+        self.stack.push(i64::from(number).into());
         self.stack.open_frame(self.stack.slots.len(), REMEMBER)?;
-        Ok(enter(&shared.terms[number as usize].thunk, Mode::Compute))
+        Ok(self.enter(&shared.terms[number as usize].thunk, Mode::Compute))
     }
 
+    #[cold]
     fn take_apart(
         &mut self,
         value: Slot,
@@ -232,69 +258,60 @@ impl<'a> Thread<'a> {
         next: Address,
         shared: &mut SharedTerms,
         out: Sink,
-    ) -> Result<Go, Fault> {
+    ) -> Go {
         let value = self.stack.get(value).clone();
         self.stack.open_frame(self.stack.slots.len(), next)?;
         self.stack.push(how.into());
         self.apply(value, Mode::Compute, shared, out)
     }
 
-    /// An operation that just gives a result needs no frame.
+    /// The effect reads the arguments where they are, and one that just gives a result needs no frame.
     #[inline(always)]
-    fn perform_directly(
+    fn perform(
         &mut self,
         constant: &Constant,
+        ty: &TypeArgument,
         site: &CallSite,
         next: Address,
         shared: &mut SharedTerms,
         out: Sink,
-    ) -> Result<Go, Fault> {
+    ) -> Go {
         let (stack, operation) = (&mut self.stack, constant.operation().expect(PROGRESS));
-        let start = stack.slots.len();
-        stack.push_copies(&site.arguments);
-        let performed = self.world.perform(operation, &stack.slots[start..], None, out)?;
-        stack.truncate(start);
-        match performed {
-            Performed::Step(crate::effects::Action(Next::Give(result)))
-                if !matches!(result.object(), Some(Object::Term(_))) =>
-            {
-                if site.is_tail {
-                    return Ok(Go::At(stack.return_with(result)));
-                }
-                stack.push(result);
-                Ok(Go::At(next))
-            }
-            performed => {
-                stack.begin_call(&CallSite { arguments: Box::new([]), ..*site }, next)?;
-                let (function, mode) = self.follow(performed);
-                self.apply(function, mode, shared, out)
-            }
+        let continuation = operation.takes_control().then(|| stack.capture());
+        let ty = match ty {
+            TypeArgument::Closed(ty) => ty,
+            TypeArgument::In(slot) => stack.get(*slot),
+        };
+        let arguments = Arguments { ty: Some(ty), values: stack.frame(), places: &site.arguments };
+        let action = self.world.perform(operation, arguments, continuation, out)?;
+        let result = match action.0 {
+            Next::Give(result) if !matches!(result.object(), Some(Object::Term(_))) => result,
+            Next::Run(computation) => match computation.returned() {
+                Some(result) => result,
+                None => return self.go_on_with(Action(Next::Run(computation)), site, next, shared, out),
+            },
+            other => return self.go_on_with(Action(other), site, next, shared, out),
+        };
+        if site.is_tail {
+            return Ok(stack.return_with(result));
         }
+        stack.push(result);
+        Ok(next)
     }
-}
 
-#[inline(always)]
-pub(super) fn enter(template: &Rc<Template>, mode: Mode) -> Go {
-    template.code[mode as usize].get().map_or_else(|| Go::Compile(template.clone(), mode), Go::At)
-}
-
-/// The instructions that allocate a value.
-fn build(instruction: &Instruction, stack: &Stack) -> Datum {
-    let copy = |slot: &Slot| stack.get(*slot).clone();
-    match instruction {
-        Instruction::Record(labels, fields) => {
-            Object::Record(Fields { labels: labels.clone(), items: fields.iter().map(copy).collect() })
-        }
-        Instruction::Tag(payload, tag) => Object::Tagged(tag.clone(), copy(payload)),
-        Instruction::Wrap(result) => Object::Returned(copy(result)),
-        Instruction::Fold { ty, inner } => Object::Folded(copy(ty), copy(inner)),
-        Instruction::Close(template, captured) => {
-            Object::Closure(template.clone(), captured.iter().map(copy).collect())
-        }
-        Instruction::Instantiate(written, ty, loose) => return instantiate(*written, ty, loose, stack),
-        _ => unreachable!("the loop has done the others"),
+    #[inline(never)]
+    fn go_on_with(
+        &mut self,
+        action: Action,
+        site: &CallSite,
+        next: Address,
+        shared: &mut SharedTerms,
+        out: Sink,
+    ) -> Go {
+        self.stack.begin_call(&CallSite::new(Box::new([]), site.mode, site.is_tail), next)?;
+        let (function, mode) = self.follow(action);
+        self.apply(function, mode, shared, out)
     }
-    .into()
 }
 
 fn instantiate(written: Written, ty: &Type, loose: &[(u32, Slot)], stack: &Stack) -> Datum {
@@ -305,45 +322,4 @@ fn instantiate(written: Written, ty: &Type, loose: &[(u32, Slot)], stack: &Stack
         return given(*index).clone();
     }
     Object::Type(ty.replace_loose(0, &|index| given(index).ty().expect(PROGRESS).clone()), written).into()
-}
-
-#[inline(always)]
-fn operate(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Result<Datum, Halt> {
-    match right {
-        Datum::Int(right) => operate_on_word(operator, left, *right, meter),
-        _ => operate_slowly(operator, left, right, meter),
-    }
-}
-
-#[inline(always)]
-fn operate_on_word(operator: Operator, left: &Datum, right: i64, meter: &Meter) -> Result<Datum, Halt> {
-    if let Datum::Int(left) = *left {
-        if let Some(word) = operator.on_words(left, right) {
-            return Ok(Datum::Int(word));
-        }
-        if let Some(truth) = operator.compare(left, right) {
-            return Ok(truth.into());
-        }
-    }
-    operate_slowly(operator, left, &Datum::Int(right), meter)
-}
-
-#[inline(always)]
-fn holds_of_word(operator: Operator, left: &Datum, right: i64, meter: &Meter) -> Result<bool, Halt> {
-    match left {
-        Datum::Int(left) => Ok(operator.compare(*left, right) == Some(true)),
-        _ => Ok(matches!(operate_slowly(operator, left, &Datum::Int(right), meter)?, Datum::True)),
-    }
-}
-
-#[inline(never)]
-fn operate_slowly(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Result<Datum, Halt> {
-    if let (Datum::True | Datum::False, Datum::True | Datum::False) = (left, right) {
-        return Ok(operator
-            .on_truths(matches!(left, Datum::True), matches!(right, Datum::True))
-            .expect(PROGRESS)
-            .into());
-    }
-    let [left, right] = [left, right].map(|operand| operand.unfolded().literal().expect(PROGRESS));
-    Ok(operator.apply(&left, &right, meter)?.expect(PROGRESS).into())
 }

@@ -3,7 +3,8 @@
 
 use std::rc::Rc;
 
-use crate::calculus::{Constant, Fields, Labels, Operator, Type, Written};
+use super::operate::Comparison;
+use crate::calculus::{Constant, EffectId, Fields, Labels, Operator, Type, Written};
 use crate::effects::{Datum, Template};
 use crate::support::Name;
 
@@ -22,6 +23,21 @@ pub struct CallSite {
     pub arguments: Box<[Slot]>,
     pub mode: Mode,
     pub is_tail: bool,
+    /// Whether a tail call can move its arguments into place, one after the other, without copying them.
+    pub is_ascending: bool,
+    /// How many of the first arguments are already the topmost slots, and go into the new frame as they are.
+    pub on_top: usize,
+}
+
+impl CallSite {
+    pub fn new(arguments: Box<[Slot]>, mode: Mode, is_tail: bool) -> CallSite {
+        CallSite { is_ascending: arguments.is_sorted_by(|a, b| a < b), arguments, mode, is_tail, on_top: 0 }
+    }
+}
+
+pub enum TypeArgument {
+    Closed(Datum),
+    In(Slot),
 }
 
 pub struct Arms {
@@ -37,11 +53,17 @@ pub enum Instruction {
         left: Slot,
         right: Slot,
     },
-    OperateOnWord {
+    OperateOnConstant {
         operator: Operator,
         left: Slot,
-        right: i64,
+        right: Datum,
     },
+    // The commonest operators spare the second dispatch.
+    Add(Slot, Slot),
+    Subtract(Slot, Slot),
+    Multiply(Slot, Slot),
+    AddConstant(Slot, Datum),
+    SubtractConstant(Slot, Datum),
     Record(Rc<Labels>, Box<[Slot]>),
     Project(Slot, Name),
     Tag(Slot, Name),
@@ -55,6 +77,9 @@ pub enum Instruction {
     /// A type with loose indices, and the slot for each of them.
     Instantiate(Written, Type, Box<[(u32, Slot)]>),
     Close(Rc<Template>, Box<[Slot]>),
+    /// A recursive definition with arguments, outside an evaluation context.
+    /// If they are just its arguments, the function comes with it.
+    Suspend(Datum, Option<Rc<Template>>, Box<[Slot]>),
     /// The value of a closed term that is computed at most once.
     Shared(u32),
 
@@ -64,19 +89,23 @@ pub enum Instruction {
         target: Address,
     },
     JumpUnlessHolds {
-        operator: Operator,
+        comparison: Comparison,
         left: Slot,
         right: Slot,
         target: Address,
     },
-    JumpUnlessHoldsOfWord {
-        operator: Operator,
+    JumpUnlessHoldsOfConstant {
+        comparison: Comparison,
         left: Slot,
-        right: i64,
+        right: Datum,
         target: Address,
     },
     /// Pushes the payload.
     Case(Slot, Box<Arms>),
+    /// Drops all slots from `height` up.
+    Discard {
+        height: Slot,
+    },
     /// Ends a branch: all slots from `height` up give way to the result.
     Merge {
         result: Slot,
@@ -86,8 +115,10 @@ pub enum Instruction {
     Apply(Slot, CallSite),
     /// A closed function with just its arguments.
     Call(Rc<Template>, CallSite),
-    /// An effect's operation with just its arguments.
-    Perform(Rc<Constant>, CallSite),
+    /// An effect's operation with just its arguments. If it takes control, it is in tail position.
+    Perform(Box<(Rc<Constant>, TypeArgument, CallSite)>),
+    /// Resumes the newest alternative. With an effect, that is what fails.
+    Backtrack(Option<EffectId>),
     Return(Slot),
 
     // What frames that the evaluator makes itself go on with. Each has a fixed address.
@@ -99,17 +130,29 @@ pub enum Instruction {
     LeaveHandler,
     /// The frame holds the number of a shared term.
     Remember,
+    /// Leaves the loop.
+    Pause,
 }
 
 pub const FINISH: Address = 0;
 pub const LEAVE_HANDLER: Address = 1;
 pub const REMEMBER: Address = 2;
+pub const BACKTRACK: Address = 3;
+pub const PAUSE: Address = 4;
 
 pub fn apply_rest(mode: Mode) -> Address {
-    3 + mode as Address
+    5 + mode as Address
 }
 
 pub fn preamble() -> Vec<Instruction> {
     use Instruction::*;
-    vec![Finish, LeaveHandler, Remember, ApplyRest(Mode::Compute), ApplyRest(Mode::Run)]
+    vec![
+        Finish,
+        LeaveHandler,
+        Remember,
+        Backtrack(None),
+        Pause,
+        ApplyRest(Mode::Compute),
+        ApplyRest(Mode::Run),
+    ]
 }

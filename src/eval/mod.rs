@@ -5,6 +5,7 @@ mod apply;
 mod compile;
 mod execute;
 mod instruction;
+mod operate;
 mod program;
 mod stack;
 
@@ -48,7 +49,7 @@ impl<'a> Evaluation<'a> {
     pub fn next_outcome(&mut self, out: Sink) -> Result<Option<Outcome>, Fault> {
         let mut must_backtrack = std::mem::replace(&mut self.has_begun, true);
         match &mut self.engine {
-            Engine::Fast(thread, program) => thread.next_outcome(must_backtrack, program, out),
+            Engine::Fast(thread, program) => thread.next_outcome(program, out),
             Engine::Machine(machine, strategy) => loop {
                 if must_backtrack && machine.backtrack(self.meter, out)?.is_none() {
                     return Ok(None);

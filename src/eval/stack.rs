@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::execute::Go;
 use super::instruction::{Address, CallSite, FINISH, Slot};
-use crate::effects::{Continuation, Datum};
+use crate::effects::{Continuation, Data, Datum};
 use crate::support::{Halt, Limit, deep};
 
 /// A caller that is waiting.
@@ -66,15 +67,7 @@ impl Stack {
 
     #[inline(always)]
     pub fn truncate(&mut self, length: usize) {
-        // Most slots hold integers, and for those this loop is cheaper than the slice's destructor.
-        while self.slots.len() > length {
-            match self.slots.pop() {
-                Some(plain @ (Datum::Int(_) | Datum::Unit | Datum::True | Datum::False)) => {
-                    std::mem::forget(plain)
-                }
-                counted => drop(counted),
-            }
-        }
+        Datum::truncate(&mut self.slots, length);
     }
 
     #[inline(always)]
@@ -83,17 +76,27 @@ impl Stack {
     }
 
     #[inline(always)]
-    pub fn push_copies(&mut self, slots: &[Slot]) {
-        for slot in slots {
-            self.push(self.get(*slot).clone());
+    pub fn copies(&self, slots: &[Slot]) -> Data {
+        let copy = |slot: &Slot| self.get(*slot).clone();
+        match slots {
+            [only] => Data::from_buf_and_len([copy(only), Datum::UNIT], 1),
+            [first, second] => Data::from_buf([copy(first), copy(second)]),
+            _ => Data::from_vec(slots.iter().map(copy).collect()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn push_all(&mut self, data: &[Datum]) {
+        for datum in data {
+            self.push(datum.clone());
         }
     }
 
     /// Begins a frame with the slots from `start` up. The current one goes on at `resume_at`.
     #[inline(always)]
-    pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Result<(), Halt> {
+    pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Go<()> {
         if self.frames.len() > self.room {
-            return Err(Halt::Exceeded { limit: Limit::Depth, bound: self.depth_limit });
+            return Err(Halt::Exceeded { limit: Limit::Depth, bound: self.depth_limit }.into());
         }
         self.frames.push(Frame { resume_at, base: self.base as u32 });
         self.base = start;
@@ -110,9 +113,17 @@ impl Stack {
 
     /// Makes a frame that holds the call's arguments.
     #[inline(always)]
-    pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Result<(), Halt> {
-        let start = self.slots.len();
-        self.push_copies(&site.arguments);
+    pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Go<()> {
+        if site.is_tail && site.is_ascending {
+            let frame = &mut self.slots[self.base..];
+            site.arguments.iter().enumerate().for_each(|(place, slot)| frame.swap(place, *slot as usize));
+            self.truncate(self.base + site.arguments.len());
+            return Ok(());
+        }
+        let start = self.slots.len() - site.on_top;
+        for slot in &site.arguments[site.on_top..] {
+            self.push(self.get(*slot).clone());
+        }
         if site.is_tail {
             self.replace_frame(start);
             return Ok(());
@@ -136,9 +147,10 @@ impl Stack {
         resume_at
     }
 
+    #[inline(always)]
     fn thaw(&mut self) -> Address {
         let frame = self.frozen.take().expect("the bottom frame finishes the branch");
-        self.slots.extend_from_slice(&frame.slots);
+        self.push_all(&frame.slots);
         self.set_frozen(frame.below.clone());
         frame.resume_at
     }
@@ -150,24 +162,31 @@ impl Stack {
     }
 
     /// All that lies below the current frame.
+    #[inline(always)]
     pub fn capture(&mut self) -> Continuation {
         if !self.frames.is_empty() {
-            let ends = self.frames.iter().skip(1).map(|frame| frame.base as usize).chain([self.base]);
-            let mut slots = self.slots.drain(..self.base);
-            let frozen = self.frames.iter().zip(ends).fold(self.frozen.take(), |below, (frame, end)| {
-                let slots = slots.by_ref().take(end - frame.base as usize).collect();
-                let depth = below.as_ref().map_or(0, |below| below.depth) + 1;
-                Some(Rc::new(Frozen { resume_at: frame.resume_at, slots, below, depth }))
-            });
-            drop(slots);
-            self.frames.clear();
-            self.base = 0;
-            self.set_frozen(frozen);
+            self.freeze();
         }
         self.frozen.clone().expect("there is always the bottom frame")
     }
 
+    #[inline(never)]
+    fn freeze(&mut self) {
+        let ends = self.frames.iter().skip(1).map(|frame| frame.base as usize).chain([self.base]);
+        let mut slots = self.slots.drain(..self.base);
+        let frozen = self.frames.iter().zip(ends).fold(self.frozen.take(), |below, (frame, end)| {
+            let slots = slots.by_ref().take(end - frame.base as usize).collect();
+            let depth = below.as_ref().map_or(0, |below| below.depth) + 1;
+            Some(Rc::new(Frozen { resume_at: frame.resume_at, slots, below, depth }))
+        });
+        drop(slots);
+        self.frames.clear();
+        self.base = 0;
+        self.set_frozen(frozen);
+    }
+
     /// Replaces everything by an empty frame on top of `continuation`.
+    #[inline(always)]
     pub fn resume(&mut self, continuation: Continuation) {
         self.truncate(0);
         self.frames.clear();

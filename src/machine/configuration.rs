@@ -7,8 +7,8 @@ use super::rules::{arguments, signal};
 use super::strategy::for_each_redex;
 use super::{Cursor, Position, Redex, Rule, Strategy};
 use crate::calculus::{Kind, Role, Term};
+use crate::effects::{Arguments, Sink, World};
 use crate::effects::{Checkpoint, Continuation, Datum, Effects, Fault, Line, Next, Object, Outcome};
-use crate::effects::{Performed, Sink, World};
 use crate::support::{Halt, Limit, List, Meter};
 
 #[derive(Clone)]
@@ -170,22 +170,17 @@ impl Machine {
             Rc::new(Saved { cursor: self.cursor.clone(), checkpoints: self.checkpoints.clone() })
                 as Continuation
         };
-        let continuation = (operation.role != Role::Operation).then(saved);
+        let continuation = operation.takes_control().then(saved);
 
-        let returning = |result: Datum| result.quote(meter).map(|result| Term::new(Kind::Return(result)));
-        let mut label = None;
-        match self.world.perform(operation, &given, continuation, out)? {
-            Performed::Jump(target, result) => self.resume(&target, returning(result)?),
-            Performed::Step(action) => {
-                label = Some(self.world.label(operation, &given, &action)).filter(|line| !line.0.is_empty());
-                self.cursor.focus = match action.0 {
-                    Next::Give(result) => returning(result)?,
-                    Next::Run(computation) => computation.quote(meter)?,
-                    Next::Apply(function, argument) => {
-                        Term::apply(function.quote(meter)?, argument.quote(meter)?)
-                    }
-                };
-            }
+        let action =
+            self.world.perform(operation, Arguments::in_order(operation, &given), continuation, out)?;
+        let label = Some(self.world.label(operation, &Arguments::in_order(operation, &given), &action))
+            .filter(|line| !line.0.is_empty());
+        match action.0 {
+            Next::Give(result) => self.cursor.focus = result.quote(meter)?.returned(),
+            Next::Run(computation) => self.cursor.focus = computation.quote(meter)?,
+            Next::Apply(call) => self.cursor.focus = call.0.quote(meter)?.apply(call.1.quote(meter)?),
+            Next::Jump(jump) => self.resume(&jump.0, jump.1.quote(meter)?.returned()),
         }
         Ok(Step { rule: operation_rule(&call), label })
     }

@@ -1,0 +1,173 @@
+//! A run-time value in one machine word, so that the evaluator moves values in registers.
+//! All that is unsafe about it is in this file.
+
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::ptr::NonNull;
+use std::rc::Rc;
+
+use super::Object;
+use crate::calculus::{Integer, Literal};
+use crate::support::deep;
+
+/// By its low bits: `1` is a small integer, `10` one of the forms below, `00` an `Rc<Object>`.
+pub struct Datum(NonNull<Object>, PhantomData<Rc<Object>>);
+
+/// The low bits of `[n]`, whose high bits are those of `n`.
+const RETURNED: usize = 0b1010;
+
+const _: () = assert!(align_of::<Object>() >= 4);
+
+impl Datum {
+    pub const UNIT: Datum = Datum::immediate(0b0010);
+    pub const FALSE: Datum = Datum::immediate(0b0110);
+    pub const TRUE: Datum = Datum::immediate(0b1110);
+
+    #[inline(always)]
+    const fn immediate(bits: usize) -> Datum {
+        // SAFETY: every caller sets one of the two low bits.
+        Datum(unsafe { NonNull::new_unchecked(std::ptr::without_provenance_mut(bits)) }, PhantomData)
+    }
+
+    /// Equal for the same object, and for equal values that are no objects.
+    #[inline(always)]
+    pub fn identity(&self) -> usize {
+        self.0.addr().get()
+    }
+
+    #[inline(always)]
+    pub fn small(int: i64) -> Option<Datum> {
+        Some(Datum::immediate(isize::try_from(int).ok()?.checked_mul(2)? as usize | 1))
+    }
+
+    #[inline(always)]
+    pub fn as_small(&self) -> Option<i64> {
+        (self.identity() & 1 == 1).then_some((self.identity() as isize >> 1) as i64)
+    }
+
+    #[inline(always)]
+    pub fn as_truth(&self) -> Option<bool> {
+        (self.identity() & 0b111 == 0b110).then_some(self.identity() & 0b1000 != 0)
+    }
+
+    /// `[self]`. For a small enough integer that too needs no object.
+    #[inline(always)]
+    pub fn wrapped(&self) -> Datum {
+        match (self.identity() as isize).checked_mul(16).filter(|_| self.as_small().is_some()) {
+            Some(bits) => Datum::immediate(bits as usize | RETURNED),
+            None => Datum::built(|| Object::Returned(self.clone())),
+        }
+    }
+
+    /// The `v` of `[v]`.
+    #[inline(always)]
+    pub fn returned(&self) -> Option<Datum> {
+        match self.object() {
+            Some(Object::Returned(result)) => Some(result.clone()),
+            _ => (self.identity() & 0b1111 == RETURNED)
+                .then(|| Datum::immediate((self.identity() as isize >> 4) as usize)),
+        }
+    }
+
+    /// Most data are no objects, and for those this is cheaper than `Vec::truncate`.
+    #[inline(always)]
+    pub fn truncate(data: &mut Vec<Datum>, length: usize) {
+        let (dropped, start) = (length..data.len(), data.as_mut_ptr());
+        // SAFETY: each of these is dropped once, after the vector has given it up.
+        unsafe {
+            data.set_len(length.min(data.len()));
+            for place in dropped {
+                drop(start.add(place).read());
+            }
+        }
+    }
+
+    /// Allocating first lets the object be built in place.
+    #[inline(always)]
+    pub fn built(build: impl FnOnce() -> Object) -> Datum {
+        let place = Rc::into_raw(Rc::<Object>::new_uninit()).cast::<Object>().cast_mut();
+        // SAFETY: an `Rc` is never null, and nothing else points to this one yet.
+        unsafe {
+            place.write(build());
+            Datum(NonNull::new_unchecked(place), PhantomData)
+        }
+    }
+
+    /// The reference that this holds, which must not be dropped through the result.
+    #[inline(always)]
+    fn counted(&self) -> Option<ManuallyDrop<Rc<Object>>> {
+        // SAFETY: such a word came from `Rc::into_raw`, and owns one count.
+        (self.identity() & 0b11 == 0).then(|| ManuallyDrop::new(unsafe { Rc::from_raw(self.0.as_ptr()) }))
+    }
+
+    #[inline(always)]
+    pub fn object(&self) -> Option<&Object> {
+        // SAFETY: the count that this word owns keeps the object alive.
+        (self.identity() & 0b11 == 0).then(|| unsafe { self.0.as_ref() })
+    }
+
+    /// How many references there are to its object, if it is one.
+    #[inline(always)]
+    pub fn references(&self) -> Option<usize> {
+        self.counted().map(|object| Rc::strong_count(&object))
+    }
+}
+
+impl From<Object> for Datum {
+    fn from(object: Object) -> Datum {
+        Datum::built(|| object)
+    }
+}
+
+impl From<i64> for Datum {
+    #[inline]
+    fn from(int: i64) -> Datum {
+        Datum::small(int).unwrap_or_else(|| Object::Literal(Literal::Int(Integer::Small(int))).into())
+    }
+}
+
+impl From<bool> for Datum {
+    #[inline(always)]
+    fn from(truth: bool) -> Datum {
+        if truth { Datum::TRUE } else { Datum::FALSE }
+    }
+}
+
+impl Default for Datum {
+    fn default() -> Self {
+        Datum::UNIT
+    }
+}
+
+impl Clone for Datum {
+    #[inline(always)]
+    fn clone(&self) -> Datum {
+        std::mem::forget(self.counted().map(|object| Rc::clone(&object)));
+        Datum(self.0, PhantomData)
+    }
+}
+
+impl Drop for Datum {
+    #[inline(always)]
+    fn drop(&mut self) {
+        match self.counted().map(ManuallyDrop::into_inner) {
+            Some(last) if Rc::strong_count(&last) == 1 => release(last),
+            other => drop(other),
+        }
+    }
+}
+
+#[inline(never)]
+fn release(last: Rc<Object>) {
+    let is_shared = |part: &Datum| part.references() != Some(1);
+    match &*last {
+        Object::Returned(part) | Object::Tagged(_, part) if is_shared(part) => drop(last),
+        Object::Applied(head, parts, _)
+            if is_shared(head) && parts.iter().all(|part| part.object().is_none()) =>
+        {
+            drop(last)
+        }
+        // Its parts may be the last references to theirs, and so on without bound.
+        _ => deep(|| drop(last)),
+    }
+}
