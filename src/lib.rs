@@ -27,6 +27,8 @@ mod reasoning;
 
 mod languages;
 
+mod coercions;
+
 mod session;
 
 mod render;

@@ -24,6 +24,7 @@ pub fn same_type(left: &Type, right: &Type, meter: &Meter) -> Result<bool, Halt>
                 waiting.push((a, b));
             }
             (Arrow(a, c), Arrow(b, d))
+            | (Both(a, c), Both(b, d))
             | (Forall { bound: a, body: c, .. }, Forall { bound: b, body: d, .. }) => {
                 waiting.extend([(a, b), (c, d)]);
             }

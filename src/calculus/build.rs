@@ -106,6 +106,14 @@ impl Type {
         Type::new(TypeKind::Forall { name: name.into(), bound, body })
     }
 
+    pub fn both(left: Type, right: Type) -> Type {
+        Type::new(TypeKind::Both(left, right))
+    }
+
+    pub fn mu(name: impl Into<Name>, body: Type) -> Type {
+        Type::new(TypeKind::Mu { name: name.into(), body })
+    }
+
     /// `A`, if this is `T A`.
     pub fn result(&self) -> Option<&Type> {
         if let TypeKind::Monad(result) = self.shape() { Some(result) } else { None }

@@ -18,6 +18,7 @@ pub enum Meaning {
     Fix,
     Show,
     ShowFloat,
+    ToFloat,
     Effect(Operation),
 }
 
@@ -30,7 +31,7 @@ impl Constant {
     }
 
     pub fn is_primitive(&self) -> bool {
-        matches!(self.meaning, Meaning::Show | Meaning::ShowFloat)
+        matches!(self.meaning, Meaning::Show | Meaning::ShowFloat | Meaning::ToFloat)
     }
 
     /// The rule `prim` for a constant.
@@ -38,6 +39,7 @@ impl Constant {
         match self.meaning {
             Meaning::Show => Some(Literal::text(argument.to_string())),
             Meaning::ShowFloat => Some(Literal::text(Literal::Float(argument.as_float()?).to_string())),
+            Meaning::ToFloat => Some(Literal::Float(argument.as_float()?)),
             _ => None,
         }
     }

@@ -33,6 +33,8 @@ pub enum TypeKind {
         name: Name,
         body: Type,
     },
+    /// `A & B`. Only the target of Crary's compilation has it.
+    Both(Type, Type),
     /// Kept folded, so that it prints as it was written.
     Alias {
         alias: Rc<Alias>,
@@ -241,7 +243,9 @@ impl TypeKind {
             Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) => {}
             Monad(inner) | Ref(inner) => visit(inner, 0),
             Mu { body, .. } => visit(body, 1),
-            Arrow(from, to) => [from, to].into_iter().for_each(|side| visit(side, 0)),
+            Arrow(left, right) | Both(left, right) => {
+                [left, right].into_iter().for_each(|side| visit(side, 0))
+            }
             Forall { bound, body, .. } => [(bound, 0), (body, 1)].into_iter().for_each(|(t, n)| visit(t, n)),
             Record(Fields { items, .. }) | Variant(Fields { items, .. }) | Alias { arguments: items, .. } => {
                 items.iter().for_each(|item| visit(item, 0));
@@ -254,6 +258,7 @@ impl TypeKind {
         match self {
             Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) => self.clone(),
             Arrow(from, to) => Arrow(change(from, 0), change(to, 0)),
+            Both(left, right) => Both(change(left, 0), change(right, 0)),
             Monad(inner) => Monad(change(inner, 0)),
             Ref(inner) => Ref(change(inner, 0)),
             Record(fields) => Record(fields.map(|field| change(field, 0))),

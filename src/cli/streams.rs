@@ -111,7 +111,7 @@ impl Streams {
     /// Shows a passing line, if there is a terminal and the line is free.
     pub fn show_progress(&self, text: &str) {
         if let Some(width) =
-            self.err_style().width.filter(|_| !is_dumb() && !(self.is_mid_line.get() && self.out.1))
+            self.err_style().width.filter(|_| !(is_dumb() || self.is_mid_line.get() && self.out.1))
         {
             self.shows_progress.set(true);
             let _ = write!(

@@ -103,7 +103,7 @@ impl Datum {
     #[inline(always)]
     pub fn object(&self) -> Option<&Object> {
         // SAFETY: the count that this word owns keeps the object alive.
-        (self.identity() & 0b11 == 0).then(|| unsafe { self.0.as_ref() })
+        if self.identity() & 0b11 == 0 { Some(unsafe { self.0.as_ref() }) } else { None }
     }
 
     /// How many references there are to its object, if it is one.

@@ -122,7 +122,7 @@ impl Thread<'_> {
                     Kind::Constant(constant) => {
                         self.drop_idle_unfoldings(&constant.meaning);
                         match (&constant.meaning, mode) {
-                            (Meaning::Show | Meaning::ShowFloat, _) if !self.stack.frame().is_empty() => {
+                            _ if constant.is_primitive() && !self.stack.frame().is_empty() => {
                                 let number = self.take_argument().unfolded().literal().expect(PROGRESS);
                                 let text = constant.apply(&number).expect(PROGRESS);
                                 self.meter.spend(text.bytes(), 0)?;

@@ -106,7 +106,7 @@ impl<'s, 'a> Reader<'s, 'a> {
                 Term::new(Kind::Tag(tag.clone(), self.read(payload, ty)?))
             }
             (Form::Return(result), _) => {
-                Term::new(Kind::Return(self.read(result, ty.and_then(result_type))?))
+                Term::new(Kind::Return(self.read(result, ty.and_then(Type::result))?))
             }
             (Form::Bind(first, rest), _) => self.sequence(first, rest, ty)?,
             (_, Some(TypeKind::Monad(_))) if expands => self.sequence(value, &Default::default(), ty)?,
@@ -220,13 +220,13 @@ impl<'s, 'a> Reader<'s, 'a> {
     fn sequence(&mut self, first: &Value, rest: &List<Closure>, ty: Expected) -> Normalised<Term> {
         let (first, own) = self.neutral(first)?;
         let exposed = own.map(|own| self.subtyping.expose(&own)).transpose()?;
-        let bound = exposed.as_ref().and_then(result_type);
+        let bound = exposed.as_ref().and_then(Type::result);
         let first = if bound.is_none() { self.doubt(first) } else { first };
         let body = self.under(bound, |reader, variable| {
             let rest = reader.evaluator.bind(Form::Return(variable).into(), rest)?;
             reader.read(&rest, ty)
         })?;
-        let is_typed = ty.and_then(result_type).is_some();
+        let is_typed = ty.and_then(Type::result).is_some();
         if self.contracts(is_typed)
             && matches!(body.kind(), Kind::Return(result) if is_variable(result, bound))
         {
@@ -323,10 +323,6 @@ impl<'s, 'a> Reader<'s, 'a> {
             _ => (self.read(value, None)?, None),
         })
     }
-}
-
-fn result_type(ty: &Type) -> Option<&Type> {
-    if let TypeKind::Monad(result) = ty.shape() { Some(result) } else { None }
 }
 
 fn is_call(term: &Term) -> bool {

@@ -95,7 +95,7 @@ pub struct StepperView {
     /// The type that was shown last, if it was another.
     pub earlier_type: Option<Type>,
     /// Each effect whose state is not as it was last shown, with all its lines and which are new.
-    pub changes: Vec<(&'static str, Vec<(Note, bool)>)>,
+    pub changes: Vec<EffectView>,
     /// The end of the output, if that has changed.
     pub output: Option<Rc<str>>,
     /// The outcomes of branches that the request ran past.
@@ -124,6 +124,12 @@ struct Moment {
     /// Whether the strategy picked the step, and so knows that all to the left is finished.
     is_in_order: bool,
 }
+
+/// The moment after a step if there is one, the outcome that the step leaves, and its output.
+type Advance = (Option<Moment>, Option<Outcome>, Rc<str>);
+
+/// An effect's name and the lines of its state, each with whether it is new.
+type EffectView = (&'static str, Vec<(Note, bool)>);
 
 pub struct Stepper {
     strategy: Strategy,
@@ -162,11 +168,7 @@ impl Moment {
     }
 
     /// After `chosen`, or without one, after leaving this branch. The moment is `None` if that was the last.
-    fn after(
-        &self,
-        chosen: Option<Move>,
-        meter: &Meter,
-    ) -> Result<(Option<Moment>, Option<Outcome>, Rc<str>), Fault> {
+    fn after(&self, chosen: Option<Move>, meter: &Meter) -> Result<Advance, Fault> {
         let (mut machine, mut output) = (self.machine.clone(), self.output.clone());
         let out = &mut |text: &str| append(&mut output, text);
         let before = chosen
@@ -220,7 +222,7 @@ impl Stepper {
                 is_paused = self.run(meter, |next| {
                     let stops = left == 0;
                     left -=
-                        usize::from(!stops && !(hides && next.is_some_and(|next| next.rule() == Rule::Prim)));
+                        usize::from(!(stops || hides && next.is_some_and(|next| next.rule() == Rule::Prim)));
                     stops
                 })?;
             }
@@ -396,7 +398,7 @@ impl Stepper {
         })
     }
 
-    fn changes(&mut self, tools: &Tools) -> Result<Vec<(&'static str, Vec<(Note, bool)>)>, Halt> {
+    fn changes(&mut self, tools: &Tools) -> Result<Vec<EffectView>, Halt> {
         let mut changes = Vec::new();
         for (place, (effect, lines)) in self.now.machine.world.view().enumerate() {
             // A large state is known by its ends. The step's label says what changed in between.

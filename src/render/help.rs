@@ -73,6 +73,7 @@ fn setting(setting: Setting) -> (&'static str, String) {
         Setting::Strategy => "which redex is next",
         Setting::Quantifiers => "whether the bounds of `forall` must be equal, or are contravariant",
         Setting::Recursion => "whether a `mu` type equals its unfolding",
+        Setting::Subsumption => "whether a term also has the supertypes of its type",
         Setting::Explicit => "whether inferred type arguments are printed",
         Setting::Unicode => "whether terms are printed with λ, → and the like",
         Setting::Limit(limit) => {

@@ -5,7 +5,7 @@ use super::{Code, Misuse, Reply, Setting, Topic, Turn};
 use crate::calculus::print::Text;
 use crate::machine::Note;
 use crate::support::Spanned;
-use crate::syntax::{Command, Expr, JudgementVerb, Language, TermVerb, WordsVerb, find_command};
+use crate::syntax::{Command, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb, find_command};
 use crate::typing::Typed;
 
 impl Turn<'_, '_> {
@@ -13,9 +13,19 @@ impl Turn<'_, '_> {
         match command {
             Command::Words(verb, words) => self.words(*verb, words),
             Command::Term(TermVerb::Type, term) => self.type_of(term),
+            Command::Types(TypesVerb::Convert(detail), sub, sup) => self.convert_types(sub, sup, *detail),
+            Command::Types(TypesVerb::Coercion(detail), sub, sup) => self.optimal_coercion(sub, sup, *detail),
+            Command::Coercion(verb, query) => self.written_coercion(*verb, query),
+            Command::Proof(lines) => {
+                self.check_proof(lines)?;
+                self.reply(Reply::Verdict { answer: "ok".into(), details: Vec::new() })
+            }
+            Command::Answer => self.answer(),
             Command::Types(verb, left, right) => self.relate(*verb, left, right),
             Command::Judgement(JudgementVerb::Derive, term, ty) => self.derive(term, ty.as_ref()),
-            Command::Term(_, term) | Command::Check(term, _) if !self.session.evaluates => {
+            Command::Term(_, term) | Command::Check(term, _) | Command::Judgement(_, term, _)
+                if !self.session.evaluates =>
+            {
                 self.elaborate(term).map(drop)
             }
             Command::Equal(left, right) if !self.session.evaluates => {
@@ -29,6 +39,14 @@ impl Turn<'_, '_> {
             Command::Term(TermVerb::Redexes, term) => self.on_term(term, Turn::redexes),
             Command::Term(TermVerb::Graph, term) => self.on_term(term, Turn::graph),
             Command::Term(TermVerb::Normal, term) => self.on_term(term, Turn::normal),
+            Command::Term(TermVerb::Convert(detail), term) => self.convert_term(term, *detail),
+            Command::Term(
+                verb @ (TermVerb::Compile | TermVerb::CompileFirst | TermVerb::Erase | TermVerb::TargetTrace),
+                term,
+            ) => self.compile(*verb, term),
+            Command::Judgement(JudgementVerb::Coherence(detail), term, ty) => {
+                self.coherence(term, ty.as_ref(), *detail)
+            }
             Command::Equal(left, right) => self.equal(left, right),
             Command::Check(start, steps) => {
                 let start = self.elaborate(start)?;
@@ -93,6 +111,12 @@ impl Turn<'_, '_> {
             }
             (Env | Reload | Store | Reset | Quit, _) => Err(Misuse::NeedlessArgument.into()),
         }
+    }
+
+    /// `:save` keeps the answer, and a lab that is open judges it.
+    fn answer(&mut self) -> Done {
+        self.remember();
+        Ok(())
     }
 
     pub(super) fn lines(&mut self, lines: impl IntoIterator<Item = impl Into<Text>>) -> Done {

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::turn::Done;
 use super::{Error, Reply, Turn};
 use crate::calculus::{Alias, Term, Type, TypeKind, Written};
+use crate::coercions::schwinghammer::base_conversion;
 use crate::languages::{Core, LanguageError, Languages};
+use crate::support::{Name, Span};
 use crate::syntax::{Binding, Language, TypeExpr, Word};
 use crate::typing::{Problem, TypeName, Typed, distinct};
 
@@ -66,6 +68,15 @@ impl Turn<'_, '_> {
             .bases
             .declare(name.item.clone(), parents, &self.meter)
             .map_err(|problem| problem.at(name.span))?;
+        // `:convert` writes these, so they are defined, unless the user has taken the name.
+        if let TypeKind::Base(own) = base.kind() {
+            for conversion in own.parents.iter().map(|parent| base_conversion(&base, parent)) {
+                let name = Name::from(conversion.global_name().unwrap_or_default());
+                if scope.terms.get(&name).is_none_or(|taken| !taken.origin.is_known()) {
+                    scope.declare(name, conversion, Span::NONE);
+                }
+            }
+        }
         scope.declare_type(name.item.clone(), TypeName::Plain(base), name.span);
         Ok(())
     }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use super::{FileError, Setting};
 use crate::calculus::Type;
+use crate::coercions::CoercionError;
 use crate::effects::{Fault, Outcome, StackError};
 use crate::languages::LanguageError;
-use crate::reasoning::{NoNormalForm, WrongStep};
+use crate::reasoning::{Lapse, NoNormalForm, ProofError, WrongStep};
 use crate::support::{Halt, Name, Span, nearest};
 use crate::syntax::{Language, SyntaxError, SyntaxProblem, WrittenStep};
 use crate::typing::{Problem, Stop, TypeError, Warning};
@@ -33,6 +34,12 @@ pub enum Error {
         types: [Type; 2],
         join: Type,
     },
+    WrongInference {
+        span: Span,
+        rule: Name,
+        lapse: Box<Lapse>,
+    },
+    Coercion(CoercionError),
     NoNormalForm,
     File {
         path: PathBuf,
@@ -124,6 +131,24 @@ impl From<NoNormalForm> for Error {
         match reason {
             NoNormalForm::Halt(halt) => halt.into(),
             NoNormalForm::Diverges => Error::NoNormalForm,
+        }
+    }
+}
+
+impl From<ProofError> for Error {
+    fn from(error: ProofError) -> Error {
+        match error {
+            ProofError::Type(error) => Error::Type(error),
+            ProofError::Wrong { span, rule, lapse } => Error::WrongInference { span, rule, lapse },
+        }
+    }
+}
+
+impl From<CoercionError> for Error {
+    fn from(error: CoercionError) -> Error {
+        match error {
+            CoercionError::Type(error) => Error::Type(error),
+            other => Error::Coercion(other),
         }
     }
 }

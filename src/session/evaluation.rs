@@ -15,6 +15,10 @@ use crate::typing::Typed;
 impl Turn<'_, '_> {
     pub(super) fn evaluate(&mut self, written: &Expr) -> Done {
         let typed = self.elaborate(written)?;
+        self.run(typed)
+    }
+
+    pub(super) fn run(&mut self, typed: Typed) -> Done {
         if !self.session.evaluates {
             return self.reply(Reply::Type(self.notation.ty(&typed.ty)));
         }

@@ -1,6 +1,7 @@
 //! Entries and commands in, structured replies out. Every front end comes through [`Session::run`].
 
 mod code;
+mod coercions;
 mod commands;
 mod declarations;
 mod error;
@@ -27,7 +28,7 @@ pub use code::Code;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
 pub use host::{Backdrop, File, FileError, Host, Reply, Topic, TraceStep};
-pub use proof::{Proof, ProofLine};
+pub use proof::{Proof, ProofLine, judgement_text};
 pub use settings::{Setting, Settings};
 pub use source::{Origin, Source, Sources};
 pub use state::State;

@@ -35,6 +35,7 @@ fn built_in_doc(name: &str) -> Option<&'static str> {
         "fix" => "The fixed point of a function. `A` must be pointed: recursion is an effect.",
         "show" => "The decimal digits of an integer.",
         "showFloat" => "A float as text.",
+        "toFloat" => "The conversion from `Int` to `Float`, which subsumption leaves implicit.",
         "T" => "A computation, which may have effects and may give an `A`.",
         "Ref" => "A cell that holds an `A`. It is invariant.",
         "Top" => "The supertype of every type.",

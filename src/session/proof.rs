@@ -28,7 +28,7 @@ impl Proof {
                 lines.push(ProofLine { depth, rule: "elided".into(), judgement: "...".into(), fails: false });
                 break;
             }
-            let judgement = judgement(&derivation.conclusion, &notation);
+            let judgement = judgement_text(&derivation.conclusion, &notation);
             let is_untyped = matches!(derivation.conclusion, Judgement::Typing { ty: None, .. });
             bytes += judgement.as_str().len() + depth;
             lines.push(ProofLine {
@@ -54,7 +54,7 @@ impl Proof {
     }
 }
 
-fn judgement(judgement: &Judgement, notation: &Notation) -> Text {
+pub fn judgement_text(judgement: &Judgement, notation: &Notation) -> Text {
     match judgement {
         Judgement::Subtyping { sub, sup } => {
             notation.ty(sub).then_hanging(Text::from("<: ").then(notation.ty(sup)))

@@ -4,8 +4,10 @@ use super::turn::Done;
 use super::{Error, Misuse, Proof, Reply, Turn};
 use crate::calculus::{Kind, Type};
 use crate::languages::Purpose;
-use crate::reasoning::{Equality, Verdict, compare, normal_form};
+use crate::reasoning::{Equality, Referee, Verdict, compare, normal_form};
+use crate::syntax::Inference;
 use crate::syntax::{Expr, Language, TypeExpr, TypesVerb};
+use crate::typing::Judgement;
 use crate::typing::Typed;
 
 impl Turn<'_, '_> {
@@ -50,7 +52,7 @@ impl Turn<'_, '_> {
                 let Some(refutation) = subtyping.refute(&left, &right)? else { return Ok(()) };
                 Reply::Subtyping(Some(refutation))
             }
-            TypesVerb::Sub | TypesVerb::General => Reply::Subtyping(subtyping.refute(&left, &right)?),
+            _ => Reply::Subtyping(subtyping.refute(&left, &right)?),
         };
         self.reply_in(notation, reply)
     }
@@ -77,6 +79,15 @@ impl Turn<'_, '_> {
             self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
         }
         Ok(checked.map(drop)?)
+    }
+
+    /// Gives the conclusion.
+    pub fn check_proof(&self, lines: &[Inference]) -> Result<Judgement, Error> {
+        self.as_referee(|referee| Ok(referee.check(lines)?))
+    }
+
+    pub fn as_referee<T>(&self, action: impl FnOnce(&mut Referee) -> Result<T, Error>) -> Result<T, Error> {
+        action(&mut Referee { resolver: self.resolver(), checker: &|| self.state().checker(&self.meter) })
     }
 
     /// The core type that the translation of a term of the written type has.

@@ -3,7 +3,7 @@
 use super::Misuse;
 use crate::machine::Strategy;
 use crate::support::{Limit, Limits, nearest};
-use crate::typing::{Quantifiers, RecursiveTypes, Rules};
+use crate::typing::{Quantifiers, RecursiveTypes, Rules, Subsumption};
 
 #[derive(Clone, Copy, Default)]
 pub struct Settings {
@@ -19,6 +19,7 @@ pub enum Setting {
     Strategy,
     Quantifiers,
     Recursion,
+    Subsumption,
     Explicit,
     Unicode,
     Limit(Limit),
@@ -28,8 +29,8 @@ const UNITS: [(&str, usize); 3] = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1
 
 impl Setting {
     pub fn all() -> impl Iterator<Item = Setting> {
-        use Setting::{Explicit, Quantifiers, Recursion, Strategy, Unicode};
-        [Strategy, Quantifiers, Recursion, Explicit, Unicode]
+        use Setting::{Explicit, Quantifiers, Recursion, Strategy, Subsumption, Unicode};
+        [Strategy, Quantifiers, Recursion, Subsumption, Explicit, Unicode]
             .into_iter()
             .chain(Limit::ALL.map(Setting::Limit))
     }
@@ -45,6 +46,7 @@ impl Setting {
             Setting::Strategy => "strategy",
             Setting::Quantifiers => "quantifiers",
             Setting::Recursion => "recursion",
+            Setting::Subsumption => "subsumption",
             Setting::Explicit => "explicit",
             Setting::Unicode => "unicode",
             Setting::Limit(limit) => limit.name(),
@@ -57,6 +59,7 @@ impl Setting {
             Setting::Strategy => Strategy::ALL.map(|(name, _)| name).to_vec(),
             Setting::Quantifiers => vec!["kernel", "full"],
             Setting::Recursion => vec!["equi", "iso"],
+            Setting::Subsumption => vec!["on", "off"],
             Setting::Explicit | Setting::Unicode => vec!["off", "on"],
             Setting::Limit(_) => Vec::new(),
         }
@@ -77,6 +80,7 @@ impl Settings {
             Setting::Strategy => self.strategy as usize,
             Setting::Quantifiers => self.rules.quantifiers as usize,
             Setting::Recursion => self.rules.recursion as usize,
+            Setting::Subsumption => self.rules.subsumption as usize,
             Setting::Explicit => self.explicit.into(),
             Setting::Unicode => self.unicode.into(),
             Setting::Limit(limit) => return Setting::amount(limit, self.limits.get(limit)),
@@ -100,6 +104,7 @@ impl Settings {
             Setting::Recursion => {
                 self.rules.recursion = [RecursiveTypes::Equi, RecursiveTypes::Iso][choice()?]
             }
+            Setting::Subsumption => self.rules.subsumption = [Subsumption::On, Subsumption::Off][choice()?],
             Setting::Explicit => self.explicit = choice()? == 1,
             Setting::Unicode => self.unicode = choice()? == 1,
             Setting::Limit(limit) => self.limits.set(limit, bound(limit, value).ok_or_else(wrong)?),

@@ -86,6 +86,6 @@ impl State {
     pub fn notation(&self, meter: &Rc<Meter>) -> Notation {
         let Settings { unicode, explicit, limits, .. } = self.settings;
         let limit = limits.get(crate::support::Limit::Print);
-        Notation { unicode, explicit, objects: false, limit, meter: Some(meter.clone()) }
+        Notation { unicode, explicit, limit, meter: Some(meter.clone()), ..Notation::default() }
     }
 }

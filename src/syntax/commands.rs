@@ -1,6 +1,6 @@
 //! The commands: one table that the lexer, the parser, completion and `:help` all read.
 
-use super::{Expr, TypeExpr};
+use super::{CoercionExpr, Expr, Inference, TypeExpr};
 use crate::support::{Name, Span, Spanned};
 
 pub enum Command {
@@ -8,6 +8,12 @@ pub enum Command {
     Types(TypesVerb, TypeExpr, TypeExpr),
     /// `t`, or `t : A`.
     Judgement(JudgementVerb, Expr, Option<TypeExpr>),
+    /// `c : A <: B`
+    Coercion(CoercionVerb, Box<CoercionQuery>),
+    /// Each conclusion comes before its premises.
+    Proof(Vec<Inference>),
+    /// A lab reads the entry's text.
+    Answer,
     Equal(Expr, Expr),
     Check(Expr, Vec<(Spanned<WrittenStep>, Expr)>),
     Export {
@@ -15,6 +21,14 @@ pub enum Command {
         command: Box<Command>,
     },
     Words(WordsVerb, Spanned<String>),
+}
+
+pub struct CoercionQuery {
+    /// One, or the two sides of an equation.
+    pub coercions: Vec<CoercionExpr>,
+    pub sub: TypeExpr,
+    pub sup: TypeExpr,
+    pub argument: Option<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +48,18 @@ pub enum TermVerb {
     Graph,
     Normal,
     Translate,
+    Convert(Detail),
+    Compile,
+    CompileFirst,
+    Erase,
+    TargetTrace,
+}
+
+/// Whether a command was given with `!`, and so leaves nothing out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Brief,
+    Full,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,11 +69,23 @@ pub enum TypesVerb {
     Join,
     Meet,
     General,
+    Convert(Detail),
+    Coercion(Detail),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JudgementVerb {
     Derive,
+    Coherence(Detail),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CoercionVerb {
+    Check,
+    Normal,
+    Equal,
+    Term,
+    Run,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +114,11 @@ pub enum Syntax {
     /// `A, B`
     TwoTypes(TypesVerb),
     Judgement(JudgementVerb),
+    /// `t`, or `A <: B`.
+    Conversion(Detail),
+    Coercion(CoercionVerb),
+    Proof,
+    Answer,
     Equation,
     Reduction,
     Export,
@@ -101,7 +144,7 @@ const fn command(
 
 #[rustfmt::skip]
 pub static COMMANDS: &[CommandInfo] = {
-    use {Syntax::*, JudgementVerb as J, TermVerb as T, TypesVerb as Y, WordsVerb as W};
+    use {Detail::*, Syntax::*, CoercionVerb as C, JudgementVerb as J, TermVerb as T, TypesVerb as Y, WordsVerb as W};
     &[
         command(":type", "t", Term(T::Type), "the strong (least) type of a term"),
         command(":sub", "A <: B", Subtyping(Y::Sub), "whether A is a subtype of B, and if not, why not"),
@@ -109,6 +152,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":meet", "A, B", TwoTypes(Y::Meet), "the greatest common subtype"),
         command(":derive", "t [: A]", Judgement(J::Derive), "the strong typing derivation, or the weak one for A"),
         command(":why", "A <: B", Subtyping(Y::Why), "the subtyping derivation"),
+        command(":proof", "LINES", Proof, "check a derivation that you wrote, laid out as :derive prints it in a pipe"),
         command(":trace", "t", Term(T::Trace), "every step of the reduction, with its rule"),
         command(":step", "t", Term(T::Step), "step through the reduction, forwards and back"),
         command(":count", "t", Term(T::Count), "how many steps the reduction takes, by each rule"),
@@ -121,6 +165,21 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":lang", "[NAME]", Words(W::Lang), "the language of entries: core, objects, cbv, cbn or ml"),
         command(":translate", "t", Term(T::Translate), "the core term for a term of that language"),
         command(":general", "S, S'", TwoTypes(Y::General), "in ml, whether scheme S is at least as general as S'"),
+        command(":convert", "t | A <: B", Conversion(Brief), "Schwinghammer's translation of t, or the conversion from A to B"),
+        command(":convert!", "t | A <: B", Conversion(Full), "the same, not simplified"),
+        command(":coherence", "t [: A]", Judgement(J::Coherence(Brief)), "whether different derivations have equal translations"),
+        command(":coherence!", "t [: A]", Judgement(J::Coherence(Full)), "the same, with each rewrite to normal form"),
+        command(":coercion", "A <: B", Subtyping(Y::Coercion(Brief)), "Brandt's optimal coercion"),
+        command(":coercion!", "A <: B", Subtyping(Y::Coercion(Full)), "the same, with each repeated part named once"),
+        command(":ccheck", "c : A <: B", Coercion(C::Check), "check a coercion, and say whether it is optimal"),
+        command(":cnormal", "c : A <: B", Coercion(C::Normal), "the normal form of a coercion"),
+        command(":cequal", "c === d : A <: B", Coercion(C::Equal), "compare two coercions"),
+        command(":cterm", "c : A <: B", Coercion(C::Term), "a coercion as a core term"),
+        command(":crun", "c : A <: B, t", Coercion(C::Run), "apply a coercion to a term, and evaluate it"),
+        command(":compile", "t", Term(T::Compile), "the term in Crary's coercion calculus, with its type"),
+        command(":compile!", "t", Term(T::CompileFirst), "his first translation, which keeps subsumption"),
+        command(":ctrace", "t", Term(T::TargetTrace), "every step of the compiled term"),
+        command(":erase", "t", Term(T::Erase), "the compiled term without its types and coercions"),
         command(":effects", "[LIST]", Words(W::Effects), "show or set the stack of effects, outermost first"),
         command(":store", "", Words(W::Store), "the cells of the store"),
         command(":set", "[NAME VALUE]", Words(W::Set), "show the settings, or change one"),
@@ -132,6 +191,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":save!", "FILE", Words(W::Save { overwrite: true }), "the same, replacing whatever is there"),
         command(":reset", "", Words(W::Reset), "forget all definitions, cells and changed settings"),
         command(":lab", "[WHAT]", Words(W::Lab), "work through a lab, one exercise at a time"),
+        command(":answer", "NAME TEXT", Answer, "the answer to an exercise of a lab"),
         command(":echo", "TEXT", Words(W::Echo), "print the text"),
         command(":explain", "CODE", Words(W::Explain), "what an error code means"),
         command(":help", "[TOPIC]", Words(W::Help), "this list, or help on a command or a topic"),

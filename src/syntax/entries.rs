@@ -26,7 +26,7 @@ impl RawEntry {
         matches!(self.command(), Some(Syntax::Words(_)))
     }
 
-    fn command(&self) -> Option<&'static Syntax> {
+    pub fn command(&self) -> Option<&'static Syntax> {
         let last = self.lexemes.iter().take(3).rfind(|lexeme| lexeme.token == Token::Command)?;
         find_command(&self.word(last)).ok().map(|command| &command.syntax)
     }
@@ -236,6 +236,9 @@ pub fn completeness(text: &str) -> Completeness {
         || is_check && count(Token::Step) == 0 && tokens.len() > 1;
     let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
     let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);
+    let is_proof = matches!(entry.command(), Some(Syntax::Proof));
+    let is_answer_in_lines =
+        matches!(entry.command(), Some(Syntax::Answer)) && (tokens.len() == 1 || last_line.is_some());
     let is_listing = entry.lexemes.iter().filter(on_last_line).any(|lexeme| match lexeme.token {
         Token::FatArrow => count(Token::Case) > 0,
         Token::Step => true,
@@ -243,7 +246,7 @@ pub fn completeness(text: &str) -> Completeness {
     });
     if progress.is_unfinished() {
         Completeness::Unfinished
-    } else if awaits_keyword || is_listing {
+    } else if awaits_keyword || is_listing || is_proof || is_answer_in_lines {
         Completeness::MayGoOn
     } else {
         Completeness::Complete

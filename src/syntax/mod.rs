@@ -11,7 +11,7 @@ mod token;
 mod tree;
 
 pub use commands::{COMMANDS, Command, CommandInfo, JudgementVerb, TermVerb, TypesVerb, WordsVerb};
-pub use commands::{Syntax, WrittenStep, find_command};
+pub use commands::{CoercionQuery, CoercionVerb, Detail, Syntax, WrittenStep, find_command};
 pub use encoding::{Undecodable, decode, lines};
 pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};

@@ -57,6 +57,8 @@ pub enum Token {
     Assign,
     At,
     Bar,
+    /// `|-` or `⊢`
+    Turnstile,
     Colon,
     Comma,
     Dot,
@@ -79,6 +81,8 @@ pub enum Fault {
     SlashComment,
     HaskellBind,
     Bang,
+    /// `???`, in the handout of a lab.
+    Hole,
 }
 
 pub const KEYWORDS: [(&str, Token); 17] = [
@@ -120,6 +124,8 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     (":=", Token::Assign),
     ("@", Token::At),
     ("|", Token::Bar),
+    ("|-", Token::Turnstile),
+    ("???", Token::Fault(Fault::Hole)),
     (":", Token::Colon),
     (",", Token::Comma),
     (".", Token::Dot),
@@ -153,6 +159,7 @@ impl Token {
             '×' => Token::TIMES,
             '⟨' | '〈' => Token::LESS,
             '⟩' | '〉' => Token::GREATER,
+            '⊢' => Token::Turnstile,
             '≡' => Token::Equivalent,
             '≔' => Token::Assign,
             '∀' => Token::Lower,

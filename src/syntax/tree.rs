@@ -201,3 +201,38 @@ pub struct MemberType {
     pub is_method: bool,
     pub ty: TypeExpr,
 }
+
+/// A coercion of Brandt's Figure 6.1.
+pub type CoercionExpr = Tree<CoercionForm>;
+
+pub enum CoercionForm {
+    /// A primitive or a variable. The type is the figure's subscript.
+    Name(Name, Option<TypeExpr>),
+    Then(Vec<CoercionExpr>),
+    Fix(Word, CoercionExpr),
+    /// Equations that may all use each other.
+    Let(Vec<(Word, CoercionExpr)>, CoercionExpr),
+    Arrow(CoercionExpr, CoercionExpr),
+    Monad(CoercionExpr),
+    Ref(CoercionExpr, CoercionExpr),
+    Record(Vec<(Word, CoercionExpr)>),
+    Variant(Vec<(Word, CoercionExpr)>),
+    Forall {
+        name: Word,
+        bound: Option<CoercionExpr>,
+        body: CoercionExpr,
+    },
+}
+
+/// One line of a written derivation.
+pub struct Inference {
+    pub indent: usize,
+    pub rule: Word,
+    pub claim: Claim,
+    pub span: Span,
+}
+
+pub enum Claim {
+    Typing { context: Vec<Parameter>, term: Expr, ty: TypeExpr },
+    Subtyping(TypeExpr, TypeExpr),
+}

@@ -3,7 +3,7 @@
 
 use super::check::{Checked, Typed};
 use super::variance::unpointed_part;
-use super::{Checker, Demand, Polarity, Problem, Style};
+use super::{Checker, Demand, Polarity, Problem, Style, Subsumption};
 use crate::calculus::{Kind, Term, Type, TypeKind, TypeVariable, Written};
 use crate::support::{Name, Span};
 use Polarity::{Negative, Positive};
@@ -100,7 +100,10 @@ impl Checker<'_> {
     }
 
     fn within_bound(&mut self, argument: &Type, bound: &Type, span: Span) -> Checked<()> {
-        if let Some(recorder) = self.recorder.as_mut().filter(|_| !matches!(bound.kind(), TypeKind::Top)) {
+        if matches!(bound.kind(), TypeKind::Top) {
+            return Ok(());
+        }
+        if let Some(recorder) = &mut self.recorder {
             recorder.bound = Some(self.subtyping.derive(argument, bound)?);
         }
         let Some(refutation) = self.subtyping.refute(argument, bound)? else { return Ok(()) };
@@ -170,6 +173,12 @@ impl Checker<'_> {
         let occurs = self.subtyping.occurrences(&ty, floor..floor + unknowns.len() as u32)?;
         let mut solved = Vec::new();
         for (unknown, level) in unknowns.iter().zip(floor..) {
+            if let Some(exact) = unknown.lower.iter().chain(&unknown.upper).next()
+                && self.subtyping.rules.subsumption == Subsumption::Off
+            {
+                solved.push(exact.clone());
+                continue;
+            }
             let bound = unknown.bound.close(floor..level).instantiate(&solved);
             let greatest = self.subtyping.meet_all(unknown.upper.iter().chain([&bound]))?;
             let least = self.subtyping.join_all(&unknown.lower)?;

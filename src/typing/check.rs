@@ -6,7 +6,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recorder::{NoteId, Recorder};
-use super::{Assumption, Demand, Derivation, Hint, Problem, Subtyping, TypeError, Unreachable, Warning};
+use super::{Assumption, Demand, Derivation, Hint, Problem, Subsumption, Subtyping};
+use super::{TypeError, Unreachable, Warning};
 use crate::calculus::{Arm, EffectSet, Kind, Meaning, Operator, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Name, Span, deep, nearest};
 
@@ -168,11 +169,10 @@ impl<'a> Checker<'a> {
             Kind::Ascribe(inner, target, written) => {
                 let (inner, target) = (self.infer(inner)?, self.open(target));
                 let is_explicit = *written == Written::Explicit;
-                self.require(
-                    &inner,
-                    &target,
-                    if is_explicit { Demand::Ascription } else { Demand::ResultType },
-                )?;
+                let demand = if is_explicit { Demand::Ascription } else { Demand::ResultType };
+                if !self.is_introduction(&inner, &target)? {
+                    self.require(&inner, &target, demand)?;
+                }
                 (
                     if is_explicit || self.recorder.is_some() {
                         term.with_children([inner.term])
@@ -227,6 +227,23 @@ impl<'a> Checker<'a> {
                 (term.with_children([inner.term]), ty)
             }
         })
+    }
+
+    /// Without subsumption, `as` still injects a tag into its variant, and eliminates an empty type.
+    fn is_introduction(&mut self, inner: &Typed, target: &Type) -> Checked<bool> {
+        Ok(match (inner.term.kind(), inner.ty.shape(), target.shape()) {
+            _ if self.subsumes() => false,
+            (Kind::Tag(tag, _), TypeKind::Variant(own), TypeKind::Variant(tags)) => match tags.get(tag) {
+                Some(payload) => self.subtyping.holds(&own.items[0], payload)?,
+                None => false,
+            },
+            (_, TypeKind::Variant(tags), _) => tags.is_empty(),
+            (_, shape, _) => matches!(shape, TypeKind::Bot),
+        })
+    }
+
+    fn subsumes(&self) -> bool {
+        self.subtyping.rules.subsumption == Subsumption::On
     }
 
     fn local(&self, index: u32) -> &Local {
@@ -285,6 +302,13 @@ impl<'a> Checker<'a> {
         TypeError { span: if error.span.is_known() { error.span } else { term.span() }, ..error }
     }
 
+    /// That a command's `sub <: sup` holds.
+    pub fn require_subtype(&mut self, sub: &Type, sup: &Type, span: Span) -> Checked<()> {
+        let stand_in = Term::opaque("_".into(), sub.clone()).spanning(span);
+        let typed = self.infer(&stand_in)?;
+        self.require(&typed, sup, Demand::Query).map_err(|error| TypeError { hint: None, ..error })
+    }
+
     /// The premise `A <: B` of a rule, where `A` is the strong type of a subterm.
     pub fn require(&mut self, typed: &Typed, expected: &Type, demand: Demand) -> Checked<()> {
         self.note_raised(typed, expected)?;
@@ -304,7 +328,8 @@ impl<'a> Checker<'a> {
     /// The type of a term that is about to be taken apart. `Bot` counts as `for_bot`.
     pub(super) fn exposed(&mut self, typed: &Typed, for_bot: impl FnOnce() -> Type) -> Checked<Type> {
         let exposed = self.subtyping.expose(&typed.ty)?;
-        let exposed = if matches!(exposed.shape(), TypeKind::Bot) { for_bot() } else { exposed };
+        let exposed =
+            if matches!(exposed.shape(), TypeKind::Bot) && self.subsumes() { for_bot() } else { exposed };
         self.note_raised(typed, &exposed)?;
         Ok(exposed)
     }
@@ -356,6 +381,12 @@ impl<'a> Checker<'a> {
     }
 
     fn join_of(&mut self, branches: &[Typed]) -> Checked<Type> {
+        if let [first, others @ ..] = branches
+            && !self.subsumes()
+        {
+            others.iter().try_for_each(|other| self.require(other, &first.ty, Demand::Branch))?;
+            return Ok(first.ty.clone());
+        }
         let join = self.subtyping.join_all(branches.iter().map(|branch| &branch.ty))?;
         branches.iter().try_for_each(|branch| self.note_raised(branch, &join))?;
         Ok(join)
@@ -410,7 +441,7 @@ impl<'a> Checker<'a> {
     /// Where a `mu` type equals its unfolding, `unfold` changes no type, so it may be used at any:
     /// reduction can narrow a `mu` type to one that is not.
     fn unfolding_of(&mut self, folded: &Typed) -> Checked<Type> {
-        if self.subtyping.rules.recursion == super::RecursiveTypes::Equi {
+        if self.subtyping.rules.recursion == super::RecursiveTypes::Equi && self.subsumes() {
             return Ok(folded.ty.unfolding().unwrap_or_else(|| folded.ty.clone()));
         }
         let least = || Type::new(TypeKind::Mu { name: "X".into(), body: Type::bot() });

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::calculus::print::Surroundings;
-use crate::calculus::{Kind, Term, Type};
+use crate::calculus::{Kind, Term, Type, TypeKind};
 use crate::support::{List, Name, deep};
 
 #[derive(Clone)]
@@ -40,6 +40,20 @@ pub enum Assumption {
 pub struct Context(pub List<Assumption>);
 
 impl Context {
+    /// The variable at level n is the nth.
+    pub fn type_variables(&self) -> Vec<Type> {
+        let variable = |assumption: &Assumption| match assumption {
+            Assumption::Type(variable) => Some(variable.clone()),
+            Assumption::Term(..) => None,
+        };
+        self.0.oldest_first().into_iter().filter_map(variable).collect()
+    }
+
+    /// A type from a term in this context, with its loose indices replaced by their variables.
+    pub fn open(&self, ty: &Type) -> Type {
+        if ty.loose() == 0 { ty.clone() } else { ty.instantiate(&self.type_variables()) }
+    }
+
     pub fn surroundings(&self) -> Surroundings {
         let mut names = Surroundings::default();
         for assumption in self.0.oldest_first() {
@@ -83,6 +97,45 @@ pub enum Rule {
     Unexamined,
 }
 
+impl Rule {
+    /// The rule that relates two types of this form by their parts.
+    pub fn for_former(ty: &Type) -> Option<Rule> {
+        Some(match ty.shape() {
+            TypeKind::Arrow(..) => Rule::Arrow,
+            TypeKind::Monad(_) => Rule::Monad,
+            TypeKind::Record(_) => Rule::Record,
+            TypeKind::Variant(_) => Rule::Variant,
+            TypeKind::Ref(_) => Rule::Ref,
+            TypeKind::Forall { .. } => Rule::Forall,
+            TypeKind::Mu { .. } => Rule::Amber,
+            _ => return None,
+        })
+    }
+
+    /// The rules that conclude a subtyping, with their names.
+    pub const SUBTYPING: [(&str, Rule); 19] = [
+        ("S-Refl", Rule::Refl),
+        ("S-Trans", Rule::Trans),
+        ("S-Top", Rule::Top),
+        ("S-Bot", Rule::Bot),
+        ("S-Base", Rule::Base),
+        ("S-TVar", Rule::Variable),
+        ("S-Arrow", Rule::Arrow),
+        ("S-Mon", Rule::Monad),
+        ("S-RcdWidth", Rule::RecordWidth),
+        ("S-RcdDepth", Rule::RecordDepth),
+        ("S-RcdPerm", Rule::RecordPermutation),
+        ("S-Rcd", Rule::Record),
+        ("S-Variant", Rule::Variant),
+        ("S-Ref", Rule::Ref),
+        ("S-All", Rule::Forall),
+        ("S-Amber", Rule::Amber),
+        ("Unfold", Rule::Unfold),
+        ("Fold", Rule::Fold),
+        ("Hyp", Rule::Hypothesis),
+    ];
+}
+
 impl Derivation {
     pub fn new(rule: Rule, conclusion: Judgement, premises: Vec<Rc<Derivation>>) -> Rc<Derivation> {
         Rc::new(Derivation { rule, conclusion, premises, is_assumed: false })
@@ -106,6 +159,14 @@ impl Derivation {
         Derivation::new(Rule::Subsumption, conclusion, vec![self, by])
     }
 
+    /// The context and the term of a typing. Panics on a subtyping.
+    pub fn subject(&self) -> (&Context, &Term) {
+        match &self.conclusion {
+            Judgement::Typing { context, term, .. } => (context, term),
+            Judgement::Subtyping { .. } => unreachable!("a subtyping has no subject"),
+        }
+    }
+
     /// The left side of a subtyping, or the type of a typing.
     pub fn source(&self) -> Type {
         match &self.conclusion {
@@ -126,33 +187,16 @@ impl Derivation {
         let name = match (self.rule, &self.conclusion) {
             (Rule::Typing, Judgement::Typing { term, .. }) => typing_rule(term.kind()),
             (Rule::Subsumption | Rule::Typing, _) => "T-Sub",
-            (Rule::Refl, _) => "S-Refl",
-            (Rule::Trans, _) => "S-Trans",
-            (Rule::Top, _) => "S-Top",
-            (Rule::Bot, _) => "S-Bot",
-            (Rule::Base, _) => "S-Base",
-            (Rule::Variable, _) => "S-TVar",
-            (Rule::Arrow, _) => "S-Arrow",
-            (Rule::Monad, _) => "S-Mon",
-            (Rule::RecordWidth, _) => "S-RcdWidth",
-            (Rule::RecordDepth, _) => "S-RcdDepth",
-            (Rule::RecordPermutation, _) => "S-RcdPerm",
-            (Rule::Record, _) => "S-Rcd",
-            (Rule::Variant, _) => "S-Variant",
-            (Rule::Ref, _) => "S-Ref",
-            (Rule::Forall, _) => "S-All",
-            (Rule::Amber, _) => "S-Amber",
-            (Rule::Unfold, _) => "Unfold",
-            (Rule::Fold, _) => "Fold",
-            (Rule::Hypothesis, _) => "Hyp",
             (Rule::Failed, _) => "fails",
-            (Rule::Unexamined, _) => "not reached",
+            (rule, _) => {
+                Rule::SUBTYPING.iter().find(|(_, own)| *own == rule).map_or("not reached", |(name, _)| name)
+            }
         };
         if self.is_assumed { format!("{}/Fix", name.trim_start_matches("S-")) } else { name.to_owned() }
     }
 }
 
-fn typing_rule(form: &Kind) -> &'static str {
+pub fn typing_rule(form: &Kind) -> &'static str {
     match form {
         Kind::Var(_) => "T-Var",
         Kind::Constant(_) | Kind::Literal(_) => "T-Const",

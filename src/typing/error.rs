@@ -103,6 +103,8 @@ pub enum Demand {
     },
     Operand(Operator),
     Condition,
+    /// Without subsumption there are no joins.
+    Branch,
     Ascription,
     ResultType,
     Bound,

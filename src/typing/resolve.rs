@@ -190,7 +190,8 @@ impl<'a> Resolver<'a> {
         }))
     }
 
-    fn function(
+    /// What `body` resolves, under a lambda for each parameter.
+    pub fn function(
         &mut self,
         parameters: &[Parameter],
         span: Span,

@@ -75,6 +75,7 @@ impl Scope {
             ("fix", Type::new(TypeKind::Forall { name: "A".into(), bound: Type::top(), body }), Meaning::Fix),
             ("show", shows(Primitive::Int), Meaning::Show),
             ("showFloat", shows(Primitive::Float), Meaning::ShowFloat),
+            ("toFloat", Type::arrow(Primitive::Int.into(), Primitive::Float.into()), Meaning::ToFloat),
         ] {
             scope.build_in(Rc::new(Constant { name: name.into(), ty, meaning }));
         }

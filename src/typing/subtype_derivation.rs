@@ -72,13 +72,7 @@ impl Reading<'_> {
                 let derivation = record(sub, sup, ours, wanted, premises);
                 return Ok(self.finished.entry(index).or_insert(derivation).clone());
             }
-            (TypeKind::Record(_), _) => Rule::Record,
-            (TypeKind::Arrow(..), _) => Rule::Arrow,
-            (TypeKind::Monad(_), _) => Rule::Monad,
-            (TypeKind::Variant(_), _) => Rule::Variant,
-            (TypeKind::Ref(_), _) => Rule::Ref,
-            (TypeKind::Forall { .. }, _) => Rule::Forall,
-            _ => Rule::Amber,
+            _ => Rule::for_former(sub).unwrap_or(Rule::Failed),
         };
         let conclusion = Judgement::Subtyping { sub: sub.clone(), sup: sup.clone() };
         let derivation = Rc::new(Derivation { rule, conclusion, premises, is_assumed: self.is_recursive });

@@ -25,8 +25,17 @@ pub enum RecursiveTypes {
     Iso,
 }
 
+/// Without it a type is a subtype of itself alone, as in the target of Schwinghammer's translation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Subsumption {
+    #[default]
+    On,
+    Off,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Rules {
+    pub subsumption: Subsumption,
     pub quantifiers: Quantifiers,
     pub recursion: RecursiveTypes,
 }
@@ -63,6 +72,7 @@ pub enum Flaw {
     Unrelated,
     MissingField(Name),
     ExtraTag(Name),
+    SubsumptionOff,
 }
 
 /// The innermost pair that fails, and the way to it.
@@ -75,7 +85,7 @@ pub struct Refutation {
 
 /// The rule that a goal was met with.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum By {
+pub enum By {
     Pending,
     Refl,
     Top,
@@ -91,13 +101,26 @@ pub(super) enum By {
     Failure,
 }
 
-pub(super) struct Goal {
+pub struct Goal {
     pub sub: Type,
     pub sup: Type,
     pub by: By,
     pub premises: Range<u32>,
     from: Option<(u32, Via)>,
     unfoldings: u32,
+}
+
+impl Goal {
+    fn query(sub: &Type, sup: &Type) -> Goal {
+        Goal {
+            sub: sub.clone(),
+            sup: sup.clone(),
+            by: By::Pending,
+            premises: 0..0,
+            from: None,
+            unfoldings: 0,
+        }
+    }
 }
 
 type Pair = (Fingerprint, Fingerprint);
@@ -172,6 +195,21 @@ impl<'a> Subtyping<'a> {
         }))
     }
 
+    /// The proof of `sub <: sup` as a graph, with each pair of types once. The first goal is the query.
+    pub fn goals(&mut self, sub: &Type, sup: &Type) -> Result<Option<Vec<Goal>>, Stop> {
+        let search = self.search(sub, sup, Search::default())?;
+        Ok(search.failure.is_none().then_some(search.goals))
+    }
+
+    /// The premises of the rule for the former that both types share, if it applies. A variable that it
+    /// opens has a level of `floor` or more.
+    pub fn premises(&self, sub: &Type, sup: &Type, floor: u32) -> Option<Vec<(Type, Type)>> {
+        let mut search =
+            Search { goals: vec![Goal::query(sub, sup)], unknowns: floor..floor, ..Search::default() };
+        search.decompose(0, sub, sup, self.rules).ok()?;
+        Some(search.goals.drain(1..).map(|goal| (goal.sub, goal.sup)).collect())
+    }
+
     /// The bounds that `sub <: sup` puts on the variables at the levels `unknowns`: lower ones are
     /// `Positive`. Failures are passed over, for the check that follows inference to report.
     pub(super) fn bounds(
@@ -196,6 +234,7 @@ impl<'a> Subtyping<'a> {
         let mut exposed = ty.clone();
         loop {
             exposed = match (exposed.shape(), self.rules.recursion) {
+                _ if self.rules.subsumption == Subsumption::Off => return Ok(exposed),
                 (TypeKind::Free(variable), _) => variable.bound.clone(),
                 // Unfolding the type as written keeps its alias in what is printed.
                 (TypeKind::Mu { body, .. }, RecursiveTypes::Equi) => body.open(&exposed),
@@ -206,15 +245,7 @@ impl<'a> Subtyping<'a> {
     }
 
     pub(super) fn search(&mut self, sub: &Type, sup: &Type, mut search: Search) -> Result<Search, Stop> {
-        let root = Goal {
-            sub: sub.clone(),
-            sup: sup.clone(),
-            by: By::Pending,
-            premises: 0..0,
-            from: None,
-            unfoldings: 0,
-        };
-        search.goals.push(root);
+        search.goals.push(Goal::query(sub, sup));
         let mut waiting = vec![0];
         while let Some(index) = waiting.pop() {
             self.meter.tick()?;
@@ -252,6 +283,13 @@ impl<'a> Subtyping<'a> {
             }
             // S-Refl
             _ if key.0 == key.1 => By::Refl,
+            _ if self.rules.subsumption == Subsumption::Off && search.unknowns.is_empty() => {
+                return Ok(if same_type(&sub, &sup, self.meter)? {
+                    Ok(By::Refl)
+                } else {
+                    Err(Flaw::SubsumptionOff)
+                });
+            }
             // S-Top
             (_, Top) => By::Top,
             // S-Bot
@@ -286,17 +324,32 @@ impl<'a> Subtyping<'a> {
     }
 }
 
+/// What the premise of S-All or S-Amber opens each side's body with. The levels are `floor` or higher.
+pub fn premise_variables(sub: &Type, sup: &Type, floor: u32) -> [Type; 2] {
+    let level = sub.levels().max(sup.levels()).max(floor);
+    match (sub.shape(), sup.shape()) {
+        (_, TypeKind::Forall { name, bound, .. }) => {
+            [(); 2].map(|()| Type::variable(name, level, bound.clone()))
+        }
+        (TypeKind::Mu { name: x, .. }, TypeKind::Mu { name: y, .. }) => {
+            let upper =
+                Type::variable(&if x == y { format!("{y}'").into() } else { y.clone() }, level, Type::top());
+            [Type::variable(x, level + 1, upper.clone()), upper]
+        }
+        _ => [sub.clone(), sup.clone()],
+    }
+}
+
 impl Search {
     fn require(&mut self, parent: u32, via: Via, sub: &Type, sup: &Type) {
         let unfoldings = self.goals[parent as usize].unfoldings + u32::from(via == Via::Unfolding);
-        let (sub, sup, from) = (sub.clone(), sup.clone(), Some((parent, via)));
-        self.goals.push(Goal { sub, sup, by: By::Pending, premises: 0..0, from, unfoldings });
+        self.goals.push(Goal { from: Some((parent, via)), unfoldings, ..Goal::query(sub, sup) });
     }
 
     /// The rules for type formers.
     fn decompose(&mut self, goal: u32, sub: &Type, sup: &Type, rules: Rules) -> Result<(), Flaw> {
         use TypeKind::*;
-        let level = sub.levels().max(sup.levels()).max(self.unknowns.end);
+        let floor = self.unknowns.end;
         match (sub.shape(), sup.shape()) {
             // S-Arrow
             (Arrow(a1, a2), Arrow(b1, b2)) => {
@@ -327,7 +380,7 @@ impl Search {
                 self.require(goal, Via::Contents { reversed: true }, b, a);
             }
             // S-All
-            (Forall { bound: a1, body: a2, .. }, Forall { name, bound: b1, body: b2 }) => {
+            (Forall { bound: a1, body: a2, .. }, Forall { bound: b1, body: b2, .. }) => {
                 if self.has_lost_patience(goal, rules) {
                     return Ok(());
                 }
@@ -335,17 +388,12 @@ impl Search {
                 if rules.quantifiers == Quantifiers::Kernel {
                     self.require(goal, Via::Bound { reversed: false }, a1, b1);
                 }
-                let variable = Type::variable(name, level, b1.clone());
+                let [variable, _] = premise_variables(sub, sup, floor);
                 self.require(goal, Via::Body, &a2.open(&variable), &b2.open(&variable));
             }
             // S-Amber
-            (Mu { name: x, body: a }, Mu { name: y, body: b }) => {
-                let upper = Type::variable(
-                    &if x == y { format!("{y}'").into() } else { y.clone() },
-                    level,
-                    Type::top(),
-                );
-                let lower = Type::variable(x, level + 1, upper.clone());
+            (Mu { body: a, .. }, Mu { body: b, .. }) => {
+                let [lower, upper] = premise_variables(sub, sup, floor);
                 self.require(goal, Via::Body, &a.open(&lower), &b.open(&upper));
             }
             _ => return Err(Flaw::Unrelated),

@@ -22,6 +22,8 @@ pub struct Notation {
     pub explicit: bool,
     /// Show `{f: Ref A, m: T B}` as the object type `[f: A, m(): B]`, of which it is the translation.
     pub objects: bool,
+    /// Leave out the types of parameters, as in an erasure.
+    pub erased: bool,
     /// The text of one term or type is cut after this many bytes.
     pub limit: usize,
     pub meter: Option<Rc<Meter>>,
@@ -33,6 +35,7 @@ impl Default for Notation {
             unicode: false,
             explicit: false,
             objects: false,
+            erased: false,
             limit: Limits::default().get(Limit::Print),
             meter: None,
         }
@@ -64,10 +67,19 @@ impl Notation {
     }
 
     pub fn open_type(&self, ty: &Type, variables: &[Name]) -> Text {
+        self.type_at(types::Level::Any, ty, variables)
+    }
+
+    fn type_at(&self, place: types::Level, ty: &Type, variables: &[Name]) -> Text {
         let mut printer =
             Printer::new(self, &Surroundings { terms: vec![], types: variables.to_vec() }, None);
         printer.types.note_globals_of(ty);
-        printer.print(|printer| printer.ty(ty, types::Level::Any))
+        printer.print(|printer| printer.ty(ty, place))
+    }
+
+    /// In parentheses, unless it needs none anywhere.
+    pub fn open_atom(&self, ty: &Type, variables: &[Name]) -> Text {
+        self.type_at(types::Level::Atom, ty, variables)
     }
 
     pub fn term(&self, term: &Term) -> Text {

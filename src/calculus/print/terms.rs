@@ -305,6 +305,9 @@ impl Printer<'_> {
     }
 
     fn annotated(&mut self, name: &str, annotation: &Type) -> Printed {
+        if self.notation.erased {
+            return self.put(name);
+        }
         self.put(format_args!("{name}: "))?;
         self.ty(annotation, TypeLevel::Any)
     }

@@ -9,6 +9,7 @@ use crate::support::{Name, deep};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Any,
+    Both,
     Sum,
     Product,
     Applied,
@@ -22,6 +23,7 @@ fn is_sum(tags: &Fields<Type>) -> bool {
 fn level(ty: &Type) -> Level {
     match ty.kind() {
         TypeKind::Forall { .. } | TypeKind::Mu { .. } | TypeKind::Arrow(..) => Level::Any,
+        TypeKind::Both(..) => Level::Both,
         TypeKind::Variant(tags) if is_sum(tags) => Level::Sum,
         TypeKind::Record(fields) if fields.is_tuple() => Level::Product,
         TypeKind::Monad(_) | TypeKind::Ref(_) => Level::Applied,
@@ -47,11 +49,14 @@ impl Printer<'_> {
             TypeKind::Ref(contents) => self.applied("Ref", [contents]),
             TypeKind::Alias { alias, arguments } => self.applied(&alias.name, arguments),
             TypeKind::Arrow(from, to) => self.group(|p| {
-                p.ty(from, Level::Sum)?;
+                p.ty(from, Level::Both)?;
                 p.symbol(" ->", " →")?;
                 p.gap()?;
                 p.ty(to, Level::Any)
             }),
+            TypeKind::Both(left, right) => {
+                self.separated(["", " &", ""], [left, right], |p, side| p.ty(side, Level::Applied))
+            }
             TypeKind::Record(members) if self.notation.objects => {
                 self.separated(["[", ",", "]"], members.iter(), |p, (label, member)| {
                     let (sign, ty) = match member.kind() {

@@ -1,6 +1,7 @@
 //! The wording of every error.
 
 mod commands;
+mod derivations;
 mod languages;
 mod reductions;
 mod subtyping;
@@ -43,15 +44,13 @@ pub fn diagnose(error: &Error, backdrop: &Backdrop) -> Vec<Diagnostic> {
         )
         .note(format!("they are equal at {}, but only because that type hides the rest", words.ty(join)))
         .help("to compare them at a type, write it with `as` on one side"),
+        Error::WrongInference { span, rule, lapse } => words.wrong_inference(*span, rule, lapse),
+        Error::Coercion(error) => words.coercion(error),
         Error::NoNormalForm => Diagnostic::new(Code::Undecided, "no normal form was found")
             .note("with a recursive type in a negative position, a pure term may reduce for ever".to_owned()),
         Error::File { path, error, is_writing } => commands::file(path, error, *is_writing),
         Error::Misuse(misuse) => commands::misuse(misuse),
-        Error::Bug(message) => {
-            Diagnostic::new(Code::Bug, format!("moggi itself failed: {}", clipped(message, BRIEF))).note(
-                "the session is as it was before this entry; please report the entry as a bug".to_owned(),
-            )
-        }
+        Error::Bug(message) => bug(message),
     };
     vec![if diagnostic.labels.is_empty() {
         diagnostic.label(backdrop.entry, "in this entry")
@@ -68,6 +67,11 @@ impl Words<'_> {
     fn term(&self, term: &Term) -> String {
         format!("`{}`", self.notation.term(term))
     }
+}
+
+fn bug(message: &str) -> Diagnostic {
+    Diagnostic::new(Code::Bug, format!("moggi itself failed: {}", clipped(message, BRIEF)))
+        .note("the session is as it was before this entry; please report the entry as a bug".to_owned())
 }
 
 fn quoted(word: &str) -> String {

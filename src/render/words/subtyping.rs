@@ -37,6 +37,7 @@ pub fn refutation(
     }
     way.extend(match flaw {
         Flaw::Unrelated => None,
+        Flaw::SubsumptionOff => Some("subsumption is off, so the types must be the same".into()),
         Flaw::MissingField(label) => Some(format!("{member} {} is missing", quoted(label))),
         Flaw::ExtraTag(tag) => Some(format!("tag {} is not allowed", quoted(tag))),
     });

@@ -71,6 +71,7 @@ fn lexical(fault: Fault, text: &str) -> Diagnostic {
         Fault::OpenString => error("this string is not closed on its line")
             .help("end it with `\"`, and write `\\n` for a line break"),
         Fault::OpenComment => error("this comment is never closed").help("end it with `*/`"),
+        Fault::Hole => error("this hole is still to be filled"),
         Fault::SlashComment => error("`//` does not begin a comment"),
         Fault::HaskellBind => error("there is no operator `>>=`"),
         Fault::Bang => error("there is no operator `!`"),

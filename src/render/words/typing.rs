@@ -166,6 +166,9 @@ impl Words<'_> {
             }
             Demand::Operand(operator) => format!("`{}` takes {wanted} here, not {what}", operator.symbol()),
             Demand::Condition => format!("a condition has type `Bool`, not {what}"),
+            Demand::Branch => {
+                format!("without subsumption the branches must have one type, not {wanted} and {what}")
+            }
             Demand::Bound => format!("the type argument {what} is not within its bound {wanted}"),
             Demand::ResultType => format!("the result type is {wanted}, but the body has type {what}"),
             Demand::Ascription | Demand::Fold | Demand::Member | Demand::Query => {

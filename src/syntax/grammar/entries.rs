@@ -2,12 +2,13 @@
 
 use chumsky::prelude::*;
 
+use super::coercions::coercion;
 use super::parts::{Reader, Rule};
 use super::terms::{bind_head, binding, term};
 use super::types::{Types, types};
 use crate::support::Spanned;
-use crate::syntax::commands::Syntax;
 use crate::syntax::{Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command};
+use crate::syntax::{CoercionQuery, CoercionVerb, Lexeme, Syntax, TermVerb, TypesVerb};
 
 pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
     let types = types(r);
@@ -103,12 +104,15 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
     };
     let words = r.text(Token::Words).map(|words| Spanned::words(words.item, words.span));
     let (ty, term) = (types.any.clone(), || term(r, types));
+    let subtyping = |verb| {
+        group((types.any.clone(), r.subtype_sign(), types.any.clone()))
+            .map(move |(a, _, b)| Command::Types(verb, a, b))
+            .boxed()
+    };
     let arguments = match info.syntax {
         Syntax::Words(verb) => words.map(move |words| Command::Words(verb, words)).boxed(),
         Syntax::Term(verb) => term().map(move |term| Command::Term(verb, term)).boxed(),
-        Syntax::Subtyping(verb) => {
-            group((ty.clone(), r.subtype_sign(), ty)).map(move |(a, _, b)| Command::Types(verb, a, b)).boxed()
-        }
+        Syntax::Subtyping(verb) => subtyping(verb),
         Syntax::TwoTypes(verb) => group((ty.clone(), r.just(Token::Comma), ty))
             .map(move |(a, _, b)| Command::Types(verb, a, b))
             .boxed(),
@@ -116,6 +120,25 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
             .then(r.just(Token::Colon).ignore_then(ty).or_not())
             .map(move |(term, ty)| Command::Judgement(verb, term, ty))
             .boxed(),
+        Syntax::Conversion(detail) if is_subtyping(r) => subtyping(TypesVerb::Convert(detail)),
+        Syntax::Conversion(detail) => {
+            term().map(move |term| Command::Term(TermVerb::Convert(detail), term)).boxed()
+        }
+        Syntax::Coercion(verb) => {
+            let sides = coercion(r, types).separated_by(r.just(Token::Equivalent));
+            let sides = sides.exactly(if verb == CoercionVerb::Equal { 2 } else { 1 }).collect();
+            let argument = match verb {
+                CoercionVerb::Run => r.just(Token::Comma).ignore_then(term()).map(Some).boxed(),
+                _ => empty().map(|()| None).boxed(),
+            };
+            group((sides, r.just(Token::Colon), ty.clone(), r.subtype_sign(), ty, argument))
+                .map(move |(coercions, _, sub, _, sup, argument)| {
+                    Command::Coercion(verb, Box::new(CoercionQuery { coercions, sub, sup, argument }))
+                })
+                .boxed()
+        }
+        // These are not parsed as one phrase, and have nothing to export.
+        Syntax::Proof | Syntax::Answer => r.select(Token::End, |_| None).boxed(),
         Syntax::Equation => group((term(), r.just(Token::Equivalent), term()))
             .map(|(left, _, right)| Command::Equal(left, right))
             .boxed(),
@@ -132,6 +155,19 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
             .boxed(),
     };
     r.just(Token::Command).ignore_then(arguments).boxed()
+}
+
+/// Whether there is a `<:` that is not the bound of a binder. A `≤` between numbers is an operator.
+fn is_subtyping(r: &Reader) -> bool {
+    let lexemes = &r.raw.lexemes;
+    let is_term = |lexeme: &Lexeme| {
+        matches!(lexeme.token, Token::Lambda | Token::TypeLambda | Token::At | Token::As | Token::Let)
+    };
+    let ends_type = |pair: &[Lexeme]| match pair[1].token {
+        Token::Below => !matches!(pair[0].token, Token::Int | Token::Lower),
+        token => token == Token::Subtype,
+    };
+    !lexemes.iter().any(is_term) && lexemes.windows(2).any(ends_type)
 }
 
 fn written_step(arrow: &str) -> WrittenStep {

@@ -1,13 +1,15 @@
 //! The grammar, in chumsky. Alternatives share no prefix, and chains are parsed by loops.
 
+mod coercions;
 mod entries;
 mod parts;
+mod proofs;
 mod terms;
 mod types;
 
 use chumsky::Parser;
 
-use super::{Entry, Language, RawEntry, SyntaxError, SyntaxProblem, Token, find_command};
+use super::{Command, Entry, Language, RawEntry, Syntax, SyntaxError, SyntaxProblem, Token, find_command};
 use crate::support::{Halt, Limit, Meter, SourceId, Span, nearest};
 use parts::Reader;
 
@@ -35,10 +37,19 @@ pub fn parse(
             }
         }
     }
-    let reader = Reader::new(raw, source, language, meter);
-    let entry = entries::entry(&reader).parse(&raw.lexemes).into_output();
+    let entry = match raw
+        .command()
+        .filter(|_| raw.lexemes.get(1).is_some_and(|next| next.token != Token::Words))
+    {
+        Some(Syntax::Answer) => Ok(Entry::Command(Command::Answer)),
+        Some(Syntax::Proof) => proofs::inferences(raw, source, meter).map(Command::Proof).map(Entry::Command),
+        _ => {
+            let reader = Reader::new(raw, source, language, meter);
+            reader.finish(entries::entry(&reader).parse(&raw.lexemes).into_output())
+        }
+    };
     meter.status().map_err(|halt| error(first, SyntaxProblem::Halt(halt)))?;
-    reader.finish(entry)
+    entry
 }
 
 /// Refuses an entry that is too deep or too large, before anything is built for it.
@@ -47,12 +58,13 @@ fn check_size(raw: &RawEntry, meter: &Meter) -> Result<(), Halt> {
     const BYTES_PER_LEVEL: usize = 8192;
     meter.within(Limit::Input, raw.text.len())?;
     let (mut brackets, mut deepest, mut lets, mut levels) = (0usize, 0, 0usize, 0);
-    let mut branches = 0;
+    let (mut branches, is_coercion) = (0, matches!(raw.command(), Some(Syntax::Coercion(_))));
     for lexeme in &raw.lexemes {
         match lexeme.token {
             Token::Let | Token::Try => lets += 1,
             Token::In | Token::Catch => lets = lets.saturating_sub(1),
             Token::If | Token::Case | Token::Subtype | Token::Assign | Token::LESS => branches += 1,
+            Token::Arrow | Token::Dot if is_coercion => branches += 1,
             Token::Int => meter.within(Limit::Integer, lexeme.bytes().len() * 2 / 5)?,
             token if token.closer().is_some() => brackets += 1,
             token if token.is_closer() => brackets = brackets.saturating_sub(1),

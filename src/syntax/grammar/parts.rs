@@ -7,7 +7,7 @@ use chumsky::prelude::*;
 
 use crate::support::{Meter, Name, SourceId, Span, Spanned};
 use crate::syntax::{Expected, Habit, Language, Lexeme, RawEntry, SyntaxError, SyntaxProblem, Token, Word};
-use crate::syntax::{find_command, partners};
+use crate::syntax::{Tree, find_command, partners};
 
 pub type Input<'a> = &'a [Lexeme];
 
@@ -153,6 +153,10 @@ impl<'a> Reader<'a> {
         inside.delimited_by(self.just(open), self.just(open.closer().unwrap_or(Token::GREATER)))
     }
 
+    pub fn tree<Form: 'a>(&'a self, form: impl Grammar<'a, Form>) -> impl Grammar<'a, Tree<Form>> {
+        form.map_with(|form, e| Tree::new(self.span(e.span()), form))
+    }
+
     pub fn commas<T: 'a>(&'a self, item: impl Grammar<'a, T>) -> impl Grammar<'a, Vec<T>> {
         item.separated_by(self.just(Token::Comma)).allow_trailing().collect()
     }
@@ -240,9 +244,13 @@ fn summarise(wanted: &[Token]) -> Vec<Expected> {
             Token::Then | Token::Else | Token::In | Token::Of | Token::Catch | Token::Step | Token::End => {
                 true
             }
-            Token::Comma | Token::Equals | Token::Equivalent | Token::Subtype | Token::Colon | Token::Bar => {
-                true
-            }
+            Token::Turnstile
+            | Token::Comma
+            | Token::Equals
+            | Token::Equivalent
+            | Token::Subtype
+            | Token::Colon
+            | Token::Bar => true,
             _ => token.is_closer() || !could_go_on && !starts_phrase,
         };
         if is_listed && !summary.contains(&Expected::Token(*token)) {

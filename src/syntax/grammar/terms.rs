@@ -144,7 +144,7 @@ fn parameter<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Parameter> {
     .boxed()
 }
 
-fn type_parameter<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> impl Grammar<'a, Parameter> + use<'a> {
+pub fn type_parameter<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> impl Grammar<'a, Parameter> + use<'a> {
     let bound = r.subtype_sign().ignore_then(types.any.clone()).or_not();
     let bare = r.word(Token::Upper).then(bound).map(|(name, bound)| Parameter::Type { name, bound });
     bare.clone().or(r.within(Token::OpenParen, bare))
@@ -189,7 +189,7 @@ fn statement<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> 
             Some((_, _, value)) => Expr::new(target.span.to(value.span), Form::Assign(target, value)),
             None => target,
         });
-        spanned(r, branching).or(assignment)
+        r.tree(branching).or(assignment)
     })
     .boxed()
 }
@@ -249,15 +249,14 @@ fn application<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -
         projected.clone().map(Argument::Term),
         r.just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
     ));
-    let applied =
-        spanned(r, tagged).or(projected).foldl_with(argument.repeated(), |function, argument, e| {
-            let form = match argument {
-                Argument::Term(argument) => Form::Apply(function, argument),
-                Argument::Type(argument) => Form::TypeApply(function, argument),
-            };
-            Expr::new(r.span(e.span()), form)
-        });
-    applied.or(spanned(r, negative)).boxed()
+    let applied = r.tree(tagged).or(projected).foldl_with(argument.repeated(), |function, argument, e| {
+        let form = match argument {
+            Argument::Term(argument) => Form::Apply(function, argument),
+            Argument::Type(argument) => Form::TypeApply(function, argument),
+        };
+        Expr::new(r.span(e.span()), form)
+    });
+    applied.or(r.tree(negative)).boxed()
 }
 
 fn number<'a>(r: &'a Reader<'a>, negative: bool) -> impl Grammar<'a, Literal> {
@@ -305,7 +304,7 @@ fn atom<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<
         r.within(Token::OpenBracket, square),
         r.within(Token::OpenBrace, r.commas(field)).map(Form::Record),
     ));
-    choice((spanned(r, form), round, spanned(r, r.skip_brackets().map(|()| Form::Skipped)))).boxed()
+    choice((r.tree(form), round, r.tree(r.skip_brackets().map(|()| Form::Skipped)))).boxed()
 }
 
 /// The inside of `[f = t, m = sigma(s: A) u]`.
@@ -322,8 +321,4 @@ fn object<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rul
     r.commas(r.word(Token::Lower).then_ignore(r.just(Token::Equals)).then(method.or(field)))
         .map(Form::Object)
         .boxed()
-}
-
-fn spanned<'a>(r: &'a Reader<'a>, form: impl Grammar<'a, Form>) -> impl Grammar<'a, Expr> {
-    form.map_with(|form, e| Expr::new(r.span(e.span()), form))
 }

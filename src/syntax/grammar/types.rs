@@ -71,7 +71,7 @@ fn atom<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, TypeExpr> {
     let parenthesised = r.within(Token::OpenParen, any.or_not()).map_with(|inner, e| {
         inner.unwrap_or_else(|| TypeExpr::new(r.span(e.span()), TypeForm::Record(Vec::new())))
     });
-    form.map_with(|form, e| TypeExpr::new(r.span(e.span()), form)).or(parenthesised).boxed()
+    r.tree(form).or(parenthesised).boxed()
 }
 
 fn opening<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, Opening> {

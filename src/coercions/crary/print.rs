@@ -1,0 +1,183 @@
+//! Printing the coercion calculus. A coercion is printed where the core would have a function.
+
+use super::syntax::{Coercion, Form, Shape, Target};
+use crate::calculus::print::{Notation, Text};
+use crate::calculus::{Fields, Kind, Term, Type, TypeKind};
+use crate::support::{Name, deep};
+
+/// The forms, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Binder,
+    Composition,
+    Infix,
+    Applied,
+    Atom,
+}
+
+struct Printer<'a> {
+    notation: &'a Notation,
+    types: Vec<Name>,
+    coercions: Vec<Name>,
+    /// Coercions share their parts, so their text is counted against the `print` limit as it is made.
+    bytes: usize,
+}
+
+impl Target {
+    pub fn text(&self, notation: &Notation) -> Text {
+        notation.term(&self.printable(notation))
+    }
+
+    /// A core term that prints as this one.
+    pub fn printable(&self, notation: &Notation) -> Term {
+        Printer { notation, types: Vec::new(), coercions: Vec::new(), bytes: 0 }.term(self)
+    }
+}
+
+fn unused(name: &str, taken: &mut Vec<Name>) -> Name {
+    let mut candidates =
+        ["", "'"].map(String::from).into_iter().chain((taken.len()..).map(|number| format!("'{number}")));
+    let suffix =
+        candidates.find(|suffix| !taken.contains(&format!("{name}{suffix}").into())).unwrap_or_default();
+    taken.push(format!("{name}{suffix}").into());
+    taken[taken.len() - 1].clone()
+}
+
+impl Printer<'_> {
+    fn term(&mut self, term: &Target) -> Term {
+        deep(|| match term.shape() {
+            _ if self.is_full() => Term::opaque("...".into(), Type::top()),
+            Shape::Coerced(by, inner) => {
+                Term::opaque(self.at(Level::Atom, by).into(), Type::top()).apply(self.term(inner))
+            }
+            Shape::Core(model, parts) => match model.kind() {
+                Kind::TypeLambda { name, .. } => {
+                    let (name, body) = (unused(name, &mut self.types), self.term(&parts[0]));
+                    self.types.pop();
+                    Term::type_lambda(name, Type::top(), body)
+                }
+                _ => model.with_children(parts.iter().map(|part| self.term(part))),
+            },
+        })
+    }
+
+    fn is_full(&mut self) -> bool {
+        self.bytes += 1;
+        self.bytes > self.notation.limit
+    }
+
+    fn at(&mut self, place: Level, coercion: &Coercion) -> String {
+        if self.is_full() {
+            return "...".into();
+        }
+        let outer = (self.types.len(), self.coercions.len());
+        let (level, text) = deep(|| self.form(coercion.form()));
+        self.types.truncate(outer.0);
+        self.coercions.truncate(outer.1);
+        if level < place { format!("({text})") } else { text }
+    }
+
+    fn ty(&mut self, ty: &Type) -> Text {
+        let text = self.notation.open_type(ty, &self.types);
+        self.bytes += text.as_str().len();
+        text
+    }
+
+    /// The types that keep checking syntax-directed are shown only with `:set explicit on`.
+    fn annotated(&mut self, name: &str, types: &[&Type]) -> String {
+        if !self.notation.explicit {
+            return name.to_owned();
+        }
+        let types: Vec<_> = types.iter().map(|ty| self.ty(ty).to_string()).collect();
+        format!("{name}[{}]", types.join(self.notation.pick(" => ", " ⇒ ")))
+    }
+
+    fn labelled(&mut self, parts: &Fields<Coercion>, [open, separator, close]: [&str; 3]) -> String {
+        let parts = parts.iter().map(|(label, part)| format!("{label}: {}", self.at(Level::Binder, part)));
+        format!("{open}{}{close}", parts.collect::<Vec<_>>().join(separator))
+    }
+
+    fn form(&mut self, form: &Form) -> (Level, String) {
+        let notation = self.notation;
+        let mut infix = |level, places: [Level; 2], [c, d]: [&Coercion; 2], ascii, unicode| {
+            (
+                level,
+                format!(
+                    "{} {} {}",
+                    self.at(places[0], c),
+                    notation.pick(ascii, unicode),
+                    self.at(places[1], d)
+                ),
+            )
+        };
+        let atom = match form {
+            Form::Compose(c, d) => {
+                return infix(Level::Composition, [Level::Composition; 2], [c, d], "o", "∘");
+            }
+            Form::Arrow(c, d) => return infix(Level::Infix, [Level::Applied; 2], [c, d], "->", "→"),
+            Form::Both(c, d) => return infix(Level::Infix, [Level::Applied; 2], [c, d], "&", "&"),
+            Form::Forall(name, c) => {
+                let name = unused(name, &mut self.types);
+                return (
+                    Level::Binder,
+                    format!("{}{name}. {}", notation.pick("forall ", "∀"), self.at(Level::Binder, c)),
+                );
+            }
+            Form::App(forall, argument) => {
+                return (
+                    Level::Applied,
+                    format!(
+                        "{} {}",
+                        self.annotated("app", &[forall]),
+                        notation.open_atom(argument, &self.types)
+                    ),
+                );
+            }
+            Form::Monad(c) => return (Level::Applied, format!("T {}", self.at(Level::Atom, c))),
+            Form::Ref(c, d) => {
+                return (
+                    Level::Applied,
+                    format!("Ref {} {}", self.at(Level::Atom, c), self.at(Level::Atom, d)),
+                );
+            }
+            Form::Id => "id".into(),
+            Form::Gen => "gen".into(),
+            Form::Variable(index) => self.coercions[self.coercions.len() - 1 - *index as usize].to_string(),
+            Form::Pair(c, d) => format!("<{}, {}>", self.at(Level::Binder, c), self.at(Level::Binder, d)),
+            Form::Record(fields) => self.labelled(fields, ["{", ", ", "}"]),
+            Form::Variant(tags) => self.labelled(tags, ["<", " | ", ">"]),
+            Form::Project(side, both) => {
+                self.annotated(&format!("{}{}", notation.pick("pi", "π"), side + 1), &[both])
+            }
+            Form::Top(from) => self.annotated("top", &[from]),
+            Form::Fold(mu) => self.annotated("fold", &[mu]),
+            Form::Unfold(mu) => self.annotated("unfold", &[mu]),
+            Form::Include(from, to) => {
+                let name = match from.shape() {
+                    TypeKind::Bot => "bot",
+                    TypeKind::Record(_) => "width",
+                    TypeKind::Variant(_) => "widen",
+                    _ => "base",
+                };
+                self.annotated(name, &[from, to])
+            }
+            Form::Rec(name, forth) | Form::IsoRec(name, forth, _) => {
+                let ([from, to], arrow) =
+                    ([(); 2].map(|()| unused(name, &mut self.types)), notation.pick("=>", "⇒"));
+                let first = format!("{}: {from} {arrow} {to}", unused("k", &mut self.coercions));
+                match form {
+                    Form::IsoRec(_, _, back) => {
+                        let second = unused("k", &mut self.coercions);
+                        format!(
+                            "isorec({first}, {second}: {to} {arrow} {from}. {}, {})",
+                            self.at(Level::Binder, forth),
+                            self.at(Level::Binder, back)
+                        )
+                    }
+                    _ => format!("rec({first}. {})", self.at(Level::Binder, forth)),
+                }
+            }
+        };
+        (Level::Atom, atom)
+    }
+}

@@ -1,0 +1,132 @@
+//! The translation of types. Schwinghammer's and Crary's differ only at `Top` and at a bound.
+
+use rustc_hash::FxHashMap;
+
+use crate::calculus::{Fingerprint, Type, TypeKind, same_type};
+use crate::support::{Halt, Meter, Name, deep};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bounds {
+    /// `(forall X <: A. B)* = forall X. (X -> A*) -> B*`, and `Top* = {}`.
+    AsConversions,
+    /// `|forall X <: A. B| = forall X. |B|[X := X & |A|]`: Crary's Figure 4.
+    AsIntersections,
+}
+
+/// An unbounded quantifier takes no conversion, so the types of most constants stay as they are.
+pub fn takes_conversion(bound: &Type) -> bool {
+    !matches!(bound.kind(), TypeKind::Top)
+}
+
+/// Both the source's variables and the target's are opened ones.
+pub struct Images<'a> {
+    bounds: Bounds,
+    meter: &'a Meter,
+    /// Levels of source variables with their images. A level may be used again further in.
+    assigned: Vec<(u32, Type)>,
+    /// The number of the target's type binders around the place being translated.
+    depth: u32,
+    closed: FxHashMap<Fingerprint, Type>,
+}
+
+/// What to go back to after a binder.
+pub struct Outer(usize, u32);
+
+impl<'a> Images<'a> {
+    pub fn new(bounds: Bounds, meter: &'a Meter) -> Self {
+        Images { bounds, meter, assigned: Vec::new(), depth: 0, closed: FxHashMap::default() }
+    }
+
+    pub fn outer(&self) -> Outer {
+        Outer(self.assigned.len(), self.depth)
+    }
+
+    pub fn leave(&mut self, Outer(assigned, depth): Outer) {
+        self.assigned.truncate(assigned);
+        self.depth = depth;
+    }
+
+    /// Goes under a binder of the target, and gives its variable.
+    pub fn fresh(&mut self, name: &Name) -> Type {
+        self.depth += 1;
+        Type::variable(name, self.depth - 1, Type::top())
+    }
+
+    pub fn assign(&mut self, variable: &Type, image: Type) {
+        self.assigned.push((variable.levels() - 1, image));
+    }
+
+    /// Goes under the binder of a source variable, and gives the target's variable for it.
+    pub fn enter(&mut self, variable: &Type) -> Result<Type, Halt> {
+        let TypeKind::Free(source) = variable.kind() else { unreachable!("binders are opened to variables") };
+        let (bound, own) = (self.of(&source.bound)?, self.fresh(&source.name));
+        self.assign(
+            variable,
+            if self.bounds == Bounds::AsIntersections { Type::both(own.clone(), bound) } else { own.clone() },
+        );
+        Ok(own)
+    }
+
+    /// An image as it is written in a term at this place.
+    pub fn close(&self, image: &Type) -> Type {
+        image.close(0..self.depth)
+    }
+
+    pub fn written(&mut self, ty: &Type) -> Result<Type, Halt> {
+        self.of(ty).map(|image| self.close(&image))
+    }
+
+    pub fn of(&mut self, ty: &Type) -> Result<Type, Halt> {
+        self.meter.tick()?;
+        if let Some(known) = self.closed.get(&ty.fingerprint()) {
+            return Ok(known.clone());
+        }
+        let image = deep(|| self.compute(ty))?;
+        if ty.levels() == 0 {
+            self.closed.insert(ty.fingerprint(), image.clone());
+        }
+        Ok(image)
+    }
+
+    fn compute(&mut self, ty: &Type) -> Result<Type, Halt> {
+        Ok(match ty.kind() {
+            TypeKind::Top if self.bounds == Bounds::AsConversions => Type::unit(),
+            TypeKind::Free(variable) => {
+                let assigned = self.assigned.iter().rfind(|(level, _)| *level == variable.level);
+                assigned.expect("a variable is met under its binder").1.clone()
+            }
+            TypeKind::Mu { name, body } => Type::mu(name.clone(), self.body(name, body)?),
+            TypeKind::Forall { name, bound, body } => {
+                let (limit, own, body) = (self.of(bound)?, Type::index(0), self.body(name, body)?);
+                let body = match self.bounds {
+                    Bounds::AsIntersections => body.open(&Type::both(own, limit)),
+                    Bounds::AsConversions if takes_conversion(bound) => {
+                        Type::arrow(Type::arrow(own, limit), body)
+                    }
+                    Bounds::AsConversions => body,
+                };
+                Type::forall(name.clone(), Type::top(), body)
+            }
+            TypeKind::Alias { .. } => {
+                let (kept, expanded) = (self.by_parts(ty)?, self.of(ty.unaliased())?);
+                if same_type(&kept, &expanded, self.meter)? { kept } else { expanded }
+            }
+            _ => self.by_parts(ty)?,
+        })
+    }
+
+    fn by_parts(&mut self, ty: &Type) -> Result<Type, Halt> {
+        let kind = ty.kind().map_children(|part, _| self.of(part).unwrap_or_else(|_| part.clone()));
+        self.meter.status().map(|()| Type::new(kind))
+    }
+
+    /// The image of the body of a binder, in which index 0 stands for itself.
+    pub fn body(&mut self, name: &Name, body: &Type) -> Result<Type, Halt> {
+        let (outer, source, own) =
+            (self.outer(), Type::variable(name, body.levels(), Type::top()), self.fresh(name));
+        self.assign(&source, own);
+        let image = self.of(&body.open(&source))?.close(self.depth - 1..self.depth);
+        self.leave(outer);
+        Ok(image)
+    }
+}

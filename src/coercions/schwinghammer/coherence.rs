@@ -1,0 +1,92 @@
+//! Theorem 4.1 for one judgement: its derivations have one normal form, and equal translations.
+
+use num_bigint::BigUint;
+
+use super::rewriting::{Rewriter, Tree, abridged, annotated, measure};
+use super::terms::with_marked_tops;
+use super::variations::Variation;
+use super::{Converter, Simplification};
+use crate::calculus::{Likeness, Term, Type};
+use crate::coercions::{Translated, weak_derivation};
+use crate::languages::Core;
+use crate::reasoning::{Verdict, compare};
+use crate::support::Limit;
+use crate::typing::{RecursiveTypes, Rules};
+
+pub struct Coherence {
+    pub derivations: Vec<Normalisation>,
+    pub has_one_normal_form: bool,
+    /// What normalisation by the equations says of all the translations, before and after rewriting.
+    pub translations: Verdict,
+    pub translation: Term,
+}
+
+pub struct Normalisation {
+    pub name: &'static str,
+    pub length: usize,
+    /// The start, and as many of the steps as the limit `steps` allows.
+    pub rewrites: Vec<Rewrite>,
+    pub normal_form: Term,
+}
+
+pub struct Rewrite {
+    pub rule: Option<&'static str>,
+    tree: Tree,
+}
+
+impl Rewrite {
+    /// The term, with an `as` for each T-Sub.
+    pub fn term(&self) -> Term {
+        annotated(&self.tree)
+    }
+
+    pub fn measure(&self) -> BigUint {
+        measure(&self.tree, &mut Vec::new())
+    }
+
+    #[cfg(test)]
+    pub fn translation(&self, core: Core) -> Translated<Term> {
+        Converter::new(core, Simplification::Full).term(&*Rewriter::new(core).completed(&self.tree)?)
+    }
+}
+
+pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
+    let (mut rewriter, mut converter) = (Rewriter::new(core), Converter::new(core, Simplification::Full));
+    let first = converter.translate(term, ty)?;
+    let checkers = abridged(&*weak_derivation(core, &with_marked_tops(term), ty)?);
+    let is_like = |left: &Term, right: &Term| left.is_like(right, Likeness::Exact, core.meter);
+    // The translations fold and unfold explicitly.
+    let mut target =
+        Core { rules: Rules { recursion: RecursiveTypes::Iso, ..core.rules }, ..core }.subtyping();
+    let (mut derivations, mut verdicts, mut starts) =
+        (Vec::<Normalisation>::new(), Vec::new(), Vec::<Term>::new());
+    for (name, variation) in Variation::ALL {
+        let mut tree = rewriter.varied(&checkers, variation)?;
+        let start = annotated(&tree);
+        if starts.iter().any(|earlier| is_like(earlier, &start) == Ok(true)) {
+            continue;
+        }
+        starts.push(start);
+        let (mut rewrites, mut length) = (vec![Rewrite { rule: None, tree: tree.clone() }], 0);
+        while let Some((rule, next)) = rewriter.step(&tree)? {
+            (tree, length) = (next, length + 1);
+            rewrites.extend(
+                (length <= core.meter.bound(Limit::Steps))
+                    .then(|| Rewrite { rule: Some(rule), tree: tree.clone() }),
+            );
+        }
+        for end in [&rewrites[0].tree, &tree] {
+            let translation = converter.term(&*rewriter.completed(end)?)?;
+            let translation = converter.checked(&translation, ty)?;
+            verdicts.push(compare([&first.term, &translation.term], &first.ty, &mut target)?.verdict);
+        }
+        derivations.push(Normalisation { name, length, rewrites, normal_form: annotated(&tree) });
+    }
+    let has_one_normal_form =
+        derivations.iter().all(|own| is_like(&own.normal_form, &derivations[0].normal_form) == Ok(true));
+    let translations = [Verdict::NotEqual, Verdict::Undecided]
+        .into_iter()
+        .find(|bad| verdicts.contains(bad))
+        .unwrap_or(Verdict::Equal);
+    Ok(Coherence { derivations, has_one_normal_form, translations, translation: first.term })
+}

@@ -1,0 +1,129 @@
+//! Schwinghammer's conversion semantics (sections 3 and 5), and its coherence (section 4).
+
+mod coherence;
+mod conversions;
+mod rewriting;
+mod terms;
+mod variations;
+
+use rustc_hash::FxHashMap;
+
+pub use coherence::{Coherence, Rewrite, coherence};
+pub use conversions::base_conversion;
+
+use super::images::{Bounds, Images};
+use super::{CoercionError, Translated};
+use crate::calculus::{Term, Type};
+use crate::languages::Core;
+use crate::support::Name;
+use crate::typing::{Demand, Derivation, Problem, Rules, Stop, Subsumption, Typed};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Simplification {
+    /// As section 3 defines them.
+    None,
+    /// The conversions of the parts are applied.
+    Beta,
+    /// Also, a conversion from a type to itself is the identity.
+    Full,
+}
+
+/// A variable of the target that is a conversion.
+#[derive(Clone, Copy)]
+struct Known {
+    level: u32,
+    /// Whether it must be given itself first, in a recursion without `fix`.
+    takes_itself: bool,
+}
+
+pub struct Converter<'a> {
+    core: Core<'a>,
+    simplification: Simplification,
+    images: Images<'a>,
+    /// The number of the target's term binders around this place, and the level of each source variable.
+    depth: u32,
+    variables: Vec<u32>,
+    /// Type variables, each with its conversion to its bound.
+    witnesses: Vec<(Type, Option<Known>)>,
+    /// The recursive conversions around this place, each with `A -> B` and its image.
+    hypotheses: Vec<([Type; 2], Known)>,
+    /// By address: constants and definitions whose types the translation changes.
+    globals: FxHashMap<usize, Term>,
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(core: Core<'a>, simplification: Simplification) -> Self {
+        let (depth, variables, witnesses, hypotheses, globals) = Default::default();
+        let images = Images::new(Bounds::AsConversions, core.meter);
+        Converter { core, simplification, images, depth, variables, witnesses, hypotheses, globals }
+    }
+
+    /// The translation of a checked term, at a type that it has.
+    pub fn translate(&mut self, term: &Term, ty: &Type) -> Translated<Typed> {
+        let translation = self.closed_term(term, ty)?;
+        self.checked(&translation, ty)
+    }
+
+    /// The conversion for a derivation of a subtyping.
+    pub fn convert(&mut self, by: &Derivation) -> Translated<Typed> {
+        let conversion = self.conversion(by)?;
+        self.checked(&conversion, &Type::arrow(by.source(), by.target()))
+    }
+
+    /// Checks, with subsumption off, that `translation` has the image of `ty`.
+    fn checked(&mut self, translation: &Term, ty: &Type) -> Translated<Typed> {
+        let rules = Rules { subsumption: Subsumption::Off, ..self.core.rules };
+        let (mut checker, image) = (Core { rules, ..self.core }.checker(), self.images.of(ty)?);
+        let typed = checker
+            .infer(translation)
+            .and_then(|typed| checker.require(&typed, &image, Demand::Query).map(|()| typed));
+        typed.map_err(|error| match *error.problem {
+            Problem::Stop(Stop::Halt(halt)) => halt.into(),
+            _ => CoercionError::IllTyped("the translation needs subsumption"),
+        })
+    }
+
+    /// Builds what stands under one more term binder.
+    fn under(&mut self, body: impl FnOnce(&mut Self) -> Translated<Term>) -> Translated<Term> {
+        self.depth += 1;
+        let body = body(self)?;
+        self.depth -= 1;
+        Ok(body)
+    }
+
+    fn lambda(
+        &mut self,
+        name: &str,
+        image: &Type,
+        body: impl FnOnce(&mut Self) -> Translated<Term>,
+    ) -> Translated<Term> {
+        Ok(Term::lambda(name, self.images.close(image), self.under(body)?))
+    }
+
+    /// `/\X. \fromX: X -> A*. body`, for a variable `X <: A`. `body` is given the target's `X`.
+    fn quantified(
+        &mut self,
+        variable: &Type,
+        body: impl FnOnce(&mut Self, Type) -> Translated<Term>,
+    ) -> Translated<Term> {
+        let crate::calculus::TypeKind::Free(source) = variable.kind() else {
+            unreachable!("binders are opened to variables")
+        };
+        let (outer, bound, own) =
+            (self.images.outer(), self.images.of(&source.bound)?, self.images.enter(variable)?);
+        let witness = super::images::takes_conversion(&source.bound)
+            .then_some(Known { level: self.depth, takes_itself: false });
+        self.witnesses.push((variable.clone(), witness));
+        let body = match witness {
+            Some(_) => {
+                self.lambda(&format!("from{}", source.name), &Type::arrow(own.clone(), bound), |inner| {
+                    body(inner, own)
+                })?
+            }
+            None => body(self, own)?,
+        };
+        self.witnesses.pop();
+        self.images.leave(outer);
+        Ok(Term::type_lambda(Name::clone(&source.name), Type::top(), body))
+    }
+}

@@ -1,0 +1,332 @@
+//! Tables 3 and 4: rewriting a derivation, one rule at a time, until subsumption is left only where
+//! a rule needs a certain type.
+//!
+//! Here a rule that takes a term apart includes the step from a type variable or a `mu` type to the
+//! form that it needs, and `if` and `case` include the steps to their join. `completed` puts those back.
+
+use std::rc::Rc;
+
+use num_bigint::BigUint;
+
+use crate::calculus::{Kind, Term, Type, same_type};
+use crate::coercions::{Translated, composed_premises};
+use crate::languages::Core;
+use crate::support::deep;
+use crate::typing::{Assumption, Derivation, Instance, Judgement, Rule, Subtyping};
+
+pub type Tree = Rc<Derivation>;
+/// The name of a rule of the tables, and what it gives.
+type Rewritten = Translated<Option<(&'static str, Tree)>>;
+
+pub struct Rewriter<'a> {
+    core: Core<'a>,
+    pub(super) subtyping: Subtyping<'a>,
+}
+
+/// The rule that moves a T-Sub out of this subterm. Where there is none, a T-Sub may stay.
+fn rule_out_of(form: &Kind, position: usize) -> Option<&'static str> {
+    Some(match (form, position) {
+        (Kind::Lambda { .. }, _) => "T-Abs",
+        (Kind::Apply(..), 0) => "T-App",
+        (Kind::Return(_), _) => "T-Unit",
+        (Kind::Bind { .. }, 0) => "T-BindL",
+        (Kind::Bind { .. }, _) => "T-BindR",
+        // Section 5.
+        (Kind::Record(_), _) => "T-Rcd",
+        (Kind::Project(..), _) => "T-Proj",
+        (Kind::Tag(..), _) => "T-Tag",
+        (Kind::Case(..), 0) => "T-Case",
+        (Kind::Case(..) | Kind::If(..), 1..) => "T-Join",
+        (Kind::Let { .. }, 0) => "T-LetL",
+        (Kind::Let { .. }, _) => "T-LetR",
+        (Kind::TypeLambda { .. }, _) => "T-TAbs",
+        (Kind::TypeApply(..), _) => "T-TApp",
+        (Kind::Unfold(_), _) => "T-Unfold",
+        _ => return None,
+    })
+}
+
+/// The premises that are typings.
+pub(super) fn subterms(tree: &Derivation) -> &[Tree] {
+    &tree.premises
+        [..if tree.rule == Rule::Subsumption { 1 } else { tree.subject().1.kind().children().count() }]
+}
+
+pub(super) fn with_premises(tree: &Derivation, premises: Vec<Tree>) -> Tree {
+    Rc::new(Derivation { premises, conclusion: tree.conclusion.clone(), ..*tree })
+}
+
+pub(super) fn with_type(tree: &Derivation, ty: Type, premises: Vec<Tree>) -> Tree {
+    let (context, term) = tree.subject();
+    Derivation::new(
+        Rule::Typing,
+        Judgement::Typing { context: context.clone(), term: term.clone(), ty: Some(ty) },
+        premises,
+    )
+}
+
+pub(super) fn without_subsumption(tree: &Tree) -> &Tree {
+    if tree.rule == Rule::Subsumption { &tree.premises[0] } else { tree }
+}
+
+/// The checker's weak derivation, without the steps that the rules include here.
+pub fn abridged(tree: &Derivation) -> Tree {
+    let form = tree.subject().1.kind();
+    let premise = |(position, own): (usize, &Tree)| match tree.rule == Rule::Typing
+        && rule_out_of(form, position).is_some()
+    {
+        true => deep(|| abridged(without_subsumption(own))),
+        false => deep(|| abridged(own)),
+    };
+    let by = tree.premises.get(1).filter(|_| tree.rule == Rule::Subsumption).cloned();
+    with_premises(tree, subterms(tree).iter().enumerate().map(premise).chain(by).collect())
+}
+
+/// Replaces each use of a term variable. `replace` is given the largest derivation for that use.
+pub(super) fn replace_variable(
+    tree: &Tree,
+    index: u32,
+    replace: &mut dyn FnMut(&Tree) -> Translated<Tree>,
+) -> Translated<Tree> {
+    let term = tree.subject().1;
+    match term.kind() {
+        _ if term.loose() <= index => Ok(tree.clone()),
+        Kind::Var(own) if *own == index => replace(tree),
+        form => {
+            let mut premises = tree.premises.clone();
+            for (position, premise) in subterms(tree).iter().enumerate() {
+                let binds = form
+                    .child(position)
+                    .filter(|_| tree.rule == Rule::Typing)
+                    .map_or(0, |(_, binds)| binds.terms);
+                premises[position] = deep(|| replace_variable(premise, index + binds, replace))?;
+            }
+            Ok(with_premises(tree, premises))
+        }
+    }
+}
+
+impl<'a> Rewriter<'a> {
+    pub fn new(core: Core<'a>) -> Self {
+        Rewriter { core, subtyping: core.subtyping() }
+    }
+
+    pub(super) fn is_same(&self, left: &Type, right: &Type) -> Translated<bool> {
+        Ok(same_type(left, right, self.core.meter)?)
+    }
+
+    pub(super) fn instance(&self, tree: &Derivation, premises: &[Tree]) -> Translated<Instance> {
+        let (context, term) = tree.subject();
+        Ok(self.core.checker().instance(
+            context,
+            term,
+            &premises.iter().map(|own| own.target()).collect::<Vec<_>>(),
+        )?)
+    }
+
+    /// A derivation by the rules of Table 1 alone.
+    pub fn completed(&self, tree: &Tree) -> Translated<Tree> {
+        let mut premises =
+            subterms(tree).iter().map(|own| deep(|| self.completed(own))).collect::<Translated<Vec<_>>>()?;
+        if tree.rule == Rule::Subsumption || premises.is_empty() {
+            premises.extend(tree.premises.get(1).cloned());
+        } else {
+            let instance = self.instance(tree, &premises)?;
+            let raised = premises
+                .into_iter()
+                .zip(instance.premises)
+                .map(|(own, needed)| needed.raised.into_iter().fold(own, Derivation::subsumed));
+            premises = raised.chain(instance.bound).collect();
+        }
+        Ok(with_premises(tree, premises))
+    }
+
+    /// The innermost rewrite, if there is one.
+    pub fn step(&mut self, tree: &Tree) -> Rewritten {
+        self.core.meter.tick()?;
+        let is_trivial =
+            tree.rule == Rule::Subsumption && self.is_same(&tree.premises[0].target(), &tree.target())?;
+        // Premises under a hypothesis or a type binder are the checker's, and are left as they are.
+        let is_closed = tree.is_assumed || matches!(tree.rule, Rule::Forall | Rule::Amber);
+        for (position, premise) in tree.premises.iter().enumerate().take(if is_closed {
+            0
+        } else if is_trivial {
+            1
+        } else {
+            usize::MAX
+        }) {
+            if let Some((rule, rewritten)) = deep(|| self.step(premise))? {
+                let mut premises = tree.premises.clone();
+                premises[position] = rewritten;
+                return Ok(Some((rule, with_premises(tree, premises))));
+            }
+        }
+        match (tree.rule, &tree.premises[..]) {
+            (Rule::Subsumption, [inner, _]) if is_trivial => Ok(Some(("T-SubRef", inner.clone()))),
+            (Rule::Subsumption, [inner, second]) if inner.rule == Rule::Subsumption => Ok(Some((
+                "T-Sub",
+                inner.premises[0].clone().subsumed(inner.premises[1].clone().then(second.clone())),
+            ))),
+            (Rule::Subsumption, _) => Ok(None),
+            (Rule::Typing, _) => self.table_4(tree),
+            _ => self.table_3(tree),
+        }
+    }
+
+    fn table_3(&mut self, tree: &Tree) -> Rewritten {
+        let (sub, sup) = (tree.source(), tree.target());
+        let by = |rule, premises| Derivation::subtyping(rule, &sub, &sup, premises);
+        let former = Rule::for_former(&sub).unwrap_or(Rule::Refl);
+        let names = match former {
+            Rule::Arrow => Some(["T-ArrowRef", "T-Arrow"]),
+            Rule::Monad => Some(["T-MonadRef", "T-Monad"]),
+            Rule::Record => Some(["T-RcdRef", "T-RcdTrans"]),
+            Rule::Variant => Some(["T-VariantRef", "T-Variant"]),
+            _ => None,
+        };
+        Ok(Some(match (tree.rule, &tree.premises[..], names) {
+            (Rule::Refl | Rule::RecordWidth | Rule::RecordPermutation, _, Some([name, _])) => {
+                let parts = self.subtyping.premises(&sub, &sup, 0).unwrap_or_default();
+                (
+                    name,
+                    by(
+                        former,
+                        parts
+                            .iter()
+                            .map(|(a, b)| Derivation::subtyping(Rule::Refl, a, b, Vec::new()))
+                            .collect(),
+                    ),
+                )
+            }
+            (Rule::Trans, [first, second], Some([_, name]))
+                if [first, second].iter().all(|own| is_by(own, former)) =>
+            {
+                let parts = composed_premises(
+                    (&sub, &first.target(), &first.premises),
+                    (&second.source(), &sup, &second.premises),
+                );
+                (name, by(former, parts.into_iter().map(|[first, second]| first.then(second)).collect()))
+            }
+            (Rule::Trans, [first, second], _) => match (first.rule, second.rule) {
+                (Rule::Refl, _) => ("T-TransRef", second.clone()),
+                (_, Rule::Refl) => ("T-TransRef", first.clone()),
+                (_, Rule::Top) => ("T-Top", by(Rule::Top, Vec::new())),
+                (Rule::Bot, _) => ("T-Bot", by(Rule::Bot, Vec::new())),
+                (Rule::Base, Rule::Base) => ("T-Base", by(Rule::Base, Vec::new())),
+                (Rule::Variable | Rule::Unfold, _) | (_, Rule::Fold) => return Ok(None),
+                // Lemma 4.4: any derivation will do, so through a binder the checker's is taken.
+                _ => ("T-Trans", self.subtyping.derive(&sub, &sup)?),
+            },
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The rules of Table 4 have one shape: the premise gives up its T-Sub, and the rule is used again at
+    /// the smaller type. Whatever that narrows, be it the result, a parameter or a variable, is raised again.
+    fn table_4(&mut self, tree: &Tree) -> Rewritten {
+        let form = tree.subject().1.kind();
+        let movable = |(position, premise): (usize, &Tree)| {
+            Some((position, rule_out_of(form, position).filter(|_| premise.rule == Rule::Subsumption)?))
+        };
+        let Some((position, name)) = tree.premises.iter().enumerate().find_map(movable) else {
+            return Ok(None);
+        };
+        let (mut premises, given) = (tree.premises.clone(), tree.premises[position].premises[1].clone());
+        premises[position] = premises[position].premises[0].clone();
+        let (before, after) = (self.instance(tree, &tree.premises)?, self.instance(tree, &premises)?);
+        // Under the full rule a join need not be least.
+        if !self.subtyping.holds(&after.ty, &tree.target())? {
+            return Ok(None);
+        }
+        for (other, (old, new)) in before.premises.iter().zip(&after.premises).enumerate() {
+            if let (Some(Assumption::Term(_, old)), Some(Assumption::Term(_, new))) =
+                (&old.assumption, &new.assumption)
+                && old != new
+            {
+                let by = self.related(new, old, &given)?;
+                premises[other] =
+                    replace_variable(&premises[other], 0, &mut |occurrence| Ok(narrowed(occurrence, &by)))?;
+            } else if let (Some(raised), None) = (&new.raised, rule_out_of(form, other)) {
+                premises[other] = premises[other].clone().subsumed(self.related(
+                    &raised.source(),
+                    &raised.target(),
+                    &given,
+                )?);
+            }
+        }
+        let by = (after.ty != tree.target())
+            .then(|| self.related(&after.ty, &tree.target(), &given))
+            .transpose()?;
+        Ok(Some((name, by.into_iter().fold(with_type(tree, after.ty, premises), Derivation::subsumed))))
+    }
+
+    /// A derivation of `sub <: sup` that is `given`, or a premise of it, or has it as a premise.
+    fn related(&mut self, sub: &Type, sup: &Type, given: &Tree) -> Translated<Tree> {
+        let concludes = |own: &Tree, sub: &Type, sup: &Type| own.source() == *sub && own.target() == *sup;
+        let is_open = |rule| !matches!(rule, Rule::Forall | Rule::Amber | Rule::Ref);
+        let inside = given.premises.iter().filter(|_| !given.is_assumed && is_open(given.rule));
+        if let Some(found) = std::iter::once(given).chain(inside).find(|own| concludes(own, sub, sup)) {
+            return Ok(found.clone());
+        }
+        match Rule::for_former(sub).filter(|rule| is_open(*rule)).zip(self.subtyping.premises(sub, sup, 0)) {
+            Some((rule, parts)) => {
+                let part = |(a, b): &(Type, Type)| {
+                    if concludes(given, a, b) { Ok(given.clone()) } else { self.subtyping.derive(a, b) }
+                };
+                Ok(Derivation::subtyping(rule, sub, sup, parts.iter().map(part).collect::<Result<_, _>>()?))
+            }
+            None => Ok(self.subtyping.derive(sub, sup)?),
+        }
+    }
+}
+
+fn is_by(tree: &Derivation, former: Rule) -> bool {
+    !tree.is_assumed && (tree.rule == former || former == Rule::Record && tree.rule == Rule::RecordDepth)
+}
+
+/// `D[x: A, C]` at one use of `x`.
+fn narrowed(occurrence: &Tree, by: &Tree) -> Tree {
+    match &occurrence.premises[..] {
+        [inner, outer] => deep(|| narrowed(inner, by)).subsumed(outer.clone()),
+        _ => with_type(occurrence, by.source(), Vec::new()).subsumed(by.clone()),
+    }
+}
+
+/// Lemma 4.6's measure. `variables` has the weight of each, outermost first.
+pub fn measure(tree: &Derivation, variables: &mut Vec<BigUint>) -> BigUint {
+    let form = tree.subject().1.kind();
+    match form {
+        _ if tree.rule == Rule::Subsumption => return deep(|| measure(&tree.premises[0], variables)) + 1u8,
+        Kind::Var(index) => return variables[variables.len() - 1 - *index as usize].clone(),
+        _ => {}
+    }
+    let (mut total, mut first) = (BigUint::ZERO, BigUint::ZERO);
+    for (position, (premise, (_, binds))) in tree.premises.iter().zip(form.children()).enumerate() {
+        // A lambda's variable weighs nothing, and any other as much as the term that it comes from.
+        variables.extend((binds.terms > 0).then(|| first.clone()));
+        let weight = deep(|| measure(premise, variables));
+        variables.truncate(variables.len() - binds.terms as usize);
+        let factor: u8 = match rule_out_of(form, position) {
+            Some("T-App") => 3,
+            Some("T-BindL" | "T-LetL" | "T-Case") | None => 1,
+            Some(_) => 2,
+        };
+        total += &weight * factor;
+        if position == 0 {
+            first = weight;
+        }
+    }
+    total
+}
+
+/// The term, with an `as` for each T-Sub.
+pub fn annotated(tree: &Derivation) -> Term {
+    let ((context, term), mut parts) =
+        (tree.subject(), subterms(tree).iter().map(|own| deep(|| annotated(own))));
+    match parts.next() {
+        Some(inner) if tree.rule == Rule::Subsumption => {
+            inner.ascribed(tree.target().close(0..context.type_variables().len() as u32))
+        }
+        first => term.with_children(first.into_iter().chain(parts)),
+    }
+}

@@ -1,0 +1,112 @@
+//! From a typing derivation to a term in which each T-Sub has become a conversion.
+
+use std::rc::Rc;
+
+use super::conversions::eta_short;
+use super::{Converter, Simplification};
+use crate::calculus::{Alias, Binds, Kind, Term, Type, TypeKind, Written, same_type};
+use crate::coercions::{CoercionError, Construct, Translated, definiens, weak_derivation};
+use crate::support::deep;
+use crate::typing::{Assumption, Derivation, Rule};
+
+/// A bound that is a variable takes a conversion, and must still do so once `Top` is put for that variable.
+/// An alias keeps such a `Top` apart from a bound that was left out.
+pub(super) fn with_marked_tops(term: &Term) -> Term {
+    let is_top = |term: &Term| matches!(term.kind(), Kind::TypeApply(_, argument, _) if matches!(argument.kind(), TypeKind::Top));
+    let mark = |ty: &Type| {
+        let alias = Rc::new(Alias { name: "Top".into(), parameters: Vec::new(), body: Type::top() });
+        if is_top(term) { Type::new(TypeKind::Alias { alias, arguments: Vec::new() }) } else { ty.clone() }
+    };
+    deep(|| Term::at(term.span(), term.kind().map(mark, |child, _| with_marked_tops(child))))
+}
+
+impl Converter<'_> {
+    pub(super) fn closed_term(&mut self, term: &Term, ty: &Type) -> Translated<Term> {
+        // Marking copies each use of a shared subterm.
+        self.core.meter.spend(0, term.size() as usize * size_of::<Kind>())?;
+        let derivation = weak_derivation(self.core, &with_marked_tops(term), ty)?;
+        self.term(&derivation)
+    }
+
+    pub fn term(&mut self, derivation: &Derivation) -> Translated<Term> {
+        self.core.meter.tick()?;
+        deep(|| self.form(derivation)).map_err(|error| error.within(derivation.subject().1.span()))
+    }
+
+    fn form(&mut self, derivation: &Derivation) -> Translated<Term> {
+        let ((context, term), premises) = (derivation.subject(), &derivation.premises);
+        if derivation.rule == Rule::Subsumption {
+            let inner = self.term(&premises[0])?;
+            return self.converted(&premises[1], inner);
+        }
+        let image = term.kind().annotation().map(|ty| self.images.written(&context.open(ty))).transpose()?;
+        Ok(match (term.kind(), image) {
+            (Kind::Var(index), _) => {
+                Term::level(self.variables[self.variables.len() - 1 - *index as usize], self.depth)
+            }
+            (Kind::Constant(_) | Kind::Defined(_), _) => self.global(term, &derivation.target())?,
+            (Kind::Location(_), _) if !self.is_unchanged(&derivation.target())? => {
+                return Err(CoercionError::Outside(Construct::Location, term.span()));
+            }
+            (Kind::Ascribe(..), _) => self.term(&premises[0])?,
+            // Equi-recursive typing allows an `unfold` at any type.
+            (Kind::Unfold(_), _) if premises[0].target().unfolding().is_none() => self.term(&premises[0])?,
+            (Kind::TypeLambda { .. }, _) => {
+                let Some(Assumption::Type(variable)) = premises[0].subject().0.0.top() else {
+                    unreachable!("T-TAbs assumes one")
+                };
+                self.quantified(variable, |inner, _| inner.term(&premises[0]))?
+            }
+            (Kind::TypeApply(..), Some(image)) => {
+                let instance = self.term(&premises[0])?.instance(image, Written::Explicit);
+                let Some(within_bound) = premises.get(1) else { return Ok(instance) };
+                let witness = self.conversion(within_bound)?;
+                instance.apply(if self.simplification == Simplification::None {
+                    witness
+                } else {
+                    eta_short(witness)
+                })
+            }
+            (form, image) => {
+                let parts =
+                    form.children().zip(premises).map(|((_, binds), premise)| self.part(binds, premise));
+                let mut parts = parts.collect::<Translated<Vec<_>>>()?.into_iter();
+                Term::new(
+                    form.map(|ty| image.unwrap_or(ty.clone()), |own, _| parts.next().unwrap_or(own.clone())),
+                )
+            }
+        })
+    }
+
+    fn part(&mut self, binds: Binds, premise: &Derivation) -> Translated<Term> {
+        if binds == Binds::NONE {
+            return self.term(premise);
+        }
+        self.variables.push(self.depth);
+        let body = self.under(|inner| inner.term(premise));
+        self.variables.pop();
+        body
+    }
+
+    fn is_unchanged(&mut self, ty: &Type) -> Translated<bool> {
+        Ok(same_type(ty, &self.images.of(ty)?, self.core.meter)?)
+    }
+
+    /// A name stays, unless its type changes. Then a definition is written out, and a constant gets the new type.
+    fn global(&mut self, name: &Term, ty: &Type) -> Translated<Term> {
+        let address = match name.kind() {
+            _ if self.is_unchanged(ty)? => return Ok(name.clone()),
+            Kind::Defined(definition) => Rc::as_ptr(definition) as usize,
+            Kind::Constant(constant) => Rc::as_ptr(constant) as usize,
+            _ => unreachable!("it is a name"),
+        };
+        if let Some(known) = self.globals.get(&address) {
+            return Ok(known.clone());
+        }
+        let translation = match name.kind() {
+            Kind::Defined(definition) => self.closed_term(&definiens(self.core, definition), ty)?,
+            _ => Term::opaque(name.global_name().unwrap_or_default().into(), self.images.of(ty)?),
+        };
+        Ok(self.globals.entry(address).or_insert(translation).clone())
+    }
+}

@@ -1,0 +1,328 @@
+//! Checking a derivation that someone wrote out, one rule at a time. Subtyping may be a premise of the
+//! rule that needs it (Brunotte's Figure 9), or come in by T-Sub (Figure 7).
+
+use crate::calculus::{Kind, Likeness, Term, Type, TypeKind, Written, same_type};
+use crate::support::{Halt, Name, Span, Spanned, deep};
+use crate::syntax::{Claim, Inference, TypeExpr, Word};
+use crate::typing::{Assumption, Checker, Context, Judgement, RecursiveTypes, Resolver, Rule};
+use crate::typing::{TypeError, premise_variables, typing_rule};
+
+pub enum ProofError {
+    Type(TypeError),
+    Wrong { span: Span, rule: Name, lapse: Box<Lapse> },
+}
+
+/// Why a line does not follow from its premises by its rule.
+pub enum Lapse {
+    SecondConclusion,
+    UnknownRule,
+    /// The form of the term asks for this rule.
+    OtherRule(&'static str),
+    DoesNotApply,
+    PremiseCount {
+        expected: usize,
+        found: usize,
+    },
+    MissingPremise(Judgement),
+    NeedlessPremise,
+    /// The premises give this type.
+    OtherType(Type),
+}
+
+impl From<TypeError> for ProofError {
+    fn from(error: TypeError) -> Self {
+        ProofError::Type(error)
+    }
+}
+
+impl From<Halt> for ProofError {
+    fn from(halt: Halt) -> Self {
+        ProofError::Type(halt.into())
+    }
+}
+
+type Verified<T = ()> = Result<T, ProofError>;
+
+/// A line with the lines above it in the tree.
+#[derive(Clone, Copy)]
+struct Tree<'l>(&'l [Inference]);
+
+impl<'l> Tree<'l> {
+    fn forest(mut lines: &'l [Inference]) -> Vec<Tree<'l>> {
+        let mut trees = Vec::new();
+        while let Some((root, rest)) = lines.split_first() {
+            let (own, others) =
+                lines.split_at(1 + rest.iter().take_while(|line| line.indent > root.indent).count());
+            trees.push(Tree(own));
+            lines = others;
+        }
+        trees
+    }
+
+    fn require(self, holds: bool, lapse: impl FnOnce() -> Lapse) -> Verified {
+        if holds { Ok(()) } else { Err(self.wrong(lapse())) }
+    }
+
+    fn wrong(self, lapse: Lapse) -> ProofError {
+        ProofError::Wrong { span: self.0[0].span, rule: self.0[0].rule.item.clone(), lapse: Box::new(lapse) }
+    }
+
+    fn is_by(self, rule: &str) -> bool {
+        self.0[0].rule.item.eq_ignore_ascii_case(rule)
+    }
+}
+
+pub struct Referee<'a> {
+    pub resolver: Resolver<'a>,
+    pub checker: &'a dyn Fn() -> Checker<'a>,
+}
+
+/// What a subtyping inherits from the lines below it in the tree.
+#[derive(Clone, Default)]
+struct Inherited {
+    variables: Vec<Type>,
+    hypotheses: crate::support::List<(Type, Type)>,
+}
+
+impl Referee<'_> {
+    /// Gives the conclusion. There must be a line.
+    pub fn check(&mut self, lines: &[Inference]) -> Verified<Judgement> {
+        let trees = Tree::forest(lines);
+        trees.get(1).map_or(Ok(()), |second| Err(second.wrong(Lapse::SecondConclusion)))?;
+        self.tree(trees[0], &Inherited::default())
+    }
+
+    fn tree(&mut self, tree: Tree, inherited: &Inherited) -> Verified<Judgement> {
+        let conclusion = self.judgement(&tree.0[0].claim, &inherited.variables)?;
+        deep(|| match &conclusion {
+            Judgement::Subtyping { sub, sup } => self.subtyping(tree, sub, sup, inherited.clone()),
+            Judgement::Typing { context, term, ty } => {
+                let premises = self.premises(
+                    tree,
+                    &Inherited { variables: context.type_variables(), ..Inherited::default() },
+                )?;
+                let derived = self.typing(tree, context, term, &premises)?;
+                let is_claimed = ty.as_ref().map_or(Ok(true), |ty| self.is_same(ty, &derived))?;
+                tree.require(is_claimed, || Lapse::OtherType(derived))
+            }
+        })?;
+        Ok(conclusion)
+    }
+
+    fn premises(&mut self, tree: Tree, inherited: &Inherited) -> Verified<Vec<Judgement>> {
+        Tree::forest(&tree.0[1..]).into_iter().map(|premise| self.tree(premise, inherited)).collect()
+    }
+
+    /// `variables` are the type variables that a subtyping may mention.
+    pub fn judgement(&mut self, claim: &Claim, variables: &[Type]) -> Result<Judgement, TypeError> {
+        let (parameters, term, ty) = match claim {
+            Claim::Typing { context, term, ty } => (context, term, ty),
+            Claim::Subtyping(sub, sup) => {
+                return Ok(Judgement::Subtyping {
+                    sub: self.ty(sub, variables)?,
+                    sup: self.ty(sup, variables)?,
+                });
+            }
+        };
+        let claimed =
+            |r: &mut Resolver| Ok(Term::new(Kind::Ascribe(r.term(term)?, r.ty(ty)?, Written::Explicit)));
+        let (mut context, mut rest) =
+            (Context::default(), self.resolver.function(parameters, term.span, &claimed)?);
+        loop {
+            let ty = context.open(rest.kind().annotation().expect("a binder or the ascription"));
+            let inner = rest.kind().child(0).expect("likewise").0.clone();
+            context.0.push(match rest.kind() {
+                Kind::Lambda { name, .. } => Assumption::Term(name.clone(), ty),
+                Kind::TypeLambda { name, .. } => {
+                    Assumption::Type(Type::variable(name, context.type_variables().len() as u32, ty))
+                }
+                _ => return Ok(Judgement::Typing { context, term: inner, ty: Some(ty) }),
+            });
+            rest = inner;
+        }
+    }
+
+    fn ty(&mut self, written: &TypeExpr, variables: &[Type]) -> Result<Type, TypeError> {
+        let names: Vec<Word> =
+            variables.iter().map(|own| Spanned { item: own.to_string().into(), span: Span::NONE }).collect();
+        Ok(self.resolver.under_types(&names, written)?.instantiate(variables))
+    }
+
+    fn is_same(&self, left: &Type, right: &Type) -> Result<bool, Halt> {
+        same_type(left, right, self.resolver.meter)
+    }
+
+    /// A typing without a type agrees with one of any type.
+    pub fn agrees(&self, written: &Judgement, wanted: &Judgement) -> Result<bool, Halt> {
+        Ok(match (written, wanted) {
+            (Judgement::Subtyping { sub: a, sup: b }, Judgement::Subtyping { sub, sup }) => {
+                self.is_same(a, sub)? && self.is_same(b, sup)?
+            }
+            (
+                Judgement::Typing { context: ours, term: t, ty: a },
+                Judgement::Typing { context, term, ty },
+            ) => {
+                let mut agrees = ours.0.len() == context.0.len()
+                    && term.is_like(t, Likeness::Exact, self.resolver.meter)?;
+                for pair in ours.0.iter().zip(context.0.iter()) {
+                    agrees &= match pair {
+                        (Assumption::Term(_, a), Assumption::Term(_, b))
+                        | (Assumption::Type(a), Assumption::Type(b)) => self.is_same(a, b)?,
+                        _ => false,
+                    };
+                }
+                agrees && a.iter().zip(ty).try_fold(true, |_, (a, b)| self.is_same(a, b))?
+            }
+            _ => false,
+        })
+    }
+
+    /// The premises must be the `needed` ones in any order, and may also be `allowed` ones.
+    fn expect(
+        &self,
+        tree: Tree,
+        premises: &[&Judgement],
+        needed: &[Judgement],
+        allowed: &[Judgement],
+    ) -> Verified {
+        let is_among =
+            |own: &Judgement, others: &mut dyn Iterator<Item = &Judgement>| -> Result<bool, Halt> {
+                Ok(others
+                    .map(|other| self.agrees(own, other))
+                    .find(|agrees| *agrees != Ok(false))
+                    .transpose()?
+                    .is_some())
+            };
+        for wanted in needed {
+            tree.require(is_among(wanted, &mut premises.iter().copied())?, || {
+                Lapse::MissingPremise(wanted.clone())
+            })?;
+        }
+        for written in premises {
+            tree.require(is_among(written, &mut needed.iter().chain(allowed))?, || Lapse::NeedlessPremise)?;
+        }
+        Ok(())
+    }
+
+    /// The type that the rule gives the term.
+    fn typing(&self, tree: Tree, context: &Context, term: &Term, premises: &[Judgement]) -> Verified<Type> {
+        let (typings, subtypings): (Vec<_>, Vec<_>) =
+            premises.iter().partition(|own| matches!(own, Judgement::Typing { .. }));
+        let types: Vec<Type> = typings
+            .iter()
+            .filter_map(|own| if let Judgement::Typing { ty, .. } = own { ty.clone() } else { None })
+            .collect();
+        let about =
+            |context: Context, term: &Term| [Judgement::Typing { context, term: term.clone(), ty: None }];
+        if tree.is_by("T-Sub") {
+            let ([own], [Judgement::Subtyping { sup, .. }]) = (&types[..], &subtypings[..]) else {
+                return Err(tree.wrong(if premises.len() == 2 {
+                    Lapse::DoesNotApply
+                } else {
+                    Lapse::PremiseCount { expected: 2, found: premises.len() }
+                }));
+            };
+            self.expect(tree, &typings, &about(context.clone(), term), &[])?;
+            return self.expect(tree, &subtypings, &[below(own, sup)], &[]).map(|()| sup.clone());
+        }
+        let (rule, expected) = (typing_rule(term.kind()), term.kind().children().count());
+        tree.require(tree.is_by(rule), || Lapse::OtherRule(rule))?;
+        tree.require(types.len() == expected, || Lapse::PremiseCount { expected, found: types.len() })?;
+        if let Kind::Var(index) = term.kind() {
+            let mut known = context
+                .0
+                .iter()
+                .filter_map(|own| if let Assumption::Term(_, ty) = own { Some(ty) } else { None });
+            self.expect(tree, &subtypings, &[], &[])?;
+            return Ok(known.nth(*index as usize).expect("the resolver found it").clone());
+        }
+        let instance = (self.checker)().instance(context, term, &types)?;
+        for ((premise, (subterm, _)), written) in
+            instance.premises.iter().zip(term.kind().children()).zip(&typings)
+        {
+            let inner = premise
+                .assumption
+                .iter()
+                .fold(context.clone(), |outer, new| Context(outer.0.with(new.clone())));
+            self.expect(tree, &[written], &about(inner, subterm), &[])?;
+        }
+        let (mut needed, mut allowed) =
+            (Vec::new(), types.iter().map(|ty| below(ty, ty)).collect::<Vec<_>>());
+        for raised in instance.premises.iter().flat_map(|premise| &premise.raised).chain(&instance.bound) {
+            let is_trivial = self.is_same(&raised.source(), &raised.target())?;
+            if is_trivial { &mut allowed } else { &mut needed }.push(raised.conclusion.clone());
+        }
+        if let Kind::TypeApply(_, argument, _) = term.kind() {
+            allowed.push(below(&context.open(argument), &Type::top()));
+        }
+        self.expect(tree, &subtypings, &needed, &allowed).map(|()| instance.ty)
+    }
+
+    fn subtyping(&mut self, tree: Tree, sub: &Type, sup: &Type, mut inherited: Inherited) -> Verified {
+        let is_fix = |name: &str| tree.is_by(&format!("{}/Fix", name.trim_start_matches("S-")));
+        let known = Rule::SUBTYPING.iter().find(|(name, _)| tree.is_by(name) || is_fix(name));
+        let (name, rule) = *known.ok_or_else(|| tree.wrong(Lapse::UnknownRule))?;
+        let mut subtyping = (self.checker)().subtyping;
+        let is_equi = subtyping.rules.recursion == RecursiveTypes::Equi;
+        let floor = inherited.variables.iter().map(Type::levels).max().unwrap_or(0);
+        let is_former =
+            Rule::for_former(sub) == Some(if rule == Rule::RecordDepth { Rule::Record } else { rule });
+        if is_fix(name) {
+            tree.require(is_former && is_equi && rule != Rule::Amber, || Lapse::DoesNotApply)?;
+            inherited.hypotheses.push((sub.clone(), sup.clone()));
+        }
+        if matches!(rule, Rule::Forall | Rule::Amber) && is_former {
+            inherited.variables.extend(premise_variables(sub, sup, floor).into_iter().rev());
+        }
+        let premises = self.premises(tree, &inherited)?;
+        let unfolds_to = |folded: &Type, other| {
+            folded.unfolding().filter(|_| is_equi).map_or(Ok(false), |own| self.is_same(&own, other))
+        };
+        let parts = subtyping.premises(sub, sup, floor);
+        let mut needed = Vec::new();
+        let applies = match (rule, sub.shape(), sup.shape()) {
+            (Rule::Refl, ..) | (Rule::RecordPermutation, TypeKind::Record(_), _) => self.is_same(sub, sup)?,
+            (Rule::Trans, ..) => {
+                let [Judgement::Subtyping { sup: middle, .. }, _] = &premises[..] else {
+                    return Err(tree.wrong(Lapse::PremiseCount { expected: 2, found: premises.len() }));
+                };
+                needed = vec![below(sub, middle), below(middle, sup)];
+                true
+            }
+            (Rule::Top, _, TypeKind::Top) | (Rule::Bot, TypeKind::Bot, _) => true,
+            (Rule::Base, TypeKind::Base(_), TypeKind::Base(_))
+            | (Rule::Base, TypeKind::Primitive(_), TypeKind::Primitive(_)) => {
+                subtyping.holds(sub, sup).map_err(TypeError::from)?
+            }
+            (Rule::Variable, TypeKind::Free(variable), _) => self.is_same(&variable.bound, sup)?,
+            (Rule::RecordWidth, TypeKind::Record(ours), TypeKind::Record(kept))
+                if ours.names().starts_with(kept.names()) =>
+            {
+                parts
+                    .iter()
+                    .flatten()
+                    .try_fold(true, |all, (a, b)| Ok::<_, Halt>(all && self.is_same(a, b)?))?
+            }
+            (Rule::RecordDepth, TypeKind::Record(ours), TypeKind::Record(theirs))
+                if ours.names() != theirs.names() =>
+            {
+                false
+            }
+            (Rule::Unfold, ..) => unfolds_to(sub, sup)?,
+            (Rule::Fold, ..) => unfolds_to(sup, sub)?,
+            (Rule::Hypothesis, ..) => inherited.hypotheses.iter().try_fold(false, |any, (a, b)| {
+                Ok::<_, Halt>(any || self.is_same(a, sub)? && self.is_same(b, sup)?)
+            })?,
+            _ => {
+                needed = parts.iter().flatten().map(|(a, b)| below(a, b)).collect();
+                is_former && parts.is_some()
+            }
+        };
+        tree.require(applies, || Lapse::DoesNotApply)?;
+        self.expect(tree, &premises.iter().collect::<Vec<_>>(), &needed, &[])
+    }
+}
+
+fn below(sub: &Type, sup: &Type) -> Judgement {
+    Judgement::Subtyping { sub: sub.clone(), sup: sup.clone() }
+}

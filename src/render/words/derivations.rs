@@ -1,0 +1,89 @@
+//! Errors in written derivations and coercions, and constructs that a translation does not cover.
+
+use super::{Words, bug, listed, quoted};
+use crate::coercions::{CoercionError, Construct};
+use crate::reasoning::Lapse;
+use crate::render::Diagnostic;
+use crate::session::{Code, judgement_text};
+use crate::support::{Span, nearest};
+use crate::typing::Rule;
+
+impl Words<'_> {
+    pub(super) fn wrong_inference(&self, span: Span, rule: &str, lapse: &Lapse) -> Diagnostic {
+        let error = |message: String| Diagnostic::new(Code::WrongStep, message).label(span, "this line");
+        let (layout, name) = (
+            "each premise has a line of its own below its conclusion, and is indented further",
+            quoted(rule),
+        );
+        match lapse {
+            Lapse::SecondConclusion => {
+                error("a derivation has one conclusion, and this is a second".into()).help(layout)
+            }
+            Lapse::UnknownRule => {
+                let names = Rule::SUBTYPING.map(|(name, _)| name);
+                error(format!("no rule of subtyping is called {name}"))
+                    .note(format!("the rules are {}", listed(names.map(quoted), "and")))
+                    .maybe_help(super::did_you_mean(&nearest(rule, names)))
+            }
+            Lapse::OtherRule(own) => error(format!("{name} is not the rule for a term of this form"))
+                .help(format!("it is `{own}`, or `T-Sub`")),
+            Lapse::DoesNotApply => error(format!("the rule {name} does not conclude this")),
+            Lapse::PremiseCount { expected, found } => {
+                error(format!("the rule {name} needs {expected} such premises here, and has {found}"))
+                    .help(layout)
+            }
+            Lapse::MissingPremise(premise) => error(format!("a premise of {name} is missing or wrong"))
+                .note(format!("it needs `{}`", judgement_text(premise, &self.notation))),
+            Lapse::NeedlessPremise => {
+                error(format!("the rule {name} has a premise here that it does not take"))
+            }
+            Lapse::OtherType(ty) => error(format!("the rule {name} gives the type {} here", self.ty(ty)))
+                .help("a larger type needs `T-Sub`"),
+        }
+    }
+
+    pub(super) fn coercion(&self, error: &CoercionError) -> Diagnostic {
+        match error {
+            CoercionError::Type(error) => self.type_error(error),
+            CoercionError::Outside(construct, span) => {
+                let (what, why) = match construct {
+                    Construct::CellConversion => (
+                        "a conversion between `Ref` types",
+                        "their contents are equivalent, but not the same, and a cell cannot be converted",
+                    ),
+                    Construct::Location => (
+                        "a location whose type has `Top` or a bound",
+                        "the translation changes that type, but not the store",
+                    ),
+                    Construct::PolymorphicRecursion => (
+                        "a `forall` inside a recursive subtyping",
+                        "the conversion would have to call itself at another type",
+                    ),
+                    Construct::EquiRecursion => (
+                        "equi-recursive subtyping",
+                        "the coercion calculus has the Amber rule, which does not relate these `mu` types",
+                    ),
+                };
+                Diagnostic::new(Code::Command, format!("this translation does not cover {what}"))
+                    .label(*span, "here")
+                    .note(why.to_owned())
+            }
+            CoercionError::Misfit(span, sub, sup) => Diagnostic::new(
+                Code::Mismatch,
+                format!("this is no coercion from {} to {}", self.ty(sub), self.ty(sup)),
+            )
+            .label(*span, "here"),
+            CoercionError::UnknownMiddle(span) => {
+                Diagnostic::new(Code::NeedsAnnotation, "the type after this coercion is not known")
+                    .label(*span, "here")
+                    .help("state it with a further link, as in `c; id @A; d`")
+            }
+            CoercionError::Unguarded(span) => {
+                Diagnostic::new(Code::NotContractive, "a named coercion must act on a type former")
+                    .label(*span, "here")
+                    .help("it is one of `c -> d`, `T c`, `Ref c d`, `{l: c}`, `<L: c>` and `forall X. c`")
+            }
+            CoercionError::IllTyped(reason) => bug(reason),
+        }
+    }
+}
