@@ -33,6 +33,8 @@ mod session;
 
 mod render;
 
+mod lab;
+
 mod cli;
 
 mod interpreter;

@@ -47,8 +47,65 @@ pub enum Call {
         #[arg(long)]
         update: bool,
     },
+    /// Work on a lab, write one, or grade a class
+    #[command(subcommand)]
+    Lab(LabCall),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+/// NAME is a lab that comes with moggi, or a lab file.
+#[derive(Subcommand)]
+pub enum LabCall {
+    /// List the labs that come with moggi
+    List,
+    /// Write the handout NAME.mog, with holes to fill
+    Start { name: String },
+    /// Give feedback on each exercise, and a score
+    Check {
+        name: String,
+        file: PathBuf,
+        /// Check only this one, given by name or number
+        #[arg(long, value_name = "EXERCISE")]
+        exercise: Option<String>,
+        /// Check again whenever the file changes
+        #[arg(long)]
+        watch: bool,
+        /// Show the hints for what is not yet right
+        #[arg(long)]
+        hints: bool,
+        /// Write Gradescope's results.json there; FILE may then be the submission's folder
+        #[arg(long, value_name = "RESULTS", conflicts_with_all = ["exercise", "watch"])]
+        gradescope: Option<PathBuf>,
+    },
+    /// Print the handout with its solutions
+    Solution { name: String },
+    /// Tell an author whether the solutions pass and the holes fail
+    Verify { name: String },
+    /// Print the lab's file without solutions and hidden checks, for students
+    Strip { name: String },
+    /// Grade each file or folder in FOLDER as one student's
+    Grade {
+        name: String,
+        folder: PathBuf,
+        #[arg(long, default_value = "table")]
+        format: Table,
+        /// Short for --format csv
+        #[arg(long, conflicts_with = "format")]
+        csv: bool,
+        /// Write each student's feedback to a file in this folder
+        #[arg(long, value_name = "FOLDER")]
+        feedback: Option<PathBuf>,
+    },
+    /// Make FOLDER an autograder for Gradescope, ready to be zipped
+    Gradescope { name: String, folder: PathBuf },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Table {
+    Table,
+    Csv,
+    Json,
 }
 
 #[derive(Args)]

@@ -3,6 +3,7 @@
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::{Context, Helper};
 
+use crate::lab::{SHIPPED, Tutor};
 use crate::render::Style;
 use crate::session::{Code, Setting, State, Topic};
 use crate::syntax::{
@@ -98,6 +99,7 @@ fn arguments(verb: WordsVerb, earlier: &[&str], state: &State) -> Vec<&'static s
         (WordsVerb::Set, [name]) => Setting::named(name).map(Setting::choices).unwrap_or_default(),
         (WordsVerb::Effects, _) => state.effects.all().map(|effect| effect.name).chain(["none"]).collect(),
         (WordsVerb::Lang, []) => Language::ALL.map(|(name, _)| name).into(),
+        (WordsVerb::Lab, []) => SHIPPED.iter().map(|(name, _)| *name).chain(Tutor::REQUESTS).collect(),
         (WordsVerb::Explain, []) => Code::ALL.iter().map(|code| code.name()).collect(),
         (WordsVerb::Help, []) => {
             COMMANDS.iter().map(|command| &command.name[1..]).chain(Topic::NAMES).collect()

@@ -4,14 +4,16 @@ use std::io::IsTerminal;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::disk;
 use super::prompt::Keyboard;
 use super::streams::Streams;
 use super::watch::Watch;
+use super::{disk, lab};
 use crate::calculus::print::Notation;
+use crate::lab::Tutor;
 use crate::render::json::Record;
-use crate::render::{diagnose, export};
-use crate::session::{Backdrop, Document, Error, File, FileError, Host, Reply, Source};
+use crate::render::{Style, diagnose, export};
+use crate::session::{Backdrop, Document, Error, File, FileError, Host, Origin, Reply, Session, Source};
+use crate::syntax::Entries;
 
 pub struct Console {
     pub(super) streams: Rc<Streams>,
@@ -22,6 +24,7 @@ pub struct Console {
     /// Whether standard input is free for the stepper, even if it is no terminal.
     pub(super) reads_requests: bool,
     pub(super) keyboard: Option<Keyboard>,
+    tutor: Option<Tutor>,
     has_files: bool,
     is_captured: bool,
 }
@@ -35,6 +38,7 @@ impl Console {
             is_quiet: false,
             reads_requests: false,
             keyboard: None,
+            tutor: None,
             has_files: true,
             is_captured: false,
         }
@@ -51,6 +55,15 @@ impl Console {
 
     fn files(&self) -> Result<(), FileError> {
         if self.has_files { Ok(()) } else { Err(FileError::Forbidden) }
+    }
+
+    fn say(&mut self, text: &str) {
+        self.reply(Reply::Echo(text.trim_end().to_owned()), &Notation::default());
+    }
+
+    /// The colours of the marks are this stream's, so a JSON record gets none.
+    fn lab_style(&self) -> Style {
+        if self.records.is_some() { Style::default() } else { self.streams.out_style() }
     }
 
     fn print_record(&self, record: Record, succeeded: bool) {
@@ -115,6 +128,43 @@ impl Host for Console {
         let text = export(document);
         let is_whole = document.notation.meter.as_ref().is_none_or(|meter| meter.status().is_ok());
         if is_whole { self.write(path, &text) } else { Ok(()) }
+    }
+
+    fn offer(&mut self, session: &Session) {
+        if let Some(mark) =
+            self.tutor.as_ref().and_then(|tutor| tutor.react(&session.state, self.lab_style()))
+        {
+            self.say(&mark);
+        }
+    }
+
+    fn lab(&mut self, words: &str, session: &mut Session) -> Result<(), String> {
+        let style = self.lab_style();
+        let text = match (
+            self.tutor.as_mut().and_then(|tutor| tutor.respond(words, &session.state, style)),
+            words,
+        ) {
+            (Some(response), _) => response,
+            (_, "" | "list") => lab::list() + "`:lab NAME` opens one.",
+            (_, "close") if self.tutor.take().is_some() => return Ok(()),
+            _ if Tutor::REQUESTS.contains(&words) => {
+                return Err("no lab is open; `:lab` lists them, and `:lab NAME` opens one".into());
+            }
+            _ => {
+                let (opened, examiner) = lab::open(words, self.has_files)?;
+                let mut tutor = Tutor::new(opened, examiner);
+                session.run(
+                    &mut Entries::of(&tutor.setup()),
+                    &Origin::Stream("<lab>"),
+                    &mut Console::captured(false),
+                );
+                let first = tutor.respond("", &session.state, style);
+                self.tutor = Some(tutor);
+                first.unwrap_or_default()
+            }
+        };
+        self.say(&text);
+        Ok(())
     }
 
     fn ask_stepper(&mut self) -> Option<String> {

@@ -48,6 +48,18 @@ pub fn read_text(path: &Path, most_bytes: usize) -> Result<String, FileError> {
     decode(&read(path, most_bytes)?.bytes).map_err(FileError::Undecodable)
 }
 
+/// Never replaces anything.
+pub fn create(path: &Path, text: &str) -> Result<(), FileError> {
+    Ok(beside(path, text)?.persist_noclobber(path).map(drop).map_err(|failure| failure.error)?)
+}
+
+fn beside(path: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    file.as_file_mut().write_all(text.as_bytes())?;
+    file.as_file().sync_all().map(|()| file)
+}
+
 /// Writes beside the file and then takes its place, so a full disk leaves the old one whole.
 pub fn write(path: &Path, text: &str) -> Result<(), FileError> {
     let path = expanded(path);
@@ -64,10 +76,7 @@ pub fn write(path: &Path, text: &str) -> Result<(), FileError> {
             return Err(FileError::System("it is read-only".into()));
         }
     }
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    file.as_file_mut().write_all(text.as_bytes())?;
+    let file = beside(&path, text)?;
     existing.into_iter().try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
-    file.as_file().sync_all()?;
     file.persist(&path).map(drop).map_err(|failure| failure.error.into())
 }

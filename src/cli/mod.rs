@@ -2,12 +2,14 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros, clippy::disallowed_types)]
 
 mod arguments;
+mod class;
 mod completion;
 mod console;
 mod disk;
 mod heap;
 mod highlight;
 mod history;
+mod lab;
 mod pipe;
 mod prompt;
 mod streams;
@@ -75,6 +77,9 @@ fn run(
         streams.print(&String::from_utf8_lossy(&script));
         return Status::Success;
     }
+    if let Some(Call::Lab(call)) = call {
+        return lab::run(call, options.json, streams).unwrap_or_else(|reason| streams.refuse(&reason));
+    }
     let watch = Rc::new(Watch::new(streams.clone(), options.timeout));
     // It is never dropped: the system frees a large session faster than its destructors would.
     let session = match Session::new(effects, !options.no_prelude, watch.clone()) {
@@ -93,7 +98,7 @@ fn run(
             load(session, &files, console).0
         }
         Some(Call::Test { files, update }) => transcript::test(session, &files, update, console),
-        Some(Call::Completions { .. }) => Status::Success,
+        Some(Call::Completions { .. } | Call::Lab(_)) => Status::Success,
         None => {
             let is_interactive = entries.is_empty() && std::io::stdin().is_terminal();
             let (status, summary) = load(session, &files, console);

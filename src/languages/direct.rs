@@ -93,6 +93,13 @@ impl Direct {
         Ok(translated)
     }
 
+    pub fn adopt(&mut self, name: &Name, other: &Direct) {
+        for (ours, theirs) in self.0.iter_mut().zip(&other.0) {
+            ours.terms.remove(name);
+            ours.terms.extend(theirs.terms.get(name).map(|declared| (name.clone(), declared.clone())));
+        }
+    }
+
     pub fn declare_constant(&mut self, name: &Word, ty: &Type, order: Order) -> Term {
         // As a computation, so that it is not taken for a function of the core's that needs adapting.
         let constant = |order: Order| Term::opaque(name.item.clone(), Type::monad(order.ty(ty)));

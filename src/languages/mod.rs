@@ -137,6 +137,11 @@ impl Languages {
         }
     }
 
+    /// Gives `name` the meaning that it has in `other`.
+    pub fn adopt(&mut self, name: &Name, other: &Languages) {
+        self.direct.adopt(name, &other.direct);
+    }
+
     /// Gives the core's constant.
     pub fn declare_constant(&mut self, name: &Word, written: &TypeExpr, core: Core) -> Translated {
         let ty = match core.language {

@@ -15,4 +15,4 @@ pub use diagnostic::Diagnostic;
 pub use export::export;
 pub use replies::outcome_text;
 pub use style::{Ink, Style, defused};
-pub use words::diagnose;
+pub use words::{diagnose, file_diagnostic};

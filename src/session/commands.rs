@@ -20,7 +20,7 @@ impl Turn<'_, '_> {
                 self.check_proof(lines)?;
                 self.reply(Reply::Verdict { answer: "ok".into(), details: Vec::new() })
             }
-            Command::Answer => self.answer(),
+            Command::Answer => Err(Misuse::NotExportable.into()),
             Command::Types(verb, left, right) => self.relate(*verb, left, right),
             Command::Judgement(JudgementVerb::Derive, term, ty) => self.derive(term, ty.as_ref()),
             Command::Term(_, term) | Command::Check(term, _) | Command::Judgement(_, term, _)
@@ -94,7 +94,7 @@ impl Turn<'_, '_> {
             (Load, path) => self.load(path),
             (Save { .. } | Lab, _) if !self.session.evaluates => Ok(()),
             (Save { overwrite }, path) => self.save(path, overwrite),
-            (Lab, _) => Ok(self.host.lab(words.item.trim(), self.session).map_err(Misuse::Lab)?),
+            (Lab, _) => Ok(self.host.lab(words.bare(), self.session).map_err(Misuse::Lab)?),
             (Reload, "") => self.reload(),
             (Store, "") => {
                 let notes = self.state().effects.view().into_iter().map(|line| Note::of(&line, &self.meter));
@@ -111,12 +111,6 @@ impl Turn<'_, '_> {
             }
             (Env | Reload | Store | Reset | Quit, _) => Err(Misuse::NeedlessArgument.into()),
         }
-    }
-
-    /// `:save` keeps the answer, and a lab that is open judges it.
-    fn answer(&mut self) -> Done {
-        self.remember();
-        Ok(())
     }
 
     pub(super) fn lines(&mut self, lines: impl IntoIterator<Item = impl Into<Text>>) -> Done {

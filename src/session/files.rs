@@ -94,7 +94,7 @@ impl Turn<'_, '_> {
             return Err(Misuse::WouldOverwrite { path, is_save: true }.into());
         }
         let mut body = self.state().opening.to_string();
-        for entry in self.state().journal.oldest_first() {
+        for entry in self.state().history() {
             body.push('\n');
             body.extend(entry.doc.lines().map(|line| format!("-- {line}\n")));
             body.extend([&*entry.text, "\n"]);

@@ -132,6 +132,9 @@ pub trait Host {
         None
     }
 
+    /// The newest entry of the session's history may answer an exercise of an open lab.
+    fn offer(&mut self, _session: &Session) {}
+
     /// Carries out `:lab words`.
     fn lab(&mut self, _words: &str, _session: &mut Session) -> Result<(), String> {
         Err("labs are not available here".into())

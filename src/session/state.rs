@@ -59,6 +59,17 @@ impl State {
         self.journal = List::default();
     }
 
+    /// The text of each entry that has changed the session, oldest first.
+    pub fn history(&self) -> impl Iterator<Item = &Source> {
+        self.journal.oldest_first().into_iter().map(Rc::as_ref)
+    }
+
+    /// Takes over one definition from `other`, and none of the names that it is defined from.
+    pub fn adopt(&mut self, name: &crate::support::Name, other: &State) {
+        self.scope.terms.extend(other.scope.terms.get(name).map(|declared| (name.clone(), declared.clone())));
+        self.languages.adopt(name, &other.languages);
+    }
+
     pub fn core<'a>(&'a self, meter: &'a Meter) -> Core<'a> {
         Core {
             language: self.language,

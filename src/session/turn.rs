@@ -8,7 +8,7 @@ use crate::calculus::{Term, Type, TypeKind};
 use crate::languages::{Core, Purpose};
 use crate::machine::Machine;
 use crate::support::{Meter, SourceId};
-use crate::syntax::{Entries, Entry, Expr, Language, RawEntry, TypeExpr, parse};
+use crate::syntax::{Answer, Command, Entries, Entry, Expr, Language, RawEntry, TypeExpr, parse};
 use crate::typing::{Resolver, RunTime, Typed};
 
 pub struct Turn<'a, 'e> {
@@ -65,9 +65,15 @@ impl<'a, 'e> Turn<'a, 'e> {
         parse(raw, self.source, self.state().language, meter).map_err(Error::Syntax)
     }
 
+    /// The text after `:answer NAME`, which is this entry.
+    pub fn answer(&self, raw: &RawEntry) -> Answer<'_> {
+        Answer::new(raw, self.source, self.state().language, &self.meter)
+    }
+
     pub fn entry(&mut self, entry: &Entry) -> Done {
         match entry {
             Entry::Term(term) => return self.evaluate(term),
+            Entry::Command(Command::Answer) => {}
             Entry::Command(command) => return self.command(command),
             Entry::Let { name, computation } => self.name_result(name, computation)?,
             Entry::Def(binding) => self.define(binding)?,
@@ -78,6 +84,9 @@ impl<'a, 'e> Turn<'a, 'e> {
             Entry::Instance { head, methods } => self.declare_instance(head, methods)?,
         }
         self.remember();
+        if self.session.loading.is_empty() && matches!(entry, Entry::Def(_) | Entry::Command(_)) {
+            self.host.offer(self.session);
+        }
         Ok(())
     }
 
@@ -164,7 +173,7 @@ impl<'a, 'e> Turn<'a, 'e> {
         Ok(matches!(self.state().subtyping(&self.meter).expose(ty)?.shape(), TypeKind::Monad(_)))
     }
 
-    pub(super) fn machine(&self, typed: &Typed) -> Result<Machine, Error> {
+    pub fn machine(&self, typed: &Typed) -> Result<Machine, Error> {
         Ok(Machine::new(typed.term.clone(), self.is_computation(&typed.ty)?, &self.state().effects))
     }
 }

@@ -23,6 +23,9 @@ pub enum Command {
     Words(WordsVerb, Spanned<String>),
 }
 
+/// A term, and the steps from it.
+pub type Reduction = (Expr, Vec<(Spanned<WrittenStep>, Expr)>);
+
 pub struct CoercionQuery {
     /// One, or the two sides of an equation.
     pub coercions: Vec<CoercionExpr>,
@@ -190,7 +193,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":save", "FILE", Words(W::Save { overwrite: false }), "write the session to a file for :load"),
         command(":save!", "FILE", Words(W::Save { overwrite: true }), "the same, replacing whatever is there"),
         command(":reset", "", Words(W::Reset), "forget all definitions, cells and changed settings"),
-        command(":lab", "[WHAT]", Words(W::Lab), "work through a lab, one exercise at a time"),
+        command(":lab", "[NAME | REQUEST]", Words(W::Lab), "open a lab; then next, N, hint, check, score or close"),
         command(":answer", "NAME TEXT", Answer, "the answer to an exercise of a lab"),
         command(":echo", "TEXT", Words(W::Echo), "print the text"),
         command(":explain", "CODE", Words(W::Explain), "what an error code means"),

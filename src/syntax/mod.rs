@@ -11,11 +11,11 @@ mod token;
 mod tree;
 
 pub use commands::{COMMANDS, Command, CommandInfo, JudgementVerb, TermVerb, TypesVerb, WordsVerb};
-pub use commands::{CoercionQuery, CoercionVerb, Detail, Syntax, WrittenStep, find_command};
+pub use commands::{CoercionQuery, CoercionVerb, Detail, Reduction, Syntax, WrittenStep, find_command};
 pub use encoding::{Undecodable, decode, lines};
 pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};
-pub use grammar::parse;
+pub use grammar::{Answer, parse};
 pub use habits::Habit;
 pub use lexer::{Lexer, SYMBOL_NAMES};
 pub use token::{Fault, KEYWORDS, Lexeme, Token, partners};

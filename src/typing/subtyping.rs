@@ -223,8 +223,7 @@ impl<'a> Subtyping<'a> {
 
     /// The unfolding of a `mu` type, where it counts as the same type.
     pub fn silent_unfolding(&mut self, ty: &Type) -> Option<Type> {
-        let ty = ty.unaliased();
-        let TypeKind::Mu { body, .. } = ty.kind() else { return None };
+        let TypeKind::Mu { body, .. } = ty.shape() else { return None };
         let unfolded = || self.unfoldings.entry(ty.fingerprint()).or_insert_with(|| body.open(ty)).clone();
         (self.rules.recursion == RecursiveTypes::Equi).then(unfolded)
     }

@@ -5,12 +5,12 @@ use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fields, Kind, Term, Type, TypeKind};
 use crate::support::{Name, deep};
 
-/// The forms, loosest first.
+/// The forms, loosest first. An arrow and a composition are each parenthesised inside the other.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
     Binder,
-    Composition,
     Infix,
+    Composition,
     Applied,
     Atom,
 }

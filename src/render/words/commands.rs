@@ -29,7 +29,11 @@ pub fn file(path: &Path, error: &FileError, is_writing: bool) -> Diagnostic {
             failure(Code::Command, reason).note(is_writing.then(|| "the file is as it was".to_owned()))
         }
         FileError::TooLarge(bound) => {
-            exceeded(Limit::Input, *bound).note(format!("{} is larger", named(path)))
+            let diagnostic = exceeded(Limit::Input, *bound);
+            Diagnostic {
+                message: format!("{} is too large: {}", named(path), diagnostic.message),
+                ..diagnostic
+            }
         }
         FileError::Undecodable(Undecodable::Binary) => {
             failure(Code::Encoding, "it is a binary file, not text")

@@ -8,6 +8,7 @@ mod subtyping;
 mod syntax;
 mod typing;
 
+pub use commands::file as file_diagnostic;
 pub use subtyping::refutation;
 
 use super::Diagnostic;

@@ -7,6 +7,7 @@ use super::parts::{Reader, Rule};
 use super::terms::{bind_head, binding, term};
 use super::types::{Types, types};
 use crate::support::Spanned;
+use crate::syntax::Reduction;
 use crate::syntax::{Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command};
 use crate::syntax::{CoercionQuery, CoercionVerb, Lexeme, Syntax, TermVerb, TypesVerb};
 
@@ -142,13 +143,7 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
         Syntax::Equation => group((term(), r.just(Token::Equivalent), term()))
             .map(|(left, _, right)| Command::Equal(left, right))
             .boxed(),
-        Syntax::Reduction => {
-            let arrow = r
-                .word(Token::Step)
-                .map(|arrow| Spanned { item: written_step(&arrow.item), span: arrow.span });
-            let steps = arrow.then(term()).repeated().collect();
-            term().then(steps).map(|(start, steps)| Command::Check(start, steps)).boxed()
-        }
+        Syntax::Reduction => reduction(r, types).map(|(start, steps)| Command::Check(start, steps)).boxed(),
         Syntax::Export => words
             .then(command(r, types, position + 2))
             .map(|(path, command)| Command::Export { path, command: Box::new(command) })
@@ -168,6 +163,12 @@ fn is_subtyping(r: &Reader) -> bool {
         token => token == Token::Subtype,
     };
     !lexemes.iter().any(is_term) && lexemes.windows(2).any(ends_type)
+}
+
+pub fn reduction<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Reduction> {
+    let arrow =
+        r.word(Token::Step).map(|arrow| Spanned { item: written_step(&arrow.item), span: arrow.span });
+    term(r, types).then(arrow.then(term(r, types)).repeated().collect()).boxed()
 }
 
 fn written_step(arrow: &str) -> WrittenStep {

@@ -1,5 +1,6 @@
 //! The grammar, in chumsky. Alternatives share no prefix, and chains are parsed by loops.
 
+mod answers;
 mod coercions;
 mod entries;
 mod parts;
@@ -11,6 +12,7 @@ use chumsky::Parser;
 
 use super::{Command, Entry, Language, RawEntry, Syntax, SyntaxError, SyntaxProblem, Token, find_command};
 use crate::support::{Halt, Limit, Meter, SourceId, Span, nearest};
+pub use answers::Answer;
 use parts::Reader;
 
 pub fn parse(

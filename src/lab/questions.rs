@@ -1,0 +1,208 @@
+//! Exercises whose answer follows `:answer`. The tool works out what is right, so they need no checks.
+
+use super::examiner::{Finding, Judged, Sitting};
+use super::report::Mark;
+use super::submission::has_hole;
+use super::witness::Witness;
+use crate::calculus::{Likeness, Type};
+use crate::machine::{Machine, Strategy};
+use crate::session::{Error, Turn};
+use crate::support::Limit;
+use crate::syntax::{Command, Entries, Fault, Lexeme, RawEntry, Token, WrittenStep};
+
+fn compared(expected: &str, got: &str, remark: &str) -> String {
+    format!(
+        "expected: {expected}\ngot:      {}\n{remark}",
+        got.chars().take(300).collect::<String>().replace('\n', " ")
+    )
+}
+
+/// The items of a list of outcomes, as their tokens.
+fn items(text: &str) -> Vec<Vec<String>> {
+    let (entry, mut depth) = (Entries::of(&text.replace('\n', " ")).next().unwrap_or_default(), 0);
+    let items = entry.lexemes.split(|lexeme| {
+        depth += i32::from(lexeme.token.closer().is_some()) - i32::from(lexeme.token.is_closer());
+        depth == 0 && lexeme.token == Token::Comma
+    });
+    let spelt = |lexeme: &Lexeme| match lexeme.token {
+        Token::Text => entry.text[lexeme.bytes()].to_owned(),
+        token => token.spelling().map_or_else(|| entry.word(lexeme).into_owned(), str::to_owned),
+    };
+    items.filter(|item| !item.is_empty()).map(|item| item.iter().map(spelt).collect()).collect()
+}
+
+/// The number of steps that are left, up to the limit.
+fn steps_left(turn: &Turn, mut machine: Machine, strategy: Strategy) -> Result<usize, Error> {
+    let mut count = 0;
+    machine.rewind();
+    while count < turn.meter.bound(Limit::Steps)
+        && machine.step(strategy, &turn.meter, &mut |_| {}, &mut drop)?.is_some()
+    {
+        count += 1;
+    }
+    Ok(count)
+}
+
+impl Sitting<'_> {
+    /// The answer's own tokens, without comments.
+    fn text(&self) -> String {
+        let RawEntry { text, lexemes, .. } = self.answer;
+        let spaced = lexemes.windows(2).skip(1).map(|pair| {
+            [if pair[0].end < pair[1].start { " " } else { "" }, &text[pair[1].bytes()]].concat()
+        });
+        spaced.collect::<String>().trim().to_owned()
+    }
+
+    /// A bound that is not the best one gets half the points, unless it is `Top` or `Bot`.
+    pub fn ty(&mut self, question: &str, is_least: bool) -> Judged {
+        let (expected, answer, got) =
+            (self.ask(question, Witness::default())?.concat(), self.answer, self.text());
+        let wanted = self.read(&format!(":sub {expected} <: Top"), |turn, command| match command {
+            Command::Types(_, ty, _) => Some(turn.ty(ty)),
+            _ => None,
+        })?;
+        self.examine(|turn, _| {
+            let (own, mut subtyping) = (
+                turn.ty(&turn.answer(answer).ty().map_err(Error::Syntax)?)?,
+                turn.state().subtyping(&turn.meter),
+            );
+            let (is_above, is_below) = (subtyping.holds(&wanted, &own)?, subtyping.holds(&own, &wanted)?);
+            let is_extreme =
+                subtyping.is_equivalent(&own, &if is_least { Type::top() } else { Type::bot() })?;
+            let (is_bound, remark) = match (is_above, is_below) {
+                (true, true) => return Ok(Finding::RIGHT),
+                (true, false) => (is_least, "yours is a supertype of that"),
+                (false, true) => (!is_least, "yours is a subtype of that"),
+                (false, false) => (false, "neither is a subtype of the other"),
+            };
+            Ok(Finding {
+                passed: usize::from(is_bound && !is_extreme),
+                total: 2,
+                remarks: compared(&expected, &got, remark),
+            })
+        })
+    }
+
+    pub fn subtyping(&mut self, claim: &str) -> Judged {
+        let (verdict, got) =
+            (self.ask(&format!(":sub {claim}"), Witness::default())?.join("\n"), self.text());
+        let (said, holds) = (got.to_lowercase(), verdict == "yes");
+        Ok(match said.as_str() {
+            "yes" | "true" if !holds => {
+                Finding::wrong(compared("no", &got, verdict.trim_start_matches("no: ")))
+            }
+            "no" | "false" if holds => Finding::wrong(compared("yes", &got, "`:why` shows the derivation")),
+            "yes" | "true" | "no" | "false" => Finding::RIGHT,
+            _ => Finding::wrong(compared("`yes` or `no`", &got, "")),
+        })
+    }
+
+    /// Credit is for the items that are right before the first that is not.
+    pub fn outcomes(&mut self, term: &str) -> Judged {
+        let (expected, got) = (self.ask(term, Witness::bare())?.join(", "), self.text());
+        let (ours, theirs) = (items(&expected), items(&got));
+        let passed = ours.iter().zip(&theirs).take_while(|(a, b)| a == b).count();
+        Ok(if ours == theirs {
+            Finding::RIGHT
+        } else {
+            Finding { passed, total: ours.len().max(theirs.len()), remarks: compared(&expected, &got, "") }
+        })
+    }
+
+    pub fn stack(&mut self, term: &str, outcomes: &str) -> Judged {
+        let names =
+            self.answer.lexemes[2..].iter().all(|lexeme| matches!(lexeme.token, Token::Lower | Token::Comma));
+        if !names || self.answer.lexemes.len() == 2 {
+            return Err(Finding::wrong(compared(
+                "a list of effects, such as `state, exceptions`",
+                &self.text(),
+                "",
+            )));
+        }
+        self.ask(&format!(":effects {}", self.text()), Witness::default())?;
+        let got = self.ask(term, Witness::bare())?.join(", ");
+        Ok(if items(&got) == items(outcomes) {
+            Finding::RIGHT
+        } else {
+            Finding::wrong(compared(outcomes, &got, "that is what happens under your effects"))
+        })
+    }
+
+    /// Credit is for how much nearer to the end the right steps get.
+    pub fn reduction(&mut self, term: &str, strategy: Option<Strategy>) -> Judged {
+        let (start, total) = self.read(&format!(":trace {term}"), |turn, command| {
+            let Command::Term(_, written) = command else { return None };
+            Some(turn.elaborate(written).and_then(|typed| {
+                Ok((typed.clone(), steps_left(turn, turn.machine(&typed)?, strategy.unwrap_or_default())?))
+            }))
+        })?;
+        // The steps before a hole count.
+        let before_hole =
+            self.answer.lexemes.iter().position(|lexeme| lexeme.token == Token::Fault(Fault::Hole));
+        let kept = before_hole.map_or(self.answer.lexemes.len(), |hole| {
+            self.answer.lexemes[..hole].iter().rposition(|own| own.token == Token::Step).unwrap_or(0)
+        });
+        let (answer, mut left) =
+            (RawEntry { lexemes: self.answer.lexemes[..kept].to_vec(), ..self.answer.clone() }, total);
+        if has_hole(self.answer) && answer.lexemes.iter().all(|lexeme| lexeme.token != Token::Step) {
+            return Err(Finding::wrong(Mark::UNANSWERED));
+        }
+        let remark = self.examine(|turn, _| {
+            let (first, steps) = turn.answer(&answer).reduction().map_err(Error::Syntax)?;
+            if !start.term.is_like(&turn.elaborate(&first)?.term, Likeness::Exact, &turn.meter)? {
+                return Ok(Some(format!("expected a reduction that starts at `{term}`")));
+            }
+            let single = steps.iter().take_while(|(arrow, _)| arrow.item != WrittenStep::Many).count();
+            let checked = turn.check_steps(&start, &steps[..single], strategy);
+            let reached = match &checked {
+                Ok(machine) => machine.clone(),
+                Err(Error::WrongStep { wrong, .. }) => {
+                    turn.check_steps(&start, &steps[..wrong.index], strategy)?
+                }
+                Err(_) => return checked.map(|_| None),
+            };
+            left = steps_left(turn, reached, strategy.unwrap_or_default())?;
+            checked?;
+            Ok(match (single < steps.len(), left) {
+                (true, _) => Some("expected one step for each arrow, but got `~*~>`".into()),
+                (_, 0) => None,
+                _ => Some("the steps are right, but the last term can be reduced further".into()),
+            })
+        });
+        let passed = total.saturating_sub(left.max(1));
+        Ok(remark.unwrap_or_else(|finding| Some(finding.remarks)).map_or(Finding::RIGHT, |remarks| Finding {
+            passed,
+            total: total.max(1),
+            remarks,
+        }))
+    }
+
+    pub fn derivation(&mut self, judgement: &str) -> Judged {
+        let goal =
+            self.read(
+                &format!(":proof Goal {}", judgement.replace('\n', " ")),
+                |turn, command| match command {
+                    Command::Proof(lines) => {
+                        Some(turn.as_referee(|referee| Ok(referee.judgement(&lines[0].claim, &[])?)))
+                    }
+                    _ => None,
+                },
+            )?;
+        let answer = self.answer;
+        self.examine(|turn, _| {
+            let lines = turn.answer(answer).proof().map_err(Error::Syntax)?;
+            let is_goal = !lines.is_empty()
+                && turn.as_referee(|referee| {
+                    referee
+                        .check(&lines)
+                        .map_err(Error::from)
+                        .and_then(|own| Ok(referee.agrees(&own, &goal)?))
+                })?;
+            Ok(if is_goal {
+                Finding::RIGHT
+            } else {
+                Finding::wrong(format!("expected a derivation whose first line concludes `{judgement}`"))
+            })
+        })
+    }
+}
