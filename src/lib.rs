@@ -47,3 +47,8 @@ pub mod effect {
     pub use crate::calculus::Role;
     pub use crate::effects::{Action, Branch, Call, Description, Effect, InvalidEffect, Line, Value};
 }
+
+/// The papers' theorems, as property tests. They look inside terms and derivations.
+#[cfg(test)]
+#[path = "../tests/theorems/mod.rs"]
+mod theorems;

@@ -69,7 +69,9 @@ impl Term {
                     waiting.push((function, right));
                     continue;
                 }
-                (Kind::Tag(..), Kind::Fold(None, inner)) if lenient => {
+                (Kind::Tag(..), Kind::Fold(None, inner)) | (_, Kind::Ascribe(inner, _, Written::Implied))
+                    if lenient =>
+                {
                     waiting.push((left, inner));
                     continue;
                 }

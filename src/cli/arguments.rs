@@ -103,7 +103,8 @@ pub enum LabCall {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Table {
-    Table,
+    #[value(name = "table")]
+    Text,
     Csv,
     Json,
 }

@@ -124,7 +124,7 @@ pub fn grade(
         )),
     }
     Ok(match format {
-        Table::Table => class_table(lab, &class),
+        Table::Text => class_table(lab, &class),
         Table::Csv => class_csv(lab, &class),
         Table::Json => class_json(lab, &class),
     })

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recorder::{NoteId, Recorder};
+use super::subtyping::{NAMES_AVOIDED, unused_name};
 use super::{Assumption, Demand, Derivation, Hint, Problem, Subsumption, Subtyping};
 use super::{TypeError, Unreachable, Warning};
 use crate::calculus::{Arm, EffectSet, Kind, Meaning, Operator, Primitive, Term, Type, TypeKind, Written};
@@ -185,7 +186,13 @@ impl<'a> Checker<'a> {
             // T-TAbs
             Kind::TypeLambda { name, bound, body } => {
                 let (level, bound) = (self.type_variables.len() as u32, self.open(bound));
-                let variable = Type::variable(name, level, bound.clone());
+                let outer = self.type_variables.iter().rev().take(NAMES_AVOIDED);
+                let taken: Vec<_> = outer
+                    .filter_map(|own| {
+                        if let TypeKind::Free(own) = own.kind() { Some(own.name.clone()) } else { None }
+                    })
+                    .collect();
+                let variable = Type::variable(&unused_name(name, level, &taken), level, bound.clone());
                 self.type_variables.push(variable.clone());
                 let body = self.assuming(|| Assumption::Type(variable), body);
                 self.type_variables.pop();

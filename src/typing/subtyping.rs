@@ -323,17 +323,39 @@ impl<'a> Subtyping<'a> {
     }
 }
 
+/// Names only serve the reader, so a new variable is told apart from just this many others.
+pub(super) const NAMES_AVOIDED: usize = 32;
+
+/// A suffix that tells the level does not grow as primes would.
+pub(super) fn unused_name(name: &Name, level: u32, taken: &[Name]) -> Name {
+    let mut plain = [name.clone(), format!("{name}'").into()].into_iter();
+    plain.find(|own| !taken.contains(own)).unwrap_or_else(|| format!("{name}'{level}").into())
+}
+
 /// What the premise of S-All or S-Amber opens each side's body with. The levels are `floor` or higher.
 pub fn premise_variables(sub: &Type, sup: &Type, floor: u32) -> [Type; 2] {
-    let level = sub.levels().max(sup.levels()).max(floor);
+    let (level, mut waiting, mut taken) =
+        (sub.levels().max(sup.levels()).max(floor), vec![sub.clone(), sup.clone()], Vec::new());
+    while let Some(ty) = waiting.pop() {
+        ty.walk(|part, _| {
+            if let TypeKind::Free(variable) = part.kind()
+                && taken.len() < NAMES_AVOIDED
+                && !taken.contains(&variable.name)
+            {
+                taken.push(variable.name.clone());
+                waiting.push(variable.bound.clone());
+            }
+            part.levels() > 0 && taken.len() < NAMES_AVOIDED
+        });
+    }
     match (sub.shape(), sup.shape()) {
         (_, TypeKind::Forall { name, bound, .. }) => {
-            [(); 2].map(|()| Type::variable(name, level, bound.clone()))
+            [(); 2].map(|()| Type::variable(&unused_name(name, level, &taken), level, bound.clone()))
         }
         (TypeKind::Mu { name: x, .. }, TypeKind::Mu { name: y, .. }) => {
-            let upper =
-                Type::variable(&if x == y { format!("{y}'").into() } else { y.clone() }, level, Type::top());
-            [Type::variable(x, level + 1, upper.clone()), upper]
+            taken.push(unused_name(x, level + 1, &taken));
+            let upper = Type::variable(&unused_name(y, level, &taken), level, Type::top());
+            [Type::variable(&taken[taken.len() - 1], level + 1, upper.clone()), upper]
         }
         _ => [sub.clone(), sup.clone()],
     }

@@ -46,13 +46,14 @@ impl Rewrite {
 
     #[cfg(test)]
     pub fn translation(&self, core: Core) -> Translated<Term> {
-        Converter::new(core, Simplification::Full).term(&*Rewriter::new(core).completed(&self.tree)?)
+        Converter::for_equations(core).term(&*Rewriter::new(core).completed(&self.tree)?)
     }
 }
 
 pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
     let (mut rewriter, mut converter) = (Rewriter::new(core), Converter::new(core, Simplification::Full));
     let first = converter.translate(term, ty)?;
+    let reference = Converter::for_equations(core).closed_term(term, ty)?;
     let checkers = abridged(&*weak_derivation(core, &with_marked_tops(term), ty)?);
     let is_like = |left: &Term, right: &Term| left.is_like(right, Likeness::Exact, core.meter);
     // The translations fold and unfold explicitly.
@@ -76,9 +77,11 @@ pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
             );
         }
         for end in [&rewrites[0].tree, &tree] {
-            let translation = converter.term(&*rewriter.completed(end)?)?;
-            let translation = converter.checked(&translation, ty)?;
-            verdicts.push(compare([&first.term, &translation.term], &first.ty, &mut target)?.verdict);
+            let completed = rewriter.completed(end)?;
+            let translation = converter.term(&completed)?;
+            converter.checked(&translation, ty)?;
+            let comparable = Converter::for_equations(core).term(&completed)?;
+            verdicts.push(compare([&reference, &comparable], &first.ty, &mut target)?.verdict);
         }
         derivations.push(Normalisation { name, length, rewrites, normal_form: annotated(&tree) });
     }

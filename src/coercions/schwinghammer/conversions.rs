@@ -236,8 +236,10 @@ impl Converter<'_> {
         body: impl FnOnce(&mut Self, Known) -> Translated<Term>,
     ) -> Translated<Term> {
         let (from, to) = (self.images.of(&by.source())?, self.images.of(&by.target())?);
-        let itself =
-            Known { level: self.depth, takes_itself: unpointed_part(&to, self.core.meter)?.is_some() };
+        let itself = Known {
+            level: self.depth,
+            takes_itself: !self.always_uses_fix && unpointed_part(&to, self.core.meter)?.is_some(),
+        };
         let ty = Type::arrow(from.clone(), to);
         let knot = Type::mu("F", Type::arrow(Type::index(0), ty.clone()));
         let step = self.lambda("f", if itself.takes_itself { &knot } else { &ty }, |inner| {

@@ -39,6 +39,8 @@ struct Known {
 pub struct Converter<'a> {
     core: Core<'a>,
     simplification: Simplification,
+    /// As in the paper, and ill typed here at an unpointed type. Unlike self-application, it has a normal form.
+    always_uses_fix: bool,
     images: Images<'a>,
     /// The number of the target's term binders around this place, and the level of each source variable.
     depth: u32,
@@ -55,7 +57,22 @@ impl<'a> Converter<'a> {
     pub fn new(core: Core<'a>, simplification: Simplification) -> Self {
         let (depth, variables, witnesses, hypotheses, globals) = Default::default();
         let images = Images::new(Bounds::AsConversions, core.meter);
-        Converter { core, simplification, images, depth, variables, witnesses, hypotheses, globals }
+        Converter {
+            core,
+            simplification,
+            always_uses_fix: false,
+            images,
+            depth,
+            variables,
+            witnesses,
+            hypotheses,
+            globals,
+        }
+    }
+
+    /// For translations that are only to be compared.
+    fn for_equations(core: Core<'a>) -> Self {
+        Converter { always_uses_fix: true, ..Converter::new(core, Simplification::Full) }
     }
 
     /// The translation of a checked term, at a type that it has.

@@ -1,0 +1,139 @@
+//! Brunotte's chapters 3 and 4, the printer, and the fast evaluator against the machine.
+
+use std::collections::BTreeSet;
+
+use super::generator::Features;
+use super::{Desk, assert_reached, explicit, seeds};
+use crate::calculus::print::Notation;
+use crate::calculus::{Kind, Likeness, Term};
+use crate::effects::Outcome;
+use crate::eval::{Evaluation, Program};
+use crate::machine::{Note, Strategy};
+use crate::render::outcome_text;
+
+/// What a closed term without a step may look like, outside binders and suspended computations.
+fn is_canonical(term: &Term) -> bool {
+    match term.kind() {
+        Kind::Record(_) | Kind::Tag(..) | Kind::Fold(..) | Kind::Return(_) => {
+            term.kind().children().all(|(part, _)| is_canonical(part))
+        }
+        _ => term.is_value(),
+    }
+}
+
+#[test]
+fn preservation_and_progress_hold_at_every_step() {
+    let (mut desks, mut rules) = (Desk::for_all_rules(), BTreeSet::new());
+    for seed in seeds(1200) {
+        let desk = &mut desks[seed as usize % 3];
+        let (sample, strategy) =
+            (desk.any_sample(seed, Features::ALL), Strategy::ALL[seed as usize / 6 % 3].1);
+        let (mut machine, mut ty, is_computation) =
+            (desk.machine(&sample.typed), sample.typed.ty.clone(), sample.typed.ty.result().is_some());
+        let mut found = |outcome| match outcome {
+            Outcome::Final(term) => assert!(
+                is_canonical(&term) && (!is_computation || matches!(term.kind(), Kind::Return(_))),
+                "{}\nis stuck at {term}",
+                sample.text
+            ),
+            Outcome::Signalled { payload, .. } => assert!(payload.as_literal().is_some()),
+        };
+        for _ in 0..400 {
+            let Some(step) = machine.step(strategy, &desk.meter, &mut |_| {}, &mut found).unwrap() else {
+                break;
+            };
+            // A jump leaves the term that the type was narrowed for.
+            if matches!(step.rule.name(), "backtrack" | "throw") {
+                ty = sample.typed.ty.clone();
+            }
+            let next = desk.type_of(&machine.cursor.whole());
+            // Under the full rule joins are not least, so a narrower term may get an unrelated type.
+            let bound =
+                if desk.core().rules.quantifiers == Default::default() { &ty } else { &sample.typed.ty };
+            assert!(desk.is_below(&next, bound), "{}\n{} took {ty} to {next}", sample.text, step.rule.name());
+            rules.insert(step.rule.name().to_owned());
+            ty = next;
+        }
+    }
+    let all = "beta eta beta.rec eta.rec beta.let eta.let assoc fix def let if prim as case beta.type unfold \
+               new deref update raise catch try choose backtrack print callcc throw";
+    assert_reached(&rules, all);
+}
+
+/// Lemma 3.12, under the kernel rule. The generator follows the weak rules, so each type that it aims at is derivable.
+#[test]
+fn the_strong_type_is_least() {
+    let (mut desks, mut narrower) = (Desk::for_all_rules(), 0);
+    for seed in seeds(900) {
+        let desk = &mut desks[seed as usize / 2 % 2];
+        let sample = desk.any_sample(seed, Features::ALL);
+        assert!(desk.is_below(&sample.typed.ty, &sample.weak_type), "{} : {}", sample.text, sample.weak_type);
+        narrower += usize::from(!desk.is_below(&sample.weak_type, &sample.typed.ty));
+    }
+    assert!(narrower > 200, "subsumption was needed only {narrower} times");
+}
+
+#[test]
+fn printing_then_parsing_is_the_identity() {
+    let mut desk = Desk::new("");
+    for seed in seeds(900) {
+        let typed = desk.any_sample(seed, Features::ALL).typed;
+        let notation = Notation { explicit: true, unicode: seed % 3 == 0, ..Notation::default() };
+        for (text, likeness) in [
+            (notation.term(&typed.term), Likeness::Exact),
+            (Notation::default().term(&typed.term), Likeness::AsPrinted),
+        ] {
+            let again = desk.elaborate(text.as_str()).term;
+            assert!(
+                typed.term.is_like(&again, likeness, &desk.meter).unwrap(),
+                "{text}\ncame back as\n{}",
+                explicit(&again)
+            );
+        }
+        assert!(desk.ty(notation.ty(&typed.ty).as_str()) == typed.ty, "{}", typed.ty);
+    }
+}
+
+/// Outcomes, output and the store, with every type spelt out.
+fn observe(mut evaluation: Evaluation, desk: &Desk) -> Vec<String> {
+    let (notation, mut seen) = (Notation { explicit: true, ..Notation::default() }, Vec::new());
+    loop {
+        let mut output = String::new();
+        let outcome = evaluation.next_outcome(&mut |text| output.push_str(text)).unwrap();
+        seen.extend([output, outcome_text(outcome.as_ref(), &notation).to_string()]);
+        if outcome.is_none() {
+            let cells = evaluation.effects().view();
+            return [
+                seen,
+                cells
+                    .iter()
+                    .map(|cell| Note::of(cell, &desk.meter).unwrap().text(&notation).to_string())
+                    .collect(),
+            ]
+            .concat();
+        }
+    }
+}
+
+#[test]
+fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
+    let (mut desks, mut program, mut cells) = (Desk::for_all_rules(), Program::default(), 0);
+    for seed in seeds(2400) {
+        let desk = &mut desks[seed as usize / 48 % 3];
+        let sample = if seed / 24 % 2 == 0 {
+            desk.any_sample(seed, Features::ALL)
+        } else {
+            desk.program(seed, Features::ALL)
+        };
+        let (term, is_computation) = (&sample.typed.term, sample.typed.ty.result().is_some());
+        let fast = observe(
+            Evaluation::fast(term, is_computation, &desk.session.state.effects, &mut program, &desk.meter),
+            desk,
+        );
+        let defined =
+            observe(Evaluation::stepwise(desk.machine(&sample.typed), Strategy::Value, &desk.meter), desk);
+        assert_eq!(fast, defined, "{}", sample.text);
+        cells += fast.iter().filter(|line| line.starts_with('#')).count();
+    }
+    assert!(cells > 100, "only {cells} cells were compared");
+}

@@ -1,0 +1,229 @@
+//! The theorems of Schwinghammer, Brandt and Crary.
+
+use std::collections::BTreeSet;
+
+use super::generator::{Features, Generator};
+use super::subtyping::recursive_family;
+use super::{Desk, assert_reached, explicit, seeds, without_warnings};
+use crate::calculus::print::Notation;
+use crate::calculus::{Kind, Term, Type};
+use crate::coercions::CoercionError;
+use crate::coercions::crary::{Compiler, Progress};
+use crate::coercions::schwinghammer::coherence;
+use crate::languages::Core;
+use crate::reasoning::{Verdict, compare};
+use crate::typing::{RecursiveTypes, Rules};
+
+/// `None` for a term outside the translation's fragment.
+#[track_caller]
+fn covered<T>(translated: Result<T, CoercionError>, text: &str) -> Option<T> {
+    match translated {
+        Err(CoercionError::Outside(..)) => None,
+        Err(CoercionError::IllTyped(reason)) => panic!("{text}\n{reason}"),
+        other => Some(other.unwrap_or_else(|_| panic!("{text}\nwas not translated"))),
+    }
+}
+
+#[test]
+fn a_converted_program_needs_no_subsumption_and_has_the_same_outcomes_in_every_order() {
+    let (mut desks, mut changed) = (Desk::for_all_rules(), 0);
+    for seed in seeds(720) {
+        let desk = &mut desks[seed as usize / 24 % 3];
+        let sample = desk.program(seed, Features::ALL);
+        let (text, command) = (
+            format!("{} as {}", sample.text, sample.weak_type),
+            if seed % 5 == 0 { ":convert!" } else { ":convert" },
+        );
+        let (expected, converted) =
+            (desk.ok(&text), desk.ok(&format!(":set print 64 MiB\n:set explicit on\n{command} {text}")));
+        desk.restart(seed);
+        let got = desk.ok(&format!(":set subsumption off\n{converted}"));
+        assert_eq!(without_warnings(&got), without_warnings(&expected), "{text}\n{converted}");
+        changed += usize::from(desk.run(&format!(":type {text}")).is_err());
+    }
+    assert!(changed > 300, "only {changed} programs needed subsumption");
+}
+
+#[test]
+fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_form() {
+    let (mut desks, mut rules, mut decided) = (Desk::for_all_rules(), BTreeSet::new(), 0);
+    for seed in seeds(400) {
+        let desk = &mut desks[seed as usize % 2];
+        let sample = desk.any_sample(seed, Features::EFFECTS);
+        let Some(found) = (sample.typed.term.size() < 60)
+            .then(|| covered(coherence(desk.core(), &sample.typed.term, &sample.weak_type), &sample.text))
+            .flatten()
+        else {
+            continue;
+        };
+        assert!(
+            found.has_one_normal_form && found.translations != Verdict::NotEqual,
+            "{} : {}",
+            sample.text,
+            sample.weak_type
+        );
+        let target =
+            Core { rules: Rules { recursion: RecursiveTypes::Iso, ..desk.core().rules }, ..desk.core() };
+        let ty = desk.type_of(&found.translation);
+        for pair in found.derivations.iter().flat_map(|own| own.rewrites.windows(2)) {
+            let rule = pair[1].rule.unwrap();
+            let is_table_3 = rule.ends_with("Ref") && rule != "T-SubRef"
+                || "T-Arrow T-Monad T-RcdTrans T-Variant T-Top T-Bot T-Base T-Trans"
+                    .split(' ')
+                    .any(|own| own == rule);
+            let (before, after) = (pair[0].measure(), pair[1].measure());
+            assert!(
+                if is_table_3 { after == before } else { after < before },
+                "{rule} took {before} to {after} in {}",
+                pair[0].term()
+            );
+            let [Some(before), Some(after)] =
+                [0, 1].map(|at| covered(pair[at].translation(desk.core()), &sample.text))
+            else {
+                continue;
+            };
+            // Normalisation uses neither the eta rules of variants and `Bot` nor induction, which some rewrites rest on.
+            let verdict = compare([&before, &after], &ty, &mut target.subtyping()).unwrap().verdict;
+            let needs_more = [&before, &after].iter().any(|own| own.any(|part| matches!(part.kind(), Kind::Case(..) | Kind::If(..) | Kind::Fold(..) | Kind::Unfold(_)) || part.is_fix() || matches!(part.kind(), Kind::Ascribe(inner, ..) if !matches!(inner.kind(), Kind::Tag(..)))));
+            assert!(
+                verdict == Verdict::Equal || verdict == Verdict::Undecided && needs_more,
+                "{rule}: {verdict:?}\n{}\n{}",
+                explicit(&before),
+                explicit(&after)
+            );
+            decided += usize::from(verdict == Verdict::Equal);
+            rules.insert(rule.to_owned());
+        }
+    }
+    assert!(decided > 2000, "{decided}");
+    let all = "T-ArrowRef T-MonadRef T-Arrow T-Monad T-Sub T-Abs T-App T-Unit T-BindL T-BindR T-Rcd T-Proj T-Tag T-Join T-LetL \
+               T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans";
+    assert_reached(&rules, all);
+}
+
+/// Types in a row, of which many are related.
+fn triples(desk: &mut Desk, seed: u64) -> Vec<[Type; 3]> {
+    let members = recursive_family(desk, seed);
+    let mut generator = Generator::new(seed, Features::PURE, desk.core());
+    let middle = generator.ty(3);
+    let related = [generator.related(&middle, false), middle.clone(), generator.related(&middle, true)];
+    members
+        .windows(2)
+        .flat_map(|own| {
+            [[0, 1], [1, 0]]
+                .map(|[a, b]| [own[a].clone(), own[b].clone(), own[b].unfolding().unwrap_or(own[b].clone())])
+        })
+        .chain([related])
+        .collect()
+}
+
+#[test]
+fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_other() {
+    let (mut desks, mut longer, mut recursive) = (Desk::for_all_rules(), 0, 0);
+    for seed in seeds(150) {
+        let desk = &mut desks[seed as usize % 3];
+        for [a, b, c] in triples(desk, seed) {
+            let mut coercion = |verb: &str, sub: &Type, sup: &Type| {
+                let found = desk.run(&format!("{verb} {sub} <: {sup}")).ok();
+                assert_eq!(found.is_some(), desk.is_below(sub, sup), "{sub} <: {sup}");
+                found.map(|text| text.trim().to_owned())
+            };
+            let (Some(first), Some(second), Some(whole)) = (
+                coercion(":coercion", &a, &b),
+                coercion(":coercion", &b, &c),
+                coercion(":coercion!", &a, &c),
+            ) else {
+                continue;
+            };
+            assert_eq!(
+                desk.ok(&format!(":ccheck {first} : {a} <: {b}\n:ccheck {whole} : {a} <: {c}")),
+                "ok, and optimal\n".repeat(2),
+                "{first}"
+            );
+            let detour = format!("({first}); id @({b}); ({second})");
+            let normal = desk.ok(&format!(":cnormal {detour} : {a} <: {c}"));
+            for other in [detour.as_str(), normal.trim()] {
+                assert_eq!(
+                    desk.ok(&format!(":cequal {other} === {whole} : {a} <: {c}")),
+                    "equal\n",
+                    "{other} === {whole} : {a} <: {c}"
+                );
+            }
+            let program = desk.run(&format!(":cterm {detour} : {a} <: {c}"));
+            assert!(
+                program.as_ref().err().is_none_or(|error| error.contains("does not cover")),
+                "{detour} : {a} <: {c}\n{program:?}"
+            );
+            longer += usize::from(!desk.ok(&format!(":ccheck {detour} : {a} <: {c}")).starts_with("ok, and"));
+            recursive += usize::from(first.contains("fix"));
+        }
+    }
+    assert!(longer > 200 && recursive > 20, "{longer}, {recursive}");
+}
+
+/// Figure 14, for the source.
+fn erasure(term: &Term) -> Term {
+    let mut parts = term.kind().children().map(|(part, _)| erasure(part));
+    match term.kind() {
+        Kind::TypeLambda { .. }
+        | Kind::TypeApply(..)
+        | Kind::Ascribe(..)
+        | Kind::Fold(..)
+        | Kind::Unfold(_) => parts.next().unwrap(),
+        _ => term.with_children(parts),
+    }
+}
+
+#[test]
+fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasure() {
+    let (mut desks, mut rules, mut results) = (Desk::for_all_rules(), BTreeSet::new(), 0);
+    let erased = |term: &Term| Notation { erased: true, ..Notation::default() }.term(term).to_string();
+    for seed in seeds(900) {
+        let desk = &mut desks[seed as usize % 3];
+        let features = if seed % 5 == 0 { Features::ALL } else { Features::PURE };
+        let sample =
+            if seed % 2 == 0 { desk.program(seed, features) } else { desk.any_sample(seed / 2, features) };
+        let expected = desk.ok(&sample.text);
+        let (mut compiler, text) = (Compiler::new(desk.core()), &sample.text);
+        // Theorem 3.3: `compile` gives the term only if the target's checker finds the image of the type.
+        let Some((mut target, ty)) = covered(compiler.compile(&sample.typed.term, &sample.weak_type), text)
+        else {
+            continue;
+        };
+        assert_eq!(erased(&target.erasure()), erased(&erasure(&sample.typed.term)));
+        for _ in 0..600 {
+            match covered(compiler.progress(&target, &ty), text) {
+                Some(Progress::Step(step)) => {
+                    // Lemma 5.1, and Proposition 5.4
+                    covered(compiler.require(&step.result, &ty), &format!("{text}\nafter {}", step.rule));
+                    assert!(
+                        !step.rule.starts_with("c.")
+                            || erased(&step.result.erasure()) == erased(&target.erasure()),
+                        "{text}\n{}",
+                        step.rule
+                    );
+                    rules.insert(step.rule.to_owned());
+                    target = step.result;
+                }
+                // Lemma 5.2
+                Some(Progress::Waiting) if !features.effects => {
+                    panic!("{text}\nis stuck at {}", target.text(&Notation::default()))
+                }
+                Some(Progress::Done) if seed % 2 == 0 => {
+                    assert!(
+                        without_warnings(&expected)[0].starts_with(&format!("{} : ", target.erasure())),
+                        "{text}\n{expected}{}",
+                        target.erasure()
+                    );
+                    results += 1;
+                    break;
+                }
+                _ => break,
+            }
+        }
+    }
+    assert!(results > 200, "{results}");
+    let all = "beta beta.rec beta.let let if prim case def fix c.id c.compose c.arrow c.record c.variant c.monad c.forall c.pi \
+               c.both c.app c.gen c.unfold c.rec c.isorec c.call";
+    assert_reached(&rules, all);
+}

@@ -1,0 +1,121 @@
+//! Jones's translation, on those random terms that have a scheme.
+
+use fastrand::Rng;
+
+use super::{Desk, pick, seeds};
+use crate::calculus::print::Notation;
+use crate::calculus::{Integer, Kind, Literal, Term, Type, TypeKind};
+use crate::typing::Derivation;
+
+const CLASSES: &str = ":lang ml
+class Same a { same : a -> a -> Bool }
+instance Same Int { same = \\x. \\y. x == y }
+instance Same Bool { same = \\x. \\y. x == y }
+instance (Same a, Same b) => Same (a * b) { same = \\p. \\q. let (a, b) = p in let (c, d) = q in same a c && same b d }
+class Same a => Ordered a { less : a -> a -> Bool }
+instance Ordered Int { less = \\x. \\y. x < y }";
+
+/// Untyped: its lambdas say `Top`, and it is printed without that.
+fn generate(rng: &mut Rng, depth: u32, fuel: u32) -> Term {
+    let (name, kind) = (format!("x{depth}"), rng.u32(..if fuel == 0 { 4 } else { 14 }));
+    let global = |name: &str| Term::opaque(name.into(), Type::top());
+    let mut part = |binds: u32| generate(rng, depth + binds, fuel.saturating_sub(1));
+    match kind {
+        0..=2 if depth > 0 => Term::var(rng.u32(..depth)),
+        0..=3 => pick(
+            rng,
+            &[
+                Literal::Bool(true).into(),
+                Literal::Int(Integer::Small(1)).into(),
+                global("same"),
+                global("less"),
+                global("typeOf"),
+            ],
+        ),
+        4..=6 => Term::lambda(name, Type::top(), part(1)),
+        7 | 8 => part(0).apply(part(0)),
+        9 => Term::new(Kind::Let { name: name.into(), value: part(0), body: part(1) }),
+        10 => Term::tuple([part(0), part(0)]),
+        11 => Term::bind(name, global("new").apply(part(0)), part(1).returned()),
+        _ => global(if kind == 12 { "same" } else { "less" }).apply(part(0)),
+    }
+}
+
+fn source(term: &Term) -> String {
+    Notation { erased: true, ..Notation::default() }.term(term).to_string()
+}
+
+/// Each with its principal scheme.
+fn typable(desk: &mut Desk, count: u64) -> Vec<(String, String)> {
+    let texts = seeds(count).map(|seed| source(&generate(&mut Rng::with_seed(seed), 0, 4)));
+    let found: Vec<_> = texts
+        .filter_map(|text| {
+            Some((
+                text.clone(),
+                desk.run(&format!(":type {text}"))
+                    .inspect_err(|error| assert!(!error.contains("[bug]"), "{error}"))
+                    .ok()?,
+            ))
+        })
+        .collect();
+    assert!(
+        found.iter().filter(|(_, scheme)| scheme.contains("=>")).count() as u64 > count / 20,
+        "too few have predicates"
+    );
+    found
+}
+
+fn takes_evidence(function: &Type) -> bool {
+    let TypeKind::Arrow(from, _) = function.shape() else { return false };
+    matches!(from.kind(), TypeKind::Alias { alias, .. } if matches!(&*alias.name, "Same" | "Ordered" | "Rep"))
+}
+
+fn erasure(derivation: &Derivation) -> Term {
+    let term = derivation.subject().1;
+    let typings = derivation.premises.iter().filter(|premise| premise.rule == crate::typing::Rule::Typing);
+    let mut parts = typings.map(|premise| erasure(premise));
+    match term.kind() {
+        Kind::TypeLambda { .. } | Kind::TypeApply(..) => parts.next().unwrap(),
+        Kind::Apply(..) if takes_evidence(&derivation.premises[0].target()) => parts.next().unwrap(),
+        Kind::Lambda { .. } if takes_evidence(&derivation.target()) => {
+            parts.next().unwrap().without_binder().expect("evidence is used only as evidence")
+        }
+        _ => term.with_children(parts),
+    }
+}
+
+#[test]
+fn a_translation_checks_in_the_core_at_its_scheme_and_erases_to_the_source() {
+    let mut desk = Desk::new(CLASSES);
+    for (text, scheme) in typable(&mut desk, 1500) {
+        let translation = desk.ok(&format!(":lang ml\n:set explicit on\n:translate {text}"));
+        desk.ok(&format!("const declared : {scheme}:lang core"));
+        let (typed, declared) = (desk.elaborate(&translation), desk.elaborate("declared").ty);
+        assert!(desk.is_below(&typed.ty, &declared), "{text}\n{translation}{} is not {declared}", typed.ty);
+        let derivation = desk.core().checker().derive(&typed.term, None).0.unwrap();
+        assert_eq!(source(&erasure(&derivation)), text, "{translation}");
+    }
+}
+
+/// Theorem 8: one translation instantiates each use as it goes, and the other generalises first.
+#[test]
+fn translations_that_instantiate_differently_are_equal() {
+    let mut desk = Desk::new(CLASSES);
+    for (text, scheme) in typable(&mut desk, 1000) {
+        let monotype = scheme.rsplit("=>").next().unwrap().rsplit(". ").next().unwrap().trim();
+        let is_variable = |word: &str| word.starts_with(char::is_lowercase);
+        let instance: String = monotype
+            .split_inclusive([' ', '(', ')'])
+            .map(|word| {
+                if is_variable(word) {
+                    word.replacen(word.trim_end_matches([' ', ')']), "Int", 1)
+                } else {
+                    word.into()
+                }
+            })
+            .collect();
+        let equation =
+            format!(":equal ({text}) as {instance} === (let general = {text} in general) as {instance}");
+        assert_eq!(desk.ok(&equation), "equal\n", "{equation}");
+    }
+}
