@@ -224,7 +224,11 @@ impl<'a> Subtyping<'a> {
     /// The unfolding of a `mu` type, where it counts as the same type.
     pub fn silent_unfolding(&mut self, ty: &Type) -> Option<Type> {
         let TypeKind::Mu { body, .. } = ty.shape() else { return None };
-        let unfolded = || self.unfoldings.entry(ty.fingerprint()).or_insert_with(|| body.open(ty)).clone();
+        // A fingerprint does not tell the names of variables, so an open type is unfolded anew.
+        let unfolded = || match ty.levels() {
+            0 => self.unfoldings.entry(ty.fingerprint()).or_insert_with(|| body.open(ty)).clone(),
+            _ => body.open(ty),
+        };
         (self.rules.recursion == RecursiveTypes::Equi).then(unfolded)
     }
 

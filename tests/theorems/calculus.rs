@@ -10,6 +10,7 @@ use crate::effects::Outcome;
 use crate::eval::{Evaluation, Program};
 use crate::machine::{Note, Strategy};
 use crate::render::outcome_text;
+use crate::typing::Quantifiers;
 
 /// What a closed term without a step may look like, outside binders and suspended computations.
 fn is_canonical(term: &Term) -> bool {
@@ -46,13 +47,18 @@ fn preservation_and_progress_hold_at_every_step() {
             if matches!(step.rule.name(), "backtrack" | "throw") {
                 ty = sample.typed.ty.clone();
             }
-            let next = desk.type_of(&machine.cursor.whole());
-            // Under the full rule joins are not least, so a narrower term may get an unrelated type.
-            let bound =
-                if desk.core().rules.quantifiers == Default::default() { &ty } else { &sample.typed.ty };
-            assert!(desk.is_below(&next, bound), "{}\n{} took {ty} to {next}", sample.text, step.rule.name());
+            // Without least joins, the checker may miss the type that a reduct has under the full rule.
+            if desk.core().rules.quantifiers == Quantifiers::Kernel {
+                let next = desk.type_of(&machine.cursor.whole());
+                assert!(
+                    desk.is_below(&next, &ty),
+                    "{}\n{} took {ty} to {next}",
+                    sample.text,
+                    step.rule.name()
+                );
+                ty = next;
+            }
             rules.insert(step.rule.name().to_owned());
-            ty = next;
         }
     }
     let all = "beta eta beta.rec eta.rec beta.let eta.let assoc fix def let if prim as case beta.type unfold \

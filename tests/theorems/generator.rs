@@ -99,8 +99,10 @@ impl<'a> Generator<'a> {
         // Now and then a name hides an earlier one, so that substitution must rename.
         let hidden =
             (!self.variables.is_empty() && self.one_in(6)).then(|| self.rng.usize(..self.variables.len()));
-        let hidden =
-            hidden.filter(|at| self.variables[*at].1.levels() == 0 && !mentions_cell(&self.variables[*at].1));
+        let hidden = hidden.filter(|at| {
+            self.variables[*at].1.levels() == 0
+                && !mentions(&self.variables[*at].1, |part| matches!(part, TypeKind::Ref(_)))
+        });
         let outer = self.variables.clone();
         let name = hidden
             .map_or_else(|| format!("x{}", self.rng.u32(..1_000_000)), |at| self.variables.remove(at).0);
@@ -184,6 +186,14 @@ impl<'a> Generator<'a> {
 
     /// In parentheses, unless it is an atom.
     pub fn term(&mut self, ty: &Type, fuel: u32) -> String {
+        let text = self.unascribed(ty, fuel);
+        // Under the full rule a join need not be least, so none is left to be found.
+        let is_risky = self.core.rules.quantifiers == Quantifiers::Full
+            && mentions(ty, |part| matches!(part, TypeKind::Forall { .. }));
+        if is_risky { format!("({text} as {ty})") } else { text }
+    }
+
+    fn unascribed(&mut self, ty: &Type, fuel: u32) -> String {
         let core = self.core;
         let is_below = |sub: &Type, sup: &Type| core.subtyping().holds(sub, sup).unwrap_or(false);
         let variable = self.variable_of(|own| is_below(own, ty));
@@ -422,10 +432,10 @@ impl<'a> Generator<'a> {
     }
 }
 
-fn mentions_cell(ty: &Type) -> bool {
+fn mentions(ty: &Type, test: fn(&TypeKind) -> bool) -> bool {
     let mut found = false;
     ty.walk(|part, _| {
-        found |= matches!(part.kind(), TypeKind::Ref(_));
+        found |= test(part.kind());
         !found
     });
     found

@@ -254,10 +254,11 @@ impl<'a> Rewriter<'a> {
                 )?);
             }
         }
-        let by = (after.ty != tree.target())
-            .then(|| self.related(&after.ty, &tree.target(), &given))
-            .transpose()?;
-        Ok(Some((name, by.into_iter().fold(with_type(tree, after.ty, premises), Derivation::subsumed))))
+        if self.is_same(&after.ty, &tree.target())? {
+            return Ok(Some((name, with_premises(tree, premises))));
+        }
+        let by = self.related(&after.ty, &tree.target(), &given)?;
+        Ok(Some((name, with_type(tree, after.ty, premises).subsumed(by))))
     }
 
     /// A derivation of `sub <: sup` that is `given`, or a premise of it, or has it as a premise.
