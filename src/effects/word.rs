@@ -7,7 +7,7 @@ use std::ptr::NonNull;
 use std::rc::Rc;
 
 use super::Object;
-use crate::calculus::{Integer, Literal};
+use crate::calculus::{Integer, Literal, Operator};
 use crate::support::deep;
 
 /// By its low bits: `1` is a small integer, `10` one of the forms below, `00` an `Rc<Object>`.
@@ -43,6 +43,26 @@ impl Datum {
     #[inline(always)]
     pub fn as_small(&self) -> Option<i64> {
         (self.identity() & 1 == 1).then_some((self.identity() as isize >> 1) as i64)
+    }
+
+    /// If both are small integers, their words, which are in the order of their values.
+    #[inline(always)]
+    pub fn small_words(&self, other: &Datum) -> Option<(isize, isize)> {
+        (self.identity() & other.identity() & 1 == 1)
+            .then_some((self.identity() as isize, other.identity() as isize))
+    }
+
+    /// Arithmetic on the words `2m + 1` and `2n + 1` themselves, where the result is small too.
+    #[inline(always)]
+    pub fn small_result(&self, operator: Operator, other: &Datum) -> Option<Datum> {
+        let (left, right) = self.small_words(other)?;
+        let doubled = match operator {
+            Operator::Add => (left - 1).checked_add(right - 1),
+            Operator::Subtract => left.checked_sub(right),
+            Operator::Multiply => (left >> 1).checked_mul(right - 1),
+            _ => None,
+        };
+        Some(Datum::immediate(doubled? as usize | 1))
     }
 
     #[inline(always)]

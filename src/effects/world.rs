@@ -25,8 +25,10 @@ struct Saved {
     entry: Rc<Plan>,
 }
 
-#[derive(Clone)]
-pub(super) struct Rest {
+/// One word, so that a branch fits in registers.
+pub(super) type Rest = Rc<Resumption>;
+
+pub(super) struct Resumption {
     continuation: Continuation,
     checkpoint: Checkpoint,
 }
@@ -100,6 +102,8 @@ pub struct World {
     at_first_outcome: Option<Checkpoint>,
     /// The latest checkpoint, for as long as the states are still those that it holds.
     current: Option<Checkpoint>,
+    /// The rest that was last resumed with that checkpoint. A run of choices has the same one again.
+    resumed: Option<Rest>,
 }
 
 impl World {
@@ -120,6 +124,7 @@ impl World {
             states,
             at_first_outcome: None,
             current: None,
+            resumed: None,
         }
     }
 
@@ -134,17 +139,19 @@ impl World {
 
     #[inline(always)]
     fn state(&mut self, place: usize) -> &mut dyn Effect {
-        self.current.take_if(|checkpoint| checkpoint.0.states.len() > place);
+        if self.current.as_ref().is_some_and(|checkpoint| checkpoint.0.states.len() > place) {
+            (self.current, self.resumed) = (None, None);
+        }
         dyn_clone::rc_make_mut(&mut self.states[place])
     }
 
     /// `continuation` must be given if the operation takes control.
     #[inline(always)]
-    pub fn perform(
+    pub fn perform<C: Any>(
         &mut self,
         operation: &Operation,
         arguments: Arguments,
-        continuation: Option<Continuation>,
+        continuation: Option<&Rc<C>>,
         out: Sink,
     ) -> Result<Action, Box<Fault>> {
         let (place, shows_at_once) = self.place(operation.effect)?;
@@ -156,7 +163,15 @@ impl World {
         let action = match continuation {
             None => self.state(place).perform(call),
             Some(continuation) => {
-                let rest = Rest { continuation, checkpoint: self.save(place) };
+                let is_same = |rest: &Rest| {
+                    std::ptr::addr_eq(Rc::as_ptr(&rest.continuation), Rc::as_ptr(continuation))
+                        && rest.checkpoint.0.states.len() == place
+                };
+                let rest = self
+                    .resumed
+                    .take()
+                    .filter(is_same)
+                    .unwrap_or_else(|| self.rest(continuation.clone(), place));
                 self.state(place).perform(Call { rest: Some(&rest), ..call })
             }
         };
@@ -164,6 +179,11 @@ impl World {
             self.show(place, out);
         }
         Ok(action)
+    }
+
+    #[inline(never)]
+    fn rest(&mut self, continuation: Continuation, place: usize) -> Rest {
+        Rc::new(Resumption { continuation, checkpoint: self.save(place) })
     }
 
     #[inline(never)]
@@ -192,7 +212,10 @@ impl World {
     fn save(&mut self, place: usize) -> Checkpoint {
         match &self.current {
             Some(current) if current.0.states.len() == place => current.clone(),
-            _ => self.current.insert(Checkpoint::of(self.states[..place].iter(), &self.plan)).clone(),
+            _ => {
+                self.resumed = None;
+                self.current.insert(Checkpoint::of(self.states[..place].iter(), &self.plan)).clone()
+            }
         }
     }
 
@@ -240,25 +263,25 @@ impl World {
 
     /// Resumes the newest alternative, if there is one.
     #[inline(always)]
-    pub fn backtrack(&mut self) -> Option<(Continuation, Datum)> {
+    pub fn backtrack(&mut self) -> Option<(&Continuation, Datum)> {
         for chooser in 0..self.plan.choosers.len() {
             if let Some(Branch { rest, computation }) = self.state(self.plan.choosers[chooser]).next_branch()
             {
-                self.restore(rest.checkpoint);
-                return Some((rest.continuation, computation));
+                self.restore(&rest.checkpoint);
+                return Some((&self.resumed.insert(rest).continuation, computation));
             }
         }
         None
     }
 
     #[inline(always)]
-    fn restore(&mut self, checkpoint: Checkpoint) {
+    fn restore(&mut self, checkpoint: &Checkpoint) {
         if !self.current.as_ref().is_some_and(|current| Rc::ptr_eq(&current.0, &checkpoint.0)) {
             self.states
                 .iter_mut()
                 .zip(&checkpoint.0.states)
                 .for_each(|(state, saved)| state.clone_from(saved));
-            self.current = Some(checkpoint);
+            (self.current, self.resumed) = (Some(checkpoint.clone()), None);
         }
     }
 
@@ -266,7 +289,7 @@ impl World {
     pub fn exhaust(&mut self, out: Sink) {
         if let Some(chooser) = self.plan.choosers.last().copied() {
             let kept = self.at_first_outcome.take().unwrap_or_else(|| self.at_start(chooser));
-            self.restore(kept);
+            self.restore(&kept);
         }
         self.show_pending(out);
     }

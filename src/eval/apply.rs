@@ -197,7 +197,10 @@ impl Thread<'_> {
     fn perform_on_frame(&mut self, operation: &Operation, out: Sink) -> Go<Sequel> {
         let continuation = match operation.role {
             Role::Operation => None,
-            Role::Control | Role::Choice => Some(self.stack.capture()),
+            Role::Control | Role::Choice => {
+                self.stack.capture();
+                self.stack.continuation()
+            }
             Role::Failure => {
                 return Ok(self.world.require(operation.effect).map(|()| Sequel::Go(BACKTRACK))?);
             }
@@ -233,7 +236,7 @@ impl Thread<'_> {
             }
             Next::Jump(jump) => {
                 let (continuation, result) = *jump;
-                self.stack.resume(continuation);
+                self.stack.resume(&continuation);
                 (result, Mode::Compute)
             }
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::instruction::{
     Address, BACKTRACK, CallSite, Instruction, Mode, PAUSE, REMEMBER, Slot, TypeArgument,
 };
-use super::operate::{holds, operate};
+use super::operate::{arithmetic, holds, operate};
 use super::program::{Program, SharedTerms, thunk};
 use super::stack::Stack;
 use crate::calculus::Operator::{Add, Multiply, Subtract};
@@ -88,19 +88,19 @@ impl<'a> Thread<'a> {
                     stack.push(operate(*operator, stack.get(*left), right, self.meter)?);
                 }
                 Instruction::Add(left, right) => {
-                    stack.push(operate(Add, stack.get(*left), stack.get(*right), self.meter)?)
+                    stack.push(arithmetic(Add, stack.get(*left), stack.get(*right), self.meter)?)
                 }
                 Instruction::Subtract(left, right) => {
-                    stack.push(operate(Subtract, stack.get(*left), stack.get(*right), self.meter)?)
+                    stack.push(arithmetic(Subtract, stack.get(*left), stack.get(*right), self.meter)?)
                 }
                 Instruction::Multiply(left, right) => {
-                    stack.push(operate(Multiply, stack.get(*left), stack.get(*right), self.meter)?)
+                    stack.push(arithmetic(Multiply, stack.get(*left), stack.get(*right), self.meter)?)
                 }
                 Instruction::AddConstant(left, right) => {
-                    stack.push(operate(Add, stack.get(*left), right, self.meter)?)
+                    stack.push(arithmetic(Add, stack.get(*left), right, self.meter)?)
                 }
                 Instruction::SubtractConstant(left, right) => {
-                    stack.push(operate(Subtract, stack.get(*left), right, self.meter)?)
+                    stack.push(arithmetic(Subtract, stack.get(*left), right, self.meter)?)
                 }
                 Instruction::Jump(target) => next = *target,
                 Instruction::JumpUnless { test, target } => {
@@ -277,7 +277,10 @@ impl<'a> Thread<'a> {
         out: Sink,
     ) -> Go {
         let (stack, operation) = (&mut self.stack, constant.operation().expect(PROGRESS));
-        let continuation = operation.takes_control().then(|| stack.capture());
+        if operation.takes_control() {
+            stack.capture();
+        }
+        let continuation = stack.continuation().filter(|_| operation.takes_control());
         let ty = match ty {
             TypeArgument::Closed(ty) => ty,
             TypeArgument::In(slot) => stack.get(*slot),

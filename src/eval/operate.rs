@@ -1,35 +1,35 @@
 //! The operators, with a short way for small integers and for Booleans.
 
-use std::cmp::Ordering;
-
 use super::execute::{Go, PROGRESS};
 use crate::calculus::Operator;
 use crate::effects::Datum;
 use crate::support::Meter;
 
-/// A comparison operator, and whether it holds of a left operand that is less, equal or greater.
+/// A comparison operator, with a bit each for whether it holds of a left operand that is less, equal or greater.
 #[derive(Clone, Copy)]
-pub struct Comparison(Operator, [bool; 3]);
+pub struct Comparison(Operator, u8);
 
 impl Comparison {
     pub fn new(operator: Operator) -> Comparison {
-        Comparison(operator, [-1, 0, 1].map(|left| operator.compare(left, 0) == Some(true)))
+        Comparison(
+            operator,
+            (0..3).map(|left| u8::from(operator.compare(left, 1) == Some(true)) << left).sum(),
+        )
     }
 }
 
 #[inline(always)]
-pub fn holds(
-    Comparison(operator, [less, equal, greater]): Comparison,
-    left: &Datum,
-    right: &Datum,
-    meter: &Meter,
-) -> Go<bool> {
-    Ok(match left.as_small().zip(right.as_small()).map(|(left, right)| left.cmp(&right)) {
-        Some(Ordering::Less) => less,
-        Some(Ordering::Equal) => equal,
-        Some(Ordering::Greater) => greater,
+pub fn holds(Comparison(operator, bits): Comparison, left: &Datum, right: &Datum, meter: &Meter) -> Go<bool> {
+    Ok(match left.small_words(right) {
+        Some((left, right)) => bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1,
         None => on_literals(operator, left, right, meter)?.as_truth() == Some(true),
     })
+}
+
+/// For `+`, `-` and `*`.
+#[inline(always)]
+pub fn arithmetic(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
+    left.small_result(operator, right).map_or_else(|| on_literals(operator, left, right, meter), Ok)
 }
 
 #[inline(always)]
@@ -48,6 +48,7 @@ pub fn operate(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -
     result.map_or_else(|| on_literals(operator, left, right, meter), Ok)
 }
 
+#[cold]
 #[inline(never)]
 fn on_literals(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
     let [left, right] = [left, right].map(|operand| operand.unfolded().literal().expect(PROGRESS));

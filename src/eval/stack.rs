@@ -17,7 +17,7 @@ struct Frame {
     base: u32,
 }
 
-struct Frozen {
+pub struct Frozen {
     resume_at: Address,
     slots: SmallVec<[Datum; 4]>,
     below: Option<Rc<Frozen>>,
@@ -39,6 +39,8 @@ pub struct Stack {
     pub base: usize,
     frames: Vec<Frame>,
     frozen: Option<Rc<Frozen>>,
+    /// The frozen frame that was last returned to. A failure most often goes back to it.
+    thawed: Option<Rc<Frozen>>,
     depth_limit: usize,
     /// How many frames there may be above the frozen ones.
     room: usize,
@@ -47,7 +49,15 @@ pub struct Stack {
 impl Stack {
     pub fn new(depth_limit: usize) -> Stack {
         let frames = vec![Frame { resume_at: FINISH, base: 0 }];
-        Stack { slots: Vec::new(), base: 0, frames, frozen: None, depth_limit, room: depth_limit }
+        Stack {
+            slots: Vec::new(),
+            base: 0,
+            frames,
+            frozen: None,
+            thawed: None,
+            depth_limit,
+            room: depth_limit,
+        }
     }
 
     #[inline(always)]
@@ -87,9 +97,7 @@ impl Stack {
 
     #[inline(always)]
     pub fn push_all(&mut self, data: &[Datum]) {
-        for datum in data {
-            self.push(datum.clone());
-        }
+        self.slots.extend_from_slice(data);
     }
 
     /// Begins a frame with the slots from `start` up. The current one goes on at `resume_at`.
@@ -152,7 +160,7 @@ impl Stack {
         let frame = self.frozen.take().expect("the bottom frame finishes the branch");
         self.push_all(&frame.slots);
         self.set_frozen(frame.below.clone());
-        frame.resume_at
+        self.thawed.insert(frame).resume_at
     }
 
     #[inline]
@@ -161,13 +169,17 @@ impl Stack {
         self.frozen = frozen;
     }
 
-    /// All that lies below the current frame.
+    /// Makes `continuation` give all that lies below the current frame.
     #[inline(always)]
-    pub fn capture(&mut self) -> Continuation {
+    pub fn capture(&mut self) {
         if !self.frames.is_empty() {
             self.freeze();
         }
-        self.frozen.clone().expect("there is always the bottom frame")
+    }
+
+    #[inline(always)]
+    pub fn continuation(&self) -> Option<&Rc<Frozen>> {
+        self.frozen.as_ref()
     }
 
     #[inline(never)]
@@ -187,10 +199,18 @@ impl Stack {
 
     /// Replaces everything by an empty frame on top of `continuation`.
     #[inline(always)]
-    pub fn resume(&mut self, continuation: Continuation) {
+    pub fn resume(&mut self, continuation: &Continuation) {
         self.truncate(0);
         self.frames.clear();
         self.base = 0;
-        self.set_frozen(Some(continuation.downcast().expect("one entry is run by one evaluator")));
+        let thawed = self
+            .thawed
+            .take()
+            .filter(|thawed| std::ptr::addr_eq(Rc::as_ptr(thawed), Rc::as_ptr(continuation)));
+        self.set_frozen(Some(
+            thawed.unwrap_or_else(|| {
+                continuation.clone().downcast().expect("one entry is run by one evaluator")
+            }),
+        ));
     }
 }

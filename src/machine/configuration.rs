@@ -166,14 +166,15 @@ impl Machine {
             head = function;
         }
         given.reverse();
-        let saved = || {
-            Rc::new(Saved { cursor: self.cursor.clone(), checkpoints: self.checkpoints.clone() })
-                as Continuation
-        };
+        let saved = || Rc::new(Saved { cursor: self.cursor.clone(), checkpoints: self.checkpoints.clone() });
         let continuation = operation.takes_control().then(saved);
 
-        let action =
-            self.world.perform(operation, Arguments::in_order(operation, &given), continuation, out)?;
+        let action = self.world.perform(
+            operation,
+            Arguments::in_order(operation, &given),
+            continuation.as_ref(),
+            out,
+        )?;
         let label = Some(self.world.label(operation, &Arguments::in_order(operation, &given), &action))
             .filter(|line| !line.0.is_empty());
         match action.0 {
@@ -212,6 +213,7 @@ impl Machine {
             self.world.exhaust(out);
             return Ok(None);
         };
+        let continuation = continuation.clone();
         self.resume(&continuation, computation.quote(meter)?);
         Ok(Some(Step { rule: Rule::Backtrack, label: None }))
     }
