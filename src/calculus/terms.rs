@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::{Constant, Definition, EffectSet, Fields, Literal, Location, Meaning, Operation, Operator};
 use super::{Type, TypeKind};
-use crate::support::{Name, Span, deep};
+use crate::support::{Name, Span};
 
 #[derive(Clone)]
 pub enum Kind {
@@ -97,13 +99,22 @@ struct Summary {
     effects: EffectSet,
     is_value: bool,
     is_symbolic: bool,
+    /// Whether it names no definition, behind which there may be more than its size tells.
+    is_shallow: bool,
 }
 
 impl Summary {
     fn of(kind: &Kind) -> Summary {
         let effects = EffectSet::default();
-        let mut own =
-            Summary { loose: 0, loose_types: 0, size: 1, effects, is_value: true, is_symbolic: false };
+        let mut own = Summary {
+            loose: 0,
+            loose_types: 0,
+            size: 1,
+            effects,
+            is_value: true,
+            is_symbolic: false,
+            is_shallow: true,
+        };
         kind.for_each_child(|child, binds| {
             let child = child.0.summary;
             own.loose = own.loose.max(child.loose.saturating_sub(binds.terms));
@@ -112,6 +123,7 @@ impl Summary {
             own.effects = own.effects.union(child.effects);
             own.is_value &= child.is_value;
             own.is_symbolic |= child.is_symbolic;
+            own.is_shallow &= child.is_shallow;
         });
         own.loose_types = own.loose_types.max(kind.annotation().map_or(0, Type::loose));
         match kind {
@@ -124,7 +136,7 @@ impl Summary {
             Kind::Defined(definition) => {
                 own.effects = definition.body.effects();
                 own.is_symbolic = definition.body.is_symbolic();
-                own.is_value = definition.recursive;
+                (own.is_value, own.is_shallow) = (definition.recursive, false);
             }
             Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => own.is_value = true,
             Kind::Apply(head, _) | Kind::TypeApply(head, ..) | Kind::Project(head, _) => {
@@ -271,11 +283,24 @@ impl From<Literal> for Term {
     }
 }
 
+/// Reduction can build a term of any depth, so its nodes are taken apart in a loop.
 impl Drop for Node {
     fn drop(&mut self) {
-        if self.summary.size > 16 || !self.summary.is_value || matches!(self.kind, Kind::Defined(_)) {
-            let kind = std::mem::replace(&mut self.kind, Kind::Var(0));
-            deep(|| drop(kind));
+        if self.summary.size <= 16 && self.summary.is_shallow {
+            return;
+        }
+        let (mut kind, mut waiting) =
+            (std::mem::replace(&mut self.kind, Kind::Var(0)), SmallVec::<[Term; 8]>::new());
+        loop {
+            let body = if let Kind::Defined(definition) = &kind { Some(&definition.body) } else { None };
+            let parts = kind.children().map(|(child, _)| child).chain(body);
+            waiting.extend(parts.filter(|part| part.size() > 16 || !part.0.summary.is_shallow).cloned());
+            drop(kind);
+            let Some(mut last) = std::iter::from_fn(|| waiting.pop()).find_map(|term| Rc::into_inner(term.0))
+            else {
+                return;
+            };
+            kind = std::mem::replace(&mut last.kind, Kind::Var(0));
         }
     }
 }

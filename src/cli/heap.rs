@@ -3,8 +3,11 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
+use std::sync::OnceLock;
 
 use mimalloc::MiMalloc;
+
+use crate::support::stack_in_use;
 
 /// Small blocks come in sizes that are multiples of this, up to `SIZES` of them.
 const GRAIN: usize = 16;
@@ -28,8 +31,28 @@ fn heap() -> &'static Heap {
     unsafe { &*HEAP.with(std::ptr::from_ref) }
 }
 
+/// A stack counts half, since unlike the heap it has no slack and is never moved as it grows.
 pub fn in_use() -> usize {
-    heap().in_use.get().max(0) as usize
+    heap().in_use.get().max(0) as usize + stack_in_use() / 2
+}
+
+/// What the system lets this process map, if it says. It is asked once, so the answer never changes.
+pub fn address_space() -> Option<usize> {
+    static CAP: OnceLock<Option<usize>> = OnceLock::new();
+    *CAP.get_or_init(|| {
+        #[cfg(unix)]
+        let caps = [rlimit::Resource::AS, rlimit::Resource::DATA]
+            .map(|resource| resource.get_soft().ok().filter(|cap| *cap != rlimit::INFINITY));
+        #[cfg(not(unix))]
+        let caps = [None::<u64>];
+        caps.into_iter().flatten().min()?.try_into().ok()
+    })
+}
+
+/// mimalloc is faster, but it reserves a gigabyte of addresses at once, which a cap cannot spare.
+#[inline(always)]
+fn small_blocks() -> &'static dyn GlobalAlloc {
+    if address_space().is_some() { &System } else { &MiMalloc }
 }
 
 /// The global allocator that the `memory` limit needs: without it, the heap counts as empty.
@@ -58,13 +81,13 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             heap.in_use.set(heap.in_use.get() + layout.size() as isize);
             match small(layout).map(|(size, common)| (&heap.spare[size], heap.spare[size].get(), common)) {
-                Some((_, (_, 0), common)) => MiMalloc.alloc(common),
+                Some((_, (_, 0), common)) => small_blocks().alloc(common),
                 Some((spare, (block, count), _)) => {
                     spare.set((block.cast::<*mut u8>().read(), count - 1));
                     block
                 }
                 None if is_large(layout.size()) => System.alloc(layout),
-                None => MiMalloc.alloc(layout),
+                None => small_blocks().alloc(layout),
             }
         }
     }
@@ -75,13 +98,13 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             heap.in_use.set(heap.in_use.get() - layout.size() as isize);
             match small(layout).map(|(size, common)| (&heap.spare[size], heap.spare[size].get(), common)) {
-                Some((_, (_, MOST_SPARE), common)) => MiMalloc.dealloc(block, common),
+                Some((_, (_, MOST_SPARE), common)) => small_blocks().dealloc(block, common),
                 Some((spare, (next, count), _)) => {
                     block.cast::<*mut u8>().write(next);
                     spare.set((block, count + 1));
                 }
                 None if is_large(layout.size()) => System.dealloc(block, layout),
-                None => MiMalloc.dealloc(block, layout),
+                None => small_blocks().dealloc(block, layout),
             }
         }
     }

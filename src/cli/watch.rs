@@ -32,7 +32,8 @@ impl Watch {
             timeout,
             began: now.clone(),
             flushed: now,
-            available: address_space().map_or(usize::MAX, |cap| cap / 4),
+            // A vector that grows needs thrice its size for a moment.
+            available: heap::address_space().map_or(usize::MAX, |cap| cap / 4),
         }
     }
 
@@ -58,19 +59,6 @@ impl Watch {
     pub fn forget_interrupt(&self) {
         IS_INTERRUPTED.store(false, Relaxed);
     }
-}
-
-/// A vector that grows needs thrice its size for a moment, and stacks are not counted, so only a part of it is used.
-#[cfg(unix)]
-fn address_space() -> Option<usize> {
-    let caps = [rlimit::Resource::AS, rlimit::Resource::DATA]
-        .map(|resource| resource.get_soft().unwrap_or(rlimit::INFINITY));
-    caps.into_iter().filter(|cap| *cap != rlimit::INFINITY).min()?.try_into().ok()
-}
-
-#[cfg(not(unix))]
-fn address_space() -> Option<usize> {
-    None
 }
 
 impl Watcher for Watch {

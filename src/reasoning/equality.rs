@@ -21,6 +21,7 @@ pub struct Equality {
 
 impl Reader<'_, '_> {
     fn normalise(&mut self, term: &Term, ty: &Type) -> Normalised<Term> {
+        self.branches_left = term.size().saturating_add(1000);
         let value = self.evaluator.evaluate(term, &Environment::default())?;
         self.read(&value, Some(ty))
     }

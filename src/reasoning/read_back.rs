@@ -24,6 +24,8 @@ pub struct Reader<'s, 'a> {
     shape: Shape,
     terms: u32,
     types: u32,
+    /// How many more branches on unknown values may nest. A recursion without `fix` would unfold them for ever.
+    pub branches_left: u32,
     /// Subterms that some equation, which normalisation does not use, could rewrite. By address.
     pub doubtful: FxHashMap<usize, Term>,
     /// Whether a variable has an empty type, under which all terms are equal.
@@ -41,6 +43,7 @@ impl<'s, 'a> Reader<'s, 'a> {
             shape,
             terms: 0,
             types: 0,
+            branches_left: 0,
             doubtful: FxHashMap::default(),
             has_absurd_variable: false,
         }
@@ -110,7 +113,12 @@ impl<'s, 'a> Reader<'s, 'a> {
             }
             (Form::Bind(first, rest), _) => self.sequence(first, rest, ty)?,
             (_, Some(TypeKind::Monad(_))) if expands => self.sequence(value, &Default::default(), ty)?,
-            (Form::Branch(subject, closure), _) => self.branch(subject, closure, ty)?,
+            (Form::Branch(subject, closure), _) => {
+                self.branches_left = self.branches_left.checked_sub(1).ok_or(NoNormalForm::Diverges)?;
+                let branch = self.branch(subject, closure, ty)?;
+                self.branches_left += 1;
+                branch
+            }
             (form, _) => {
                 let (term, own) = self.neutral(value)?;
                 // Functions into a finite type obey equations of their own, such as f (f (f b)) = f b.

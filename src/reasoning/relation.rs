@@ -27,6 +27,7 @@ pub fn successors(machine: &Machine, leaves_values: bool, meter: &Meter) -> Resu
             && root.next_move(Strategy::Value, meter)?.is_none();
     let mut found = Vec::new();
     for chosen in moves.into_iter().map(Some).chain(is_over.then_some(None)) {
+        meter.spend(chosen.as_ref().map_or(1, |own| own.cursor.frames.len()), 0)?;
         let (mut machine, mut output, mut outcome) = (root.clone(), String::new(), None);
         let out = &mut |text: &str| output.push_str(text);
         let step = match chosen {

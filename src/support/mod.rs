@@ -4,20 +4,16 @@ mod binders;
 mod list;
 mod meter;
 mod span;
+mod stack;
 
 pub use binders::Binders;
 pub use list::List;
 pub use meter::{Budget, Halt, Limit, Limits, Meter, Unwatched, Watcher};
 pub use span::{SourceId, Span, Spanned};
+pub use stack::{deep, stack_in_use};
 
 /// A variable, label or tag, as the user spelt it.
 pub type Name = std::rc::Rc<str>;
-
-/// Runs one level of a recursion over user input, on a new stack segment if this one is nearly full.
-#[inline]
-pub fn deep<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(56 << 10, 2 << 20, level)
-}
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Name> {

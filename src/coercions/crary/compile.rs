@@ -9,7 +9,7 @@ use crate::calculus::{Binds, Definition, Fields, Kind, Term, Type, TypeKind, Wri
 use crate::coercions::images::{Bounds, Images};
 use crate::coercions::{CoercionError, Construct, Translated, labelled, weak_derivation};
 use crate::languages::Core;
-use crate::support::{Name, Span, deep};
+use crate::support::{Meter, Name, Span, deep};
 use crate::typing::{Assumption, Derivation, RecursiveTypes, Rule, Rules, premise_variables};
 
 pub struct Compiler<'a> {
@@ -105,7 +105,7 @@ impl<'a> Compiler<'a> {
                     .get(1)
                     .map_or_else(|| Ok(Form::Top(argument.clone()).into()), |by| self.coercion(by))?;
                 let function = self.parts_of(&premises[0].target())?;
-                instantiation(&function, &argument, within_bound)
+                instantiation(&function, &argument, within_bound, self.core.meter)
             }
             Kind::TypeLambda { .. } => {
                 let Some(Assumption::Type(variable)) = premises[0].subject().0.0.top() else {
@@ -197,6 +197,7 @@ impl<'a> Compiler<'a> {
             &Quantified { whole: whole.shifted(1), bound: bound.shifted(1), body },
             &argument,
             within_bound,
+            self.core.meter,
         );
         Ok(Coercion::from(Form::Forall(name, bodies.after(instance))).after(Form::Gen.into()))
     }
@@ -227,7 +228,11 @@ impl<'a> Compiler<'a> {
         let after = [Form::Project(0, upper).into(), with_top(Form::Id.into(), 0)];
         Ok(Form::Rec(
             name.clone(),
-            map(&theirs, &[Some(after)]).after(bodies).after(map(&ours, &[Some(before)])),
+            map(&theirs, &[Some(after)], self.core.meter).after(bodies).after(map(
+                &ours,
+                &[Some(before)],
+                self.core.meter,
+            )),
         )
         .into())
     }
@@ -245,16 +250,17 @@ fn instantiation(
     Quantified { whole, bound, body }: &Quantified,
     argument: &Type,
     within_bound: Coercion,
+    meter: &Meter,
 ) -> Coercion {
     let cut_down = [
         Form::Project(0, Type::both(argument.clone(), bound.clone())).into(),
         Form::Pair(Form::Id.into(), within_bound).into(),
     ];
-    map(body, &[Some(cut_down)]).after(Form::App(whole.clone(), argument.clone()).into())
+    map(body, &[Some(cut_down)], meter).after(Form::App(whole.clone(), argument.clone()).into())
 }
 
 /// Figure 9, for several variables at once: the last of `variables` is for index 0.
-fn map(ty: &Type, variables: &[Option<Isomorphism>]) -> Coercion {
+fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coercion {
     let of = |index: u32| variables.iter().rev().nth(index as usize).and_then(Option::as_ref);
     let mut is_touched = false;
     ty.for_each_loose(|index| is_touched |= of(index).is_some());
@@ -264,7 +270,7 @@ fn map(ty: &Type, variables: &[Option<Isomorphism>]) -> Coercion {
     let under = |binds: Binds, own: Option<Isomorphism>| {
         [changed(&|pair| pair.clone().map(|c| c.shifted(binds))), vec![own]].concat()
     };
-    let onward = |part: &Type| deep(|| map(part, variables));
+    let onward = |part: &Type| deep(|| map(part, variables, meter));
     let backward = |part: &Type, variables: &[Option<Isomorphism>]| {
         deep(|| {
             map(
@@ -273,21 +279,22 @@ fn map(ty: &Type, variables: &[Option<Isomorphism>]) -> Coercion {
                     .iter()
                     .map(|own| own.clone().map(|[plus, minus]| [minus, plus]))
                     .collect::<Vec<_>>(),
+                meter,
             )
         })
     };
     Coercion::from(match ty.shape() {
-        _ if !is_touched => Form::Id,
+        _ if !is_touched || meter.tick().is_err() => Form::Id,
         TypeKind::Bound(index) => return of(*index).map_or(Form::Id.into(), |[plus, _]| plus.clone()),
         TypeKind::Arrow(from, to) => Form::Arrow(backward(from, variables), onward(to)),
         TypeKind::Record(fields) => Form::Record(fields.map(onward)),
         TypeKind::Forall { name, body, .. } => {
-            Form::Forall(name.clone(), deep(|| map(body, &under(Binds::TYPE, None))))
+            Form::Forall(name.clone(), deep(|| map(body, &under(Binds::TYPE, None), meter)))
         }
         TypeKind::Both(left, right) => Form::Both(onward(left), onward(right)),
         TypeKind::Mu { name, body } => {
             let inner = under(Binds { terms: 2, types: 2 }, Some([1, 0].map(Coercion::variable)));
-            Form::IsoRec(name.clone(), deep(|| map(body, &inner)), backward(body, &inner))
+            Form::IsoRec(name.clone(), deep(|| map(body, &inner, meter)), backward(body, &inner))
         }
         TypeKind::Monad(result) => Form::Monad(onward(result)),
         TypeKind::Variant(tags) => Form::Variant(tags.map(onward)),

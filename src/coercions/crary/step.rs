@@ -66,6 +66,8 @@ fn literal(value: &Target) -> Option<&Literal> {
 
 impl Compiler<'_> {
     pub fn progress(&mut self, term: &Target, ty: &Type) -> Translated<Progress> {
+        // A substitution may copy the whole term, and cannot be interrupted.
+        self.core.meter.spend(term.size(), term.size().saturating_mul(512))?;
         let is_computation = ty.result().is_some();
         let mut next = if is_computation { self.run(term)? } else { self.exposing(term, Demand::Value)? };
         let mut value = term;

@@ -43,7 +43,7 @@ pub enum Form {
 }
 
 #[derive(Clone)]
-pub struct Target(Rc<Node<Shape>>);
+pub struct Target(Rc<Node<Shape>>, usize);
 
 #[derive(Clone)]
 pub enum Shape {
@@ -155,7 +155,11 @@ impl Coercion {
 
 impl From<Shape> for Target {
     fn from(shape: Shape) -> Target {
-        Target(Rc::new(Node(Some(shape))))
+        let size = match &shape {
+            Shape::Coerced(_, inner) => inner.size(),
+            Shape::Core(_, parts) => parts.iter().map(Target::size).fold(0, usize::saturating_add),
+        };
+        Target(Rc::new(Node(Some(shape))), size.saturating_add(1))
     }
 }
 
@@ -169,6 +173,11 @@ impl From<Term> for Target {
 impl Target {
     pub fn shape(&self) -> &Shape {
         self.0.0.as_ref().expect("a node is emptied only as it is dropped")
+    }
+
+    /// The number of nodes, with shared ones counted each time.
+    pub fn size(&self) -> usize {
+        self.1
     }
 
     /// The form of `model`, with this annotation and these subterms.

@@ -1,0 +1,35 @@
+//! Recursion over user input, on stack segments that are added as they are needed.
+
+use std::cell::Cell;
+
+const RED_ZONE: usize = 56 << 10;
+const SEGMENT: usize = 2 << 20;
+
+thread_local! {
+    /// Only a count, for the `memory` limit. No result depends on it.
+    static SEGMENTS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Segment;
+
+impl Drop for Segment {
+    fn drop(&mut self) {
+        SEGMENTS.set(SEGMENTS.get() - 1);
+    }
+}
+
+/// Runs one level of a recursion, on a new segment if this one is nearly full.
+#[inline]
+pub fn deep<R>(level: impl FnOnce() -> R) -> R {
+    if stacker::remaining_stack().is_some_and(|room| room >= RED_ZONE) {
+        return level();
+    }
+    SEGMENTS.set(SEGMENTS.get() + 1);
+    let _counted = Segment;
+    stacker::grow(SEGMENT, level)
+}
+
+/// The bytes of the segments that this thread has added.
+pub fn stack_in_use() -> usize {
+    SEGMENTS.get() * SEGMENT
+}
