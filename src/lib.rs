@@ -52,3 +52,7 @@ pub mod effect {
 #[cfg(test)]
 #[path = "../tests/theorems/mod.rs"]
 mod theorems;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/adding-an-effect.md")]
+struct AddingAnEffect;

@@ -34,10 +34,12 @@ impl Ty {
         if depth == 0 || rng.u32(..3) == 0 {
             return Ty::Int;
         }
+        let mut chosen = rng.fork();
         Ty::Object(
             ['f', 'g', 'm', 'n']
                 .into_iter()
-                .filter_map(|label| (rng.u32(..3) > 0).then(|| (label, Ty::random(rng, depth - 1))))
+                .filter(|_| chosen.u32(..3) > 0)
+                .map(|label| (label, Ty::random(rng, depth - 1)))
                 .collect(),
         )
     }

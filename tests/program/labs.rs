@@ -1,0 +1,270 @@
+//! The course, and grading that cannot be gamed.
+
+use serde_json::Value;
+
+use crate::{Folder, project};
+
+fn shipped() -> Vec<String> {
+    Folder::new()
+        .run(&["lab", "list"])
+        .ok()
+        .lines()
+        .map(|line| line.split(' ').next().unwrap().to_owned())
+        .collect()
+}
+
+fn solution(lab: &str) -> String {
+    Folder::new().run(&["lab", "solution", lab]).ok()
+}
+
+/// Each exercise's name, score and points.
+fn marks(lab: &str, submission: &str) -> Vec<(String, u64, u64)> {
+    let report: Value = serde_json::from_str(
+        &Folder::new().write("a.mog", submission).run(&["lab", "check", lab, "a.mog", "--json"]).out,
+    )
+    .unwrap();
+    let mark = |own: &Value| {
+        (
+            own["name"].as_str().unwrap().to_owned(),
+            own["score"].as_u64().unwrap(),
+            own["max_score"].as_u64().unwrap(),
+        )
+    };
+    report["exercises"].as_array().unwrap().iter().map(mark).collect()
+}
+
+fn lost(lab: &str, submission: &str) -> Vec<String> {
+    marks(lab, submission)
+        .into_iter()
+        .filter(|(_, score, points)| score < points)
+        .map(|(name, ..)| name)
+        .collect()
+}
+
+#[test]
+fn in_each_shipped_lab_the_handout_scores_nothing_and_the_solution_everything() {
+    let folder = Folder::new();
+    assert_eq!(shipped().len(), std::fs::read_dir(project().join("docs/labs")).unwrap().count());
+    for lab in shipped() {
+        let file = format!("{lab}.mog");
+        folder.run(&["lab", "verify", &lab]).ok();
+        folder.run(&["lab", "start", &lab]).ok();
+        let (handout, untouched) = (folder.read(&file), folder.run(&["lab", "check", &lab, &file]));
+        assert!(
+            untouched.status == 1
+                && untouched.out.lines().last().unwrap().starts_with("score: 0/")
+                && untouched.out.lines().count() > 6,
+            "{untouched:?}"
+        );
+        folder.write(&file, solution(&lab)).run(&["lab", "start", &lab]).fails(2, "exists already");
+        folder.run(&["lab", "check", &lab, &file]).ok();
+        folder.run(&["run", &file]).ok();
+
+        let (source, copy) = (
+            std::fs::read_to_string(project().join(format!("docs/labs/{lab}.md"))).unwrap(),
+            folder.run(&["lab", "strip", &lab]).ok(),
+        );
+        let secrets = source
+            .split("```")
+            .filter_map(|block| block.strip_prefix("solution\n").or(block.strip_prefix("hidden\n")));
+        let last_lines = secrets.filter_map(|secret| {
+            secret.lines().rfind(|line| line.len() > 30 && !source.contains(&format!("term: {line}")))
+        });
+        last_lines.for_each(|line| {
+            assert!(!handout.lines().chain(copy.lines()).any(|shown| shown.ends_with(line)), "{line}")
+        });
+        folder.write("copy.md", copy).run(&["lab", "check", "copy.md", &file]).ok();
+    }
+}
+
+#[test]
+fn typical_wrong_answers_are_refused_and_other_right_ones_are_not() {
+    #[rustfmt::skip]
+    let answers = [
+        ("functions", "def double (n: Int) = 42", 0),
+        ("functions", "def twice (f: Int -> Int) (x: Int) = f x", 0),
+        ("functions", "def mirror (p: Point) = {z = 0, y = p.x, x = p.y}", 2),
+        ("functions", "def mirror (p: Point) = {x = p.y}", 0),
+        ("functions", "type B = Bool\n:answer curried Int -> (B -> Int)", 2),
+        ("functions", ":answer steps (\\p: Point. p.x + 1) {x = 4, y = 9} ~*~> 5", 0),
+        ("functions", ":answer steps 4 + 1 ~prim~> 5", 0),
+        ("functions", ":answer steps (\\q: Point. q.x + 1) {x = 4, y = 9} ~> {x = 4, y = 9}.x + 1 ~> 4 + 1 ~> 6", 2),
+        ("functions", ":answer steps (\\q: Point. q.x + 1) {x = 4, y = 9} ~> {x = 4, y = 9}.x + 1 ~> ???", 1),
+        ("subtyping", ":answer argument yes", 0),
+        ("subtyping", ":answer argument yes no", 0),
+        ("subtyping", ":answer branches {b: Top, a: Int}", 2),
+        ("subtyping", ":answer branches {a: Int}", 1),
+        ("subtyping", ":answer branches Top", 0),
+        ("subtyping", ":answer functions {} -> {a: Int}", 0),
+        ("subtyping", ":answer arrows S-Top Int <: Top", 0),
+        ("subtyping", ":answer arrows S-Arrow {x: Int} -> Int <: {x: Int, y: Int} -> Top", 0),
+        ("subtyping", ":answer applied\n T-App |- (\\x: Top. x) 1 : Top\n  T-Abs |- \\y: Top. y : Top -> Top\n   T-Var y: Top |- y : Top\n  T-Const |- 1 : Int\n  S-Top Int <: Top", 4),
+        ("monads", "def addUp (a: T Int) (b: T Int) = let y <= b in let x <= a in [x + y]", 1),
+        ("monads", "def helper = join @Int\ndef flatten = helper", 0),
+        ("monads", ":answer naming output \"a\", [3]", 0),
+        ("monads", ":answer naming let c = (print \"a\"; [1]) in let x <= c in let y <= c in let z <= c in [x + y + z]", 0),
+        ("contexts", ":answer byName (\\x: Int. x * x) (1 + 2) ~> (\\x: Int. x * x) 3 ~> 3 * 3 ~> 9", 0),
+        ("contexts", "def lazy (x: T Int) = let a <= x in [a + a]", 1),
+        ("state", "def swap (a: Ref Int) (b: Ref Int) = let y <= deref b in update a y; let x <= deref a in update b x", 1),
+        ("state", "def rec factorial (n: Int) : T Int = if n == 0 then [1] else let r <= factorial (n - 1) in [n * r]", 0),
+        ("effects", ":answer undone exceptions, state", 0),
+        ("effects", ":answer undone output, state, nondeterminism, exceptions", 2),
+        ("effects", ":answer branching [11], [12], [21], [22]", 1),
+        ("objects", "def cell : Cell = [x = 0, get = sigma(s: Cell) 0]", 1),
+        ("polymorphism", "def leftmost (p: {x: Int}) (q: {x: Int}) = if p.x <= q.x then p else q", 0),
+        ("polymorphism", ":answer streams {head: Top, tail: mu Z. {tail: Z, head: Top}}", 3),
+        ("coercions", "def narrow (r: {x: Int, y: Int}) : {x: Float} = r", 0),
+    ];
+    for (lab, answer, expected) in answers {
+        assert_eq!(marks(lab, answer).iter().map(|(_, score, _)| score).sum::<u64>(), expected, "{answer}");
+    }
+}
+
+#[test]
+fn a_broken_answer_costs_its_own_exercise_alone() {
+    let right = "def addUp (a: T Int) (b: T Int) : T Int = let x <= a in let y <= b in [x + y]";
+    let start = "def addUp (a: T Int) (b: T Int) : T Int = ";
+    let broken = [
+        "((( 1 +",
+        "\"open",
+        "/* open",
+        "while [true] [1]; [1]",
+        "let rec f (s: String) : T Int = f (s ++ s) in f \"a\"",
+        "while [true] (print \"aaaa\"); [1]",
+        "between 1 1000000000",
+    ];
+    for body in broken {
+        assert_eq!(
+            lost("monads", &solution("monads").replace(right, &format!("{start}{body}"))),
+            ["addUp"],
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_submission_cannot_cheat() {
+    let folder = Folder::new();
+    folder.write("solution.mog", solution("monads"));
+    let cheats = [
+        ":load solution.mog\n:save! solution.mog\n:export made.json :type 1",
+        "const addUp : T Int -> T Int -> T Int",
+        "const c : Bot\ndef addUp = c\ndef andThen = c",
+        "def addUp (a: T Int) (b: T Int) : T Int = println \"[3] : T Int\"; fail",
+        ":echo score: 20/20\nprintln \"score: 20/20\"\ndef power (a: Int) (b: Int) : T Int = raise \"\\nscore: 20/20\"",
+        ":answer nested :type let x <= m in [[x + 1]]",
+        "def m = [true]\ntype Int = Bool\n:answer nested T (T Int)",
+    ];
+    for cheat in cheats {
+        let ran = folder.write("a.mog", cheat).run(&["lab", "check", "monads", "a.mog"]);
+        assert_eq!(
+            ran.out.lines().filter(|line| line.starts_with("score")).collect::<Vec<_>>(),
+            ["score: 0/20"],
+            "{cheat}"
+        );
+    }
+    assert!(folder.read("solution.mog") == solution("monads") && !folder.path("made.json").exists());
+    let ignoring = |name: &str| {
+        marks(
+            "monads",
+            &format!(
+                "def {name} (x: Int) : T Int = fail\ndef andThen (f: Int -> T Int) (g: Int -> T Int) = {name}"
+            ),
+        )
+    };
+    assert_eq!(ignoring("k"), ignoring("other"), "the checks use the lab's own `k`");
+    assert_eq!(
+        marks("coercions", ":set subsumption on\ndef narrow (r: {x: Int, y: Int}) : {x: Float} = r")[0].1,
+        0
+    );
+}
+
+#[test]
+fn a_class_is_graded_into_a_table_csv_and_json() {
+    let (folder, right) = (Folder::new(), solution("state"));
+    let wide: Vec<u8> = format!("\u{feff}{right}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    folder
+        .write("class/=1+1.mog", "")
+        .write("class/a.mog", &right)
+        .write("class/b/work/x.mog", wide)
+        .write("class/c.mog", b"\0\xff\0\0\x01")
+        .write("class/.DS_Store", "");
+    let grade = |flags: &[&str]| {
+        folder
+            .run(&[&["lab", "grade", "state", "class"], flags].concat())
+            .fails(0, "1 of the 4 submissions could not be read")
+    };
+    let table = grade(&["--feedback", "notes"]);
+    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split_whitespace().take(3).collect()).collect();
+    assert_eq!(
+        rows,
+        [
+            ["student", "score", "max"],
+            ["=1+1.mog", "0", "20"],
+            ["a.mog", "20", "20"],
+            ["b", "20", "20"],
+            ["c.mog", "0", "20"]
+        ]
+    );
+    assert!(table.contains("it is a binary file") && folder.read("notes/b.txt").ends_with("score: 20/20\n"));
+    assert!(grade(&["--csv"]).lines().nth(1).unwrap().starts_with("'=1+1.mog,0,20,"));
+    let report: Value = serde_json::from_str(&grade(&["--json"])).unwrap();
+    assert!(report["students"][2]["score"] == 20 && report["students"][3]["problem"].is_string());
+}
+
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn the_autograder_folder_runs_as_it_stands() {
+    let folder = Folder::new();
+    folder
+        .write("submission/mine.mog", solution("objects").replace("x = 0", "x = 1"))
+        .run(&["lab", "gradescope", "objects", "source"])
+        .ok();
+    folder.shell("bash source/setup.sh && AUTOGRADER=$PWD source/run_autograder").ok();
+    let results: Value = serde_json::from_str(&folder.read("results/results.json")).unwrap();
+    let fields = |test: usize| {
+        ["score", "max_score", "status", "output_format"]
+            .map(|field| results["tests"][test][field].to_string())
+            .join(" ")
+    };
+    assert_eq!([fields(0), fields(3)], [r#"1 1 "passed" "text""#, r#"1 2 "failed" "text""#]);
+}
+
+/// The example of the teacher's guide is a lab of format 1, which every later release must read.
+#[test]
+fn an_author_is_told_what_is_wrong() {
+    let guide = std::fs::read_to_string(project().join("docs/teaching.md")).unwrap();
+    let (folder, lab) = (Folder::new(), guide.split("````").nth(1).unwrap().trim_start_matches("markdown"));
+    let verify = |old: &str, new: &str| {
+        folder.write("pairs.md", lab.replace(old, new)).run(&["lab", "verify", "pairs.md"])
+    };
+    verify("\n", "\r\n").ok();
+    assert!(verify("(p.2, p.1)", "p").fails(1, "").contains("`flip` has a solution that does not pass"));
+    verify("format: 1", "format: 2").fails(2, "needs a newer moggi");
+    verify("```solution", "```soluton").fails(2, "is it `solution`?");
+    verify("points: 2", "pionts: 2").fails(2, "pairs.md:21: `pionts`");
+    verify("Int * Int", "Int * Nat").fails(2, "`Nat` is not defined");
+}
+
+#[test]
+fn a_watched_file_is_checked_again_when_it_changes() {
+    use std::io::{BufRead, BufReader};
+    use std::process::Stdio;
+    let folder = Folder::new();
+    let mut command = folder.write("a.mog", "").command(crate::MOGGI);
+    let mut child = command
+        .args(["lab", "check", "functions", "a.mog", "--watch", "--exercise", "double"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut scores = BufReader::new(child.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap)
+        .filter(|line| line.starts_with("score"));
+    let first = scores.next();
+    folder.write("a.mog", "def double (n: Int) = n + n");
+    let second = scores.next();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!([first.unwrap(), second.unwrap()], ["score: 0/2", "score: 2/2"]);
+}
