@@ -7,7 +7,7 @@ mod rules;
 mod strategy;
 
 pub use configuration::{Machine, Move, Step};
-pub use context::{Cursor, Position};
+pub use context::{Cursor, Frame, Position};
 pub use note::{Note, Remark};
 pub use rules::{Redex, Rule, common_record};
 pub use strategy::Strategy;

@@ -7,7 +7,7 @@ use super::{Excerpt, explain};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Term, Type};
 use crate::effects::{Fault, Outcome};
-use crate::machine::{Cursor, Machine, Move, Note, Redex, Rule, Step, Strategy};
+use crate::machine::{Cursor, Frame, Machine, Move, Note, Redex, Rule, Step, Strategy};
 use crate::support::{Halt, Meter, Name};
 
 /// How far back one can go, short of the start.
@@ -336,16 +336,21 @@ impl Stepper {
         self.run(meter, |next| std::mem::replace(&mut is_done, is_last(next)))
     }
 
-    /// Runs until the application around the next redex has no more steps of its own.
+    /// Runs until a call has no more steps of its own: the one whose function has just been unfolded,
+    /// or else the one around the next redex.
     fn step_over(&mut self, meter: &Meter) -> Result<bool, Fault> {
         let Some(mut first) = self.now.next_move(self.strategy, meter)? else {
             return self.run_through(meter, |_| true);
         };
-        let frames = &first.cursor.frames;
-        let in_call = frames.iter().take_while(|frame| {
+        let is_head = |frame: &&Frame| {
             frame.index == 0 && matches!(frame.parent.kind(), Kind::Apply(..) | Kind::TypeApply(..))
-        });
-        let depth = frames.len() - in_call.count();
+        };
+        let arguments = |cursor: &Cursor| cursor.frames.iter().take_while(is_head).count();
+        let call = match &self.now.step {
+            Some((before, Step { rule: Rule::Def | Rule::Fix, .. })) if self.now.is_in_order && arguments(before) > 0 => before,
+            _ => &first.cursor,
+        };
+        let depth = call.frames.len() - arguments(call);
         first.cursor.shallowest = depth;
         self.take(Some(first), meter)?;
         self.run(meter, |next| {
