@@ -82,6 +82,16 @@ impl Type {
         })
     }
 
+    /// Replaces each opened variable whose level is `floor` or higher by a type without loose indices.
+    pub fn replace_levels(&self, floor: u32, replace: &dyn Fn(u32) -> Type) -> Type {
+        self.rewrite(&|ty, _| ty.levels() <= floor, &|variable, _| replace(variable.levels() - 1))
+    }
+
+    /// The outermost type former as written, with `Top` for each part.
+    pub fn former(&self) -> Type {
+        Type::new(self.kind().map_children(|_, _| Type::top()))
+    }
+
     /// `A[X := mu X. A]` for `mu X. A`.
     pub fn unfolding(&self) -> Option<Type> {
         match self.shape() {

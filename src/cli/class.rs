@@ -47,6 +47,14 @@ fn submitted_file(lab: &Lab, place: &Path) -> Called<PathBuf> {
         [only] if only.exists() && !only.is_file() => {
             Err(format!("cannot read `{}`: it is not a plain file", only.display()))
         }
+        [only]
+            if fs::canonicalize(only)
+                .ok()
+                .zip(fs::canonicalize(place).ok())
+                .is_some_and(|(file, folder)| !file.starts_with(folder)) =>
+        {
+            Err(format!("cannot read `{}`: it is a link that leads out of the submission", only.display()))
+        }
         [only] => Ok(only.clone()),
         _ => Err(format!(
             "cannot read `{}`: it must hold one `.mog` file, or one called `{}.mog`",

@@ -63,7 +63,15 @@ impl Completer for Assistant {
             _ if stem.trim_start() == ":"
                 || matches!(command, Some(Syntax::Export)) && position == 2 && stem.ends_with(':') =>
             {
-                offer(start - 1, COMMANDS.iter().map(|command| command.name.to_owned()).collect())
+                offer(
+                    start - 1,
+                    COMMANDS
+                        .iter()
+                        .map(|command| {
+                            format!("{}{}", command.name, if command.arguments.is_empty() { "" } else { " " })
+                        })
+                        .collect(),
+                )
             }
             Some(Syntax::Words(WordsVerb::Load | WordsVerb::Save { .. })) => {
                 self.files.complete_path(line, cursor)

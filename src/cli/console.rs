@@ -25,6 +25,8 @@ pub struct Console {
     pub(super) reads_requests: bool,
     pub(super) keyboard: Option<Keyboard>,
     tutor: Option<Tutor>,
+    /// While a lab is open: the commands that put back what it changed.
+    before_lab: Option<String>,
     has_files: bool,
     is_captured: bool,
 }
@@ -39,6 +41,7 @@ impl Console {
             reads_requests: false,
             keyboard: None,
             tutor: None,
+            before_lab: None,
             has_files: true,
             is_captured: false,
         }
@@ -140,24 +143,28 @@ impl Host for Console {
 
     fn lab(&mut self, words: &str, session: &mut Session) -> Result<(), String> {
         let style = self.lab_style();
+        let run = |session: &mut Session, entries: &str| {
+            session.run(&mut Entries::of(entries), &Origin::Stream("<lab>"), &mut Console::captured(false))
+        };
         let text = match (
             self.tutor.as_mut().and_then(|tutor| tutor.respond(words, &session.state, style)),
             words,
         ) {
             (Some(response), _) => response,
             (_, "" | "list") => lab::list() + "`:lab NAME` opens one.",
-            (_, "close") if self.tutor.take().is_some() => return Ok(()),
+            (_, "close") if self.tutor.take().is_some() => {
+                run(session, &self.before_lab.take().unwrap_or_default());
+                return Ok(());
+            }
             _ if Tutor::REQUESTS.contains(&words) => {
                 return Err("no lab is open; `:lab` lists them, and `:lab NAME` opens one".into());
             }
             _ => {
                 let (opened, examiner) = lab::open(words, self.has_files)?;
                 let mut tutor = Tutor::new(opened, examiner);
-                session.run(
-                    &mut Entries::of(&tutor.setup()),
-                    &Origin::Stream("<lab>"),
-                    &mut Console::captured(false),
-                );
+                self.before_lab
+                    .get_or_insert_with(|| session.state.rules_as_commands(session.state.language));
+                run(session, &tutor.setup());
                 let first = tutor.respond("", &session.state, style);
                 self.tutor = Some(tutor);
                 first.unwrap_or_default()

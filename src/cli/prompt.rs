@@ -28,7 +28,7 @@ impl Keyboard {
     }
 
     pub fn ask_stepper(&mut self) -> Option<String> {
-        self.editor.readline("step> ").ok()
+        self.editor.readline("step> ").ok().filter(|line| !matches!(line.trim(), ":q" | ":quit"))
     }
 
     /// Lines up to the end of an entry, or a pasted block. `None` is Ctrl-D.

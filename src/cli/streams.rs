@@ -40,8 +40,12 @@ impl Streams {
     }
 
     fn style((colour, is_terminal): (bool, bool)) -> Style {
-        let width = || terminal_size::terminal_size().map_or(80, |(width, _)| usize::from(width.0));
-        Style { colour, width: is_terminal.then(width) }
+        let measure = || {
+            terminal_size::terminal_size()
+                .map_or((80, 24), |(width, height)| (width.0.into(), height.0.into()))
+        };
+        let (width, height) = is_terminal.then(measure).unzip();
+        Style { colour, width, height }
     }
 
     pub fn out_style(&self) -> Style {

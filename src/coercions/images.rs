@@ -1,8 +1,10 @@
 //! The translation of types. Schwinghammer's and Crary's differ only at `Top` and at a bound.
 
-use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
-use crate::calculus::{Fingerprint, Type, TypeKind, same_type};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::calculus::{Alias, Fingerprint, Type, TypeKind, same_type};
 use crate::support::{Halt, Meter, Name, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,8 +16,44 @@ pub enum Bounds {
 }
 
 /// An unbounded quantifier takes no conversion, so the types of most constants stay as they are.
-pub fn takes_conversion(bound: &Type) -> bool {
-    !matches!(bound.kind(), TypeKind::Top)
+pub fn takes_conversion(mut bound: &Type) -> bool {
+    if !matches!(bound.shape(), TypeKind::Top) {
+        return true;
+    }
+    while let TypeKind::Alias { alias, arguments } = bound.kind() {
+        bound = match alias.body.kind() {
+            _ if &*alias.name == MARKED => return true,
+            TypeKind::Bound(index) => &arguments[arguments.len() - 1 - *index as usize],
+            _ => &alias.body,
+        };
+    }
+    false
+}
+
+const MARKED: &str = "Top";
+
+/// A bound that is a variable takes a conversion, and must still do so once `Top` is put for that variable.
+/// This alias keeps such a `Top` apart from a bound that was left out.
+pub fn marked_top() -> Type {
+    let alias = Rc::new(Alias { name: MARKED.into(), parameters: Vec::new(), body: Type::top() });
+    Type::new(TypeKind::Alias { alias, arguments: Vec::new() })
+}
+
+/// Whether the image of `ty` may differ from that of a type which is the same but for aliases.
+pub fn has_marked_bound(ty: &Type) -> bool {
+    let (mut waiting, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = waiting.pop() {
+        match ty.shape() {
+            _ if !seen.insert(ty.fingerprint()) => {}
+            TypeKind::Forall { bound, .. }
+                if matches!(bound.shape(), TypeKind::Top) && takes_conversion(bound) =>
+            {
+                return true;
+            }
+            other => other.for_each_child(|part, _| waiting.push(part)),
+        }
+    }
+    false
 }
 
 /// Both the source's variables and the target's are opened ones.

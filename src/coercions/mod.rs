@@ -32,6 +32,8 @@ pub enum Construct {
     /// Between `Ref` types whose contents are equivalent, but not the same.
     CellConversion,
     Location,
+    /// `Top` has been put for a variable that is a bound, where no conversion can reach.
+    TopAsBound,
     /// A recursive conversion that would call itself at another type.
     PolymorphicRecursion,
     /// A subtyping that needs Brandt's hypotheses, where the Amber rule does not give it.

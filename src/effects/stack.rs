@@ -75,6 +75,13 @@ impl Effects {
         self.order.iter().map(|effect| self.description(*effect))
     }
 
+    pub fn has_rule(&self, rule: &str) -> bool {
+        self.all().flat_map(|effect| &effect.constants).any(|constant| match constant.role {
+            Role::Handler { on_return, on_signal } => [on_return, on_signal].contains(&rule),
+            _ => constant.name == rule,
+        })
+    }
+
     pub fn enabled(&self) -> EffectSet {
         EffectSet::of(self.order.iter().copied())
     }

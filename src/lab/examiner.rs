@@ -7,9 +7,9 @@ use super::report::{Mark, Report};
 use super::submission::{Submission, has_hole};
 use super::witness::Witness;
 use super::{Answers, Exercise, Lab, LabError, Task};
-use crate::session::{Error, Origin, Session, Setting, Turn};
+use crate::session::{Error, Origin, Session, Turn};
 use crate::support::{Budget, Limit, Unwatched};
-use crate::syntax::{Command, Entries, Entry, RawEntry, WordsVerb};
+use crate::syntax::{Command, Entries, Entry, Language, RawEntry, WordsVerb};
 
 const LIMITS: [(Limit, usize); 3] =
     [(Limit::Memory, 64 << 20), (Limit::Print, 4 << 10), (Limit::Outcomes, 1000)];
@@ -88,10 +88,7 @@ impl Examiner {
 
     /// Commands that give another session the language, the effects and the rules that answers are judged under.
     pub(super) fn settings(&self) -> String {
-        let state = &self.given.state;
-        let rules = [Setting::Strategy, Setting::Quantifiers, Setting::Recursion, Setting::Subsumption];
-        let rules = rules.map(|setting| format!(":set {} {}\n", setting.name(), state.settings.get(setting)));
-        format!(":lang core\n:effects {}\n{}", state.effects.list(), rules.concat())
+        self.given.state.rules_as_commands(Language::Core)
     }
 
     /// `file` is what diagnostics call the text.
@@ -135,7 +132,7 @@ impl Examiner {
             .filter(|(index, _)| only.is_none_or(|only| only == *index))
             .map(mark)
             .collect();
-        Report { marks, ignored: submission.ignored }
+        Report { marks, notices: submission.notices }
     }
 
     /// All that keeps the solutions from full marks, or gives the holes any.

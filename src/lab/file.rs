@@ -8,6 +8,7 @@ use crate::syntax::{Lexer, Token, lines};
 
 const FORMAT: usize = 1;
 const DEFAULT_BUDGET: usize = 1_000_000;
+const VISIBILITIES: [&str; 4] = ["visible", "hidden", "after_due_date", "after_published"];
 const KINDS: [&str; 9] =
     ["term", "type", "join", "meet", "subtyping", "outcomes", "stack", "reduction", "derivation"];
 
@@ -73,11 +74,19 @@ impl Header {
 
 impl Lab {
     pub fn parse(name: &str, text: &str) -> Result<Lab, LabError> {
-        let markdown: String = lines(text).flat_map(|line| [line, "\n"]).collect();
+        let markdown = without_comments(&lines(text).flat_map(|line| [line, "\n"]).collect::<String>());
         let title =
             markdown.lines().find_map(|line| line.strip_prefix("# ")).unwrap_or(name).trim().to_owned();
         let (all, blocks, exercises) = (fences(&markdown), Vec::new(), Vec::new());
-        let mut lab = Lab { name: name.into(), title, markdown, blocks, budget: DEFAULT_BUDGET, exercises };
+        let mut lab = Lab {
+            name: name.into(),
+            title,
+            markdown,
+            blocks,
+            budget: DEFAULT_BUDGET,
+            visibility: VISIBILITIES[0],
+            exercises,
+        };
         for fence in &all {
             let error = |message: String| LabError { line: fence.line - 1, message };
             let block = match (fence.info.as_str(), lab.blocks.is_empty(), lab.exercises.last_mut()) {
@@ -122,7 +131,30 @@ impl Lab {
         if lab.exercises.is_empty() {
             return Err(LabError { line: 1, message: "this is no lab: it has no `exercise` block".into() });
         }
-        Ok(lab)
+        lab.refuse_leaks().map(|()| lab)
+    }
+
+    /// A secret block that Markdown takes for something else would be handed out as prose.
+    fn refuse_leaks(&self) -> Result<(), LabError> {
+        let mut end = 0;
+        for (text, line) in self.markdown.split_inclusive('\n').zip(1..) {
+            end += text.len();
+            let is_fence = ["```", "~~~"]
+                .iter()
+                .any(|fence| text.trim_start_matches([' ', '\t', '>']).starts_with(fence));
+            let mut words = text.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase);
+            let is_known = || {
+                self.blocks.iter().any(|(bytes, block)| {
+                    matches!(block, Block::Secret) && (end - text.len()..end).contains(&bytes.start)
+                })
+            };
+            if is_fence && words.any(|word| word == "solution" || word == "hidden") && !is_known() {
+                let message = "this would be handed out: a secret block is fenced with just `solution` or `hidden`, \
+                    in the first column, after an empty line, and outside any other block";
+                return Err(LabError { line, message: message.into() });
+            }
+        }
+        Ok(())
     }
 
     fn opening(&mut self, fence: &Fence) -> Result<Block, LabError> {
@@ -135,6 +167,13 @@ impl Lab {
             _ => return header.error(format!("the format is {FORMAT}")),
         }
         self.budget = header.number("budget", DEFAULT_BUDGET, 1_000_000_000)?;
+        if let Some(written) = header.take("visibility") {
+            let known = VISIBILITIES.into_iter().find(|own| *own == written);
+            self.visibility = known.map_or_else(
+                || header.error(format!("the visibilities are {}", VISIBILITIES.join(", "))),
+                Ok,
+            )?;
+        }
         let commands = ["lang", "effects", "set"]
             .map(|key| header.all(key).iter().map(|value| format!(":{key} {value}\n")).collect::<String>());
         header.finish().map(|()| Block::Given(commands.concat(), fence.line))
@@ -166,6 +205,20 @@ impl Lab {
         });
         Ok(Block::Exercise(self.exercises.len() - 1))
     }
+}
+
+/// An HTML comment is for the author alone. Its lines stay, empty, so that errors have the right numbers.
+fn without_comments(markdown: &str) -> String {
+    let (fenced, mut kept, mut passed) = (fences(markdown), String::new(), 0);
+    for (start, _) in markdown.match_indices("<!--") {
+        let is_comment = start >= passed && fenced.iter().all(|fence| !fence.bytes.contains(&start));
+        if let Some(length) = markdown[start..].find("-->").filter(|_| is_comment) {
+            kept += &markdown[passed..start];
+            kept.extend(markdown[start..start + length].matches('\n'));
+            passed = start + length + "-->".len();
+        }
+    }
+    kept + &markdown[passed..]
 }
 
 fn task(header: &mut Header) -> Result<Task, LabError> {

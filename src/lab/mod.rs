@@ -46,6 +46,8 @@ pub struct Lab {
     blocks: Vec<(Range<usize>, Block)>,
     /// The steps of work that an answer may take, and each check of it.
     budget: usize,
+    /// When Gradescope shows the marks and the feedback.
+    visibility: &'static str,
     pub exercises: Vec<Exercise>,
 }
 

@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 use super::examiner::{Finding, Judged, Sitting};
 use super::handout::indented;
 use super::witness::Witness;
-use crate::calculus::{Kind, Term};
+use crate::calculus::{Kind, Term, Type, TypeKind};
 use crate::session::{Exchange, State};
-use crate::support::Name;
+use crate::support::{Meter, Name};
+use crate::typing::TypeName;
 
 /// Further failures are only counted.
 const SHOWN_FAILURES: usize = 3;
@@ -32,7 +33,8 @@ impl Sitting<'_> {
                 .is_some_and(|answer| uses(&answer.item, &banned_term.item, &given))
             {
                 return Err(Finding::wrong(format!(
-                    "expected a definition without `{banned}`, but this one uses it"
+                    "expected a definition without `{banned}`, but this one uses it{}",
+                    if banned == "fix" { ", or recurs in another way" } else { "" }
                 )));
             }
         }
@@ -103,6 +105,24 @@ fn failure(exchange: &Exchange, printed: &str) -> String {
         + &column("got:", printed)
 }
 
+/// Whether a type lets a function be applied to itself, which is recursion without `fix`.
+fn allows_self_application(ty: &Type, given: &State) -> bool {
+    let (meter, mut found, mut waiting, mut seen) =
+        (Meter::default(), false, vec![ty.clone()], FxHashSet::default());
+    while let Some(ty) = waiting.pop() {
+        ty.walk(|part, _| {
+            match part.kind() {
+                TypeKind::Mu { body, .. } => found |= given.subtyping(&meter).recurs_negatively(body),
+                TypeKind::Alias { alias, .. } if matches!(given.scope.type_name(&alias.name), Some(TypeName::Alias(own)) if Rc::ptr_eq(own, alias)) => {}
+                TypeKind::Alias { alias, .. } if seen.insert(Rc::as_ptr(alias)) => waiting.push(alias.body.clone()),
+                _ => {}
+            }
+            !found
+        });
+    }
+    found
+}
+
 /// Looks through definitions. A ban on `fix` is a ban on the student's own recursion, so it stops at given ones.
 fn uses(answer: &Term, banned: &Term, given: &State) -> bool {
     let is_same = |left: &Term, right: &Term| left.kind().outline() == right.kind().outline();
@@ -110,6 +130,8 @@ fn uses(answer: &Term, banned: &Term, given: &State) -> bool {
     while let Some(term) = waiting.pop() {
         term.walk(|part, _| {
             found |= part.global_name().is_some() && is_same(part, banned);
+            found |= banned.is_fix()
+                && part.kind().annotation().is_some_and(|ty| allows_self_application(ty, given));
             if let Kind::Defined(definition) = part.kind()
                 && !(banned.is_fix()
                     && given.scope.terms.get(&definition.name).is_some_and(|own| is_same(part, &own.item)))

@@ -8,7 +8,7 @@ use crate::calculus::{Likeness, Type};
 use crate::machine::{Machine, Strategy};
 use crate::session::{Error, Turn};
 use crate::support::Limit;
-use crate::syntax::{Command, Entries, Fault, Lexeme, RawEntry, Token, WrittenStep};
+use crate::syntax::{Command, Fault, Lexer, RawEntry, Token, WrittenStep, spelling};
 
 fn compared(expected: &str, got: &str, remark: &str) -> String {
     format!(
@@ -17,18 +17,44 @@ fn compared(expected: &str, got: &str, remark: &str) -> String {
     )
 }
 
-/// The items of a list of outcomes, as their tokens.
+/// The items of a list of outcomes, as their tokens. Commas or lines separate them, a type after one does
+/// not count, and outputs that follow each other are one.
 fn items(text: &str) -> Vec<Vec<String>> {
-    let (entry, mut depth) = (Entries::of(&text.replace('\n', " ")).next().unwrap_or_default(), 0);
-    let items = entry.lexemes.split(|lexeme| {
+    let text = text.trim_end().trim_end_matches('.');
+    let (mut items, mut depth, mut is_type, mut passed) = (vec![Vec::new()], 0, false, 0);
+    for lexeme in Lexer::all(text) {
+        let is_comma = lexeme.token == Token::Comma;
+        if depth == 0 && (is_comma || text[passed..lexeme.start as usize].contains('\n')) {
+            items.push(Vec::new());
+            is_type = false;
+        }
+        is_type |= depth == 0 && lexeme.token == Token::Colon;
+        let spelt = match lexeme.token {
+            Token::Text => text[lexeme.bytes()].to_owned(),
+            token => {
+                token.spelling().map_or_else(|| spelling(&text[lexeme.bytes()]).into_owned(), str::to_owned)
+            }
+        };
+        items
+            .last_mut()
+            .filter(|_| !(is_type || is_comma && depth == 0))
+            .into_iter()
+            .for_each(|item| item.push(spelt.clone()));
         depth += i32::from(lexeme.token.closer().is_some()) - i32::from(lexeme.token.is_closer());
-        depth == 0 && lexeme.token == Token::Comma
+        passed = lexeme.end as usize;
+    }
+    items.retain(|item| !item.is_empty());
+    items.dedup_by(|later, earlier| match (&mut earlier[..], &later[..]) {
+        ([word, text], [same, more])
+            if word == "output" && same == word && text.ends_with('"') && more.starts_with('"') =>
+        {
+            text.pop();
+            text.push_str(&more[1..]);
+            true
+        }
+        _ => false,
     });
-    let spelt = |lexeme: &Lexeme| match lexeme.token {
-        Token::Text => entry.text[lexeme.bytes()].to_owned(),
-        token => token.spelling().map_or_else(|| entry.word(lexeme).into_owned(), str::to_owned),
-    };
-    items.filter(|item| !item.is_empty()).map(|item| item.iter().map(spelt).collect()).collect()
+    items
 }
 
 /// The number of steps that are left, up to the limit.
@@ -48,7 +74,18 @@ impl Sitting<'_> {
     fn text(&self) -> String {
         let RawEntry { text, lexemes, .. } = self.answer;
         let spaced = lexemes.windows(2).skip(1).map(|pair| {
-            [if pair[0].end < pair[1].start { " " } else { "" }, &text[pair[1].bytes()]].concat()
+            let gap = &text[pair[0].end as usize..pair[1].start as usize];
+            [
+                if gap.contains('\n') {
+                    "\n"
+                } else if gap.is_empty() {
+                    ""
+                } else {
+                    " "
+                },
+                &text[pair[1].bytes()],
+            ]
+            .concat()
         });
         spaced.collect::<String>().trim().to_owned()
     }
@@ -86,8 +123,9 @@ impl Sitting<'_> {
     pub fn subtyping(&mut self, claim: &str) -> Judged {
         let (verdict, got) =
             (self.ask(&format!(":sub {claim}"), Witness::default())?.join("\n"), self.text());
+        // A reason may follow.
         let (said, holds) = (got.to_lowercase(), verdict == "yes");
-        Ok(match said.as_str() {
+        Ok(match said.split(['.', ',', ':', '!']).next().unwrap_or_default().trim() {
             "yes" | "true" if !holds => {
                 Finding::wrong(compared("no", &got, verdict.trim_start_matches("no: ")))
             }
@@ -110,16 +148,17 @@ impl Sitting<'_> {
     }
 
     pub fn stack(&mut self, term: &str, outcomes: &str) -> Judged {
-        let names =
-            self.answer.lexemes[2..].iter().all(|lexeme| matches!(lexeme.token, Token::Lower | Token::Comma));
-        if !names || self.answer.lexemes.len() == 2 {
+        let list = self.text().trim_start_matches(":effects").trim_end_matches('.').replace('\n', " ");
+        if list.is_empty()
+            || Lexer::all(&list).iter().any(|lexeme| !matches!(lexeme.token, Token::Lower | Token::Comma))
+        {
             return Err(Finding::wrong(compared(
                 "a list of effects, such as `state, exceptions`",
                 &self.text(),
                 "",
             )));
         }
-        self.ask(&format!(":effects {}", self.text()), Witness::default())?;
+        self.ask(&format!(":effects {list}"), Witness::default())?;
         let got = self.ask(term, Witness::bare())?.join(", ");
         Ok(if items(&got) == items(outcomes) {
             Finding::RIGHT
@@ -147,10 +186,14 @@ impl Sitting<'_> {
         if has_hole(self.answer) && answer.lexemes.iter().all(|lexeme| lexeme.token != Token::Step) {
             return Err(Finding::wrong(Mark::UNANSWERED));
         }
+        let wrong_start = format!("expected a reduction that starts at `{term}`");
+        if answer.lexemes.get(2).is_some_and(|first| first.token == Token::Step) {
+            return Err(Finding::wrong(wrong_start));
+        }
         let remark = self.examine(|turn, _| {
             let (first, steps) = turn.answer(&answer).reduction().map_err(Error::Syntax)?;
             if !start.term.is_like(&turn.elaborate(&first)?.term, Likeness::Exact, &turn.meter)? {
-                return Ok(Some(format!("expected a reduction that starts at `{term}`")));
+                return Ok(Some(wrong_start));
             }
             let single = steps.iter().take_while(|(arrow, _)| arrow.item != WrittenStep::Many).count();
             let checked = turn.check_steps(&start, &steps[..single], strategy);

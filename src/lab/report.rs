@@ -19,8 +19,8 @@ pub struct Mark {
 
 pub struct Report {
     pub marks: Vec<Mark>,
-    /// The lines of declarations that grading left out.
-    pub ignored: Vec<usize>,
+    /// What grading left out, and why.
+    pub notices: Vec<String>,
 }
 
 /// One student's report, or why their file could not be read.
@@ -78,11 +78,8 @@ impl Report {
 
     pub fn text(&self, style: Style, with_hints: bool) -> String {
         let marks: String = self.marks.iter().map(|mark| mark.text(style, with_hints)).collect();
-        let ignored =
-            self.ignored.iter().take(5).map(|line| {
-                format!("line {line} is left out: an answer may use only `def` and `type N = A`\n")
-            });
-        format!("{marks}{}score: {}/{}\n", ignored.collect::<String>(), self.score(), self.points())
+        let notices: String = self.notices.iter().take(5).map(|notice| one_line(notice) + "\n").collect();
+        format!("{marks}{notices}score: {}/{}\n", self.score(), self.points())
     }
 }
 
@@ -202,7 +199,7 @@ pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
             "status": if score == exercise.points { "passed" } else { "failed" },
             "output": defused(remarks),
             "output_format": "text",
-            "visibility": "visible",
+            "visibility": lab.visibility,
         })
     };
     let (tests, output) = (

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exercise, Lab, Task};
+use crate::support::nearest;
 use crate::syntax::{Entries, Fault, Lexer, RawEntry, Syntax, Token, lines};
 
 pub struct Submission {
@@ -13,8 +14,8 @@ pub struct Submission {
     /// For each name, the entries that define it as a term or an alias, and those that answer it.
     definitions: FxHashMap<String, Vec<usize>>,
     answers: FxHashMap<String, Vec<usize>>,
-    /// The lines of declarations that grading leaves out.
-    pub ignored: Vec<usize>,
+    /// What grading leaves out, and why.
+    pub notices: Vec<String>,
 }
 
 fn words(entry: &RawEntry) -> Vec<Cow<'_, str>> {
@@ -25,12 +26,17 @@ pub fn has_hole(entry: &RawEntry) -> bool {
     entry.lexemes.iter().any(|lexeme| lexeme.token == Token::Fault(Fault::Hole))
 }
 
-/// A comment that is never closed ends with its line, so that it costs no other exercise.
-fn with_closed_comments(text: &str) -> impl Iterator<Item = String> {
+/// So that a slip costs no other exercise, a comment that is never closed ends with its line, and an
+/// answer that is indented still begins an entry.
+fn mended(text: &str) -> impl Iterator<Item = String> {
     let (mut lexer, last_closing) =
         (Lexer::default(), lines(text).enumerate().filter(|(_, line)| line.contains("*/")).last());
     lines(text).enumerate().map(move |(number, line)| {
-        lexer.line(line);
+        let begins_entry = lexer
+            .line(line)
+            .first()
+            .is_some_and(|first| matches!(first.token, Token::Def | Token::Type | Token::Command));
+        let line = if begins_entry { line.trim_start() } else { line };
         let is_endless =
             last_closing.is_none_or(|(last, _)| number >= last) && std::mem::take(&mut lexer.in_comment);
         if is_endless { format!("{line} */") } else { line.to_owned() }
@@ -44,14 +50,13 @@ impl Submission {
             .flat_map(|(text, _)| Entries::of(text))
             .map(|entry| words(&entry).join(" "))
             .collect();
-        let entries = Entries::new(with_closed_comments(text))
-            .filter(|entry| !given.contains(&words(entry).join(" ")))
-            .collect();
+        let entries =
+            Entries::new(mended(text)).filter(|entry| !given.contains(&words(entry).join(" "))).collect();
         let mut own = Submission {
             entries,
             definitions: FxHashMap::default(),
             answers: FxHashMap::default(),
-            ignored: Vec::new(),
+            notices: Vec::new(),
         };
         for (position, entry) in own.entries.iter().enumerate() {
             let token = |at: usize| entry.lexemes.get(at).map_or(Token::End, |lexeme| lexeme.token);
@@ -65,15 +70,47 @@ impl Submission {
                     (&mut own.answers, 1)
                 }
                 [first, ..] => {
-                    own.ignored.extend(
-                        matches!(first, Token::Const | Token::Type | Token::Def).then_some(entry.line),
-                    );
+                    let notice = || {
+                        format!(
+                            "line {} is left out: an answer may use only `def` and `type N = A`",
+                            entry.line
+                        )
+                    };
+                    own.notices.extend(matches!(first, Token::Const | Token::Type | Token::Def).then(notice));
                     continue;
                 }
             };
             table.entry(entry.word(&entry.lexemes[name]).into_owned()).or_default().push(position);
         }
+        own.note_strays(lab);
         own
+    }
+
+    /// An answer to no exercise, or a definition that is nearly named like an exercise that has no answer.
+    fn note_strays(&mut self, lab: &Lab) {
+        let is_exercise = |name: &str| lab.exercises.iter().any(|exercise| exercise.name == name);
+        let names = lab.exercises.iter().map(|exercise| exercise.name.as_str());
+        let open: Vec<_> = lab
+            .exercises
+            .iter()
+            .filter(|exercise| self.answer_to(exercise).is_none())
+            .map(|exercise| exercise.name.as_str())
+            .collect();
+        let answers =
+            self.answers.iter().map(|(name, places)| (places[0], name, nearest(name, names.clone())));
+        let definitions = self
+            .definitions
+            .iter()
+            .filter_map(|(name, places)| Some((places[0], name, Some(nearest(name, open.iter().copied())?))));
+        let mut strays: Vec<_> =
+            answers.chain(definitions).filter(|(_, name, _)| !is_exercise(name)).collect();
+        strays.sort();
+        self.notices.extend(strays.into_iter().map(|(_, name, meant)| {
+            format!(
+                "there is no exercise `{name}`{}",
+                meant.map(|meant| format!("; did you mean `{meant}`?")).unwrap_or_default()
+            )
+        }));
     }
 
     /// The last answer to the exercise that is not just a hole, after all the definitions that it needs.

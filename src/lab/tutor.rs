@@ -60,7 +60,9 @@ impl Tutor {
     /// The mark for the newest entry, if that answers an exercise.
     pub fn react(&self, state: &State, style: Style) -> Option<String> {
         let newest = Submission::read(&state.history().last()?.text, &self.lab);
-        let answered = self.lab.exercises.iter().position(|exercise| newest.answer_to(exercise).is_some())?;
-        Some(self.grade(state, Some(answered)).marks[0].text(style, false))
+        match self.lab.exercises.iter().position(|exercise| newest.answer_to(exercise).is_some()) {
+            Some(answered) => Some(self.grade(state, Some(answered)).marks[0].text(style, false)),
+            None => newest.notices.first().cloned(),
+        }
     }
 }

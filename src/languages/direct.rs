@@ -4,6 +4,8 @@
 //! A global name here is a definition whose type is the source type, and whose body is the core's
 //! term for it.
 
+use rustc_hash::FxBuildHasher;
+
 use super::table::{Order, arity, direct_type, mentions_monad};
 use super::{Core, SourceProblem, Translated};
 use crate::calculus::{Kind, Term, Type, Written};
@@ -11,36 +13,46 @@ use crate::support::{Name, Span};
 use crate::syntax::{Binding, Expr, Word};
 use crate::typing::{Problem, Resolver, RunTime, Scope, Style, TypeError, Typed};
 
-/// The names of each order. A definition is translated for both, so one program can be run under each.
-#[derive(Clone)]
-pub struct Direct([Scope; 2]);
+/// What was declared under either order. A definition is translated for both, so one program can be run under each.
+#[derive(Clone, Default)]
+pub struct Direct(imbl::GenericHashMap<Name, Global, FxBuildHasher, imbl::shared_ptr::RcK>);
 
-impl Default for Direct {
-    fn default() -> Self {
-        Direct([(); 2].map(|()| Scope::of_types()))
-    }
+#[derive(Clone)]
+struct Global {
+    /// What the core declared with it. Once the core's name is another term, this is out of date.
+    core: Term,
+    /// By order. The other order lacks it if it rests on something that only one has.
+    meanings: [Option<Term>; 2],
 }
 
-/// The core's own names, such as `print`, as far as their types make sense in direct style.
-struct Imports<'a>(Order, Core<'a>);
+/// The global names: the language's own, and the core's as far as their types make sense in direct style.
+struct Globals<'a>(&'a Direct, Order, Core<'a>);
 
-impl Imports<'_> {
+impl Globals<'_> {
+    fn own(&self, name: &str) -> Option<&Global> {
+        let present = self.2.scope.term(name)?.kind().outline();
+        self.0.0.get(name).filter(|global| global.core.kind().outline() == present)
+    }
+
     fn import(&self, term: &Term) -> Option<Term> {
         if term.is_fix() || term.as_literal().is_some() {
             return Some(term.clone());
         }
-        let ty = direct_type(&term.global_type()?, self.0).filter(|_| arity(term) <= Term::MOST_ARGUMENTS)?;
+        let ty = direct_type(&term.global_type()?, self.1).filter(|_| arity(term) <= Term::MOST_ARGUMENTS)?;
         Some(term.clone().defined(term.global_name()?.into(), ty, false))
     }
 }
 
-impl RunTime for Imports<'_> {
+impl RunTime for Globals<'_> {
     fn cell(&self, _number: usize) -> Option<Term> {
         None
     }
 
     fn generated(&self, name: &Name) -> Option<Term> {
-        self.import(&self.1.scope.terms.get(name)?.item)
+        match self.own(name) {
+            Some(global) => global.meanings[self.1 as usize].clone(),
+            None => self.import(self.2.scope.term(name)?),
+        }
     }
 }
 
@@ -51,15 +63,15 @@ impl Direct {
         core: Core,
         resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
     ) -> Translated<Typed> {
-        let (imports, mut scope) = (Imports(order, core), self.0[order as usize].clone());
+        let (globals, mut scope) = (Globals(self, order, core), Scope::of_types());
         scope.types = core.scope.types.clone();
         for name in ["fix", "handle"] {
-            let imported = core.scope.built_in(name).and_then(|term| imports.import(term));
+            let imported = core.scope.built_in(name).and_then(|term| globals.import(term));
             imported.into_iter().for_each(|term| scope.provide(name.into(), term));
         }
         let mut resolver = Core { scope: &scope, ..core }.resolver();
-        resolver.run_time = Some(&imports);
-        let term = resolve(&mut resolver).map_err(|error| explain_unbound(error, core))?;
+        resolver.run_time = Some(&globals);
+        let term = resolve(&mut resolver).map_err(|error| explain_unbound(error, &globals))?;
         admit(&term, core)?;
         let mut checker = core.checker();
         checker.style = Style::Direct;
@@ -72,40 +84,30 @@ impl Direct {
     }
 
     pub fn define(&mut self, binding: &Binding, order: Order, core: Core) -> Translated {
-        let definition = self.define_for(binding, order, core)?;
-        // It may use a value that was computed under this order, and that the other cannot read.
-        if self.define_for(binding, order.other(), core).is_err() {
-            self.0[order.other() as usize].terms.remove(&binding.name.item);
-        }
+        let name = &binding.name.item;
+        let translate = |order: Order| -> Translated<(Term, Type)> {
+            let Typed { term, ty, .. } =
+                self.check(order, core, |resolver| resolver.binding(binding, Written::Implied))?;
+            Ok((
+                core.define(name, &order.term(&term, core)?, Type::monad(order.ty(&ty)), binding.recursive)?,
+                ty,
+            ))
+        };
+        let (own, other) = (translate(order)?, translate(order.other()).ok());
+        let definition = own.0.clone();
+        self.declare(name, &definition, order, own, other);
         Ok(definition)
     }
 
-    fn define_for(&mut self, binding: &Binding, order: Order, core: Core) -> Translated {
-        let Typed { term, ty, .. } =
-            self.check(order, core, |resolver| resolver.binding(binding, Written::Implied))?;
-        let translated = core.define(
-            &binding.name.item,
-            &order.term(&term, core)?,
-            Type::monad(order.ty(&ty)),
-            binding.recursive,
-        )?;
-        self.declare(&binding.name, &translated, &ty, order);
-        Ok(translated)
-    }
-
     pub fn adopt(&mut self, name: &Name, other: &Direct) {
-        for (ours, theirs) in self.0.iter_mut().zip(&other.0) {
-            ours.terms.remove(name);
-            ours.terms.extend(theirs.terms.get(name).map(|declared| (name.clone(), declared.clone())));
-        }
+        self.0.extend(other.0.get(name).map(|global| (name.clone(), global.clone())));
     }
 
     pub fn declare_constant(&mut self, name: &Word, ty: &Type, order: Order) -> Term {
         // As a computation, so that it is not taken for a function of the core's that needs adapting.
-        let constant = |order: Order| Term::opaque(name.item.clone(), Type::monad(order.ty(ty)));
-        self.declare(name, &constant(order.other()), ty, order.other());
-        let own = constant(order);
-        self.declare(name, &own, ty, order);
+        let [own, other] =
+            [order, order.other()].map(|order| Term::opaque(name.item.clone(), Type::monad(order.ty(ty))));
+        self.declare(&name.item, &own, order, (own.clone(), ty.clone()), Some((other, ty.clone())));
         own
     }
 
@@ -118,40 +120,44 @@ impl Direct {
         core: Core,
     ) -> Translated<()> {
         let ty = self.check(order, core, |resolver| resolver.term(written))?.ty;
-        for each in [order, order.other()] {
-            match each.ty(&ty) == order.ty(&ty) {
-                true => self.declare(name, &value.clone().returned(), &ty, each),
-                false => drop(self.0[each as usize].terms.remove(&name.item)),
-            }
-        }
+        let is_shared = order.other().ty(&ty) == order.ty(&ty);
+        let own = (value.clone().returned(), ty);
+        self.declare(&name.item, value, order, own.clone(), is_shared.then_some(own));
         Ok(())
     }
 
-    fn declare(&mut self, name: &Word, translation: &Term, ty: &Type, order: Order) {
-        self.0[order as usize].declare(
-            name.item.clone(),
-            translation.clone().defined(name.item.clone(), ty.clone(), false),
-            name.span,
-        );
+    /// `own` and `other` are translations with their source types.
+    fn declare(
+        &mut self,
+        name: &Name,
+        core: &Term,
+        order: Order,
+        own: (Term, Type),
+        other: Option<(Term, Type)>,
+    ) {
+        let mut meanings =
+            [Some(own), other].map(|each| each.map(|(term, ty)| term.defined(name.clone(), ty, false)));
+        meanings.rotate_left(order as usize);
+        self.0.insert(name.clone(), Global { core: core.clone(), meanings });
     }
 
     pub fn type_of_name(&self, name: &Name, order: Order, core: Core) -> Option<Type> {
-        let own = self.0[order as usize].terms.get(name).map(|declared| declared.item.clone());
-        own.or_else(|| Imports(order, core).generated(name))?.global_type()
+        Globals(self, order, core).generated(name)?.global_type()
     }
 }
 
-/// The resolver knows neither the core's names nor why one of them could not be used.
-fn explain_unbound(error: TypeError, core: Core) -> super::LanguageError {
-    let Problem::Unbound { name, sort: crate::typing::Sort::Term, nearest: None } = &*error.problem else {
+/// The resolver knows neither the global names nor why one of them could not be used.
+fn explain_unbound(error: TypeError, globals: &Globals) -> super::LanguageError {
+    let Problem::Unbound { name, sort: crate::typing::Sort::Term, nearest } = &*error.problem else {
         return error.into();
     };
-    match core.resolver().global(name, &[], error.span).map(|term| term.global_type()) {
+    match globals.2.resolver().global(name, &[], error.span).map(|term| term.global_type()) {
+        _ if globals.own(name).is_some() => SourceProblem::OtherOrder(name.clone()).at(error.span),
         Ok(Some(ty)) => {
             SourceProblem::NotImportable { name: name.clone(), ty: ty.to_string().into() }.at(error.span)
         }
-        Ok(None) => error.into(),
-        Err(unbound) => unbound.into(),
+        Err(unbound) if nearest.is_none() => unbound.into(),
+        _ => error.into(),
     }
 }
 

@@ -16,6 +16,8 @@ pub enum SourceProblem {
         name: Name,
         ty: Text,
     },
+    /// A name of `cbv` that `cbn` lacks, or the other way round.
+    OtherOrder(Name),
 
     /// An object against its self type, or an instance against its class.
     MissingMember {
@@ -52,6 +54,8 @@ pub enum SourceProblem {
     },
     UnknownTuple,
     NoInstance(Text),
+    /// A method of an instance needs that very instance.
+    OwnInstance(Text),
     Ambiguous {
         variable: Name,
         scheme: Text,

@@ -295,7 +295,10 @@ impl<'a> Objects<'a> {
     /// The calculus has no functions, but `print` and `show` let a program be watched.
     fn primitive(&mut self, function: &Expr, argument: &Expr, lets: &mut Lets) -> Translated<Computation> {
         let constant = match function.form() {
-            Form::Name(name) if matches!(&**name, "print" | "show" | "showFloat") => {
+            Form::Name(name)
+                if matches!(&**name, "print" | "show" | "showFloat")
+                    && self.binders.index_of(name).is_none() =>
+            {
                 self.core.built_in(name, function.span)?
             }
             _ => return Err(self.core.foreign("a function call", function.span.to(argument.span)).into()),

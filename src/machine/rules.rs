@@ -27,6 +27,15 @@ pub enum Rule {
 }
 
 impl Rule {
+    /// The rules that no effect brings.
+    pub const PURE: [Rule; 16] = {
+        use Rule::*;
+        [
+            Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As, Case,
+            BetaType, Unfold,
+        ]
+    };
+
     pub fn name(&self) -> &str {
         match self {
             Rule::Beta => "beta",

@@ -82,12 +82,31 @@ fn surely_differ(
             ) if ours.outline() == theirs.outline() => {
                 waiting.extend(ours.children().zip(theirs.children()).map(|((a, _), (b, _))| (a, b)));
             }
+            // No equation takes away, or exchanges, a computation that is not known.
+            (Kind::Bind { first, .. }, Kind::Return(_)) | (Kind::Return(_), Kind::Bind { first, .. })
+                if !is_doubtful(head(first)) =>
+            {
+                return Ok(true);
+            }
+            (Kind::Bind { first: ours, rest, .. }, Kind::Bind { first: theirs, rest: other, .. })
+                if !is_doubtful(ours) && ours.is_like(theirs, Likeness::Exact, meter)? =>
+            {
+                waiting.push((rest, other))
+            }
             _ if is_doubtful(left) || is_doubtful(right) || differ_in_instances(left, right) => {}
             _ if !left.is_like(right, Likeness::Exact, meter)? => return Ok(true),
             _ => {}
         }
     }
     Ok(false)
+}
+
+/// What is applied or projected in a neutral term.
+fn head(mut term: &Term) -> &Term {
+    while let Kind::Apply(inner, _) | Kind::TypeApply(inner, ..) | Kind::Project(inner, _) = term.kind() {
+        term = inner;
+    }
+    term
 }
 
 /// Two instances of a polymorphic constant may be related by subtyping.

@@ -173,6 +173,8 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 
     fn function(&mut self, value: &Value, from: &Type, to: Expected) -> Normalised<Term> {
+        // Such a function may also be one on the empty variant.
+        self.has_absurd_variable |= matches!(from.shape(), TypeKind::Bot);
         let body = self.under(Some(from), |reader, variable| {
             let result = reader.evaluator.apply(value, variable)?;
             reader.read(&result, to)

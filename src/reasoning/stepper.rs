@@ -1,14 +1,15 @@
 //! The interactive stepper: requests in, views out.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::{Excerpt, explain};
+use super::{Excerpt, Request, explain};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Term, Type};
 use crate::effects::{Fault, Outcome};
 use crate::machine::{Cursor, Frame, Machine, Move, Note, Redex, Rule, Step, Strategy};
-use crate::support::{Halt, Meter, Name};
+use crate::support::{Halt, Meter};
 
 /// How far back one can go, short of the start.
 const HISTORY: usize = 10_000;
@@ -17,67 +18,6 @@ const LONGEST_RUN: usize = 1_000_000;
 const SHOWN_NODES: usize = 400;
 const SHOWN_OUTPUT: usize = 200;
 const SHOWN_REDEXES: usize = 50;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Request {
-    Forward(usize),
-    Back(usize),
-    Restart,
-    NextEffect,
-    NextCall(Name),
-    Over,
-    End,
-    Redexes,
-    Pick(usize),
-    /// The number of the alternative to take first, from 0.
-    Branch(usize),
-    ToggleArithmetic,
-    Show,
-    Help,
-    Quit,
-}
-
-impl Request {
-    pub const HELP: [(&str, &str); 13] = [
-        ("Enter, N", "one step, or N steps"),
-        ("b, back [N]", "go back, undoing effects"),
-        ("e, effect", "run to the next effect"),
-        ("c, call NAME", "run to the next call of NAME"),
-        ("o, over", "step over the next call"),
-        ("end", "run to the end"),
-        ("r, redexes", "list every redex"),
-        ("p, pick N", "contract redex number N"),
-        ("left, right", "run to the next choice, and take that branch first"),
-        ("hide", "hide arithmetic steps, or show them again"),
-        ("state", "show the term and all of the state"),
-        ("restart", "go back to the start"),
-        ("q, quit", "leave the stepper"),
-    ];
-
-    pub fn parse(line: &str) -> Option<Request> {
-        let words: Vec<&str> = line.split("--").next()?.split_whitespace().collect();
-        Some(match words[..] {
-            [] | ["n" | "next" | "s" | "step"] => Request::Forward(1),
-            ["b" | "back"] => Request::Back(1),
-            ["b" | "back", count] => Request::Back(count.parse().ok()?),
-            ["restart"] => Request::Restart,
-            ["e" | "effect"] => Request::NextEffect,
-            ["c" | "call", name] => Request::NextCall(name.into()),
-            ["o" | "over"] => Request::Over,
-            ["end" | "run"] => Request::End,
-            ["r" | "redexes"] => Request::Redexes,
-            ["p" | "pick", number] => Request::Pick(number.parse().ok()?),
-            ["left"] => Request::Branch(0),
-            ["right"] => Request::Branch(1),
-            ["hide"] => Request::ToggleArithmetic,
-            ["state"] => Request::Show,
-            ["?" | "h" | "help"] => Request::Help,
-            ["q" | "quit"] => Request::Quit,
-            [count] | ["n" | "next" | "s" | "step", count] => Request::Forward(count.parse().ok()?),
-            _ => return None,
-        })
-    }
-}
 
 pub enum StepperReply {
     View(Box<StepperView>),
@@ -154,7 +94,7 @@ fn append(output: &mut Rc<str>, text: &str) {
     if !text.is_empty() {
         let joined = format!("{output}{text}");
         let start = joined.char_indices().rev().nth(SHOWN_OUTPUT).map_or(0, |(at, _)| at);
-        *output = joined[start..].into();
+        *output = format!("{}{}", if start > 0 { "..." } else { "" }, &joined[start..]).into();
     }
 }
 
@@ -236,16 +176,29 @@ impl Stepper {
                     let operation = next.cursor.focus.as_operation().map(|(constant, ..)| &*constant.name);
                     next.cursor.focus.global_name().or(operation) == Some(name)
                 };
-                is_paused = self.run_through(meter, |next| next.is_some_and(calls))?;
+                let (now, past, is_found) = (self.now.clone(), self.past.clone(), Cell::new(false));
+                let gave_up = self.run_through(meter, |next| {
+                    is_found.set(is_found.get() || next.is_some_and(calls));
+                    is_found.get()
+                })?;
+                if !is_found.get() {
+                    (self.now, self.past, self.passed) = (now, past, Vec::new());
+                    return message(&format!(
+                        "`{name}` is not called {}",
+                        if gave_up { "in the next million steps" } else { "from here on" }
+                    ));
+                }
             }
             Request::Over => is_paused = self.step_over(meter)?,
             Request::End => is_paused = self.run(meter, |_| false)?,
             Request::Branch(first) => {
                 is_paused = self.run(meter, |next| next.is_some_and(is_choice))?;
-                if let Some(chosen) =
-                    self.now.next_move(self.strategy, meter)?.and_then(|next| next.preferring(*first))
+                if let Some(written) = self.now.next_move(self.strategy, meter)?
+                    && let Some(chosen) = written.preferring(*first)
+                    && self.take(Some(chosen), meter)?
+                    && let Some((before, _)) = &mut self.now.step
                 {
-                    self.take(Some(chosen), meter)?;
+                    *before = written.cursor;
                 }
             }
             Request::Pick(number) => {
@@ -347,7 +300,11 @@ impl Stepper {
         };
         let arguments = |cursor: &Cursor| cursor.frames.iter().take_while(is_head).count();
         let call = match &self.now.step {
-            Some((before, Step { rule: Rule::Def | Rule::Fix, .. })) if self.now.is_in_order && arguments(before) > 0 => before,
+            Some((before, Step { rule: Rule::Def | Rule::Fix, .. }))
+                if self.now.is_in_order && arguments(before) > 0 =>
+            {
+                before
+            }
             _ => &first.cursor,
         };
         let depth = call.frames.len() - arguments(call);

@@ -64,6 +64,39 @@ impl Laid {
         }
     }
 
+    /// Keeps `most` lines, from just above the start of the focus, without the indentation that they share.
+    pub fn lines_near_focus(self, most: usize) -> Laid {
+        let (Range { start, end }, lines) =
+            (self.focus.clone().unwrap_or(0..0), self.text.split('\n').collect::<Vec<_>>());
+        if lines.len() <= most {
+            return self;
+        }
+        let first = self.text[..start].matches('\n').count().saturating_sub(most / 3).min(lines.len() - most);
+        let kept = &lines[first..first + most];
+        let shared = kept.iter().map(|line| line.len() - line.trim_start().len()).min().unwrap_or(0);
+        let (mut laid, mut at) =
+            (Laid::default(), lines[..first].iter().map(|line| line.len() + 1).sum::<usize>());
+        let mut focus = 0..0;
+        for (number, line) in kept.iter().enumerate() {
+            laid.text += if number > 0 {
+                "\n"
+            } else if first > 0 {
+                "... "
+            } else {
+                ""
+            };
+            for (old, new) in
+                [(start, &mut focus.start), (end, &mut focus.end)].into_iter().filter(|(old, _)| *old >= at)
+            {
+                *new = laid.text.len() + (old - at).min(line.len()).saturating_sub(shared);
+            }
+            laid.text += &line[shared..];
+            at += line.len() + 1;
+        }
+        laid.text += if first + most < lines.len() { " ..." } else { "" };
+        Laid { focus: self.focus.map(|_| focus), ..laid }
+    }
+
     pub fn painted(&self, style: Style, focus: Ink, context: Ink) -> String {
         let Some(Range { start, end }) = self.focus.clone() else { return self.text.clone() };
         let parts =

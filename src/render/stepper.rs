@@ -12,6 +12,8 @@ use crate::session::Topic;
 const PRINTED: usize = 1 << 16;
 const BRIEF: usize = 300;
 const SHOWN_STATE: usize = 12;
+/// On a terminal, the lines of a step that are neither term nor state.
+const OTHER_LINES: usize = 8;
 
 impl Style {
     pub(super) fn stepper(self, reply: &StepperReply, notation: &Notation) -> String {
@@ -25,7 +27,9 @@ impl Style {
     }
 
     fn view(self, view: &StepperView, notation: &Notation) -> String {
-        let brief = notation.limited(BRIEF);
+        // On a terminal each fact gets one line, so that the redex stays on the screen.
+        let brief = notation.limited(self.width.map_or(BRIEF, |width| width.saturating_sub(30).max(20)));
+        let most_state = self.height.map_or(SHOWN_STATE, |height| (height / 8).clamp(1, SHOWN_STATE));
         let fact = |name: &str, text: Text| self.indented(&format!("  {name}: "), &text);
         let mut text: String = view
             .passed
@@ -44,12 +48,13 @@ impl Style {
         text += &format!("{}\n", self.excerpt(&view.term, Ink::Result, notation));
         let earlier =
             view.earlier_type.as_ref().map(|earlier| Text::from("(was ").then(brief.ty(earlier)).then(")"));
-        text += &fact("type", earlier.into_iter().fold(brief.ty(&view.ty), Text::then_hanging));
+        text +=
+            &fact("type", earlier.into_iter().fold(notation.limited(BRIEF).ty(&view.ty), Text::then_hanging));
 
         for (effect, notes) in &view.changes {
-            let is_long = notes.len() > SHOWN_STATE;
+            let is_long = notes.len() > most_state;
             let shown: Vec<_> =
-                notes.iter().filter(|(_, is_new)| *is_new || !is_long).take(SHOWN_STATE).collect();
+                notes.iter().filter(|(_, is_new)| *is_new || !is_long).take(most_state).collect();
             for (note, is_new) in &shown {
                 text += &self
                     .paint(if *is_new { Ink::Plain } else { Ink::Faint }, &fact(effect, note.text(&brief)));
@@ -59,7 +64,7 @@ impl Style {
             }
         }
         text.extend(
-            view.output.iter().map(|output| fact("output", brief.term(&Literal::text(&**output).into()))),
+            view.output.iter().map(|output| fact("output", notation.term(&Literal::text(&**output).into()))),
         );
         text + &match &view.status {
             Status::Running { is_paused: true, .. } => {
@@ -72,7 +77,7 @@ impl Style {
             Status::Ended { outcome, has_alternative } => {
                 let ending = outcome.as_ref().map_or_else(
                     || "  this branch fails\n".into(),
-                    |_| fact("outcome", outcome_text(outcome.as_ref(), &brief)),
+                    |_| fact("outcome", outcome_text(outcome.as_ref(), &notation.limited(BRIEF))),
                 );
                 ending
                     + if *has_alternative {
@@ -90,7 +95,15 @@ impl Style {
             text = Text::from("... ").then(text).then(" ...");
         }
         let width = self.width.map(|width| width.saturating_sub(4).max(8));
-        let laid = Laid::out(&text, width, 0).near_focus(width.map_or(BRIEF, |width| 3 * width));
+        // Two terms share two thirds of what is left, and carets take a line of their own.
+        let lines = self
+            .height
+            .map(|height| (height.saturating_sub(OTHER_LINES) / if self.colour { 3 } else { 5 }).max(3));
+        let laid = Laid::out(&text, width, 0);
+        let laid = match lines {
+            Some(lines) => laid.lines_near_focus(lines).near_focus(lines * width.unwrap_or(BRIEF)),
+            None => laid.near_focus(BRIEF),
+        };
         let shown = if self.colour { laid.painted(self, ink, Ink::Faint) } else { laid.underlined() };
         format!("    {}", shown.replace('\n', "\n    "))
     }

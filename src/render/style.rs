@@ -11,6 +11,7 @@ pub struct Style {
     pub colour: bool,
     /// A pipe has none, and nothing wraps in it.
     pub width: Option<usize>,
+    pub height: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

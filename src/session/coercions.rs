@@ -21,6 +21,7 @@ impl Turn<'_, '_> {
     /// Runs `action` on the core with subsumption on, whatever the setting: that is what there is to explain.
     fn subsuming(&mut self, action: impl FnOnce(&mut Self, Core) -> Done) -> Done {
         let (state, meter): (_, std::rc::Rc<Meter>) = (self.state().clone(), self.meter.clone());
+        self.notation = self.notation.unambiguous();
         action(
             self,
             Core {

@@ -5,7 +5,9 @@ use super::{Code, Misuse, Reply, Setting, Topic, Turn};
 use crate::calculus::print::Text;
 use crate::machine::Note;
 use crate::support::Spanned;
-use crate::syntax::{Command, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb, find_command};
+use crate::syntax::{
+    Command, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb, find_command, spelling,
+};
 use crate::typing::Typed;
 
 impl Turn<'_, '_> {
@@ -90,7 +92,7 @@ impl Turn<'_, '_> {
             (Explain, name) => self.reply(Reply::Help(Topic::Code(code_named(name)?))),
             (Info, "") => Err(Misuse::MissingArgument("a name").into()),
             (Load | Save { .. }, "") => Err(Misuse::MissingArgument("a file").into()),
-            (Info, name) => self.info(name, words.span),
+            (Info, name) => self.info(&spelling(name), words.span),
             (Load, path) => self.load(path),
             (Save { .. } | Lab, _) if !self.session.evaluates => Ok(()),
             (Save { overwrite }, path) => self.save(path, overwrite),
@@ -154,6 +156,7 @@ fn help_topic(name: &str) -> Result<Topic, Misuse> {
         "stepper" => Topic::Stepper,
         "settings" | "limits" => Topic::Settings,
         "errors" => Topic::Codes,
+        _ if find_command(&format!(":{name}")).is_err() && Setting::named(name).is_ok() => Topic::Settings,
         _ => match find_command(&format!(":{}", name.trim_start_matches(':'))) {
             Ok(command) => Topic::Command(command),
             Err(_) => {

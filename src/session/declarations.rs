@@ -9,7 +9,7 @@ use crate::coercions::schwinghammer::base_conversion;
 use crate::languages::{Core, LanguageError, Languages};
 use crate::support::{Name, Span};
 use crate::syntax::{Binding, Language, TypeExpr, Word};
-use crate::typing::{Problem, TypeName, Typed, distinct};
+use crate::typing::{Hint, Problem, TypeName, Typed, distinct};
 
 impl Turn<'_, '_> {
     pub(super) fn define(&mut self, binding: &Binding) -> Done {
@@ -45,7 +45,13 @@ impl Turn<'_, '_> {
         let alias = Alias {
             name: name.item.clone(),
             parameters: parameters.iter().map(|parameter| parameter.item.clone()).collect(),
-            body: self.core().ty(parameters, body)?,
+            body: self.core().ty(parameters, body).map_err(|mut error| {
+                if matches!(&*error.problem, Problem::Unbound { name: unbound, .. } if *unbound == name.item)
+                {
+                    error.hint = Some(Hint::NeedsMu);
+                }
+                error
+            })?,
         };
         self.session.state.scope.declare_type(name.item.clone(), TypeName::Alias(Rc::new(alias)), name.span);
         Ok(())

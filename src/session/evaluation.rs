@@ -36,7 +36,7 @@ impl Turn<'_, '_> {
 
     pub(super) fn name_result(&mut self, name: &Word, computation: &Expr) -> Done {
         let typed = self.elaborate(computation)?;
-        let ty = self.state().checker(&self.meter).result_of(&typed, true, false)?;
+        let ty = self.core().tidy(self.state().checker(&self.meter).result_of(&typed, true, false)?);
         let named = if self.session.evaluates {
             let value = self.first_result(name, &typed)?;
             self.reply(Reply::Named { name: name.item.clone(), value: value.clone(), ty: ty.clone() })?;

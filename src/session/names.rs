@@ -7,7 +7,7 @@ use super::{Reply, State, Topic, Turn};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Kind, Meaning, Term, TypeKind};
 use crate::support::{Meter, Name, SourceId, Span, nearest};
-use crate::syntax::{Entries, Entry, Language, find_command, parse};
+use crate::syntax::{Entries, Entry, KEYWORDS, Language, find_command, parse};
 use crate::typing::{Problem, Sort, TypeName};
 
 fn describe_type(name: &str, meaning: &TypeName, notation: &Notation) -> Text {
@@ -74,6 +74,9 @@ impl Turn<'_, '_> {
     pub(super) fn info(&mut self, name: &str, span: Span) -> Done {
         if let Ok(command) = find_command(name) {
             return self.reply(Reply::Help(Topic::Command(command)));
+        }
+        if KEYWORDS.iter().any(|(keyword, _)| *keyword == name) {
+            return self.reply(Reply::Help(Topic::Syntax));
         }
         let Some((origin, heading)) = self.described(&|own, _| own == name).pop() else {
             let sort = if name.starts_with(char::is_uppercase) { Sort::Type } else { Sort::Term };

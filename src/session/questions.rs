@@ -31,7 +31,7 @@ impl Turn<'_, '_> {
     pub(super) fn translate(&mut self, written: &Expr) -> Done {
         let term = self.core_term(written, Purpose::Show)?;
         let typed = self.check(&term)?;
-        self.reply(Reply::Term(self.notation.term(&typed.term)))
+        self.reply(Reply::Term(self.notation.unambiguous().term(&typed.term)))
     }
 
     pub(super) fn relate(&mut self, verb: TypesVerb, left: &TypeExpr, right: &TypeExpr) -> Done {

@@ -52,11 +52,25 @@ impl State {
     }
 
     pub(super) fn begin_journal(&mut self) {
-        let settings =
-            Setting::all().map(|setting| format!(":set {} {}\n", setting.name(), self.settings.get(setting)));
-        let opening = format!(":lang {}\n:effects {}\n", self.language.name(), self.effects.list());
-        self.opening = (opening + &settings.collect::<String>()).into();
+        self.opening = self.as_commands(self.language, Setting::all()).into();
         self.journal = List::default();
+    }
+
+    /// Commands that give a session these effects and rules, and `language`.
+    pub fn rules_as_commands(&self, language: Language) -> String {
+        let rules = [Setting::Strategy, Setting::Quantifiers, Setting::Recursion, Setting::Subsumption];
+        self.as_commands(language, rules.into_iter())
+    }
+
+    fn as_commands(&self, language: Language, settings: impl Iterator<Item = Setting>) -> String {
+        let settings =
+            settings.map(|setting| format!(":set {} {}\n", setting.name(), self.settings.get(setting)));
+        format!(
+            ":lang {}\n:effects {}\n{}",
+            language.name(),
+            self.effects.list(),
+            settings.collect::<String>()
+        )
     }
 
     /// The text of each entry that has changed the session, oldest first.
@@ -97,6 +111,15 @@ impl State {
     pub fn notation(&self, meter: &Rc<Meter>) -> Notation {
         let Settings { unicode, explicit, limits, .. } = self.settings;
         let limit = limits.get(crate::support::Limit::Print);
-        Notation { unicode, explicit, limit, meter: Some(meter.clone()), ..Notation::default() }
+        let (outdated, meter) = (self.scope.outdated.clone(), Some(meter.clone()));
+        Notation {
+            unicode,
+            explicit,
+            outdated,
+            marks_outdated: explicit,
+            limit,
+            meter,
+            ..Notation::default()
+        }
     }
 }

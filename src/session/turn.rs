@@ -120,7 +120,7 @@ impl<'a, 'e> Turn<'a, 'e> {
             sources,
             effects: &state.effects,
             language: state.language,
-            notation: Notation { meter: None, ..notation },
+            notation: Notation { meter: None, ..notation.unambiguous() },
         };
         self.host.report(error, &backdrop);
     }

@@ -48,12 +48,20 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if even * 3 > pairs && odd * 8 < even {
         UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+    } else if str::from_utf8(bytes).is_ok() || is_partly_utf8(bytes) {
         // Some of it is UTF-8, so reading it as a code page would garble that part silently.
         UTF_8
     } else {
         WINDOWS_1252
     }
+}
+
+/// In Windows-1252, `ß“` and the like are valid UTF-8 by chance. They are rare, and stand for unlikely characters.
+fn is_partly_utf8(bytes: &[u8]) -> bool {
+    let valid = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    let is_likely =
+        |c| matches!(c, '\u{a0}'..='ÿ' | 'Α'..='ω' | '\u{2000}'..='\u{2fff}' | '\u{1d400}'..='\u{1d7ff}');
+    valid().any(is_likely) || valid().count() > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()
 }
 
 /// Lines ended by LF, CRLF or CR.

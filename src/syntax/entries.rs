@@ -3,6 +3,7 @@
 use super::commands::{Syntax, TermVerb, find_command};
 use super::lexer::{Lexer, is_invisible, spelling};
 use super::token::{Fault, Lexeme, Token};
+use crate::calculus::Operator;
 
 /// The text of one entry, from its first token to its last.
 #[derive(Clone, Default)]
@@ -178,6 +179,8 @@ impl Iterator for Entries<'_> {
                 }
                 continue;
             };
+            progress.awaits_more |=
+                entry.lexemes.len() == 2 && matches!(entry.command(), Some(Syntax::Answer));
             if has_begun && !progress.is_continued_by(&line, first.token) {
                 self.held = Some(line);
                 break;
@@ -237,8 +240,10 @@ pub fn completeness(text: &str) -> Completeness {
     let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
     let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);
     let is_proof = matches!(entry.command(), Some(Syntax::Proof));
-    let is_answer_in_lines =
-        matches!(entry.command(), Some(Syntax::Answer)) && (tokens.len() == 1 || last_line.is_some());
+    let begins_with_rule =
+        matches!(tokens[..], [_, _, Token::Upper, Token::Operator(Operator::Subtract), ..]);
+    let is_answer_in_lines = matches!(entry.command(), Some(Syntax::Answer))
+        && (tokens.len() <= 2 || begins_with_rule || last_line.is_some());
     let is_listing = entry.lexemes.iter().filter(on_last_line).any(|lexeme| match lexeme.token {
         Token::FatArrow => count(Token::Case) > 0,
         Token::Step => true,

@@ -27,6 +27,9 @@ pub enum Habit {
     CapitalisedName,
     ColonInRecord,
     EqualsInComparison,
+    Negation,
+    MissingElse,
+    IndentedEntry,
 }
 
 impl Habit {
@@ -41,6 +44,8 @@ impl Habit {
             "throw" | "error" | "failwith" => Habit::ForeignConstant("raise"),
             "putStrLn" | "print_endline" => Habit::ForeignConstant("println"),
             "unit" => Habit::ForeignConstant("()"),
+            "quit" | "exit" => Habit::ForeignConstant(":quit"),
+            "help" => Habit::ForeignConstant(":help"),
             "True" => Habit::ForeignConstant("true"),
             "False" => Habit::ForeignConstant("false"),
             _ => return None,
@@ -88,6 +93,14 @@ impl Habit {
             Token::Fault(Fault::Bang) => Habit::Bang,
             Token::Fault(_) => return None,
             Token::Assign => Habit::Assignment,
+            Token::Def | Token::Type | Token::Const | Token::Command
+                if at > 0
+                    && entry.text[..entry.lexemes[at].start as usize]
+                        .trim_end_matches([' ', '\t'])
+                        .ends_with('\n') =>
+            {
+                Habit::IndentedEntry
+            }
             _ if names(&["match"]) => Habit::Match,
             _ if names(&["fun", "fn", "function"]) => Habit::Fun,
             _ if names(&["do"]) => Habit::Do,
@@ -98,6 +111,13 @@ impl Habit {
             _ if before == Token::Arrow && last_binder == Some(Token::Lambda) => Habit::LambdaArrow,
             Token::Lower if wanted(Token::Upper) => Habit::LowerCaseType,
             Token::Upper if wanted(Token::Lower) => Habit::CapitalisedName,
+            _ if before == Token::Operator(Operator::Subtract)
+                && wanted(Token::Int)
+                && !wanted(Token::Lower) =>
+            {
+                Habit::Negation
+            }
+            Token::End | Token::CloseParen if wanted(Token::Else) => Habit::MissingElse,
             Token::End if before == Token::Semicolon => Habit::ClosingSemicolon,
             Token::Semicolon if wanted(Token::End) => Habit::ClosingSemicolon,
             Token::End if token(0) == Token::Let && wanted(Token::In) => Habit::LetWithoutIn,

@@ -32,6 +32,7 @@ fn fold(c: char, mut emit: impl FnMut(char)) {
         '′' => emit('\''),
         '∣' => emit('|'),
         '∶' => emit(':'),
+        '∼' | '˜' => emit('~'),
         _ => std::iter::once(c).nfkc().for_each(emit),
     }
 }

@@ -17,6 +17,6 @@ pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};
 pub use grammar::{Answer, parse};
 pub use habits::Habit;
-pub use lexer::{Lexer, SYMBOL_NAMES};
+pub use lexer::{Lexer, SYMBOL_NAMES, spelling};
 pub use token::{Fault, KEYWORDS, Lexeme, Token, partners};
 pub use tree::*;

@@ -148,6 +148,7 @@ pub enum Form {
         pattern: Pattern,
         value: Expr,
         body: Expr,
+        is_monadic: bool,
     },
     Object(Vec<(Word, Member)>),
     /// `target := value`, in the object calculus.

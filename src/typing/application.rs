@@ -2,9 +2,10 @@
 //! argument that is left out is inferred from them (Pierce and Turner's local type inference).
 
 use super::check::{Checked, Typed};
+use super::hints::last_result;
 use super::variance::unpointed_part;
-use super::{Checker, Demand, Polarity, Problem, Style, Subsumption};
-use crate::calculus::{Kind, Term, Type, TypeKind, TypeVariable, Written};
+use super::{Checker, Demand, Polarity, Problem, Style, Subsumption, TypeError, Unreachable, Warning};
+use crate::calculus::{Kind, Operation, Role, Term, Type, TypeKind, TypeVariable, Written};
 use crate::support::{Name, Span};
 use Polarity::{Negative, Positive};
 
@@ -34,6 +35,7 @@ impl Checker<'_> {
         }
         .map_err(|error| self.failing(mark, term, error))?;
 
+        let declared = function.ty.clone();
         let is_call = |node: &&Term| matches!(node.kind(), Kind::Apply(..));
         for run in spine.chunk_by(|a, b| is_call(a) && is_call(b)) {
             if let Kind::TypeApply(_, argument, written) = run[0].kind() {
@@ -44,7 +46,8 @@ impl Checker<'_> {
             for (position, node) in run.iter().enumerate() {
                 function = self.instantiated(mark, function, &arguments[position..], node)?;
                 function = self
-                    .concluding(mark, node, |checker| checker.call(&function, &arguments[position], node))?;
+                    .concluding(mark, node, |checker| checker.call(&function, &arguments[position], node))
+                    .map_err(|error| self.with_open_parameter(error, &declared, &function.term))?;
             }
         }
         Ok(function)
@@ -68,8 +71,47 @@ impl Checker<'_> {
         let TypeKind::Arrow(parameter, result) = exposed.shape() else {
             return Err(self.blame(function, Problem::NotAFunction(function.ty.clone())));
         };
-        self.require(argument, parameter, Demand::Argument { function: function.term.span() })?;
+        // Only in a `try` does the function have the same place as its call.
+        let demand = match function
+            .term
+            .as_operation()
+            .filter(|_| function.term.span() == node.span() && node.span().is_known())
+        {
+            Some((_, Operation { role: Role::Handler { .. }, .. }, 2)) => Demand::Tried,
+            Some((_, Operation { role: Role::Handler { .. }, .. }, _)) => Demand::Handler,
+            _ => Demand::Argument { function: function.term.span() },
+        };
+        self.require(argument, parameter, demand)?;
         Ok((node.with_children([function.term.clone(), argument.term.clone()]), result.clone()))
+    }
+
+    /// An argument of the wrong form leaves its type arguments at `Bot`. The error says `Ref A`, not `Ref Bot`.
+    fn with_open_parameter(&mut self, mut error: TypeError, declared: &Type, function: &Term) -> TypeError {
+        let Problem::Mismatch { expected, refutation, .. } = &mut *error.problem else { return error };
+        let is_node = |term: &&Term| matches!(term.kind(), Kind::Apply(..) | Kind::TypeApply(..));
+        let spine: Vec<_> = std::iter::successors(Some(function), |term| Some(term.kind().child(0)?.0))
+            .take_while(is_node)
+            .collect();
+        let rest =
+            spine.into_iter().rev().try_fold(declared.clone(), |ty, node| match (ty.shape(), node.kind()) {
+                (TypeKind::Forall { name, body, .. }, Kind::TypeApply(_, argument, written)) => {
+                    let is_open = *written == Written::Implied && matches!(argument.kind(), TypeKind::Bot);
+                    Some(body.open(&if is_open {
+                        Type::variable(name, 0, Type::top())
+                    } else {
+                        self.open(argument)
+                    }))
+                }
+                (TypeKind::Arrow(_, result), Kind::Apply(..)) => Some(result.clone()),
+                _ => None,
+            });
+        if let (Some(TypeKind::Arrow(parameter, _)), true) =
+            (rest.as_ref().map(Type::shape), refutation.path.iter().all(|via| *via == super::Via::Unfolding))
+        {
+            *expected = parameter.clone();
+            refutation.path.clear();
+        }
+        error
     }
 
     /// T-TApp
@@ -94,6 +136,12 @@ impl Checker<'_> {
             if let Some(culprit) = checker.obstacle_to_recursion(function, &argument)? {
                 let place = if culprit.span().source == span.source { culprit.span() } else { span };
                 return Err(Problem::NotPointed { ty: argument, culprit }.at(place));
+            }
+            if function.term.is_fix()
+                && checker.style == Style::Monadic
+                && matches!(argument.shape(), TypeKind::Arrow(_, to) if last_result(to).unaliased().is_unit())
+            {
+                checker.warnings.push(Warning { span, reason: Unreachable::PureRecursion });
             }
             Ok((node.clone(), body.open(&argument)))
         })
@@ -186,6 +234,7 @@ impl Checker<'_> {
                 [true, true] if unknown.lower.is_empty() && unknown.upper.is_empty() => {
                     let problem = Problem::CannotInfer {
                         variable: unknown.name.clone(),
+                        earlier: solved.len(),
                         function: function.ty.clone(),
                     };
                     return Err(problem.at(function.term.span()));

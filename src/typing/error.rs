@@ -53,6 +53,8 @@ pub enum Problem {
     BareFix,
     CannotInfer {
         variable: Name,
+        /// How many type arguments come before it.
+        earlier: usize,
         function: Type,
     },
 
@@ -101,6 +103,9 @@ pub enum Demand {
     Argument {
         function: Span,
     },
+    /// The two parts of a `try`.
+    Tried,
+    Handler,
     Operand(Operator),
     Condition,
     /// Without subsumption there are no joins.
@@ -128,6 +133,21 @@ pub enum Hint {
     NeedsFold,
     NeedsTypeArgument,
     CapitalisedBoolean,
+    /// A function gives a value where it must give a computation.
+    MissingReturnInside,
+    /// `[a]` for `[a,]`.
+    ListOfOne,
+    /// `print a ++ b`
+    UnbracketedArgument,
+    /// `f -1`
+    NegativeArgument,
+    MissingArgument,
+    /// `print a print b`
+    MissingSemicolon,
+    NeedsDeref,
+    NeedsShow,
+    /// An alias names itself.
+    NeedsMu,
 }
 
 pub struct Warning {
@@ -136,8 +156,13 @@ pub struct Warning {
 }
 
 pub enum Unreachable {
-    NoSuchTag { tag: Name, subject: Type },
+    NoSuchTag {
+        tag: Name,
+        subject: Type,
+    },
     AlreadyCovered,
+    /// `{}` is pointed, being a record of no fields, but it is no computation.
+    PureRecursion,
 }
 
 impl Problem {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::equations::Equations;
 use super::subtyping::PATIENCE;
 use super::{Bases, Polarity, Quantifiers, RecursiveTypes, Stop, Subtyping};
 use crate::calculus::{Fields, Fingerprint, Type, TypeKind};
@@ -43,9 +44,9 @@ impl Subtyping<'_> {
             return Ok(left.clone());
         }
         let floor = left.levels().max(right.levels());
-        let (known, scoped) = Default::default();
-        Lattice { subtyping: self, known, scoped, level: floor, floor, unfoldings: 0, risky_openings: 0 }
-            .combine(way, left, right)
+        let (known, scoped, equations, unfoldings, risky_openings) = Default::default();
+        Lattice { subtyping: self, known, scoped, equations, level: floor, floor, unfoldings, risky_openings }
+            .solving(floor, |lattice| lattice.combine(way, left, right))
     }
 }
 
@@ -53,10 +54,11 @@ type Key = (Polarity, Fingerprint, Fingerprint);
 
 struct Lattice<'s, 'a> {
     subtyping: &'s mut Subtyping<'a>,
-    /// Finished results, and a variable for each recursive result that is still being built.
+    /// The results so far. That for a pair of recursive types is a variable of the equations.
     known: FxHashMap<Key, Type>,
     /// The keys whose results mention variables of ours, and must be forgotten with them.
     scoped: Vec<Key>,
+    equations: Equations,
     /// The next free level, and the first that is ours.
     level: u32,
     floor: u32,
@@ -101,6 +103,9 @@ impl Lattice<'_, '_> {
             return Ok(right.clone());
         }
         let is_equi = self.subtyping.rules.recursion == RecursiveTypes::Equi;
+        if let Some(instance) = self.recursive_instance(way, left, right)? {
+            return Ok(instance);
+        }
         Ok(match (left.shape(), right.shape()) {
             (Mu { name, .. }, _) | (_, Mu { name, .. }) if is_equi => {
                 self.equi_recursive(key, name, left, right)?
@@ -131,6 +136,24 @@ impl Lattice<'_, '_> {
         })
     }
 
+    /// Two instances of a recursive alias that is covariant, such as `List`, give a third.
+    fn recursive_instance(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Option<Type>, Stop> {
+        let (TypeKind::Alias { alias, arguments: ours }, TypeKind::Alias { arguments: theirs, .. }) =
+            (left.kind(), right.kind())
+        else {
+            return Ok(None);
+        };
+        if !matches!(alias.body.kind(), TypeKind::Mu { .. })
+            || left.former() != right.former()
+            || !self.subtyping.is_covariant(alias)?
+        {
+            return Ok(None);
+        }
+        let arguments =
+            ours.iter().zip(theirs).map(|(a, b)| self.combine(way, a, b)).collect::<Result<_, _>>()?;
+        Ok(Some(Type::new(TypeKind::Alias { alias: alias.clone(), arguments })))
+    }
+
     fn fields(
         &mut self,
         way: Polarity,
@@ -157,9 +180,21 @@ impl Lattice<'_, '_> {
         bound: Type,
         body: impl FnOnce(&mut Self, Type) -> Result<Type, Stop>,
     ) -> Result<Type, Stop> {
-        let (level, mark) = (self.level, self.scoped.len());
+        let level = self.level;
         self.level += 1;
-        let body = body(self, Type::variable(name, level, bound))?;
+        let body = self.solving(level, |lattice| body(lattice, Type::variable(name, level, bound)))?;
+        Ok(body.close(level..level + 1))
+    }
+
+    /// Builds a result with equations of its own, and solves them. The levels from `level` up are then free again.
+    fn solving(
+        &mut self,
+        level: u32,
+        build: impl FnOnce(&mut Self) -> Result<Type, Stop>,
+    ) -> Result<Type, Stop> {
+        let own = Equations { first: self.level, bodies: Vec::new() };
+        let (outer, mark) = (std::mem::replace(&mut self.equations, own), self.scoped.len());
+        let result = build(self)?;
         self.level = level;
         for key in self.scoped.split_off(mark) {
             match self.known.get(&key) {
@@ -167,20 +202,21 @@ impl Lattice<'_, '_> {
                 _ => drop(self.known.remove(&key)),
             }
         }
-        Ok(body.close(level..level + 1))
+        let own = std::mem::replace(&mut self.equations, outer);
+        Ok(if own.bodies.is_empty() { result } else { own.solve(&result, self.subtyping.meter)? })
     }
 
-    /// Walks both trees together. Meeting the same pair again ties the knot.
+    /// Walks both trees together, and meets each pair once.
     fn equi_recursive(&mut self, key: Key, name: &Name, left: &Type, right: &Type) -> Result<Type, Stop> {
         let left = self.subtyping.silent_unfolding(left).unwrap_or_else(|| left.clone());
         let right = self.subtyping.silent_unfolding(right).unwrap_or_else(|| right.clone());
-        self.unfoldings += 1;
-        let body = self.binding(name, Type::top(), |lattice, itself| {
-            lattice.remember(key, &itself);
-            lattice.combine(key.0, &left, &right)
-        })?;
+        let (itself, number) = (Type::variable(name, self.level, Type::top()), self.equations.bodies.len());
+        self.equations.bodies.push((name.clone(), itself.clone()));
+        self.remember(key, &itself);
+        (self.level, self.unfoldings) = (self.level + 1, self.unfoldings + 1);
+        self.equations.bodies[number].1 = self.combine(key.0, &left, &right)?;
         self.unfoldings -= 1;
-        Ok(tie(name, body))
+        Ok(itself)
     }
 
     /// The Amber rule relates the two variables to the result's, and to nothing else.
@@ -217,7 +253,8 @@ impl Lattice<'_, '_> {
             // A bound is used in subtyping, so it must not mention a result that is still being built.
             Quantifiers::Full => {
                 let outer = (std::mem::take(&mut self.known), std::mem::take(&mut self.scoped));
-                let bound = self.combine(!way, bounds[0], bounds[1])?;
+                let bound =
+                    self.solving(self.level, |lattice| lattice.combine(!way, bounds[0], bounds[1]))?;
                 (self.known, self.scoped) = outer;
                 bound
             }
@@ -227,9 +264,4 @@ impl Lattice<'_, '_> {
         })?;
         Ok(Type::new(TypeKind::Forall { name: name.clone(), bound, body }))
     }
-}
-
-/// `mu name. body`, or just the body if it does not recur.
-fn tie(name: &Name, body: Type) -> Type {
-    if body.mentions_index(0) { Type::new(TypeKind::Mu { name: name.clone(), body }) } else { body }
 }

@@ -4,6 +4,7 @@ mod application;
 mod bases;
 mod check;
 mod derivation;
+mod equations;
 mod error;
 mod hints;
 mod instance;

@@ -128,7 +128,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn lookup(&self, name: &str) -> Option<Kind> {
-        let global = || self.scope.terms.get(name).map(|declared| declared.item.kind().clone());
+        let global = || self.scope.term(name).map(|term| term.kind().clone());
         self.variables.index_of(name).map(Kind::Var).or_else(global)
     }
 
@@ -146,7 +146,7 @@ impl<'a> Resolver<'a> {
 
     /// For a language with binders of its own, of which none is `name`.
     pub fn global(&self, name: &Name, binders: &[Name], span: Span) -> Resolved {
-        let declared = self.scope.terms.get(name).map(|declared| declared.item.spanning(span));
+        let declared = self.scope.term(name).map(|term| term.spanning(span));
         declared.ok_or_else(|| self.unbound(name, binders).at(span))
     }
 

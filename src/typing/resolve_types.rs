@@ -79,7 +79,7 @@ impl Resolver<'_> {
     }
 
     pub fn type_name(&self, name: &Word) -> Result<&TypeName, TypeError> {
-        self.scope.types.get(&name.item).map(|declared| &declared.item).ok_or_else(|| {
+        self.scope.type_name(&name.item).ok_or_else(|| {
             let known = self.scope.types.keys().chain(self.type_variables.names()).map(|name: &Name| &**name);
             Problem::Unbound {
                 name: name.item.clone(),

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxBuildHasher;
 
 use super::Bases;
+use crate::calculus::print::Outdated;
 use crate::calculus::{Alias, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind};
 use crate::support::{Name, Span};
 
@@ -24,6 +25,19 @@ pub enum TypeName {
 }
 
 impl TypeName {
+    /// The type that it gives when each argument is `Top`.
+    fn former(&self) -> Type {
+        match self {
+            TypeName::Plain(ty) => ty.clone(),
+            TypeName::Alias(alias) => Type::new(TypeKind::Alias {
+                alias: alias.clone(),
+                arguments: vec![Type::top(); self.arity()],
+            }),
+            TypeName::Monad => Type::monad(Type::top()),
+            TypeName::Ref => Type::reference(Type::top()),
+        }
+    }
+
     pub fn arity(&self) -> usize {
         match self {
             TypeName::Plain(_) => 0,
@@ -42,13 +56,17 @@ pub struct Scope {
     pub bases: Bases,
     /// What sugar refers to, whatever the user has defined since.
     built_in: Table<Term>,
+    pub outdated: Outdated,
+    /// What has been declared again, under the spellings that `outdated` has for it.
+    earlier_terms: Table<Term>,
+    earlier_types: Table<TypeName>,
 }
 
 impl Scope {
     /// The built-in types, and no terms.
     pub fn of_types() -> Scope {
-        let (terms, types, bases, built_in) = Default::default();
-        let mut scope = Scope { terms, types, bases, built_in };
+        let (terms, types, bases, built_in, outdated, earlier_terms, earlier_types) = Default::default();
+        let mut scope = Scope { terms, types, bases, built_in, outdated, earlier_terms, earlier_types };
         let unit = Alias { name: "Unit".into(), parameters: Vec::new(), body: Type::unit() };
         let primitives =
             Primitive::ALL.map(|primitive| (primitive.name(), TypeName::Plain(primitive.into())));
@@ -100,11 +118,26 @@ impl Scope {
         self.built_in.get(name).map(|declared| &declared.item)
     }
 
+    pub fn term(&self, name: &str) -> Option<&Term> {
+        self.terms.get(name).or_else(|| self.earlier_terms.get(name)).map(|declared| &declared.item)
+    }
+
+    pub fn type_name(&self, name: &str) -> Option<&TypeName> {
+        self.types.get(name).or_else(|| self.earlier_types.get(name)).map(|declared| &declared.item)
+    }
+
     pub fn declare(&mut self, name: Name, item: Term, origin: Span) {
-        self.terms.insert(name, Declared { item, origin });
+        if let Some(old) = self.terms.insert(name.clone(), Declared { item: item.clone(), origin }) {
+            let spelling = self.outdated.replace(&name, old.item.kind().outline(), item.kind().outline());
+            self.earlier_terms.extend(spelling.zip(Some(old)));
+        }
     }
 
     pub fn declare_type(&mut self, name: Name, item: TypeName, origin: Span) {
-        self.types.insert(name, Declared { item, origin });
+        if let Some(old) = self.types.insert(name.clone(), Declared { item: item.clone(), origin }) {
+            let spelling =
+                self.outdated.replace(&name, old.item.former().fingerprint(), item.former().fingerprint());
+            self.earlier_types.extend(spelling.zip(Some(old)));
+        }
     }
 }

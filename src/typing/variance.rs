@@ -5,7 +5,7 @@ use std::ops::{Not, Range};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Quantifiers, Subtyping};
-use crate::calculus::{Fingerprint, Type, TypeKind, TypeVariable};
+use crate::calculus::{Alias, Fingerprint, Type, TypeKind, TypeVariable};
 use crate::support::{Halt, Meter, deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +67,23 @@ impl Subtyping<'_> {
         Ok(found)
     }
 
+    /// Whether one of the `count` innermost loose indices of `body` occurs negatively.
+    fn has_negative_index(&self, body: &Type, count: u32) -> Result<bool, Halt> {
+        let levels = body.levels()..body.levels() + count;
+        let variables: Vec<_> =
+            levels.clone().map(|level| Type::variable(&"X".into(), level, Type::top())).collect();
+        Ok(self.occurrences(&body.instantiate(&variables), levels)?.iter().any(|(_, side)| *side == Negative))
+    }
+
+    /// For the body of a `mu`.
+    pub fn recurs_negatively(&self, body: &Type) -> bool {
+        self.has_negative_index(body, 1) == Ok(true)
+    }
+
+    pub fn is_covariant(&self, alias: &Alias) -> Result<bool, Halt> {
+        Ok(!self.has_negative_index(&alias.body, alias.parameters.len() as u32)?)
+    }
+
     /// A supertype (`Positive`) or a subtype of `ty` without the variables from `floor` up: Pierce
     /// and Turner's promotion and demotion. `replace` gives such a type for a variable itself.
     pub fn eliminate(
@@ -103,19 +120,11 @@ impl Elimination<'_> {
             TypeKind::Arrow(from, to) => Type::arrow(self.apply(from, !direction), self.apply(to, direction)),
             TypeKind::Ref(_) => direction.extreme(),
             TypeKind::Forall { bound, .. } if bound.levels() > self.floor => direction.extreme(),
-            TypeKind::Mu { name, body } if self.recurs_negatively(name, body) => direction.extreme(),
+            TypeKind::Mu { body, .. } if self.subtyping.recurs_negatively(body) => direction.extreme(),
             covariant => Type::new(covariant.map_children(|part, _| self.apply(part, direction))),
         });
         self.done.insert((ty.fingerprint(), direction), result.clone());
         result
-    }
-
-    fn recurs_negatively(&self, name: &crate::support::Name, body: &Type) -> bool {
-        let level = body.levels();
-        let opened = body.open(&Type::variable(name, level, Type::top()));
-        self.subtyping
-            .occurrences(&opened, level..level + 1)
-            .is_ok_and(|found| found.contains(&(level, Negative)))
     }
 }
 

@@ -36,6 +36,14 @@ fn every_way_of_saving_a_file_gives_the_same_results_and_places() {
 }
 
 #[test]
+fn windows_1252_is_read_even_where_some_of_it_looks_like_utf_8() {
+    assert_eq!(
+        Folder::new().write("a.mog", b"\"\x84Gru\xdf\x93\"").run(&["run", "a.mog"]).ok(),
+        "\"„Gruß“\" : String\n"
+    );
+}
+
+#[test]
 fn what_is_no_text_is_named() {
     let folder = Folder::new();
     folder
@@ -48,7 +56,7 @@ fn what_is_no_text_is_named() {
         "[encoding] Error: cannot read `a.mog`: it is a binary file, not text\n"
     );
     folder.run(&["run", "b.mog"]).fails(2, "it is a PDF");
-    folder.run(&["run", "c.mog"]).fails(2, "it is in UTF-8, but line 2 is not");
+    folder.run(&["run", "c.mog"]).fails(2, "in UTF-8, but line 2 is damaged");
     folder.run(&["run", "d"]).fails(2, "it is a folder");
 }
 

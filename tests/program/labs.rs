@@ -103,6 +103,11 @@ fn typical_wrong_answers_are_refused_and_other_right_ones_are_not() {
         ("monads", "def helper = join @Int\ndef flatten = helper", 0),
         ("monads", ":answer naming output \"a\", [3]", 0),
         ("monads", ":answer naming let c = (print \"a\"; [1]) in let x <= c in let y <= c in let z <= c in [x + y + z]", 0),
+        ("monads", ":answer naming output \"a\", output \"aa\", [3] : T Int.", 2),
+        ("monads", "def a = 1\n :answer naming\noutput \"aaa\"\n  [3] : T Int", 2),
+        ("subtyping", ":answer argument No, since y is missing", 1),
+        ("effects", ":answer undone :effects state, exceptions", 2),
+        ("state", "type F = mu X. X -> Int -> T Int\ndef g (x: F) (n: Int) : T Int = if n == 0 then [1] else let r <= x x (n - 1) in [r * n]\ndef factorial = g g", 0),
         ("contexts", ":answer byName (\\x: Int. x * x) (1 + 2) ~> (\\x: Int. x * x) 3 ~> 3 * 3 ~> 9", 0),
         ("contexts", "def lazy (x: T Int) = let a <= x in [a + a]", 1),
         ("state", "def swap (a: Ref Int) (b: Ref Int) = let y <= deref b in update a y; let x <= deref a in update b x", 1),
@@ -242,6 +247,12 @@ fn an_author_is_told_what_is_wrong() {
     assert!(verify("(p.2, p.1)", "p").fails(1, "").contains("`flip` has a solution that does not pass"));
     verify("format: 1", "format: 2").fails(2, "needs a newer moggi");
     verify("```solution", "```soluton").fails(2, "is it `solution`?");
+    for hidden in ["```moggi hidden", "<details>\n```hidden", "    ```hidden"] {
+        verify("```hidden", hidden).fails(2, "would be handed out");
+    }
+    verify("format: 1", "format: 1\nvisibility: later").fails(2, "after_due_date");
+    verify("Prose is", "<!-- a note\non the answer -->Prose is").ok();
+    assert!(!folder.run(&["lab", "strip", "pairs.md"]).ok().contains("note"));
     verify("points: 2", "pionts: 2").fails(2, "pairs.md:21: `pionts`");
     verify("Int * Int", "Int * Nat").fails(2, "`Nat` is not defined");
 }
@@ -267,4 +278,39 @@ fn a_watched_file_is_checked_again_when_it_changes() {
     let second = scores.next();
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_eq!([first.unwrap(), second.unwrap()], ["score: 0/2", "score: 2/2"]);
+}
+
+#[test]
+fn a_misnamed_answer_is_pointed_out() {
+    let ran = Folder::new()
+        .write("a.mog", ":answer brnching [1]\ndef orzero = 1")
+        .run(&["lab", "check", "effects", "a.mog"]);
+    assert!(
+        ran.out.contains("`brnching`; did you mean `branching`?")
+            && ran.out.contains("`orzero`; did you mean `orZero`?"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn closing_a_lab_puts_the_effects_back() {
+    assert!(
+        crate::piped(":effects output\n:lab state\n:lab objects\n:lab close\n:effects\n:lang")
+            .ok()
+            .ends_with("output\nT = WriterT String Identity\ncore\n")
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_out_of_a_submission_is_not_followed() {
+    let folder = Folder::new();
+    folder.write("class/a.mog", solution("state")).write("class/b/notes.txt", "");
+    std::os::unix::fs::symlink("../a.mog", folder.path("class/b/state.mog")).unwrap();
+    assert!(
+        folder
+            .run(&["lab", "grade", "state", "class"])
+            .fails(0, "1 of the 2")
+            .contains("leads out of the submission")
+    );
 }

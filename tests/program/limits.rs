@@ -43,7 +43,15 @@ fn each_limit_ends_its_entry_and_changes_nothing() {
     let recursion = |parameter: &str, body: &str, call: &str| {
         format!("def rec f (x: {parameter}) : T Int = {body}\n{call}")
     };
+    // A cycle of nine states, of which only the first has the field `mark`.
+    let cycle = |onward: &str, still: &str, mark: &str| {
+        let state = |n| {
+            format!("mu X{n}. {{{mark}: {}, {still}: X{n}, {onward}: ", if n == 0 { "Int" } else { "Top" })
+        };
+        format!("({}X0{})", (0..9).map(state).collect::<String>(), "}".repeat(9))
+    };
     let cases = [
+        ("memory", format!(":meet {}, {}", cycle("a", "b", "p"), cycle("b", "a", "q"))),
         ("nesting", "(".repeat(1_000_000)),
         (
             "depth",

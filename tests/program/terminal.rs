@@ -156,3 +156,35 @@ fn the_stepper_goes_forth_and_back_and_copes_with_an_endless_term() {
     terminal.answers(":store ;; 5", "5 : Int");
     terminal.leave();
 }
+
+#[test]
+fn a_step_fits_the_screen() {
+    let mut terminal = Terminal::open(&Folder::new(), "export NO_COLOR=1; stty rows 24 cols 80");
+    terminal
+        .enter("def rec total (n: Int) : T Int = if n == 0 then [0] else let r <= total (n - 1) in [n + r]");
+    terminal.enter(":step let a <= between 1 9 in let b <= between 1 9 in let c <= between 1 9 in let d <= between 1 9 in total 200");
+    for request in ["500", "", "", "state"] {
+        let printed = terminal.enter(request);
+        assert!(printed.lines().count() < 24 && printed.contains('^'), "{printed}");
+    }
+    terminal.enter(":q");
+    terminal.answers("1 + 1", "2 : Int");
+    terminal.leave();
+}
+
+#[test]
+fn an_answer_can_be_typed_over_several_lines() {
+    let mut terminal = Terminal::plain(&Folder::new());
+    for line in [
+        ":lab functions",
+        ":answer steps",
+        "(\\p: Point. p.x + 1) {x = 4, y = 9}",
+        "~> {x = 4, y = 9}.x + 1",
+        "~> 4 + 1",
+        "~> 5",
+    ] {
+        terminal.enter(line);
+    }
+    terminal.answers("", "steps: 3/3 ok");
+    terminal.leave();
+}

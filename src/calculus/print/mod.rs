@@ -1,6 +1,7 @@
 //! Types and terms as text that parses back, with the fewest parentheses.
 
 mod names;
+mod outdated;
 mod sugar;
 mod terms;
 mod text;
@@ -9,6 +10,7 @@ mod types;
 use std::fmt::{self, Display, Write};
 use std::rc::Rc;
 
+pub use outdated::Outdated;
 pub use text::{Mark, Text};
 
 use super::{Term, Type};
@@ -24,6 +26,9 @@ pub struct Notation {
     pub objects: bool,
     /// Leave out the types of parameters, as in an erasure.
     pub erased: bool,
+    pub outdated: Outdated,
+    /// Spell every outdated name apart, and not only one that stands beside its successor.
+    pub marks_outdated: bool,
     /// The text of one term or type is cut after this many bytes.
     pub limit: usize,
     pub meter: Option<Rc<Meter>>,
@@ -36,6 +41,8 @@ impl Default for Notation {
             explicit: false,
             objects: false,
             erased: false,
+            outdated: Outdated::default(),
+            marks_outdated: false,
             limit: Limits::default().get(Limit::Print),
             meter: None,
         }
@@ -62,6 +69,11 @@ impl Notation {
         Notation { limit: limit.min(self.limit), ..self.clone() }
     }
 
+    /// For text in which the user did not choose the names.
+    pub fn unambiguous(&self) -> Notation {
+        Notation { marks_outdated: true, ..self.clone() }
+    }
+
     pub fn ty(&self, ty: &Type) -> Text {
         self.open_type(ty, &[])
     }
@@ -73,7 +85,7 @@ impl Notation {
     fn type_at(&self, place: types::Level, ty: &Type, variables: &[Name]) -> Text {
         let mut printer =
             Printer::new(self, &Surroundings { terms: vec![], types: variables.to_vec() }, None);
-        printer.types.note_globals_of(ty);
+        printer.types.note_globals_of(ty, &self.outdated);
         printer.print(|printer| printer.ty(ty, place))
     }
 

@@ -1,7 +1,8 @@
 //! Choosing names for binders: the written one, primed only where it would capture.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
+use super::Outdated;
 use crate::calculus::{Type, TypeKind};
 use crate::support::{Binders, Name};
 
@@ -10,7 +11,8 @@ use crate::support::{Binders, Name};
 pub struct Names {
     binders: Binders,
     /// Names in the whole text that no binder in it owns. Only these need a search for capture.
-    globals: FxHashSet<Name>,
+    /// With each, whether it occurs in its present meaning.
+    globals: FxHashMap<Name, bool>,
 }
 
 /// What a binder's name might capture in its body.
@@ -38,17 +40,24 @@ impl Names {
         self.binders.names()
     }
 
-    pub fn note_global(&mut self, name: &str) {
-        if !self.globals.contains(name) {
-            self.globals.insert(name.into());
+    pub fn note_global(&mut self, name: &str, is_present: bool) {
+        match self.globals.get_mut(name) {
+            Some(known) => *known |= is_present,
+            None => drop(self.globals.insert(name.into(), is_present)),
         }
     }
 
-    pub fn note_globals_of(&mut self, ty: &Type) {
+    pub fn note_globals_of(&mut self, ty: &Type, outdated: &Outdated) {
         ty.walk(|part, _| {
-            global_name(part).into_iter().for_each(|name| self.note_global(name));
+            global_name(part)
+                .into_iter()
+                .for_each(|name| self.note_global(name, outdated.of_type(part, name).is_none()));
             true
         });
+    }
+
+    pub fn has_present(&self, name: &str) -> bool {
+        self.globals.get(name) == Some(&true)
     }
 
     pub fn choose(&self, written: &Name, body_mentions: impl Fn(Captive) -> bool) -> Name {
@@ -56,7 +65,7 @@ impl Names {
         loop {
             let outer = self.binders.index_of(&name);
             let captures = outer.is_some_and(|index| body_mentions(Captive::Index(index + 1)))
-                || self.globals.contains(&name) && body_mentions(Captive::Global(&name));
+                || self.globals.contains_key(&name) && body_mentions(Captive::Global(&name));
             if !captures {
                 return name;
             }
@@ -83,7 +92,7 @@ impl Names {
     }
 }
 
-fn global_name(ty: &Type) -> Option<&str> {
+pub fn global_name(ty: &Type) -> Option<&str> {
     match ty.kind() {
         TypeKind::Top => Some("Top"),
         TypeKind::Bot => Some("Bot"),

@@ -82,9 +82,12 @@ fn spelt_name(term: &Term) -> Option<&str> {
 
 impl Printer<'_> {
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
+        let outdated = &self.notation.outdated;
         term.walk(|part, _| {
-            spelt_name(part).into_iter().for_each(|name| self.terms.note_global(name));
-            part.kind().annotation().into_iter().for_each(|ty| self.types.note_globals_of(ty));
+            spelt_name(part)
+                .into_iter()
+                .for_each(|name| self.terms.note_global(name, outdated.of_term(part).is_none()));
+            part.kind().annotation().into_iter().for_each(|ty| self.types.note_globals_of(ty, outdated));
             true
         });
         let is_binder = matches!(
@@ -126,8 +129,14 @@ impl Printer<'_> {
         let head = Place(Level::Application, Next::Delimiter);
         match term.kind() {
             Kind::Var(index) => self.put(self.terms.at(*index)),
-            Kind::Constant(constant) => self.put(&constant.name),
-            Kind::Defined(definition) => self.put(&definition.name),
+            Kind::Constant(_) | Kind::Defined(_) => {
+                let (notation, written) = (self.notation, term.global_name().unwrap_or_default());
+                let marked = notation
+                    .outdated
+                    .of_term(term)
+                    .filter(|_| notation.marks_outdated || self.terms.has_present(written));
+                self.put(marked.map_or(written, |spelling| spelling))
+            }
             Kind::Location(location) => self.put(format_args!("#{}", location.number)),
             Kind::Literal(literal) => self.put(literal),
             Kind::Lambda { name, annotation, body } => {

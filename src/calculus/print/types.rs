@@ -1,6 +1,6 @@
 //! Printing types.
 
-use super::names::type_mentions;
+use super::names::{global_name, type_mentions};
 use super::{Printed, Printer};
 use crate::calculus::{Fields, Type, TypeKind};
 use crate::support::{Name, deep};
@@ -38,16 +38,23 @@ impl Printer<'_> {
     }
 
     fn bare_type(&mut self, ty: &Type) -> Printed {
+        let (notation, written) = (self.notation, global_name(ty).unwrap_or_default());
+        let marked = notation
+            .outdated
+            .of_type(ty, written)
+            .filter(|_| notation.marks_outdated || self.types.has_present(written));
+        let name = marked.map_or(written, |spelling| spelling);
         match ty.kind() {
-            TypeKind::Top => self.symbol("Top", "⊤"),
-            TypeKind::Bot => self.symbol("Bot", "⊥"),
-            TypeKind::Primitive(primitive) => self.put(primitive.name()),
-            TypeKind::Base(base) => self.put(&base.name),
+            TypeKind::Top if marked.is_none() => self.symbol("Top", "⊤"),
+            TypeKind::Bot if marked.is_none() => self.symbol("Bot", "⊥"),
+            TypeKind::Top
+            | TypeKind::Bot
+            | TypeKind::Primitive(_)
+            | TypeKind::Base(_)
+            | TypeKind::Free(_) => self.put(name),
             TypeKind::Bound(index) => self.put(self.types.at(*index)),
-            TypeKind::Free(variable) => self.put(&variable.name),
-            TypeKind::Monad(result) => self.applied("T", [result]),
-            TypeKind::Ref(contents) => self.applied("Ref", [contents]),
-            TypeKind::Alias { alias, arguments } => self.applied(&alias.name, arguments),
+            TypeKind::Monad(part) | TypeKind::Ref(part) => self.applied(name, [part]),
+            TypeKind::Alias { arguments, .. } => self.applied(name, arguments),
             TypeKind::Arrow(from, to) => self.group(|p| {
                 p.ty(from, Level::Both)?;
                 p.symbol(" ->", " →")?;

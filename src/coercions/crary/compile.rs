@@ -5,12 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Coercion, Form, Target};
-use crate::calculus::{Binds, Definition, Fields, Kind, Term, Type, TypeKind, Written};
+use crate::calculus::{Binds, Definition, Fields, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::{Bounds, Images};
 use crate::coercions::{CoercionError, Construct, Translated, labelled, weak_derivation};
 use crate::languages::Core;
 use crate::support::{Meter, Name, Span, deep};
-use crate::typing::{Assumption, Derivation, RecursiveTypes, Rule, Rules, premise_variables};
+use crate::typing::{Assumption, Derivation, Rule, premise_variables};
 
 pub struct Compiler<'a> {
     pub(super) core: Core<'a>,
@@ -141,13 +141,10 @@ impl<'a> Compiler<'a> {
     fn coercion(&mut self, by: &Derivation) -> Translated<Coercion> {
         self.core.meter.tick()?;
         let (sub, sup) = (by.source(), by.target());
-        if by.rule == Rule::Trans && sub.unfolding().is_some() && sup.unfolding().is_some() {
-            let mut amber =
-                Core { rules: Rules { recursion: RecursiveTypes::Iso, ..self.core.rules }, ..self.core }
-                    .subtyping();
-            if amber.holds(&sub, &sup)? {
-                return self.coercion(&*amber.derive(&sub, &sup)?);
-            }
+        if by.rule == Rule::Trans
+            && let Some(amber) = self.by_amber(&sub, &sup)?
+        {
+            return deep(|| self.coercion(&amber));
         }
         let (from, to) = (self.images.written(&sub)?, self.images.written(&sup)?);
         let mut part = |position: usize| deep(|| self.coercion(&by.premises[position]));
@@ -181,6 +178,23 @@ impl<'a> Compiler<'a> {
                 unreachable!("the subtyping holds")
             }
         }))
+    }
+
+    /// Two `mu` types by the Amber rule, though their bodies may still fold and unfold.
+    fn by_amber(&self, sub: &Type, sup: &Type) -> Translated<Option<Rc<Derivation>>> {
+        let (TypeKind::Mu { body: ours, .. }, TypeKind::Mu { body: theirs, .. }) = (sub.shape(), sup.shape())
+        else {
+            return Ok(None);
+        };
+        if same_type(sub, sup, self.core.meter)? {
+            return Ok(Some(Derivation::subtyping(Rule::Refl, sub, sup, Vec::new())));
+        }
+        let ([lower, upper], mut subtyping) = (premise_variables(sub, sup, 0), self.core.subtyping());
+        let (ours, theirs) = (ours.open(&lower), theirs.open(&upper));
+        if !subtyping.holds(&ours, &theirs)? {
+            return Ok(None);
+        }
+        Ok(Some(Derivation::subtyping(Rule::Amber, sub, sup, vec![subtyping.derive(&ours, &theirs)?])))
     }
 
     /// (forall X. c2 o map[X. B](pi1, <id, c1 o pi2>) o app (X & A')) o gen

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Converter, Known, Simplification};
 use crate::calculus::{Arm, BaseType, Binds, Kind, Term, Type, TypeKind, Written, same_type};
-use crate::coercions::images::takes_conversion;
+use crate::coercions::images::{has_marked_bound, takes_conversion};
 use crate::coercions::{CoercionError, Construct, Translated, fixed_point, labelled};
 use crate::support::{Name, Span, deep};
 use crate::typing::{Bases, Derivation, Rule, premise_variables, unpointed_part};
@@ -66,6 +66,11 @@ impl Converter<'_> {
     fn rule(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
         let (sub, sup, premises) = (by.source(), by.target(), &by.premises[..]);
         Ok(match by.rule {
+            Rule::Refl | Rule::Ref
+                if (has_marked_bound(&sub) || has_marked_bound(&sup)) && !self.is_identity(by)? =>
+            {
+                return Err(outside(Construct::TopAsBound));
+            }
             // (ref): id
             Rule::Refl | Rule::RecordPermutation => x,
             // (trans): c; d
@@ -202,7 +207,15 @@ impl Converter<'_> {
                 let witness = inner.lambda("x", &own, |inner| {
                     let promoted = inner.rule(&promotion, Term::var(0))?;
                     let onward = between_bounds.shifted(moved + Binds::TERM);
-                    Ok(if matches!(onward.kind().child(0), Some((body, _)) if matches!(body.kind(), Kind::Var(0))) { promoted } else { onward.apply(promoted) })
+                    Ok(match onward.kind() {
+                        Kind::Lambda { body, .. }
+                            if inner.simplification != Simplification::None
+                                || matches!(body.kind(), Kind::Var(0)) =>
+                        {
+                            body.open(&promoted)
+                        }
+                        _ => onward.apply(promoted),
+                    })
                 })?;
                 instance = call(instance, eta_short(witness));
             }

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 
 use crate::calculus::{Kind, Term, Type, same_type};
+use crate::coercions::images::has_marked_bound;
 use crate::coercions::{Translated, composed_premises};
 use crate::languages::Core;
 use crate::support::deep;
@@ -112,7 +113,10 @@ impl<'a> Rewriter<'a> {
     }
 
     pub(super) fn is_same(&self, left: &Type, right: &Type) -> Translated<bool> {
-        Ok(same_type(left, right, self.core.meter)?)
+        Ok(left == right
+            || same_type(left, right, self.core.meter)?
+                && !has_marked_bound(left)
+                && !has_marked_bound(right))
     }
 
     pub(super) fn instance(&self, tree: &Derivation, premises: &[Tree]) -> Translated<Instance> {

@@ -4,19 +4,17 @@ use std::rc::Rc;
 
 use super::conversions::eta_short;
 use super::{Converter, Simplification};
-use crate::calculus::{Alias, Binds, Kind, Term, Type, TypeKind, Written, same_type};
+use crate::calculus::{Binds, Kind, Term, Type, TypeKind, Written, same_type};
+use crate::coercions::images::marked_top;
 use crate::coercions::{CoercionError, Construct, Translated, definiens, weak_derivation};
 use crate::support::deep;
 use crate::typing::{Assumption, Derivation, Rule};
 
-/// A bound that is a variable takes a conversion, and must still do so once `Top` is put for that variable.
-/// An alias keeps such a `Top` apart from a bound that was left out.
+/// With `marked_top` for each type argument that is `Top`.
 pub(super) fn with_marked_tops(term: &Term) -> Term {
-    let is_top = |term: &Term| matches!(term.kind(), Kind::TypeApply(_, argument, _) if matches!(argument.kind(), TypeKind::Top));
-    let mark = |ty: &Type| {
-        let alias = Rc::new(Alias { name: "Top".into(), parameters: Vec::new(), body: Type::top() });
-        if is_top(term) { Type::new(TypeKind::Alias { alias, arguments: Vec::new() }) } else { ty.clone() }
-    };
+    let is_top =
+        matches!(term.kind(), Kind::TypeApply(_, argument, _) if matches!(argument.shape(), TypeKind::Top));
+    let mark = |ty: &Type| if is_top { marked_top() } else { ty.clone() };
     deep(|| Term::at(term.span(), term.kind().map(mark, |child, _| with_marked_tops(child))))
 }
 

@@ -5,8 +5,8 @@ use super::rewriting::{
 };
 use crate::calculus::{Kind, Type, TypeKind};
 use crate::coercions::Translated;
-use crate::support::deep;
-use crate::typing::{Derivation, Rule};
+use crate::support::{Meter, deep};
+use crate::typing::{Bases, Derivation, Rule};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variation {
@@ -118,25 +118,38 @@ impl Rewriter<'_> {
             .collect::<Translated<Vec<_>>>()?;
         if tree.rule == Rule::Subsumption {
             let (sub, sup) = (premises[0].target(), tree.target());
-            let middle = halfway(&sub, &sup);
-            premises.push(self.subtyping.derive(&sub, &middle)?.then(self.subtyping.derive(&middle, &sup)?));
+            let middle = halfway(&sub, &sup, self.subtyping.meter);
+            let (first, second) =
+                (self.subtyping.derive(&sub, &middle)?, self.subtyping.derive(&middle, &sup)?);
+            // A T-Sub of its own shows the type in the middle.
+            if !self.is_same(&sub, &middle)? && !self.is_same(&middle, &sup)? {
+                return Ok(premises.remove(0).subsumed(first).subsumed(second));
+            }
+            premises.push(first.then(second));
         }
         Ok(with_premises(tree, premises))
     }
 }
 
 /// A type between `sub` and its supertype `sup`.
-fn halfway(sub: &Type, sup: &Type) -> Type {
+fn halfway(sub: &Type, sup: &Type, meter: &Meter) -> Type {
     match (sub.shape(), sup.shape()) {
         (TypeKind::Arrow(from, _), TypeKind::Arrow(_, to)) => Type::arrow(from.clone(), to.clone()),
-        (TypeKind::Monad(a), TypeKind::Monad(b)) => Type::monad(deep(|| halfway(a, b))),
+        (TypeKind::Monad(a), TypeKind::Monad(b)) => Type::monad(deep(|| halfway(a, b, meter))),
         (TypeKind::Record(ours), TypeKind::Record(wanted)) => {
             let field = |(label, own): (&crate::support::Name, &Type)| {
                 (label.clone(), wanted.get(label).unwrap_or(own).clone())
             };
             Type::new(TypeKind::Record(ours.iter().map(field).collect()))
         }
-        (TypeKind::Base(base), TypeKind::Top) => base.parents.first().unwrap_or(sub).clone(),
+        // The conversion takes the first path up, so this takes the last.
+        (TypeKind::Base(base), TypeKind::Base(top)) => base
+            .parents
+            .iter()
+            .rfind(|parent| Bases::is_below(parent, top, meter) == Ok(true))
+            .unwrap_or(sub)
+            .clone(),
+        (TypeKind::Base(base), TypeKind::Top) => base.parents.last().unwrap_or(sub).clone(),
         _ => sub.clone(),
     }
 }

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::super::{Core, SourceProblem, Translated};
+use super::super::{Core, LanguageError, SourceProblem, Translated};
 use super::draft::Node;
 use super::entailment::former_name;
 use super::infer::Inference;
 use super::schemes::{Parameter, Scheme, Variables, qualified};
-use super::unify::{Shape, former};
+use super::unify::Shape;
 use crate::calculus::{Alias, Fields, Kind, Term, Type, TypeKind};
 use crate::support::{List, Name, Span, Spanned};
 use crate::syntax::{Binding, TypeExpr, TypeForm, Word};
@@ -18,6 +18,12 @@ use crate::typing::{Scope, TypeName, distinct};
 
 /// The prelude's alias for the evidence of a type as a predicate.
 pub const REPRESENTATION: &str = "Rep";
+
+/// Whether it is an instance of that alias, and not of another with its name.
+pub fn is_representation(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Alias { alias, arguments } if &*alias.name == REPRESENTATION && arguments.len() == 1
+        && matches!(alias.body.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "TypeRep"))
+}
 
 /// Each by its alias, applied to `Top`.
 #[derive(Clone, Default)]
@@ -39,8 +45,8 @@ pub struct Instance {
 
 impl Classes {
     pub(super) fn is_predicate(&self, ty: &Type) -> bool {
-        matches!(ty.kind(), TypeKind::Alias { alias, arguments }
-            if arguments.len() == 1 && (&*alias.name == REPRESENTATION || self.0.contains_key(&former(ty.kind()))))
+        is_representation(ty)
+            || matches!(ty.kind(), TypeKind::Alias { .. }) && self.0.contains_key(&ty.former())
     }
 
     pub(super) fn instances(&self, class: &Type) -> impl Iterator<Item = &Instance> + use<'_> {
@@ -251,6 +257,15 @@ impl Classes {
             }
             let record: Fields<Term> = fields.map(|_| Term::var(0));
             Ok((inference.drafts.add(Node::Form(Term::new(Kind::Record(record)), parts)), scheme.body))
+        });
+        let draft = draft.map_err(|error| match error {
+            LanguageError::Own(span, problem) => match *problem {
+                SourceProblem::NoInstance(wanted) if wanted.as_str() == owner.to_string() => {
+                    SourceProblem::OwnInstance(wanted).at(span)
+                }
+                other => other.at(span),
+            },
+            other => other,
         })?;
         Ok(inference.finish(draft, &scheme)?.0)
     }

@@ -1,7 +1,7 @@
 //! Entailment with evidence (Jones, Figure 3), and the abstraction over what is left at a `let`.
 
 use super::super::{SourceProblem, Translated};
-use super::classes::REPRESENTATION;
+use super::classes::is_representation;
 use super::draft::{Draft, Node};
 use super::infer::{Inference, Inferred};
 use super::schemes::{Parameter, Scheme, Variables, predicate_text};
@@ -201,7 +201,7 @@ impl Inference<'_> {
     /// Evidence from an instance, or from the form of a type. It may want more.
     fn construct(&mut self, wanted: &Wanted) -> Translated<Option<Draft>> {
         let Shape::Formed(class, arguments) = self.types.shape(wanted.predicate) else { return Ok(None) };
-        if matches!(class.kind(), TypeKind::Alias { alias, .. } if &*alias.name == REPRESENTATION) {
+        if is_representation(&class) {
             return Ok(self.represent(&class, arguments[0], wanted));
         }
         let mut best = if matches!(self.types.shape(arguments[0]), Shape::Formed(..)) {
@@ -236,7 +236,7 @@ impl Inference<'_> {
                     Fit::Never
                 }
             }
-            (kind, Shape::Formed(former, parts)) if super::unify::former(kind) == former => {
+            (kind, Shape::Formed(former, parts)) if pattern.former() == former => {
                 let (mut fit, mut parts) = (Fit::Matches, parts.into_iter());
                 kind.for_each_child(|child, _| {
                     fit = parts.next().map_or(fit, |part| fit.min(deep(|| self.fit(child, part, bound))))

@@ -7,10 +7,10 @@ use super::Classes;
 use super::draft::{Draft, Drafts, Node, Writer};
 use super::entailment::Wanted;
 use super::schemes::{Parameter, Scheme, Variables};
-use super::unify::{Failure, Mono, Shape, Types, former};
+use super::unify::{Failure, Mono, Shape, Types};
 use crate::calculus::{Fields, Kind, Operator, Primitive, Term, Type, TypeKind};
 use crate::support::{Binders, Name, Span, deep};
-use crate::syntax::{self, Binding, Expr, Form, Pattern, PatternForm, TypeForm, Word};
+use crate::syntax::{self, Binding, Expr, Form, TypeForm, Word};
 use crate::typing::{Problem, unpointed_part};
 
 pub struct Inference<'a> {
@@ -25,7 +25,7 @@ pub struct Inference<'a> {
     /// The type variables of annotations.
     pub annotated: Vec<(Word, Mono)>,
     binders: Binders,
-    locals: Vec<(Draft, Scheme)>,
+    pub locals: Vec<(Draft, Scheme)>,
     /// The types at which `fix` is used.
     recursive: Vec<(Mono, Span)>,
 }
@@ -34,7 +34,7 @@ pub struct Inference<'a> {
 pub type Inferred = (Draft, Mono);
 
 /// A `let` whose variable is in scope, and whose body is not translated yet.
-struct Open {
+pub struct Open {
     name: Name,
     variable: Draft,
     value: Draft,
@@ -90,12 +90,23 @@ impl<'a> Inference<'a> {
                 let body = self.term(body)?;
                 self.close([open], body)
             }
-            Form::Unpack { pattern, value, body } => {
+            Form::Unpack { pattern, value, body, is_monadic: true } => {
+                let ((first, bound), expected) =
+                    (self.computation(value, true, false)?, self.pattern_type(pattern)?);
+                self.require(bound, expected, value.span)?;
+                let mut opened = vec![self.open(&"p".into(), first, bound.into(), true)];
+                self.hide_innermost();
+                opened.extend(self.components(pattern, self.locals.len() - 1)?);
+                let (rest, result) = self.computation(body, false, false)?;
+                let ty = self.types.monad(result);
+                self.close(opened, (rest, ty))
+            }
+            Form::Unpack { pattern, value, body, is_monadic: false } => {
                 let whole = self.generalised(
                     value.span,
                     |_, _| true,
                     |inference| {
-                        let expected = inference.pattern_type(pattern);
+                        let expected = inference.pattern_type(pattern)?;
                         Ok((inference.term_of_type(value, expected)?, expected))
                     },
                 )?;
@@ -190,7 +201,7 @@ impl<'a> Inference<'a> {
         })
     }
 
-    fn local(&mut self, level: usize, span: Span) -> Inferred {
+    pub fn local(&mut self, level: usize, span: Span) -> Inferred {
         let ((variable, scheme), mut copies) = (self.locals[level].clone(), FxHashMap::default());
         let mut copy = |ty| self.types.instantiate(ty, &mut copies);
         let parameter = |parameter: &Parameter| match *parameter {
@@ -300,7 +311,7 @@ impl<'a> Inference<'a> {
                 self.lambda(&name.item, ty, rest)
             }
             syntax::Parameter::Tuple(pattern) => {
-                let ty = self.pattern_type(pattern);
+                let ty = self.pattern_type(pattern)?;
                 self.lambda(&"p".into(), ty, |inference| {
                     inference.hide_innermost();
                     let opened = inference.components(pattern, inference.locals.len() - 1)?;
@@ -365,47 +376,7 @@ impl<'a> Inference<'a> {
         self.call((fix, span), (function, span))
     }
 
-    fn pattern_type(&mut self, pattern: &Pattern) -> Mono {
-        let PatternForm::Tuple(parts) = pattern.form() else { return self.types.fresh() };
-        let parts = parts.iter().map(|part| deep(|| self.pattern_type(part))).collect();
-        self.tuple(parts)
-    }
-
-    /// `let (a, b) = t` is `let p = t in let a = p.1 in let b = p.2`, so each name is generalised.
-    fn unpack(&mut self, pattern: &Pattern, (value, scheme): (Draft, Scheme)) -> Translated<Vec<Open>> {
-        if let PatternForm::Name(name) = pattern.form() {
-            return Ok(vec![self.open(name, value, scheme, false)]);
-        }
-        let mut opened = vec![self.open(&"p".into(), value, scheme, false)];
-        self.hide_innermost();
-        opened.extend(deep(|| self.components(pattern, self.locals.len() - 1))?);
-        Ok(opened)
-    }
-
-    /// Names the parts of the tuple that is the local variable at `level`.
-    fn components(&mut self, pattern: &Pattern, level: usize) -> Translated<Vec<Open>> {
-        let (PatternForm::Tuple(parts), mut opened) = (pattern.form(), Vec::new()) else {
-            let value = self.locals[level].clone();
-            return self.unpack(pattern, value);
-        };
-        for (position, part) in parts.iter().enumerate() {
-            let projection = self.generalised(
-                part.span,
-                |_, _| true,
-                |inference| {
-                    let (tuple, ty) = inference.local(level, part.span);
-                    let Shape::Formed(_, types) = inference.types.shape(ty) else {
-                        unreachable!("it has the pattern's type")
-                    };
-                    Ok((inference.drafts.project(tuple, (position + 1).to_string().into()), types[position]))
-                },
-            )?;
-            opened.extend(self.unpack(part, projection)?);
-        }
-        Ok(opened)
-    }
-
-    fn open(&mut self, name: &Name, value: Draft, scheme: Scheme, is_monadic: bool) -> Open {
+    pub fn open(&mut self, name: &Name, value: Draft, scheme: Scheme, is_monadic: bool) -> Open {
         Open { name: name.clone(), variable: self.enter(name, scheme), value, is_monadic }
     }
 
@@ -429,7 +400,7 @@ impl<'a> Inference<'a> {
     }
 
     /// For a variable that the translation has made up.
-    fn hide_innermost(&mut self) {
+    pub fn hide_innermost(&mut self) {
         self.binders.pop();
         self.binders.push(&"_".into());
     }
@@ -443,8 +414,9 @@ impl<'a> Inference<'a> {
         self.types.formed(primitive.into(), Vec::new())
     }
 
-    fn tuple(&mut self, parts: Vec<Mono>) -> Mono {
-        self.types.formed(former(&TypeKind::Record(Fields::tuple(parts.iter().map(|_| Type::top())))), parts)
+    pub fn tuple(&mut self, parts: Vec<Mono>) -> Mono {
+        self.types
+            .formed(Type::new(TypeKind::Record(Fields::tuple(parts.iter().map(|_| Type::top())))), parts)
     }
 
     fn term_of_type(&mut self, written: &Expr, expected: Mono) -> Translated<Draft> {

@@ -9,6 +9,7 @@ mod classes;
 mod draft;
 mod entailment;
 mod infer;
+mod patterns;
 mod schemes;
 mod unify;
 

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::super::{SourceProblem, Translated};
+use super::classes::{REPRESENTATION, is_representation};
 use super::draft::Writer;
 use super::infer::Inference;
-use super::unify::{Mono, Shape, former};
+use super::unify::{Mono, Shape};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fingerprint, Type, TypeKind};
 use crate::support::{Name, Span, Spanned, deep};
@@ -161,13 +162,26 @@ impl Inference<'_> {
         // An alias for a type that ML lacks, such as `List`, is a type constructor.
         let is_opaque =
             self.classes.is_predicate(ty) || matches!(ty.shape(), TypeKind::Mu { .. } | TypeKind::Variant(_));
-        let kind = if is_opaque { ty.kind() } else { ty.shape() };
+        let mut named = if is_opaque { ty } else { ty.unaliased() }.clone();
+        while let TypeKind::Alias { alias, arguments } = named.kind()
+            && !self.classes.is_predicate(&named)
+            && !matches!(alias.body.kind(), TypeKind::Mu { .. } | TypeKind::Variant(_))
+        {
+            named = alias.body.instantiate(arguments);
+        }
+        let kind = named.kind();
         let sides = match kind {
             TypeKind::Bound(index) => return variables.iter().rev().nth(*index as usize).copied(),
             TypeKind::Bot if side == Side::Given => return Some(self.types.fresh()),
             TypeKind::Arrow(..) => [side.opposite(), side],
             TypeKind::Monad(_) | TypeKind::Primitive(_) | TypeKind::Base(_) => [side; 2],
             TypeKind::Record(fields) if fields.is_empty() || fields.is_tuple() => [side; 2],
+            TypeKind::Alias { alias, arguments }
+                if arguments.iter().any(|own| matches!(own.kind(), TypeKind::Bot))
+                    && self.core.subtyping().is_covariant(alias).ok()? =>
+            {
+                [side; 2]
+            }
             TypeKind::Ref(_) | TypeKind::Alias { .. } => [Side::Both; 2],
             _ => return None,
         };
@@ -175,12 +189,25 @@ impl Inference<'_> {
         kind.for_each_child(|child, _| {
             parts.push(deep(|| self.part(child, variables, sides[parts.len().min(1)], done)))
         });
-        let formed = self.types.formed(former(kind), parts.into_iter().collect::<Option<_>>()?);
+        let formed = self.types.formed(named.former(), parts.into_iter().collect::<Option<_>>()?);
         Some(*done.entry((ty.fingerprint(), side)).or_insert(formed))
     }
 
     /// A written monotype over the named variables.
     pub fn written(&mut self, written: &TypeExpr, named: &[(Word, Mono)]) -> Translated<Mono> {
+        let (ty, mut has_predicate) = (self.type_or_predicate(written, named)?, false);
+        self.shown(&[ty])[0].walk(|part, _| {
+            has_predicate |= self.classes.is_predicate(part);
+            true
+        });
+        if has_predicate {
+            Err(self.core.foreign("a class in place of a type", written.span).into())
+        } else {
+            Ok(ty)
+        }
+    }
+
+    fn type_or_predicate(&mut self, written: &TypeExpr, named: &[(Word, Mono)]) -> Translated<Mono> {
         let (names, variables): (Vec<_>, Vec<_>) = named.iter().cloned().unzip();
         let ty = self.core.resolver().under_types(&names, written)?;
         let monotype = self.monotype(&ty, &variables, Side::Both);
@@ -210,7 +237,7 @@ impl Inference<'_> {
         let (mut parameters, named): (Vec<_>, _) =
             (own.iter().map(|(_, variable)| Parameter::Type(*variable)).collect(), [outer, &own].concat());
         for predicate in predicates {
-            let ty = self.written(predicate, &named)?;
+            let ty = self.type_or_predicate(predicate, &named)?;
             let is_class = matches!(self.types.shape(ty), Shape::Formed(former, _) if self.classes.is_predicate(&former));
             parameters.push(Parameter::Evidence(if is_class {
                 ty
@@ -218,15 +245,26 @@ impl Inference<'_> {
                 self.representation(ty, predicate.span)?
             }));
         }
-        Ok(Scheme { parameters, body: self.written(body, &named)? })
+        // The body of an instance's head is a predicate too.
+        Ok(Scheme { parameters, body: self.type_or_predicate(body, &named)? })
     }
 
     /// The predicate of section 4.1 that is the type `ty` itself.
     fn representation(&mut self, ty: Mono, span: Span) -> Translated<Mono> {
         let variable = Spanned { item: Name::from("a"), span };
         let argument = TypeExpr::new(span, TypeForm::Named(variable.clone(), Vec::new()));
-        let name = Spanned { item: super::classes::REPRESENTATION.into(), span };
-        self.written(&TypeExpr::new(span, TypeForm::Named(name, vec![argument])), &[(variable, ty)])
+        let name = Spanned { item: REPRESENTATION.into(), span };
+        let predicate = self.type_or_predicate(
+            &TypeExpr::new(span, TypeForm::Named(name, vec![argument])),
+            &[(variable, ty)],
+        )?;
+        match self.types.shape(predicate) {
+            Shape::Formed(former, _) if is_representation(&former) => Ok(predicate),
+            _ => Err(SourceProblem::IllFormedHead(
+                "a type can be a predicate only while `Rep` is the prelude's",
+            )
+            .at(span)),
+        }
     }
 
     pub fn core_type(&mut self, scheme: &Scheme) -> Type {
@@ -299,9 +337,7 @@ impl Inference<'_> {
 
 pub fn predicate_text(predicate: &Type, notation: &Notation) -> Text {
     match predicate.kind() {
-        TypeKind::Alias { alias, arguments } if &*alias.name == super::classes::REPRESENTATION => {
-            notation.ty(&arguments[0])
-        }
+        TypeKind::Alias { arguments, .. } if is_representation(predicate) => notation.ty(&arguments[0]),
         _ => notation.ty(predicate),
     }
 }

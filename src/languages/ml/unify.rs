@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::Clash;
-use crate::calculus::{Type, TypeKind};
+use crate::calculus::Type;
 use crate::support::{Meter, Name, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,10 +37,6 @@ pub struct Failure(pub Mono, pub Mono, pub Clash);
 
 /// The level of the variables that a scheme quantifies.
 const GENERIC: u32 = u32::MAX;
-
-pub fn former(ty: &TypeKind) -> Type {
-    Type::new(ty.map_children(|_, _| Type::top()))
-}
 
 impl<'a> Types<'a> {
     pub fn new(meter: &'a Meter) -> Self {

@@ -41,9 +41,11 @@ pub fn file(path: &Path, error: &FileError, is_writing: bool) -> Diagnostic {
         FileError::Undecodable(Undecodable::Document(kind)) => {
             failure(Code::Encoding, &format!("it is {kind}, not plain text")).help(as_text)
         }
-        FileError::Undecodable(Undecodable::Damaged { encoding, line }) => {
-            failure(Code::Encoding, &format!("it is in {encoding}, but line {line} is not")).help(as_text)
-        }
+        FileError::Undecodable(Undecodable::Damaged { encoding, line }) => failure(
+            Code::Encoding,
+            &format!("it seems to be in {encoding}, but line {line} is damaged or in another encoding"),
+        )
+        .help(as_text),
     }
 }
 
@@ -74,8 +76,10 @@ pub fn misuse(misuse: &Misuse) -> Diagnostic {
         Misuse::OnlyIn(language) => error(format!("this command is for the language `{}`", language.name()))
             .help(format!("switch with `:lang {}`", language.name())),
         Misuse::NothingLoaded => error("no file has been loaded yet".into()).help("use `:load FILE` first"),
-        Misuse::LoadsItself(chain) => error("these files load each other without end, in a cycle".into())
-            .note(chain.iter().map(|path| named(path)).collect::<Vec<_>>().join(" loads ")),
+        Misuse::LoadsItself(chain) => {
+            Diagnostic::new(Code::Limit, "these files load each other without end, in a cycle")
+                .note(chain.iter().map(|path| named(path)).collect::<Vec<_>>().join(" loads "))
+        }
         Misuse::WouldOverwrite { path, is_save: true } => {
             error(format!("{} exists, and holds work that this session does not", named(path)))
                 .help("choose another name, or replace it with `:save!`")

@@ -55,6 +55,10 @@ impl Words<'_> {
                         "a location whose type has `Top` or a bound",
                         "the translation changes that type, but not the store",
                     ),
+                    Construct::TopAsBound => (
+                        "`Top` for a variable that is a bound under `Ref` or `mu`",
+                        "that quantifier takes a conversion, and the one that it must equal takes none",
+                    ),
                     Construct::PolymorphicRecursion => (
                         "a `forall` inside a recursive subtyping",
                         "the conversion would have to call itself at another type",

@@ -11,8 +11,14 @@ impl Words<'_> {
         match problem {
             SourceProblem::NotImportable { name, ty } => {
                 error(Code::Unbound, format!("{} is not available in the language `{}`", quoted(name), self.backdrop.language.name()))
-                    .note(format!("it is a name of the core, and this language cannot express its type `{}`", super::clipped(ty.as_str(), super::BRIEF)))
+                    .note(format!("it is a name of the core, whose type `{}` has no counterpart in this language", super::clipped(ty.as_str(), super::BRIEF)))
             }
+            SourceProblem::OtherOrder(name) => error(Code::Unbound, format!("{} is not available in the language `{}`", quoted(name), self.backdrop.language.name()))
+                .note("it holds a value that was computed under the other order, or uses a name that only that order has".to_owned())
+                .help("define it again here, with `def`, to see what is in the way"),
+            SourceProblem::OwnInstance(predicate) => error(Code::NoInstance, format!("the methods of the instance `{predicate}` cannot use that instance"))
+                .note("its evidence is a record, and a record that needs itself would be a recursion at a type that is not pointed".to_owned())
+                .help("define what the methods share with `def`, or `def rec`, before the instance"),
             SourceProblem::MissingMember { label, owner } => error(Code::Mismatch, format!("{} is missing", quoted(label)))
                 .label(owner.span(), "it is required here")
                 .note(format!("{} has it", self.ty(owner))),

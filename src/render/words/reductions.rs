@@ -2,12 +2,13 @@
 
 use super::super::help::purpose;
 use super::super::outcome_text;
-use super::{Diagnostic, Words, listed, quoted};
+use super::{Diagnostic, Words, did_you_mean, listed, quoted};
 use crate::calculus::EffectId;
 use crate::effects::{Fault, Outcome};
+use crate::machine::Rule;
 use crate::reasoning::{Miss, WrongStep};
 use crate::session::{Code, Setting};
-use crate::support::{Halt, Limit, Name, Span};
+use crate::support::{Halt, Limit, Name, Span, nearest};
 use crate::syntax::WrittenStep;
 
 pub fn exceeded(limit: Limit, bound: usize) -> Diagnostic {
@@ -81,7 +82,7 @@ impl Words<'_> {
             (Miss::OtherRule(rule), _) => format!("the term is right, but the rule is `{}`", rule.name()),
             (Miss::OtherLength(0), _) => "this is the same term again".into(),
             (Miss::OtherLength(steps), _) => {
-                format!("the term is right, but it takes {steps} steps, for which one writes `~*~>`")
+                format!("the term is right, but it takes {steps} steps")
             }
             (Miss::OtherOrder, _) => {
                 "the relation allows it, but the strategy takes another redex first".into()
@@ -101,6 +102,27 @@ impl Words<'_> {
                 .help("write out a term in between");
             }
         };
+        let inapplicable = named.filter(|rule| {
+            *miss == Miss::NotOneStep && possible.iter().all(|(own, _)| own.name() != &***rule)
+        });
+        let help = match (miss, inapplicable.map(|rule| &**rule)) {
+            (Miss::OtherLength(2..), _) => Some(
+                "write out the terms in between; outside a lab, `~*~>` stands for any number of steps".into(),
+            ),
+            (_, Some(rule))
+                if ["beta.let", "eta.let", "assoc", "fix"].contains(&rule)
+                    || self.backdrop.effects.has_rule(rule) =>
+            {
+                Some(format!(
+                    "`{rule}` applies only in an evaluation context: not under a lambda, inside `[ ]`, in an argument or right of an `in`"
+                ))
+            }
+            (_, Some(rule)) if Rule::PURE.iter().all(|own| own.name() != rule) => did_you_mean(&nearest(
+                rule,
+                Rule::PURE.iter().chain(possible.iter().map(|(own, _)| own)).map(Rule::name),
+            )),
+            _ => None,
+        };
         let options = possible
             .iter()
             .take(4)
@@ -109,5 +131,6 @@ impl Words<'_> {
             .label(arrow.to(target), "this step")
             .note(format!("it starts from {}", self.term(from)))
             .note(if possible.is_empty() { "that term has no step".into() } else { listed(options, "and") })
+            .maybe_help(help)
     }
 }

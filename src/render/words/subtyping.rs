@@ -1,6 +1,7 @@
 //! Why a subtyping fails.
 
 use super::quoted;
+use crate::calculus::TypeKind;
 use crate::calculus::print::Notation;
 use crate::typing::{Flaw, Refutation, Via};
 
@@ -41,8 +42,10 @@ pub fn refutation(
         Flaw::MissingField(label) => Some(format!("{member} {} is missing", quoted(label))),
         Flaw::ExtraTag(tag) => Some(format!("tag {} is not allowed", quoted(tag))),
     });
-    (
-        format!("{} is not a subtype of {}", notation.ty(sub), notation.ty(sup)),
-        (!way.is_empty()).then(|| way.join("; ")),
-    )
+    let pair = match (sub.kind(), sup.kind()) {
+        (TypeKind::Ref(_), TypeKind::Monad(_)) if notation.objects => "a field is not a method".into(),
+        (TypeKind::Monad(_), TypeKind::Ref(_)) if notation.objects => "a method is not a field".into(),
+        _ => format!("{} is not a subtype of {}", notation.ty(sub), notation.ty(sup)),
+    };
+    (pair, (!way.is_empty()).then(|| way.join("; ")))
 }

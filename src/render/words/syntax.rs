@@ -119,6 +119,11 @@ pub fn hint(habit: Habit) -> String {
         Habit::CapitalisedName => "the name of a term or a field begins with a lower-case letter",
         Habit::ColonInRecord => "a record is `{x = 1}`; `{x: Int}` is its type",
         Habit::EqualsInComparison => "equality is tested with `==`",
+        Habit::Negation => "only a literal can be negative: write `0 - x`",
+        Habit::MissingElse => "an `if` has both branches; `when b t` runs t only if b holds",
+        Habit::IndentedEntry => {
+            "an indented line continues the entry above it: begin this one in the first column"
+        }
         Habit::ForeignType(ours) => return format!("this type is called `{ours}` here"),
         Habit::ForeignConstant(ours) => return format!("this is written `{ours}` here"),
     }

@@ -27,6 +27,15 @@ impl Words<'_> {
             Some(Hint::NeedsFold) => diagnostic.help("under `:set recursion iso`, a value gets a `mu` type from `fold @A t`"),
             Some(Hint::NeedsTypeArgument) => diagnostic.help("this is polymorphic: give it a type argument, as in `t @Int`"),
             Some(Hint::CapitalisedBoolean) => diagnostic.help("the Booleans are `true` and `false`; with a capital this is a tag"),
+            Some(Hint::MissingReturnInside) => diagnostic.help("this must give a computation, and it gives a value: put that in `[ ]`"),
+            Some(Hint::ListOfOne) => diagnostic.help("`[a]` is a computation; a list of one element is written `[a,]`"),
+            Some(Hint::UnbracketedArgument) => diagnostic.help("a call binds tighter than an operator: put the argument in parentheses"),
+            Some(Hint::NegativeArgument) => diagnostic.help("this is a subtraction; a negative argument is written `f (-1)`"),
+            Some(Hint::MissingArgument) => diagnostic.help("this is still a function: is an argument missing?"),
+            Some(Hint::MissingSemicolon) => diagnostic.help("this call has all its arguments: is a `;` missing after it?"),
+            Some(Hint::NeedsDeref) => diagnostic.help("this is a cell, not its contents: read it first, with `let x <= deref ... in`"),
+            Some(Hint::NeedsShow) => diagnostic.help("`show n` is the text of a number"),
+            Some(Hint::NeedsMu) => diagnostic.help("an alias cannot name itself; a recursive type is written `mu X. ...`, with `X` for itself"),
         }
     }
 
@@ -38,7 +47,8 @@ impl Words<'_> {
         match problem {
             Problem::Unbound { name, sort, nearest } => self.unbound(name, *sort, nearest, span),
             Problem::NotYetBound(name) => error(Code::Unbound, format!("{} is not defined inside its own definition", quoted(name)), "here")
-                .help("a recursive definition begins with `def rec` or `let rec`, and has a result type such as `T Int`"),
+                .help("a recursive definition begins with `def rec` or `let rec`, and has a result type such as `T Int`")
+                .maybe_help(self.closing_semicolon(span)),
             Problem::NoSuchCell(number) => error(Code::Unbound, format!("there is no cell #{number}"), "here").help("`:store` lists the cells"),
             Problem::WrongArity { name, expected, found } => {
                 let plural = if *expected == 1 { "" } else { "s" };
@@ -61,7 +71,7 @@ impl Words<'_> {
                 error(Code::Syntax, format!("{form} is not part of the language `{}`", language.name()), "here").help("`:lang` shows or changes the language")
             }
             Problem::UnannotatedParameter(name) => error(Code::NeedsAnnotation, format!("the parameter {} needs a type", quoted(name)), "here")
-                .help(format!("write `\\{name}: Int. ...`, or `({name}: Int)` in a definition; `:lang ml` infers such types")),
+                .help(format!("write its type, as in `\\{name}: Int. ...`, or `({name}: Int)` in a definition; `:lang ml` infers such types")),
             Problem::UnannotatedRecursion(name) => {
                 error(Code::NeedsAnnotation, format!("the recursive {} needs a result type", quoted(name)), "here")
                     .help(format!("write it before the `=`, as in `rec {name} (n: Int) : T Int = ...`"))
@@ -70,10 +80,13 @@ impl Words<'_> {
                 .help("write `fold @A t`, where `A` is the `mu` type, or `unfold t`"),
             Problem::BareFix => error(Code::NeedsAnnotation, "`fix` needs an argument".into(), "here")
                 .help("apply it, or give it a pointed type, as in `fix @(T Int)`"),
-            Problem::CannotInfer { variable, function } => {
+            Problem::CannotInfer { variable, earlier, function } => {
                 has_type(Code::NeedsAnnotation, &format!("the type argument for {} cannot be inferred", quoted(variable)), function)
                     .note("no argument constrains it, and no choice gives a least result".to_owned())
-                    .help(format!("write the type for {} after the function, as in `f @Int`", quoted(variable)))
+                    .help(match earlier {
+                        0 => format!("write the type for {} after the function, as in `f @Int`", quoted(variable)),
+                        _ => format!("write the first {} type arguments after the function, as in `f @Bool @Int`; the last is for {}", earlier + 1, quoted(variable)),
+                    })
             }
             Problem::Mismatch { found, expected, demand, refutation } => self.mismatch(found, expected, *demand, refutation, span),
             Problem::NotComparable(operator, ty) => {
@@ -165,6 +178,10 @@ impl Words<'_> {
                 format!("the function takes {wanted}, but the argument has type {what}")
             }
             Demand::Operand(operator) => format!("`{}` takes {wanted} here, not {what}", operator.symbol()),
+            Demand::Tried => format!("the body of this `try` must have type {wanted}, not {what}"),
+            Demand::Handler => format!(
+                "the handler of this `try`, as a function of the message, must have type {wanted}, not {what}"
+            ),
             Demand::Condition => format!("a condition has type `Bool`, not {what}"),
             Demand::Branch => {
                 format!("without subsumption the branches must have one type, not {wanted} and {what}")
@@ -211,13 +228,18 @@ impl Words<'_> {
     }
 
     pub(super) fn warning(&self, Warning { span, reason }: &Warning) -> Diagnostic {
-        Diagnostic::new(Code::Unreachable, "this arm cannot be reached").label(*span, "here").note(
-            match reason {
-                Unreachable::NoSuchTag { tag, subject } => {
-                    format!("{} has no tag {}", self.ty(subject), quoted(tag))
-                }
-                Unreachable::AlreadyCovered => "the arms before it cover all that it does".into(),
-            },
-        )
+        let arm = Diagnostic::new(Code::Unreachable, "this arm cannot be reached");
+        let diagnostic = match reason {
+            Unreachable::NoSuchTag { tag, subject } => {
+                arm.note(format!("{} has no tag {}", self.ty(subject), quoted(tag)))
+            }
+            Unreachable::AlreadyCovered => arm.note("the arms before it cover all that it does".to_owned()),
+            Unreachable::PureRecursion => Diagnostic::new(Code::Unreachable, "this recursion will never run")
+                .note(
+                    "only a computation unfolds a recursion, and the result here is a plain `{}`".to_owned(),
+                )
+                .help("make the result a computation: write `T {}`, and put the results in `[ ]`"),
+        };
+        diagnostic.label(*span, "here")
     }
 }

@@ -16,7 +16,7 @@ enum Opening {
     Lambda(Vec<Parameter>),
     Bind(Word, Expr),
     Let(Box<Binding>),
-    Unpack(Pattern, Expr),
+    Unpack(Pattern, Expr, bool),
     Try(Expr, Word),
 }
 
@@ -56,7 +56,7 @@ fn close(body: Expr, opening: Spanned<Opening>) -> Expr {
         Opening::Lambda(parameters) => Form::Lambda(parameters, body),
         Opening::Bind(name, first) => Form::Bind { name, first, rest: body },
         Opening::Let(binding) => Form::Let(binding, body),
-        Opening::Unpack(pattern, value) => Form::Unpack { pattern, value, body },
+        Opening::Unpack(pattern, value, is_monadic) => Form::Unpack { pattern, value, body, is_monadic },
         Opening::Try(tried, name) => Form::Try { body: tried, name, handler: body },
     };
     Expr::new(span, form)
@@ -76,9 +76,9 @@ fn opening<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Ru
         }),
         binding(r, types, term.clone()).map(|binding| Opening::Let(Box::new(binding))),
         tuple_pattern(r)
-            .then_ignore(r.just(Token::Equals))
+            .then(r.just(Token::Equals).to(false).or(r.either(Token::AT_MOST, Token::BindArrow).to(true)))
             .then(term.clone())
-            .map(|(p, t)| Opening::Unpack(p, t)),
+            .map(|((pattern, is_monadic), value)| Opening::Unpack(pattern, value, is_monadic)),
     ));
     let caught = r.word(Token::Lower).delimited_by(r.just(Token::Catch), r.just(Token::FatArrow));
     choice((

@@ -1,0 +1,125 @@
+//! From a system of equations between types to one type, with a `mu` for each variable that recurs.
+
+use rustc_hash::FxHashMap;
+
+use crate::calculus::{Type, TypeKind};
+use crate::support::{Halt, Meter, Name, deep};
+
+/// The variable at level `first + n` equals the nth body.
+#[derive(Default)]
+pub struct Equations {
+    pub first: u32,
+    pub bodies: Vec<(Name, Type)>,
+}
+
+/// Some systems have only solutions of exponential size. So that these reach the limit on memory soon,
+/// once a variable has been written out twice, each further node is charged this many bytes.
+const REPEAT_COST: usize = 512;
+
+impl Equations {
+    /// `ty`, without the variables of the system.
+    pub fn solve(&self, ty: &Type, meter: &Meter) -> Result<Type, Halt> {
+        let writer = |merged| Writer::new(self, merged, meter);
+        match writer(None).ty(ty)? {
+            Some(solution) => Ok(solution),
+            None => Ok(writer(Some(self.merged(meter)?)).ty(ty)?.expect("with merged variables it repeats")),
+        }
+    }
+
+    /// For each variable, the first that stands for the same tree. As in minimising an automaton, all
+    /// are taken to be the same until their bodies tell them apart.
+    fn merged(&self, meter: &Meter) -> Result<Vec<usize>, Halt> {
+        let mut merged = vec![0; self.bodies.len()];
+        loop {
+            let (mut first_like, mut finer) = (FxHashMap::default(), Vec::new());
+            for (number, (name, body)) in self.bodies.iter().enumerate() {
+                meter.tick()?;
+                let class = |level: u32| {
+                    Type::variable(
+                        name,
+                        self.first + merged[(level - self.first) as usize] as u32,
+                        Type::top(),
+                    )
+                };
+                let look = (merged[number], body.replace_levels(self.first, &class).fingerprint());
+                finer.push(*first_like.entry(look).or_insert(number));
+            }
+            if finer == merged {
+                return Ok(merged);
+            }
+            merged = finer;
+        }
+    }
+}
+
+struct Writer<'a> {
+    equations: &'a Equations,
+    /// Without it, the writer gives up when it would write a variable out twice.
+    merged: Option<Vec<usize>>,
+    meter: &'a Meter,
+    /// For each variable: what stands for it here, and whether it has been written out before.
+    known: Vec<(Option<Type>, bool)>,
+    /// The variables whose types mention an open `mu`, and are forgotten with it.
+    scoped: Vec<usize>,
+    /// The level of the next `mu`.
+    level: u32,
+    /// The size of all that has been written since the first repeat.
+    repeated: usize,
+}
+
+impl<'a> Writer<'a> {
+    fn new(equations: &'a Equations, merged: Option<Vec<usize>>, meter: &'a Meter) -> Self {
+        let known = vec![(None, false); equations.bodies.len()];
+        Writer { equations, merged, meter, known, scoped: Vec::new(), level: equations.first, repeated: 0 }
+    }
+
+    fn ty(&mut self, ty: &Type) -> Result<Option<Type>, Halt> {
+        let (first, mut levels, mut written) = (self.equations.first, Vec::new(), FxHashMap::default());
+        ty.walk(|part, _| {
+            levels.extend(
+                matches!(part.kind(), TypeKind::Free(_))
+                    .then(|| part.levels() - 1)
+                    .filter(|level| *level >= first),
+            );
+            part.levels() > first
+        });
+        for level in levels {
+            let number = (level - first) as usize;
+            let number = self.merged.as_ref().map_or(number, |merged| merged[number]);
+            let Some(own) = deep(|| self.variable(number))? else { return Ok(None) };
+            written.insert(level, own);
+        }
+        Ok(Some(ty.replace_levels(first, &|level| written[&level].clone())))
+    }
+
+    fn variable(&mut self, number: usize) -> Result<Option<Type>, Halt> {
+        self.meter.tick()?;
+        let is_repeat = match &self.known[number] {
+            (Some(known), _) => return Ok(Some(known.clone())),
+            (None, true) if self.merged.is_none() => return Ok(None),
+            (None, is_repeat) => *is_repeat,
+        };
+        let ((name, body), level, mark) = (&self.equations.bodies[number], self.level, self.scoped.len());
+        self.known[number] = (Some(Type::variable(name, level, Type::top())), true);
+        self.level += 1;
+        let Some(body) = self.ty(body)? else { return Ok(None) };
+        self.level = level;
+        if is_repeat || self.repeated > 0 {
+            body.walk(|part, _| {
+                self.repeated += 1;
+                self.meter.spend(1, self.repeated * REPEAT_COST).is_ok() && part.levels() > level
+            });
+            self.meter.status()?;
+        }
+        for inner in self.scoped.split_off(mark) {
+            if self.known[inner].0.take_if(|known| known.levels() > level).is_none() {
+                self.scoped.push(inner);
+            }
+        }
+        let solution =
+            if body.levels() > level { Type::mu(name.clone(), body.close(level..level + 1)) } else { body };
+        self.scoped.extend((solution.levels() > self.equations.first).then_some(number));
+        self.known[number].0 = Some(solution.clone());
+        Ok(Some(solution))
+    }
+}
