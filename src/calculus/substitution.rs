@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binds, Kind, Term, Type, TypeKind};
+use super::{Binds, Kind, Term, Type};
 use crate::support::deep;
 
 /// A loose index of either sort.
@@ -60,7 +60,7 @@ impl Term {
             return self.clone();
         }
         let term = |index| Term::var(index + by.terms);
-        let ty = |index| Type::new(TypeKind::Bound(index + by.types));
+        let ty = |index| Type::index(index + by.types);
         self.substitute((by.terms > 0).then_some(&term), (by.types > 0).then_some(&ty))
     }
 

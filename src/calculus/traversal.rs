@@ -68,6 +68,15 @@ impl Kind {
         }
     }
 
+    /// With another type, if one is given, and other subterms. If there are too few, the rest stay.
+    pub fn with_parts(&self, ty: Option<Type>, children: impl IntoIterator<Item = Term>) -> Kind {
+        let mut children = children.into_iter();
+        self.map(
+            |old| ty.unwrap_or_else(|| old.clone()),
+            |old, _| children.next().unwrap_or_else(|| old.clone()),
+        )
+    }
+
     #[inline]
     pub fn map(&self, ty: impl FnOnce(&Type) -> Type, mut term: impl FnMut(&Term, Binds) -> Term) -> Kind {
         use Kind::*;
@@ -109,11 +118,18 @@ impl Kind {
 impl Term {
     /// This form around other subterms. If there are too few, the rest stay.
     pub fn with_children(&self, children: impl IntoIterator<Item = Term>) -> Term {
-        let mut children = children.into_iter();
-        Term::at(
-            self.span(),
-            self.kind().map(Type::clone, |old, _| children.next().unwrap_or_else(|| old.clone())),
-        )
+        Term::at(self.span(), self.kind().with_parts(None, children))
+    }
+
+    /// What a run of applications of either sort begins with, and those applications, the innermost first.
+    pub fn spine(&self) -> (&Term, Vec<&Term>) {
+        let (mut head, mut calls) = (self, Vec::new());
+        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
+            calls.push(head);
+            head = function;
+        }
+        calls.reverse();
+        (head, calls)
     }
 
     /// Visits subterms, each with the binders above it. `enter` says whether to go inside.

@@ -50,7 +50,7 @@ impl Type {
     /// This type, moved under `binders` more binders.
     pub fn shifted(&self, binders: u32) -> Type {
         self.rewrite(&|ty, depth| binders == 0 || ty.loose() <= depth, &|variable, _| {
-            Type::new(TypeKind::Bound(variable.loose() - 1 + binders))
+            Type::index(variable.loose() - 1 + binders)
         })
     }
 
@@ -62,7 +62,7 @@ impl Type {
     pub(super) fn argument_at(arguments: &[Type], index: u32) -> Type {
         match arguments.iter().rev().nth(index as usize) {
             Some(argument) => argument.clone(),
-            None => Type::new(TypeKind::Bound(index - arguments.len() as u32)),
+            None => Type::index(index - arguments.len() as u32),
         }
     }
 
@@ -77,7 +77,7 @@ impl Type {
             .end
             .checked_sub(variable.levels())
         {
-            Some(index) => Type::new(TypeKind::Bound(depth + index)),
+            Some(index) => Type::index(depth + index),
             None => variable.clone(),
         })
     }

@@ -172,10 +172,10 @@ impl Type {
 
     /// `List A`, the type of list literals: `mu L. <Nil | Cons: A * L>`.
     pub fn list(element: Type) -> Type {
-        let pair = Fields::tuple([1, 0].map(|index| Type::new(TypeKind::Bound(index))));
+        let pair = Fields::tuple([1, 0].map(Type::index));
         let tags = [("Nil".into(), Type::unit()), ("Cons".into(), Type::new(TypeKind::Record(pair)))];
         let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
-        let body = Type::new(TypeKind::Mu { name: "L".into(), body });
+        let body = Type::mu("L", body);
         let alias = Rc::new(Alias { name: "List".into(), parameters: vec!["A".into()], body });
         Type::new(TypeKind::Alias { alias, arguments: vec![element] })
     }

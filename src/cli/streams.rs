@@ -12,12 +12,17 @@ use crate::render::{Style, defused};
 pub struct Streams {
     /// Otherwise all stays in the buffer.
     is_standard: bool,
-    /// For each of the two: whether it gets colour, and whether it is a terminal.
-    out: (bool, bool),
-    err: (bool, bool),
+    out: Stream,
+    err: Stream,
     buffer: RefCell<String>,
     is_mid_line: Cell<bool>,
     shows_progress: Cell<bool>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Stream {
+    colour: bool,
+    is_terminal: bool,
 }
 
 const BUFFER: usize = 32 << 10;
@@ -25,11 +30,9 @@ const BUFFER: usize = 32 << 10;
 impl Streams {
     pub fn standard(choice: ColorChoice) -> Streams {
         let is_wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !is_dumb();
-        let kind = |is_terminal| {
-            (
-                choice == ColorChoice::Always || choice == ColorChoice::Auto && is_wanted && is_terminal,
-                is_terminal,
-            )
+        let kind = |is_terminal| Stream {
+            colour: choice == ColorChoice::Always || choice == ColorChoice::Auto && is_wanted && is_terminal,
+            is_terminal,
         };
         // From here on each `Style` decides, for `colored`, ariadne and rustyline alike.
         colored::control::set_override(true);
@@ -39,7 +42,7 @@ impl Streams {
         Streams { is_standard: true, out, err, ..Streams::default() }
     }
 
-    fn style((colour, is_terminal): (bool, bool)) -> Style {
+    fn style(Stream { colour, is_terminal }: Stream) -> Style {
         let measure = || {
             terminal_size::terminal_size()
                 .map_or((80, 24), |(width, height)| (width.0.into(), height.0.into()))
@@ -73,7 +76,7 @@ impl Streams {
 
     /// The terminal has echoed something, such as `^C`.
     pub fn note_echo(&self) {
-        self.is_mid_line.set(self.is_mid_line.get() || self.out.1);
+        self.is_mid_line.set(self.is_mid_line.get() || self.out.is_terminal);
     }
 
     pub fn complain(&self, text: &str) {
@@ -115,7 +118,7 @@ impl Streams {
     /// Shows a passing line, if there is a terminal and the line is free.
     pub fn show_progress(&self, text: &str) {
         if let Some(width) =
-            self.err_style().width.filter(|_| !(is_dumb() || self.is_mid_line.get() && self.out.1))
+            self.err_style().width.filter(|_| !(is_dumb() || self.is_mid_line.get() && self.out.is_terminal))
         {
             self.shows_progress.set(true);
             let _ = write!(

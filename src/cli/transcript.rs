@@ -6,7 +6,7 @@ use similar::{ChangeTag, TextDiff};
 
 use super::{Console, Status, disk};
 use crate::render::{Ink, Style, defused};
-use crate::session::{Error, Exchange, FileError, Origin, Session, transcripts};
+use crate::session::{Error, Exchange, Origin, Session, transcripts};
 use crate::support::Limit;
 use crate::syntax::{Entries, lines};
 
@@ -20,7 +20,7 @@ pub fn test(session: &mut Session, places: &[PathBuf], update: bool, console: &m
     let (mut tally, mut status) = (Tally::default(), Status::Success);
     for path in places.iter().flat_map(|place| markdown_files(place)) {
         if let Err(error) = replay(session, &path, update, &mut tally, console) {
-            session.complain(Error::File { path, error, is_writing: false }, console);
+            session.complain(error, console);
             status = Status::WrongCall;
         }
     }
@@ -28,7 +28,7 @@ pub fn test(session: &mut Session, places: &[PathBuf], update: bool, console: &m
         "{} passed, {} {}\n",
         tally.passed,
         tally.failed,
-        if update { "updated" } else { "failed" }
+        if update && status == Status::Success { "updated" } else { "failed" }
     ));
     if tally.passed + tally.failed == 0 && status == Status::Success {
         console
@@ -59,8 +59,10 @@ fn replay(
     update: bool,
     tally: &mut Tally,
     console: &Console,
-) -> Result<(), FileError> {
-    let text = disk::read_text(path, session.state.settings.limits.get(Limit::Input))?;
+) -> Result<(), Error> {
+    let failure = |is_writing| move |error| Error::File { path: path.into(), error, is_writing };
+    let text =
+        disk::read_text(path, session.state.settings.limits.get(Limit::Input)).map_err(failure(false))?;
     let (mut corrections, style) = (Vec::new(), console.streams.out_style());
     for transcript in transcripts(&text) {
         let (mut session, mut captured) = (session.sibling(session.watcher.clone()), Console::captured(true));
@@ -84,7 +86,7 @@ fn replay(
     for (place, printed) in corrections.into_iter().rev() {
         updated.splice(place, [printed]);
     }
-    disk::write(path, &updated.concat())
+    disk::write(path, &updated.concat()).map_err(failure(true))
 }
 
 fn difference(path: &Path, exchange: &Exchange, printed: &str, style: Style) -> String {

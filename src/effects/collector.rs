@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Datum, Object};
 use crate::calculus::Location;
@@ -44,9 +45,20 @@ impl<'a> Holds<'a> {
     }
 }
 
+/// Roughly how many objects a new cell keeps alive, itself included. It looks no further than a bound.
+pub fn weight(contents: &Datum) -> usize {
+    const HEAVIEST: usize = 256;
+    let (mut weight, mut waiting) = (1, SmallVec::<[&Object; 8]>::from_iter(contents.object()));
+    while let Some(object) = waiting.pop().filter(|_| weight < HEAVIEST) {
+        weight +=
+            1 + if let Object::Literal(literal) = object { literal.bytes() / size_of::<Object>() } else { 0 };
+        object.for_each_part(|part| waiting.extend(part.object().filter(|_| part.references() == Some(1))));
+    }
+    weight.min(HEAVIEST)
+}
+
 /// The numbers of the unreachable cells, and how many cells and objects are live.
-pub fn find_garbage<'a>(cells: impl Iterator<Item = &'a Cell>) -> (Vec<usize>, usize) {
-    let cells: Vec<&Cell> = cells.collect();
+pub fn find_garbage(cells: Vec<&Cell>) -> (Vec<usize>, usize) {
     let place = |cell: &Cell| Rc::as_ptr(&cell.location) as usize;
     let node = |references: usize, holds| Node { unexplained: references - 1, is_live: false, holds };
     let mut nodes: FxHashMap<usize, Node> = cells

@@ -10,6 +10,7 @@ mod output;
 mod quote;
 mod stack;
 mod state;
+mod trie;
 mod value;
 mod word;
 mod world;

@@ -8,30 +8,46 @@ use crate::support::{Halt, Meter, deep};
 
 impl Datum {
     pub fn quote(&self, meter: &Meter) -> Result<Term, Halt> {
-        Quoter { meter, shared: FxHashMap::default() }.datum(self)
+        Quoter { meter, known: FxHashMap::default() }.datum(self)
     }
 }
 
 struct Quoter<'a> {
     meter: &'a Meter,
-    shared: FxHashMap<usize, Term>,
+    /// By identity. An object with one reference is forgotten once that has been followed.
+    known: FxHashMap<usize, Term>,
+}
+
+fn last_part(datum: &Datum) -> Option<&Datum> {
+    match datum.object()? {
+        Object::Record(fields) => fields.items.last(),
+        Object::Tagged(_, part) | Object::Folded(_, part) | Object::Returned(part) => Some(part),
+        _ => None,
+    }
 }
 
 impl Quoter<'_> {
     fn datum(&mut self, datum: &Datum) -> Result<Term, Halt> {
-        let Some(object) = datum.object() else {
+        if datum.object().is_none() {
             let plain = |datum: &Datum| datum.literal().map_or_else(Term::unit, Term::from);
             return Ok(datum.returned().map_or_else(|| plain(datum), |result| plain(&result).returned()));
+        }
+        // A list goes on in its last part. Working back from its end takes no stack.
+        let is_new = |part: &&Datum| !self.known.contains_key(&part.identity());
+        let chain: Vec<_> =
+            std::iter::successors(Some(datum), |part| last_part(part)).take_while(is_new).collect();
+        for (part, object) in chain.into_iter().rev().filter_map(|part| Some((part, part.object()?))) {
+            self.meter.tick()?;
+            if !self.known.contains_key(&part.identity()) {
+                let term = deep(|| self.object(object))?;
+                self.known.insert(part.identity(), term);
+            }
+        }
+        let known = match datum.references() {
+            Some(1) => self.known.remove(&datum.identity()),
+            _ => self.known.get(&datum.identity()).cloned(),
         };
-        if let Some(known) = self.shared.get(&datum.identity()) {
-            return Ok(known.clone());
-        }
-        self.meter.tick()?;
-        let term = deep(|| self.object(object))?;
-        if datum.references() > Some(1) {
-            self.shared.insert(datum.identity(), term.clone());
-        }
-        Ok(term)
+        Ok(known.expect("it has just been quoted"))
     }
 
     fn object(&mut self, object: &Object) -> Result<Term, Halt> {

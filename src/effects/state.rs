@@ -4,36 +4,39 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use super::collector::{Cell, find_garbage};
+use super::collector::{Cell, find_garbage, weight};
+use super::trie::Trie;
 use super::{Action, Call, Datum, Description, Effect, Line, Object, Piece, Value};
 use crate::calculus::{Location, Role};
 
 const NEW: usize = 0;
 const DEREF: usize = 1;
 
-/// Smaller stores are never collected, so that small examples show all their cells.
+/// Until cells of this weight have been allocated none is collected, so that small examples show them all.
 const SMALL_STORE: usize = 4096;
 
 #[derive(Clone, Default)]
 pub struct State {
-    cells: imbl::GenericOrdMap<usize, Cell, imbl::shared_ptr::RcK>,
+    cells: Trie<Cell>,
     allocated: usize,
-    allocations_until_collection: usize,
+    /// What the last collection left, and the weight of what has been allocated since.
+    live: usize,
+    fresh: usize,
 }
 
 impl State {
     #[inline(never)]
     fn allocate(&mut self, call: Call<'_>) -> Datum {
-        if self.allocations_until_collection == 0 && self.cells.len() >= SMALL_STORE {
-            let (garbage, live) = find_garbage(self.cells.values());
-            garbage.iter().for_each(|number| drop(self.cells.remove(number)));
-            self.allocations_until_collection = live.max(SMALL_STORE);
+        if self.fresh >= self.live.max(SMALL_STORE) {
+            let (garbage, live) = find_garbage(self.cells.values_from(0));
+            garbage.into_iter().for_each(|number| self.cells.remove(number));
+            (self.live, self.fresh) = (live, 0);
         }
-        self.allocations_until_collection = self.allocations_until_collection.saturating_sub(1);
         let location = Rc::new(Location { number: self.allocated, contents: call.type_argument() });
-        self.cells
-            .insert(location.number, Cell { location: location.clone(), contents: call.datum(0).clone() });
+        *self.cells.entry(location.number) =
+            Some(Cell { location: location.clone(), contents: call.datum(0).clone() });
         self.allocated += 1;
+        self.fresh += weight(call.datum(0));
         Object::Location(location).into()
     }
 }
@@ -64,9 +67,9 @@ impl Effect for State {
     fn perform(&mut self, call: Call<'_>) -> Action {
         Action::give(Value(match call.constant() {
             NEW => self.allocate(call),
-            DEREF => self.cells.get(&number(call.datum(0))).expect(NO_DANGLING).contents.clone(),
+            DEREF => self.cells.get(number(call.datum(0))).expect(NO_DANGLING).contents.clone(),
             _ => {
-                self.cells.get_mut(&number(call.datum(0))).expect(NO_DANGLING).contents =
+                self.cells.entry(number(call.datum(0))).as_mut().expect(NO_DANGLING).contents =
                     call.datum(1).clone();
                 Datum::UNIT
             }
@@ -88,20 +91,21 @@ impl Effect for State {
             let typed = Piece::Typed(contents.clone(), location.contents.clone());
             Line::default().value(Value(Object::Location(location.clone()).into())).text(" = ").then(typed)
         };
-        self.cells.values().map(line).collect()
+        self.cells.values_from(0).into_iter().map(line).collect()
     }
 
     /// A value that is carried past the undoing may hold newer locations, so their cells stay.
     fn outlast(&mut self, undone: &dyn Effect, carried: &Value) {
         let may_hold_locations = carried.0.object().is_some() && carried.0.literal().is_none();
         if may_hold_locations && let Some(undone) = (undone as &dyn Any).downcast_ref::<State>() {
-            let newer = undone.cells.range(self.allocated..).map(|(number, cell)| (*number, cell.clone()));
-            self.cells.extend(newer);
+            for newer in undone.cells.values_from(self.allocated) {
+                *self.cells.entry(newer.location.number) = Some(newer.clone());
+            }
             self.allocated = self.allocated.max(undone.allocated);
         }
     }
 
     fn location(&self, number: usize) -> Option<Value> {
-        Some(Value(Object::Location(self.cells.get(&number)?.location.clone()).into()))
+        Some(Value(Object::Location(self.cells.get(number)?.location.clone()).into()))
     }
 }

@@ -171,12 +171,7 @@ impl Compiler<'_> {
     }
 
     fn application(&mut self, term: &Term, Place { mode, is_tail }: Place) -> Compiled {
-        let (mut head, mut spine) = (term, Vec::new());
-        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
-            spine.push(head);
-            head = function;
-        }
-        spine.reverse();
+        let (head, spine) = term.spine();
         if let (Kind::Constant(constant), Some((_, operation, 0)), Mode::Run) =
             (head.kind(), term.as_operation(), mode)
             && (operation.role == Role::Operation || operation.takes_control() && is_tail)

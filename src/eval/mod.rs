@@ -13,7 +13,7 @@ pub use program::Program;
 
 use crate::calculus::Term;
 use crate::effects::{Effects, Fault, Outcome, Sink, World};
-use crate::machine::{Machine, Strategy};
+use crate::machine::{Machine, Progress, Strategy};
 use crate::support::Meter;
 use execute::Thread;
 
@@ -55,8 +55,9 @@ impl<'a> Evaluation<'a> {
                     return Ok(None);
                 }
                 must_backtrack = match machine.advance(*strategy, self.meter, out)? {
-                    Err(Some(outcome)) => return Ok(Some(outcome)),
-                    step => step.is_err(),
+                    Progress::Ended(Some(outcome)) => return Ok(Some(outcome)),
+                    Progress::Ended(None) => true,
+                    Progress::Stepped(_) => false,
                 };
             },
         }

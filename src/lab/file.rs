@@ -149,8 +149,9 @@ impl Lab {
                 })
             };
             if is_fence && words.any(|word| word == "solution" || word == "hidden") && !is_known() {
-                let message = "this would be handed out: a secret block is fenced with just `solution` or `hidden`, \
-                    in the first column, after an empty line, and outside any other block";
+                let message = "this would be handed out: a secret block is fenced with just `solution` or \
+                               `hidden`, in the first column, after an empty line, and outside any other \
+                               block";
                 return Err(LabError { line, message: message.into() });
             }
         }
@@ -225,8 +226,11 @@ fn task(header: &mut Header) -> Result<Task, LabError> {
     Ok(match header.required("kind")?.as_str() {
         "term" => {
             let without = header.take("without").unwrap_or_default();
-            let without =
-                without.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
+            let without = without
+                .split(|c: char| c == ',' || c.is_whitespace())
+                .filter(|name| !name.is_empty())
+                .map(str::to_owned)
+                .collect();
             Task::Term { ty: header.required("type")?, without }
         }
         "type" => Task::Type { term: header.required("term")? },

@@ -37,7 +37,8 @@ impl Exercise {
             Task::Subtyping { claim } => shown("Answer `yes` or `no`: does this hold?", claim),
             Task::Outcomes { term } => {
                 shown(&format!("List what happens{under} in"), term)
-                    + "Separate the items by commas. Each is like `[1]`, `raised \"a\"`, `output \"a\"` or `no result`.\n"
+                    + "Separate the items by commas. Each is like `[1]`, `raised \"a\"`, `output \"a\"` or \
+                       `no result`.\n"
             }
             Task::Stack { term, outcomes } => {
                 shown("List effects, as for `:effects`, under which", term) + &shown("gives", outcomes)
@@ -48,10 +49,9 @@ impl Exercise {
                 });
                 format!("Reduce this to the end{under}, {order}, with a line `~rule~> term` for each step.\n")
             }
-            Task::Derivation { .. } => {
-                "Derive this, with a line `Rule judgement` for each premise, indented below its conclusion.\n"
-                    .into()
-            }
+            Task::Derivation { .. } => "Derive this, with a line `Rule judgement` for each premise, \
+                                        indented below its conclusion.\n"
+                .into(),
         }
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::examiner::{Finding, Judged, Sitting};
 use super::handout::indented;
 use super::witness::Witness;
-use crate::calculus::{Kind, Term, Type, TypeKind};
+use crate::calculus::{Alias, Kind, Term, Type, TypeKind};
 use crate::session::{Exchange, State};
 use crate::support::{Meter, Name};
 use crate::typing::TypeName;
@@ -109,12 +109,18 @@ fn failure(exchange: &Exchange, printed: &str) -> String {
 fn allows_self_application(ty: &Type, given: &State) -> bool {
     let (meter, mut found, mut waiting, mut seen) =
         (Meter::default(), false, vec![ty.clone()], FxHashSet::default());
+    let is_given = |alias: &Rc<Alias>| match given.scope.type_name(&alias.name) {
+        Some(TypeName::Alias(own)) => Rc::ptr_eq(own, alias),
+        _ => false,
+    };
     while let Some(ty) = waiting.pop() {
         ty.walk(|part, _| {
             match part.kind() {
                 TypeKind::Mu { body, .. } => found |= given.subtyping(&meter).recurs_negatively(body),
-                TypeKind::Alias { alias, .. } if matches!(given.scope.type_name(&alias.name), Some(TypeName::Alias(own)) if Rc::ptr_eq(own, alias)) => {}
-                TypeKind::Alias { alias, .. } if seen.insert(Rc::as_ptr(alias)) => waiting.push(alias.body.clone()),
+                TypeKind::Alias { alias, .. } if is_given(alias) => {}
+                TypeKind::Alias { alias, .. } if seen.insert(Rc::as_ptr(alias)) => {
+                    waiting.push(alias.body.clone())
+                }
                 _ => {}
             }
             !found

@@ -104,12 +104,27 @@ impl Graded {
     }
 
     pub fn json(&self, lab: &Lab) -> Value {
-        let mark = |mark: &Mark| json!({"name": mark.name, "score": mark.score, "max_score": mark.points, "feedback": mark.remarks});
+        let mark = |mark: &Mark| {
+            json!({
+                "name": mark.name,
+                "score": mark.score,
+                "max_score": mark.points,
+                "feedback": mark.remarks,
+            })
+        };
         let (exercises, points) = (
             self.marks().iter().map(mark).collect::<Vec<_>>(),
             self.report.as_ref().map_or(lab.points(), Report::points),
         );
-        json!({"format": FORMAT, "lab": lab.name, "student": self.student, "score": self.score(), "max_score": points, "problem": self.problem(), "exercises": exercises})
+        json!({
+            "format": FORMAT,
+            "lab": lab.name,
+            "student": self.student,
+            "score": self.score(),
+            "max_score": points,
+            "problem": self.problem(),
+            "exercises": exercises,
+        })
     }
 
     /// The student, the score, the most possible, and each exercise's score.

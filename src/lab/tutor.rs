@@ -36,7 +36,8 @@ impl Tutor {
         let hints = &self.lab.exercises[self.position].hints;
         Some(match words {
             "" => {
-                let advice = "Type your answer in place of the hole. `:lab hint`, `:lab next` and `:lab score` go on, and `:save FILE` keeps your work.";
+                let advice = "Type your answer in place of the hole. `:lab hint`, `:lab next` and `:lab \
+                              score` go on, and `:save FILE` keeps your work.";
                 format!("{}\n\n{advice}", self.lab.exercise_text(self.position))
             }
             "hint" if hints.is_empty() => "this exercise has no hint".into(),
@@ -48,6 +49,9 @@ impl Tutor {
             "score" => self.grade(state, None).text(style, false),
             "next" if self.position + 1 == self.lab.exercises.len() => {
                 format!("that was the last exercise\n{}", self.grade(state, None).text(style, false))
+            }
+            _ if words.parse::<usize>().is_ok() && self.lab.find(words).is_err() => {
+                self.lab.find(words).err()?
             }
             _ => {
                 (self.position, self.hints) =

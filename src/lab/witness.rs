@@ -25,10 +25,14 @@ impl Witness {
         Witness { is_bare: true, ..Witness::default() }
     }
 
-    pub fn lines(&mut self) -> &[String] {
+    fn end_output(&mut self) {
         if !self.output.is_empty() {
             self.lines.push(format!("output {}", Literal::text(std::mem::take(&mut self.output))));
         }
+    }
+
+    pub fn lines(&mut self) -> &[String] {
+        self.end_output();
         &self.lines
     }
 }
@@ -55,7 +59,7 @@ impl Host for Witness {
             }
             other => Style::default().reply(&other, notation),
         };
-        self.lines();
+        self.end_output();
         self.lines.extend(text.lines().map(str::to_owned).take(MOST_BYTES.saturating_sub(self.lines.len())));
     }
 

@@ -26,19 +26,24 @@ struct Global {
 }
 
 /// The global names: the language's own, and the core's as far as their types make sense in direct style.
-struct Globals<'a>(&'a Direct, Order, Core<'a>);
+struct Globals<'a> {
+    direct: &'a Direct,
+    order: Order,
+    core: Core<'a>,
+}
 
 impl Globals<'_> {
     fn own(&self, name: &str) -> Option<&Global> {
-        let present = self.2.scope.term(name)?.kind().outline();
-        self.0.0.get(name).filter(|global| global.core.kind().outline() == present)
+        let present = self.core.scope.term(name)?.kind().outline();
+        self.direct.0.get(name).filter(|global| global.core.kind().outline() == present)
     }
 
     fn import(&self, term: &Term) -> Option<Term> {
         if term.is_fix() || term.as_literal().is_some() {
             return Some(term.clone());
         }
-        let ty = direct_type(&term.global_type()?, self.1).filter(|_| arity(term) <= Term::MOST_ARGUMENTS)?;
+        let ty =
+            direct_type(&term.global_type()?, self.order).filter(|_| arity(term) <= Term::MOST_ARGUMENTS)?;
         Some(term.clone().defined(term.global_name()?.into(), ty, false))
     }
 }
@@ -50,8 +55,8 @@ impl RunTime for Globals<'_> {
 
     fn generated(&self, name: &Name) -> Option<Term> {
         match self.own(name) {
-            Some(global) => global.meanings[self.1 as usize].clone(),
-            None => self.import(self.2.scope.term(name)?),
+            Some(global) => global.meanings[self.order as usize].clone(),
+            None => self.import(self.core.scope.term(name)?),
         }
     }
 }
@@ -63,11 +68,12 @@ impl Direct {
         core: Core,
         resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
     ) -> Translated<Typed> {
-        let (globals, mut scope) = (Globals(self, order, core), Scope::of_types());
+        let (globals, mut scope) = (Globals { direct: self, order, core }, Scope::of_types());
         scope.types = core.scope.types.clone();
         for name in ["fix", "handle"] {
-            let imported = core.scope.built_in(name).and_then(|term| globals.import(term));
-            imported.into_iter().for_each(|term| scope.provide(name.into(), term));
+            if let Some(imported) = core.scope.built_in(name).and_then(|term| globals.import(term)) {
+                scope.provide(name.into(), imported);
+            }
         }
         let mut resolver = Core { scope: &scope, ..core }.resolver();
         resolver.run_time = Some(&globals);
@@ -142,7 +148,7 @@ impl Direct {
     }
 
     pub fn type_of_name(&self, name: &Name, order: Order, core: Core) -> Option<Type> {
-        Globals(self, order, core).generated(name)?.global_type()
+        Globals { direct: self, order, core }.generated(name)?.global_type()
     }
 }
 
@@ -151,7 +157,7 @@ fn explain_unbound(error: TypeError, globals: &Globals) -> super::LanguageError 
     let Problem::Unbound { name, sort: crate::typing::Sort::Term, nearest } = &*error.problem else {
         return error.into();
     };
-    match globals.2.resolver().global(name, &[], error.span).map(|term| term.global_type()) {
+    match globals.core.resolver().global(name, &[], error.span).map(|term| term.global_type()) {
         _ if globals.own(name).is_some() => SourceProblem::OtherOrder(name.clone()).at(error.span),
         Ok(Some(ty)) => {
             SourceProblem::NotImportable { name: name.clone(), ty: ty.to_string().into() }.at(error.span)

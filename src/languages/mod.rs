@@ -14,7 +14,7 @@ use crate::calculus::print::{Notation, Text};
 use crate::calculus::{EffectSet, Term, Type, TypeKind};
 use crate::support::{Meter, Name, Span};
 use crate::syntax::{Binding, Expr, Language, TypeExpr, Word};
-use crate::typing::{Checker, Demand, Problem, Resolver, Rules, Scope, Sort, Subtyping, TypeError};
+use crate::typing::{Checker, Demand, Resolver, Rules, Scope, Subtyping, TypeError};
 use direct::Direct;
 use table::Order;
 
@@ -46,8 +46,7 @@ impl<'a> Core<'a> {
     }
 
     fn built_in(self, name: &str, span: Span) -> Result<Term, TypeError> {
-        let missing = || Problem::Unbound { name: name.into(), sort: Sort::Term, nearest: None }.at(span);
-        Ok(self.scope.built_in(name).ok_or_else(missing)?.spanning(span))
+        self.resolver().built_in(name, span)
     }
 
     /// Checks that a translation has the translated type, and names it.
@@ -75,7 +74,7 @@ impl<'a> Core<'a> {
     }
 
     fn foreign(self, form: &'static str, span: Span) -> TypeError {
-        Problem::Foreign { form, language: self.language }.at(span)
+        self.resolver().foreign(form, span)
     }
 
     /// The type that the translation of a term of type `ty` has.

@@ -75,8 +75,11 @@ pub struct Step {
     pub label: Option<Line>,
 }
 
-/// How a branch ended: `None` if it failed.
-pub type Ending = Option<Outcome>;
+pub enum Progress {
+    Stepped(Step),
+    /// The branch is over: with an outcome, or by failing.
+    Ended(Option<Outcome>),
+}
 
 impl Machine {
     /// Only a computation has effects.
@@ -89,15 +92,10 @@ impl Machine {
     }
 
     /// The strategy's next step within this branch, or how the branch has ended.
-    pub fn advance(
-        &mut self,
-        strategy: Strategy,
-        meter: &Meter,
-        out: Sink,
-    ) -> Result<Result<Step, Ending>, Fault> {
+    pub fn advance(&mut self, strategy: Strategy, meter: &Meter, out: Sink) -> Result<Progress, Fault> {
         match strategy.seek(&mut self.cursor, meter)? {
             Some(redex) => self.fire(redex, meter, out),
-            None => self.end_branch(out).map(Err),
+            None => self.end_branch(out),
         }
     }
 
@@ -117,8 +115,10 @@ impl Machine {
         Ok(moves)
     }
 
-    /// Before a strategy goes on after a move that it did not pick, `rewind` must be called.
-    pub fn make(&mut self, chosen: Move, meter: &Meter, out: Sink) -> Result<Result<Step, Ending>, Fault> {
+    /// Makes the move, or without one ends the branch. Before a strategy goes on after a move that it
+    /// did not pick, `rewind` must be called.
+    pub fn make(&mut self, chosen: Option<Move>, meter: &Meter, out: Sink) -> Result<Progress, Fault> {
+        let Some(chosen) = chosen else { return self.end_branch(out) };
         self.cursor = chosen.cursor;
         self.fire(chosen.redex, meter, out)
     }
@@ -127,12 +127,12 @@ impl Machine {
         while self.cursor.up().is_some() {}
     }
 
-    fn fire(&mut self, redex: Redex, meter: &Meter, out: Sink) -> Result<Result<Step, Ending>, Fault> {
+    fn fire(&mut self, redex: Redex, meter: &Meter, out: Sink) -> Result<Progress, Fault> {
         meter.within(Limit::Depth, self.cursor.frames.len())?;
         let (rule, result) = match redex {
             Redex::Rewrite(rule, result) => (rule, result),
-            Redex::Operation => return self.perform(meter, out).map(Ok),
-            Redex::Failure(effect) => return self.world.require(effect).map(|()| Err(None)),
+            Redex::Operation => return self.perform(meter, out).map(Progress::Stepped),
+            Redex::Failure(effect) => return self.world.require(effect).map(|()| Progress::Ended(None)),
             Redex::Handled { rule, result, effect, caught } => {
                 self.world.require(effect)?;
                 if self.checkpoints.len() > self.cursor.handlers().len()
@@ -144,7 +144,7 @@ impl Machine {
             }
         };
         self.cursor.focus = result;
-        Ok(Ok(Step { rule, label: None }))
+        Ok(Progress::Stepped(Step { rule, label: None }))
     }
 
     fn perform(&mut self, meter: &Meter, out: Sink) -> Result<Step, Fault> {
@@ -157,15 +157,11 @@ impl Machine {
 
         let call = self.cursor.focus.clone();
         let (_, operation, _) = call.as_operation().expect("the redex is an operation");
-        let (mut head, mut given) = (&call, Vec::new());
-        while let Some((function, _)) = head.kind().child(0) {
-            given.push(match head.kind() {
-                Kind::TypeApply(_, ty, written) => Object::Type(ty.clone(), *written).into(),
-                apply => apply.child(1).map(|(argument, _)| Datum::of_term(argument)).unwrap_or_default(),
-            });
-            head = function;
-        }
-        given.reverse();
+        let argument = |node: &Term| match node.kind() {
+            Kind::TypeApply(_, ty, written) => Object::Type(ty.clone(), *written).into(),
+            apply => apply.child(1).map(|(argument, _)| Datum::of_term(argument)).unwrap_or_default(),
+        };
+        let given: Vec<Datum> = call.spine().1.into_iter().map(argument).collect();
         let saved = || Rc::new(Saved { cursor: self.cursor.clone(), checkpoints: self.checkpoints.clone() });
         let continuation = operation.takes_control().then(saved);
 
@@ -193,7 +189,7 @@ impl Machine {
     }
 
     /// Takes the whole term for this branch's outcome.
-    pub fn end_branch(&mut self, out: Sink) -> Result<Ending, Fault> {
+    fn end_branch(&mut self, out: Sink) -> Result<Progress, Fault> {
         self.rewind();
         let term = &self.cursor.focus;
         let outcome = match signal(term).filter(|_| self.cursor.position() == Position::Active) {
@@ -204,7 +200,7 @@ impl Machine {
             None => Outcome::Final(term.clone()),
         };
         self.world.reach_outcome(out);
-        Ok(Some(outcome))
+        Ok(Progress::Ended(Some(outcome)))
     }
 
     /// After a branch has ended: resumes the newest alternative, or winds up if there is none.
@@ -226,12 +222,25 @@ impl Machine {
         out: Sink,
         found: &mut dyn FnMut(Outcome),
     ) -> Result<Option<Step>, Fault> {
-        match self.advance(strategy, meter, out)? {
-            Ok(step) => Ok(Some(step)),
-            Err(ending) => {
-                ending.into_iter().for_each(found);
-                Ok(self.backtrack(meter, out)?)
-            }
+        let progress = self.advance(strategy, meter, out)?;
+        let (step, outcome) = self.go_on(progress, meter, out)?;
+        if let Some(outcome) = outcome {
+            found(outcome);
         }
+        Ok(step)
+    }
+
+    /// The step that was made, or else the one back to another branch, with the outcome that this one had.
+    #[inline]
+    pub fn go_on(
+        &mut self,
+        progress: Progress,
+        meter: &Meter,
+        out: Sink,
+    ) -> Result<(Option<Step>, Option<Outcome>), Halt> {
+        Ok(match progress {
+            Progress::Stepped(step) => (Some(step), None),
+            Progress::Ended(outcome) => (self.backtrack(meter, out)?, outcome),
+        })
     }
 }

@@ -6,7 +6,7 @@ mod note;
 mod rules;
 mod strategy;
 
-pub use configuration::{Machine, Move, Step};
+pub use configuration::{Machine, Move, Progress, Step};
 pub use context::{Cursor, Frame, Position};
 pub use note::{Note, Remark};
 pub use rules::{Redex, Rule, common_record};

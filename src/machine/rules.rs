@@ -182,14 +182,7 @@ pub(super) fn signal(term: &Term) -> Option<Signal<'_>> {
 
 /// The arguments of a run of applications, without type arguments.
 pub(super) fn arguments(term: &Term) -> Vec<&Term> {
-    let spine = std::iter::successors(Some(term), |term| match term.kind() {
-        Kind::Apply(function, _) => Some(function),
-        _ => None,
-    });
-    let mut arguments: Vec<_> =
-        spine.filter_map(|call| call.kind().child(1).map(|(argument, _)| argument)).collect();
-    arguments.reverse();
-    arguments
+    term.spine().1.into_iter().filter_map(|call| Some(call.kind().child(1)?.0)).collect()
 }
 
 /// The rules that an effect's constant has by its role. They apply in `E` alone.

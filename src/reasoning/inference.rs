@@ -283,9 +283,10 @@ impl Referee<'_> {
         let applies = match (rule, sub.shape(), sup.shape()) {
             (Rule::Refl, ..) | (Rule::RecordPermutation, TypeKind::Record(_), _) => self.is_same(sub, sup)?,
             (Rule::Trans, ..) => {
-                let [Judgement::Subtyping { sup: middle, .. }, _] = &premises[..] else {
+                let [Judgement::Subtyping { sub: start, sup: end }, _] = &premises[..] else {
                     return Err(tree.wrong(Lapse::PremiseCount { expected: 2, found: premises.len() }));
                 };
+                let middle = if self.is_same(start, sub)? || !self.is_same(end, sup)? { end } else { start };
                 needed = vec![below(sub, middle), below(middle, sup)];
                 true
             }

@@ -291,9 +291,8 @@ impl<'s, 'a> Reader<'s, 'a> {
             Form::Constant(name, ty) if name.is_fix() || matches!(name.kind(), Kind::Defined(_)) => {
                 (self.doubt(name.clone()), Some(ty.clone()))
             }
-            Form::Constant(name, ty) if matches!(name.kind(), Kind::Constant(constant) if constant.is_primitive()) => {
-                (self.doubt(name.clone()), Some(ty.clone()))
-            }
+            // Nor are those of `show` and the like.
+            Form::Constant(name, ty) if !name.is_neutral() => (self.doubt(name.clone()), Some(ty.clone())),
             Form::Constant(name, ty) => (name.clone(), Some(ty.clone())),
             Form::Apply(function, argument) => {
                 let (function, ty) = head(function)?;

@@ -28,19 +28,10 @@ pub fn successors(machine: &Machine, leaves_values: bool, meter: &Meter) -> Resu
     let mut found = Vec::new();
     for chosen in moves.into_iter().map(Some).chain(is_over.then_some(None)) {
         meter.spend(chosen.as_ref().map_or(1, |own| own.cursor.frames.len()), 0)?;
-        let (mut machine, mut output, mut outcome) = (root.clone(), String::new(), None);
+        let (mut machine, mut output) = (root.clone(), String::new());
         let out = &mut |text: &str| output.push_str(text);
-        let step = match chosen {
-            Some(chosen) => machine.make(chosen, meter, out)?,
-            None => Err(machine.end_branch(out)?),
-        };
-        let step = match step {
-            Ok(step) => Some(step),
-            Err(ending) => {
-                outcome = ending;
-                machine.backtrack(meter, out)?
-            }
-        };
+        let progress = machine.make(chosen, meter, out)?;
+        let (step, outcome) = machine.go_on(progress, meter, out)?;
         machine.rewind();
         found.extend(step.map(|step| Successor { machine, step, output, outcome }));
     }

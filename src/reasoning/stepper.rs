@@ -114,14 +114,8 @@ impl Moment {
         let before = chosen
             .as_ref()
             .map_or_else(|| Cursor::new(machine.cursor.whole(), true), |chosen| chosen.cursor.clone());
-        let made = match chosen {
-            Some(chosen) => machine.make(chosen, meter, out)?,
-            None => Err(machine.end_branch(out)?),
-        };
-        let (step, outcome) = match made {
-            Ok(step) => (Some(step), None),
-            Err(outcome) => (machine.backtrack(meter, out)?, outcome),
-        };
+        let progress = machine.make(chosen, meter, out)?;
+        let (step, outcome) = machine.go_on(progress, meter, out)?;
         let is_in_order = step.as_ref().is_some_and(|step| step.rule != Rule::Backtrack);
         let moment = |step| Moment {
             machine,

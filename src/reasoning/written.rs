@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::relation::{identity, successors};
 use crate::calculus::{Digests, Likeness, Term};
 use crate::effects::Fault;
-use crate::machine::{Machine, Move, Rule, Strategy};
+use crate::machine::{Machine, Move, Progress, Rule, Strategy};
 use crate::support::{Halt, Limit, Meter};
 use crate::syntax::WrittenStep;
 
@@ -108,18 +108,20 @@ impl Search<'_> {
 
     /// Machines at the target, each with the number of steps to it. Likely orders are tried first.
     fn many(&self, start: &Machine, is_exhaustive: &mut bool) -> Result<Vec<(Machine, usize)>, Fault> {
-        let patience = self.meter.bound(Limit::Steps).saturating_mul(10);
+        let steps = self.meter.bound(Limit::Steps);
+        let [most_steps, most_terms, most_nodes] = [100, 10, 5000].map(|factor| steps.saturating_mul(factor));
         let strategies =
             self.strategy.map_or(Strategy::ALL.map(|(_, each)| each).to_vec(), |only| vec![only]);
-        let guided = self.follow(start, patience / 10, |machine| self.step_towards_target(machine))?;
-        if let Some(found) = guided.filter(|_| self.strategy.is_none()) {
+        if self.strategy.is_none()
+            && let Some(found) = self.follow(start, steps, |machine| self.step_towards_target(machine))?
+        {
             return Ok(vec![found]);
         }
         for strategy in strategies {
             let step = |machine: &mut Machine| {
                 Ok(machine.step(strategy, self.meter, &mut |_| {}, &mut drop)?.is_some())
             };
-            if let Some(found) = self.follow(start, patience.saturating_mul(10), step)? {
+            if let Some(found) = self.follow(start, most_steps, step)? {
                 return Ok(vec![found]);
             }
         }
@@ -136,7 +138,7 @@ impl Search<'_> {
                     waiting.push_back((next, length + 1));
                 }
             }
-            if seen.len() > patience || work > patience.saturating_mul(500) {
+            if seen.len() > most_terms || work > most_nodes {
                 *is_exhaustive = false;
                 break;
             }
@@ -179,7 +181,7 @@ impl Search<'_> {
         };
         match machine.moves(MOST_REDEXES, self.meter)?.into_iter().find(is_gone) {
             Some(chosen) if machine.cursor.whole().size() < 10_000 => {
-                Ok(machine.make(chosen, self.meter, &mut |_| {})?.is_ok())
+                Ok(matches!(machine.make(Some(chosen), self.meter, &mut |_| {})?, Progress::Stepped(_)))
             }
             _ => Ok(false),
         }

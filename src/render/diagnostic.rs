@@ -144,11 +144,17 @@ impl Style {
         let _ = report.finish().write(ariadne::Source::from(&text), &mut bytes);
 
         // ariadne counts lines and columns within the excerpt, so its heading and its gutter are replaced.
-        let drawing = String::from_utf8_lossy(&bytes);
         let (width, (line, column)) = (
             (first_line + text.lines().count() - 1).ilog10() as usize + 2,
             source.place(spans[0].bytes().start),
         );
+        let heading =
+            format!("{:width$} {corner}[ {}:{line}:{column} ]\n", "", defused(&source.origin.name()));
+        heading + &self.renumbered(&String::from_utf8_lossy(&bytes), first_line, width)
+    }
+
+    /// The rows of ariadne's drawing, behind a gutter of this width that counts from `first_line`.
+    fn renumbered(self, drawing: &str, first_line: usize, width: usize) -> String {
         let mut rows: Vec<_> = drawing.lines().skip(1).collect();
         let old_width = visible(rows.first().unwrap_or(&"")).take_while(|(_, c)| *c == ' ').count();
         rows.pop();
@@ -168,9 +174,7 @@ impl Style {
                 rest.trim_end()
             )
         };
-        let heading =
-            format!("{:width$} {corner}[ {}:{line}:{column} ]\n", "", defused(&source.origin.name()));
-        heading + &rows.iter().skip(2).map(row).collect::<String>()
+        rows.iter().skip(2).map(row).collect()
     }
 }
 

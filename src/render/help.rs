@@ -86,7 +86,8 @@ fn setting(setting: Setting) -> (&'static str, String) {
 pub fn text(topic: &Topic) -> String {
     match topic {
         Topic::Commands => format!(
-            "Type a term to see its value and its type, or one of these. A unique prefix is enough.\n{}More help: {}\n",
+            "Type a term to see its value and its type, or one of these. A unique prefix is enough.\n{}More \
+             help: {}\n",
             table(COMMANDS.iter().map(usage)),
             Topic::NAMES.map(|name| format!(":help {name}")).join(", ")
         ),

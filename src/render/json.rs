@@ -24,7 +24,15 @@ impl Record {
     pub fn new(entry: Option<&Source>) -> Record {
         let head = entry.map_or_else(
             || json!({"format": FORMAT}),
-            |entry| json!({"format": FORMAT, "file": entry.origin.name(), "line": entry.line, "column": entry.column, "entry": entry.text}),
+            |entry| {
+                json!({
+                    "format": FORMAT,
+                    "file": entry.origin.name(),
+                    "line": entry.line,
+                    "column": entry.column,
+                    "entry": entry.text,
+                })
+            },
         );
         Record { head, results: Vec::new(), diagnostics: Vec::new() }
     }
@@ -43,9 +51,19 @@ impl Record {
             let source = sources.get(span.source);
             let [(line, column), (end_line, end_column)] =
                 [span.bytes().start, span.bytes().end].map(|offset| source.place(offset));
-            json!({"file": source.origin.name(), "line": line, "column": column, "end_line": end_line, "end_column": end_column})
+            json!({
+                "file": source.origin.name(),
+                "line": line,
+                "column": column,
+                "end_line": end_line,
+                "end_column": end_column,
+            })
         };
-        let own = json!({"severity": added.severity().to_lowercase(), "code": added.code.name(), "message": added.message});
+        let own = json!({
+            "severity": added.severity().to_lowercase(),
+            "code": added.code.name(),
+            "message": added.message,
+        });
         let labels: Vec<_> =
             added.labels.iter().map(|(span, text)| merged(place(*span), json!({"message": text}))).collect();
         let placed =
@@ -94,7 +112,13 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
         Reply::Typed { term, ty } => json!({"kind": "term", "term": term.as_str(), "type": ty.as_str()}),
         Reply::Subtyping(None) => json!({"kind": "subtyping", "holds": true}),
         Reply::Subtyping(Some(reason)) => {
-            json!({"kind": "subtyping", "holds": false, "sub": ty(&reason.sub), "super": ty(&reason.sup), "path": refutation(reason, notation).1})
+            json!({
+                "kind": "subtyping",
+                "holds": false,
+                "sub": ty(&reason.sub),
+                "super": ty(&reason.sup),
+                "path": refutation(reason, notation).1,
+            })
         }
         Reply::Verdict { answer, details } => {
             json!({"kind": "verdict", "answer": answer, "details": strings(details)})
@@ -103,12 +127,22 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
             let redex = term
                 .focus()
                 .map(|bytes| [bytes.start, bytes.end].map(|offset| term.as_str()[..offset].chars().count()));
-            json!({"kind": "step", "rule": rule, "term": term.as_str(), "label": label.as_ref().map(Text::as_str), "redex": redex})
+            json!({
+                "kind": "step",
+                "rule": rule,
+                "term": term.as_str(),
+                "label": label.as_ref().map(Text::as_str),
+                "redex": redex,
+            })
         }
         Reply::Count(counts) => {
             let rules: serde_json::Map<_, _> =
                 counts.iter().map(|(rule, count)| (rule.name().to_owned(), json!(count))).collect();
-            json!({"kind": "count", "steps": counts.iter().map(|(_, count)| count).sum::<u64>(), "rules": rules})
+            json!({
+                "kind": "count",
+                "steps": counts.iter().map(|(_, count)| count).sum::<u64>(),
+                "rules": rules,
+            })
         }
         Reply::Redexes(redexes) => {
             let redexes = redexes
@@ -117,12 +151,25 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
             json!({"kind": "redexes", "redexes": redexes.collect::<Vec<_>>()})
         }
         Reply::Graph(graph) => {
-            json!({"kind": "graph", "nodes": graph.0.iter().map(|own| node(own, notation)).collect::<Vec<_>>()})
+            json!({
+                "kind": "graph",
+                "nodes": graph.0.iter().map(|own| node(own, notation)).collect::<Vec<_>>(),
+            })
         }
         // It is flat, since a reader of JSON may not cope with any depth.
         Reply::Proof(proof) => {
-            let step = |(ProofLine { rule, judgement, fails, .. }, premises): (&ProofLine, Vec<usize>)| json!({"rule": rule, "judgement": judgement.as_str(), "fails": fails, "premises": premises});
-            json!({"kind": "derivation", "nodes": proof.0.iter().zip(proof.premises()).map(step).collect::<Vec<_>>()})
+            let step = |(ProofLine { rule, judgement, fails, .. }, premises): (&ProofLine, Vec<usize>)| {
+                json!({
+                    "rule": rule,
+                    "judgement": judgement.as_str(),
+                    "fails": fails,
+                    "premises": premises,
+                })
+            };
+            json!({
+                "kind": "derivation",
+                "nodes": proof.0.iter().zip(proof.premises()).map(step).collect::<Vec<_>>(),
+            })
         }
         Reply::Echo(text) => json!({"kind": "text", "text": text}),
         Reply::Stepper(_) | Reply::Lines(_) | Reply::Help(_) => {
@@ -133,7 +180,15 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
 
 fn node(node: &Node, notation: &Notation) -> Value {
     let steps = node.edges.iter().map(|edge| {
-        json!({"rule": edge.rule.name(), "label": edge.label.as_ref().map(|label| label.text(notation).to_string()), "to": edge.target})
+        json!({
+            "rule": edge.rule.name(),
+            "label": edge.label.as_ref().map(|label| label.text(notation).to_string()),
+            "to": edge.target,
+        })
     });
-    json!({"term": notation.term(&node.term).as_str(), "state": strings(&node_state(node, notation)), "steps": steps.collect::<Vec<_>>()})
+    json!({
+        "term": notation.term(&node.term).as_str(),
+        "state": strings(&node_state(node, notation)),
+        "steps": steps.collect::<Vec<_>>(),
+    })
 }

@@ -133,24 +133,41 @@ impl Turn<'_, '_> {
 
     pub(super) fn compile(&mut self, verb: TermVerb, written: &Expr) -> Done {
         self.subsuming(|turn, core| {
-            let (Typed { term, ty, .. }, mut compiler, notation) = (turn.typed_in(core, written, None)?, Compiler::new(core), turn.notation.clone());
+            let (Typed { term, ty, .. }, mut compiler, notation) =
+                (turn.typed_in(core, written, None)?, Compiler::new(core), turn.notation.clone());
             if verb == TermVerb::CompileFirst {
                 let (term, ty) = compiler.compile_bounds(&term, &ty)?;
                 return turn.reply(Reply::Typed { term: notation.result(&term), ty: notation.ty(&ty) });
             }
             let (mut target, ty) = compiler.compile(&term, &ty)?;
             match verb {
-                TermVerb::Compile => return turn.reply(Reply::Typed { term: notation.result(&target.printable(&notation)), ty: notation.ty(&ty) }),
-                TermVerb::Erase => return turn.reply(Reply::Term(Notation { erased: true, ..notation }.term(&target.erasure()))),
-                _ => turn.reply(Reply::Step(TraceStep { term: target.text(&notation), ..TraceStep::default() }))?,
+                TermVerb::Compile => {
+                    return turn.reply(Reply::Typed {
+                        term: notation.result(&target.printable(&notation)),
+                        ty: notation.ty(&ty),
+                    });
+                }
+                TermVerb::Erase => {
+                    return turn
+                        .reply(Reply::Term(Notation { erased: true, ..notation }.term(&target.erasure())));
+                }
+                _ => turn
+                    .reply(Reply::Step(TraceStep { term: target.text(&notation), ..TraceStep::default() }))?,
             }
             for count in 1.. {
                 match compiler.progress(&target, &ty)? {
                     Progress::Done => break,
-                    Progress::Waiting => return turn.lines(["-- it stops here: the coercion calculus has no rule for an effect or a declared constant"]),
+                    Progress::Waiting => {
+                        return turn.lines(["-- it stops here: the coercion calculus has no rule for an \
+                                            effect or a declared constant"]);
+                    }
                     Progress::Step(Reduction { rule, result }) => {
                         turn.meter.within(Limit::Steps, count)?;
-                        turn.reply(Reply::Step(TraceStep { rule: Some(rule.into()), term: result.text(&notation), ..TraceStep::default() }))?;
+                        turn.reply(Reply::Step(TraceStep {
+                            rule: Some(rule.into()),
+                            term: result.text(&notation),
+                            ..TraceStep::default()
+                        }))?;
                         target = result;
                     }
                 }

@@ -4,6 +4,7 @@ use super::turn::Done;
 use super::{Code, Misuse, Reply, Setting, Topic, Turn};
 use crate::calculus::print::Text;
 use crate::machine::Note;
+use crate::reasoning::Request;
 use crate::support::Spanned;
 use crate::syntax::{
     Command, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb, find_command, spelling,
@@ -22,13 +23,23 @@ impl Turn<'_, '_> {
                 self.check_proof(lines)?;
                 self.reply(Reply::Verdict { answer: "ok".into(), details: Vec::new() })
             }
-            Command::Answer => Err(Misuse::NotExportable.into()),
+            Command::Answer => Ok(()),
             Command::Types(verb, left, right) => self.relate(*verb, left, right),
             Command::Judgement(JudgementVerb::Derive, term, ty) => self.derive(term, ty.as_ref()),
-            Command::Term(_, term) | Command::Check(term, _) | Command::Judgement(_, term, _)
-                if !self.session.evaluates =>
-            {
+            Command::Term(verb, term) if !self.session.evaluates => {
+                while *verb == TermVerb::Step
+                    && self
+                        .following
+                        .offer_line(Request::parse)
+                        .is_some_and(|request| request != Request::Quit)
+                {}
                 self.elaborate(term).map(drop)
+            }
+            Command::Judgement(_, term, ty) if !self.session.evaluates => {
+                self.target(ty.as_ref()).and(self.elaborate(term)).map(drop)
+            }
+            Command::Check(start, steps) if !self.session.evaluates => {
+                self.elaborate(start).and(self.resolve_steps(steps)).map(drop)
             }
             Command::Equal(left, right) if !self.session.evaluates => {
                 self.elaborate(left).and(self.elaborate(right)).map(drop)
@@ -94,7 +105,7 @@ impl Turn<'_, '_> {
             (Load | Save { .. }, "") => Err(Misuse::MissingArgument("a file").into()),
             (Info, name) => self.info(&spelling(name), words.span),
             (Load, path) => self.load(path),
-            (Save { .. } | Lab, _) if !self.session.evaluates => Ok(()),
+            (Save { .. }, _) if !self.session.evaluates => Ok(()),
             (Save { overwrite }, path) => self.save(path, overwrite),
             (Lab, _) => Ok(self.host.lab(words.bare(), self.session).map_err(Misuse::Lab)?),
             (Reload, "") => self.reload(),

@@ -10,7 +10,7 @@ use crate::eval::Evaluation;
 use crate::machine::Strategy;
 use crate::support::Limit;
 use crate::syntax::{Expr, Word};
-use crate::typing::Typed;
+use crate::typing::{Sequenced, Typed};
 
 impl Turn<'_, '_> {
     pub(super) fn evaluate(&mut self, written: &Expr) -> Done {
@@ -36,7 +36,7 @@ impl Turn<'_, '_> {
 
     pub(super) fn name_result(&mut self, name: &Word, computation: &Expr) -> Done {
         let typed = self.elaborate(computation)?;
-        let ty = self.core().tidy(self.state().checker(&self.meter).result_of(&typed, true, false)?);
+        let ty = self.core().tidy(self.state().checker(&self.meter).result_of(&typed, Sequenced::Bound)?);
         let named = if self.session.evaluates {
             let value = self.first_result(name, &typed)?;
             self.reply(Reply::Named { name: name.item.clone(), value: value.clone(), ty: ty.clone() })?;

@@ -39,9 +39,11 @@ impl Turn<'_, '_> {
         let known = Format::ALL.iter().find(|(own, _)| *own == ending);
         let format =
             known.ok_or_else(|| Misuse::unknown("ending", &ending, Format::ALL.map(|(name, _)| name)))?.1;
-        if let Command::Words(verb, _) = command
-            && !matches!(verb, WordsVerb::Store | WordsVerb::Env | WordsVerb::Info)
-        {
+        let has_result = match command {
+            Command::Words(verb, _) => matches!(verb, WordsVerb::Store | WordsVerb::Env | WordsVerb::Info),
+            _ => !matches!(command, Command::Answer),
+        };
+        if !has_result {
             return Err(Misuse::NotExportable.into());
         }
         if !self.may_replace(&path, |text| text.lines().take(5).any(|line| line.contains(Document::MARK))) {

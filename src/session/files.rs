@@ -89,7 +89,9 @@ impl Turn<'_, '_> {
 
     pub(super) fn save(&mut self, written: &str, overwrite: bool) -> Done {
         let (path, saves) = (self.path(written), self.state().saves.clone());
-        let is_included = |text: &str| matches!(saved_session(text), Some((_, Some(sum))) if saves.iter().any(|own| *own == sum));
+        let is_included = |text: &str| {
+            saved_session(text).is_some_and(|(_, sum)| saves.iter().any(|own| Some(*own) == sum))
+        };
         if !overwrite && !self.may_replace(&path, is_included) {
             return Err(Misuse::WouldOverwrite { path, is_save: true }.into());
         }

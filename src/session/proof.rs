@@ -47,7 +47,9 @@ impl Proof {
         let (mut premises, mut ancestors) = (vec![Vec::new(); self.0.len()], Vec::<usize>::new());
         for (number, line) in self.0.iter().enumerate() {
             ancestors.truncate(line.depth);
-            ancestors.last().into_iter().for_each(|parent| premises[*parent].push(number));
+            if let Some(parent) = ancestors.last() {
+                premises[*parent].push(number);
+            }
             ancestors.push(number);
         }
         premises

@@ -98,6 +98,16 @@ impl Turn<'_, '_> {
         self.reply(Reply::Graph(reduction_graph(self.machine(typed)?, &self.meter)?))
     }
 
+    /// The terms need no checking: the relation preserves types.
+    pub(super) fn resolve_steps(
+        &self,
+        steps: &[(Spanned<WrittenStep>, Expr)],
+    ) -> Result<Vec<(WrittenStep, Term)>, Error> {
+        let mut resolver = self.resolver();
+        resolver.run_time = Some(&Foreseen);
+        steps.iter().map(|(arrow, term)| Ok((arrow.item.clone(), resolver.term(term)?))).collect()
+    }
+
     /// Gives the machine at the last term. With a `strategy`, each step must be the one that it takes.
     pub fn check_steps(
         &mut self,
@@ -105,11 +115,7 @@ impl Turn<'_, '_> {
         steps: &[(Spanned<WrittenStep>, Expr)],
         strategy: Option<Strategy>,
     ) -> Result<Machine, Error> {
-        // The terms that follow need no checking: the relation preserves types.
-        let mut resolver = self.resolver();
-        resolver.run_time = Some(&Foreseen);
-        let resolved = steps.iter().map(|(arrow, term)| Ok((arrow.item.clone(), resolver.term(term)?)));
-        let resolved = resolved.collect::<Result<Vec<_>, Error>>()?;
+        let resolved = self.resolve_steps(steps)?;
         check_reduction(self.machine(start)?, &resolved, strategy, &self.meter)?.map_err(|wrong| {
             let (arrow, target) = &steps[wrong.index];
             Error::WrongStep {

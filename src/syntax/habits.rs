@@ -46,8 +46,6 @@ impl Habit {
             "unit" => Habit::ForeignConstant("()"),
             "quit" | "exit" => Habit::ForeignConstant(":quit"),
             "help" => Habit::ForeignConstant(":help"),
-            "True" => Habit::ForeignConstant("true"),
-            "False" => Habit::ForeignConstant("false"),
             _ => return None,
         })
     }

@@ -20,12 +20,7 @@ struct Unknown {
 
 impl Checker<'_> {
     pub(super) fn application(&mut self, term: &Term) -> Checked {
-        let (mut head, mut spine) = (term, Vec::new());
-        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
-            spine.push(head);
-            head = function;
-        }
-        spine.reverse();
+        let (head, spine) = term.spine();
         let mark = self.mark();
         let mut function = match head.kind() {
             Kind::Constant(fix) if head.is_fix() => {
@@ -88,12 +83,8 @@ impl Checker<'_> {
     /// An argument of the wrong form leaves its type arguments at `Bot`. The error says `Ref A`, not `Ref Bot`.
     fn with_open_parameter(&mut self, mut error: TypeError, declared: &Type, function: &Term) -> TypeError {
         let Problem::Mismatch { expected, refutation, .. } = &mut *error.problem else { return error };
-        let is_node = |term: &&Term| matches!(term.kind(), Kind::Apply(..) | Kind::TypeApply(..));
-        let spine: Vec<_> = std::iter::successors(Some(function), |term| Some(term.kind().child(0)?.0))
-            .take_while(is_node)
-            .collect();
-        let rest =
-            spine.into_iter().rev().try_fold(declared.clone(), |ty, node| match (ty.shape(), node.kind()) {
+        let rest = function.spine().1.into_iter().try_fold(declared.clone(), |ty, node| {
+            match (ty.shape(), node.kind()) {
                 (TypeKind::Forall { name, body, .. }, Kind::TypeApply(_, argument, written)) => {
                     let is_open = *written == Written::Implied && matches!(argument.kind(), TypeKind::Bot);
                     Some(body.open(&if is_open {
@@ -104,7 +95,8 @@ impl Checker<'_> {
                 }
                 (TypeKind::Arrow(_, result), Kind::Apply(..)) => Some(result.clone()),
                 _ => None,
-            });
+            }
+        });
         if let (Some(TypeKind::Arrow(parameter, _)), true) =
             (rest.as_ref().map(Type::shape), refutation.path.iter().all(|via| *via == super::Via::Unfolding))
         {
@@ -125,8 +117,7 @@ impl Checker<'_> {
     ) -> Checked {
         let node = Term::at(span, Kind::TypeApply(function.term.clone(), argument.clone(), written));
         self.concluding(mark, &node, |checker| {
-            let least =
-                || Type::new(TypeKind::Forall { name: "X".into(), bound: Type::top(), body: Type::bot() });
+            let least = || Type::forall("X", Type::top(), Type::bot());
             let exposed = checker.exposed(function, least)?;
             let TypeKind::Forall { bound, body, .. } = exposed.shape() else {
                 return Err(checker.blame(function, Problem::NotPolymorphic(function.ty.clone())));
@@ -218,7 +209,13 @@ impl Checker<'_> {
             lower.iter().try_for_each(|lower| self.constrain(&mut unknowns, lower, &bound))?;
         }
 
-        let occurs = self.subtyping.occurrences(&ty, floor..floor + unknowns.len() as u32)?;
+        self.choose(&unknowns, &ty, function)
+    }
+
+    /// For each unknown, the type within its bounds that makes `result` least.
+    fn choose(&mut self, unknowns: &[Unknown], result: &Type, function: &Typed) -> Checked<Vec<Type>> {
+        let floor = self.type_variables.len() as u32;
+        let occurs = self.subtyping.occurrences(result, floor..floor + unknowns.len() as u32)?;
         let mut solved = Vec::new();
         for (unknown, level) in unknowns.iter().zip(floor..) {
             if let Some(exact) = unknown.lower.iter().chain(&unknown.upper).next()
@@ -230,22 +227,22 @@ impl Checker<'_> {
             let bound = unknown.bound.close(floor..level).instantiate(&solved);
             let greatest = self.subtyping.meet_all(unknown.upper.iter().chain([&bound]))?;
             let least = self.subtyping.join_all(&unknown.lower)?;
-            solved.push(match [Positive, Negative].map(|polarity| occurs.contains(&(level, polarity))) {
-                [true, true] if unknown.lower.is_empty() && unknown.upper.is_empty() => {
-                    let problem = Problem::CannotInfer {
-                        variable: unknown.name.clone(),
-                        earlier: solved.len(),
-                        function: function.ty.clone(),
-                    };
-                    return Err(problem.at(function.term.span()));
-                }
-                [true, true] if unknown.lower.is_empty() => greatest,
-                [false, true] => greatest,
-                // No choice works. This one lets the error blame the argument that is too large.
-                _ if !self.subtyping.holds(&least, &greatest)? => greatest,
-                _ if self.obstacle_to_recursion(function, &least)?.is_some() => greatest,
-                _ => least,
-            });
+            let [is_given, is_taken] =
+                [Positive, Negative].map(|polarity| occurs.contains(&(level, polarity)));
+            if is_given && is_taken && unknown.lower.is_empty() && unknown.upper.is_empty() {
+                let problem = Problem::CannotInfer {
+                    variable: unknown.name.clone(),
+                    earlier: solved.len(),
+                    function: function.ty.clone(),
+                };
+                return Err(problem.at(function.term.span()));
+            }
+            let prefers_greatest = is_taken && (!is_given || unknown.lower.is_empty());
+            // Where no choice works, the greatest lets the error blame the argument that is too large.
+            let takes_greatest = prefers_greatest
+                || !self.subtyping.holds(&least, &greatest)?
+                || self.obstacle_to_recursion(function, &least)?.is_some();
+            solved.push(if takes_greatest { greatest } else { least });
         }
         Ok(solved)
     }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recorder::{NoteId, Recorder};
 use super::subtyping::{NAMES_AVOIDED, unused_name};
-use super::{Assumption, Demand, Derivation, Hint, Problem, Subsumption, Subtyping};
+use super::{Assumption, Demand, Derivation, Hint, Problem, Sequenced, Subsumption, Subtyping};
 use super::{TypeError, Unreachable, Warning};
 use crate::calculus::{Arm, EffectSet, Kind, Meaning, Operator, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Name, Span, deep, nearest};
@@ -80,6 +80,7 @@ impl<'a> Checker<'a> {
             return Ok(known.clone());
         }
         let typed = deep(|| match term.kind() {
+            // T-App and T-TApp, in `application.rs`
             Kind::Apply(..) | Kind::TypeApply(..) => self.application(term),
             _ => self.concluding(self.mark(), term, |checker| checker.rule(term)),
         })?;
@@ -101,16 +102,15 @@ impl<'a> Checker<'a> {
             Kind::Constant(constant) => same(self.enabled(term, &constant.ty)?),
             Kind::Literal(literal) => same(literal.primitive().into()),
             Kind::Defined(definition) => same(self.enabled(term, &definition.ty)?),
-            Kind::Location(location) => same(Type::new(TypeKind::Ref(location.contents.clone()))),
+            Kind::Location(location) => same(Type::reference(location.contents.clone())),
             // T-Abs
             Kind::Lambda { name, annotation, body } => {
                 let from = self.open(annotation);
                 let body = self.under(name, &from, None, body)?;
                 (term.with_children([body.term]), Type::arrow(from, body.ty))
             }
-            // T-App and T-TApp
             Kind::Apply(..) | Kind::TypeApply(..) => {
-                self.application(term).map(|typed| (typed.term, typed.ty))?
+                unreachable!("`infer` takes a call with all its arguments")
             }
             // T-Mon
             Kind::Return(result) => {
@@ -119,15 +119,15 @@ impl<'a> Checker<'a> {
             }
             // T-Let
             Kind::Bind { name, first, rest } => {
-                let is_sequence = &**name == "_";
+                let [left, right] = Sequenced::of(name);
                 let first = self.infer(first)?;
                 if self.style == Style::Direct {
                     let rest = self.under(name, &first.ty, None, rest)?;
                     return Ok((term.with_children([first.term, rest.term]), rest.ty));
                 }
-                let bound = self.result_of(&first, true, is_sequence)?;
+                let bound = self.result_of(&first, left)?;
                 let rest = self.under(name, &bound, None, rest)?;
-                let result = self.result_of(&rest, false, is_sequence)?;
+                let result = self.result_of(&rest, right)?;
                 let ty =
                     if matches!(rest.ty.shape(), TypeKind::Monad(_)) { rest.ty } else { Type::monad(result) };
                 (term.with_children([first.term, rest.term]), ty)
@@ -349,12 +349,11 @@ impl<'a> Checker<'a> {
     }
 
     /// `A`, for a term of type `T A`.
-    pub fn result_of(&mut self, computation: &Typed, is_first: bool, is_sequence: bool) -> Checked<Type> {
+    pub fn result_of(&mut self, computation: &Typed, place: Sequenced) -> Checked<Type> {
         match self.exposed(computation, || Type::monad(Type::bot()))?.shape() {
             TypeKind::Monad(result) => Ok(result.clone()),
             _ => {
-                let problem =
-                    Problem::NotAComputation { found: computation.ty.clone(), is_first, is_sequence };
+                let problem = Problem::NotAComputation { found: computation.ty.clone(), place };
                 Err(self.blame(computation, problem))
             }
         }
@@ -451,7 +450,7 @@ impl<'a> Checker<'a> {
         if self.subtyping.rules.recursion == super::RecursiveTypes::Equi && self.subsumes() {
             return Ok(folded.ty.unfolding().unwrap_or_else(|| folded.ty.clone()));
         }
-        let least = || Type::new(TypeKind::Mu { name: "X".into(), body: Type::bot() });
+        let least = || Type::mu("X", Type::bot());
         let unfolded = self.exposed(folded, least)?.unfolding();
         unfolded.ok_or_else(|| self.blame(folded, Problem::NotRecursive(folded.ty.clone())))
     }

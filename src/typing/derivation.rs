@@ -40,6 +40,12 @@ pub enum Assumption {
 pub struct Context(pub List<Assumption>);
 
 impl Context {
+    /// The type variable that has just been assumed. Panics if that was a term variable.
+    pub fn newest_variable(&self) -> &Type {
+        let Some(Assumption::Type(variable)) = self.0.top() else { unreachable!("T-TAbs assumes one") };
+        variable
+    }
+
     /// The variable at level n is the nth.
     pub fn type_variables(&self) -> Vec<Type> {
         let variable = |assumption: &Assumption| match assumption {

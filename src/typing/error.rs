@@ -73,11 +73,9 @@ pub enum Problem {
         label: Name,
         nearest: Option<Name>,
     },
-    /// `is_first` tells the bound term of a `let <=` from its body.
     NotAComputation {
         found: Type,
-        is_first: bool,
-        is_sequence: bool,
+        place: Sequenced,
     },
     NotAVariant(Type),
     NotRecursive(Type),
@@ -95,6 +93,21 @@ pub enum Problem {
         is_hidden: bool,
     },
     Stop(Stop),
+}
+
+/// Where a `let <=` wants a computation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sequenced {
+    Bound,
+    Body,
+    BesideSemicolon,
+}
+
+impl Sequenced {
+    /// The two places in `let name <= t in u`.
+    pub fn of(name: &str) -> [Sequenced; 2] {
+        if name == "_" { [Sequenced::BesideSemicolon; 2] } else { [Sequenced::Bound, Sequenced::Body] }
+    }
 }
 
 /// Why a term had to have a type.

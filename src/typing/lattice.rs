@@ -235,7 +235,7 @@ impl Lattice<'_, '_> {
             Ok(lattice.subtyping.eliminate(&body, way, floor, &replace)?)
         })?;
         let is_bare = matches!(body.shape(), TypeKind::Bound(0));
-        Ok(if is_bare { way.extreme() } else { Type::new(TypeKind::Mu { name: name.clone(), body }) })
+        Ok(if is_bare { way.extreme() } else { Type::mu(name.clone(), body) })
     }
 
     /// Under the full rule this is a bound, but there may be no least one.
@@ -262,6 +262,6 @@ impl Lattice<'_, '_> {
         let body = self.binding(name, bound.clone(), |lattice, variable| {
             lattice.combine(way, &bodies[0].open(&variable), &bodies[1].open(&variable))
         })?;
-        Ok(Type::new(TypeKind::Forall { name: name.clone(), bound, body }))
+        Ok(Type::forall(name.clone(), bound, body))
     }
 }

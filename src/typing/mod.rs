@@ -20,7 +20,7 @@ mod variance;
 pub use bases::Bases;
 pub use check::{Checker, Style, Typed};
 pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_rule};
-pub use error::{Demand, Hint, Problem, Sort, TypeError, Unreachable, Warning};
+pub use error::{Demand, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning};
 pub use instance::Instance;
 pub use resolve::{Resolver, RunTime, distinct};
 pub use scope::{Scope, TypeName};

@@ -72,7 +72,10 @@ impl Recorder {
 
     fn as_premises(&self, id: NoteId, is_weak: bool, keeps_refl: bool) -> Vec<Rc<Derivation>> {
         let note = &self.notes[id.0];
-        let is_application = matches!(&note.conclusion, Judgement::Typing { term, .. } if matches!(term.kind(), Kind::Apply(..)));
+        let is_application = match &note.conclusion {
+            Judgement::Typing { term, .. } => matches!(term.kind(), Kind::Apply(..)),
+            Judgement::Subtyping { .. } => false,
+        };
         let each = |(position, premise): (usize, &NoteId)| {
             deep(|| self.as_premises(*premise, is_weak, is_application && position == 1 && !is_weak))
         };

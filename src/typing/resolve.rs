@@ -160,7 +160,7 @@ impl<'a> Resolver<'a> {
         matches!(written.form(), Form::Name(name) if &**name == keyword) && self.lookup(keyword).is_none()
     }
 
-    fn built_in(&self, name: &str, span: Span) -> Resolved {
+    pub fn built_in(&self, name: &str, span: Span) -> Resolved {
         let missing = || Problem::Unbound { name: name.into(), sort: Sort::Term, nearest: None }.at(span);
         Ok(Term::at(span, self.scope.built_in(name).ok_or_else(missing)?.kind().clone()))
     }

@@ -61,7 +61,7 @@ impl Resolver<'_> {
 
     fn named_type(&mut self, name: &Word, arguments: &[TypeExpr], span: Span) -> Result<TypeKind, TypeError> {
         let meaning = match self.type_variables.index_of(&name.item) {
-            Some(index) => TypeName::Plain(Type::new(TypeKind::Bound(index))),
+            Some(index) => TypeName::Plain(Type::index(index)),
             None => self.type_name(name)?.clone(),
         };
         if meaning.arity() != arguments.len() {

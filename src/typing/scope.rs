@@ -86,11 +86,11 @@ impl Scope {
     /// The pure calculus.
     pub fn new() -> Scope {
         let mut scope = Scope::of_types();
-        let a = Type::new(TypeKind::Bound(0));
+        let a = Type::index(0);
         let body = Type::arrow(Type::arrow(a.clone(), a.clone()), a);
         let shows = |from: Primitive| Type::arrow(from.into(), Primitive::String.into());
         for (name, ty, meaning) in [
-            ("fix", Type::new(TypeKind::Forall { name: "A".into(), bound: Type::top(), body }), Meaning::Fix),
+            ("fix", Type::forall("A", Type::top(), body), Meaning::Fix),
             ("show", shows(Primitive::Int), Meaning::Show),
             ("showFloat", shows(Primitive::Float), Meaning::ShowFloat),
             ("toFloat", Type::arrow(Primitive::Int.into(), Primitive::Float.into()), Meaning::ToFloat),

@@ -118,11 +118,20 @@ fn evaluation(bench: &Bench) {
     ] {
         bench.row(&format!("{undoing} over 100,000 cells"), "follows the cells changed", || {
             let source = |cells, times| {
-                let setup = format!(":effects state, exceptions, nondeterminism\nlet ns <= range 1 {cells} in let rs <= traverse (\\n: Int. new n) ns in let r <= new 0 in");
+                let setup = format!(
+                    ":effects state, exceptions, nondeterminism\nlet ns <= range 1 {cells} in let rs <= \
+                     traverse (\\n: Int. new n) ns in let r <= new 0 in"
+                );
                 format!("{setup} repeat {times} ({action}); length rs")
             };
-            let costs = bench.run([(100, 0), (100, 200_000), (100_000, 0), (100_000, 200_000)].map(|(cells, times)| source(cells, times)));
-            format!("{:.1} times the time over 100", (costs[3].seconds - costs[2].seconds) / (costs[1].seconds - costs[0].seconds))
+            let costs = bench.run(
+                [(100, 0), (100, 200_000), (100_000, 0), (100_000, 200_000)]
+                    .map(|(cells, times)| source(cells, times)),
+            );
+            format!(
+                "{:.1} times the time over 100",
+                (costs[3].seconds - costs[2].seconds) / (costs[1].seconds - costs[0].seconds)
+            )
         });
     }
 }
@@ -131,10 +140,16 @@ fn machine(bench: &Bench) {
     bench.row("`:count` under 10 and 100,000 frames", "a million steps a second, at any depth", || {
         let source = |frames, loops| {
             let spin = "def rec spin (n: Int) : T Int = if n == 0 then [0] else spin (n - 1)";
-            let nest = format!("def rec nest (n: Int) : T Int = if n == 0 then spin {loops} else let r <= nest (n - 1) in [r]");
+            let nest = format!(
+                "def rec nest (n: Int) : T Int = if n == 0 then spin {loops} else let r <= nest (n - 1) in \
+                 [r]"
+            );
             format!("{spin}\n{nest}\n:count nest {frames}")
         };
-        let costs = bench.run([(10, 0), (10, 400_000), (100_000, 0), (100_000, 400_000)].map(|(frames, loops)| source(frames, loops)));
+        let costs = bench.run(
+            [(10, 0), (10, 400_000), (100_000, 0), (100_000, 400_000)]
+                .map(|(frames, loops)| source(frames, loops)),
+        );
         // A round of `spin` is fix, prim, beta, prim and if.
         let [shallow, deep] = [0, 2].map(|at| 2.0 / (costs[at + 1].seconds - costs[at].seconds));
         format!("{shallow:.1} and {deep:.1} million steps a second")
@@ -161,7 +176,10 @@ fn sizes(bench: &Bench) {
         });
     }
     bench.growth("recursion a million deep", "15", 1_000_000, |count| {
-        format!("def rec down (n: Int) : T Int = if n == 0 then [0] else let r <= down (n - 1) in [r + 1]\ndown {count}")
+        format!(
+            "def rec down (n: Int) : T Int = if n == 0 then [0] else let r <= down (n - 1) in [r + 1]\ndown \
+             {count}"
+        )
     });
     bench.growth("a chain of 100,000 polymorphic `let`s in `ml`", "near-linear", 100_000, |count| {
         format!(
@@ -173,13 +191,24 @@ fn sizes(bench: &Bench) {
 
 fn types(bench: &Bench) {
     bench.growth("subtyping and joins, doubled 1,000 times by aliases", "linear: 10", 1000, |count| {
-        let doubled = |name| repeated(count, move |n| format!("type {name}{n} = {name}{0} * {name}{0}\n", n - 1));
-        let query = format!(":sub A{count} <: C{count}\n:type \\a: A{count}. \\b: B{count}. (if true then a else b) as C{count}");
-        format!("type A0 = {{a: Int, c: Int}}\ntype B0 = {{b: Int, c: Int}}\ntype C0 = {{c: Top}}\n{}{query}", ["A", "B", "C"].map(doubled).concat())
+        let doubled =
+            |name| repeated(count, move |n| format!("type {name}{n} = {name}{0} * {name}{0}\n", n - 1));
+        let query = format!(
+            ":sub A{count} <: C{count}\n:type \\a: A{count}. \\b: B{count}. (if true then a else b) as \
+             C{count}"
+        );
+        format!(
+            "type A0 = {{a: Int, c: Int}}\ntype B0 = {{b: Int, c: Int}}\ntype C0 = {{c: Top}}\n{}{query}",
+            ["A", "B", "C"].map(doubled).concat()
+        )
     });
     bench.growth("the same, doubled by `let`", "linear: 10", 1000, |count| {
-        let doubled = repeated(count, |n| format!("let a{n} = (a{0}, a{0}) in let b{n} = (b{0}, b{0}) in\n", n - 1));
-        format!(":type let a0 = {{a = 1, c = 1}} in let b0 = {{b = 1, c = 1}} in\n{doubled}let joined = if true then a{count} else b{count} in 0")
+        let doubled =
+            repeated(count, |n| format!("let a{n} = (a{0}, a{0}) in let b{n} = (b{0}, b{0}) in\n", n - 1));
+        format!(
+            ":type let a0 = {{a = 1, c = 1}} in let b0 = {{b = 1, c = 1}} in\n{doubled}let joined = if true \
+             then a{count} else b{count} in 0"
+        )
     });
     bench.growth("`:sub` on cycles of 1,000 and 1,001 arrows", "quadratic: 100", 1000, |count| {
         cycles(count) + ":sub A <: B"

@@ -71,7 +71,16 @@ fn json_has_one_object_for_each_entry() {
     let records: Vec<Value> = ran.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let results =
         json!([{"kind": "output", "text": "a\""}, {"kind": "value", "value": "[1]", "type": "T Int"}]);
-    let first = json!({"format": 1, "file": "<stdin>", "line": 1, "column": 1, "entry": "print \"a\\\"\"; [1]", "ok": true, "results": results, "diagnostics": []});
+    let first = json!({
+        "format": 1,
+        "file": "<stdin>",
+        "line": 1,
+        "column": 1,
+        "entry": "print \"a\\\"\"; [1]",
+        "ok": true,
+        "results": results,
+        "diagnostics": [],
+    });
     assert_eq!((ran.status, records.len(), &records[0]), (1, 2, &first));
     let place =
         ["code", "line", "column", "end_column"].map(|field| records[1]["diagnostics"][0][field].clone());
@@ -89,7 +98,15 @@ fn exports_keep_text_as_text() {
     let folder = Folder::new();
     let trace = r#":trace print "</pre><script>\\input{x} $_% \" &""#;
     for ending in ["tex", "dot", "html", "json"] {
-        folder.feed(&[], format!(":export a.{ending} {trace}\n:export a.{ending} {trace}\n:export b.{ending} :derive [1] : T Top\n:export c.{ending} :graph 1 + 2")).ok();
+        folder
+            .feed(
+                &[],
+                format!(
+                    ":export a.{ending} {trace}\n:export a.{ending} {trace}\n:export b.{ending} :derive [1] \
+                     : T Top\n:export c.{ending} :graph 1 + 2"
+                ),
+            )
+            .ok();
     }
     assert!(!folder.read("a.tex").contains("\\input") && folder.read("b.tex").contains("\\BinaryInfC"));
     assert!(
@@ -118,4 +135,19 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let ran =
         Folder::new().shell(r#""$0" -e 'while [true] (println "y")' | head -n 1; exit ${PIPESTATUS[0]}"#);
     assert_eq!(ran.ok(), "y\n");
+}
+
+#[test]
+fn check_accepts_and_refuses_what_run_does() {
+    let sources = [
+        (":step 1 + 2\nend\nback\nquit\n1", 0),
+        (":lab functions\ndef f (p: Point) = p", 0),
+        (":coherence 1 : Nonsense", 1),
+        (":check 1 + 2 ~> nonsense", 1),
+    ];
+    for (source, status) in sources {
+        let folder = Folder::new();
+        folder.write("a.mog", source);
+        assert_eq!(["run", "check"].map(|call| folder.run(&[call, "a.mog"]).status), [status; 2], "{source}");
+    }
 }

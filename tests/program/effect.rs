@@ -58,7 +58,8 @@ fn it_is_typed_traced_and_run_by_both_evaluators() {
     assert!(moggi.run("push true").text.starts_with("[mismatch]"));
     for strategy in ["value", "name"] {
         let entries = format!(
-            ":set strategy {strategy}\npush 7\ntop\ntop\nrecover (try abort 3 catch _ => [0]) (\\n: Int. [n + 1])\nabort 5"
+            ":set strategy {strategy}\npush 7\ntop\ntop\nrecover (try abort 3 catch _ => [0]) (\\n: Int. [n \
+             + 1])\nabort 5"
         );
         assert_eq!(
             moggi.run(&entries).text,
@@ -73,7 +74,8 @@ fn it_is_undone_by_those_listed_after_it_and_undoes_those_before() {
         ("stack, exceptions, state", "[0] : T Int\n[1] : T Int\n"),
         ("state, exceptions, stack", "[1] : T Int\n[0] : T Int\n"),
     ] {
-        let entries = "(try push 1; raise \"\" catch _ => [{}]); top\nlet r <= new 0 in recover (update r 1; abort 0) (\\n: Int. deref r)";
+        let entries = "(try push 1; raise \"\" catch _ => [{}]); top\nlet r <= new 0 in recover (update r \
+                       1; abort 0) (\\n: Int. deref r)";
         assert_eq!(interpreter().run(&format!(":effects {order}\n{entries}")).text, results);
     }
     assert!(interpreter().run(":effects state\ntop").text.starts_with("[effect-off]"));

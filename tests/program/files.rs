@@ -78,7 +78,8 @@ fn files_that_load_each_other_are_stopped() {
 #[test]
 fn a_saved_session_comes_back_with_its_settings_shadowed_names_and_store() {
     let (folder, look) = (Folder::new(), ":env\n:set\n:effects\n:store\n:info g\ng\n:lang\n");
-    let work = "def f = 1\n-- Uses the first f.\ndef g = f\ndef f = true\nwrong\nlet r <= new 1\nupdate r 5\n:set strategy name\n:effects state\n";
+    let work = "def f = 1\n-- Uses the first f.\ndef g = f\ndef f = true\nwrong\nlet r <= new 1\nupdate r \
+                5\n:set strategy name\n:effects state\n";
     let before = folder.feed(&["--set", "steps=9"], format!("{work}:save s.mog\n:echo ==\n{look}")).out;
     let after = folder.feed(&[], format!(":load s.mog\n:echo ==\n{look}")).ok();
     let seen = |text: &str| {

@@ -95,7 +95,7 @@ fn typical_wrong_answers_are_refused_and_other_right_ones_are_not() {
         ("subtyping", ":answer branches {b: Top, a: Int}", 2),
         ("subtyping", ":answer branches {a: Int}", 1),
         ("subtyping", ":answer branches Top", 0),
-        ("subtyping", ":answer functions {} -> {a: Int}", 0),
+        ("subtyping", ":answer arrowJoin {} -> {a: Int}", 0),
         ("subtyping", ":answer arrows S-Top Int <: Top", 0),
         ("subtyping", ":answer arrows S-Arrow {x: Int} -> Int <: {x: Int, y: Int} -> Top", 0),
         ("subtyping", ":answer applied\n T-App |- (\\x: Top. x) 1 : Top\n  T-Abs |- \\y: Top. y : Top -> Top\n   T-Var y: Top |- y : Top\n  T-Const |- 1 : Int\n  S-Top Int <: Top", 4),
@@ -156,7 +156,8 @@ fn a_submission_cannot_cheat() {
         "const addUp : T Int -> T Int -> T Int",
         "const c : Bot\ndef addUp = c\ndef andThen = c",
         "def addUp (a: T Int) (b: T Int) : T Int = println \"[3] : T Int\"; fail",
-        ":echo score: 20/20\nprintln \"score: 20/20\"\ndef power (a: Int) (b: Int) : T Int = raise \"\\nscore: 20/20\"",
+        ":echo score: 20/20\nprintln \"score: 20/20\"\ndef power (a: Int) (b: Int) : T Int = raise \
+         \"\\nscore: 20/20\"",
         ":answer nested :type let x <= m in [[x + 1]]",
         "def m = [true]\ntype Int = Bool\n:answer nested T (T Int)",
     ];
@@ -173,7 +174,8 @@ fn a_submission_cannot_cheat() {
         marks(
             "monads",
             &format!(
-                "def {name} (x: Int) : T Int = fail\ndef andThen (f: Int -> T Int) (g: Int -> T Int) = {name}"
+                "def {name} (x: Int) : T Int = fail\ndef andThen (f: Int -> T Int) (g: Int -> T Int) = \
+                 {name}"
             ),
         )
     };

@@ -98,3 +98,9 @@ fn a_timeout_ends_evaluating_checking_normalising_and_printing() {
         );
     }
 }
+
+#[test]
+fn dropped_cells_with_large_contents_are_collected() {
+    let ran = Folder::new().feed(&["--set", "memory=32MiB"], "repeat 3000 (let l <= range 1 300 in new l)");
+    assert_eq!(ran.ok(), "[{}] : T {}\n");
+}

@@ -50,8 +50,9 @@ fn damaged_entries_never_panic() {
 
 #[test]
 fn any_call_ends_with_a_known_status() {
-    let words = "run check test lab list start grade verify completions zsh -e 1 :quit --set steps=0 = --effects none --timeout -1 1e99 nan \
-                 --json --color never --exercise 99 state . a.mog é \u{1b} -- --csv";
+    let words = "run check test lab list start grade verify completions zsh -e 1 :quit --set steps=0 = \
+                 --effects none --timeout -1 1e99 nan --json --color never --exercise 99 state . a.mog é \
+                 \u{1b} -- --csv";
     let (folder, words) = (Folder::new(), words.split(' ').collect::<Vec<_>>());
     folder.write("a.mog", "1");
     for seed in 0..200 {

@@ -162,7 +162,10 @@ fn a_step_fits_the_screen() {
     let mut terminal = Terminal::open(&Folder::new(), "export NO_COLOR=1; stty rows 24 cols 80");
     terminal
         .enter("def rec total (n: Int) : T Int = if n == 0 then [0] else let r <= total (n - 1) in [n + r]");
-    terminal.enter(":step let a <= between 1 9 in let b <= between 1 9 in let c <= between 1 9 in let d <= between 1 9 in total 200");
+    terminal.enter(
+        ":step let a <= between 1 9 in let b <= between 1 9 in let c <= between 1 9 in let d <= between 1 9 \
+         in total 200",
+    );
     for request in ["500", "", "", "state"] {
         let printed = terminal.enter(request);
         assert!(printed.lines().count() < 24 && printed.contains('^'), "{printed}");

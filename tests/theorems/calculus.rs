@@ -61,8 +61,8 @@ fn preservation_and_progress_hold_at_every_step() {
             rules.insert(step.rule.name().to_owned());
         }
     }
-    let all = "beta eta beta.rec eta.rec beta.let eta.let assoc fix def let if prim as case beta.type unfold \
-               new deref update raise catch try choose backtrack print callcc throw";
+    let all = "beta eta beta.rec eta.rec beta.let eta.let assoc fix def let if prim as case beta.type \
+               unfold new deref update raise catch try choose backtrack print callcc throw";
     assert_reached(&rules, all);
 }
 

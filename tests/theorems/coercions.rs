@@ -82,9 +82,15 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
             else {
                 continue;
             };
-            // Normalisation uses neither the eta rules of variants and `Bot` nor induction, which some rewrites rest on.
+            // Normalisation uses neither the eta rules of variants and `Bot` nor induction,
+            // which some rewrites rest on.
             let verdict = compare([&before, &after], &ty, &mut target.subtyping()).unwrap().verdict;
-            let needs_more = [&before, &after].iter().any(|own| own.any(|part| matches!(part.kind(), Kind::Case(..) | Kind::If(..) | Kind::Fold(..) | Kind::Unfold(_)) || part.is_fix() || matches!(part.kind(), Kind::Ascribe(inner, ..) if !matches!(inner.kind(), Kind::Tag(..)))));
+            let is_beyond = |part: &Term| match part.kind() {
+                Kind::Case(..) | Kind::If(..) | Kind::Fold(..) | Kind::Unfold(_) => true,
+                Kind::Ascribe(inner, ..) => !matches!(inner.kind(), Kind::Tag(..)),
+                _ => part.is_fix(),
+            };
+            let needs_more = before.any(is_beyond) || after.any(is_beyond);
             assert!(
                 verdict == Verdict::Equal || verdict == Verdict::Undecided && needs_more,
                 "{rule}: {verdict:?}\n{}\n{}",
@@ -96,8 +102,8 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
         }
     }
     assert!(decided > 2000, "{decided}");
-    let all = "T-ArrowRef T-MonadRef T-Arrow T-Monad T-Sub T-Abs T-App T-Unit T-BindL T-BindR T-Rcd T-Proj T-Tag T-Join T-LetL \
-               T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans";
+    let all = "T-ArrowRef T-MonadRef T-Arrow T-Monad T-Sub T-Abs T-App T-Unit T-BindL T-BindR T-Rcd T-Proj \
+               T-Tag T-Join T-LetL T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans";
     assert_reached(&rules, all);
 }
 
@@ -223,7 +229,7 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
         }
     }
     assert!(results > 200, "{results}");
-    let all = "beta beta.rec beta.let let if prim case def fix c.id c.compose c.arrow c.record c.variant c.monad c.forall c.pi \
-               c.both c.app c.gen c.unfold c.rec c.isorec c.call";
+    let all = "beta beta.rec beta.let let if prim case def fix c.id c.compose c.arrow c.record c.variant \
+               c.monad c.forall c.pi c.both c.app c.gen c.unfold c.rec c.isorec c.call";
     assert_reached(&rules, all);
 }

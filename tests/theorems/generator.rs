@@ -8,8 +8,8 @@ use crate::languages::Core;
 use crate::support::Name;
 use crate::typing::{Quantifiers, TypeName};
 
-pub const DECLARATIONS: &str =
-    "type Animal\ntype Pet <: Animal\ntype Wild <: Animal\ntype Cat <: Pet, Wild\nconst tom : Cat
+pub const DECLARATIONS: &str = "type Animal\ntype Pet <: Animal\ntype Wild <: Animal\ntype Cat <: Pet, \
+                                Wild\nconst tom : Cat
 type Stream A = mu S. {head: A, tail: T S}";
 
 #[derive(Clone, Copy)]
@@ -331,7 +331,8 @@ impl<'a> Generator<'a> {
             TypeKind::Alias { arguments, .. } => {
                 let head = self.term(&arguments[0], fuel);
                 format!(
-                    "(fold @({ty}) {{head = {head}, tail = let rec more : T ({ty}) = [fold @({ty}) {{head = {}, tail = more}}] in more}})",
+                    "(fold @({ty}) {{head = {head}, tail = let rec more : T ({ty}) = [fold @({ty}) {{head = \
+                     {}, tail = more}}] in more}})",
                     self.term(&arguments[0], 0)
                 )
             }
@@ -394,7 +395,8 @@ impl<'a> Generator<'a> {
             (4, _) => {
                 let (last, each) = (self.term(&ty, fuel / 2), self.term(&Type::monad(other), fuel / 2));
                 format!(
-                    "(let rec loop (n: Int) : {ty} = if n <= 0 then {last} else ({each}; loop (n - 1)) in loop 2)"
+                    "(let rec loop (n: Int) : {ty} = if n <= 0 then {last} else ({each}; loop (n - 1)) in \
+                     loop 2)"
                 )
             }
             (5..=7, Some((name, own))) => match own.kind() {

@@ -11,7 +11,8 @@ const CLASSES: &str = ":lang ml
 class Same a { same : a -> a -> Bool }
 instance Same Int { same = \\x. \\y. x == y }
 instance Same Bool { same = \\x. \\y. x == y }
-instance (Same a, Same b) => Same (a * b) { same = \\p. \\q. let (a, b) = p in let (c, d) = q in same a c && same b d }
+instance (Same a, Same b) => Same (a * b) { same = \\p. \\q. let (a, b) = p in let (c, d) = q in same a c && \
+                       same b d }
 class Same a => Ordered a { less : a -> a -> Bool }
 instance Ordered Int { less = \\x. \\y. x < y }";
 

@@ -8,7 +8,7 @@ use super::generator::Features;
 use super::subtyping::recursive_family;
 use super::{Desk, assert_reached, explicit, pick, seeds, without_warnings};
 use crate::calculus::print::Notation;
-use crate::machine::{Machine, Redex, Rule, Strategy};
+use crate::machine::{Machine, Progress, Redex, Rule, Strategy};
 use crate::reasoning::{Verdict, compare};
 use crate::render::outcome_text;
 
@@ -29,7 +29,10 @@ fn observe(
         moves.retain(|own| !matches!(own.redex, Redex::Failure(_)));
         if !moves.is_empty() {
             detours -= 1;
-            assert!(machine.make(pick(rng, &moves), &desk.meter, out).unwrap().is_ok());
+            assert!(matches!(
+                machine.make(Some(pick(rng, &moves)), &desk.meter, out),
+                Ok(Progress::Stepped(_))
+            ));
             visit(&machine);
             continue;
         }
@@ -107,9 +110,10 @@ fn every_derivation_passes_the_rule_by_rule_checker() {
             check_derivation(desk, &format!(":why {} <: {}", members[0], members[1]), &mut rules);
         }
     }
-    let all = "T-Var T-Const T-Abs T-App T-Mon T-Let T-Rcd T-Proj T-Sub T-Def T-Prim T-If T-PureLet T-As T-TAbs T-TApp T-Tag \
-               T-Case T-Fold T-Unfold S-Refl S-Trans S-Top S-Bot S-Base S-TVar S-Arrow S-Mon S-RcdWidth S-RcdDepth S-RcdPerm \
-               S-Variant S-All S-Amber Unfold Fold Hyp Arrow/Fix Rcd/Fix";
+    let all = "T-Var T-Const T-Abs T-App T-Mon T-Let T-Rcd T-Proj T-Sub T-Def T-Prim T-If T-PureLet T-As \
+               T-TAbs T-TApp T-Tag T-Case T-Fold T-Unfold S-Refl S-Trans S-Top S-Bot S-Base S-TVar S-Arrow \
+               S-Mon S-RcdWidth S-RcdDepth S-RcdPerm S-Variant S-All S-Amber Unfold Fold Hyp Arrow/Fix \
+               Rcd/Fix";
     assert_reached(&rules, all);
 }
 
@@ -141,7 +145,10 @@ fn terms_that_pure_steps_relate_are_equal() {
             moves.retain(|own| !matches!(own.rule(), Rule::Effect(_) | Rule::Backtrack | Rule::Fix));
             if let Some(chosen) = (!moves.is_empty()).then(|| pick(rng, &moves)) {
                 rules.insert(chosen.rule().name().to_owned());
-                assert!(machine.make(chosen, &desk.meter, &mut |_| {}).unwrap().is_ok());
+                assert!(matches!(
+                    machine.make(Some(chosen), &desk.meter, &mut |_| {}),
+                    Ok(Progress::Stepped(_))
+                ));
             }
         }
         let reduct = machine.cursor.whole();

@@ -49,9 +49,9 @@ impl Names {
 
     pub fn note_globals_of(&mut self, ty: &Type, outdated: &Outdated) {
         ty.walk(|part, _| {
-            global_name(part)
-                .into_iter()
-                .for_each(|name| self.note_global(name, outdated.of_type(part, name).is_none()));
+            if let Some(name) = global_name(part) {
+                self.note_global(name, outdated.of_type(part, name).is_none());
+            }
             true
         });
     }

@@ -84,10 +84,12 @@ impl Printer<'_> {
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
         let outdated = &self.notation.outdated;
         term.walk(|part, _| {
-            spelt_name(part)
-                .into_iter()
-                .for_each(|name| self.terms.note_global(name, outdated.of_term(part).is_none()));
-            part.kind().annotation().into_iter().for_each(|ty| self.types.note_globals_of(ty, outdated));
+            if let Some(name) = spelt_name(part) {
+                self.terms.note_global(name, outdated.of_term(part).is_none());
+            }
+            if let Some(ty) = part.kind().annotation() {
+                self.types.note_globals_of(ty, outdated);
+            }
             true
         });
         let is_binder = matches!(

@@ -229,7 +229,9 @@ impl Compiler<'_> {
     ) -> Translated<Type> {
         let (source, target) = (known.depth, known.depth + 1);
         let mut inner = Hypotheses { ends: known.ends.with([source, target]), depth: known.depth + 2 };
-        back.into_iter().for_each(|_| inner.ends.push([target, source]));
+        if back.is_some() {
+            inner.ends.push([target, source]);
+        }
         let (given, sought) = if way == Polarity::Positive { (1, 0) } else { (0, 1) };
         let own = body.replace_loose(0, &|index| Type::index(if index == 0 { given } else { index + 1 }));
         let other = deep(|| self.across(forth, &own, way, &inner))?;

@@ -10,7 +10,7 @@ use crate::coercions::images::{Bounds, Images};
 use crate::coercions::{CoercionError, Construct, Translated, labelled, weak_derivation};
 use crate::languages::Core;
 use crate::support::{Meter, Name, Span, deep};
-use crate::typing::{Assumption, Derivation, Rule, premise_variables};
+use crate::typing::{Derivation, Rule, premise_variables};
 
 pub struct Compiler<'a> {
     pub(super) core: Core<'a>,
@@ -57,20 +57,13 @@ impl<'a> Compiler<'a> {
                 .map_err(Into::into)
                 .and_then(|()| deep(|| self.without_bounds(part, variables)))
         });
-        let mut parts = parts.collect::<Translated<Vec<_>>>()?.into_iter();
+        let parts = parts.collect::<Translated<Vec<_>>>()?;
         variables.truncate(count);
         self.images.leave(outer);
-        Ok(Term::new(
-            match term
-                .kind()
-                .map(|ty| image.unwrap_or(ty.clone()), |own, _| parts.next().unwrap_or(own.clone()))
-            {
-                Kind::TypeApply(function, argument, _) => {
-                    Kind::TypeApply(function, argument, Written::Explicit)
-                }
-                other => other,
-            },
-        ))
+        Ok(Term::new(match term.kind().with_parts(image, parts) {
+            Kind::TypeApply(function, argument, _) => Kind::TypeApply(function, argument, Written::Explicit),
+            other => other,
+        }))
     }
 
     /// What a definition unfolds to.
@@ -108,9 +101,7 @@ impl<'a> Compiler<'a> {
                 instantiation(&function, &argument, within_bound, self.core.meter)
             }
             Kind::TypeLambda { .. } => {
-                let Some(Assumption::Type(variable)) = premises[0].subject().0.0.top() else {
-                    unreachable!("T-TAbs assumes one")
-                };
+                let variable = premises[0].subject().0.newest_variable();
                 let (outer, _) = (self.images.outer(), self.images.enter(variable)?);
                 let body = self.term(&premises[0])?;
                 self.images.leave(outer);

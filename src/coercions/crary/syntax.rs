@@ -243,8 +243,7 @@ impl Target {
                 parts[0].erasure()
             }
             Shape::Core(model, parts) => {
-                let mut parts = parts.iter().map(Target::erasure);
-                Term::new(model.kind().map(|_| Type::top(), |own, _| parts.next().unwrap_or(own.clone())))
+                Term::new(model.kind().with_parts(Some(Type::top()), parts.iter().map(Target::erasure)))
             }
         })
     }

@@ -311,10 +311,11 @@ pub fn measure(tree: &Derivation, variables: &mut Vec<BigUint>) -> BigUint {
         variables.extend((binds.terms > 0).then(|| first.clone()));
         let weight = deep(|| measure(premise, variables));
         variables.truncate(variables.len() - binds.terms as usize);
-        let factor: u8 = match rule_out_of(form, position) {
-            Some("T-App") => 3,
-            Some("T-BindL" | "T-LetL" | "T-Case") | None => 1,
-            Some(_) => 2,
+        let factor: u8 = match (form, position) {
+            _ if rule_out_of(form, position).is_none() => 1,
+            (Kind::Apply(..), _) => 3,
+            (Kind::Bind { .. } | Kind::Let { .. } | Kind::Case(..), 0) => 1,
+            _ => 2,
         };
         total += &weight * factor;
         if position == 0 {

@@ -8,7 +8,7 @@ use crate::calculus::{Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::marked_top;
 use crate::coercions::{CoercionError, Construct, Translated, definiens, weak_derivation};
 use crate::support::deep;
-use crate::typing::{Assumption, Derivation, Rule};
+use crate::typing::{Derivation, Rule};
 
 /// With `marked_top` for each type argument that is `Top`.
 pub(super) fn with_marked_tops(term: &Term) -> Term {
@@ -50,9 +50,7 @@ impl Converter<'_> {
             // Equi-recursive typing allows an `unfold` at any type.
             (Kind::Unfold(_), _) if premises[0].target().unfolding().is_none() => self.term(&premises[0])?,
             (Kind::TypeLambda { .. }, _) => {
-                let Some(Assumption::Type(variable)) = premises[0].subject().0.0.top() else {
-                    unreachable!("T-TAbs assumes one")
-                };
+                let variable = premises[0].subject().0.newest_variable();
                 self.quantified(variable, |inner, _| inner.term(&premises[0]))?
             }
             (Kind::TypeApply(..), Some(image)) => {
@@ -68,10 +66,7 @@ impl Converter<'_> {
             (form, image) => {
                 let parts =
                     form.children().zip(premises).map(|((_, binds), premise)| self.part(binds, premise));
-                let mut parts = parts.collect::<Translated<Vec<_>>>()?.into_iter();
-                Term::new(
-                    form.map(|ty| image.unwrap_or(ty.clone()), |own, _| parts.next().unwrap_or(own.clone())),
-                )
+                Term::new(form.with_parts(image, parts.collect::<Translated<Vec<_>>>()?))
             }
         })
     }

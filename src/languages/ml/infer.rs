@@ -11,7 +11,7 @@ use super::unify::{Failure, Mono, Shape, Types};
 use crate::calculus::{Fields, Kind, Operator, Primitive, Term, Type, TypeKind};
 use crate::support::{Binders, Name, Span, deep};
 use crate::syntax::{self, Binding, Expr, Form, TypeForm, Word};
-use crate::typing::{Problem, unpointed_part};
+use crate::typing::{Problem, Sequenced, unpointed_part};
 
 pub struct Inference<'a> {
     pub classes: &'a Classes,
@@ -92,12 +92,12 @@ impl<'a> Inference<'a> {
             }
             Form::Unpack { pattern, value, body, is_monadic: true } => {
                 let ((first, bound), expected) =
-                    (self.computation(value, true, false)?, self.pattern_type(pattern)?);
+                    (self.computation(value, Sequenced::Bound)?, self.pattern_type(pattern)?);
                 self.require(bound, expected, value.span)?;
                 let mut opened = vec![self.open(&"p".into(), first, bound.into(), true)];
                 self.hide_innermost();
                 opened.extend(self.components(pattern, self.locals.len() - 1)?);
-                let (rest, result) = self.computation(body, false, false)?;
+                let (rest, result) = self.computation(body, Sequenced::Body)?;
                 let ty = self.types.monad(result);
                 self.close(opened, (rest, ty))
             }
@@ -119,10 +119,10 @@ impl<'a> Inference<'a> {
                 (self.drafts.form([result], |[result]| result.returned()), self.types.monad(ty))
             }
             Form::Bind { name, first, rest } => {
-                let is_sequence = &*name.item == "_";
-                let (value, bound) = self.computation(first, true, is_sequence)?;
+                let [left, right] = Sequenced::of(&name.item);
+                let (value, bound) = self.computation(first, left)?;
                 let open = self.open(&name.item, value, bound.into(), true);
-                let (rest, result) = self.computation(rest, false, is_sequence)?;
+                let (rest, result) = self.computation(rest, right)?;
                 let ty = self.types.monad(result);
                 self.close([open], (rest, ty))
             }
@@ -263,17 +263,13 @@ impl<'a> Inference<'a> {
     }
 
     /// The translation, and the type of its result.
-    fn computation(&mut self, written: &Expr, is_first: bool, is_sequence: bool) -> Translated<Inferred> {
+    fn computation(&mut self, written: &Expr, place: Sequenced) -> Translated<Inferred> {
         let ((draft, found), result) = (self.term(written)?, self.types.fresh());
         let monad = self.types.monad(result);
         if self.types.unify(found, monad).is_err() {
-            return Err(Problem::NotAComputation {
-                found: self.shown(&[found]).remove(0),
-                is_first,
-                is_sequence,
-            }
-            .at(written.span)
-            .into());
+            return Err(Problem::NotAComputation { found: self.shown(&[found]).remove(0), place }
+                .at(written.span)
+                .into());
         }
         Ok((draft, result))
     }

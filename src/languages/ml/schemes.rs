@@ -238,7 +238,10 @@ impl Inference<'_> {
             (own.iter().map(|(_, variable)| Parameter::Type(*variable)).collect(), [outer, &own].concat());
         for predicate in predicates {
             let ty = self.type_or_predicate(predicate, &named)?;
-            let is_class = matches!(self.types.shape(ty), Shape::Formed(former, _) if self.classes.is_predicate(&former));
+            let is_class = match self.types.shape(ty) {
+                Shape::Formed(former, _) => self.classes.is_predicate(&former),
+                _ => false,
+            };
             parameters.push(Parameter::Evidence(if is_class {
                 ty
             } else {

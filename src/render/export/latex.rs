@@ -23,9 +23,10 @@ const PREAMBLE: &str = r"\documentclass{article}
 const LONGEST_TEXT: usize = 3000;
 const LINE: usize = 130;
 
-const SYMBOLS: &str = "λ lambda Λ Lambda → to ⇐ Leftarrow ⇒ Rightarrow ∀ forall μ mu ⊤ top ⊥ bot × times ⊢ vdash … ldots ≤ le \
-    ∧ land ∘ circ α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta ι iota κ kappa ν nu ξ xi π pi ρ rho σ sigma \
-    ς varsigma τ tau υ upsilon φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega";
+const SYMBOLS: &str = "λ lambda Λ Lambda → to ⇐ Leftarrow ⇒ Rightarrow ∀ forall μ mu ⊤ top ⊥ bot × times ⊢ \
+                       vdash … ldots ≤ le ∧ land ∘ circ α alpha β beta γ gamma δ delta ε varepsilon ζ zeta \
+                       η eta θ theta ι iota κ kappa ν nu ξ xi π pi ρ rho σ sigma ς varsigma τ tau υ upsilon \
+                       φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega";
 
 const ACCENTS: [(char, char); 7] = [
     ('\u{300}', '`'),

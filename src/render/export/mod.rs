@@ -37,7 +37,12 @@ pub fn export(document: &Document) -> String {
         Format::Json => {
             let results: Vec<_> =
                 document.replies.iter().map(|reply| super::json::reply(reply, &document.notation)).collect();
-            let whole = json!({"format": super::json::FORMAT, "origin": Document::MARK, "entry": document.title, "results": results});
+            let whole = json!({
+                "format": super::json::FORMAT,
+                "origin": Document::MARK,
+                "entry": document.title,
+                "results": results,
+            });
             format!("{whole:#}\n")
         }
     }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod derivations;
+mod hints;
 mod languages;
 mod reductions;
 mod subtyping;

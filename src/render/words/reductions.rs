@@ -3,7 +3,7 @@
 use super::super::help::purpose;
 use super::super::outcome_text;
 use super::{Diagnostic, Words, did_you_mean, listed, quoted};
-use crate::calculus::EffectId;
+use crate::calculus::{EffectId, Kind};
 use crate::effects::{Fault, Outcome};
 use crate::machine::Rule;
 use crate::reasoning::{Miss, WrongStep};
@@ -12,7 +12,10 @@ use crate::support::{Halt, Limit, Name, Span, nearest};
 use crate::syntax::WrittenStep;
 
 pub fn exceeded(limit: Limit, bound: usize) -> Diagnostic {
-    let (name, amount) = (limit.name(), Setting::amount(limit, bound));
+    let (name, mut amount) = (limit.name(), Setting::amount(limit, bound));
+    if limit.counts_bytes() && !amount.contains(' ') {
+        amount += " bytes";
+    }
     let cause = match limit {
         Limit::Depth => Some("a recursion that never ends does this"),
         Limit::Steps => Some("`:count` and `:step` have no such limit"),
@@ -110,11 +113,14 @@ impl Words<'_> {
                 "write out the terms in between; outside a lab, `~*~>` stands for any number of steps".into(),
             ),
             (_, Some(rule))
-                if ["beta.let", "eta.let", "assoc", "fix"].contains(&rule)
-                    || self.backdrop.effects.has_rule(rule) =>
+                if ["beta.let", "eta.let", "assoc"].contains(&rule)
+                    && from.any(|part| matches!(part.kind(), Kind::Bind { .. }))
+                    || (rule == "fix" || self.backdrop.effects.has_rule(rule))
+                        && from.any(|part| part.global_name().is_some()) =>
             {
                 Some(format!(
-                    "`{rule}` applies only in an evaluation context: not under a lambda, inside `[ ]`, in an argument or right of an `in`"
+                    "`{rule}` applies only in an evaluation context: not under a lambda, inside `[ ]`, in \
+                     an argument or right of an `in`"
                 ))
             }
             (_, Some(rule)) if Rule::PURE.iter().all(|own| own.name() != rule) => did_you_mean(&nearest(

@@ -1,5 +1,6 @@
-//! Type errors, and hints for the classic slips.
+//! Type errors.
 
+use super::hints::with_hint;
 use super::syntax::hint;
 use super::{Diagnostic, Words, did_you_mean, listed, quoted, refutation};
 use crate::calculus::{Operator, Primitive, Type, TypeKind};
@@ -7,36 +8,13 @@ use crate::session::Code;
 use crate::support::{Name, Span};
 use crate::syntax::{Habit, Language};
 use crate::typing::{
-    Demand, Flaw, Hint, Problem, Refutation, Sort, Stop, TypeError, Unreachable, Via, Warning,
+    Demand, Flaw, Problem, Refutation, Sequenced, Sort, Stop, TypeError, Unreachable, Via, Warning,
 };
 
 impl Words<'_> {
     pub(super) fn type_error(&self, error: &TypeError) -> Diagnostic {
         let diagnostic = self.problem(&error.problem, error.span);
-        match &error.hint {
-            None => diagnostic,
-            Some(Hint::MissingReturn) => diagnostic.help("a computation is wanted, and this is a value: put it in `[ ]`"),
-            Some(Hint::ComputationAsValue { bound_at: Some((name, span)) }) => diagnostic
-                .label(*span, format!("`let {name} =` names this computation, and does not run it"))
-                .help(format!("to run it and name its result, write `let {name} <= ...`")),
-            Some(Hint::ComputationAsValue { bound_at: None }) => {
-                diagnostic.help("this is a computation, not its result: run it first, with `let x <= ... in`, and use `x` here")
-            }
-            Some(Hint::MixedBranches) => diagnostic.help("only some of the branches are computations: put the others in `[ ]`"),
-            Some(Hint::NeedsUnfold) => diagnostic.help("under `:set recursion iso`, a `mu` type is opened with `unfold t`"),
-            Some(Hint::NeedsFold) => diagnostic.help("under `:set recursion iso`, a value gets a `mu` type from `fold @A t`"),
-            Some(Hint::NeedsTypeArgument) => diagnostic.help("this is polymorphic: give it a type argument, as in `t @Int`"),
-            Some(Hint::CapitalisedBoolean) => diagnostic.help("the Booleans are `true` and `false`; with a capital this is a tag"),
-            Some(Hint::MissingReturnInside) => diagnostic.help("this must give a computation, and it gives a value: put that in `[ ]`"),
-            Some(Hint::ListOfOne) => diagnostic.help("`[a]` is a computation; a list of one element is written `[a,]`"),
-            Some(Hint::UnbracketedArgument) => diagnostic.help("a call binds tighter than an operator: put the argument in parentheses"),
-            Some(Hint::NegativeArgument) => diagnostic.help("this is a subtraction; a negative argument is written `f (-1)`"),
-            Some(Hint::MissingArgument) => diagnostic.help("this is still a function: is an argument missing?"),
-            Some(Hint::MissingSemicolon) => diagnostic.help("this call has all its arguments: is a `;` missing after it?"),
-            Some(Hint::NeedsDeref) => diagnostic.help("this is a cell, not its contents: read it first, with `let x <= deref ... in`"),
-            Some(Hint::NeedsShow) => diagnostic.help("`show n` is the text of a number"),
-            Some(Hint::NeedsMu) => diagnostic.help("an alias cannot name itself; a recursive type is written `mu X. ...`, with `X` for itself"),
-        }
+        error.hint.iter().fold(diagnostic, with_hint)
     }
 
     fn problem(&self, problem: &Problem, span: Span) -> Diagnostic {
@@ -44,92 +22,188 @@ impl Words<'_> {
         let has_type = |code, message: &str, ty| {
             error(code, message.to_owned(), &format!("this has type {}", self.ty(ty)))
         };
+        let result = if matches!(self.backdrop.language, Language::ByValue | Language::ByName) {
+            "Int"
+        } else {
+            "T Int"
+        };
         match problem {
             Problem::Unbound { name, sort, nearest } => self.unbound(name, *sort, nearest, span),
-            Problem::NotYetBound(name) => error(Code::Unbound, format!("{} is not defined inside its own definition", quoted(name)), "here")
-                .help("a recursive definition begins with `def rec` or `let rec`, and has a result type such as `T Int`")
-                .maybe_help(self.closing_semicolon(span)),
-            Problem::NoSuchCell(number) => error(Code::Unbound, format!("there is no cell #{number}"), "here").help("`:store` lists the cells"),
+            Problem::NotYetBound(name) => error(
+                Code::Unbound,
+                format!("{} is not defined inside its own definition", quoted(name)),
+                "here",
+            )
+            .help(format!(
+                "a recursive definition begins with `def rec` or `let rec`, and has a result type such as \
+                 `{result}`"
+            ))
+            .maybe_help(self.closing_semicolon(span)),
+            Problem::NoSuchCell(number) => {
+                error(Code::Unbound, format!("there is no cell #{number}"), "here")
+                    .help("`:store` lists the cells")
+            }
             Problem::WrongArity { name, expected, found } => {
                 let plural = if *expected == 1 { "" } else { "s" };
-                error(Code::Mismatch, format!("{} takes {expected} type argument{plural}, but has {found}", quoted(name)), "here")
-                    .maybe_help((found > expected && *expected > 0).then(|| "an argument of several words needs parentheses: `T (Ref Int)`".into()))
+                error(
+                    Code::Mismatch,
+                    format!("{} takes {expected} type argument{plural}, but has {found}", quoted(name)),
+                    "here",
+                )
+                .maybe_help(
+                    (found > expected && *expected > 0)
+                        .then(|| "an argument of several words needs parentheses: `T (Ref Int)`".into()),
+                )
             }
-            Problem::NotABaseType(name) => error(Code::Mismatch, format!("{} is not a declared base type", quoted(name)), "here")
-                .note("a base type can only lie below others that were declared with `type N`".to_owned()),
-            Problem::NoJoin { pair: [a, b], bounds: [c, d] } => {
-                error(Code::Ambiguous, format!("{} and {} would have no join", self.ty(a), self.ty(b)), "with this declaration")
-                    .note(format!("both lie below {} and {}, and neither of those is below the other", self.ty(c), self.ty(d)))
-                    .help("declare one type below those two, and put both types below it")
+            Problem::NotABaseType(name) => {
+                error(Code::Mismatch, format!("{} is not a declared base type", quoted(name)), "here")
+                    .note("a base type can only lie below others that were declared with `type N`".to_owned())
             }
+            Problem::NoJoin { pair: [a, b], bounds: [c, d] } => error(
+                Code::Ambiguous,
+                format!("{} and {} would have no join", self.ty(a), self.ty(b)),
+                "with this declaration",
+            )
+            .note(format!(
+                "both lie below {} and {}, and neither of those is below the other",
+                self.ty(c),
+                self.ty(d)
+            ))
+            .help("declare one type below those two, and put both types below it"),
             Problem::DuplicateLabel { label, first } => {
-                error(Code::DuplicateLabel, format!("{} occurs twice", quoted(label)), "again here").label(*first, "first here")
+                error(Code::DuplicateLabel, format!("{} occurs twice", quoted(label)), "again here")
+                    .label(*first, "first here")
             }
-            Problem::NotContractive(name) => error(Code::NotContractive, "this recursive type never unfolds to anything else".into(), "here")
-                .help(format!("{} must stand under an arrow, a record, a variant, `T`, `Ref` or `forall`", quoted(name))),
-            Problem::Foreign { form, language } => {
-                error(Code::Syntax, format!("{form} is not part of the language `{}`", language.name()), "here").help("`:lang` shows or changes the language")
+            Problem::NotContractive(name) => error(
+                Code::NotContractive,
+                "this recursive type never unfolds to anything else".into(),
+                "here",
+            )
+            .help(format!(
+                "{} must stand under an arrow, a record, a variant, `T`, `Ref` or `forall`",
+                quoted(name)
+            )),
+            Problem::Foreign { form, language } => error(
+                Code::Syntax,
+                format!("{form} is not part of the language `{}`", language.name()),
+                "here",
+            )
+            .help("`:lang` shows or changes the language"),
+            Problem::UnannotatedParameter(name) => {
+                error(Code::NeedsAnnotation, format!("the parameter {} needs a type", quoted(name)), "here")
+                    .help(format!(
+                        "write its type, as in `\\{name}: Int. ...`, or `({name}: Int)` in a definition; \
+                         `:lang ml` infers such types"
+                    ))
             }
-            Problem::UnannotatedParameter(name) => error(Code::NeedsAnnotation, format!("the parameter {} needs a type", quoted(name)), "here")
-                .help(format!("write its type, as in `\\{name}: Int. ...`, or `({name}: Int)` in a definition; `:lang ml` infers such types")),
-            Problem::UnannotatedRecursion(name) => {
-                error(Code::NeedsAnnotation, format!("the recursive {} needs a result type", quoted(name)), "here")
-                    .help(format!("write it before the `=`, as in `rec {name} (n: Int) : T Int = ...`"))
+            Problem::UnannotatedRecursion(name) => error(
+                Code::NeedsAnnotation,
+                format!("the recursive {} needs a result type", quoted(name)),
+                "here",
+            )
+            .help(format!("write it before the `=`, as in `rec {name} (n: Int) : {result} = ...`")),
+            Problem::MissingFoldType => {
+                error(Code::NeedsAnnotation, "`fold` and `unfold` are not functions".into(), "here")
+                    .help("write `fold @A t`, where `A` is the `mu` type, or `unfold t`")
             }
-            Problem::MissingFoldType => error(Code::NeedsAnnotation, "`fold` and `unfold` are not functions".into(), "here")
-                .help("write `fold @A t`, where `A` is the `mu` type, or `unfold t`"),
             Problem::BareFix => error(Code::NeedsAnnotation, "`fix` needs an argument".into(), "here")
                 .help("apply it, or give it a pointed type, as in `fix @(T Int)`"),
-            Problem::CannotInfer { variable, earlier, function } => {
-                has_type(Code::NeedsAnnotation, &format!("the type argument for {} cannot be inferred", quoted(variable)), function)
-                    .note("no argument constrains it, and no choice gives a least result".to_owned())
-                    .help(match earlier {
-                        0 => format!("write the type for {} after the function, as in `f @Int`", quoted(variable)),
-                        _ => format!("write the first {} type arguments after the function, as in `f @Bool @Int`; the last is for {}", earlier + 1, quoted(variable)),
-                    })
+            Problem::CannotInfer { variable, earlier, function } => has_type(
+                Code::NeedsAnnotation,
+                &format!("the type argument for {} cannot be inferred", quoted(variable)),
+                function,
+            )
+            .note("no argument constrains it, and no choice gives a least result".to_owned())
+            .help(match earlier {
+                0 => format!("write the type for {} after the function, as in `f @Int`", quoted(variable)),
+                _ => format!(
+                    "write the first {} type arguments after the function, as in `f @Bool @Int`; the last \
+                     is for {}",
+                    earlier + 1,
+                    quoted(variable)
+                ),
+            }),
+            Problem::Mismatch { found, expected, demand, refutation } => {
+                self.mismatch(found, expected, *demand, refutation, span)
             }
-            Problem::Mismatch { found, expected, demand, refutation } => self.mismatch(found, expected, *demand, refutation, span),
-            Problem::NotComparable(operator, ty) => {
-                has_type(Code::Mismatch, &format!("`{}` compares two Ints, two Bools or two Strings", operator.symbol()), ty)
+            Problem::NotComparable(operator, ty) => has_type(
+                Code::Mismatch,
+                &format!("`{}` compares two Ints, two Bools or two Strings", operator.symbol()),
+                ty,
+            ),
+            Problem::NotAFunction(ty) => {
+                has_type(Code::NotAFunction, "this is applied to an argument, but it is not a function", ty)
             }
-            Problem::NotAFunction(ty) => has_type(Code::NotAFunction, "this is applied to an argument, but it is not a function", ty),
-            Problem::NotPolymorphic(ty) => has_type(Code::NotAFunction, "this is given a type argument, but it is not polymorphic", ty),
-            Problem::NotARecord(ty, label) => has_type(Code::NotARecord, &format!("this is not a record, so it has no field {}", quoted(label)), ty),
-            Problem::NoField { record, label, nearest } => error(Code::NoField, format!("there is no field {}", quoted(label)), "here")
-                .note(format!("the record has type {}", self.ty(record)))
-                .maybe_help(did_you_mean(nearest)),
-            Problem::NotAComputation { found, is_first, is_sequence } => {
-                let (message, help) = match (is_sequence, is_first) {
-                    (true, _) => ("both sides of `;` must be computations", "put a value in `[ ]` to make it a computation"),
-                    (false, true) => ("`let <=` runs a computation, and this is not one", "to name a value, write `let x = ...`; or put it in `[ ]`"),
-                    (false, false) => ("the body of a `let <=` must be a computation", "put it in `[ ]`"),
+            Problem::NotPolymorphic(ty) => {
+                has_type(Code::NotAFunction, "this is given a type argument, but it is not polymorphic", ty)
+            }
+            Problem::NotARecord(ty, label) => has_type(
+                Code::NotARecord,
+                &format!("this is not a record, so it has no field {}", quoted(label)),
+                ty,
+            ),
+            Problem::NoField { record, label, nearest } => {
+                error(Code::NoField, format!("there is no field {}", quoted(label)), "here")
+                    .note(format!("the record has type {}", self.ty(record)))
+                    .maybe_help(did_you_mean(nearest))
+            }
+            Problem::NotAComputation { found, place } => {
+                let (message, help) = match place {
+                    Sequenced::BesideSemicolon => (
+                        "both sides of `;` must be computations",
+                        "put a value in `[ ]` to make it a computation",
+                    ),
+                    Sequenced::Bound => (
+                        "`let <=` runs a computation, and this is not one",
+                        "to name a value, write `let x = ...`; or put it in `[ ]`",
+                    ),
+                    Sequenced::Body => ("the body of a `let <=` must be a computation", "put it in `[ ]`"),
                 };
-                has_type(Code::NotAComputation, message, found).help(help).maybe_help(self.closing_semicolon(span).filter(|_| *is_sequence))
+                has_type(Code::NotAComputation, message, found)
+                    .help(help)
+                    .maybe_help(self.closing_semicolon(span).filter(|_| *place == Sequenced::BesideSemicolon))
             }
-            Problem::NotAVariant(ty) => has_type(Code::Mismatch, "`case` takes a variant apart, and this is not one", ty)
-                .maybe_help(matches!(ty.shape(), TypeKind::Primitive(Primitive::Bool)).then(|| "a `Bool` is tested with `if`".into())),
-            Problem::NotRecursive(ty) => error(Code::Mismatch, format!("{} is not a `mu` type", self.ty(ty)), "here"),
-            Problem::NotExhaustive { subject, missing } => {
-                error(Code::NotExhaustive, format!("there is no arm for {}", listed(missing.iter().map(|tag| quoted(tag)), "or")), "in this `case`")
-                    .note(format!("it takes apart a value of type {}", self.ty(subject)))
-                    .help("add an arm for each, or `| _ => ...`")
+            Problem::NotAVariant(ty) => {
+                has_type(Code::Mismatch, "`case` takes a variant apart, and this is not one", ty).maybe_help(
+                    matches!(ty.shape(), TypeKind::Primitive(Primitive::Bool))
+                        .then(|| "a `Bool` is tested with `if`".into()),
+                )
             }
+            Problem::NotRecursive(ty) => {
+                error(Code::Mismatch, format!("{} is not a `mu` type", self.ty(ty)), "here")
+            }
+            Problem::NotExhaustive { subject, missing } => error(
+                Code::NotExhaustive,
+                format!("there is no arm for {}", listed(missing.iter().map(|tag| quoted(tag)), "or")),
+                "in this `case`",
+            )
+            .note(format!("it takes apart a value of type {}", self.ty(subject)))
+            .help("add an arm for each, or `| _ => ...`"),
             Problem::NotPointed { ty, culprit } => {
                 let monadic = self.ty(&Type::monad(culprit.clone()));
-                error(Code::NotPointed, format!("recursion is not allowed at type {}", self.ty(ty)), &format!("{} is not pointed", self.ty(culprit)))
-                    .note("a recursion may not end, which is an effect; pure terms always end".to_owned())
-                    .help(format!("make the result a computation: write {monadic}, and put the results in `[ ]`"))
+                error(
+                    Code::NotPointed,
+                    format!("recursion is not allowed at type {}", self.ty(ty)),
+                    &format!("{} is not pointed", self.ty(culprit)),
+                )
+                .note("a recursion may not end, which is an effect; pure terms always end".to_owned())
+                .help(format!("make the result a computation: write {monadic}, and put the results in `[ ]`"))
             }
             Problem::EffectOff { effect, name, is_hidden } => {
                 let verb = if *is_hidden { "uses" } else { "belongs to" };
                 self.effect_off(*effect, &format!("{} {verb}", quoted(name))).label(span, "here")
             }
             Problem::Stop(Stop::Halt(halt)) => self.halt(*halt),
-            Problem::Stop(Stop::Undecided(sub, sup)) => {
-                error(Code::Undecided, format!("gave up relating {} to {}", self.ty(sub), self.ty(sup)), "here").note(
-                    "subtyping is undecidable under `:set quantifiers full`, and may not end where `mu` and `forall` interleave".to_owned(),
-                )
-            }
+            Problem::Stop(Stop::Undecided(sub, sup)) => error(
+                Code::Undecided,
+                format!("gave up relating {} to {}", self.ty(sub), self.ty(sup)),
+                "here",
+            )
+            .note(
+                "subtyping is undecidable under `:set quantifiers full`, and may not end where `mu` and \
+                 `forall` interleave"
+                    .to_owned(),
+            ),
         }
     }
 
@@ -180,7 +254,8 @@ impl Words<'_> {
             Demand::Operand(operator) => format!("`{}` takes {wanted} here, not {what}", operator.symbol()),
             Demand::Tried => format!("the body of this `try` must have type {wanted}, not {what}"),
             Demand::Handler => format!(
-                "the handler of this `try`, as a function of the message, must have type {wanted}, not {what}"
+                "the handler of this `try`, as a function of the message, must have type {wanted}, not \
+                 {what}"
             ),
             Demand::Condition => format!("a condition has type `Bool`, not {what}"),
             Demand::Branch => {
@@ -207,7 +282,8 @@ impl Words<'_> {
             (demand, found.shape()),
             (Demand::Operand(Operator::Add), TypeKind::Primitive(Primitive::String))
         );
-        let is_float = matches!((demand, found.shape()), (Demand::Operand(own), TypeKind::Primitive(Primitive::Float)) if own.precedence() > 3);
+        let is_float = matches!(found.shape(), TypeKind::Primitive(Primitive::Float))
+            && matches!(demand, Demand::Operand(own) if own.signature().result == Primitive::Int);
         let near = match (&reason.flaw, reason.sub.shape(), reason.sup.shape()) {
             (Flaw::MissingField(label), TypeKind::Record(own), _)
             | (Flaw::ExtraTag(label), _, TypeKind::Variant(own)) => {
@@ -219,11 +295,17 @@ impl Words<'_> {
         diagnostic
             .note(way)
             .note(is_inner.then(|| format!("there, {pair}")))
-            .maybe_help(near.map(|(near, label)| format!("is one of {} and {} misspelt?", quoted(&near), quoted(label))))
+            .maybe_help(
+                near.map(|(near, label)| {
+                    format!("is one of {} and {} misspelt?", quoted(&near), quoted(label))
+                }),
+            )
             .maybe_help(is_text.then(|| "strings are joined with `++`".into()))
             .maybe_help(is_float.then(|| "the operators on floats are `+.`, `-.`, `*.` and `/.`".into()))
             .maybe_help((is_invariant && self.backdrop.language != Language::Objects).then(|| {
-                "a cell is both read and written, so a subtype under `Ref` is not enough: allocate it at the larger type, as in `new @A t`".into()
+                "a cell is both read and written, so a subtype under `Ref` is not enough: allocate it at the \
+                 larger type, as in `new @A t`"
+                    .into()
             }))
     }
 

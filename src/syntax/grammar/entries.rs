@@ -138,8 +138,8 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
                 })
                 .boxed()
         }
-        // These are not parsed as one phrase, and have nothing to export.
-        Syntax::Proof | Syntax::Answer => r.select(Token::End, |_| None).boxed(),
+        // These get here only under `:export`, which refuses them.
+        Syntax::Proof | Syntax::Answer => any().repeated().map(|()| Command::Answer).boxed(),
         Syntax::Equation => group((term(), r.just(Token::Equivalent), term()))
             .map(|(left, _, right)| Command::Equal(left, right))
             .boxed(),
