@@ -22,7 +22,11 @@ impl Labels {
 
     pub fn position(&self, label: &str) -> Option<usize> {
         if self.names.len() <= Self::SCANNED {
-            return self.names.iter().position(|name| **name == *label);
+            // Labels are short, so a loop beats a call of `memcmp`.
+            let is_same = |name: &Name| {
+                name.len() == label.len() && name.bytes().zip(label.bytes()).all(|(a, b)| a == b)
+            };
+            return self.names.iter().position(is_same);
         }
         self.index.get_or_init(|| self.names.iter().cloned().zip(0..).collect()).get(label).copied()
     }

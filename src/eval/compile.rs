@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::instantiation::Instantiation;
 use super::instruction::{Address, Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
 use super::operate::Comparison;
 use super::program::{Program, parameters_and_body, template};
@@ -157,7 +158,7 @@ impl Compiler<'_> {
         loose.dedup();
         self.push(match loose[..] {
             [] => Instruction::Constant(Object::Type(ty.clone(), written).into()),
-            _ => Instruction::Instantiate(written, ty.clone(), loose.into()),
+            _ => Instruction::Instantiate(Box::new(Instantiation::new(written, ty.clone(), loose))),
         })
     }
 

@@ -9,7 +9,7 @@ use super::operate::{arithmetic, holds, operate};
 use super::program::{Program, SharedTerms, thunk};
 use super::stack::Stack;
 use crate::calculus::Operator::{Add, Multiply, Subtract};
-use crate::calculus::{Constant, Fields, Kind, Term, Type, TypeKind, Written};
+use crate::calculus::{Constant, Fields, Kind, Term};
 use crate::effects::{Action, Arguments, Datum, Fault, Next, Object, Outcome, Sink, Template, World};
 use crate::support::{Limit, Meter};
 
@@ -203,9 +203,7 @@ impl<'a> Thread<'a> {
                     stack
                         .push(Datum::built(|| Object::Applied(name.clone(), stack.copies(arguments), start)));
                 }
-                Instruction::Instantiate(written, ty, loose) => {
-                    stack.push(instantiate(*written, ty, loose, stack))
-                }
+                Instruction::Instantiate(instantiation) => stack.push(instantiation.apply(stack)),
             }
         }
     }
@@ -315,14 +313,4 @@ impl<'a> Thread<'a> {
         let (function, mode) = self.follow(action);
         self.apply(function, mode, shared, out)
     }
-}
-
-fn instantiate(written: Written, ty: &Type, loose: &[(u32, Slot)], stack: &Stack) -> Datum {
-    let given = |index| stack.get(loose[loose.partition_point(|(own, _)| *own < index)].1);
-    if let TypeKind::Bound(index) = ty.kind()
-        && matches!(given(*index).object(), Some(Object::Type(_, same)) if *same == written)
-    {
-        return given(*index).clone();
-    }
-    Object::Type(ty.replace_loose(0, &|index| given(index).ty().expect(PROGRESS).clone()), written).into()
 }

@@ -3,8 +3,9 @@
 
 use std::rc::Rc;
 
+use super::instantiation::Instantiation;
 use super::operate::Comparison;
-use crate::calculus::{Constant, EffectId, Fields, Labels, Operator, Type, Written};
+use crate::calculus::{Constant, EffectId, Fields, Labels, Operator};
 use crate::effects::{Datum, Template};
 use crate::support::Name;
 
@@ -74,8 +75,7 @@ pub enum Instruction {
         inner: Slot,
     },
     Unfold(Slot),
-    /// A type with loose indices, and the slot for each of them.
-    Instantiate(Written, Type, Box<[(u32, Slot)]>),
+    Instantiate(Box<Instantiation>),
     Close(Rc<Template>, Box<[Slot]>),
     /// A recursive definition with arguments, outside an evaluation context.
     /// If they are just its arguments, the function comes with it.

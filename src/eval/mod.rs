@@ -4,6 +4,7 @@
 mod apply;
 mod compile;
 mod execute;
+mod instantiation;
 mod instruction;
 mod operate;
 mod program;
