@@ -7,6 +7,7 @@ use super::{Error, Reply, Turn};
 use crate::calculus::{Kind, Term};
 use crate::effects::Outcome;
 use crate::eval::Evaluation;
+use crate::languages::Purpose;
 use crate::machine::Strategy;
 use crate::support::Limit;
 use crate::syntax::{Expr, Word};
@@ -15,6 +16,11 @@ use crate::typing::{Sequenced, Typed};
 impl Turn<'_, '_> {
     pub(super) fn evaluate(&mut self, written: &Expr) -> Done {
         let typed = self.elaborate(written)?;
+        // A computation may change the store, and is then saved, so it must do without outdated names.
+        if self.session.sources.get(self.source).text.contains("'old") && self.is_computation(&typed.ty)? {
+            self.session.state.scope.admits_outdated = false;
+            self.core_term(written, Purpose::Run)?;
+        }
         self.run(typed)
     }
 

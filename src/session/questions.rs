@@ -39,6 +39,7 @@ impl Turn<'_, '_> {
             return self.generality(left, right);
         }
         let (left, right) = (self.ty(left)?, self.ty(right)?);
+        self.notation.marks_outdated |= matches!(verb, TypesVerb::Sub | TypesVerb::Why);
         let (state, meter, notation) =
             (self.state().clone(), self.meter.clone(), self.core().notation(&self.notation));
         let mut subtyping = state.subtyping(&meter);
@@ -112,7 +113,7 @@ impl Turn<'_, '_> {
         let shown = normal_forms.iter().filter(|_| verdict != Verdict::Equal);
         self.reply(Reply::Verdict {
             answer: answer.into(),
-            details: shown.map(|term| self.notation.term(term)).collect(),
+            details: shown.map(|term| self.notation.unambiguous().term(term)).collect(),
         })
     }
 

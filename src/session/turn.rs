@@ -8,7 +8,9 @@ use crate::calculus::{Term, Type, TypeKind};
 use crate::languages::{Core, Purpose};
 use crate::machine::Machine;
 use crate::support::{Meter, SourceId};
-use crate::syntax::{Answer, Command, Entries, Entry, Expr, Language, RawEntry, TypeExpr, parse};
+use crate::syntax::{
+    Answer, CoercionVerb, Command, Entries, Entry, Expr, Language, RawEntry, TypeExpr, parse,
+};
 use crate::typing::{Resolver, RunTime, Typed};
 
 pub struct Turn<'a, 'e> {
@@ -43,6 +45,7 @@ impl<'a, 'e> Turn<'a, 'e> {
         following: &'a mut Entries<'e>,
         source: SourceId,
     ) -> Self {
+        session.state.scope.admits_outdated = false;
         let (meter, notation, summary, exported) = Default::default();
         let mut turn = Turn { session, host, following, source, meter, notation, summary, exported };
         turn.restart_meter();
@@ -71,6 +74,10 @@ impl<'a, 'e> Turn<'a, 'e> {
     }
 
     pub fn entry(&mut self, entry: &Entry) -> Done {
+        self.session.state.scope.admits_outdated = match entry {
+            Entry::Command(command) => !matches!(command, Command::Coercion(CoercionVerb::Run, _)),
+            _ => matches!(entry, Entry::Term(_)),
+        };
         match entry {
             Entry::Term(term) => return self.evaluate(term),
             Entry::Command(Command::Answer) => {}

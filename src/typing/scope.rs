@@ -60,13 +60,24 @@ pub struct Scope {
     /// What has been declared again, under the spellings that `outdated` has for it.
     earlier_terms: Table<Term>,
     earlier_types: Table<TypeName>,
+    /// Those spellings count from the start of the session, so an entry that may be saved cannot use them.
+    pub admits_outdated: bool,
 }
 
 impl Scope {
     /// The built-in types, and no terms.
     pub fn of_types() -> Scope {
         let (terms, types, bases, built_in, outdated, earlier_terms, earlier_types) = Default::default();
-        let mut scope = Scope { terms, types, bases, built_in, outdated, earlier_terms, earlier_types };
+        let mut scope = Scope {
+            terms,
+            types,
+            bases,
+            built_in,
+            outdated,
+            earlier_terms,
+            earlier_types,
+            admits_outdated: false,
+        };
         let unit = Alias { name: "Unit".into(), parameters: Vec::new(), body: Type::unit() };
         let primitives =
             Primitive::ALL.map(|primitive| (primitive.name(), TypeName::Plain(primitive.into())));
@@ -119,11 +130,17 @@ impl Scope {
     }
 
     pub fn term(&self, name: &str) -> Option<&Term> {
-        self.terms.get(name).or_else(|| self.earlier_terms.get(name)).map(|declared| &declared.item)
+        self.terms
+            .get(name)
+            .or_else(|| self.earlier_terms.get(name).filter(|_| self.admits_outdated))
+            .map(|declared| &declared.item)
     }
 
     pub fn type_name(&self, name: &str) -> Option<&TypeName> {
-        self.types.get(name).or_else(|| self.earlier_types.get(name)).map(|declared| &declared.item)
+        self.types
+            .get(name)
+            .or_else(|| self.earlier_types.get(name).filter(|_| self.admits_outdated))
+            .map(|declared| &declared.item)
     }
 
     pub fn declare(&mut self, name: Name, item: Term, origin: Span) {

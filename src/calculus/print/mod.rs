@@ -27,7 +27,7 @@ pub struct Notation {
     /// Leave out the types of parameters, as in an erasure.
     pub erased: bool,
     pub outdated: Outdated,
-    /// Spell every outdated name apart, and not only one that stands beside its successor.
+    /// Spell every outdated name apart, and not only one that has two meanings in the text.
     pub marks_outdated: bool,
     /// The text of one term or type is cut after this many bytes.
     pub limit: usize,

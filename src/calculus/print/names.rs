@@ -11,8 +11,15 @@ use crate::support::{Binders, Name};
 pub struct Names {
     binders: Binders,
     /// Names in the whole text that no binder in it owns. Only these need a search for capture.
-    /// With each, whether it occurs in its present meaning.
-    globals: FxHashMap<Name, bool>,
+    globals: FxHashMap<Name, Meanings>,
+}
+
+/// What one name stands for in a text.
+#[derive(PartialEq)]
+enum Meanings {
+    /// With its spelling, if it is outdated.
+    One(Option<Name>),
+    Several,
 }
 
 /// What a binder's name might capture in its body.
@@ -40,24 +47,26 @@ impl Names {
         self.binders.names()
     }
 
-    pub fn note_global(&mut self, name: &str, is_present: bool) {
+    pub fn note_global(&mut self, name: &str, outdated: Option<&Name>) {
+        let meaning = Meanings::One(outdated.cloned());
         match self.globals.get_mut(name) {
-            Some(known) => *known |= is_present,
-            None => drop(self.globals.insert(name.into(), is_present)),
+            Some(known) if *known == meaning => {}
+            Some(known) => *known = Meanings::Several,
+            None => drop(self.globals.insert(name.into(), meaning)),
         }
     }
 
     pub fn note_globals_of(&mut self, ty: &Type, outdated: &Outdated) {
         ty.walk(|part, _| {
             if let Some(name) = global_name(part) {
-                self.note_global(name, outdated.of_type(part, name).is_none());
+                self.note_global(name, outdated.of_type(part, name));
             }
             true
         });
     }
 
-    pub fn has_present(&self, name: &str) -> bool {
-        self.globals.get(name) == Some(&true)
+    pub fn is_ambiguous(&self, name: &str) -> bool {
+        self.globals.get(name) == Some(&Meanings::Several)
     }
 
     pub fn choose(&self, written: &Name, body_mentions: impl Fn(Captive) -> bool) -> Name {

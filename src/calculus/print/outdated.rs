@@ -1,4 +1,4 @@
-//! What a name stood for before it was declared again. The first `a` of several can be spelt `a'1`.
+//! What a name stood for before it was declared again. The first `a` of several is spelt `a'old1`.
 
 use rustc_hash::FxBuildHasher;
 
@@ -12,13 +12,17 @@ pub struct Outdated {
 }
 
 impl Outdated {
+    pub fn is_spelling(name: &str) -> bool {
+        name.rsplit_once("'old").is_some_and(|(_, number)| number.parse::<usize>().is_ok())
+    }
+
     /// `name` has gone from one meaning to another. Gives the spelling for the old one, if they differ.
     pub fn replace(&mut self, name: &Name, old: Fingerprint, new: Fingerprint) -> Option<Name> {
         self.spellings.remove(&new);
         (old != new).then(|| {
             let count = self.counts.entry(name.clone()).or_default();
             *count += 1;
-            let spelling = Name::from(format!("{name}'{count}"));
+            let spelling = Name::from(format!("{name}'old{count}"));
             self.spellings.insert(old, spelling.clone());
             spelling
         })

@@ -85,7 +85,7 @@ impl Printer<'_> {
         let outdated = &self.notation.outdated;
         term.walk(|part, _| {
             if let Some(name) = spelt_name(part) {
-                self.terms.note_global(name, outdated.of_term(part).is_none());
+                self.terms.note_global(name, outdated.of_term(part));
             }
             if let Some(ty) = part.kind().annotation() {
                 self.types.note_globals_of(ty, outdated);
@@ -136,7 +136,7 @@ impl Printer<'_> {
                 let marked = notation
                     .outdated
                     .of_term(term)
-                    .filter(|_| notation.marks_outdated || self.terms.has_present(written));
+                    .filter(|_| notation.marks_outdated || self.terms.is_ambiguous(written));
                 self.put(marked.map_or(written, |spelling| spelling))
             }
             Kind::Location(location) => self.put(format_args!("#{}", location.number)),

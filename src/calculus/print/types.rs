@@ -42,7 +42,7 @@ impl Printer<'_> {
         let marked = notation
             .outdated
             .of_type(ty, written)
-            .filter(|_| notation.marks_outdated || self.types.has_present(written));
+            .filter(|_| notation.marks_outdated || self.types.is_ambiguous(written));
         let name = marked.map_or(written, |spelling| spelling);
         match ty.kind() {
             TypeKind::Top if marked.is_none() => self.symbol("Top", "⊤"),

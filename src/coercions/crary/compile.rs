@@ -17,6 +17,8 @@ pub struct Compiler<'a> {
     pub(super) images: Images<'a>,
     /// By address.
     definitions: FxHashMap<usize, Target>,
+    /// The pairs that the Amber rule is being tried on, with `Top` for their variables.
+    opened: Vec<[Type; 2]>,
 }
 
 /// For a type variable: the coercions for its positive and its negative occurrences.
@@ -28,6 +30,7 @@ impl<'a> Compiler<'a> {
             core,
             images: Images::new(Bounds::AsIntersections, core.meter),
             definitions: FxHashMap::default(),
+            opened: Vec::new(),
         }
     }
 
@@ -135,7 +138,15 @@ impl<'a> Compiler<'a> {
         if by.rule == Rule::Trans
             && let Some(amber) = self.by_amber(&sub, &sup)?
         {
-            return deep(|| self.coercion(&amber));
+            // Meeting a pair again inside itself is what Brandt's hypotheses are for.
+            let pair = [&sub, &sup].map(|ty| ty.unaliased().replace_levels(0, &|_| Type::top()));
+            if self.opened.contains(&pair) {
+                return Err(CoercionError::Outside(Construct::EquiRecursion, Span::NONE));
+            }
+            self.opened.push(pair);
+            let coercion = deep(|| self.coercion(&amber));
+            self.opened.pop();
+            return coercion;
         }
         let (from, to) = (self.images.written(&sub)?, self.images.written(&sup)?);
         let mut part = |position: usize| deep(|| self.coercion(&by.premises[position]));

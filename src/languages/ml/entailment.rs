@@ -276,7 +276,8 @@ impl Inference<'_> {
 
     fn no_instance(&mut self, wanted: &Wanted) -> super::super::LanguageError {
         let predicate = self.shown(&[wanted.predicate]).remove(0);
-        SourceProblem::NoInstance(predicate_text(&predicate, &Notation::default().limited(400)))
+        let notation = Notation { outdated: self.core.scope.outdated.clone(), ..Notation::default() };
+        SourceProblem::NoInstance(predicate_text(&predicate, &notation.unambiguous().limited(400)))
             .at(wanted.span)
     }
 

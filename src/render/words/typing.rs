@@ -3,6 +3,7 @@
 use super::hints::with_hint;
 use super::syntax::hint;
 use super::{Diagnostic, Words, did_you_mean, listed, quoted, refutation};
+use crate::calculus::print::Outdated;
 use crate::calculus::{Operator, Primitive, Type, TypeKind};
 use crate::session::Code;
 use crate::support::{Name, Span};
@@ -220,6 +221,10 @@ impl Words<'_> {
                     .filter(|_| self.backdrop.sources.get(span.source).text.starts_with("def")),
             )
             .maybe_help(habit.map(hint))
+            .maybe_help(
+                Outdated::is_spelling(name)
+                    .then(|| "only a command or a pure term can name an earlier meaning".into()),
+            )
     }
 
     /// A `;` that ends a line has drawn an unindented line, meant as the next entry, into this one.
