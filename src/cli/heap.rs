@@ -11,7 +11,7 @@ use crate::support::stack_in_use;
 
 /// Small blocks come in sizes that are multiples of this, up to `SIZES` of them.
 const GRAIN: usize = 16;
-const SIZES: usize = 8;
+const SIZES: usize = 16;
 const MOST_SPARE: usize = 64;
 
 /// For each thread, so that submissions that are graded side by side do not count against each other.
