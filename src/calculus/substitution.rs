@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::{Binds, Kind, Term, Type};
-use crate::support::deep;
+use crate::support::{deep, opening};
 
 /// A loose index of either sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,7 +72,7 @@ impl Term {
 
     /// `self[X := argument]`, for the body of a binder of `X`.
     pub fn open_type(&self, argument: &Type) -> Term {
-        self.substitute(None, Some(&|index| Type::argument_at(std::slice::from_ref(argument), index)))
+        self.substitute(None, Some(&opening(std::slice::from_ref(argument), Type::index)))
     }
 
     /// The body of a binder, taken out from under it, if it does not use the variable.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Fingerprint, Type, TypeKind};
-use crate::support::deep;
+use crate::support::{deep, opening};
 
 /// Below this size, doing the work again is cheaper than remembering it.
 pub(super) const WORTH_REMEMBERING: u32 = 48;
@@ -56,14 +56,7 @@ impl Type {
 
     /// Takes away as many binders as there are arguments; the last argument is for the innermost.
     pub fn instantiate(&self, arguments: &[Type]) -> Type {
-        self.replace_loose(0, &|index| Type::argument_at(arguments, index))
-    }
-
-    pub(super) fn argument_at(arguments: &[Type], index: u32) -> Type {
-        match arguments.iter().rev().nth(index as usize) {
-            Some(argument) => argument.clone(),
-            None => Type::index(index - arguments.len() as u32),
-        }
+        self.replace_loose(0, &opening(arguments, Type::index))
     }
 
     /// The body of one binder, with `argument` for its variable.

@@ -107,11 +107,8 @@ pub fn grade(
     feedback: Option<&Path>,
     streams: &Streams,
 ) -> Called<String> {
-    let is_feedback = |path: &PathBuf| {
-        feedback.is_some_and(|own| {
-            fs::canonicalize(own).ok().is_some_and(|own| fs::canonicalize(path).is_ok_and(|path| path == own))
-        })
-    };
+    let resolved = feedback.and_then(|own| fs::canonicalize(own).ok());
+    let is_feedback = |path: &PathBuf| resolved.is_some() && fs::canonicalize(path).ok() == resolved;
     let places: Vec<_> = contents(folder)?.into_iter().filter(|path| !is_feedback(path)).collect();
     if places.is_empty() {
         return Err(format!("`{}` holds no submission", folder.display()));

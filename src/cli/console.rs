@@ -24,11 +24,15 @@ pub struct Console {
     /// Whether standard input is free for the stepper, even if it is no terminal.
     pub(super) reads_requests: bool,
     pub(super) keyboard: Option<Keyboard>,
-    tutor: Option<Tutor>,
-    /// While a lab is open: the commands that put back what it changed.
-    before_lab: Option<String>,
+    lab: Option<OpenLab>,
     has_files: bool,
     is_captured: bool,
+}
+
+struct OpenLab {
+    tutor: Tutor,
+    /// The commands that put back what opening it changed.
+    closing: String,
 }
 
 impl Console {
@@ -40,8 +44,7 @@ impl Console {
             is_quiet: false,
             reads_requests: false,
             keyboard: None,
-            tutor: None,
-            before_lab: None,
+            lab: None,
             has_files: true,
             is_captured: false,
         }
@@ -135,7 +138,7 @@ impl Host for Console {
 
     fn offer(&mut self, session: &Session) {
         if let Some(mark) =
-            self.tutor.as_ref().and_then(|tutor| tutor.react(&session.state, self.lab_style()))
+            self.lab.as_ref().and_then(|open| open.tutor.react(&session.state, self.lab_style()))
         {
             self.say(&mark);
         }
@@ -147,13 +150,13 @@ impl Host for Console {
             session.run(&mut Entries::of(entries), &Origin::Stream("<lab>"), &mut Console::captured(false))
         };
         let text = match (
-            self.tutor.as_mut().and_then(|tutor| tutor.respond(words, &session.state, style)),
+            self.lab.as_mut().and_then(|open| open.tutor.respond(words, &session.state, style)),
             words,
         ) {
             (Some(response), _) => response,
             (_, "" | "list") => lab::list() + "`:lab NAME` opens one.",
-            (_, "close") if self.tutor.take().is_some() => {
-                run(session, &self.before_lab.take().unwrap_or_default());
+            (_, "close") if let Some(open) = self.lab.take() => {
+                run(session, &open.closing);
                 return Ok(());
             }
             _ if Tutor::REQUESTS.contains(&words) => {
@@ -162,11 +165,13 @@ impl Host for Console {
             _ => {
                 let (opened, examiner) = lab::open(words, self.has_files)?;
                 let mut tutor = Tutor::new(opened, examiner);
-                self.before_lab
-                    .get_or_insert_with(|| session.state.rules_as_commands(session.state.language));
+                let closing = match self.lab.take() {
+                    Some(earlier) => earlier.closing,
+                    None => session.state.rules_as_commands(session.state.language),
+                };
                 run(session, &tutor.setup());
                 let first = tutor.respond("", &session.state, style);
-                self.tutor = Some(tutor);
+                self.lab = Some(OpenLab { tutor, closing });
                 first.unwrap_or_default()
             }
         };

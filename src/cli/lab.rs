@@ -45,8 +45,12 @@ fn source(name: &str, has_files: bool) -> Called<String> {
 }
 
 pub fn open(name: &str, has_files: bool) -> Called<(Lab, Examiner)> {
+    prepare(name, &source(name, has_files)?)
+}
+
+fn prepare(name: &str, text: &str) -> Called<(Lab, Examiner)> {
     let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-    let opened = Lab::parse(&stem, &source(name, has_files)?)
+    let opened = Lab::parse(&stem, text)
         .and_then(|lab| Examiner::new(&lab, heap::in_use).map(|examiner| (lab, examiner)));
     opened.map_err(|error| located(name, &error))
 }
@@ -132,7 +136,8 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             class::grade(&open(&name, true)?.0, &folder, format, feedback.as_deref(), streams)?
         }
         LabCall::Gradescope { name, folder } => {
-            class::autograder(&open(&name, true)?.0, &source(&name, true)?, &folder)?
+            let text = source(&name, true)?;
+            class::autograder(&prepare(&name, &text)?.0, &text, &folder)?
         }
     };
     streams.print(&text);

@@ -48,7 +48,7 @@ pub fn compare(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Resul
         let is_refuted = !reader.has_absurd_variable && surely_differ(&left, &right, &is_doubtful, meter)?;
         let normal_forms = [normal_form(terms[0], ty, subtyping)?, normal_form(terms[1], ty, subtyping)?];
         // Under a branch no type guides the long form, and the short one may get further.
-        if normal_forms[0].is_like(&normal_forms[1], Likeness::Exact, meter)? && !is_refuted {
+        if !is_refuted && normal_forms[0].is_like(&normal_forms[1], Likeness::Exact, meter)? {
             return Ok(as_given(Verdict::Equal));
         }
         Ok(Equality {

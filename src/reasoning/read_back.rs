@@ -287,12 +287,12 @@ impl<'s, 'a> Reader<'s, 'a> {
         };
         Ok(match value.form() {
             Form::Variable { level, ty } => (Term::var(self.terms - 1 - level), ty.clone()),
-            // The equation of `fix` is not used.
-            Form::Constant(name, ty) if name.is_fix() || matches!(name.kind(), Kind::Defined(_)) => {
+            // The equations of `fix`, `show` and the like are not used.
+            Form::Constant(name, ty)
+                if name.is_fix() || matches!(name.kind(), Kind::Defined(_)) || !name.is_neutral() =>
+            {
                 (self.doubt(name.clone()), Some(ty.clone()))
             }
-            // Nor are those of `show` and the like.
-            Form::Constant(name, ty) if !name.is_neutral() => (self.doubt(name.clone()), Some(ty.clone())),
             Form::Constant(name, ty) => (name.clone(), Some(ty.clone())),
             Form::Apply(function, argument) => {
                 let (function, ty) = head(function)?;

@@ -1,6 +1,5 @@
 //! The interactive stepper: requests in, views out.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
@@ -170,12 +169,12 @@ impl Stepper {
                     let operation = next.cursor.focus.as_operation().map(|(constant, ..)| &*constant.name);
                     next.cursor.focus.global_name().or(operation) == Some(name)
                 };
-                let (now, past, is_found) = (self.now.clone(), self.past.clone(), Cell::new(false));
+                let (now, past, mut is_found) = (self.now.clone(), self.past.clone(), false);
                 let gave_up = self.run_through(meter, |next| {
-                    is_found.set(is_found.get() || next.is_some_and(calls));
-                    is_found.get()
+                    is_found |= next.is_some_and(calls);
+                    is_found
                 })?;
-                if !is_found.get() {
+                if !is_found {
                     (self.now, self.past, self.passed) = (now, past, Vec::new());
                     return message(&format!(
                         "`{name}` is not called {}",
@@ -278,7 +277,11 @@ impl Stepper {
         Ok(true)
     }
 
-    fn run_through(&mut self, meter: &Meter, is_last: impl Fn(Option<&Move>) -> bool) -> Result<bool, Fault> {
+    fn run_through(
+        &mut self,
+        meter: &Meter,
+        mut is_last: impl FnMut(Option<&Move>) -> bool,
+    ) -> Result<bool, Fault> {
         let mut is_done = false;
         self.run(meter, |next| std::mem::replace(&mut is_done, is_last(next)))
     }

@@ -33,3 +33,11 @@ impl Binders {
         &self.stack
     }
 }
+
+/// What each index becomes when there is an argument for each of some binders, the last for the innermost.
+pub fn opening<T: Clone>(arguments: &[T], variable: impl Fn(u32) -> T) -> impl Fn(u32) -> T {
+    move |index| match arguments.iter().rev().nth(index as usize) {
+        Some(argument) => argument.clone(),
+        None => variable(index - arguments.len() as u32),
+    }
+}

@@ -6,7 +6,7 @@ mod meter;
 mod span;
 mod stack;
 
-pub use binders::Binders;
+pub use binders::{Binders, opening};
 pub use list::List;
 pub use meter::{Budget, Halt, Limit, Limits, Meter, Unwatched, Watcher};
 pub use span::{SourceId, Span, Spanned};
@@ -14,6 +14,12 @@ pub use stack::{deep, stack_in_use};
 
 /// A variable, label or tag, as the user spelt it.
 pub type Name = std::rc::Rc<str>;
+
+/// The name itself or primed, or else numbered: a suffix that tells the depth does not grow as primes would.
+pub fn unused_name(name: &Name, depth: usize, is_taken: impl Fn(&Name) -> bool) -> Name {
+    let mut plain = [name.clone(), format!("{name}'").into()].into_iter();
+    plain.find(|own| !is_taken(own)).unwrap_or_else(|| format!("{name}'{depth}").into())
+}
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Name> {

@@ -81,7 +81,7 @@ impl Checker<'_> {
     }
 
     /// An argument of the wrong form leaves its type arguments at `Bot`. The error says `Ref A`, not `Ref Bot`.
-    fn with_open_parameter(&mut self, mut error: TypeError, declared: &Type, function: &Term) -> TypeError {
+    fn with_open_parameter(&self, mut error: TypeError, declared: &Type, function: &Term) -> TypeError {
         let Problem::Mismatch { expected, refutation, .. } = &mut *error.problem else { return error };
         let rest = function.spine().1.into_iter().try_fold(declared.clone(), |ty, node| {
             match (ty.shape(), node.kind()) {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recorder::{NoteId, Recorder};
-use super::subtyping::{NAMES_AVOIDED, unused_name};
+use super::subtyping::{NAMES_AVOIDED, variable_name};
 use super::{Assumption, Demand, Derivation, Hint, Problem, Sequenced, Subsumption, Subtyping};
 use super::{TypeError, Unreachable, Warning};
 use crate::calculus::{Arm, EffectSet, Kind, Meaning, Operator, Primitive, Term, Type, TypeKind, Written};
@@ -192,7 +192,7 @@ impl<'a> Checker<'a> {
                         if let TypeKind::Free(own) = own.kind() { Some(own.name.clone()) } else { None }
                     })
                     .collect();
-                let variable = Type::variable(&unused_name(name, level, &taken), level, bound.clone());
+                let variable = Type::variable(&variable_name(name, level, &taken), level, bound.clone());
                 self.type_variables.push(variable.clone());
                 let body = self.assuming(|| Assumption::Type(variable), body);
                 self.type_variables.pop();

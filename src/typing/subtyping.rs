@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bases, Polarity};
 use crate::calculus::{Fingerprint, Primitive, Type, TypeKind, same_type};
-use crate::support::{Halt, Meter, Name};
+use crate::support::{Halt, Meter, Name, unused_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Quantifiers {
@@ -330,10 +330,8 @@ impl<'a> Subtyping<'a> {
 /// Names only serve the reader, so a new variable is told apart from just this many others.
 pub(super) const NAMES_AVOIDED: usize = 32;
 
-/// A suffix that tells the level does not grow as primes would.
-pub(super) fn unused_name(name: &Name, level: u32, taken: &[Name]) -> Name {
-    let mut plain = [name.clone(), format!("{name}'").into()].into_iter();
-    plain.find(|own| !taken.contains(own)).unwrap_or_else(|| format!("{name}'{level}").into())
+pub(super) fn variable_name(name: &Name, level: u32, taken: &[Name]) -> Name {
+    unused_name(name, level as usize, |own| taken.contains(own))
 }
 
 /// What the premise of S-All or S-Amber opens each side's body with. The levels are `floor` or higher.
@@ -354,11 +352,11 @@ pub fn premise_variables(sub: &Type, sup: &Type, floor: u32) -> [Type; 2] {
     }
     match (sub.shape(), sup.shape()) {
         (_, TypeKind::Forall { name, bound, .. }) => {
-            [(); 2].map(|()| Type::variable(&unused_name(name, level, &taken), level, bound.clone()))
+            [(); 2].map(|()| Type::variable(&variable_name(name, level, &taken), level, bound.clone()))
         }
         (TypeKind::Mu { name: x, .. }, TypeKind::Mu { name: y, .. }) => {
-            taken.push(unused_name(x, level + 1, &taken));
-            let upper = Type::variable(&unused_name(y, level, &taken), level, Type::top());
+            taken.push(variable_name(x, level + 1, &taken));
+            let upper = Type::variable(&variable_name(y, level, &taken), level, Type::top());
             [Type::variable(&taken[taken.len() - 1], level + 1, upper.clone()), upper]
         }
         _ => [sub.clone(), sup.clone()],

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Outdated;
 use crate::calculus::{Type, TypeKind};
-use crate::support::{Binders, Name};
+use crate::support::{Binders, Name, unused_name};
 
 /// The binders of one sort around the place being printed.
 #[derive(Default)]
@@ -33,12 +33,8 @@ impl Names {
     pub fn new(outer: &[Name]) -> Names {
         let mut names = Names::default();
         for name in outer {
-            // A suffix that tells the depth cannot clash, and does not grow as primes would.
-            let is_taken = names.binders.index_of(name).is_some();
-            let primed: Name = format!("{name}'").into();
-            let numbered = format!("{name}'{}", names.binders.names().len()).into();
-            let other = if names.binders.index_of(&primed).is_none() { primed } else { numbered };
-            names.push(if is_taken { other } else { name.clone() });
+            let depth = names.binders.names().len();
+            names.push(unused_name(name, depth, |own| names.binders.index_of(own).is_some()));
         }
         names
     }

@@ -3,7 +3,7 @@
 use super::syntax::{Coercion, Form, Shape, Target};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fields, Kind, Term, Type, TypeKind};
-use crate::support::{Name, deep};
+use crate::support::{Name, deep, unused_name};
 
 /// The forms, loosest first. An arrow and a composition are each parenthesised inside the other.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,12 +35,11 @@ impl Target {
 }
 
 fn unused(name: &str, taken: &mut Vec<Name>) -> Name {
-    let mut candidates =
-        ["", "'"].map(String::from).into_iter().chain((taken.len()..).map(|number| format!("'{number}")));
-    let suffix =
-        candidates.find(|suffix| !taken.contains(&format!("{name}{suffix}").into())).unwrap_or_default();
-    taken.push(format!("{name}{suffix}").into());
-    taken[taken.len() - 1].clone()
+    let (name, is_taken) = (name.into(), |own: &Name| taken.contains(own));
+    let mut candidates = (taken.len()..).map(|depth| unused_name(&name, depth, is_taken));
+    let chosen = candidates.find(|own| !is_taken(own)).expect("only finitely many names are taken");
+    taken.push(chosen.clone());
+    chosen
 }
 
 impl Printer<'_> {

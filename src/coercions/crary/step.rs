@@ -2,10 +2,10 @@
 //! store, so a computation runs up to its first effect.
 
 use super::compile::{Compiler, restricted};
-use super::syntax::{Coercion, Form, Shape, Substitution, Target, opening};
+use super::syntax::{Coercion, Form, Shape, Substitution, Target};
 use crate::calculus::{Binds, Kind, Literal, Term, Type, TypeKind};
 use crate::coercions::{Translated, labelled};
-use crate::support::deep;
+use crate::support::{deep, opening};
 use crate::typing::Polarity;
 
 pub struct Reduction {
@@ -78,7 +78,8 @@ impl Compiler<'_> {
         } else if next.is_none() && is_computation {
             return Ok(Progress::Waiting);
         }
-        let is_stuck = value.erasure().is_symbolic() && !value.erasure().is_value();
+        let erased = value.erasure();
+        let is_stuck = erased.is_symbolic() && !erased.is_value();
         Ok(next.map_or(if is_stuck { Progress::Waiting } else { Progress::Done }, Progress::Step))
     }
 

@@ -73,18 +73,6 @@ pub struct Substitution<'a, T> {
     pub types: &'a dyn Fn(u32) -> Type,
 }
 
-/// For `Substitution`: takes away as many binders as there are `arguments`, the last being for the innermost.
-pub fn opening<T: Clone>(arguments: &[T], other: impl Fn(u32) -> T) -> impl Fn(u32) -> T {
-    move |index| {
-        arguments
-            .iter()
-            .rev()
-            .nth(index as usize)
-            .cloned()
-            .unwrap_or_else(|| other(index - arguments.len() as u32))
-    }
-}
-
 impl Coercion {
     pub fn form(&self) -> &Form {
         self.0.0.as_ref().expect("a node is emptied only as it is dropped")

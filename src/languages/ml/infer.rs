@@ -94,9 +94,7 @@ impl<'a> Inference<'a> {
                 let ((first, bound), expected) =
                     (self.computation(value, Sequenced::Bound)?, self.pattern_type(pattern)?);
                 self.require(bound, expected, value.span)?;
-                let mut opened = vec![self.open(&"p".into(), first, bound.into(), true)];
-                self.hide_innermost();
-                opened.extend(self.components(pattern, self.locals.len() - 1)?);
+                let opened = self.unpack_unnamed(pattern, (first, bound.into()), true)?;
                 let (rest, result) = self.computation(body, Sequenced::Body)?;
                 let ty = self.types.monad(result);
                 self.close(opened, (rest, ty))

@@ -35,7 +35,17 @@ impl Inference<'_> {
         if let PatternForm::Name(name) = pattern.form() {
             return Ok(vec![self.open(name, value, scheme, false)]);
         }
-        let mut opened = vec![self.open(&"p".into(), value, scheme, false)];
+        self.unpack_unnamed(pattern, (value, scheme), false)
+    }
+
+    /// Binds the whole to a variable that the program cannot name, and then names its parts.
+    pub fn unpack_unnamed(
+        &mut self,
+        pattern: &Pattern,
+        (value, scheme): (Draft, Scheme),
+        is_monadic: bool,
+    ) -> Translated<Vec<Open>> {
+        let mut opened = vec![self.open(&"p".into(), value, scheme, is_monadic)];
         self.hide_innermost();
         opened.extend(deep(|| self.components(pattern, self.locals.len() - 1))?);
         Ok(opened)

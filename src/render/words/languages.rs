@@ -8,28 +8,16 @@ use crate::support::Span;
 impl Words<'_> {
     pub(super) fn source_problem(&self, problem: &SourceProblem, span: Span) -> Diagnostic {
         let error = |code, message: String| Diagnostic::new(code, message).label(span, "here");
+        let unavailable = |name: &str| {
+            let language = self.backdrop.language.name();
+            error(Code::Unbound, format!("{} is not available in the language `{language}`", quoted(name)))
+        };
         match problem {
-            SourceProblem::NotImportable { name, ty } => error(
-                Code::Unbound,
-                format!(
-                    "{} is not available in the language `{}`",
-                    quoted(name),
-                    self.backdrop.language.name()
-                ),
-            )
-            .note(format!(
+            SourceProblem::NotImportable { name, ty } => unavailable(name).note(format!(
                 "it is a name of the core, whose type `{}` has no counterpart in this language",
                 super::clipped(ty.as_str(), super::BRIEF)
             )),
-            SourceProblem::OtherOrder(name) => error(
-                Code::Unbound,
-                format!(
-                    "{} is not available in the language `{}`",
-                    quoted(name),
-                    self.backdrop.language.name()
-                ),
-            )
-            .note(
+            SourceProblem::OtherOrder(name) => unavailable(name).note(
                 "it holds a value that was computed under the other order, or uses a name that only that \
                  order has"
                     .to_owned(),
