@@ -8,6 +8,9 @@
 //! assert_eq!(moggi.run("let x <= choose [1] [2] in [x * 10]").text, "[10] : T Int\n[20] : T Int\n");
 //! ```
 
+// Without the command line, what only it calls has no caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // Each of these uses only those above it.
 mod support;
 
@@ -16,6 +19,8 @@ mod calculus;
 mod syntax;
 
 mod typing;
+
+mod values;
 
 mod effects;
 
@@ -35,12 +40,14 @@ mod render;
 
 mod lab;
 
+mod frontend;
+
+#[cfg(feature = "cli")]
 mod cli;
 
-mod interpreter;
-
+#[cfg(feature = "cli")]
 pub use cli::{Allocator, main};
-pub use interpreter::{Interpreter, Printed};
+pub use frontend::{Interpreter, Printed};
 
 /// What it takes to write an effect. `docs/adding-an-effect.md` walks through one.
 pub mod effect {

@@ -20,13 +20,19 @@ impl Labels {
         &self.names
     }
 
+    /// The same as `position`, and faster, since two names are compared by one word.
+    #[inline]
+    pub fn find(&self, label: &Name) -> Option<usize> {
+        if self.names.len() <= Self::SCANNED {
+            self.names.iter().position(|name| name == label)
+        } else {
+            self.position(label)
+        }
+    }
+
     pub fn position(&self, label: &str) -> Option<usize> {
         if self.names.len() <= Self::SCANNED {
-            // Labels are short, so a loop beats a call of `memcmp`.
-            let is_same = |name: &Name| {
-                name.len() == label.len() && name.bytes().zip(label.bytes()).all(|(a, b)| a == b)
-            };
-            return self.names.iter().position(is_same);
+            return self.names.iter().position(|name| name.as_str() == label);
         }
         self.index.get_or_init(|| self.names.iter().cloned().zip(0..).collect()).get(label).copied()
     }
@@ -61,6 +67,12 @@ impl<T> Fields<T> {
 
     pub fn get(&self, label: &str) -> Option<&T> {
         self.labels.position(label).map(|position| &self.items[position])
+    }
+
+    /// The same as `get`, for a label that is at hand as a name.
+    #[inline]
+    pub fn find(&self, label: &Name) -> Option<&T> {
+        self.labels.find(label).map(|position| &self.items[position])
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Name, &T)> + ExactSizeIterator {

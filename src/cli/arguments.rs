@@ -29,6 +29,17 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Call {
+    #[command(flatten)]
+    Files(FilesCall),
+    /// Work on a lab, write one, or grade a class
+    #[command(subcommand)]
+    Lab(LabCall),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Subcommand)]
+pub enum FilesCall {
     /// Run the entries of files, and exit
     Run {
         #[arg(value_name = "FILE", required = true)]
@@ -47,11 +58,6 @@ pub enum Call {
         #[arg(long)]
         update: bool,
     },
-    /// Work on a lab, write one, or grade a class
-    #[command(subcommand)]
-    Lab(LabCall),
-    /// Print completions for a shell
-    Completions { shell: clap_complete::Shell },
 }
 
 /// NAME is a lab that comes with moggi, or a lab file.

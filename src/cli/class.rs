@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::Table;
-use super::lab::{Called, read, unwritten};
+use super::disk::{self, Disk, unwritten};
+use super::status::Called;
 use super::streams::Streams;
-use super::{disk, heap};
+use crate::frontend::{Screen, read_for_lab};
+
 use crate::lab::{Examiner, Graded, Lab, class_csv, class_json, class_table};
 use crate::render::file_diagnostic;
 
@@ -67,7 +69,7 @@ fn submitted_file(lab: &Lab, place: &Path) -> Called<PathBuf> {
 pub fn grade_one(lab: &Lab, examiner: &Examiner, place: &Path) -> Graded {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let report = submitted_file(lab, place)
-        .and_then(|file| Ok(examiner.grade(lab, &read(&file)?, &name(&file), None)));
+        .and_then(|file| Ok(examiner.grade(lab, &read_for_lab(&file, &Disk)?, &name(&file), None)));
     Graded { student: name(place), report }
 }
 
@@ -76,7 +78,7 @@ fn grade_all(lab: &Lab, places: &[PathBuf]) -> Vec<Graded> {
         ProgressStyle::with_template("grading {wide_bar} {pos}/{len}").expect("the template is valid");
     let (bar, next) = (ProgressBar::new(places.len() as u64).with_style(style), AtomicUsize::new(0));
     let work = || {
-        let examiner = Examiner::new(lab, heap::in_use).expect("the lab has been opened before");
+        let examiner = Examiner::new(lab).expect("the lab has been opened before");
         let claimed =
             std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|index| *index < places.len());
         claimed

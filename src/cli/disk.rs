@@ -4,8 +4,27 @@ use std::fs;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crate::frontend::Files;
+use crate::render::file_diagnostic;
 use crate::session::{File, FileError};
-use crate::syntax::decode;
+
+/// The files of the system.
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path, most_bytes: usize) -> Result<File, FileError> {
+        read(path, most_bytes)
+    }
+
+    fn write(&self, path: &Path, text: &str) -> Result<(), FileError> {
+        write(path, text)
+    }
+}
+
+/// Puts into words why `path` could not be written.
+pub fn unwritten(path: &Path) -> impl Fn(FileError) -> String {
+    move |error| file_diagnostic(path, &error, true).message
+}
 
 impl From<io::Error> for FileError {
     fn from(error: io::Error) -> FileError {
@@ -42,10 +61,6 @@ pub fn read(path: &Path, most_bytes: usize) -> Result<File, FileError> {
         return Err(FileError::TooLarge(most_bytes));
     }
     Ok(File { bytes, identity: fs::canonicalize(&path).unwrap_or(path) })
-}
-
-pub fn read_text(path: &Path, most_bytes: usize) -> Result<String, FileError> {
-    decode(&read(path, most_bytes)?.bytes).map_err(FileError::Undecodable)
 }
 
 /// Never replaces anything.

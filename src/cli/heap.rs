@@ -1,4 +1,4 @@
-//! Counting the heap, for the `memory` limit.
+//! The global allocator. It counts the heap for the `memory` limit, and keeps small blocks for reuse.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -7,33 +7,28 @@ use std::sync::OnceLock;
 
 use mimalloc::MiMalloc;
 
-use crate::support::stack_in_use;
+use crate::support::count_heap;
 
 /// Small blocks come in sizes that are multiples of this, up to `SIZES` of them.
 const GRAIN: usize = 16;
 const SIZES: usize = 16;
 const MOST_SPARE: usize = 64;
 
-/// For each thread, so that submissions that are graded side by side do not count against each other.
-struct Heap {
-    in_use: Cell<isize>,
-    /// For each small size, the blocks that were freed last, linked through their first words, and their number.
-    spare: [Cell<(*mut u8, usize)>; SIZES],
+/// The blocks of one small size that were freed last, linked through their first words.
+#[derive(Clone, Copy)]
+struct Spares {
+    first: *mut u8,
+    count: usize,
 }
 
 thread_local! {
-    static HEAP: Heap = const { Heap { in_use: Cell::new(0), spare: [const { Cell::new((null_mut(), 0)) }; SIZES] } };
+    static SPARES: [Cell<Spares>; SIZES] = const { [const { Cell::new(Spares { first: null_mut(), count: 0 }) }; SIZES] };
 }
 
 #[inline(always)]
-fn heap() -> &'static Heap {
-    // SAFETY: it has no destructor, so it lasts as long as its thread, which a `&Heap` cannot leave.
-    unsafe { &*HEAP.with(std::ptr::from_ref) }
-}
-
-/// A stack counts half, since unlike the heap it has no slack and is never moved as it grows.
-pub fn in_use() -> usize {
-    heap().in_use.get().max(0) as usize + stack_in_use() / 2
+fn spares(size: usize) -> &'static Cell<Spares> {
+    // SAFETY: it has no destructor, so it lasts as long as its thread, which a `&Cell` cannot leave.
+    unsafe { &(*SPARES.with(std::ptr::from_ref))[size] }
 }
 
 /// What the system lets this process map, if it says. It is asked once, so the answer never changes.
@@ -77,32 +72,38 @@ fn small(layout: Layout) -> Option<(usize, Layout)> {
 unsafe impl GlobalAlloc for Allocator {
     #[inline(always)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let heap = heap();
-        unsafe {
-            heap.in_use.set(heap.in_use.get() + layout.size() as isize);
-            match small(layout).map(|(size, common)| (&heap.spare[size], heap.spare[size].get(), common)) {
-                Some((_, (_, 0), common)) => small_blocks().alloc(common),
-                Some((spare, (block, count), _)) => {
-                    spare.set((block.cast::<*mut u8>().read(), count - 1));
-                    block
-                }
+        let block = unsafe {
+            match small(layout) {
+                Some((size, common)) => match spares(size).get() {
+                    Spares { count: 0, .. } => small_blocks().alloc(common),
+                    Spares { first, count } => {
+                        spares(size).set(Spares { first: first.cast::<*mut u8>().read(), count: count - 1 });
+                        first
+                    }
+                },
                 None if is_large(layout.size()) => System.alloc(layout),
                 None => small_blocks().alloc(layout),
             }
+        };
+        // A request that fails holds no memory.
+        if !block.is_null() {
+            count_heap(layout.size(), 0);
         }
+        block
     }
 
     #[inline(always)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        let heap = heap();
+        count_heap(0, layout.size());
         unsafe {
-            heap.in_use.set(heap.in_use.get() - layout.size() as isize);
-            match small(layout).map(|(size, common)| (&heap.spare[size], heap.spare[size].get(), common)) {
-                Some((_, (_, MOST_SPARE), common)) => small_blocks().dealloc(block, common),
-                Some((spare, (next, count), _)) => {
-                    block.cast::<*mut u8>().write(next);
-                    spare.set((block, count + 1));
-                }
+            match small(layout) {
+                Some((size, common)) => match spares(size).get() {
+                    Spares { count: MOST_SPARE, .. } => small_blocks().dealloc(block, common),
+                    Spares { first, count } => {
+                        block.cast::<*mut u8>().write(first);
+                        spares(size).set(Spares { first: block, count: count + 1 });
+                    }
+                },
                 None if is_large(layout.size()) => System.dealloc(block, layout),
                 None => small_blocks().dealloc(block, layout),
             }
@@ -111,8 +112,11 @@ unsafe impl GlobalAlloc for Allocator {
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         if is_large(layout.size()) && is_large(size) {
-            heap().in_use.set(heap().in_use.get() + size as isize - layout.size() as isize);
-            return unsafe { System.realloc(block, layout, size) };
+            let moved = unsafe { System.realloc(block, layout, size) };
+            if !moved.is_null() {
+                count_heap(size, layout.size());
+            }
+            return moved;
         }
         unsafe {
             let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
@@ -121,6 +125,74 @@ unsafe impl GlobalAlloc for Allocator {
                 self.dealloc(block, layout);
             }
             moved
+        }
+    }
+}
+
+/// The test program keeps the system's allocator, so the count here is of these calls alone.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::memory_in_use;
+
+    fn bytes(size: usize) -> Layout {
+        Layout::from_size_align(size, 8).unwrap()
+    }
+
+    #[test]
+    fn a_request_that_fails_is_not_counted_and_leaves_the_block_as_it_was() {
+        let too_large = std::hint::black_box(isize::MAX as usize - 4096);
+        for size in [24, 4096, 2 << 20] {
+            unsafe {
+                let block = Allocator.alloc(bytes(size));
+                block.write_bytes(7, size);
+                // Two of these would overflow the count.
+                for _ in 0..3 {
+                    assert!(std::hint::black_box(Allocator.alloc(bytes(too_large))).is_null());
+                    assert!(std::hint::black_box(Allocator.realloc(block, bytes(size), too_large)).is_null());
+                }
+                assert_eq!(memory_in_use(), size);
+                assert_eq!(block.add(size - 1).read(), 7);
+                Allocator.dealloc(block, bytes(size));
+            }
+            assert_eq!(memory_in_use(), 0);
+        }
+    }
+
+    #[test]
+    fn blocks_are_aligned_keep_their_contents_and_are_counted_exactly() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut live: Vec<(*mut u8, Layout, u8)> = Vec::new();
+        for step in 0..6000 {
+            let most = [256, 256, 256, 5000, 2 << 20][rng.usize(..if step % 50 == 0 { 5 } else { 4 })];
+            let size = rng.usize(1..=most);
+            let mark = step as u8;
+            // Growing first and shrinking later fills and empties the lists of spare blocks.
+            let frees = !live.is_empty() && rng.u32(..10) < if step < 3000 { 3 } else { 8 };
+            unsafe {
+                if frees {
+                    let (block, layout, mark) = live.swap_remove(rng.usize(..live.len()));
+                    assert!(
+                        std::slice::from_raw_parts(block, layout.size()).iter().all(|byte| *byte == mark)
+                    );
+                    if rng.u32(..4) == 0 {
+                        let moved = Allocator.realloc(block, layout, size);
+                        let kept = std::slice::from_raw_parts(moved, size.min(layout.size()));
+                        assert!(kept.iter().all(|byte| *byte == mark));
+                        moved.write_bytes(mark, size);
+                        live.push((moved, Layout::from_size_align(size, layout.align()).unwrap(), mark));
+                    } else {
+                        Allocator.dealloc(block, layout);
+                    }
+                } else {
+                    let layout = Layout::from_size_align(size, 1 << rng.u32(..8)).unwrap();
+                    let block = Allocator.alloc(layout);
+                    block.write_bytes(mark, size);
+                    live.push((block, layout, mark));
+                }
+            }
+            assert!(live.last().is_none_or(|(block, layout, _)| block.addr() % layout.align() == 0));
+            assert_eq!(memory_in_use(), live.iter().map(|(_, layout, _)| layout.size()).sum::<usize>());
         }
     }
 }

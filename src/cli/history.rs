@@ -7,8 +7,9 @@ use etcetera::BaseStrategy;
 use rustyline::Editor;
 use rustyline::history::FileHistory;
 
-use super::completion::Assistant;
+use super::assistant::Assistant;
 use super::streams::Streams;
+use crate::frontend::Screen;
 
 /// Without a path, history lasts only as long as the session.
 pub struct History(Option<PathBuf>);

@@ -1,79 +1,22 @@
-//! `moggi lab`, and opening a lab for `:lab`.
+//! `moggi lab`.
 
 use std::path::Path;
 use std::time::Duration;
 
 use super::arguments::{LabCall, Table};
+use super::class;
+use super::disk::{self, Disk, unwritten};
+use super::status::{Called, Status};
 use super::streams::Streams;
-use super::{Status, class, disk, heap};
-use crate::lab::{Answers, Examiner, Graded, Lab, LabError, SHIPPED, gradescope};
-use crate::render::{defused, file_diagnostic};
-use crate::session::FileError;
-use crate::support::nearest;
-
-/// For a lab, and for a submission.
-const LARGEST_FILE: usize = 4 << 20;
-
-/// An error is the reason why the call is refused.
-pub type Called<T = Status> = Result<T, String>;
-
-pub fn unwritten(path: &Path) -> impl Fn(FileError) -> String {
-    move |error| file_diagnostic(path, &error, true).message
-}
-
-pub fn read(path: &Path) -> Called<String> {
-    disk::read_text(path, LARGEST_FILE).map_err(|error| file_diagnostic(path, &error, false).message)
-}
-
-fn located(name: &str, LabError { line, message }: &LabError) -> String {
-    format!("{name}:{line}: {}", message.trim_end())
-}
-
-fn source(name: &str, has_files: bool) -> Called<String> {
-    match SHIPPED.iter().find(|(own, _)| *own == name) {
-        Some((_, text)) => Ok((*text).to_owned()),
-        None if has_files && Path::new(name).exists() => read(Path::new(name)),
-        None => {
-            let guess = nearest(name, SHIPPED.iter().map(|(own, _)| *own))
-                .map(|near| format!("; did you mean `{near}`?"));
-            Err(format!(
-                "there is no lab `{name}`, and no such file{}",
-                guess.unwrap_or("; `moggi lab list` shows the labs".into())
-            ))
-        }
-    }
-}
-
-pub fn open(name: &str, has_files: bool) -> Called<(Lab, Examiner)> {
-    prepare(name, &source(name, has_files)?)
-}
-
-fn prepare(name: &str, text: &str) -> Called<(Lab, Examiner)> {
-    let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-    let opened = Lab::parse(&stem, text)
-        .and_then(|lab| Examiner::new(&lab, heap::in_use).map(|examiner| (lab, examiner)));
-    opened.map_err(|error| located(name, &error))
-}
-
-pub fn list() -> String {
-    let labs = SHIPPED.iter().filter_map(|(name, text)| Lab::parse(name, text).ok());
-    labs.map(|lab| {
-        format!(
-            "{:13} {} ({} exercises, {} points)\n",
-            lab.name,
-            lab.title,
-            lab.exercises.len(),
-            lab.points()
-        )
-    })
-    .collect()
-}
+use crate::frontend::{Screen, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};
+use crate::lab::{Answers, Graded, gradescope};
+use crate::render::defused;
 
 pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
     let text = match call {
-        LabCall::List => list(),
+        LabCall::List => list_labs(),
         LabCall::Start { name } => {
-            let (lab, _) = open(&name, true)?;
+            let (lab, _) = open_lab(&name, &Disk)?;
             let file = format!("{}.mog", lab.name);
             if Path::new(&file).symlink_metadata().is_ok() {
                 return Err(format!("`{file}` exists already, and is left as it is"));
@@ -83,15 +26,15 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             format!("wrote {file}: fill its holes, and run `moggi lab check {name} {file}`\n")
         }
         LabCall::Solution { name } => {
-            let (lab, _) = open(&name, true)?;
+            let (lab, _) = open_lab(&name, &Disk)?;
             if !lab.has_solutions() {
                 return Err(format!("`{name}` is a students' copy, without solutions"));
             }
             lab.handout(Answers::Solutions, &name)
         }
-        LabCall::Strip { name } => open(&name, true)?.0.students_copy(),
+        LabCall::Strip { name } => open_lab(&name, &Disk)?.0.students_copy(),
         LabCall::Verify { name } => {
-            let (lab, examiner) = open(&name, true)?;
+            let (lab, examiner) = open_lab(&name, &Disk)?;
             let problems = examiner.verify(&lab);
             if !problems.is_empty() {
                 problems
@@ -102,13 +45,13 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             format!("ok: in all {} exercises the solution passes and the hole fails\n", lab.exercises.len())
         }
         LabCall::Check { name, file, gradescope: Some(results), .. } => {
-            let (lab, examiner) = open(&name, true)?;
+            let (lab, examiner) = open_lab(&name, &Disk)?;
             let graded = class::grade_one(&lab, &examiner, &file);
             disk::write(&results, &gradescope(&lab, &graded)).map_err(unwritten(&results))?;
             graded.feedback(&lab)
         }
         LabCall::Check { name, file, exercise, watch, hints, .. } => {
-            let (lab, examiner) = open(&name, true)?;
+            let (lab, examiner) = open_lab(&name, &Disk)?;
             let only = exercise.map(|word| lab.find(&word)).transpose()?;
             let check = |text: &str| {
                 let report = examiner.grade(&lab, text, &file.to_string_lossy(), only);
@@ -119,11 +62,15 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
                         "{}\n",
                         Graded { student: file.to_string_lossy().into(), report: Ok(report) }.json(&lab)
                     )),
-                    false => streams.print(&report.text(streams.out_style(), hints)),
+                    false => streams.print(&report.text(streams.result_style(), hints)),
                 }
                 status
             };
-            return if watch { watch_file(&file, streams, check) } else { Ok(check(&read(&file)?)) };
+            return if watch {
+                watch_file(&file, streams, check)
+            } else {
+                Ok(check(&read_for_lab(&file, &Disk)?))
+            };
         }
         LabCall::Grade { name, folder, format, csv, feedback } => {
             let format = if is_json {
@@ -133,11 +80,11 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             } else {
                 format
             };
-            class::grade(&open(&name, true)?.0, &folder, format, feedback.as_deref(), streams)?
+            class::grade(&open_lab(&name, &Disk)?.0, &folder, format, feedback.as_deref(), streams)?
         }
         LabCall::Gradescope { name, folder } => {
-            let text = source(&name, true)?;
-            class::autograder(&prepare(&name, &text)?.0, &text, &folder)?
+            let text = lab_source(&name, &Disk)?;
+            class::autograder(&prepare_lab(&name, &text)?.0, &text, &folder)?
         }
     };
     streams.print(&text);
@@ -146,13 +93,13 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
 
 /// Ends only by Ctrl-C. An editor may remove the file for a moment as it saves.
 fn watch_file(file: &Path, streams: &Streams, check: impl Fn(&str) -> Status) -> Called {
-    let mut text = read(file)?;
+    let mut text = read_for_lab(file, &Disk)?;
     loop {
         check(&text);
         streams.complain(&format!("watching {} (Ctrl-C stops)\n\n", defused(&file.to_string_lossy())));
         let polls = std::iter::repeat_with(|| {
             std::thread::sleep(Duration::from_millis(200));
-            read(file).ok()
+            read_for_lab(file, &Disk).ok()
         });
         text = polls.flatten().find(|new| *new != text).unwrap_or_default();
     }

@@ -2,16 +2,15 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros, clippy::disallowed_types)]
 
 mod arguments;
+mod assistant;
 mod class;
-mod completion;
-mod console;
 mod disk;
 mod heap;
-mod highlight;
 mod history;
 mod lab;
 mod pipe;
 mod prompt;
+mod status;
 mod streams;
 mod transcript;
 mod watch;
@@ -23,33 +22,18 @@ use std::rc::Rc;
 
 use clap::{CommandFactory, Parser};
 
-pub use console::Console;
-pub use heap::{Allocator, in_use as heap_in_use};
+pub use heap::Allocator;
 
 use crate::effects::Effect;
+use crate::frontend::Console;
+use crate::frontend::Screen;
 use crate::session::{Error, Origin, Session, Setting, Summary};
 use crate::syntax::Entries;
-use arguments::{Arguments, Call, Options};
+use arguments::{Arguments, Call, FilesCall, Options};
+use disk::Disk;
+use status::Status;
 use streams::Streams;
 use watch::Watch;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Success = 0,
-    EntryFailed = 1,
-    WrongCall = 2,
-    Interrupted = 130,
-}
-
-impl From<Summary> for Status {
-    fn from(summary: Summary) -> Status {
-        match summary {
-            Summary { was_interrupted: true, .. } => Status::Interrupted,
-            Summary { errors: 0, .. } => Status::Success,
-            _ => Status::EntryFailed,
-        }
-    }
-}
 
 /// The `moggi` program, with these effects beside the built-in ones.
 pub fn main(effects: Vec<Box<dyn Effect>>) -> ExitCode {
@@ -71,45 +55,53 @@ fn run(
     effects: Vec<Box<dyn Effect>>,
     streams: &Rc<Streams>,
 ) -> Status {
-    if let Some(Call::Completions { shell }) = call {
-        let mut script = Vec::new();
-        clap_complete::generate(shell, &mut Arguments::command(), "moggi", &mut script);
-        streams.print(&String::from_utf8_lossy(&script));
-        return Status::Success;
-    }
-    if let Some(Call::Lab(call)) = call {
-        return lab::run(call, options.json, streams).unwrap_or_else(|reason| streams.refuse(&reason));
-    }
+    let call = match call {
+        Some(Call::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "moggi", &mut script);
+            streams.print(&String::from_utf8_lossy(&script));
+            return Status::Success;
+        }
+        Some(Call::Lab(call)) => {
+            return lab::run(call, options.json, streams).unwrap_or_else(|reason| streams.refuse(&reason));
+        }
+        Some(Call::Files(call)) => Some(call),
+        None => None,
+    };
     let watch = Rc::new(Watch::new(streams.clone(), options.timeout));
     // It is never dropped: the system frees a large session faster than its destructors would.
     let session = match Session::new(effects, !options.no_prelude, watch.clone()) {
         Ok(session) => Box::leak(Box::new(session)),
         Err(invalid) => return streams.refuse(&invalid.to_string()),
     };
-    let console = &mut Console::new(streams.clone(), options.json);
+    let console = &mut Console::new(streams.clone(), Rc::new(Disk), options.json);
     if let Err(error) = configure(session, &options) {
         session.complain(error, console);
         return Status::WrongCall;
     }
+    let is_terminal = std::io::stdin().is_terminal();
+    session.keeps_stepper_open = is_terminal;
     match call {
-        Some(Call::Run { files }) => load(session, &files, console).0,
-        Some(Call::Check { files }) => {
-            (session.evaluates, console.is_quiet) = (false, true);
-            load(session, &files, console).0
+        Some(FilesCall::Run { files }) => load(session, &files, console, streams).0,
+        Some(FilesCall::Check { files }) => {
+            session.evaluates = false;
+            console.is_quiet = true;
+            load(session, &files, console, streams).0
         }
-        Some(Call::Test { files, update }) => transcript::test(session, &files, update, console),
-        Some(Call::Completions { .. } | Call::Lab(_)) => Status::Success,
+        Some(FilesCall::Test { files, update }) => {
+            transcript::test(session, &files, update, console, streams)
+        }
         None => {
-            let is_interactive = entries.is_empty() && std::io::stdin().is_terminal();
-            let (status, summary) = load(session, &files, console);
+            let is_interactive = entries.is_empty() && is_terminal;
+            let (status, summary) = load(session, &files, console, streams);
             if summary.has_quit || status >= Status::WrongCall && !is_interactive {
                 status
             } else if is_interactive {
-                prompt::converse(session, console, &watch)
+                prompt::converse(session, console, streams, &watch)
             } else if entries.is_empty() {
-                status.max(pipe::read(session, console))
+                status.max(pipe::read(session, console, streams))
             } else {
-                status.max(run_arguments(session, &entries, console))
+                status.max(run_arguments(session, &entries, console, streams))
             }
         }
     }
@@ -126,16 +118,29 @@ fn configure(session: &mut Session, options: &Options) -> Result<(), Error> {
     Ok(())
 }
 
-fn load(session: &mut Session, files: &[PathBuf], console: &mut Console) -> (Status, Summary) {
-    let (summary, are_readable) = session.load(files, console);
+fn load(
+    session: &mut Session,
+    files: &[PathBuf],
+    console: &mut Console,
+    streams: &Streams,
+) -> (Status, Summary) {
+    let (mut summary, are_readable) = session.load(files, console);
+    summary.errors += prompt::serve_stepper(session, console, streams, None);
     (if are_readable { summary.into() } else { Status::WrongCall }, summary)
 }
 
-fn run_arguments(session: &mut Session, entries: &[String], console: &mut Console) -> Status {
-    console.reads_requests = true;
+fn run_arguments(
+    session: &mut Session,
+    entries: &[String],
+    console: &mut Console,
+    streams: &Streams,
+) -> Status {
+    // Standard input is free for the stepper's requests, even if it is no terminal.
+    session.keeps_stepper_open = true;
     let mut status = Status::Success;
     for entry in entries {
-        let summary = session.run(&mut Entries::of(entry), &Origin::Stream("<argument>"), console);
+        let mut summary = session.run(&mut Entries::of(entry), &Origin::Stream("<argument>"), console);
+        summary.errors += prompt::serve_stepper(session, console, streams, None);
         status = status.max(summary.into());
         if summary.has_quit || summary.was_interrupted {
             break;

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Read, StdinLock, Take};
 
+use super::status::Status;
 use super::streams::Streams;
 use super::watch::Watch;
-use super::{Console, Status};
+use crate::frontend::Console;
 use crate::session::{Error, FileError, Origin, Session};
 use crate::support::Limit;
 use crate::syntax::{Entries, Undecodable, decode, lines};
@@ -50,12 +51,12 @@ impl Pipe<'_> {
     }
 }
 
-pub fn read(session: &mut Session, console: &mut Console) -> Status {
+pub fn read(session: &mut Session, console: &mut Console, streams: &Streams) -> Status {
     Watch::catch_interrupts();
-    let (bound, streams, failure) =
-        (session.state.settings.limits.get(Limit::Input), console.streams.clone(), RefCell::new(None));
+    let bound = session.state.settings.limits.get(Limit::Input);
+    let failure = RefCell::new(None);
     let input = BufReader::with_capacity(1 << 16, std::io::stdin().lock().take(bound as u64 + 1));
-    let mut pipe = Pipe { input, bound, lines_read: 0, streams: &streams };
+    let mut pipe = Pipe { input, bound, lines_read: 0, streams };
     let chunks =
         std::iter::from_fn(|| pipe.next_lines().map_err(|error| failure.replace(Some(error))).ok()?);
     let (mut entries, mut status) = (Entries::new(chunks.flatten()), Status::Success);

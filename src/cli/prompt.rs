@@ -1,13 +1,17 @@
 //! The interactive prompt.
 
+use std::io::IsTerminal;
+
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
-use super::completion::Assistant;
+use super::assistant::Assistant;
 use super::history::History;
+use super::status::Status;
+use super::streams::Streams;
 use super::watch::Watch;
-use super::{Console, Status};
+use crate::frontend::{Console, Screen};
 use crate::render::Style;
 use crate::session::{Origin, Session};
 use crate::syntax::{Completeness, Entries, completeness};
@@ -53,14 +57,40 @@ impl Keyboard {
     }
 }
 
-pub fn converse(session: &mut Session, console: &mut Console, watch: &Watch) -> Status {
-    let streams = console.streams.clone();
+/// Gives an open stepper its requests from standard input, until it is closed. Says how many of them failed.
+pub fn serve_stepper(
+    session: &mut Session,
+    console: &mut Console,
+    streams: &Streams,
+    keyboard: Option<&mut Keyboard>,
+) -> usize {
+    let needs_keyboard = session.is_stepping() && keyboard.is_none() && std::io::stdin().is_terminal();
+    let mut opened = if needs_keyboard { Keyboard::new(streams.result_style()).ok() } else { None };
+    let mut keyboard = keyboard.or(opened.as_mut());
+    let mut errors = 0;
+    while session.is_stepping() {
+        streams.flush();
+        streams.hide_progress();
+        let line = match &mut keyboard {
+            Some(keyboard) => keyboard.ask_stepper(),
+            None => Watch::waiting(|| std::io::stdin().lines().next()?.ok()),
+        };
+        match line {
+            Some(line) => errors += session.request(&line, console).errors,
+            None => session.close_stepper(console),
+        }
+    }
+    errors
+}
+
+/// Reads and runs entries until Ctrl-D or `:quit`.
+pub fn converse(session: &mut Session, console: &mut Console, streams: &Streams, watch: &Watch) -> Status {
     let unusable = |error: ReadlineError| streams.refuse(&format!("cannot read the terminal: {error}"));
-    let mut keyboard = match Keyboard::new(streams.out_style()) {
+    let mut keyboard = match Keyboard::new(streams.result_style()) {
         Ok(keyboard) => keyboard,
         Err(error) => return unusable(error),
     };
-    let mut history = History::open(&mut keyboard.editor, &streams);
+    let mut history = History::open(&mut keyboard.editor, streams);
     streams.complain(concat!(
         "moggi ",
         env!("CARGO_PKG_VERSION"),
@@ -79,13 +109,13 @@ pub fn converse(session: &mut Session, console: &mut Console, watch: &Watch) -> 
             Ok(None) => return Status::Success,
             Err(error) => return unusable(error),
         };
-        history.add(text.trim_end(), &mut keyboard.editor, &streams);
+        history.add(text.trim_end(), &mut keyboard.editor, streams);
         watch.forget_interrupt();
-        console.keyboard = Some(keyboard);
+
         let summary = session.run(&mut Entries::of(text.trim_end()), &Origin::Stream("<prompt>"), console);
-        match console.keyboard.take().filter(|_| !summary.has_quit) {
-            Some(lent) => keyboard = lent,
-            None => return Status::Success,
+        serve_stepper(session, console, streams, Some(&mut keyboard));
+        if summary.has_quit {
+            return Status::Success;
         }
     }
 }

@@ -1,17 +1,16 @@
-//! Standard output and standard error, kept in order, or a buffer in place of both.
+//! Standard output and standard error, kept in order.
 
 use std::cell::{Cell, RefCell};
 use std::io::{ErrorKind, IsTerminal, Write};
 
 use clap::ColorChoice;
 
-use super::Status;
+use super::status::Status;
+use crate::frontend::Screen;
 use crate::render::{Style, defused};
 
 #[derive(Default)]
 pub struct Streams {
-    /// Otherwise all stays in the buffer.
-    is_standard: bool,
     out: Stream,
     err: Stream,
     buffer: RefCell<String>,
@@ -39,7 +38,7 @@ impl Streams {
         #[cfg(windows)]
         let _ = colored::control::set_virtual_terminal(true);
         let (out, err) = (kind(std::io::stdout().is_terminal()), kind(std::io::stderr().is_terminal()));
-        Streams { is_standard: true, out, err, ..Streams::default() }
+        Streams { out, err, ..Streams::default() }
     }
 
     fn style(Stream { colour, is_terminal }: Stream) -> Style {
@@ -51,52 +50,19 @@ impl Streams {
         Style { colour, width, height }
     }
 
-    pub fn out_style(&self) -> Style {
-        Streams::style(self.out)
-    }
-
-    pub fn err_style(&self) -> Style {
-        Streams::style(self.err)
-    }
-
-    pub fn print(&self, text: &str) {
-        if text.is_empty() {
-            return;
-        }
-        self.is_mid_line.set(!text.ends_with('\n'));
-        self.buffer.borrow_mut().push_str(text);
-        if self.buffer.borrow().len() > BUFFER {
-            self.flush();
-        }
-    }
-
-    pub fn end_line(&self) {
-        self.print(if self.is_mid_line.get() { "\n" } else { "" });
-    }
-
     /// The terminal has echoed something, such as `^C`.
     pub fn note_echo(&self) {
         self.is_mid_line.set(self.is_mid_line.get() || self.out.is_terminal);
     }
 
-    pub fn complain(&self, text: &str) {
-        self.end_line();
-        if !self.is_standard {
-            return self.print(text);
-        }
-        self.flush();
-        self.hide_progress();
-        // If even this stream is gone, there is nobody left to tell.
-        let _ = std::io::stderr().write_all(text.as_bytes());
-    }
-
-    pub(super) fn refuse(&self, reason: &str) -> Status {
+    /// Says why a call of the program is refused.
+    pub fn refuse(&self, reason: &str) -> Status {
         self.complain(&format!("[command] Error: {}\n", defused(reason)));
         Status::WrongCall
     }
 
     pub fn flush(&self) {
-        if !self.is_standard || self.buffer.borrow().is_empty() {
+        if self.buffer.borrow().is_empty() {
             return;
         }
         self.hide_progress();
@@ -111,14 +77,12 @@ impl Streams {
         }
     }
 
-    pub fn take(&self) -> String {
-        self.buffer.take()
-    }
-
     /// Shows a passing line, if there is a terminal and the line is free.
     pub fn show_progress(&self, text: &str) {
-        if let Some(width) =
-            self.err_style().width.filter(|_| !(is_dumb() || self.is_mid_line.get() && self.out.is_terminal))
+        if let Some(width) = self
+            .diagnostic_style()
+            .width
+            .filter(|_| !(is_dumb() || self.is_mid_line.get() && self.out.is_terminal))
         {
             self.shows_progress.set(true);
             let _ = write!(
@@ -133,6 +97,46 @@ impl Streams {
         if self.shows_progress.replace(false) {
             let _ = write!(std::io::stderr(), "\r\x1b[K");
         }
+    }
+}
+
+impl Screen for Streams {
+    fn print(&self, text: &str) {
+        if text.is_empty() {
+            return;
+        }
+        self.is_mid_line.set(!text.ends_with('\n'));
+        self.buffer.borrow_mut().push_str(text);
+        if self.buffer.borrow().len() > BUFFER {
+            self.flush();
+        }
+    }
+
+    fn complain(&self, text: &str) {
+        self.end_line();
+        self.flush();
+        self.hide_progress();
+        // If even this stream is gone, there is nobody left to tell.
+        let _ = std::io::stderr().write_all(text.as_bytes());
+    }
+
+    fn end_line(&self) {
+        if self.is_mid_line.get() {
+            self.print("\n");
+        }
+    }
+
+    fn end_entry(&self) {
+        self.end_line();
+        self.hide_progress();
+    }
+
+    fn result_style(&self) -> Style {
+        Streams::style(self.out)
+    }
+
+    fn diagnostic_style(&self) -> Style {
+        Streams::style(self.err)
     }
 }
 

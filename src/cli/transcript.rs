@@ -1,10 +1,14 @@
 //! `moggi test`: replaying the transcripts in Markdown files.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use similar::{ChangeTag, TextDiff};
 
-use super::{Console, Status, disk};
+use super::disk::{self, Disk};
+use super::status::Status;
+use super::streams::Streams;
+use crate::frontend::{Buffer, Console, Files, Screen};
 use crate::render::{Ink, Style, defused};
 use crate::session::{Error, Exchange, Origin, Session, transcripts};
 use crate::support::Limit;
@@ -16,24 +20,28 @@ struct Tally {
     failed: usize,
 }
 
-pub fn test(session: &mut Session, places: &[PathBuf], update: bool, console: &mut Console) -> Status {
+pub fn test(
+    session: &mut Session,
+    places: &[PathBuf],
+    update: bool,
+    console: &mut Console,
+    streams: &Streams,
+) -> Status {
     let (mut tally, mut status) = (Tally::default(), Status::Success);
     for path in places.iter().flat_map(|place| markdown_files(place)) {
-        if let Err(error) = replay(session, &path, update, &mut tally, console) {
+        if let Err(error) = replay(session, &path, update, &mut tally, streams) {
             session.complain(error, console);
             status = Status::WrongCall;
         }
     }
-    console.streams.print(&format!(
+    streams.print(&format!(
         "{} passed, {} {}\n",
         tally.passed,
         tally.failed,
         if update && status == Status::Success { "updated" } else { "failed" }
     ));
     if tally.passed + tally.failed == 0 && status == Status::Success {
-        console
-            .streams
-            .refuse("no transcript was found: one is a fenced `moggi` block, with `> ` before each entry");
+        streams.refuse("no transcript was found: one is a fenced `moggi` block, with `> ` before each entry");
     }
     status.max(if tally.failed > 0 && !update || tally.passed + tally.failed == 0 {
         Status::EntryFailed
@@ -58,24 +66,26 @@ fn replay(
     path: &Path,
     update: bool,
     tally: &mut Tally,
-    console: &Console,
+    streams: &Streams,
 ) -> Result<(), Error> {
     let failure = |is_writing| move |error| Error::File { path: path.into(), error, is_writing };
     let text =
-        disk::read_text(path, session.state.settings.limits.get(Limit::Input)).map_err(failure(false))?;
-    let (mut corrections, style) = (Vec::new(), console.streams.out_style());
+        Disk.read_text(path, session.state.settings.limits.get(Limit::Input)).map_err(failure(false))?;
+    let (mut corrections, style) = (Vec::new(), streams.result_style());
     for transcript in transcripts(&text) {
-        let (mut session, mut captured) = (session.sibling(session.watcher.clone()), Console::captured(true));
+        let mut session = session.sibling(session.watcher.clone());
+        let screen = Rc::new(Buffer::default());
+        let mut captured = Console::new(screen.clone(), Rc::new(Disk), false);
         for exchange in transcript {
             let summary =
                 session.run(&mut Entries::of(&exchange.entry), &Origin::Stream("<prompt>"), &mut captured);
-            let printed = captured.take();
+            let printed = screen.take();
             if exchange.is_met_by(&printed, summary.errors > 0) {
                 tally.passed += 1;
                 continue;
             }
             tally.failed += 1;
-            console.streams.print(&difference(path, &exchange, &printed, style));
+            streams.print(&difference(path, &exchange, &printed, style));
             corrections.push((exchange.expected_lines, printed));
         }
     }

@@ -6,9 +6,10 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use super::heap;
+use super::status::Status;
 use super::streams::Streams;
-use super::{Status, heap};
-use crate::support::{Halt, Watcher};
+use crate::support::{Halt, Watcher, memory_in_use};
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static IS_WAITING: AtomicBool = AtomicBool::new(false);
@@ -87,7 +88,7 @@ impl Watcher for Watch {
     }
 
     fn heap_in_use(&self) -> usize {
-        heap::in_use()
+        memory_in_use()
     }
 
     fn heap_available(&self) -> usize {

@@ -23,7 +23,7 @@ impl Effect for Continuations {
         Action::apply(call.argument(0), call.continuation(&format!("k'{}", self.captured)))
     }
 
-    fn outlast(&mut self, undone: &dyn Effect, _carried: &Value) {
+    fn after_undo(&mut self, undone: &dyn Effect, _carried: &Value) {
         if let Some(undone) = (undone as &dyn std::any::Any).downcast_ref::<Continuations>() {
             self.captured = undone.captured;
         }

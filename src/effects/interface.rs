@@ -7,8 +7,9 @@ use std::rc::Rc;
 use dyn_clone::DynClone;
 
 use super::world::Rest;
-use super::{Continuation, Datum, Value};
+use super::{Continuation, Value};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term, Type};
+use crate::values::{Datum, Object};
 
 /// An effect: its constants, their rules, and (as `self`) its part of the machine's state.
 ///
@@ -43,6 +44,11 @@ pub trait Effect: DynClone + Any {
 
     /// This state has just been put back in place of `undone`, by a signal or a jump that carries
     /// `carried`. Here it can keep what must not be undone.
+    fn after_undo(&mut self, undone: &dyn Effect, carried: &Value) {
+        self.outlast(undone, carried);
+    }
+
+    /// Another name for [`Effect::after_undo`]. An effect may implement either.
     fn outlast(&mut self, _undone: &dyn Effect, _carried: &Value) {}
 
     /// What `#number` stands for in a source.
@@ -175,7 +181,7 @@ impl<'a> Call<'a> {
         };
         let ty = Type::arrow(self.type_argument(), Type::monad(Type::bot()));
         let constant = Constant { name: name.into(), ty, meaning: Meaning::Effect(operation) };
-        Value(super::Object::Named(Term::new(Kind::Constant(Rc::new(constant))), Default::default()).into())
+        Value(Object::Named(Term::new(Kind::Constant(Rc::new(constant))), Default::default()).into())
     }
 }
 

@@ -1,26 +1,21 @@
 //! The `Effect` interface, the built-in effects, and the one rule that stacks them.
 
-mod collector;
 mod continuations;
-mod datum;
-mod exceptions;
+pub mod exceptions;
 mod interface;
 mod nondeterminism;
 mod output;
-mod quote;
 mod stack;
 mod state;
-mod trie;
+mod store;
 mod value;
-mod word;
 mod world;
 
-pub use datum::{Data, Object, Template};
 pub(crate) use interface::Next;
 pub use interface::{Action, Arguments, Branch, Call, Description, Effect, Line, Piece};
 pub use stack::{Effects, InvalidEffect, StackError};
 pub use value::Value;
-pub use word::Datum;
+
 pub use world::{Checkpoint, Continuation, Fault, Outcome, Sink, World};
 
 /// Those that every session knows, in their default order.

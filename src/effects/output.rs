@@ -56,7 +56,7 @@ impl Effect for Output {
     }
 
     /// Text that was shown is not taken back, so it must not be shown again.
-    fn outlast(&mut self, undone: &dyn Effect, _carried: &Value) {
+    fn after_undo(&mut self, undone: &dyn Effect, _carried: &Value) {
         if let Some(undone) = (undone as &dyn Any).downcast_ref::<Output>() {
             (self.printed, self.shown) = (undone.printed.max(self.printed), undone.shown.max(self.shown));
         }

@@ -1,52 +1,53 @@
-//! State: Brunotte's Figure 10. The store is a persistent map, so saving it costs nothing and
-//! undoing costs only what was changed.
+//! State: the rules of Brunotte's Figure 10, each with what Figure 11 has it do to the store.
+//! The figure's fourth rule, `fix`, needs no store and is in `machine/rules.rs`.
 
 use std::any::Any;
-use std::rc::Rc;
 
-use super::collector::{Cell, find_garbage, weight};
-use super::trie::Trie;
-use super::{Action, Call, Datum, Description, Effect, Line, Object, Piece, Value};
-use crate::calculus::{Location, Role};
-
-const NEW: usize = 0;
-const DEREF: usize = 1;
-
-/// Until cells of this weight have been allocated none is collected, so that small examples show them all.
-const SMALL_STORE: usize = 4096;
+use super::store::Store;
+use super::{Action, Call, Description, Effect, Line, Piece, Value};
+use crate::calculus::{Role, Type};
+use crate::values::{Cell, Datum, Object};
 
 #[derive(Clone, Default)]
 pub struct State {
-    cells: Trie<Cell>,
-    allocated: usize,
-    /// What the last collection left, and the weight of what has been allocated since.
-    live: usize,
-    fresh: usize,
+    store: Store,
 }
 
-impl State {
-    #[inline(never)]
-    fn allocate(&mut self, call: Call<'_>) -> Datum {
-        if self.fresh >= self.live.max(SMALL_STORE) {
-            let (garbage, live) = find_garbage(self.cells.values_from(0));
-            garbage.into_iter().for_each(|number| self.cells.remove(number));
-            (self.live, self.fresh) = (live, 0);
-        }
-        let location = Rc::new(Location { number: self.allocated, contents: call.type_argument() });
-        *self.cells.entry(location.number) =
-            Some(Cell { location: location.clone(), contents: call.datum(0).clone() });
-        self.allocated += 1;
-        self.fresh += weight(call.datum(0));
-        Object::Location(location).into()
-    }
+/// ```text
+/// new_A t  ──(l = t : A)──>  [l]      for a fresh l; then S(l) = t and Σ(l) = Ref A
+/// ```
+fn new(store: &mut Store, a: Type, t: &Datum) -> Action {
+    let l = store.allocate(t, a);
+    Action::give(Value(l))
 }
 
-const NO_DANGLING: &str = "a location outlives neither its cell nor the undoing of its `new`";
+/// ```text
+/// deref_A l  ──(?l = t)──>  [t]       where S(l) = t
+/// ```
+fn deref(store: &Store, l: &Datum) -> Action {
+    let t = store.read(l);
+    Action::give(Value(t.clone()))
+}
 
-fn number(location: &Datum) -> usize {
-    match location.unfolded().object() {
-        Some(Object::Location(location)) => location.number,
-        _ => unreachable!("an argument of type `Ref A` is evaluated first"),
+/// ```text
+/// update_A l t  ──(!l := t)──>  [{}]  and then S(l) = t
+/// ```
+fn update(store: &mut Store, l: &Datum, t: &Datum) -> Action {
+    store.write(l, t);
+    Action::give(Value::unit())
+}
+
+/// The constants, in the order of the description.
+#[derive(Clone, Copy)]
+enum Operation {
+    New,
+    Deref,
+    Update,
+}
+
+impl Operation {
+    fn of(call: Call<'_>) -> Operation {
+        [Operation::New, Operation::Deref, Operation::Update][call.constant()]
     }
 }
 
@@ -65,47 +66,44 @@ impl Effect for State {
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {
-        Action::give(Value(match call.constant() {
-            NEW => self.allocate(call),
-            DEREF => self.cells.get(number(call.datum(0))).expect(NO_DANGLING).contents.clone(),
-            _ => {
-                self.cells.entry(number(call.datum(0))).as_mut().expect(NO_DANGLING).contents =
-                    call.datum(1).clone();
-                Datum::UNIT
-            }
-        }))
+        match Operation::of(call) {
+            Operation::New => new(&mut self.store, call.type_argument(), call.datum(0)),
+            Operation::Deref => deref(&self.store, call.datum(0)),
+            Operation::Update => update(&mut self.store, call.datum(0), call.datum(1)),
+        }
     }
 
     fn label(&self, call: Call<'_>, action: &Action) -> Line {
         let result = action.result().unwrap_or_else(Value::unit);
-        let (cell, sign, contents) = match call.constant() {
-            NEW => (result, " = ", call.argument(0)),
-            DEREF => (call.argument(0), " is ", result),
-            _ => (call.argument(0), " := ", call.argument(1)),
-        };
-        Line::default().value(cell).text(sign).value(contents)
+        let line = Line::default();
+        match Operation::of(call) {
+            Operation::New => line.value(result).text(" = ").value(call.argument(0)),
+            Operation::Deref => line.value(call.argument(0)).text(" is ").value(result),
+            Operation::Update => line.value(call.argument(0)).text(" := ").value(call.argument(1)),
+        }
     }
 
     fn view(&self) -> Vec<Line> {
-        let line = |Cell { location, contents }: &Cell| {
-            let typed = Piece::Typed(contents.clone(), location.contents.clone());
-            Line::default().value(Value(Object::Location(location.clone()).into())).text(" = ").then(typed)
+        let line = |cell: &Cell| {
+            let contents = Piece::Typed(cell.contents.clone(), cell.location.contents.clone());
+            Line::default().value(location_of(cell)).text(" = ").then(contents)
         };
-        self.cells.values_from(0).into_iter().map(line).collect()
+        self.store.cells().into_iter().map(line).collect()
     }
 
     /// A value that is carried past the undoing may hold newer locations, so their cells stay.
-    fn outlast(&mut self, undone: &dyn Effect, carried: &Value) {
+    fn after_undo(&mut self, undone: &dyn Effect, carried: &Value) {
         let may_hold_locations = carried.0.object().is_some() && carried.0.literal().is_none();
         if may_hold_locations && let Some(undone) = (undone as &dyn Any).downcast_ref::<State>() {
-            for newer in undone.cells.values_from(self.allocated) {
-                *self.cells.entry(newer.location.number) = Some(newer.clone());
-            }
-            self.allocated = self.allocated.max(undone.allocated);
+            self.store.keep_new_cells_of(&undone.store);
         }
     }
 
     fn location(&self, number: usize) -> Option<Value> {
-        Some(Value(Object::Location(self.cells.get(number)?.location.clone()).into()))
+        self.store.cell(number).map(location_of)
     }
+}
+
+fn location_of(cell: &Cell) -> Value {
+    Value(Object::Location(cell.location.clone()).into())
 }

@@ -1,7 +1,7 @@
 //! Values as an effect sees them.
 
-use super::{Datum, Object};
 use crate::calculus::{Integer, Literal};
+use crate::values::{Datum, Object};
 
 /// An argument or a result of an effect's constant. It is cheap to clone, and may be kept.
 ///

@@ -6,9 +6,10 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Action, Arguments, Branch, Call, Datum, Effect, Effects, Line, Next, Value};
+use super::{Action, Arguments, Branch, Call, Effect, Effects, Line, Next, Value};
 use crate::calculus::{EffectId, Operation, Role, Term};
 use crate::support::Halt;
+use crate::values::{Datum, Object};
 
 /// Takes text that is to be shown now.
 pub type Sink<'a> = &'a mut dyn FnMut(&str);
@@ -34,6 +35,16 @@ pub(super) struct Resumption {
 }
 
 impl Checkpoint {
+    /// As a value, so that the fast evaluator can keep it in a handler's frame.
+    pub fn into_datum(self) -> Datum {
+        Object::Checkpoint(self.0).into()
+    }
+
+    /// The reverse of `into_datum`.
+    pub fn of_datum(datum: &Datum) -> Option<Checkpoint> {
+        let Object::Checkpoint(saved) = datum.object()? else { return None };
+        saved.clone().downcast().ok().map(Checkpoint)
+    }
     #[inline(never)]
     fn of<'a>(states: impl Iterator<Item = &'a Rc<dyn Effect>>, plan: &Rc<Plan>) -> Checkpoint {
         Checkpoint(Rc::new(Saved { states: states.cloned().collect(), entry: plan.clone() }))
@@ -229,7 +240,7 @@ impl World {
         for (place, saved) in checkpoint.0.states.iter().enumerate() {
             if !Rc::ptr_eq(saved, &self.states[place]) {
                 let undone = std::mem::replace(&mut self.states[place], saved.clone());
-                self.state(place).outlast(undone.as_ref(), &Value(carried.clone()));
+                self.state(place).after_undo(undone.as_ref(), &Value(carried.clone()));
             }
         }
     }

@@ -1,10 +1,14 @@
 //! Calls whose function is known only at run time, and what the roles of effects do to the stack.
 
-use super::execute::{Go, PROGRESS, Pause, Thread};
-use super::instruction::{Address, BACKTRACK, FINISH, LEAVE_HANDLER, Mode, apply_rest};
+use super::fault::Address;
+use super::fault::{Go, PROGRESS};
+use super::instruction::{BACKTRACK, FINISH, LEAVE_HANDLER, Mode, apply_rest};
 use super::program::SharedTerms;
+use super::thread::{Pause, Thread};
 use crate::calculus::{EffectId, Kind, Meaning, Operation, Role};
-use crate::effects::{Action, Arguments, Datum, Next, Object, Outcome, Sink};
+use crate::effects::exceptions::{self, Arrival, Frame};
+use crate::effects::{Action, Arguments, Checkpoint, Next, Outcome, Sink};
+use crate::values::{Datum, Object};
 
 #[inline(always)]
 fn is_unfolding(argument: &Datum) -> bool {
@@ -107,7 +111,7 @@ impl Thread<'_> {
                     inner.clone()
                 }
                 Object::Record(fields) => match self.take_argument().object() {
-                    Some(Object::Projection(label)) => fields.get(label).expect(PROGRESS).clone(),
+                    Some(Object::Projection(label)) => fields.find(label).expect(PROGRESS).clone(),
                     _ => unreachable!("{PROGRESS}"),
                 },
                 Object::Named(name, number) => match name.kind() {
@@ -207,7 +211,7 @@ impl Thread<'_> {
             Role::Signal { outcome } => return self.signal(operation.effect, outcome),
             Role::Handler { .. } => {
                 let body = self.stack.get(operation.type_parameters as u32).clone();
-                self.stack.push(Object::Checkpoint(self.world.checkpoint(operation.effect)?).into());
+                self.stack.push(self.world.checkpoint(operation.effect)?.into_datum());
                 self.stack.push((operation.effect.0 as i64).into());
                 self.stack.open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
                 return Ok(Sequel::Apply(body, Mode::Run));
@@ -248,23 +252,24 @@ impl Thread<'_> {
             payload = payload.unfolded().clone();
         }
         loop {
-            match (self.stack.close_frame(), self.stack.frame()) {
+            let frame = match (self.stack.close_frame(), self.stack.frame()) {
                 (FINISH, _) => {
                     self.world.undo_all(effect, &payload)?;
                     let payload = payload.quote(self.meter)?;
                     return Ok(Sequel::Go(self.pause(Pause::Outcome(Outcome::Signalled { word, payload }))));
                 }
-                (LEAVE_HANDLER, [.., handler, saved, own]) if own.as_small() == Some(effect.0 as i64) => {
-                    let Some(Object::Checkpoint(checkpoint)) = saved.object() else {
-                        unreachable!("{PROGRESS}")
-                    };
-                    self.world.undo(checkpoint, &payload);
-                    let handler = handler.clone();
-                    self.stack.truncate(self.stack.base);
-                    self.stack.push(payload);
-                    return Ok(Sequel::Apply(handler, Mode::Run));
+                (LEAVE_HANDLER, [.., handled]) => {
+                    Frame::Handler(EffectId(handled.as_small().expect(PROGRESS) as usize))
                 }
-                _ => {}
+                _ => Frame::Let,
+            };
+            if exceptions::rule(frame, Arrival::Signal(effect)) == Some(exceptions::Rule::Catch) {
+                let [.., handler, saved, _] = self.stack.frame() else { unreachable!("{PROGRESS}") };
+                self.world.undo(&Checkpoint::of_datum(saved).expect(PROGRESS), &payload);
+                let handler = handler.clone();
+                self.stack.truncate(self.stack.base);
+                self.stack.push(payload);
+                return Ok(Sequel::Apply(handler, Mode::Run));
             }
         }
     }

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use super::fault::Address;
 use super::instantiation::Instantiation;
-use super::instruction::{Address, Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
+use super::instruction::{Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
 use super::operate::Comparison;
 use super::program::{Program, parameters_and_body, template};
 use crate::calculus::{Arm, EffectId, Kind, Operator, Role, Term, Type, Variable, Written};
-use crate::effects::{Datum, Object, Template};
 use crate::support::{Halt, Meter, deep};
+use crate::values::{Datum, Object, Template};
 
 impl Program {
     pub(super) fn compile(

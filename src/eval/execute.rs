@@ -1,53 +1,17 @@
 //! The evaluator's loop.
 
-use std::rc::Rc;
-
-use super::instruction::{
-    Address, BACKTRACK, CallSite, Instruction, Mode, PAUSE, REMEMBER, Slot, TypeArgument,
-};
+use super::fault::{Address, Go, PROGRESS};
+use super::instruction::{BACKTRACK, CallSite, Instruction, Mode, PAUSE, Slot, TypeArgument};
 use super::operate::{arithmetic, holds, operate};
-use super::program::{Program, SharedTerms, thunk};
-use super::stack::Stack;
+use super::program::{Program, SharedTerms};
+use super::thread::{Pause, Thread};
 use crate::calculus::Operator::{Add, Multiply, Subtract};
 use crate::calculus::{Constant, Fields, Kind, Term};
-use crate::effects::{Action, Arguments, Datum, Fault, Next, Object, Outcome, Sink, Template, World};
-use crate::support::{Limit, Meter};
+use crate::effects::{Action, Arguments, Fault, Next, Outcome, Sink};
+use crate::values::{Datum, Object};
 
-pub struct Thread<'a> {
-    pub world: World,
-    pub(super) stack: Stack,
-    pub(super) meter: &'a Meter,
-    /// Why the loop is to be left, when it goes to `PAUSE`.
-    pub(super) pause: Option<Pause>,
-    mode: Mode,
-    calls_until_poll: usize,
-}
-
-pub(super) enum Pause {
-    /// The frame is ready, but the code is not.
-    Compile(Rc<Template>, Mode),
-    Outcome(Outcome),
-}
-
-/// Where to go on. The fault is boxed so that this fits in registers.
-pub(super) type Go<T = Address> = Result<T, Box<Fault>>;
-
-pub(super) const PROGRESS: &str = "a well-typed term does not get stuck";
-
-impl<'a> Thread<'a> {
-    pub fn new(term: &Term, is_computation: bool, world: World, meter: &'a Meter) -> Self {
-        let (stack, mode) =
-            (Stack::new(meter.bound(Limit::Depth)), if is_computation { Mode::Run } else { Mode::Compute });
-        Thread {
-            world,
-            stack,
-            meter,
-            pause: Some(Pause::Compile(thunk(term), mode)),
-            mode,
-            calls_until_poll: Meter::POLL_EVERY,
-        }
-    }
-
+impl Thread<'_> {
+    /// Runs until a branch has an outcome, or no branch is left.
     pub fn next_outcome(&mut self, program: &mut Program, out: Sink) -> Result<Option<Outcome>, Fault> {
         let mut next = if self.pause.is_some() { PAUSE } else { BACKTRACK };
         loop {
@@ -122,7 +86,7 @@ impl<'a> Thread<'a> {
                     let Some(Object::Tagged(tag, payload)) = stack.get(*subject).unfolded().object() else {
                         unreachable!("{PROGRESS}")
                     };
-                    next = arms.tagged.get(tag).copied().or(arms.otherwise).expect(PROGRESS);
+                    next = arms.tagged.find(tag).copied().or(arms.otherwise).expect(PROGRESS);
                     stack.push(payload.clone());
                 }
                 Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
@@ -152,7 +116,7 @@ impl<'a> Thread<'a> {
                     next = self.apply(computation, Mode::Run, shared, out)?;
                 }
                 Instruction::Project(record, label) => match stack.get(*record).unfolded().object() {
-                    Some(Object::Record(fields)) => stack.push(fields.get(label).expect(PROGRESS).clone()),
+                    Some(Object::Record(fields)) => stack.push(fields.find(label).expect(PROGRESS).clone()),
                     _ => {
                         next =
                             self.take_apart(*record, Object::Projection(label.clone()), next, shared, out)?
@@ -203,35 +167,9 @@ impl<'a> Thread<'a> {
                     stack
                         .push(Datum::built(|| Object::Applied(name.clone(), stack.copies(arguments), start)));
                 }
-                Instruction::Instantiate(instantiation) => stack.push(instantiation.apply(stack)),
+                Instruction::Instantiate(instantiation) => stack.push(instantiation.apply(stack.frame())),
             }
         }
-    }
-
-    /// Every loop goes through a call, so this is where the meter is consulted.
-    #[inline(always)]
-    pub(super) fn count_call(&mut self) -> Go<()> {
-        self.calls_until_poll -= 1;
-        if self.calls_until_poll == 0 { self.poll() } else { Ok(()) }
-    }
-
-    #[cold]
-    fn poll(&mut self) -> Go<()> {
-        self.calls_until_poll = Meter::POLL_EVERY;
-        Ok(self.meter.spend(Meter::POLL_EVERY, 0)?)
-    }
-
-    #[inline(always)]
-    pub(super) fn enter(&mut self, template: &Rc<Template>, mode: Mode) -> Address {
-        template.code[mode as usize]
-            .get()
-            .unwrap_or_else(|| self.pause(Pause::Compile(template.clone(), mode)))
-    }
-
-    #[cold]
-    pub(super) fn pause(&mut self, reason: Pause) -> Address {
-        self.pause = Some(reason);
-        PAUSE
     }
 
     #[cold]
@@ -239,13 +177,6 @@ impl<'a> Thread<'a> {
         let result = self.stack.pop().quote(self.meter)?;
         let result = if self.mode == Mode::Run { Term::new(Kind::Return(result)) } else { result };
         Ok(self.pause(Pause::Outcome(Outcome::Final(result))))
-    }
-
-    /// Computes a shared term in the current frame, which must be empty.
-    pub(super) fn compute_shared(&mut self, number: u32, shared: &SharedTerms) -> Go {
-        self.stack.push(i64::from(number).into());
-        self.stack.open_frame(self.stack.slots.len(), REMEMBER)?;
-        Ok(self.enter(&shared.terms[number as usize].thunk, Mode::Compute))
     }
 
     #[cold]

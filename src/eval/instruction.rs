@@ -3,14 +3,14 @@
 
 use std::rc::Rc;
 
+use super::fault::Address;
 use super::instantiation::Instantiation;
 use super::operate::Comparison;
 use crate::calculus::{Constant, EffectId, Fields, Labels, Operator};
-use crate::effects::{Datum, Template};
 use crate::support::Name;
+use crate::values::{Datum, Template};
 
 pub type Slot = u32;
-pub type Address = u32;
 
 /// Whether a term is in an evaluation context. There a computation is run and gives its result
 /// directly, so neither `[t]` nor `let x <= t in u` allocates anything.

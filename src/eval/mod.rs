@@ -4,11 +4,13 @@
 mod apply;
 mod compile;
 mod execute;
+mod fault;
 mod instantiation;
 mod instruction;
 mod operate;
 mod program;
 mod stack;
+mod thread;
 
 pub use program::Program;
 
@@ -16,7 +18,7 @@ use crate::calculus::Term;
 use crate::effects::{Effects, Fault, Outcome, Sink, World};
 use crate::machine::{Machine, Progress, Strategy};
 use crate::support::Meter;
-use execute::Thread;
+use thread::Thread;
 
 /// The outcomes of one entry, found one at a time.
 pub struct Evaluation<'a> {

@@ -1,9 +1,9 @@
 //! The operators, with a short way for small integers and for Booleans.
 
-use super::execute::{Go, PROGRESS};
+use super::fault::{Go, PROGRESS};
 use crate::calculus::Operator;
-use crate::effects::Datum;
 use crate::support::Meter;
+use crate::values::Datum;
 
 /// A comparison operator, with a bit each for whether it holds of a left operand that is less, equal or greater.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::instruction::{Instruction, preamble};
 use crate::calculus::{Definition, Kind, Term};
-use crate::effects::{Datum, Object, Template};
+use crate::values::{Datum, Object, Template};
 
 pub struct Program {
     pub(super) code: Vec<Instruction>,

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::execute::Go;
-use super::instruction::{Address, CallSite, FINISH, Slot};
-use crate::effects::{Continuation, Data, Datum};
+use super::fault::{Address, Go};
+use super::instruction::{CallSite, FINISH, Slot};
+use crate::effects::Continuation;
 use crate::support::{Halt, Limit, deep};
+use crate::values::{Data, Datum};
 
 /// A caller that is waiting.
 #[derive(Clone, Copy)]

@@ -3,9 +3,9 @@
 
 use std::rc::Rc;
 
+use super::capture::Capture;
 use super::report::{Mark, Report};
 use super::submission::{Submission, has_hole};
-use super::witness::Witness;
 use super::{Answers, Exercise, Lab, LabError, Task};
 use crate::session::{Error, Origin, Session, Turn};
 use crate::support::{Budget, Limit, Unwatched};
@@ -16,8 +16,6 @@ const LIMITS: [(Limit, usize); 3] =
 
 pub struct Examiner {
     given: Session,
-    /// The bytes that this thread has allocated.
-    heap: fn() -> usize,
 }
 
 /// How much of an exercise is done, and what to tell the student.
@@ -39,42 +37,40 @@ impl Finding {
 }
 
 /// One exercise of one submission.
-pub(super) struct Sitting<'a> {
+pub(super) struct Attempt<'a> {
     pub session: Session,
     pub exercise: &'a Exercise,
     pub answer: &'a RawEntry,
     helpers: Vec<&'a RawEntry>,
     origin: Origin,
     budget: usize,
-    heap: fn() -> usize,
 }
 
 const LAB: Origin = Origin::Stream("<lab>");
 
 impl Examiner {
-    pub fn new(lab: &Lab, heap: fn() -> usize) -> Result<Examiner, LabError> {
+    pub fn new(lab: &Lab) -> Result<Examiner, LabError> {
         let mut given =
             Session::new(Vec::new(), true, Rc::new(Unwatched)).expect("the built-in effects are valid");
         LIMITS.into_iter().for_each(|(limit, bound)| given.state.settings.limits.set(limit, bound));
-        given.watcher = Rc::new(Budget::for_each_entry(lab.budget.max(1_000_000), heap));
+        given.watcher = Rc::new(Budget::for_each_entry(lab.budget.max(1_000_000)));
         for (text, first_line) in lab.given() {
             for raw in Entries::of(text) {
-                let (raw, mut witness, mut is_allowed) =
-                    (RawEntry { line: raw.line + first_line - 1, ..raw }, Witness::default(), true);
-                let summary =
-                    given.run_entry(&raw, &LAB, &mut Entries::of(""), &mut witness, |turn, entry| {
-                        is_allowed = match entry {
-                            Entry::Command(command) => matches!(
-                                command,
-                                Command::Words(WordsVerb::Lang | WordsVerb::Effects | WordsVerb::Set, _)
-                            ),
-                            _ => !matches!(entry, Entry::Term(_) | Entry::Let { .. }),
-                        };
-                        if is_allowed { turn.entry(entry) } else { Ok(()) }
-                    });
+                let (raw, mut capture, mut is_allowed) =
+                    (RawEntry { line: raw.line + first_line - 1, ..raw }, Capture::default(), true);
+                let summary = given.run_entry(&raw, &LAB, &mut capture, |turn, entry| {
+                    is_allowed = match entry {
+                        Entry::Command(command) => matches!(
+                            command,
+                            Command::Words(WordsVerb::Lang | WordsVerb::Effects | WordsVerb::Set, _)
+                        ),
+                        _ => !matches!(entry, Entry::Term(_) | Entry::Let { .. }),
+                    };
+                    if is_allowed { turn.entry(entry) } else { Ok(()) }
+                });
                 if summary.errors > 0 || !is_allowed {
                     let why = if is_allowed {
-                        &witness.diagnostics
+                        &capture.diagnostics
                     } else {
                         "what is given may define and declare, but runs nothing"
                     };
@@ -83,7 +79,7 @@ impl Examiner {
             }
         }
         given.settle();
-        Ok(Examiner { given, heap })
+        Ok(Examiner { given })
     }
 
     /// Commands that give another session the language, the effects and the rules that answers are judged under.
@@ -103,16 +99,15 @@ impl Examiner {
                 || Finding::wrong(Mark::UNANSWERED),
                 |(helpers, answer)| {
                     let session = self.given.sibling(Rc::new(Unwatched));
-                    let mut sitting = Sitting {
+                    let mut attempt = Attempt {
                         session,
                         exercise,
                         answer,
                         helpers,
                         origin: origin.clone(),
                         budget: lab.budget,
-                        heap: self.heap,
                     };
-                    sitting.judge().unwrap_or_else(|finding| finding)
+                    attempt.judge().unwrap_or_else(|finding| finding)
                 },
             );
             let score = exercise.points * finding.passed / finding.total;
@@ -154,10 +149,10 @@ impl Examiner {
     }
 }
 
-impl Sitting<'_> {
+impl Attempt<'_> {
     fn judge(&mut self) -> Judged {
         if let Some(effects) = &self.exercise.effects {
-            self.ask(&format!(":effects {effects}"), Witness::default())?;
+            self.ask(&format!(":effects {effects}"), Capture::default())?;
         }
         match &self.exercise.task {
             Task::Term { ty, without } => self.program(ty, without),
@@ -173,21 +168,21 @@ impl Sitting<'_> {
     }
 
     fn renew_budget(&mut self) {
-        self.session.watcher = Rc::new(Budget::in_all(self.budget, self.heap));
+        self.session.watcher = Rc::new(Budget::in_all(self.budget));
     }
 
     /// Runs entries of the lab's own. Says whether they succeeded.
-    pub fn run(&mut self, entries: &str, witness: &mut Witness) -> bool {
+    pub fn run(&mut self, entries: &str, capture: &mut Capture) -> bool {
         self.renew_budget();
-        self.session.run(&mut Entries::of(entries), &LAB, witness).errors == 0
+        self.session.run(&mut Entries::of(entries), &LAB, capture).errors == 0
     }
 
     /// The lines that entries of the lab's own print.
-    pub fn ask(&mut self, entries: &str, mut witness: Witness) -> Judged<Vec<String>> {
-        if self.run(entries, &mut witness) {
-            Ok(witness.lines().to_vec())
+    pub fn ask(&mut self, entries: &str, mut capture: Capture) -> Judged<Vec<String>> {
+        if self.run(entries, &mut capture) {
+            Ok(capture.lines().to_vec())
         } else {
-            Err(Finding::wrong(witness.diagnostics))
+            Err(Finding::wrong(capture.diagnostics))
         }
     }
 
@@ -199,7 +194,7 @@ impl Sitting<'_> {
     ) -> Judged<T> {
         let raw = Entries::of(command).next().unwrap_or_default();
         self.renew_budget();
-        let found = self.attempt(&raw, &LAB, Witness::default(), |turn, entry| match entry {
+        let found = self.attempt(&raw, &LAB, Capture::default(), |turn, entry| match entry {
             Entry::Command(command) => action(turn, command).transpose(),
             _ => Ok(None),
         })?;
@@ -209,28 +204,25 @@ impl Sitting<'_> {
     /// Gives the answer to `action`, after the definitions that it needs. If one of those fails, that
     /// counts only if the answer then fails too.
     pub fn examine<T>(&mut self, action: impl FnOnce(&mut Turn, &Entry) -> Result<T, Error>) -> Judged<T> {
-        let (mut witness, origin) = (Witness::default(), self.origin.clone());
+        let (mut capture, origin) = (Capture::default(), self.origin.clone());
         self.renew_budget();
         for helper in &self.helpers {
-            self.session.run_entry(helper, &origin, &mut Entries::of(""), &mut witness, |turn, entry| {
-                turn.entry(entry)
-            });
+            self.session.run_entry(helper, &origin, &mut capture, |turn, entry| turn.entry(entry));
         }
-        self.attempt(self.answer, &origin, witness, action)
+        self.attempt(self.answer, &origin, capture, action)
     }
 
     fn attempt<T>(
         &mut self,
         raw: &RawEntry,
         origin: &Origin,
-        mut witness: Witness,
+        mut capture: Capture,
         action: impl FnOnce(&mut Turn, &Entry) -> Result<T, Error>,
     ) -> Judged<T> {
         let mut found = None;
-        let summary =
-            self.session.run_entry(raw, origin, &mut Entries::of(""), &mut witness, |turn, entry| {
-                action(turn, entry).map(|own| found = Some(own))
-            });
-        found.filter(|_| summary.errors == 0).ok_or_else(|| Finding::wrong(witness.diagnostics))
+        let summary = self.session.run_entry(raw, origin, &mut capture, |turn, entry| {
+            action(turn, entry).map(|own| found = Some(own))
+        });
+        found.filter(|_| summary.errors == 0).ok_or_else(|| Finding::wrong(capture.diagnostics))
     }
 }

@@ -1,5 +1,6 @@
 //! Labs: one Markdown file of prose and exercises, the handout made from it, and grading.
 
+mod capture;
 mod examiner;
 mod file;
 mod handout;
@@ -8,7 +9,6 @@ mod questions;
 mod report;
 mod submission;
 mod tutor;
-mod witness;
 
 use std::ops::Range;
 

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::examiner::{Finding, Judged, Sitting};
+use super::capture::Capture;
+use super::examiner::{Attempt, Finding, Judged};
 use super::handout::indented;
-use super::witness::Witness;
 use crate::calculus::{Alias, Kind, Term, Type, TypeKind};
 use crate::session::{Exchange, State};
 use crate::support::{Meter, Name};
@@ -16,7 +16,7 @@ use crate::typing::TypeName;
 const SHOWN_FAILURES: usize = 3;
 const SHOWN_LINES: usize = 12;
 
-impl Sitting<'_> {
+impl Attempt<'_> {
     pub fn program(&mut self, ty: &str, without: &[String]) -> Judged {
         let (name, given) = (Name::from(self.exercise.name.as_str()), self.session.state.clone());
         self.examine(|turn, entry| turn.entry(entry))?;
@@ -40,8 +40,8 @@ impl Sitting<'_> {
         }
         // The checks see the lab's names and the answer, and see that only at the type that was asked for.
         self.session.state.adopt(&name, &theirs);
-        let own = self.ask(&format!(":type {name}"), Witness::default())?.concat();
-        self.ask(&format!("def {name} : {ty} = {name}"), Witness::default()).map_err(|finding| {
+        let own = self.ask(&format!(":type {name}"), Capture::default())?.concat();
+        self.ask(&format!("def {name} : {ty} = {name}"), Capture::default()).map_err(|finding| {
             let reasons = finding
                 .remarks
                 .lines()
@@ -62,14 +62,14 @@ impl Sitting<'_> {
             self.session.state = start.clone();
             let mut setup_errors = String::new();
             for exchange in &check.exchanges {
-                let mut witness = Witness::default();
-                let has_failed = !self.run(&exchange.entry, &mut witness);
+                let mut capture = Capture::default();
+                let has_failed = !self.run(&exchange.entry, &mut capture);
                 if exchange.expected.is_empty() {
-                    setup_errors += &witness.diagnostics;
+                    setup_errors += &capture.diagnostics;
                     continue;
                 }
                 let printed =
-                    indented(&witness.lines().join("\n"), "") + &setup_errors + &witness.diagnostics;
+                    indented(&capture.lines().join("\n"), "") + &setup_errors + &capture.diagnostics;
                 total += 1;
                 match (setup_errors.is_empty() && exchange.is_met_by(&printed, has_failed), check.is_hidden) {
                     (true, _) => {}

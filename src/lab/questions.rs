@@ -1,9 +1,9 @@
 //! Exercises whose answer follows `:answer`. The tool works out what is right, so they need no checks.
 
-use super::examiner::{Finding, Judged, Sitting};
+use super::capture::Capture;
+use super::examiner::{Attempt, Finding, Judged};
 use super::report::Mark;
 use super::submission::has_hole;
-use super::witness::Witness;
 use crate::calculus::{Likeness, Type};
 use crate::machine::{Machine, Strategy};
 use crate::session::{Error, Turn};
@@ -69,7 +69,7 @@ fn steps_left(turn: &Turn, mut machine: Machine, strategy: Strategy) -> Result<u
     Ok(count)
 }
 
-impl Sitting<'_> {
+impl Attempt<'_> {
     /// The answer's own tokens, without comments.
     fn text(&self) -> String {
         let RawEntry { text, lexemes, .. } = self.answer;
@@ -93,7 +93,7 @@ impl Sitting<'_> {
     /// A bound that is not the best one gets half the points, unless it is `Top` or `Bot`.
     pub fn ty(&mut self, question: &str, is_least: bool) -> Judged {
         let (expected, answer, got) =
-            (self.ask(question, Witness::default())?.concat(), self.answer, self.text());
+            (self.ask(question, Capture::default())?.concat(), self.answer, self.text());
         let wanted = self.read(&format!(":sub {expected} <: Top"), |turn, command| match command {
             Command::Types(_, ty, _) => Some(turn.ty(ty)),
             _ => None,
@@ -122,7 +122,7 @@ impl Sitting<'_> {
 
     pub fn subtyping(&mut self, claim: &str) -> Judged {
         let (verdict, got) =
-            (self.ask(&format!(":sub {claim}"), Witness::default())?.join("\n"), self.text());
+            (self.ask(&format!(":sub {claim}"), Capture::default())?.join("\n"), self.text());
         // A reason may follow.
         let (said, holds) = (got.to_lowercase(), verdict == "yes");
         Ok(match said.split(['.', ',', ':', '!']).next().unwrap_or_default().trim() {
@@ -137,7 +137,7 @@ impl Sitting<'_> {
 
     /// Credit is for the items that are right before the first that is not.
     pub fn outcomes(&mut self, term: &str) -> Judged {
-        let (expected, got) = (self.ask(term, Witness::bare())?.join(", "), self.text());
+        let (expected, got) = (self.ask(term, Capture::bare())?.join(", "), self.text());
         let (ours, theirs) = (items(&expected), items(&got));
         let passed = ours.iter().zip(&theirs).take_while(|(a, b)| a == b).count();
         Ok(if ours == theirs {
@@ -158,8 +158,8 @@ impl Sitting<'_> {
                 "",
             )));
         }
-        self.ask(&format!(":effects {list}"), Witness::default())?;
-        let got = self.ask(term, Witness::bare())?.join(", ");
+        self.ask(&format!(":effects {list}"), Capture::default())?;
+        let got = self.ask(term, Capture::bare())?.join(", ");
         Ok(if items(&got) == items(outcomes) {
             Finding::RIGHT
         } else {
@@ -225,9 +225,9 @@ impl Sitting<'_> {
             self.read(
                 &format!(":proof Goal {}", judgement.replace('\n', " ")),
                 |turn, command| match command {
-                    Command::Proof(lines) => {
-                        Some(turn.as_referee(|referee| Ok(referee.judgement(&lines[0].claim, &[])?)))
-                    }
+                    Command::Proof(lines) => Some(turn.with_proof_checker(|proof_checker| {
+                        Ok(proof_checker.judgement(&lines[0].claim, &[])?)
+                    })),
                     _ => None,
                 },
             )?;
@@ -235,11 +235,11 @@ impl Sitting<'_> {
         self.examine(|turn, _| {
             let lines = turn.answer(answer).proof().map_err(Error::Syntax)?;
             let is_goal = !lines.is_empty()
-                && turn.as_referee(|referee| {
-                    referee
+                && turn.with_proof_checker(|proof_checker| {
+                    proof_checker
                         .check(&lines)
                         .map_err(Error::from)
-                        .and_then(|own| Ok(referee.agrees(&own, &goal)?))
+                        .and_then(|own| Ok(proof_checker.agrees(&own, &goal)?))
                 })?;
             Ok(if is_goal {
                 Finding::RIGHT

@@ -8,8 +8,9 @@ use super::strategy::for_each_redex;
 use super::{Cursor, Position, Redex, Rule, Strategy};
 use crate::calculus::{Kind, Role, Term};
 use crate::effects::{Arguments, Sink, World};
-use crate::effects::{Checkpoint, Continuation, Datum, Effects, Fault, Line, Next, Object, Outcome};
+use crate::effects::{Checkpoint, Continuation, Effects, Fault, Line, Next, Outcome};
 use crate::support::{Halt, Limit, List, Meter};
+use crate::values::{Datum, Object};
 
 #[derive(Clone)]
 pub struct Machine {

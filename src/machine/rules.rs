@@ -2,6 +2,7 @@
 
 use super::{Cursor, Position};
 use crate::calculus::{EffectId, Fields, Kind, Likeness, Literal, Role, Term};
+use crate::effects::exceptions::{self, Arrival, Frame};
 use crate::support::{Halt, Meter, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -95,13 +96,10 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
             let Kind::Record(fields) = record.kind() else { return Ok(None) };
             return Ok(fields.get(label).map(|field| Redex::Rewrite(Rule::BetaRecord, field.clone())));
         }
-        Kind::Bind { first, rest, .. } if position == Position::Active => match (first.kind(), signal(first))
-        {
+        Kind::Bind { first, rest, .. } if position == Position::Active => match first.kind() {
             // beta.let: let x <= [t] in u to u[x := t]
-            (Kind::Return(result), _) => (Rule::BetaLet, rest.open(result)),
-            // raise: let x <= raise s in t to raise s
-            (_, Some(signal)) => (Rule::Effect(signal.name), first.clone()),
-            _ => return Ok(None),
+            Kind::Return(result) => (Rule::BetaLet, rest.open(result)),
+            _ => return Ok(exception_rule(Frame::Let, first).and_then(|_| passed_on(first))),
         },
         // fix, for a recursive definition: its body, in which its name stands for the `fix` term
         Kind::Defined(definition) if definition.recursive && position == Position::Inert => return Ok(None),
@@ -195,15 +193,14 @@ fn effect_rule(term: &Term, position: Position) -> Option<Redex> {
         Role::Failure => Some(Redex::Failure(effect)),
         Role::Signal { .. } => None,
         Role::Handler { on_return, on_signal } => {
-            let (body, handler) = (arguments[0], arguments[1]);
-            let (rule, result, caught) = match (body.kind(), signal(body)) {
-                // try: handle [v] h to [v]
-                (Kind::Return(_), _) => (on_return.into(), body.clone(), None),
-                // catch: handle (raise s) h to h s
-                (_, Some(Signal { effect: own, payload, .. })) if own == effect => {
-                    (on_signal.into(), Term::apply(handler.clone(), payload.clone()), Some(payload.clone()))
+            let [body, handler] = arguments[..] else { return None };
+            let (rule, result, caught) = match exception_rule(Frame::Handler(effect), body)? {
+                exceptions::Rule::Try => (on_return.into(), body.clone(), None),
+                exceptions::Rule::Catch => {
+                    let payload = signal(body)?.payload;
+                    (on_signal.into(), handler.clone().apply(payload.clone()), Some(payload.clone()))
                 }
-                (_, signal) => (signal?.name, body.clone(), None),
+                exceptions::Rule::Raise => (signal(body)?.name, body.clone(), None),
             };
             Some(Redex::Handled { rule: Rule::Effect(rule), result, effect, caught })
         }
@@ -214,6 +211,20 @@ fn effect_rule(term: &Term, position: Position) -> Option<Redex> {
             arguments.iter().zip(&operation.inspects).all(is_ready).then_some(Redex::Operation)
         }
     }
+}
+
+/// The rule of `effects/exceptions.rs` for `term` in the hole of `frame`.
+fn exception_rule(frame: Frame, term: &Term) -> Option<exceptions::Rule> {
+    let arrival = match term.kind() {
+        Kind::Return(_) => Arrival::Result,
+        _ => Arrival::Signal(signal(term)?.effect),
+    };
+    exceptions::rule(frame, arrival)
+}
+
+/// A signal takes the place of the frame around it. The step is named after its constant.
+fn passed_on(term: &Term) -> Option<Redex> {
+    Some(Redex::Rewrite(Rule::Effect(signal(term)?.name), term.clone()))
 }
 
 /// The rules that only the whole relation has. They may overlap with the others, and with each other.

@@ -17,7 +17,7 @@ fn simplification(detail: Detail) -> Simplification {
     if detail == Detail::Full { Simplification::None } else { Simplification::Full }
 }
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     /// Runs `action` on the core with subsumption on, whatever the setting: that is what there is to explain.
     fn subsuming(&mut self, action: impl FnOnce(&mut Self, Core) -> Done) -> Done {
         let (state, meter): (_, std::rc::Rc<Meter>) = (self.state().clone(), self.meter.clone());

@@ -4,14 +4,14 @@ use super::turn::Done;
 use super::{Code, Misuse, Reply, Setting, Topic, Turn};
 use crate::calculus::print::Text;
 use crate::machine::Note;
-use crate::reasoning::Request;
+
 use crate::support::Spanned;
 use crate::syntax::{
     Command, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb, find_command, spelling,
 };
 use crate::typing::Typed;
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub(super) fn command(&mut self, command: &Command) -> Done {
         match command {
             Command::Words(verb, words) => self.words(*verb, words),
@@ -26,15 +26,7 @@ impl Turn<'_, '_> {
             Command::Answer => Ok(()),
             Command::Types(verb, left, right) => self.relate(*verb, left, right),
             Command::Judgement(JudgementVerb::Derive, term, ty) => self.derive(term, ty.as_ref()),
-            Command::Term(verb, term) if !self.session.evaluates => {
-                while *verb == TermVerb::Step
-                    && self
-                        .following
-                        .offer_line(Request::parse)
-                        .is_some_and(|request| request != Request::Quit)
-                {}
-                self.elaborate(term).map(drop)
-            }
+            Command::Term(_, term) if !self.session.evaluates => self.elaborate(term).map(drop),
             Command::Judgement(_, term, ty) if !self.session.evaluates => {
                 self.target(ty.as_ref()).and(self.elaborate(term)).map(drop)
             }
@@ -46,7 +38,9 @@ impl Turn<'_, '_> {
             }
             Command::Export { command, .. } if !self.session.evaluates => self.command(command),
             Command::Term(TermVerb::Translate, term) => self.translate(term),
-            Command::Term(TermVerb::Step, term) if self.exported.is_none() => self.on_term(term, Turn::step),
+            Command::Term(TermVerb::Step, term) if self.exported.is_none() => {
+                self.on_term(term, Turn::open_stepper)
+            }
             Command::Term(TermVerb::Trace | TermVerb::Step, term) => self.on_term(term, Turn::trace),
             Command::Term(TermVerb::Count, term) => self.on_term(term, Turn::count),
             Command::Term(TermVerb::Redexes, term) => self.on_term(term, Turn::redexes),

@@ -11,7 +11,7 @@ use crate::support::{Name, Span};
 use crate::syntax::{Binding, Language, TypeExpr, Word};
 use crate::typing::{Hint, Problem, TypeName, Typed, distinct};
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub(super) fn define(&mut self, binding: &Binding) -> Done {
         let name = binding.name.item.clone();
         let defined = if self.state().language == Language::Core {

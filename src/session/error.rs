@@ -8,7 +8,7 @@ use crate::calculus::Type;
 use crate::coercions::CoercionError;
 use crate::effects::{Fault, Outcome, StackError};
 use crate::languages::LanguageError;
-use crate::reasoning::{Lapse, NoNormalForm, ProofError, WrongStep};
+use crate::reasoning::{NoNormalForm, ProofError, ProofFault, WrongStep};
 use crate::support::{Halt, Name, Span, nearest};
 use crate::syntax::{Language, SyntaxError, SyntaxProblem, WrittenStep};
 use crate::typing::{Problem, Stop, TypeError, Warning};
@@ -37,7 +37,7 @@ pub enum Error {
     WrongInference {
         span: Span,
         rule: Name,
-        lapse: Box<Lapse>,
+        fault: Box<ProofFault>,
     },
     Coercion(CoercionError),
     NoNormalForm,
@@ -139,7 +139,7 @@ impl From<ProofError> for Error {
     fn from(error: ProofError) -> Error {
         match error {
             ProofError::Type(error) => Error::Type(error),
-            ProofError::Wrong { span, rule, lapse } => Error::WrongInference { span, rule, lapse },
+            ProofError::Wrong { span, rule, fault } => Error::WrongInference { span, rule, fault },
         }
     }
 }

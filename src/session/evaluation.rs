@@ -13,7 +13,7 @@ use crate::support::Limit;
 use crate::syntax::{Expr, Word};
 use crate::typing::{Sequenced, Typed};
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub(super) fn evaluate(&mut self, written: &Expr) -> Done {
         let typed = self.elaborate(written)?;
         // A computation may change the store, and is then saved, so it must do without outdated names.

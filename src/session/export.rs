@@ -32,7 +32,7 @@ impl Document {
     pub const MARK: &str = "exported by moggi";
 }
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub(super) fn export(&mut self, written: &str, command: &Command) -> Done {
         let path = self.path(written);
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();

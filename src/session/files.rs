@@ -31,7 +31,7 @@ fn saved_session(text: &str) -> Option<(u32, Option<u64>)> {
     Some((format.parse().ok()?, claimed.filter(|claimed| *claimed == checksum(body))))
 }
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     /// A path in a file is taken from that file's folder.
     pub(super) fn path(&self, written: &str) -> PathBuf {
         match &self.session.sources.get(self.source).origin {
@@ -83,7 +83,7 @@ impl Turn<'_, '_> {
         if let (0, Some((_, Some(checksum)))) = (summary.errors, saved) {
             self.session.state.saves.push(checksum);
         }
-        self.summary = super::Summary { errors: self.summary.errors + summary.errors, ..summary };
+        self.summary = self.summary.then(summary);
         Ok(())
     }
 

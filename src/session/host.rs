@@ -79,7 +79,7 @@ pub enum Topic {
 }
 
 /// What it takes to put an error into words.
-pub struct Backdrop<'a> {
+pub struct ErrorContext<'a> {
     /// The entry, for an error that has no place of its own.
     pub entry: Span,
     pub sources: &'a Sources,
@@ -110,7 +110,7 @@ pub trait Host {
 
     fn reply(&mut self, reply: Reply, notation: &Notation);
 
-    fn report(&mut self, error: &Error, backdrop: &Backdrop);
+    fn report(&mut self, error: &Error, context: &ErrorContext);
 
     fn end(&mut self, _succeeded: bool) {}
 
@@ -127,11 +127,6 @@ pub trait Host {
         Err(FileError::Forbidden)
     }
 
-    /// The user's next line for the stepper.
-    fn ask_stepper(&mut self) -> Option<String> {
-        None
-    }
-
     /// The newest entry of the session's history may answer an exercise of an open lab.
     fn offer(&mut self, _session: &Session) {}
 
@@ -141,11 +136,11 @@ pub trait Host {
     }
 }
 
-/// For the prelude, which has nothing to say.
-pub(super) struct Deaf;
+/// A host that shows nothing, for entries that the program runs for itself.
+pub struct SilentHost;
 
-impl Host for Deaf {
+impl Host for SilentHost {
     fn reply(&mut self, _reply: Reply, _notation: &Notation) {}
 
-    fn report(&mut self, _error: &Error, _backdrop: &Backdrop) {}
+    fn report(&mut self, _error: &Error, _backdrop: &ErrorContext) {}
 }

@@ -16,6 +16,7 @@ mod reductions;
 mod settings;
 mod source;
 mod state;
+mod stepping;
 mod transcript;
 mod turn;
 
@@ -27,7 +28,7 @@ use std::rc::Rc;
 pub use code::Code;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
-pub use host::{Backdrop, File, FileError, Host, Reply, Topic, TraceStep};
+pub use host::{ErrorContext, File, FileError, Host, Reply, SilentHost, Topic, TraceStep};
 pub use proof::{Proof, ProofLine, judgement_text};
 pub use settings::{Setting, Settings};
 pub use source::{Origin, Source, Sources};
@@ -39,6 +40,7 @@ use crate::effects::{Effect, InvalidEffect};
 use crate::eval::Program;
 use crate::support::{Halt, Watcher};
 use crate::syntax::{Entries, RawEntry};
+use stepping::OpenStepper;
 
 const PRELUDE: [(&str, &str); 5] = [
     ("prelude/basics.mog", include_str!("../../prelude/basics.mog")),
@@ -60,6 +62,9 @@ pub struct Session {
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
     last_loaded: Vec<PathBuf>,
+    stepper: Option<OpenStepper>,
+    /// Whether a stepper stays open when the entries run out, for the front end to give it requests.
+    pub keeps_stepper_open: bool,
 }
 
 /// How a run of entries ended.
@@ -68,6 +73,13 @@ pub struct Summary {
     pub errors: usize,
     pub has_quit: bool,
     pub was_interrupted: bool,
+}
+
+impl Summary {
+    /// Of this run and the next together.
+    fn then(self, next: Summary) -> Summary {
+        Summary { errors: self.errors + next.errors, ..next }
+    }
 }
 
 impl Session {
@@ -79,7 +91,7 @@ impl Session {
         let mut session = Session::starting_from(State::new(effects)?, Sources::default(), watcher);
         for (name, text) in PRELUDE.iter().filter(|_| with_prelude) {
             let origin = Origin::Prelude(name);
-            let summary = session.run(&mut Entries::of(text), &origin, &mut host::Deaf);
+            let summary = session.run(&mut Entries::of(text), &origin, &mut SilentHost);
             debug_assert_eq!(summary.errors, 0, "{name} is well typed");
         }
         session.settle();
@@ -87,16 +99,17 @@ impl Session {
     }
 
     fn starting_from(state: State, sources: Sources, watcher: Rc<dyn Watcher>) -> Session {
-        let (program, loading, last_loaded) = Default::default();
         Session {
             initial: state.clone(),
             state,
             sources,
-            program,
+            program: Rc::default(),
             watcher,
             evaluates: true,
-            loading,
-            last_loaded,
+            loading: Vec::new(),
+            last_loaded: Vec::new(),
+            stepper: None,
+            keeps_stepper_open: false,
         }
     }
 
@@ -118,8 +131,13 @@ impl Session {
             && !summary.was_interrupted
             && let Some(raw) = entries.next()
         {
-            let own = self.run_entry(&raw, origin, entries, host, |turn, entry| turn.entry(entry));
-            summary = Summary { errors: summary.errors + own.errors, ..own };
+            summary = summary.then(self.run_entry(&raw, origin, host, |turn, entry| turn.entry(entry)));
+            if raw.is_step() && (self.is_stepping() || !self.evaluates) {
+                summary.errors += self.take_requests(entries, host);
+            }
+            if !self.keeps_stepper_open {
+                self.close_stepper(host);
+            }
         }
         summary
     }
@@ -129,17 +147,21 @@ impl Session {
         &mut self,
         raw: &RawEntry,
         origin: &Origin,
-        following: &mut Entries,
+
         host: &mut dyn Host,
         action: impl FnOnce(&mut Turn, &crate::syntax::Entry) -> Result<(), Error>,
     ) -> Summary {
+        self.close_stepper(host);
         let source = self.sources.add(raw, origin);
         host.begin(self.sources.get(source));
-        let summary = self.attempt(source, following, host, |turn| {
+        let summary = self.attempt(source, host, |turn| {
             let entry = turn.parse(raw)?;
             action(turn, &entry)
         });
-        host.end(summary.errors == 0);
+        match &mut self.stepper {
+            Some(open) => open.unended.push(summary.errors == 0),
+            None => host.end(summary.errors == 0),
+        }
         summary
     }
 
@@ -147,12 +169,12 @@ impl Session {
     fn attempt(
         &mut self,
         source: crate::support::SourceId,
-        following: &mut Entries,
+
         host: &mut dyn Host,
         action: impl FnOnce(&mut Turn) -> Result<(), Error>,
     ) -> Summary {
         let (before, loading) = (self.state.clone(), self.loading.len());
-        let mut turn = Turn::new(self, host, following, source);
+        let mut turn = Turn::new(self, host, source);
         let result = catch_unwind(AssertUnwindSafe(|| action(&mut turn)))
             .unwrap_or_else(|panic| Err(Error::bug(&*panic)));
         let result = result.and_then(|()| Ok(turn.meter.status()?));
@@ -171,7 +193,7 @@ impl Session {
 
     /// Reports an error that arose outside any entry.
     pub fn complain(&mut self, error: Error, host: &mut dyn Host) {
-        self.attempt(Default::default(), &mut Entries::of(""), host, |_| Err(error));
+        self.attempt(Default::default(), host, |_| Err(error));
     }
 
     /// Loads files that were named outside any entry. Also says whether all could be read.
@@ -181,10 +203,10 @@ impl Session {
             if total.has_quit || total.was_interrupted {
                 break;
             }
-            let own = self.attempt(Default::default(), &mut Entries::of(""), host, |turn| {
+            let loaded = self.attempt(Default::default(), host, |turn| {
                 turn.load_file(path).inspect_err(|_| are_readable = false)
             });
-            total = Summary { errors: total.errors + own.errors, ..own };
+            total = total.then(loaded);
         }
         self.last_loaded = paths.to_vec();
         (total, are_readable)

@@ -45,7 +45,7 @@ fn built_in_doc(name: &str) -> Option<&'static str> {
     })
 }
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     /// The names of the current language that `is_wanted`, in the order of their declarations.
     fn described(&self, is_wanted: &dyn Fn(&str, Span) -> bool) -> Vec<(Span, Text)> {
         let (State { scope, languages, .. }, notation) = (self.state(), self.core().notation(&self.notation));

@@ -4,13 +4,13 @@ use super::turn::Done;
 use super::{Error, Misuse, Proof, Reply, Turn};
 use crate::calculus::{Kind, Type};
 use crate::languages::Purpose;
-use crate::reasoning::{Equality, Referee, Verdict, compare, normal_form};
+use crate::reasoning::{Equality, ProofChecker, Verdict, compare, normal_form};
 use crate::syntax::Inference;
 use crate::syntax::{Expr, Language, TypeExpr, TypesVerb};
 use crate::typing::Judgement;
 use crate::typing::Typed;
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub(super) fn type_of(&mut self, written: &Expr) -> Done {
         if self.state().language != Language::Core {
             let (term, text) =
@@ -84,11 +84,17 @@ impl Turn<'_, '_> {
 
     /// Gives the conclusion.
     pub fn check_proof(&self, lines: &[Inference]) -> Result<Judgement, Error> {
-        self.as_referee(|referee| Ok(referee.check(lines)?))
+        self.with_proof_checker(|proof_checker| Ok(proof_checker.check(lines)?))
     }
 
-    pub fn as_referee<T>(&self, action: impl FnOnce(&mut Referee) -> Result<T, Error>) -> Result<T, Error> {
-        action(&mut Referee { resolver: self.resolver(), checker: &|| self.state().checker(&self.meter) })
+    pub fn with_proof_checker<T>(
+        &self,
+        action: impl FnOnce(&mut ProofChecker) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        action(&mut ProofChecker {
+            resolver: self.resolver(),
+            checker: &|| self.state().checker(&self.meter),
+        })
     }
 
     /// The core type that the translation of a term of the written type has.

@@ -8,7 +8,7 @@ use super::turn::Done;
 use super::{Error, Reply, TraceStep, Turn};
 use crate::calculus::{Kind, Location, Term, Type};
 use crate::machine::{Cursor, Machine, Note, Redex, Rule, Step, Strategy};
-use crate::reasoning::{Excerpt, Request, Stepper, StepperReply, Tools};
+use crate::reasoning::Excerpt;
 use crate::reasoning::{check_reduction, explain, reduction_graph, state_of};
 use crate::support::{Halt, Limit, Name, Spanned};
 use crate::syntax::{Expr, WrittenStep};
@@ -27,7 +27,7 @@ impl RunTime for Foreseen {
     }
 }
 
-impl Turn<'_, '_> {
+impl Turn<'_> {
     pub(super) fn trace(&mut self, typed: &Typed) -> Done {
         let (mut machine, meter, strategy) =
             (self.machine(typed)?, self.meter.clone(), self.state().settings.strategy);
@@ -125,44 +125,5 @@ impl Turn<'_, '_> {
                 target: target.span,
             }
         })
-    }
-
-    pub(super) fn step(&mut self, typed: &Typed) -> Done {
-        let mut stepper =
-            Stepper::new(self.machine(typed)?, typed.ty.clone(), self.state().settings.strategy);
-        let mut request = Request::Show;
-        while request != Request::Quit {
-            let type_of =
-                |term: &Term| self.state().checker(&self.meter).infer(term).ok().map(|typed| typed.ty);
-            let reply = stepper
-                .answer(&request, &Tools { meter: &self.meter, notation: &self.notation, type_of: &type_of });
-            // A limit or an interrupt ends one request, and the stepper stays where that got to.
-            if let Err(error) = reply.map_err(Error::from).and_then(|reply| self.reply(Reply::Stepper(reply)))
-            {
-                self.report(&error);
-                self.summary.errors += 1;
-            }
-            request = self.next_request()?;
-        }
-        Ok(())
-    }
-
-    fn next_request(&mut self) -> Result<Request, Error> {
-        loop {
-            // In a file or a pipe, a line that is no request is the next entry.
-            let line = match self.following.is_exhausted() {
-                true => self.host.ask_stepper().map(|line| Request::parse(&line)),
-                false => self.following.offer_line(Request::parse).map(Some),
-            };
-            self.restart_meter();
-            match line {
-                None => return Ok(Request::Quit),
-                Some(Some(request)) => return Ok(request),
-                Some(None) => {
-                    let advice = "that is no request; `help` lists them, and `quit` leaves the stepper";
-                    self.reply(Reply::Stepper(StepperReply::Message(advice.into())))?;
-                }
-            }
-        }
     }
 }

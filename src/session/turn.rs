@@ -2,22 +2,20 @@
 
 use std::rc::Rc;
 
-use super::{Backdrop, Error, Host, Reply, Session, State, Summary};
+use super::{Error, ErrorContext, Host, Reply, Session, State, Summary};
 use crate::calculus::print::Notation;
 use crate::calculus::{Term, Type, TypeKind};
 use crate::languages::{Core, Purpose};
 use crate::machine::Machine;
 use crate::support::{Meter, SourceId};
-use crate::syntax::{
-    Answer, CoercionVerb, Command, Entries, Entry, Expr, Language, RawEntry, TypeExpr, parse,
-};
+use crate::syntax::{Answer, CoercionVerb, Command, Entry, Expr, Language, RawEntry, TypeExpr, parse};
 use crate::typing::{Resolver, RunTime, Typed};
 
-pub struct Turn<'a, 'e> {
+/// One entry being run, with all that it may use.
+pub struct Turn<'a> {
     pub(super) session: &'a mut Session,
     pub(super) host: &'a mut dyn Host,
-    /// The stepper takes its requests from the lines after its entry.
-    pub(super) following: &'a mut Entries<'e>,
+
     pub(super) source: SourceId,
     pub meter: Rc<Meter>,
     pub notation: Notation,
@@ -38,24 +36,13 @@ impl RunTime for Unevaluated {
     }
 }
 
-impl<'a, 'e> Turn<'a, 'e> {
-    pub(super) fn new(
-        session: &'a mut Session,
-        host: &'a mut dyn Host,
-        following: &'a mut Entries<'e>,
-        source: SourceId,
-    ) -> Self {
+impl<'a> Turn<'a> {
+    pub(super) fn new(session: &'a mut Session, host: &'a mut dyn Host, source: SourceId) -> Self {
         session.state.scope.admits_outdated = false;
-        let (meter, notation, summary, exported) = Default::default();
-        let mut turn = Turn { session, host, following, source, meter, notation, summary, exported };
-        turn.restart_meter();
-        turn
-    }
-
-    pub(super) fn restart_meter(&mut self) {
-        self.session.watcher.begin();
-        self.meter = Rc::new(Meter::new(self.state().settings.limits, self.session.watcher.clone()));
-        self.notation = self.state().notation(&self.meter);
+        session.watcher.begin();
+        let meter = Rc::new(Meter::new(session.state.settings.limits, session.watcher.clone()));
+        let notation = session.state.notation(&meter);
+        Turn { session, host, source, meter, notation, summary: Summary::default(), exported: None }
     }
 
     pub fn state(&self) -> &State {
@@ -122,14 +109,14 @@ impl<'a, 'e> Turn<'a, 'e> {
             self.notation.clone()
         };
         let Session { state, sources, .. } = &*self.session;
-        let backdrop = Backdrop {
+        let context = ErrorContext {
             entry: sources.whole(self.source),
             sources,
             effects: &state.effects,
             language: state.language,
             notation: Notation { meter: None, ..notation.unambiguous() },
         };
-        self.host.report(error, &backdrop);
+        self.host.report(error, &context);
     }
 
     pub(super) fn resolver(&self) -> Resolver<'_> {

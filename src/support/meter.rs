@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use super::memory_in_use;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Limit {
     Steps,
@@ -113,19 +115,20 @@ pub struct Budget {
     polls: usize,
     left: Cell<usize>,
     is_renewed: bool,
-    heap: fn() -> usize,
     /// What was in use before does not count.
     heap_before: usize,
 }
 
 impl Budget {
-    pub fn in_all(steps: usize, heap: fn() -> usize) -> Budget {
+    /// One budget for all the entries that follow.
+    pub fn in_all(steps: usize) -> Budget {
         let polls = steps.div_ceil(Meter::POLL_EVERY);
-        Budget { polls, left: Cell::new(polls), is_renewed: false, heap, heap_before: heap() }
+        Budget { polls, left: Cell::new(polls), is_renewed: false, heap_before: memory_in_use() }
     }
 
-    pub fn for_each_entry(steps: usize, heap: fn() -> usize) -> Budget {
-        Budget { is_renewed: true, ..Budget::in_all(steps, heap) }
+    /// A budget that is renewed as each entry starts.
+    pub fn for_each_entry(steps: usize) -> Budget {
+        Budget { is_renewed: true, ..Budget::in_all(steps) }
     }
 }
 
@@ -140,7 +143,7 @@ impl Watcher for Budget {
     }
 
     fn heap_in_use(&self) -> usize {
-        (self.heap)().saturating_sub(self.heap_before)
+        memory_in_use().saturating_sub(self.heap_before)
     }
 }
 

@@ -2,39 +2,21 @@
 
 mod binders;
 mod list;
+mod memory;
 mod meter;
+mod name;
 mod span;
 mod stack;
 
 pub use binders::{Binders, opening};
 pub use list::List;
+#[cfg(feature = "cli")]
+pub use memory::count_heap;
+pub use memory::memory_in_use;
 pub use meter::{Budget, Halt, Limit, Limits, Meter, Unwatched, Watcher};
+pub use name::{Name, nearest, unused_name};
 pub use span::{SourceId, Span, Spanned};
-pub use stack::{deep, stack_in_use};
-
-/// A variable, label or tag, as the user spelt it.
-pub type Name = std::rc::Rc<str>;
-
-/// The name itself or primed, or else numbered: a suffix that tells the depth does not grow as primes would.
-pub fn unused_name(name: &Name, depth: usize, is_taken: impl Fn(&Name) -> bool) -> Name {
-    let mut plain = [name.clone(), format!("{name}'").into()].into_iter();
-    plain.find(|own| !is_taken(own)).unwrap_or_else(|| format!("{name}'{depth}").into())
-}
-
-/// The candidate that `word` is most likely a misspelling of.
-pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Name> {
-    let length = word.chars().count();
-    let allowed = if length < 3 { 0 } else { length.div_ceil(4).min(3) };
-    let lower = word.to_lowercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| *candidate != word && length < 100)
-        .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
-        .filter(|(distance, _)| *distance <= allowed)
-        .min()
-        .map(|(_, candidate)| candidate.into())
-}
+pub use stack::deep;
 
 /// Whether a terminal would act on `c` instead of showing it.
 pub fn is_unprintable(c: char) -> bool {

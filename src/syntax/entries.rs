@@ -27,6 +27,14 @@ impl RawEntry {
         matches!(self.command(), Some(Syntax::Words(_)))
     }
 
+    /// Whether it is `:step`, which the stepper's requests may follow.
+    pub fn is_step(&self) -> bool {
+        let first = self.lexemes.first().filter(|first| first.token == Token::Command);
+        first
+            .is_some_and(|first| find_command(&self.word(first)).is_ok_and(|command| command.name == ":step"))
+    }
+
+    /// How the arguments are written, if it is a command. For an `:export`, those of the command inside.
     pub fn command(&self) -> Option<&'static Syntax> {
         let last = self.lexemes.iter().take(3).rfind(|lexeme| lexeme.token == Token::Command)?;
         find_command(&self.word(last)).ok().map(|command| &command.syntax)
@@ -108,11 +116,6 @@ impl<'a> Entries<'a> {
             self.held = Some(line);
         }
         answer
-    }
-
-    pub fn is_exhausted(&mut self) -> bool {
-        self.held = self.next_line();
-        self.held.is_none()
     }
 
     fn next_line(&mut self) -> Option<Line> {

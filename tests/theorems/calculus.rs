@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::generator::Features;
-use super::{Desk, assert_reached, explicit, seeds};
+use super::{Bench, assert_reached, explicit, seeds};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Likeness, Term};
 use crate::effects::Outcome;
@@ -24,13 +24,13 @@ fn is_canonical(term: &Term) -> bool {
 
 #[test]
 fn preservation_and_progress_hold_at_every_step() {
-    let (mut desks, mut rules) = (Desk::for_all_rules(), BTreeSet::new());
+    let (mut benches, mut rules) = (Bench::for_all_rules(), BTreeSet::new());
     for seed in seeds(1200) {
-        let desk = &mut desks[seed as usize % 3];
+        let bench = &mut benches[seed as usize % 3];
         let (sample, strategy) =
-            (desk.any_sample(seed, Features::ALL), Strategy::ALL[seed as usize / 6 % 3].1);
+            (bench.any_sample(seed, Features::ALL), Strategy::ALL[seed as usize / 6 % 3].1);
         let (mut machine, mut ty, is_computation) =
-            (desk.machine(&sample.typed), sample.typed.ty.clone(), sample.typed.ty.result().is_some());
+            (bench.machine(&sample.typed), sample.typed.ty.clone(), sample.typed.ty.result().is_some());
         let mut found = |outcome| match outcome {
             Outcome::Final(term) => assert!(
                 is_canonical(&term) && (!is_computation || matches!(term.kind(), Kind::Return(_))),
@@ -40,7 +40,7 @@ fn preservation_and_progress_hold_at_every_step() {
             Outcome::Signalled { payload, .. } => assert!(payload.as_literal().is_some()),
         };
         for _ in 0..400 {
-            let Some(step) = machine.step(strategy, &desk.meter, &mut |_| {}, &mut found).unwrap() else {
+            let Some(step) = machine.step(strategy, &bench.meter, &mut |_| {}, &mut found).unwrap() else {
                 break;
             };
             // A jump leaves the term that the type was narrowed for.
@@ -48,10 +48,10 @@ fn preservation_and_progress_hold_at_every_step() {
                 ty = sample.typed.ty.clone();
             }
             // Without least joins, the checker may miss the type that a reduct has under the full rule.
-            if desk.core().rules.quantifiers == Quantifiers::Kernel {
-                let next = desk.type_of(&machine.cursor.whole());
+            if bench.core().rules.quantifiers == Quantifiers::Kernel {
+                let next = bench.type_of(&machine.cursor.whole());
                 assert!(
-                    desk.is_below(&next, &ty),
+                    bench.is_below(&next, &ty),
                     "{}\n{} took {ty} to {next}",
                     sample.text,
                     step.rule.name()
@@ -69,39 +69,44 @@ fn preservation_and_progress_hold_at_every_step() {
 /// Lemma 3.12, under the kernel rule. The generator follows the weak rules, so each type that it aims at is derivable.
 #[test]
 fn the_strong_type_is_least() {
-    let (mut desks, mut narrower) = (Desk::for_all_rules(), 0);
+    let (mut benches, mut narrower) = (Bench::for_all_rules(), 0);
     for seed in seeds(900) {
-        let desk = &mut desks[seed as usize / 2 % 2];
-        let sample = desk.any_sample(seed, Features::ALL);
-        assert!(desk.is_below(&sample.typed.ty, &sample.weak_type), "{} : {}", sample.text, sample.weak_type);
-        narrower += usize::from(!desk.is_below(&sample.weak_type, &sample.typed.ty));
+        let bench = &mut benches[seed as usize / 2 % 2];
+        let sample = bench.any_sample(seed, Features::ALL);
+        assert!(
+            bench.is_below(&sample.typed.ty, &sample.weak_type),
+            "{} : {}",
+            sample.text,
+            sample.weak_type
+        );
+        narrower += usize::from(!bench.is_below(&sample.weak_type, &sample.typed.ty));
     }
     assert!(narrower > 200, "subsumption was needed only {narrower} times");
 }
 
 #[test]
 fn printing_then_parsing_is_the_identity() {
-    let mut desk = Desk::new("");
+    let mut bench = Bench::new("");
     for seed in seeds(900) {
-        let typed = desk.any_sample(seed, Features::ALL).typed;
+        let typed = bench.any_sample(seed, Features::ALL).typed;
         let notation = Notation { explicit: true, unicode: seed % 3 == 0, ..Notation::default() };
         for (text, likeness) in [
             (notation.term(&typed.term), Likeness::Exact),
             (Notation::default().term(&typed.term), Likeness::AsPrinted),
         ] {
-            let again = desk.elaborate(text.as_str()).term;
+            let again = bench.elaborate(text.as_str()).term;
             assert!(
-                typed.term.is_like(&again, likeness, &desk.meter).unwrap(),
+                typed.term.is_like(&again, likeness, &bench.meter).unwrap(),
                 "{text}\ncame back as\n{}",
                 explicit(&again)
             );
         }
-        assert!(desk.ty(notation.ty(&typed.ty).as_str()) == typed.ty, "{}", typed.ty);
+        assert!(bench.ty(notation.ty(&typed.ty).as_str()) == typed.ty, "{}", typed.ty);
     }
 }
 
 /// Outcomes, output and the store, with every type spelt out.
-fn observe(mut evaluation: Evaluation, desk: &Desk) -> Vec<String> {
+fn observe(mut evaluation: Evaluation, bench: &Bench) -> Vec<String> {
     let (notation, mut seen) = (Notation { explicit: true, ..Notation::default() }, Vec::new());
     loop {
         let mut output = String::new();
@@ -113,7 +118,7 @@ fn observe(mut evaluation: Evaluation, desk: &Desk) -> Vec<String> {
                 seen,
                 cells
                     .iter()
-                    .map(|cell| Note::of(cell, &desk.meter).unwrap().text(&notation).to_string())
+                    .map(|cell| Note::of(cell, &bench.meter).unwrap().text(&notation).to_string())
                     .collect(),
             ]
             .concat();
@@ -123,21 +128,21 @@ fn observe(mut evaluation: Evaluation, desk: &Desk) -> Vec<String> {
 
 #[test]
 fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
-    let (mut desks, mut program, mut cells) = (Desk::for_all_rules(), Program::default(), 0);
+    let (mut benches, mut program, mut cells) = (Bench::for_all_rules(), Program::default(), 0);
     for seed in seeds(2400) {
-        let desk = &mut desks[seed as usize / 48 % 3];
+        let bench = &mut benches[seed as usize / 48 % 3];
         let sample = if seed / 24 % 2 == 0 {
-            desk.any_sample(seed, Features::ALL)
+            bench.any_sample(seed, Features::ALL)
         } else {
-            desk.program(seed, Features::ALL)
+            bench.program(seed, Features::ALL)
         };
         let (term, is_computation) = (&sample.typed.term, sample.typed.ty.result().is_some());
         let fast = observe(
-            Evaluation::fast(term, is_computation, &desk.session.state.effects, &mut program, &desk.meter),
-            desk,
+            Evaluation::fast(term, is_computation, &bench.session.state.effects, &mut program, &bench.meter),
+            bench,
         );
         let defined =
-            observe(Evaluation::stepwise(desk.machine(&sample.typed), Strategy::Value, &desk.meter), desk);
+            observe(Evaluation::stepwise(bench.machine(&sample.typed), Strategy::Value, &bench.meter), bench);
         assert_eq!(fast, defined, "{}", sample.text);
         cells += fast.iter().filter(|line| line.starts_with('#')).count();
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::generator::{Features, Generator};
 use super::subtyping::recursive_family;
-use super::{Desk, assert_reached, explicit, seeds, without_warnings};
+use super::{Bench, assert_reached, explicit, seeds, without_warnings};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Term, Type};
 use crate::coercions::CoercionError;
@@ -26,32 +26,32 @@ fn covered<T>(translated: Result<T, CoercionError>, text: &str) -> Option<T> {
 
 #[test]
 fn a_converted_program_needs_no_subsumption_and_has_the_same_outcomes_in_every_order() {
-    let (mut desks, mut changed) = (Desk::for_all_rules(), 0);
+    let (mut benches, mut changed) = (Bench::for_all_rules(), 0);
     for seed in seeds(720) {
-        let desk = &mut desks[seed as usize / 24 % 3];
-        let sample = desk.program(seed, Features::ALL);
+        let bench = &mut benches[seed as usize / 24 % 3];
+        let sample = bench.program(seed, Features::ALL);
         let (text, command) = (
             format!("{} as {}", sample.text, sample.weak_type),
             if seed % 5 == 0 { ":convert!" } else { ":convert" },
         );
         let (expected, converted) =
-            (desk.ok(&text), desk.ok(&format!(":set print 64 MiB\n:set explicit on\n{command} {text}")));
-        desk.restart(seed);
-        let got = desk.ok(&format!(":set subsumption off\n{converted}"));
+            (bench.ok(&text), bench.ok(&format!(":set print 64 MiB\n:set explicit on\n{command} {text}")));
+        bench.restart(seed);
+        let got = bench.ok(&format!(":set subsumption off\n{converted}"));
         assert_eq!(without_warnings(&got), without_warnings(&expected), "{text}\n{converted}");
-        changed += usize::from(desk.run(&format!(":type {text}")).is_err());
+        changed += usize::from(bench.run(&format!(":type {text}")).is_err());
     }
     assert!(changed > 300, "only {changed} programs needed subsumption");
 }
 
 #[test]
 fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_form() {
-    let (mut desks, mut rules, mut decided) = (Desk::for_all_rules(), BTreeSet::new(), 0);
+    let (mut benches, mut rules, mut decided) = (Bench::for_all_rules(), BTreeSet::new(), 0);
     for seed in seeds(400) {
-        let desk = &mut desks[seed as usize % 2];
-        let sample = desk.any_sample(seed, Features::EFFECTS);
+        let bench = &mut benches[seed as usize % 2];
+        let sample = bench.any_sample(seed, Features::EFFECTS);
         let Some(found) = (sample.typed.term.size() < 60)
-            .then(|| covered(coherence(desk.core(), &sample.typed.term, &sample.weak_type), &sample.text))
+            .then(|| covered(coherence(bench.core(), &sample.typed.term, &sample.weak_type), &sample.text))
             .flatten()
         else {
             continue;
@@ -63,8 +63,8 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
             sample.weak_type
         );
         let target =
-            Core { rules: Rules { recursion: RecursiveTypes::Iso, ..desk.core().rules }, ..desk.core() };
-        let ty = desk.type_of(&found.translation);
+            Core { rules: Rules { recursion: RecursiveTypes::Iso, ..bench.core().rules }, ..bench.core() };
+        let ty = bench.type_of(&found.translation);
         for pair in found.derivations.iter().flat_map(|own| own.rewrites.windows(2)) {
             let rule = pair[1].rule.unwrap();
             let is_table_3 = rule.ends_with("Ref") && rule != "T-SubRef"
@@ -78,7 +78,7 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
                 pair[0].term()
             );
             let [Some(before), Some(after)] =
-                [0, 1].map(|at| covered(pair[at].translation(desk.core()), &sample.text))
+                [0, 1].map(|at| covered(pair[at].translation(bench.core()), &sample.text))
             else {
                 continue;
             };
@@ -108,9 +108,9 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
 }
 
 /// Types in a row, of which many are related.
-fn triples(desk: &mut Desk, seed: u64) -> Vec<[Type; 3]> {
-    let members = recursive_family(desk, seed);
-    let mut generator = Generator::new(seed, Features::PURE, desk.core());
+fn triples(bench: &mut Bench, seed: u64) -> Vec<[Type; 3]> {
+    let members = recursive_family(bench, seed);
+    let mut generator = Generator::new(seed, Features::PURE, bench.core());
     let middle = generator.ty(3);
     let related = [generator.related(&middle, false), middle.clone(), generator.related(&middle, true)];
     members
@@ -125,13 +125,13 @@ fn triples(desk: &mut Desk, seed: u64) -> Vec<[Type; 3]> {
 
 #[test]
 fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_other() {
-    let (mut desks, mut longer, mut recursive) = (Desk::for_all_rules(), 0, 0);
+    let (mut benches, mut longer, mut recursive) = (Bench::for_all_rules(), 0, 0);
     for seed in seeds(150) {
-        let desk = &mut desks[seed as usize % 3];
-        for [a, b, c] in triples(desk, seed) {
+        let bench = &mut benches[seed as usize % 3];
+        for [a, b, c] in triples(bench, seed) {
             let mut coercion = |verb: &str, sub: &Type, sup: &Type| {
-                let found = desk.run(&format!("{verb} {sub} <: {sup}")).ok();
-                assert_eq!(found.is_some(), desk.is_below(sub, sup), "{sub} <: {sup}");
+                let found = bench.run(&format!("{verb} {sub} <: {sup}")).ok();
+                assert_eq!(found.is_some(), bench.is_below(sub, sup), "{sub} <: {sup}");
                 found.map(|text| text.trim().to_owned())
             };
             let (Some(first), Some(second), Some(whole)) = (
@@ -142,25 +142,26 @@ fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_o
                 continue;
             };
             assert_eq!(
-                desk.ok(&format!(":ccheck {first} : {a} <: {b}\n:ccheck {whole} : {a} <: {c}")),
+                bench.ok(&format!(":ccheck {first} : {a} <: {b}\n:ccheck {whole} : {a} <: {c}")),
                 "ok, and optimal\n".repeat(2),
                 "{first}"
             );
             let detour = format!("({first}); id @({b}); ({second})");
-            let normal = desk.ok(&format!(":cnormal {detour} : {a} <: {c}"));
+            let normal = bench.ok(&format!(":cnormal {detour} : {a} <: {c}"));
             for other in [detour.as_str(), normal.trim()] {
                 assert_eq!(
-                    desk.ok(&format!(":cequal {other} === {whole} : {a} <: {c}")),
+                    bench.ok(&format!(":cequal {other} === {whole} : {a} <: {c}")),
                     "equal\n",
                     "{other} === {whole} : {a} <: {c}"
                 );
             }
-            let program = desk.run(&format!(":cterm {detour} : {a} <: {c}"));
+            let program = bench.run(&format!(":cterm {detour} : {a} <: {c}"));
             assert!(
                 program.as_ref().err().is_none_or(|error| error.contains("does not cover")),
                 "{detour} : {a} <: {c}\n{program:?}"
             );
-            longer += usize::from(!desk.ok(&format!(":ccheck {detour} : {a} <: {c}")).starts_with("ok, and"));
+            longer +=
+                usize::from(!bench.ok(&format!(":ccheck {detour} : {a} <: {c}")).starts_with("ok, and"));
             recursive += usize::from(first.contains("fix"));
         }
     }
@@ -182,15 +183,15 @@ fn erasure(term: &Term) -> Term {
 
 #[test]
 fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasure() {
-    let (mut desks, mut rules, mut results) = (Desk::for_all_rules(), BTreeSet::new(), 0);
+    let (mut benches, mut rules, mut results) = (Bench::for_all_rules(), BTreeSet::new(), 0);
     let erased = |term: &Term| Notation { erased: true, ..Notation::default() }.term(term).to_string();
     for seed in seeds(900) {
-        let desk = &mut desks[seed as usize % 3];
+        let bench = &mut benches[seed as usize % 3];
         let features = if seed % 5 == 0 { Features::ALL } else { Features::PURE };
         let sample =
-            if seed % 2 == 0 { desk.program(seed, features) } else { desk.any_sample(seed / 2, features) };
-        let expected = desk.ok(&sample.text);
-        let (mut compiler, text) = (Compiler::new(desk.core()), &sample.text);
+            if seed % 2 == 0 { bench.program(seed, features) } else { bench.any_sample(seed / 2, features) };
+        let expected = bench.ok(&sample.text);
+        let (mut compiler, text) = (Compiler::new(bench.core()), &sample.text);
         // Theorem 3.3: `compile` gives the term only if the target's checker finds the image of the type.
         let Some((mut target, ty)) = covered(compiler.compile(&sample.typed.term, &sample.weak_type), text)
         else {

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::generator::{Features, Generator};
 use super::transformers::{Stack, Value, function};
-use super::{Desk, order, pick, seeds};
+use super::{Bench, order, pick, seeds};
 use crate::calculus::Type;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -208,7 +208,7 @@ fn stacks() -> Vec<Stack> {
 
 #[test]
 fn all_24_orders_agree_with_monad_transformers() {
-    let (mut desk, stacks, mut behaviours) = (Desk::new(""), stacks(), vec![String::new(); 24]);
+    let (mut bench, stacks, mut behaviours) = (Bench::new(""), stacks(), vec![String::new(); 24]);
     for seed in seeds(250) {
         // A handler and a last look at the cell show what was undone.
         let [tried, handler, last] = [4, 1, 0].map(|fuel| {
@@ -235,7 +235,7 @@ fn all_24_orders_agree_with_monad_transformers() {
                 stack.0.join(", "),
                 if seed % 4 == 0 { "name" } else { "value" }
             );
-            assert_eq!(desk.ok(&format!("{setup}{text}")), expected, "{setup}{text}");
+            assert_eq!(bench.ok(&format!("{setup}{text}")), expected, "{setup}{text}");
             *behaviour += &expected;
         }
     }
@@ -245,7 +245,7 @@ fn all_24_orders_agree_with_monad_transformers() {
 
 #[test]
 fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
-    let (mut desk, stacks, mut differences) = (Desk::new(""), stacks(), 0);
+    let (mut bench, stacks, mut differences) = (Bench::new(""), stacks(), 0);
     for seed in seeds(720) {
         let (program, stack) =
             (generate(&mut Rng::with_seed(seed), Sort::Int, &[], 4, false), stacks[seed as usize % 24]);
@@ -253,20 +253,20 @@ fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
         let [by_value, by_name] = [("cbv", false), ("cbn", true)].map(|(language, is_by_name)| {
             let expected = stack.transcript(Interpreter { stack, is_by_name }.run(&program, &[]));
             let setup = format!(":reset\n:effects {}\n:lang {language}\n", stack.0.join(", "));
-            assert_eq!(desk.ok(&format!("{setup}{text}")), expected, "{setup}{text}");
+            assert_eq!(bench.ok(&format!("{setup}{text}")), expected, "{setup}{text}");
             let sort = pick(&mut Rng::with_seed(seed), &[Sort::Function, Sort::Record]);
             let open = format!(
                 "let cell <= new 0 in {}",
                 generate(&mut Rng::with_seed(seed), sort, &[], 3, false).text(0, false)
             );
-            let (source_type, translation) = (desk.ok(&format!(":type {open}")), desk.elaborate(&open));
-            let language = desk.session.state.language;
-            desk.ok(":lang core");
-            let source_type = desk.ty(source_type.trim());
+            let (source_type, translation) = (bench.ok(&format!(":type {open}")), bench.elaborate(&open));
+            let language = bench.session.state.language;
+            bench.ok(":lang core");
+            let source_type = bench.ty(source_type.trim());
             assert!(
-                desk.is_below(
+                bench.is_below(
                     &translation.ty,
-                    &crate::languages::Core { language, ..desk.core() }.type_of_translation(&source_type)
+                    &crate::languages::Core { language, ..bench.core() }.type_of_translation(&source_type)
                 ),
                 "{open}"
             );
@@ -279,15 +279,15 @@ fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
 
 #[test]
 fn both_translations_preserve_subtyping() {
-    let mut desk = Desk::new("");
+    let mut bench = Bench::new("");
     for language in ["cbv", "cbn"] {
-        desk.ok(&format!(":lang {language}"));
+        bench.ok(&format!(":lang {language}"));
         for seed in seeds(300) {
-            let mut generator = Generator::new(seed, Features::PURE, desk.core());
+            let mut generator = Generator::new(seed, Features::PURE, bench.core());
             let sub = generator.ty(3);
             let [sub, sup]: [Type; 2] =
-                [sub.clone(), generator.related(&sub, true)].map(|ty| desk.core().type_of_translation(&ty));
-            assert!(desk.is_below(&sub, &sup), "{sub} <: {sup}");
+                [sub.clone(), generator.related(&sub, true)].map(|ty| bench.core().type_of_translation(&ty));
+            assert!(bench.is_below(&sub, &sup), "{sub} <: {sup}");
         }
     }
 }

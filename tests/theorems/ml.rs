@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Desk, pick, seeds};
+use super::{Bench, pick, seeds};
 use crate::calculus::print::Notation;
 use crate::calculus::{Integer, Kind, Literal, Term, Type, TypeKind};
 use crate::typing::Derivation;
@@ -47,13 +47,14 @@ fn source(term: &Term) -> String {
 }
 
 /// Each with its principal scheme.
-fn typable(desk: &mut Desk, count: u64) -> Vec<(String, String)> {
+fn typable(bench: &mut Bench, count: u64) -> Vec<(String, String)> {
     let texts = seeds(count).map(|seed| source(&generate(&mut Rng::with_seed(seed), 0, 4)));
     let found: Vec<_> = texts
         .filter_map(|text| {
             Some((
                 text.clone(),
-                desk.run(&format!(":type {text}"))
+                bench
+                    .run(&format!(":type {text}"))
                     .inspect_err(|error| assert!(!error.contains("[bug]"), "{error}"))
                     .ok()?,
             ))
@@ -87,13 +88,13 @@ fn erasure(derivation: &Derivation) -> Term {
 
 #[test]
 fn a_translation_checks_in_the_core_at_its_scheme_and_erases_to_the_source() {
-    let mut desk = Desk::new(CLASSES);
-    for (text, scheme) in typable(&mut desk, 1500) {
-        let translation = desk.ok(&format!(":lang ml\n:set explicit on\n:translate {text}"));
-        desk.ok(&format!("const declared : {scheme}:lang core"));
-        let (typed, declared) = (desk.elaborate(&translation), desk.elaborate("declared").ty);
-        assert!(desk.is_below(&typed.ty, &declared), "{text}\n{translation}{} is not {declared}", typed.ty);
-        let derivation = desk.core().checker().derive(&typed.term, None).0.unwrap();
+    let mut bench = Bench::new(CLASSES);
+    for (text, scheme) in typable(&mut bench, 1500) {
+        let translation = bench.ok(&format!(":lang ml\n:set explicit on\n:translate {text}"));
+        bench.ok(&format!("const declared : {scheme}:lang core"));
+        let (typed, declared) = (bench.elaborate(&translation), bench.elaborate("declared").ty);
+        assert!(bench.is_below(&typed.ty, &declared), "{text}\n{translation}{} is not {declared}", typed.ty);
+        let derivation = bench.core().checker().derive(&typed.term, None).0.unwrap();
         assert_eq!(source(&erasure(&derivation)), text, "{translation}");
     }
 }
@@ -101,8 +102,8 @@ fn a_translation_checks_in_the_core_at_its_scheme_and_erases_to_the_source() {
 /// Theorem 8: one translation instantiates each use as it goes, and the other generalises first.
 #[test]
 fn translations_that_instantiate_differently_are_equal() {
-    let mut desk = Desk::new(CLASSES);
-    for (text, scheme) in typable(&mut desk, 1000) {
+    let mut bench = Bench::new(CLASSES);
+    for (text, scheme) in typable(&mut bench, 1000) {
         let monotype = scheme.rsplit("=>").next().unwrap().rsplit(". ").next().unwrap().trim();
         let is_variable = |word: &str| word.starts_with(char::is_lowercase);
         let instance: String = monotype
@@ -117,6 +118,6 @@ fn translations_that_instantiate_differently_are_equal() {
             .collect();
         let equation =
             format!(":equal ({text}) as {instance} === (let general = {text} in general) as {instance}");
-        assert_eq!(desk.ok(&equation), "equal\n", "{equation}");
+        assert_eq!(bench.ok(&equation), "equal\n", "{equation}");
     }
 }

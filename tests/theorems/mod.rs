@@ -17,7 +17,7 @@ use fastrand::Rng;
 
 use crate::calculus::print::Notation;
 use crate::calculus::{Term, Type, TypeKind};
-use crate::cli::Console;
+use crate::frontend::{Buffer, Console, NoFiles};
 use crate::languages::Core;
 use crate::machine::Machine;
 use crate::session::{Origin, Session};
@@ -56,8 +56,13 @@ fn assert_reached(met: &BTreeSet<String>, names: &str) {
     assert!(missed.is_empty(), "the generator never reached {missed:?}");
 }
 
+fn captured() -> (Rc<Buffer>, Console) {
+    let screen = Rc::new(Buffer::default());
+    (screen.clone(), Console::new(screen, Rc::new(NoFiles), false))
+}
+
 /// A session, with ways to look inside it.
-struct Desk {
+struct Bench {
     session: Session,
     meter: Meter,
 }
@@ -69,26 +74,26 @@ struct Sample {
     weak_type: Type,
 }
 
-impl Desk {
-    fn new(setup: &str) -> Desk {
+impl Bench {
+    fn new(setup: &str) -> Bench {
         let session = Session::new(Vec::new(), true, Rc::new(Unwatched)).unwrap();
-        let mut desk = Desk { session, meter: Meter::default() };
-        desk.ok(":set outcomes 100000\n:set steps 100000\n");
-        desk.ok(generator::DECLARATIONS);
-        desk.ok(setup);
-        desk.session.settle();
-        desk
+        let mut bench = Bench { session, meter: Meter::default() };
+        bench.ok(":set outcomes 100000\n:set steps 100000\n");
+        bench.ok(generator::DECLARATIONS);
+        bench.ok(setup);
+        bench.session.settle();
+        bench
     }
 
     /// One for each setting of the rules of subtyping.
-    fn for_all_rules() -> Vec<Desk> {
-        ["", ":set recursion iso", ":set quantifiers full"].map(Desk::new).into()
+    fn for_all_rules() -> Vec<Bench> {
+        ["", ":set recursion iso", ":set quantifiers full"].map(Bench::new).into()
     }
 
     fn run(&mut self, entries: &str) -> Result<String, String> {
-        let mut console = Console::captured(false);
+        let (screen, mut console) = captured();
         let summary = self.session.run(&mut Entries::of(entries), &Origin::Stream("<test>"), &mut console);
-        if summary.errors == 0 { Ok(console.take()) } else { Err(console.take()) }
+        if summary.errors == 0 { Ok(screen.take()) } else { Err(screen.take()) }
     }
 
     #[track_caller]
@@ -103,19 +108,14 @@ impl Desk {
 
     #[track_caller]
     fn elaborate(&mut self, text: &str) -> Typed {
-        let (raw, mut console, mut found) =
-            (Entries::of(text).next().unwrap(), Console::captured(false), None);
-        self.session.run_entry(
-            &raw,
-            &Origin::Stream("<test>"),
-            &mut Entries::of(""),
-            &mut console,
-            |turn, entry| {
-                let Entry::Term(term) = entry else { panic!("{text} is no term") };
-                turn.elaborate(term).map(|typed| found = Some(typed))
-            },
-        );
-        found.unwrap_or_else(|| panic!("{text}\n{}", console.take()))
+        let raw = Entries::of(text).next().unwrap();
+        let (screen, mut console) = captured();
+        let mut found = None;
+        self.session.run_entry(&raw, &Origin::Stream("<test>"), &mut console, |turn, entry| {
+            let Entry::Term(term) = entry else { panic!("{text} is no term") };
+            turn.elaborate(term).map(|typed| found = Some(typed))
+        });
+        found.unwrap_or_else(|| panic!("{text}\n{}", screen.take()))
     }
 
     fn ty(&mut self, text: &str) -> Type {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::{Desk, pick, seeds};
+use super::{Bench, pick, seeds};
 
 /// Labels from `m` on are methods.
 #[derive(Clone, PartialEq)]
@@ -233,7 +233,7 @@ impl Store {
 
 #[test]
 fn the_translation_preserves_and_reflects_subtyping() {
-    let (mut desk, mut answers) = (Desk::new(":lang objects"), [0; 2]);
+    let (mut bench, mut answers) = (Bench::new(":lang objects"), [0; 2]);
     for seed in seeds(600) {
         let rng = &mut Rng::with_seed(seed);
         let base = Ty::random(rng, 3);
@@ -241,7 +241,7 @@ fn the_translation_preserves_and_reflects_subtyping() {
             base.narrowed(rng),
             if rng.bool() { base.narrowed(rng) } else { Ty::random(&mut Rng::with_seed(seed), 2) },
         );
-        let holds = desk.ok(&format!(":sub {a} <: {b}")) == "yes\n";
+        let holds = bench.ok(&format!(":sub {a} <: {b}")) == "yes\n";
         assert_eq!(holds, a.is_below(&b), "{a} <: {b}");
         answers[usize::from(holds)] += 1;
     }
@@ -250,16 +250,16 @@ fn the_translation_preserves_and_reflects_subtyping() {
 
 #[test]
 fn a_translation_has_the_translated_type() {
-    let mut desk = Desk::new(":lang objects");
+    let mut bench = Bench::new(":lang objects");
     for seed in seeds(300) {
         let rng = &mut Rng::with_seed(seed);
         let ty = Ty::random(rng, 2);
         let text = generate(rng, &ty, &[], 3).text(0);
         let (translation, translated_type) =
-            (desk.elaborate(&text), desk.elaborate(&format!("{text} as {ty}")).ty);
+            (bench.elaborate(&text), bench.elaborate(&format!("{text} as {ty}")).ty);
         assert!(
             translated_type.result().is_some()
-                && desk.is_below(&desk.type_of(&translation.term), &translated_type),
+                && bench.is_below(&bench.type_of(&translation.term), &translated_type),
             "{text}"
         );
     }
@@ -267,13 +267,13 @@ fn a_translation_has_the_translated_type() {
 
 #[test]
 fn the_translation_agrees_with_the_direct_semantics() {
-    let (mut desk, mut calls, mut updates) = (Desk::new(":lang objects"), 0, 0);
+    let (mut bench, mut calls, mut updates) = (Bench::new(":lang objects"), 0, 0);
     for seed in seeds(1000) {
         let (program, mut store) = (generate(&mut Rng::with_seed(seed), &Ty::Int, &[], 5), Store::default());
         let Some(result) = store.run(&program, &[]) else { continue };
         let (text, newline) = (program.text(0), if store.output.is_empty() { "" } else { "\n" });
         assert_eq!(
-            desk.ok(&format!(":reset\n{text}")),
+            bench.ok(&format!(":reset\n{text}")),
             format!("{}{newline}[{result}] : T Int\n", store.output),
             "{text}"
         );

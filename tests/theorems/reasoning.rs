@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::generator::Features;
 use super::subtyping::recursive_family;
-use super::{Desk, assert_reached, explicit, pick, seeds, without_warnings};
+use super::{Bench, assert_reached, explicit, pick, seeds, without_warnings};
 use crate::calculus::print::Notation;
 use crate::machine::{Machine, Progress, Redex, Rule, Strategy};
 use crate::reasoning::{Verdict, compare};
@@ -14,7 +14,7 @@ use crate::render::outcome_text;
 
 /// Runs to the end, after `detours` steps at redexes that are picked at random.
 fn observe(
-    desk: &Desk,
+    bench: &Bench,
     mut machine: Machine,
     mut detours: u32,
     rng: &mut Rng,
@@ -25,12 +25,12 @@ fn observe(
     loop {
         machine.rewind();
         let mut moves =
-            if detours > 0 { machine.moves(usize::MAX, &desk.meter).unwrap() } else { Vec::new() };
+            if detours > 0 { machine.moves(usize::MAX, &bench.meter).unwrap() } else { Vec::new() };
         moves.retain(|own| !matches!(own.redex, Redex::Failure(_)));
         if !moves.is_empty() {
             detours -= 1;
             assert!(matches!(
-                machine.make(Some(pick(rng, &moves)), &desk.meter, out),
+                machine.make(Some(pick(rng, &moves)), &bench.meter, out),
                 Ok(Progress::Stepped(_))
             ));
             visit(&machine);
@@ -39,7 +39,7 @@ fn observe(
         let found = &mut |outcome| {
             *seen.borrow_mut() += &format!("<{}>", outcome_text(Some(&outcome), &Notation::default()))
         };
-        if machine.step(Strategy::Value, &desk.meter, out, found).unwrap().is_none() {
+        if machine.step(Strategy::Value, &bench.meter, out, found).unwrap().is_none() {
             return seen.take();
         }
     }
@@ -47,35 +47,35 @@ fn observe(
 
 #[test]
 fn any_choice_of_redexes_preserves_types_outcomes_and_output() {
-    let mut desk = Desk::new("");
+    let mut bench = Bench::new("");
     for seed in seeds(480) {
-        let (sample, rng) = (desk.program(seed, Features::EFFECTS), &mut Rng::with_seed(seed));
+        let (sample, rng) = (bench.program(seed, Features::EFFECTS), &mut Rng::with_seed(seed));
         let typed = |machine: &Machine| {
             assert!(
-                desk.is_below(&desk.type_of(&machine.cursor.whole()), &sample.typed.ty),
+                bench.is_below(&bench.type_of(&machine.cursor.whole()), &sample.typed.ty),
                 "{}",
                 sample.text
             )
         };
         let [usual, random] =
-            [0, 60].map(|detours| observe(&desk, desk.machine(&sample.typed), detours, rng, typed));
+            [0, 60].map(|detours| observe(&bench, bench.machine(&sample.typed), detours, rng, typed));
         assert_eq!(usual, random, "{}", sample.text);
     }
 }
 
 #[test]
 fn the_three_strategies_give_the_same_results() {
-    let mut desk = Desk::new("");
+    let mut bench = Bench::new("");
     for seed in seeds(240) {
-        let text = desk.program(seed, Features::EFFECTS).text;
+        let text = bench.program(seed, Features::EFFECTS).text;
         let [value, name, full] =
-            Strategy::ALL.map(|(name, _)| desk.ok(&format!(":set strategy {name}\n{text}")));
+            Strategy::ALL.map(|(name, _)| bench.ok(&format!(":set strategy {name}\n{text}")));
         assert_eq!([&value, &value], [&name, &full], "{text}");
     }
 }
 
-fn check_derivation(desk: &mut Desk, command: &str, rules: &mut BTreeSet<String>) {
-    let printed = desk.ok(command);
+fn check_derivation(bench: &mut Bench, command: &str, rules: &mut BTreeSet<String>) {
+    let printed = bench.ok(command);
     let lines: Vec<_> = printed.lines().collect();
     // A very large derivation is elided, and a very deep one is not indented all the way.
     if printed.contains("...") || lines.iter().any(|line| line.trim_start().starts_with('(')) {
@@ -83,13 +83,13 @@ fn check_derivation(desk: &mut Desk, command: &str, rules: &mut BTreeSet<String>
     }
     rules.extend(lines.iter().filter_map(|line| line.split_whitespace().next()).map(str::to_owned));
     let indented = |lines: &[&str]| lines.iter().map(|line| format!("  {line}\n")).collect::<String>();
-    assert_eq!(desk.ok(&format!(":proof\n{}", indented(&lines))), "ok\n");
+    assert_eq!(bench.ok(&format!(":proof\n{}", indented(&lines))), "ok\n");
     let last = lines[lines.len() - 1].trim();
     let is_optional =
         last.starts_with("S-Refl") || last.starts_with("S-RcdPerm") || printed.matches(last).count() > 1;
     if lines.len() > 1 && !is_optional {
         assert!(
-            desk.run(&format!(":proof\n{}", indented(&lines[..lines.len() - 1]))).is_err(),
+            bench.run(&format!(":proof\n{}", indented(&lines[..lines.len() - 1]))).is_err(),
             "the last premise of\n{printed}was not needed"
         );
     }
@@ -97,17 +97,17 @@ fn check_derivation(desk: &mut Desk, command: &str, rules: &mut BTreeSet<String>
 
 #[test]
 fn every_derivation_passes_the_rule_by_rule_checker() {
-    let (mut desks, mut rules) = (Desk::for_all_rules(), BTreeSet::new());
+    let (mut benches, mut rules) = (Bench::for_all_rules(), BTreeSet::new());
     for seed in seeds(360) {
-        let desk = &mut desks[seed as usize % 3];
-        let sample = desk.any_sample(seed, Features::EFFECTS);
+        let bench = &mut benches[seed as usize % 3];
+        let sample = bench.any_sample(seed, Features::EFFECTS);
         if sample.typed.term.size() < 150 {
             let target = if seed % 4 < 2 { format!(" : {}", sample.weak_type) } else { String::new() };
-            check_derivation(desk, &format!(":derive {}{target}", sample.text), &mut rules);
+            check_derivation(bench, &format!(":derive {}{target}", sample.text), &mut rules);
         }
-        let members = recursive_family(desk, seed);
-        if desk.is_below(&members[0], &members[1]) {
-            check_derivation(desk, &format!(":why {} <: {}", members[0], members[1]), &mut rules);
+        let members = recursive_family(bench, seed);
+        if bench.is_below(&members[0], &members[1]) {
+            check_derivation(bench, &format!(":why {} <: {}", members[0], members[1]), &mut rules);
         }
     }
     let all = "T-Var T-Const T-Abs T-App T-Mon T-Let T-Rcd T-Proj T-Sub T-Def T-Prim T-If T-PureLet T-As \
@@ -119,40 +119,40 @@ fn every_derivation_passes_the_rule_by_rule_checker() {
 
 #[test]
 fn every_trace_passes_the_check() {
-    let mut desk = Desk::new("");
+    let mut bench = Bench::new("");
     for seed in seeds(300) {
-        let sample = desk.any_sample(seed, Features::ALL);
+        let sample = bench.any_sample(seed, Features::ALL);
         let start = format!(
             ":set strategy {}\n:set explicit {}\n",
             Strategy::ALL[seed as usize % 3].0,
             if seed % 5 == 0 { "on" } else { "off" }
         );
-        let printed = desk.ok(&format!("{start}:trace {}", sample.text));
+        let printed = bench.ok(&format!("{start}:trace {}", sample.text));
         let trace: Vec<_> = without_warnings(&printed).into_iter().take(40).collect();
-        let checked = desk.ok(&format!(":check {}", trace.join("\n")));
+        let checked = bench.ok(&format!(":check {}", trace.join("\n")));
         assert!(checked.ends_with("ok\n"), "{checked}");
     }
 }
 
 #[test]
 fn terms_that_pure_steps_relate_are_equal() {
-    let (mut desk, mut rules) = (Desk::new(""), BTreeSet::new());
+    let (mut bench, mut rules) = (Bench::new(""), BTreeSet::new());
     for seed in seeds(500) {
-        let (sample, rng) = (desk.any_sample(seed, Features::EFFECTS), &mut Rng::with_seed(seed));
-        let mut machine = desk.machine(&sample.typed);
+        let (sample, rng) = (bench.any_sample(seed, Features::EFFECTS), &mut Rng::with_seed(seed));
+        let mut machine = bench.machine(&sample.typed);
         for _ in 0..rng.u32(1..12) {
-            let mut moves = machine.moves(usize::MAX, &desk.meter).unwrap();
+            let mut moves = machine.moves(usize::MAX, &bench.meter).unwrap();
             moves.retain(|own| !matches!(own.rule(), Rule::Effect(_) | Rule::Backtrack | Rule::Fix));
             if let Some(chosen) = (!moves.is_empty()).then(|| pick(rng, &moves)) {
                 rules.insert(chosen.rule().name().to_owned());
                 assert!(matches!(
-                    machine.make(Some(chosen), &desk.meter, &mut |_| {}),
+                    machine.make(Some(chosen), &bench.meter, &mut |_| {}),
                     Ok(Progress::Stepped(_))
                 ));
             }
         }
         let reduct = machine.cursor.whole();
-        let verdict = compare([&sample.typed.term, &reduct], &sample.typed.ty, &mut desk.core().subtyping())
+        let verdict = compare([&sample.typed.term, &reduct], &sample.typed.ty, &mut bench.core().subtyping())
             .unwrap()
             .verdict;
         assert_eq!(verdict, Verdict::Equal, "{}\n===\n{}", sample.text, explicit(&reduct));

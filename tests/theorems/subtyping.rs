@@ -3,12 +3,12 @@
 use fastrand::Rng;
 
 use super::generator::{Features, Generator};
-use super::{Desk, pick, seeds};
+use super::{Bench, pick, seeds};
 use crate::calculus::{Type, TypeKind};
 
 /// Types of one shape, so that many of the pairs are related.
-fn family(desk: &Desk, seed: u64) -> Vec<Type> {
-    let mut generator = Generator::new(seed, Features::ALL, desk.core());
+fn family(bench: &Bench, seed: u64) -> Vec<Type> {
+    let mut generator = Generator::new(seed, Features::ALL, bench.core());
     let mut members = vec![generator.ty(3)];
     for count in 0..7 {
         members.push(generator.related(&members[count / 2], (seed >> count) & 1 == 0));
@@ -42,37 +42,37 @@ pub fn recursive_type(shape: &mut Rng, rng: &mut Rng, depth: u32, binders: u32) 
     if binder { format!("(mu X{binders}. {body})") } else { format!("({body})") }
 }
 
-pub fn recursive_family(desk: &mut Desk, seed: u64) -> Vec<Type> {
+pub fn recursive_family(bench: &mut Bench, seed: u64) -> Vec<Type> {
     let mut rng = Rng::with_seed(!seed);
     let mut members: Vec<_> =
-        (0..5).map(|_| desk.ty(&recursive_type(&mut Rng::with_seed(seed), &mut rng, 3, 0))).collect();
+        (0..5).map(|_| bench.ty(&recursive_type(&mut Rng::with_seed(seed), &mut rng, 3, 0))).collect();
     members.extend([0, 1].map(|at| members[at].unfolding()).into_iter().flatten());
     members
 }
 
-fn check_lattice(desk: &Desk, members: &[Type], are_best: bool) -> usize {
+fn check_lattice(bench: &Bench, members: &[Type], are_best: bool) -> usize {
     let mut strict = 0;
     for (a, b) in members.iter().flat_map(|a| members.iter().map(move |b| (a, b))) {
-        let mut subtyping = desk.core().subtyping();
+        let mut subtyping = bench.core().subtyping();
         let (Ok(join), Ok(meet)) = (subtyping.join(a, b), subtyping.meet(a, b)) else {
             panic!("{a}, {b} have no join")
         };
         assert!(
-            [a, b].iter().all(|own| desk.is_below(own, &join) && desk.is_below(&meet, own)),
+            [a, b].iter().all(|own| bench.is_below(own, &join) && bench.is_below(&meet, own)),
             "{a}, {b}: join {join}, meet {meet}"
         );
-        strict += usize::from(desk.is_below(a, b) && !desk.is_below(b, a));
+        strict += usize::from(bench.is_below(a, b) && !bench.is_below(b, a));
         for c in members {
             assert!(
-                !(desk.is_below(a, b) && desk.is_below(b, c)) || desk.is_below(a, c),
+                !(bench.is_below(a, b) && bench.is_below(b, c)) || bench.is_below(a, c),
                 "{a} <: {b} <: {c}"
             );
             assert!(
-                !(are_best && desk.is_below(a, c) && desk.is_below(b, c)) || desk.is_below(&join, c),
+                !(are_best && bench.is_below(a, c) && bench.is_below(b, c)) || bench.is_below(&join, c),
                 "{a}, {b} <: {c}, but not {join}"
             );
             assert!(
-                !(are_best && desk.is_below(c, a) && desk.is_below(c, b)) || desk.is_below(c, &meet),
+                !(are_best && bench.is_below(c, a) && bench.is_below(c, b)) || bench.is_below(c, &meet),
                 "{c} <: {a}, {b}, but not {meet}"
             );
         }
@@ -82,31 +82,34 @@ fn check_lattice(desk: &Desk, members: &[Type], are_best: bool) -> usize {
 
 #[test]
 fn subtyping_is_a_preorder_with_least_joins_and_greatest_meets() {
-    let (desks, mut strict) = (Desk::for_all_rules(), 0);
+    let (benches, mut strict) = (Bench::for_all_rules(), 0);
     for seed in seeds(150) {
         // Under the full rule a join is only an upper bound.
-        strict +=
-            check_lattice(&desks[seed as usize % 3], &family(&desks[seed as usize % 3], seed), seed % 3 < 2);
+        strict += check_lattice(
+            &benches[seed as usize % 3],
+            &family(&benches[seed as usize % 3], seed),
+            seed % 3 < 2,
+        );
     }
     assert!(strict > 2000, "{strict}");
 }
 
 #[test]
 fn so_it_is_on_recursive_types_under_both_rules() {
-    let mut desks = Desk::for_all_rules();
+    let mut benches = Bench::for_all_rules();
     for seed in seeds(160) {
-        let members = recursive_family(&mut desks[seed as usize % 2], seed / 2);
-        check_lattice(&desks[seed as usize % 2], &members, seed % 2 == 0);
+        let members = recursive_family(&mut benches[seed as usize % 2], seed / 2);
+        check_lattice(&benches[seed as usize % 2], &members, seed % 2 == 0);
     }
 }
 
 #[test]
 fn the_amber_rule_is_reflexive_on_negative_types_however_they_are_spelt() {
-    let mut desk = Desk::new(":set recursion iso\ntype Same A = A");
+    let mut bench = Bench::new(":set recursion iso\ntype Same A = A");
     for seed in seeds(200) {
         let text = recursive_type(&mut Rng::with_seed(seed), &mut Rng::with_seed(seed), 3, 0);
         assert_eq!(
-            desk.ok(&format!(":sub {text} <: {}", text.replace("Int", "(Same Int)").replace('X', "Y"))),
+            bench.ok(&format!(":sub {text} <: {}", text.replace("Int", "(Same Int)").replace('X', "Y"))),
             "yes\n",
             "{text}"
         );
@@ -145,14 +148,14 @@ fn approximates(
 
 #[test]
 fn recursive_subtyping_is_that_of_all_finite_approximations() {
-    let (mut desk, mut answers) = (Desk::new(""), [0; 2]);
+    let (mut bench, mut answers) = (Bench::new(""), [0; 2]);
     for seed in seeds(150) {
-        let members = recursive_family(&mut desk, seed);
+        let members = recursive_family(&mut bench, seed);
         for (a, b) in members.iter().flat_map(|a| members.iter().map(move |b| (a, b))).filter(|(a, b)| a != b)
         {
             // Each type has at most 15 nodes, so a difference shows well before this depth.
             let expected = approximates(a, b, 30, &mut Default::default());
-            assert_eq!(desk.is_below(a, b), expected, "{a} <: {b}");
+            assert_eq!(bench.is_below(a, b), expected, "{a} <: {b}");
             answers[usize::from(expected)] += 1;
         }
     }

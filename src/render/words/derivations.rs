@@ -2,43 +2,45 @@
 
 use super::{Words, bug, listed, quoted};
 use crate::coercions::{CoercionError, Construct};
-use crate::reasoning::Lapse;
+use crate::reasoning::ProofFault;
 use crate::render::Diagnostic;
 use crate::session::{Code, judgement_text};
 use crate::support::{Span, nearest};
 use crate::typing::Rule;
 
 impl Words<'_> {
-    pub(super) fn wrong_inference(&self, span: Span, rule: &str, lapse: &Lapse) -> Diagnostic {
+    pub(super) fn wrong_inference(&self, span: Span, rule: &str, fault: &ProofFault) -> Diagnostic {
         let error = |message: String| Diagnostic::new(Code::WrongStep, message).label(span, "this line");
         let (layout, name) = (
             "each premise has a line of its own below its conclusion, and is indented further",
             quoted(rule),
         );
-        match lapse {
-            Lapse::SecondConclusion => {
+        match fault {
+            ProofFault::SecondConclusion => {
                 error("a derivation has one conclusion, and this is a second".into()).help(layout)
             }
-            Lapse::UnknownRule => {
+            ProofFault::UnknownRule => {
                 let names = Rule::SUBTYPING.map(|(name, _)| name);
                 error(format!("no rule of subtyping is called {name}"))
                     .note(format!("the rules are {}", listed(names.map(quoted), "and")))
                     .maybe_help(super::did_you_mean(&nearest(rule, names)))
             }
-            Lapse::OtherRule(own) => error(format!("{name} is not the rule for a term of this form"))
+            ProofFault::OtherRule(own) => error(format!("{name} is not the rule for a term of this form"))
                 .help(format!("it is `{own}`, or `T-Sub`")),
-            Lapse::DoesNotApply => error(format!("the rule {name} does not conclude this")),
-            Lapse::PremiseCount { expected, found } => {
+            ProofFault::DoesNotApply => error(format!("the rule {name} does not conclude this")),
+            ProofFault::PremiseCount { expected, found } => {
                 error(format!("the rule {name} needs {expected} such premises here, and has {found}"))
                     .help(layout)
             }
-            Lapse::MissingPremise(premise) => error(format!("a premise of {name} is missing or wrong"))
+            ProofFault::MissingPremise(premise) => error(format!("a premise of {name} is missing or wrong"))
                 .note(format!("it needs `{}`", judgement_text(premise, &self.notation))),
-            Lapse::NeedlessPremise => {
+            ProofFault::NeedlessPremise => {
                 error(format!("the rule {name} has a premise here that it does not take"))
             }
-            Lapse::OtherType(ty) => error(format!("the rule {name} gives the type {} here", self.ty(ty)))
-                .help("a larger type needs `T-Sub`"),
+            ProofFault::OtherType(ty) => {
+                error(format!("the rule {name} gives the type {} here", self.ty(ty)))
+                    .help("a larger type needs `T-Sub`")
+            }
         }
     }
 

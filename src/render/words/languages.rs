@@ -9,7 +9,7 @@ impl Words<'_> {
     pub(super) fn source_problem(&self, problem: &SourceProblem, span: Span) -> Diagnostic {
         let error = |code, message: String| Diagnostic::new(code, message).label(span, "here");
         let unavailable = |name: &str| {
-            let language = self.backdrop.language.name();
+            let language = self.context.language.name();
             error(Code::Unbound, format!("{} is not available in the language `{language}`", quoted(name)))
         };
         match problem {

@@ -17,19 +17,19 @@ use super::style::clipped;
 use crate::calculus::print::Notation;
 use crate::calculus::{Term, Type};
 use crate::languages::LanguageError;
-use crate::session::{Backdrop, Code, Error};
+use crate::session::{Code, Error, ErrorContext};
 use crate::support::Name;
 
 /// The most bytes of a type or a term in a message.
 const BRIEF: usize = 240;
 
 struct Words<'a> {
-    backdrop: &'a Backdrop<'a>,
+    context: &'a ErrorContext<'a>,
     notation: Notation,
 }
 
-pub fn diagnose(error: &Error, backdrop: &Backdrop) -> Vec<Diagnostic> {
-    let words = Words { backdrop, notation: backdrop.notation.limited(BRIEF) };
+pub fn diagnose(error: &Error, context: &ErrorContext) -> Vec<Diagnostic> {
+    let words = Words { context, notation: context.notation.limited(BRIEF) };
     let diagnostic = match error {
         Error::Syntax(errors) => return errors.iter().map(|error| words.syntax(error)).collect(),
         Error::Type(error) | Error::Source(LanguageError::Type(error)) => words.type_error(error),
@@ -46,7 +46,7 @@ pub fn diagnose(error: &Error, backdrop: &Backdrop) -> Vec<Diagnostic> {
         )
         .note(format!("they are equal at {}, but only because that type hides the rest", words.ty(join)))
         .help("to compare them at a type, write it with `as` on one side"),
-        Error::WrongInference { span, rule, lapse } => words.wrong_inference(*span, rule, lapse),
+        Error::WrongInference { span, rule, fault } => words.wrong_inference(*span, rule, fault),
         Error::Coercion(error) => words.coercion(error),
         Error::NoNormalForm => Diagnostic::new(Code::Undecided, "no normal form was found")
             .note("with a recursive type in a negative position, a pure term may reduce for ever".to_owned()),
@@ -55,7 +55,7 @@ pub fn diagnose(error: &Error, backdrop: &Backdrop) -> Vec<Diagnostic> {
         Error::Bug(message) => bug(message),
     };
     vec![if diagnostic.labels.is_empty() {
-        diagnostic.label(backdrop.entry, "in this entry")
+        diagnostic.label(context.entry, "in this entry")
     } else {
         diagnostic
     }]

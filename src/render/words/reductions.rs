@@ -45,7 +45,7 @@ impl Words<'_> {
 
     /// `subject` ends in a verb.
     pub(super) fn effect_off(&self, effect: EffectId, subject: &str) -> Diagnostic {
-        let (effects, name) = (self.backdrop.effects, self.backdrop.effects.description(effect).name);
+        let (effects, name) = (self.context.effects, self.context.effects.description(effect).name);
         let stack: Vec<_> = effects.stack().map(|on| on.name).chain([name]).collect();
         Diagnostic::new(Code::EffectOff, format!("{subject} the effect `{name}`, which is off"))
             .help(format!("`:effects {}` turns it on", stack.join(", ")))
@@ -115,7 +115,7 @@ impl Words<'_> {
             (_, Some(rule))
                 if ["beta.let", "eta.let", "assoc"].contains(&rule)
                     && from.any(|part| matches!(part.kind(), Kind::Bind { .. }))
-                    || (rule == "fix" || self.backdrop.effects.has_rule(rule))
+                    || (rule == "fix" || self.context.effects.has_rule(rule))
                         && from.any(|part| part.global_name().is_some()) =>
             {
                 Some(format!(

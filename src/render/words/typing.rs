@@ -23,7 +23,7 @@ impl Words<'_> {
         let has_type = |code, message: &str, ty| {
             error(code, message.to_owned(), &format!("this has type {}", self.ty(ty)))
         };
-        let result = if matches!(self.backdrop.language, Language::ByValue | Language::ByName) {
+        let result = if matches!(self.context.language, Language::ByValue | Language::ByName) {
             "Int"
         } else {
             "T Int"
@@ -218,7 +218,7 @@ impl Words<'_> {
             .maybe_help(did_you_mean(nearest))
             .maybe_help(
                 self.closing_semicolon(span)
-                    .filter(|_| self.backdrop.sources.get(span.source).text.starts_with("def")),
+                    .filter(|_| self.context.sources.get(span.source).text.starts_with("def")),
             )
             .maybe_help(habit.map(hint))
             .maybe_help(
@@ -230,7 +230,7 @@ impl Words<'_> {
     /// A `;` that ends a line has drawn an unindented line, meant as the next entry, into this one.
     fn closing_semicolon(&self, span: Span) -> Option<String> {
         let lines: Vec<_> = self
-            .backdrop
+            .context
             .sources
             .get(span.source)
             .text
@@ -307,7 +307,7 @@ impl Words<'_> {
             )
             .maybe_help(is_text.then(|| "strings are joined with `++`".into()))
             .maybe_help(is_float.then(|| "the operators on floats are `+.`, `-.`, `*.` and `/.`".into()))
-            .maybe_help((is_invariant && self.backdrop.language != Language::Objects).then(|| {
+            .maybe_help((is_invariant && self.context.language != Language::Objects).then(|| {
                 "a cell is both read and written, so a subtype under `Ref` is not enough: allocate it at the \
                  larger type, as in `new @A t`"
                     .into()

@@ -119,8 +119,14 @@ impl<'a> Reader<'a> {
     ) -> impl Grammar<'a, Word> {
         self.select(token, move |lexeme| {
             let word = (lexeme.token == token).then(|| self.raw.word(lexeme)).filter(|word| test(word))?;
-            Some(Spanned { item: Name::from(word), span: Span::new(self.source, lexeme.bytes()) })
+            let span = Span::new(self.source, lexeme.bytes());
+            Some(Spanned { item: Name::at(&word, span), span })
         })
+    }
+
+    /// The canonical spelling of a token, with its place.
+    pub fn name(&self, lexeme: &Lexeme) -> Name {
+        Name::at(&self.raw.word(lexeme), Span::new(self.source, lexeme.bytes()))
     }
 
     pub fn word(&'a self, token: Token) -> impl Grammar<'a, Word> {

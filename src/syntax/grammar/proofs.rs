@@ -49,7 +49,10 @@ pub fn inferences(
             indent: raw.text[..start]
                 .rfind('\n')
                 .map_or(0, |newline| raw.text[newline..start].chars().count()),
-            rule: Spanned { item: spelling(&raw.text[name.clone()]).into(), span: Span::new(source, name) },
+            rule: Spanned {
+                item: spelling(&raw.text[name.clone()]).as_ref().into(),
+                span: Span::new(source, name),
+            },
             claim,
             span: Span::new(source, start..end),
         });

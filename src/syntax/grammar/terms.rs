@@ -274,8 +274,8 @@ fn number<'a>(r: &'a Reader<'a>, negative: bool) -> impl Grammar<'a, Literal> {
 fn atom<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let single = r.select(Token::Text, |lexeme| {
         Some(match lexeme.token {
-            Token::Lower => Form::Name(r.raw.word(lexeme).into()),
-            Token::Upper => Form::Tag(r.raw.word(lexeme).into(), None),
+            Token::Lower => Form::Name(r.name(lexeme)),
+            Token::Upper => Form::Tag(r.name(lexeme), None),
             Token::True | Token::False => Form::Literal(Literal::Bool(lexeme.token == Token::True)),
             Token::Location => Form::Location(r.raw.word(lexeme)[1..].parse().unwrap_or(usize::MAX)),
             Token::Text => {

@@ -1,11 +1,12 @@
 //! Values at run time. The fast evaluator computes with these, and effects store them.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Checkpoint, Datum};
+use super::Datum;
 use crate::calculus::{Fields, Integer, Kind, Literal, Location, Term, Type, Variable, Written};
 use crate::support::Name;
 
@@ -37,8 +38,8 @@ pub enum Object {
     Projection(Name),
     Unfolding,
 
-    /// In the frame of a handler.
-    Checkpoint(Checkpoint),
+    /// In the frame of a handler: the state that it goes back to. Only `effects` looks inside.
+    Checkpoint(Rc<dyn Any>),
 }
 
 /// What all closures for one place in the source share.

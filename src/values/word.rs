@@ -191,3 +191,69 @@ fn release(last: Rc<Object>) {
         _ => deep(|| drop(last)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Around each width at which the representation changes.
+    fn edges() -> Vec<i64> {
+        let powers = [0, 1, 2, 30, 31, 32, 57, 58, 59, 60, 61, 62].map(|bits| 1_i64 << bits);
+        let near = powers.into_iter().flat_map(|power| [power - 1, power, power + 1]);
+        near.flat_map(|int| [int, -int]).chain([i64::MAX, i64::MIN]).collect()
+    }
+
+    #[test]
+    fn every_value_reads_back_as_itself_and_as_nothing_else() {
+        let literals = edges().into_iter().map(|int| Literal::Int(Integer::Small(int)));
+        for literal in literals.chain([Literal::Bool(true), Literal::Bool(false), Literal::text("a")]) {
+            let datum = Datum::from(literal.clone());
+            assert_eq!(datum.literal(), Some(literal.clone()));
+            assert!(datum.returned().is_none());
+            let wrapped = datum.wrapped();
+            assert_eq!(wrapped.literal(), None);
+            assert_eq!(wrapped.returned().unwrap().literal(), Some(literal));
+        }
+        assert!(Datum::UNIT.literal().is_none() && Datum::UNIT.returned().is_none());
+    }
+
+    #[test]
+    fn arithmetic_on_words_is_right_or_declines() {
+        let mut answered = 0;
+        for (m, n) in edges().into_iter().flat_map(|m| edges().into_iter().map(move |n| (m, n))) {
+            let [left, right] = [m, n].map(i128::from);
+            for (operator, exact) in [
+                (Operator::Add, left + right),
+                (Operator::Subtract, left - right),
+                (Operator::Multiply, left * right),
+            ] {
+                if let Some(result) = Datum::from(m).small_result(operator, &n.into()) {
+                    assert_eq!(result.as_small().map(i128::from), Some(exact), "{m} {operator:?} {n}");
+                    answered += 1;
+                }
+            }
+        }
+        assert!(answered > 1000);
+    }
+
+    #[test]
+    fn each_reference_is_counted_and_released_once() {
+        let text = Rc::new(String::from("held"));
+        let datum = Datum::from(Literal::Text(text.clone()));
+        let mut stack = vec![datum.clone(), 1.into(), datum.wrapped(), datum.clone()];
+        assert_eq!(datum.references(), Some(4));
+        Datum::truncate(&mut stack, 9);
+        assert_eq!((stack.len(), datum.references()), (4, Some(4)));
+        Datum::truncate(&mut stack, 1);
+        assert_eq!((stack.len(), datum.references()), (1, Some(2)));
+        drop((stack, datum));
+        assert_eq!(Rc::strong_count(&text), 1);
+    }
+
+    #[test]
+    fn a_deep_value_is_released_whole() {
+        let text = Rc::new(String::new());
+        drop((0..300_000).fold(Datum::from(Literal::Text(text.clone())), |inner, _| inner.wrapped()));
+        assert_eq!(Rc::strong_count(&text), 1);
+    }
+}

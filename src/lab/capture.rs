@@ -5,14 +5,14 @@ use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Literal, Primitive, Term, Type, TypeKind};
 use crate::effects::Outcome;
 use crate::render::{Style, diagnose, outcome_text};
-use crate::session::{Backdrop, Error, Host, Reply};
+use crate::session::{Error, ErrorContext, Host, Reply};
 use crate::support::{Meter, deep};
 
 /// A longer output, or more lines, are cut. No check can expect that much.
 const MOST_BYTES: usize = 1 << 14;
 
 #[derive(Default)]
-pub struct Witness {
+pub struct Capture {
     /// Whether outcomes are shown without their types.
     pub is_bare: bool,
     lines: Vec<String>,
@@ -20,9 +20,9 @@ pub struct Witness {
     pub diagnostics: String,
 }
 
-impl Witness {
-    pub fn bare() -> Witness {
-        Witness { is_bare: true, ..Witness::default() }
+impl Capture {
+    pub fn bare() -> Capture {
+        Capture { is_bare: true, ..Capture::default() }
     }
 
     fn end_output(&mut self) {
@@ -37,7 +37,7 @@ impl Witness {
     }
 }
 
-impl Host for Witness {
+impl Host for Capture {
     fn reply(&mut self, reply: Reply, notation: &Notation) {
         let text = match reply {
             Reply::Output(text) => {
@@ -63,13 +63,13 @@ impl Host for Witness {
         self.lines.extend(text.lines().map(str::to_owned).take(MOST_BYTES.saturating_sub(self.lines.len())));
     }
 
-    fn report(&mut self, error: &Error, backdrop: &Backdrop) {
+    fn report(&mut self, error: &Error, context: &ErrorContext) {
         if self.diagnostics.len() < MOST_BYTES / 8 && !matches!(error, Error::Unreachable(_)) {
             self.diagnostics.extend(
-                diagnose(error, backdrop)
+                diagnose(error, context)
                     .iter()
                     .take(2)
-                    .map(|own| Style::default().diagnostic(own, backdrop.sources)),
+                    .map(|own| Style::default().diagnostic(own, context.sources)),
             );
         }
     }

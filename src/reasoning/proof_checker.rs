@@ -9,11 +9,11 @@ use crate::typing::{TypeError, premise_variables, typing_rule};
 
 pub enum ProofError {
     Type(TypeError),
-    Wrong { span: Span, rule: Name, lapse: Box<Lapse> },
+    Wrong { span: Span, rule: Name, fault: Box<ProofFault> },
 }
 
 /// Why a line does not follow from its premises by its rule.
-pub enum Lapse {
+pub enum ProofFault {
     SecondConclusion,
     UnknownRule,
     /// The form of the term asks for this rule.
@@ -59,12 +59,12 @@ impl<'l> Tree<'l> {
         trees
     }
 
-    fn require(self, holds: bool, lapse: impl FnOnce() -> Lapse) -> Verified {
-        if holds { Ok(()) } else { Err(self.wrong(lapse())) }
+    fn require(self, holds: bool, fault: impl FnOnce() -> ProofFault) -> Verified {
+        if holds { Ok(()) } else { Err(self.wrong(fault())) }
     }
 
-    fn wrong(self, lapse: Lapse) -> ProofError {
-        ProofError::Wrong { span: self.0[0].span, rule: self.0[0].rule.item.clone(), lapse: Box::new(lapse) }
+    fn wrong(self, fault: ProofFault) -> ProofError {
+        ProofError::Wrong { span: self.0[0].span, rule: self.0[0].rule.item.clone(), fault: Box::new(fault) }
     }
 
     fn is_by(self, rule: &str) -> bool {
@@ -72,7 +72,7 @@ impl<'l> Tree<'l> {
     }
 }
 
-pub struct Referee<'a> {
+pub struct ProofChecker<'a> {
     pub resolver: Resolver<'a>,
     pub checker: &'a dyn Fn() -> Checker<'a>,
 }
@@ -84,11 +84,11 @@ struct Inherited {
     hypotheses: crate::support::List<(Type, Type)>,
 }
 
-impl Referee<'_> {
+impl ProofChecker<'_> {
     /// Gives the conclusion. There must be a line.
     pub fn check(&mut self, lines: &[Inference]) -> Verified<Judgement> {
         let trees = Tree::forest(lines);
-        trees.get(1).map_or(Ok(()), |second| Err(second.wrong(Lapse::SecondConclusion)))?;
+        trees.get(1).map_or(Ok(()), |second| Err(second.wrong(ProofFault::SecondConclusion)))?;
         self.tree(trees[0], &Inherited::default())
     }
 
@@ -103,7 +103,7 @@ impl Referee<'_> {
                 )?;
                 let derived = self.typing(tree, context, term, &premises)?;
                 let is_claimed = ty.as_ref().map_or(Ok(true), |ty| self.is_same(ty, &derived))?;
-                tree.require(is_claimed, || Lapse::OtherType(derived))
+                tree.require(is_claimed, || ProofFault::OtherType(derived))
             }
         })?;
         Ok(conclusion)
@@ -195,11 +195,13 @@ impl Referee<'_> {
             };
         for wanted in needed {
             tree.require(is_among(wanted, &mut premises.iter().copied())?, || {
-                Lapse::MissingPremise(wanted.clone())
+                ProofFault::MissingPremise(wanted.clone())
             })?;
         }
         for written in premises {
-            tree.require(is_among(written, &mut needed.iter().chain(allowed))?, || Lapse::NeedlessPremise)?;
+            tree.require(is_among(written, &mut needed.iter().chain(allowed))?, || {
+                ProofFault::NeedlessPremise
+            })?;
         }
         Ok(())
     }
@@ -217,17 +219,17 @@ impl Referee<'_> {
         if tree.is_by("T-Sub") {
             let ([own], [Judgement::Subtyping { sup, .. }]) = (&types[..], &subtypings[..]) else {
                 return Err(tree.wrong(if premises.len() == 2 {
-                    Lapse::DoesNotApply
+                    ProofFault::DoesNotApply
                 } else {
-                    Lapse::PremiseCount { expected: 2, found: premises.len() }
+                    ProofFault::PremiseCount { expected: 2, found: premises.len() }
                 }));
             };
             self.expect(tree, &typings, &about(context.clone(), term), &[])?;
             return self.expect(tree, &subtypings, &[below(own, sup)], &[]).map(|()| sup.clone());
         }
         let (rule, expected) = (typing_rule(term.kind()), term.kind().children().count());
-        tree.require(tree.is_by(rule), || Lapse::OtherRule(rule))?;
-        tree.require(types.len() == expected, || Lapse::PremiseCount { expected, found: types.len() })?;
+        tree.require(tree.is_by(rule), || ProofFault::OtherRule(rule))?;
+        tree.require(types.len() == expected, || ProofFault::PremiseCount { expected, found: types.len() })?;
         if let Kind::Var(index) = term.kind() {
             let mut known = context
                 .0
@@ -261,14 +263,14 @@ impl Referee<'_> {
     fn subtyping(&mut self, tree: Tree, sub: &Type, sup: &Type, mut inherited: Inherited) -> Verified {
         let is_fix = |name: &str| tree.is_by(&format!("{}/Fix", name.trim_start_matches("S-")));
         let known = Rule::SUBTYPING.iter().find(|(name, _)| tree.is_by(name) || is_fix(name));
-        let (name, rule) = *known.ok_or_else(|| tree.wrong(Lapse::UnknownRule))?;
+        let (name, rule) = *known.ok_or_else(|| tree.wrong(ProofFault::UnknownRule))?;
         let mut subtyping = (self.checker)().subtyping;
         let is_equi = subtyping.rules.recursion == RecursiveTypes::Equi;
         let floor = inherited.variables.iter().map(Type::levels).max().unwrap_or(0);
         let is_former =
             Rule::for_former(sub) == Some(if rule == Rule::RecordDepth { Rule::Record } else { rule });
         if is_fix(name) {
-            tree.require(is_former && is_equi && rule != Rule::Amber, || Lapse::DoesNotApply)?;
+            tree.require(is_former && is_equi && rule != Rule::Amber, || ProofFault::DoesNotApply)?;
             inherited.hypotheses.push((sub.clone(), sup.clone()));
         }
         if matches!(rule, Rule::Forall | Rule::Amber) && is_former {
@@ -284,7 +286,7 @@ impl Referee<'_> {
             (Rule::Refl, ..) | (Rule::RecordPermutation, TypeKind::Record(_), _) => self.is_same(sub, sup)?,
             (Rule::Trans, ..) => {
                 let [Judgement::Subtyping { sub: start, sup: end }, _] = &premises[..] else {
-                    return Err(tree.wrong(Lapse::PremiseCount { expected: 2, found: premises.len() }));
+                    return Err(tree.wrong(ProofFault::PremiseCount { expected: 2, found: premises.len() }));
                 };
                 let middle = if self.is_same(start, sub)? || !self.is_same(end, sup)? { end } else { start };
                 needed = vec![below(sub, middle), below(middle, sup)];
@@ -319,7 +321,7 @@ impl Referee<'_> {
                 is_former && parts.is_some()
             }
         };
-        tree.require(applies, || Lapse::DoesNotApply)?;
+        tree.require(applies, || ProofFault::DoesNotApply)?;
         self.expect(tree, &premises.iter().collect::<Vec<_>>(), &needed, &[])
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::cli::Console;
+use super::{Buffer, Console, NoFiles};
 use crate::effects::{Effect, InvalidEffect};
 use crate::session::{Origin, Session};
 use crate::support::{Budget, Unwatched};
@@ -34,14 +34,15 @@ impl Interpreter {
 
     /// Ends each later entry with `[limit]` after about this many steps of work, the same on every machine.
     pub fn set_budget(&mut self, steps: usize) {
-        self.0.watcher = Rc::new(Budget::for_each_entry(steps, crate::cli::heap_in_use));
+        self.0.watcher = Rc::new(Budget::for_each_entry(steps));
     }
 
     /// Runs the entries of a source, as `moggi run` does.
     pub fn run(&mut self, source: &str) -> Printed {
-        let mut console = Console::captured(false);
+        let screen = Rc::new(Buffer::default());
+        let mut console = Console::new(screen.clone(), Rc::new(NoFiles), false);
         let summary = self.0.run(&mut Entries::of(source), &Origin::Stream("<input>"), &mut console);
-        Printed { text: console.take(), errors: summary.errors }
+        Printed { text: screen.take(), errors: summary.errors }
     }
 }
 

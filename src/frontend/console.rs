@@ -1,0 +1,118 @@
+//! A session's host for a front end that shows text: replies and diagnostics, or both as JSON.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use super::labs::PromptLab;
+use super::{Files, Screen};
+use crate::calculus::print::Notation;
+use crate::render::json::Record;
+use crate::render::{Style, diagnose, export};
+use crate::session::{Document, Error, ErrorContext, File, FileError, Host, Reply, Session, Source};
+
+/// Renders what a session says onto a screen, and lends it files and a lab.
+pub struct Console {
+    screen: Rc<dyn Screen>,
+    files: Rc<dyn Files>,
+    /// For JSON: the entries that have begun and not ended.
+    records: Option<Vec<Record>>,
+    /// Whether results are left out, and only diagnostics are shown.
+    pub is_quiet: bool,
+    lab: PromptLab,
+}
+
+impl Console {
+    pub fn new(screen: Rc<dyn Screen>, files: Rc<dyn Files>, is_json: bool) -> Console {
+        let lab = PromptLab::new(files.clone());
+        Console { screen, files, records: is_json.then(Vec::new), is_quiet: false, lab }
+    }
+
+    fn say(&mut self, text: Option<String>) {
+        if let Some(text) = text {
+            self.reply(Reply::Echo(text.trim_end().to_owned()), &Notation::default());
+        }
+    }
+
+    /// The colours of the marks are the screen's, so a JSON record gets none.
+    fn lab_style(&self) -> Style {
+        if self.records.is_some() { Style::default() } else { self.screen.result_style() }
+    }
+
+    fn print_record(&self, record: Record, succeeded: bool) {
+        self.screen.print(&format!("{}\n", record.finish(succeeded)));
+    }
+}
+
+/// What was cut short by an interrupt or a limit is not a result.
+fn is_whole(notation: &Notation) -> bool {
+    notation.meter.as_ref().is_none_or(|meter| meter.status().is_ok())
+}
+
+impl Host for Console {
+    fn begin(&mut self, entry: &Source) {
+        if let Some(open) = &mut self.records {
+            open.push(Record::new(Some(entry)));
+        }
+    }
+
+    fn reply(&mut self, reply: Reply, notation: &Notation) {
+        match (self.records.as_mut().and_then(|open| open.last_mut()), &reply) {
+            (Some(record), _) => record.add_reply(&reply, notation),
+            _ if self.is_quiet => {}
+            (None, Reply::Output(text)) => self.screen.print(text),
+            (None, _) => {
+                let text = self.screen.result_style().reply(&reply, notation);
+                if is_whole(notation) {
+                    self.screen.end_line();
+                    self.screen.print(&text);
+                }
+            }
+        }
+    }
+
+    fn report(&mut self, error: &Error, context: &ErrorContext) {
+        for diagnostic in diagnose(error, context) {
+            match self.records.as_mut().map(|open| open.last_mut()) {
+                None => self
+                    .screen
+                    .complain(&self.screen.diagnostic_style().diagnostic(&diagnostic, context.sources)),
+                Some(Some(record)) => record.add_diagnostic(&diagnostic, context.sources),
+                Some(None) => {
+                    let mut record = Record::new(None);
+                    record.add_diagnostic(&diagnostic, context.sources);
+                    self.print_record(record, false);
+                }
+            }
+        }
+    }
+
+    fn end(&mut self, succeeded: bool) {
+        self.screen.end_entry();
+        if let Some(record) = self.records.as_mut().and_then(Vec::pop) {
+            self.print_record(record, succeeded);
+        }
+    }
+
+    fn read(&mut self, path: &Path, most_bytes: usize) -> Result<File, FileError> {
+        self.files.read(path, most_bytes)
+    }
+
+    fn write(&mut self, path: &Path, text: &str) -> Result<(), FileError> {
+        self.files.write(path, text)
+    }
+
+    fn export(&mut self, path: &Path, document: &Document) -> Result<(), FileError> {
+        let text = export(document);
+        if is_whole(&document.notation) { self.write(path, &text) } else { Ok(()) }
+    }
+
+    fn offer(&mut self, session: &Session) {
+        self.say(self.lab.mark(session, self.lab_style()));
+    }
+
+    fn lab(&mut self, words: &str, session: &mut Session) -> Result<(), String> {
+        let response = self.lab.request(words, session, self.lab_style())?;
+        self.say(response);
+        Ok(())
+    }
+}
