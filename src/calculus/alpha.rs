@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fingerprint, Kind, Term, Type, TypeKind, Written};
+use super::{Fingerprint, Gap,  Kind, Term, Type, TypeKind, Written};
 use crate::support::{Halt, Meter, deep};
 
 /// The same type but for aliases and the order of fields and tags. Nothing is unfolded.
@@ -69,7 +69,15 @@ impl Term {
                     waiting.push((function, right));
                     continue;
                 }
-                (Kind::Tag(..), Kind::Fold(None, inner)) | (_, Kind::Ascribe(inner, _, Written::Implied))
+                (Kind::Compare(operator, ty, a, b), Kind::Operate(written, c, d)) if lenient && operator == written => {
+    waiting.extend([(a, without_ascription(c, a, ty)), (b, without_ascription(d, b, ty))]);
+    continue;
+}
+(Kind::Apply(function, datum), Kind::Apply(written, argument)) if lenient && let Some((ty, _)) = left.as_display() => {
+    waiting.extend([(function, written), (datum, without_ascription(argument, datum, ty))]);
+    continue;
+}
+(Kind::Tag(..), Kind::Fold(None, inner, _)) | (_, Kind::Ascribe(inner, _, Written::Implied))
                     if lenient =>
                 {
                     waiting.push((left, inner));
@@ -82,7 +90,8 @@ impl Term {
                 _ => {}
             }
             if let (Some(a), Some(b)) = (ours.annotation(), theirs.annotation())
-                && !same_type(a, b, meter)?
+                && !(lenient && matches!(b.kind(), TypeKind::Gap(Gap::Omitted)))
+&& !same_type(a, b, meter)?
             {
                 return Ok(false);
             }
@@ -106,6 +115,15 @@ impl Term {
     }
 }
 
+/// A written operand without the `as` that the printer adds to show the stored type `ty`.
+fn without_ascription<'t>(written: &'t Term, operand: &Term, ty: &Type) -> &'t Term {
+    match (written.kind(), operand.kind()) {
+        (_, Kind::Ascribe(_, present, _)) if present == ty => written,
+        (Kind::Ascribe(inner, shown, _), _) if shown.unaliased() == ty.unaliased() => inner,
+        _ => written,
+    }
+}
+
 impl Kind {
     /// Everything about one node but its subterms, its type and the name that it binds.
     pub fn outline(&self) -> Fingerprint {
@@ -114,13 +132,14 @@ impl Kind {
             match self {
                 Kind::Var(index) => index.hash(hasher),
                 Kind::Constant(constant) => Rc::as_ptr(constant).hash(hasher),
-                Kind::Defined(definition) => Rc::as_ptr(definition).hash(hasher),
+                Kind::Defined(definition) => definition.address().hash(hasher),
                 Kind::Location(location) => location.number.hash(hasher),
                 Kind::Literal(literal) => literal.hash(hasher),
                 Kind::Record(fields) => fields.names().hash(hasher),
                 Kind::Project(_, label) | Kind::Tag(label, _) => label.hash(hasher),
-                Kind::Operate(operator, ..) => operator.hash(hasher),
-                Kind::Case(_, arms) => arms.iter().for_each(|arm| arm.tag.hash(hasher)),
+                Kind::Rec(group) => group.names.len().hash(hasher),
+Kind::Operate(operator, ..) | Kind::Compare(operator, ..) => operator.hash(hasher),
+                Kind::Case(_, arms) => arms.iter().for_each(|arm| arm.pattern.fingerprint().hash(hasher)),
                 _ => {}
             }
         })

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Constant, Definition, Fields, Kind, Meaning, Term, Type, TypeKind, Written};
+use super::{Constant, Defined, Definition, Recursion, Fields, Kind, Meaning, Term, Type, TypeKind, Written};
 use crate::support::{Name, Span};
 
 impl Term {
@@ -62,8 +62,12 @@ impl Term {
     }
 
     pub fn folded(self, ty: Type) -> Term {
-        Term::new(Kind::Fold(Some(ty), self))
-    }
+        Term::new(Kind::Fold(Some(ty), self, Written::Explicit)) }
+
+/// The `fold` around the `Nil` or the `Cons` of a list that is written with brackets or `::`.
+pub fn list_cell(ty: Option<Type>, tagged: Term) -> Term {
+    Term::at(tagged.span(), Kind::Fold(ty, tagged, Written::Implied))
+}
 
     pub fn ascribed(self, ty: Type) -> Term {
         Term::new(Kind::Ascribe(self, ty, Written::Explicit))
@@ -83,13 +87,19 @@ impl Term {
         }
     }
 
-    /// A name for the closed term `self`. If `is_recursive` and it is a `fix`, the name takes the place of that.
-    pub fn defined(self, name: Name, ty: Type, is_recursive: bool) -> Term {
-        let (body, recursive) = match self.as_fix().map(|(_, function)| function.kind()) {
-            Some(Kind::Lambda { body, .. }) if is_recursive => (body.clone(), true),
-            _ => (self, false),
-        };
-        Term::new(Kind::Defined(Rc::new(Definition { name, ty, body, recursive })))
+    /// A name for the closed term `self`. If `is_recursive` and it is a `fix` or a function of a `let rec`, the
+/// name takes the place of that.
+pub fn defined(self, name: Name, ty: Type, is_recursive: bool) -> Term {
+if let Kind::Rec(group) = self.kind()
+    && let Some((number, _)) = group.selected().filter(|_| is_recursive)
+{
+    return group.definitions().swap_remove(number);
+}
+        let (body, recursion) = match self.as_fix().map(|(_, function)| function.kind()) {
+    Some(Kind::Lambda { body, .. }) if is_recursive => (body.clone(), Some(Recursion::Fix)),
+    _ => (self, None),
+};
+Defined::all(Rc::new([Definition { name, ty, body, recursion }])).remove(0)
     }
 }
 
@@ -98,7 +108,11 @@ impl Type {
         Type::new(TypeKind::Bound(index))
     }
 
-    pub fn reference(contents: Type) -> Type {
+    pub fn tuple(parts: impl IntoIterator<Item = Type>) -> Type {
+    Type::new(TypeKind::Record(Fields::tuple(parts)))
+}
+
+pub fn reference(contents: Type) -> Type {
         Type::new(TypeKind::Ref(contents))
     }
 
@@ -114,7 +128,26 @@ impl Type {
         Type::new(TypeKind::Mu { name: name.into(), body })
     }
 
-    /// `A`, if this is `T A`.
+    /// `T result`, for a type that is below that. If it is a `T` already, it keeps the way in which it is written.
+pub fn as_computation_of(&self, result: Type) -> Type {
+    if self.result().is_some() { self.clone() } else { Type::monad(result) }
+}
+
+/// Whether a declared type or an alias with this name is written in it.
+pub fn mentions_declared(&self, name: &Name) -> bool {
+    let mut found = false;
+    self.walk(|part, _| {
+        found |= match part.kind() {
+            TypeKind::Base(base) => base.name == *name,
+            TypeKind::Alias { alias, .. } => alias.name == *name,
+            _ => false,
+        };
+        !found
+    });
+    found
+}
+
+/// `A`, if this is `T A`.
     pub fn result(&self) -> Option<&Type> {
         if let TypeKind::Monad(result) = self.shape() { Some(result) } else { None }
     }

@@ -1,25 +1,27 @@
-//! What a closed term can name: constants, definitions and locations.
+//! What a closed term can name: constants and locations.
 
 use std::any::Any;
 use std::rc::Rc;
 
-use super::{Literal, Term, Type};
+use super::{Builtin, Type};
 use crate::support::Name;
 
+/// A `c : A` of the thesis's set `Const`.
 pub struct Constant {
     pub name: Name,
     pub ty: Type,
     pub meaning: Meaning,
 }
 
+/// Where a constant gets its rules from.
 pub enum Meaning {
     /// By `const`: it has no rule.
     Declared,
     Fix,
-    Show,
-    ShowFloat,
-    ToFloat,
-    Effect(Operation),
+    Builtin(Builtin),
+Effect(Operation),
+/// It stands in for a definition that failed, so that later entries can be checked. They are never run.
+Failed,
 }
 
 impl Constant {
@@ -30,19 +32,12 @@ impl Constant {
         }
     }
 
-    pub fn is_primitive(&self) -> bool {
-        matches!(self.meaning, Meaning::Show | Meaning::ShowFloat | Meaning::ToFloat)
+    pub fn builtin(&self) -> Option<Builtin> {
+    match self.meaning {
+        Meaning::Builtin(builtin) => Some(builtin),
+        _ => None,
     }
-
-    /// The rule `prim` for a constant.
-    pub fn apply(&self, argument: &Literal) -> Option<Literal> {
-        match self.meaning {
-            Meaning::Show => Some(Literal::text(argument.to_string())),
-            Meaning::ShowFloat => Some(Literal::text(Literal::Float(argument.as_float()?).to_string())),
-            Meaning::ToFloat => Some(Literal::Float(argument.as_float()?)),
-            _ => None,
-        }
-    }
+}
 }
 
 /// All that the checker and the evaluators know about a constant of an effect.
@@ -117,14 +112,7 @@ impl EffectSet {
     }
 }
 
-/// A term points at the definition itself, so defining the name again does not change it.
-pub struct Definition {
-    pub name: Name,
-    pub ty: Type,
-    /// In a recursive definition, index 0 is the definition: it stands for `fix (\name. body)`.
-    pub body: Term,
-    pub recursive: bool,
-}
+
 
 /// `#3`. It carries the type of its contents, which is the thesis's store typing.
 pub struct Location {

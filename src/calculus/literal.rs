@@ -68,7 +68,12 @@ impl Literal {
     pub const NAMED_FLOATS: [(&str, f64); 3] =
         [("infinity", f64::INFINITY), ("negativeInfinity", f64::NEG_INFINITY), ("nan", f64::NAN)];
 
-    pub fn text(text: impl Into<String>) -> Literal {
+    /// For a float that no numeral denotes: its name.
+pub fn float_name(&self) -> Option<&'static str> {
+    Literal::NAMED_FLOATS.iter().find(|(_, float)| Literal::Float(*float) == *self).map(|(name, _)| *name)
+}
+
+pub fn text(text: impl Into<String>) -> Literal {
         Literal::Text(Rc::new(text.into()))
     }
 
@@ -116,6 +121,8 @@ impl PartialEq for Literal {
     }
 }
 
+impl Eq for Literal {}
+
 impl Hash for Literal {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.identity().hash(hasher);
@@ -130,8 +137,7 @@ impl Display for Literal {
             Literal::Int(Integer::Big(big)) => write!(out, "{big}"),
             Literal::Bool(truth) => write!(out, "{truth}"),
             Literal::Float(float) => {
-                match Literal::NAMED_FLOATS.iter().find(|(_, named)| Literal::Float(*named) == *self) {
-                    Some((name, _)) => out.write_str(name),
+                match self.float_name() { Some(name) => out.write_str(name),
                     None => write!(out, "{float:?}"),
                 }
             }

@@ -2,7 +2,13 @@
 
 mod alpha;
 mod build;
+mod builtin;
 mod constant;
+mod data;
+pub mod matrix;
+mod pattern;
+mod recursion;
+mod summary;
 mod fields;
 mod literal;
 mod operator;
@@ -14,11 +20,15 @@ mod type_substitution;
 mod types;
 
 pub use alpha::{Digests, Likeness, same_type};
-pub use constant::{Constant, Definition, EffectId, EffectSet, Location, Meaning, Operation, Role};
+pub use constant::{Constant, EffectId, EffectSet, Location, Meaning, Operation, Role};
 pub use fields::{Fields, Labels};
 pub use literal::{Integer, Literal};
 pub use operator::Operator;
 pub use substitution::Variable;
-pub use terms::{Arm, Kind, Term, Written};
+pub use builtin::{Builtin, Computed};
+pub use data::{Inspect, View, compare_data, select_arm};
+pub use pattern::{Arm, Pattern, PatternKind, Site};
+pub use recursion::{Defined, Definition, Group, Recursion};
+pub use terms::{Hole, Kind, Term, Written};
 pub use traversal::Binds;
-pub use types::{Alias, BaseType, Fingerprint, Primitive, Type, TypeKind, TypeVariable};
+pub use types::{Alias, BaseType, Fingerprint, Gap, Primitive, Type, TypeKind, TypeVariable};

@@ -51,14 +51,17 @@ impl Operator {
         SYMBOLS[self as usize]
     }
 
-    /// From 1, the loosest, to 5.
+    /// That of `::`, which is no operator of the core, but stands among them.
+pub const CONS_PRECEDENCE: u8 = 4;
+
+/// From 1, the loosest, to 6.
     pub fn precedence(self) -> u8 {
         match self {
             Or => 1,
             And => 2,
             Equal | NotEqual | Less | AtMost | Greater | AtLeast => 3,
-            Add | Subtract | Concatenate | AddFloat | SubtractFloat => 4,
-            Multiply | Divide | Remainder | MultiplyFloat | DivideFloat => 5,
+            Add | Subtract | Concatenate | AddFloat | SubtractFloat => 5,
+            Multiply | Divide | Remainder | MultiplyFloat | DivideFloat => 6,
         }
     }
 
@@ -67,12 +70,17 @@ impl Operator {
         self.precedence() == Equal.precedence()
     }
 
-    pub fn signature(self) -> Signature {
+    pub fn is_equality(self) -> bool {
+    matches!(self, Equal | NotEqual)
+}
+
+/// For an `Operate`. A comparison at any other type is a `Compare`.
+pub fn signature(self) -> Signature {
         use Primitive::*;
         let (operands, result): (&[Primitive], _) = match self {
             Or | And => (&[Bool], Bool),
             Equal | NotEqual => (&[Int, Bool, String], Bool),
-            Less | AtMost | Greater | AtLeast => (&[Int], Bool),
+            Less | AtMost | Greater | AtLeast => (&[Int, String], Bool),
             Add | Subtract | Multiply | Divide | Remainder => (&[Int], Int),
             AddFloat | SubtractFloat | MultiplyFloat | DivideFloat => (&[Float], Float),
             Concatenate => (&[String], String),

@@ -70,7 +70,12 @@ impl Term {
         self.substitute(Some(&put), None)
     }
 
-    /// `self[X := argument]`, for the body of a binder of `X`.
+    /// The same for several binders. The last argument is for the innermost.
+pub fn open_all(&self, arguments: &[Term]) -> Term {
+    self.substitute(Some(&opening(arguments, Term::var)), None)
+}
+
+/// `self[X := argument]`, for the body of a binder of `X`.
     pub fn open_type(&self, argument: &Type) -> Term {
         self.substitute(None, Some(&opening(std::slice::from_ref(argument), Type::index)))
     }

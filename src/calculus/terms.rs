@@ -4,17 +4,19 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Constant, Definition, EffectSet, Fields, Literal, Location, Meaning, Operation, Operator};
-use super::{Type, TypeKind};
+use super::summary::Summary;
+use super::{Arm, Builtin, Constant, Defined, EffectSet, Fields, Group, Literal, Location, Meaning, Operation, Operator, Site, Type};
 use crate::support::{Name, Span};
 
+/// The forms of a term. A `Name` knows where it was written.
 #[derive(Clone)]
 pub enum Kind {
     // Brunotte, Figure 5.
     /// Counts term binders only; type binders have their own indices.
     Var(u32),
     Constant(Rc<Constant>),
-    Lambda {
+/// An annotation that was left out is a `Gap`, until the checker fills it in.
+Lambda {
         name: Name,
         annotation: Type,
         body: Term,
@@ -33,10 +35,15 @@ pub enum Kind {
 
     // What programs need besides.
     Location(Rc<Location>),
-    Defined(Rc<Definition>),
+    Defined(Defined),
     Literal(Literal),
     Operate(Operator, Term, Term),
-    If(Term, Term, Term),
+    /// A comparison of data or of floats. The checker makes it from an `Operate`, and stores the closed type
+/// that the operands are compared at.
+Compare(Operator, Type, Term, Term),
+If(Term, Term, Term),
+Rec(Box<Group>),
+Hole(Hole),
     Let {
         name: Name,
         value: Term,
@@ -54,8 +61,8 @@ pub enum Kind {
     TypeApply(Term, Type, Written),
     Tag(Name, Term),
     Case(Term, Vec<Arm>),
-    /// Without a type, it is part of a list literal that has not been checked yet.
-    Fold(Option<Type>, Term),
+    /// An implied one is a cell of `[a, b]` or of `a :: rest`, which has no type until it is checked.
+Fold(Option<Type>, Term, Written),
     Unfold(Term),
 }
 
@@ -66,99 +73,36 @@ pub enum Written {
     Implied,
 }
 
-/// Every arm binds one variable. Without a tag it is `_ => body`.
-#[derive(Clone)]
-pub struct Arm {
-    pub tag: Option<Name>,
-    pub name: Name,
-    pub body: Term,
-    pub span: Span,
+/// A part of a term that is missing. A term that has one is checked, and never run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hole {
+    /// `???`
+    Written,
+    /// What stood here could not be resolved, and that has been reported.
+    Unresolved,
 }
 
-impl Arm {
-    pub fn accepts(&self, tag: &str) -> bool {
-        self.tag.as_deref().is_none_or(|own| own == tag)
-    }
-}
-
+/// A term. It is immutable, and cheap to copy.
 #[derive(Clone)]
-pub struct Term(Rc<Node>);
+pub struct Term(Rc<TermNode>);
 
-struct Node {
+struct TermNode {
     kind: Kind,
     span: Span,
     summary: Summary,
 }
 
-/// Facts gathered as a term is built, which let traversals skip it.
-#[derive(Clone, Copy)]
-struct Summary {
-    loose: u32,
-    loose_types: u32,
-    size: u32,
-    effects: EffectSet,
-    is_value: bool,
-    is_symbolic: bool,
-    /// Whether it names no definition, behind which there may be more than its size tells.
-    is_shallow: bool,
-}
-
-impl Summary {
-    fn of(kind: &Kind) -> Summary {
-        let effects = EffectSet::default();
-        let mut own = Summary {
-            loose: 0,
-            loose_types: 0,
-            size: 1,
-            effects,
-            is_value: true,
-            is_symbolic: false,
-            is_shallow: true,
-        };
-        kind.for_each_child(|child, binds| {
-            let child = child.0.summary;
-            own.loose = own.loose.max(child.loose.saturating_sub(binds.terms));
-            own.loose_types = own.loose_types.max(child.loose_types.saturating_sub(binds.types));
-            own.size = own.size.saturating_add(child.size);
-            own.effects = own.effects.union(child.effects);
-            own.is_value &= child.is_value;
-            own.is_symbolic |= child.is_symbolic;
-            own.is_shallow &= child.is_shallow;
-        });
-        own.loose_types = own.loose_types.max(kind.annotation().map_or(0, Type::loose));
-        match kind {
-            Kind::Var(index) => own.loose = index + 1,
-            Kind::Constant(constant) => match &constant.meaning {
-                Meaning::Effect(operation) => own.effects = EffectSet::of([operation.effect]),
-                Meaning::Declared => own.is_symbolic = !matches!(constant.ty.shape(), TypeKind::Base(_)),
-                _ => {}
-            },
-            Kind::Defined(definition) => {
-                own.effects = definition.body.effects();
-                own.is_symbolic = definition.body.is_symbolic();
-                (own.is_value, own.is_shallow) = (definition.recursive, false);
-            }
-            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => own.is_value = true,
-            Kind::Apply(head, _) | Kind::TypeApply(head, ..) | Kind::Project(head, _) => {
-                own.is_value &= head.is_neutral();
-            }
-            Kind::Unfold(inner) => own.is_value &= inner.may_become_fold(),
-            Kind::Operate(..) | Kind::If(..) | Kind::Let { .. } | Kind::Ascribe(..) | Kind::Case(..) => {
-                own.is_value = false;
-            }
-            _ => {}
-        }
-        own
-    }
-}
-
 impl Term {
-    pub fn new(kind: Kind) -> Term {
+pub(super) fn summary(&self) -> &Summary {
+    &self.0.summary
+}
+
+pub fn new(kind: Kind) -> Term {
         Term::at(Span::NONE, kind)
     }
 
     pub fn at(span: Span, kind: Kind) -> Term {
-        Term(Rc::new(Node { summary: Summary::of(&kind), kind, span }))
+        Term(Rc::new(TermNode { summary: Summary::of(&kind), kind, span }))
     }
 
     pub fn kind(&self) -> &Kind {
@@ -212,11 +156,22 @@ impl Term {
         self.0.summary.is_symbolic
     }
 
-    /// Whether this, if it is a value, is still one when it is applied or projected.
+    /// Whether a part of it is missing or has failed: it has a hole, an omitted or invalid type, or a name
+/// whose definition failed.
+pub fn has_gap(&self) -> bool {
+    self.0.summary.has_gap
+}
+
+/// For a built-in or structurally recursive function: how many more arguments it needs before it can step.
+pub fn awaited(&self) -> u32 {
+    self.0.summary.awaited
+}
+
+/// Whether this, if it is a value, is still one when it is applied or projected.
     pub fn is_neutral(&self) -> bool {
         match self.kind() {
-            Kind::Constant(constant) => !constant.is_primitive(),
-            Kind::Var(_) | Kind::Defined(_) | Kind::Unfold(_) => true,
+            Kind::Constant(constant) => constant.builtin().is_none(),
+Kind::Var(_) | Kind::Defined(_) | Kind::Rec(_) | Kind::Unfold(_) => true,
             Kind::Apply(..) | Kind::TypeApply(..) | Kind::Project(..) => true,
             _ => false,
         }
@@ -224,7 +179,7 @@ impl Term {
 
     /// Whether `unfold` must wait for this. The constants of effects, and `fix @A`, never give a `fold`.
     pub fn may_become_fold(&self) -> bool {
-        self.is_neutral() && self.as_operation().is_none() && self.as_fix_instance().is_none()
+        self.is_neutral() && self.awaited() == 0 && self.as_operation().is_none() && self.as_fix_instance().is_none()
     }
 
     pub fn is_unit(&self) -> bool {
@@ -253,7 +208,32 @@ impl Term {
         matches!(self.kind(), Kind::Constant(constant) if matches!(constant.meaning, Meaning::Fix))
     }
 
-    /// For an effect's constant with some arguments: the constant, and how many it still lacks.
+    pub fn as_builtin(&self) -> Option<Builtin> {
+    match self.kind() {
+        Kind::Constant(constant) => constant.builtin(),
+        _ => None,
+    }
+}
+
+/// Whether it is `fix` or `display`, which exist only at some types, and so need their type argument.
+pub fn is_restricted(&self) -> bool {
+    self.is_fix() || self.as_builtin() == Some(Builtin::Display)
+}
+
+/// For `display @A t`: the type and the argument.
+pub fn as_display(&self) -> Option<(&Type, &Term)> {
+    let Kind::Apply(instance, argument) = self.kind() else { return None };
+    let Kind::TypeApply(constant, ty, _) = instance.kind() else { return None };
+    (constant.as_builtin() == Some(Builtin::Display)).then_some((ty, argument))
+}
+
+/// For the body of a binder that was written with a pattern in place of its variable: the one arm.
+pub fn as_parameter_match(&self) -> Option<&Arm> {
+    let Kind::Case(subject, arms) = self.kind() else { return None };
+    arms.first().filter(|arm| arm.site == Site::Parameter && matches!(subject.kind(), Kind::Var(0)))
+}
+
+/// For an effect's constant with some arguments: the constant, and how many it still lacks.
     pub fn as_operation(&self) -> Option<(&Constant, &Operation, usize)> {
         if self.effects() == EffectSet::default() {
             return None;
@@ -284,16 +264,16 @@ impl From<Literal> for Term {
 }
 
 /// Reduction can build a term of any depth, so its nodes are taken apart in a loop.
-impl Drop for Node {
+impl Drop for TermNode {
     fn drop(&mut self) {
         if self.summary.size <= 16 && self.summary.is_shallow {
             return;
         }
-        let (mut kind, mut waiting) =
-            (std::mem::replace(&mut self.kind, Kind::Var(0)), SmallVec::<[Term; 8]>::new());
+        let mut kind = std::mem::replace(&mut self.kind, Kind::Var(0));
+let mut waiting = SmallVec::<[Term; 8]>::new();
         loop {
-            let body = if let Kind::Defined(definition) = &kind { Some(&definition.body) } else { None };
-            let parts = kind.children().map(|(child, _)| child).chain(body);
+            let group = if let Kind::Defined(definition) = &kind { definition.group() } else { &[] };
+let parts = kind.children().map(|(child, _)| child).chain(group.iter().map(|member| &member.body));
             waiting.extend(parts.filter(|part| part.size() > 16 || !part.0.summary.is_shallow).cloned());
             drop(kind);
             let Some(mut last) = std::iter::from_fn(|| waiting.pop()).find_map(|term| Rc::into_inner(term.0))

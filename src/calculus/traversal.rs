@@ -4,7 +4,8 @@ use std::ops::Add;
 
 use rustc_hash::FxHashSet;
 
-use super::{Arm, Kind, Term, Type};
+use super::{Arm, Group, Kind, Term, Type};
+use crate::support::Name;
 
 /// A number of term binders and of type binders.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -17,6 +18,10 @@ impl Binds {
     pub const NONE: Binds = Binds { terms: 0, types: 0 };
     pub const TERM: Binds = Binds { terms: 1, types: 0 };
     pub const TYPE: Binds = Binds { terms: 0, types: 1 };
+
+pub fn terms(count: u32) -> Binds {
+    Binds { terms: count, types: 0 }
+}
 }
 
 impl Add for Binds {
@@ -36,14 +41,17 @@ impl Kind {
             (Lambda { body, .. }, 0) | (Bind { rest: body, .. } | Let { body, .. }, 1) => (body, Binds::TERM),
             (TypeLambda { body, .. }, 0) => (body, Binds::TYPE),
             (Record(fields), _) => (fields.items.get(index)?, Binds::NONE),
-            (Case(_, arms), 1..) => (&arms.get(index - 1)?.body, Binds::TERM),
+            (Case(_, arms), 1..) => {
+    let arm = arms.get(index - 1)?;
+    (&arm.body, Binds::terms(arm.pattern.variable_count()))
+}
+(Rec(group), _) => (group.parts.get(index)?, Binds::terms(group.names.len() as u32)),
             (
                 Apply(t, _) | Operate(_, t, _) | If(t, ..) | Bind { first: t, .. } | Let { value: t, .. },
                 0,
             )
             | (Return(t) | Project(t, _) | Ascribe(t, ..) | TypeApply(t, ..), 0)
-            | (Tag(_, t) | Case(t, _) | Fold(_, t) | Unfold(t), 0)
-            | (Apply(_, t) | Operate(_, _, t) | If(_, t, _), 1)
+            | (Tag(_, t) | Case(t, _) | Fold(_, t, _) | Unfold(t) | Compare(_, _, t, _), 0) | (Apply(_, t) | Compare(_, _, _, t) | Operate(_, _, t) | If(_, t, _), 1)
             | (If(_, _, t), 2) => (t, Binds::NONE),
             _ => return None,
         })
@@ -58,12 +66,23 @@ impl Kind {
         self.children().for_each(|(child, binds)| visit(child, binds));
     }
 
-    /// The type that this form holds, if any.
+    /// The term variables that this form binds in its subterm number `index`, outermost first.
+pub fn bound_names(&self, index: usize) -> Vec<Name> {
+    match (self, index) {
+        (Kind::Lambda { name, .. }, 0) | (Kind::Bind { name, .. } | Kind::Let { name, .. }, 1) => vec![name.clone()],
+        (Kind::Case(_, arms), 1..) => arms[index - 1].pattern.variables().cloned().collect(),
+        (Kind::Rec(group), _) => group.names.to_vec(),
+        _ => Vec::new(),
+    }
+}
+
+/// The type that this form holds, if any.
     pub fn annotation(&self) -> Option<&Type> {
         use Kind::*;
         match self {
             Lambda { annotation: ty, .. } | TypeLambda { bound: ty, .. } => Some(ty),
-            Ascribe(_, ty, _) | TypeApply(_, ty, _) | Fold(Some(ty), _) => Some(ty),
+            Ascribe(_, ty, _) | TypeApply(_, ty, _) | Fold(Some(ty), ..) | Compare(_, ty, ..) => Some(ty),
+Rec(group) => Some(&group.types),
             _ => None,
         }
     }
@@ -82,7 +101,17 @@ impl Kind {
         use Kind::*;
         const NONE: Binds = Binds::NONE;
         match self {
-            Var(_) | Constant(_) | Location(_) | Defined(_) | Literal(_) => self.clone(),
+            Var(_) | Constant(_) | Location(_) | Defined(_) | Literal(_) | Hole(_) => self.clone(),
+Compare(operator, at, left, right) => Compare(*operator, ty(at), term(left, NONE), term(right, NONE)),
+Rec(group) => {
+    let binds = Binds::terms(group.names.len() as u32);
+    Rec(Box::new(Group {
+        names: group.names.clone(),
+        recursions: group.recursions.clone(),
+        types: ty(&group.types),
+        parts: group.parts.iter().map(|part| term(part, binds)).collect(),
+    }))
+}
             Lambda { name, annotation, body } => {
                 Lambda { name: name.clone(), annotation: ty(annotation), body: term(body, Binds::TERM) }
             }
@@ -106,10 +135,10 @@ impl Kind {
             Tag(tag, payload) => Tag(tag.clone(), term(payload, NONE)),
             Case(subject, arms) => {
                 let subject = term(subject, NONE);
-                let arm = |arm: &Arm| Arm { body: term(&arm.body, Binds::TERM), ..arm.clone() };
+                let arm = |arm: &Arm| Arm { body: term(&arm.body, Binds::terms(arm.pattern.variable_count())), ..arm.clone() };
                 Case(subject, arms.iter().map(arm).collect())
             }
-            Fold(target, inner) => Fold(target.as_ref().map(ty), term(inner, NONE)),
+            Fold(target, inner, written) => Fold(target.as_ref().map(ty), term(inner, NONE), *written),
             Unfold(inner) => Unfold(term(inner, NONE)),
         }
     }
@@ -121,7 +150,16 @@ impl Term {
         Term::at(self.span(), self.kind().with_parts(None, children))
     }
 
-    /// What a run of applications of either sort begins with, and those applications, the innermost first.
+    /// What a run of applications of either sort begins with.
+pub fn head(&self) -> &Term {
+    let mut head = self;
+    while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
+        head = function;
+    }
+    head
+}
+
+/// What a run of applications of either sort begins with, and those applications, the innermost first.
     pub fn spine(&self) -> (&Term, Vec<&Term>) {
         let (mut head, mut calls) = (self, Vec::new());
         while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {

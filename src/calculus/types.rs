@@ -9,6 +9,7 @@ use siphasher::sip128::{Hasher128, SipHasher13};
 use super::Fields;
 use crate::support::{Name, Span, deep};
 
+/// The forms of a type: those of Brunotte's Figure 5, and of its extensions.
 #[derive(Clone)]
 pub enum TypeKind {
     Top,
@@ -38,8 +39,18 @@ pub enum TypeKind {
     /// Kept folded, so that it prints as it was written.
     Alias {
         alias: Rc<Alias>,
-        arguments: Vec<Type>,
-    },
+        arguments: Vec<Type>, },
+/// A type that is not known. It fits everywhere, and no term that is run has one.
+Gap(Gap),
+}
+
+/// Why a type is not known.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Gap {
+    /// It was left out, or its place does not say.
+    Omitted,
+    /// It belongs to something that failed. That has been reported, so it causes no further error.
+    Invalid,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,10 +110,13 @@ impl Fingerprint {
     }
 }
 
+/// A type. It is immutable, and cheap to copy and to compare.
 #[derive(Clone)]
-pub struct Type(Rc<Node>);
+pub struct Type(Rc<TypeNode>);
 
-struct Node {
+struct TypeNode {
+has_gap: bool,
+is_invalid: bool,
     kind: TypeKind,
     span: Span,
     fingerprint: Fingerprint,
@@ -118,14 +132,27 @@ impl Type {
     }
 
     pub fn at(span: Span, kind: TypeKind) -> Type {
-        let (mut loose, mut levels, mut size) = (0, 0, 1u32);
+        let mut loose = 0;
+let mut levels = 0;
+let mut size = 1u32;
+let mut has_gap = false;
+let mut is_invalid = false;
         let fingerprint = Fingerprint::of(|hasher| {
             std::mem::discriminant(&kind).hash(hasher);
             match &kind {
                 TypeKind::Primitive(primitive) => primitive.hash(hasher),
                 TypeKind::Base(base) => base.serial.hash(hasher),
                 TypeKind::Record(fields) | TypeKind::Variant(fields) => fields.names().hash(hasher),
-                TypeKind::Alias { alias, .. } => (&alias.name, &alias.body).hash(hasher),
+                TypeKind::Alias { alias, .. } => {
+    (&alias.name, &alias.body).hash(hasher);
+    has_gap = alias.body.has_gap();
+    is_invalid = alias.body.is_invalid();
+}
+TypeKind::Gap(gap) => {
+    gap.hash(hasher);
+    has_gap = true;
+    is_invalid = *gap == Gap::Invalid;
+}
                 TypeKind::Bound(index) => {
                     index.hash(hasher);
                     loose = index + 1;
@@ -141,9 +168,11 @@ impl Type {
                 loose = loose.max(child.loose().saturating_sub(binders));
                 levels = levels.max(child.levels());
                 size = size.saturating_add(child.size());
+has_gap |= child.has_gap();
+is_invalid |= child.is_invalid();
             });
         });
-        Type(Rc::new(Node { kind, span, fingerprint, loose, levels, size, expansion: OnceCell::new() }))
+        Type(Rc::new(TypeNode { has_gap, is_invalid, kind, span, fingerprint, loose, levels, size, expansion: OnceCell::new() }))
     }
 
     pub fn top() -> Type {
@@ -154,7 +183,15 @@ impl Type {
         Type::new(TypeKind::Bot)
     }
 
-    pub fn unit() -> Type {
+    pub fn omitted() -> Type {
+    Type::new(TypeKind::Gap(Gap::Omitted))
+}
+
+pub fn invalid() -> Type {
+    Type::new(TypeKind::Gap(Gap::Invalid))
+}
+
+pub fn unit() -> Type {
         Type::new(TypeKind::Record(Fields::default()))
     }
 
@@ -180,7 +217,25 @@ impl Type {
         Type::new(TypeKind::Alias { alias, arguments: vec![element] })
     }
 
-    /// The type as written, which may be an alias.
+    /// `Option A`: `<None | Some: A>`.
+pub fn option(element: Type) -> Type {
+    let tags = [("None".into(), Type::unit()), ("Some".into(), Type::index(0))];
+    let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
+    let alias = Rc::new(Alias { name: "Option".into(), parameters: vec!["A".into()], body });
+    Type::new(TypeKind::Alias { alias, arguments: vec![element] })
+}
+
+/// Whether some part of it is not known, for either reason.
+pub fn has_gap(&self) -> bool {
+    self.0.has_gap
+}
+
+/// Whether some part of it belongs to something that failed.
+pub fn is_invalid(&self) -> bool {
+    self.0.is_invalid
+}
+
+/// The type as written, which may be an alias.
     pub fn kind(&self) -> &TypeKind {
         &self.0.kind
     }
@@ -240,7 +295,7 @@ impl TypeKind {
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Type, u32)) {
         use TypeKind::*;
         match self {
-            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) => {}
+            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) | Gap(_) => {}
             Monad(inner) | Ref(inner) => visit(inner, 0),
             Mu { body, .. } => visit(body, 1),
             Arrow(left, right) | Both(left, right) => {
@@ -256,7 +311,7 @@ impl TypeKind {
     pub fn map_children(&self, mut change: impl FnMut(&Type, u32) -> Type) -> TypeKind {
         use TypeKind::*;
         match self {
-            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) => self.clone(),
+            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) | Gap(_) => self.clone(),
             Arrow(from, to) => Arrow(change(from, 0), change(to, 0)),
             Both(left, right) => Both(change(left, 0), change(right, 0)),
             Monad(inner) => Monad(change(inner, 0)),
@@ -289,7 +344,7 @@ impl Hash for Type {
     }
 }
 
-impl Drop for Node {
+impl Drop for TypeNode {
     fn drop(&mut self) {
         let parts = (std::mem::replace(&mut self.kind, TypeKind::Top), self.expansion.take());
         deep(|| drop(parts));

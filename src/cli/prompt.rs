@@ -48,7 +48,9 @@ impl Keyboard {
             };
             empty_lines = if line.trim().is_empty() { empty_lines + 1 } else { 0 };
             text.extend([&line, "\n"]);
-            match completeness(&text) {
+            let state = self.editor.helper().and_then(|assistant| assistant.state.as_ref());
+match completeness(&text) {
+Completeness::Complete if empty_lines < 1 && state.is_some_and(|state| state.awaits_and(&text)) => {}
                 Completeness::MayGoOn if empty_lines < 1 => {}
                 Completeness::Unfinished if empty_lines < 2 => {}
                 _ => return Ok(Some(text)),

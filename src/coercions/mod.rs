@@ -8,7 +8,7 @@ pub mod schwinghammer;
 
 use std::rc::Rc;
 
-use crate::calculus::{Definition, Fields, Term, Type, TypeKind, Written};
+use crate::calculus::{Defined, Fields, Recursion, Term, Type, TypeKind, Written};
 use crate::languages::Core;
 use crate::support::{Halt, Span};
 use crate::typing::{Derivation, Stop, TypeError};
@@ -38,6 +38,10 @@ pub enum Construct {
     PolymorphicRecursion,
     /// A subtyping that needs Brandt's hypotheses, where the Amber rule does not give it.
     EquiRecursion,
+/// A conversion would stand between a structural call and the part that it passes.
+ConvertedRecursion,
+/// A `let rec` that is mutual or structural.
+LocalRecursion,
 }
 
 type Translated<T> = Result<T, CoercionError>;
@@ -74,9 +78,14 @@ impl CoercionError {
 
 /// The checker's derivation of `term : ty`, with T-Sub.
 fn weak_derivation(core: Core, term: &Term, ty: &Type) -> Translated<Rc<Derivation>> {
-    let (derivation, checked) = core.checker().derive(term, Some(ty));
-    checked?;
-    Ok(derivation.expect("a term that checks has a derivation"))
+    let mut checker = core.checker().in_detail();
+let tree = checker.tree(&with_simple_patterns(core, term)?, Some(ty)).into_result()?;
+Ok(tree.derivation(true, &mut checker.subtyping)?) }
+
+/// The papers have rules for a `case` on one tag alone, so nested patterns are spelt out first.
+fn with_simple_patterns(core: Core, term: &Term) -> Translated<Term> {
+    let is_nested = |part: &Term| matches!(part.kind(), crate::calculus::Kind::Case(_, arms) if !arms.iter().all(crate::calculus::Arm::is_simple));
+    Ok(if term.any(is_nested) { core.checker().expanding_patterns().type_of(term)?.term } else { term.clone() })
 }
 
 fn fixed_point(core: Core, ty: Type, function: Term) -> Term {
@@ -89,10 +98,12 @@ fn fixed_point(core: Core, ty: Type, function: Term) -> Term {
 }
 
 /// The term that a definition stands for.
-fn definiens(core: Core, Definition { name, ty, body, recursive }: &Definition) -> Term {
-    match recursive {
-        true => fixed_point(core, ty.clone(), Term::lambda(name.clone(), ty.clone(), body.clone())),
-        false => body.clone(),
+fn definiens(core: Core, definition: &Defined) -> Term {
+    let (ty, body) = (definition.ty.clone(), definition.body.clone());
+    match (definition.recursion, definition.group()) {
+        (None, _) => body,
+        (Some(Recursion::Fix), [_]) => fixed_point(core, ty.clone(), Term::lambda(definition.name.clone(), ty, body)),
+        _ => definition.as_group().into(),
     }
 }
 

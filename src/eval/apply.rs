@@ -5,7 +5,7 @@ use super::fault::{Go, PROGRESS};
 use super::instruction::{BACKTRACK, FINISH, LEAVE_HANDLER, Mode, apply_rest};
 use super::program::SharedTerms;
 use super::thread::{Pause, Thread};
-use crate::calculus::{EffectId, Kind, Meaning, Operation, Role};
+use crate::calculus::{Builtin, EffectId, Kind, Meaning, Operation, Recursion, Role};
 use crate::effects::exceptions::{self, Arrival, Frame};
 use crate::effects::{Action, Arguments, Checkpoint, Next, Outcome, Sink};
 use crate::values::{Datum, Object};
@@ -65,7 +65,7 @@ impl Thread<'_> {
                     continue;
                 }
                 (_, None) if mode == Mode::Compute => return Ok(self.stack.return_with(function)),
-                (Some(object @ (Object::Applied(..) | Object::Named(..) | Object::Folded(..))), _) => object,
+                (Some(object @ (Object::Applied(..) | Object::Named(..) | Object::Member(..) | Object::Folded(..))), _) => object,
                 (_, Some(first)) if is_unfolding(first) => {
                     self.take_argument();
                     continue;
@@ -114,9 +114,20 @@ impl Thread<'_> {
                     Some(Object::Projection(label)) => fields.find(label).expect(PROGRESS).clone(),
                     _ => unreachable!("{PROGRESS}"),
                 },
-                Object::Named(name, number) => match name.kind() {
-                    Kind::Defined(definition) if mode == Mode::Run => {
-                        let known = number.get().unwrap_or_else(|| shared.of_definition(name, definition));
+                Object::Member(template, captured) => {
+    if !self.unfolds(template.recursion, mode) {
+        self.applied(function.clone(), self.stack.frame().len())
+    } else {
+        if !self.stack.frame().is_empty() {
+            self.postpone_arguments(0, mode)?;
+            mode = Mode::Compute;
+        }
+        self.stack.push_all(captured);
+        return Ok(self.enter(template, mode));
+    }
+}
+Object::Named(name, number) => match name.kind() { Kind::Defined(definition) if self.unfolds(definition.recursion, mode) => {
+                        let known = number.get().unwrap_or_else(|| shared.of_definition(definition));
                         number.set(Some(known));
                         match self.shared_value(known, mode, shared)? {
                             Ok(body) => body,
@@ -124,14 +135,13 @@ impl Thread<'_> {
                         }
                     }
                     Kind::Constant(constant) => {
-                        self.drop_idle_unfoldings(&constant.meaning);
+                        self.drop_idle_unfoldings(match constant.meaning {
+    Meaning::Declared => 0,
+    Meaning::Fix => 2,
+    _ => usize::MAX,
+});
                         match (&constant.meaning, mode) {
-                            _ if constant.is_primitive() && !self.stack.frame().is_empty() => {
-                                let number = self.take_argument().unfolded().literal().expect(PROGRESS);
-                                let text = constant.apply(&number).expect(PROGRESS);
-                                self.meter.spend(text.bytes(), 0)?;
-                                text.into()
-                            }
+                            (Meaning::Builtin(builtin), _) if self.stack.frame().len() >= builtin.arity() => self.call_builtin(*builtin)?,
                             (Meaning::Fix, Mode::Run) => {
                                 let body = self.stack.get(1).clone();
                                 let itself = self.applied(function.clone(), 2);
@@ -150,7 +160,7 @@ impl Thread<'_> {
                             _ => self.applied(function.clone(), self.stack.frame().len()),
                         }
                     }
-                    _ => self.applied(function.clone(), arguments.len()),
+                    _ => self.applied(function.clone(), self.stack.frame().len()),
                 },
                 _ => unreachable!("{PROGRESS}"),
             };
@@ -171,13 +181,24 @@ impl Thread<'_> {
         applied.into()
     }
 
-    /// `unfold` waits only for what may become a `fold`.
-    fn drop_idle_unfoldings(&mut self, meaning: &Meaning) {
-        let idle_before = match meaning {
-            Meaning::Declared => 0,
-            Meaning::Fix => 2,
-            _ => usize::MAX,
-        };
+    /// Whether a recursive function unfolds, with the arguments in the frame. Evaluation is by value, so a
+/// structural argument is a tag as soon as it is there.
+fn unfolds(&mut self, recursion: Option<Recursion>, mode: Mode) -> bool {
+    let Some(Recursion::Structural { arguments }) = recursion else { return mode == Mode::Run };
+    self.drop_idle_unfoldings(arguments as usize);
+    self.stack.frame().len() >= arguments as usize
+}
+
+fn call_builtin(&mut self, builtin: Builtin) -> Go<Datum> {
+    let arguments = &self.stack.frame()[..builtin.arity()];
+    let ty = arguments[0].ty();
+    let result = builtin.apply(ty, &arguments[usize::from(ty.is_some())..], self.meter)?;
+    self.stack.replace_frame(self.stack.base + builtin.arity());
+    Ok(result.expect(PROGRESS).into())
+}
+
+/// `unfold` waits only for what may become a `fold`. A function with fewer than `idle_before` arguments cannot.
+fn drop_idle_unfoldings(&mut self, idle_before: usize) {
         while let Some(at) = self.stack.frame().iter().take(idle_before).position(is_unfolding) {
             self.stack.slots.remove(self.stack.base + at);
         }

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::fault::Address;
+use super::decision::DecisionTree;
 use super::instantiation::Instantiation;
 use super::instruction::{Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
 use super::operate::Comparison;
 use super::program::{Program, parameters_and_body, template};
-use crate::calculus::{Arm, EffectId, Kind, Operator, Role, Term, Type, Variable, Written};
+use crate::calculus::{Arm, EffectId, Group, Kind, Operator, Recursion, Role, Term, Type, Variable, Written};
 use crate::support::{Halt, Meter, deep};
 use crate::values::{Datum, Object, Template};
 
@@ -18,8 +19,8 @@ impl Program {
         mode: Mode,
         meter: &Meter,
     ) -> Result<Address, Halt> {
-        let (start, height) =
-            (self.code.len() as Address, (template.arity + template.captured.len()) as Slot);
+        let start = self.code.len() as Address;
+let height = (template.arity + template.captured.len()) as Slot;
         let mut compiler =
             Compiler { program: self, template, meter, terms: Vec::new(), types: Vec::new(), height };
         let mut body = &template.source;
@@ -28,7 +29,13 @@ impl Program {
             if is_type { &mut compiler.types } else { &mut compiler.terms }.push(slot);
             body = lambda.kind().child(0).map_or(body, |(inner, _)| inner);
         }
-        compiler.term(body, Place { mode, is_tail: true })?;
+        let place = Place { mode, is_tail: true };
+match body.kind() {
+    Kind::Rec(group) if let (Some(_), Some((number, _))) = (template.recursion, group.selected()) => {
+        compiler.inside_group(group, number, place)?
+    }
+    _ => compiler.term(body, place)?,
+};
         template.code[mode as usize].set(Some(start));
         Ok(start)
     }
@@ -91,7 +98,9 @@ impl Compiler<'_> {
             }
             (Kind::Ascribe(inner, ..), _) => self.term(inner, place),
             (Kind::If(test, yes, no), _) => self.conditional(test, yes, no, place),
-            (Kind::Case(subject, arms), _) => self.case(subject, arms, place),
+            (Kind::Case(subject, arms), _) if arms[0].tag().is_some() && arms.iter().all(Arm::is_simple) => self.case(subject, arms, place),
+(Kind::Case(subject, arms), _) => self.nested_case(subject, arms, place),
+(Kind::Rec(group), _) => self.inside_group(group, group.names.len(), place),
             (Kind::Constant(_), Mode::Run) if failure(term).is_some() => {
                 Ok(self.push(Instruction::Backtrack(failure(term))))
             }
@@ -104,8 +113,8 @@ impl Compiler<'_> {
     fn value(&mut self, term: &Term) -> Compiled {
         let instruction = match term.kind() {
             Kind::Var(index) => return Ok(self.slot(Variable::Term(*index))),
-            Kind::Defined(definition) if !definition.recursive => {
-                Instruction::Shared(self.program.shared.of_definition(term, definition))
+            Kind::Defined(definition) if definition.recursion.is_none() => {
+                Instruction::Shared(self.program.shared.of_definition(definition))
             }
             Kind::Defined(_) | Kind::Constant(_) => {
                 Instruction::Constant(Object::Named(term.clone(), Default::default()).into())
@@ -126,7 +135,8 @@ impl Compiler<'_> {
             ),
             Kind::Project(record, label) => Instruction::Project(self.term(record, OPERAND)?, label.clone()),
             Kind::Operate(operator, left, right) => {
-                let (operator, left) = (*operator, self.term(left, OPERAND)?);
+                let operator = *operator;
+let left = self.term(left, OPERAND)?;
                 match (operator, right.as_literal().cloned().map(Datum::from)) {
                     (Operator::Add, Some(right)) => Instruction::AddConstant(left, right),
                     (Operator::Subtract, Some(right)) => Instruction::SubtractConstant(left, right),
@@ -138,11 +148,17 @@ impl Compiler<'_> {
                 }
             }
             Kind::Tag(tag, payload) => Instruction::Tag(self.term(payload, OPERAND)?, tag.clone()),
-            Kind::Fold(ty, inner) => {
+            Kind::Compare(operator, ty, left, right) => Instruction::Compare {
+    operator: *operator,
+    ty: ty.clone(),
+    left: self.term(left, OPERAND)?,
+    right: self.term(right, OPERAND)?,
+},
+Kind::Fold(ty, inner, written) => {
                 let inner = self.term(inner, OPERAND)?;
                 Instruction::Fold {
                     inner,
-                    ty: self.ty(&ty.clone().unwrap_or_else(Type::top), Written::Explicit),
+                    ty: self.ty(&ty.clone().unwrap_or_else(Type::top), *written),
                 }
             }
             Kind::Unfold(inner) => Instruction::Unfold(self.term(inner, OPERAND)?),
@@ -191,8 +207,9 @@ impl Compiler<'_> {
             let site = CallSite::new(self.arguments(terms)?, mode, is_tail);
             return Ok(self.push(Instruction::Perform(Box::new((constant.clone(), ty, site)))));
         }
-        let known = self.known_function(head).filter(|template| template.arity == spine.len());
-        if mode == Mode::Compute && matches!(head.kind(), Kind::Defined(definition) if definition.recursive) {
+        let is_called = |template: &Rc<Template>| template.arity == spine.len() && head.awaited() as usize <= spine.len();
+let known = self.known_function(head).filter(is_called);
+if mode == Mode::Compute && matches!(head.kind(), Kind::Defined(_)) && head.recursion() == Some(Recursion::Fix) {
             let arguments = self.arguments(&spine)?;
             let suspended = self.push(Instruction::Suspend(
                 Object::Named(head.clone(), Default::default()).into(),
@@ -202,9 +219,11 @@ impl Compiler<'_> {
             return Ok(self.deliver(suspended, Place { mode, is_tail }));
         }
         let function = if known.is_none() { self.term(head, OPERAND)? } else { 0 };
-        let (start, mut site) = (self.height, CallSite::new(self.arguments(&spine)?, mode, is_tail));
+        let start = self.height;
+let mut site = CallSite::new(self.arguments(&spine)?, mode, is_tail);
         if site.arguments.iter().copied().take((self.height - start) as usize).eq(start..self.height) {
-            (site.on_top, self.height) = ((self.height - start) as usize, start);
+            site.on_top = (self.height - start) as usize;
+self.height = start;
         }
         Ok(self.push(match known {
             Some(template) => Instruction::Call(template, site),
@@ -226,7 +245,7 @@ impl Compiler<'_> {
         if !is_function {
             return None;
         }
-        let number = self.program.shared.of_definition(head, definition);
+        let number = self.program.shared.of_definition(definition);
         match self.program.shared.terms[number as usize].value.as_ref()?.object()? {
             Object::Closure(template, _) => Some(template.clone()),
             _ => None,
@@ -289,12 +308,12 @@ impl Compiler<'_> {
         let subject = self.term(subject, OPERAND)?;
         let (dispatch, height, mut exits) = (self.emit(Instruction::Jump(0)), self.height, Vec::new());
         let (mut tagged, mut seen, mut otherwise) = (Vec::new(), rustc_hash::FxHashSet::default(), None);
-        for arm in arms.iter().filter(|arm| seen.insert(&arm.tag)) {
+        for arm in arms.iter().filter(|arm| seen.insert(arm.tag())) {
             let start = self.program.code.len() as Address;
             self.height += 1;
             let result = self.under(height, &arm.body, place)?;
             self.end_branch(result, height, place, &mut exits);
-            match &arm.tag {
+            match arm.tag() {
                 Some(tag) => tagged.push((tag.clone(), start)),
                 None => {
                     otherwise = Some(start);
@@ -307,7 +326,43 @@ impl Compiler<'_> {
         Ok(self.merge(exits))
     }
 
-    fn end_branch(&mut self, result: Slot, height: Slot, place: Place, exits: &mut Vec<usize>) {
+    fn nested_case(&mut self, subject: &Term, arms: &[Arm], place: Place) -> Compiled {
+    let subject = self.term(subject, OPERAND)?;
+    let dispatch = self.emit(Instruction::Jump(0));
+    let height = self.height;
+    let outer = self.terms.len();
+    let mut tree = DecisionTree::new(arms);
+    let mut exits = Vec::new();
+    for arm in arms {
+        tree.targets.push(self.program.code.len() as Address);
+        // Nothing reads a `_`, so it has no slot.
+        for name in arm.pattern.variables() {
+            self.terms.push(self.height);
+            self.height += Slot::from(!name.is_wildcard());
+        }
+        let result = self.term(&arm.body, place)?;
+        self.terms.truncate(outer);
+        self.end_branch(result, height, place, &mut exits);
+    }
+    self.program.code[dispatch] = Instruction::Match(subject, Box::new(tree));
+    Ok(self.merge(exits))
+}
+
+/// One of the parts of a `let rec`, with a closure for each of its functions.
+fn inside_group(&mut self, group: &Group, part: usize, place: Place) -> Compiled {
+    let mut members = Vec::new();
+    for template in self.program.members(group).iter() {
+        let captured = template.captured.iter().map(|variable| self.slot(*variable)).collect();
+        members.push(self.push(Instruction::CloseMember(template.clone(), captured)));
+    }
+    let outer = self.terms.len();
+    self.terms.extend(members);
+    let result = self.term(&group.parts[part], place);
+    self.terms.truncate(outer);
+    result
+}
+
+fn end_branch(&mut self, result: Slot, height: Slot, place: Place, exits: &mut Vec<usize>) {
         if !place.is_tail {
             self.emit(Instruction::Merge { result, height });
             exits.push(self.emit(Instruction::Jump(0)));

@@ -6,7 +6,7 @@ use super::operate::{arithmetic, holds, operate};
 use super::program::{Program, SharedTerms};
 use super::thread::{Pause, Thread};
 use crate::calculus::Operator::{Add, Multiply, Subtract};
-use crate::calculus::{Constant, Fields, Kind, Term};
+use crate::calculus::{Constant, Fields, Kind, Term, compare_data};
 use crate::effects::{Action, Arguments, Fault, Next, Outcome, Sink};
 use crate::values::{Datum, Object};
 
@@ -89,7 +89,15 @@ impl Thread<'_> {
                     next = arms.tagged.find(tag).copied().or(arms.otherwise).expect(PROGRESS);
                     stack.push(payload.clone());
                 }
-                Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
+                Instruction::Match(subject, tree) => next = tree.select(&stack.get(*subject).clone(), &mut stack.slots),
+Instruction::Compare { operator, ty, left, right } => {
+    let holds = compare_data(*operator, ty, stack.get(*left), stack.get(*right), self.meter)?;
+    stack.push(holds.expect(PROGRESS).into());
+}
+Instruction::CloseMember(template, captured) => {
+    stack.push(Datum::built(|| Object::Member(template.clone(), stack.copies(captured))))
+}
+Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
                 Instruction::Merge { result, height } => {
                     let result = stack.get(*result).clone();
                     stack.truncate(stack.base + *height as usize);

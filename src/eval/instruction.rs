@@ -4,9 +4,10 @@
 use std::rc::Rc;
 
 use super::fault::Address;
+use super::decision::DecisionTree;
 use super::instantiation::Instantiation;
 use super::operate::Comparison;
-use crate::calculus::{Constant, EffectId, Fields, Labels, Operator};
+use crate::calculus::{Constant, EffectId, Fields, Labels, Operator, Type};
 use crate::support::Name;
 use crate::values::{Datum, Template};
 
@@ -65,7 +66,14 @@ pub enum Instruction {
     Multiply(Slot, Slot),
     AddConstant(Slot, Datum),
     SubtractConstant(Slot, Datum),
-    Record(Rc<Labels>, Box<[Slot]>),
+    /// A comparison of data, at this type.
+Compare {
+    operator: Operator,
+    ty: Type,
+    left: Slot,
+    right: Slot,
+},
+Record(Rc<Labels>, Box<[Slot]>),
     Project(Slot, Name),
     Tag(Slot, Name),
     /// `[t]`, as a value.
@@ -77,7 +85,9 @@ pub enum Instruction {
     Unfold(Slot),
     Instantiate(Box<Instantiation>),
     Close(Rc<Template>, Box<[Slot]>),
-    /// A recursive definition with arguments, outside an evaluation context.
+    /// The same for a function of a `let rec`.
+CloseMember(Rc<Template>, Box<[Slot]>),
+/// A recursive definition with arguments, outside an evaluation context.
     /// If they are just its arguments, the function comes with it.
     Suspend(Datum, Option<Rc<Template>>, Box<[Slot]>),
     /// The value of a closed term that is computed at most once.
@@ -102,7 +112,9 @@ pub enum Instruction {
     },
     /// Pushes the payload.
     Case(Slot, Box<Arms>),
-    /// Drops all slots from `height` up.
+    /// A `case` with nested patterns. Pushes the variables of the arm that it takes, but for each `_`.
+Match(Slot, Box<DecisionTree>),
+/// Drops all slots from `height` up.
     Discard {
         height: Slot,
     },

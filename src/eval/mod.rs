@@ -3,6 +3,7 @@
 
 mod apply;
 mod compile;
+mod decision;
 mod execute;
 mod fault;
 mod instantiation;

@@ -5,17 +5,27 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::instruction::{Instruction, preamble};
-use crate::calculus::{Definition, Kind, Term};
+use crate::calculus::{Defined, Fingerprint, Group, Kind, Term};
 use crate::values::{Datum, Object, Template};
 
+/// The bytecode of a session, and the values of its closed terms.
 pub struct Program {
+/// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
+groups: FxHashMap<(Vec<usize>, Fingerprint), Rc<[Rc<Template>]>>,
     pub(super) code: Vec<Instruction>,
     pub(super) shared: SharedTerms,
 }
 
 impl Default for Program {
     fn default() -> Self {
-        Program { code: preamble(), shared: SharedTerms::default() }
+        Program { code: preamble(), shared: SharedTerms::default(), groups: FxHashMap::default() } } }
+
+impl Program {
+    /// A template for each function of a `let rec`. Each of them asks for its siblings, and gets the same ones.
+    pub(super) fn members(&mut self, group: &Group) -> Rc<[Rc<Template>]> {
+        let key = (group.functions().iter().map(Term::address).collect(), group.types.fingerprint());
+        let member = |source: &Term| Rc::new(Template { recursion: source.recursion(), ..capturing(source, 0) });
+        self.groups.entry(key).or_insert_with(|| group.members().iter().map(member).collect()).clone()
     }
 }
 
@@ -25,7 +35,7 @@ pub struct SharedTerms {
     pub terms: Vec<Shared>,
     /// The terms are held, so no address is used again.
     by_address: FxHashMap<usize, u32>,
-    recursive: FxHashMap<u32, Term>,
+    recursive: FxHashMap<u32, Defined>,
 }
 
 pub struct Shared {
@@ -41,15 +51,18 @@ pub fn parameters_and_body(source: &Term) -> impl Iterator<Item = &Term> {
     })
 }
 
+fn capturing(source: &Term, arity: usize) -> Template {
+    let captured = source.free_variables().into_iter().collect();
+    Template { source: source.clone(), captured, arity, recursion: None, code: Default::default() }
+}
+
 pub fn template(source: &Term) -> Rc<Template> {
-    let (captured, arity) =
-        (source.free_variables().into_iter().collect(), parameters_and_body(source).count() - 1);
-    Rc::new(Template { source: source.clone(), captured, arity, code: Default::default() })
+    Rc::new(capturing(source, parameters_and_body(source).count() - 1))
 }
 
 /// A closed term as the body of a function with no parameters.
 pub fn thunk(source: &Term) -> Rc<Template> {
-    Rc::new(Template { source: source.clone(), captured: Vec::new(), arity: 0, code: Default::default() })
+    Rc::new(capturing(source, 0))
 }
 
 impl SharedTerms {
@@ -67,14 +80,14 @@ impl SharedTerms {
         self.number(term.address(), || term.clone())
     }
 
-    /// The body that `name` unfolds to.
-    pub fn of_definition(&mut self, name: &Term, definition: &Rc<Definition>) -> u32 {
-        if !definition.recursive {
-            return self.of_term(&definition.body);
-        }
-        // The unfolded body holds the definition only if it recurs, so the name is held as well.
-        let number = self.number(Rc::as_ptr(definition) as usize, || definition.body.open(name));
-        self.recursive.entry(number).or_insert_with(|| name.clone());
+    /// The body that a definition unfolds to.
+pub fn of_definition(&mut self, definition: &Defined) -> u32 {
+    if definition.recursion.is_none() {
+        return self.of_term(&definition.body);
+    }
+    // The unfolded body holds the definition only if it recurs, so the definition is held as well.
+    let number = self.number(definition.address(), || definition.unfolding());
+    self.recursive.entry(number).or_insert_with(|| definition.clone());
         number
     }
 }

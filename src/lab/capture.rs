@@ -64,7 +64,7 @@ impl Host for Capture {
     }
 
     fn report(&mut self, error: &Error, context: &ErrorContext) {
-        if self.diagnostics.len() < MOST_BYTES / 8 && !matches!(error, Error::Unreachable(_)) {
+        if self.diagnostics.len() < MOST_BYTES / 8 && !error.is_warning() {
             self.diagnostics.extend(
                 diagnose(error, context)
                     .iter()
@@ -80,7 +80,7 @@ fn seen_at(value: &Term, ty: &Type, meter: &Meter) -> Term {
     let part = |value: &Term, ty: &Type| deep(|| seen_at(value, ty, meter));
     let seen = match (value.kind(), ty.shape()) {
         _ if meter.tick().is_err() => None,
-        (Kind::Fold(_, inner), _) => Some(part(inner, ty)),
+        (Kind::Fold(_, inner, _), _) => Some(part(inner, ty)),
         (Kind::Tag(..) | Kind::Record(_), TypeKind::Mu { .. }) => {
             ty.unfolding().map(|unfolded| part(value, &unfolded).folded(ty.clone()))
         }

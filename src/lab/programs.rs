@@ -136,15 +136,12 @@ fn uses(answer: &Term, banned: &Term, given: &State) -> bool {
     while let Some(term) = waiting.pop() {
         term.walk(|part, _| {
             found |= part.global_name().is_some() && is_same(part, banned);
-            found |= banned.is_fix()
-                && part.kind().annotation().is_some_and(|ty| allows_self_application(ty, given));
+            found |= banned.is_fix() && matches!(part.kind(), Kind::Rec(_));
+found |= banned.is_fix() && part.kind().annotation().is_some_and(|ty| allows_self_application(ty, given));
             if let Kind::Defined(definition) = part.kind()
                 && !(banned.is_fix()
                     && given.scope.terms.get(&definition.name).is_some_and(|own| is_same(part, &own.item)))
-                && seen.insert(Rc::as_ptr(definition))
-            {
-                found |= definition.recursive && banned.is_fix();
-                waiting.push(definition.body.clone());
+                && seen.insert(definition.address()) { found |= definition.recursion.is_some() && banned.is_fix(); waiting.push(definition.unfolding());
             }
             !found
         });

@@ -8,7 +8,7 @@ use crate::calculus::{Likeness, Type};
 use crate::machine::{Machine, Strategy};
 use crate::session::{Error, Turn};
 use crate::support::Limit;
-use crate::syntax::{Command, Fault, Lexer, RawEntry, Token, WrittenStep, spelling};
+use crate::syntax::{Command, Lexer, RawEntry, Token, WrittenStep, spelling};
 
 fn compared(expected: &str, got: &str, remark: &str) -> String {
     format!(
@@ -177,7 +177,7 @@ impl Attempt<'_> {
         })?;
         // The steps before a hole count.
         let before_hole =
-            self.answer.lexemes.iter().position(|lexeme| lexeme.token == Token::Fault(Fault::Hole));
+            self.answer.lexemes.iter().position(|lexeme| lexeme.token == Token::Hole);
         let kept = before_hole.map_or(self.answer.lexemes.len(), |hole| {
             self.answer.lexemes[..hole].iter().rposition(|own| own.token == Token::Step).unwrap_or(0)
         });

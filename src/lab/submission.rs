@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exercise, Lab, Task};
 use crate::support::nearest;
-use crate::syntax::{Entries, Fault, Lexer, RawEntry, Syntax, Token, lines};
+use crate::syntax::{Entries, Lexer, RawEntry, Syntax, Token, heads, lines};
 
 pub struct Submission {
     entries: Vec<RawEntry>,
@@ -23,7 +23,7 @@ fn words(entry: &RawEntry) -> Vec<Cow<'_, str>> {
 }
 
 pub fn has_hole(entry: &RawEntry) -> bool {
-    entry.lexemes.iter().any(|lexeme| lexeme.token == Token::Fault(Fault::Hole))
+    entry.lexemes.iter().any(|lexeme| lexeme.token == Token::Hole)
 }
 
 /// So that a slip costs no other exercise, a comment that is never closed ends with its line, and an
@@ -61,7 +61,12 @@ impl Submission {
         for (position, entry) in own.entries.iter().enumerate() {
             let token = |at: usize| entry.lexemes.get(at).map_or(Token::End, |lexeme| lexeme.token);
             let (table, name) = match [0, 1, 2].map(token) {
-                [Token::Def, Token::Rec, Token::Lower] => (&mut own.definitions, 2),
+                [Token::Def, Token::Rec, Token::Lower] => {
+    for head in heads(&entry.text, &entry.lexemes) {
+        own.definitions.entry(entry.word(&head[0]).into_owned()).or_default().push(position);
+    }
+    continue;
+}
                 [Token::Def, Token::Lower, _]
                 | [Token::Type, Token::Upper, Token::Equals | Token::Upper | Token::Lower] => {
                     (&mut own.definitions, 1)

@@ -5,9 +5,8 @@ use crate::calculus::print::Text;
 use crate::support::{Halt, Name, Span};
 use crate::typing::{Stop, TypeError};
 
-pub enum LanguageError {
-    Type(TypeError),
-    Own(Span, Box<SourceProblem>),
+/// An error in a term of a language other than the core.
+pub enum LanguageError { Type(TypeError), Source(Span, Box<SourceProblem>), Several(Vec<LanguageError>),
 }
 
 pub enum SourceProblem {
@@ -53,6 +52,11 @@ pub enum SourceProblem {
         reason: Clash,
     },
     UnknownTuple,
+/// In ML, a tag that no declared variant has.
+UnknownTag {
+    tag: Name,
+    nearest: Option<Name>,
+},
     NoInstance(Text),
     /// A method of an instance needs that very instance.
     OwnInstance(Text),
@@ -77,7 +81,7 @@ pub enum Clash {
 
 impl SourceProblem {
     pub fn at(self, span: Span) -> LanguageError {
-        LanguageError::Own(span, Box::new(self))
+        LanguageError::Source(span, Box::new(self))
     }
 }
 

@@ -3,7 +3,10 @@
 
 mod direct;
 mod error;
+mod forcing;
+mod lets;
 mod ml;
+mod order;
 mod objects;
 mod table;
 
@@ -14,9 +17,9 @@ use crate::calculus::print::{Notation, Text};
 use crate::calculus::{EffectSet, Term, Type, TypeKind};
 use crate::support::{Meter, Name, Span};
 use crate::syntax::{Binding, Expr, Language, TypeExpr, Word};
-use crate::typing::{Checker, Demand, Resolver, Rules, Scope, Subtyping, TypeError};
+use crate::typing::{Checker, Demand, Problem, Resolver, Rules, Scope, Subtyping, TypeError, Warning};
 use direct::Direct;
-use table::Order;
+use order::Order;
 
 type Translated<T = Term> = Result<T, LanguageError>;
 
@@ -52,15 +55,21 @@ impl<'a> Core<'a> {
     /// Checks that a translation has the translated type, and names it.
     fn define(self, name: &Name, term: &Term, ty: Type, is_recursive: bool) -> Result<Term, TypeError> {
         let mut checker = self.checker();
-        let typed = checker.infer(term)?;
+        let typed = checker.type_of(term)?;
         checker.require(&typed, &ty, Demand::ResultType)?;
+if typed.term.has_gap() {
+    return Err(Problem::UsesFailed.unplaced());
+}
         Ok(typed.term.defined(name.clone(), ty, is_recursive))
     }
 
     /// A type of the language, as the core's subtyping sees it.
     pub fn ty(self, parameters: &[Word], written: &TypeExpr) -> Result<Type, TypeError> {
         let ty = self.resolver().under_types(parameters, written)?;
-        self.admit(&ty, written.span).map(|()| ty)
+        if ty.has_gap() {
+    return Err(Problem::UsesFailed.unplaced());
+}
+self.admit(&ty, written.span).map(|()| ty)
     }
 
     /// Refuses a type with a former that the language lacks.
@@ -68,7 +77,7 @@ impl<'a> Core<'a> {
         let foreign = match self.language {
             Language::Core | Language::Ml => None,
             Language::Objects => objects::foreign_part(ty),
-            Language::ByValue | Language::ByName => table::mentions_monad(ty).then_some("the type `T`"),
+            Language::ByValue | Language::ByName => order::mentions_monad(ty).then_some("the type `T`"),
         };
         foreign.map_or(Ok(()), |form| Err(self.foreign(form, span)))
     }
@@ -103,6 +112,22 @@ pub enum Purpose {
     Run,
 }
 
+/// A term of some language, in the core.
+pub struct Translation {
+    /// It has not been checked in the core yet.
+    pub term: Term,
+    /// In the language's own terms.
+    pub ty: Text,
+    /// From the language's checker. If that gives none, the core's are to be shown.
+    pub warnings: Option<Vec<Warning>>,
+}
+
+/// What a `def` gives the core: a term for each of its names.
+pub struct Definitions {
+    pub terms: Vec<Term>,
+    pub warnings: Vec<Warning>,
+}
+
 /// What the languages remember beside the core's scope. Its methods are not for the core itself.
 #[derive(Clone, Default)]
 pub struct Languages {
@@ -111,32 +136,41 @@ pub struct Languages {
 }
 
 impl Languages {
-    /// The translation, which is not yet checked in the core, and the type in the language's own terms.
-    pub fn translate(
-        &self,
-        written: &Expr,
-        purpose: Purpose,
-        core: Core,
-        notation: &Notation,
-    ) -> Translated<(Term, Text)> {
-        let (term, ty) = match Order::of(core.language) {
-            Some(order) => self.direct.translate(written, order, core)?,
-            None if core.language == Language::Objects => objects::translate(written, core)?,
-            None => return self.classes.translate(written, purpose, core, notation),
-        };
-        Ok((term, core.notation(notation).ty(&ty)))
-    }
+    /// The prelude has just been loaded into `scope`.
+pub fn note_prelude(&mut self, scope: &Scope) {
+    self.direct.note_prelude(scope);
+}
 
-    /// Gives the core's definition of the name.
-    pub fn define(&mut self, binding: &Binding, core: Core) -> Translated {
-        match Order::of(core.language) {
-            Some(order) => self.direct.define(binding, order, core),
-            None if core.language == Language::Objects => objects::define(binding, core),
-            None => self.classes.define(binding, core),
+pub fn translate(&self, written: &Expr, purpose: Purpose, core: Core, notation: &Notation) -> Translated<Translation> {
+    let ((term, ty), warnings) = match Order::of(core.language) {
+        Some(order) => self.direct.translate(written, order, core)?,
+        None if core.language == Language::Objects => (objects::translate(written, core)?, Vec::new()),
+        None => {
+            let (term, ty) = self.classes.translate(written, purpose, core, notation)?;
+            return Ok(Translation { term, ty, warnings: None });
         }
-    }
+    };
+    Ok(Translation { term, ty: core.notation(notation).ty(&ty), warnings: Some(warnings) })
+}
 
-    /// Gives `name` the meaning that it has in `other`.
+pub fn define(&mut self, binding: &Binding, core: Core) -> Translated<Definitions> {
+    match Order::of(core.language) {
+        Some(order) => self.direct.define(binding, order, core),
+        None if core.language == Language::Objects => Ok(Definitions { terms: vec![objects::define(binding, core)?], warnings: Vec::new() }),
+        None => self.classes.define(binding, core),
+    }
+}
+
+/// For a binding that has failed: the types that later entries are to take its names at, as far as they are known.
+pub fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
+    match Order::of(core.language) {
+        Some(order) => self.direct.declared_types(binding, order, core),
+        None if core.language == Language::Objects => Vec::from_iter(binding.result.as_ref().and_then(|ty| core.ty(&[], ty).ok())),
+        None => self.classes.declared_types(binding, core),
+    }
+}
+
+/// Gives `name` the meaning that it has in `other`.
     pub fn adopt(&mut self, name: &Name, other: &Languages) {
         self.direct.adopt(name, &other.direct);
     }

@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::lets::{Lets, Operand};
 use super::{Core, SourceProblem, Translated, find_part};
 use crate::calculus::{Fields, Fingerprint, Kind, Operator, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Binders, Name, Span, deep, nearest};
@@ -70,49 +71,36 @@ pub fn tidy(ty: &Type) -> Type {
 struct Objects<'a> {
     core: Core<'a>,
     subtyping: Subtyping<'a>,
-    /// The binders of the translation. Those that it makes up are `_` here, so nothing can name them.
-    binders: Binders,
-    types: Vec<Type>,
+    /// The variables of the source, and for each its variable in the translation and its type.
+binders: Binders,
+variables: Vec<(Operand, Type)>,
+lets: Lets,
 }
-
-/// What stands where the thesis wants a variable.
-#[derive(Clone)]
-enum Operand {
-    Closed(Term),
-    Level(u32),
-}
-
-/// The `let`s that have been put around the term being built, outermost first.
-type Lets = Vec<(Name, Term)>;
 
 impl<'a> Objects<'a> {
     fn new(core: Core<'a>) -> Self {
-        Objects { core, subtyping: core.subtyping(), binders: Binders::default(), types: Vec::new() }
+        Objects { core, subtyping: core.subtyping(), binders: Binders::default(), variables: Vec::new(), lets: Lets::default() }
     }
 
     /// `wanted` is a type that the term will have to have. It decides the types of a new object's fields.
     fn term(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<Computation> {
         self.core.meter.tick()?;
-        let mut lets = Lets::new();
-        let (last, ty) = deep(|| self.rule(written, wanted, &mut lets))?;
-        let term = lets.into_iter().rev().fold(last, |rest, (name, first)| {
-            self.leave();
-            Term::bind(name, first, rest)
-        });
-        Ok((term.spanning(written.span), ty))
+        let mark = self.lets.mark();
+let (last, ty) = deep(|| self.rule(written, wanted))?;
+Ok((self.lets.finish(mark, last).spanning(written.span), ty))
     }
 
-    fn rule(&mut self, written: &Expr, wanted: Option<&Type>, lets: &mut Lets) -> Translated<Computation> {
+    fn rule(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<Computation> {
         let span = written.span;
         if let Some((operand, ty)) = self.atom(written)? {
             // O-Var: x* = [x]
-            return Ok((self.refer(&operand).returned(), ty));
+            return Ok((self.lets.refer(&operand).returned(), ty));
         }
         Ok(match written.form() {
             Form::Name(name) => self.global(name, span)?,
             Form::Project(object, label) => {
-                let (object, ty) = self.operand(object, None, lets)?;
-                let member = self.refer(&object).project(label.item.clone());
+                let (object, ty) = self.operand(object, None)?;
+                let member = self.lets.refer(&object).project(label.item.clone());
                 match self.member(&ty, label)?.kind() {
                     // O-F-Proj: x.f* = deref x.f
                     TypeKind::Ref(contents) => {
@@ -127,40 +115,43 @@ impl<'a> Objects<'a> {
                 let Form::Project(object, label) = target.form() else {
                     return Err(SourceProblem::NotAField(None).at(target.span));
                 };
-                let (object, ty) = self.operand(object, None, lets)?;
+                let (object, ty) = self.operand(object, None)?;
                 let TypeKind::Ref(contents) = self.member(&ty, label)?.kind().clone() else {
                     return Err(SourceProblem::NotAField(Some(label.item.clone())).at(target.span));
                 };
-                let value = self.operand_of_type(value, &contents, Demand::Member, lets)?;
-                let field = self.refer(&object).project(label.item.clone());
-                let update = self.effect("update", &contents, span)?.apply(field).apply(self.refer(&value));
-                self.run("_", update, lets);
-                (self.refer(&object).returned(), ty)
+                let value = self.operand_of_type(value, &contents, Demand::Member)?;
+                let field = self.lets.refer(&object).project(label.item.clone());
+                let update = self.effect("update", &contents, span)?.apply(field).apply(self.lets.refer(&value));
+                self.lets.run("_", update);
+                (self.lets.refer(&object).returned(), ty)
             }
             // O-Obj
-            Form::Object(members) => self.object(members, wanted, span, lets)?,
+            Form::Object(members) => self.object(members, wanted, span)?,
             // O-Let: (let x = o in b)* = let x <= o* in b*
             Form::Let(binding, body) => {
                 let (value, ty) = self.binding(binding)?;
-                lets.push((binding.name.item.clone(), value));
-                self.enter(&binding.name.item, ty);
-                self.term(body, wanted)?
+                let variable = self.lets.run(binding.name.item.clone(), value);
+self.naming(&binding.name.item, variable, ty, |objects| objects.term(body, wanted))?
             }
             Form::Bind { name, first, rest } if &*name.item == "_" => {
                 let first = self.term(first, None)?.0;
-                self.run("_", first, lets);
+                self.lets.run("_", first);
                 self.term(rest, wanted)?
             }
             // O-Sub
             Form::Ascribe(inner, ty) => self.ascribed(inner, ty, Demand::Ascription)?,
             Form::If(test, yes, no) => {
-                let test = self.operand_of_type(test, &Primitive::Bool.into(), Demand::Condition, lets)?;
+                let test = self.operand_of_type(test, &Primitive::Bool.into(), Demand::Condition)?;
                 let ((yes, left), (no, right)) = (self.term(yes, wanted)?, self.term(no, wanted)?);
-                (Term::new(Kind::If(self.refer(&test), yes, no)), tidy(&self.subtyping.join(&left, &right)?))
+                (Term::new(Kind::If(self.lets.refer(&test), yes, no)), tidy(&self.subtyping.join(&left, &right)?))
             }
-            Form::Operate(operator, left, right) => self.operation(*operator, left, right, lets)?,
-            Form::Apply(function, argument) => self.primitive(function, argument, lets)?,
-            Form::Lambda(..) => return Err(self.core.foreign("a function", span).into()),
+            Form::Operate(operator, left, right) => self.operation(*operator, left, right)?,
+            Form::Apply(function, argument) => self.primitive(function, argument)?,
+            Form::Hole => {
+    let locals = self.binders.names().iter().cloned().zip(self.variables.iter().map(|(_, ty)| ty.clone()));
+    return Err(Problem::Hole { expected: wanted.cloned(), locals: locals.collect() }.at(span).into());
+}
+Form::Lambda(..) => return Err(self.core.foreign("a function", span).into()),
             Form::Record(_) => return Err(self.core.foreign("a record", span).into()),
             _ => return Err(self.core.foreign("this form", span).into()),
         })
@@ -170,9 +161,7 @@ impl<'a> Objects<'a> {
         &mut self,
         members: &[(Word, Member)],
         wanted: Option<&Type>,
-        span: Span,
-        lets: &mut Lets,
-    ) -> Translated<Computation> {
+        span: Span) -> Translated<Computation> {
         distinct(members.iter().map(|(label, _)| label))?;
         let own_type = self.self_type(members, span)?;
         let declared = |label: &Word| match own_type.as_ref().or(wanted)?.shape() {
@@ -184,16 +173,16 @@ impl<'a> Objects<'a> {
             let Member::Field(value) = member else { continue };
             fields.push(match declared(label).as_ref().map(Type::kind) {
                 Some(TypeKind::Ref(ty)) => {
-                    (self.operand_of_type(value, ty, Demand::Member, lets)?, ty.clone())
+                    (self.operand_of_type(value, ty, Demand::Member)?, ty.clone())
                 }
-                _ => self.operand(value, None, lets)?,
+                _ => self.operand(value, None)?,
             });
         }
         // let z <= new x in ..., where the cell has the field's declared type
         let mut cells = Vec::new();
         for (value, ty) in &fields {
-            let new = self.effect("new", ty, span)?.apply(self.refer(value));
-            cells.push(self.run("z", new, lets));
+            let new = self.effect("new", ty, span)?.apply(self.lets.refer(value));
+            cells.push(self.lets.run("z", new));
         }
         let ty = own_type.clone().unwrap_or_else(|| {
             let labels = members.iter().map(|(label, _)| label.item.clone());
@@ -203,23 +192,25 @@ impl<'a> Objects<'a> {
         });
 
         // fix (\self: T A*. [{f = z, m = let y <= self in b*}])
-        let (itself, mut cells) = (self.enter(&"_".into(), Type::top()), cells.into_iter());
+        let itself = self.lets.enter();
+let mut cells = cells.into_iter();
         let record = members.iter().map(|(label, member)| {
             let translated = match (member, declared(label)) {
                 (Member::Method { this, body, .. }, Some(method)) => {
-                    let first = self.refer(&itself);
-                    self.enter(&this.item, ty.clone());
-                    let body = self.term_of_type(body, method.result().unwrap_or(&method), Demand::Member)?;
-                    self.leave();
-                    Term::bind(this.item.clone(), first, body)
+                    let first = self.lets.refer(&itself);
+                    let variable = self.lets.enter();
+let result = method.result().unwrap_or(&method);
+let body = self.naming(&this.item, variable, ty.clone(), |objects| objects.term_of_type(body, result, Demand::Member))?;
+self.lets.leave();
+Term::bind(this.item.clone(), first, body)
                 }
-                _ => cells.next().map_or_else(Term::unit, |cell| self.refer(&cell)),
+                _ => cells.next().map_or_else(Term::unit, |cell| self.lets.refer(&cell)),
             };
             Ok((label.item.clone(), translated))
         });
         let record = Term::new(Kind::Record(record.collect::<Translated<Fields<_>>>()?));
-        self.leave();
-        let fix = self.core.built_in("fix", span)?.instance(Type::monad(ty.clone()), Written::Implied);
+        self.lets.leave();
+let fix = self.core.built_in("fix", span)?.instance(Type::monad(ty.clone()), Written::Implied);
         Ok((fix.apply(Term::lambda("self", Type::monad(ty.clone()), record.returned())), ty))
     }
 
@@ -275,25 +266,27 @@ impl<'a> Objects<'a> {
         &mut self,
         operator: Operator,
         left: &Expr,
-        right: &Expr,
-        lets: &mut Lets,
-    ) -> Translated<Computation> {
-        let (signature, (first, found)) = (operator.signature(), self.operand(left, None, lets)?);
-        let ty: Type = match (signature.operands, found.shape()) {
+        right: &Expr) -> Translated<Computation> {
+        let signature = operator.signature();
+let (first, found) = self.operand(left, None)?;
+let is_numeric = |ty: &Type| matches!(ty.shape(), TypeKind::Primitive(Primitive::Int | Primitive::Float));
+// Numbers of either kind are compared as floats, unless both are integers.
+let ty: Type = match (signature.operands, found.shape()) {
             ([only], _) => (*only).into(),
-            (several, TypeKind::Primitive(own)) if several.contains(own) => (*own).into(),
+            _ if is_numeric(&found) => Primitive::Float.into(),
+(several, TypeKind::Primitive(primitive)) if several.contains(primitive) => (*primitive).into(),
             _ => return Err(Problem::NotComparable(operator, found).at(left.span).into()),
         };
         self.require(&found, &ty, Demand::Operand(operator), left.span)?;
-        let second = self.operand_of_type(right, &ty, Demand::Operand(operator), lets)?;
+        let second = self.operand_of_type(right, &ty, Demand::Operand(operator))?;
         Ok((
-            Term::new(Kind::Operate(operator, self.refer(&first), self.refer(&second))).returned(),
+            Term::new(Kind::Operate(operator, self.lets.refer(&first), self.lets.refer(&second))).returned(),
             signature.result.into(),
         ))
     }
 
     /// The calculus has no functions, but `print` and `show` let a program be watched.
-    fn primitive(&mut self, function: &Expr, argument: &Expr, lets: &mut Lets) -> Translated<Computation> {
+    fn primitive(&mut self, function: &Expr, argument: &Expr) -> Translated<Computation> {
         let constant = match function.form() {
             Form::Name(name)
                 if matches!(&**name, "print" | "show" | "showFloat")
@@ -307,8 +300,8 @@ impl<'a> Objects<'a> {
             unreachable!("all three are functions")
         };
         let argument =
-            self.operand_of_type(argument, &from, Demand::Argument { function: function.span }, lets)?;
-        let call = constant.apply(self.refer(&argument));
+            self.operand_of_type(argument, &from, Demand::Argument { function: function.span })?;
+        let call = constant.apply(self.lets.refer(&argument));
         Ok(to
             .result()
             .map_or_else(|| (call.clone().returned(), to.clone()), |result| (call.clone(), result.clone())))
@@ -349,8 +342,8 @@ impl<'a> Objects<'a> {
             }
             Form::Record(fields) if fields.is_empty() => Some((Operand::Closed(Term::unit()), Type::unit())),
             Form::Name(name) => {
-                match self.binders.index_of(name).map(|index| self.types.len() as u32 - 1 - index) {
-                    Some(level) => Some((Operand::Level(level), self.types[level as usize].clone())),
+                match self.binders.index_of(name) {
+Some(index) => self.variables.iter().rev().nth(index as usize).cloned(),
                     None => match self.global(name, written.span)? {
                         (term, ty) if term.global_type().is_some_and(|own| own.result().is_none()) => {
                             Some((Operand::Closed(term), ty))
@@ -379,52 +372,34 @@ impl<'a> Objects<'a> {
     fn operand(
         &mut self,
         written: &Expr,
-        wanted: Option<&Type>,
-        lets: &mut Lets,
-    ) -> Translated<(Operand, Type)> {
+        wanted: Option<&Type>) -> Translated<(Operand, Type)> {
         if let Some(atom) = self.atom(written)? {
             return Ok(atom);
         }
         let (term, ty) = self.term(written, wanted)?;
-        Ok((self.run("x", term, lets), ty))
+        Ok((self.lets.run("x", term), ty))
     }
 
     fn operand_of_type(
         &mut self,
         written: &Expr,
         expected: &Type,
-        demand: Demand,
-        lets: &mut Lets,
-    ) -> Translated<Operand> {
-        let (operand, found) = self.operand(written, Some(expected), lets)?;
+        demand: Demand) -> Translated<Operand> {
+        let (operand, found) = self.operand(written, Some(expected))?;
         self.require(&found, expected, demand, written.span).map(|()| operand)
     }
 
-    /// Adds `let name <= computation in`.
-    fn run(&mut self, name: &str, computation: Term, lets: &mut Lets) -> Operand {
-        lets.push((name.into(), computation));
-        self.enter(&"_".into(), Type::top())
-    }
+    /// Translates what stands where the source's `name` is this variable.
+fn naming<T>(&mut self, name: &Name, variable: Operand, ty: Type, body: impl FnOnce(&mut Self) -> T) -> T {
+    self.binders.push(name);
+    self.variables.push((variable, ty));
+    let body = body(self);
+    self.variables.pop();
+    self.binders.pop();
+    body
+}
 
-    fn enter(&mut self, name: &Name, ty: Type) -> Operand {
-        self.binders.push(name);
-        self.types.push(ty);
-        Operand::Level(self.types.len() as u32 - 1)
-    }
-
-    fn leave(&mut self) {
-        self.binders.pop();
-        self.types.pop();
-    }
-
-    fn refer(&self, operand: &Operand) -> Term {
-        match operand {
-            Operand::Closed(term) => term.clone(),
-            Operand::Level(level) => Term::level(*level, self.types.len() as u32),
-        }
-    }
-
-    fn effect(&self, name: &str, contents: &Type, span: Span) -> Translated {
+fn effect(&self, name: &str, contents: &Type, span: Span) -> Translated {
         Ok(self.core.built_in(name, span)?.instance(contents.clone(), Written::Implied))
     }
 }

@@ -1,381 +1,221 @@
 //! Brunotte's Table 1, extended to the other forms: call by value and call by name, into the core.
 //! A term of type `A` becomes a computation of type `T A*`.
 
-use rustc_hash::FxHashMap;
+mod calls;
 
-use super::{Core, find_part};
-use crate::calculus::{Arm, Binds, Fingerprint, Kind, Term, Type, TypeKind, Written};
-use crate::support::{Name, deep};
-use crate::syntax::Language;
+use super::Core;
+use super::forcing::{Direction, converter};
+use super::lets::{Lets, Operand};
+use super::order::Order::{self, ByName, ByValue};
+use super::order::arity;
+use crate::calculus::{Arm, Binds, Group, Kind, Term, Type, TypeKind, Written};
+use crate::support::deep;
 use crate::typing::TypeError;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    ByValue,
-    ByName,
-}
-
-use Order::{ByName, ByValue};
-
-impl Order {
-    pub fn of(language: Language) -> Option<Order> {
-        match language {
-            Language::ByValue => Some(ByValue),
-            Language::ByName => Some(ByName),
-            _ => None,
-        }
-    }
-
-    pub fn other(self) -> Order {
-        if self == ByValue { ByName } else { ByValue }
-    }
-
-    /// `A*`
-    pub fn ty(self, ty: &Type) -> Type {
-        self.shared_type(ty, &mut FxHashMap::default())
-    }
-
-    fn shared_type(self, ty: &Type, done: &mut FxHashMap<Fingerprint, Type>) -> Type {
-        if let Some(known) = done.get(&ty.fingerprint()) {
-            return known.clone();
-        }
-        let mut part = |part: &Type| deep(|| self.shared_type(part, done));
-        let translated = match ty.shape() {
-            TypeKind::Arrow(from, to) => Type::arrow(self.passed(part(from)), Type::monad(part(to))),
-            TypeKind::Forall { name, bound, body } => {
-                Type::forall(name.clone(), part(bound), Type::monad(part(body)))
-            }
-            data @ (TypeKind::Record(_) | TypeKind::Variant(_)) => {
-                Type::new(data.map_children(|item, _| self.passed(part(item))))
-            }
-            other => Type::new(other.map_children(|item, _| part(item))),
-        };
-        let translated = if translated == *ty.unaliased() { ty.clone() } else { translated };
-        done.entry(ty.fingerprint()).or_insert(translated).clone()
-    }
-
-    /// The type of what a variable, a field or a tag holds.
-    fn passed(self, ty: Type) -> Type {
-        if self == ByName { Type::monad(ty) } else { ty }
-    }
-
-    pub fn term(self, checked: &Term, core: Core) -> Result<Term, TypeError> {
-        Table { order: self, core, variables: Vec::new(), depth: 0 }.term(checked)
-    }
-}
-
-pub fn mentions_monad(ty: &Type) -> bool {
-    let found = find_part(ty, |part, inside| {
-        part.for_each_child(|child, _| inside.push(child.clone()));
-        matches!(part, TypeKind::Monad(_))
-    });
-    found.is_some()
-}
-
-/// The type that a name of the core has in direct style: its own without `T`. There is none unless
-/// `Table::call` can adapt the arguments, and the results need no adapting.
-pub fn direct_type(core_type: &Type, order: Order) -> Option<Type> {
-    fn data(ty: &Type, order: Order) -> Option<Type> {
-        (!mentions_monad(ty) && order.ty(ty) == *ty).then(|| ty.clone())
-    }
-    fn value(ty: &Type, order: Order) -> Option<Type> {
-        match ty.shape() {
-            TypeKind::Arrow(from, to) => {
-                let from = if order == ByValue { deep(|| value(from, order)) } else { data(from, order) };
-                Some(Type::arrow(from?, data(to.result()?, order)?))
-            }
-            _ => data(ty, order),
-        }
-    }
-    let rest = |rest| deep(|| direct_type(rest, order));
-    match core_type.shape() {
-        TypeKind::Forall { name, bound, body } => {
-            Some(Type::forall(name.clone(), data(bound, order)?, rest(body)?))
-        }
-        TypeKind::Arrow(from, to) => Some(Type::arrow(
-            from.result().map_or_else(|| value(from, order), |result| data(result, order))?,
-            rest(to)?,
-        )),
-        _ => data(core_type.result().unwrap_or(core_type), order),
-    }
+/// `checked*`. By name, its patterns must have been expanded.
+pub fn translate(checked: &Term, order: Order, core: Core) -> Built {
+    Table { order, core, variables: Vec::new(), lets: Lets::default() }.term(checked)
 }
 
 struct Table<'a> {
     order: Order,
     core: Core<'a>,
-    /// What each variable of the source has become, outermost first.
-    variables: Vec<Operand>,
-    /// The number of binders in the translation so far.
-    depth: u32,
+    /// What each variable of the source has become, outermost first. By name it is a computation.
+    variables: Vec<(Operand, Order)>,
+    lets: Lets,
 }
 
-#[derive(Clone)]
-enum Operand {
-    Literal(Term),
-    Value(u32),
-    Computation(u32),
-}
-
-/// What a function of the core is given.
-enum Argument<'t> {
-    Type(Type, Written),
-    Value(Operand),
-    Computation(&'t Term),
-    /// The core will give it a value, under either order.
-    Lambda(&'t Term),
-    /// By name a function takes a computation, but the core will give it a value of this type.
-    Function(Operand, Type),
-}
-
-/// The `let`s that have been put around the term being built, outermost first.
-type Lets = Vec<(Name, Term)>;
 type Built<T = Term> = Result<T, TypeError>;
 
 impl Table<'_> {
     fn term(&mut self, term: &Term) -> Built {
         self.core.meter.tick()?;
-        let mut lets = Lets::new();
-        let last = deep(|| self.rule(term, &mut lets))?;
-        self.depth -= lets.len() as u32;
-        Ok(lets
-            .into_iter()
-            .rev()
-            .fold(last, |rest, (name, first)| Term::bind(name, first, rest))
-            .spanning(term.span()))
+        let mark = self.lets.mark();
+        let last = deep(|| self.rule(term))?;
+        Ok(self.lets.finish(mark, last).spanning(term.span()))
     }
 
-    fn rule(&mut self, term: &Term, lets: &mut Lets) -> Built {
+    fn rule(&mut self, term: &Term) -> Built {
         let order = self.order;
-        if let Some(call) = self.call(term, lets)? {
+        if let Some(call) = self.call(term)? {
             return Ok(call);
         }
         Ok(match term.kind() {
             // x* = [x], or by name x
             Kind::Var(index) => match self.variable(*index) {
-                Operand::Computation(level) => Term::level(level, self.depth),
-                value => self.refer(&value).returned(),
+                (value, ByValue) => self.lets.refer(&value).returned(),
+                (computation, ByName) => self.lets.refer(&computation),
             },
             Kind::Literal(_) => term.clone().returned(),
             // (\x: A. t)* = [\x: A*. t*], or by name [\x: T A*. t*]
             Kind::Lambda { name, annotation, body } => {
-                Term::lambda(name.clone(), order.passed(order.ty(annotation)), self.under(order, body)?)
-                    .returned()
+                Term::lambda(name.clone(), order.passed(order.ty(annotation)), self.under(order, 1, body)?).returned()
             }
-            // (fix (\f: A. t))* = fix (\f: T A*. t*), under either order
-            Kind::Apply(head, function) if term.as_fix().is_some() => {
-                let (Kind::Lambda { name, body, .. }, Kind::TypeApply(fix, ty, _)) =
-                    (function.kind(), head.kind())
-                else {
-                    return Err(self.core.foreign("`fix` of anything but a lambda", term.span()));
-                };
-                let ty = Type::monad(order.ty(ty));
-                fix.clone().instance(ty.clone(), Written::Implied).apply(Term::lambda(
-                    name.clone(),
-                    ty,
-                    self.under(ByName, body)?,
-                ))
+            Kind::Apply(..) if let Some((ty, function)) = term.as_fix() => self.fixed_point(ty, function, term)?,
+            Kind::Apply(instance, _) if let Some((ty, datum)) = term.as_display() => {
+                let datum = self.forced(datum, ty, &[])?;
+                instance.clone().apply(self.lets.refer(&datum)).returned()
             }
             // (t u)* = let f <= t* in let y <= u* in f y, or by name let f <= t* in f u*
             Kind::Apply(function, argument) => {
-                let function = self.run("f", function, lets)?;
+                let function = self.run("f", function)?;
                 let argument = match order {
-                    ByValue => self.run("y", argument, lets).map(|value| self.refer(&value))?,
+                    ByValue => self.run("y", argument).map(|value| self.lets.refer(&value))?,
                     ByName => self.term(argument)?,
                 };
-                self.refer(&function).apply(argument)
+                self.lets.refer(&function).apply(argument)
             }
             // (t; u)* = let z <= t* in u*. Likewise `let x <= t in u` evaluates t first under either order.
-            Kind::Bind { name, first, rest } => {
-                Term::bind(name.clone(), self.term(first)?, self.under(ByValue, rest)?)
-            }
+            Kind::Bind { name, first, rest } => Term::bind(name.clone(), self.term(first)?, self.under(ByValue, 1, rest)?),
             Kind::Let { name, value, body } => {
-                let (name, value, body) = (name.clone(), self.term(value)?, self.under(order, body)?);
-                if order == ByValue {
-                    Term::bind(name, value, body)
-                } else {
-                    Term::new(Kind::Let { name, value, body })
+                let value = self.term(value)?;
+                let body = self.under(order, 1, body)?;
+                match order {
+                    ByValue => Term::bind(name.clone(), value, body),
+                    ByName => Term::new(Kind::Let { name: name.clone(), value, body }),
                 }
             }
-            // By name, the parts of data are computations too.
-            Kind::Record(_) | Kind::Tag(..) if order == ByName => term
-                .with_children(
-                    term.kind().children().map(|(part, _)| self.term(part)).collect::<Built<Vec<_>>>()?,
-                )
-                .returned(),
-            Kind::Project(..) if order == ByName => self.strictly(term, lets)?,
-            Kind::Record(_) | Kind::Tag(..) | Kind::Project(..) | Kind::Operate(..) | Kind::Unfold(_) => {
-                self.strictly(term, lets)?.returned()
+            // Each function of the group is a computation, as that of a `fix` is.
+            Kind::Rec(group) => {
+                let types = Type::tuple(group.function_types().iter().map(|ty| Type::monad(order.ty(ty))));
+                let parts = group.parts.iter().map(|part| self.under(ByName, group.names.len() as u32, part));
+                Group { parts: parts.collect::<Built<_>>()?, types, ..(**group).clone() }.into()
             }
-            Kind::Fold(ty, inner) => {
-                let inner = self.operand(inner, lets)?;
-                Term::new(Kind::Fold(ty.as_ref().map(|ty| order.ty(ty)), self.refer(&inner))).returned()
+            // By name, the parts of data are computations too.
+            Kind::Record(_) | Kind::Tag(..) if order == ByName => {
+                let parts = term.kind().children().map(|(part, _)| self.term(part));
+                term.with_children(parts.collect::<Built<Vec<_>>>()?).returned()
+            }
+            Kind::Project(..) if order == ByName => self.strictly(term)?,
+            Kind::Record(_) | Kind::Tag(..) | Kind::Project(..) | Kind::Operate(..) | Kind::Unfold(_) => self.strictly(term)?.returned(),
+            Kind::Compare(_, ty, left, right) => {
+                let operands = [self.forced(left, ty, &[])?, self.forced(right, ty, &[])?];
+                term.with_children(operands.iter().map(|operand| self.lets.refer(operand))).returned()
+            }
+            Kind::Fold(ty, inner, _) => {
+                let inner = self.operand(inner)?;
+                Term::new(Kind::Fold(ty.as_ref().map(|ty| order.ty(ty)), self.lets.refer(&inner), Written::Explicit)).returned()
             }
             Kind::If(test, yes, no) => {
-                let test = self.operand(test, lets)?;
-                Term::new(Kind::If(self.refer(&test), self.term(yes)?, self.term(no)?))
+                let test = self.operand(test)?;
+                Term::new(Kind::If(self.lets.refer(&test), self.term(yes)?, self.term(no)?))
             }
             Kind::Case(subject, arms) => {
-                let subject = self.operand(subject, lets)?;
-                let arm = |arm: &Arm| Ok(Arm { body: self.under(order, &arm.body)?, ..arm.clone() });
+                let subject = self.operand(subject)?;
+                let arm = |arm: &Arm| Ok(Arm { body: self.under(order, arm.pattern.variable_count(), &arm.body)?, ..arm.clone() });
                 let arms = arms.iter().map(arm).collect::<Built<_>>()?;
-                Term::new(Kind::Case(self.refer(&subject), arms))
+                Term::new(Kind::Case(self.lets.refer(&subject), arms))
             }
             Kind::Ascribe(inner, ty, _) => self.term(inner)?.ascribed(Type::monad(order.ty(ty))),
-            Kind::TypeLambda { name, bound, body } => {
-                Term::type_lambda(name.clone(), order.ty(bound), self.term(body)?).returned()
-            }
-            Kind::TypeApply(function, argument, _) => {
-                let function = self.run("f", function, lets)?;
-                self.refer(&function).instance(order.ty(argument), Written::Explicit)
-            }
+            Kind::TypeLambda { name, bound, body } => Term::type_lambda(name.clone(), order.ty(bound), self.term(body)?).returned(),
             // A function of the core that is not called at once is used through a lambda that calls it.
-            Kind::Defined(definition) => {
-                self.term(&expanded(term.clone(), &definition.ty, arity(&definition.body)))?
+            Kind::TypeApply(constant, argument, _) if constant.is_restricted() => match constant.global_type().as_ref().map(Type::shape) {
+                Some(TypeKind::Forall { body, .. }) => self.term(&expanded(term.clone(), &body.open(argument), 1))?,
+                _ => unreachable!("`fix` and `display` are polymorphic"),
+            },
+            Kind::Defined(definition) => self.term(&expanded(term.clone(), &definition.ty, arity(&definition.body)))?,
+            Kind::TypeApply(function, argument, _) => {
+                let function = self.run("f", function)?;
+                self.lets.refer(&function).instance(order.ty(argument), Written::Explicit)
             }
-            Kind::Constant(_) | Kind::Location(_) | Kind::Return(_) => {
+            Kind::Constant(_) | Kind::Location(_) | Kind::Return(_) | Kind::Hole(_) => {
                 return Err(self.core.foreign("this form", term.span()));
             }
         })
     }
 
-    /// A global name with just the arguments that its core term takes: (print s)* = print s.
-    fn call(&mut self, term: &Term, lets: &mut Lets) -> Built<Option<Term>> {
-        let (mut head, mut spine) = (term, Vec::new());
-        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind()
-            && spine.len() < Term::MOST_ARGUMENTS
-        {
-            spine.push(head);
-            head = function;
+    /// (fix (\f: A. t))* = fix (\f: T A*. t*), under either order. Any other argument `u` is evaluated to a
+    /// function `g` first, and `fix u` is then `fix (\f: A. g f)`.
+    fn fixed_point(&mut self, ty: &Type, function: &Term, call: &Term) -> Built {
+        let translated = Type::monad(self.order.ty(ty));
+        let fix = call.head().clone().instance(translated.clone(), Written::Implied);
+        if let Kind::Lambda { name, body, .. } = function.kind() {
+            return Ok(fix.apply(Term::lambda(name.clone(), translated, self.under(ByName, 1, body)?)));
         }
-        let Kind::Defined(definition) = head.kind() else { return Ok(None) };
-        let (function, mut ty) = (definition.body.spanning(head.span()), core_type(&definition.body));
-        if spine.len() != arity(&function) {
-            return Ok(None);
-        }
-        let (mut arguments, mut types) = (Vec::new(), Vec::new());
-        for node in spine.into_iter().rev() {
-            let (argument, rest) = match (node.kind(), ty.shape()) {
-                (Kind::TypeApply(_, argument, written), TypeKind::Forall { body, .. }) => {
-                    types.push(self.order.ty(argument));
-                    (Argument::Type(self.order.ty(argument), *written), body)
-                }
-                (Kind::Apply(_, argument), TypeKind::Arrow(from, to)) => match from.shape() {
-                    // So `choose` evaluates neither argument first, and `try` neither its body.
-                    TypeKind::Monad(_) => (Argument::Computation(argument), to),
-                    TypeKind::Arrow(..) if matches!(argument.kind(), Kind::Lambda { .. }) => {
-                        (Argument::Lambda(argument), to)
-                    }
-                    TypeKind::Arrow(parameter, _) if self.order == ByName => {
-                        (Argument::Function(self.operand(argument, lets)?, parameter.instantiate(&types)), to)
-                    }
-                    _ => (Argument::Value(self.operand(argument, lets)?), to),
-                },
-                _ => return Ok(None),
-            };
-            arguments.push(argument);
-            ty = rest.clone();
-        }
-        let call = arguments.into_iter().try_fold(function, |call, argument| -> Built {
-            Ok(match argument {
-                Argument::Type(ty, written) => call.instance(ty, written),
-                Argument::Value(value) => call.apply(self.refer(&value)),
-                Argument::Computation(term) => call.apply(self.term(term)?),
-                Argument::Lambda(lambda) => {
-                    let body = lambda
-                        .kind()
-                        .children()
-                        .map(|(body, _)| self.under(ByValue, body))
-                        .collect::<Built<Vec<_>>>()?;
-                    call.apply(Term::new(
-                        lambda.with_children(body).kind().map(|ty| self.order.ty(ty), |body, _| body.clone()),
-                    ))
-                }
-                Argument::Function(function, parameter) => {
-                    let adapted = self.refer(&function).shifted(Binds::TERM).apply(Term::var(0).returned());
-                    call.apply(Term::lambda("x", parameter, adapted))
-                }
-            })
-        })?;
-        Ok(Some(if ty.result().is_some() { call } else { call.returned() }))
+        let itself = if self.order == ByValue { postponed(Term::var(0), ty) } else { Term::var(0) };
+        let function = self.run("g", function)?;
+        self.variables.push((function, ByValue));
+        let body = self.under(ByName, 1, &Term::var(1).apply(itself));
+        self.variables.pop();
+        Ok(fix.apply(Term::lambda("f", translated, body?)))
     }
 
     /// The same form, on the values of its parts.
-    fn strictly(&mut self, term: &Term, lets: &mut Lets) -> Built {
-        let values =
-            term.kind().children().map(|(part, _)| self.operand(part, lets)).collect::<Built<Vec<_>>>()?;
-        Ok(term.with_children(values.iter().map(|value| self.refer(value))))
+    fn strictly(&mut self, term: &Term) -> Built {
+        let values = term.kind().children().map(|(part, _)| self.operand(part)).collect::<Built<Vec<_>>>()?;
+        Ok(term.with_children(values.iter().map(|value| self.lets.refer(value))))
     }
 
     /// The value of a term, with no `let` if it is one already.
-    fn operand(&mut self, term: &Term, lets: &mut Lets) -> Built<Operand> {
+    fn operand(&mut self, term: &Term) -> Built<Operand> {
         match term.kind() {
-            Kind::Literal(_) => Ok(Operand::Literal(term.clone())),
-            Kind::Var(index) if matches!(self.variable(*index), Operand::Value(_)) => {
-                Ok(self.variable(*index))
-            }
-            _ => self.run("y", term, lets),
+            Kind::Literal(_) => Ok(Operand::Closed(term.clone())),
+            Kind::Var(index) if let (value, ByValue) = self.variable(*index) => Ok(value),
+            _ => self.run("y", term),
         }
+    }
+
+    /// The same as the core has it: by name, with every part run. `ty` is under binders for the `types`.
+    fn forced(&mut self, term: &Term, ty: &Type, types: &[Type]) -> Built<Operand> {
+        let value = self.operand(term)?;
+        if self.order.keeps(ty) {
+            return Ok(value);
+        }
+        let forced = self.converter(Direction::Force, ty, types)?.apply(self.lets.refer(&value));
+        Ok(self.lets.run("y", forced))
+    }
+
+    fn converter(&self, direction: Direction, ty: &Type, types: &[Type]) -> Built {
+        let fix = self.core.built_in("fix", Default::default())?;
+        Ok(converter(direction, ty, types, &fix, self.core.meter)?)
     }
 
     /// Adds `let name <= term* in`.
-    fn run(&mut self, name: &str, term: &Term, lets: &mut Lets) -> Built<Operand> {
-        lets.push((name.into(), self.term(term)?));
-        self.depth += 1;
-        Ok(Operand::Value(self.depth - 1))
+    fn run(&mut self, name: &str, term: &Term) -> Built<Operand> {
+        let computation = self.term(term)?;
+        Ok(self.lets.run(name, computation))
     }
 
-    /// The body of a binder whose variable is passed in the given way.
-    fn under(&mut self, passing: Order, body: &Term) -> Built {
-        self.variables.push(if passing == ByValue {
-            Operand::Value(self.depth)
-        } else {
-            Operand::Computation(self.depth)
-        });
-        self.depth += 1;
+    /// The body of `count` binders, whose variables are passed in the given way.
+    fn under(&mut self, passing: Order, count: u32, body: &Term) -> Built {
+        for _ in 0..count {
+            self.variables.push((self.lets.enter(), passing));
+        }
         let body = self.term(body);
-        self.depth -= 1;
-        self.variables.pop();
+        for _ in 0..count {
+            self.lets.leave();
+            self.variables.pop();
+        }
         body
     }
 
-    fn variable(&self, index: u32) -> Operand {
+    fn variable(&self, index: u32) -> (Operand, Order) {
         self.variables[self.variables.len() - 1 - index as usize].clone()
     }
-
-    fn refer(&self, operand: &Operand) -> Term {
-        match operand {
-            Operand::Literal(literal) => literal.clone(),
-            Operand::Value(level) | Operand::Computation(level) => Term::level(*level, self.depth),
-        }
-    }
-}
-
-/// A named result is kept as `[v]`.
-fn core_type(global: &Term) -> Type {
-    global.global_type().unwrap_or_else(|| Type::monad(Type::top()))
-}
-
-/// How many arguments of either sort a global of the core takes.
-pub fn arity(global: &Term) -> usize {
-    let rest = |ty: &Type| match ty.shape() {
-        TypeKind::Arrow(_, rest) | TypeKind::Forall { body: rest, .. } => Some(rest.clone()),
-        _ => None,
-    };
-    std::iter::successors(rest(&core_type(global)), rest).count()
 }
 
 /// `\x1 ... xn. function x1 ... xn`, in the source language.
 fn expanded(function: Term, ty: &Type, arity: usize) -> Term {
     match ty.shape() {
-        TypeKind::Arrow(from, to) if arity > 0 => Term::lambda(
-            "x",
-            from.clone(),
-            expanded(function.shifted(Binds::TERM).apply(Term::var(0)), to, arity - 1),
-        ),
+        TypeKind::Arrow(from, to) if arity > 0 => {
+            Term::lambda("x", from.clone(), expanded(function.shifted(Binds::TERM).apply(Term::var(0)), to, arity - 1))
+        }
         TypeKind::Forall { name, bound, body } if arity > 0 => {
             let instance = function.shifted(Binds::TYPE).instance(Type::index(0), Written::Implied);
             Term::type_lambda(name.clone(), bound.clone(), expanded(instance, body, arity - 1))
         }
         _ => function,
+    }
+}
+
+/// `term` by the eta rules, as a value that evaluates `term` only when it is used. At a type that has no such
+/// value, it is `term` itself.
+fn postponed(term: Term, ty: &Type) -> Term {
+    match ty.shape() {
+        TypeKind::Record(fields) => {
+            let parts = fields.iter().map(|(label, ty)| deep(|| postponed(term.clone().project(label.clone()), ty)));
+            Term::new(Kind::Record(fields.holding(parts.collect())))
+        }
+        _ => expanded(term, ty, 1),
     }
 }

@@ -1,7 +1,7 @@
 //! Contexts, kept as a stack of frames around a focus, so that a step costs the same at any depth.
 
 use crate::calculus::print::Surroundings;
-use crate::calculus::{Binds, EffectId, Kind, Role, Term};
+use crate::calculus::{Arm, Builtin, EffectId, Kind, Role, Term};
 use crate::support::List;
 
 /// What the context lets happen in its hole.
@@ -29,8 +29,11 @@ pub struct Frame {
     pub handlers: List<EffectId>,
     /// Whether this or an outer frame is one whose eta rule looks into the hole.
     pub is_under_eta: bool,
+/// Whether a pattern, a comparison or a waiting function looks into the hole, through data alone.
+pub is_matched: bool,
 }
 
+/// A term as a subterm in focus and the frames around it.
 #[derive(Clone)]
 pub struct Cursor {
     pub focus: Term,
@@ -78,7 +81,9 @@ impl Cursor {
             (Bind { .. }, 0) => (here.only(Position::Active), true),
             (Apply(..) | TypeApply(..) | Project(..), 0) => (here.head(), true),
             (Unfold(_), 0) => (here.head(), false),
-            (Operate(..), _) | (If(..) | Case(..), 0) => (Position::Inert, true),
+            (Operate(..), _) | (If(..), 0) => (Position::Inert, true),
+// A nested pattern sees through a `fold`.
+(Case(_, arms), 0) => (Position::Inert, arms.iter().all(Arm::is_simple)),
             (Apply(function, _), _) => match function.as_operation() {
                 // E ::= handle E h
                 Some((_, operation, 2))
@@ -92,18 +97,25 @@ impl Cursor {
                     let is_needed = parameter.is_some_and(|at| operation.inspects.get(at) == Some(&true));
                     (Position::Inert, is_needed && here != Position::Inert)
                 }
-                None => (
-                    Position::Inert,
-                    matches!(function.kind(), Constant(constant) if constant.is_primitive()),
-                ),
+                None => {
+    let builtin = if function.awaited() > 0 { function.head().as_builtin() } else { None };
+    (Position::Inert, builtin.is_some_and(|builtin| builtin != Builtin::Display))
+}
             },
             _ => (Position::Inert, false),
         };
         let is_under_eta =
             matches!((parent.kind(), index), (Lambda { .. } | Record(_), _) | (Bind { .. }, 1))
                 || self.frames.top().is_some_and(|frame| frame.is_under_eta);
-        self.focus = parent.kind().child(index).expect("the subterm exists").0.clone();
-        self.frames.push(Frame { parent, index, left, hole, inspects, handlers, is_under_eta });
+        let is_matched = match (parent.kind(), index) {
+    (Case(..), 0) => !inspects,
+    (Compare(..), _) => true,
+    (Apply(function, _), 1) => function.awaited() > 0,
+    (Record(_) | Tag(..) | Fold(..), _) => self.frames.top().is_some_and(|frame| frame.is_matched),
+    _ => false,
+};
+self.focus = parent.kind().child(index).expect("the subterm exists").0.clone();
+        self.frames.push(Frame { parent, index, left, hole, inspects, handlers, is_under_eta, is_matched });
     }
 
     /// Whether the focus is the function of an application that is in an `E`.
@@ -171,15 +183,10 @@ impl Cursor {
         for Frame { parent, index, .. } in
             self.frames.oldest_first().into_iter().take(self.frames.len() - skipped)
         {
-            match (parent.kind(), parent.kind().child(*index)) {
-                (_, None | Some((_, Binds::NONE))) => {}
-                (Kind::TypeLambda { name, .. }, _) => names.types.push(name.clone()),
-                (Kind::Case(_, arms), _) => names.terms.push(arms[index - 1].name.clone()),
-                (Kind::Lambda { name, .. } | Kind::Bind { name, .. } | Kind::Let { name, .. }, _) => {
-                    names.terms.push(name.clone());
-                }
-                _ => {}
-            }
+            match parent.kind() {
+    Kind::TypeLambda { name, .. } => names.types.push(name.clone()),
+    form => names.terms.extend(form.bound_names(*index)),
+}
         }
         names
     }

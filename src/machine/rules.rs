@@ -1,10 +1,11 @@
 //! The reduction rules: Brunotte's Figure 8 and those that we add, one arm each.
 
 use super::{Cursor, Position};
-use crate::calculus::{EffectId, Fields, Kind, Likeness, Literal, Role, Term};
+use crate::calculus::{Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Role, Site, Term, View, compare_data, select_arm};
 use crate::effects::exceptions::{self, Arrival, Frame};
 use crate::support::{Halt, Meter, Name};
 
+/// The name of a step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Rule {
     Beta,
@@ -22,19 +23,17 @@ pub enum Rule {
     As,
     Case,
     BetaType,
-    Unfold,
-    Backtrack,
+    Unfold, Rec, Backtrack,
     Effect(Name),
 }
 
 impl Rule {
     /// The rules that no effect brings.
-    pub const PURE: [Rule; 16] = {
+    pub const PURE: [Rule; 17] = {
         use Rule::*;
         [
             Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As, Case,
-            BetaType, Unfold,
-        ]
+            BetaType, Unfold, Rec ]
     };
 
     pub fn name(&self) -> &str {
@@ -55,7 +54,8 @@ impl Rule {
             Rule::Case => "case",
             Rule::BetaType => "beta.type",
             Rule::Unfold => "unfold",
-            Rule::Backtrack => "backtrack",
+            Rule::Rec => "rec",
+Rule::Backtrack => "backtrack",
             Rule::Effect(name) => name,
         }
     }
@@ -76,16 +76,14 @@ pub enum Redex {
 
 /// The rules that every strategy uses. At most one applies to a term.
 pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
-    let (term, position) = (&cursor.focus, cursor.position());
+    let term = &cursor.focus;
+let position = cursor.position();
     let (rule, result) = match term.kind() {
-        Kind::Apply(function, argument) => match (function.kind(), argument.as_literal()) {
-            // beta: (\x: A. t) u to t[x := u]
-            (Kind::Lambda { body, .. }, _) => (Rule::Beta, body.open(argument)),
-            // prim: show n
-            (Kind::Constant(constant), Some(literal)) if constant.is_primitive() => {
-                return Ok(constant.apply(literal).map(|result| Redex::Rewrite(Rule::Prim, result.into())));
-            }
-            // fix: fix t to t (fix t)
+        Kind::Apply(function, argument) => match function.kind() {
+// beta: (\x: A. t) u to t[x := u]
+Kind::Lambda { body, .. } => (Rule::Beta, substituted(body, argument)),
+_ if function.awaited() == 1 => return saturated_call(term, argument, meter),
+// fix: fix t to t (fix t)
             _ if position != Position::Inert && term.as_fix().is_some() => {
                 (Rule::Fix, Term::apply(argument.clone(), term.clone()))
             }
@@ -98,15 +96,19 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
         }
         Kind::Bind { first, rest, .. } if position == Position::Active => match first.kind() {
             // beta.let: let x <= [t] in u to u[x := t]
-            Kind::Return(result) => (Rule::BetaLet, rest.open(result)),
+            Kind::Return(result) => (Rule::BetaLet, substituted(rest, result)),
             _ => return Ok(exception_rule(Frame::Let, first).and_then(|_| passed_on(first))),
         },
-        // fix, for a recursive definition: its body, in which its name stands for the `fix` term
-        Kind::Defined(definition) if definition.recursive && position == Position::Inert => return Ok(None),
-        Kind::Defined(definition) if definition.recursive => (Rule::Fix, definition.body.open(term)),
-        // def
-        Kind::Defined(definition) => (Rule::Def, definition.body.clone()),
-        // let: let x = t in u to u[x := t]
+        Kind::Defined(_) | Kind::Rec(_) if let Some(recursion) = term.recursion() => match term.unfolding() {
+    // fix, for a recursive function: its body, in which its name stands for the `fix` term
+    Some(body) if recursion == Recursion::Fix && position != Position::Inert => (Rule::Fix, body),
+    _ => return Ok(None),
+},
+// def
+Kind::Defined(definition) => (Rule::Def, definition.body.clone()),
+// let: let rec f = t and ... in u to u[f := let rec f = t and ... in f]
+Kind::Rec(group) => (Rule::Let, group.body().open_all(&group.members())),
+// let: let x = t in u to u[x := t]
         Kind::Let { value, body, .. } => (Rule::Let, body.open(value)),
         // if
         Kind::If(test, yes, no) => match test.as_literal() {
@@ -120,30 +122,77 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
                 .apply(left, right, meter)?
                 .map(|result| Redex::Rewrite(Rule::Prim, result.into())));
         }
-        // as: t as A to t
+        // prim: a comparison of data
+Kind::Compare(operator, ty, left, right) => match compare_data(*operator, ty, left, right, meter)? {
+    Some(holds) => (Rule::Prim, Literal::Bool(holds).into()),
+    None => return Ok(None),
+},
+// as: t as A to t
         Kind::Ascribe(inner, ..) => (Rule::As, inner.clone()),
         // beta.type: (/\X. t) @A to t[X := A]
         Kind::TypeApply(function, argument, _) => match function.kind() {
             Kind::TypeLambda { body, .. } => (Rule::BetaType, body.open_type(argument)),
             _ => return Ok(effect_rule(term, position)),
         },
-        // case: case L t of ... L x => u ... to u[x := t]
-        Kind::Case(subject, arms) => {
-            let Kind::Tag(tag, payload) = subject.kind() else { return Ok(None) };
-            let arm = arms.iter().find(|arm| arm.accepts(tag));
-            return Ok(arm.map(|arm| Redex::Rewrite(Rule::Case, arm.body.open(payload))));
-        }
+        // case: case t of ... p => u ... to u[the variables of p := those parts of t], for the first p that t matches
+Kind::Case(subject, arms) => match matched(subject, arms).filter(|_| term.as_parameter_match().is_none()) {
+    Some(body) if arms[0].site == Site::Case => (Rule::Case, body),
+    Some(body) => (Rule::Let, body),
+    None => return Ok(None),
+},
         // unfold: unfold (fold @A t) to t. Equi-recursive typing lets either be left out.
         Kind::Unfold(inner) => match inner.kind() {
-            Kind::Fold(_, folded) => (Rule::Unfold, folded.clone()),
+            Kind::Fold(_, folded, _) => (Rule::Unfold, folded.clone()),
             _ if is_canonical(inner) => (Rule::Unfold, inner.clone()),
             _ => return Ok(None),
         },
-        Kind::Fold(_, folded) if cursor.is_inspected() => (Rule::Unfold, folded.clone()),
+        Kind::Fold(_, folded, _) if cursor.is_inspected() => (Rule::Unfold, folded.clone()),
         Kind::Constant(_) => return Ok(effect_rule(term, position)),
         _ => return Ok(None),
     };
     Ok(Some(Redex::Rewrite(rule, result)))
+}
+
+/// `body[x := argument]`. If a pattern was written in place of `x`, the same step makes the match.
+fn substituted(body: &Term, argument: &Term) -> Term {
+    let opened = body.open(argument);
+    let (Some(_), Kind::Case(subject, arms)) = (body.as_parameter_match(), opened.kind()) else { return opened };
+    matched(subject, arms).unwrap_or_else(|| {
+        let waiting = Arm { site: Site::Let, ..arms[0].clone() };
+        Term::at(opened.span(), Kind::Case(subject.clone(), vec![waiting]))
+    })
+}
+
+/// The body of the arm that `subject` takes, with the parts of `subject` for its variables.
+fn matched(subject: &Term, arms: &[Arm]) -> Option<Term> {
+    // Simple arms wait for the subject's outermost form, even a `_`, and a `fold` takes a step of its own.
+    let is_ready = match subject.kind() {
+        Kind::Fold(..) => false,
+        _ => is_canonical(subject) || subject.is_value() && subject.loose() == 0 && !subject.is_symbolic(),
+    };
+    if !is_ready && arms.iter().all(Arm::is_simple) {
+        return None;
+    }
+    let (arm, parts) = select_arm(arms, subject)?;
+    Some(arm.body.open_all(&parts))
+}
+
+/// The rule for a `call` of a built-in or structurally recursive function, whose `last` argument it waited for.
+fn saturated_call(call: &Term, last: &Term, meter: &Meter) -> Result<Option<Redex>, Halt> {
+    let (head, spine) = call.spine();
+    // prim: show n, and the like. A `fold` around a literal takes a step of its own.
+    if let Some(builtin) = head.as_builtin() {
+        let arguments: Vec<_> = arguments(call).into_iter().cloned().collect();
+        let ty = spine[0].kind().annotation();
+        if ty.is_none() && arguments.iter().any(|argument| argument.as_literal().is_none()) {
+            return Ok(None);
+        }
+        return Ok(builtin.apply(ty, &arguments, meter)?.map(|result| Redex::Rewrite(Rule::Prim, result.into())));
+    }
+    // rec: f ... (L t) to the body of f with the same arguments
+    let View::Tag(..) = last.view() else { return Ok(None) };
+    let applied = |body| spine.iter().fold(body, |function, call| call.with_children([function]));
+    Ok(head.unfolding().map(|body| Redex::Rewrite(Rule::Rec, applied(body))))
 }
 
 /// Whether its outermost form is the one that it will keep.
@@ -159,6 +208,7 @@ fn is_canonical(term: &Term) -> bool {
         | Literal(_)
         | Location(_) => true,
         Constant(_) | Apply(..) | TypeApply(..) => !term.may_become_fold(),
+Defined(_) | Rec(_) => term.awaited() > 0,
         _ => false,
     }
 }
@@ -185,10 +235,12 @@ pub(super) fn arguments(term: &Term) -> Vec<&Term> {
 
 /// The rules that an effect's constant has by its role. They apply in `E` alone.
 fn effect_rule(term: &Term, position: Position) -> Option<Redex> {
-    let (_, operation, 0) = Some(term).filter(|_| position == Position::Active)?.as_operation()? else {
-        return None;
-    };
-    let (effect, arguments) = (operation.effect, arguments(term));
+    if position != Position::Active {
+    return None;
+}
+let (_, operation, 0) = term.as_operation()? else { return None };
+let effect = operation.effect;
+let arguments = arguments(term);
     match operation.role {
         Role::Failure => Some(Redex::Failure(effect)),
         Role::Signal { .. } => None,

@@ -5,6 +5,7 @@ use super::{Cursor, Position, Redex};
 use crate::calculus::{Kind, Role, Term};
 use crate::support::{Halt, Meter};
 
+/// A way to pick the next redex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
     #[default]
@@ -62,7 +63,7 @@ impl Strategy {
         term.kind().child(index).is_some()
             && match term.kind() {
                 _ if self == Strategy::Full => true,
-                Kind::Lambda { .. } | Kind::TypeLambda { .. } => false,
+                Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Rec(_) => false,
                 Kind::Bind { .. } => index == 0 && position == Position::Active,
                 Kind::Let { .. } | Kind::If(..) | Kind::Case(..) => index == 0,
                 _ => true,
@@ -82,17 +83,21 @@ impl Strategy {
         while self == Strategy::Full && cursor.frames.top().is_some_and(|frame| frame.is_under_eta) {
             cursor.up();
         }
-        // Any other rule looks at a subterm, or along the arguments of an effect's constant.
-        let mut ancestor = cursor.clone();
-        while ancestor.frames.top().is_some_and(|frame| !matches!(frame.parent.kind(), Kind::Record(_))) {
-            ancestor.up();
+        // Any other rule looks at a subterm, along the arguments of a constant, or into data.
+let mut ancestor = cursor.clone();
+while let Some(frame) = ancestor.frames.top() {
+    let is_in_data = frame.is_matched && matches!(frame.parent.kind(), Kind::Record(_) | Kind::Tag(..) | Kind::Fold(..));
+    if matches!(frame.parent.kind(), Kind::Record(_)) && !is_in_data {
+        break;
+    }
+    ancestor.up();
             if self.first_redex(&ancestor, meter)?.is_some() {
                 cursor.clone_from(&ancestor);
             }
             let is_part_of_more = ancestor.focus.as_operation().is_some_and(|(_, operation, lacking)| {
                 lacking > 0 || matches!(operation.role, Role::Signal { .. })
             });
-            if !is_part_of_more {
+            if !is_part_of_more && !is_in_data && ancestor.focus.awaited() == 0 {
                 break;
             }
         }

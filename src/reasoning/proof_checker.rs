@@ -242,9 +242,7 @@ impl ProofChecker<'_> {
         for ((premise, (subterm, _)), written) in
             instance.premises.iter().zip(term.kind().children()).zip(&typings)
         {
-            let inner = premise
-                .assumption
-                .iter()
+            let inner = premise.assumptions.iter()
                 .fold(context.clone(), |outer, new| Context(outer.0.with(new.clone())));
             self.expect(tree, &[written], &about(inner, subterm), &[])?;
         }

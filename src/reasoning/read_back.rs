@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::semantics::{Closure, Evaluator, Form, NoNormalForm, Normalised, Value};
-use crate::calculus::{Arm, Fields, Kind, Literal, Primitive, Term, Type, TypeKind, Variable, Written};
+use crate::calculus::{Fields, Inspect, Kind, Literal, Primitive, Term, Type, TypeKind, Variable, Written};
 use crate::machine::common_record;
 use crate::support::{List, Name, deep};
 use crate::typing::{RecursiveTypes, Subtyping};
@@ -59,16 +59,16 @@ impl<'s, 'a> Reader<'s, 'a> {
         let is_equi = self.subtyping.rules.recursion == RecursiveTypes::Equi;
         let shape = ty.map(Type::shape);
         Ok(match (value.form(), shape) {
-            (Form::Fold(_, inner), _) if is_equi && self.shape == Shape::Long => self.read(inner, ty)?,
+            (Form::Fold(_, inner, _), _) if is_equi && self.shape == Shape::Long => self.read(inner, ty)?,
             (_, Some(TypeKind::Top)) if self.shape == Shape::Long => Term::unit(),
-            (Form::Fold(written, inner), _) => {
+            (Form::Fold(written, inner, how), _) => {
                 let target = ty.filter(|ty| ty.unfolding().is_some()).unwrap_or(written);
                 let inner_type = if is_equi { ty.cloned() } else { ty.and_then(Type::unfolding) };
                 let inner = self.read(inner, inner_type.as_ref())?;
                 match inner.kind() {
                     // The eta rule for `mu`.
                     Kind::Unfold(folded) => folded.clone(),
-                    _ => Term::new(Kind::Fold(Some(self.close(target)), inner)),
+                    _ => Term::new(Kind::Fold(Some(self.close(target)), inner, *how)),
                 }
             }
             (_, Some(TypeKind::Mu { .. })) if !value.is_neutral() => {
@@ -79,7 +79,7 @@ impl<'s, 'a> Reader<'s, 'a> {
                 self.type_function(value, name, bound, Some(body))?
             }
             (_, Some(TypeKind::Record(fields))) if expands => {
-                let read = fields.iter().map(|(label, ty)| self.read(&value.project(label), Some(ty)));
+                let read = fields.iter().map(|(label, ty)| self.read(&value.field(label), Some(ty)));
                 let fields = fields.holding(read.collect::<Normalised<_>>()?);
                 self.record(fields, true)?
             }
@@ -258,25 +258,25 @@ impl<'s, 'a> Reader<'s, 'a> {
         let (subject, own) = self.neutral(subject)?;
         let exposed = own.map(|own| self.subtyping.expose(&own)).transpose()?;
         let mut parts = vec![subject];
-        let arms: &[Arm] = if let Kind::Case(_, arms) = term.kind() { arms } else { &[] };
-        for (position, (body, _)) in term.kind().children().skip(1).enumerate() {
-            let read = |reader: &mut Self, environment: &_| {
-                let value = reader.evaluator.evaluate(body, environment)?;
-                reader.read(&value, ty)
-            };
-            parts.push(match arms.get(position) {
-                None => read(self, environment)?,
-                Some(arm) => {
-                    let payload = match (exposed.as_ref().map(Type::shape), &arm.tag) {
-                        (Some(TypeKind::Variant(tags)), Some(tag)) => tags.get(tag),
-                        _ => None,
-                    };
-                    self.under(payload, |reader, variable| read(reader, &environment.with(variable)))?
-                }
-            });
+        for (position, (body, binds)) in term.kind().children().enumerate().skip(1) {
+    let payload = match (term.kind(), exposed.as_ref().map(Type::shape)) {
+        (Kind::Case(_, arms), Some(TypeKind::Variant(tags))) if arms[position - 1].is_simple() => {
+            arms[position - 1].tag().and_then(|tag| tags.find(tag))
         }
-        Ok(self.doubt(term.with_children(parts)))
-    }
+        _ => None,
+    };
+    parts.push(self.under_all(&vec![payload; binds.terms as usize], body, environment, ty)?);
+}
+Ok(self.doubt(term.with_children(parts))) }
+
+/// Reads `body`, which is under a variable of each of the `types`.
+fn under_all(&mut self, types: &[Expected], body: &Term, environment: &super::semantics::Environment, ty: Expected) -> Normalised<Term> {
+    let Some((first, others)) = types.split_first() else {
+        let value = self.evaluator.evaluate(body, environment)?;
+        return self.read(&value, ty);
+    };
+    self.under(*first, |reader, variable| deep(|| reader.under_all(others, body, &environment.with(variable), ty)))
+}
 
     /// A neutral value, and its type if that can be read off it.
     fn neutral(&mut self, value: &Value) -> Normalised<(Term, Option<Type>)> {
@@ -325,10 +325,23 @@ impl<'s, 'a> Reader<'s, 'a> {
                 (Term::new(Kind::Unfold(folded)), ty.and_then(|ty| ty.unfolding()))
             }
             // Arithmetic has equations of its own.
-            Form::Operate(operator, left, right) => {
-                let operation = Kind::Operate(*operator, self.read(left, None)?, self.read(right, None)?);
-                (self.doubt(Term::new(operation)), Some(operator.signature().result.into()))
-            }
+            Form::Operate(form, left, right) => {
+    let ty = form.kind().annotation();
+    let result = match form.kind() {
+        Kind::Operate(operator, ..) => operator.signature().result,
+        _ => Primitive::Bool,
+    };
+    let operation = form.with_children([self.read(left, ty)?, self.read(right, ty)?]);
+    (self.doubt(operation), Some(result.into()))
+}
+Form::Member(Closure { term, environment }) if let Kind::Rec(group) = term.kind() => {
+    let types: Vec<_> = group.function_types().iter().map(|ty| environment.open(ty)).collect();
+    let variables: Vec<_> = types.iter().map(Some).collect();
+    let function = |(function, ty)| self.under_all(&variables, function, environment, Some(ty));
+    let functions = group.functions().iter().zip(&types).map(function).collect::<Normalised<Vec<_>>>()?;
+    let member = Term::new(term.kind().with_parts(Some(self.close(&environment.open(&group.types))), functions));
+    (self.doubt(member), group.selected().map(|(number, _)| types[number].clone()))
+}
             _ => (self.read(value, None)?, None),
         })
     }

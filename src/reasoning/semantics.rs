@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::calculus::{Fields, Kind, Literal, Operator, Term, Type, Written};
+use crate::calculus::{Fields, Inspect, Kind, Literal, Recursion, Term, Type, View, Written, compare_data, select_arm};
 use crate::support::{Halt, List, Meter, Name, deep};
 
 pub enum NoNormalForm {
@@ -34,7 +34,7 @@ pub enum Form {
     Function(Closure),
     Record(Fields<Value>),
     Tag(Name, Value),
-    Fold(Type, Value),
+    Fold(Type, Value, Written),
     Return(Value),
     /// The first part is neutral. The `let`s that follow it are listed last first.
     Bind(Value, List<Closure>),
@@ -49,7 +49,10 @@ pub enum Form {
     TypeApply(Value, Type, Written),
     Project(Value, Name),
     Unfold(Value),
-    Operate(Operator, Value, Value),
+    /// An `Operate` or a `Compare`, which is the term, on these operands.
+Operate(Term, Value, Value),
+/// A function of a `let rec`.
+Member(Closure),
     /// An `if` or a `case` on a neutral value.
     Branch(Value, Closure),
 }
@@ -72,7 +75,16 @@ impl Environment {
         Environment { terms: self.terms.with(value), types: self.types.clone() }
     }
 
-    pub fn open(&self, ty: &Type) -> Type {
+    pub fn with_all(&self, values: impl IntoIterator<Item = Value>) -> Environment {
+    values.into_iter().fold(self.clone(), |environment, value| environment.with(value))
+}
+
+fn with_members(&self, group: &crate::calculus::Group) -> Environment {
+    let member = |term| Form::Member(Closure { term, environment: self.clone() }).into();
+    self.with_all(group.members().into_iter().map(member))
+}
+
+pub fn open(&self, ty: &Type) -> Type {
         ty.instantiate(&self.types)
     }
 }
@@ -90,7 +102,7 @@ impl Value {
 
     pub fn unfolded(&self) -> &Value {
         let mut value = self;
-        while let Form::Fold(_, inner) = value.form() {
+        while let Form::Fold(_, inner, _) = value.form() {
             value = inner;
         }
         value
@@ -108,12 +120,32 @@ impl Value {
         }
     }
 
-    pub fn project(&self, label: &Name) -> Value {
-        let field = match self.unfolded().form() {
-            Form::Record(fields) => fields.get(label).cloned(),
-            _ => None,
-        };
-        field.unwrap_or_else(|| Form::Project(self.unfolded().clone(), label.clone()).into())
+    /// What a run of applications begins with, and those applications, the innermost first. A long one is cut short.
+fn spine(&self) -> (&Value, Vec<&Value>) {
+    let mut head = self;
+    let mut calls = Vec::new();
+    while let Form::Apply(function, _) | Form::TypeApply(function, ..) = head.form()
+        && calls.len() < 64
+    {
+        calls.push(head);
+        head = function;
+    }
+    calls.reverse();
+    (head, calls)
+}
+}
+
+impl Inspect for Value {
+    fn view(&self) -> View<'_, Value> {
+        match self.unfolded().form() {
+            Form::Tag(tag, payload) => View::Tag(tag, payload),
+            Form::Record(fields) => View::Record(fields),
+            _ => self.literal().cloned().map_or(View::Other, View::Literal),
+        }
+    }
+
+    fn projection(&self, label: &Name) -> Value {
+        Form::Project(self.unfolded().clone(), label.clone()).into()
     }
 }
 
@@ -165,7 +197,7 @@ impl<'a> Evaluator<'a> {
             }
             Kind::Literal(_) | Kind::Location(_) => Form::Atom(term.clone()),
             Kind::Constant(constant) => Form::Constant(term.clone(), constant.ty.clone()),
-            Kind::Defined(definition) if definition.recursive => {
+            Kind::Defined(definition) if definition.recursion.is_some() => {
                 Form::Constant(term.clone(), definition.ty.clone())
             }
             Kind::Defined(definition) => return self.evaluate_once(&definition.body),
@@ -184,7 +216,7 @@ impl<'a> Evaluator<'a> {
                 return self.bind(first, &List::default().with(closure()));
             }
             Kind::Record(fields) => Form::Record(fields.try_map(part)?),
-            Kind::Project(record, label) => return Ok(part(record)?.project(label)),
+            Kind::Project(record, label) => return Ok(part(record)?.field(label)),
             Kind::Let { value, body, .. } => {
                 let environment = environment.with(part(value)?);
                 return self.evaluate(body, &environment);
@@ -199,8 +231,17 @@ impl<'a> Evaluator<'a> {
                     .transpose()?;
                 result
                     .flatten()
-                    .map_or_else(|| Form::Operate(*operator, left, right), |result| Form::Atom(result.into()))
-            }
+                    .map_or_else(|| Form::Operate(term.clone(), left, right), |result| Form::Atom(result.into())) }
+Kind::Compare(operator, ty, left, right) => {
+    let left = part(left)?;
+    let right = part(right)?;
+    match compare_data(*operator, ty, &left, &right, self.meter)? {
+        Some(holds) => Form::Atom(Literal::Bool(holds).into()),
+        None => Form::Operate(term.clone(), left, right),
+    }
+}
+Kind::Rec(group) => return self.evaluate(group.body(), &environment.with_members(group)),
+Kind::Hole(_) => unreachable!("a term with a hole is not normalised"),
             Kind::If(test, yes, no) => match part(test)? {
                 test if test.unfolded().is_neutral() => Form::Branch(test.unfolded().clone(), closure()),
                 test => return part(if test.literal() == Some(&Literal::Bool(true)) { yes } else { no }),
@@ -208,20 +249,17 @@ impl<'a> Evaluator<'a> {
             Kind::Tag(tag, payload) => Form::Tag(tag.clone(), part(payload)?),
             Kind::Case(subject, arms) => {
                 let subject = part(subject)?.unfolded().clone();
-                if let Form::Tag(tag, payload) = subject.form()
-                    && let Some(arm) = arms.iter().find(|arm| arm.accepts(tag))
-                {
-                    return self.evaluate(&arm.body, &environment.with(payload.clone()));
+                if let Some((arm, parts)) = select_arm(arms, &subject) {
+    return self.evaluate(&arm.body, &environment.with_all(parts));
                 }
                 Form::Branch(subject, closure())
             }
-            Kind::Fold(ty, inner) => {
-                Form::Fold(ty.as_ref().map_or_else(Type::top, |ty| environment.open(ty)), part(inner)?)
+            Kind::Fold(ty, inner, written) => { Form::Fold(ty.as_ref().map_or_else(Type::top, |ty| environment.open(ty)), part(inner)?, *written)
             }
             Kind::Unfold(inner) => {
                 let inner = part(inner)?;
                 match inner.form() {
-                    Form::Fold(_, folded) => return Ok(folded.clone()),
+                    Form::Fold(_, folded, _) => return Ok(folded.clone()),
                     _ if self.is_equi_recursive || !inner.is_neutral() => return Ok(inner),
                     _ => Form::Unfold(inner),
                 }
@@ -246,17 +284,49 @@ impl<'a> Evaluator<'a> {
             Form::Function(Closure { term, environment }) => {
                 self.call(body_of(term), &environment.with(argument))
             }
-            Form::Constant(name, _) => match (name.kind(), argument.literal()) {
-                (Kind::Constant(constant), Some(literal)) if constant.is_primitive() => {
-                    Ok(Form::Atom(constant.apply(literal).map_or_else(Term::unit, Term::from)).into())
-                }
-                _ => Ok(Form::Apply(function.clone(), argument).into()),
-            },
-            _ => Ok(Form::Apply(function.clone(), argument).into()),
-        }
-    }
+            _ => self.stuck_or_computed(Form::Apply(function.clone(), argument).into()),
+} }
 
-    pub fn instantiate(&mut self, function: &Value, argument: Type, written: Written) -> Normalised {
+/// A call of a built-in or structurally recursive function steps once it has the argument that it waits for.
+fn stuck_or_computed(&mut self, call: Value) -> Normalised {
+    let (head, spine) = call.spine();
+    let (Form::Constant(name, _) | Form::Member(Closure { term: name, .. })) = head.form() else { return Ok(call) };
+    if name.awaited() as usize != spine.len() {
+        return Ok(call);
+    }
+    let argument = |call: &&Value| if let Form::Apply(_, argument) = call.form() { Some(argument.clone()) } else { None };
+    let arguments: Vec<_> = spine.iter().filter_map(argument).collect();
+    if let Some(builtin) = name.as_builtin() {
+        let ty = if let Form::TypeApply(_, ty, _) = spine[0].form() { Some(ty) } else { None };
+        let Some(result) = builtin.apply(ty, &arguments, self.meter)? else { return Ok(call) };
+        return self.evaluate(&result.into(), &Environment::default());
+    }
+    if !matches!((name.recursion(), arguments.last().map(Value::view)), (Some(Recursion::Structural { .. }), Some(View::Tag(..)))) {
+        return Ok(call);
+    }
+    let mut function = self.unfolding(head)?;
+    for call in spine {
+        function = match call.form() {
+            Form::Apply(_, argument) => self.apply(&function, argument.clone())?,
+            Form::TypeApply(_, ty, written) => self.instantiate(&function, ty.clone(), *written)?,
+            _ => function,
+        };
+    }
+    Ok(function)
+}
+
+/// What a recursive function, global or local, unfolds to.
+fn unfolding(&mut self, function: &Value) -> Normalised {
+    match function.form() {
+        Form::Member(Closure { term, environment }) if let Kind::Rec(group) = term.kind() && let Some((number, _)) = group.selected() => {
+            self.evaluate(&group.parts[number], &environment.with_members(group))
+        }
+        Form::Constant(name, _) if let Some(body) = name.unfolding() => self.evaluate(&body, &Environment::default()),
+        _ => Ok(function.clone()),
+    }
+}
+
+pub fn instantiate(&mut self, function: &Value, argument: Type, written: Written) -> Normalised {
         let function = function.unfolded();
         let Form::Function(Closure { term, environment }) = function.form() else {
             return Ok(Form::TypeApply(function.clone(), argument, written).into());

@@ -167,7 +167,7 @@ impl Stepper {
             Request::NextCall(name) => {
                 let calls = |next: &Move| {
                     let operation = next.cursor.focus.as_operation().map(|(constant, ..)| &*constant.name);
-                    next.cursor.focus.global_name().or(operation) == Some(name)
+                    next.cursor.focus.head().global_name().or(operation) == Some(name)
                 };
                 let (now, past, mut is_found) = (self.now.clone(), self.past.clone(), false);
                 let gave_up = self.run_through(meter, |next| {
@@ -302,7 +302,8 @@ impl Stepper {
             {
                 before
             }
-            _ => &first.cursor,
+            Some((before, Step { rule: Rule::Rec, .. })) if self.now.is_in_order => before,
+_ => &first.cursor,
         };
         let depth = call.frames.len() - arguments(call);
         first.cursor.shallowest = depth;

@@ -7,8 +7,9 @@ use ariadne::{CharSet, Color, Config, Label, Report, ReportKind};
 use super::style::harmless;
 use super::{Ink, Style, defused};
 use crate::session::{Code, Source, Sources};
-use crate::support::Span;
+use crate::support::{Name, Span};
 
+/// An error or a warning in words, ready to be drawn.
 pub struct Diagnostic {
     pub code: Code,
     pub message: String,
@@ -16,11 +17,20 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+/// The change to the source that the help asks for, if it can be made without the user.
+pub edit: Option<Edit>,
+}
+
+/// A part of a source, and the text to put in its place.
+#[derive(Clone)]
+pub struct Edit {
+    pub span: Span,
+    pub replacement: String,
 }
 
 impl Diagnostic {
     pub(super) fn new(code: Code, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { code, message: message.into(), labels: Vec::new(), notes: Vec::new(), help: None }
+        Diagnostic { code, message: message.into(), labels: Vec::new(), notes: Vec::new(), help: None, edit: None }
     }
 
     pub(super) fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
@@ -39,11 +49,25 @@ impl Diagnostic {
     }
 
     pub(super) fn maybe_help(self, help: Option<String>) -> Diagnostic {
-        Diagnostic { help: help.or(self.help), ..self }
-    }
+        if help.is_some() { Diagnostic { help, edit: None, ..self } } else { self } }
+
+/// Gives the last help its edit.
+pub(super) fn edit(self, span: Span, replacement: impl Into<String>) -> Diagnostic {
+    Diagnostic { edit: span.is_known().then(|| Edit { span, replacement: replacement.into() }), ..self }
+}
+
+/// A help that offers `nearest`, if there is one, for the name at `span`.
+pub(super) fn did_you_mean(self, nearest: &Option<Name>, span: Span) -> Diagnostic {
+    let Some(name) = nearest else { return self };
+    self.help(format!("did you mean `{}`?", super::style::clipped(name, 60))).edit(span, name.as_str())
+}
+
+pub fn is_warning(&self) -> bool {
+    matches!(self.code, Code::Unreachable | Code::NotRun)
+}
 
     pub fn severity(&self) -> &'static str {
-        if self.code == Code::Unreachable { "Warning" } else { "Error" }
+        if self.is_warning() { "Warning" } else { "Error" }
     }
 }
 
@@ -101,9 +125,9 @@ impl Excerpt {
 
 impl Style {
     pub fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
-        let Diagnostic { code, message, labels, notes, help } = diagnostic;
+        let Diagnostic { code, message, labels, notes, help, .. } = diagnostic;
         let (ink, colour) =
-            if *code == Code::Unreachable { (Ink::Strong, Color::Yellow) } else { (Ink::Bad, Color::Red) };
+            if diagnostic.is_warning() { (Ink::Strong, Color::Yellow) } else { (Ink::Bad, Color::Red) };
         let heading = format!("[{}] {}:", code.name(), diagnostic.severity());
         let mut text = format!("{} {}\n", self.paint(ink, &heading), defused(message));
         for (position, (first, _)) in labels.iter().enumerate() {

@@ -9,7 +9,7 @@ use crate::syntax::{COMMANDS, CommandInfo};
 const ERRORS: &str = include_str!("../../docs/errors.md");
 
 const SYNTAX: &[(&str, &str)] = &[
-    ("\\x: A. t", "a function; `t u` applies one"),
+    ("\\x: A. t", "a function; `t u` applies one. `\\x. t` will do where its place gives `A`"),
     ("{x = t, y = u}   t.x", "a record and a field; `(t, u)` and `t.1` for tuples"),
     ("[t]", "the computation that just gives t; its type is `T A`"),
     ("let x <= t in u", "runs t, and then u with its result; `t; u` ignores the result"),
@@ -18,8 +18,11 @@ const SYNTAX: &[(&str, &str)] = &[
     ("try t catch e => u", "handles a `raise`"),
     ("Some t   case t of ...", "a tag, and `case t of Some x => u | None => v`"),
     ("/\\X <: A. t   t @A", "a type abstraction and a type argument"),
-    ("[]   [a,]   [a, b]", "lists"),
-    ("def f (x: A) : B = t", "defines f; `def rec` needs a result type such as `T B`"),
+    ("[]   [a,]   [a, b]   a :: t", "lists"),
+("let (a, b) = t in u", "a pattern; they nest, and also stand in `case` and for parameters"),
+("???", "a hole: the error says what type it needs"),
+    ("def f (x: A) : B = t", "defines f"),
+("def rec f ... and g ...", "recursion: down a list or a variant, or else with a result type `T B`"),
     ("let x <= t", "runs t and names its result"),
     ("type N = A", "an alias; `type N <: M` is a new base type"),
     ("const c : A", "a constant without rules"),

@@ -68,8 +68,11 @@ impl Record {
             added.labels.iter().map(|(span, text)| merged(place(*span), json!({"message": text}))).collect();
         let placed =
             added.labels.first().map_or_else(|| own.clone(), |(span, _)| merged(own.clone(), place(*span)));
-        self.diagnostics
-            .push(merged(placed, json!({"labels": labels, "notes": added.notes, "help": added.help})));
+        let mut diagnostic = merged(placed, json!({"labels": labels, "notes": added.notes, "help": added.help}));
+if let Some(edit) = &added.edit {
+    diagnostic["edit"] = merged(place(edit.span), json!({"replacement": edit.replacement}));
+}
+self.diagnostics.push(diagnostic);
     }
 
     pub fn finish(self, succeeded: bool) -> Value {

@@ -41,7 +41,9 @@ codes! {
     Limit "limit",
     Command "command",
     Encoding "encoding",
-    Unreachable "unreachable",
+    Hole "hole",
+Unreachable "unreachable",
+NotRun "not-run",
     Interrupted "interrupted",
     Bug "bug",
 }

@@ -11,7 +11,7 @@ use crate::languages::Core;
 use crate::reasoning::Verdict;
 use crate::support::{Limit, Meter};
 use crate::syntax::{CoercionQuery, CoercionVerb, Detail, Expr, TermVerb, TypeExpr};
-use crate::typing::{Demand, Rules, Subsumption, Typed};
+use crate::typing::{Problem, Rules, Subsumption, Typed};
 
 fn simplification(detail: Detail) -> Simplification {
     if detail == Detail::Full { Simplification::None } else { Simplification::Full }
@@ -38,12 +38,12 @@ impl Turn<'_> {
         Ok(types)
     }
 
-    fn typed_in(&self, core: Core, written: &Expr, ty: Option<&Type>) -> Result<Typed, Error> {
-        let mut checker = core.checker();
-        let typed = checker.infer(&self.core_term(written, crate::languages::Purpose::Run)?)?;
-        ty.into_iter().try_for_each(|ty| checker.require(&typed, ty, Demand::Query))?;
-        Ok(typed)
-    }
+    fn typed_in(&mut self, core: Core, written: &Expr, ty: Option<&Type>) -> Result<Typed, Error> {
+    let resolved = self.resolve(written, crate::languages::Purpose::Run)?.without_warnings();
+    let tree = core.checker().tree(&resolved.term, ty);
+    self.judge(resolved, &tree)?;
+    if tree.term.has_gap() { Err(Problem::UsesFailed.unplaced().into()) } else { Ok(tree) }
+}
 
     pub(super) fn convert_types(&mut self, sub: &TypeExpr, sup: &TypeExpr, detail: Detail) -> Done {
         self.subsuming(|turn, core| {
@@ -124,7 +124,7 @@ impl Turn<'_> {
                     };
                     let argument = Converter::new(core, Simplification::Full)
                         .translate(&turn.typed_in(core, argument, Some(&sub))?.term, &sub)?;
-                    return turn.run(core.checker().infer(&function.apply(argument.term))?);
+                    return turn.run(core.checker().type_of(&function.apply(argument.term))?);
                 }
             };
             turn.reply(reply)

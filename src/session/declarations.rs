@@ -4,27 +4,32 @@ use std::rc::Rc;
 
 use super::turn::Done;
 use super::{Error, Reply, Turn};
-use crate::calculus::{Alias, Term, Type, TypeKind, Written};
+use crate::calculus::{Alias, Kind, Term, Type, TypeKind, Written};
 use crate::coercions::schwinghammer::base_conversion;
 use crate::languages::{Core, LanguageError, Languages};
 use crate::support::{Name, Span};
 use crate::syntax::{Binding, Language, TypeExpr, Word};
-use crate::typing::{Hint, Problem, TypeName, Typed, distinct};
+use crate::typing::{Hint, Problem, TypeName, distinct};
 
 impl Turn<'_> {
     pub(super) fn define(&mut self, binding: &Binding) -> Done {
-        let name = binding.name.item.clone();
-        let defined = if self.state().language == Language::Core {
-            let term = self.resolver().binding(binding, Written::Implied)?;
-            let Typed { term, ty, .. } = self.check(&term)?;
-            term.defined(name.clone(), ty, binding.recursive)
-        } else {
-            self.extend_language(|languages, core| languages.define(binding, core))?
-        };
-        let ty = defined.global_type().unwrap_or_else(Type::top);
-        self.declare(&binding.name, defined);
-        self.reply(Reply::Defined { name, ty })
+        let terms = if self.state().language == Language::Core {
+    let typed = self.check(self.resolve_with(|resolver| resolver.binding(binding, Written::Implied)), None)?;
+    match typed.term.kind() {
+        Kind::Rec(group) if binding.recursive => group.definitions(),
+        _ => vec![typed.term.defined(binding.name.item.clone(), typed.ty, binding.recursive)],
     }
+} else {
+    let definitions = self.extend_language(|languages, core| languages.define(binding, core))?;
+    self.warn(definitions.warnings);
+    definitions.terms
+};
+for (member, term) in binding.group().zip(terms) {
+    let ty = term.global_type().unwrap_or_else(Type::top);
+    self.declare(&member.name, term);
+    self.reply(Reply::Defined { name: member.name.item.clone(), ty })?;
+}
+Ok(()) }
 
     pub(super) fn declare(&mut self, name: &Word, term: Term) {
         self.session.state.scope.declare(name.item.clone(), term, name.span);
@@ -65,7 +70,10 @@ impl Turn<'_> {
                 TypeName::Alias(alias) => Some(alias.body.unaliased().clone()),
                 TypeName::Monad | TypeName::Ref => None,
             };
-            let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
+            if named.as_ref().is_some_and(Type::has_gap) {
+    return Err(Problem::UsesFailed.unplaced().into());
+}
+let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
             Ok(base.ok_or_else(|| Problem::NotABaseType(parent.item.clone()).at(parent.span))?)
         };
         let parents = parents.iter().map(parent).collect::<Result<_, _>>()?;

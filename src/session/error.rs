@@ -13,7 +13,12 @@ use crate::support::{Halt, Name, Span, nearest};
 use crate::syntax::{Language, SyntaxError, SyntaxProblem, WrittenStep};
 use crate::typing::{Problem, Stop, TypeError, Warning};
 
+/// Why an entry failed, or what it is warned of.
 pub enum Error {
+/// From left to right.
+Several(Vec<Error>),
+/// The entry has no error of its own, but uses this name, whose declaration failed earlier in the file.
+NotRun(Name),
     Syntax(Vec<SyntaxError>),
     Type(TypeError),
     /// From the checker of a language other than the core, so types are shown as it writes them.
@@ -80,8 +85,32 @@ impl Error {
         Error::Bug(message.unwrap_or_default().to_owned())
     }
 
-    pub fn halt(&self) -> Option<Halt> {
-        match self {
+    /// The errors of one entry, which must be some, in the order of their places.
+pub(super) fn several(mut errors: Vec<Error>) -> Error {
+    const MOST: usize = 20;
+    if let Some(halted) = errors.iter().position(|error| error.halt().is_some()) {
+        return errors.swap_remove(halted);
+    }
+    let place = |error: &Error| match error {
+        Error::Type(TypeError { span, .. }) | Error::Source(LanguageError::Type(TypeError { span, .. }) | LanguageError::Source(span, _)) => span.bytes().end,
+        _ => 0,
+    };
+    errors.sort_by_key(place);
+    errors.truncate(MOST);
+    if errors.len() == 1 { errors.remove(0) } else { Error::Several(errors) }
+}
+
+/// Whether it only tells the user something.
+pub fn is_warning(&self) -> bool {
+    matches!(self, Error::Unreachable(_) | Error::NotRun(_))
+}
+
+pub(super) fn is_use_of_failed(&self) -> bool {
+    matches!(self, Error::Type(error) | Error::Source(LanguageError::Type(error)) if matches!(*error.problem, Problem::UsesFailed))
+}
+
+/// If the entry was ended from outside the calculus: why.
+pub fn halt(&self) -> Option<Halt> { match self {
             Error::Fault(Fault::Halt(halt)) => Some(*halt),
             Error::Syntax(errors) => match errors.first()?.problem {
                 SyntaxProblem::Halt(halt) => Some(halt),
@@ -104,8 +133,10 @@ impl From<TypeError> for Error {
 
 impl From<LanguageError> for Error {
     fn from(error: LanguageError) -> Error {
-        Error::Source(error)
-    }
+        match error {
+    LanguageError::Several(errors) => Error::several(errors.into_iter().map(Error::from).collect()),
+    single => Error::Source(single),
+} }
 }
 
 impl From<Stop> for Error {

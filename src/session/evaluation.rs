@@ -4,12 +4,12 @@ use std::ops::ControlFlow;
 
 use super::turn::Done;
 use super::{Error, Reply, Turn};
-use crate::calculus::{Kind, Term};
+use crate::calculus::{Inspect, Kind, Term, Type, TypeKind};
 use crate::effects::Outcome;
 use crate::eval::Evaluation;
 use crate::languages::Purpose;
 use crate::machine::Strategy;
-use crate::support::Limit;
+use crate::support::{Limit, Name};
 use crate::syntax::{Expr, Word};
 use crate::typing::{Sequenced, Typed};
 
@@ -19,7 +19,8 @@ impl Turn<'_> {
         // A computation may change the store, and is then saved, so it must do without outdated names.
         if self.session.sources.get(self.source).text.contains("'old") && self.is_computation(&typed.ty)? {
             self.session.state.scope.admits_outdated = false;
-            self.core_term(written, Purpose::Run)?;
+            let resolved = self.resolve(written, Purpose::Run)?;
+self.judge(resolved, &Typed::assumed(typed.term.clone(), typed.ty.clone()))?;
         }
         self.run(typed)
     }
@@ -44,18 +45,35 @@ impl Turn<'_> {
         let typed = self.elaborate(computation)?;
         let ty = self.core().tidy(self.state().checker(&self.meter).result_of(&typed, Sequenced::Bound)?);
         let named = if self.session.evaluates {
-            let value = self.first_result(name, &typed)?;
-            self.reply(Reply::Named { name: name.item.clone(), value: value.clone(), ty: ty.clone() })?;
-            value.defined(name.item.clone(), ty, false)
-        } else {
-            Term::opaque(name.item.clone(), ty)
-        };
+            Some(self.first_result(&name.item, &typed)?) } else { None };
+let named = self.named(&name.item, named, ty)?;
         self.extend_language(|languages, core| languages.declare_result(name, computation, &named, core))?;
         self.declare(name, named);
         Ok(())
     }
 
-    fn first_result(&mut self, name: &Word, typed: &Typed) -> Result<Term, Error> {
+    /// `let pattern <= t`. The computation gives a tuple that begins with the values of the names.
+pub(super) fn name_parts(&mut self, names: &[Name], computation: &Expr) -> Done {
+    let typed = self.elaborate(computation)?;
+    let tuple = self.state().checker(&self.meter).result_of(&typed, Sequenced::Bound)?;
+    let TypeKind::Record(types) = tuple.shape() else { return Ok(()) };
+    let first = names.first().cloned().unwrap_or_else(|| "_".into());
+    let result = if self.session.evaluates { Some(self.first_result(&first, &typed)?) } else { None };
+    for (name, (label, ty)) in names.iter().zip(types.iter()) {
+        let named = self.named(name, result.as_ref().map(|tuple| tuple.field(label)), ty.clone())?;
+        self.declare(&Word { item: name.clone(), span: name.span() }, named);
+    }
+    Ok(())
+}
+
+/// The term that a name of a result stands for. Where nothing is evaluated, it has no value.
+fn named(&mut self, name: &Name, value: Option<Term>, ty: Type) -> Result<Term, Error> {
+    let Some(value) = value else { return Ok(Term::opaque(name.clone(), ty)) };
+    self.reply(Reply::Named { name: name.clone(), value: value.clone(), ty: ty.clone() })?;
+    Ok(value.defined(name.clone(), ty, false))
+}
+
+fn first_result(&mut self, name: &Name, typed: &Typed) -> Result<Term, Error> {
         let (mut result, mut other) = (None, None);
         self.for_each_outcome(typed, |_, outcome| {
             if let Outcome::Final(term) = &outcome
@@ -67,7 +85,7 @@ impl Turn<'_> {
             other = Some(outcome);
             Ok(ControlFlow::Continue(()))
         })?;
-        result.ok_or_else(|| Error::NoResult(name.item.clone(), other))
+        result.ok_or_else(|| Error::NoResult(name.clone(), other))
     }
 
     /// Runs a term until `visit` has seen enough, and keeps the store that it has then.

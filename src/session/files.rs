@@ -80,6 +80,9 @@ impl Turn<'_> {
             self.session.run(&mut Entries::of(&text), &Origin::File(path.into()), self.host)
         });
         self.session.loading.pop();
+if self.session.loading.is_empty() {
+    self.session.state.scope.forget_failures();
+}
         if let (0, Some((_, Some(checksum)))) = (summary.errors, saved) {
             self.session.state.saves.push(checksum);
         }

@@ -4,7 +4,10 @@ mod code;
 mod coercions;
 mod commands;
 mod declarations;
+mod elaboration;
 mod error;
+mod prelude;
+mod recovery;
 mod evaluation;
 mod export;
 mod files;
@@ -42,14 +45,7 @@ use crate::support::{Halt, Watcher};
 use crate::syntax::{Entries, RawEntry};
 use stepping::OpenStepper;
 
-const PRELUDE: [(&str, &str); 5] = [
-    ("prelude/basics.mog", include_str!("../../prelude/basics.mog")),
-    ("prelude/option.mog", include_str!("../../prelude/option.mog")),
-    ("prelude/list.mog", include_str!("../../prelude/list.mog")),
-    ("prelude/monad.mog", include_str!("../../prelude/monad.mog")),
-    ("prelude/ml.mog", include_str!("../../prelude/ml.mog")),
-];
-
+/// Definitions, settings and a store, which entries change one after another.
 pub struct Session {
     pub state: State,
     /// What `:reset` goes back to.
@@ -88,13 +84,12 @@ impl Session {
         with_prelude: bool,
         watcher: Rc<dyn Watcher>,
     ) -> Result<Session, InvalidEffect> {
-        let mut session = Session::starting_from(State::new(effects)?, Sources::default(), watcher);
-        for (name, text) in PRELUDE.iter().filter(|_| with_prelude) {
-            let origin = Origin::Prelude(name);
-            let summary = session.run(&mut Entries::of(text), &origin, &mut SilentHost);
-            debug_assert_eq!(summary.errors, 0, "{name} is well typed");
-        }
-        session.settle();
+        let mut session = Session::starting_from(State::new()?, Sources::default(), watcher);
+if with_prelude {
+    session.load_prelude();
+}
+session.state.finish_setup(effects)?;
+session.settle();
         Ok(session)
     }
 
@@ -156,8 +151,13 @@ impl Session {
         host.begin(self.sources.get(source));
         let summary = self.attempt(source, host, |turn| {
             let entry = turn.parse(raw)?;
-            action(turn, &entry)
-        });
+            action(turn, &entry).map_err(|error| turn.excused(error, raw)) });
+if summary.errors > 0 && !summary.was_interrupted && !self.loading.is_empty() {
+    self.attempt(source, &mut SilentHost, |turn| {
+        turn.declare_stand_ins(raw);
+        Ok(())
+    });
+}
         match &mut self.stepper {
             Some(open) => open.unended.push(summary.errors == 0),
             None => host.end(summary.errors == 0),
@@ -173,14 +173,18 @@ impl Session {
         host: &mut dyn Host,
         action: impl FnOnce(&mut Turn) -> Result<(), Error>,
     ) -> Summary {
-        let (before, loading) = (self.state.clone(), self.loading.len());
+        let before = self.state.clone();
+let loading = self.loading.len();
         let mut turn = Turn::new(self, host, source);
         let result = catch_unwind(AssertUnwindSafe(|| action(&mut turn)))
             .unwrap_or_else(|panic| Err(Error::bug(&*panic)));
         let result = result.and_then(|()| Ok(turn.meter.status()?));
         let mut summary = turn.summary;
         if let Err(error) = result {
-            turn.report(&error);
+            // Where nothing is run, there is no need to say so.
+if turn.session.evaluates || !matches!(error, Error::NotRun(_)) {
+    turn.report(&error);
+}
             summary.errors += 1;
             summary.was_interrupted |= error.halt() == Some(Halt::Interrupted);
         }

@@ -36,7 +36,12 @@ fn built_in_doc(name: &str) -> Option<&'static str> {
         "show" => "The decimal digits of an integer.",
         "showFloat" => "A float as text.",
         "toFloat" => "The conversion from `Int` to `Float`, which subsumption leaves implicit.",
-        "T" => "A computation, which may have effects and may give an `A`.",
+        "chars" => "The Unicode scalar values of a text, each as a text.",
+"size" => "The number of Unicode scalar values in a text.",
+"slice" => "The part of a text from one position up to another. They count from 0, and are clipped.",
+"toInt" => "The integer that a text spells in decimal, perhaps after a `-`.",
+"display" => "The text of a datum. It shows the fields of its type, in that order.",
+"T" => "A computation, which may have effects and may give an `A`.",
         "Ref" => "A cell that holds an `A`. It is invariant.",
         "Top" => "The supertype of every type.",
         "Bot" => "The subtype of every type. It has no values.",
@@ -108,7 +113,21 @@ impl State {
         self.scope.terms.keys().chain(self.scope.types.keys()).cloned().collect()
     }
 
-    /// The labels that may follow `term.`, if `term` is a core term that checks.
+    /// Whether `text` ends in a `def rec` that uses a name which is not defined, and is not like one that is.
+/// A line that begins with `and` may then be about to define it.
+pub fn awaits_and(&self, text: &str) -> bool {
+    let meter = Meter::default();
+    let parsed = Entries::of(text).last().map(|raw| parse(&raw, SourceId::default(), self.language, &meter));
+    let Some(Ok(Entry::Def(binding))) = parsed else { return false };
+    let (_, errors) = self.resolver(&meter).recovering(|resolver| resolver.binding(&binding, crate::calculus::Written::Implied));
+    let is_unknown = |error: &crate::typing::TypeError| match &*error.problem {
+        Problem::Unbound { name, sort: Sort::Term, nearest } => nearest.is_none() && crate::syntax::Habit::of_name(name).is_none(),
+        _ => false,
+    };
+    binding.recursive && errors.iter().any(is_unknown)
+}
+
+/// The labels that may follow `term.`, if `term` is a core term that checks.
     pub fn labels_of(&self, term: &str) -> Option<Vec<Name>> {
         let meter = Rc::new(Meter::default());
         let Entry::Term(written) =
@@ -116,7 +135,7 @@ impl State {
         else {
             return None;
         };
-        let typed = self.checker(&meter).infer(&self.resolver(&meter).term(&written).ok()?).ok()?;
+        let typed = self.checker(&meter).type_of(&self.resolver(&meter).term(&written).ok()?).ok()?;
         match self.subtyping(&meter).expose(&typed.ty).ok()?.shape() {
             TypeKind::Record(fields) => Some(fields.names().to_vec()),
             _ => None,

@@ -2,35 +2,36 @@
 
 use super::turn::Done;
 use super::{Error, Misuse, Proof, Reply, Turn};
-use crate::calculus::{Kind, Type};
+use crate::calculus::Type;
 use crate::languages::Purpose;
 use crate::reasoning::{Equality, ProofChecker, Verdict, compare, normal_form};
 use crate::syntax::Inference;
 use crate::syntax::{Expr, Language, TypeExpr, TypesVerb};
-use crate::typing::Judgement;
-use crate::typing::Typed;
+use crate::typing::{Judgement, Problem, Typed};
 
 impl Turn<'_> {
     pub(super) fn type_of(&mut self, written: &Expr) -> Done {
         if self.state().language != Language::Core {
-            let (term, text) =
-                self.state().languages.translate(written, Purpose::Show, self.core(), &self.notation)?;
-            // Only the core knows which effects a translation uses.
-            self.check(&term)?;
-            return self.reply(Reply::Type(text));
-        }
-        let term = self.core_term(written, Purpose::Show)?;
-        // `fix` is no term without its type argument, but it has a type to show.
-        let ty = match term.kind() {
-            Kind::Constant(fix) if term.is_fix() => fix.ty.clone(),
-            _ => self.check(&term)?.ty,
-        };
-        self.reply(Reply::Type(self.notation.ty(&ty)))
-    }
+            let translation = self.state().languages.translate(written, Purpose::Show, self.core(), &self.notation)?;
+// Only the core knows which effects a translation uses.
+let tree = self.core().checker().type_of(&translation.term)?;
+self.warn(translation.warnings.unwrap_or_else(|| tree.warnings()));
+return self.reply(Reply::Type(translation.ty));
+}
+let resolved = self.resolve(written, Purpose::Show)?;
+// `fix` and `display` are no terms without their type arguments, but each has a type to show.
+if let Some(ty) = resolved.term.global_type().filter(|_| resolved.term.is_restricted()) {
+    return self.reply(Reply::Type(self.notation.ty(&ty)));
+}
+let tree = self.core().checker().tree(&resolved.term, None);
+self.judge(resolved, &tree)?;
+if tree.ty.has_gap() {
+    return Err(Problem::UsesFailed.unplaced().into());
+}
+self.reply(Reply::Type(self.notation.ty(&tree.ty))) }
 
     pub(super) fn translate(&mut self, written: &Expr) -> Done {
-        let term = self.core_term(written, Purpose::Show)?;
-        let typed = self.check(&term)?;
+        let typed = self.check(self.resolve(written, Purpose::Show)?, None)?;
         self.reply(Reply::Term(self.notation.unambiguous().term(&typed.term)))
     }
 
@@ -65,7 +66,7 @@ impl Turn<'_> {
         let (answer, details) =
             match self.state().languages.classes.conversion(general, specific, self.core())? {
                 Some(conversion) => {
-                    ("yes", vec![self.check(&conversion).map(|typed| self.notation.term(&typed.term))?])
+                    ("yes", vec![self.check(conversion, None).map(|typed| self.notation.term(&typed.term))?])
                 }
                 None => ("no", Vec::new()),
             };
@@ -74,12 +75,16 @@ impl Turn<'_> {
 
     /// A derivation that fails is shown as far as it goes, and then the error.
     pub(super) fn derive(&mut self, written: &Expr, target: Option<&TypeExpr>) -> Done {
-        let (term, target) = (self.core_term(written, Purpose::Show)?, self.target(target)?);
-        let (derivation, checked) = self.state().checker(&self.meter).derive(&term, target.as_ref());
-        if let Some(derivation) = derivation {
-            self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
-        }
-        Ok(checked.map(drop)?)
+        let resolved = self.resolve(written, Purpose::Show)?;
+let target = self.target(target)?;
+let mut checker = self.state().checker(&self.meter).in_detail();
+let tree = checker.tree(&resolved.term, target.as_ref());
+// A name that is not defined leaves nothing worth drawing.
+if resolved.errors.is_empty() {
+    let derivation = tree.derivation(target.is_some(), &mut checker.subtyping)?;
+    self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
+}
+self.judge(resolved.without_warnings(), &tree)
     }
 
     /// Gives the conclusion.

@@ -12,7 +12,7 @@ use crate::reasoning::Excerpt;
 use crate::reasoning::{check_reduction, explain, reduction_graph, state_of};
 use crate::support::{Halt, Limit, Name, Spanned};
 use crate::syntax::{Expr, WrittenStep};
-use crate::typing::{RunTime, Typed};
+use crate::typing::{Problem, RunTime, TypeError, Typed};
 
 /// A written step may name the cells and continuations that earlier steps make.
 struct Foreseen;
@@ -25,6 +25,16 @@ impl RunTime for Foreseen {
     fn generated(&self, name: &Name) -> Option<Term> {
         name.rsplit_once('\'')?.1.parse::<usize>().ok().map(|_| Term::opaque(name.clone(), Type::top()))
     }
+}
+
+/// A written step is not checked, so its holes are looked for here.
+fn finished(term: Term) -> Result<Term, TypeError> {
+    let mut hole = None;
+    term.walk(|part, _| {
+        hole = hole.or(matches!(part.kind(), Kind::Hole(_)).then(|| part.span()));
+        part.has_gap()
+    });
+    hole.map_or(Ok(term), |span| Err(Problem::Hole { expected: None, locals: Vec::new() }.at(span)))
 }
 
 impl Turn<'_> {
@@ -105,7 +115,7 @@ impl Turn<'_> {
     ) -> Result<Vec<(WrittenStep, Term)>, Error> {
         let mut resolver = self.resolver();
         resolver.run_time = Some(&Foreseen);
-        steps.iter().map(|(arrow, term)| Ok((arrow.item.clone(), resolver.term(term)?))).collect()
+        steps.iter().map(|(arrow, term)| Ok((arrow.item.clone(), finished(resolver.term(term)?)?))).collect()
     }
 
     /// Gives the machine at the last term. With a `strategy`, each step must be the one that it takes.

@@ -4,14 +4,15 @@ use std::rc::Rc;
 
 use super::{Setting, Settings, Source};
 use crate::calculus::Location;
-use crate::calculus::print::Notation;
+use crate::calculus::print::{FindNarrowed, Notation, Outdated};
 use crate::effects::{Effect, Effects, InvalidEffect};
 use crate::languages::{Core, Languages};
 use crate::support::{List, Meter};
 use crate::syntax::Language;
 use crate::typing::{Checker, Resolver, Scope, Subtyping};
 
-#[derive(Clone)]
+/// The names, the store and the settings of a session.
+#[derive(Clone, Default)]
 pub struct State {
     pub scope: Scope,
     pub effects: Effects,
@@ -30,26 +31,35 @@ pub struct State {
 }
 
 impl State {
-    pub(super) fn new(extra: Vec<Box<dyn Effect>>) -> Result<State, InvalidEffect> {
-        let (mut scope, mut effects) = (Scope::new(), Effects::default());
-        for effect in crate::effects::built_in().into_iter().chain(extra) {
-            effects.install(effect, &mut scope)?;
-        }
-        let (settings, language, languages, is_symbolic, shown_cells, opening, journal, saves) =
-            Default::default();
-        Ok(State {
-            scope,
-            effects,
-            settings,
-            language,
-            languages,
-            is_symbolic,
-            shown_cells,
-            opening,
-            journal,
-            saves,
-        })
+    /// With the built-in constants and effects.
+pub(super) fn new() -> Result<State, InvalidEffect> {
+    let mut state = State { scope: Scope::new(), ..State::default() };
+    for effect in crate::effects::built_in() {
+        state.effects.install(effect, &mut state.scope)?;
     }
+    Ok(state)
+}
+
+/// Once the prelude is loaded: adds the front end's own effects, and notes which names the user did not define.
+///
+/// The prelude has grown since the first release. What was written against that must not notice, so a newer
+/// name neither counts in outdated spellings nor hides an effect's constant.
+pub(super) fn finish_setup(&mut self, effects: Vec<Box<dyn Effect>>) -> Result<(), InvalidEffect> {
+    let before = self.scope.clone();
+    for effect in effects {
+        self.effects.install(effect, &mut self.scope)?;
+    }
+    self.scope.outdated = before.outdated;
+    for (name, declared) in &before.terms {
+        let is_replaced = self.scope.built_in(name).is_some() && declared.origin.is_known();
+        if Outdated::is_numbered_from_one(name) {
+            self.scope.terms.extend(is_replaced.then(|| (name.clone(), declared.clone())));
+        } else if self.scope.built_in(name).is_none() {
+            self.scope.outdated.leave_uncounted(name);
+        }
+    }
+    Ok(())
+}
 
     pub(super) fn begin_journal(&mut self) {
         self.opening = self.as_commands(self.language, Setting::all()).into();
@@ -111,15 +121,22 @@ impl State {
     pub fn notation(&self, meter: &Rc<Meter>) -> Notation {
         let Settings { unicode, explicit, limits, .. } = self.settings;
         let limit = limits.get(crate::support::Limit::Print);
-        let (outdated, meter) = (self.scope.outdated.clone(), Some(meter.clone()));
         Notation {
-            unicode,
-            explicit,
-            outdated,
-            marks_outdated: explicit,
-            limit,
-            meter,
-            ..Notation::default()
-        }
-    }
+    unicode,
+    explicit,
+    outdated: self.scope.outdated.clone(),
+    marks_outdated: explicit,
+    limit,
+    meter: Some(meter.clone()),
+    narrowed: Some(self.find_narrowed(meter)),
+    ..Notation::default()
+} }
+
+fn find_narrowed(&self, meter: &Rc<Meter>) -> FindNarrowed {
+    let rules = self.settings.rules;
+    let bases = self.scope.bases.clone();
+    let effects = self.effects.enabled();
+    let meter = meter.clone();
+    Rc::new(move |term| Checker::new(Subtyping::new(rules, &bases, &meter), effects).narrowed(term))
+}
 }

@@ -29,7 +29,7 @@ impl Turn<'_> {
     }
 
     fn answer_request(&mut self, stepper: &mut Stepper, request: &Request) -> Done {
-        let type_of = |term: &Term| self.state().checker(&self.meter).infer(term).ok().map(|typed| typed.ty);
+        let type_of = |term: &Term| self.state().checker(&self.meter).type_of(term).ok().map(|typed| typed.ty);
         let tools = Tools { meter: &self.meter, notation: &self.notation, type_of: &type_of };
         let reply = stepper.answer(request, &tools)?;
         self.reply(Reply::Stepper(reply))

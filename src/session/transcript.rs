@@ -88,7 +88,7 @@ impl Fence {
 }
 
 impl Exchange {
-    /// Empty lines do not count. An error must be expected in so many words.
+    /// Empty lines do not count. An error must be expected in so many words, and a warning need not be.
     pub fn is_met_by(&self, printed: &str, has_failed: bool) -> bool {
         if let Some(code) = self
             .expected
@@ -98,7 +98,10 @@ impl Exchange {
         {
             return has_failed && printed.contains(&format!("{code} Error"));
         }
-        let printed: Vec<_> = printed.lines().map(str::trim_end).filter(|line| !line.is_empty()).collect();
+        let mut printed: Vec<_> = printed.lines().map(str::trim_end).filter(|line| !line.is_empty()).collect();
+if !self.expected.iter().any(|line| line.contains("] Warning")) {
+    drop_warnings(&mut printed);
+}
         let runs: Vec<_> = self.expected.split(|line| line == "...").collect();
         let is_like = |pattern: &String, line: &&str| {
             let pieces: Vec<_> = pattern.split("...").map(str::as_bytes).collect();
@@ -107,6 +110,18 @@ impl Exchange {
         (!has_failed || self.expected.iter().any(|line| line.contains("Error")))
             && fits(&runs, &printed, is_like)
     }
+}
+
+/// A warning is its heading, and the lines of its drawing, notes and help.
+fn drop_warnings(lines: &mut Vec<&str>) {
+    let mut is_in_warning = false;
+    lines.retain(|line| {
+        let is_heading = line.starts_with('[') && line.split_once("] ").is_some_and(|(_, rest)| rest.starts_with("Warning: "));
+        let detail = line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit());
+        let is_detail = ["|", ",-[", "note: ", "help: "].iter().any(|start| detail.starts_with(start)) && detail.len() < line.len();
+        is_in_warning = is_heading || is_in_warning && is_detail;
+        !is_in_warning
+    });
 }
 
 /// Whether `whole` is the `runs` in order, with anything between them.

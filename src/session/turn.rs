@@ -1,14 +1,14 @@
-//! One entry being run: its meter, its notation, and the way from written terms to checked ones.
+//! One entry being run: its meter, its notation, and its way to the host.
 
 use std::rc::Rc;
 
 use super::{Error, ErrorContext, Host, Reply, Session, State, Summary};
 use crate::calculus::print::Notation;
 use crate::calculus::{Term, Type, TypeKind};
-use crate::languages::{Core, Purpose};
+use crate::languages::Core;
 use crate::machine::Machine;
 use crate::support::{Meter, SourceId};
-use crate::syntax::{Answer, CoercionVerb, Command, Entry, Expr, Language, RawEntry, TypeExpr, parse};
+use crate::syntax::{Answer, CoercionVerb, Command, Entry, RawEntry, TypeExpr, parse};
 use crate::typing::{Resolver, RunTime, Typed};
 
 /// One entry being run, with all that it may use.
@@ -70,7 +70,8 @@ impl<'a> Turn<'a> {
             Entry::Command(Command::Answer) => {}
             Entry::Command(command) => return self.command(command),
             Entry::Let { name, computation } => self.name_result(name, computation)?,
-            Entry::Def(binding) => self.define(binding)?,
+            Entry::Unpack { names, computation } => self.name_parts(names, computation)?,
+Entry::Def(binding) => self.define(binding)?,
             Entry::Alias { name, parameters, body } => self.declare_alias(name, parameters, body)?,
             Entry::Base { name, parents } => self.declare_base(name, parents)?,
             Entry::Const { name, ty } => self.declare_constant(name, ty)?,
@@ -114,6 +115,7 @@ impl<'a> Turn<'a> {
             sources,
             effects: &state.effects,
             language: state.language,
+rules: state.settings.rules,
             notation: Notation { meter: None, ..notation.unambiguous() },
         };
         self.host.report(error, &context);
@@ -132,34 +134,9 @@ impl<'a> Turn<'a> {
         self.state().core(&self.meter)
     }
 
-    /// The core term for a term of the current language. It has not been checked in the core yet.
-    pub fn core_term(&self, written: &Expr, purpose: Purpose) -> Result<Term, Error> {
-        Ok(match self.state().language {
-            Language::Core => self.resolver().term(written)?,
-            _ => {
-                self.state().languages.translate(written, purpose, self.core(), &self.notation.limited(0))?.0
-            }
-        })
-    }
-
     /// A type of the current language, as the core's subtyping sees it.
     pub fn ty(&self, written: &TypeExpr) -> Result<Type, Error> {
         Ok(self.core().ty(&[], written)?)
-    }
-
-    pub(super) fn check(&mut self, term: &Term) -> Result<Typed, Error> {
-        let mut checker = self.session.state.checker(&self.meter);
-        let (typed, warnings) = (checker.infer(term)?, checker.warnings);
-        // An arm that a translation made up is not the user's.
-        for warning in warnings.into_iter().filter(|warning| warning.span.is_known()) {
-            self.report(&Error::Unreachable(warning));
-        }
-        Ok(typed)
-    }
-
-    pub fn elaborate(&mut self, written: &Expr) -> Result<Typed, Error> {
-        let term = self.core_term(written, Purpose::Run)?;
-        self.check(&term)
     }
 
     /// An entry runs its effects only if its strong type is `T A`.

@@ -1,6 +1,7 @@
 //! Where one entry ends and the next begins, decided from tokens alone.
 
 use super::commands::{Syntax, TermVerb, find_command};
+use super::heads::begins_with_joiner;
 use super::lexer::{Lexer, is_invisible, spelling};
 use super::token::{Fault, Lexeme, Token};
 use crate::calculus::Operator;
@@ -27,7 +28,16 @@ impl RawEntry {
         matches!(self.command(), Some(Syntax::Words(_)))
     }
 
-    /// Whether it is `:step`, which the stepper's requests may follow.
+    /// For an entry that begins with `let`: whether that has no `in` of its own.
+pub fn lacks_in(&self) -> bool {
+    let mut open = 0;
+    self.lexemes.iter().all(|lexeme| {
+        open += i64::from(lexeme.token == Token::Let) - i64::from(lexeme.token == Token::In);
+        open > 0
+    })
+}
+
+/// Whether it is `:step`, which the stepper's requests may follow.
     pub fn is_step(&self) -> bool {
         let first = self.lexemes.first().filter(|first| first.token == Token::Command);
         first
@@ -50,16 +60,19 @@ struct Progress {
     awaits_more: bool,
     /// A broken string may have swallowed closing brackets.
     is_broken: bool,
-}
+/// Whether there has been a `rec`, which a line that begins with `and` may add to.
+has_rec: bool, }
 
 impl Progress {
     fn note(&mut self, token: Token) {
         let after_less = self.last.replace(token) == Some(Token::LESS);
         self.variants += usize::from(after_less && (token == Token::Upper || token == Token::GREATER));
         self.awaits_more = !token.can_end();
+self.has_rec |= token == Token::Rec;
         match token {
             Token::GREATER if self.variants > 0 => {
-                (self.variants, self.awaits_more) = (self.variants - 1, false)
+                self.variants -= 1;
+self.awaits_more = false;
             }
             Token::Fault(Fault::OpenString | Fault::SlashComment) => self.is_broken = true,
             _ if token.closer().is_some() => self.brackets += 1,
@@ -76,7 +89,8 @@ impl Progress {
         let indented = line.text.chars().find(|c| !is_invisible(*c)).is_some_and(char::is_whitespace);
         let always_starts = matches!(first, Token::Def | Token::Type | Token::Const | Token::Command);
         let closes_variant = first == Token::GREATER && self.variants > 0;
-        indented || !always_starts && (first.continues() || closes_variant || self.is_unfinished())
+        let is_joined = self.has_rec && begins_with_joiner(&line.text, &line.lexemes[line.taken..]);
+indented || is_joined || !always_starts && (first.continues() || closes_variant || self.is_unfinished())
     }
 }
 

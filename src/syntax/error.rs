@@ -30,7 +30,6 @@ pub enum SyntaxProblem {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
-    Term,
-    Type,
+    Term, Type, Pattern,
     Token(Token),
 }

@@ -28,8 +28,7 @@ pub enum Habit {
     ColonInRecord,
     EqualsInComparison,
     Negation,
-    MissingElse,
-    IndentedEntry,
+    MissingElse, IndentedEntry, BracketedPattern,
 }
 
 impl Habit {
@@ -99,7 +98,10 @@ impl Habit {
             {
                 Habit::IndentedEntry
             }
-            _ if names(&["match"]) => Habit::Match,
+            Token::CloseBracket if wanted(Token::Cons) && wanted(Token::Comma) && !wanted(Token::TIMES) && !wanted(Token::CloseBracket) => {
+    Habit::BracketedPattern
+}
+_ if names(&["match"]) => Habit::Match,
             _ if names(&["fun", "fn", "function"]) => Habit::Fun,
             _ if names(&["do"]) => Habit::Do,
             Token::Arrow | Token::FatArrow if last_binder == Some(Token::Lambda) => Habit::LambdaArrow,

@@ -12,7 +12,11 @@ pub enum Token {
     Float,
     Text,
     Location,
-    /// `:type`
+/// `???`
+Hole,
+/// `::`
+Cons,
+/// `:type`
     Command,
     /// What a command takes as it stands, such as a path.
     Words,
@@ -81,8 +85,7 @@ pub enum Fault {
     SlashComment,
     HaskellBind,
     Bang,
-    /// `???`, in the handout of a lab.
-    Hole,
+    
 }
 
 pub const KEYWORDS: [(&str, Token); 17] = [
@@ -125,7 +128,8 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     ("@", Token::At),
     ("|", Token::Bar),
     ("|-", Token::Turnstile),
-    ("???", Token::Fault(Fault::Hole)),
+    ("???", Token::Hole),
+("::", Token::Cons),
     (":", Token::Colon),
     (",", Token::Comma),
     (".", Token::Dot),
@@ -162,6 +166,7 @@ impl Token {
             '⊢' => Token::Turnstile,
             '≡' => Token::Equivalent,
             '≔' => Token::Assign,
+'∷' => Token::Cons,
             '∀' => Token::Lower,
             '⊤' | '⊥' => Token::Upper,
             '“' | '”' | '„' | '‘' | '’' | '«' | '»' => Token::Fault(Fault::CurlyQuote),
@@ -196,7 +201,7 @@ impl Token {
         use Token::*;
         self.is_closer()
             || matches!(self, Lower | Upper | Int | Float | Text | Location | Command | Words | True | False)
-            || matches!(self, Fault(_))
+            || matches!(self, Hole | Fault(_))
     }
 
     /// Whether a line that begins with this token must belong to the entry above.
@@ -204,7 +209,7 @@ impl Token {
         use Token::*;
         match self {
             In | Then | Else | Catch | Of | As | Bar | Step | Arrow | FatArrow | BindArrow | Subtype => true,
-            Below | Equals | Equivalent | Colon | Comma | Dot | Semicolon | EndOfEntry => true,
+            Below | Equals | Equivalent | Colon | Cons | Comma | Dot | Semicolon | EndOfEntry => true,
             // `-3` can begin an entry, and `>` is more likely a pasted prompt.
             Operator(_) => self != Token::MINUS && self != Token::GREATER,
             _ => self.is_closer(),

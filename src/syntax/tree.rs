@@ -1,7 +1,7 @@
 //! The surface tree of all the languages: names as written, and a span on everything.
 
 use super::Command;
-use crate::calculus::{Literal, Operator};
+use crate::calculus::{Literal, Operator, Pattern};
 use crate::support::{Name, Span, Spanned, deep};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,8 +38,12 @@ pub enum Entry {
         name: Word,
         computation: Expr,
     },
-    Alias {
-        name: Word,
+    /// `let pattern <= t`, with no `in`. The computation gives a tuple that begins with a value for each of the names.
+Unpack {
+    names: Vec<Name>,
+    computation: Expr,
+},
+Alias { name: Word,
         parameters: Vec<Word>,
         body: TypeExpr,
     },
@@ -70,6 +74,15 @@ pub struct Binding {
     pub parameters: Vec<Parameter>,
     pub result: Option<TypeExpr>,
     pub value: Expr,
+/// The further functions of a `rec`, each after an `and`.
+pub others: Vec<Binding>,
+}
+
+impl Binding {
+    /// This one and the others.
+    pub fn group(&self) -> impl Iterator<Item = &Binding> + Clone {
+        std::iter::once(self).chain(&self.others)
+    }
 }
 
 pub enum Parameter {
@@ -81,8 +94,11 @@ pub enum Parameter {
         name: Word,
         bound: Option<TypeExpr>,
     },
-    /// ML only.
-    Tuple(Pattern),
+    /// Any pattern but a name.
+Pattern {
+    pattern: Pattern,
+    annotation: Option<TypeExpr>,
+},
 }
 
 /// A tree that is dropped without overflowing the stack.
@@ -124,6 +140,10 @@ pub enum Form {
     TypeApply(Expr, TypeExpr),
     Return(Expr),
     List(Vec<Expr>),
+/// `head :: tail`
+Cons(Expr, Expr),
+/// `???`
+Hole,
     /// `first; rest` binds `_`, whose span is the semicolon's.
     Bind {
         name: Word,
@@ -143,7 +163,7 @@ pub enum Form {
     Project(Expr, Word),
     Tag(Name, Option<Expr>),
     Case(Expr, Vec<CaseArm>),
-    /// ML's `let (a, b) = value in body`.
+    /// `let pattern = value in body`, or with `<=`.
     Unpack {
         pattern: Pattern,
         value: Expr,
@@ -158,10 +178,8 @@ pub enum Form {
 }
 
 pub struct CaseArm {
-    pub tag: Option<Word>,
-    pub name: Name,
-    pub body: Expr,
-    pub span: Span,
+    pub pattern: Pattern,
+pub body: Expr,
 }
 
 pub enum Member {
@@ -169,12 +187,7 @@ pub enum Member {
     Method { this: Word, this_type: TypeExpr, body: Expr },
 }
 
-pub type Pattern = Tree<PatternForm>;
 
-pub enum PatternForm {
-    Name(Name),
-    Tuple(Vec<Pattern>),
-}
 
 pub type TypeExpr = Tree<TypeForm>;
 

@@ -6,6 +6,7 @@ use crate::calculus::print::Surroundings;
 use crate::calculus::{Kind, Term, Type, TypeKind};
 use crate::support::{List, Name, deep};
 
+/// A conclusion, the rule that gives it, and the derivations of its premises.
 #[derive(Clone)]
 pub struct Derivation {
     pub rule: Rule,
@@ -15,6 +16,7 @@ pub struct Derivation {
     pub is_assumed: bool,
 }
 
+/// `Γ ⊢ t : A`, or `A <: B`.
 #[derive(Clone)]
 pub enum Judgement {
     /// The type is missing where checking failed. Its variables are opened; the term's are indices.
@@ -29,6 +31,7 @@ pub enum Judgement {
     },
 }
 
+/// `x: A`, or `X <: A`.
 #[derive(Clone)]
 pub enum Assumption {
     Term(Name, Type),
@@ -36,6 +39,7 @@ pub enum Assumption {
     Type(Type),
 }
 
+/// `Γ`, with the newest assumption on top.
 #[derive(Clone, Default)]
 pub struct Context(pub List<Assumption>);
 
@@ -202,6 +206,7 @@ impl Derivation {
     }
 }
 
+/// The name of the typing rule for a term of this form.
 pub fn typing_rule(form: &Kind) -> &'static str {
     match form {
         Kind::Var(_) => "T-Var",
@@ -214,7 +219,9 @@ pub fn typing_rule(form: &Kind) -> &'static str {
         Kind::Project(..) => "T-Proj",
         Kind::Location(_) => "T-Loc",
         Kind::Defined(_) => "T-Def",
-        Kind::Operate(..) => "T-Prim",
+        Kind::Operate(..) | Kind::Compare(..) => "T-Prim",
+Kind::Rec(_) => "T-Rec",
+Kind::Hole(_) => "hole",
         Kind::If(..) => "T-If",
         Kind::Let { .. } => "T-PureLet",
         Kind::Ascribe(..) => "T-As",

@@ -1,10 +1,12 @@
 //! What the resolver and the checker can object to. The wording is in `render`.
 
 use super::{Refutation, Stop};
-use crate::calculus::{EffectId, Operator, Type};
+use crate::calculus::{EffectId, Operator, Pattern, Site, Term, Type};
 use crate::support::{Halt, Name, Span};
 use crate::syntax::Language;
 
+/// A problem at a place, perhaps with a guess at the slip behind it.
+#[derive(Clone)]
 pub struct TypeError {
     pub span: Span,
     pub problem: Box<Problem>,
@@ -17,6 +19,8 @@ pub enum Sort {
     Type,
 }
 
+/// What is wrong.
+#[derive(Clone)]
 pub enum Problem {
     Unbound {
         name: Name,
@@ -47,10 +51,19 @@ pub enum Problem {
         language: Language,
     },
 
-    UnannotatedParameter(Name),
+    /// Its place does not give it a type either. `expected` is what the place wants, if that is no function.
+UnannotatedParameter {
+    expected: Option<Type>,
+},
+/// `???`, with what its place expects and the names that it can use.
+Hole {
+    expected: Option<Type>,
+    locals: Vec<(Name, Type)>,
+},
     UnannotatedRecursion(Name),
     MissingFoldType,
-    BareFix,
+    /// `fix` or `display`, without a type argument.
+BareConstant(Name),
     CannotInfer {
         variable: Name,
         /// How many type arguments come before it.
@@ -65,7 +78,24 @@ pub enum Problem {
         refutation: Refutation,
     },
     NotComparable(Operator, Type),
-    NotAFunction(Type),
+    /// Each operand is data, but their join is not.
+Incomparable {
+    operator: Operator,
+    left: Type,
+    right: Type,
+},
+/// The argument of `display`, and the part of its type that is not data.
+NotData {
+    ty: Type,
+    part: Type,
+},
+NotAList(Type),
+PatternMismatch {
+    pattern: Pattern,
+    ty: Type,
+},
+FloatPattern,
+NotAFunction(Type),
     NotPolymorphic(Type),
     NotARecord(Type, Name),
     NoField {
@@ -81,8 +111,17 @@ pub enum Problem {
     NotRecursive(Type),
     NotExhaustive {
         subject: Type,
-        missing: Vec<Name>,
-    },
+        missed: Vec<Term>, site: Site, },
+/// A `rec` whose type is not pointed, and whose recursion is not structural either.
+NotStructural {
+    function: Name,
+    /// Whether the function has a parameter of a variant type at all.
+    has_variant: bool,
+    /// The call that is not smaller.
+    call: Option<Span>,
+    /// The result types that are not pointed.
+    results: Vec<Type>,
+},
     NotPointed {
         ty: Type,
         culprit: Type,
@@ -92,8 +131,9 @@ pub enum Problem {
         name: Name,
         is_hidden: bool,
     },
-    Stop(Stop),
-}
+    /// The term is well typed, but rests on a declaration that failed, and so cannot be used.
+UsesFailed,
+Stop(Stop), }
 
 /// Where a `let <=` wants a computation.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,6 +174,7 @@ pub enum Demand {
 }
 
 /// The slip that most likely lies behind an error.
+#[derive(Clone)]
 pub enum Hint {
     MissingReturn,
     /// `bound_at` is the `let x =` that named the computation, if one did.
@@ -163,11 +204,15 @@ pub enum Hint {
     NeedsMu,
 }
 
+/// Something that is allowed, and most likely not meant.
+#[derive(Clone)]
 pub struct Warning {
     pub span: Span,
     pub reason: Unreachable,
 }
 
+/// Why a part of a term will never run.
+#[derive(Clone)]
 pub enum Unreachable {
     NoSuchTag {
         tag: Name,
@@ -180,8 +225,12 @@ pub enum Unreachable {
 
 impl Problem {
     pub fn at(self, span: Span) -> TypeError {
-        TypeError { span, problem: Box::new(self), hint: None }
-    }
+        TypeError { span, problem: Box::new(self), hint: None } }
+
+/// An error that is to get the place of the term around it.
+pub fn unplaced(self) -> TypeError {
+    self.at(Span::NONE)
+}
 }
 
 impl From<Stop> for Problem {

@@ -1,29 +1,23 @@
 //! Names, subtyping, joins and strong types.
 
-mod application;
-mod bases;
-mod check;
+mod checker;
+mod data;
 mod derivation;
-mod equations;
 mod error;
-mod hints;
-mod instance;
-mod lattice;
-mod recorder;
+mod matching;
 mod resolve;
 mod resolve_types;
 mod scope;
-mod subtype_derivation;
+mod structural;
 mod subtyping;
-mod variance;
+mod tree;
 
-pub use bases::Bases;
-pub use check::{Checker, Style, Typed};
+pub use checker::{Checker, Instance, Style};
+pub use data::{is_inhabited, non_data_part};
 pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_rule};
 pub use error::{Demand, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning};
-pub use instance::Instance;
-pub use resolve::{Resolver, RunTime, distinct};
+pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
 pub use scope::{Scope, TypeName};
-pub use subtyping::{By, Flaw, Goal, Quantifiers, RecursiveTypes, Refutation, Rules, Stop, Subsumption};
-pub use subtyping::{Subtyping, Via, premise_variables};
-pub use variance::{Polarity, unpointed_part};
+pub use subtyping::{Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules};
+pub use subtyping::{Stop, Subsumption, Subtyping, Via, premise_variables, unpointed_part};
+pub use tree::Typed;

@@ -2,21 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Problem, Scope, Sort, TypeError};
-use crate::calculus::{Arm, Fields, Kind, Primitive, Term, Type, TypeKind, Written};
+use super::{Problem, Scope, Sort, TypeError, unpointed_part};
+use crate::calculus::{Arm, Fields, Group, Hole, Kind, Pattern, PatternKind, Primitive, Site, Term, Type, Written};
 use crate::support::{Binders, Meter, Name, Span, deep, nearest};
-use crate::syntax::{Binding, CaseArm, Expr, Form, Language, Parameter, Word};
+use crate::syntax::{Binding, Expr, Form, Language, Parameter, TypeExpr, Word};
 
 /// What only a run can make, and a source may still name.
 pub trait RunTime {
     /// `#number`
     fn cell(&self, number: usize) -> Option<Term>;
 
+    /// A name that no declaration in the scope has.
     fn generated(&self, _name: &Name) -> Option<Term> {
         None
     }
 }
 
+/// Turns what was parsed into terms and types, in one scope.
 pub struct Resolver<'a> {
     pub scope: &'a Scope,
     pub meter: &'a Meter,
@@ -26,103 +28,149 @@ pub struct Resolver<'a> {
     pub(super) type_variables: Binders,
     /// The non-recursive bindings that are being resolved.
     defining: Vec<Name>,
+    /// While it goes on after errors: those so far.
+    errors: Option<Vec<TypeError>>,
 }
 
 type Resolved<T = Term> = Result<T, TypeError>;
 
-pub fn distinct<'w>(labels: impl IntoIterator<Item = &'w Word>) -> Resolved<()> {
+/// After this many errors in one entry, the rest of it is not looked at.
+const MOST_ERRORS: usize = 20;
+
+fn first_repeat<'n>(names: impl IntoIterator<Item = (&'n Name, Span)>) -> Resolved<()> {
     let mut seen = FxHashMap::default();
-    labels.into_iter().try_for_each(|label| match seen.insert(&label.item, label.span) {
-        Some(first) => Err(Problem::DuplicateLabel { label: label.item.clone(), first }.at(label.span)),
+    names.into_iter().try_for_each(|(name, span)| match seen.insert(name, span) {
+        Some(first) => Err(Problem::DuplicateLabel { label: name.clone(), first }.at(span)),
         None => Ok(()),
     })
 }
 
+/// That no label occurs twice.
+pub fn distinct<'w>(labels: impl IntoIterator<Item = &'w Word>) -> Resolved<()> {
+    first_repeat(labels.into_iter().map(|label| (&label.item, label.span)))
+}
+
+/// That a pattern has no variable twice, nor a field twice in one record.
+pub fn distinct_in_pattern(pattern: &Pattern) -> Resolved<()> {
+    for part in pattern.subpatterns() {
+        if let PatternKind::Record(fields) = part.kind() {
+            first_repeat(fields.names().iter().map(|label| (label, label.span())))?;
+        }
+    }
+    first_repeat(pattern.variables().filter(|name| !name.is_wildcard()).map(|name| (name, name.span())))
+}
+
 impl<'a> Resolver<'a> {
     pub fn new(scope: &'a Scope, meter: &'a Meter) -> Self {
-        let (variables, type_variables, defining) = Default::default();
         Resolver {
             scope,
             meter,
             language: Language::Core,
             run_time: None,
-            variables,
-            type_variables,
-            defining,
+            variables: Binders::default(),
+            type_variables: Binders::default(),
+            defining: Vec::new(),
+            errors: None,
+        }
+    }
+
+    /// Runs `resolve` so that it goes on after an error, with a hole or an invalid type for what failed.
+    /// Gives what it built, and the errors.
+    pub fn recovering(&mut self, resolve: impl FnOnce(&mut Self) -> Resolved) -> (Term, Vec<TypeError>) {
+        self.errors = Some(Vec::new());
+        let resolved = resolve(self);
+        let mut errors = self.errors.take().unwrap_or_default();
+        let term = resolved.unwrap_or_else(|error| {
+            errors.push(error);
+            Term::new(Kind::Hole(Hole::Unresolved))
+        });
+        (term, errors)
+    }
+
+    /// The result, or if it is an error that can be recovered from, `fallback`.
+    pub(super) fn recover<T>(&mut self, result: Resolved<T>, fallback: impl FnOnce() -> T) -> Resolved<T> {
+        match (result, &mut self.errors) {
+            (Err(error), Some(errors)) if errors.len() < MOST_ERRORS && !matches!(*error.problem, Problem::Stop(_)) => {
+                errors.push(error);
+                Ok(fallback())
+            }
+            (result, _) => result,
         }
     }
 
     pub fn term(&mut self, written: &Expr) -> Resolved {
         self.meter.tick()?;
-        deep(|| Ok(Term::at(written.span, self.kind(written)?)))
+        let kind = deep(|| self.kind(written));
+        Ok(Term::at(written.span, self.recover(kind, || Kind::Hole(Hole::Unresolved))?))
     }
 
     fn kind(&mut self, written: &Expr) -> Resolved<Kind> {
         let span = written.span;
         Ok(match written.form() {
             Form::Name(name) => self.name(name, span)?,
+            Form::Hole => Kind::Hole(Hole::Written),
             Form::Literal(literal) => Kind::Literal(literal.clone()),
             Form::Location(number) => {
                 let cell = self.run_time.and_then(|run_time| run_time.cell(*number));
                 cell.ok_or_else(|| Problem::NoSuchCell(*number).at(span))?.kind().clone()
             }
-            Form::Lambda(parameters, body) => {
-                self.function(parameters, span, &|r| r.term(body))?.kind().clone()
-            }
+            Form::Lambda(parameters, body) => self.function(parameters, span, &|r| r.term(body))?.kind().clone(),
             Form::Apply(function, argument) => match function.form() {
                 _ if self.is_keyword(function, "unfold") => Kind::Unfold(self.term(argument)?),
                 Form::TypeApply(head, ty) if self.is_keyword(head, "fold") => {
-                    Kind::Fold(Some(self.ty(ty)?), self.term(argument)?)
+                    Kind::Fold(Some(self.ty(ty)?), self.term(argument)?, Written::Explicit)
                 }
                 _ => Kind::Apply(self.term(function)?, self.term(argument)?),
             },
-            Form::TypeApply(function, ty) => {
-                Kind::TypeApply(self.term(function)?, self.ty(ty)?, Written::Explicit)
-            }
+            Form::TypeApply(function, ty) => Kind::TypeApply(self.term(function)?, self.ty(ty)?, Written::Explicit),
             Form::Return(result) => Kind::Return(self.term(result)?),
-            Form::List(elements) => self.list(elements, span)?,
+            Form::List(elements) => {
+                let elements = elements.iter().map(|element| self.term(element)).collect::<Resolved<Vec<_>>>()?;
+                let nil = Term::list_cell(None, Term::unit().tagged("Nil").spanning(span));
+                elements.into_iter().rev().fold(nil, |tail, head| cons(head, tail, span)).kind().clone()
+            }
+            Form::Cons(head, tail) => cons(self.term(head)?, self.term(tail)?, span).kind().clone(),
             Form::Bind { name, first, rest } => Kind::Bind {
                 name: name.item.clone(),
                 first: self.term(first)?,
-                rest: self.under(&name.item, |r| r.term(rest))?,
+                rest: self.under([&name.item], |r| r.term(rest))?,
             },
-            Form::Let(binding, body) => Kind::Let {
-                name: binding.name.item.clone(),
-                value: self.binding(binding, Written::Explicit)?,
-                body: self.under(&binding.name.item, |r| r.term(body))?,
+            Form::Unpack { pattern, value, body, is_monadic: true } => Kind::Bind {
+                name: UNPACKED.into(),
+                first: self.term(value)?,
+                rest: self.parameter_match(pattern, span, &|r| r.term(body))?,
             },
+            Form::Unpack { pattern, value, body, is_monadic: false } => {
+                Kind::Case(self.term(value)?, vec![self.arm(pattern, Site::Let, &|r| r.term(body))?])
+            }
+            Form::Let(binding, body) => self.local_definition(binding, body)?,
             Form::Try { body, name, handler } => {
                 let head = Term::at(span, Kind::Apply(self.built_in("handle", span)?, self.term(body)?));
-                let (annotation, body) =
-                    (Primitive::String.into(), self.under(&name.item, |r| r.term(handler))?);
-                Kind::Apply(
-                    head,
-                    Term::at(handler.span, Kind::Lambda { name: name.item.clone(), annotation, body }),
-                )
+                let body = self.under([&name.item], |r| r.term(handler))?;
+                let lambda = Kind::Lambda { name: name.item.clone(), annotation: Primitive::String.into(), body };
+                Kind::Apply(head, Term::at(handler.span, lambda))
             }
             Form::If(test, yes, no) => Kind::If(self.term(test)?, self.term(yes)?, self.term(no)?),
             Form::Ascribe(inner, ty) => Kind::Ascribe(self.term(inner)?, self.ty(ty)?, Written::Explicit),
-            Form::Operate(operator, left, right) => {
-                Kind::Operate(*operator, self.term(left)?, self.term(right)?)
-            }
+            Form::Operate(operator, left, right) => Kind::Operate(*operator, self.term(left)?, self.term(right)?),
             Form::Record(fields) => {
-                distinct(fields.iter().map(|(label, _)| label))?;
+                self.recover(distinct(fields.iter().map(|(label, _)| label)), || ())?;
                 let field = |(label, field): &(Word, Expr)| Ok((label.item.clone(), self.term(field)?));
                 Kind::Record(fields.iter().map(field).collect::<Resolved<_>>()?)
             }
             Form::Project(record, label) => Kind::Project(self.term(record)?, label.item.clone()),
             Form::Tag(tag, None) => Kind::Tag(tag.clone(), Term::unit()),
             Form::Tag(tag, Some(payload)) => Kind::Tag(tag.clone(), self.term(payload)?),
-            Form::Case(subject, arms) => Kind::Case(
-                self.term(subject)?,
-                arms.iter().map(|arm| self.arm(arm)).collect::<Resolved<_>>()?,
-            ),
-            Form::Unpack { .. } | Form::Object(_) | Form::Assign(..) | Form::Skipped => {
-                return Err(self.foreign("this form", span));
+            Form::Case(subject, arms) => {
+                let subject = self.term(subject)?;
+                let arms = arms.iter().map(|arm| self.arm(&arm.pattern, Site::Case, &|r| r.term(&arm.body)));
+                Kind::Case(subject, arms.collect::<Resolved<_>>()?)
             }
+            Form::Object(_) | Form::Assign(..) | Form::Skipped => return Err(self.foreign("this form", span)),
         })
     }
 
+    /// The error for a form that the current language lacks.
     pub fn foreign(&self, form: &'static str, span: Span) -> TypeError {
         Problem::Foreign { form, language: self.language }.at(span)
     }
@@ -135,12 +183,12 @@ impl<'a> Resolver<'a> {
     fn name(&self, name: &Name, span: Span) -> Resolved<Kind> {
         let generated = || Some(self.run_time?.generated(name)?.kind().clone());
         self.lookup(name).or_else(generated).ok_or_else(|| {
-            match &**name {
+            let problem = match name.as_str() {
                 "fold" | "unfold" => Problem::MissingFoldType,
                 _ if self.defining.contains(name) => Problem::NotYetBound(name.clone()),
                 _ => self.unbound(name, self.variables.names()),
-            }
-            .at(span)
+            };
+            problem.at(span)
         })
     }
 
@@ -151,109 +199,144 @@ impl<'a> Resolver<'a> {
     }
 
     fn unbound(&self, name: &Name, binders: &[Name]) -> Problem {
-        let known = self.scope.terms.keys().chain(binders).map(|name| &**name);
+        let known = self.scope.terms.keys().chain(binders).map(Name::as_str);
         Problem::Unbound { name: name.clone(), sort: Sort::Term, nearest: nearest(name, known) }
     }
 
     /// `fold` and `unfold` are keywords only until the user defines them.
     fn is_keyword(&self, written: &Expr, keyword: &str) -> bool {
-        matches!(written.form(), Form::Name(name) if &**name == keyword) && self.lookup(keyword).is_none()
+        matches!(written.form(), Form::Name(name) if name.as_str() == keyword) && self.lookup(keyword).is_none()
     }
 
+    /// What sugar means by `name`, whatever the user has defined since.
     pub fn built_in(&self, name: &str, span: Span) -> Resolved {
         let missing = || Problem::Unbound { name: name.into(), sort: Sort::Term, nearest: None }.at(span);
-        Ok(Term::at(span, self.scope.built_in(name).ok_or_else(missing)?.kind().clone()))
+        Ok(self.scope.built_in(name).ok_or_else(missing)?.spanning(span))
     }
 
-    fn under<T>(&mut self, name: &Name, body: impl FnOnce(&mut Self) -> T) -> T {
-        self.variables.push(name);
+    fn under<'n, T>(&mut self, names: impl IntoIterator<Item = &'n Name>, body: impl FnOnce(&mut Self) -> T) -> T {
+        let count = names.into_iter().map(|name| self.variables.push(name)).count();
         let body = body(self);
-        self.variables.pop();
+        (0..count).for_each(|_| self.variables.pop());
         body
     }
 
-    fn arm(&mut self, arm: &CaseArm) -> Resolved<Arm> {
-        let body = self.under(&arm.name, |r| r.term(&arm.body))?;
-        Ok(Arm {
-            tag: arm.tag.as_ref().map(|tag| tag.item.clone()),
-            name: arm.name.clone(),
-            body,
-            span: arm.span,
-        })
+    fn arm(&mut self, pattern: &Pattern, site: Site, body: &dyn Fn(&mut Self) -> Resolved) -> Resolved<Arm> {
+        self.recover(distinct_in_pattern(pattern), || ())?;
+        Ok(Arm { pattern: pattern.clone(), body: self.under(pattern.variables(), body)?, site })
     }
 
-    fn list(&mut self, elements: &[Expr], span: Span) -> Resolved<Kind> {
-        let tagged = |tag: &str, payload| Kind::Fold(None, Term::at(span, Kind::Tag(tag.into(), payload)));
-        let elements = elements.iter().map(|element| self.term(element)).collect::<Resolved<Vec<_>>>()?;
-        Ok(elements.into_iter().rev().fold(tagged("Nil", Term::unit()), |rest, element| {
-            tagged("Cons", Term::at(span, Kind::Record(Fields::tuple([element, Term::at(span, rest)]))))
-        }))
+    /// The body of a binder that was written with a pattern. It takes apart a variable that nothing can name.
+    fn parameter_match(&mut self, pattern: &Pattern, span: Span, body: &dyn Fn(&mut Self) -> Resolved) -> Resolved {
+        let arm = self.under([&"_".into()], |r| r.arm(pattern, Site::Parameter, body))?;
+        let span = if arm.body.span().is_known() { arm.body.span() } else { span };
+        Ok(Term::at(span, Kind::Case(Term::var(0).spanning(pattern.span()), vec![arm])))
+    }
+
+    fn annotation(&mut self, written: Option<&TypeExpr>) -> Resolved<Type> {
+        written.map_or_else(|| Ok(Type::omitted()), |written| self.ty(written))
     }
 
     /// What `body` resolves, under a lambda for each parameter.
-    pub fn function(
-        &mut self,
-        parameters: &[Parameter],
-        span: Span,
-        body: &dyn Fn(&mut Self) -> Resolved,
-    ) -> Resolved {
+    pub fn function(&mut self, parameters: &[Parameter], span: Span, body: &dyn Fn(&mut Self) -> Resolved) -> Resolved {
         let Some((first, others)) = parameters.split_first() else { return body(self) };
+        let rest = |r: &mut Self| deep(|| r.function(others, span, body));
         let kind = match first {
-            Parameter::Term { name, annotation: Some(annotation) } => Kind::Lambda {
+            Parameter::Term { name, annotation } => Kind::Lambda {
                 name: name.item.clone(),
-                annotation: self.ty(annotation)?,
-                body: self.under(&name.item, |r| deep(|| r.function(others, span, body)))?,
+                annotation: self.annotation(annotation.as_ref())?,
+                body: self.under([&name.item], rest)?,
             },
-            Parameter::Term { name, annotation: None } => {
-                return Err(Problem::UnannotatedParameter(name.item.clone()).at(name.span));
-            }
+            Parameter::Pattern { pattern, annotation } => Kind::Lambda {
+                name: UNPACKED.into(),
+                annotation: match (annotation, pattern.kind()) {
+                    (None, PatternKind::Record(fields)) if fields.is_empty() => Type::unit(),
+                    _ => self.annotation(annotation.as_ref())?,
+                },
+                body: self.parameter_match(pattern, span, &rest)?,
+            },
             Parameter::Type { name, bound } => {
                 let bound = self.bound(bound.as_ref())?;
                 self.type_variables.push(&name.item);
-                let body = deep(|| self.function(others, span, body));
+                let body = rest(self);
                 self.type_variables.pop();
                 Kind::TypeLambda { name: name.item.clone(), bound, body: body? }
             }
-            Parameter::Tuple(pattern) => return Err(self.foreign("a tuple pattern", pattern.span)),
         };
         Ok(Term::at(span, kind))
     }
 
-    /// The term that a `def` or a `let` names. A recursive one is a `fix`.
-    pub fn binding(&mut self, binding: &Binding, result_type: Written) -> Resolved {
-        let (name, span) = (&binding.name.item, binding.name.span.to(binding.value.span));
-        let written = if binding.recursive { Written::Implied } else { result_type };
+    /// A binding's value under its parameters, with an `as` for its result type.
+    fn defined_function(&mut self, binding: &Binding, result_type: Written) -> Resolved {
         let value = |r: &mut Self| match &binding.result {
-            Some(ty) => {
-                Ok(Term::at(binding.value.span, Kind::Ascribe(r.term(&binding.value)?, r.ty(ty)?, written)))
-            }
+            Some(ty) => Ok(Term::at(binding.value.span, Kind::Ascribe(r.term(&binding.value)?, r.ty(ty)?, result_type))),
             None => r.term(&binding.value),
         };
+        self.function(&binding.parameters, binding.name.span.to(binding.value.span), &value)
+    }
+
+    /// The term that a `def` or a `let` names. A single recursive function is a `fix` if its type allows that.
+    /// Any other `rec` is a group, whose body is its first function.
+    pub fn binding(&mut self, binding: &Binding, result_type: Written) -> Resolved {
         if !binding.recursive {
-            self.defining.push(name.clone());
-            let function = self.function(&binding.parameters, span, &value);
+            self.defining.push(binding.name.item.clone());
+            let function = self.defined_function(binding, result_type);
             self.defining.pop();
             return function;
         }
-        let body = self.under(name, |r| r.function(&binding.parameters, span, &value))?;
-        let ty = declared_type(&body, binding.parameters.len())
-            .filter(|_| binding.result.is_some())
-            .ok_or_else(|| Problem::UnannotatedRecursion(name.clone()).at(binding.name.span))?;
-        let fix = Term::at(span, Kind::TypeApply(self.built_in("fix", span)?, ty.clone(), Written::Explicit));
-        let function = Term::at(span, Kind::Lambda { name: name.clone(), annotation: ty, body });
-        Ok(Term::at(span, Kind::Apply(fix, function)))
+        self.recover(distinct(binding.group().map(|member| &member.name)), || ())?;
+        let names: Vec<_> = binding.group().map(|member| member.name.item.clone()).collect();
+        let mut types = Vec::new();
+        let mut functions = Vec::new();
+        for member in binding.group() {
+            let function = self.under(&names, |r| r.defined_function(member, Written::Implied))?;
+            let declared = declared_type(&function, member.parameters.len()).filter(|_| member.result.is_some());
+            let missing = || Problem::UnannotatedRecursion(member.name.item.clone()).at(member.name.span);
+            types.push(self.recover(declared.ok_or_else(missing), Type::invalid)?);
+            functions.push(function);
+        }
+        let span = binding.name.span.to(binding.others.last().unwrap_or(binding).value.span);
+        let is_direct = matches!(self.language, Language::ByValue | Language::ByName);
+        if names.len() == 1 && (is_direct || unpointed_part(&types[0], self.meter)?.is_none()) {
+            let fix = self.built_in("fix", span)?.instance(types[0].clone(), Written::Explicit).spanning(span);
+            let function = Term::lambda(names[0].clone(), types.remove(0), functions.remove(0)).spanning(span);
+            return Ok(fix.apply(function).spanning(span));
+        }
+        let first = Term::level(0, names.len() as u32);
+        Ok(Term::from(Group::new(names, types, functions, first)).spanning(span))
     }
+
+    /// `let binding in body`
+    fn local_definition(&mut self, binding: &Binding, body: &Expr) -> Resolved<Kind> {
+        let value = self.binding(binding, Written::Explicit)?;
+        let body = self.under(binding.group().map(|member| &member.name.item), |r| r.term(body))?;
+        Ok(match value.kind() {
+            Kind::Rec(group) if binding.recursive => {
+                let mut group = group.clone();
+                group.parts[group.names.len()] = body;
+                Kind::Rec(group)
+            }
+            _ => Kind::Let { name: binding.name.item.clone(), value, body },
+        })
+    }
+}
+
+/// What a derivation calls the value that a parameter's pattern takes apart.
+const UNPACKED: &str = "p";
+
+/// `head :: tail`
+fn cons(head: Term, tail: Term, span: Span) -> Term {
+    let pair = Term::at(span, Kind::Record(Fields::tuple([head, tail])));
+    Term::list_cell(None, Term::at(span, Kind::Tag("Cons".into(), pair)))
 }
 
 /// The type that a function's parameters and result type spell out.
 fn declared_type(function: &Term, parameters: usize) -> Option<Type> {
-    let rest = |body| deep(|| declared_type(body, parameters - 1));
+    let rest = |body: &Term| deep(|| declared_type(body.as_parameter_match().map_or(body, |arm| &arm.body), parameters - 1));
     match (function.kind(), parameters) {
         (Kind::Ascribe(_, result, _), 0) => Some(result.clone()),
         (Kind::Lambda { annotation, body, .. }, 1..) => Some(Type::arrow(annotation.clone(), rest(body)?)),
-        (Kind::TypeLambda { name, bound, body }, 1..) => {
-            Some(Type::new(TypeKind::Forall { name: name.clone(), bound: bound.clone(), body: rest(body)? }))
-        }
+        (Kind::TypeLambda { name, bound, body }, 1..) => Some(Type::forall(name.clone(), bound.clone(), rest(body)?)),
         _ => None,
     }
 }

@@ -2,14 +2,15 @@
 
 use super::resolve::distinct;
 use super::{Problem, Resolver, Sort, TypeError, TypeName};
-use crate::calculus::{Fields, Type, TypeKind};
+use crate::calculus::{Fields, Gap, Type, TypeKind};
 use crate::support::{Name, Span, deep, nearest};
 use crate::syntax::{MemberType, TypeExpr, TypeForm, Word};
 
 impl Resolver<'_> {
     pub fn ty(&mut self, written: &TypeExpr) -> Result<Type, TypeError> {
         self.meter.tick()?;
-        deep(|| Ok(Type::at(written.span, self.type_kind(written)?)))
+        let kind = deep(|| self.type_kind(written));
+Ok(Type::at(written.span, self.recover(kind, || TypeKind::Gap(Gap::Invalid))?))
     }
 
     fn type_kind(&mut self, written: &TypeExpr) -> Result<TypeKind, TypeError> {
@@ -64,10 +65,12 @@ impl Resolver<'_> {
             Some(index) => TypeName::Plain(Type::index(index)),
             None => self.type_name(name)?.clone(),
         };
-        if meaning.arity() != arguments.len() {
-            let (name, expected, found) = (name.item.clone(), meaning.arity(), arguments.len());
-            return Err(Problem::WrongArity { name, expected, found }.at(span));
-        }
+        // A type whose declaration failed takes any arguments.
+let has_failed = matches!(&meaning, TypeName::Plain(ty) if ty.is_invalid());
+if meaning.arity() != arguments.len() && !has_failed {
+    let problem = Problem::WrongArity { name: name.item.clone(), expected: meaning.arity(), found: arguments.len() };
+    return Err(problem.at(span));
+}
         let mut arguments =
             arguments.iter().map(|argument| self.ty(argument)).collect::<Result<Vec<_>, _>>()?;
         Ok(match meaning {

@@ -6,9 +6,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::Bases;
 use crate::calculus::print::Outdated;
-use crate::calculus::{Alias, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind};
+use crate::calculus::{Alias, Builtin, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind};
 use crate::support::{Name, Span};
 
+/// What a global name stands for, and where it was declared.
 #[derive(Clone)]
 pub struct Declared<T> {
     pub item: T,
@@ -16,6 +17,7 @@ pub struct Declared<T> {
     pub origin: Span,
 }
 
+/// What the name of a type can stand for.
 #[derive(Clone)]
 pub enum TypeName {
     Plain(Type),
@@ -49,8 +51,12 @@ impl TypeName {
 
 type Table<T> = imbl::GenericHashMap<Name, Declared<T>, FxBuildHasher, imbl::shared_ptr::RcK>;
 
-#[derive(Clone)]
+/// The global names of terms and types.
+#[derive(Clone, Default)]
 pub struct Scope {
+/// Stand-ins for the declarations that have failed in the file being loaded. They hide earlier meanings.
+failed_terms: Table<Term>,
+failed_types: Table<TypeName>,
     pub terms: Table<Term>,
     pub types: Table<TypeName>,
     pub bases: Bases,
@@ -67,17 +73,7 @@ pub struct Scope {
 impl Scope {
     /// The built-in types, and no terms.
     pub fn of_types() -> Scope {
-        let (terms, types, bases, built_in, outdated, earlier_terms, earlier_types) = Default::default();
-        let mut scope = Scope {
-            terms,
-            types,
-            bases,
-            built_in,
-            outdated,
-            earlier_terms,
-            earlier_types,
-            admits_outdated: false,
-        };
+        let mut scope = Scope::default();
         let unit = Alias { name: "Unit".into(), parameters: Vec::new(), body: Type::unit() };
         let primitives =
             Primitive::ALL.map(|primitive| (primitive.name(), TypeName::Plain(primitive.into())));
@@ -94,20 +90,27 @@ impl Scope {
         scope
     }
 
-    /// The pure calculus.
+    /// The types of this scope, and no terms.
+pub fn without_terms(&self) -> Scope {
+    Scope { types: self.types.clone(), failed_types: self.failed_types.clone(), ..Scope::default() }
+}
+
+/// The pure calculus.
     pub fn new() -> Scope {
         let mut scope = Scope::of_types();
         let a = Type::index(0);
         let body = Type::arrow(Type::arrow(a.clone(), a.clone()), a);
-        let shows = |from: Primitive| Type::arrow(from.into(), Primitive::String.into());
-        for (name, ty, meaning) in [
-            ("fix", Type::forall("A", Type::top(), body), Meaning::Fix),
-            ("show", shows(Primitive::Int), Meaning::Show),
-            ("showFloat", shows(Primitive::Float), Meaning::ShowFloat),
-            ("toFloat", Type::arrow(Primitive::Int.into(), Primitive::Float.into()), Meaning::ToFloat),
-        ] {
-            scope.build_in(Rc::new(Constant { name: name.into(), ty, meaning }));
-        }
+        let ty = Type::forall("A", Type::top(), body);
+scope.build_in(Rc::new(Constant { name: "fix".into(), ty, meaning: Meaning::Fix }));
+for (name, builtin) in Builtin::ALL {
+    let constant = Rc::new(Constant { name: name.into(), ty: builtin.ty(), meaning: Meaning::Builtin(builtin) });
+    // Translations write the conversions, so those must stay within reach. An effect may take any other name.
+    if matches!(builtin, Builtin::Show | Builtin::ShowFloat | Builtin::ToFloat) {
+        scope.build_in(constant);
+    } else {
+        scope.declare(name.into(), Term::new(Kind::Constant(constant)), Span::NONE);
+    }
+}
         for (name, float) in Literal::NAMED_FLOATS {
             scope.declare(name.into(), Literal::Float(float).into(), Span::NONE);
         }
@@ -129,29 +132,52 @@ impl Scope {
         self.built_in.get(name).map(|declared| &declared.item)
     }
 
-    pub fn term(&self, name: &str) -> Option<&Term> {
-        self.terms
-            .get(name)
+    /// Declares a stand-in for a name whose definition has failed. It lasts until `forget_failures`.
+pub fn declare_failed(&mut self, name: Name, ty: Type) {
+    let origin = name.span();
+    let item = Term::new(Kind::Constant(Rc::new(Constant { name: name.clone(), ty, meaning: Meaning::Failed })));
+    self.failed_terms.insert(name, Declared { item, origin });
+}
+
+/// The same for the name of a type.
+pub fn declare_failed_type(&mut self, name: Name) {
+    let origin = name.span();
+    self.failed_types.insert(name, Declared { item: TypeName::Plain(Type::invalid()), origin });
+}
+
+/// If `name` has a stand-in: the name as it stands in the declaration that failed.
+pub fn failed(&self, name: &str) -> Option<&Name> {
+    let term = self.failed_terms.get_key_value(name).map(|(name, _)| name);
+    term.or(self.failed_types.get_key_value(name).map(|(name, _)| name))
+}
+
+pub fn forget_failures(&mut self) {
+    self.failed_terms.clear();
+    self.failed_types.clear();
+}
+
+/// What the name of a term stands for.
+pub fn term(&self, name: &str) -> Option<&Term> { self.failed_terms.get(name).or_else(|| self.terms.get(name))
             .or_else(|| self.earlier_terms.get(name).filter(|_| self.admits_outdated))
             .map(|declared| &declared.item)
     }
 
-    pub fn type_name(&self, name: &str) -> Option<&TypeName> {
-        self.types
-            .get(name)
+    pub fn type_name(&self, name: &str) -> Option<&TypeName> { self.failed_types.get(name).or_else(|| self.types.get(name))
             .or_else(|| self.earlier_types.get(name).filter(|_| self.admits_outdated))
             .map(|declared| &declared.item)
     }
 
     pub fn declare(&mut self, name: Name, item: Term, origin: Span) {
-        if let Some(old) = self.terms.insert(name.clone(), Declared { item: item.clone(), origin }) {
+        self.failed_terms.remove(&name);
+if let Some(old) = self.terms.insert(name.clone(), Declared { item: item.clone(), origin }) {
             let spelling = self.outdated.replace(&name, old.item.kind().outline(), item.kind().outline());
             self.earlier_terms.extend(spelling.zip(Some(old)));
         }
     }
 
     pub fn declare_type(&mut self, name: Name, item: TypeName, origin: Span) {
-        if let Some(old) = self.types.insert(name.clone(), Declared { item: item.clone(), origin }) {
+        self.failed_types.remove(&name);
+if let Some(old) = self.types.insert(name.clone(), Declared { item: item.clone(), origin }) {
             let spelling =
                 self.outdated.replace(&name, old.item.former().fingerprint(), item.former().fingerprint());
             self.earlier_types.extend(spelling.zip(Some(old)));

@@ -7,11 +7,13 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Datum;
-use crate::calculus::{Fields, Integer, Kind, Literal, Location, Term, Type, Variable, Written};
+use crate::calculus::{Computed, Fields, Inspect, Integer, Kind, Literal, Location, Primitive, Recursion, Term, Type, Variable, View, Written};
 use crate::support::Name;
 
+/// A few values, such as those that a closure has captured.
 pub type Data = SmallVec<[Datum; 2]>;
 
+/// A value that does not fit in a word.
 #[repr(usize)]
 pub enum Object {
     /// A string, a float or a large integer.
@@ -25,7 +27,9 @@ pub enum Object {
     Folded(Datum, Datum),
     /// A lambda, or a `let <=` that is waiting to be run.
     Closure(Rc<Template>, Data),
-    /// A constant or a recursive definition, and the evaluator's index for it once it has one.
+    /// A function of a `let rec` that is no `fix`. Its template's code computes what it unfolds to.
+Member(Rc<Template>, Data),
+/// A constant or a recursive definition, and the evaluator's index for it once it has one.
     Named(Term, Cell<Option<u32>>),
     /// A closure that lacks arguments, or a name that has no step outside an evaluation context.
     /// If these are all the arguments of a recursive definition, it may know where the code that runs it is.
@@ -49,7 +53,9 @@ pub struct Template {
     pub captured: Vec<Variable>,
     /// How many lambdas of either sort the source begins with.
     pub arity: usize,
-    /// Where the evaluator keeps the code that computes the body, and the code that runs it.
+    /// For a function of a `let rec`: when it unfolds.
+pub recursion: Option<Recursion>,
+/// Where the evaluator keeps the code that computes the body, and the code that runs it.
     pub code: [Cell<Option<u32>>; 2],
 }
 
@@ -101,12 +107,48 @@ impl From<Literal> for Datum {
     }
 }
 
+impl From<Computed> for Datum {
+    fn from(computed: Computed) -> Datum {
+        let tagged = |tag: &Name, payload| Datum::from(Object::Tagged(tag.clone(), payload));
+        match computed {
+            Computed::Literal(literal) => literal.into(),
+            Computed::Optional(Some(literal)) => tagged(&"Some".into(), literal.into()),
+            Computed::Optional(None) => tagged(&"None".into(), Datum::UNIT),
+            Computed::Strings(strings) => {
+                let ty = Datum::from(Object::Type(Type::list(Primitive::String.into()), Written::Implied));
+                let cell = |tagged| Datum::from(Object::Folded(ty.clone(), tagged));
+                let pair = Fields::tuple([(), ()]);
+                let cons = Name::from("Cons");
+                let prepend = |tail, head: Literal| cell(tagged(&cons, Object::Record(pair.holding(vec![head.into(), tail])).into()));
+                strings.into_iter().rev().fold(cell(tagged(&"Nil".into(), Datum::UNIT)), prepend)
+            }
+        }
+    }
+}
+
+impl Inspect for Datum {
+    #[inline]
+    fn view(&self) -> View<'_, Datum> {
+        let datum = self.unfolded();
+        match datum.object() {
+            Some(Object::Tagged(tag, payload)) => View::Tag(tag, payload),
+            Some(Object::Record(fields)) => View::Record(fields),
+            _ => datum.literal().map_or(View::Other, View::Literal),
+        }
+    }
+
+    fn projection(&self, label: &Name) -> Datum {
+        let arguments = [Object::Projection(label.clone()).into()].into_iter().collect();
+        Object::Applied(self.clone(), arguments, None).into()
+    }
+}
+
 impl Object {
     pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Datum)) {
         match self {
             Object::Record(fields) => fields.items.iter().for_each(visit),
             Object::Tagged(_, inner) | Object::Returned(inner) | Object::Folded(_, inner) => visit(inner),
-            Object::Closure(_, captured) => captured.iter().for_each(visit),
+            Object::Closure(_, captured) | Object::Member(_, captured) => captured.iter().for_each(visit),
             Object::Applied(head, arguments, _) => std::iter::once(head).chain(arguments).for_each(visit),
             _ => {}
         }

@@ -57,8 +57,11 @@ impl Quoter<'_> {
             Object::Record(fields) => Term::new(Kind::Record(fields.try_map(|field| self.datum(field))?)),
             Object::Tagged(tag, payload) => Term::new(Kind::Tag(tag.clone(), self.datum(payload)?)),
             Object::Returned(result) => Term::new(Kind::Return(self.datum(result)?)),
-            Object::Folded(ty, inner) => Term::new(Kind::Fold(ty.ty().cloned(), self.datum(inner)?)),
-            Object::Closure(template, captured) => self.closure(template, captured)?,
+            Object::Folded(ty, inner) => match ty.object() {
+    Some(Object::Type(ty, written)) => Term::new(Kind::Fold(Some(ty.clone()), self.datum(inner)?, *written)),
+    _ => self.datum(inner)?,
+},
+Object::Closure(template, captured) | Object::Member(template, captured) => self.closure(template, captured)?,
             Object::Named(term, _) | Object::Term(term) => term.clone(),
             Object::Applied(head, arguments, _) => arguments
                 .iter()

@@ -94,7 +94,7 @@ fn a_translation_checks_in_the_core_at_its_scheme_and_erases_to_the_source() {
         bench.ok(&format!("const declared : {scheme}:lang core"));
         let (typed, declared) = (bench.elaborate(&translation), bench.elaborate("declared").ty);
         assert!(bench.is_below(&typed.ty, &declared), "{text}\n{translation}{} is not {declared}", typed.ty);
-        let derivation = bench.core().checker().derive(&typed.term, None).0.unwrap();
+        let derivation = bench.core().checker().in_detail().tree(&typed.term, None).derivation().unwrap();
         assert_eq!(source(&erasure(&derivation)), text, "{translation}");
     }
 }

@@ -132,7 +132,7 @@ impl Bench {
 
     #[track_caller]
     fn type_of(&self, term: &Term) -> Type {
-        self.core().checker().infer(term).unwrap_or_else(|_| panic!("{} has no type", explicit(term))).ty
+        self.core().checker().type_of(term).unwrap_or_else(|_| panic!("{} has no type", explicit(term))).ty
     }
 
     fn machine(&self, typed: &Typed) -> Machine {

@@ -1,6 +1,9 @@
 //! Types and terms as text that parses back, with the fewest parentheses.
 
+mod binders;
 mod names;
+mod patterns;
+mod places;
 mod outdated;
 mod sugar;
 mod terms;
@@ -10,15 +13,24 @@ mod types;
 use std::fmt::{self, Display, Write};
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 pub use outdated::Outdated;
+pub(super) use sugar::is_list_cell;
 pub use text::{Mark, Text};
 
 use super::{Term, Type};
 use crate::support::{Limit, Limits, Meter, Name};
 use names::Names;
 
+/// For a term: the addresses of its comparisons, and its calls of `display`, whose operands have come to show
+/// more than the stored type does. Only the checker can tell.
+pub type FindNarrowed = Rc<dyn Fn(&Term) -> FxHashSet<usize>>;
+
+/// How terms and types are printed.
 #[derive(Clone)]
 pub struct Notation {
+pub narrowed: Option<FindNarrowed>,
     pub unicode: bool,
     /// Show every inferred type.
     pub explicit: bool,
@@ -37,7 +49,8 @@ pub struct Notation {
 impl Default for Notation {
     fn default() -> Self {
         Notation {
-            unicode: false,
+            narrowed: None,
+unicode: false,
             explicit: false,
             objects: false,
             erased: false,
@@ -126,12 +139,18 @@ struct Printer<'a> {
     terms: Names,
     types: Names,
     focus: Option<usize>,
-}
+narrowed: FxHashSet<usize>, }
 
 impl<'a> Printer<'a> {
     fn new(notation: &'a Notation, surroundings: &Surroundings, focus: Option<&Term>) -> Self {
-        let (terms, types) = (Names::new(&surroundings.terms), Names::new(&surroundings.types));
-        Printer { notation, out: Text::default(), terms, types, focus: focus.map(Term::address) }
+        Printer {
+    notation,
+    out: Text::default(),
+    terms: Names::new(&surroundings.terms),
+    types: Names::new(&surroundings.types),
+    focus: focus.map(Term::address),
+    narrowed: FxHashSet::default(),
+}
     }
 
     fn print(mut self, body: impl FnOnce(&mut Self) -> Printed) -> Text {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Outdated;
-use crate::calculus::{Type, TypeKind};
+use crate::calculus::{Kind, Literal, Term, Type, TypeKind};
 use crate::support::{Binders, Name, unused_name};
 
 /// The binders of one sort around the place being printed.
@@ -94,6 +94,16 @@ impl Names {
             .nth(index as usize)
             .cloned()
             .unwrap_or_else(|| format!("?{index}").into())
+    }
+}
+
+/// The name that a node's text uses, and that a binder could hide.
+pub fn spelt_name(term: &Term) -> Option<&str> {
+    match term.kind() {
+        Kind::Fold(..) => Some("fold"),
+        Kind::Unfold(_) => Some("unfold"),
+        Kind::Literal(literal @ Literal::Float(_)) => literal.float_name(),
+        _ => term.global_name(),
     }
 }
 

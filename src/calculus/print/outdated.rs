@@ -9,9 +9,26 @@ use crate::support::Name;
 pub struct Outdated {
     spellings: imbl::GenericHashMap<Fingerprint, Name, FxBuildHasher, imbl::shared_ptr::RcK>,
     counts: imbl::GenericHashMap<Name, usize, FxBuildHasher, imbl::shared_ptr::RcK>,
+uncounted: imbl::GenericHashSet<Name, FxBuildHasher, imbl::shared_ptr::RcK>,
 }
 
+/// The built-in and prelude names whose first meaning is `name'old1`. That of any other is `name'old0`, so
+/// the prelude can gain a name without renumbering the user's own definitions of it.
+const NUMBERED_FROM_ONE: &str = "fix show showFloat toFloat infinity negativeInfinity nan raise handle new deref \
+    update choose fail print callcc not id abs min max showBool println divide when unless repeat while between \
+    guard finally modify isSome orElse mapOption andThen attempt nil cons isEmpty head tail foldl foldr length sum \
+    reverse append map filter find any all range fmap bind join traverse sequence forEach oneOf typeOf";
+
 impl Outdated {
+/// Whether a name of the prelude was there in the first release, and so counts in its outdated spellings.
+pub fn is_numbered_from_one(name: &str) -> bool {
+    NUMBERED_FROM_ONE.split(' ').any(|numbered| numbered == name)
+}
+
+/// The present meaning of `name` is one that the user did not give it, and that does not count.
+pub fn leave_uncounted(&mut self, name: &Name) {
+    self.uncounted.insert(name.clone());
+}
     pub fn is_spelling(name: &str) -> bool {
         name.rsplit_once("'old").is_some_and(|(_, number)| number.parse::<usize>().is_ok())
     }
@@ -21,7 +38,7 @@ impl Outdated {
         self.spellings.remove(&new);
         (old != new).then(|| {
             let count = self.counts.entry(name.clone()).or_default();
-            *count += 1;
+            *count += usize::from(self.uncounted.remove(name).is_none());
             let spelling = Name::from(format!("{name}'old{count}"));
             self.spellings.insert(old, spelling.clone());
             spelling

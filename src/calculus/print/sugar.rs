@@ -8,7 +8,9 @@ pub enum Sugar<'a> {
     Try { body: &'a Term, name: &'a Name, handler: &'a Term },
     /// `[a, b, c]`
     List(Vec<&'a Term>),
-    /// `let rec name : ty = value in body`
+    /// `a :: b :: rest`
+Cons(Vec<&'a Term>, &'a Term),
+/// `let rec name : ty = value in body`
     LetRec { name: &'a Name, ty: &'a Type, value: &'a Term, body: &'a Term },
 }
 
@@ -25,10 +27,10 @@ pub fn recognise(term: &Term) -> Option<Sugar<'_>> {
                 && matches!(annotation.kind(), TypeKind::Primitive(Primitive::String));
             is_try.then_some(Sugar::Try { body, name, handler })
         }
-        Kind::Fold(None, _) => list_elements(term).map(Sugar::List),
-        Kind::Fold(Some(ty), _) if matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List") => {
-            list_elements(term).map(Sugar::List)
-        }
+        Kind::Fold(_, _, Written::Implied) => list_elements(term).map(Sugar::List).or_else(|| conses(term)),
+Kind::Fold(Some(ty), ..) if matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List") => {
+    list_elements(term).map(Sugar::List)
+}
         Kind::Let { name, value, body } => {
             let (ty, function) = value.as_fix()?;
             let Kind::Lambda { name: own, annotation, body: value } = function.kind() else { return None };
@@ -38,20 +40,40 @@ pub fn recognise(term: &Term) -> Option<Sugar<'_>> {
     }
 }
 
+/// For `Nil` or `Cons (head, tail)`: no parts, or those two.
+fn cell_parts(cell: &Term) -> Option<&[Term]> {
+    let Kind::Tag(tag, payload) = cell.kind() else { return None };
+    match (tag.as_str(), payload.kind()) {
+        ("Nil", _) if payload.is_unit() => Some(&[]),
+        ("Cons", Kind::Record(pair)) if pair.len() == 2 && pair.is_tuple() => Some(&pair.items),
+        _ => None,
+    }
+}
+
+/// Whether it is `Nil` or `Cons (head, tail)`.
+pub fn is_list_cell(cell: &Term) -> bool {
+    cell_parts(cell).is_some()
+}
+
 fn list_elements(mut list: &Term) -> Option<Vec<&Term>> {
     let mut elements = Vec::new();
     loop {
-        if let Kind::Fold(_, inner) = list.kind() {
+        if let Kind::Fold(_, inner, _) = list.kind() {
             list = inner;
         }
-        let Kind::Tag(tag, payload) = list.kind() else { return None };
-        match (&**tag, payload.kind()) {
-            ("Nil", _) if payload.is_unit() => return Some(elements),
-            ("Cons", Kind::Record(pair)) if pair.len() == 2 && pair.is_tuple() => {
-                elements.push(&pair.items[0]);
-                list = &pair.items[1];
-            }
-            _ => return None,
-        }
+        let [head, tail] = cell_parts(list)? else { return Some(elements) };
+        elements.push(head);
+        list = tail;
     }
+}
+
+fn conses(mut list: &Term) -> Option<Sugar<'_>> {
+    let mut heads = Vec::new();
+    while let Kind::Fold(_, cell, Written::Implied) = list.kind()
+        && let Some([head, tail]) = cell_parts(cell)
+    {
+        heads.push(head);
+        list = tail;
+    }
+    (!heads.is_empty()).then_some(Sugar::Cons(heads, list))
 }

@@ -52,7 +52,8 @@ impl Printer<'_> {
             | TypeKind::Primitive(_)
             | TypeKind::Base(_)
             | TypeKind::Free(_) => self.put(name),
-            TypeKind::Bound(index) => self.put(self.types.at(*index)),
+            TypeKind::Gap(_) => self.put('?'),
+TypeKind::Bound(index) => self.put(self.types.at(*index)),
             TypeKind::Monad(part) | TypeKind::Ref(part) => self.applied(name, [part]),
             TypeKind::Alias { arguments, .. } => self.applied(name, arguments),
             TypeKind::Arrow(from, to) => self.group(|p| {

@@ -2,10 +2,10 @@
 
 use super::compile::{Compiler, restricted};
 use super::syntax::{Coercion, Form, Shape, Target};
-use crate::calculus::{Fields, Kind, Primitive, Type, TypeKind, same_type};
+use crate::calculus::{Arm, Fields, Kind, Primitive, Type, TypeKind, same_type};
 use crate::coercions::{CoercionError, Translated};
 use crate::support::deep;
-use crate::typing::Polarity;
+use crate::typing::{Polarity, is_inhabited};
 
 /// The type of each term variable, with the number of type binders around its own binder.
 #[derive(Default)]
@@ -52,6 +52,7 @@ impl Compiler<'_> {
                 )
             }
             Shape::Core(model, parts) => match (model.kind(), model.global_type()) {
+(Kind::TypeApply(_, shown, _), _) => Ok(Type::arrow(shown.clone(), Primitive::String.into())),
                 (_, Some(ty)) => Ok(self.images.of(&ty)?),
                 (form, _) => self.type_of_form(form, parts, context),
             },
@@ -107,17 +108,17 @@ impl Compiler<'_> {
             {
                 self.same(&types[0], &types[1]).map(|()| operator.signature().result.into())?
             }
-            (Kind::Tag(tag, _), _) => {
+            (Kind::Compare(_, ty, ..), _) => {
+    types.iter().try_for_each(|operand| self.same(operand, ty)).map(|()| Primitive::Bool.into())?
+}
+(Kind::Tag(tag, _), _) => {
                 Type::new(TypeKind::Variant([(tag.clone(), types[0].clone())].into_iter().collect()))
             }
-            (Kind::Case(_, arms), Some(TypeKind::Variant(tags)))
-                if tags.names().iter().all(|tag| arms.iter().any(|arm| arm.accepts(tag))) =>
-            {
-                let payloads = arms.iter().map(|arm| {
-                    arm.tag
-                        .as_ref()
-                        .map_or_else(Type::top, |tag| tags.get(tag).cloned().unwrap_or_else(Type::bot))
-                });
+            (Kind::Case(_, arms), Some(subject)) if self.covers(arms, subject) => {
+let payloads = arms.iter().map(|arm| match (arm.tag(), subject) {
+    (Some(tag), TypeKind::Variant(tags)) => tags.find(tag).cloned().unwrap_or_else(Type::bot),
+    _ => Type::top(),
+});
                 let results =
                     payloads.zip(&parts[1..]).map(|(payload, body)| self.type_under(&payload, body, context));
                 let results = results.collect::<Translated<Vec<_>>>()?;
@@ -130,7 +131,16 @@ impl Compiler<'_> {
         })
     }
 
-    /// For a closed coercion: its target given its source (`Positive`), or the reverse.
+    /// Whether these simple arms take every value of a type.
+fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
+    let is_taken = |(tag, payload)| arms.iter().any(|arm| arm.accepts(tag)) || is_inhabited(payload, self.core.meter) == Ok(false);
+    match subject {
+        TypeKind::Variant(tags) => tags.iter().all(is_taken),
+        _ => arms.iter().all(|arm| arm.tag().is_none()),
+    }
+}
+
+/// For a closed coercion: its target given its source (`Positive`), or the reverse.
     pub(super) fn other_end(&self, coercion: &Coercion, ty: &Type, way: Polarity) -> Translated<Type> {
         self.across(coercion, ty, way, &Hypotheses::default())
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Coercion, Form, Target};
-use crate::calculus::{Binds, Definition, Fields, Kind, Term, Type, TypeKind, Written, same_type};
+use crate::calculus::{Binds, Defined, Fields, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::{Bounds, Images};
 use crate::coercions::{CoercionError, Construct, Translated, labelled, weak_derivation};
 use crate::languages::Core;
@@ -70,11 +70,10 @@ impl<'a> Compiler<'a> {
     }
 
     /// What a definition unfolds to.
-    pub(super) fn unfolding(&mut self, name: &Term, definition: &Rc<Definition>) -> Translated<Target> {
-        let address = Rc::as_ptr(definition) as usize;
+    pub(super) fn unfolding(&mut self, definition: &Defined) -> Translated<Target> { let address = definition.address();
         if !self.definitions.contains_key(&address) {
             let body =
-                if definition.recursive { definition.body.open(name) } else { definition.body.clone() };
+                definition.unfolding();
             let compiled = self.term(&*weak_derivation(self.core, &body, &definition.ty)?)?;
             self.definitions.insert(address, compiled);
         }
@@ -90,7 +89,10 @@ impl<'a> Compiler<'a> {
         let ((context, term), premises) = (derivation.subject(), &derivation.premises);
         let coercion = match term.kind() {
             _ if derivation.rule == Rule::Subsumption => self.coercion(&premises[1])?,
-            Kind::Ascribe(..) => Form::Id.into(),
+            Kind::Rec(_) => return Err(CoercionError::Outside(Construct::LocalRecursion, term.span())),
+// The type that `display` stores decides what it does, so it is no coercion, and is not erased.
+Kind::TypeApply(function, ..) if function.as_builtin().is_some() => return Ok(term.clone().into()),
+Kind::Ascribe(..) => Form::Id.into(),
             Kind::Fold(..) => Form::Fold(self.images.written(&derivation.target())?).into(),
             // Equi-recursive typing allows an `unfold` at any type.
             Kind::Unfold(_) if premises[0].target().unfolding().is_none() => Form::Id.into(),

@@ -3,7 +3,7 @@
 
 use super::compile::{Compiler, restricted};
 use super::syntax::{Coercion, Form, Shape, Substitution, Target};
-use crate::calculus::{Binds, Kind, Literal, Term, Type, TypeKind};
+use crate::calculus::{Binds, Kind, Literal, Recursion, Term, Type, TypeKind, compare_data};
 use crate::coercions::{Translated, labelled};
 use crate::support::{deep, opening};
 use crate::typing::Polarity;
@@ -64,6 +64,20 @@ fn literal(value: &Target) -> Option<&Literal> {
     bare(value)?.0.as_literal()
 }
 
+impl Target {
+    /// Whether it is a built-in function, perhaps with some of its arguments.
+    fn is_builtin_call(&self) -> bool {
+        let mut head = self;
+        while let Some((model, parts)) = bare(head) {
+            match (model.kind(), parts) {
+                (Kind::Apply(..), [function, _]) => head = function,
+                _ => return model.head().as_builtin().is_some(),
+            }
+        }
+        false
+    }
+}
+
 impl Compiler<'_> {
     pub fn progress(&mut self, term: &Target, ty: &Type) -> Translated<Progress> {
         // A substitution may copy the whole term, and cannot be interrupted.
@@ -113,13 +127,7 @@ impl Compiler<'_> {
             Kind::Let { .. } => (1, 0),
             Kind::If(..) | Kind::Case(..) | Kind::Project(..) => (1, 1),
             Kind::Operate(..) => (2, 2),
-            Kind::Apply(..)
-                if bare(&parts[0]).is_some_and(
-                    |(head, _)| matches!(head.kind(), Kind::Constant(own) if own.is_primitive()),
-                ) =>
-            {
-                (2, 2)
-            }
+            Kind::Apply(..) if parts[0].is_builtin_call() => (2, 2),
             Kind::Apply(..) => (2, 1),
             _ => (parts.len(), 0),
         };
@@ -150,9 +158,7 @@ impl Compiler<'_> {
         };
         match (model.kind(), head) {
             (Kind::Apply(..), Some((Kind::Lambda { .. }, [body]))) => step("beta", body.open(&parts[1])),
-            (Kind::Apply(..), Some((Kind::Constant(constant), _))) => {
-                computed(literal(&parts[1]).and_then(|argument| constant.apply(argument)))
-            }
+            (Kind::Apply(..), _) if term.is_builtin_call() => self.call_builtin(term),
             (Kind::Apply(..), None) => match parts[0].shape() {
                 // A constant never becomes a lambda, so its coercion is applied around the call.
                 Shape::Coerced(by, function) => match by.form() {
@@ -183,19 +189,36 @@ impl Compiler<'_> {
                 .iter()
                 .position(|arm| arm.accepts(tag))
                 .map_or(Ok(None), |at| step("case", parts[at + 1].open(payload))),
-            (Kind::Operate(operator, ..), _) => match literal(&parts[0]).zip(literal(&parts[1])) {
+            (Kind::Case(_, arms), _) if arms[0].tag().is_none() => step("case", parts[1].open(&parts[0])),
+(Kind::Compare(operator, ty, ..), _) => {
+    computed(compare_data(*operator, ty, &parts[0].erasure(), &parts[1].erasure(), self.core.meter)?.map(Literal::Bool))
+}
+(Kind::Operate(operator, ..), _) => match literal(&parts[0]).zip(literal(&parts[1])) {
                 Some((left, right)) => computed(operator.apply(left, right, self.core.meter)?),
                 None => Ok(None),
             },
-            (Kind::Defined(definition), _) if !definition.recursive => {
-                step("def", self.unfolding(model, definition)?)
-            }
-            (Kind::Defined(definition), _) if demand == Demand::Run => {
-                step("fix", self.unfolding(model, definition)?)
-            }
-            _ => Ok(None),
-        }
-    }
+            (Kind::Defined(definition), _) => match definition.recursion {
+    None => step("def", self.unfolding(definition)?),
+    // Nothing reduces under a lambda here, so the function need not wait for its argument.
+    Some(Recursion::Structural { .. }) => step("rec", self.unfolding(definition)?),
+    Some(Recursion::Fix) if demand == Demand::Run => step("fix", self.unfolding(definition)?),
+    Some(Recursion::Fix) => Ok(None),
+},
+_ => Ok(None), } }
+
+/// Coercions do nothing to data, so the core's rule works on the erasure. Its result is compiled in turn.
+fn call_builtin(&mut self, call: &Target) -> Stepped {
+    let erased = call.erasure();
+    let (head, spine) = erased.spine();
+    let Some(builtin) = head.as_builtin().filter(|builtin| builtin.arity() == spine.len()) else { return Ok(None) };
+    let arguments: Vec<_> = spine.iter().filter_map(|call| Some(call.kind().child(1)?.0.clone())).collect();
+    let Some(result) = builtin.apply(spine[0].kind().annotation(), &arguments, self.core.meter)? else { return Ok(None) };
+    let ty = self.core.checker().type_of(&spine.iter().fold(head.clone(), |function, call| match call.kind() {
+        Kind::Apply(..) => function.apply(Term::opaque("_".into(), Type::bot())),
+        _ => call.with_children([function]),
+    }))?.ty;
+    step("prim", self.compile(&result.into(), &ty)?.0)
+}
 
     fn canonicalise(&mut self, value: &Target) -> Stepped {
         self.core.meter.tick()?;

@@ -191,8 +191,8 @@ impl Target {
                 Kind::Var(index) if *index >= depth.terms => {
                     (with.variables)(index - depth.terms).under(depth)
                 }
-                form => {
-                    let parts = parts
+                _ if parts.is_empty() => self.clone(),
+form => { let parts = parts
                         .iter()
                         .zip(form.children())
                         .map(|(part, (_, binds))| part.substitute(with, depth + binds));
@@ -230,8 +230,11 @@ impl Target {
             Shape::Core(model, parts) if matches!(model.kind(), Kind::TypeLambda { .. }) => {
                 parts[0].erasure()
             }
-            Shape::Core(model, parts) => {
-                Term::new(model.kind().with_parts(Some(Type::top()), parts.iter().map(Target::erasure)))
+            // A comparison keeps its stored type, which decides its result.
+Shape::Core(model, parts) if matches!(model.kind(), Kind::Compare(..) | Kind::TypeApply(..)) => {
+    model.with_children(parts.iter().map(Target::erasure))
+}
+Shape::Core(model, parts) => { Term::new(model.kind().with_parts(Some(Type::top()), parts.iter().map(Target::erasure)))
             }
         })
     }

@@ -183,7 +183,7 @@ impl Converter<'_> {
         }
         let arm = |tag: &Name| {
             let body = self.under(|inner| inject(inner, tag, Term::var(0)))?;
-            Ok(Arm { tag: Some(tag.clone()), name: "y".into(), body, span: Span::NONE })
+            Ok(Arm::tagged(tag.clone(), "y".into(), body))
         };
         let arms = labelled(&sub).names().iter().map(arm).collect::<Translated<Vec<_>>>()?;
         Ok(if arms.is_empty() { x.ascribed(image) } else { Term::new(Kind::Case(x, arms)) })
@@ -310,7 +310,7 @@ fn call(function: Term, argument: Term) -> Term {
 
 fn unfolded(term: Term) -> Term {
     match term.kind() {
-        Kind::Fold(_, inner) => inner.clone(),
+        Kind::Fold(_, inner, _) => inner.clone(),
         _ => Term::new(Kind::Unfold(term)),
     }
 }

@@ -92,11 +92,12 @@ impl<'a> Converter<'a> {
         let rules = Rules { subsumption: Subsumption::Off, ..self.core.rules };
         let (mut checker, image) = (Core { rules, ..self.core }.checker(), self.images.of(ty)?);
         let typed = checker
-            .infer(translation)
+            .type_of(translation)
             .and_then(|typed| checker.require(&typed, &image, Demand::Query).map(|()| typed));
         typed.map_err(|error| match *error.problem {
             Problem::Stop(Stop::Halt(halt)) => halt.into(),
-            _ => CoercionError::IllTyped("the translation needs subsumption"),
+            Problem::NotStructural { .. } => CoercionError::Outside(super::Construct::ConvertedRecursion, error.span),
+_ => CoercionError::IllTyped("the translation needs subsumption"),
         })
     }
 

@@ -243,8 +243,7 @@ impl<'a> Rewriter<'a> {
             return Ok(None);
         }
         for (other, (old, new)) in before.premises.iter().zip(&after.premises).enumerate() {
-            if let (Some(Assumption::Term(_, old)), Some(Assumption::Term(_, new))) =
-                (&old.assumption, &new.assumption)
+            if let ([Assumption::Term(_, old)], [Assumption::Term(_, new)]) = (&old.assumptions[..], &new.assumptions[..])
                 && old != new
             {
                 let by = self.related(new, old, &given)?;
@@ -308,7 +307,8 @@ pub fn measure(tree: &Derivation, variables: &mut Vec<BigUint>) -> BigUint {
     let (mut total, mut first) = (BigUint::ZERO, BigUint::ZERO);
     for (position, (premise, (_, binds))) in tree.premises.iter().zip(form.children()).enumerate() {
         // A lambda's variable weighs nothing, and any other as much as the term that it comes from.
-        variables.extend((binds.terms > 0).then(|| first.clone()));
+        let inherited = if matches!(form, Kind::Rec(_)) { BigUint::ZERO } else { first.clone() };
+variables.resize(variables.len() + binds.terms as usize, inherited);
         let weight = deep(|| measure(premise, variables));
         variables.truncate(variables.len() - binds.terms as usize);
         let factor: u8 = match (form, position) {

@@ -64,20 +64,24 @@ impl Converter<'_> {
                 })
             }
             (form, image) => {
-                let parts =
+let parts =
                     form.children().zip(premises).map(|((_, binds), premise)| self.part(binds, premise));
-                Term::new(form.with_parts(image, parts.collect::<Translated<Vec<_>>>()?))
+                let mut translated = form.with_parts(image, parts.collect::<Translated<Vec<_>>>()?);
+// A bound's conversion is a further parameter, so the target's checker must look at the recursion anew.
+if let Kind::Rec(group) = &mut translated {
+    group.recursions = None;
+}
+Term::new(translated)
             }
         })
     }
 
     fn part(&mut self, binds: Binds, premise: &Derivation) -> Translated<Term> {
-        if binds == Binds::NONE {
-            return self.term(premise);
-        }
-        self.variables.push(self.depth);
-        let body = self.under(|inner| inner.term(premise));
-        self.variables.pop();
+        self.variables.extend(self.depth..self.depth + binds.terms);
+self.depth += binds.terms;
+let body = self.term(premise);
+self.depth -= binds.terms;
+self.variables.truncate(self.variables.len() - binds.terms as usize);
         body
     }
 
@@ -89,7 +93,7 @@ impl Converter<'_> {
     fn global(&mut self, name: &Term, ty: &Type) -> Translated<Term> {
         let address = match name.kind() {
             _ if self.is_unchanged(ty)? => return Ok(name.clone()),
-            Kind::Defined(definition) => Rc::as_ptr(definition) as usize,
+            Kind::Defined(definition) => definition.address(),
             Kind::Constant(constant) => Rc::as_ptr(constant) as usize,
             _ => unreachable!("it is a name"),
         };

@@ -3,75 +3,22 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
+
 
 use super::super::{Core, LanguageError, SourceProblem, Translated};
 use super::draft::Node;
-use super::entailment::former_name;
-use super::infer::Inference;
-use super::schemes::{Parameter, Scheme, Variables, qualified};
+use super::class_table::{Class, Classes, Instance, REPRESENTATION, former_name};
+use super::inference::Inference;
+use super::scheme::{Parameter, Scheme};
+use super::schemes::{Variables, qualified};
 use super::unify::Shape;
 use crate::calculus::{Alias, Fields, Kind, Term, Type, TypeKind};
 use crate::support::{List, Name, Span, Spanned};
 use crate::syntax::{Binding, TypeExpr, TypeForm, Word};
 use crate::typing::{Scope, TypeName, distinct};
 
-/// The prelude's alias for the evidence of a type as a predicate.
-pub const REPRESENTATION: &str = "Rep";
-
-/// Whether it is an instance of that alias, and not of another with its name.
-pub fn is_representation(ty: &Type) -> bool {
-    matches!(ty.kind(), TypeKind::Alias { alias, arguments } if &*alias.name == REPRESENTATION && arguments.len() == 1
-        && matches!(alias.body.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "TypeRep"))
-}
-
-/// Each by its alias, applied to `Top`.
-#[derive(Clone, Default)]
-pub struct Classes(imbl::GenericHashMap<Type, Class, FxBuildHasher, imbl::shared_ptr::RcK>);
-
-#[derive(Clone)]
-struct Class {
-    /// Each with the label of its evidence.
-    superclasses: Vec<(Name, Type)>,
-    instances: List<Instance>,
-}
-
-pub struct Instance {
-    /// The predicate, with indices for its variables.
-    pub head: Type,
-    pub dictionary: Term,
-    span: Span,
-}
-
 impl Classes {
-    pub(super) fn is_predicate(&self, ty: &Type) -> bool {
-        is_representation(ty)
-            || matches!(ty.kind(), TypeKind::Alias { .. }) && self.0.contains_key(&ty.former())
-    }
-
-    pub(super) fn instances(&self, class: &Type) -> impl Iterator<Item = &Instance> + use<'_> {
-        self.0.get(class).into_iter().flat_map(|class| class.instances.iter())
-    }
-
-    /// The projections from evidence for `class` to evidence for `superclass`.
-    pub(super) fn path(&self, class: &Type, superclass: &Type) -> Option<Vec<Name>> {
-        let (mut waiting, mut seen) =
-            (std::collections::VecDeque::from([(class, List::default())]), FxHashSet::default());
-        while let Some((reached, path)) = waiting.pop_front() {
-            if reached == superclass {
-                return Some(path.oldest_first().into_iter().cloned().collect());
-            }
-            let above = self.0.get(reached).into_iter().flat_map(|class| &class.superclasses);
-            waiting.extend(
-                above
-                    .filter(|(_, next)| seen.insert(next))
-                    .map(|(label, next)| (next, path.with(label.clone()))),
-            );
-        }
-        None
-    }
-
-    /// The class that a written predicate names, and its argument.
+/// The class that a written predicate names, and its argument.
     fn class_of<'w>(&self, predicate: &'w TypeExpr, core: Core) -> Translated<(Type, &'w TypeExpr)> {
         let (name, argument) = class_head(predicate)?;
         match core.resolver().type_name(name)? {
@@ -252,14 +199,14 @@ impl Classes {
                     .import_under(ty, about.clone(), Variables::Rigid)
                     .expect("it was written as a scheme");
                 parts.push(inference.checked(&own, method.value.span, |inference| {
-                    inference.value(method, method.result.as_ref())
+                    inference.value(method, 0, true)
                 })?);
             }
             let record: Fields<Term> = fields.map(|_| Term::var(0));
             Ok((inference.drafts.add(Node::Form(Term::new(Kind::Record(record)), parts)), scheme.body))
         });
         let draft = draft.map_err(|error| match error {
-            LanguageError::Own(span, problem) => match *problem {
+            LanguageError::Source(span, problem) => match *problem {
                 SourceProblem::NoInstance(wanted) if wanted.as_str() == owner.to_string() => {
                     SourceProblem::OwnInstance(wanted).at(span)
                 }

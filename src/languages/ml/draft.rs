@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::schemes::{Parameter, Scheme, variable_name};
+use super::scheme::{Parameter, Scheme, variable_name};
 use super::unify::{Mono, Types};
-use crate::calculus::{Kind, Term, Type, Written};
+use crate::calculus::{Arm, Group, Kind, Pattern, Site, Term, Type, Written};
+use crate::typing::unpointed_part;
 use crate::support::{Halt, Meter, Name, Span, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,6 +35,36 @@ pub enum Node {
     TypeLambda(Mono, Draft),
     TypeApply(Draft, Mono),
     Fold(Mono, Draft),
+/// The same for a cell that was written with `::`.
+ListCell(Mono, Draft),
+/// A tag, at the type of its variant.
+Inject(Mono, Draft),
+Case {
+    subject: Draft,
+    arms: Vec<DraftArm>,
+    site: Site,
+},
+/// One function of a recursive group. A single one of a pointed type becomes this `fix`.
+Recursive {
+    functions: Vec<DraftFunction>,
+    selected: usize,
+    fix: Term,
+},
+}
+
+#[derive(Clone)]
+pub struct DraftArm {
+    pub pattern: Pattern,
+    pub variables: Vec<Draft>,
+    pub body: Draft,
+}
+
+#[derive(Clone)]
+pub struct DraftFunction {
+    pub name: Name,
+    pub variable: Draft,
+    pub ty: Mono,
+    pub body: Draft,
 }
 
 pub struct Drafts(Vec<(Node, Span)>);
@@ -113,11 +144,11 @@ impl<'w, 'a> Writer<'w, 'a> {
                 Node::Form(form, parts) => form
                     .with_children(parts.iter().map(|part| self.term(*part)).collect::<Result<Vec<_>, _>>()?),
                 Node::Lambda { name, variable, annotation, body } => {
-                    Term::lambda(name.clone(), self.ty(*annotation), self.under(*variable, *body)?)
+                    Term::lambda(name.clone(), self.ty(*annotation), self.under(&[*variable], *body)?)
                 }
                 Node::Let { name, variable, value, body, is_monadic } => {
                     let (name, value, body) =
-                        (name.clone(), self.term(*value)?, self.under(*variable, *body)?);
+                        (name.clone(), self.term(*value)?, self.under(&[*variable], *body)?);
                     if *is_monadic {
                         Term::bind(name, value, body)
                     } else {
@@ -134,15 +165,35 @@ impl<'w, 'a> Writer<'w, 'a> {
                     self.term(*function)?.instance(self.ty(*argument), Written::Explicit)
                 }
                 Node::Fold(ty, inner) => self.term(*inner)?.folded(self.ty(*ty)),
-            })
-        })
-    }
+Node::ListCell(ty, cell) => Term::list_cell(Some(self.ty(*ty)), self.term(*cell)?),
+Node::Inject(ty, tagged) => Term::new(Kind::Ascribe(self.term(*tagged)?, self.ty(*ty), Written::Implied)),
+Node::Case { subject, arms, site } => {
+    let subject = self.term(*subject)?;
+    let arm = |arm: &DraftArm| Ok(Arm { pattern: arm.pattern.clone(), body: self.under(&arm.variables, arm.body)?, site: *site });
+    Term::new(Kind::Case(subject, arms.iter().map(arm).collect::<Result<_, Halt>>()?))
+}
+Node::Recursive { functions, selected, fix } => self.recursive(functions, *selected, fix)?,
+}) }) }
 
-    fn under(&mut self, variable: Draft, body: Draft) -> Result<Term, Halt> {
-        self.levels.insert(variable, self.depth);
-        self.depth += 1;
-        let body = self.term(body);
-        self.depth -= 1;
+fn recursive(&mut self, functions: &[DraftFunction], selected: usize, fix: &Term) -> Result<Term, Halt> {
+    let variables: Vec<_> = functions.iter().map(|function| function.variable).collect();
+    let names: Vec<_> = functions.iter().map(|function| function.name.clone()).collect();
+    let types: Vec<_> = functions.iter().map(|function| self.ty(function.ty)).collect();
+    let bodies = functions.iter().map(|function| self.under(&variables, function.body)).collect::<Result<Vec<_>, _>>()?;
+    if let ([name], [ty], [body]) = (&names[..], &types[..], &bodies[..])
+        && unpointed_part(ty, self.meter)?.is_none()
+    {
+        let function = Term::lambda(name.clone(), ty.clone(), body.clone());
+        return Ok(fix.clone().instance(ty.clone(), Written::Explicit).apply(function));
+    }
+    Ok(Group::new(names, types, bodies, Term::level(selected as u32, functions.len() as u32)).into())
+}
+
+    fn under(&mut self, variables: &[Draft], body: Draft) -> Result<Term, Halt> {
+self.levels.extend(variables.iter().copied().zip(self.depth..));
+self.depth += variables.len() as u32;
+let body = self.term(body);
+self.depth -= variables.len() as u32;
         body
     }
 

@@ -1,21 +1,16 @@
 //! Entailment with evidence (Jones, Figure 3), and the abstraction over what is left at a `let`.
 
 use super::super::{SourceProblem, Translated};
-use super::classes::is_representation;
+use super::class_table::{former_name, is_representation};
 use super::draft::{Draft, Node};
-use super::infer::{Inference, Inferred};
-use super::schemes::{Parameter, Scheme, Variables, predicate_text};
+use super::inference::{Inference, Inferred, Wanted};
+use super::scheme::{Parameter, Scheme};
+use super::schemes::{ Variables, predicate_text};
 use super::unify::{Mono, Shape};
 use crate::calculus::print::Notation;
 use crate::calculus::{Literal, Primitive, Term, Type, TypeKind};
-use crate::support::{Name, Span, deep};
-use crate::typing::{Problem, RecursiveTypes};
-
-pub struct Wanted {
-    predicate: Mono,
-    hole: Draft,
-    span: Span,
-}
+use crate::support::{Span, deep};
+use crate::typing::{Problem, RecursiveTypes, non_data_part};
 
 /// A predicate and its evidence.
 type Given = (Mono, Draft);
@@ -145,30 +140,33 @@ impl Inference<'_> {
         })
     }
 
-    /// As in Standard ML, an overloaded operator whose type is still open at a `let` is taken at `Int`.
-    fn settle_comparisons(&mut self, first: usize) -> Translated<()> {
-        for (ty, operator, span) in self.compared.split_off(first) {
-            match self.types.shape(ty) {
-                Shape::Flexible if self.types.variables(&[ty], self.types.level).is_empty() => {
-                    self.compared.push((ty, operator, span))
-                }
-                Shape::Flexible => {
-                    let int = self.primitive(Primitive::Int);
-                    self.require(ty, int, span)?;
-                }
-                Shape::Formed(former, _)
-                    if operator.signature().operands.iter().any(|own| former == (*own).into()) => {}
-                _ => {
-                    return Err(Problem::NotComparable(operator, self.shown(&[ty]).remove(0))
-                        .at(span)
-                        .into());
-                }
+    /// As in Standard ML, what is still open in the type of a comparison at a `let` is taken to be `Int`.
+fn settle_comparisons(&mut self, first: usize) -> Translated<()> {
+    for (ty, operator, span) in self.compared.split_off(first) {
+        for variable in self.types.variables(&[ty], self.types.level) {
+            if matches!(self.types.shape(variable), Shape::Flexible) {
+                let int = self.primitive(Primitive::Int);
+                self.require(variable, int, span)?;
             }
         }
-        Ok(())
+        // An outer `let` will settle the rest.
+        if self.types.variables(&[ty], 0).into_iter().any(|variable| matches!(self.types.shape(variable), Shape::Flexible)) {
+            self.compared.push((ty, operator, span));
+            continue;
+        }
+        let ty = self.shown(&[ty]).remove(0);
+        let is_ordered = matches!(ty.shape(), TypeKind::Primitive(primitive) if *primitive != Primitive::Bool);
+        let problem = match (operator, non_data_part(&ty, self.core.meter)?) {
+            (Some(operator), part) if part.is_some() || !operator.is_equality() && !is_ordered => Problem::NotComparable(operator, ty),
+            (None, Some(part)) => Problem::NotData { ty, part },
+            _ => continue,
+        };
+        return Err(problem.at(span).into());
     }
+    Ok(())
+}
 
-    /// Finds evidence for the wanted predicates from `first` on, as far as their types are known.
+/// Finds evidence for the wanted predicates from `first` on, as far as their types are known.
     fn simplify(&mut self, first: usize, givens: &[Given]) -> Translated<Vec<Wanted>> {
         let (mut left, mut next) = (Vec::new(), first);
         while let Some(&Wanted { predicate, hole, span }) = self.wanted.get(next) {
@@ -289,16 +287,4 @@ impl Inference<'_> {
     }
 }
 
-pub fn former_name(former: &Type) -> Name {
-    match former.kind() {
-        TypeKind::Arrow(..) => "Function".into(),
-        TypeKind::Monad(_) => "T".into(),
-        TypeKind::Ref(_) => "Ref".into(),
-        TypeKind::Record(parts) if parts.is_empty() => "Unit".into(),
-        TypeKind::Record(parts) if parts.len() == 2 => "Pair".into(),
-        TypeKind::Record(parts) => format!("Tuple{}", parts.len()).into(),
-        TypeKind::Alias { alias, .. } => alias.name.clone(),
-        TypeKind::Bound(_) => "Any".into(),
-        _ => former.to_string().into(),
-    }
-}
+

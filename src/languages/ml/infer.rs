@@ -2,63 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::{Core, SourceProblem, Translated};
-use super::Classes;
-use super::draft::{Draft, Drafts, Node, Writer};
-use super::entailment::Wanted;
-use super::schemes::{Parameter, Scheme, Variables};
-use super::unify::{Failure, Mono, Shape, Types};
-use crate::calculus::{Fields, Kind, Operator, Primitive, Term, Type, TypeKind};
-use crate::support::{Binders, Name, Span, deep};
-use crate::syntax::{self, Binding, Expr, Form, TypeForm, Word};
+use super::super::{SourceProblem, Translated};
+use super::super::LanguageError;
+use super::draft::{Draft, DraftFunction, Node, Writer};
+use super::inference::{Hole, Inference, Inferred};
+use super::patterns::is_tuple_of_names;
+use super::scheme::{Parameter, Scheme};
+use super::schemes::Variables;
+use super::unify::{Mono, Shape};
+use crate::calculus::{Kind, Pattern, Primitive, Site, Term, Type, TypeKind};
+use crate::support::{Name, Span, deep};
+use crate::syntax::{self, Binding, Expr, Form, TypeForm};
 use crate::typing::{Problem, Sequenced, unpointed_part};
 
-pub struct Inference<'a> {
-    pub classes: &'a Classes,
-    pub core: Core<'a>,
-    pub types: Types<'a>,
-    pub drafts: Drafts,
-    /// Figure 7's `P`: the predicates that evidence is still wanted for.
-    pub wanted: Vec<Wanted>,
-    /// The operands of `==` whose types are not known yet.
-    pub compared: Vec<(Mono, Operator, Span)>,
-    /// The type variables of annotations.
-    pub annotated: Vec<(Word, Mono)>,
-    binders: Binders,
-    pub locals: Vec<(Draft, Scheme)>,
-    /// The types at which `fix` is used.
-    recursive: Vec<(Mono, Span)>,
-}
-
-/// A translation and its type.
-pub type Inferred = (Draft, Mono);
-
-/// A `let` whose variable is in scope, and whose body is not translated yet.
-pub struct Open {
-    name: Name,
-    variable: Draft,
-    value: Draft,
-    is_monadic: bool,
-}
-
-impl<'a> Inference<'a> {
-    pub fn new(classes: &'a Classes, core: Core<'a>) -> Self {
-        let (drafts, wanted, compared, annotated, binders, locals, recursive) = Default::default();
-        Inference {
-            classes,
-            core,
-            types: Types::new(core.meter),
-            drafts,
-            wanted,
-            compared,
-            annotated,
-            binders,
-            locals,
-            recursive,
-        }
-    }
-
-    pub fn term(&mut self, written: &Expr) -> Translated<Inferred> {
+impl Inference<'_> {
+pub fn term(&mut self, written: &Expr) -> Translated<Inferred> {
         self.core.meter.tick()?;
         let (draft, ty) = deep(|| self.rule(written))?;
         Ok((self.drafts.place(draft, written.span), ty))
@@ -85,11 +43,25 @@ impl<'a> Inference<'a> {
             }
             // (let)
             Form::Let(binding, body) => {
-                let (value, scheme) = self.binding(binding)?;
-                let open = self.open(&binding.name.item, value, scheme, false);
-                let body = self.term(body)?;
-                self.close([open], body)
-            }
+                let values = (0..=binding.others.len()).map(|number| self.binding(binding, number)).collect::<Translated<Vec<_>>>()?;
+let open = |(member, (value, scheme)): (&Binding, _)| self.open(&member.name.item, value, scheme, false);
+let opened: Vec<_> = binding.group().zip(values).map(open).collect();
+let body = self.term(body)?;
+self.close(opened, body) }
+Form::Unpack { pattern, value, body, is_monadic } if !is_tuple_of_names(pattern) => self.unpack_by_case(pattern, value, body, *is_monadic)?,
+Form::Case(subject, arms) => {
+    let subject = self.term(subject)?;
+    let patterns: Vec<_> = arms.iter().map(|arm| &arm.pattern).collect();
+    self.case(subject, &patterns, Site::Case, &|inference, number| Ok((inference.term(&arms[number].body)?, arms[number].body.span)))?
+}
+Form::Tag(tag, payload) => self.tagged(tag, payload.as_ref(), span)?,
+Form::Cons(head, tail) => {
+    let (head, element) = self.term(head)?;
+    let list = self.list_of(element);
+    let tail = self.term_of_type(tail, list)?;
+    (self.cons(head, tail, list), list)
+}
+Form::Hole => self.hole(span),
             Form::Unpack { pattern, value, body, is_monadic: true } => {
                 let ((first, bound), expected) =
                     (self.computation(value, Sequenced::Bound)?, self.pattern_type(pattern)?);
@@ -143,7 +115,7 @@ impl<'a> Inference<'a> {
                 let signature = operator.signature();
                 let ty =
                     if let [only] = signature.operands { self.primitive(*only) } else { self.types.fresh() };
-                self.compared.extend((signature.operands.len() > 1).then_some((ty, *operator, left.span)));
+                self.compared.extend((signature.operands.len() > 1).then_some((ty, Some(*operator), left.span)));
                 let operands = [self.term_of_type(left, ty)?, self.term_of_type(right, ty)?];
                 let draft = self
                     .drafts
@@ -194,12 +166,52 @@ impl<'a> Inference<'a> {
             }
             Form::List(elements) => self.list(elements)?,
             Form::Record(_) => return Err(self.core.foreign("a record", span).into()),
-            Form::Tag(..) | Form::Case(..) => return Err(self.core.foreign("a variant", span).into()),
+            
             _ => return Err(self.core.foreign("this form", span).into()),
         })
     }
 
-    pub fn local(&mut self, level: usize, span: Span) -> Inferred {
+    /// `let pattern = value in body`, where the pattern tests something. Its variables are not generalised.
+fn unpack_by_case(&mut self, pattern: &Pattern, value: &Expr, body: &Expr, is_monadic: bool) -> Translated<Inferred> {
+    if !is_monadic {
+        let value = self.term(value)?;
+        return self.case(value, &[pattern], Site::Let, &|inference, _| Ok((inference.term(body)?, body.span)));
+    }
+    let (first, bound) = self.computation(value, Sequenced::Bound)?;
+    let open = self.open(&"p".into(), first, bound.into(), true);
+    let matched = self.match_innermost(pattern, &|inference| {
+        let (rest, result) = inference.computation(body, Sequenced::Body)?;
+        Ok((rest, inference.types.monad(result)))
+    })?;
+    Ok(self.close([open], matched))
+}
+
+/// Takes apart the innermost variable, which stands for a pattern.
+fn match_innermost(&mut self, pattern: &Pattern, body: &dyn Fn(&mut Self) -> Translated<Inferred>) -> Translated<Inferred> {
+    self.hide_innermost();
+    let subject = self.local(self.locals.len() - 1, pattern.span());
+    self.case(subject, &[pattern], Site::Parameter, &|inference, _| Ok((body(inference)?, pattern.span())))
+}
+
+/// It is reported at the end, when all is known of its type.
+fn hole(&mut self, span: Span) -> Inferred {
+    let ty = self.types.fresh();
+    let names = self.binders.names().iter().zip(&self.locals).enumerate();
+    let is_visible = |level: usize, name: &Name| self.binders.index_of(name) == Some((self.locals.len() - 1 - level) as u32);
+    let locals = names.filter(|(level, (name, _))| is_visible(*level, name)).map(|(_, (name, (_, scheme)))| (name.clone(), scheme.body));
+    let hole = Hole { span, ty, locals: locals.collect() };
+    self.holes.push(hole);
+    (self.drafts.closed(Term::unit()), ty)
+}
+
+fn hole_error(&mut self, hole: Hole) -> LanguageError {
+    let types: Vec<_> = [hole.ty].into_iter().chain(hole.locals.iter().map(|(_, ty)| *ty)).collect();
+    let mut shown = self.shown(&types).into_iter();
+    let expected = shown.next();
+    Problem::Hole { expected, locals: hole.locals.into_iter().map(|(name, _)| name).zip(shown).collect() }.at(hole.span).into()
+}
+
+pub fn local(&mut self, level: usize, span: Span) -> Inferred {
         let ((variable, scheme), mut copies) = (self.locals[level].clone(), FxHashMap::default());
         let mut copy = |ty| self.types.instantiate(ty, &mut copies);
         let parameter = |parameter: &Parameter| match *parameter {
@@ -221,9 +233,10 @@ impl<'a> Inference<'a> {
             .at(span));
         };
         if term.is_fix() {
-            self.recursive.extend(scheme.variables().into_iter().map(|ty| (ty, span)));
-        }
-        let draft = self.drafts.closed(term);
+            self.recursive.extend(scheme.variables().into_iter().map(|ty| (ty, span))); } else if term.is_restricted() {
+self.compared.extend(scheme.variables().into_iter().map(|ty| (ty, None, span)));
+}
+let draft = self.drafts.closed(term);
         Ok(self.instance(draft, &scheme, span))
     }
 
@@ -274,7 +287,7 @@ impl<'a> Inference<'a> {
 
     fn list(&mut self, elements: &[Expr]) -> Translated<Inferred> {
         let element = self.types.fresh();
-        let ty = self.types.formed(Type::list(Type::top()), vec![element]);
+        let ty = self.list_of(element);
         let drafts = elements
             .iter()
             .map(|written| self.term_of_type(written, element))
@@ -304,9 +317,16 @@ impl<'a> Inference<'a> {
                     .unwrap_or_else(|| self.types.fresh());
                 self.lambda(&name.item, ty, rest)
             }
-            syntax::Parameter::Tuple(pattern) => {
-                let ty = self.pattern_type(pattern)?;
-                self.lambda(&"p".into(), ty, |inference| {
+            syntax::Parameter::Pattern { pattern, annotation } => {
+let ty = if is_tuple_of_names(pattern) { self.pattern_type(pattern)? } else { self.types.fresh() };
+if let Some(written) = annotation {
+    let annotated = self.annotation(written)?;
+    self.require(ty, annotated, pattern.span())?;
+}
+self.lambda(&"p".into(), ty, |inference| {
+if !is_tuple_of_names(pattern) {
+    return inference.match_innermost(pattern, &rest);
+}
                     inference.hide_innermost();
                     let opened = inference.components(pattern, inference.locals.len() - 1)?;
                     let body = rest(inference)?;
@@ -334,105 +354,64 @@ impl<'a> Inference<'a> {
         ))
     }
 
-    /// The value of a `let` or a `def`, abstracted over its types and its evidence.
-    pub fn binding(&mut self, binding: &Binding) -> Translated<(Draft, Scheme)> {
-        let is_scheme =
-            |ty: &&syntax::TypeExpr| matches!(ty.form(), TypeForm::Forall { .. } | TypeForm::Qualified(..));
-        let Some(signature) =
-            binding.result.as_ref().filter(is_scheme).filter(|_| binding.parameters.is_empty())
-        else {
-            return self.generalised(
-                binding.name.span,
-                |_, _| true,
-                |inference| inference.value(binding, binding.result.as_ref()),
-            );
-        };
-        let scheme = self.written_scheme(signature, &[])?;
-        self.require_unambiguous(&scheme, signature.span)?;
-        Ok((self.checked(&scheme, binding.value.span, |inference| inference.value(binding, None))?, scheme))
-    }
+    /// The value of a `let` or a `def`, abstracted over its types and its evidence. Of a group, it is the
+/// function with this number.
+pub fn binding(&mut self, binding: &Binding, number: usize) -> Translated<(Draft, Scheme)> {
+    let is_scheme = |ty: &&syntax::TypeExpr| matches!(ty.form(), TypeForm::Forall { .. } | TypeForm::Qualified(..));
+    let may_have_signature = binding.parameters.is_empty() && binding.others.is_empty();
+    let Some(signature) = binding.result.as_ref().filter(is_scheme).filter(|_| may_have_signature) else {
+        return self.generalised(binding.name.span, |_, _| true, |inference| inference.value(binding, number, true));
+    };
+    let scheme = self.written_scheme(signature, &[])?;
+    self.require_unambiguous(&scheme, signature.span)?;
+    Ok((self.checked(&scheme, binding.value.span, |inference| inference.value(binding, number, false))?, scheme))
+}
 
-    pub fn value(&mut self, binding: &Binding, result: Option<&syntax::TypeExpr>) -> Translated<Inferred> {
-        let body =
-            |inference: &mut Self| match result.map(|written| inference.annotation(written)).transpose()? {
-                Some(ty) => Ok((inference.term_of_type(&binding.value, ty)?, ty)),
-                None => inference.term(&binding.value),
-            };
-        if !binding.recursive {
-            return self.function(&binding.parameters, &body);
-        }
-        let (own, span) = (self.types.fresh(), binding.name.span);
-        let function = self.lambda(&binding.name.item, own, |inference| {
-            let (value, ty) = inference.function(&binding.parameters, &body)?;
-            inference.require(ty, own, binding.value.span).map(|()| (value, ty))
-        })?;
-        let fix = self.global(self.core.built_in("fix", span)?)?;
-        self.call((fix, span), (function, span))
+/// The same, not abstracted. A result type that is a signature has been dealt with, and is not `used`.
+pub fn value(&mut self, binding: &Binding, number: usize, uses_result: bool) -> Translated<Inferred> {
+    let function = |inference: &mut Self, member: &Binding| {
+        inference.function(&member.parameters, &|inference| match member.result.as_ref().filter(|_| uses_result) {
+            Some(written) => {
+                let ty = inference.annotation(written)?;
+                Ok((inference.term_of_type(&member.value, ty)?, ty))
+            }
+            None => inference.term(&member.value),
+        })
+    };
+    if !binding.recursive {
+        return function(self, binding);
     }
-
-    pub fn open(&mut self, name: &Name, value: Draft, scheme: Scheme, is_monadic: bool) -> Open {
-        Open { name: name.clone(), variable: self.enter(name, scheme), value, is_monadic }
+    crate::typing::distinct(binding.group().map(|member| &member.name))?;
+    // Inside the group, each function has one type.
+    let mut functions = Vec::new();
+    for member in binding.group() {
+        let ty = self.types.fresh();
+        let variable = self.enter(&member.name.item, ty.into());
+        functions.push(DraftFunction { name: member.name.item.clone(), variable, ty, body: variable });
     }
-
-    fn close(
-        &mut self,
-        opened: impl IntoIterator<Item = Open, IntoIter: DoubleEndedIterator>,
-        (body, ty): Inferred,
-    ) -> Inferred {
-        let close = |body, Open { name, variable, value, is_monadic }| {
-            self.leave();
-            self.drafts.add(Node::Let { name, variable, value, body, is_monadic })
-        };
-        (opened.into_iter().rev().fold(body, close), ty)
+    for (member, draft) in binding.group().zip(&mut functions) {
+        let (body, ty) = function(self, member)?;
+        self.require(ty, draft.ty, member.value.span)?;
+        draft.body = body;
     }
+    functions.iter().for_each(|_| self.leave());
+    let ty = functions[number].ty;
+    let fix = self.core.built_in("fix", binding.name.span)?;
+    Ok((self.drafts.add(Node::Recursive { functions, selected: number, fix }), ty))
+}
 
-    fn enter(&mut self, name: &Name, scheme: Scheme) -> Draft {
-        let variable = self.drafts.add(Node::Variable);
-        self.binders.push(name);
-        self.locals.push((variable, scheme));
-        variable
-    }
+pub fn term_of_type(&mut self, written: &Expr, expected: Mono) -> Translated<Draft> {
+    let (draft, found) = self.term(written)?;
+    self.require(found, expected, written.span).map(|()| draft)
+}
 
-    /// For a variable that the translation has made up.
-    pub fn hide_innermost(&mut self) {
-        self.binders.pop();
-        self.binders.push(&"_".into());
-    }
-
-    fn leave(&mut self) {
-        self.binders.pop();
-        self.locals.pop();
-    }
-
-    pub fn primitive(&mut self, primitive: Primitive) -> Mono {
-        self.types.formed(primitive.into(), Vec::new())
-    }
-
-    pub fn tuple(&mut self, parts: Vec<Mono>) -> Mono {
-        self.types
-            .formed(Type::new(TypeKind::Record(Fields::tuple(parts.iter().map(|_| Type::top())))), parts)
-    }
-
-    fn term_of_type(&mut self, written: &Expr, expected: Mono) -> Translated<Draft> {
-        let (draft, found) = self.term(written)?;
-        self.require(found, expected, written.span).map(|()| draft)
-    }
-
-    pub fn require(&mut self, found: Mono, expected: Mono, span: Span) -> Translated<()> {
-        let Err(Failure(left, right, reason)) = self.types.unify(found, expected) else {
-            return Ok(self.core.meter.status()?);
-        };
-        let Ok([found, expected, left, right]) =
-            <[Type; 4]>::try_from(self.shown(&[found, expected, left, right]))
-        else {
-            unreachable!("there is one for each")
-        };
-        Err(SourceProblem::Clash { found, expected, parts: [left, right], reason }.at(span))
-    }
-
-    /// The translation as a core term, with its core type.
+/// The translation as a core term, with its core type.
     pub fn finish(mut self, draft: Draft, scheme: &Scheme) -> Translated<(Term, Type)> {
-        self.require_all_solved()?;
+        if !self.holes.is_empty() {
+    let holes = std::mem::take(&mut self.holes);
+    return Err(LanguageError::Several(holes.into_iter().map(|hole| self.hole_error(hole)).collect()));
+}
+self.require_all_solved()?;
         for (ty, span) in std::mem::take(&mut self.recursive) {
             let ty = self.shown(&[ty]).remove(0);
             if let Some(culprit) = unpointed_part(&ty, self.core.meter)? {

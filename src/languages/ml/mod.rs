@@ -5,7 +5,11 @@
 //! record of the methods, and the predicate `a` of section 4.1 is `Rep A`. ML's global names are
 //! therefore just the core's.
 
+mod class_table;
 mod classes;
+mod inference;
+mod matching;
+mod scheme;
 mod draft;
 mod entailment;
 mod infer;
@@ -13,14 +17,14 @@ mod patterns;
 mod schemes;
 mod unify;
 
-pub use classes::Classes;
+pub use class_table::Classes;
 
-use super::{Core, LanguageError, Purpose, SourceProblem, Translated};
+use super::{Core, Definitions, LanguageError, Purpose, SourceProblem, Translated};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Term, Type};
 use crate::support::Span;
 use crate::syntax::{Binding, Expr, TypeExpr};
-use infer::Inference;
+use inference::Inference;
 use schemes::Variables;
 
 impl Classes {
@@ -42,12 +46,27 @@ impl Classes {
         Ok((inference.finish(draft, &scheme)?.0, text))
     }
 
-    pub(super) fn define(&self, binding: &Binding, core: Core) -> Translated {
+    pub(super) fn define(&self, binding: &Binding, core: Core) -> Translated<Definitions> {
+    let mut definitions = Definitions { terms: Vec::new(), warnings: Vec::new() };
+    for (number, member) in binding.group().enumerate() {
         let mut inference = Inference::new(self, core);
-        let (draft, scheme) = inference.binding(binding)?;
+        let (draft, scheme) = inference.binding(binding, number)?;
         let (term, ty) = inference.finish(draft, &scheme)?;
-        Ok(core.define(&binding.name.item, &term, ty, binding.recursive)?)
+        definitions.terms.push(core.define(&member.name.item, &term, ty, binding.recursive)?);
+        // Each function's translation holds the whole group.
+        if number == 0 {
+            definitions.warnings = core.checker().type_of(&term)?.warnings();
+        }
     }
+    Ok(definitions)
+}
+
+/// The core type of a single binding, if its scheme can be inferred.
+pub(super) fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
+    let mut inference = Inference::new(self, core);
+    let scheme = inference.binding(binding, 0).ok().map(|(_, scheme)| scheme);
+    Vec::from_iter(scheme.map(|scheme| inference.core_type(&scheme)))
+}
 
     /// The core type for a written scheme, whose free variables count as quantified.
     pub(super) fn scheme(&self, written: &TypeExpr, core: Core) -> Translated<Type> {
@@ -82,7 +101,7 @@ impl Classes {
         });
         match converted.and_then(|draft| inference.finish(draft, &specific)) {
             Ok((body, _)) => Ok(Some(Term::lambda("x", general, body))),
-            Err(LanguageError::Own(_, problem))
+            Err(LanguageError::Source(_, problem))
                 if matches!(*problem, SourceProblem::Clash { .. } | SourceProblem::NoInstance(_)) =>
             {
                 Ok(None)

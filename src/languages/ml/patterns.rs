@@ -1,38 +1,36 @@
-//! Tuple patterns, as projections.
+//! Patterns that are only tuples of names. They become projections, so that each name can be generalised.
 
 use super::super::Translated;
 use super::draft::Draft;
-use super::infer::{Inference, Open};
-use super::schemes::Scheme;
+use super::inference::{Inference, Open};
+use super::scheme::Scheme;
 use super::unify::{Mono, Shape};
 use crate::support::deep;
-use crate::syntax::{Pattern, PatternForm, Word};
-use crate::typing::distinct;
+use crate::calculus::{Pattern, PatternKind};
+use crate::typing::distinct_in_pattern;
+
+pub fn is_tuple_of_names(pattern: &Pattern) -> bool {
+    pattern.subpatterns().all(|part| match part.kind() {
+        PatternKind::Record(fields) => fields.is_empty() || fields.is_tuple(),
+        kind => matches!(kind, PatternKind::Variable(_)),
+    })
+}
 
 impl Inference<'_> {
-    pub fn pattern_type(&mut self, pattern: &Pattern) -> Translated<Mono> {
-        let mut names = Vec::new();
-        let ty = self.outline(pattern, &mut names);
-        distinct(names.iter().filter(|name| &*name.item != "_"))?;
-        Ok(ty)
-    }
+pub fn pattern_type(&mut self, pattern: &Pattern) -> Translated<Mono> {
+    distinct_in_pattern(pattern)?;
+    Ok(self.outline(pattern))
+}
 
-    fn outline(&mut self, pattern: &Pattern, names: &mut Vec<Word>) -> Mono {
-        let parts = match pattern.form() {
-            PatternForm::Name(name) => {
-                names.push(Word { item: name.clone(), span: pattern.span });
-                return self.types.fresh();
-            }
-            PatternForm::Tuple(parts) => {
-                parts.iter().map(|part| deep(|| self.outline(part, names))).collect()
-            }
-        };
-        self.tuple(parts)
-    }
+fn outline(&mut self, pattern: &Pattern) -> Mono {
+    let PatternKind::Record(fields) = pattern.kind() else { return self.types.fresh() };
+    let parts = fields.items.iter().map(|part| deep(|| self.outline(part))).collect();
+    self.tuple(parts)
+}
 
-    /// `let (a, b) = t` is `let p = t in let a = p.1 in let b = p.2`, so each name is generalised.
+/// `let (a, b) = t` is `let p = t in let a = p.1 in let b = p.2`, so each name is generalised.
     pub fn unpack(&mut self, pattern: &Pattern, (value, scheme): (Draft, Scheme)) -> Translated<Vec<Open>> {
-        if let PatternForm::Name(name) = pattern.form() {
+        if let Some(name) = pattern.as_variable() {
             return Ok(vec![self.open(name, value, scheme, false)]);
         }
         self.unpack_unnamed(pattern, (value, scheme), false)
@@ -53,16 +51,13 @@ impl Inference<'_> {
 
     /// Names the parts of the tuple that is the local variable at `level`.
     pub fn components(&mut self, pattern: &Pattern, level: usize) -> Translated<Vec<Open>> {
-        let (PatternForm::Tuple(parts), mut opened) = (pattern.form(), Vec::new()) else {
-            let value = self.locals[level].clone();
-            return self.unpack(pattern, value);
-        };
-        for (position, part) in parts.iter().enumerate() {
+        let mut opened = Vec::new();
+for (position, part) in pattern.kind().parts().iter().enumerate() {
             let projection = self.generalised(
-                part.span,
+                part.span(),
                 |_, _| true,
                 |inference| {
-                    let (tuple, ty) = inference.local(level, part.span);
+                    let (tuple, ty) = inference.local(level, part.span());
                     let Shape::Formed(_, types) = inference.types.shape(ty) else {
                         unreachable!("it has the pattern's type")
                     };

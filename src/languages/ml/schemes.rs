@@ -3,27 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::super::{SourceProblem, Translated};
-use super::classes::{REPRESENTATION, is_representation};
+use super::class_table::{REPRESENTATION, is_representation};
+use super::scheme::{Parameter, Scheme, variable_name};
 use super::draft::Writer;
-use super::infer::Inference;
+use super::inference::Inference;
 use super::unify::{Mono, Shape};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fingerprint, Type, TypeKind};
 use crate::support::{Name, Span, Spanned, deep};
 use crate::syntax::{TypeExpr, TypeForm, Word};
 
-#[derive(Clone)]
-pub struct Scheme {
-    pub parameters: Vec<Parameter>,
-    pub body: Mono,
-}
 
-#[derive(Clone, Copy)]
-pub enum Parameter {
-    Type(Mono),
-    /// A predicate.
-    Evidence(Mono),
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variables {
@@ -31,35 +21,6 @@ pub enum Variables {
     Flexible,
     /// A term is being checked against the scheme.
     Rigid,
-}
-
-impl From<Mono> for Scheme {
-    fn from(body: Mono) -> Scheme {
-        Scheme { parameters: Vec::new(), body }
-    }
-}
-
-impl Scheme {
-    pub fn predicates(&self) -> Vec<Mono> {
-        self.parameters
-            .iter()
-            .filter_map(|own| if let Parameter::Evidence(predicate) = own { Some(*predicate) } else { None })
-            .collect()
-    }
-
-    pub fn variables(&self) -> Vec<Mono> {
-        self.parameters
-            .iter()
-            .filter_map(|own| if let Parameter::Type(variable) = own { Some(*variable) } else { None })
-            .collect()
-    }
-}
-
-/// `a` to `s`, then `a1` and so on. A core type variable must not be called `T`.
-pub fn variable_name(number: usize) -> String {
-    const LETTERS: usize = 19;
-    let letter = char::from(b'a' + (number % LETTERS) as u8);
-    if number < LETTERS { letter.into() } else { format!("{letter}{}", number / LETTERS) }
 }
 
 /// The lower-case names in a written type, each once.
@@ -172,7 +133,8 @@ impl Inference<'_> {
         let kind = named.kind();
         let sides = match kind {
             TypeKind::Bound(index) => return variables.iter().rev().nth(*index as usize).copied(),
-            TypeKind::Bot if side == Side::Given => return Some(self.types.fresh()),
+            TypeKind::Gap(_) => return Some(self.types.fresh()),
+TypeKind::Bot if side == Side::Given => return Some(self.types.fresh()),
             TypeKind::Arrow(..) => [side.opposite(), side],
             TypeKind::Monad(_) | TypeKind::Primitive(_) | TypeKind::Base(_) => [side; 2],
             TypeKind::Record(fields) if fields.is_empty() || fields.is_tuple() => [side; 2],
@@ -210,7 +172,10 @@ impl Inference<'_> {
     fn type_or_predicate(&mut self, written: &TypeExpr, named: &[(Word, Mono)]) -> Translated<Mono> {
         let (names, variables): (Vec<_>, Vec<_>) = named.iter().cloned().unzip();
         let ty = self.core.resolver().under_types(&names, written)?;
-        let monotype = self.monotype(&ty, &variables, Side::Both);
+        if ty.has_gap() {
+    return Err(crate::typing::Problem::UsesFailed.unplaced().into());
+}
+let monotype = self.monotype(&ty, &variables, Side::Both);
         Ok(monotype.ok_or_else(|| {
             self.core.foreign("a type other than a function, tuple or named type", written.span)
         })?)

@@ -65,7 +65,15 @@ impl Words<'_> {
                         "a `forall` inside a recursive subtyping",
                         "the conversion would have to call itself at another type",
                     ),
-                    Construct::EquiRecursion => (
+                    Construct::ConvertedRecursion => (
+    "structural recursion on a part that needs a conversion",
+    "the converted part is a new value, which is not seen to be smaller",
+),
+Construct::LocalRecursion => (
+    "a `let rec` that is mutual or structural",
+    "the coercion calculus has `fix` alone; define the functions with `def rec`",
+),
+Construct::EquiRecursion => (
                         "equi-recursive subtyping",
                         "the coercion calculus has the Amber rule, which does not relate these `mu` types",
                     ),

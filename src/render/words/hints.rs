@@ -1,9 +1,26 @@
 //! The hints for the classic slips.
 
-use super::Diagnostic;
+use super::{Diagnostic, Words};
+use crate::support::Span;
 use crate::typing::Hint;
 
-pub fn with_hint(diagnostic: Diagnostic, hint: &Hint) -> Diagnostic {
+impl Words<'_> {
+    /// Adds a hint about the term at `span`, with its edit if that is certain.
+    pub(super) fn hinted(&self, diagnostic: Diagnostic, hint: &Hint, span: Span) -> Diagnostic {
+        let diagnostic = with_hint(diagnostic, hint);
+        let text = self.text(span);
+        match hint {
+            Hint::MissingReturn => diagnostic.edit(span, format!("[{text}]")),
+            Hint::CapitalisedBoolean if matches!(text, "True" | "False") => diagnostic.edit(span, text.to_lowercase()),
+            Hint::ListOfOne if let Some(inside) = text.strip_suffix(']') => diagnostic.edit(span, format!("{inside},]")),
+            Hint::NeedsShow if text.contains(' ') => diagnostic.edit(span, format!("(show ({text}))")),
+            Hint::NeedsShow => diagnostic.edit(span, format!("(show {text})")),
+            _ => diagnostic,
+        }
+    }
+}
+
+fn with_hint(diagnostic: Diagnostic, hint: &Hint) -> Diagnostic {
     let help = match hint {
         Hint::ComputationAsValue { bound_at: Some((name, span)) } => {
             return diagnostic

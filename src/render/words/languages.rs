@@ -1,6 +1,6 @@
 //! Errors of the source languages, in their own terms.
 
-use super::{Diagnostic, Words, did_you_mean, quoted};
+use super::{Diagnostic, Words, quoted};
 use crate::languages::{Clash, SourceProblem};
 use crate::session::Code;
 use crate::support::Span;
@@ -60,7 +60,7 @@ impl Words<'_> {
             SourceProblem::NoSuchMember { object, label, nearest } => {
                 error(Code::NoField, format!("there is no field or method {}", quoted(label)))
                     .note(format!("the object has type {}", self.ty(object)))
-                    .maybe_help(did_you_mean(nearest))
+                    .did_you_mean(nearest, label.span())
             }
             SourceProblem::NotAField(Some(label)) => error(
                 Code::Mismatch,
@@ -88,7 +88,10 @@ impl Words<'_> {
                     )),
                 })
             }
-            SourceProblem::UnknownTuple => {
+            SourceProblem::UnknownTag { tag, nearest } => error(Code::Unbound, format!("no declared type has the tag {}", quoted(tag)))
+    .help("declare its variant first, as in `type Colour = <Red | Green>`")
+    .did_you_mean(nearest, tag.span()),
+SourceProblem::UnknownTuple => {
                 error(Code::NeedsAnnotation, "the length of this tuple is not known".into())
                     .help("take it apart with a pattern: `let (a, b) = t in ...`")
             }

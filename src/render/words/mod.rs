@@ -3,6 +3,7 @@
 mod commands;
 mod derivations;
 mod hints;
+mod programs;
 mod languages;
 mod reductions;
 mod subtyping;
@@ -28,12 +29,17 @@ struct Words<'a> {
     notation: Notation,
 }
 
+/// An error in words: one diagnostic for each thing that is wrong.
 pub fn diagnose(error: &Error, context: &ErrorContext) -> Vec<Diagnostic> {
     let words = Words { context, notation: context.notation.limited(BRIEF) };
     let diagnostic = match error {
-        Error::Syntax(errors) => return errors.iter().map(|error| words.syntax(error)).collect(),
+        Error::Several(errors) => return errors.iter().flat_map(|error| diagnose(error, context)).collect(),
+Error::Source(LanguageError::Several(_)) => unreachable!("they become `Error::Several`"),
+Error::NotRun(name) => Diagnostic::new(Code::NotRun, format!("this entry is left out, since it uses {}", quoted(name)))
+    .note(format!("the declaration of {} in line {} failed; nothing else is wrong here", quoted(name), context.sources.get(name.span().source).line)),
+Error::Syntax(errors) => return errors.iter().map(|error| words.syntax(error)).collect(),
         Error::Type(error) | Error::Source(LanguageError::Type(error)) => words.type_error(error),
-        Error::Source(LanguageError::Own(span, problem)) => words.source_problem(problem, *span),
+        Error::Source(LanguageError::Source(span, problem)) => words.source_problem(problem, *span),
         Error::Unreachable(warning) => words.warning(warning),
         Error::Fault(fault) => words.fault(*fault),
         Error::NoResult(name, outcome) => words.no_result(name, outcome.as_ref()),
@@ -66,7 +72,12 @@ impl Words<'_> {
         format!("`{}`", self.notation.ty(ty))
     }
 
-    fn term(&self, term: &Term) -> String {
+    /// The user's text at `span`.
+fn text(&self, span: crate::support::Span) -> &str {
+    self.context.sources.get(span.source).text.get(span.bytes()).unwrap_or_default()
+}
+
+fn term(&self, term: &Term) -> String {
         format!("`{}`", self.notation.term(term))
     }
 }

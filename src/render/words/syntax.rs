@@ -44,7 +44,15 @@ impl Words<'_> {
             }
             SyntaxProblem::Halt(halt) => self.halt(*halt).label(*span, "in this entry"),
         };
-        diagnostic.maybe_help(habit.map(hint))
+        let diagnostic = diagnostic.maybe_help(habit.map(hint));
+match habit {
+    Some(Habit::ForeignType(ours)) => diagnostic.edit(*span, *ours),
+    Some(Habit::LambdaArrow) if matches!(self.text(*span), "->" | "=>" | "→") => diagnostic.edit(*span, "."),
+    Some(Habit::ColonInRecord) => diagnostic.edit(*span, " ="),
+    Some(Habit::EqualsInComparison) => diagnostic.edit(*span, "=="),
+    Some(Habit::BracketedPattern) => diagnostic.edit(*span, ",]"),
+    _ => diagnostic,
+}
     }
 }
 
@@ -71,7 +79,7 @@ fn lexical(fault: Fault, text: &str) -> Diagnostic {
         Fault::OpenString => error("this string is not closed on its line")
             .help("end it with `\"`, and write `\\n` for a line break"),
         Fault::OpenComment => error("this comment is never closed").help("end it with `*/`"),
-        Fault::Hole => error("this hole is still to be filled"),
+        
         Fault::SlashComment => error("`//` does not begin a comment"),
         Fault::HaskellBind => error("there is no operator `>>=`"),
         Fault::Bang => error("there is no operator `!`"),
@@ -82,6 +90,7 @@ fn describe(expected: Expected) -> String {
     match expected {
         Expected::Term => "a term",
         Expected::Type => "a type",
+Expected::Pattern => "a pattern",
         Expected::Token(Token::Lower) => "a name",
         Expected::Token(Token::Upper) => "a capitalised name",
         Expected::Token(Token::Int | Token::Float) => "a number",
@@ -119,7 +128,8 @@ pub fn hint(habit: Habit) -> String {
         Habit::CapitalisedName => "the name of a term or a field begins with a lower-case letter",
         Habit::ColonInRecord => "a record is `{x = 1}`; `{x: Int}` is its type",
         Habit::EqualsInComparison => "equality is tested with `==`",
-        Habit::Negation => "only a literal can be negative: write `0 - x`",
+        Habit::BracketedPattern => "the pattern for a list of one element is `[p,]`, with a comma",
+Habit::Negation => "only a literal can be negative: write `0 - x`",
         Habit::MissingElse => "an `if` has both branches; `when b t` runs t only if b holds",
         Habit::IndentedEntry => {
             "an indented line continues the entry above it: begin this one in the first column"

@@ -1,8 +1,8 @@
 //! Type errors.
 
-use super::hints::with_hint;
+
 use super::syntax::hint;
-use super::{Diagnostic, Words, did_you_mean, listed, quoted, refutation};
+use super::{Diagnostic, Words, quoted, refutation};
 use crate::calculus::print::Outdated;
 use crate::calculus::{Operator, Primitive, Type, TypeKind};
 use crate::session::Code;
@@ -15,7 +15,7 @@ use crate::typing::{
 impl Words<'_> {
     pub(super) fn type_error(&self, error: &TypeError) -> Diagnostic {
         let diagnostic = self.problem(&error.problem, error.span);
-        error.hint.iter().fold(diagnostic, with_hint)
+        error.hint.iter().fold(diagnostic, |diagnostic, hint| self.hinted(diagnostic, hint, error.span))
     }
 
     fn problem(&self, problem: &Problem, span: Span) -> Diagnostic {
@@ -90,13 +90,19 @@ impl Words<'_> {
                 "here",
             )
             .help("`:lang` shows or changes the language"),
-            Problem::UnannotatedParameter(name) => {
-                error(Code::NeedsAnnotation, format!("the parameter {} needs a type", quoted(name)), "here")
-                    .help(format!(
-                        "write its type, as in `\\{name}: Int. ...`, or `({name}: Int)` in a definition; \
-                         `:lang ml` infers such types"
-                    ))
-            }
+            Problem::UnannotatedParameter { expected } => self.unannotated_parameter(expected.as_ref(), span),
+Problem::Hole { expected, locals } => self.hole(expected.as_ref(), locals, span),
+Problem::PatternMismatch { pattern, ty } => self.pattern_mismatch(pattern, ty, span),
+Problem::FloatPattern => error(Code::Syntax, "a float cannot be a pattern".into(), "here").help("compare it with `==` or `<`, in an `if`"),
+Problem::NotData { ty, part } => self.not_data(ty, part, span),
+Problem::NotAList(ty) => has_type(Code::Mismatch, "`::` puts an element in front of a list, and this is not one", ty)
+    .help("a list ends in `[]`, as in `1 :: 2 :: []`"),
+Problem::Incomparable { operator, left, right } => {
+    error(Code::Mismatch, format!("`{}` cannot compare {} with {}", operator.symbol(), self.ty(left), self.ty(right)), "here")
+        .note("they are compared at their join, which is not data".to_owned())
+}
+Problem::NotStructural { function, has_variant, call, results } => self.not_structural(function, *has_variant, *call, results, span),
+Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it uses a declaration that failed".into(), "here"),
             Problem::UnannotatedRecursion(name) => error(
                 Code::NeedsAnnotation,
                 format!("the recursive {} needs a result type", quoted(name)),
@@ -107,8 +113,10 @@ impl Words<'_> {
                 error(Code::NeedsAnnotation, "`fold` and `unfold` are not functions".into(), "here")
                     .help("write `fold @A t`, where `A` is the `mu` type, or `unfold t`")
             }
-            Problem::BareFix => error(Code::NeedsAnnotation, "`fix` needs an argument".into(), "here")
-                .help("apply it, or give it a pointed type, as in `fix @(T Int)`"),
+            Problem::BareConstant(name) => error(Code::NeedsAnnotation, format!("{} needs an argument", quoted(name)), "here").help(match name.as_str() {
+    "fix" => "apply it, or give it a pointed type, as in `fix @(T Int)`",
+    _ => "apply it, or give it a type of data, as in `display @Int`",
+}),
             Problem::CannotInfer { variable, earlier, function } => has_type(
                 Code::NeedsAnnotation,
                 &format!("the type argument for {} cannot be inferred", quoted(variable)),
@@ -127,11 +135,7 @@ impl Words<'_> {
             Problem::Mismatch { found, expected, demand, refutation } => {
                 self.mismatch(found, expected, *demand, refutation, span)
             }
-            Problem::NotComparable(operator, ty) => has_type(
-                Code::Mismatch,
-                &format!("`{}` compares two Ints, two Bools or two Strings", operator.symbol()),
-                ty,
-            ),
+            Problem::NotComparable(operator, ty) => self.not_comparable(*operator, ty, span),
             Problem::NotAFunction(ty) => {
                 has_type(Code::NotAFunction, "this is applied to an argument, but it is not a function", ty)
             }
@@ -145,8 +149,7 @@ impl Words<'_> {
             ),
             Problem::NoField { record, label, nearest } => {
                 error(Code::NoField, format!("there is no field {}", quoted(label)), "here")
-                    .note(format!("the record has type {}", self.ty(record)))
-                    .maybe_help(did_you_mean(nearest))
+                    .note(format!("the record has type {}", self.ty(record))).did_you_mean(nearest, label.span())
             }
             Problem::NotAComputation { found, place } => {
                 let (message, help) = match place {
@@ -161,8 +164,7 @@ impl Words<'_> {
                     Sequenced::Body => ("the body of a `let <=` must be a computation", "put it in `[ ]`"),
                 };
                 has_type(Code::NotAComputation, message, found)
-                    .help(help)
-                    .maybe_help(self.closing_semicolon(span).filter(|_| *place == Sequenced::BesideSemicolon))
+                    .help(help).edit(span, format!("[{}]", self.text(span))).maybe_help(self.closing_semicolon(span).filter(|_| *place == Sequenced::BesideSemicolon))
             }
             Problem::NotAVariant(ty) => {
                 has_type(Code::Mismatch, "`case` takes a variant apart, and this is not one", ty).maybe_help(
@@ -173,13 +175,7 @@ impl Words<'_> {
             Problem::NotRecursive(ty) => {
                 error(Code::Mismatch, format!("{} is not a `mu` type", self.ty(ty)), "here")
             }
-            Problem::NotExhaustive { subject, missing } => error(
-                Code::NotExhaustive,
-                format!("there is no arm for {}", listed(missing.iter().map(|tag| quoted(tag)), "or")),
-                "in this `case`",
-            )
-            .note(format!("it takes apart a value of type {}", self.ty(subject)))
-            .help("add an arm for each, or `| _ => ...`"),
+            Problem::NotExhaustive { subject, missed, site } => self.not_exhaustive(subject, missed, *site, span),
             Problem::NotPointed { ty, culprit } => {
                 let monadic = self.ty(&Type::monad(culprit.clone()));
                 error(
@@ -213,9 +209,7 @@ impl Words<'_> {
             Sort::Term => ("", Habit::of_name(name)),
             Sort::Type => ("the type ", Habit::of_type_name(name)),
         };
-        Diagnostic::new(Code::Unbound, format!("{what}{} is not defined", quoted(name)))
-            .label(span, "here")
-            .maybe_help(did_you_mean(nearest))
+        let diagnostic = Diagnostic::new(Code::Unbound, format!("{what}{} is not defined", quoted(name))).label(span, "here").did_you_mean(nearest, name.span())
             .maybe_help(
                 self.closing_semicolon(span)
                     .filter(|_| self.context.sources.get(span.source).text.starts_with("def")),
@@ -223,8 +217,11 @@ impl Words<'_> {
             .maybe_help(habit.map(hint))
             .maybe_help(
                 Outdated::is_spelling(name)
-                    .then(|| "only a command or a pure term can name an earlier meaning".into()),
-            )
+                    .then(|| "only a command or a pure term can name an earlier meaning".into()));
+match habit {
+    Some(Habit::ForeignType(ours) | Habit::ForeignConstant(ours)) => diagnostic.edit(name.span(), ours),
+    _ => diagnostic,
+}
     }
 
     /// A `;` that ends a line has drawn an unindented line, meant as the next entry, into this one.

@@ -4,8 +4,10 @@ use chumsky::prelude::*;
 
 use super::coercions::coercion;
 use super::parts::{Reader, Rule};
-use super::terms::{bind_head, binding, term};
-use super::types::{Types, types};
+use super::bindings::{Unpacking, bind, binding, unpacking};
+use super::patterns::patterns;
+use super::terms::term;
+use super::types::{Types, numbered, types};
 use crate::support::Spanned;
 use crate::syntax::Reduction;
 use crate::syntax::{Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command};
@@ -18,13 +20,13 @@ pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
     let entry = match first.token {
         Token::Command => command(r, &types, 0).map(Entry::Command).boxed(),
         Token::Def => {
-            r.just(Token::Def).ignore_then(binding(r, &types, term(r, &types))).map(Entry::Def).boxed()
+            r.just(Token::Def).ignore_then(binding(r, &types, &patterns(r), term(r, &types))).map(Entry::Def).boxed()
         }
         Token::Type => type_declaration(r, &types),
         Token::Const => group((r.just(Token::Const), r.word(Token::Lower), r.just(Token::Colon), types.any))
             .map(|(_, name, _, ty)| Entry::Const { name, ty })
             .boxed(),
-        Token::Let if lacks_in(r) => naming(r, &types),
+        Token::Let if r.raw.lacks_in() => naming(r, &types),
         Token::Lower if is_ml("class") => {
             let method = r.word(Token::Lower).then_ignore(r.just(Token::Colon)).then(types.any.clone());
             let head = r.soft_keyword("class").ignore_then(types.any.clone());
@@ -33,7 +35,7 @@ pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
                 .boxed()
         }
         Token::Lower if is_ml("instance") => {
-            let methods = r.within(Token::OpenBrace, r.commas(binding(r, &types, term(r, &types))));
+            let methods = r.within(Token::OpenBrace, r.commas(binding(r, &types, &patterns(r), term(r, &types))));
             r.soft_keyword("instance")
                 .ignore_then(types.any.clone())
                 .then(methods)
@@ -45,29 +47,32 @@ pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
     entry.then_ignore(r.end()).boxed()
 }
 
-/// Whether the `let` that begins the entry has no `in` of its own.
-fn lacks_in(r: &Reader) -> bool {
-    let mut open = 0;
-    r.raw.lexemes.iter().all(|lexeme| {
-        open += i64::from(lexeme.token == Token::Let) - i64::from(lexeme.token == Token::In);
-        open > 0
-    })
-}
-
 fn naming<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
     let term = term(r, types);
-    let run = bind_head(r, types).then(term.clone()).map(|(head, computation)| {
-        let (name, computation) = head.bind(computation);
-        Entry::Let { name, computation }
-    });
+    let patterns = &patterns(r);
+let run = bind(r, types, term.clone()).map(|(name, computation)| Entry::Let { name, computation });
+// A pattern with `=` is reported as lacking its `in`.
+let unpack = unpacking(r, types, patterns, term.clone());
+let runs = r.only_in(&[Language::Core, Language::Ml]).ignore_then(unpack.clone().filter(|unpacking| unpacking.is_monadic));
+let unpack = runs.or(unpack.then_ignore(r.just(Token::In))).map(unpacked);
     // The other languages have `let x = t` as an entry too. In the core it is reported as lacking its `in`.
-    let define = binding(r, types, term);
+    let define = binding(r, types, patterns, term);
     let define = match r.language {
         Language::Core => define.then_ignore(r.just(Token::In)).map(Entry::Def).boxed(),
         Language::Objects | Language::ByValue => define.map(evaluated).boxed(),
         Language::ByName | Language::Ml => define.map(Entry::Def).boxed(),
     };
-    r.just(Token::Let).ignore_then(run.or(define)).boxed()
+    r.just(Token::Let).ignore_then(choice((run, define, unpack))).boxed() }
+
+/// `let p <= t` runs `let p <= t in [(x, y, {})]`, for the variables `x` and `y` of `p`.
+fn unpacked(Unpacking { pattern, value, is_monadic }: Unpacking) -> Entry {
+    let span = pattern.span().to(value.span);
+    let names: Vec<_> = pattern.variables().filter(|name| !name.is_wildcard()).cloned().collect();
+    let variables = names.iter().map(|name| Expr::new(name.span(), Form::Name(name.clone())));
+    // The last part keeps it a tuple when there is one name.
+    let parts = variables.chain([Expr::new(span, Form::Record(Vec::new()))]).collect();
+    let body = Expr::new(span, Form::Return(Expr::new(span, Form::Record(numbered(parts)))));
+    Entry::Unpack { names, computation: Expr::new(span, Form::Unpack { pattern, value, body, is_monadic }) }
 }
 
 /// Where a `let` is strict, so is one that stands alone.

@@ -1,7 +1,9 @@
 //! The grammar, in chumsky. Alternatives share no prefix, and chains are parsed by loops.
 
 mod answers;
+mod bindings;
 mod coercions;
+mod patterns;
 mod entries;
 mod parts;
 mod proofs;
@@ -59,8 +61,12 @@ fn check_size(raw: &RawEntry, meter: &Meter) -> Result<(), Halt> {
     const BYTES_PER_TOKEN: usize = 256;
     const BYTES_PER_LEVEL: usize = 8192;
     meter.within(Limit::Input, raw.text.len())?;
-    let (mut brackets, mut deepest, mut lets, mut levels) = (0usize, 0, 0usize, 0);
-    let (mut branches, is_coercion) = (0, matches!(raw.command(), Some(Syntax::Coercion(_))));
+    let mut brackets = 0usize;
+let mut deepest = 0;
+let mut lets = 0usize;
+let mut levels = 0;
+let mut branches = 0;
+let is_coercion = matches!(raw.command(), Some(Syntax::Coercion(_)));
     for lexeme in &raw.lexemes {
         match lexeme.token {
             Token::Let | Token::Try => lets += 1,

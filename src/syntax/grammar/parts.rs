@@ -5,6 +5,8 @@ use std::cell::{Cell, OnceCell, RefCell};
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
 
+use crate::calculus::{Integer, Literal};
+use crate::syntax::lexer::unescape;
 use crate::support::{Meter, Name, SourceId, Span, Spanned};
 use crate::syntax::{Expected, Habit, Language, Lexeme, RawEntry, SyntaxError, SyntaxProblem, Token, Word};
 use crate::syntax::{Tree, find_command, partners};
@@ -44,8 +46,7 @@ const MOST_ERRORS: usize = 20;
 impl<'a> Reader<'a> {
     pub fn new(raw: &'a RawEntry, source: SourceId, language: Language, meter: &'a Meter) -> Self {
         let tokens_left = Cell::new(raw.lexemes.len() * 16 + 1024);
-        let (frontier, errors, partners) = Default::default();
-        Reader { raw, language, source, meter, frontier, errors, partners, tokens_left }
+        Reader { raw, language, source, meter, frontier: RefCell::default(), errors: RefCell::default(), partners: OnceCell::new(), tokens_left }
     }
 
     fn token_at(&self, position: usize) -> Token {
@@ -145,7 +146,42 @@ impl<'a> Reader<'a> {
         self.word(Token::Lower).or(self.word_if(Token::Int, |digits| !digits.starts_with('0')))
     }
 
-    pub fn subtype_sign(&'a self) -> impl Grammar<'a, Span> {
+    /// A numeral, which is negated if a `-` has been read before it.
+pub fn number(&'a self, is_negative: bool) -> impl Grammar<'a, Literal> {
+    self.select(Token::Int, move |lexeme| match lexeme.token {
+        Token::Int => {
+            let magnitude = Integer::parse(&self.raw.word(lexeme))?;
+            Some(Literal::Int(if is_negative { magnitude.negated() } else { magnitude }))
+        }
+        Token::Float => {
+            let magnitude: f64 = self.raw.word(lexeme).parse().ok()?;
+            Some(Literal::Float(if is_negative { -magnitude } else { magnitude }))
+        }
+        _ => None,
+    })
+}
+
+/// The Boolean or the string that a token is.
+pub fn literal(&self, lexeme: &Lexeme) -> Option<Literal> {
+    match lexeme.token {
+        Token::True | Token::False => Some(Literal::Bool(lexeme.token == Token::True)),
+        Token::Text => {
+            let (inside, _) = self.raw.text[lexeme.bytes()][1..].rsplit_once('"')?;
+            Some(Literal::text(unescape(inside)?))
+        }
+        _ => None,
+    }
+}
+
+/// Succeeds, reading nothing, if the tokens from here on pass the test.
+pub fn ahead(&'a self, test: impl Fn(&[Lexeme]) -> bool + Clone + 'a) -> impl Grammar<'a, ()> {
+    custom(move |input: &mut InputRef<'a, '_, Input<'a>, extra::Default>| {
+        let at = *input.cursor().inner();
+        if test(&self.raw.lexemes[at..]) { Ok(()) } else { Err(EmptyErr::default()) }
+    })
+}
+
+pub fn subtype_sign(&'a self) -> impl Grammar<'a, Span> {
         self.either(Token::Subtype, Token::Below)
     }
 
@@ -236,7 +272,12 @@ impl<'a> Reader<'a> {
 /// Leaves out the many ways in which a complete term or type could go on.
 fn summarise(wanted: &[Token]) -> Vec<Expected> {
     let has = |token| wanted.contains(&token);
-    let (could_go_on, in_term) = (has(Token::TIMES), has(Token::Text));
+    let could_go_on = has(Token::TIMES);
+let in_term = has(Token::Text);
+// Only a pattern can begin with a bracket or a number, and is no term.
+if has(Token::OpenBracket) && has(Token::Int) && !in_term && !has(Token::Cons) {
+    return vec![Expected::Pattern];
+}
     let starts_phrase = has(Token::OpenParen) && (in_term || has(Token::LESS)) && !could_go_on;
     let mut summary = Vec::new();
     if starts_phrase {
@@ -244,7 +285,7 @@ fn summarise(wanted: &[Token]) -> Vec<Expected> {
     }
     for token in wanted {
         let is_listed = match token {
-            Token::Words | Token::Command => false,
+            Token::Words | Token::Command | Token::Cons => false,
             Token::Dot | Token::At => !in_term,
             &Token::GREATER => !in_term,
             Token::Then | Token::Else | Token::In | Token::Of | Token::Catch | Token::Step | Token::End => {

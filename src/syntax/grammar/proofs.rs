@@ -3,7 +3,8 @@
 use chumsky::prelude::*;
 
 use super::parts::{Reader, Rule};
-use super::terms::{term, type_parameter};
+use super::bindings::type_parameter;
+use super::terms::term;
 use super::types::types;
 use crate::support::{Meter, SourceId, Span, Spanned};
 use crate::syntax::lexer::spelling;

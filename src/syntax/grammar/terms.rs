@@ -3,30 +3,28 @@
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
-use super::parts::{Grammar, Reader, Rule};
+use super::bindings::{Unpacking, bind, binding, lambda_parameters, type_parameter, unpacking};
+use super::parts::{Reader, Rule};
+use super::patterns::{Patterns, patterns};
 use super::types::{Types, numbered};
-use crate::calculus::{Integer, Literal, Operator};
+use crate::calculus::Operator;
 use crate::support::{Span, Spanned};
-use crate::syntax::lexer::unescape;
-use crate::syntax::{Binding, CaseArm, Expr, Form, Language, Member, Parameter, Pattern, PatternForm};
-use crate::syntax::{Token, TypeExpr, Word};
+use crate::syntax::{Binding, CaseArm, Expr, Form, Language, Member, Parameter, Token, TypeExpr, Word, begins_with_joiner};
 
 /// A form that reaches as far right as it can, without its last part.
 enum Opening {
     Lambda(Vec<Parameter>),
     Bind(Word, Expr),
     Let(Box<Binding>),
-    Unpack(Pattern, Expr, bool),
+    Unpack(Unpacking),
     Try(Expr, Word),
 }
 
 type Link = (Vec<Spanned<Opening>>, Expr);
 
 pub fn term<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Expr> {
-    recursive(|term| {
-        let term = term.boxed();
-        let link =
-            opening(r, types, term.clone()).repeated().collect().then(statement(r, types, term)).boxed();
+    let patterns = &patterns(r);
+recursive(|term| { let term = term.boxed(); let link = opening(r, types, patterns, term.clone()).repeated().collect().then(statement(r, types, patterns, term)).boxed();
         link.clone().then(r.just(Token::Semicolon).then(link).repeated().collect()).map(sequence)
     })
     .boxed()
@@ -56,31 +54,21 @@ fn close(body: Expr, opening: Spanned<Opening>) -> Expr {
         Opening::Lambda(parameters) => Form::Lambda(parameters, body),
         Opening::Bind(name, first) => Form::Bind { name, first, rest: body },
         Opening::Let(binding) => Form::Let(binding, body),
-        Opening::Unpack(pattern, value, is_monadic) => Form::Unpack { pattern, value, body, is_monadic },
+        Opening::Unpack(Unpacking { pattern, value, is_monadic }) => Form::Unpack { pattern, value, body, is_monadic },
         Opening::Try(tried, name) => Form::Try { body: tried, name, handler: body },
     };
     Expr::new(span, form)
 }
 
-fn opening<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<'a, Spanned<Opening>> {
-    let annotated = r.word(Token::Lower).then(r.just(Token::Colon).ignore_then(types.any.clone()));
-    let parameters = choice((
-        annotated.map(|(name, ty)| vec![Parameter::Term { name, annotation: Some(ty) }]),
-        parameter(r, types).repeated().at_least(1).collect(),
-    ));
-    let type_parameters = type_parameter(r, types).repeated().at_least(1).collect();
-    let after_let = choice((
-        bind_head(r, types).then(term.clone()).map(|(head, first)| {
-            let (name, first) = head.bind(first);
-            Opening::Bind(name, first)
-        }),
-        binding(r, types, term.clone()).map(|binding| Opening::Let(Box::new(binding))),
-        tuple_pattern(r)
-            .then(r.just(Token::Equals).to(false).or(r.either(Token::AT_MOST, Token::BindArrow).to(true)))
-            .then(term.clone())
-            .map(|((pattern, is_monadic), value)| Opening::Unpack(pattern, value, is_monadic)),
-    ));
-    let caught = r.word(Token::Lower).delimited_by(r.just(Token::Catch), r.just(Token::FatArrow));
+fn opening<'a>(r: &'a Reader<'a>, types: &Types<'a>, patterns: &Patterns<'a>, term: Rule<'a, Expr>) -> Rule<'a, Spanned<Opening>> {
+let parameters = lambda_parameters(r, types, patterns);
+let type_parameters = type_parameter(r, types).repeated().at_least(1).collect();
+let after_let = choice((
+    bind(r, types, term.clone()).map(|(name, first)| Opening::Bind(name, first)),
+    binding(r, types, patterns, term.clone()).map(|binding| Opening::Let(Box::new(binding))),
+    unpacking(r, types, patterns, term.clone()).map(Opening::Unpack),
+));
+let caught = r.word(Token::Lower).delimited_by(r.just(Token::Catch), r.just(Token::FatArrow));
     choice((
         parameters.delimited_by(r.just(Token::Lambda), r.just(Token::Dot)).map(Opening::Lambda),
         type_parameters.delimited_by(r.just(Token::TypeLambda), r.just(Token::Dot)).map(Opening::Lambda),
@@ -91,80 +79,8 @@ fn opening<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Ru
     .boxed()
 }
 
-/// `x <=` or `x : A <=`.
-pub struct BindHead(Word, Option<TypeExpr>);
-
-impl BindHead {
-    /// The annotation says that the bound computation is a `T A`.
-    pub fn bind(self, first: Expr) -> (Word, Expr) {
-        let Some(ty) = self.1 else { return (self.0, first) };
-        let monad = Spanned { item: "T".into(), span: ty.span };
-        let ty = TypeExpr::new(ty.span, crate::syntax::TypeForm::Named(monad, vec![ty]));
-        (self.0, Expr::new(first.span, Form::Ascribe(first, ty)))
-    }
-}
-
-pub fn bind_head<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> impl Grammar<'a, BindHead> + use<'a> {
-    let arrow = r.either(Token::AT_MOST, Token::BindArrow).or(r.either(Token::AT_MOST, Token::Below));
-    let annotation = r.just(Token::Colon).ignore_then(types.any.clone()).or_not();
-    r.word(Token::Lower).then(annotation).then_ignore(arrow).map(|(name, ty)| BindHead(name, ty))
-}
-
-pub fn binding<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<'a, Binding> {
-    let parameters = parameter(r, types).repeated().collect();
-    let result = r.just(Token::Colon).ignore_then(types.any.clone()).or_not();
-    group((
-        r.just(Token::Rec).or_not(),
-        r.word(Token::Lower),
-        parameters,
-        result,
-        r.just(Token::Equals),
-        term,
-    ))
-    .map(|(rec, name, parameters, result, _, value)| Binding {
-        name,
-        recursive: rec.is_some(),
-        parameters,
-        result,
-        value,
-    })
-    .boxed()
-}
-
-fn parameter<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Parameter> {
-    let annotated = r.word(Token::Lower).then(r.just(Token::Colon).ignore_then(types.any.clone()));
-    let unbounded = r.word(Token::Upper).map(|name| Parameter::Type { name, bound: None });
-    choice((
-        r.within(Token::OpenParen, annotated)
-            .map(|(name, ty)| Parameter::Term { name, annotation: Some(ty) }),
-        r.word(Token::Lower).map(|name| Parameter::Term { name, annotation: None }),
-        r.just(Token::At).ignore_then(unbounded.or(r.within(Token::OpenParen, type_parameter(r, types)))),
-        tuple_pattern(r).map(Parameter::Tuple),
-    ))
-    .boxed()
-}
-
-pub fn type_parameter<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> impl Grammar<'a, Parameter> + use<'a> {
-    let bound = r.subtype_sign().ignore_then(types.any.clone()).or_not();
-    let bare = r.word(Token::Upper).then(bound).map(|(name, bound)| Parameter::Type { name, bound });
-    bare.clone().or(r.within(Token::OpenParen, bare))
-}
-
-fn tuple_pattern<'a>(r: &'a Reader<'a>) -> Rule<'a, Pattern> {
-    let tuple = recursive(|tuple| {
-        let name = r.word(Token::Lower).map(|name| Pattern::new(name.span, PatternForm::Name(name.item)));
-        r.within(Token::OpenParen, r.commas(name.or(tuple))).map_with(
-            |mut parts: Vec<Pattern>, e| match parts.len() {
-                1 => parts.remove(0),
-                _ => Pattern::new(r.span(e.span()), PatternForm::Tuple(parts)),
-            },
-        )
-    });
-    r.only_in(&[Language::Ml]).ignore_then(tuple).boxed()
-}
-
 /// What may stand left of a `;`.
-fn statement<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<'a, Expr> {
+fn statement<'a>(r: &'a Reader<'a>, types: &Types<'a>, patterns: &Patterns<'a>, term: Rule<'a, Expr>) -> Rule<'a, Expr> {
     recursive(|statement| {
         let opens = r.either(Token::Lambda, Token::TypeLambda).or(r.either(Token::Let, Token::Try)).rewind();
         let last_part = opens.ignore_then(term.clone()).or(statement).boxed();
@@ -174,8 +90,8 @@ fn statement<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> 
             last_part.clone(),
         ));
         let subject = term.clone().delimited_by(r.just(Token::Case), r.just(Token::Of));
-        let arms =
-            arm(r, term.clone()).separated_by(r.just(Token::Bar)).allow_leading().at_least(1).collect();
+        let arm = patterns.any.clone().then_ignore(r.just(Token::FatArrow)).then(term.clone());
+let arms = arm.map(|(pattern, body)| CaseArm { pattern, body }).separated_by(r.just(Token::Bar)).allow_leading().at_least(1).collect();
         let branching = choice((
             conditional.map(|(test, yes, no)| Form::If(test, yes, no)),
             subject.then(arms).map(|(subject, arms)| Form::Case(subject, arms)),
@@ -192,17 +108,6 @@ fn statement<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> 
         r.tree(branching).or(assignment)
     })
     .boxed()
-}
-
-fn arm<'a>(r: &'a Reader<'a>, term: Rule<'a, Expr>) -> impl Grammar<'a, CaseArm> {
-    let tagged = r.word(Token::Upper).map(Some).then(r.word(Token::Lower).or_not());
-    let pattern = tagged.or(r.soft_keyword("_").to((None, None))).map_with(|p, e| (p, r.span(e.span())));
-    pattern.then_ignore(r.just(Token::FatArrow)).then(term).map(|(((tag, name), span), body)| CaseArm {
-        tag,
-        name: name.map_or_else(|| "_".into(), |name| name.item),
-        body,
-        span,
-    })
 }
 
 fn operations<'a>(r: &'a Reader<'a>, operand: Rule<'a, Expr>) -> Rule<'a, Expr> {
@@ -222,9 +127,15 @@ fn operations<'a>(r: &'a Reader<'a>, operand: Rule<'a, Expr>) -> Rule<'a, Expr> 
         })
     };
     let arithmetic = operand.pratt((level(Operator::Add), level(Operator::Multiply))).boxed();
-    let compared = sign(Operator::Equal).then(arithmetic.clone()).repeated().at_most(1);
-    let comparison = arithmetic.foldl(compared, |left, (operator, right)| operate(left, operator, right));
+    let listed = arithmetic.separated_by(r.just(Token::Cons)).at_least(1).collect().map(conses).boxed();
+let compared = sign(Operator::Equal).then(listed.clone()).repeated().at_most(1);
+let comparison = listed.foldl(compared, |left, (operator, right)| operate(left, operator, right));
     comparison.pratt((level(Operator::Or), level(Operator::And))).boxed()
+}
+
+fn conses(parts: Vec<Expr>) -> Expr {
+    let cons = |tail: Expr, head: Expr| Expr::new(head.span.to(tail.span), Form::Cons(head, tail));
+    parts.into_iter().rev().reduce(cons).expect("the grammar asks for at least one")
 }
 
 fn operate(left: Expr, operator: Operator, right: Expr) -> Expr {
@@ -244,7 +155,7 @@ fn application<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -
         .boxed();
     let tagged =
         r.word(Token::Upper).then(projected.clone()).map(|(tag, payload)| Form::Tag(tag.item, Some(payload)));
-    let negative = r.just(Token::MINUS).ignore_then(number(r, true)).map(Form::Literal);
+    let negative = r.just(Token::MINUS).ignore_then(r.number(true)).map(Form::Literal);
     let argument = choice((
         projected.clone().map(Argument::Term),
         r.just(Token::At).ignore_then(types.atom.clone()).map(Argument::Type),
@@ -259,32 +170,15 @@ fn application<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -
     applied.or(r.tree(negative)).boxed()
 }
 
-fn number<'a>(r: &'a Reader<'a>, negative: bool) -> impl Grammar<'a, Literal> {
-    r.select(Token::Int, move |lexeme| match lexeme.token {
-        Token::Int => {
-            Integer::parse(&r.raw.word(lexeme)).map(|n| Literal::Int(if negative { n.negated() } else { n }))
-        }
-        Token::Float => {
-            r.raw.word(lexeme).parse().ok().map(|x: f64| Literal::Float(if negative { -x } else { x }))
-        }
-        _ => None,
-    })
-}
-
 fn atom<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<'a, Expr> {
     let single = r.select(Token::Text, |lexeme| {
         Some(match lexeme.token {
             Token::Lower => Form::Name(r.name(lexeme)),
             Token::Upper => Form::Tag(r.name(lexeme), None),
-            Token::True | Token::False => Form::Literal(Literal::Bool(lexeme.token == Token::True)),
+            Token::Hole => Form::Hole,
             Token::Location => Form::Location(r.raw.word(lexeme)[1..].parse().unwrap_or(usize::MAX)),
-            Token::Text => {
-                let (inside, _) = r.raw.text[lexeme.bytes()][1..].rsplit_once('"')?;
-                Form::Literal(Literal::text(unescape(inside)?))
-            }
-            _ => return None,
-        })
-    });
+            _ => Form::Literal(r.literal(lexeme)?), }) });
+let single = r.ahead(|next| !begins_with_joiner(&r.raw.text, next)).ignore_then(single);
     let field = r.label().then_ignore(r.just(Token::Equals)).then(term.clone());
     let elements = term.clone().separated_by(r.just(Token::Comma)).collect::<Vec<_>>();
     let square = elements.clone().then(r.just(Token::Comma).or_not()).map(|(mut elements, comma)| {
@@ -300,7 +194,7 @@ fn atom<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<
     });
     let form = choice((
         single,
-        number(r, false).map(Form::Literal),
+        r.number(false).map(Form::Literal),
         r.within(Token::OpenBracket, square),
         r.within(Token::OpenBrace, r.commas(field)).map(Form::Record),
     ));

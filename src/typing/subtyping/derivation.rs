@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::subtyping::{By, Goal, Search};
-use super::{Derivation, Judgement, Rule, Stop, Subtyping};
+use super::search::{By, Goal, Search};
+use super::{Stop, Subtyping};
+use crate::typing::{Derivation, Judgement, Rule};
 use crate::calculus::{Fields, Type, TypeKind};
 use crate::support::{Halt, Meter, deep};
 
@@ -14,8 +15,8 @@ impl Subtyping<'_> {
     pub fn derive(&mut self, sub: &Type, sup: &Type) -> Result<Rc<Derivation>, Stop> {
         let search = self.search(sub, sup, Search::default())?;
         let is_recursive = search.goals.iter().any(|goal| matches!(goal.by, By::Unfold | By::Fold));
-        let (open, finished) = Default::default();
-        Ok(Reading { goals: &search.goals, is_recursive, open, finished, meter: self.meter }.goal(0)?)
+        let mut reading = Reading { goals: &search.goals, is_recursive, open: FxHashSet::default(), finished: FxHashMap::default(), meter: self.meter };
+Ok(reading.goal(0)?)
     }
 }
 

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Problem, Stop};
+use super::Stop;
+use crate::typing::Problem;
 use crate::calculus::{BaseType, Type, TypeKind};
 use crate::support::{Halt, List, Meter, Name};
 

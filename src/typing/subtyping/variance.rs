@@ -136,7 +136,7 @@ pub fn unpointed_part(ty: &Type, meter: &Meter) -> Result<Option<Type>, Halt> {
         meter.tick()?;
         match ty.shape() {
             _ if !seen.insert(ty.fingerprint()) => {}
-            TypeKind::Monad(_) => {}
+            TypeKind::Monad(_) | TypeKind::Gap(_) => {}
             TypeKind::Arrow(_, result) => waiting.push(result.clone()),
             TypeKind::Record(fields) => waiting.extend(fields.items.iter().rev().cloned()),
             TypeKind::Forall { name, body, .. } => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::equations::Equations;
-use super::subtyping::PATIENCE;
+use super::search::MOST_RISKY_OPENINGS;
 use super::{Bases, Polarity, Quantifiers, RecursiveTypes, Stop, Subtyping};
 use crate::calculus::{Fields, Fingerprint, Type, TypeKind};
 use crate::support::{Name, deep};
@@ -44,9 +44,8 @@ impl Subtyping<'_> {
             return Ok(left.clone());
         }
         let floor = left.levels().max(right.levels());
-        let (known, scoped, equations, unfoldings, risky_openings) = Default::default();
-        Lattice { subtyping: self, known, scoped, equations, level: floor, floor, unfoldings, risky_openings }
-            .solving(floor, |lattice| lattice.combine(way, left, right))
+        let mut lattice = Lattice { subtyping: self, known: FxHashMap::default(), scoped: Vec::new(), equations: Equations::default(), level: floor, floor, unfoldings: 0, risky_openings: 0 };
+lattice.solving(floor, |lattice| lattice.combine(way, left, right))
     }
 }
 
@@ -127,7 +126,7 @@ impl Lattice<'_, '_> {
             (Variant(a), Variant(b)) => Type::new(Variant(self.fields(way, a, b, way == Positive)?)),
             (Forall { name, bound: a1, body: a2 }, Forall { bound: b1, body: b2, .. }) => {
                 self.risky_openings += usize::from(self.unfoldings > 0);
-                if self.risky_openings > PATIENCE {
+                if self.risky_openings > MOST_RISKY_OPENINGS {
                     return Err(Stop::Undecided(left.clone(), right.clone()));
                 }
                 self.quantified(way, name, [a1, b1], [a2, b2])?

@@ -1,6 +1,6 @@
 //! Guessing which classic slip lies behind a type error.
 
-use super::{Demand, Hint, Problem, RecursiveTypes, Subtyping};
+use crate::typing::{Demand, Hint, Problem, RecursiveTypes, Subtyping};
 use crate::calculus::{Kind, Operator, Primitive, Term, Type, TypeKind};
 use crate::support::{Name, Span};
 
@@ -38,7 +38,7 @@ impl Hint {
             (TypeKind::Top, _) if wants_computation && ends_in_branches(term) => Hint::MixedBranches,
             (TypeKind::Monad(result), _)
                 if matches!(term.kind(), Kind::Return(_))
-                    && wanted.is_some_and(is_list)
+                    && (wanted.is_some_and(is_list) || matches!(problem, Problem::NotAList(_)))
                     && !is_list(result) =>
             {
                 Hint::ListOfOne
