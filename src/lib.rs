@@ -40,6 +40,9 @@ mod render;
 
 mod lab;
 
+#[cfg(feature = "cli")]
+mod class;
+
 mod frontend;
 
 #[cfg(feature = "cli")]

@@ -68,9 +68,12 @@ pub enum LabCall {
     /// Write the handout NAME.mog, with holes to fill
     Start { name: String },
     /// Give feedback on each exercise, and a score
+    #[command(override_usage = "moggi lab check [OPTIONS] [NAME] <FILE>")]
     Check {
+        /// The lab; it may be left out if FILE shows which it is
         name: String,
-        file: PathBuf,
+        /// The answers
+        file: Option<PathBuf>,
         /// Check only this one, given by name or number
         #[arg(long, value_name = "EXERCISE")]
         exercise: Option<String>,
@@ -81,7 +84,7 @@ pub enum LabCall {
         #[arg(long)]
         hints: bool,
         /// Write Gradescope's results.json there; FILE may then be the submission's folder
-        #[arg(long, value_name = "RESULTS", conflicts_with_all = ["exercise", "watch"])]
+        #[arg(long, value_name = "RESULTS", requires = "file", conflicts_with_all = ["exercise", "watch"])]
         gradescope: Option<PathBuf>,
     },
     /// Print the handout with its solutions
@@ -90,21 +93,48 @@ pub enum LabCall {
     Verify { name: String },
     /// Print the lab's file without solutions and hidden checks, for students
     Strip { name: String },
-    /// Grade each file or folder in FOLDER as one student's
-    Grade {
-        name: String,
-        folder: PathBuf,
-        #[arg(long, default_value = "table")]
-        format: Table,
-        /// Short for --format csv
-        #[arg(long, conflicts_with = "format")]
-        csv: bool,
-        /// Write each student's feedback to a file in this folder
-        #[arg(long, value_name = "FOLDER")]
-        feedback: Option<PathBuf>,
-    },
+    /// Grade a class, from a folder or a zip such as Canvas, Moodle, Blackboard or GitHub Classroom give
+    Grade(GradeCall),
     /// Make FOLDER an autograder for Gradescope, ready to be zipped
     Gradescope { name: String, folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct GradeCall {
+    /// The lab, with its solutions and hidden checks
+    pub name: String,
+    /// The folder or zip of submissions
+    pub class: PathBuf,
+    /// How to print the marks
+    #[arg(long, default_value = "table")]
+    pub format: Table,
+    /// Short for --format csv
+    #[arg(long, conflicts_with = "format")]
+    pub csv: bool,
+    /// Print how the class did on each exercise, in place of the marks
+    #[arg(long, conflicts_with_all = ["format", "csv"])]
+    pub summary: bool,
+    /// Print this sheet, which the platform exported, with the marks filled in
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["format", "csv", "summary"])]
+    pub gradebook: Option<PathBuf>,
+    /// The gradebook's column for the marks
+    #[arg(long, value_name = "TITLE", requires = "gradebook")]
+    pub column: Option<String>,
+    /// Fill in the lab's own points, even if the column has another maximum
+    #[arg(long, requires = "gradebook")]
+    pub no_scale: bool,
+    /// Write to this file what would be printed
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write each student's feedback into this folder, or this zip
+    #[arg(long, value_name = "FOLDER")]
+    pub feedback: Option<PathBuf>,
+    /// Write the marks, the summary and the feedback as a workbook for Excel
+    #[arg(long, value_name = "FILE", visible_alias = "workbook")]
+    pub xlsx: Option<PathBuf>,
+    /// Grade even if `moggi lab verify` finds fault with the lab
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -65,18 +65,22 @@ pub fn read(path: &Path, most_bytes: usize) -> Result<File, FileError> {
 
 /// Never replaces anything.
 pub fn create(path: &Path, text: &str) -> Result<(), FileError> {
-    Ok(beside(path, text)?.persist_noclobber(path).map(drop).map_err(|failure| failure.error)?)
+    Ok(beside(path, text.as_bytes())?.persist_noclobber(path).map(drop).map_err(|failure| failure.error)?)
 }
 
-fn beside(path: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
+fn beside(path: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    file.as_file_mut().write_all(text.as_bytes())?;
+    file.as_file_mut().write_all(bytes)?;
     file.as_file().sync_all().map(|()| file)
 }
 
-/// Writes beside the file and then takes its place, so a full disk leaves the old one whole.
 pub fn write(path: &Path, text: &str) -> Result<(), FileError> {
+    write_bytes(path, text.as_bytes())
+}
+
+/// Writes beside the file and then takes its place, so a full disk leaves the old one whole.
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     let path = expanded(path);
     let path = fs::canonicalize(&path).unwrap_or(path);
     let existing = fs::metadata(&path).ok();
@@ -85,13 +89,13 @@ pub fn write(path: &Path, text: &str) -> Result<(), FileError> {
             return Err(FileError::Folder);
         }
         if !metadata.is_file() {
-            return Ok(fs::write(&path, text)?);
+            return Ok(fs::write(&path, bytes)?);
         }
         if metadata.permissions().readonly() {
             return Err(FileError::System("it is read-only".into()));
         }
     }
-    let file = beside(&path, text)?;
+    let file = beside(&path, bytes)?;
     existing.into_iter().try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
     file.persist(&path).map(drop).map_err(|failure| failure.error.into())
 }

@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::arguments::{LabCall, Table};
-use super::class;
+use super::arguments::LabCall;
 use super::disk::{self, Disk, unwritten};
 use super::status::{Called, Status};
 use super::streams::Streams;
+use super::{autograder, class, lab_search};
 use crate::frontend::{Screen, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};
 use crate::lab::{Answers, Graded, gradescope};
 use crate::render::defused;
@@ -44,17 +44,21 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             }
             format!("ok: in all {} exercises the solution passes and the hole fails\n", lab.exercises.len())
         }
-        LabCall::Check { name, file, gradescope: Some(results), .. } => {
+        LabCall::Check { name, file: Some(file), gradescope: Some(results), .. } => {
             let (lab, examiner) = open_lab(&name, &Disk)?;
             let graded = class::grade_one(&lab, &examiner, &file);
             disk::write(&results, &gradescope(&lab, &graded)).map_err(unwritten(&results))?;
             graded.feedback(&lab)
         }
         LabCall::Check { name, file, exercise, watch, hints, .. } => {
+            let (name, file) = match file {
+                Some(file) => (name, file),
+                None => lab_search::lab_and_file(&name, streams)?,
+            };
             let (lab, examiner) = open_lab(&name, &Disk)?;
             let only = exercise.map(|word| lab.find(&word)).transpose()?;
             let check = |text: &str| {
-                let report = examiner.grade(&lab, text, &file.to_string_lossy(), only);
+                let report = class::grade_text(&lab, &examiner, text, &file.to_string_lossy(), only);
                 let status =
                     if report.score() == report.points() { Status::Success } else { Status::EntryFailed };
                 match is_json {
@@ -72,19 +76,10 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
                 Ok(check(&read_for_lab(&file, &Disk)?))
             };
         }
-        LabCall::Grade { name, folder, format, csv, feedback } => {
-            let format = if is_json {
-                Table::Json
-            } else if csv {
-                Table::Csv
-            } else {
-                format
-            };
-            class::grade(&open_lab(&name, &Disk)?.0, &folder, format, feedback.as_deref(), streams)?
-        }
+        LabCall::Grade(call) => return class::grade(&call, is_json, streams),
         LabCall::Gradescope { name, folder } => {
             let text = lab_source(&name, &Disk)?;
-            class::autograder(&prepare_lab(&name, &text)?.0, &text, &folder)?
+            autograder::write(&prepare_lab(&name, &text)?.0, &text, &folder)?
         }
     };
     streams.print(&text);

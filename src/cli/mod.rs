@@ -3,11 +3,13 @@
 
 mod arguments;
 mod assistant;
+mod autograder;
 mod class;
 mod disk;
 mod heap;
 mod history;
 mod lab;
+mod lab_search;
 mod pipe;
 mod prompt;
 mod status;

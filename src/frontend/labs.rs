@@ -11,7 +11,7 @@ use crate::support::nearest;
 use crate::syntax::Entries;
 
 /// For a lab, and for a submission.
-const LARGEST_FILE: usize = 4 << 20;
+pub const LARGEST_FILE: usize = 4 << 20;
 
 /// The text of a lab or a submission, or why it cannot be read.
 pub fn read_for_lab(path: &Path, files: &dyn Files) -> Result<String, String> {

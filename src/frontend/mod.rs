@@ -13,4 +13,4 @@ pub use console::Console;
 pub use devices::{Buffer, Files, NoFiles, Screen};
 pub use highlight::highlight;
 pub use interpreter::{Interpreter, Printed};
-pub use labs::{lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};
+pub use labs::{LARGEST_FILE, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};

@@ -9,6 +9,18 @@ pub enum Answers {
     Solutions,
 }
 
+/// The lab that a handout's opening advice names, as it was given to `moggi lab start`.
+pub fn lab_of_handout(text: &str) -> Option<&str> {
+    let (_, rest) = text.split_once("then run `moggi lab check ")?;
+    let (call, _) = rest.lines().next()?.split_once(".mog`")?;
+    // The call is `LAB STEM`, where STEM is the stem of LAB. Either may hold spaces.
+    call.match_indices(' ').find_map(|(space, _)| {
+        let lab = &call[..space];
+        let stem = std::path::Path::new(lab).file_stem()?;
+        (*stem == call[space + 1..]).then_some(lab)
+    })
+}
+
 fn commented(text: &str) -> String {
     let lines = text
         .trim_matches('\n')

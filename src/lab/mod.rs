@@ -8,13 +8,14 @@ mod programs;
 mod questions;
 mod report;
 mod submission;
+mod survey;
 mod tutor;
 
 use std::ops::Range;
 
 pub use examiner::Examiner;
-pub use handout::Answers;
-pub use report::{Graded, class_csv, class_json, class_table, gradescope};
+pub use handout::{Answers, lab_of_handout};
+pub use report::{Graded, Report, Score, as_number, gradescope, one_line};
 pub use tutor::Tutor;
 
 use crate::machine::Strategy;

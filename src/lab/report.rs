@@ -1,22 +1,34 @@
-//! Marks as text, as a table, and as CSV and JSON.
+//! One student's marks: as text, as JSON, and for Gradescope.
 
 use serde_json::{Value, json};
-use unicode_width::UnicodeWidthStr;
 
 use super::Lab;
 use super::handout::indented;
 use crate::render::json::FORMAT;
 use crate::render::{Ink, Style, defused};
 
+/// As many as a student is shown.
+const MOST_NOTICES: usize = 10;
+
+/// A number of points. Reports only add, compare and print scores, and call `as_number`.
+pub type Score = usize;
+
+/// For means, scaling and spreadsheets.
+pub fn as_number(score: Score) -> f64 {
+    score as f64
+}
+
+/// The mark for one exercise.
 pub struct Mark {
     pub number: usize,
     pub name: String,
-    pub score: usize,
-    pub points: usize,
+    pub score: Score,
+    pub points: Score,
     pub remarks: String,
     pub hints: Vec<String>,
 }
 
+/// The marks of one file.
 pub struct Report {
     pub marks: Vec<Mark>,
     /// What grading left out, and why.
@@ -36,19 +48,23 @@ impl Mark {
         self.score == self.points
     }
 
+    pub fn is_answered(&self) -> bool {
+        self.remarks != Mark::UNANSWERED
+    }
+
     /// All that may quote the student is indented, so none of it can pass for a score.
     pub fn text(&self, style: Style, with_hints: bool) -> String {
         let Mark { number, name, score, points, remarks, .. } = self;
         let verdict = match score {
             _ if self.is_full() => style.paint(Ink::Result, "ok"),
-            _ if remarks == Mark::UNANSWERED => {
+            _ if !self.is_answered() => {
                 return format!(
                     "{number}. {name}: 0/{points} {}\n{}",
                     style.paint(Ink::Faint, remarks),
                     self.hint_lines(with_hints)
                 );
             }
-            0 => style.paint(Ink::Bad, "wrong"),
+            _ if *score == Score::default() => style.paint(Ink::Bad, "wrong"),
             _ => style.paint(Ink::Bad, "partly right"),
         };
         format!(
@@ -68,34 +84,65 @@ impl Mark {
 }
 
 impl Report {
-    pub fn score(&self) -> usize {
+    pub fn score(&self) -> Score {
         self.marks.iter().map(|mark| mark.score).sum()
     }
 
-    pub fn points(&self) -> usize {
+    pub fn points(&self) -> Score {
         self.marks.iter().map(|mark| mark.points).sum()
     }
 
     pub fn text(&self, style: Style, with_hints: bool) -> String {
         let marks: String = self.marks.iter().map(|mark| mark.text(style, with_hints)).collect();
-        let notices: String = self.notices.iter().take(5).map(|notice| one_line(notice) + "\n").collect();
+        let notices: String =
+            self.notices.iter().take(MOST_NOTICES).map(|notice| one_line(notice) + "\n").collect();
         format!("{marks}{notices}score: {}/{}\n", self.score(), self.points())
     }
 }
 
 impl Graded {
-    fn score(&self) -> usize {
-        self.report.as_ref().map_or(0, Report::score)
+    pub fn score(&self) -> Score {
+        self.report.as_ref().map_or(Score::default(), Report::score)
     }
 
-    fn marks(&self) -> &[Mark] {
+    /// Empty if no file could be read.
+    pub fn marks(&self) -> &[Mark] {
         self.report.as_ref().map_or(&[], |report| &report.marks)
     }
 
-    fn problem(&self) -> Option<&str> {
+    /// The score of each of the lab's exercises.
+    pub fn scores(&self, lab: &Lab) -> Vec<Score> {
+        match &self.report {
+            Ok(report) => report.marks.iter().map(|mark| mark.score).collect(),
+            Err(_) => vec![Score::default(); lab.exercises.len()],
+        }
+    }
+
+    pub fn notices(&self) -> &[String] {
+        self.report.as_ref().map_or(&[], |report| &report.notices)
+    }
+
+    /// Why no file could be read.
+    pub fn problem(&self) -> Option<&str> {
         self.report.as_ref().err().map(String::as_str)
     }
 
+    /// Why the score is zero, if it is.
+    pub fn reason(&self) -> Option<String> {
+        if let Some(problem) = self.problem() {
+            return Some(problem.into());
+        }
+        if self.score() != Score::default() {
+            return None;
+        }
+        Some(match self.marks().iter().filter(|mark| mark.is_answered()).count() {
+            0 => "no exercise is answered".into(),
+            1 => "its one answer earns no points".into(),
+            count => format!("none of its {count} answers earns points"),
+        })
+    }
+
+    /// What the student is told.
     pub fn feedback(&self, lab: &Lab) -> String {
         match &self.report {
             Ok(report) => report.text(Style::default(), false),
@@ -112,102 +159,31 @@ impl Graded {
                 "feedback": mark.remarks,
             })
         };
-        let (exercises, points) = (
-            self.marks().iter().map(mark).collect::<Vec<_>>(),
-            self.report.as_ref().map_or(lab.points(), Report::points),
-        );
         json!({
             "format": FORMAT,
             "lab": lab.name,
             "student": self.student,
             "score": self.score(),
-            "max_score": points,
+            "max_score": self.report.as_ref().map_or(lab.points(), Report::points),
             "problem": self.problem(),
-            "exercises": exercises,
+            "exercises": self.marks().iter().map(mark).collect::<Vec<_>>(),
+            "reason": self.reason(),
+            "notices": self.notices(),
         })
     }
-
-    /// The student, the score, the most possible, and each exercise's score.
-    fn row(&self, lab: &Lab) -> Vec<String> {
-        let scores =
-            (0..lab.exercises.len()).map(|index| self.marks().get(index).map_or(0, |mark| mark.score));
-        [self.student.clone()]
-            .into_iter()
-            .chain([self.score(), lab.points()].into_iter().chain(scores).map(|number| number.to_string()))
-            .collect()
-    }
 }
 
-fn one_line(text: &str) -> String {
+/// Text that a terminal shows on one line, and does not act on.
+pub fn one_line(text: &str) -> String {
     defused(text).replace(['\n', '\t'], " ")
-}
-
-fn heading(lab: &Lab) -> Vec<String> {
-    ["student", "score", "max"]
-        .into_iter()
-        .chain(lab.exercises.iter().map(|exercise| exercise.name.as_str()))
-        .map(str::to_owned)
-        .collect()
-}
-
-pub fn class_table(lab: &Lab, class: &[Graded]) -> String {
-    let rows =
-        class.iter().map(|own| (own.row(lab).iter().map(|cell| one_line(cell)).collect(), own.problem()));
-    let rows: Vec<(Vec<String>, _)> = std::iter::once((heading(lab), None)).chain(rows).collect();
-    let widths: Vec<usize> = (0..rows[0].0.len())
-        .map(|column| rows.iter().map(|(cells, _)| cells[column].width()).max().unwrap_or(0))
-        .collect();
-    let line = |(cells, problem): &(Vec<String>, Option<&str>)| {
-        let numbers = cells.iter().zip(&widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
-        let problem = problem.map(|problem| format!("  {}", one_line(problem))).unwrap_or_default();
-        format!(
-            "{}{}{}{problem}\n",
-            cells[0],
-            " ".repeat(widths[0] - cells[0].width()),
-            numbers.collect::<String>()
-        )
-    };
-    rows.iter().map(line).collect()
-}
-
-pub fn class_csv(lab: &Lab, class: &[Graded]) -> String {
-    // A spreadsheet would run a cell that begins like a formula.
-    let as_text = |cell: String| {
-        if cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with('\t') {
-            format!("'{cell}")
-        } else {
-            cell
-        }
-    };
-    let rows = class.iter().map(|own| {
-        [own.row(lab), vec![own.problem().unwrap_or_default().into(), own.feedback(lab)]].concat()
-    });
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in std::iter::once([heading(lab), vec!["problem".into(), "feedback".into()]].concat()).chain(rows)
-    {
-        writer
-            .write_record(row.iter().map(|cell| as_text(defused(cell).into_owned())))
-            .expect("the rows are of one length, and go to memory");
-    }
-    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
-}
-
-pub fn class_json(lab: &Lab, class: &[Graded]) -> String {
-    let students: Vec<_> = class.iter().map(|own| own.json(lab)).collect();
-    format!(
-        "{:#}\n",
-        json!({"format": FORMAT, "lab": lab.name, "max_score": lab.points(), "students": students})
-    )
 }
 
 /// Gradescope's `results.json`.
 pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
-    let test = |(exercise, index): (&super::Exercise, usize)| {
-        let (score, remarks) = graded
-            .marks()
-            .get(index)
-            .map_or((0, graded.problem().unwrap_or_default()), |mark| (mark.score, &mark.remarks));
-        json!({
+    let mut tests = Vec::new();
+    for (index, (exercise, score)) in lab.exercises.iter().zip(graded.scores(lab)).enumerate() {
+        let remarks = graded.problem().unwrap_or_else(|| &graded.marks()[index].remarks);
+        tests.push(json!({
             "name": format!("{}. {}", index + 1, exercise.name),
             "score": score,
             "max_score": exercise.points,
@@ -215,14 +191,19 @@ pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
             "output": defused(remarks),
             "output_format": "text",
             "visibility": lab.visibility,
-        })
-    };
-    let (tests, output) = (
-        lab.exercises.iter().zip(0..).map(test).collect::<Vec<_>>(),
-        graded.problem().map(one_line).unwrap_or_default(),
-    );
-    format!(
-        "{:#}\n",
-        json!({"score": graded.score(), "output": output, "output_format": "text", "tests": tests})
-    )
+        }));
+    }
+    // Students see this whatever the visibility, so it says nothing of how their answers fared.
+    let mut output = Vec::new();
+    if !graded.marks().iter().any(Mark::is_answered) {
+        output.extend(graded.reason().as_deref().map(one_line));
+    }
+    output.extend(graded.notices().iter().take(MOST_NOTICES).map(|notice| one_line(notice)));
+    let results = json!({
+        "score": graded.score(),
+        "output": output.join("\n"),
+        "output_format": "text",
+        "tests": tests,
+    });
+    format!("{results:#}\n")
 }

@@ -14,5 +14,5 @@ mod words;
 pub use diagnostic::Diagnostic;
 pub use export::export;
 pub use replies::outcome_text;
-pub use style::{Ink, Style, defused};
+pub use style::{Ink, Style, clipped, defused};
 pub use words::{diagnose, file_diagnostic};

@@ -26,7 +26,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     if let Some((_, kind)) = DOCUMENTS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(Undecodable::Document(kind));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let is_binary = |c: char| c.is_control() && !c.is_whitespace() && c != '\u{1b}';
     let too_many_controls = || text.chars().filter(|c| is_binary(*c)).count() * 20 > text.len().max(40);
@@ -40,7 +40,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     Ok(text.into_owned())
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
+/// The encoding of text that has no byte order mark.
+pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let zeros = |parity| bytes.iter().skip(parity).step_by(2).take(512).filter(|byte| **byte == 0).count();
     let pairs = (bytes.len() / 2).min(512);
     let (even, odd) = (zeros(0), zeros(1));

@@ -12,7 +12,7 @@ mod tree;
 
 pub use commands::{COMMANDS, Command, CommandInfo, JudgementVerb, TermVerb, TypesVerb, WordsVerb};
 pub use commands::{CoercionQuery, CoercionVerb, Detail, Reduction, Syntax, WrittenStep, find_command};
-pub use encoding::{Undecodable, decode, lines};
+pub use encoding::{Undecodable, decode, guess_encoding, lines};
 pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};
 pub use grammar::{Answer, parse};

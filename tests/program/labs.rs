@@ -186,57 +186,6 @@ fn a_submission_cannot_cheat() {
     );
 }
 
-#[test]
-fn a_class_is_graded_into_a_table_csv_and_json() {
-    let (folder, right) = (Folder::new(), solution("state"));
-    let wide: Vec<u8> = format!("\u{feff}{right}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    folder
-        .write("class/=1+1.mog", "")
-        .write("class/a.mog", &right)
-        .write("class/b/work/x.mog", wide)
-        .write("class/c.mog", b"\0\xff\0\0\x01")
-        .write("class/.DS_Store", "");
-    let grade = |flags: &[&str]| {
-        folder
-            .run(&[&["lab", "grade", "state", "class"], flags].concat())
-            .fails(0, "1 of the 4 submissions could not be read")
-    };
-    let table = grade(&["--feedback", "notes"]);
-    let rows: Vec<Vec<_>> = table.lines().map(|line| line.split_whitespace().take(3).collect()).collect();
-    assert_eq!(
-        rows,
-        [
-            ["student", "score", "max"],
-            ["=1+1.mog", "0", "20"],
-            ["a.mog", "20", "20"],
-            ["b", "20", "20"],
-            ["c.mog", "0", "20"]
-        ]
-    );
-    assert!(table.contains("it is a binary file") && folder.read("notes/b.txt").ends_with("score: 20/20\n"));
-    assert!(grade(&["--csv"]).lines().nth(1).unwrap().starts_with("'=1+1.mog,0,20,"));
-    let report: Value = serde_json::from_str(&grade(&["--json"])).unwrap();
-    assert!(report["students"][2]["score"] == 20 && report["students"][3]["problem"].is_string());
-}
-
-#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
-#[test]
-fn the_autograder_folder_runs_as_it_stands() {
-    let folder = Folder::new();
-    folder
-        .write("submission/mine.mog", solution("objects").replace("x = 0", "x = 1"))
-        .run(&["lab", "gradescope", "objects", "source"])
-        .ok();
-    folder.shell("bash source/setup.sh && AUTOGRADER=$PWD source/run_autograder").ok();
-    let results: Value = serde_json::from_str(&folder.read("results/results.json")).unwrap();
-    let fields = |test: usize| {
-        ["score", "max_score", "status", "output_format"]
-            .map(|field| results["tests"][test][field].to_string())
-            .join(" ")
-    };
-    assert_eq!([fields(0), fields(3)], [r#"1 1 "passed" "text""#, r#"1 2 "failed" "text""#]);
-}
-
 /// The example of the teacher's guide is a lab of format 1, which every later release must read.
 #[test]
 fn an_author_is_told_what_is_wrong() {
@@ -300,19 +249,5 @@ fn closing_a_lab_puts_the_effects_back() {
         crate::piped(":effects output\n:lab state\n:lab objects\n:lab close\n:effects\n:lang")
             .ok()
             .ends_with("output\nT = WriterT String Identity\ncore\n")
-    );
-}
-
-#[cfg(unix)]
-#[test]
-fn a_link_out_of_a_submission_is_not_followed() {
-    let folder = Folder::new();
-    folder.write("class/a.mog", solution("state")).write("class/b/notes.txt", "");
-    std::os::unix::fs::symlink("../a.mog", folder.path("class/b/state.mog")).unwrap();
-    assert!(
-        folder
-            .run(&["lab", "grade", "state", "class"])
-            .fails(0, "1 of the 2")
-            .contains("leads out of the submission")
     );
 }

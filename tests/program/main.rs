@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod calls;
+mod class;
 mod documents;
 mod effect;
 mod files;
