@@ -14,6 +14,8 @@ use regex_lite::Regex;
 
 use super::{FileKind, Platform, Student, stem};
 
+const MOST_FILES_OF_ONLY_USER: usize = 3;
+
 /// A file or folder at the top of a download.
 #[derive(Clone, Copy)]
 pub struct Listed<'a> {
@@ -135,31 +137,34 @@ pub(super) fn original_name(name: &str) -> &str {
 }
 
 /// Names such as `lab_1_2_a.mog` look like Canvas's by chance, and would merge students. In a real
-/// download a user has one name, and an attachment is one file of one user.
-fn is_consistent(uploads: &[Option<Upload>]) -> bool {
+/// download most names fit, a user has one name, an attachment is one file, and many files are not
+/// all one user's.
+fn is_from_canvas(listing: &[Listed], uploads: &[Option<Upload>]) -> bool {
     let mut names = BTreeMap::new();
     let mut files = BTreeMap::new();
-    uploads.iter().flatten().all(|upload| {
-        let file = (upload.owner, stem(upload.file));
-        let has_one_name = *names.entry(upload.owner).or_insert(upload.name) == upload.name;
-        has_one_name && upload.attachment.is_none_or(|number| *files.entry(number).or_insert(file) == file)
-    })
+    let is_consistent = uploads.iter().flatten().all(|upload| {
+        let file = stem(upload.file);
+        *names.entry(upload.owner).or_insert(upload.name) == upload.name
+            && *files.entry((upload.owner, upload.attachment)).or_insert(file) == file
+    });
+    let fitting = uploads.iter().flatten().count();
+    let others = listing.iter().zip(uploads).filter(|(item, upload)| upload.is_none() && may_be_work(item));
+    is_consistent && fitting >= others.count() && (names.len() > 1 || fitting <= MOST_FILES_OF_ONLY_USER)
 }
 
-/// For each name, what it says as a name of Canvas, Moodle or Blackboard.
+/// For each name, what it says on the platform that the most names fit. A student chooses the end
+/// of a name, so one name alone must not decide.
 fn uploads<'a>(listing: &[Listed<'a>]) -> Vec<Option<Upload<'a>>> {
-    let unmistakable: Vec<_> =
-        listing.iter().map(|item| moodle(item.name).or_else(|| blackboard(item.name))).collect();
-    if unmistakable.iter().any(Option::is_some) {
-        return unmistakable;
+    let read = |platform: fn(&str) -> Option<Upload<'_>>| -> Vec<_> {
+        listing.iter().map(|item| platform(item.name)).collect()
+    };
+    let mut on_canvas = read(canvas);
+    if !is_from_canvas(listing, &on_canvas) {
+        on_canvas.fill(None);
     }
-    let of_canvas: Vec<_> = listing.iter().map(|item| canvas(item.name)).collect();
-    let others =
-        listing.iter().zip(&of_canvas).filter(|(item, upload)| upload.is_none() && may_be_work(item));
-    if of_canvas.iter().flatten().count() >= others.count() && is_consistent(&of_canvas) {
-        return of_canvas;
-    }
-    vec![None; listing.len()]
+    // In a tie the last wins, and its names are the harder to have by chance.
+    let readings = [on_canvas, read(blackboard), read(moodle)];
+    readings.into_iter().max_by_key(|uploads| uploads.iter().flatten().count()).unwrap_or_default()
 }
 
 fn may_be_work(item: &Listed) -> bool {

@@ -212,6 +212,10 @@ fn names_that_resemble_a_platforms_merge_nobody() {
         let class = students(&[(first, DOUBLE), (second, WRONG)]);
         assert_eq!(fields(&class, &["student", "score"]), json!([[first, 2], [second, 0]]));
     }
+    let numbered = ["lab_1_11_a.mog", "lab_1_12_b.mog", "lab_1_13_c.mog", "lab_1_14_d.mog"];
+    assert_eq!(students(&numbered.map(|name| (name, DOUBLE))).len(), 4);
+    let renamed = students(&[("sa_1_7_x_9_assignsubmission_file_a.mog", DOUBLE), ("sb_2_8_a.mog", DOUBLE)]);
+    assert_eq!(fields(&renamed, &["id"]), json!([["1"], ["2"]]));
     let alone = students(&[("one/functions.mog", DOUBLE), ("one/b.mog", WRONG)]);
     assert_eq!(fields(&alone, &["student", "score"]), json!([["one", 2]]));
 }

@@ -80,8 +80,14 @@ fn canvas(sheet: &Sheet) -> Option<Layout> {
         return None;
     }
     let column = |index: usize| {
-        let title = CANVAS_TITLE.captures(sheet.title(index))?[1].to_owned();
-        Some(Column { index, title, maximum: points.map(|row| sheet.cell(row, index).into()) })
+        let maximum = points.map(|row| sheet.cell(row, index));
+        let title = match CANVAS_TITLE.captures(sheet.title(index)) {
+            Some(parts) => parts[1].to_owned(),
+            // An assignment that the teacher has added to the sheet has points, but no number yet.
+            None if maximum?.starts_with(|c: char| c.is_ascii_digit()) => sheet.title(index).into(),
+            None => return None,
+        };
+        Some(Column { index, title, maximum: maximum.map(str::to_owned) })
     };
     Some(Layout {
         platform: Platform::Canvas,

@@ -64,6 +64,7 @@ fn canvas() {
     grade(&folder, &["--gradebook", "book"])
         .fails(2, "--column which of these gets the marks: `Lab 1`, `Lab 10`");
     grade(&folder, &["--gradebook", "book", "--column", "Lab 2"]).fails(2, "no column `Lab 2`");
+    assert_filled(&folder, "Student,ID,New\nPoints Possible,,9\nB,102,</1>\n", utf8, &[]);
     assert_filled(&folder, "Student,ID,Section</,functions>\nB,102,One</,2>\nX,7,One</,>\n", utf8, &[]);
 }
 

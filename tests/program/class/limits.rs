@@ -73,3 +73,19 @@ fn each_student_gets_feedback_inside_the_folder_whatever_their_name() {
     assert_eq!(std::fs::read_dir(folder.path("notes")).unwrap().count(), 5);
     assert!(folder.path("notes/up.mog.txt").exists() && folder.path("notes/a.mog (2).txt").exists());
 }
+
+/// Somewhere among these lengths an answer runs out of memory, and its stack is part of that.
+#[cfg(target_os = "linux")]
+#[test]
+fn scores_do_not_depend_on_the_stack_of_the_thread() {
+    let folder = crate::Folder::new();
+    for zeros in [8_000, 12_000, 18_000, 27_000, 40_000, 46_190, 60_000] {
+        let answer = format!("def double (n: Int) = n + n{}", " + 0".repeat(zeros));
+        folder.write(&format!("class/{zeros}.mog"), answer);
+    }
+    let marks = |kibibytes: usize| {
+        let stacks = format!("ulimit -s {kibibytes}; export RUST_MIN_STACK={}", kibibytes << 10);
+        folder.shell(&format!("{stacks}; $0 lab grade functions class")).fails(0, "")
+    };
+    assert_eq!(marks(1 << 10), marks(256 << 10));
+}
