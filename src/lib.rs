@@ -55,7 +55,9 @@ pub use frontend::{Interpreter, Printed};
 /// What it takes to write an effect. `docs/adding-an-effect.md` walks through one.
 pub mod effect {
     pub use crate::calculus::Role;
-    pub use crate::effects::{Action, Branch, Call, Description, Effect, InvalidEffect, Line, Value};
+    pub use crate::effects::{
+        Action, Branch, Call, Description, Effect, InvalidEffect, Line, Value,
+    };
 }
 
 /// The papers' theorems, as property tests. They look inside terms and derivations.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fingerprint, Gap,  Kind, Term, Type, TypeKind, Written};
+use super::{Fingerprint, Gap, Kind, Term, Type, TypeKind, Written};
 use crate::support::{Halt, Meter, deep};
 
 /// The same type but for aliases and the order of fields and tags. Nothing is unfolded.
@@ -14,7 +14,8 @@ pub fn same_type(left: &Type, right: &Type, meter: &Meter) -> Result<bool, Halt>
     let mut seen = FxHashSet::default();
     let mut waiting = vec![(left, right)];
     while let Some((left, right)) = waiting.pop() {
-        let (left, right) = (left.unaliased(), right.unaliased());
+        let left = left.unaliased();
+        let right = right.unaliased();
         if left == right || !seen.insert((left.fingerprint(), right.fingerprint())) {
             continue;
         }
@@ -25,15 +26,24 @@ pub fn same_type(left: &Type, right: &Type, meter: &Meter) -> Result<bool, Halt>
             }
             (Arrow(a, c), Arrow(b, d))
             | (Both(a, c), Both(b, d))
-            | (Forall { bound: a, body: c, .. }, Forall { bound: b, body: d, .. }) => {
+            | (
+                Forall {
+                    bound: a, body: c, ..
+                },
+                Forall {
+                    bound: b, body: d, ..
+                },
+            ) => {
                 waiting.extend([(a, b), (c, d)]);
             }
             (Record(ours), Record(theirs)) | (Variant(ours), Variant(theirs))
                 if ours.len() == theirs.len() =>
             {
-                for (label, own) in ours.iter() {
-                    let Some(other) = theirs.get(label) else { return Ok(false) };
-                    waiting.push((own, other));
+                for (label, our_part) in ours.iter() {
+                    let Some(other) = theirs.get(label) else {
+                        return Ok(false);
+                    };
+                    waiting.push((our_part, other));
                 }
             }
             _ => return Ok(false),
@@ -61,7 +71,8 @@ impl Term {
                 continue;
             }
             meter.tick()?;
-            let (ours, theirs) = (left.kind(), right.kind());
+            let ours = left.kind();
+            let theirs = right.kind();
             match (ours, theirs) {
                 (Kind::TypeApply(..), Kind::TypeApply(..))
                     if !lenient || left.type_arguments() <= right.type_arguments() => {}
@@ -69,21 +80,35 @@ impl Term {
                     waiting.push((function, right));
                     continue;
                 }
-                (Kind::Compare(operator, ty, a, b), Kind::Operate(written, c, d)) if lenient && operator == written => {
-    waiting.extend([(a, without_ascription(c, a, ty)), (b, without_ascription(d, b, ty))]);
-    continue;
-}
-(Kind::Apply(function, datum), Kind::Apply(written, argument)) if lenient && let Some((ty, _)) = left.as_display() => {
-    waiting.extend([(function, written), (datum, without_ascription(argument, datum, ty))]);
-    continue;
-}
-(Kind::Tag(..), Kind::Fold(None, inner, _)) | (_, Kind::Ascribe(inner, _, Written::Implied))
+                (Kind::Compare(operator, ty, a, b), Kind::Operate(written, c, d))
+                    if lenient && operator == written =>
+                {
+                    waiting.extend([
+                        (a, without_ascription(c, a, ty)),
+                        (b, without_ascription(d, b, ty)),
+                    ]);
+                    continue;
+                }
+                (Kind::Apply(function, datum), Kind::Apply(written, argument))
+                    if lenient && let Some((ty, _)) = left.as_display() =>
+                {
+                    waiting.extend([
+                        (function, written),
+                        (datum, without_ascription(argument, datum, ty)),
+                    ]);
+                    continue;
+                }
+                (Kind::Tag(..), Kind::Fold(None, inner, _))
+                | (_, Kind::Ascribe(inner, _, Written::Implied))
                     if lenient =>
                 {
                     waiting.push((left, inner));
                     continue;
                 }
-                _ if lenient && left.global_name().is_some() && left.global_name() == right.global_name() => {
+                _ if lenient
+                    && left.global_name().is_some()
+                    && left.global_name() == right.global_name() =>
+                {
                     continue;
                 }
                 _ if ours.outline() != theirs.outline() => return Ok(false),
@@ -91,18 +116,24 @@ impl Term {
             }
             if let (Some(a), Some(b)) = (ours.annotation(), theirs.annotation())
                 && !(lenient && matches!(b.kind(), TypeKind::Gap(Gap::Omitted)))
-&& !same_type(a, b, meter)?
+                && !same_type(a, b, meter)?
             {
                 return Ok(false);
             }
-            waiting.extend(ours.children().zip(theirs.children()).map(|((a, _), (b, _))| (a, b)));
+            waiting.extend(
+                ours.children()
+                    .zip(theirs.children())
+                    .map(|((a, _), (b, _))| (a, b)),
+            );
         }
         Ok(true)
     }
 
     fn type_arguments(&self) -> usize {
         let inner = |term: &&Term| matches!(term.kind(), Kind::TypeApply(..));
-        std::iter::successors(Some(self), |term| Some(term.kind().child(0)?.0)).take_while(inner).count()
+        std::iter::successors(Some(self), |term| Some(term.kind().child(0)?.0))
+            .take_while(inner)
+            .count()
     }
 
     /// The name of a constant or a definition.
@@ -138,8 +169,10 @@ impl Kind {
                 Kind::Record(fields) => fields.names().hash(hasher),
                 Kind::Project(_, label) | Kind::Tag(label, _) => label.hash(hasher),
                 Kind::Rec(group) => group.names.len().hash(hasher),
-Kind::Operate(operator, ..) | Kind::Compare(operator, ..) => operator.hash(hasher),
-                Kind::Case(_, arms) => arms.iter().for_each(|arm| arm.pattern.fingerprint().hash(hasher)),
+                Kind::Operate(operator, ..) | Kind::Compare(operator, ..) => operator.hash(hasher),
+                Kind::Case(_, arms) => arms
+                    .iter()
+                    .for_each(|arm| arm.pattern.fingerprint().hash(hasher)),
                 _ => {}
             }
         })
@@ -160,7 +193,10 @@ impl Digests {
         }
         let digest = Fingerprint::of(|hasher| {
             (term.kind().outline(), term.kind().annotation()).hash(hasher);
-            deep(|| term.kind().for_each_child(|child, _| self.of(child).hash(hasher)));
+            deep(|| {
+                term.kind()
+                    .for_each_child(|child, _| self.of(child).hash(hasher))
+            });
         });
         if term.is_worth_remembering() {
             self.known.insert(term.address(), (term.clone(), digest));

@@ -41,14 +41,18 @@ impl Builtin {
     ];
 
     pub fn ty(self) -> Type {
-        let [int, float, string] = [Primitive::Int, Primitive::Float, Primitive::String].map(Type::from);
+        let [int, float, string] =
+            [Primitive::Int, Primitive::Float, Primitive::String].map(Type::from);
         match self {
             Builtin::Show => Type::arrow(int, string),
             Builtin::ShowFloat => Type::arrow(float, string),
             Builtin::ToFloat => Type::arrow(int, float),
             Builtin::Chars => Type::arrow(string.clone(), Type::list(string)),
             Builtin::Size => Type::arrow(string, int),
-            Builtin::Slice => Type::arrow(int.clone(), Type::arrow(int, Type::arrow(string.clone(), string))),
+            Builtin::Slice => Type::arrow(
+                int.clone(),
+                Type::arrow(int, Type::arrow(string.clone(), string)),
+            ),
             Builtin::ToInt => Type::arrow(string, Type::option(int)),
             Builtin::Display => Type::forall("A", Type::top(), Type::arrow(Type::index(0), string)),
         }
@@ -64,7 +68,12 @@ impl Builtin {
     }
 
     /// The rule `prim`. There is no result while an argument is not evaluated.
-    pub fn apply<V: Inspect>(self, ty: Option<&Type>, arguments: &[V], meter: &Meter) -> Result<Option<Computed>, Halt> {
+    pub fn apply<V: Inspect>(
+        self,
+        ty: Option<&Type>,
+        arguments: &[V],
+        meter: &Meter,
+    ) -> Result<Option<Computed>, Halt> {
         if let (Builtin::Display, Some(ty), [datum]) = (self, ty, arguments) {
             return display(datum, ty, meter);
         }
@@ -72,7 +81,11 @@ impl Builtin {
             View::Literal(literal) => Some(literal),
             _ => None,
         };
-        let Some(literals) = arguments.iter().map(literal).collect::<Option<smallvec::SmallVec<[_; 3]>>>() else {
+        let Some(literals) = arguments
+            .iter()
+            .map(literal)
+            .collect::<Option<smallvec::SmallVec<[_; 3]>>>()
+        else {
             return Ok(None);
         };
         meter.spend(literals.iter().map(Literal::bytes).sum::<usize>() / 64, 0)?;
@@ -81,16 +94,26 @@ impl Builtin {
                 meter.spend(number.bytes(), 0)?;
                 Some(Literal::text(number.to_string()))
             }
-            (Builtin::ShowFloat, [number]) => number.as_float().map(|float| Literal::text(Literal::Float(float).to_string())),
+            (Builtin::ShowFloat, [number]) => number
+                .as_float()
+                .map(|float| Literal::text(Literal::Float(float).to_string())),
             (Builtin::ToFloat, [number]) => number.as_float().map(Literal::Float),
-            (Builtin::Size, [Literal::Text(text)]) => Some(Literal::Int(Integer::Small(text.chars().count() as i64))),
-            (Builtin::Slice, [Literal::Int(from), Literal::Int(to), Literal::Text(text)]) => Some(slice(from, to, text)),
+            (Builtin::Size, [Literal::Text(text)]) => {
+                Some(Literal::Int(Integer::Small(text.chars().count() as i64)))
+            }
+            (Builtin::Slice, [Literal::Int(from), Literal::Int(to), Literal::Text(text)]) => {
+                Some(slice(from, to, text))
+            }
             (Builtin::Chars, [Literal::Text(text)]) => {
                 const BYTES_PER_CELL: usize = 400;
                 meter.spend(text.len(), text.len().saturating_mul(BYTES_PER_CELL))?;
-                return Ok(Some(Computed::Strings(text.chars().map(Literal::text).collect())));
+                return Ok(Some(Computed::Strings(
+                    text.chars().map(Literal::text).collect(),
+                )));
             }
-            (Builtin::ToInt, [Literal::Text(text)]) => return Ok(Some(Computed::Optional(to_int(text, meter)?))),
+            (Builtin::ToInt, [Literal::Text(text)]) => {
+                return Ok(Some(Computed::Optional(to_int(text, meter)?)));
+            }
             _ => None,
         };
         Ok(result.map(Computed::Literal))
@@ -98,10 +121,16 @@ impl Builtin {
 }
 
 fn display<V: Inspect>(datum: &V, ty: &Type, meter: &Meter) -> Result<Option<Computed>, Halt> {
-    let Some(seen) = seen_at(datum, ty, meter)? else { return Ok(None) };
+    let Some(seen) = seen_at(datum, ty, meter)? else {
+        return Ok(None);
+    };
     // The printer cuts its text at its limit. This text is a value, so it is whole or an error.
     let most = meter.bound(Limit::Memory) / 8;
-    let text = Notation { limit: most, ..Notation::default() }.term(&seen);
+    let text = Notation {
+        limit: most,
+        ..Notation::default()
+    }
+    .term(&seen);
     meter.spend(text.as_str().len() / 16, 0)?;
     meter.within(Limit::Memory, text.as_str().len().saturating_mul(8))?;
     Ok(Some(Computed::Literal(Literal::text(text.as_str()))))
@@ -118,7 +147,9 @@ fn slice(from: &Integer, to: &Integer, text: &str) -> Literal {
         if text.as_bytes().get(..count).is_some_and(<[u8]>::is_ascii) {
             return count;
         }
-        text.char_indices().nth(count).map_or(text.len(), |(offset, _)| offset)
+        text.char_indices()
+            .nth(count)
+            .map_or(text.len(), |(offset, _)| offset)
     };
     Literal::text(text.get(offset(from)..offset(to)).unwrap_or_default())
 }
@@ -130,7 +161,13 @@ fn to_int(text: &str, meter: &Meter) -> Result<Option<Literal>, Halt> {
         return Ok(None);
     }
     meter.within(Limit::Integer, digits.len() * 2 / 5)?;
-    let signed = |magnitude: Integer| if digits.len() < text.len() { magnitude.negated() } else { magnitude };
+    let signed = |magnitude: Integer| {
+        if digits.len() < text.len() {
+            magnitude.negated()
+        } else {
+            magnitude
+        }
+    };
     Ok(Integer::parse(digits).map(signed).map(Literal::Int))
 }
 
@@ -147,7 +184,10 @@ impl From<Computed> for Term {
                     let parts = Term::new(Kind::Record(pair.holding(vec![head.into(), tail])));
                     Term::list_cell(Some(ty.clone()), parts.tagged("Cons"))
                 };
-                strings.into_iter().rev().fold(Term::list_cell(Some(ty.clone()), Term::unit().tagged("Nil")), cons)
+                strings.into_iter().rev().fold(
+                    Term::list_cell(Some(ty.clone()), Term::unit().tagged("Nil")),
+                    cons,
+                )
             }
         }
     }

@@ -19,9 +19,9 @@ pub enum Meaning {
     Declared,
     Fix,
     Builtin(Builtin),
-Effect(Operation),
-/// It stands in for a definition that failed, so that later entries can be checked. They are never run.
-Failed,
+    Effect(Operation),
+    /// It stands in for a definition that failed, so that later entries can be checked. They are never run.
+    Failed,
 }
 
 impl Constant {
@@ -33,11 +33,11 @@ impl Constant {
     }
 
     pub fn builtin(&self) -> Option<Builtin> {
-    match self.meaning {
-        Meaning::Builtin(builtin) => Some(builtin),
-        _ => None,
+        match self.meaning {
+            Meaning::Builtin(builtin) => Some(builtin),
+            _ => None,
+        }
     }
-}
 }
 
 /// All that the checker and the evaluators know about a constant of an effect.
@@ -99,7 +99,11 @@ impl EffectSet {
     pub const CAPACITY: usize = u32::BITS as usize;
 
     pub fn of(effects: impl IntoIterator<Item = EffectId>) -> EffectSet {
-        EffectSet(effects.into_iter().fold(0, |bits, effect| bits | 1 << effect.0))
+        EffectSet(
+            effects
+                .into_iter()
+                .fold(0, |bits, effect| bits | 1 << effect.0),
+        )
     }
 
     pub fn union(self, other: EffectSet) -> EffectSet {
@@ -111,8 +115,6 @@ impl EffectSet {
         (outside != 0).then(|| EffectId(outside.trailing_zeros() as usize))
     }
 }
-
-
 
 /// `#3`. It carries the type of its contents, which is the thesis's store typing.
 pub struct Location {

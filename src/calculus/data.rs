@@ -3,7 +3,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Arm, Fields, Kind, Literal, Operator, Pattern, PatternKind, Primitive, Term, Type, TypeKind};
+use super::{
+    Arm, Fields, Kind, Literal, Operator, Pattern, PatternKind, Primitive, Term, Type, TypeKind,
+};
 use crate::support::{Halt, Meter, Name, deep};
 
 /// The outermost form of a value, behind any `fold`.
@@ -67,11 +69,17 @@ fn fit<V: Inspect>(pattern: &Pattern, value: &V, bound: &mut Vec<V>) -> Fit {
         }
         (PatternKind::Unfold(inner), _) => fit(inner, value, bound),
         (PatternKind::Record(fields), _) => {
-            let fits = fields.iter().map(|(label, field)| fit(field, &value.field(label), bound));
+            let fits = fields
+                .iter()
+                .map(|(label, field)| fit(field, &value.field(label), bound));
             fits.min().unwrap_or(Fit::Matches)
         }
-        (PatternKind::Tag(wanted, inner), View::Tag(tag, payload)) if wanted == tag => fit(inner, payload, bound),
-        (PatternKind::Literal(wanted), View::Literal(literal)) if *wanted == literal => Fit::Matches,
+        (PatternKind::Tag(wanted, inner), View::Tag(tag, payload)) if wanted == tag => {
+            fit(inner, payload, bound)
+        }
+        (PatternKind::Literal(wanted), View::Literal(literal)) if *wanted == literal => {
+            Fit::Matches
+        }
         (_, View::Other) => Fit::Waits,
         _ => Fit::Fails,
     })
@@ -99,7 +107,11 @@ impl Unfoldings {
         if !matches!(ty.shape(), TypeKind::Mu { .. }) {
             return ty.clone();
         }
-        let unfolded = || std::iter::successors(ty.unfolding(), Type::unfolding).last().unwrap_or_else(Type::bot);
+        let unfolded = || {
+            std::iter::successors(ty.unfolding(), Type::unfolding)
+                .last()
+                .unwrap_or_else(Type::bot)
+        };
         self.0.entry(ty.clone()).or_insert_with(unfolded).clone()
     }
 }
@@ -114,7 +126,13 @@ fn order(left: &Literal, right: &Literal, ty: Primitive) -> Option<Ordering> {
 
 /// The rule `prim` for a comparison at the type `ty`, whose hidden fields do not count. There is no
 /// answer while a part that it needs is not evaluated.
-pub fn compare_data<V: Inspect>(operator: Operator, ty: &Type, left: &V, right: &V, meter: &Meter) -> Result<Option<bool>, Halt> {
+pub fn compare_data<V: Inspect>(
+    operator: Operator,
+    ty: &Type,
+    left: &V,
+    right: &V,
+    meter: &Meter,
+) -> Result<Option<bool>, Halt> {
     let verdict = |order: Option<Ordering>| match order {
         Some(order) => operator.compare(order, Ordering::Equal),
         None => Some(operator == Operator::NotEqual),
@@ -125,13 +143,19 @@ pub fn compare_data<V: Inspect>(operator: Operator, ty: &Type, left: &V, right: 
         meter.tick()?;
         match (unfoldings.of(&ty).shape(), left.view(), right.view()) {
             (TypeKind::Record(fields), ..) => {
-                let pair = |(label, ty): (&Name, &Type)| (ty.clone(), left.field(label), right.field(label));
+                let pair = |(label, ty): (&Name, &Type)| {
+                    (ty.clone(), left.field(label), right.field(label))
+                };
                 waiting.extend(fields.iter().rev().map(pair));
             }
-            (TypeKind::Variant(tags), View::Tag(tag, ours), View::Tag(other, theirs)) => match tags.find(tag) {
-                Some(ty) if tag == other => waiting.push((ty.clone(), ours.clone(), theirs.clone())),
-                _ => return Ok(verdict(None)),
-            },
+            (TypeKind::Variant(tags), View::Tag(tag, ours), View::Tag(other, theirs)) => {
+                match tags.find(tag) {
+                    Some(ty) if tag == other => {
+                        waiting.push((ty.clone(), ours.clone(), theirs.clone()))
+                    }
+                    _ => return Ok(verdict(None)),
+                }
+            }
             (TypeKind::Primitive(primitive), View::Literal(ours), View::Literal(theirs)) => {
                 meter.spend(ours.bytes() / 64, 0)?;
                 let order = order(&ours, &theirs, *primitive);
@@ -152,22 +176,37 @@ pub fn seen_at<V: Inspect>(value: &V, ty: &Type, meter: &Meter) -> Result<Option
     meter.status().map(|()| seen)
 }
 
-fn see<V: Inspect>(value: &V, ty: &Type, unfoldings: &mut Unfoldings, meter: &Meter) -> Option<Term> {
+fn see<V: Inspect>(
+    value: &V,
+    ty: &Type,
+    unfoldings: &mut Unfoldings,
+    meter: &Meter,
+) -> Option<Term> {
     meter.tick().ok()?;
     let unfolded = unfoldings.of(ty);
     let mut part = |value: &V, ty: &Type| deep(|| see(value, ty, unfoldings, meter));
     let seen = match (unfolded.shape(), value.view()) {
         (TypeKind::Record(fields), _) => {
-            let parts = fields.iter().map(|(label, ty)| part(&value.field(label), ty));
+            let parts = fields
+                .iter()
+                .map(|(label, ty)| part(&value.field(label), ty));
             Term::new(Kind::Record(fields.holding(parts.collect::<Option<_>>()?)))
         }
-        (TypeKind::Variant(tags), View::Tag(tag, payload)) => part(payload, tags.find(tag)?)?.tagged(tag.clone()),
-        (TypeKind::Primitive(Primitive::Float), View::Literal(number)) => Literal::Float(number.as_float()?).into(),
+        (TypeKind::Variant(tags), View::Tag(tag, payload)) => {
+            part(payload, tags.find(tag)?)?.tagged(tag.clone())
+        }
+        (TypeKind::Primitive(Primitive::Float), View::Literal(number)) => {
+            Literal::Float(number.as_float()?).into()
+        }
         (TypeKind::Primitive(_), View::Literal(literal)) => literal.into(),
         _ => return None,
     };
     // A list is printed in brackets, whatever its type is called. No other `fold` is shown.
     let is_list = ty.unfolding().is_some()
         && matches!(unfolded.shape(), TypeKind::Variant(tags) if tags.names().iter().all(|tag| ["Nil", "Cons"].contains(&tag.as_str())));
-    Some(if is_list && super::print::is_list_cell(&seen) { Term::list_cell(None, seen) } else { seen })
+    Some(if is_list && super::print::is_list_cell(&seen) {
+        Term::list_cell(None, seen)
+    } else {
+        seen
+    })
 }

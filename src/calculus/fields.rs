@@ -34,7 +34,10 @@ impl Labels {
         if self.names.len() <= Self::SCANNED {
             return self.names.iter().position(|name| name.as_str() == label);
         }
-        self.index.get_or_init(|| self.names.iter().cloned().zip(0..).collect()).get(label).copied()
+        self.index
+            .get_or_init(|| self.names.iter().cloned().zip(0..).collect())
+            .get(label)
+            .copied()
     }
 }
 
@@ -46,11 +49,19 @@ pub struct Fields<T> {
 
 impl<T> Fields<T> {
     pub fn tuple(items: impl IntoIterator<Item = T>) -> Self {
-        (1..).map(|position: usize| Name::from(position.to_string())).zip(items).collect()
+        (1..)
+            .map(|position: usize| Name::from(position.to_string()))
+            .zip(items)
+            .collect()
     }
 
     pub fn is_tuple(&self) -> bool {
-        self.len() > 1 && self.names().iter().zip(1..).all(|(name, n): (_, usize)| **name == n.to_string())
+        self.len() > 1
+            && self
+                .names()
+                .iter()
+                .zip(1..)
+                .all(|(name, n): (_, usize)| **name == n.to_string())
     }
 
     pub fn len(&self) -> usize {
@@ -66,13 +77,17 @@ impl<T> Fields<T> {
     }
 
     pub fn get(&self, label: &str) -> Option<&T> {
-        self.labels.position(label).map(|position| &self.items[position])
+        self.labels
+            .position(label)
+            .map(|position| &self.items[position])
     }
 
     /// The same as `get`, for a label that is at hand as a name.
     #[inline]
     pub fn find(&self, label: &Name) -> Option<&T> {
-        self.labels.find(label).map(|position| &self.items[position])
+        self.labels
+            .find(label)
+            .map(|position| &self.items[position])
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&Name, &T)> + ExactSizeIterator {
@@ -81,7 +96,10 @@ impl<T> Fields<T> {
 
     /// The same labels on other items.
     pub fn holding<U>(&self, items: Vec<U>) -> Fields<U> {
-        Fields { labels: self.labels.clone(), items }
+        Fields {
+            labels: self.labels.clone(),
+            items,
+        }
     }
 
     pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> Fields<U> {
@@ -102,6 +120,12 @@ impl<T> Default for Fields<T> {
 impl<T> FromIterator<(Name, T)> for Fields<T> {
     fn from_iter<I: IntoIterator<Item = (Name, T)>>(pairs: I) -> Self {
         let (names, items) = pairs.into_iter().unzip();
-        Fields { labels: Rc::new(Labels { names, index: OnceCell::new() }), items }
+        Fields {
+            labels: Rc::new(Labels {
+                names,
+                index: OnceCell::new(),
+            }),
+            items,
+        }
     }
 }

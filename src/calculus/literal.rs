@@ -27,7 +27,11 @@ impl Integer {
             let (high, low) = digits.split_at(digits.len() / 2);
             Some(halves(high)? * BigInt::from(10).pow(low.len() as u32) + halves(low)?)
         }
-        digits.parse().ok().map(Integer::Small).or_else(|| halves(digits).map(Integer::from))
+        digits
+            .parse()
+            .ok()
+            .map(Integer::Small)
+            .or_else(|| halves(digits).map(Integer::from))
     }
 
     pub fn big(&self) -> Rc<BigInt> {
@@ -51,7 +55,8 @@ impl Integer {
 
 impl From<BigInt> for Integer {
     fn from(big: BigInt) -> Integer {
-        big.to_i64().map_or_else(|| Integer::Big(Rc::new(big)), Integer::Small)
+        big.to_i64()
+            .map_or_else(|| Integer::Big(Rc::new(big)), Integer::Small)
     }
 }
 
@@ -65,15 +70,21 @@ pub enum Literal {
 
 impl Literal {
     /// The floats that no numeral denotes.
-    pub const NAMED_FLOATS: [(&str, f64); 3] =
-        [("infinity", f64::INFINITY), ("negativeInfinity", f64::NEG_INFINITY), ("nan", f64::NAN)];
+    pub const NAMED_FLOATS: [(&str, f64); 3] = [
+        ("infinity", f64::INFINITY),
+        ("negativeInfinity", f64::NEG_INFINITY),
+        ("nan", f64::NAN),
+    ];
 
     /// For a float that no numeral denotes: its name.
-pub fn float_name(&self) -> Option<&'static str> {
-    Literal::NAMED_FLOATS.iter().find(|(_, float)| Literal::Float(*float) == *self).map(|(name, _)| *name)
-}
+    pub fn float_name(&self) -> Option<&'static str> {
+        Literal::NAMED_FLOATS
+            .iter()
+            .find(|(_, float)| Literal::Float(*float) == *self)
+            .map(|(name, _)| *name)
+    }
 
-pub fn text(text: impl Into<String>) -> Literal {
+    pub fn text(text: impl Into<String>) -> Literal {
         Literal::Text(Rc::new(text.into()))
     }
 
@@ -108,7 +119,12 @@ pub fn text(text: impl Into<String>) -> Literal {
     fn identity(&self) -> (Option<&Integer>, Option<u64>, Option<bool>, Option<&str>) {
         match self {
             Literal::Int(int) => (Some(int), None, None, None),
-            Literal::Float(x) => (None, Some(if x.is_nan() { u64::MAX } else { x.to_bits() }), None, None),
+            Literal::Float(x) => (
+                None,
+                Some(if x.is_nan() { u64::MAX } else { x.to_bits() }),
+                None,
+                None,
+            ),
             Literal::Bool(truth) => (None, None, Some(*truth), None),
             Literal::Text(text) => (None, None, None, Some(text)),
         }
@@ -136,11 +152,10 @@ impl Display for Literal {
             Literal::Int(Integer::Small(small)) => write!(out, "{small}"),
             Literal::Int(Integer::Big(big)) => write!(out, "{big}"),
             Literal::Bool(truth) => write!(out, "{truth}"),
-            Literal::Float(float) => {
-                match self.float_name() { Some(name) => out.write_str(name),
-                    None => write!(out, "{float:?}"),
-                }
-            }
+            Literal::Float(float) => match self.float_name() {
+                Some(name) => out.write_str(name),
+                None => write!(out, "{float:?}"),
+            },
             Literal::Text(text) => {
                 out.write_char('"')?;
                 for c in text.chars() {

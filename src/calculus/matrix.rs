@@ -47,7 +47,7 @@ pub struct Matrix {
     pub rows: Vec<Row>,
     /// For each arm, the places of its variables.
     pub variables: Vec<Vec<PlaceId>>,
-parts: FxHashMap<(PlaceId, Selector), PlaceId>,
+    parts: FxHashMap<(PlaceId, Selector), PlaceId>,
 }
 
 /// The rows that are left once the value at one place is known.
@@ -61,14 +61,22 @@ pub struct Split {
 
 impl Matrix {
     pub fn new(arms: &[Arm]) -> Matrix {
-        let mut matrix = Matrix { places: vec![Place::default()], rows: Vec::new(), variables: Vec::new(), parts: FxHashMap::default() };
+        let mut matrix = Matrix {
+            places: vec![Place::default()],
+            rows: Vec::new(),
+            variables: Vec::new(),
+            parts: FxHashMap::default(),
+        };
         for arm in arms {
-            matrix.add_row(&arm.pattern); } matrix }
+            matrix.add_row(&arm.pattern);
+        }
+        matrix
+    }
 
-/// A part of the value at `place`, if some pattern looks there.
-pub fn part(&self, place: PlaceId, selector: Selector) -> Option<PlaceId> {
-    self.parts.get(&(place, selector)).copied()
-}
+    /// A part of the value at `place`, if some pattern looks there.
+    pub fn part(&self, place: PlaceId, selector: Selector) -> Option<PlaceId> {
+        self.parts.get(&(place, selector)).copied()
+    }
 
     fn add_row(&mut self, pattern: &Pattern) {
         let mut tests = Vec::new();
@@ -76,16 +84,27 @@ pub fn part(&self, place: PlaceId, selector: Selector) -> Option<PlaceId> {
         let mut waiting = vec![(pattern, 0)];
         while let Some((pattern, place)) = waiting.pop() {
             let mut part = |selector: Selector| {
-                *self.parts.entry((place, selector.clone())).or_insert_with(|| {
-                    self.places.push(Place { parent: Some((place, selector)), is_unfolded: false });
-                    self.places.len() - 1
-                })
+                *self
+                    .parts
+                    .entry((place, selector.clone()))
+                    .or_insert_with(|| {
+                        self.places.push(Place {
+                            parent: Some((place, selector)),
+                            is_unfolded: false,
+                        });
+                        self.places.len() - 1
+                    })
             };
             match pattern.kind() {
                 PatternKind::Variable(_) => variables.push(place),
-                PatternKind::Literal(literal) => tests.push((place, Test::Literal(literal.clone()))),
+                PatternKind::Literal(literal) => {
+                    tests.push((place, Test::Literal(literal.clone())))
+                }
                 PatternKind::Record(fields) => {
-                    let parts: Vec<_> = fields.iter().map(|(label, field)| (field, part(Selector::Field(label.clone())))).collect();
+                    let parts: Vec<_> = fields
+                        .iter()
+                        .map(|(label, field)| (field, part(Selector::Field(label.clone()))))
+                        .collect();
                     waiting.extend(parts.into_iter().rev());
                 }
                 PatternKind::Tag(tag, payload) => {
@@ -98,8 +117,14 @@ pub fn part(&self, place: PlaceId, selector: Selector) -> Option<PlaceId> {
                 }
             }
         }
-        let tests = tests.into_iter().rev().fold(List::default(), |rest, test| rest.with(test));
-        self.rows.push(Row { arm: self.rows.len(), tests });
+        let tests = tests
+            .into_iter()
+            .rev()
+            .fold(List::default(), |rest, test| rest.with(test));
+        self.rows.push(Row {
+            arm: self.rows.len(),
+            tests,
+        });
         self.variables.push(variables);
     }
 }
@@ -119,7 +144,13 @@ impl Row {
         for earlier in before.into_iter().rev() {
             tests.push(earlier);
         }
-        Some((test, Row { arm: self.arm, tests }))
+        Some((
+            test,
+            Row {
+                arm: self.arm,
+                tests,
+            },
+        ))
     }
 }
 
@@ -157,6 +188,10 @@ impl Split {
 
     /// How many rows it holds, which is what it took to make.
     pub fn size(&self) -> usize {
-        self.branches.iter().map(|(_, rows)| rows.len()).sum::<usize>() + self.otherwise.len()
+        self.branches
+            .iter()
+            .map(|(_, rows)| rows.len())
+            .sum::<usize>()
+            + self.otherwise.len()
     }
 }

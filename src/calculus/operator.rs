@@ -52,9 +52,9 @@ impl Operator {
     }
 
     /// That of `::`, which is no operator of the core, but stands among them.
-pub const CONS_PRECEDENCE: u8 = 4;
+    pub const CONS_PRECEDENCE: u8 = 4;
 
-/// From 1, the loosest, to 6.
+    /// From 1, the loosest, to 6.
     pub fn precedence(self) -> u8 {
         match self {
             Or => 1,
@@ -71,11 +71,11 @@ pub const CONS_PRECEDENCE: u8 = 4;
     }
 
     pub fn is_equality(self) -> bool {
-    matches!(self, Equal | NotEqual)
-}
+        matches!(self, Equal | NotEqual)
+    }
 
-/// For an `Operate`. A comparison at any other type is a `Compare`.
-pub fn signature(self) -> Signature {
+    /// For an `Operate`. A comparison at any other type is a `Compare`.
+    pub fn signature(self) -> Signature {
         use Primitive::*;
         let (operands, result): (&[Primitive], _) = match self {
             Or | And => (&[Bool], Bool),
@@ -126,9 +126,15 @@ pub fn signature(self) -> Signature {
     }
 
     /// `None` if the operands are ill typed.
-    pub fn apply(self, left: &Literal, right: &Literal, meter: &Meter) -> Result<Option<Literal>, Halt> {
-        let floats =
-            |combine: fn(f64, f64) -> f64| Some(Literal::Float(combine(left.as_float()?, right.as_float()?)));
+    pub fn apply(
+        self,
+        left: &Literal,
+        right: &Literal,
+        meter: &Meter,
+    ) -> Result<Option<Literal>, Halt> {
+        let floats = |combine: fn(f64, f64) -> f64| {
+            Some(Literal::Float(combine(left.as_float()?, right.as_float()?)))
+        };
         Ok(match (self, left, right) {
             (AddFloat, ..) => floats(|x, y| x + y),
             (SubtractFloat, ..) => floats(|x, y| x - y),
@@ -148,9 +154,16 @@ pub fn signature(self) -> Signature {
         })
     }
 
-    fn on_integers(self, left: &Integer, right: &Integer, meter: &Meter) -> Result<Option<Literal>, Halt> {
+    fn on_integers(
+        self,
+        left: &Integer,
+        right: &Integer,
+        meter: &Meter,
+    ) -> Result<Option<Literal>, Halt> {
         if let (Integer::Small(m), Integer::Small(n)) = (left, right) {
-            let word = self.on_words(*m, *n).map(|word| Literal::Int(Integer::Small(word)));
+            let word = self
+                .on_words(*m, *n)
+                .map(|word| Literal::Int(Integer::Small(word)));
             if let Some(result) = word.or_else(|| self.compare(m, n).map(Literal::Bool)) {
                 return Ok(Some(result));
             }
@@ -162,7 +175,8 @@ pub fn signature(self) -> Signature {
         };
         meter.within(Limit::Integer, bytes)?;
         meter.spend(bytes / 8, bytes)?;
-        let (m, n) = (&*left.big(), &*right.big());
+        let m = &*left.big();
+        let n = &*right.big();
         let result = match self {
             Add => m + n,
             Subtract => m - n,

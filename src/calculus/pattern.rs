@@ -48,7 +48,13 @@ impl Pattern {
                 variables += part.variable_count();
             }
         });
-        Pattern(Rc::new(PatternNode { kind, span, is_short: false, variables, fingerprint }))
+        Pattern(Rc::new(PatternNode {
+            kind,
+            span,
+            is_short: false,
+            variables,
+            fingerprint,
+        }))
     }
 
     pub fn variable(name: Name) -> Pattern {
@@ -73,7 +79,11 @@ impl Pattern {
 
     /// The same pattern, to be printed the short way.
     pub fn shortened(&self) -> Pattern {
-        Pattern(Rc::new(PatternNode { kind: self.kind().clone(), is_short: true, ..*self.0 }))
+        Pattern(Rc::new(PatternNode {
+            kind: self.kind().clone(),
+            is_short: true,
+            ..*self.0
+        }))
     }
 
     pub fn kind(&self) -> &PatternKind {
@@ -125,9 +135,15 @@ impl Pattern {
 
     /// For a list pattern: no parts if it is `[]`, and otherwise its head and its tail.
     pub fn as_list_cell(&self) -> Option<&[Pattern]> {
-        let PatternKind::Unfold(tagged) = self.kind() else { return None };
-        let PatternKind::Tag(tag, payload) = tagged.kind() else { return None };
-        let PatternKind::Record(parts) = payload.kind() else { return None };
+        let PatternKind::Unfold(tagged) = self.kind() else {
+            return None;
+        };
+        let PatternKind::Tag(tag, payload) = tagged.kind() else {
+            return None;
+        };
+        let PatternKind::Record(parts) = payload.kind() else {
+            return None;
+        };
         let is_cell = match tag.as_str() {
             "Nil" => parts.is_empty(),
             "Cons" => parts.len() == 2 && parts.is_tuple(),
@@ -178,7 +194,11 @@ impl Arm {
     /// `Tag name => body`
     pub fn tagged(tag: Name, name: Name, body: Term) -> Arm {
         let pattern = Pattern::new(Span::NONE, PatternKind::Tag(tag, Pattern::variable(name)));
-        Arm { pattern, body, site: Site::Case }
+        Arm {
+            pattern,
+            body,
+            site: Site::Case,
+        }
     }
 
     /// The tag that the whole value must have, if the pattern begins with one.

@@ -32,7 +32,12 @@ pub struct Group {
 impl Group {
     pub fn new(names: Vec<Name>, types: Vec<Type>, mut functions: Vec<Term>, body: Term) -> Group {
         functions.push(body);
-        Group { names: names.into(), recursions: None, types: Type::tuple(types), parts: functions }
+        Group {
+            names: names.into(),
+            recursions: None,
+            types: Type::tuple(types),
+            parts: functions,
+        }
     }
 
     pub fn functions(&self) -> &[Term] {
@@ -57,7 +62,9 @@ impl Group {
 
     /// If the body is just one of the functions: its number, and when it unfolds.
     pub fn selected(&self) -> Option<(usize, Recursion)> {
-        let Kind::Var(index) = self.body().kind() else { return None };
+        let Kind::Var(index) = self.body().kind() else {
+            return None;
+        };
         let number = self.names.len().checked_sub(*index as usize + 1)?;
         Some((number, self.recursions.as_ref()?[number]))
     }
@@ -78,7 +85,10 @@ impl Group {
             name: self.names[number].clone(),
             ty: self.function_types()[number].clone(),
             body: self.parts[number].clone(),
-            recursion: self.recursions.as_ref().map(|recursions| recursions[number]),
+            recursion: self
+                .recursions
+                .as_ref()
+                .map(|recursions| recursions[number]),
         };
         Defined::all((0..self.names.len()).map(definition).collect())
     }
@@ -110,7 +120,12 @@ pub struct Defined {
 impl Defined {
     /// A name for each of the definitions.
     pub fn all(group: Rc<[Definition]>) -> Vec<Term> {
-        let name = |number| Term::new(Kind::Defined(Defined { group: group.clone(), number }));
+        let name = |number| {
+            Term::new(Kind::Defined(Defined {
+                group: group.clone(),
+                number,
+            }))
+        };
         (0..group.len()).map(name).collect()
     }
 
@@ -136,8 +151,12 @@ impl Defined {
         let each = self.group.iter();
         let body = Term::level(self.number as u32, self.group.len() as u32);
         Group::new(
-            each.clone().map(|definition| definition.name.clone()).collect(),
-            each.clone().map(|definition| definition.ty.clone()).collect(),
+            each.clone()
+                .map(|definition| definition.name.clone())
+                .collect(),
+            each.clone()
+                .map(|definition| definition.ty.clone())
+                .collect(),
             each.map(|definition| definition.body.clone()).collect(),
             body,
         )

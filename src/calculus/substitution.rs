@@ -35,8 +35,12 @@ impl Substitution<'_> {
         if let Some(known) = key.and_then(|key| self.done.get(&key)) {
             return known.clone();
         }
-        let in_type = |ty: &Type| types.map_or_else(|| ty.clone(), |put| ty.replace_loose(depth.types, put));
-        let kind = deep(|| term.kind().map(in_type, |child, binds| self.apply(child, depth + binds)));
+        let in_type =
+            |ty: &Type| types.map_or_else(|| ty.clone(), |put| ty.replace_loose(depth.types, put));
+        let kind = deep(|| {
+            term.kind()
+                .map(in_type, |child, binds| self.apply(child, depth + binds))
+        });
         let result = Term::at(term.span(), kind);
         if let Some(key) = key {
             self.done.insert(key, result.clone());
@@ -51,7 +55,12 @@ impl Term {
         terms: Option<&dyn Fn(u32) -> Term>,
         types: Option<&dyn Fn(u32) -> Type>,
     ) -> Term {
-        Substitution { terms, types, done: FxHashMap::default() }.apply(self, Binds::NONE)
+        Substitution {
+            terms,
+            types,
+            done: FxHashMap::default(),
+        }
+        .apply(self, Binds::NONE)
     }
 
     /// This term, moved under more binders.
@@ -61,23 +70,33 @@ impl Term {
         }
         let term = |index| Term::var(index + by.terms);
         let ty = |index| Type::index(index + by.types);
-        self.substitute((by.terms > 0).then_some(&term), (by.types > 0).then_some(&ty))
+        self.substitute(
+            (by.terms > 0).then_some(&term),
+            (by.types > 0).then_some(&ty),
+        )
     }
 
     /// `self[x := argument]`, for the body of a binder of `x`.
     pub fn open(&self, argument: &Term) -> Term {
-        let put = |index: u32| index.checked_sub(1).map_or_else(|| argument.clone(), Term::var);
+        let put = |index: u32| {
+            index
+                .checked_sub(1)
+                .map_or_else(|| argument.clone(), Term::var)
+        };
         self.substitute(Some(&put), None)
     }
 
     /// The same for several binders. The last argument is for the innermost.
-pub fn open_all(&self, arguments: &[Term]) -> Term {
-    self.substitute(Some(&opening(arguments, Term::var)), None)
-}
+    pub fn open_all(&self, arguments: &[Term]) -> Term {
+        self.substitute(Some(&opening(arguments, Term::var)), None)
+    }
 
-/// `self[X := argument]`, for the body of a binder of `X`.
+    /// `self[X := argument]`, for the body of a binder of `X`.
     pub fn open_type(&self, argument: &Type) -> Term {
-        self.substitute(None, Some(&opening(std::slice::from_ref(argument), Type::index)))
+        self.substitute(
+            None,
+            Some(&opening(std::slice::from_ref(argument), Type::index)),
+        )
     }
 
     /// The body of a binder, taken out from under it, if it does not use the variable.
@@ -91,8 +110,10 @@ pub fn open_all(&self, arguments: &[Term]) -> Term {
             let (loose, index) = match variable {
                 Variable::Term(index) => (term.loose(), index + depth.terms),
                 Variable::Type(index) => {
-                    found |=
-                        term.kind().annotation().is_some_and(|ty| ty.mentions_index(index + depth.types));
+                    found |= term
+                        .kind()
+                        .annotation()
+                        .is_some_and(|ty| ty.mentions_index(index + depth.types));
                     (term.loose_types(), index + depth.types)
                 }
             };
@@ -109,7 +130,9 @@ pub fn open_all(&self, arguments: &[Term]) -> Term {
                 free.extend(index.checked_sub(depth.terms).map(Variable::Term));
             }
             if let Some(ty) = term.kind().annotation() {
-                ty.for_each_loose(|index| free.extend(index.checked_sub(depth.types).map(Variable::Type)));
+                ty.for_each_loose(|index| {
+                    free.extend(index.checked_sub(depth.types).map(Variable::Type))
+                });
             }
             term.loose() > depth.terms || term.loose_types() > depth.types
         });

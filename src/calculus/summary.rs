@@ -32,7 +32,9 @@ impl Summary {
         kind.for_each_child(|child, binds| {
             let child = child.summary();
             summary.loose = summary.loose.max(child.loose.saturating_sub(binds.terms));
-            summary.loose_types = summary.loose_types.max(child.loose_types.saturating_sub(binds.types));
+            summary.loose_types = summary
+                .loose_types
+                .max(child.loose_types.saturating_sub(binds.types));
             summary.size = summary.size.saturating_add(child.size);
             summary.is_value &= child.is_value;
             summary.is_shallow &= child.is_shallow;
@@ -54,7 +56,9 @@ impl Summary {
             Kind::Var(index) => self.loose = index + 1,
             Kind::Constant(constant) => match &constant.meaning {
                 Meaning::Effect(operation) => self.effects = EffectSet::of([operation.effect]),
-                Meaning::Declared => self.is_symbolic = !matches!(constant.ty.shape(), TypeKind::Base(_)),
+                Meaning::Declared => {
+                    self.is_symbolic = !matches!(constant.ty.shape(), TypeKind::Base(_))
+                }
                 Meaning::Builtin(builtin) => self.awaited = builtin.arity() as u32,
                 Meaning::Failed => self.has_gap = true,
                 Meaning::Fix => {}
@@ -66,19 +70,35 @@ impl Summary {
                 self.is_shallow = false;
                 self.note_recursion(definition.recursion);
             }
-            Kind::Rec(group) => self.note_recursion(group.selected().map(|(_, recursion)| recursion)),
-            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => self.is_value = true,
-            Kind::Apply(head, _) | Kind::TypeApply(head, ..) | Kind::Project(head, _) => match head.awaited() {
-                0 => self.is_value &= head.is_neutral(),
-                1 => self.is_value &= !is_ready(head, kind),
-                awaited => self.awaited = awaited - 1,
-            },
+            Kind::Rec(group) => {
+                self.note_recursion(group.selected().map(|(_, recursion)| recursion))
+            }
+            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => {
+                self.is_value = true
+            }
+            Kind::Apply(head, _) | Kind::TypeApply(head, ..) | Kind::Project(head, _) => {
+                match head.awaited() {
+                    0 => self.is_value &= head.is_neutral(),
+                    1 => self.is_value &= !is_ready(head, kind),
+                    awaited => self.awaited = awaited - 1,
+                }
+            }
             Kind::Unfold(inner) => self.is_value &= inner.may_become_fold(),
-            Kind::Operate(..) | Kind::Compare(..) | Kind::If(..) | Kind::Let { .. } | Kind::Ascribe(..) | Kind::Case(..) => {
+            Kind::Operate(..)
+            | Kind::Compare(..)
+            | Kind::If(..)
+            | Kind::Let { .. }
+            | Kind::Ascribe(..)
+            | Kind::Case(..) => {
                 self.is_value = false;
             }
             Kind::Hole(_) => self.has_gap = true,
-            Kind::Return(_) | Kind::Record(_) | Kind::Location(_) | Kind::Literal(_) | Kind::Tag(..) | Kind::Fold(..) => {}
+            Kind::Return(_)
+            | Kind::Record(_)
+            | Kind::Location(_)
+            | Kind::Literal(_)
+            | Kind::Tag(..)
+            | Kind::Fold(..) => {}
         }
     }
 
@@ -92,6 +112,8 @@ impl Summary {
 
 /// For a `call` that gives `head` the last argument that it awaits: whether that may be a redex.
 fn is_ready(head: &Term, call: &Kind) -> bool {
-    let is_tag = call.child(1).is_some_and(|(argument, _)| matches!(argument.view(), View::Tag(..)));
+    let is_tag = call
+        .child(1)
+        .is_some_and(|(argument, _)| matches!(argument.view(), View::Tag(..)));
     is_tag || head.head().recursion().is_none()
 }

@@ -5,7 +5,10 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::summary::Summary;
-use super::{Arm, Builtin, Constant, Defined, EffectSet, Fields, Group, Literal, Location, Meaning, Operation, Operator, Site, Type};
+use super::{
+    Arm, Builtin, Constant, Defined, EffectSet, Fields, Group, Literal, Location, Meaning,
+    Operation, Operator, Site, Type,
+};
 use crate::support::{Name, Span};
 
 /// The forms of a term. A `Name` knows where it was written.
@@ -15,8 +18,8 @@ pub enum Kind {
     /// Counts term binders only; type binders have their own indices.
     Var(u32),
     Constant(Rc<Constant>),
-/// An annotation that was left out is a `Gap`, until the checker fills it in.
-Lambda {
+    /// An annotation that was left out is a `Gap`, until the checker fills it in.
+    Lambda {
         name: Name,
         annotation: Type,
         body: Term,
@@ -39,11 +42,11 @@ Lambda {
     Literal(Literal),
     Operate(Operator, Term, Term),
     /// A comparison of data or of floats. The checker makes it from an `Operate`, and stores the closed type
-/// that the operands are compared at.
-Compare(Operator, Type, Term, Term),
-If(Term, Term, Term),
-Rec(Box<Group>),
-Hole(Hole),
+    /// that the operands are compared at.
+    Compare(Operator, Type, Term, Term),
+    If(Term, Term, Term),
+    Rec(Box<Group>),
+    Hole(Hole),
     Let {
         name: Name,
         value: Term,
@@ -62,7 +65,7 @@ Hole(Hole),
     Tag(Name, Term),
     Case(Term, Vec<Arm>),
     /// An implied one is a cell of `[a, b]` or of `a :: rest`, which has no type until it is checked.
-Fold(Option<Type>, Term, Written),
+    Fold(Option<Type>, Term, Written),
     Unfold(Term),
 }
 
@@ -93,16 +96,20 @@ struct TermNode {
 }
 
 impl Term {
-pub(super) fn summary(&self) -> &Summary {
-    &self.0.summary
-}
+    pub(super) fn summary(&self) -> &Summary {
+        &self.0.summary
+    }
 
-pub fn new(kind: Kind) -> Term {
+    pub fn new(kind: Kind) -> Term {
         Term::at(Span::NONE, kind)
     }
 
     pub fn at(span: Span, kind: Kind) -> Term {
-        Term(Rc::new(TermNode { summary: Summary::of(&kind), kind, span }))
+        Term(Rc::new(TermNode {
+            summary: Summary::of(&kind),
+            kind,
+            span,
+        }))
     }
 
     pub fn kind(&self) -> &Kind {
@@ -157,21 +164,21 @@ pub fn new(kind: Kind) -> Term {
     }
 
     /// Whether a part of it is missing or has failed: it has a hole, an omitted or invalid type, or a name
-/// whose definition failed.
-pub fn has_gap(&self) -> bool {
-    self.0.summary.has_gap
-}
+    /// whose definition failed.
+    pub fn has_gap(&self) -> bool {
+        self.0.summary.has_gap
+    }
 
-/// For a built-in or structurally recursive function: how many more arguments it needs before it can step.
-pub fn awaited(&self) -> u32 {
-    self.0.summary.awaited
-}
+    /// For a built-in or structurally recursive function: how many more arguments it needs before it can step.
+    pub fn awaited(&self) -> u32 {
+        self.0.summary.awaited
+    }
 
-/// Whether this, if it is a value, is still one when it is applied or projected.
+    /// Whether this, if it is a value, is still one when it is applied or projected.
     pub fn is_neutral(&self) -> bool {
         match self.kind() {
             Kind::Constant(constant) => constant.builtin().is_none(),
-Kind::Var(_) | Kind::Defined(_) | Kind::Rec(_) | Kind::Unfold(_) => true,
+            Kind::Var(_) | Kind::Defined(_) | Kind::Rec(_) | Kind::Unfold(_) => true,
             Kind::Apply(..) | Kind::TypeApply(..) | Kind::Project(..) => true,
             _ => false,
         }
@@ -179,7 +186,10 @@ Kind::Var(_) | Kind::Defined(_) | Kind::Rec(_) | Kind::Unfold(_) => true,
 
     /// Whether `unfold` must wait for this. The constants of effects, and `fix @A`, never give a `fold`.
     pub fn may_become_fold(&self) -> bool {
-        self.is_neutral() && self.awaited() == 0 && self.as_operation().is_none() && self.as_fix_instance().is_none()
+        self.is_neutral()
+            && self.awaited() == 0
+            && self.as_operation().is_none()
+            && self.as_fix_instance().is_none()
     }
 
     pub fn is_unit(&self) -> bool {
@@ -195,12 +205,16 @@ Kind::Var(_) | Kind::Defined(_) | Kind::Rec(_) | Kind::Unfold(_) => true,
 
     /// The type and the function of `fix @A t`.
     pub fn as_fix(&self) -> Option<(&Type, &Term)> {
-        let Kind::Apply(head, function) = self.kind() else { return None };
+        let Kind::Apply(head, function) = self.kind() else {
+            return None;
+        };
         Some((head.as_fix_instance()?, function))
     }
 
     fn as_fix_instance(&self) -> Option<&Type> {
-        let Kind::TypeApply(constant, ty, _) = self.kind() else { return None };
+        let Kind::TypeApply(constant, ty, _) = self.kind() else {
+            return None;
+        };
         constant.is_fix().then_some(ty)
     }
 
@@ -209,42 +223,52 @@ Kind::Var(_) | Kind::Defined(_) | Kind::Rec(_) | Kind::Unfold(_) => true,
     }
 
     pub fn as_builtin(&self) -> Option<Builtin> {
-    match self.kind() {
-        Kind::Constant(constant) => constant.builtin(),
-        _ => None,
+        match self.kind() {
+            Kind::Constant(constant) => constant.builtin(),
+            _ => None,
+        }
     }
-}
 
-/// Whether it is `fix` or `display`, which exist only at some types, and so need their type argument.
-pub fn is_restricted(&self) -> bool {
-    self.is_fix() || self.as_builtin() == Some(Builtin::Display)
-}
+    /// Whether it is `fix` or `display`, which exist only at some types, and so need their type argument.
+    pub fn is_restricted(&self) -> bool {
+        self.is_fix() || self.as_builtin() == Some(Builtin::Display)
+    }
 
-/// For `display @A t`: the type and the argument.
-pub fn as_display(&self) -> Option<(&Type, &Term)> {
-    let Kind::Apply(instance, argument) = self.kind() else { return None };
-    let Kind::TypeApply(constant, ty, _) = instance.kind() else { return None };
-    (constant.as_builtin() == Some(Builtin::Display)).then_some((ty, argument))
-}
+    /// For `display @A t`: the type and the argument.
+    pub fn as_display(&self) -> Option<(&Type, &Term)> {
+        let Kind::Apply(instance, argument) = self.kind() else {
+            return None;
+        };
+        let Kind::TypeApply(constant, ty, _) = instance.kind() else {
+            return None;
+        };
+        (constant.as_builtin() == Some(Builtin::Display)).then_some((ty, argument))
+    }
 
-/// For the body of a binder that was written with a pattern in place of its variable: the one arm.
-pub fn as_parameter_match(&self) -> Option<&Arm> {
-    let Kind::Case(subject, arms) = self.kind() else { return None };
-    arms.first().filter(|arm| arm.site == Site::Parameter && matches!(subject.kind(), Kind::Var(0)))
-}
+    /// For the body of a binder that was written with a pattern in place of its variable: the one arm.
+    pub fn as_parameter_match(&self) -> Option<&Arm> {
+        let Kind::Case(subject, arms) = self.kind() else {
+            return None;
+        };
+        arms.first()
+            .filter(|arm| arm.site == Site::Parameter && matches!(subject.kind(), Kind::Var(0)))
+    }
 
-/// For an effect's constant with some arguments: the constant, and how many it still lacks.
+    /// For an effect's constant with some arguments: the constant, and how many it still lacks.
     pub fn as_operation(&self) -> Option<(&Constant, &Operation, usize)> {
         if self.effects() == EffectSet::default() {
             return None;
         }
-        let (mut head, mut given) = (self, 0);
+        let mut head = self;
+        let mut given = 0;
         while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind()
             && given < Term::MOST_ARGUMENTS
         {
             (head, given) = (function, given + 1);
         }
-        let Kind::Constant(constant) = head.kind() else { return None };
+        let Kind::Constant(constant) = head.kind() else {
+            return None;
+        };
         let operation = constant.operation()?;
         Some((
             constant,
@@ -270,13 +294,25 @@ impl Drop for TermNode {
             return;
         }
         let mut kind = std::mem::replace(&mut self.kind, Kind::Var(0));
-let mut waiting = SmallVec::<[Term; 8]>::new();
+        let mut waiting = SmallVec::<[Term; 8]>::new();
         loop {
-            let group = if let Kind::Defined(definition) = &kind { definition.group() } else { &[] };
-let parts = kind.children().map(|(child, _)| child).chain(group.iter().map(|member| &member.body));
-            waiting.extend(parts.filter(|part| part.size() > 16 || !part.0.summary.is_shallow).cloned());
+            let group = if let Kind::Defined(definition) = &kind {
+                definition.group()
+            } else {
+                &[]
+            };
+            let parts = kind
+                .children()
+                .map(|(child, _)| child)
+                .chain(group.iter().map(|member| &member.body));
+            waiting.extend(
+                parts
+                    .filter(|part| part.size() > 16 || !part.0.summary.is_shallow)
+                    .cloned(),
+            );
             drop(kind);
-            let Some(mut last) = std::iter::from_fn(|| waiting.pop()).find_map(|term| Rc::into_inner(term.0))
+            let Some(mut last) =
+                std::iter::from_fn(|| waiting.pop()).find_map(|term| Rc::into_inner(term.0))
             else {
                 return;
             };

@@ -19,16 +19,22 @@ impl Binds {
     pub const TERM: Binds = Binds { terms: 1, types: 0 };
     pub const TYPE: Binds = Binds { terms: 0, types: 1 };
 
-pub fn terms(count: u32) -> Binds {
-    Binds { terms: count, types: 0 }
-}
+    pub fn terms(count: u32) -> Binds {
+        Binds {
+            terms: count,
+            types: 0,
+        }
+    }
 }
 
 impl Add for Binds {
     type Output = Binds;
 
     fn add(self, other: Binds) -> Binds {
-        Binds { terms: self.terms + other.terms, types: self.types + other.types }
+        Binds {
+            terms: self.terms + other.terms,
+            types: self.types + other.types,
+        }
     }
 }
 
@@ -38,20 +44,30 @@ impl Kind {
     pub fn child(&self, index: usize) -> Option<(&Term, Binds)> {
         use Kind::*;
         Some(match (self, index) {
-            (Lambda { body, .. }, 0) | (Bind { rest: body, .. } | Let { body, .. }, 1) => (body, Binds::TERM),
+            (Lambda { body, .. }, 0) | (Bind { rest: body, .. } | Let { body, .. }, 1) => {
+                (body, Binds::TERM)
+            }
             (TypeLambda { body, .. }, 0) => (body, Binds::TYPE),
             (Record(fields), _) => (fields.items.get(index)?, Binds::NONE),
             (Case(_, arms), 1..) => {
-    let arm = arms.get(index - 1)?;
-    (&arm.body, Binds::terms(arm.pattern.variable_count()))
-}
-(Rec(group), _) => (group.parts.get(index)?, Binds::terms(group.names.len() as u32)),
+                let arm = arms.get(index - 1)?;
+                (&arm.body, Binds::terms(arm.pattern.variable_count()))
+            }
+            (Rec(group), _) => (
+                group.parts.get(index)?,
+                Binds::terms(group.names.len() as u32),
+            ),
             (
-                Apply(t, _) | Operate(_, t, _) | If(t, ..) | Bind { first: t, .. } | Let { value: t, .. },
+                Apply(t, _)
+                | Operate(_, t, _)
+                | If(t, ..)
+                | Bind { first: t, .. }
+                | Let { value: t, .. },
                 0,
             )
             | (Return(t) | Project(t, _) | Ascribe(t, ..) | TypeApply(t, ..), 0)
-            | (Tag(_, t) | Case(t, _) | Fold(_, t, _) | Unfold(t) | Compare(_, _, t, _), 0) | (Apply(_, t) | Compare(_, _, _, t) | Operate(_, _, t) | If(_, t, _), 1)
+            | (Tag(_, t) | Case(t, _) | Fold(_, t, _) | Unfold(t) | Compare(_, _, t, _), 0)
+            | (Apply(_, t) | Compare(_, _, _, t) | Operate(_, _, t) | If(_, t, _), 1)
             | (If(_, _, t), 2) => (t, Binds::NONE),
             _ => return None,
         })
@@ -63,26 +79,30 @@ impl Kind {
 
     #[inline]
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Term, Binds)) {
-        self.children().for_each(|(child, binds)| visit(child, binds));
+        self.children()
+            .for_each(|(child, binds)| visit(child, binds));
     }
 
     /// The term variables that this form binds in its subterm number `index`, outermost first.
-pub fn bound_names(&self, index: usize) -> Vec<Name> {
-    match (self, index) {
-        (Kind::Lambda { name, .. }, 0) | (Kind::Bind { name, .. } | Kind::Let { name, .. }, 1) => vec![name.clone()],
-        (Kind::Case(_, arms), 1..) => arms[index - 1].pattern.variables().cloned().collect(),
-        (Kind::Rec(group), _) => group.names.to_vec(),
-        _ => Vec::new(),
+    pub fn bound_names(&self, index: usize) -> Vec<Name> {
+        match (self, index) {
+            (Kind::Lambda { name, .. }, 0)
+            | (Kind::Bind { name, .. } | Kind::Let { name, .. }, 1) => vec![name.clone()],
+            (Kind::Case(_, arms), 1..) => arms[index - 1].pattern.variables().cloned().collect(),
+            (Kind::Rec(group), _) => group.names.to_vec(),
+            _ => Vec::new(),
+        }
     }
-}
 
-/// The type that this form holds, if any.
+    /// The type that this form holds, if any.
     pub fn annotation(&self) -> Option<&Type> {
         use Kind::*;
         match self {
             Lambda { annotation: ty, .. } | TypeLambda { bound: ty, .. } => Some(ty),
-            Ascribe(_, ty, _) | TypeApply(_, ty, _) | Fold(Some(ty), ..) | Compare(_, ty, ..) => Some(ty),
-Rec(group) => Some(&group.types),
+            Ascribe(_, ty, _) | TypeApply(_, ty, _) | Fold(Some(ty), ..) | Compare(_, ty, ..) => {
+                Some(ty)
+            }
+            Rec(group) => Some(&group.types),
             _ => None,
         }
     }
@@ -97,48 +117,75 @@ Rec(group) => Some(&group.types),
     }
 
     #[inline]
-    pub fn map(&self, ty: impl FnOnce(&Type) -> Type, mut term: impl FnMut(&Term, Binds) -> Term) -> Kind {
+    pub fn map(
+        &self,
+        ty: impl FnOnce(&Type) -> Type,
+        mut term: impl FnMut(&Term, Binds) -> Term,
+    ) -> Kind {
         use Kind::*;
         const NONE: Binds = Binds::NONE;
         match self {
             Var(_) | Constant(_) | Location(_) | Defined(_) | Literal(_) | Hole(_) => self.clone(),
-Compare(operator, at, left, right) => Compare(*operator, ty(at), term(left, NONE), term(right, NONE)),
-Rec(group) => {
-    let binds = Binds::terms(group.names.len() as u32);
-    Rec(Box::new(Group {
-        names: group.names.clone(),
-        recursions: group.recursions.clone(),
-        types: ty(&group.types),
-        parts: group.parts.iter().map(|part| term(part, binds)).collect(),
-    }))
-}
-            Lambda { name, annotation, body } => {
-                Lambda { name: name.clone(), annotation: ty(annotation), body: term(body, Binds::TERM) }
+            Compare(operator, at, left, right) => {
+                Compare(*operator, ty(at), term(left, NONE), term(right, NONE))
             }
+            Rec(group) => {
+                let binds = Binds::terms(group.names.len() as u32);
+                Rec(Box::new(Group {
+                    names: group.names.clone(),
+                    recursions: group.recursions.clone(),
+                    types: ty(&group.types),
+                    parts: group.parts.iter().map(|part| term(part, binds)).collect(),
+                }))
+            }
+            Lambda {
+                name,
+                annotation,
+                body,
+            } => Lambda {
+                name: name.clone(),
+                annotation: ty(annotation),
+                body: term(body, Binds::TERM),
+            },
             Apply(function, argument) => Apply(term(function, NONE), term(argument, NONE)),
             Return(result) => Return(term(result, NONE)),
-            Bind { name, first, rest } => {
-                Bind { name: name.clone(), first: term(first, NONE), rest: term(rest, Binds::TERM) }
-            }
+            Bind { name, first, rest } => Bind {
+                name: name.clone(),
+                first: term(first, NONE),
+                rest: term(rest, Binds::TERM),
+            },
             Record(fields) => Record(fields.map(|field| term(field, NONE))),
             Project(record, label) => Project(term(record, NONE), label.clone()),
-            Operate(operator, left, right) => Operate(*operator, term(left, NONE), term(right, NONE)),
+            Operate(operator, left, right) => {
+                Operate(*operator, term(left, NONE), term(right, NONE))
+            }
             If(test, yes, no) => If(term(test, NONE), term(yes, NONE), term(no, NONE)),
-            Let { name, value, body } => {
-                Let { name: name.clone(), value: term(value, NONE), body: term(body, Binds::TERM) }
-            }
+            Let { name, value, body } => Let {
+                name: name.clone(),
+                value: term(value, NONE),
+                body: term(body, Binds::TERM),
+            },
             Ascribe(inner, target, written) => Ascribe(term(inner, NONE), ty(target), *written),
-            TypeLambda { name, bound, body } => {
-                TypeLambda { name: name.clone(), bound: ty(bound), body: term(body, Binds::TYPE) }
+            TypeLambda { name, bound, body } => TypeLambda {
+                name: name.clone(),
+                bound: ty(bound),
+                body: term(body, Binds::TYPE),
+            },
+            TypeApply(function, argument, written) => {
+                TypeApply(term(function, NONE), ty(argument), *written)
             }
-            TypeApply(function, argument, written) => TypeApply(term(function, NONE), ty(argument), *written),
             Tag(tag, payload) => Tag(tag.clone(), term(payload, NONE)),
             Case(subject, arms) => {
                 let subject = term(subject, NONE);
-                let arm = |arm: &Arm| Arm { body: term(&arm.body, Binds::terms(arm.pattern.variable_count())), ..arm.clone() };
+                let arm = |arm: &Arm| Arm {
+                    body: term(&arm.body, Binds::terms(arm.pattern.variable_count())),
+                    ..arm.clone()
+                };
                 Case(subject, arms.iter().map(arm).collect())
             }
-            Fold(target, inner, written) => Fold(target.as_ref().map(ty), term(inner, NONE), *written),
+            Fold(target, inner, written) => {
+                Fold(target.as_ref().map(ty), term(inner, NONE), *written)
+            }
             Unfold(inner) => Unfold(term(inner, NONE)),
         }
     }
@@ -151,17 +198,18 @@ impl Term {
     }
 
     /// What a run of applications of either sort begins with.
-pub fn head(&self) -> &Term {
-    let mut head = self;
-    while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
-        head = function;
+    pub fn head(&self) -> &Term {
+        let mut head = self;
+        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
+            head = function;
+        }
+        head
     }
-    head
-}
 
-/// What a run of applications of either sort begins with, and those applications, the innermost first.
+    /// What a run of applications of either sort begins with, and those applications, the innermost first.
     pub fn spine(&self) -> (&Term, Vec<&Term>) {
-        let (mut head, mut calls) = (self, Vec::new());
+        let mut head = self;
+        let mut calls = Vec::new();
         while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind() {
             calls.push(head);
             head = function;
@@ -175,9 +223,13 @@ pub fn head(&self) -> &Term {
         let mut seen = FxHashSet::default();
         let mut waiting = vec![(self, Binds::NONE)];
         while let Some((term, depth)) = waiting.pop() {
-            let key = (term.address(), if term.is_closed() { Binds::NONE } else { depth });
+            let key = (
+                term.address(),
+                if term.is_closed() { Binds::NONE } else { depth },
+            );
             if (!term.is_worth_remembering() || seen.insert(key)) && enter(term, depth) {
-                term.kind().for_each_child(|child, binds| waiting.push((child, depth + binds)));
+                term.kind()
+                    .for_each_child(|child, binds| waiting.push((child, depth + binds)));
             }
         }
     }

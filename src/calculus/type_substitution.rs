@@ -25,7 +25,10 @@ impl Rewrite<'_> {
         if let Some(known) = self.done.get(&(ty.fingerprint(), depth)) {
             return known.clone();
         }
-        let kind = deep(|| ty.kind().map_children(|child, binders| self.apply(child, depth + binders)));
+        let kind = deep(|| {
+            ty.kind()
+                .map_children(|child, binders| self.apply(child, depth + binders))
+        });
         let result = Type::at(ty.span(), kind);
         if ty.size() > WORTH_REMEMBERING {
             self.done.insert((ty.fingerprint(), depth), result.clone());
@@ -35,23 +38,36 @@ impl Rewrite<'_> {
 }
 
 impl Type {
-    fn rewrite(&self, skip: &dyn Fn(&Type, u32) -> bool, variable: &dyn Fn(&Type, u32) -> Type) -> Type {
-        Rewrite { is_unaffected: skip, variable, done: FxHashMap::default() }.apply(self, 0)
+    fn rewrite(
+        &self,
+        skip: &dyn Fn(&Type, u32) -> bool,
+        variable: &dyn Fn(&Type, u32) -> Type,
+    ) -> Type {
+        Rewrite {
+            is_unaffected: skip,
+            variable,
+            done: FxHashMap::default(),
+        }
+        .apply(self, 0)
     }
 
     /// Replaces each index that points more than `inside` binders out of this type. `replace` is
     /// given the index as seen from out there, and answers with a type as seen from there.
     pub fn replace_loose(&self, inside: u32, replace: &dyn Fn(u32) -> Type) -> Type {
-        self.rewrite(&|ty, depth| ty.loose() <= inside + depth, &|variable, depth| {
-            replace(variable.loose() - 1 - inside - depth).shifted(inside + depth)
-        })
+        self.rewrite(
+            &|ty, depth| ty.loose() <= inside + depth,
+            &|variable, depth| {
+                replace(variable.loose() - 1 - inside - depth).shifted(inside + depth)
+            },
+        )
     }
 
     /// This type, moved under `binders` more binders.
     pub fn shifted(&self, binders: u32) -> Type {
-        self.rewrite(&|ty, depth| binders == 0 || ty.loose() <= depth, &|variable, _| {
-            Type::index(variable.loose() - 1 + binders)
-        })
+        self.rewrite(
+            &|ty, depth| binders == 0 || ty.loose() <= depth,
+            &|variable, _| Type::index(variable.loose() - 1 + binders),
+        )
     }
 
     /// Takes away as many binders as there are arguments; the last argument is for the innermost.
@@ -66,18 +82,20 @@ impl Type {
 
     /// Turns the opened variables at `levels` back into indices; the highest becomes index 0.
     pub fn close(&self, levels: std::ops::Range<u32>) -> Type {
-        self.rewrite(&|ty, _| ty.levels() <= levels.start, &|variable, depth| match levels
-            .end
-            .checked_sub(variable.levels())
-        {
-            Some(index) => Type::index(depth + index),
-            None => variable.clone(),
-        })
+        self.rewrite(
+            &|ty, _| ty.levels() <= levels.start,
+            &|variable, depth| match levels.end.checked_sub(variable.levels()) {
+                Some(index) => Type::index(depth + index),
+                None => variable.clone(),
+            },
+        )
     }
 
     /// Replaces each opened variable whose level is `floor` or higher by a type without loose indices.
     pub fn replace_levels(&self, floor: u32, replace: &dyn Fn(u32) -> Type) -> Type {
-        self.rewrite(&|ty, _| ty.levels() <= floor, &|variable, _| replace(variable.levels() - 1))
+        self.rewrite(&|ty, _| ty.levels() <= floor, &|variable, _| {
+            replace(variable.levels() - 1)
+        })
     }
 
     /// The outermost type former as written, with `Top` for each part.
@@ -100,7 +118,8 @@ impl Type {
         while let Some((ty, depth)) = waiting.pop() {
             let is_new = ty.size() <= WORTH_REMEMBERING || seen.insert((ty.fingerprint(), depth));
             if is_new && enter(ty, depth) {
-                ty.kind().for_each_child(|child, binders| waiting.push((child, depth + binders)));
+                ty.kind()
+                    .for_each_child(|child, binders| waiting.push((child, depth + binders)));
             }
         }
     }

@@ -39,9 +39,10 @@ pub enum TypeKind {
     /// Kept folded, so that it prints as it was written.
     Alias {
         alias: Rc<Alias>,
-        arguments: Vec<Type>, },
-/// A type that is not known. It fits everywhere, and no term that is run has one.
-Gap(Gap),
+        arguments: Vec<Type>,
+    },
+    /// A type that is not known. It fits everywhere, and no term that is run has one.
+    Gap(Gap),
 }
 
 /// Why a type is not known.
@@ -62,7 +63,12 @@ pub enum Primitive {
 }
 
 impl Primitive {
-    pub const ALL: [Primitive; 4] = [Primitive::Int, Primitive::Float, Primitive::Bool, Primitive::String];
+    pub const ALL: [Primitive; 4] = [
+        Primitive::Int,
+        Primitive::Float,
+        Primitive::Bool,
+        Primitive::String,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -115,8 +121,8 @@ impl Fingerprint {
 pub struct Type(Rc<TypeNode>);
 
 struct TypeNode {
-has_gap: bool,
-is_invalid: bool,
+    has_gap: bool,
+    is_invalid: bool,
     kind: TypeKind,
     span: Span,
     fingerprint: Fingerprint,
@@ -133,10 +139,10 @@ impl Type {
 
     pub fn at(span: Span, kind: TypeKind) -> Type {
         let mut loose = 0;
-let mut levels = 0;
-let mut size = 1u32;
-let mut has_gap = false;
-let mut is_invalid = false;
+        let mut levels = 0;
+        let mut size = 1u32;
+        let mut has_gap = false;
+        let mut is_invalid = false;
         let fingerprint = Fingerprint::of(|hasher| {
             std::mem::discriminant(&kind).hash(hasher);
             match &kind {
@@ -144,15 +150,15 @@ let mut is_invalid = false;
                 TypeKind::Base(base) => base.serial.hash(hasher),
                 TypeKind::Record(fields) | TypeKind::Variant(fields) => fields.names().hash(hasher),
                 TypeKind::Alias { alias, .. } => {
-    (&alias.name, &alias.body).hash(hasher);
-    has_gap = alias.body.has_gap();
-    is_invalid = alias.body.is_invalid();
-}
-TypeKind::Gap(gap) => {
-    gap.hash(hasher);
-    has_gap = true;
-    is_invalid = *gap == Gap::Invalid;
-}
+                    (&alias.name, &alias.body).hash(hasher);
+                    has_gap = alias.body.has_gap();
+                    is_invalid = alias.body.is_invalid();
+                }
+                TypeKind::Gap(gap) => {
+                    gap.hash(hasher);
+                    has_gap = true;
+                    is_invalid = *gap == Gap::Invalid;
+                }
                 TypeKind::Bound(index) => {
                     index.hash(hasher);
                     loose = index + 1;
@@ -168,11 +174,21 @@ TypeKind::Gap(gap) => {
                 loose = loose.max(child.loose().saturating_sub(binders));
                 levels = levels.max(child.levels());
                 size = size.saturating_add(child.size());
-has_gap |= child.has_gap();
-is_invalid |= child.is_invalid();
+                has_gap |= child.has_gap();
+                is_invalid |= child.is_invalid();
             });
         });
-        Type(Rc::new(TypeNode { has_gap, is_invalid, kind, span, fingerprint, loose, levels, size, expansion: OnceCell::new() }))
+        Type(Rc::new(TypeNode {
+            has_gap,
+            is_invalid,
+            kind,
+            span,
+            fingerprint,
+            loose,
+            levels,
+            size,
+            expansion: OnceCell::new(),
+        }))
     }
 
     pub fn top() -> Type {
@@ -184,14 +200,14 @@ is_invalid |= child.is_invalid();
     }
 
     pub fn omitted() -> Type {
-    Type::new(TypeKind::Gap(Gap::Omitted))
-}
+        Type::new(TypeKind::Gap(Gap::Omitted))
+    }
 
-pub fn invalid() -> Type {
-    Type::new(TypeKind::Gap(Gap::Invalid))
-}
+    pub fn invalid() -> Type {
+        Type::new(TypeKind::Gap(Gap::Invalid))
+    }
 
-pub fn unit() -> Type {
+    pub fn unit() -> Type {
         Type::new(TypeKind::Record(Fields::default()))
     }
 
@@ -204,38 +220,62 @@ pub fn unit() -> Type {
     }
 
     pub fn variable(name: &Name, level: u32, bound: Type) -> Type {
-        Type::new(TypeKind::Free(Rc::new(TypeVariable { name: name.clone(), level, bound })))
+        Type::new(TypeKind::Free(Rc::new(TypeVariable {
+            name: name.clone(),
+            level,
+            bound,
+        })))
     }
 
     /// `List A`, the type of list literals: `mu L. <Nil | Cons: A * L>`.
     pub fn list(element: Type) -> Type {
         let pair = Fields::tuple([1, 0].map(Type::index));
-        let tags = [("Nil".into(), Type::unit()), ("Cons".into(), Type::new(TypeKind::Record(pair)))];
+        let tags = [
+            ("Nil".into(), Type::unit()),
+            ("Cons".into(), Type::new(TypeKind::Record(pair))),
+        ];
         let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
         let body = Type::mu("L", body);
-        let alias = Rc::new(Alias { name: "List".into(), parameters: vec!["A".into()], body });
-        Type::new(TypeKind::Alias { alias, arguments: vec![element] })
+        let alias = Rc::new(Alias {
+            name: "List".into(),
+            parameters: vec!["A".into()],
+            body,
+        });
+        Type::new(TypeKind::Alias {
+            alias,
+            arguments: vec![element],
+        })
     }
 
     /// `Option A`: `<None | Some: A>`.
-pub fn option(element: Type) -> Type {
-    let tags = [("None".into(), Type::unit()), ("Some".into(), Type::index(0))];
-    let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
-    let alias = Rc::new(Alias { name: "Option".into(), parameters: vec!["A".into()], body });
-    Type::new(TypeKind::Alias { alias, arguments: vec![element] })
-}
+    pub fn option(element: Type) -> Type {
+        let tags = [
+            ("None".into(), Type::unit()),
+            ("Some".into(), Type::index(0)),
+        ];
+        let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
+        let alias = Rc::new(Alias {
+            name: "Option".into(),
+            parameters: vec!["A".into()],
+            body,
+        });
+        Type::new(TypeKind::Alias {
+            alias,
+            arguments: vec![element],
+        })
+    }
 
-/// Whether some part of it is not known, for either reason.
-pub fn has_gap(&self) -> bool {
-    self.0.has_gap
-}
+    /// Whether some part of it is not known, for either reason.
+    pub fn has_gap(&self) -> bool {
+        self.0.has_gap
+    }
 
-/// Whether some part of it belongs to something that failed.
-pub fn is_invalid(&self) -> bool {
-    self.0.is_invalid
-}
+    /// Whether some part of it belongs to something that failed.
+    pub fn is_invalid(&self) -> bool {
+        self.0.is_invalid
+    }
 
-/// The type as written, which may be an alias.
+    /// The type as written, which may be an alias.
     pub fn kind(&self) -> &TypeKind {
         &self.0.kind
     }
@@ -247,10 +287,16 @@ pub fn is_invalid(&self) -> bool {
 
     pub fn unaliased(&self) -> &Type {
         match self.kind() {
-            TypeKind::Alias { alias, arguments } => self
-                .0
-                .expansion
-                .get_or_init(|| deep(|| alias.body.unaliased().instantiate(arguments).unaliased().clone())),
+            TypeKind::Alias { alias, arguments } => self.0.expansion.get_or_init(|| {
+                deep(|| {
+                    alias
+                        .body
+                        .unaliased()
+                        .instantiate(arguments)
+                        .unaliased()
+                        .clone()
+                })
+            }),
             _ => self,
         }
     }
@@ -301,8 +347,14 @@ impl TypeKind {
             Arrow(left, right) | Both(left, right) => {
                 [left, right].into_iter().for_each(|side| visit(side, 0))
             }
-            Forall { bound, body, .. } => [(bound, 0), (body, 1)].into_iter().for_each(|(t, n)| visit(t, n)),
-            Record(Fields { items, .. }) | Variant(Fields { items, .. }) | Alias { arguments: items, .. } => {
+            Forall { bound, body, .. } => [(bound, 0), (body, 1)]
+                .into_iter()
+                .for_each(|(t, n)| visit(t, n)),
+            Record(Fields { items, .. })
+            | Variant(Fields { items, .. })
+            | Alias {
+                arguments: items, ..
+            } => {
                 items.iter().for_each(|item| visit(item, 0));
             }
         }
@@ -318,13 +370,19 @@ impl TypeKind {
             Ref(inner) => Ref(change(inner, 0)),
             Record(fields) => Record(fields.map(|field| change(field, 0))),
             Variant(tags) => Variant(tags.map(|tag| change(tag, 0))),
-            Forall { name, bound, body } => {
-                Forall { name: name.clone(), bound: change(bound, 0), body: change(body, 1) }
-            }
-            Mu { name, body } => Mu { name: name.clone(), body: change(body, 1) },
-            Alias { alias, arguments } => {
-                Alias { alias: alias.clone(), arguments: arguments.iter().map(|a| change(a, 0)).collect() }
-            }
+            Forall { name, bound, body } => Forall {
+                name: name.clone(),
+                bound: change(bound, 0),
+                body: change(body, 1),
+            },
+            Mu { name, body } => Mu {
+                name: name.clone(),
+                body: change(body, 1),
+            },
+            Alias { alias, arguments } => Alias {
+                alias: alias.clone(),
+                arguments: arguments.iter().map(|a| change(a, 0)).collect(),
+            },
         }
     }
 }
@@ -346,7 +404,10 @@ impl Hash for Type {
 
 impl Drop for TypeNode {
     fn drop(&mut self) {
-        let parts = (std::mem::replace(&mut self.kind, TypeKind::Top), self.expansion.take());
+        let parts = (
+            std::mem::replace(&mut self.kind, TypeKind::Top),
+            self.expansion.take(),
+        );
         deep(|| drop(parts));
     }
 }

@@ -68,9 +68,17 @@ pub fn mark_student(
         match text.map(|text| work_in(&name, text, &mut student)) {
             Ok(Ok(text)) => {
                 let answers = lab.answers_in(&text);
-                candidates.push(Candidate { kind: FileKind::of(&name), name, text, answers });
+                candidates.push(Candidate {
+                    kind: FileKind::of(&name),
+                    name,
+                    text,
+                    answers,
+                });
             }
-            Ok(Err(reason)) => passed_over.push(PassedOver { file: name, reason: reason.into() }),
+            Ok(Err(reason)) => passed_over.push(PassedOver {
+                file: name,
+                reason: reason.into(),
+            }),
             Err(reason) => unreadable.push(PassedOver { file: name, reason }),
         }
     }
@@ -92,18 +100,24 @@ pub fn mark_student(
     let report = match &chosen {
         Some(chosen) => {
             let mut report = judge(&chosen.text, base_name(&chosen.name));
-            report.notices.splice(..0, notices(chosen, &candidates, &unreadable));
+            report
+                .notices
+                .splice(..0, notices(chosen, &candidates, &unreadable));
             Ok(report)
         }
         None => Err(why_nothing_is_graded(&unreadable, &passed_over)),
     };
-    let rivals = candidates
-        .into_iter()
-        .map(|rival| PassedOver { reason: why_not(&rival, chosen.as_ref()).into(), file: rival.name });
+    let rivals = candidates.into_iter().map(|rival| PassedOver {
+        reason: why_not(&rival, chosen.as_ref()).into(),
+        file: rival.name,
+    });
     Row {
         passed_over: rivals.chain(unreadable).chain(passed_over).collect(),
         file: chosen.map(|chosen| chosen.name),
-        graded: Graded { student: student.label.clone(), report },
+        graded: Graded {
+            student: student.label.clone(),
+            report,
+        },
         student,
     }
 }
@@ -142,7 +156,13 @@ fn merit(candidate: &Candidate, lab: &Lab, platform: Platform) -> impl Ord + use
     let is_named =
         given == wanted || platform == Platform::Canvas && given.starts_with(&format!("{wanted}-"));
     let depth = candidate.name.matches('/').count();
-    (is_meant, candidate.answers, Reverse(candidate.kind), is_named, Reverse(depth))
+    (
+        is_meant,
+        candidate.answers,
+        Reverse(candidate.kind),
+        is_named,
+        Reverse(depth),
+    )
 }
 
 fn why_not(rival: &Candidate, chosen: Option<&Candidate>) -> &'static str {
@@ -164,25 +184,41 @@ fn why_not(rival: &Candidate, chosen: Option<&Candidate>) -> &'static str {
 /// What the student should know of the choice.
 fn notices(chosen: &Candidate, rivals: &[Candidate], unreadable: &[PassedOver]) -> Vec<String> {
     let mut notices = Vec::new();
-    let answering = rivals.iter().filter(|rival| rival.answers > 0 && rival.text != chosen.text);
+    let answering = rivals
+        .iter()
+        .filter(|rival| rival.answers > 0 && rival.text != chosen.text);
     let names: Vec<_> = answering.map(|rival| format!("`{}`", rival.name)).collect();
     if !names.is_empty() {
         let names = first_of(names.iter().map(String::as_str), 3, ", ");
-        notices.push(format!("only `{}` is graded, and not the answers in {names}", chosen.name));
+        notices.push(format!(
+            "only `{}` is graded, and not the answers in {names}",
+            chosen.name
+        ));
     }
-    let missed = unreadable.iter().filter(|failure| FileKind::of(&failure.file) != FileKind::Other);
+    let missed = unreadable
+        .iter()
+        .filter(|failure| FileKind::of(&failure.file) != FileKind::Other);
     notices.extend(missed.take(3).map(|failure| failure.reason.clone()));
     notices
 }
 
 fn why_nothing_is_graded(unreadable: &[PassedOver], passed_over: &[PassedOver]) -> String {
     if !unreadable.is_empty() {
-        return first_of(unreadable.iter().map(|failure| failure.reason.as_str()), 2, "; ");
+        return first_of(
+            unreadable.iter().map(|failure| failure.reason.as_str()),
+            2,
+            "; ",
+        );
     }
     if passed_over.is_empty() {
         return "the submission holds no file".into();
     }
-    let reasons: Vec<_> =
-        passed_over.iter().map(|file| format!("`{}`: {}", file.file, file.reason)).collect();
-    format!("there is no file to grade ({})", first_of(reasons.iter().map(String::as_str), 3, "; "))
+    let reasons: Vec<_> = passed_over
+        .iter()
+        .map(|file| format!("`{}`: {}", file.file, file.reason))
+        .collect();
+    format!(
+        "there is no file to grade ({})",
+        first_of(reasons.iter().map(String::as_str), 3, "; ")
+    )
 }

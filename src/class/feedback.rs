@@ -15,14 +15,20 @@ pub fn feedback_files(lab: &Lab, class: &[Row]) -> Vec<(String, String)> {
     for row in class {
         // Some file systems do not tell capitals apart.
         let mut paths = (1..).map(|copy| path(&row.student, copy));
-        let path = paths.find(|path| taken.insert(path.to_lowercase())).unwrap_or_default();
+        let path = paths
+            .find(|path| taken.insert(path.to_lowercase()))
+            .unwrap_or_default();
         files.push((path, row.graded.feedback(lab)));
     }
     files
 }
 
 fn path(student: &Student, copy: usize) -> String {
-    let copy = if copy == 1 { String::new() } else { format!(" ({copy})") };
+    let copy = if copy == 1 {
+        String::new()
+    } else {
+        format!(" ({copy})")
+    };
     let id = student.id.as_deref().unwrap_or_default();
     let name = student.name.as_deref().unwrap_or_default();
     match student.platform {
@@ -38,7 +44,8 @@ fn path(student: &Student, copy: usize) -> String {
 
 /// A name from a zip may hold anything.
 fn file_name(text: &str) -> String {
-    let is_barred = |c: char| c.is_control() || "/\\".contains(c) || cfg!(windows) && ":*?\"<>|".contains(c);
+    let is_barred =
+        |c: char| c.is_control() || "/\\".contains(c) || cfg!(windows) && ":*?\"<>|".contains(c);
     let name = text.replace(is_barred, "-");
     name[..name.floor_char_boundary(LONGEST_NAME)].to_owned()
 }

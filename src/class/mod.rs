@@ -64,8 +64,16 @@ fn stem(path: &str) -> &str {
 }
 
 /// The first few items, and how many more there are.
-fn first_of<'a>(items: impl ExactSizeIterator<Item = &'a str>, most: usize, separator: &str) -> String {
+fn first_of<'a>(
+    items: impl ExactSizeIterator<Item = &'a str>,
+    most: usize,
+    separator: &str,
+) -> String {
     let more = items.len().saturating_sub(most);
     let shown = items.take(most).collect::<Vec<_>>().join(separator);
-    if more == 0 { shown } else { format!("{shown}{separator}and {more} more") }
+    if more == 0 {
+        shown
+    } else {
+        format!("{shown}{separator}and {more} more")
+    }
 }

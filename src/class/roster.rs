@@ -145,11 +145,19 @@ fn is_from_canvas(listing: &[Listed], uploads: &[Option<Upload>]) -> bool {
     let is_consistent = uploads.iter().flatten().all(|upload| {
         let file = stem(upload.file);
         *names.entry(upload.owner).or_insert(upload.name) == upload.name
-            && *files.entry((upload.owner, upload.attachment)).or_insert(file) == file
+            && *files
+                .entry((upload.owner, upload.attachment))
+                .or_insert(file)
+                == file
     });
     let fitting = uploads.iter().flatten().count();
-    let others = listing.iter().zip(uploads).filter(|(item, upload)| upload.is_none() && may_be_work(item));
-    is_consistent && fitting >= others.count() && (names.len() > 1 || fitting <= MOST_FILES_OF_ONLY_USER)
+    let others = listing
+        .iter()
+        .zip(uploads)
+        .filter(|(item, upload)| upload.is_none() && may_be_work(item));
+    is_consistent
+        && fitting >= others.count()
+        && (names.len() > 1 || fitting <= MOST_FILES_OF_ONLY_USER)
 }
 
 /// For each name, what it says on the platform that the most names fit. A student chooses the end
@@ -164,18 +172,29 @@ fn uploads<'a>(listing: &[Listed<'a>]) -> Vec<Option<Upload<'a>>> {
     }
     // In a tie the last wins, and its names are the harder to have by chance.
     let readings = [on_canvas, read(blackboard), read(moodle)];
-    readings.into_iter().max_by_key(|uploads| uploads.iter().flatten().count()).unwrap_or_default()
+    readings
+        .into_iter()
+        .max_by_key(|uploads| uploads.iter().flatten().count())
+        .unwrap_or_default()
 }
 
 fn may_be_work(item: &Listed) -> bool {
-    item.is_folder || matches!(FileKind::of(item.name), FileKind::Source | FileKind::Archive)
+    item.is_folder
+        || matches!(
+            FileKind::of(item.name),
+            FileKind::Source | FileKind::Archive
+        )
 }
 
 /// The longest beginning that all names share, up to and with a `separator`.
 fn shared_prefix<'a>(names: &[&'a str], separator: char) -> Option<&'a str> {
     let first = names.first()?;
     let mut prefixes = first.rmatch_indices(separator).map(|(at, _)| &first[..=at]);
-    prefixes.find(|prefix| names.iter().all(|name| name.starts_with(prefix) && name != prefix))
+    prefixes.find(|prefix| {
+        names
+            .iter()
+            .all(|name| name.starts_with(prefix) && name != prefix)
+    })
 }
 
 /// The `ASSIGNMENT-` that the name of `gh classroom clone`'s folder gives.
@@ -190,7 +209,11 @@ fn repository_prefix<'a>(folder: &'a str, listing: &[Listed<'a>]) -> Option<&'a 
     if let Some(prefix) = cloned_prefix(folder, listing) {
         return Some(prefix);
     }
-    let names: Vec<_> = listing.iter().filter(|item| item.is_folder).map(|item| item.name).collect();
+    let names: Vec<_> = listing
+        .iter()
+        .filter(|item| item.is_folder)
+        .map(|item| item.name)
+        .collect();
     if names.len() < 2 {
         return None;
     }
@@ -208,15 +231,27 @@ impl Roster {
         let mut uploads = uploads(listing);
         let has_platform = uploads.iter().any(Option::is_some);
         let prefix = if has_platform {
-            let on_blackboard =
-                uploads.iter().flatten().filter(|upload| upload.platform == Platform::Blackboard);
-            shared_prefix(&on_blackboard.map(|upload| upload.owner).collect::<Vec<_>>(), '_')
+            let on_blackboard = uploads
+                .iter()
+                .flatten()
+                .filter(|upload| upload.platform == Platform::Blackboard);
+            shared_prefix(
+                &on_blackboard.map(|upload| upload.owner).collect::<Vec<_>>(),
+                '_',
+            )
         } else {
             repository_prefix(folder, listing)
         };
         let mut strays = Vec::new();
-        for (item, upload) in listing.iter().zip(&mut uploads).filter(|(_, upload)| upload.is_none()) {
-            if !has_platform && item.is_folder && prefix.is_some_and(|prefix| item.name.starts_with(prefix)) {
+        for (item, upload) in listing
+            .iter()
+            .zip(&mut uploads)
+            .filter(|(_, upload)| upload.is_none())
+        {
+            if !has_platform
+                && item.is_folder
+                && prefix.is_some_and(|prefix| item.name.starts_with(prefix))
+            {
                 *upload = Some(Upload::new(Platform::GitHub, item.name));
             } else if has_platform && !may_be_work(item) {
                 strays.push(item.name.to_owned());
@@ -224,11 +259,17 @@ impl Roster {
                 *upload = Some(Upload::new(Platform::Plain, item.name));
             }
         }
-        let mut students: Vec<_> =
-            by_owner(&uploads).into_iter().map(|group| handin(group, prefix.unwrap_or_default())).collect();
+        let mut students: Vec<_> = by_owner(&uploads)
+            .into_iter()
+            .map(|group| handin(group, prefix.unwrap_or_default()))
+            .collect();
         tell_namesakes_apart(&mut students);
         let assignment = prefix.map(|prefix| prefix[..prefix.len() - 1].to_owned());
-        Roster { students, strays, assignment }
+        Roster {
+            students,
+            strays,
+            assignment,
+        }
     }
 }
 
@@ -240,7 +281,9 @@ fn by_owner<'a>(uploads: &[Option<Upload<'a>>]) -> Vec<Vec<(usize, Upload<'a>)>>
         let Some(upload) = upload else { continue };
         // Two plain names that are no valid Unicode may read the same.
         let plain = (upload.platform == Platform::Plain).then_some(position);
-        let place = *places.entry((upload.platform, upload.owner, plain)).or_insert(groups.len());
+        let place = *places
+            .entry((upload.platform, upload.owner, plain))
+            .or_insert(groups.len());
         if place == groups.len() {
             groups.push(Vec::new());
         }
@@ -270,12 +313,20 @@ fn handin(mut uploads: Vec<(usize, Upload)>, prefix: &str) -> Handin {
         name: name.map(str::to_owned),
         is_late: (newest.platform == Platform::Canvas).then_some(newest.is_late),
     };
-    let mut handin = Handin { student, latest: Vec::new(), left_out: Vec::new() };
+    let mut handin = Handin {
+        student,
+        latest: Vec::new(),
+        left_out: Vec::new(),
+    };
     for (position, upload) in uploads {
         if upload.is_feedback {
-            handin.left_out.push((position, "it is a teacher's feedback"));
+            handin
+                .left_out
+                .push((position, "it is a teacher's feedback"));
         } else if upload.attempt < newest.attempt {
-            handin.left_out.push((position, "it is of an earlier attempt"));
+            handin
+                .left_out
+                .push((position, "it is of an earlier attempt"));
         } else {
             handin.latest.push(position);
         }
@@ -286,11 +337,17 @@ fn handin(mut uploads: Vec<(usize, Upload)>, prefix: &str) -> Handin {
 fn tell_namesakes_apart(students: &mut [Handin]) {
     let mut seen = BTreeSet::new();
     let labels = students.iter().map(|handin| &handin.student.label);
-    let shared: BTreeSet<String> = labels.filter(|label| !seen.insert(*label)).cloned().collect();
+    let shared: BTreeSet<String> = labels
+        .filter(|label| !seen.insert(*label))
+        .cloned()
+        .collect();
     for (handin, number) in students.iter_mut().zip(1..) {
         let student = &mut handin.student;
         if shared.contains(&student.label) {
-            let id = student.id.clone().unwrap_or_else(|| format!("row {number}"));
+            let id = student
+                .id
+                .clone()
+                .unwrap_or_else(|| format!("row {number}"));
             student.label = format!("{} ({id})", student.label);
         }
     }

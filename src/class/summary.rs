@@ -41,13 +41,18 @@ pub fn rounded(number: f64) -> f64 {
 fn gist(remarks: &str) -> String {
     let is_excerpt = |line: &&str| line.trim_start().starts_with([',', '╭']);
     let lines = remarks.lines().take_while(|line| !is_excerpt(line)).take(3);
-    let words: Vec<_> = lines.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let words: Vec<_> = lines
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect();
     clipped(&words.join("; "), 200).into_owned()
 }
 
 impl Summary {
     pub fn of(lab: &Lab, class: &[Row]) -> Summary {
-        let mut scores: Vec<_> = class.iter().map(|row| as_number(row.graded.score())).collect();
+        let mut scores: Vec<_> = class
+            .iter()
+            .map(|row| as_number(row.graded.score()))
+            .collect();
         scores.sort_by(f64::total_cmp);
         let size = class.len().max(1);
         let middle = |index: usize| scores.get(index).copied().unwrap_or_default();
@@ -55,13 +60,16 @@ impl Summary {
             students: class.len(),
             mean: rounded(scores.iter().sum::<f64>() / size as f64),
             median: (middle((size - 1) / 2) + middle(size / 2)) / 2.0,
-            exercises: (0..lab.exercises.len()).map(|index| ExerciseSummary::of(lab, index, class)).collect(),
+            exercises: (0..lab.exercises.len())
+                .map(|index| ExerciseSummary::of(lab, index, class))
+                .collect(),
         }
     }
 
     pub fn json(&self) -> Value {
         let exercise = |exercise: &ExerciseSummary| {
-            let failure = |(gist, count): &(String, usize)| json!({"feedback": gist, "students": count});
+            let failure =
+                |(gist, count): &(String, usize)| json!({"feedback": gist, "students": count});
             json!({
                 "name": exercise.name,
                 "max_score": exercise.points,
@@ -108,11 +116,26 @@ impl ExerciseSummary {
 
 /// The summary for a terminal.
 pub fn summary_text(lab: &Lab, class: &[Row]) -> String {
-    let Summary { students, mean, median, exercises } = Summary::of(lab, class);
+    let Summary {
+        students,
+        mean,
+        median,
+        exercises,
+    } = Summary::of(lab, class);
     let plural = if students == 1 { "" } else { "s" };
-    let mut text = format!("{students} student{plural}: mean {mean}, median {median}, of {}\n", lab.points());
+    let mut text = format!(
+        "{students} student{plural}: mean {mean}, median {median}, of {}\n",
+        lab.points()
+    );
     for (exercise, number) in exercises.iter().zip(1..) {
-        let ExerciseSummary { name, solved, unanswered, mean, points, .. } = exercise;
+        let ExerciseSummary {
+            name,
+            solved,
+            unanswered,
+            mean,
+            points,
+            ..
+        } = exercise;
         let percent = (exercise.share * 100.0).round();
         text += &format!(
             "{number}. {name}: solved by {solved} ({percent}%), unanswered by {unanswered}, mean {mean}/{points}\n"

@@ -18,7 +18,11 @@ pub const DETAILS: [&str; 6] = ["id", "name", "late", "file", "passed over", "re
 impl Row {
     /// The score, the most possible, and each exercise's score.
     pub(super) fn numbers(&self, lab: &Lab) -> Vec<Score> {
-        [vec![self.graded.score(), lab.points()], self.graded.scores(lab)].concat()
+        [
+            vec![self.graded.score(), lab.points()],
+            self.graded.scores(lab),
+        ]
+        .concat()
     }
 
     pub(super) fn details(&self) -> [String; 6] {
@@ -38,7 +42,11 @@ impl Row {
     }
 
     fn passed_over_names(&self, most: usize) -> String {
-        first_of(self.passed_over.iter().map(|file| file.file.as_str()), most, ", ")
+        first_of(
+            self.passed_over.iter().map(|file| file.file.as_str()),
+            most,
+            ", ",
+        )
     }
 
     fn cells(&self, lab: &Lab) -> Vec<String> {
@@ -76,7 +84,11 @@ impl Row {
 /// The titles of the student's column and of `Row::numbers`.
 pub fn heading(lab: &Lab) -> Vec<String> {
     let exercises = lab.exercises.iter().map(|exercise| exercise.name.as_str());
-    ["student", "score", "max"].into_iter().chain(exercises).map(str::to_owned).collect()
+    ["student", "score", "max"]
+        .into_iter()
+        .chain(exercises)
+        .map(str::to_owned)
+        .collect()
 }
 
 /// For a terminal. A column that only repeats the students' labels is left out.
@@ -111,7 +123,11 @@ pub fn class_table(lab: &Lab, class: &[Row]) -> String {
     for cells in &lines {
         let padded = cells.iter().enumerate().map(|(column, cell)| {
             let gap = " ".repeat(widths[column].saturating_sub(cell.width()));
-            if numbers.contains(&column) { gap + cell } else { format!("{cell}{gap}") }
+            if numbers.contains(&column) {
+                gap + cell
+            } else {
+                format!("{cell}{gap}")
+            }
         });
         table += padded.collect::<Vec<_>>().join("  ").trim_end();
         table.push('\n');
@@ -132,7 +148,12 @@ fn as_text(cell: &str) -> String {
 /// Programs read these columns by position, so new ones go at the end.
 pub fn class_csv(lab: &Lab, class: &[Row]) -> String {
     let mut titles = heading(lab);
-    titles.extend(["problem", "feedback"].into_iter().chain(DETAILS).map(str::to_owned));
+    titles.extend(
+        ["problem", "feedback"]
+            .into_iter()
+            .chain(DETAILS)
+            .map(str::to_owned),
+    );
     let records = class.iter().map(|row| {
         let mut cells = row.cells(lab);
         cells.push(row.graded.problem().unwrap_or_default().into());

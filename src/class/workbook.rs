@@ -35,7 +35,12 @@ fn add_marks(book: &mut Workbook, lab: &Lab, class: &[Row]) -> Result<(), XlsxEr
     let titles: Vec<_> = heading.iter().map(String::as_str).chain(DETAILS).collect();
     let cells = |row: &Row| {
         let mut cells = vec![Cell::Text(row.student.label.clone())];
-        cells.extend(row.numbers(lab).into_iter().map(as_number).map(Cell::Number));
+        cells.extend(
+            row.numbers(lab)
+                .into_iter()
+                .map(as_number)
+                .map(Cell::Number),
+        );
         cells.extend(row.details().map(Cell::Text));
         cells
     };
@@ -43,11 +48,22 @@ fn add_marks(book: &mut Workbook, lab: &Lab, class: &[Row]) -> Result<(), XlsxEr
 }
 
 fn add_summary(book: &mut Workbook, summary: &Summary) -> Result<(), XlsxError> {
-    let titles = ["exercise", "max", "mean", "solved", "share", "unanswered", "commonest failures"];
+    let titles = [
+        "exercise",
+        "max",
+        "mean",
+        "solved",
+        "share",
+        "unanswered",
+        "commonest failures",
+    ];
     let mut rows = Vec::new();
     for exercise in &summary.exercises {
-        let failures: Vec<_> =
-            exercise.failures.iter().map(|(gist, count)| format!("{count} x {gist}")).collect();
+        let failures: Vec<_> = exercise
+            .failures
+            .iter()
+            .map(|(gist, count)| format!("{count} x {gist}"))
+            .collect();
         rows.push(vec![
             Cell::Text(exercise.name.clone()),
             Cell::Number(as_number(exercise.points)),
@@ -71,7 +87,11 @@ fn add_feedback(book: &mut Workbook, class: &[Row]) -> Result<(), XlsxError> {
         }
         let notices = row.graded.notices().iter().map(String::as_str).take(20);
         for notice in notices.chain(row.graded.problem()) {
-            rows.push(vec![student(), Cell::Text(String::new()), Cell::Text(notice.into())]);
+            rows.push(vec![
+                student(),
+                Cell::Text(String::new()),
+                Cell::Text(notice.into()),
+            ]);
         }
     }
     add_sheet(book, "Feedback", &["student", "exercise", "feedback"], rows)
@@ -93,7 +113,9 @@ fn add_sheet(
         for (cell, column) in cells.into_iter().zip(0..) {
             match cell {
                 Cell::Number(number) => sheet.write_number(row, column, number)?,
-                Cell::Share(share) => sheet.write_number_with_format(row, column, share, &percent)?,
+                Cell::Share(share) => {
+                    sheet.write_number_with_format(row, column, share, &percent)?
+                }
                 Cell::Text(text) => {
                     let text = defused(&clipped(&text, LONGEST_CELL)).into_owned();
                     if text.contains('\n') {

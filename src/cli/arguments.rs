@@ -21,7 +21,12 @@ pub struct Arguments {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Run this entry and exit (repeatable)
-    #[arg(short = 'e', long = "entry", value_name = "ENTRY", allow_hyphen_values = true)]
+    #[arg(
+        short = 'e',
+        long = "entry",
+        value_name = "ENTRY",
+        allow_hyphen_values = true
+    )]
     pub entries: Vec<String>,
     #[command(flatten)]
     pub options: Options,
@@ -177,6 +182,11 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a positive number of seconds")
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("it must be a positive number of seconds")
 }

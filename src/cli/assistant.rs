@@ -25,7 +25,12 @@ pub struct Assistant {
 
 impl Assistant {
     pub fn new(style: Style) -> Assistant {
-        Assistant { state: None, style, is_final: false.into(), files: FilenameCompleter::new() }
+        Assistant {
+            state: None,
+            style,
+            is_final: false.into(),
+            files: FilenameCompleter::new(),
+        }
     }
 }
 
@@ -46,10 +51,17 @@ impl Completer for Assistant {
         cursor: usize,
         _context: &Context,
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let Some(state) = &self.state else { return Ok((cursor, Vec::new())) };
-        let pair = |Candidate { label, replacement }| Pair { display: label, replacement };
+        let Some(state) = &self.state else {
+            return Ok((cursor, Vec::new()));
+        };
+        let pair = |Candidate { label, replacement }| Pair {
+            display: label,
+            replacement,
+        };
         match complete(&line[..cursor], state) {
-            Completion::Words(start, candidates) => Ok((start, candidates.into_iter().map(pair).collect())),
+            Completion::Words(start, candidates) => {
+                Ok((start, candidates.into_iter().map(pair).collect()))
+            }
             Completion::Path => self.files.complete_path(line, cursor),
         }
     }
@@ -61,7 +73,10 @@ impl Highlighter for Assistant {
             return line.into();
         }
         let pieces = highlight(line, (!self.is_final.get()).then_some(cursor));
-        pieces.into_iter().map(|(bytes, ink)| self.style.paint(ink, &line[bytes])).collect()
+        pieces
+            .into_iter()
+            .map(|(bytes, ink)| self.style.paint(ink, &line[bytes]))
+            .collect()
     }
 
     fn highlight_char(&self, line: &str, _cursor: usize, kind: CmdKind) -> bool {

@@ -30,7 +30,10 @@ mkdir -p "$root/results"
 /// Makes `folder` an autograder, and says what to do with it. `source` is the text of the lab's file.
 pub fn write(lab: &Lab, source: &str, folder: &Path) -> Called<String> {
     if contents(folder).is_ok_and(|inside| !inside.is_empty()) {
-        return Err(format!("`{}` is not empty, and is left as it is", folder.display()));
+        return Err(format!(
+            "`{}` is not empty, and is left as it is",
+            folder.display()
+        ));
     }
     let fits_gradescope = cfg!(all(target_os = "linux", target_arch = "x86_64"));
     let written = || -> std::io::Result<()> {
@@ -41,9 +44,11 @@ pub fn write(lab: &Lab, source: &str, folder: &Path) -> Called<String> {
         Ok(())
     };
     written().map_err(|error| unwritten(folder)(error.into()))?;
-    for (name, text) in
-        [(format!("lab/{}.md", lab.name), source), ("setup.sh".into(), SETUP), ("run_autograder".into(), RUN)]
-    {
+    for (name, text) in [
+        (format!("lab/{}.md", lab.name), source),
+        ("setup.sh".into(), SETUP),
+        ("run_autograder".into(), RUN),
+    ] {
         let path = folder.join(name);
         disk::create(&path, text).map_err(unwritten(&path))?;
         #[cfg(unix)]
@@ -52,10 +57,19 @@ pub fn write(lab: &Lab, source: &str, folder: &Path) -> Called<String> {
                 .map_err(|error| unwritten(&path)(error.into()))?;
         }
     }
-    let missing = if fits_gradescope { "" } else { "add a `moggi` that is built for Linux on x86-64, " };
-    let mut advice =
-        format!("wrote {}: {missing}zip its contents, and upload that as the autograder\n", folder.display());
-    if let Some(library) = fs::read(folder.join("moggi")).ok().and_then(|copy| needed_library(&copy)) {
+    let missing = if fits_gradescope {
+        ""
+    } else {
+        "add a `moggi` that is built for Linux on x86-64, "
+    };
+    let mut advice = format!(
+        "wrote {}: {missing}zip its contents, and upload that as the autograder\n",
+        folder.display()
+    );
+    if let Some(library) = fs::read(folder.join("moggi"))
+        .ok()
+        .and_then(|copy| needed_library(&copy))
+    {
         advice += &format!(
             "note: this copy of moggi is dynamically linked, and may not run on Gradescope: the base image \
              must have {library}. If `setup.sh` fails there, put a static build in its place, as \
@@ -68,7 +82,11 @@ pub fn write(lab: &Lab, source: &str, folder: &Path) -> Called<String> {
 /// What a program needs of the system, or `None` if it is statically linked.
 fn needed_library(program: &[u8]) -> Option<String> {
     let elf = ElfBytes::<AnyEndian>::minimal_parse(program).ok()?;
-    if !elf.segments()?.iter().any(|segment| segment.p_type == elf::abi::PT_INTERP) {
+    if !elf
+        .segments()?
+        .iter()
+        .any(|segment| segment.p_type == elf::abi::PT_INTERP)
+    {
         return None;
     }
     Some(match newest_glibc(&elf) {
@@ -81,7 +99,8 @@ fn needed_library(program: &[u8]) -> Option<String> {
 fn newest_glibc(elf: &ElfBytes<AnyEndian>) -> Option<String> {
     let (symbols, _) = elf.dynamic_symbol_table().ok()??;
     let versions = elf.symbol_version_table().ok()??;
-    let numbers = |version: &&str| -> Vec<u32> { version.split('.').flat_map(str::parse).collect() };
+    let numbers =
+        |version: &&str| -> Vec<u32> { version.split('.').flat_map(str::parse).collect() };
     (0..symbols.len())
         .filter_map(|symbol| versions.get_requirement(symbol).ok()?)
         .filter(|requirement| requirement.flags & elf::abi::VER_FLG_WEAK == 0)

@@ -33,7 +33,12 @@ impl From<io::Error> for FileError {
             ErrorKind::IsADirectory => FileError::Folder,
             // The rest of the message would name a temporary file.
             _ => FileError::System(
-                error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase(),
+                error
+                    .to_string()
+                    .split(" (os error")
+                    .next()
+                    .unwrap_or_default()
+                    .to_lowercase(),
             ),
         }
     }
@@ -55,21 +60,32 @@ pub fn read(path: &Path, most_bytes: usize) -> Result<File, FileError> {
     // A device or a pipe does not know its size.
     let mut bytes = Vec::new();
     if metadata.len() <= most_bytes as u64 {
-        fs::File::open(&path)?.take(most_bytes as u64 + 1).read_to_end(&mut bytes)?;
+        fs::File::open(&path)?
+            .take(most_bytes as u64 + 1)
+            .read_to_end(&mut bytes)?;
     }
     if metadata.len().max(bytes.len() as u64) > most_bytes as u64 {
         return Err(FileError::TooLarge(most_bytes));
     }
-    Ok(File { bytes, identity: fs::canonicalize(&path).unwrap_or(path) })
+    Ok(File {
+        bytes,
+        identity: fs::canonicalize(&path).unwrap_or(path),
+    })
 }
 
 /// Never replaces anything.
 pub fn create(path: &Path, text: &str) -> Result<(), FileError> {
-    Ok(beside(path, text.as_bytes())?.persist_noclobber(path).map(drop).map_err(|failure| failure.error)?)
+    Ok(beside(path, text.as_bytes())?
+        .persist_noclobber(path)
+        .map(drop)
+        .map_err(|failure| failure.error)?)
 }
 
 fn beside(path: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.as_file_mut().write_all(bytes)?;
     file.as_file().sync_all().map(|()| file)
@@ -96,6 +112,10 @@ pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
         }
     }
     let file = beside(&path, bytes)?;
-    existing.into_iter().try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
-    file.persist(&path).map(drop).map_err(|failure| failure.error.into())
+    existing
+        .into_iter()
+        .try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
+    file.persist(&path)
+        .map(drop)
+        .map_err(|failure| failure.error.into())
 }

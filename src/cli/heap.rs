@@ -36,8 +36,12 @@ pub fn address_space() -> Option<usize> {
     static CAP: OnceLock<Option<usize>> = OnceLock::new();
     *CAP.get_or_init(|| {
         #[cfg(unix)]
-        let caps = [rlimit::Resource::AS, rlimit::Resource::DATA]
-            .map(|resource| resource.get_soft().ok().filter(|cap| *cap != rlimit::INFINITY));
+        let caps = [rlimit::Resource::AS, rlimit::Resource::DATA].map(|resource| {
+            resource
+                .get_soft()
+                .ok()
+                .filter(|cap| *cap != rlimit::INFINITY)
+        });
         #[cfg(not(unix))]
         let caps = [None::<u64>];
         caps.into_iter().flatten().min()?.try_into().ok()
@@ -47,7 +51,11 @@ pub fn address_space() -> Option<usize> {
 /// mimalloc is faster, but it reserves a gigabyte of addresses at once, which a cap cannot spare.
 #[inline(always)]
 fn small_blocks() -> &'static dyn GlobalAlloc {
-    if address_space().is_some() { &System } else { &MiMalloc }
+    if address_space().is_some() {
+        &System
+    } else {
+        &MiMalloc
+    }
 }
 
 /// The global allocator that the `memory` limit needs: without it, the heap counts as empty.
@@ -77,7 +85,10 @@ unsafe impl GlobalAlloc for Allocator {
                 Some((size, common)) => match spares(size).get() {
                     Spares { count: 0, .. } => small_blocks().alloc(common),
                     Spares { first, count } => {
-                        spares(size).set(Spares { first: first.cast::<*mut u8>().read(), count: count - 1 });
+                        spares(size).set(Spares {
+                            first: first.cast::<*mut u8>().read(),
+                            count: count - 1,
+                        });
                         first
                     }
                 },
@@ -98,10 +109,15 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe {
             match small(layout) {
                 Some((size, common)) => match spares(size).get() {
-                    Spares { count: MOST_SPARE, .. } => small_blocks().dealloc(block, common),
+                    Spares {
+                        count: MOST_SPARE, ..
+                    } => small_blocks().dealloc(block, common),
                     Spares { first, count } => {
                         block.cast::<*mut u8>().write(first);
-                        spares(size).set(Spares { first: block, count: count + 1 });
+                        spares(size).set(Spares {
+                            first: block,
+                            count: count + 1,
+                        });
                     }
                 },
                 None if is_large(layout.size()) => System.dealloc(block, layout),
@@ -149,7 +165,10 @@ mod tests {
                 // Two of these would overflow the count.
                 for _ in 0..3 {
                     assert!(std::hint::black_box(Allocator.alloc(bytes(too_large))).is_null());
-                    assert!(std::hint::black_box(Allocator.realloc(block, bytes(size), too_large)).is_null());
+                    assert!(
+                        std::hint::black_box(Allocator.realloc(block, bytes(size), too_large))
+                            .is_null()
+                    );
                 }
                 assert_eq!(memory_in_use(), size);
                 assert_eq!(block.add(size - 1).read(), 7);
@@ -164,7 +183,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut live: Vec<(*mut u8, Layout, u8)> = Vec::new();
         for step in 0..6000 {
-            let most = [256, 256, 256, 5000, 2 << 20][rng.usize(..if step % 50 == 0 { 5 } else { 4 })];
+            let most =
+                [256, 256, 256, 5000, 2 << 20][rng.usize(..if step % 50 == 0 { 5 } else { 4 })];
             let size = rng.usize(1..=most);
             let mark = step as u8;
             // Growing first and shrinking later fills and empties the lists of spare blocks.
@@ -173,14 +193,20 @@ mod tests {
                 if frees {
                     let (block, layout, mark) = live.swap_remove(rng.usize(..live.len()));
                     assert!(
-                        std::slice::from_raw_parts(block, layout.size()).iter().all(|byte| *byte == mark)
+                        std::slice::from_raw_parts(block, layout.size())
+                            .iter()
+                            .all(|byte| *byte == mark)
                     );
                     if rng.u32(..4) == 0 {
                         let moved = Allocator.realloc(block, layout, size);
                         let kept = std::slice::from_raw_parts(moved, size.min(layout.size()));
                         assert!(kept.iter().all(|byte| *byte == mark));
                         moved.write_bytes(mark, size);
-                        live.push((moved, Layout::from_size_align(size, layout.align()).unwrap(), mark));
+                        live.push((
+                            moved,
+                            Layout::from_size_align(size, layout.align()).unwrap(),
+                            mark,
+                        ));
                     } else {
                         Allocator.dealloc(block, layout);
                     }
@@ -191,8 +217,16 @@ mod tests {
                     live.push((block, layout, mark));
                 }
             }
-            assert!(live.last().is_none_or(|(block, layout, _)| block.addr() % layout.align() == 0));
-            assert_eq!(memory_in_use(), live.iter().map(|(_, layout, _)| layout.size()).sum::<usize>());
+            assert!(
+                live.last()
+                    .is_none_or(|(block, layout, _)| block.addr() % layout.align() == 0)
+            );
+            assert_eq!(
+                memory_in_use(),
+                live.iter()
+                    .map(|(_, layout, _)| layout.size())
+                    .sum::<usize>()
+            );
         }
     }
 }

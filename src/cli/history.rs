@@ -26,11 +26,19 @@ fn path() -> Option<PathBuf> {
 
 impl History {
     pub fn open(editor: &mut Editor<Assistant, FileHistory>, streams: &Streams) -> History {
-        let Some(path) = path() else { return History(None) };
+        let Some(path) = path() else {
+            return History(None);
+        };
         let _ = path.parent().map(fs::create_dir_all);
-        if let Some(bytes) = fs::read(&path).ok().filter(|bytes| str::from_utf8(bytes).is_err()) {
+        if let Some(bytes) = fs::read(&path)
+            .ok()
+            .filter(|bytes| str::from_utf8(bytes).is_err())
+        {
             let names = (1..).map(|number| path.with_extension(format!("damaged{number}")));
-            let copy = names.take(1000).find(|name| !name.exists()).unwrap_or_default();
+            let copy = names
+                .take(1000)
+                .find(|name| !name.exists())
+                .unwrap_or_default();
             if fs::copy(&path, &copy).is_err()
                 || super::disk::write(&path, &String::from_utf8_lossy(&bytes)).is_err()
             {
@@ -46,9 +54,17 @@ impl History {
         History(Some(path))
     }
 
-    pub fn add(&mut self, entry: &str, editor: &mut Editor<Assistant, FileHistory>, streams: &Streams) {
+    pub fn add(
+        &mut self,
+        entry: &str,
+        editor: &mut Editor<Assistant, FileHistory>,
+        streams: &Streams,
+    ) {
         let is_new = editor.add_history_entry(entry).unwrap_or(false);
-        if let Some(path) = self.0.take_if(|path| is_new && editor.append_history(path).is_err()) {
+        if let Some(path) = self
+            .0
+            .take_if(|path| is_new && editor.append_history(path).is_err())
+        {
             streams.complain(&format!(
                 "{} cannot be written, so the history will last only for this session.\n",
                 path.display()

@@ -8,7 +8,9 @@ use super::disk::{self, Disk, unwritten};
 use super::status::{Called, Status};
 use super::streams::Streams;
 use super::{autograder, class, lab_search};
-use crate::frontend::{Screen, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};
+use crate::frontend::{
+    Screen, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab,
+};
 use crate::lab::{Answers, Graded, gradescope};
 use crate::render::defused;
 
@@ -37,20 +39,35 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             let (lab, examiner) = open_lab(&name, &Disk)?;
             let problems = examiner.verify(&lab);
             if !problems.is_empty() {
-                problems
-                    .iter()
-                    .for_each(|problem| streams.print(&format!("{}\n", defused(&located(&name, problem)))));
+                problems.iter().for_each(|problem| {
+                    streams.print(&format!("{}\n", defused(&located(&name, problem))))
+                });
                 return Ok(Status::EntryFailed);
             }
-            format!("ok: in all {} exercises the solution passes and the hole fails\n", lab.exercises.len())
+            format!(
+                "ok: in all {} exercises the solution passes and the hole fails\n",
+                lab.exercises.len()
+            )
         }
-        LabCall::Check { name, file: Some(file), gradescope: Some(results), .. } => {
+        LabCall::Check {
+            name,
+            file: Some(file),
+            gradescope: Some(results),
+            ..
+        } => {
             let (lab, examiner) = open_lab(&name, &Disk)?;
             let graded = class::grade_one(&lab, &examiner, &file);
             disk::write(&results, &gradescope(&lab, &graded)).map_err(unwritten(&results))?;
             graded.feedback(&lab)
         }
-        LabCall::Check { name, file, exercise, watch, hints, .. } => {
+        LabCall::Check {
+            name,
+            file,
+            exercise,
+            watch,
+            hints,
+            ..
+        } => {
             let (name, file) = match file {
                 Some(file) => (name, file),
                 None => lab_search::lab_and_file(&name, streams)?,
@@ -58,13 +75,21 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             let (lab, examiner) = open_lab(&name, &Disk)?;
             let only = exercise.map(|word| lab.find(&word)).transpose()?;
             let check = |text: &str| {
-                let report = class::grade_text(&lab, &examiner, text, &file.to_string_lossy(), only);
-                let status =
-                    if report.score() == report.points() { Status::Success } else { Status::EntryFailed };
+                let report =
+                    class::grade_text(&lab, &examiner, text, &file.to_string_lossy(), only);
+                let status = if report.score() == report.points() {
+                    Status::Success
+                } else {
+                    Status::EntryFailed
+                };
                 match is_json {
                     true => streams.print(&format!(
                         "{}\n",
-                        Graded { student: file.to_string_lossy().into(), report: Ok(report) }.json(&lab)
+                        Graded {
+                            student: file.to_string_lossy().into(),
+                            report: Ok(report)
+                        }
+                        .json(&lab)
                     )),
                     false => streams.print(&report.text(streams.result_style(), hints)),
                 }
@@ -91,7 +116,10 @@ fn watch_file(file: &Path, streams: &Streams, check: impl Fn(&str) -> Status) ->
     let mut text = read_for_lab(file, &Disk)?;
     loop {
         check(&text);
-        streams.complain(&format!("watching {} (Ctrl-C stops)\n\n", defused(&file.to_string_lossy())));
+        streams.complain(&format!(
+            "watching {} (Ctrl-C stops)\n\n",
+            defused(&file.to_string_lossy())
+        ));
         let polls = std::iter::repeat_with(|| {
             std::thread::sleep(Duration::from_millis(200));
             read_for_lab(file, &Disk).ok()

@@ -14,7 +14,13 @@ use crate::lab::{Lab, SHIPPED, lab_of_handout, one_line};
 pub fn lab_and_file(word: &str, streams: &Streams) -> Called<(String, PathBuf)> {
     let file = PathBuf::from(word);
     if let Some(lab) = parsed(word) {
-        let handout = format!("{}.mog", Path::new(&lab.name).file_stem().unwrap_or_default().display());
+        let handout = format!(
+            "{}.mog",
+            Path::new(&lab.name)
+                .file_stem()
+                .unwrap_or_default()
+                .display()
+        );
         return Ok((word.into(), handout.into()));
     }
     let text = read_for_lab(&file, &Disk)?;
@@ -22,16 +28,27 @@ pub fn lab_and_file(word: &str, streams: &Streams) -> Called<(String, PathBuf)> 
     if let Some(named) = lab_of_handout(&text) {
         // The handout may have been moved since, or made on another machine.
         let base = named.rsplit(['/', '\\']).next().unwrap_or(named);
-        let places = [named.into(), beside(folder, named), beside(folder, base), base.into()];
+        let places = [
+            named.into(),
+            beside(folder, named),
+            beside(folder, base),
+            base.into(),
+        ];
         return match places.into_iter().find(|place: &String| exists(place)) {
             Some(lab) => Ok((lab, file)),
-            None => Err(format!("`{word}` is for the lab `{named}`, which is not here; {}", advice(word))),
+            None => Err(format!(
+                "`{word}` is for the lab `{named}`, which is not here; {}",
+                advice(word)
+            )),
         };
     }
     let lab = likeliest_lab(&file, folder, &text)
         .ok_or_else(|| format!("cannot tell which lab `{word}` is for; {}", advice(word)))?;
     if Path::new(&lab).file_stem() != file.file_stem() {
-        streams.complain(&format!("by its answers, this is the lab `{}`\n", one_line(&lab)));
+        streams.complain(&format!(
+            "by its answers, this is the lab `{}`\n",
+            one_line(&lab)
+        ));
     }
     Ok((lab, file))
 }
@@ -58,12 +75,22 @@ fn parsed(name: &str) -> Option<Lab> {
 /// Of the labs beside the file and the shipped ones, that with the most exercises in the text. In a
 /// tie, it is the one that is named like the file.
 fn likeliest_lab(file: &Path, folder: &Path, text: &str) -> Option<String> {
-    let nearby = contents(&Path::new(".").join(folder)).unwrap_or_default().into_iter();
+    let nearby = contents(&Path::new(".").join(folder))
+        .unwrap_or_default()
+        .into_iter();
     let nearby = nearby.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    let nearby = nearby.map(|path| path.strip_prefix(".").unwrap_or(&path).to_string_lossy().into_owned());
+    let nearby = nearby.map(|path| {
+        path.strip_prefix(".")
+            .unwrap_or(&path)
+            .to_string_lossy()
+            .into_owned()
+    });
     let shipped = SHIPPED.iter().map(|(name, _)| (*name).to_owned());
     let mut ranked = Vec::new();
-    for (name, is_nearby) in nearby.map(|name| (name, true)).chain(shipped.map(|name| (name, false))) {
+    for (name, is_nearby) in nearby
+        .map(|name| (name, true))
+        .chain(shipped.map(|name| (name, false)))
+    {
         let Some(lab) = parsed(&name) else { continue };
         let exercises = lab.exercises_in(text);
         let is_namesake = Path::new(&name).file_stem() == file.file_stem();
@@ -73,5 +100,8 @@ fn likeliest_lab(file: &Path, folder: &Path, text: &str) -> Option<String> {
     }
     ranked.sort();
     let (best, name) = ranked.pop()?;
-    ranked.last().is_none_or(|(second, _)| *second < best).then_some(name)
+    ranked
+        .last()
+        .is_none_or(|(second, _)| *second < best)
+        .then_some(name)
 }

@@ -1,5 +1,9 @@
 //! Flags, files, the prompt and colour: the only part that does I/O.
-#![allow(clippy::disallowed_methods, clippy::disallowed_macros, clippy::disallowed_types)]
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_macros,
+    clippy::disallowed_types
+)]
 
 mod arguments;
 mod assistant;
@@ -53,7 +57,12 @@ pub fn main(effects: Vec<Box<dyn Effect>>) -> ExitCode {
 }
 
 fn run(
-    Arguments { call, files, entries, options }: Arguments,
+    Arguments {
+        call,
+        files,
+        entries,
+        options,
+    }: Arguments,
     effects: Vec<Box<dyn Effect>>,
     streams: &Rc<Streams>,
 ) -> Status {
@@ -65,7 +74,8 @@ fn run(
             return Status::Success;
         }
         Some(Call::Lab(call)) => {
-            return lab::run(call, options.json, streams).unwrap_or_else(|reason| streams.refuse(&reason));
+            return lab::run(call, options.json, streams)
+                .unwrap_or_else(|reason| streams.refuse(&reason));
         }
         Some(Call::Files(call)) => Some(call),
         None => None,
@@ -111,7 +121,10 @@ fn run(
 
 fn configure(session: &mut Session, options: &Options) -> Result<(), Error> {
     let state = &mut session.state;
-    options.effects.iter().try_for_each(|list| state.effects.restack(list))?;
+    options
+        .effects
+        .iter()
+        .try_for_each(|list| state.effects.restack(list))?;
     state.settings.unicode = options.unicode;
     for (name, value) in &options.settings {
         state.settings.set(Setting::named(name)?, value)?;
@@ -128,7 +141,14 @@ fn load(
 ) -> (Status, Summary) {
     let (mut summary, are_readable) = session.load(files, console);
     summary.errors += prompt::serve_stepper(session, console, streams, None);
-    (if are_readable { summary.into() } else { Status::WrongCall }, summary)
+    (
+        if are_readable {
+            summary.into()
+        } else {
+            Status::WrongCall
+        },
+        summary,
+    )
 }
 
 fn run_arguments(
@@ -141,7 +161,11 @@ fn run_arguments(
     session.keeps_stepper_open = true;
     let mut status = Status::Success;
     for entry in entries {
-        let mut summary = session.run(&mut Entries::of(entry), &Origin::Stream("<argument>"), console);
+        let mut summary = session.run(
+            &mut Entries::of(entry),
+            &Origin::Stream("<argument>"),
+            console,
+        );
         summary.errors += prompt::serve_stepper(session, console, streams, None);
         status = status.max(summary.into());
         if summary.has_quit || summary.was_interrupted {

@@ -28,8 +28,9 @@ impl Pipe<'_> {
         }
         let mut bytes = Vec::new();
         Watch::waiting(|| {
-            let is_wide =
-                |start: &[u8]| start.contains(&0) || matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+            let is_wide = |start: &[u8]| {
+                start.contains(&0) || matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+            };
             if self.lines_read == 0 && is_wide(self.input.fill_buf()?) {
                 self.input.read_to_end(&mut bytes)
             } else {
@@ -41,7 +42,10 @@ impl Pipe<'_> {
         }
         let text = decode(&bytes).map_err(|error| match error {
             Undecodable::Damaged { encoding, line } => {
-                FileError::Undecodable(Undecodable::Damaged { encoding, line: line + self.lines_read })
+                FileError::Undecodable(Undecodable::Damaged {
+                    encoding,
+                    line: line + self.lines_read,
+                })
             }
             other => FileError::Undecodable(other),
         })?;
@@ -56,18 +60,40 @@ pub fn read(session: &mut Session, console: &mut Console, streams: &Streams) -> 
     let bound = session.state.settings.limits.get(Limit::Input);
     let failure = RefCell::new(None);
     let input = BufReader::with_capacity(1 << 16, std::io::stdin().lock().take(bound as u64 + 1));
-    let mut pipe = Pipe { input, bound, lines_read: 0, streams };
-    let chunks =
-        std::iter::from_fn(|| pipe.next_lines().map_err(|error| failure.replace(Some(error))).ok()?);
-    let (mut entries, mut status) = (Entries::new(chunks.flatten()), Status::Success);
+    let mut pipe = Pipe {
+        input,
+        bound,
+        lines_read: 0,
+        streams,
+    };
+    let chunks = std::iter::from_fn(|| {
+        pipe.next_lines()
+            .map_err(|error| failure.replace(Some(error)))
+            .ok()?
+    });
+    let mut entries = Entries::new(chunks.flatten());
+    let mut status = Status::Success;
     loop {
         let summary = session.run(&mut entries, &Origin::Stream(NAME), console);
-        status = status.max(if summary.errors > 0 { Status::EntryFailed } else { Status::Success });
+        status = status.max(if summary.errors > 0 {
+            Status::EntryFailed
+        } else {
+            Status::Success
+        });
         if !summary.was_interrupted {
             break;
         }
     }
-    let Some(error) = failure.take() else { return status };
-    session.complain(Error::File { path: NAME.into(), error, is_writing: false }, console);
+    let Some(error) = failure.take() else {
+        return status;
+    };
+    session.complain(
+        Error::File {
+            path: NAME.into(),
+            error,
+            is_writing: false,
+        },
+        console,
+    );
     Status::WrongCall
 }

@@ -25,32 +25,55 @@ impl Keyboard {
         let config = Config::builder()
             .max_history_size(10_000)?
             .completion_type(CompletionType::List)
-            .color_mode(if style.colour { ColorMode::Forced } else { ColorMode::Disabled });
+            .color_mode(if style.colour {
+                ColorMode::Forced
+            } else {
+                ColorMode::Disabled
+            });
         let mut editor = Editor::with_config(config.build())?;
         editor.set_helper(Some(Assistant::new(style)));
         Ok(Keyboard { editor })
     }
 
     pub fn ask_stepper(&mut self) -> Option<String> {
-        self.editor.readline("step> ").ok().filter(|line| !matches!(line.trim(), ":q" | ":quit"))
+        self.editor
+            .readline("step> ")
+            .ok()
+            .filter(|line| !matches!(line.trim(), ":q" | ":quit"))
     }
 
     /// Lines up to the end of an entry, or a pasted block. `None` is Ctrl-D.
     fn read(&mut self) -> rustyline::Result<Option<String>> {
-        let (mut text, mut empty_lines) = (String::new(), 0);
+        let mut text = String::new();
+        let mut empty_lines = 0;
         loop {
-            let line = match self.editor.readline(if text.is_empty() { "> " } else { "| " }) {
+            let line = match self
+                .editor
+                .readline(if text.is_empty() { "> " } else { "| " })
+            {
                 Ok(line) => line,
                 Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
                 Err(ReadlineError::Eof) => return Ok(Some(text).filter(|text| !text.is_empty())),
-                Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => continue,
+                Err(ReadlineError::Io(error))
+                    if error.kind() == std::io::ErrorKind::InvalidData =>
+                {
+                    continue;
+                }
                 Err(error) => return Err(error),
             };
-            empty_lines = if line.trim().is_empty() { empty_lines + 1 } else { 0 };
+            empty_lines = if line.trim().is_empty() {
+                empty_lines + 1
+            } else {
+                0
+            };
             text.extend([&line, "\n"]);
-            let state = self.editor.helper().and_then(|assistant| assistant.state.as_ref());
-match completeness(&text) {
-Completeness::Complete if empty_lines < 1 && state.is_some_and(|state| state.awaits_and(&text)) => {}
+            let state = self
+                .editor
+                .helper()
+                .and_then(|assistant| assistant.state.as_ref());
+            match completeness(&text) {
+                Completeness::Complete
+                    if empty_lines < 1 && state.is_some_and(|state| state.awaits_and(&text)) => {}
                 Completeness::MayGoOn if empty_lines < 1 => {}
                 Completeness::Unfinished if empty_lines < 2 => {}
                 _ => return Ok(Some(text)),
@@ -66,8 +89,13 @@ pub fn serve_stepper(
     streams: &Streams,
     keyboard: Option<&mut Keyboard>,
 ) -> usize {
-    let needs_keyboard = session.is_stepping() && keyboard.is_none() && std::io::stdin().is_terminal();
-    let mut opened = if needs_keyboard { Keyboard::new(streams.result_style()).ok() } else { None };
+    let needs_keyboard =
+        session.is_stepping() && keyboard.is_none() && std::io::stdin().is_terminal();
+    let mut opened = if needs_keyboard {
+        Keyboard::new(streams.result_style()).ok()
+    } else {
+        None
+    };
     let mut keyboard = keyboard.or(opened.as_mut());
     let mut errors = 0;
     while session.is_stepping() {
@@ -86,8 +114,14 @@ pub fn serve_stepper(
 }
 
 /// Reads and runs entries until Ctrl-D or `:quit`.
-pub fn converse(session: &mut Session, console: &mut Console, streams: &Streams, watch: &Watch) -> Status {
-    let unusable = |error: ReadlineError| streams.refuse(&format!("cannot read the terminal: {error}"));
+pub fn converse(
+    session: &mut Session,
+    console: &mut Console,
+    streams: &Streams,
+    watch: &Watch,
+) -> Status {
+    let unusable =
+        |error: ReadlineError| streams.refuse(&format!("cannot read the terminal: {error}"));
     let mut keyboard = match Keyboard::new(streams.result_style()) {
         Ok(keyboard) => keyboard,
         Err(error) => return unusable(error),
@@ -114,7 +148,11 @@ pub fn converse(session: &mut Session, console: &mut Console, streams: &Streams,
         history.add(text.trim_end(), &mut keyboard.editor, streams);
         watch.forget_interrupt();
 
-        let summary = session.run(&mut Entries::of(text.trim_end()), &Origin::Stream("<prompt>"), console);
+        let summary = session.run(
+            &mut Entries::of(text.trim_end()),
+            &Origin::Stream("<prompt>"),
+            console,
+        );
         serve_stepper(session, console, streams, Some(&mut keyboard));
         if summary.has_quit {
             return Status::Success;

@@ -17,7 +17,10 @@ pub type Called<T = Status> = Result<T, String>;
 impl From<Summary> for Status {
     fn from(summary: Summary) -> Status {
         match summary {
-            Summary { was_interrupted: true, .. } => Status::Interrupted,
+            Summary {
+                was_interrupted: true,
+                ..
+            } => Status::Interrupted,
             Summary { errors: 0, .. } => Status::Success,
             _ => Status::EntryFailed,
         }

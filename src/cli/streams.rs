@@ -28,31 +28,49 @@ const BUFFER: usize = 32 << 10;
 
 impl Streams {
     pub fn standard(choice: ColorChoice) -> Streams {
-        let is_wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !is_dumb();
+        let is_wanted =
+            std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !is_dumb();
         let kind = |is_terminal| Stream {
-            colour: choice == ColorChoice::Always || choice == ColorChoice::Auto && is_wanted && is_terminal,
+            colour: choice == ColorChoice::Always
+                || choice == ColorChoice::Auto && is_wanted && is_terminal,
             is_terminal,
         };
         // From here on each `Style` decides, for `colored`, ariadne and rustyline alike.
         colored::control::set_override(true);
         #[cfg(windows)]
         let _ = colored::control::set_virtual_terminal(true);
-        let (out, err) = (kind(std::io::stdout().is_terminal()), kind(std::io::stderr().is_terminal()));
-        Streams { out, err, ..Streams::default() }
+        let out = kind(std::io::stdout().is_terminal());
+        let err = kind(std::io::stderr().is_terminal());
+        Streams {
+            out,
+            err,
+            ..Streams::default()
+        }
     }
 
-    fn style(Stream { colour, is_terminal }: Stream) -> Style {
+    fn style(
+        Stream {
+            colour,
+            is_terminal,
+        }: Stream,
+    ) -> Style {
         let measure = || {
-            terminal_size::terminal_size()
-                .map_or((80, 24), |(width, height)| (width.0.into(), height.0.into()))
+            terminal_size::terminal_size().map_or((80, 24), |(width, height)| {
+                (width.0.into(), height.0.into())
+            })
         };
         let (width, height) = is_terminal.then(measure).unzip();
-        Style { colour, width, height }
+        Style {
+            colour,
+            width,
+            height,
+        }
     }
 
     /// The terminal has echoed something, such as `^C`.
     pub fn note_echo(&self) {
-        self.is_mid_line.set(self.is_mid_line.get() || self.out.is_terminal);
+        self.is_mid_line
+            .set(self.is_mid_line.get() || self.out.is_terminal);
     }
 
     /// Says why a call of the program is refused.
@@ -66,7 +84,8 @@ impl Streams {
             return;
         }
         self.hide_progress();
-        let (text, mut out) = (self.buffer.take(), std::io::stdout().lock());
+        let text = self.buffer.take();
+        let mut out = std::io::stdout().lock();
         match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
             Ok(()) => {}
             Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
@@ -88,7 +107,9 @@ impl Streams {
             let _ = write!(
                 std::io::stderr(),
                 "\r{}\x1b[K",
-                text.chars().take(width.saturating_sub(1)).collect::<String>()
+                text.chars()
+                    .take(width.saturating_sub(1))
+                    .collect::<String>()
             );
         }
     }

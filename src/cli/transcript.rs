@@ -27,7 +27,8 @@ pub fn test(
     console: &mut Console,
     streams: &Streams,
 ) -> Status {
-    let (mut tally, mut status) = (Tally::default(), Status::Success);
+    let mut tally = Tally::default();
+    let mut status = Status::Success;
     for path in places.iter().flat_map(|place| markdown_files(place)) {
         if let Err(error) = replay(session, &path, update, &mut tally, streams) {
             session.complain(error, console);
@@ -38,24 +39,34 @@ pub fn test(
         "{} passed, {} {}\n",
         tally.passed,
         tally.failed,
-        if update && status == Status::Success { "updated" } else { "failed" }
+        if update && status == Status::Success {
+            "updated"
+        } else {
+            "failed"
+        }
     ));
     if tally.passed + tally.failed == 0 && status == Status::Success {
-        streams.refuse("no transcript was found: one is a fenced `moggi` block, with `> ` before each entry");
+        streams.refuse(
+            "no transcript was found: one is a fenced `moggi` block, with `> ` before each entry",
+        );
     }
-    status.max(if tally.failed > 0 && !update || tally.passed + tally.failed == 0 {
-        Status::EntryFailed
-    } else {
-        Status::Success
-    })
+    status.max(
+        if tally.failed > 0 && !update || tally.passed + tally.failed == 0 {
+            Status::EntryFailed
+        } else {
+            Status::Success
+        },
+    )
 }
 
 fn markdown_files(place: &Path) -> Vec<PathBuf> {
-    let Ok(inside) = std::fs::read_dir(place) else { return vec![place.into()] };
+    let Ok(inside) = std::fs::read_dir(place) else {
+        return vec![place.into()];
+    };
     let mut files: Vec<_> = inside
         .flatten()
         .map(|entry| entry.path())
-        .filter(|path| path.extension().is_some_and(|own| own == "md"))
+        .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .collect();
     files.sort();
     files
@@ -68,17 +79,28 @@ fn replay(
     tally: &mut Tally,
     streams: &Streams,
 ) -> Result<(), Error> {
-    let failure = |is_writing| move |error| Error::File { path: path.into(), error, is_writing };
-    let text =
-        Disk.read_text(path, session.state.settings.limits.get(Limit::Input)).map_err(failure(false))?;
-    let (mut corrections, style) = (Vec::new(), streams.result_style());
+    let failure = |is_writing| {
+        move |error| Error::File {
+            path: path.into(),
+            error,
+            is_writing,
+        }
+    };
+    let text = Disk
+        .read_text(path, session.state.settings.limits.get(Limit::Input))
+        .map_err(failure(false))?;
+    let mut corrections = Vec::new();
+    let style = streams.result_style();
     for transcript in transcripts(&text) {
         let mut session = session.sibling(session.watcher.clone());
         let screen = Rc::new(Buffer::default());
         let mut captured = Console::new(screen.clone(), Rc::new(Disk), false);
         for exchange in transcript {
-            let summary =
-                session.run(&mut Entries::of(&exchange.entry), &Origin::Stream("<prompt>"), &mut captured);
+            let summary = session.run(
+                &mut Entries::of(&exchange.entry),
+                &Origin::Stream("<prompt>"),
+                &mut captured,
+            );
             let printed = screen.take();
             if exchange.is_met_by(&printed, summary.errors > 0) {
                 tally.passed += 1;
@@ -100,8 +122,17 @@ fn replay(
 }
 
 fn difference(path: &Path, exchange: &Exchange, printed: &str, style: Style) -> String {
-    let expected: String = exchange.expected.iter().map(|line| format!("{line}\n")).collect();
-    let heading = format!("{}:{}: > {}", path.display(), exchange.line, exchange.entry.replace('\n', "\n| "));
+    let expected: String = exchange
+        .expected
+        .iter()
+        .map(|line| format!("{line}\n"))
+        .collect();
+    let heading = format!(
+        "{}:{}: > {}",
+        path.display(),
+        exchange.line,
+        exchange.entry.replace('\n', "\n| ")
+    );
     let diff = TextDiff::from_lines(expected.as_str(), printed);
     let changes = diff.iter_all_changes().take(200).map(|change| {
         let ink = match change.tag() {
@@ -109,7 +140,14 @@ fn difference(path: &Path, exchange: &Exchange, printed: &str, style: Style) -> 
             ChangeTag::Insert => Ink::Literal,
             ChangeTag::Equal => Ink::Plain,
         };
-        style.paint(ink, &format!("{} {}", change.tag(), defused(change.value().trim_end()))) + "\n"
+        style.paint(
+            ink,
+            &format!("{} {}", change.tag(), defused(change.value().trim_end())),
+        ) + "\n"
     });
-    format!("{}\n{}", style.paint(Ink::Strong, &defused(&heading)), changes.collect::<String>())
+    format!(
+        "{}\n{}",
+        style.paint(Ink::Strong, &defused(&heading)),
+        changes.collect::<String>()
+    )
 }

@@ -84,7 +84,11 @@ impl Watcher for Watch {
                 ));
             }
         }
-        if self.timeout.is_some_and(|timeout| elapsed > timeout) { Err(Halt::TimedOut) } else { Ok(()) }
+        if self.timeout.is_some_and(|timeout| elapsed > timeout) {
+            Err(Halt::TimedOut)
+        } else {
+            Ok(())
+        }
     }
 
     fn heap_in_use(&self) -> usize {

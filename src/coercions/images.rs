@@ -35,13 +35,21 @@ const MARKED: &str = "Top";
 /// A bound that is a variable takes a conversion, and must still do so once `Top` is put for that variable.
 /// This alias keeps such a `Top` apart from a bound that was left out.
 pub fn marked_top() -> Type {
-    let alias = Rc::new(Alias { name: MARKED.into(), parameters: Vec::new(), body: Type::top() });
-    Type::new(TypeKind::Alias { alias, arguments: Vec::new() })
+    let alias = Rc::new(Alias {
+        name: MARKED.into(),
+        parameters: Vec::new(),
+        body: Type::top(),
+    });
+    Type::new(TypeKind::Alias {
+        alias,
+        arguments: Vec::new(),
+    })
 }
 
 /// Whether the image of `ty` may differ from that of a type which is the same but for aliases.
 pub fn has_marked_bound(ty: &Type) -> bool {
-    let (mut waiting, mut seen) = (vec![ty], FxHashSet::default());
+    let mut waiting = vec![ty];
+    let mut seen = FxHashSet::default();
     while let Some(ty) = waiting.pop() {
         match ty.shape() {
             _ if !seen.insert(ty.fingerprint()) => {}
@@ -72,7 +80,13 @@ pub struct Outer(usize, u32);
 
 impl<'a> Images<'a> {
     pub fn new(bounds: Bounds, meter: &'a Meter) -> Self {
-        Images { bounds, meter, assigned: Vec::new(), depth: 0, closed: FxHashMap::default() }
+        Images {
+            bounds,
+            meter,
+            assigned: Vec::new(),
+            depth: 0,
+            closed: FxHashMap::default(),
+        }
     }
 
     pub fn outer(&self) -> Outer {
@@ -96,13 +110,20 @@ impl<'a> Images<'a> {
 
     /// Goes under the binder of a source variable, and gives the target's variable for it.
     pub fn enter(&mut self, variable: &Type) -> Result<Type, Halt> {
-        let TypeKind::Free(source) = variable.kind() else { unreachable!("binders are opened to variables") };
-        let (bound, own) = (self.of(&source.bound)?, self.fresh(&source.name));
+        let TypeKind::Free(source) = variable.kind() else {
+            unreachable!("binders are opened to variables")
+        };
+        let bound = self.of(&source.bound)?;
+        let image = self.fresh(&source.name);
         self.assign(
             variable,
-            if self.bounds == Bounds::AsIntersections { Type::both(own.clone(), bound) } else { own.clone() },
+            if self.bounds == Bounds::AsIntersections {
+                Type::both(image.clone(), bound)
+            } else {
+                image.clone()
+            },
         );
-        Ok(own)
+        Ok(image)
     }
 
     /// An image as it is written in a term at this place.
@@ -130,40 +151,58 @@ impl<'a> Images<'a> {
         Ok(match ty.kind() {
             TypeKind::Top if self.bounds == Bounds::AsConversions => Type::unit(),
             TypeKind::Free(variable) => {
-                let assigned = self.assigned.iter().rfind(|(level, _)| *level == variable.level);
-                assigned.expect("a variable is met under its binder").1.clone()
+                let assigned = self
+                    .assigned
+                    .iter()
+                    .rfind(|(level, _)| *level == variable.level);
+                assigned
+                    .expect("a variable is met under its binder")
+                    .1
+                    .clone()
             }
             TypeKind::Mu { name, body } => Type::mu(name.clone(), self.body(name, body)?),
             TypeKind::Forall { name, bound, body } => {
-                let (limit, own, body) = (self.of(bound)?, Type::index(0), self.body(name, body)?);
+                let limit = self.of(bound)?;
+                let image = Type::index(0);
+                let body = self.body(name, body)?;
                 let body = match self.bounds {
-                    Bounds::AsIntersections => body.open(&Type::both(own, limit)),
+                    Bounds::AsIntersections => body.open(&Type::both(image, limit)),
                     Bounds::AsConversions if takes_conversion(bound) => {
-                        Type::arrow(Type::arrow(own, limit), body)
+                        Type::arrow(Type::arrow(image, limit), body)
                     }
                     Bounds::AsConversions => body,
                 };
                 Type::forall(name.clone(), Type::top(), body)
             }
             TypeKind::Alias { .. } => {
-                let (kept, expanded) = (self.by_parts(ty)?, self.of(ty.unaliased())?);
-                if same_type(&kept, &expanded, self.meter)? { kept } else { expanded }
+                let kept = self.by_parts(ty)?;
+                let expanded = self.of(ty.unaliased())?;
+                if same_type(&kept, &expanded, self.meter)? {
+                    kept
+                } else {
+                    expanded
+                }
             }
             _ => self.by_parts(ty)?,
         })
     }
 
     fn by_parts(&mut self, ty: &Type) -> Result<Type, Halt> {
-        let kind = ty.kind().map_children(|part, _| self.of(part).unwrap_or_else(|_| part.clone()));
+        let kind = ty
+            .kind()
+            .map_children(|part, _| self.of(part).unwrap_or_else(|_| part.clone()));
         self.meter.status().map(|()| Type::new(kind))
     }
 
     /// The image of the body of a binder, in which index 0 stands for itself.
     pub fn body(&mut self, name: &Name, body: &Type) -> Result<Type, Halt> {
-        let (outer, source, own) =
-            (self.outer(), Type::variable(name, body.levels(), Type::top()), self.fresh(name));
-        self.assign(&source, own);
-        let image = self.of(&body.open(&source))?.close(self.depth - 1..self.depth);
+        let outer = self.outer();
+        let source = Type::variable(name, body.levels(), Type::top());
+        let image = self.fresh(name);
+        self.assign(&source, image);
+        let image = self
+            .of(&body.open(&source))?
+            .close(self.depth - 1..self.depth);
         self.leave(outer);
         Ok(image)
     }

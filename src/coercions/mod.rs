@@ -38,10 +38,10 @@ pub enum Construct {
     PolymorphicRecursion,
     /// A subtyping that needs Brandt's hypotheses, where the Amber rule does not give it.
     EquiRecursion,
-/// A conversion would stand between a structural call and the part that it passes.
-ConvertedRecursion,
-/// A `let rec` that is mutual or structural.
-LocalRecursion,
+    /// A conversion would stand between a structural call and the part that it passes.
+    ConvertedRecursion,
+    /// A `let rec` that is mutual or structural.
+    LocalRecursion,
 }
 
 type Translated<T> = Result<T, CoercionError>;
@@ -68,7 +68,7 @@ impl CoercionError {
     /// A construct that has no place yet gets this one.
     fn within(self, span: Span) -> Self {
         match self {
-            CoercionError::Outside(construct, own) if !own.is_known() => {
+            CoercionError::Outside(construct, place) if !place.is_known() => {
                 CoercionError::Outside(construct, span)
             }
             other => other,
@@ -79,13 +79,20 @@ impl CoercionError {
 /// The checker's derivation of `term : ty`, with T-Sub.
 fn weak_derivation(core: Core, term: &Term, ty: &Type) -> Translated<Rc<Derivation>> {
     let mut checker = core.checker().in_detail();
-let tree = checker.tree(&with_simple_patterns(core, term)?, Some(ty)).into_result()?;
-Ok(tree.derivation(true, &mut checker.subtyping)?) }
+    let tree = checker
+        .tree(&with_simple_patterns(core, term)?, Some(ty))
+        .into_result()?;
+    Ok(tree.derivation(true, &mut checker.subtyping)?)
+}
 
 /// The papers have rules for a `case` on one tag alone, so nested patterns are spelt out first.
 fn with_simple_patterns(core: Core, term: &Term) -> Translated<Term> {
     let is_nested = |part: &Term| matches!(part.kind(), crate::calculus::Kind::Case(_, arms) if !arms.iter().all(crate::calculus::Arm::is_simple));
-    Ok(if term.any(is_nested) { core.checker().expanding_patterns().type_of(term)?.term } else { term.clone() })
+    Ok(if term.any(is_nested) {
+        core.checker().expanding_patterns().type_of(term)?.term
+    } else {
+        term.clone()
+    })
 }
 
 fn fixed_point(core: Core, ty: Type, function: Term) -> Term {
@@ -99,10 +106,15 @@ fn fixed_point(core: Core, ty: Type, function: Term) -> Term {
 
 /// The term that a definition stands for.
 fn definiens(core: Core, definition: &Defined) -> Term {
-    let (ty, body) = (definition.ty.clone(), definition.body.clone());
+    let ty = definition.ty.clone();
+    let body = definition.body.clone();
     match (definition.recursion, definition.group()) {
         (None, _) => body,
-        (Some(Recursion::Fix), [_]) => fixed_point(core, ty.clone(), Term::lambda(definition.name.clone(), ty, body)),
+        (Some(Recursion::Fix), [_]) => fixed_point(
+            core,
+            ty.clone(),
+            Term::lambda(definition.name.clone(), ty, body),
+        ),
         _ => definition.as_group().into(),
     }
 }
@@ -123,7 +135,11 @@ fn composed_premises<P: Clone>((a, b, first): Step<P>, (c, d, second): Step<P>) 
     let onward = |at: usize| [first[at].clone(), second[at].clone()];
     let backward = |at: usize| [second[at].clone(), first[at].clone()];
     let by_label = |parts: &[P], ty: &Type, label: &str| {
-        parts[labelled(ty).labels.position(label).expect("the steps meet at one type")].clone()
+        parts[labelled(ty)
+            .labels
+            .position(label)
+            .expect("the steps meet at one type")]
+        .clone()
     };
     match a.shape() {
         TypeKind::Arrow(..) => vec![backward(0), onward(1)],
@@ -134,9 +150,12 @@ fn composed_premises<P: Clone>((a, b, first): Step<P>, (c, d, second): Step<P>) 
             .zip(second)
             .map(|(label, last)| [by_label(first, b, label), last.clone()])
             .collect(),
-        TypeKind::Variant(tags) => {
-            tags.names().iter().zip(first).map(|(tag, own)| [own.clone(), by_label(second, c, tag)]).collect()
-        }
+        TypeKind::Variant(tags) => tags
+            .names()
+            .iter()
+            .zip(first)
+            .map(|(tag, first_payload)| [first_payload.clone(), by_label(second, c, tag)])
+            .collect(),
         _ => vec![onward(0)],
     }
 }

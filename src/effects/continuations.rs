@@ -20,7 +20,10 @@ impl Effect for Continuations {
 
     fn perform(&mut self, call: Call<'_>) -> Action {
         self.captured += 1;
-        Action::apply(call.argument(0), call.continuation(&format!("k'{}", self.captured)))
+        Action::apply(
+            call.argument(0),
+            call.continuation(&format!("k'{}", self.captured)),
+        )
     }
 
     fn after_undo(&mut self, undone: &dyn Effect, _carried: &Value) {

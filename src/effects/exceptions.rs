@@ -39,7 +39,9 @@ pub fn rule(frame: Frame, arrival: Arrival) -> Option<Rule> {
     match (frame, arrival) {
         (Frame::Let, Arrival::Result) => None,
         (Frame::Handler(_), Arrival::Result) => Some(Rule::Try),
-        (Frame::Handler(handled), Arrival::Signal(raised)) if handled == raised => Some(Rule::Catch),
+        (Frame::Handler(handled), Arrival::Signal(raised)) if handled == raised => {
+            Some(Rule::Catch)
+        }
         (_, Arrival::Signal(_)) => Some(Rule::Raise),
     }
 }

@@ -94,22 +94,36 @@ impl Description {
         role: Role,
         doc: &'static str,
     ) -> Description {
-        self.constants.push(Signature { name, ty, role, doc });
+        self.constants.push(Signature {
+            name,
+            ty,
+            role,
+            doc,
+        });
         self
     }
 
     /// The state is kept from one entry to the next.
     pub fn lasting(self) -> Description {
-        Description { is_lasting: true, ..self }
+        Description {
+            is_lasting: true,
+            ..self
+        }
     }
 
     /// The effect has text for [`Effect::take_output`].
     pub fn writes(self) -> Description {
-        Description { writes: true, ..self }
+        Description {
+            writes: true,
+            ..self
+        }
     }
 
     pub fn off_by_default(self) -> Description {
-        Description { is_on_by_default: false, ..self }
+        Description {
+            is_on_by_default: false,
+            ..self
+        }
     }
 }
 
@@ -125,8 +139,13 @@ pub struct Arguments<'a> {
 impl<'a> Arguments<'a> {
     /// The type arguments come first.
     pub fn in_order(operation: &Operation, values: &'a [Datum]) -> Self {
-        const PLACES: [u32; Term::MOST_ARGUMENTS] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        Arguments { ty: values.first(), values, places: &PLACES[operation.type_parameters..values.len()] }
+        const PLACES: [u32; Term::MOST_ARGUMENTS] =
+            [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        Arguments {
+            ty: values.first(),
+            values,
+            places: &PLACES[operation.type_parameters..values.len()],
+        }
     }
 }
 
@@ -154,19 +173,28 @@ impl<'a> Call<'a> {
     }
 
     pub(super) fn type_argument(&self) -> Type {
-        self.arguments.ty.and_then(Datum::ty).cloned().unwrap_or_else(Type::top)
+        self.arguments
+            .ty
+            .and_then(Datum::ty)
+            .cloned()
+            .unwrap_or_else(Type::top)
     }
 
     #[inline]
     fn rest(&self) -> Rest {
-        self.rest.expect("only a `Control` or a `Choice` may take the rest of the computation").clone()
+        self.rest
+            .expect("only a `Control` or a `Choice` may take the rest of the computation")
+            .clone()
     }
 
     /// The rest of the computation, going on with `computation` in place of this call, and with the
     /// effects listed before this one as they are now. Panics unless the role is `Control` or `Choice`.
     #[inline]
     pub fn branch(&self, computation: Value) -> Branch {
-        Branch { rest: self.rest(), computation: computation.0 }
+        Branch {
+            rest: self.rest(),
+            computation: computation.0,
+        }
     }
 
     /// The same as a function of type `A -> T Bot`, where `A` is the call's first type argument.
@@ -180,8 +208,18 @@ impl<'a> Call<'a> {
             ..*self.operation
         };
         let ty = Type::arrow(self.type_argument(), Type::monad(Type::bot()));
-        let constant = Constant { name: name.into(), ty, meaning: Meaning::Effect(operation) };
-        Value(Object::Named(Term::new(Kind::Constant(Rc::new(constant))), Default::default()).into())
+        let constant = Constant {
+            name: name.into(),
+            ty,
+            meaning: Meaning::Effect(operation),
+        };
+        Value(
+            Object::Named(
+                Term::new(Kind::Constant(Rc::new(constant))),
+                Default::default(),
+            )
+            .into(),
+        )
     }
 }
 

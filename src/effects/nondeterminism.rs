@@ -20,7 +20,12 @@ impl Effect for Nondeterminism {
                 Role::Choice,
                 "Goes on with the left computation, and later with the right one.",
             )
-            .constant("fail", "T Bot", Role::Failure, "Ends this branch with no result.")
+            .constant(
+                "fail",
+                "T Bot",
+                Role::Failure,
+                "Ends this branch with no result.",
+            )
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {

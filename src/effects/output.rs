@@ -17,19 +17,25 @@ pub struct Output {
 
 impl Output {
     fn unshown(&self) -> String {
-        let texts = self.pending.oldest_first().into_iter().filter(|(serial, _)| *serial > self.shown);
+        let texts = self
+            .pending
+            .oldest_first()
+            .into_iter()
+            .filter(|(serial, _)| *serial > self.shown);
         texts.filter_map(|(_, text)| text.as_text()).collect()
     }
 }
 
 impl Effect for Output {
     fn description(&self) -> Description {
-        Description::new("output", "WriterT String").writes().constant(
-            "print",
-            "String -> T {}",
-            Role::Operation,
-            "Writes the text, with no newline.",
-        )
+        Description::new("output", "WriterT String")
+            .writes()
+            .constant(
+                "print",
+                "String -> T {}",
+                Role::Operation,
+                "Writes the text, with no newline.",
+            )
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {
@@ -45,7 +51,11 @@ impl Effect for Output {
     fn view(&self) -> Vec<Line> {
         let held = Some(self.unshown()).filter(|text| !text.is_empty());
         held.iter()
-            .map(|text| Line::default().text("output held back: ").value(text.as_str().into()))
+            .map(|text| {
+                Line::default()
+                    .text("output held back: ")
+                    .value(text.as_str().into())
+            })
             .collect()
     }
 
@@ -58,7 +68,10 @@ impl Effect for Output {
     /// Text that was shown is not taken back, so it must not be shown again.
     fn after_undo(&mut self, undone: &dyn Effect, _carried: &Value) {
         if let Some(undone) = (undone as &dyn Any).downcast_ref::<Output>() {
-            (self.printed, self.shown) = (undone.printed.max(self.printed), undone.shown.max(self.shown));
+            (self.printed, self.shown) = (
+                undone.printed.max(self.printed),
+                undone.shown.max(self.shown),
+            );
         }
     }
 }

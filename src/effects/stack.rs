@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::interface::Signature;
 use super::{Description, Effect, Line};
-use crate::calculus::{Constant, EffectId, EffectSet, Meaning, Operation, Role, Term, Type, TypeKind};
+use crate::calculus::{
+    Constant, EffectId, EffectSet, Meaning, Operation, Role, Term, Type, TypeKind,
+};
 use crate::support::{Meter, Name, SourceId, nearest};
 use crate::syntax::{Entries, Entry, Language, parse};
 use crate::typing::{Polarity, Resolver, Rules, RunTime, Scope, Subtyping};
@@ -31,31 +33,44 @@ impl fmt::Display for InvalidEffect {
 impl std::error::Error for InvalidEffect {}
 
 pub enum StackError {
-    Unknown { name: String, nearest: Option<Name>, known: Vec<&'static str> },
+    Unknown {
+        name: String,
+        nearest: Option<Name>,
+        known: Vec<&'static str>,
+    },
     Repeated(String),
 }
 
 impl Effects {
     /// Declares the effect's constants in `scope`. Unless it is off by default, it goes innermost.
-    pub fn install(&mut self, effect: Box<dyn Effect>, scope: &mut Scope) -> Result<(), InvalidEffect> {
-        let (description, id) = (effect.description(), EffectId(self.known.len()));
+    pub fn install(
+        &mut self,
+        effect: Box<dyn Effect>,
+        scope: &mut Scope,
+    ) -> Result<(), InvalidEffect> {
+        let description = effect.description();
+        let id = EffectId(self.known.len());
         let name = description.name;
         let invalid = |reason: &str| InvalidEffect(format!("the effect `{name}` {reason}"));
         if self.all().any(|known| known.name == name)
             || name == "none"
             || !name.chars().all(char::is_alphanumeric)
         {
-            return Err(invalid("needs a name of its own, made of letters and digits"));
+            return Err(invalid(
+                "needs a name of its own, made of letters and digits",
+            ));
         }
         if id.0 == EffectSet::CAPACITY {
             return Err(invalid("is one too many"));
         }
         for (index, signature) in description.constants.iter().enumerate() {
-            let constant = constant(signature, id, index, scope)
-                .map_err(|reason| invalid(&format!("has a constant `{}` {reason}", signature.name)))?;
+            let constant = constant(signature, id, index, scope).map_err(|reason| {
+                invalid(&format!("has a constant `{}` {reason}", signature.name))
+            })?;
             scope.build_in(Rc::new(constant));
         }
-        self.order.extend(description.is_on_by_default.then_some(id));
+        self.order
+            .extend(description.is_on_by_default.then_some(id));
 
         self.states.push(effect.into());
         self.known.push(Rc::new(description));
@@ -76,10 +91,15 @@ impl Effects {
     }
 
     pub fn has_rule(&self, rule: &str) -> bool {
-        self.all().flat_map(|effect| &effect.constants).any(|constant| match constant.role {
-            Role::Handler { on_return, on_signal } => [on_return, on_signal].contains(&rule),
-            _ => constant.name == rule,
-        })
+        self.all()
+            .flat_map(|effect| &effect.constants)
+            .any(|constant| match constant.role {
+                Role::Handler {
+                    on_return,
+                    on_signal,
+                } => [on_return, on_signal].contains(&rule),
+                _ => constant.name == rule,
+            })
     }
 
     pub fn enabled(&self) -> EffectSet {
@@ -91,32 +111,47 @@ impl Effects {
         if self.order.is_empty() {
             "none".into()
         } else {
-            self.stack().map(|on| on.name).collect::<Vec<_>>().join(", ")
+            self.stack()
+                .map(|on| on.name)
+                .collect::<Vec<_>>()
+                .join(", ")
         }
     }
 
     pub fn monad(&self) -> String {
         self.stack().rev().fold("Identity".into(), |inner, effect| {
-            let inner = if inner.contains(' ') { format!("({inner})") } else { inner };
+            let inner = if inner.contains(' ') {
+                format!("({inner})")
+            } else {
+                inner
+            };
             format!("{} {inner}", effect.transformer)
         })
     }
 
     /// Reads `a, b, c` or `none`.
     pub fn restack(&mut self, list: &str) -> Result<(), StackError> {
-        let names = list.split(|c: char| c == ',' || c.is_whitespace()).filter(|name| !name.is_empty());
+        let names = list
+            .split(|c: char| c == ',' || c.is_whitespace())
+            .filter(|name| !name.is_empty());
         let mut order = Vec::new();
         for name in names.filter(|_| list.trim() != "none") {
-            let effect = self.all().position(|known| known.name == name).map(EffectId).ok_or_else(|| {
-                let known: Vec<_> = self.all().map(|known| known.name).collect();
-                let begun =
-                    known.iter().find(|known| known.starts_with(name)).map(|known| Name::from(*known));
-                StackError::Unknown {
-                    name: name.into(),
-                    nearest: begun.or(nearest(name, known.iter().copied())),
-                    known,
-                }
-            })?;
+            let effect = self
+                .all()
+                .position(|known| known.name == name)
+                .map(EffectId)
+                .ok_or_else(|| {
+                    let known: Vec<_> = self.all().map(|known| known.name).collect();
+                    let begun = known
+                        .iter()
+                        .find(|known| known.starts_with(name))
+                        .map(|known| Name::from(*known));
+                    StackError::Unknown {
+                        name: name.into(),
+                        nearest: begun.or(nearest(name, known.iter().copied())),
+                        known,
+                    }
+                })?;
             if order.contains(&effect) {
                 return Err(StackError::Repeated(name.into()));
             }
@@ -132,13 +167,18 @@ impl Effects {
     }
 
     pub fn has_state_of(&self, other: &Effects) -> bool {
-        self.states.iter().zip(&other.states).all(|(ours, theirs)| Rc::ptr_eq(ours, theirs))
+        self.states
+            .iter()
+            .zip(&other.states)
+            .all(|(ours, theirs)| Rc::ptr_eq(ours, theirs))
     }
 }
 
 impl RunTime for Effects {
     fn cell(&self, number: usize) -> Option<Term> {
-        self.states.iter().find_map(|state| state.location(number)?.0.quote(&Meter::default()).ok())
+        self.states
+            .iter()
+            .find_map(|state| state.location(number)?.0.quote(&Meter::default()).ok())
     }
 }
 
@@ -155,18 +195,25 @@ fn constant(
     else {
         return Err("whose name or type does not parse");
     };
-    let ty = Resolver::new(scope, &meter).ty(&ty).map_err(|_| "whose type is ill formed")?;
+    let ty = Resolver::new(scope, &meter)
+        .ty(&ty)
+        .map_err(|_| "whose type is ill formed")?;
     if scope.built_in(&name.item).is_some() {
         return Err("whose name is taken");
     }
 
-    let (mut rest, mut type_parameters, mut inspects) = (ty.clone(), 0, Vec::new());
+    let mut rest = ty.clone();
+    let mut type_parameters = 0;
+    let mut inspects = Vec::new();
     while let TypeKind::Forall { name, body, .. } = rest.shape() {
         rest = body.open(&Type::variable(name, type_parameters, Type::top()));
         type_parameters += 1;
     }
     while let TypeKind::Arrow(parameter, result) = rest.shape() {
-        inspects.push(matches!(parameter.shape(), TypeKind::Primitive(_) | TypeKind::Ref(_)));
+        inspects.push(matches!(
+            parameter.shape(),
+            TypeKind::Primitive(_) | TypeKind::Ref(_)
+        ));
         rest = result.clone();
     }
     let fits_role = match signature.role {
@@ -179,12 +226,24 @@ fn constant(
         return Err("whose type does not end in `T A`, or does not fit its role");
     }
 
-    let occurs =
-        Subtyping::new(Rules::default(), &scope.bases, &meter).occurrences(&rest, 0..type_parameters);
+    let occurs = Subtyping::new(Rules::default(), &scope.bases, &meter)
+        .occurrences(&rest, 0..type_parameters);
     let shows_type_arguments =
         occurs.is_ok_and(|found| found.iter().any(|(_, side)| *side == Polarity::Negative));
-    let (role, type_parameters) = (signature.role, type_parameters as usize);
-    let operation =
-        Operation { effect, index, role, type_parameters, inspects, shows_type_arguments, target: None };
-    Ok(Constant { name: name.item, ty, meaning: Meaning::Effect(operation) })
+    let role = signature.role;
+    let type_parameters = type_parameters as usize;
+    let operation = Operation {
+        effect,
+        index,
+        role,
+        type_parameters,
+        inspects,
+        shows_type_arguments,
+        target: None,
+    };
+    Ok(Constant {
+        name: name.item,
+        ty,
+        meaning: Meaning::Effect(operation),
+    })
 }

@@ -61,8 +61,18 @@ impl Effect for State {
                 Role::Operation,
                 "Allocates a cell that holds the value.",
             )
-            .constant("deref", "forall A. Ref A -> T A", Role::Operation, "Reads a cell.")
-            .constant("update", "forall A. Ref A -> A -> T {}", Role::Operation, "Writes to a cell.")
+            .constant(
+                "deref",
+                "forall A. Ref A -> T A",
+                Role::Operation,
+                "Reads a cell.",
+            )
+            .constant(
+                "update",
+                "forall A. Ref A -> A -> T {}",
+                Role::Operation,
+                "Writes to a cell.",
+            )
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {
@@ -79,14 +89,20 @@ impl Effect for State {
         match Operation::of(call) {
             Operation::New => line.value(result).text(" = ").value(call.argument(0)),
             Operation::Deref => line.value(call.argument(0)).text(" is ").value(result),
-            Operation::Update => line.value(call.argument(0)).text(" := ").value(call.argument(1)),
+            Operation::Update => line
+                .value(call.argument(0))
+                .text(" := ")
+                .value(call.argument(1)),
         }
     }
 
     fn view(&self) -> Vec<Line> {
         let line = |cell: &Cell| {
             let contents = Piece::Typed(cell.contents.clone(), cell.location.contents.clone());
-            Line::default().value(location_of(cell)).text(" = ").then(contents)
+            Line::default()
+                .value(location_of(cell))
+                .text(" = ")
+                .then(contents)
         };
         self.store.cells().into_iter().map(line).collect()
     }

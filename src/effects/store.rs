@@ -36,9 +36,14 @@ impl Store {
         if self.fresh >= self.live.max(SMALL_STORE) {
             self.collect();
         }
-        let location = Rc::new(Location { number: self.allocated, contents: ty });
-        *self.cells.entry(location.number) =
-            Some(Cell { location: location.clone(), contents: contents.clone() });
+        let location = Rc::new(Location {
+            number: self.allocated,
+            contents: ty,
+        });
+        *self.cells.entry(location.number) = Some(Cell {
+            location: location.clone(),
+            contents: contents.clone(),
+        });
         self.allocated += 1;
         self.fresh += weight(contents);
         Object::Location(location).into()
@@ -46,12 +51,20 @@ impl Store {
 
     #[inline]
     pub fn read(&self, location: &Datum) -> &Datum {
-        &self.cells.get(number(location)).expect(NO_DANGLING).contents
+        &self
+            .cells
+            .get(number(location))
+            .expect(NO_DANGLING)
+            .contents
     }
 
     #[inline]
     pub fn write(&mut self, location: &Datum, contents: &Datum) {
-        self.cells.entry(number(location)).as_mut().expect(NO_DANGLING).contents = contents.clone();
+        self.cells
+            .entry(number(location))
+            .as_mut()
+            .expect(NO_DANGLING)
+            .contents = contents.clone();
     }
 
     pub fn cell(&self, number: usize) -> Option<&Cell> {

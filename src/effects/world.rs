@@ -42,12 +42,17 @@ impl Checkpoint {
 
     /// The reverse of `into_datum`.
     pub fn of_datum(datum: &Datum) -> Option<Checkpoint> {
-        let Object::Checkpoint(saved) = datum.object()? else { return None };
+        let Object::Checkpoint(saved) = datum.object()? else {
+            return None;
+        };
         saved.clone().downcast().ok().map(Checkpoint)
     }
     #[inline(never)]
     fn of<'a>(states: impl Iterator<Item = &'a Rc<dyn Effect>>, plan: &Rc<Plan>) -> Checkpoint {
-        Checkpoint(Rc::new(Saved { states: states.cloned().collect(), entry: plan.clone() }))
+        Checkpoint(Rc::new(Saved {
+            states: states.cloned().collect(),
+            entry: plan.clone(),
+        }))
     }
 }
 
@@ -120,18 +125,38 @@ pub struct World {
 impl World {
     pub fn new(effects: &Effects) -> World {
         let has = |place: &usize, test: fn(Role) -> bool| {
-            effects.description(effects.order[*place]).constants.iter().any(|constant| test(constant.role))
+            effects
+                .description(effects.order[*place])
+                .constants
+                .iter()
+                .any(|constant| test(constant.role))
         };
         let all = 0..effects.order.len();
-        let last_undoer = all.clone().rfind(|place| has(place, |role| role != Role::Operation)).unwrap_or(0);
+        let last_undoer = all
+            .clone()
+            .rfind(|place| has(place, |role| role != Role::Operation))
+            .unwrap_or(0);
         let mut places = vec![None; effects.known.len()];
         for (place, effect) in effects.order.iter().enumerate() {
-            places[effect.0] = Some((place, effects.description(*effect).writes && place >= last_undoer));
+            places[effect.0] = Some((
+                place,
+                effects.description(*effect).writes && place >= last_undoer,
+            ));
         }
-        let choosers = all.filter(|place| has(place, |role| role == Role::Choice)).collect();
-        let states = effects.order.iter().map(|effect| effects.states[effect.0].clone()).collect();
+        let choosers = all
+            .filter(|place| has(place, |role| role == Role::Choice))
+            .collect();
+        let states = effects
+            .order
+            .iter()
+            .map(|effect| effects.states[effect.0].clone())
+            .collect();
         World {
-            plan: Rc::new(Plan { start: effects.clone(), places, choosers }),
+            plan: Rc::new(Plan {
+                start: effects.clone(),
+                places,
+                choosers,
+            }),
             states,
             at_first_outcome: None,
             current: None,
@@ -150,7 +175,11 @@ impl World {
 
     #[inline(always)]
     fn state(&mut self, place: usize) -> &mut dyn Effect {
-        if self.current.as_ref().is_some_and(|checkpoint| checkpoint.0.states.len() > place) {
+        if self
+            .current
+            .as_ref()
+            .is_some_and(|checkpoint| checkpoint.0.states.len() > place)
+        {
             (self.current, self.resumed) = (None, None);
         }
         dyn_clone::rc_make_mut(&mut self.states[place])
@@ -167,10 +196,21 @@ impl World {
     ) -> Result<Action, Box<Fault>> {
         let (place, shows_at_once) = self.place(operation.effect)?;
         if let Some(target) = &operation.target {
-            return self
-                .jump(target.as_ref(), Call { operation, arguments: &arguments, rest: None }.datum(0));
+            return self.jump(
+                target.as_ref(),
+                Call {
+                    operation,
+                    arguments: &arguments,
+                    rest: None,
+                }
+                .datum(0),
+            );
         }
-        let call = Call { operation, arguments: &arguments, rest: None };
+        let call = Call {
+            operation,
+            arguments: &arguments,
+            rest: None,
+        };
         let action = match continuation {
             None => self.state(place).perform(call),
             Some(continuation) => {
@@ -183,7 +223,10 @@ impl World {
                     .take()
                     .filter(is_same)
                     .unwrap_or_else(|| self.rest(continuation.clone(), place));
-                self.state(place).perform(Call { rest: Some(&rest), ..call })
+                self.state(place).perform(Call {
+                    rest: Some(&rest),
+                    ..call
+                })
             }
         };
         if shows_at_once {
@@ -194,7 +237,10 @@ impl World {
 
     #[inline(never)]
     fn rest(&mut self, continuation: Continuation, place: usize) -> Rest {
-        Rc::new(Resumption { continuation, checkpoint: self.save(place) })
+        Rc::new(Resumption {
+            continuation,
+            checkpoint: self.save(place),
+        })
     }
 
     #[inline(never)]
@@ -209,14 +255,26 @@ impl World {
             .filter(|rest| Rc::ptr_eq(&rest.checkpoint.0.entry, &self.plan))
             .ok_or(Fault::Expired)?;
         self.undo(&rest.checkpoint, result);
-        Ok(Action(Next::Jump(Box::new((rest.continuation.clone(), result.clone())))))
+        Ok(Action(Next::Jump(Box::new((
+            rest.continuation.clone(),
+            result.clone(),
+        )))))
     }
 
     /// For the step that has just been performed.
     pub fn label(&self, operation: &Operation, arguments: &Arguments, action: &Action) -> Line {
-        let call = Call { operation, arguments, rest: None };
-        let place = self.place(operation.effect).ok().filter(|_| operation.target.is_none());
-        place.map(|(place, _)| self.states[place].label(call, action)).unwrap_or_default()
+        let call = Call {
+            operation,
+            arguments,
+            rest: None,
+        };
+        let place = self
+            .place(operation.effect)
+            .ok()
+            .filter(|_| operation.target.is_none());
+        place
+            .map(|(place, _)| self.states[place].label(call, action))
+            .unwrap_or_default()
     }
 
     #[inline(always)]
@@ -225,7 +283,9 @@ impl World {
             Some(current) if current.0.states.len() == place => current.clone(),
             _ => {
                 self.resumed = None;
-                self.current.insert(Checkpoint::of(self.states[..place].iter(), &self.plan)).clone()
+                self.current
+                    .insert(Checkpoint::of(self.states[..place].iter(), &self.plan))
+                    .clone()
             }
         }
     }
@@ -240,14 +300,20 @@ impl World {
         for (place, saved) in checkpoint.0.states.iter().enumerate() {
             if !Rc::ptr_eq(saved, &self.states[place]) {
                 let undone = std::mem::replace(&mut self.states[place], saved.clone());
-                self.state(place).after_undo(undone.as_ref(), &Value(carried.clone()));
+                self.state(place)
+                    .after_undo(undone.as_ref(), &Value(carried.clone()));
             }
         }
     }
 
     fn at_start(&self, place: usize) -> Checkpoint {
         let start = &self.plan.start;
-        Checkpoint::of(start.order[..place].iter().map(|effect| &start.states[effect.0]), &self.plan)
+        Checkpoint::of(
+            start.order[..place]
+                .iter()
+                .map(|effect| &start.states[effect.0]),
+            &self.plan,
+        )
     }
 
     /// A signal of `effect` has met no handler.
@@ -259,14 +325,20 @@ impl World {
     /// A branch has ended with an outcome, which is printed next.
     pub fn reach_outcome(&mut self, out: Sink) {
         self.show_pending(out);
-        if let (None, Some(chooser)) = (&self.at_first_outcome, self.plan.choosers.last().copied()) {
+        if let (None, Some(chooser)) = (&self.at_first_outcome, self.plan.choosers.last().copied())
+        {
             self.at_first_outcome = Some(self.save(chooser));
         }
     }
 
     fn show_pending(&mut self, out: Sink) {
         for place in 0..self.states.len() {
-            if self.plan.start.description(self.plan.start.order[place]).writes {
+            if self
+                .plan
+                .start
+                .description(self.plan.start.order[place])
+                .writes
+            {
                 self.show(place, out);
             }
         }
@@ -276,7 +348,8 @@ impl World {
     #[inline(always)]
     pub fn backtrack(&mut self) -> Option<(&Continuation, Datum)> {
         for chooser in 0..self.plan.choosers.len() {
-            if let Some(Branch { rest, computation }) = self.state(self.plan.choosers[chooser]).next_branch()
+            if let Some(Branch { rest, computation }) =
+                self.state(self.plan.choosers[chooser]).next_branch()
             {
                 self.restore(&rest.checkpoint);
                 return Some((&self.resumed.insert(rest).continuation, computation));
@@ -287,7 +360,11 @@ impl World {
 
     #[inline(always)]
     fn restore(&mut self, checkpoint: &Checkpoint) {
-        if !self.current.as_ref().is_some_and(|current| Rc::ptr_eq(&current.0, &checkpoint.0)) {
+        if !self
+            .current
+            .as_ref()
+            .is_some_and(|current| Rc::ptr_eq(&current.0, &checkpoint.0))
+        {
             self.states
                 .iter_mut()
                 .zip(&checkpoint.0.states)
@@ -299,7 +376,10 @@ impl World {
     /// No alternative is left. Of the states that each branch had for itself, the first outcome's are kept.
     pub fn exhaust(&mut self, out: Sink) {
         if let Some(chooser) = self.plan.choosers.last().copied() {
-            let kept = self.at_first_outcome.take().unwrap_or_else(|| self.at_start(chooser));
+            let kept = self
+                .at_first_outcome
+                .take()
+                .unwrap_or_else(|| self.at_start(chooser));
             self.restore(&kept);
         }
         self.show_pending(out);
@@ -318,6 +398,10 @@ impl World {
 
     /// Each effect that is on, with its state.
     pub fn view(&self) -> impl Iterator<Item = (&'static str, Vec<Line>)> {
-        self.plan.start.stack().zip(&self.states).map(|(description, state)| (description.name, state.view()))
+        self.plan
+            .start
+            .stack()
+            .zip(&self.states)
+            .map(|(description, state)| (description.name, state.view()))
     }
 }

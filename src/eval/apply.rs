@@ -24,11 +24,19 @@ enum Sequel {
 impl Thread<'_> {
     /// Applies `function` to all that is in the current frame, and in `Run` mode runs the result.
     #[inline(always)]
-    pub(super) fn apply(&mut self, function: Datum, mode: Mode, shared: &mut SharedTerms, out: Sink) -> Go {
+    pub(super) fn apply(
+        &mut self,
+        function: Datum,
+        mode: Mode,
+        shared: &mut SharedTerms,
+        out: Sink,
+    ) -> Go {
         // The two common cases: a closure with just its arguments, and a recursive call that has waited.
         let given = self.stack.frame();
         let (start, data) = match function.object() {
-            Some(Object::Applied(_, arguments, Some(start))) if mode == Mode::Run && given.is_empty() => {
+            Some(Object::Applied(_, arguments, Some(start)))
+                if mode == Mode::Run && given.is_empty() =>
+            {
                 (*start, arguments)
             }
             Some(Object::Closure(template, captured))
@@ -65,7 +73,15 @@ impl Thread<'_> {
                     continue;
                 }
                 (_, None) if mode == Mode::Compute => return Ok(self.stack.return_with(function)),
-                (Some(object @ (Object::Applied(..) | Object::Named(..) | Object::Member(..) | Object::Folded(..))), _) => object,
+                (
+                    Some(
+                        object @ (Object::Applied(..)
+                        | Object::Named(..)
+                        | Object::Member(..)
+                        | Object::Folded(..)),
+                    ),
+                    _,
+                ) => object,
                 (_, Some(first)) if is_unfolding(first) => {
                     self.take_argument();
                     continue;
@@ -115,19 +131,22 @@ impl Thread<'_> {
                     _ => unreachable!("{PROGRESS}"),
                 },
                 Object::Member(template, captured) => {
-    if !self.unfolds(template.recursion, mode) {
-        self.applied(function.clone(), self.stack.frame().len())
-    } else {
-        if !self.stack.frame().is_empty() {
-            self.postpone_arguments(0, mode)?;
-            mode = Mode::Compute;
-        }
-        self.stack.push_all(captured);
-        return Ok(self.enter(template, mode));
-    }
-}
-Object::Named(name, number) => match name.kind() { Kind::Defined(definition) if self.unfolds(definition.recursion, mode) => {
-                        let known = number.get().unwrap_or_else(|| shared.of_definition(definition));
+                    if !self.unfolds(template.recursion, mode) {
+                        self.applied(function.clone(), self.stack.frame().len())
+                    } else {
+                        if !self.stack.frame().is_empty() {
+                            self.postpone_arguments(0, mode)?;
+                            mode = Mode::Compute;
+                        }
+                        self.stack.push_all(captured);
+                        return Ok(self.enter(template, mode));
+                    }
+                }
+                Object::Named(name, number) => match name.kind() {
+                    Kind::Defined(definition) if self.unfolds(definition.recursion, mode) => {
+                        let known = number
+                            .get()
+                            .unwrap_or_else(|| shared.of_definition(definition));
                         number.set(Some(known));
                         match self.shared_value(known, mode, shared)? {
                             Ok(body) => body,
@@ -136,12 +155,16 @@ Object::Named(name, number) => match name.kind() { Kind::Defined(definition) if 
                     }
                     Kind::Constant(constant) => {
                         self.drop_idle_unfoldings(match constant.meaning {
-    Meaning::Declared => 0,
-    Meaning::Fix => 2,
-    _ => usize::MAX,
-});
+                            Meaning::Declared => 0,
+                            Meaning::Fix => 2,
+                            _ => usize::MAX,
+                        });
                         match (&constant.meaning, mode) {
-                            (Meaning::Builtin(builtin), _) if self.stack.frame().len() >= builtin.arity() => self.call_builtin(*builtin)?,
+                            (Meaning::Builtin(builtin), _)
+                                if self.stack.frame().len() >= builtin.arity() =>
+                            {
+                                self.call_builtin(*builtin)?
+                            }
                             (Meaning::Fix, Mode::Run) => {
                                 let body = self.stack.get(1).clone();
                                 let itself = self.applied(function.clone(), 2);
@@ -176,30 +199,42 @@ Object::Named(name, number) => match name.kind() { Kind::Defined(definition) if 
         if count == 0 {
             return function;
         }
-        let applied = Object::Applied(function, self.stack.frame()[..count].iter().cloned().collect(), None);
+        let applied = Object::Applied(
+            function,
+            self.stack.frame()[..count].iter().cloned().collect(),
+            None,
+        );
         self.stack.replace_frame(self.stack.base + count);
         applied.into()
     }
 
     /// Whether a recursive function unfolds, with the arguments in the frame. Evaluation is by value, so a
-/// structural argument is a tag as soon as it is there.
-fn unfolds(&mut self, recursion: Option<Recursion>, mode: Mode) -> bool {
-    let Some(Recursion::Structural { arguments }) = recursion else { return mode == Mode::Run };
-    self.drop_idle_unfoldings(arguments as usize);
-    self.stack.frame().len() >= arguments as usize
-}
+    /// structural argument is a tag as soon as it is there.
+    fn unfolds(&mut self, recursion: Option<Recursion>, mode: Mode) -> bool {
+        let Some(Recursion::Structural { arguments }) = recursion else {
+            return mode == Mode::Run;
+        };
+        self.drop_idle_unfoldings(arguments as usize);
+        self.stack.frame().len() >= arguments as usize
+    }
 
-fn call_builtin(&mut self, builtin: Builtin) -> Go<Datum> {
-    let arguments = &self.stack.frame()[..builtin.arity()];
-    let ty = arguments[0].ty();
-    let result = builtin.apply(ty, &arguments[usize::from(ty.is_some())..], self.meter)?;
-    self.stack.replace_frame(self.stack.base + builtin.arity());
-    Ok(result.expect(PROGRESS).into())
-}
+    fn call_builtin(&mut self, builtin: Builtin) -> Go<Datum> {
+        let arguments = &self.stack.frame()[..builtin.arity()];
+        let ty = arguments[0].ty();
+        let result = builtin.apply(ty, &arguments[usize::from(ty.is_some())..], self.meter)?;
+        self.stack.replace_frame(self.stack.base + builtin.arity());
+        Ok(result.expect(PROGRESS).into())
+    }
 
-/// `unfold` waits only for what may become a `fold`. A function with fewer than `idle_before` arguments cannot.
-fn drop_idle_unfoldings(&mut self, idle_before: usize) {
-        while let Some(at) = self.stack.frame().iter().take(idle_before).position(is_unfolding) {
+    /// `unfold` waits only for what may become a `fold`. A function with fewer than `idle_before` arguments cannot.
+    fn drop_idle_unfoldings(&mut self, idle_before: usize) {
+        while let Some(at) = self
+            .stack
+            .frame()
+            .iter()
+            .take(idle_before)
+            .position(is_unfolding)
+        {
             self.stack.slots.remove(self.stack.base + at);
         }
     }
@@ -207,11 +242,17 @@ fn drop_idle_unfoldings(&mut self, idle_before: usize) {
     /// Keeps the first `kept` arguments for a new frame, and the others for its result.
     fn postpone_arguments(&mut self, kept: usize, mode: Mode) -> Go<()> {
         self.stack.slots[self.stack.base..].rotate_left(kept);
-        self.stack.open_frame(self.stack.slots.len() - kept, apply_rest(mode))
+        self.stack
+            .open_frame(self.stack.slots.len() - kept, apply_rest(mode))
     }
 
     /// The value, or else where to go to compute it and then apply it.
-    fn shared_value(&mut self, number: u32, mode: Mode, shared: &SharedTerms) -> Go<Result<Datum, Address>> {
+    fn shared_value(
+        &mut self,
+        number: u32,
+        mode: Mode,
+        shared: &SharedTerms,
+    ) -> Go<Result<Datum, Address>> {
         if let Some(value) = &shared.terms[number as usize].value {
             return Ok(Ok(value.clone()));
         }
@@ -227,14 +268,19 @@ fn drop_idle_unfoldings(&mut self, idle_before: usize) {
                 self.stack.continuation()
             }
             Role::Failure => {
-                return Ok(self.world.require(operation.effect).map(|()| Sequel::Go(BACKTRACK))?);
+                return Ok(self
+                    .world
+                    .require(operation.effect)
+                    .map(|()| Sequel::Go(BACKTRACK))?);
             }
             Role::Signal { outcome } => return self.signal(operation.effect, outcome),
             Role::Handler { .. } => {
                 let body = self.stack.get(operation.type_parameters as u32).clone();
-                self.stack.push(self.world.checkpoint(operation.effect)?.into_datum());
+                self.stack
+                    .push(self.world.checkpoint(operation.effect)?.into_datum());
                 self.stack.push((operation.effect.0 as i64).into());
-                self.stack.open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
+                self.stack
+                    .open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
                 return Ok(Sequel::Apply(body, Mode::Run));
             }
         };
@@ -277,7 +323,9 @@ fn drop_idle_unfoldings(&mut self, idle_before: usize) {
                 (FINISH, _) => {
                     self.world.undo_all(effect, &payload)?;
                     let payload = payload.quote(self.meter)?;
-                    return Ok(Sequel::Go(self.pause(Pause::Outcome(Outcome::Signalled { word, payload }))));
+                    return Ok(Sequel::Go(
+                        self.pause(Pause::Outcome(Outcome::Signalled { word, payload })),
+                    ));
                 }
                 (LEAVE_HANDLER, [.., handled]) => {
                     Frame::Handler(EffectId(handled.as_small().expect(PROGRESS) as usize))
@@ -285,8 +333,11 @@ fn drop_idle_unfoldings(&mut self, idle_before: usize) {
                 _ => Frame::Let,
             };
             if exceptions::rule(frame, Arrival::Signal(effect)) == Some(exceptions::Rule::Catch) {
-                let [.., handler, saved, _] = self.stack.frame() else { unreachable!("{PROGRESS}") };
-                self.world.undo(&Checkpoint::of_datum(saved).expect(PROGRESS), &payload);
+                let [.., handler, saved, _] = self.stack.frame() else {
+                    unreachable!("{PROGRESS}")
+                };
+                self.world
+                    .undo(&Checkpoint::of_datum(saved).expect(PROGRESS), &payload);
                 let handler = handler.clone();
                 self.stack.truncate(self.stack.base);
                 self.stack.push(payload);

@@ -2,13 +2,15 @@
 
 use std::rc::Rc;
 
-use super::fault::Address;
 use super::decision::DecisionTree;
+use super::fault::Address;
 use super::instantiation::Instantiation;
 use super::instruction::{Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
 use super::operate::Comparison;
 use super::program::{Program, parameters_and_body, template};
-use crate::calculus::{Arm, EffectId, Group, Kind, Operator, Recursion, Role, Term, Type, Variable, Written};
+use crate::calculus::{
+    Arm, EffectId, Group, Kind, Operator, Recursion, Role, Term, Type, Variable, Written,
+};
 use crate::support::{Halt, Meter, deep};
 use crate::values::{Datum, Object, Template};
 
@@ -20,22 +22,41 @@ impl Program {
         meter: &Meter,
     ) -> Result<Address, Halt> {
         let start = self.code.len() as Address;
-let height = (template.arity + template.captured.len()) as Slot;
-        let mut compiler =
-            Compiler { program: self, template, meter, terms: Vec::new(), types: Vec::new(), height };
+        let height = (template.arity + template.captured.len()) as Slot;
+        let mut compiler = Compiler {
+            program: self,
+            template,
+            meter,
+            terms: Vec::new(),
+            types: Vec::new(),
+            height,
+        };
         let mut body = &template.source;
-        for (lambda, slot) in parameters_and_body(&template.source).take(template.arity).zip(0..) {
+        for (lambda, slot) in parameters_and_body(&template.source)
+            .take(template.arity)
+            .zip(0..)
+        {
             let is_type = matches!(lambda.kind(), Kind::TypeLambda { .. });
-            if is_type { &mut compiler.types } else { &mut compiler.terms }.push(slot);
+            if is_type {
+                &mut compiler.types
+            } else {
+                &mut compiler.terms
+            }
+            .push(slot);
             body = lambda.kind().child(0).map_or(body, |(inner, _)| inner);
         }
-        let place = Place { mode, is_tail: true };
-match body.kind() {
-    Kind::Rec(group) if let (Some(_), Some((number, _))) = (template.recursion, group.selected()) => {
-        compiler.inside_group(group, number, place)?
-    }
-    _ => compiler.term(body, place)?,
-};
+        let place = Place {
+            mode,
+            is_tail: true,
+        };
+        match body.kind() {
+            Kind::Rec(group)
+                if let (Some(_), Some((number, _))) = (template.recursion, group.selected()) =>
+            {
+                compiler.inside_group(group, number, place)?
+            }
+            _ => compiler.term(body, place)?,
+        };
         template.code[mode as usize].set(Some(start));
         Ok(start)
     }
@@ -47,7 +68,10 @@ struct Place {
     is_tail: bool,
 }
 
-const OPERAND: Place = Place { mode: Mode::Compute, is_tail: false };
+const OPERAND: Place = Place {
+    mode: Mode::Compute,
+    is_tail: false,
+};
 
 struct Compiler<'a> {
     program: &'a mut Program,
@@ -71,7 +95,12 @@ fn failure(term: &Term) -> Option<EffectId> {
 /// Whether a small term calls nothing, and so must end.
 fn is_arithmetic(term: &Term) -> bool {
     term.size() < 64
-        && !term.any(|part| !matches!(part.kind(), Kind::Var(_) | Kind::Literal(_) | Kind::Operate(..)))
+        && !term.any(|part| {
+            !matches!(
+                part.kind(),
+                Kind::Var(_) | Kind::Literal(_) | Kind::Operate(..)
+            )
+        })
 }
 
 impl Compiler<'_> {
@@ -87,9 +116,21 @@ impl Compiler<'_> {
                 let slot = self.push(Instruction::Shared(number));
                 Ok(self.deliver(slot, place))
             }
-            (Kind::Return(result), Mode::Run) => self.term(result, Place { mode: Mode::Compute, ..place }),
+            (Kind::Return(result), Mode::Run) => self.term(
+                result,
+                Place {
+                    mode: Mode::Compute,
+                    ..place
+                },
+            ),
             (Kind::Bind { first, rest, .. }, Mode::Run) => {
-                let result = self.term(first, Place { mode: Mode::Run, is_tail: false })?;
+                let result = self.term(
+                    first,
+                    Place {
+                        mode: Mode::Run,
+                        is_tail: false,
+                    },
+                )?;
                 self.under(result, rest, place)
             }
             (Kind::Let { value, body, .. }, _) => {
@@ -98,9 +139,13 @@ impl Compiler<'_> {
             }
             (Kind::Ascribe(inner, ..), _) => self.term(inner, place),
             (Kind::If(test, yes, no), _) => self.conditional(test, yes, no, place),
-            (Kind::Case(subject, arms), _) if arms[0].tag().is_some() && arms.iter().all(Arm::is_simple) => self.case(subject, arms, place),
-(Kind::Case(subject, arms), _) => self.nested_case(subject, arms, place),
-(Kind::Rec(group), _) => self.inside_group(group, group.names.len(), place),
+            (Kind::Case(subject, arms), _)
+                if arms[0].tag().is_some() && arms.iter().all(Arm::is_simple) =>
+            {
+                self.case(subject, arms, place)
+            }
+            (Kind::Case(subject, arms), _) => self.nested_case(subject, arms, place),
+            (Kind::Rec(group), _) => self.inside_group(group, group.names.len(), place),
             (Kind::Constant(_), Mode::Run) if failure(term).is_some() => {
                 Ok(self.push(Instruction::Backtrack(failure(term))))
             }
@@ -121,40 +166,62 @@ impl Compiler<'_> {
             }
             Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => {
                 let template = template(term);
-                let captured: Box<[Slot]> =
-                    template.captured.iter().map(|variable| self.slot(*variable)).collect();
+                let captured: Box<[Slot]> = template
+                    .captured
+                    .iter()
+                    .map(|variable| self.slot(*variable))
+                    .collect();
                 match captured.is_empty() {
-                    true => Instruction::Constant(Object::Closure(template, Default::default()).into()),
+                    true => {
+                        Instruction::Constant(Object::Closure(template, Default::default()).into())
+                    }
                     false => Instruction::Close(template, captured),
                 }
             }
             Kind::Return(result) => Instruction::Wrap(self.term(result, OPERAND)?),
             Kind::Record(fields) if !fields.is_empty() => Instruction::Record(
                 fields.labels.clone(),
-                fields.try_map(|field| self.term(field, OPERAND))?.items.into(),
+                fields
+                    .try_map(|field| self.term(field, OPERAND))?
+                    .items
+                    .into(),
             ),
-            Kind::Project(record, label) => Instruction::Project(self.term(record, OPERAND)?, label.clone()),
+            Kind::Project(record, label) => {
+                Instruction::Project(self.term(record, OPERAND)?, label.clone())
+            }
             Kind::Operate(operator, left, right) => {
                 let operator = *operator;
-let left = self.term(left, OPERAND)?;
+                let left = self.term(left, OPERAND)?;
                 match (operator, right.as_literal().cloned().map(Datum::from)) {
                     (Operator::Add, Some(right)) => Instruction::AddConstant(left, right),
                     (Operator::Subtract, Some(right)) => Instruction::SubtractConstant(left, right),
-                    (_, Some(right)) => Instruction::OperateOnConstant { operator, left, right },
+                    (_, Some(right)) => Instruction::OperateOnConstant {
+                        operator,
+                        left,
+                        right,
+                    },
                     (Operator::Add, None) => Instruction::Add(left, self.term(right, OPERAND)?),
-                    (Operator::Subtract, None) => Instruction::Subtract(left, self.term(right, OPERAND)?),
-                    (Operator::Multiply, None) => Instruction::Multiply(left, self.term(right, OPERAND)?),
-                    (_, None) => Instruction::Operate { operator, left, right: self.term(right, OPERAND)? },
+                    (Operator::Subtract, None) => {
+                        Instruction::Subtract(left, self.term(right, OPERAND)?)
+                    }
+                    (Operator::Multiply, None) => {
+                        Instruction::Multiply(left, self.term(right, OPERAND)?)
+                    }
+                    (_, None) => Instruction::Operate {
+                        operator,
+                        left,
+                        right: self.term(right, OPERAND)?,
+                    },
                 }
             }
             Kind::Tag(tag, payload) => Instruction::Tag(self.term(payload, OPERAND)?, tag.clone()),
             Kind::Compare(operator, ty, left, right) => Instruction::Compare {
-    operator: *operator,
-    ty: ty.clone(),
-    left: self.term(left, OPERAND)?,
-    right: self.term(right, OPERAND)?,
-},
-Kind::Fold(ty, inner, written) => {
+                operator: *operator,
+                ty: ty.clone(),
+                left: self.term(left, OPERAND)?,
+                right: self.term(right, OPERAND)?,
+            },
+            Kind::Fold(ty, inner, written) => {
                 let inner = self.term(inner, OPERAND)?;
                 Instruction::Fold {
                     inner,
@@ -182,7 +249,10 @@ Kind::Fold(ty, inner, written) => {
     /// Does with a value what its place asks for.
     fn deliver(&mut self, slot: Slot, Place { mode, is_tail }: Place) -> Slot {
         match (mode, is_tail) {
-            (Mode::Run, _) => self.push(Instruction::Apply(slot, CallSite::new(Box::new([]), mode, is_tail))),
+            (Mode::Run, _) => self.push(Instruction::Apply(
+                slot,
+                CallSite::new(Box::new([]), mode, is_tail),
+            )),
             (Mode::Compute, true) => self.push(Instruction::Return(slot)),
             (Mode::Compute, false) => slot,
         }
@@ -207,9 +277,14 @@ Kind::Fold(ty, inner, written) => {
             let site = CallSite::new(self.arguments(terms)?, mode, is_tail);
             return Ok(self.push(Instruction::Perform(Box::new((constant.clone(), ty, site)))));
         }
-        let is_called = |template: &Rc<Template>| template.arity == spine.len() && head.awaited() as usize <= spine.len();
-let known = self.known_function(head).filter(is_called);
-if mode == Mode::Compute && matches!(head.kind(), Kind::Defined(_)) && head.recursion() == Some(Recursion::Fix) {
+        let is_called = |template: &Rc<Template>| {
+            template.arity == spine.len() && head.awaited() as usize <= spine.len()
+        };
+        let known = self.known_function(head).filter(is_called);
+        if mode == Mode::Compute
+            && matches!(head.kind(), Kind::Defined(_))
+            && head.recursion() == Some(Recursion::Fix)
+        {
             let arguments = self.arguments(&spine)?;
             let suspended = self.push(Instruction::Suspend(
                 Object::Named(head.clone(), Default::default()).into(),
@@ -218,12 +293,22 @@ if mode == Mode::Compute && matches!(head.kind(), Kind::Defined(_)) && head.recu
             ));
             return Ok(self.deliver(suspended, Place { mode, is_tail }));
         }
-        let function = if known.is_none() { self.term(head, OPERAND)? } else { 0 };
+        let function = if known.is_none() {
+            self.term(head, OPERAND)?
+        } else {
+            0
+        };
         let start = self.height;
-let mut site = CallSite::new(self.arguments(&spine)?, mode, is_tail);
-        if site.arguments.iter().copied().take((self.height - start) as usize).eq(start..self.height) {
+        let mut site = CallSite::new(self.arguments(&spine)?, mode, is_tail);
+        if site
+            .arguments
+            .iter()
+            .copied()
+            .take((self.height - start) as usize)
+            .eq(start..self.height)
+        {
             site.on_top = (self.height - start) as usize;
-self.height = start;
+            self.height = start;
         }
         Ok(self.push(match known {
             Some(template) => Instruction::Call(template, site),
@@ -234,26 +319,40 @@ self.height = start;
     fn arguments(&mut self, calls: &[&Term]) -> Compiled<Box<[Slot]>> {
         let argument = |call: &&Term| match call.kind() {
             Kind::TypeApply(_, ty, written) => Ok(self.ty(ty, *written)),
-            apply => self.term(apply.child(1).map_or(call, |(argument, _)| argument), OPERAND),
+            apply => self.term(
+                apply.child(1).map_or(call, |(argument, _)| argument),
+                OPERAND,
+            ),
         };
         calls.iter().map(argument).collect()
     }
 
     fn known_function(&mut self, head: &Term) -> Option<Rc<Template>> {
-        let Kind::Defined(definition) = head.kind() else { return None };
-        let is_function = matches!(definition.body.kind(), Kind::Lambda { .. } | Kind::TypeLambda { .. });
+        let Kind::Defined(definition) = head.kind() else {
+            return None;
+        };
+        let is_function = matches!(
+            definition.body.kind(),
+            Kind::Lambda { .. } | Kind::TypeLambda { .. }
+        );
         if !is_function {
             return None;
         }
         let number = self.program.shared.of_definition(definition);
-        match self.program.shared.terms[number as usize].value.as_ref()?.object()? {
+        match self.program.shared.terms[number as usize]
+            .value
+            .as_ref()?
+            .object()?
+        {
             Object::Closure(template, _) => Some(template.clone()),
             _ => None,
         }
     }
 
     fn conditional(&mut self, test: &Term, yes: &Term, no: &Term, place: Place) -> Compiled {
-        let (start, mut jumps, mut exits) = (self.height, Vec::new(), Vec::new());
+        let start = self.height;
+        let mut jumps = Vec::new();
+        let mut exits = Vec::new();
         self.test(test, &mut jumps)?;
         let result = self.term(yes, place)?;
         self.end_branch(result, start, place, &mut exits);
@@ -282,7 +381,8 @@ self.height = start;
                 return self.test(right, jumps);
             }
             Kind::Operate(operator, left, right) if operator.is_comparison() => {
-                let (comparison, left) = (Comparison::new(*operator), self.term(left, OPERAND)?);
+                let comparison = Comparison::new(*operator);
+                let left = self.term(left, OPERAND)?;
                 match right.as_literal() {
                     Some(right) => Instruction::JumpUnlessHoldsOfConstant {
                         comparison,
@@ -298,7 +398,10 @@ self.height = start;
                     },
                 }
             }
-            _ => Instruction::JumpUnless { test: self.term(test, OPERAND)?, target },
+            _ => Instruction::JumpUnless {
+                test: self.term(test, OPERAND)?,
+                target,
+            },
         };
         jumps.push((self.emit(jump), self.height));
         Ok(())
@@ -306,8 +409,12 @@ self.height = start;
 
     fn case(&mut self, subject: &Term, arms: &[Arm], place: Place) -> Compiled {
         let subject = self.term(subject, OPERAND)?;
-        let (dispatch, height, mut exits) = (self.emit(Instruction::Jump(0)), self.height, Vec::new());
-        let (mut tagged, mut seen, mut otherwise) = (Vec::new(), rustc_hash::FxHashSet::default(), None);
+        let dispatch = self.emit(Instruction::Jump(0));
+        let height = self.height;
+        let mut exits = Vec::new();
+        let mut tagged = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut otherwise = None;
         for arm in arms.iter().filter(|arm| seen.insert(arm.tag())) {
             let start = self.program.code.len() as Address;
             self.height += 1;
@@ -321,48 +428,55 @@ self.height = start;
                 }
             }
         }
-        let arms = Arms { tagged: tagged.into_iter().collect(), otherwise };
+        let arms = Arms {
+            tagged: tagged.into_iter().collect(),
+            otherwise,
+        };
         self.program.code[dispatch] = Instruction::Case(subject, Box::new(arms));
         Ok(self.merge(exits))
     }
 
     fn nested_case(&mut self, subject: &Term, arms: &[Arm], place: Place) -> Compiled {
-    let subject = self.term(subject, OPERAND)?;
-    let dispatch = self.emit(Instruction::Jump(0));
-    let height = self.height;
-    let outer = self.terms.len();
-    let mut tree = DecisionTree::new(arms);
-    let mut exits = Vec::new();
-    for arm in arms {
-        tree.targets.push(self.program.code.len() as Address);
-        // Nothing reads a `_`, so it has no slot.
-        for name in arm.pattern.variables() {
-            self.terms.push(self.height);
-            self.height += Slot::from(!name.is_wildcard());
+        let subject = self.term(subject, OPERAND)?;
+        let dispatch = self.emit(Instruction::Jump(0));
+        let height = self.height;
+        let outer = self.terms.len();
+        let mut tree = DecisionTree::new(arms);
+        let mut exits = Vec::new();
+        for arm in arms {
+            tree.targets.push(self.program.code.len() as Address);
+            // Nothing reads a `_`, so it has no slot.
+            for name in arm.pattern.variables() {
+                self.terms.push(self.height);
+                self.height += Slot::from(!name.is_wildcard());
+            }
+            let result = self.term(&arm.body, place)?;
+            self.terms.truncate(outer);
+            self.end_branch(result, height, place, &mut exits);
         }
-        let result = self.term(&arm.body, place)?;
+        self.program.code[dispatch] = Instruction::Match(subject, Box::new(tree));
+        Ok(self.merge(exits))
+    }
+
+    /// One of the parts of a `let rec`, with a closure for each of its functions.
+    fn inside_group(&mut self, group: &Group, part: usize, place: Place) -> Compiled {
+        let mut members = Vec::new();
+        for template in self.program.members(group).iter() {
+            let captured = template
+                .captured
+                .iter()
+                .map(|variable| self.slot(*variable))
+                .collect();
+            members.push(self.push(Instruction::CloseMember(template.clone(), captured)));
+        }
+        let outer = self.terms.len();
+        self.terms.extend(members);
+        let result = self.term(&group.parts[part], place);
         self.terms.truncate(outer);
-        self.end_branch(result, height, place, &mut exits);
+        result
     }
-    self.program.code[dispatch] = Instruction::Match(subject, Box::new(tree));
-    Ok(self.merge(exits))
-}
 
-/// One of the parts of a `let rec`, with a closure for each of its functions.
-fn inside_group(&mut self, group: &Group, part: usize, place: Place) -> Compiled {
-    let mut members = Vec::new();
-    for template in self.program.members(group).iter() {
-        let captured = template.captured.iter().map(|variable| self.slot(*variable)).collect();
-        members.push(self.push(Instruction::CloseMember(template.clone(), captured)));
-    }
-    let outer = self.terms.len();
-    self.terms.extend(members);
-    let result = self.term(&group.parts[part], place);
-    self.terms.truncate(outer);
-    result
-}
-
-fn end_branch(&mut self, result: Slot, height: Slot, place: Place, exits: &mut Vec<usize>) {
+    fn end_branch(&mut self, result: Slot, height: Slot, place: Place, exits: &mut Vec<usize>) {
         if !place.is_tail {
             self.emit(Instruction::Merge { result, height });
             exits.push(self.emit(Instruction::Jump(0)));
@@ -401,10 +515,18 @@ fn end_branch(&mut self, result: Slot, height: Slot, place: Place, exits: &mut V
             Variable::Term(index) => (&self.terms, index, Variable::Term),
             Variable::Type(index) => (&self.types, index, Variable::Type),
         };
-        bound.iter().rev().nth(index as usize).copied().unwrap_or_else(|| {
-            let captured = self.template.captured.binary_search(&sort(index - bound.len() as u32));
-            (self.template.arity + captured.expect("a closure captures what is loose")) as Slot
-        })
+        bound
+            .iter()
+            .rev()
+            .nth(index as usize)
+            .copied()
+            .unwrap_or_else(|| {
+                let captured = self
+                    .template
+                    .captured
+                    .binary_search(&sort(index - bound.len() as u32));
+                (self.template.arity + captured.expect("a closure captures what is loose")) as Slot
+            })
     }
 
     fn emit(&mut self, instruction: Instruction) -> usize {

@@ -31,9 +31,20 @@ struct Decision {
 }
 
 enum Step {
-    Arm { number: usize, variables: Box<[Path]> },
-    OnTag { path: Path, tags: Fields<Decision>, otherwise: Box<Decision> },
-    OnLiteral { path: Path, literals: FxHashMap<Literal, Decision>, otherwise: Box<Decision> },
+    Arm {
+        number: usize,
+        variables: Box<[Path]>,
+    },
+    OnTag {
+        path: Path,
+        tags: Fields<Decision>,
+        otherwise: Box<Decision>,
+    },
+    OnLiteral {
+        path: Path,
+        literals: FxHashMap<Literal, Decision>,
+        otherwise: Box<Decision>,
+    },
 }
 
 /// A register, and the fields to take from it.
@@ -48,7 +59,9 @@ impl Path {
     fn follow<'d>(&self, registers: &[&'d Datum]) -> (&'d Datum, &[Name]) {
         let mut datum = registers[self.register];
         for (taken, label) in self.labels.iter().enumerate() {
-            let View::Record(fields) = datum.view() else { return (datum, &self.labels[taken..]) };
+            let View::Record(fields) = datum.view() else {
+                return (datum, &self.labels[taken..]);
+            };
             datum = fields.find(label).expect(PROGRESS);
         }
         (datum, &[])
@@ -60,11 +73,19 @@ impl DecisionTree {
         let matrix = Matrix::new(arms);
         let named = |(arm, places): (&Arm, &Vec<PlaceId>)| {
             let variables = arm.pattern.variables().zip(places);
-            variables.filter(|(name, _)| !name.is_wildcard()).map(|(_, place)| *place).collect()
+            variables
+                .filter(|(name, _)| !name.is_wildcard())
+                .map(|(_, place)| *place)
+                .collect()
         };
         let named = arms.iter().zip(&matrix.variables).map(named).collect();
         let root = Decision::new(matrix.rows.clone(), List::default().with(0));
-        DecisionTree { matrix, named, targets: Vec::new(), root }
+        DecisionTree {
+            matrix,
+            named,
+            targets: Vec::new(),
+            root,
+        }
     }
 
     /// Finds the arm that `subject` takes, pushes its named variables, and says where its code is.
@@ -76,18 +97,29 @@ impl DecisionTree {
                 Step::Arm { number, variables } => {
                     for path in variables {
                         let (datum, left) = path.follow(&registers);
-                        slots.push(left.iter().fold(datum.clone(), |record, label| record.projection(label)));
+                        slots.push(
+                            left.iter()
+                                .fold(datum.clone(), |record, label| record.projection(label)),
+                        );
                     }
                     return self.targets[*number];
                 }
-                Step::OnTag { path, tags, otherwise } => match path.follow(&registers).0.view() {
+                Step::OnTag {
+                    path,
+                    tags,
+                    otherwise,
+                } => match path.follow(&registers).0.view() {
                     View::Tag(tag, payload) if let Some(next) = tags.find(tag) => {
                         registers.push(payload);
                         next
                     }
                     _ => otherwise,
                 },
-                Step::OnLiteral { path, literals, otherwise } => match path.follow(&registers).0.view() {
+                Step::OnLiteral {
+                    path,
+                    literals,
+                    otherwise,
+                } => match path.follow(&registers).0.view() {
                     View::Literal(literal) => literals.get(&literal).unwrap_or(otherwise),
                     _ => otherwise,
                 },
@@ -99,8 +131,14 @@ impl DecisionTree {
     fn step(&self, decision: &Decision) -> Step {
         let first = decision.rows.first().expect(PROGRESS);
         let Some(place) = first.next_place() else {
-            let variables = self.named[first.arm].iter().map(|place| self.path(*place, decision)).collect();
-            return Step::Arm { number: first.arm, variables };
+            let variables = self.named[first.arm]
+                .iter()
+                .map(|place| self.path(*place, decision))
+                .collect();
+            return Step::Arm {
+                number: first.arm,
+                variables,
+            };
         };
         let split = Split::by(place, &decision.rows);
         let path = self.path(place, decision);
@@ -110,13 +148,30 @@ impl DecisionTree {
         for (test, rows) in split.branches {
             match test {
                 Test::Tag(tag) => {
-                    let payload = self.matrix.part(place, Selector::Payload(tag.clone())).expect("a tag has a payload");
+                    let payload = self
+                        .matrix
+                        .part(place, Selector::Payload(tag.clone()))
+                        .expect("a tag has a payload");
                     tags.push((tag, Decision::new(rows, decision.registers.with(payload))));
                 }
-                Test::Literal(literal) => drop(literals.insert(literal, Decision::new(rows, decision.registers.clone()))),
+                Test::Literal(literal) => {
+                    drop(literals.insert(literal, Decision::new(rows, decision.registers.clone())))
+                }
             }
         }
-        if tags.is_empty() { Step::OnLiteral { path, literals, otherwise } } else { Step::OnTag { path, tags: tags.into_iter().collect(), otherwise } }
+        if tags.is_empty() {
+            Step::OnLiteral {
+                path,
+                literals,
+                otherwise,
+            }
+        } else {
+            Step::OnTag {
+                path,
+                tags: tags.into_iter().collect(),
+                otherwise,
+            }
+        }
     }
 
     fn path(&self, mut place: PlaceId, decision: &Decision) -> Path {
@@ -126,14 +181,25 @@ impl DecisionTree {
             place = *record;
         }
         labels.reverse();
-        let newer = decision.registers.iter().position(|held| *held == place).expect("a tag is tested before its payload");
-        Path { register: decision.registers.len() - 1 - newer, labels: labels.into() }
+        let newer = decision
+            .registers
+            .iter()
+            .position(|held| *held == place)
+            .expect("a tag is tested before its payload");
+        Path {
+            register: decision.registers.len() - 1 - newer,
+            labels: labels.into(),
+        }
     }
 }
 
 impl Decision {
     fn new(rows: Vec<Row>, registers: List<PlaceId>) -> Decision {
-        Decision { rows, registers, step: OnceCell::new() }
+        Decision {
+            rows,
+            registers,
+            step: OnceCell::new(),
+        }
     }
 }
 

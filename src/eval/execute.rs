@@ -12,8 +12,16 @@ use crate::values::{Datum, Object};
 
 impl Thread<'_> {
     /// Runs until a branch has an outcome, or no branch is left.
-    pub fn next_outcome(&mut self, program: &mut Program, out: Sink) -> Result<Option<Outcome>, Fault> {
-        let mut next = if self.pause.is_some() { PAUSE } else { BACKTRACK };
+    pub fn next_outcome(
+        &mut self,
+        program: &mut Program,
+        out: Sink,
+    ) -> Result<Option<Outcome>, Fault> {
+        let mut next = if self.pause.is_some() {
+            PAUSE
+        } else {
+            BACKTRACK
+        };
         loop {
             self.execute(next, &program.code, &mut program.shared, out)?;
             match self.pause.take() {
@@ -45,21 +53,43 @@ impl Thread<'_> {
             let stack = &mut self.stack;
             match instruction {
                 Instruction::Constant(datum) => stack.push(datum.clone()),
-                Instruction::Operate { operator, left, right } => {
-                    stack.push(operate(*operator, stack.get(*left), stack.get(*right), self.meter)?);
+                Instruction::Operate {
+                    operator,
+                    left,
+                    right,
+                } => {
+                    stack.push(operate(
+                        *operator,
+                        stack.get(*left),
+                        stack.get(*right),
+                        self.meter,
+                    )?);
                 }
-                Instruction::OperateOnConstant { operator, left, right } => {
+                Instruction::OperateOnConstant {
+                    operator,
+                    left,
+                    right,
+                } => {
                     stack.push(operate(*operator, stack.get(*left), right, self.meter)?);
                 }
-                Instruction::Add(left, right) => {
-                    stack.push(arithmetic(Add, stack.get(*left), stack.get(*right), self.meter)?)
-                }
-                Instruction::Subtract(left, right) => {
-                    stack.push(arithmetic(Subtract, stack.get(*left), stack.get(*right), self.meter)?)
-                }
-                Instruction::Multiply(left, right) => {
-                    stack.push(arithmetic(Multiply, stack.get(*left), stack.get(*right), self.meter)?)
-                }
+                Instruction::Add(left, right) => stack.push(arithmetic(
+                    Add,
+                    stack.get(*left),
+                    stack.get(*right),
+                    self.meter,
+                )?),
+                Instruction::Subtract(left, right) => stack.push(arithmetic(
+                    Subtract,
+                    stack.get(*left),
+                    stack.get(*right),
+                    self.meter,
+                )?),
+                Instruction::Multiply(left, right) => stack.push(arithmetic(
+                    Multiply,
+                    stack.get(*left),
+                    stack.get(*right),
+                    self.meter,
+                )?),
                 Instruction::AddConstant(left, right) => {
                     stack.push(arithmetic(Add, stack.get(*left), right, self.meter)?)
                 }
@@ -72,32 +102,62 @@ impl Thread<'_> {
                         next = *target;
                     }
                 }
-                Instruction::JumpUnlessHolds { comparison, left, right, target } => {
+                Instruction::JumpUnlessHolds {
+                    comparison,
+                    left,
+                    right,
+                    target,
+                } => {
                     if !holds(*comparison, stack.get(*left), stack.get(*right), self.meter)? {
                         next = *target;
                     }
                 }
-                Instruction::JumpUnlessHoldsOfConstant { comparison, left, right, target } => {
+                Instruction::JumpUnlessHoldsOfConstant {
+                    comparison,
+                    left,
+                    right,
+                    target,
+                } => {
                     if !holds(*comparison, stack.get(*left), right, self.meter)? {
                         next = *target;
                     }
                 }
                 Instruction::Case(subject, arms) => {
-                    let Some(Object::Tagged(tag, payload)) = stack.get(*subject).unfolded().object() else {
+                    let Some(Object::Tagged(tag, payload)) =
+                        stack.get(*subject).unfolded().object()
+                    else {
                         unreachable!("{PROGRESS}")
                     };
-                    next = arms.tagged.find(tag).copied().or(arms.otherwise).expect(PROGRESS);
+                    next = arms
+                        .tagged
+                        .find(tag)
+                        .copied()
+                        .or(arms.otherwise)
+                        .expect(PROGRESS);
                     stack.push(payload.clone());
                 }
-                Instruction::Match(subject, tree) => next = tree.select(&stack.get(*subject).clone(), &mut stack.slots),
-Instruction::Compare { operator, ty, left, right } => {
-    let holds = compare_data(*operator, ty, stack.get(*left), stack.get(*right), self.meter)?;
-    stack.push(holds.expect(PROGRESS).into());
-}
-Instruction::CloseMember(template, captured) => {
-    stack.push(Datum::built(|| Object::Member(template.clone(), stack.copies(captured))))
-}
-Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
+                Instruction::Match(subject, tree) => {
+                    next = tree.select(&stack.get(*subject).clone(), &mut stack.slots)
+                }
+                Instruction::Compare {
+                    operator,
+                    ty,
+                    left,
+                    right,
+                } => {
+                    let holds = compare_data(
+                        *operator,
+                        ty,
+                        stack.get(*left),
+                        stack.get(*right),
+                        self.meter,
+                    )?;
+                    stack.push(holds.expect(PROGRESS).into());
+                }
+                Instruction::CloseMember(template, captured) => stack.push(Datum::built(|| {
+                    Object::Member(template.clone(), stack.copies(captured))
+                })),
+                Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
                 Instruction::Merge { result, height } => {
                     let result = stack.get(*result).clone();
                     stack.truncate(stack.base + *height as usize);
@@ -119,15 +179,25 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
                 }
                 Instruction::Backtrack(failing) => {
                     failing.map_or(Ok(()), |effect| self.world.require(effect))?;
-                    let Some((continuation, computation)) = self.world.backtrack() else { return Ok(()) };
+                    let Some((continuation, computation)) = self.world.backtrack() else {
+                        return Ok(());
+                    };
                     stack.resume(continuation);
                     next = self.apply(computation, Mode::Run, shared, out)?;
                 }
-                Instruction::Project(record, label) => match stack.get(*record).unfolded().object() {
-                    Some(Object::Record(fields)) => stack.push(fields.find(label).expect(PROGRESS).clone()),
+                Instruction::Project(record, label) => match stack.get(*record).unfolded().object()
+                {
+                    Some(Object::Record(fields)) => {
+                        stack.push(fields.find(label).expect(PROGRESS).clone())
+                    }
                     _ => {
-                        next =
-                            self.take_apart(*record, Object::Projection(label.clone()), next, shared, out)?
+                        next = self.take_apart(
+                            *record,
+                            Object::Projection(label.clone()),
+                            next,
+                            shared,
+                            out,
+                        )?
                     }
                 },
                 Instruction::Unfold(folded) => match stack.get(*folded).object() {
@@ -142,7 +212,8 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
                     }
                 },
                 Instruction::Remember => {
-                    let (value, number) = (stack.pop(), stack.pop().as_small().expect(PROGRESS));
+                    let value = stack.pop();
+                    let number = stack.pop().as_small().expect(PROGRESS);
                     shared.terms[number as usize].value = Some(value.clone());
                     next = stack.return_with(value);
                 }
@@ -157,25 +228,39 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
                 Instruction::Finish => next = self.finish()?,
                 Instruction::Pause => return Ok(()),
                 Instruction::Record(labels, fields) => {
-                    let items = fields.iter().map(|field| stack.get(*field).clone()).collect();
-                    stack.push(Object::Record(Fields { labels: labels.clone(), items }).into());
+                    let items = fields
+                        .iter()
+                        .map(|field| stack.get(*field).clone())
+                        .collect();
+                    stack.push(
+                        Object::Record(Fields {
+                            labels: labels.clone(),
+                            items,
+                        })
+                        .into(),
+                    );
                 }
-                Instruction::Tag(payload, tag) => {
-                    stack.push(Datum::built(|| Object::Tagged(tag.clone(), stack.get(*payload).clone())))
-                }
+                Instruction::Tag(payload, tag) => stack.push(Datum::built(|| {
+                    Object::Tagged(tag.clone(), stack.get(*payload).clone())
+                })),
                 Instruction::Wrap(result) => stack.push(stack.get(*result).wrapped()),
-                Instruction::Fold { ty, inner } => stack
-                    .push(Datum::built(|| Object::Folded(stack.get(*ty).clone(), stack.get(*inner).clone()))),
-                Instruction::Close(template, captured) => {
-                    stack.push(Datum::built(|| Object::Closure(template.clone(), stack.copies(captured))))
-                }
+                Instruction::Fold { ty, inner } => stack.push(Datum::built(|| {
+                    Object::Folded(stack.get(*ty).clone(), stack.get(*inner).clone())
+                })),
+                Instruction::Close(template, captured) => stack.push(Datum::built(|| {
+                    Object::Closure(template.clone(), stack.copies(captured))
+                })),
                 Instruction::Suspend(name, function, arguments) => {
-                    let start =
-                        function.as_ref().and_then(|template| template.code[Mode::Run as usize].get());
-                    stack
-                        .push(Datum::built(|| Object::Applied(name.clone(), stack.copies(arguments), start)));
+                    let start = function
+                        .as_ref()
+                        .and_then(|template| template.code[Mode::Run as usize].get());
+                    stack.push(Datum::built(|| {
+                        Object::Applied(name.clone(), stack.copies(arguments), start)
+                    }));
                 }
-                Instruction::Instantiate(instantiation) => stack.push(instantiation.apply(stack.frame())),
+                Instruction::Instantiate(instantiation) => {
+                    stack.push(instantiation.apply(stack.frame()))
+                }
             }
         }
     }
@@ -183,7 +268,11 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
     #[cold]
     fn finish(&mut self) -> Go {
         let result = self.stack.pop().quote(self.meter)?;
-        let result = if self.mode == Mode::Run { Term::new(Kind::Return(result)) } else { result };
+        let result = if self.mode == Mode::Run {
+            Term::new(Kind::Return(result))
+        } else {
+            result
+        };
         Ok(self.pause(Pause::Outcome(Outcome::Final(result))))
     }
 
@@ -213,7 +302,8 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
-        let (stack, operation) = (&mut self.stack, constant.operation().expect(PROGRESS));
+        let stack = &mut self.stack;
+        let operation = constant.operation().expect(PROGRESS);
         if operation.takes_control() {
             stack.capture();
         }
@@ -222,13 +312,27 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
             TypeArgument::Closed(ty) => ty,
             TypeArgument::In(slot) => stack.get(*slot),
         };
-        let arguments = Arguments { ty: Some(ty), values: stack.frame(), places: &site.arguments };
-        let action = self.world.perform(operation, arguments, continuation, out)?;
+        let arguments = Arguments {
+            ty: Some(ty),
+            values: stack.frame(),
+            places: &site.arguments,
+        };
+        let action = self
+            .world
+            .perform(operation, arguments, continuation, out)?;
         let result = match action.0 {
             Next::Give(result) if !matches!(result.object(), Some(Object::Term(_))) => result,
             Next::Run(computation) => match computation.returned() {
                 Some(result) => result,
-                None => return self.go_on_with(Action(Next::Run(computation)), site, next, shared, out),
+                None => {
+                    return self.go_on_with(
+                        Action(Next::Run(computation)),
+                        site,
+                        next,
+                        shared,
+                        out,
+                    );
+                }
             },
             other => return self.go_on_with(Action(other), site, next, shared, out),
         };
@@ -248,7 +352,8 @@ Instruction::Discard { height } => stack.truncate(stack.base + *height as usize)
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
-        self.stack.begin_call(&CallSite::new(Box::new([]), site.mode, site.is_tail), next)?;
+        self.stack
+            .begin_call(&CallSite::new(Box::new([]), site.mode, site.is_tail), next)?;
         let (function, mode) = self.follow(action);
         self.apply(function, mode, shared, out)
     }

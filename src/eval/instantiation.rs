@@ -17,27 +17,39 @@ pub struct Instantiation {
 
 impl Instantiation {
     pub fn new(written: Written, ty: Type, loose: Vec<(u32, u32)>) -> Instantiation {
-        Instantiation { written, ty, loose, last: RefCell::default() }
+        Instantiation {
+            written,
+            ty,
+            loose,
+            last: RefCell::default(),
+        }
     }
 
     pub fn apply(&self, frame: &[Datum]) -> Datum {
         let arguments = self.loose.iter().map(|(_, slot)| &frame[*slot as usize]);
         let mut last = self.last.borrow_mut();
-        if !arguments.clone().map(Datum::identity).eq(last.0.iter().map(Datum::identity)) {
+        if !arguments
+            .clone()
+            .map(Datum::identity)
+            .eq(last.0.iter().map(Datum::identity))
+        {
             *last = (arguments.cloned().collect(), self.compute(frame));
         }
         last.1.clone()
     }
 
     fn compute(&self, frame: &[Datum]) -> Datum {
-        let given =
-            |index| &frame[self.loose[self.loose.partition_point(|(loose, _)| *loose < index)].1 as usize];
+        let given = |index| {
+            &frame[self.loose[self.loose.partition_point(|(loose, _)| *loose < index)].1 as usize]
+        };
         if let TypeKind::Bound(index) = self.ty.kind()
             && matches!(given(*index).object(), Some(Object::Type(_, written)) if *written == self.written)
         {
             return given(*index).clone();
         }
-        let ty = self.ty.replace_loose(0, &|index| given(index).ty().expect(PROGRESS).clone());
+        let ty = self
+            .ty
+            .replace_loose(0, &|index| given(index).ty().expect(PROGRESS).clone());
         Object::Type(ty, self.written).into()
     }
 }

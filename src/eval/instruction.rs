@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use super::fault::Address;
 use super::decision::DecisionTree;
+use super::fault::Address;
 use super::instantiation::Instantiation;
 use super::operate::Comparison;
 use crate::calculus::{Constant, EffectId, Fields, Labels, Operator, Type};
@@ -33,7 +33,13 @@ pub struct CallSite {
 
 impl CallSite {
     pub fn new(arguments: Box<[Slot]>, mode: Mode, is_tail: bool) -> CallSite {
-        CallSite { is_ascending: arguments.is_sorted_by(|a, b| a < b), arguments, mode, is_tail, on_top: 0 }
+        CallSite {
+            is_ascending: arguments.is_sorted_by(|a, b| a < b),
+            arguments,
+            mode,
+            is_tail,
+            on_top: 0,
+        }
     }
 }
 
@@ -67,13 +73,13 @@ pub enum Instruction {
     AddConstant(Slot, Datum),
     SubtractConstant(Slot, Datum),
     /// A comparison of data, at this type.
-Compare {
-    operator: Operator,
-    ty: Type,
-    left: Slot,
-    right: Slot,
-},
-Record(Rc<Labels>, Box<[Slot]>),
+    Compare {
+        operator: Operator,
+        ty: Type,
+        left: Slot,
+        right: Slot,
+    },
+    Record(Rc<Labels>, Box<[Slot]>),
     Project(Slot, Name),
     Tag(Slot, Name),
     /// `[t]`, as a value.
@@ -86,8 +92,8 @@ Record(Rc<Labels>, Box<[Slot]>),
     Instantiate(Box<Instantiation>),
     Close(Rc<Template>, Box<[Slot]>),
     /// The same for a function of a `let rec`.
-CloseMember(Rc<Template>, Box<[Slot]>),
-/// A recursive definition with arguments, outside an evaluation context.
+    CloseMember(Rc<Template>, Box<[Slot]>),
+    /// A recursive definition with arguments, outside an evaluation context.
     /// If they are just its arguments, the function comes with it.
     Suspend(Datum, Option<Rc<Template>>, Box<[Slot]>),
     /// The value of a closed term that is computed at most once.
@@ -113,8 +119,8 @@ CloseMember(Rc<Template>, Box<[Slot]>),
     /// Pushes the payload.
     Case(Slot, Box<Arms>),
     /// A `case` with nested patterns. Pushes the variables of the arm that it takes, but for each `_`.
-Match(Slot, Box<DecisionTree>),
-/// Drops all slots from `height` up.
+    Match(Slot, Box<DecisionTree>),
+    /// Drops all slots from `height` up.
     Discard {
         height: Slot,
     },

@@ -43,11 +43,19 @@ impl<'a> Evaluation<'a> {
         meter: &'a Meter,
     ) -> Self {
         let thread = Thread::new(term, is_computation, World::new(effects), meter);
-        Evaluation { engine: Engine::Fast(Box::new(thread), program), meter, has_begun: false }
+        Evaluation {
+            engine: Engine::Fast(Box::new(thread), program),
+            meter,
+            has_begun: false,
+        }
     }
 
     pub fn stepwise(machine: Machine, strategy: Strategy, meter: &'a Meter) -> Self {
-        Evaluation { engine: Engine::Machine(Box::new(machine), strategy), meter, has_begun: false }
+        Evaluation {
+            engine: Engine::Machine(Box::new(machine), strategy),
+            meter,
+            has_begun: false,
+        }
     }
 
     pub fn next_outcome(&mut self, out: Sink) -> Result<Option<Outcome>, Fault> {

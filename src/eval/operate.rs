@@ -13,13 +13,20 @@ impl Comparison {
     pub fn new(operator: Operator) -> Comparison {
         Comparison(
             operator,
-            (0..3).map(|left| u8::from(operator.compare(left, 1) == Some(true)) << left).sum(),
+            (0..3)
+                .map(|left| u8::from(operator.compare(left, 1) == Some(true)) << left)
+                .sum(),
         )
     }
 }
 
 #[inline(always)]
-pub fn holds(Comparison(operator, bits): Comparison, left: &Datum, right: &Datum, meter: &Meter) -> Go<bool> {
+pub fn holds(
+    Comparison(operator, bits): Comparison,
+    left: &Datum,
+    right: &Datum,
+    meter: &Meter,
+) -> Go<bool> {
     Ok(match left.small_words(right) {
         Some((left, right)) => bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1,
         None => on_literals(operator, left, right, meter)?.as_truth() == Some(true),
@@ -29,7 +36,8 @@ pub fn holds(Comparison(operator, bits): Comparison, left: &Datum, right: &Datum
 /// For `+`, `-` and `*`.
 #[inline(always)]
 pub fn arithmetic(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
-    left.small_result(operator, right).map_or_else(|| on_literals(operator, left, right, meter), Ok)
+    left.small_result(operator, right)
+        .map_or_else(|| on_literals(operator, left, right, meter), Ok)
 }
 
 #[inline(always)]
@@ -52,5 +60,8 @@ pub fn operate(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -
 #[inline(never)]
 fn on_literals(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
     let [left, right] = [left, right].map(|operand| operand.unfolded().literal().expect(PROGRESS));
-    Ok(operator.apply(&left, &right, meter)?.expect(PROGRESS).into())
+    Ok(operator
+        .apply(&left, &right, meter)?
+        .expect(PROGRESS)
+        .into())
 }

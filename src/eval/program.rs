@@ -10,22 +10,39 @@ use crate::values::{Datum, Object, Template};
 
 /// The bytecode of a session, and the values of its closed terms.
 pub struct Program {
-/// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
-groups: FxHashMap<(Vec<usize>, Fingerprint), Rc<[Rc<Template>]>>,
+    /// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
+    groups: FxHashMap<(Vec<usize>, Fingerprint), Rc<[Rc<Template>]>>,
     pub(super) code: Vec<Instruction>,
     pub(super) shared: SharedTerms,
 }
 
 impl Default for Program {
     fn default() -> Self {
-        Program { code: preamble(), shared: SharedTerms::default(), groups: FxHashMap::default() } } }
+        Program {
+            code: preamble(),
+            shared: SharedTerms::default(),
+            groups: FxHashMap::default(),
+        }
+    }
+}
 
 impl Program {
     /// A template for each function of a `let rec`. Each of them asks for its siblings, and gets the same ones.
     pub(super) fn members(&mut self, group: &Group) -> Rc<[Rc<Template>]> {
-        let key = (group.functions().iter().map(Term::address).collect(), group.types.fingerprint());
-        let member = |source: &Term| Rc::new(Template { recursion: source.recursion(), ..capturing(source, 0) });
-        self.groups.entry(key).or_insert_with(|| group.members().iter().map(member).collect()).clone()
+        let key = (
+            group.functions().iter().map(Term::address).collect(),
+            group.types.fingerprint(),
+        );
+        let member = |source: &Term| {
+            Rc::new(Template {
+                recursion: source.recursion(),
+                ..capturing(source, 0)
+            })
+        };
+        self.groups
+            .entry(key)
+            .or_insert_with(|| group.members().iter().map(member).collect())
+            .clone()
     }
 }
 
@@ -53,7 +70,13 @@ pub fn parameters_and_body(source: &Term) -> impl Iterator<Item = &Term> {
 
 fn capturing(source: &Term, arity: usize) -> Template {
     let captured = source.free_variables().into_iter().collect();
-    Template { source: source.clone(), captured, arity, recursion: None, code: Default::default() }
+    Template {
+        source: source.clone(),
+        captured,
+        arity,
+        recursion: None,
+        code: Default::default(),
+    }
 }
 
 pub fn template(source: &Term) -> Rc<Template> {
@@ -70,8 +93,12 @@ impl SharedTerms {
         *self.by_address.entry(address).or_insert_with(|| {
             let term = term();
             let is_function = matches!(term.kind(), Kind::Lambda { .. } | Kind::TypeLambda { .. });
-            let value = is_function.then(|| Object::Closure(template(&term), Default::default()).into());
-            self.terms.push(Shared { thunk: thunk(&term), value });
+            let value =
+                is_function.then(|| Object::Closure(template(&term), Default::default()).into());
+            self.terms.push(Shared {
+                thunk: thunk(&term),
+                value,
+            });
             self.terms.len() as u32 - 1
         })
     }
@@ -81,13 +108,15 @@ impl SharedTerms {
     }
 
     /// The body that a definition unfolds to.
-pub fn of_definition(&mut self, definition: &Defined) -> u32 {
-    if definition.recursion.is_none() {
-        return self.of_term(&definition.body);
-    }
-    // The unfolded body holds the definition only if it recurs, so the definition is held as well.
-    let number = self.number(definition.address(), || definition.unfolding());
-    self.recursive.entry(number).or_insert_with(|| definition.clone());
+    pub fn of_definition(&mut self, definition: &Defined) -> u32 {
+        if definition.recursion.is_none() {
+            return self.of_term(&definition.body);
+        }
+        // The unfolded body holds the definition only if it recurs, so the definition is held as well.
+        let number = self.number(definition.address(), || definition.unfolding());
+        self.recursive
+            .entry(number)
+            .or_insert_with(|| definition.clone());
         number
     }
 }

@@ -49,7 +49,10 @@ pub struct Stack {
 
 impl Stack {
     pub fn new(depth_limit: usize) -> Stack {
-        let frames = vec![Frame { resume_at: FINISH, base: 0 }];
+        let frames = vec![Frame {
+            resume_at: FINISH,
+            base: 0,
+        }];
         Stack {
             slots: Vec::new(),
             base: 0,
@@ -105,9 +108,16 @@ impl Stack {
     #[inline(always)]
     pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Go<()> {
         if self.frames.len() > self.room {
-            return Err(Halt::Exceeded { limit: Limit::Depth, bound: self.depth_limit }.into());
+            return Err(Halt::Exceeded {
+                limit: Limit::Depth,
+                bound: self.depth_limit,
+            }
+            .into());
         }
-        self.frames.push(Frame { resume_at, base: self.base as u32 });
+        self.frames.push(Frame {
+            resume_at,
+            base: self.base as u32,
+        });
         self.base = start;
         Ok(())
     }
@@ -125,7 +135,10 @@ impl Stack {
     pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Go<()> {
         if site.is_tail && site.is_ascending {
             let frame = &mut self.slots[self.base..];
-            site.arguments.iter().enumerate().for_each(|(place, slot)| frame.swap(place, *slot as usize));
+            site.arguments
+                .iter()
+                .enumerate()
+                .for_each(|(place, slot)| frame.swap(place, *slot as usize));
             self.truncate(self.base + site.arguments.len());
             return Ok(());
         }
@@ -144,7 +157,9 @@ impl Stack {
     #[inline(always)]
     pub fn close_frame(&mut self) -> Address {
         self.truncate(self.base);
-        let Some(Frame { resume_at, base }) = self.frames.pop() else { return self.thaw() };
+        let Some(Frame { resume_at, base }) = self.frames.pop() else {
+            return self.thaw();
+        };
         self.base = base as usize;
         resume_at
     }
@@ -158,7 +173,10 @@ impl Stack {
 
     #[inline(always)]
     fn thaw(&mut self) -> Address {
-        let frame = self.frozen.take().expect("the bottom frame finishes the branch");
+        let frame = self
+            .frozen
+            .take()
+            .expect("the bottom frame finishes the branch");
         self.push_all(&frame.slots);
         self.set_frozen(frame.below.clone());
         self.thawed.insert(frame).resume_at
@@ -166,7 +184,9 @@ impl Stack {
 
     #[inline]
     fn set_frozen(&mut self, frozen: Option<Rc<Frozen>>) {
-        self.room = self.depth_limit.saturating_sub(frozen.as_ref().map_or(0, |top| top.depth));
+        self.room = self
+            .depth_limit
+            .saturating_sub(frozen.as_ref().map_or(0, |top| top.depth));
         self.frozen = frozen;
     }
 
@@ -185,13 +205,27 @@ impl Stack {
 
     #[inline(never)]
     fn freeze(&mut self) {
-        let ends = self.frames.iter().skip(1).map(|frame| frame.base as usize).chain([self.base]);
+        let ends = self
+            .frames
+            .iter()
+            .skip(1)
+            .map(|frame| frame.base as usize)
+            .chain([self.base]);
         let mut slots = self.slots.drain(..self.base);
-        let frozen = self.frames.iter().zip(ends).fold(self.frozen.take(), |below, (frame, end)| {
-            let slots = slots.by_ref().take(end - frame.base as usize).collect();
-            let depth = below.as_ref().map_or(0, |below| below.depth) + 1;
-            Some(Rc::new(Frozen { resume_at: frame.resume_at, slots, below, depth }))
-        });
+        let frozen =
+            self.frames
+                .iter()
+                .zip(ends)
+                .fold(self.frozen.take(), |below, (frame, end)| {
+                    let slots = slots.by_ref().take(end - frame.base as usize).collect();
+                    let depth = below.as_ref().map_or(0, |below| below.depth) + 1;
+                    Some(Rc::new(Frozen {
+                        resume_at: frame.resume_at,
+                        slots,
+                        below,
+                        depth,
+                    }))
+                });
         drop(slots);
         self.frames.clear();
         self.base = 0;
@@ -208,10 +242,11 @@ impl Stack {
             .thawed
             .take()
             .filter(|thawed| std::ptr::addr_eq(Rc::as_ptr(thawed), Rc::as_ptr(continuation)));
-        self.set_frozen(Some(
-            thawed.unwrap_or_else(|| {
-                continuation.clone().downcast().expect("one entry is run by one evaluator")
-            }),
-        ));
+        self.set_frozen(Some(thawed.unwrap_or_else(|| {
+            continuation
+                .clone()
+                .downcast()
+                .expect("one entry is run by one evaluator")
+        })));
     }
 }

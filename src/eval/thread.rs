@@ -30,7 +30,11 @@ pub enum Pause {
 
 impl<'a> Thread<'a> {
     pub fn new(term: &Term, is_computation: bool, world: World, meter: &'a Meter) -> Self {
-        let mode = if is_computation { Mode::Run } else { Mode::Compute };
+        let mode = if is_computation {
+            Mode::Run
+        } else {
+            Mode::Compute
+        };
         Thread {
             world,
             stack: Stack::new(meter.bound(Limit::Depth)),
@@ -45,7 +49,11 @@ impl<'a> Thread<'a> {
     #[inline(always)]
     pub fn count_call(&mut self) -> Go<()> {
         self.calls_until_poll -= 1;
-        if self.calls_until_poll == 0 { self.poll() } else { Ok(()) }
+        if self.calls_until_poll == 0 {
+            self.poll()
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]

@@ -8,7 +8,9 @@ use super::{Files, Screen};
 use crate::calculus::print::Notation;
 use crate::render::json::Record;
 use crate::render::{Style, diagnose, export};
-use crate::session::{Document, Error, ErrorContext, File, FileError, Host, Reply, Session, Source};
+use crate::session::{
+    Document, Error, ErrorContext, File, FileError, Host, Reply, Session, Source,
+};
 
 /// Renders what a session says onto a screen, and lends it files and a lab.
 pub struct Console {
@@ -24,28 +26,45 @@ pub struct Console {
 impl Console {
     pub fn new(screen: Rc<dyn Screen>, files: Rc<dyn Files>, is_json: bool) -> Console {
         let lab = PromptLab::new(files.clone());
-        Console { screen, files, records: is_json.then(Vec::new), is_quiet: false, lab }
+        Console {
+            screen,
+            files,
+            records: is_json.then(Vec::new),
+            is_quiet: false,
+            lab,
+        }
     }
 
     fn say(&mut self, text: Option<String>) {
         if let Some(text) = text {
-            self.reply(Reply::Echo(text.trim_end().to_owned()), &Notation::default());
+            self.reply(
+                Reply::Echo(text.trim_end().to_owned()),
+                &Notation::default(),
+            );
         }
     }
 
     /// The colours of the marks are the screen's, so a JSON record gets none.
     fn lab_style(&self) -> Style {
-        if self.records.is_some() { Style::default() } else { self.screen.result_style() }
+        if self.records.is_some() {
+            Style::default()
+        } else {
+            self.screen.result_style()
+        }
     }
 
     fn print_record(&self, record: Record, succeeded: bool) {
-        self.screen.print(&format!("{}\n", record.finish(succeeded)));
+        self.screen
+            .print(&format!("{}\n", record.finish(succeeded)));
     }
 }
 
 /// What was cut short by an interrupt or a limit is not a result.
 fn is_whole(notation: &Notation) -> bool {
-    notation.meter.as_ref().is_none_or(|meter| meter.status().is_ok())
+    notation
+        .meter
+        .as_ref()
+        .is_none_or(|meter| meter.status().is_ok())
 }
 
 impl Host for Console {
@@ -56,7 +75,10 @@ impl Host for Console {
     }
 
     fn reply(&mut self, reply: Reply, notation: &Notation) {
-        match (self.records.as_mut().and_then(|open| open.last_mut()), &reply) {
+        match (
+            self.records.as_mut().and_then(|open| open.last_mut()),
+            &reply,
+        ) {
             (Some(record), _) => record.add_reply(&reply, notation),
             _ if self.is_quiet => {}
             (None, Reply::Output(text)) => self.screen.print(text),
@@ -73,9 +95,12 @@ impl Host for Console {
     fn report(&mut self, error: &Error, context: &ErrorContext) {
         for diagnostic in diagnose(error, context) {
             match self.records.as_mut().map(|open| open.last_mut()) {
-                None => self
-                    .screen
-                    .complain(&self.screen.diagnostic_style().diagnostic(&diagnostic, context.sources)),
+                None => self.screen.complain(
+                    &self
+                        .screen
+                        .diagnostic_style()
+                        .diagnostic(&diagnostic, context.sources),
+                ),
                 Some(Some(record)) => record.add_diagnostic(&diagnostic, context.sources),
                 Some(None) => {
                     let mut record = Record::new(None);
@@ -103,7 +128,11 @@ impl Host for Console {
 
     fn export(&mut self, path: &Path, document: &Document) -> Result<(), FileError> {
         let text = export(document);
-        if is_whole(&document.notation) { self.write(path, &text) } else { Ok(()) }
+        if is_whole(&document.notation) {
+            self.write(path, &text)
+        } else {
+            Ok(())
+        }
     }
 
     fn offer(&mut self, session: &Session) {

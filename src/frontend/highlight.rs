@@ -35,7 +35,11 @@ pub fn highlight(text: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> 
     let matching = cursor.and_then(|cursor| matching_bracket(&lexemes, cursor));
     // Between the tokens there are only spaces and comments.
     let between = |bytes: Range<usize>| {
-        let ink = if text[bytes.clone()].trim().is_empty() { Ink::Plain } else { Ink::Faint };
+        let ink = if text[bytes.clone()].trim().is_empty() {
+            Ink::Plain
+        } else {
+            Ink::Faint
+        };
         (bytes, ink)
     };
     let mut pieces = Vec::new();
@@ -44,7 +48,14 @@ pub fn highlight(text: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> 
         let start = at.max(lexeme.start as usize);
         let end = at.max(lexeme.end as usize);
         pieces.push(between(at..start));
-        pieces.push((start..end, if matching == Some(position) { Ink::Redex } else { ink(lexeme.token) }));
+        pieces.push((
+            start..end,
+            if matching == Some(position) {
+                Ink::Redex
+            } else {
+                ink(lexeme.token)
+            },
+        ));
         at = end;
     }
     pieces.push(between(at..text.len()));

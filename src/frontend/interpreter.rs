@@ -41,8 +41,15 @@ impl Interpreter {
     pub fn run(&mut self, source: &str) -> Printed {
         let screen = Rc::new(Buffer::default());
         let mut console = Console::new(screen.clone(), Rc::new(NoFiles), false);
-        let summary = self.0.run(&mut Entries::of(source), &Origin::Stream("<input>"), &mut console);
-        Printed { text: screen.take(), errors: summary.errors }
+        let summary = self.0.run(
+            &mut Entries::of(source),
+            &Origin::Stream("<input>"),
+            &mut console,
+        );
+        Printed {
+            text: screen.take(),
+            errors: summary.errors,
+        }
     }
 }
 

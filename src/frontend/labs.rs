@@ -15,7 +15,9 @@ pub const LARGEST_FILE: usize = 4 << 20;
 
 /// The text of a lab or a submission, or why it cannot be read.
 pub fn read_for_lab(path: &Path, files: &dyn Files) -> Result<String, String> {
-    files.read_text(path, LARGEST_FILE).map_err(|error| file_diagnostic(path, &error, false).message)
+    files
+        .read_text(path, LARGEST_FILE)
+        .map_err(|error| file_diagnostic(path, &error, false).message)
 }
 
 /// A fault of the lab file `name`, behind its place.
@@ -35,7 +37,9 @@ pub fn lab_source(name: &str, files: &dyn Files) -> Result<String, String> {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => "`moggi lab list` shows the labs".into(),
             };
-            Err(format!("there is no lab `{name}`, and no such file; {advice}"))
+            Err(format!(
+                "there is no lab `{name}`, and no such file; {advice}"
+            ))
         }
         Err(error) => Err(file_diagnostic(Path::new(name), &error, false).message),
     }
@@ -48,7 +52,10 @@ pub fn open_lab(name: &str, files: &dyn Files) -> Result<(Lab, Examiner), String
 
 /// The same, from the lab's text.
 pub fn prepare_lab(name: &str, text: &str) -> Result<(Lab, Examiner), String> {
-    let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
+    let stem = Path::new(name)
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy();
     let lab = Lab::parse(&stem, text).map_err(|error| located(name, &error))?;
     let examiner = Examiner::new(&lab).map_err(|error| located(name, &error))?;
     Ok((lab, examiner))
@@ -56,7 +63,9 @@ pub fn prepare_lab(name: &str, text: &str) -> Result<(Lab, Examiner), String> {
 
 /// A line for each shipped lab.
 pub fn list_labs() -> String {
-    let labs = SHIPPED.iter().filter_map(|(name, text)| Lab::parse(name, text).ok());
+    let labs = SHIPPED
+        .iter()
+        .filter_map(|(name, text)| Lab::parse(name, text).ok());
     let line = |lab: Lab| {
         format!(
             "{:13} {} ({} exercises, {} points)\n",
@@ -82,7 +91,11 @@ struct OpenLab {
 }
 
 fn run_silently(session: &mut Session, entries: &str) {
-    session.run(&mut Entries::of(entries), &Origin::Stream("<lab>"), &mut SilentHost);
+    session.run(
+        &mut Entries::of(entries),
+        &Origin::Stream("<lab>"),
+        &mut SilentHost,
+    );
 }
 
 impl PromptLab {
@@ -102,8 +115,10 @@ impl PromptLab {
         session: &mut Session,
         style: Style,
     ) -> Result<Option<String>, String> {
-        if let Some(response) =
-            self.open.as_mut().and_then(|open| open.tutor.respond(words, &session.state, style))
+        if let Some(response) = self
+            .open
+            .as_mut()
+            .and_then(|open| open.tutor.respond(words, &session.state, style))
         {
             return Ok(Some(response));
         }
@@ -120,7 +135,12 @@ impl PromptLab {
         }
     }
 
-    fn begin(&mut self, name: &str, session: &mut Session, style: Style) -> Result<Option<String>, String> {
+    fn begin(
+        &mut self,
+        name: &str,
+        session: &mut Session,
+        style: Style,
+    ) -> Result<Option<String>, String> {
         let (lab, examiner) = open_lab(name, &*self.files)?;
         let mut tutor = Tutor::new(lab, examiner);
         let closing = match self.open.take() {

@@ -22,12 +22,18 @@ pub struct Capture {
 
 impl Capture {
     pub fn bare() -> Capture {
-        Capture { is_bare: true, ..Capture::default() }
+        Capture {
+            is_bare: true,
+            ..Capture::default()
+        }
     }
 
     fn end_output(&mut self) {
         if !self.output.is_empty() {
-            self.lines.push(format!("output {}", Literal::text(std::mem::take(&mut self.output))));
+            self.lines.push(format!(
+                "output {}",
+                Literal::text(std::mem::take(&mut self.output))
+            ));
         }
     }
 
@@ -41,15 +47,18 @@ impl Host for Capture {
     fn reply(&mut self, reply: Reply, notation: &Notation) {
         let text = match reply {
             Reply::Output(text) => {
-                return self.output.extend(text.chars().take(MOST_BYTES.saturating_sub(self.output.len())));
+                return self.output.extend(
+                    text.chars()
+                        .take(MOST_BYTES.saturating_sub(self.output.len())),
+                );
             }
             Reply::Outcome { outcome, ty } => {
                 let meter = notation.meter.clone().unwrap_or_default();
-                let outcome = outcome.map(|own| {
-                    if let Outcome::Final(value) = own {
+                let outcome = outcome.map(|outcome| {
+                    if let Outcome::Final(value) = outcome {
                         Outcome::Final(seen_at(&value, &ty, &meter))
                     } else {
-                        own
+                        outcome
                     }
                 });
                 match self.is_bare {
@@ -60,7 +69,11 @@ impl Host for Capture {
             other => Style::default().reply(&other, notation),
         };
         self.end_output();
-        self.lines.extend(text.lines().map(str::to_owned).take(MOST_BYTES.saturating_sub(self.lines.len())));
+        self.lines.extend(
+            text.lines()
+                .map(str::to_owned)
+                .take(MOST_BYTES.saturating_sub(self.lines.len())),
+        );
     }
 
     fn report(&mut self, error: &Error, context: &ErrorContext) {
@@ -69,7 +82,7 @@ impl Host for Capture {
                 diagnose(error, context)
                     .iter()
                     .take(2)
-                    .map(|own| Style::default().diagnostic(own, context.sources)),
+                    .map(|diagnostic| Style::default().diagnostic(diagnostic, context.sources)),
             );
         }
     }
@@ -81,16 +94,18 @@ fn seen_at(value: &Term, ty: &Type, meter: &Meter) -> Term {
     let seen = match (value.kind(), ty.shape()) {
         _ if meter.tick().is_err() => None,
         (Kind::Fold(_, inner, _), _) => Some(part(inner, ty)),
-        (Kind::Tag(..) | Kind::Record(_), TypeKind::Mu { .. }) => {
-            ty.unfolding().map(|unfolded| part(value, &unfolded).folded(ty.clone()))
-        }
+        (Kind::Tag(..) | Kind::Record(_), TypeKind::Mu { .. }) => ty
+            .unfolding()
+            .map(|unfolded| part(value, &unfolded).folded(ty.clone())),
         (Kind::Return(result), TypeKind::Monad(inner)) => Some(part(result, inner).returned()),
-        (Kind::Tag(tag, payload), TypeKind::Variant(tags)) => {
-            tags.get(tag).map(|own| part(payload, own).tagged(tag.clone()))
-        }
-        (Kind::Record(own), TypeKind::Record(fields)) => {
-            let kept =
-                fields.iter().map(|(label, ty)| Some(part(own.get(label)?, ty))).collect::<Option<_>>();
+        (Kind::Tag(tag, payload), TypeKind::Variant(tags)) => tags
+            .get(tag)
+            .map(|payload_type| part(payload, payload_type).tagged(tag.clone())),
+        (Kind::Record(present), TypeKind::Record(fields)) => {
+            let kept = fields
+                .iter()
+                .map(|(label, ty)| Some(part(present.get(label)?, ty)))
+                .collect::<Option<_>>();
             kept.map(|kept| Term::new(Kind::Record(fields.holding(kept))))
         }
         (Kind::Literal(number), TypeKind::Primitive(Primitive::Float)) => {

@@ -11,8 +11,11 @@ use crate::session::{Error, Origin, Session, Turn};
 use crate::support::{Budget, Limit, Unwatched};
 use crate::syntax::{Command, Entries, Entry, Language, RawEntry, WordsVerb};
 
-const LIMITS: [(Limit, usize); 3] =
-    [(Limit::Memory, 64 << 20), (Limit::Print, 4 << 10), (Limit::Outcomes, 1000)];
+const LIMITS: [(Limit, usize); 3] = [
+    (Limit::Memory, 64 << 20),
+    (Limit::Print, 4 << 10),
+    (Limit::Outcomes, 1000),
+];
 
 pub struct Examiner {
     given: Session,
@@ -29,10 +32,18 @@ pub(super) struct Finding {
 pub(super) type Judged<T = Finding> = Result<T, Finding>;
 
 impl Finding {
-    pub const RIGHT: Finding = Finding { passed: 1, total: 1, remarks: String::new() };
+    pub const RIGHT: Finding = Finding {
+        passed: 1,
+        total: 1,
+        remarks: String::new(),
+    };
 
     pub fn wrong(remarks: impl Into<String>) -> Finding {
-        Finding { passed: 0, total: 1, remarks: remarks.into() }
+        Finding {
+            passed: 0,
+            total: 1,
+            remarks: remarks.into(),
+        }
     }
 }
 
@@ -50,23 +61,36 @@ const LAB: Origin = Origin::Stream("<lab>");
 
 impl Examiner {
     pub fn new(lab: &Lab) -> Result<Examiner, LabError> {
-        let mut given =
-            Session::new(Vec::new(), true, Rc::new(Unwatched)).expect("the built-in effects are valid");
-        LIMITS.into_iter().for_each(|(limit, bound)| given.state.settings.limits.set(limit, bound));
+        let mut given = Session::new(Vec::new(), true, Rc::new(Unwatched))
+            .expect("the built-in effects are valid");
+        LIMITS
+            .into_iter()
+            .for_each(|(limit, bound)| given.state.settings.limits.set(limit, bound));
         given.watcher = Rc::new(Budget::for_each_entry(lab.budget.max(1_000_000)));
         for (text, first_line) in lab.given() {
             for raw in Entries::of(text) {
-                let (raw, mut capture, mut is_allowed) =
-                    (RawEntry { line: raw.line + first_line - 1, ..raw }, Capture::default(), true);
+                let raw = RawEntry {
+                    line: raw.line + first_line - 1,
+                    ..raw
+                };
+                let mut capture = Capture::default();
+                let mut is_allowed = true;
                 let summary = given.run_entry(&raw, &LAB, &mut capture, |turn, entry| {
                     is_allowed = match entry {
                         Entry::Command(command) => matches!(
                             command,
-                            Command::Words(WordsVerb::Lang | WordsVerb::Effects | WordsVerb::Set, _)
+                            Command::Words(
+                                WordsVerb::Lang | WordsVerb::Effects | WordsVerb::Set,
+                                _
+                            )
                         ),
                         _ => !matches!(entry, Entry::Term(_) | Entry::Let { .. }),
                     };
-                    if is_allowed { turn.entry(entry) } else { Ok(()) }
+                    if is_allowed {
+                        turn.entry(entry)
+                    } else {
+                        Ok(())
+                    }
                 });
                 if summary.errors > 0 || !is_allowed {
                     let why = if is_allowed {
@@ -74,7 +98,10 @@ impl Examiner {
                     } else {
                         "what is given may define and declare, but runs nothing"
                     };
-                    return Err(LabError { line: raw.line, message: format!("this entry fails\n{why}") });
+                    return Err(LabError {
+                        line: raw.line,
+                        message: format!("this entry fails\n{why}"),
+                    });
                 }
             }
         }
@@ -89,12 +116,12 @@ impl Examiner {
 
     /// `file` is what diagnostics call the text.
     pub fn grade(&self, lab: &Lab, text: &str, file: &str, only: Option<usize>) -> Report {
-        let (submission, origin) =
-            (Submission::read(text, lab), Origin::File(std::path::Path::new(file).into()));
+        let submission = Submission::read(text, lab);
+        let origin = Origin::File(std::path::Path::new(file).into());
         let mark = |(index, exercise): (usize, &Exercise)| {
-            let answer = submission
-                .answer_to(exercise)
-                .filter(|(_, answer)| !has_hole(answer) || matches!(exercise.task, Task::Reduction { .. }));
+            let answer = submission.answer_to(exercise).filter(|(_, answer)| {
+                !has_hole(answer) || matches!(exercise.task, Task::Reduction { .. })
+            });
             let finding = answer.map_or_else(
                 || Finding::wrong(Mark::UNANSWERED),
                 |(helpers, answer)| {
@@ -127,7 +154,10 @@ impl Examiner {
             .filter(|(index, _)| only.is_none_or(|only| only == *index))
             .map(mark)
             .collect();
-        Report { marks, notices: submission.notices }
+        Report {
+            marks,
+            notices: submission.notices,
+        }
     }
 
     /// All that keeps the solutions from full marks, or gives the holes any.
@@ -143,9 +173,17 @@ impl Examiner {
                 Some(_) if untouched.score > 0 => "gives points for the untouched handout".into(),
                 Some(_) => return None,
             };
-            Some(LabError { line: exercise.line, message: format!("`{}` {message}", exercise.name) })
+            Some(LabError {
+                line: exercise.line,
+                message: format!("`{}` {message}", exercise.name),
+            })
         };
-        lab.exercises.iter().zip(solved.marks).zip(untouched.marks).filter_map(problem).collect()
+        lab.exercises
+            .iter()
+            .zip(solved.marks)
+            .zip(untouched.marks)
+            .filter_map(problem)
+            .collect()
     }
 }
 
@@ -174,7 +212,10 @@ impl Attempt<'_> {
     /// Runs entries of the lab's own. Says whether they succeeded.
     pub fn run(&mut self, entries: &str, capture: &mut Capture) -> bool {
         self.renew_budget();
-        self.session.run(&mut Entries::of(entries), &LAB, capture).errors == 0
+        self.session
+            .run(&mut Entries::of(entries), &LAB, capture)
+            .errors
+            == 0
     }
 
     /// The lines that entries of the lab's own print.
@@ -203,11 +244,18 @@ impl Attempt<'_> {
 
     /// Gives the answer to `action`, after the definitions that it needs. If one of those fails, that
     /// counts only if the answer then fails too.
-    pub fn examine<T>(&mut self, action: impl FnOnce(&mut Turn, &Entry) -> Result<T, Error>) -> Judged<T> {
-        let (mut capture, origin) = (Capture::default(), self.origin.clone());
+    pub fn examine<T>(
+        &mut self,
+        action: impl FnOnce(&mut Turn, &Entry) -> Result<T, Error>,
+    ) -> Judged<T> {
+        let mut capture = Capture::default();
+        let origin = self.origin.clone();
         self.renew_budget();
         for helper in &self.helpers {
-            self.session.run_entry(helper, &origin, &mut capture, |turn, entry| turn.entry(entry));
+            self.session
+                .run_entry(helper, &origin, &mut capture, |turn, entry| {
+                    turn.entry(entry)
+                });
         }
         self.attempt(self.answer, &origin, capture, action)
     }
@@ -220,9 +268,13 @@ impl Attempt<'_> {
         action: impl FnOnce(&mut Turn, &Entry) -> Result<T, Error>,
     ) -> Judged<T> {
         let mut found = None;
-        let summary = self.session.run_entry(raw, origin, &mut capture, |turn, entry| {
-            action(turn, entry).map(|own| found = Some(own))
-        });
-        found.filter(|_| summary.errors == 0).ok_or_else(|| Finding::wrong(capture.diagnostics))
+        let summary = self
+            .session
+            .run_entry(raw, origin, &mut capture, |turn, entry| {
+                action(turn, entry).map(|result| found = Some(result))
+            });
+        found
+            .filter(|_| summary.errors == 0)
+            .ok_or_else(|| Finding::wrong(capture.diagnostics))
     }
 }

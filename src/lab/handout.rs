@@ -26,22 +26,35 @@ fn commented(text: &str) -> String {
         .trim_matches('\n')
         .lines()
         .filter(|line| !line.trim_start().starts_with("```") && !line.starts_with("~~~"));
-    lines.map(|line| format!("-- {line}").trim_end().to_owned() + "\n").collect()
+    lines
+        .map(|line| format!("-- {line}").trim_end().to_owned() + "\n")
+        .collect()
 }
 
 pub(super) fn indented(text: &str, by: &str) -> String {
-    text.lines().map(|line| format!("{by}{line}").trim_end().to_owned() + "\n").collect()
+    text.lines()
+        .map(|line| format!("{by}{line}").trim_end().to_owned() + "\n")
+        .collect()
 }
 
 impl Exercise {
     fn question(&self) -> String {
         let shown = |words: &str, text: &str| format!("{words}\n{}", indented(text, "    "));
-        let under =
-            self.effects.as_ref().map(|effects| format!(" under `:effects {effects}`")).unwrap_or_default();
+        let under = self
+            .effects
+            .as_ref()
+            .map(|effects| format!(" under `:effects {effects}`"))
+            .unwrap_or_default();
         match &self.task {
-            Task::Term { without, .. } if without.is_empty() => format!("Define `{}`{under}.\n", self.name),
+            Task::Term { without, .. } if without.is_empty() => {
+                format!("Define `{}`{under}.\n", self.name)
+            }
             Task::Term { without, .. } => {
-                format!("Define `{}`{under}, without `{}`.\n", self.name, without.join("`, `"))
+                format!(
+                    "Define `{}`{under}, without `{}`.\n",
+                    self.name,
+                    without.join("`, `")
+                )
             }
             Task::Type { term } => shown("Give the strong type of", term),
             Task::Join { types } => shown("Give the join of", types),
@@ -53,22 +66,31 @@ impl Exercise {
                        `no result`.\n"
             }
             Task::Stack { term, outcomes } => {
-                shown("List effects, as for `:effects`, under which", term) + &shown("gives", outcomes)
+                shown("List effects, as for `:effects`, under which", term)
+                    + &shown("gives", outcomes)
             }
             Task::Reduction { strategy, .. } => {
-                let order = strategy.map_or("in any order".into(), |own| {
-                    format!("by the strategy `{}`", Strategy::ALL[own as usize].0)
+                let order = strategy.map_or("in any order".into(), |strategy| {
+                    format!("by the strategy `{}`", Strategy::ALL[strategy as usize].0)
                 });
-                format!("Reduce this to the end{under}, {order}, with a line `~rule~> term` for each step.\n")
+                format!(
+                    "Reduce this to the end{under}, {order}, with a line `~rule~> term` for each step.\n"
+                )
             }
-            Task::Derivation { .. } => "Derive this, with a line `Rule judgement` for each premise, \
+            Task::Derivation { .. } => {
+                "Derive this, with a line `Rule judgement` for each premise, \
                                         indented below its conclusion.\n"
-                .into(),
+                    .into()
+            }
         }
     }
 
     fn answer(&self, answers: Answers) -> String {
-        let (name, solution) = (&self.name, self.solution.as_ref().filter(|_| answers == Answers::Solutions));
+        let name = &self.name;
+        let solution = self
+            .solution
+            .as_ref()
+            .filter(|_| answers == Answers::Solutions);
         let hole = match (&self.task, solution) {
             (Task::Term { .. }, Some(solution)) => return format!("{solution}\n"),
             (Task::Term { ty, .. }, None) => return format!("def {name} : {ty} = ???\n"),
@@ -86,7 +108,7 @@ impl Exercise {
 impl Lab {
     fn block_text(&self, position: usize, answers: Answers) -> String {
         let (bytes, block) = &self.blocks[position];
-        let own = match block {
+        let block_text = match block {
             Block::Given(entries, _) => entries.clone(),
             Block::Secret => String::new(),
             Block::Check => commented(&self.markdown[bytes.clone()]),
@@ -97,15 +119,29 @@ impl Lab {
                     index + 1,
                     if *points == 1 { "" } else { "s" }
                 );
-                commented(&format!("{heading}\n{}", exercise.question())) + &exercise.answer(answers)
+                commented(&format!("{heading}\n{}", exercise.question()))
+                    + &exercise.answer(answers)
             }
         };
         let prose = commented(
-            &self.markdown
-                [position.checked_sub(1).map_or(0, |before| self.blocks[before].0.end)..bytes.start],
+            &self.markdown[position
+                .checked_sub(1)
+                .map_or(0, |before| self.blocks[before].0.end)
+                ..bytes.start],
         );
-        let gap = if prose.is_empty() && matches!(block, Block::Check | Block::Secret) { "" } else { "\n" };
-        format!("{gap}{prose}{}{own}", if prose.is_empty() || own.is_empty() { "" } else { "\n" })
+        let gap = if prose.is_empty() && matches!(block, Block::Check | Block::Secret) {
+            ""
+        } else {
+            "\n"
+        };
+        format!(
+            "{gap}{prose}{}{block_text}",
+            if prose.is_empty() || block_text.is_empty() {
+                ""
+            } else {
+                "\n"
+            }
+        )
     }
 
     /// A source file, with the prose as comments.
@@ -114,34 +150,51 @@ impl Lab {
             "Replace each hole, then run `moggi lab check {call} {}.mog`. Add `--hints` for hints.",
             self.name
         );
-        let blocks: String =
-            (0..self.blocks.len()).map(|position| self.block_text(position, answers)).collect();
-        let closing = commented(&self.markdown[self.blocks.last().map_or(0, |(bytes, _)| bytes.end)..]);
-        format!("{}{blocks}\n{closing}", commented(&advice)).trim_end().to_owned() + "\n"
+        let blocks: String = (0..self.blocks.len())
+            .map(|position| self.block_text(position, answers))
+            .collect();
+        let closing =
+            commented(&self.markdown[self.blocks.last().map_or(0, |(bytes, _)| bytes.end)..]);
+        format!("{}{blocks}\n{closing}", commented(&advice))
+            .trim_end()
+            .to_owned()
+            + "\n"
     }
 
     /// The part of the handout from the end of the exercise before to the end of this one.
     pub(super) fn exercise_text(&self, index: usize) -> String {
         let end_of = |index: usize| {
-            let own = self
+            let position = self
                 .blocks
                 .iter()
-                .position(|(_, block)| matches!(block, Block::Exercise(own) if *own == index))
+                .position(
+                    |(_, block)| matches!(block, Block::Exercise(position) if *position == index),
+                )
                 .unwrap_or(0);
-            own + 1
-                + self.blocks[own + 1..]
+            position
+                + 1
+                + self.blocks[position + 1..]
                     .iter()
                     .take_while(|(_, block)| matches!(block, Block::Check | Block::Secret))
                     .count()
         };
         let blocks = index.checked_sub(1).map_or(0, end_of)..end_of(index);
-        blocks.map(|position| self.block_text(position, Answers::Holes)).collect::<String>().trim().to_owned()
+        blocks
+            .map(|position| self.block_text(position, Answers::Holes))
+            .collect::<String>()
+            .trim()
+            .to_owned()
     }
 
     /// The lab's own file, without solutions and hidden checks.
     pub fn students_copy(&self) -> String {
-        let (mut copy, mut kept_from) = (String::new(), 0);
-        for (bytes, _) in self.blocks.iter().filter(|(_, block)| matches!(block, Block::Secret)) {
+        let mut copy = String::new();
+        let mut kept_from = 0;
+        for (bytes, _) in self
+            .blocks
+            .iter()
+            .filter(|(_, block)| matches!(block, Block::Secret))
+        {
             copy += self.markdown[kept_from..bytes.start].trim_end_matches('\n');
             kept_from = bytes.end;
         }

@@ -76,15 +76,36 @@ pub struct Exercise {
 
 /// The terms and types are text, since each grading thread reads them for itself.
 enum Task {
-    Term { ty: String, without: Vec<String> },
-    Type { term: String },
-    Join { types: String },
-    Meet { types: String },
-    Subtyping { claim: String },
-    Outcomes { term: String },
-    Stack { term: String, outcomes: String },
-    Reduction { term: String, strategy: Option<Strategy> },
-    Derivation { judgement: String },
+    Term {
+        ty: String,
+        without: Vec<String>,
+    },
+    Type {
+        term: String,
+    },
+    Join {
+        types: String,
+    },
+    Meet {
+        types: String,
+    },
+    Subtyping {
+        claim: String,
+    },
+    Outcomes {
+        term: String,
+    },
+    Stack {
+        term: String,
+        outcomes: String,
+    },
+    Reduction {
+        term: String,
+        strategy: Option<Strategy>,
+    },
+    Derivation {
+        judgement: String,
+    },
 }
 
 /// Entries that run in one session. Each that expects something is a test.
@@ -106,7 +127,9 @@ impl Lab {
     }
 
     pub fn has_solutions(&self) -> bool {
-        self.exercises.iter().any(|exercise| exercise.solution.is_some())
+        self.exercises
+            .iter()
+            .any(|exercise| exercise.solution.is_some())
     }
 
     /// By its name, or by its number from 1.
@@ -116,13 +139,20 @@ impl Lab {
             .zip(1..)
             .position(|(name, number): (_, usize)| name == word || number.to_string() == word);
         found.ok_or_else(|| {
-            format!("there is no exercise `{word}`; the lab has {}", names().collect::<Vec<_>>().join(", "))
+            format!(
+                "there is no exercise `{word}`; the lab has {}",
+                names().collect::<Vec<_>>().join(", ")
+            )
         })
     }
 
     fn given(&self) -> impl Iterator<Item = (&str, usize)> {
         self.blocks.iter().filter_map(|(_, block)| {
-            if let Block::Given(text, line) = block { Some((text.as_str(), *line)) } else { None }
+            if let Block::Given(text, line) = block {
+                Some((text.as_str(), *line))
+            } else {
+                None
+            }
         })
     }
 }

@@ -21,7 +21,10 @@ fn compared(expected: &str, got: &str, remark: &str) -> String {
 /// not count, and outputs that follow each other are one.
 fn items(text: &str) -> Vec<Vec<String>> {
     let text = text.trim_end().trim_end_matches('.');
-    let (mut items, mut depth, mut is_type, mut passed) = (vec![Vec::new()], 0, false, 0);
+    let mut items = vec![Vec::new()];
+    let mut depth = 0;
+    let mut is_type = false;
+    let mut passed = 0;
     for lexeme in Lexer::all(text) {
         let is_comma = lexeme.token == Token::Comma;
         if depth == 0 && (is_comma || text[passed..lexeme.start as usize].contains('\n')) {
@@ -31,9 +34,10 @@ fn items(text: &str) -> Vec<Vec<String>> {
         is_type |= depth == 0 && lexeme.token == Token::Colon;
         let spelt = match lexeme.token {
             Token::Text => text[lexeme.bytes()].to_owned(),
-            token => {
-                token.spelling().map_or_else(|| spelling(&text[lexeme.bytes()]).into_owned(), str::to_owned)
-            }
+            token => token.spelling().map_or_else(
+                || spelling(&text[lexeme.bytes()]).into_owned(),
+                str::to_owned,
+            ),
         };
         items
             .last_mut()
@@ -62,7 +66,9 @@ fn steps_left(turn: &Turn, mut machine: Machine, strategy: Strategy) -> Result<u
     let mut count = 0;
     machine.rewind();
     while count < turn.meter.bound(Limit::Steps)
-        && machine.step(strategy, &turn.meter, &mut |_| {}, &mut drop)?.is_some()
+        && machine
+            .step(strategy, &turn.meter, &mut |_| {}, &mut drop)?
+            .is_some()
     {
         count += 1;
     }
@@ -92,20 +98,23 @@ impl Attempt<'_> {
 
     /// A bound that is not the best one gets half the points, unless it is `Top` or `Bot`.
     pub fn ty(&mut self, question: &str, is_least: bool) -> Judged {
-        let (expected, answer, got) =
-            (self.ask(question, Capture::default())?.concat(), self.answer, self.text());
-        let wanted = self.read(&format!(":sub {expected} <: Top"), |turn, command| match command {
-            Command::Types(_, ty, _) => Some(turn.ty(ty)),
-            _ => None,
-        })?;
+        let expected = self.ask(question, Capture::default())?.concat();
+        let answer = self.answer;
+        let got = self.text();
+        let wanted = self.read(
+            &format!(":sub {expected} <: Top"),
+            |turn, command| match command {
+                Command::Types(_, ty, _) => Some(turn.ty(ty)),
+                _ => None,
+            },
+        )?;
         self.examine(|turn, _| {
-            let (own, mut subtyping) = (
-                turn.ty(&turn.answer(answer).ty().map_err(Error::Syntax)?)?,
-                turn.state().subtyping(&turn.meter),
-            );
-            let (is_above, is_below) = (subtyping.holds(&wanted, &own)?, subtyping.holds(&own, &wanted)?);
-            let is_extreme =
-                subtyping.is_equivalent(&own, &if is_least { Type::top() } else { Type::bot() })?;
+            let answered = turn.ty(&turn.answer(answer).ty().map_err(Error::Syntax)?)?;
+            let mut subtyping = turn.state().subtyping(&turn.meter);
+            let is_above = subtyping.holds(&wanted, &answered)?;
+            let is_below = subtyping.holds(&answered, &wanted)?;
+            let is_extreme = subtyping
+                .is_equivalent(&answered, &if is_least { Type::top() } else { Type::bot() })?;
             let (is_bound, remark) = match (is_above, is_below) {
                 (true, true) => return Ok(Finding::RIGHT),
                 (true, false) => (is_least, "yours is a supertype of that"),
@@ -121,36 +130,60 @@ impl Attempt<'_> {
     }
 
     pub fn subtyping(&mut self, claim: &str) -> Judged {
-        let (verdict, got) =
-            (self.ask(&format!(":sub {claim}"), Capture::default())?.join("\n"), self.text());
+        let verdict = self
+            .ask(&format!(":sub {claim}"), Capture::default())?
+            .join("\n");
+        let got = self.text();
         // A reason may follow.
-        let (said, holds) = (got.to_lowercase(), verdict == "yes");
-        Ok(match said.split(['.', ',', ':', '!']).next().unwrap_or_default().trim() {
-            "yes" | "true" if !holds => {
-                Finding::wrong(compared("no", &got, verdict.trim_start_matches("no: ")))
-            }
-            "no" | "false" if holds => Finding::wrong(compared("yes", &got, "`:why` shows the derivation")),
-            "yes" | "true" | "no" | "false" => Finding::RIGHT,
-            _ => Finding::wrong(compared("`yes` or `no`", &got, "")),
-        })
+        let said = got.to_lowercase();
+        let holds = verdict == "yes";
+        Ok(
+            match said
+                .split(['.', ',', ':', '!'])
+                .next()
+                .unwrap_or_default()
+                .trim()
+            {
+                "yes" | "true" if !holds => {
+                    Finding::wrong(compared("no", &got, verdict.trim_start_matches("no: ")))
+                }
+                "no" | "false" if holds => {
+                    Finding::wrong(compared("yes", &got, "`:why` shows the derivation"))
+                }
+                "yes" | "true" | "no" | "false" => Finding::RIGHT,
+                _ => Finding::wrong(compared("`yes` or `no`", &got, "")),
+            },
+        )
     }
 
     /// Credit is for the items that are right before the first that is not.
     pub fn outcomes(&mut self, term: &str) -> Judged {
-        let (expected, got) = (self.ask(term, Capture::bare())?.join(", "), self.text());
-        let (ours, theirs) = (items(&expected), items(&got));
+        let expected = self.ask(term, Capture::bare())?.join(", ");
+        let got = self.text();
+        let ours = items(&expected);
+        let theirs = items(&got);
         let passed = ours.iter().zip(&theirs).take_while(|(a, b)| a == b).count();
         Ok(if ours == theirs {
             Finding::RIGHT
         } else {
-            Finding { passed, total: ours.len().max(theirs.len()), remarks: compared(&expected, &got, "") }
+            Finding {
+                passed,
+                total: ours.len().max(theirs.len()),
+                remarks: compared(&expected, &got, ""),
+            }
         })
     }
 
     pub fn stack(&mut self, term: &str, outcomes: &str) -> Judged {
-        let list = self.text().trim_start_matches(":effects").trim_end_matches('.').replace('\n', " ");
+        let list = self
+            .text()
+            .trim_start_matches(":effects")
+            .trim_end_matches('.')
+            .replace('\n', " ");
         if list.is_empty()
-            || Lexer::all(&list).iter().any(|lexeme| !matches!(lexeme.token, Token::Lower | Token::Comma))
+            || Lexer::all(&list)
+                .iter()
+                .any(|lexeme| !matches!(lexeme.token, Token::Lower | Token::Comma))
         {
             return Err(Finding::wrong(compared(
                 "a list of effects, such as `state, exceptions`",
@@ -163,39 +196,72 @@ impl Attempt<'_> {
         Ok(if items(&got) == items(outcomes) {
             Finding::RIGHT
         } else {
-            Finding::wrong(compared(outcomes, &got, "that is what happens under your effects"))
+            Finding::wrong(compared(
+                outcomes,
+                &got,
+                "that is what happens under your effects",
+            ))
         })
     }
 
     /// Credit is for how much nearer to the end the right steps get.
     pub fn reduction(&mut self, term: &str, strategy: Option<Strategy>) -> Judged {
         let (start, total) = self.read(&format!(":trace {term}"), |turn, command| {
-            let Command::Term(_, written) = command else { return None };
+            let Command::Term(_, written) = command else {
+                return None;
+            };
             Some(turn.elaborate(written).and_then(|typed| {
-                Ok((typed.clone(), steps_left(turn, turn.machine(&typed)?, strategy.unwrap_or_default())?))
+                Ok((
+                    typed.clone(),
+                    steps_left(turn, turn.machine(&typed)?, strategy.unwrap_or_default())?,
+                ))
             }))
         })?;
         // The steps before a hole count.
-        let before_hole =
-            self.answer.lexemes.iter().position(|lexeme| lexeme.token == Token::Hole);
+        let before_hole = self
+            .answer
+            .lexemes
+            .iter()
+            .position(|lexeme| lexeme.token == Token::Hole);
         let kept = before_hole.map_or(self.answer.lexemes.len(), |hole| {
-            self.answer.lexemes[..hole].iter().rposition(|own| own.token == Token::Step).unwrap_or(0)
+            self.answer.lexemes[..hole]
+                .iter()
+                .rposition(|lexeme| lexeme.token == Token::Step)
+                .unwrap_or(0)
         });
-        let (answer, mut left) =
-            (RawEntry { lexemes: self.answer.lexemes[..kept].to_vec(), ..self.answer.clone() }, total);
-        if has_hole(self.answer) && answer.lexemes.iter().all(|lexeme| lexeme.token != Token::Step) {
+        let answer = RawEntry {
+            lexemes: self.answer.lexemes[..kept].to_vec(),
+            ..self.answer.clone()
+        };
+        let mut left = total;
+        if has_hole(self.answer)
+            && answer
+                .lexemes
+                .iter()
+                .all(|lexeme| lexeme.token != Token::Step)
+        {
             return Err(Finding::wrong(Mark::UNANSWERED));
         }
         let wrong_start = format!("expected a reduction that starts at `{term}`");
-        if answer.lexemes.get(2).is_some_and(|first| first.token == Token::Step) {
+        if answer
+            .lexemes
+            .get(2)
+            .is_some_and(|first| first.token == Token::Step)
+        {
             return Err(Finding::wrong(wrong_start));
         }
         let remark = self.examine(|turn, _| {
             let (first, steps) = turn.answer(&answer).reduction().map_err(Error::Syntax)?;
-            if !start.term.is_like(&turn.elaborate(&first)?.term, Likeness::Exact, &turn.meter)? {
+            if !start
+                .term
+                .is_like(&turn.elaborate(&first)?.term, Likeness::Exact, &turn.meter)?
+            {
                 return Ok(Some(wrong_start));
             }
-            let single = steps.iter().take_while(|(arrow, _)| arrow.item != WrittenStep::Many).count();
+            let single = steps
+                .iter()
+                .take_while(|(arrow, _)| arrow.item != WrittenStep::Many)
+                .count();
             let checked = turn.check_steps(&start, &steps[..single], strategy);
             let reached = match &checked {
                 Ok(machine) => machine.clone(),
@@ -213,24 +279,25 @@ impl Attempt<'_> {
             })
         });
         let passed = total.saturating_sub(left.max(1));
-        Ok(remark.unwrap_or_else(|finding| Some(finding.remarks)).map_or(Finding::RIGHT, |remarks| Finding {
-            passed,
-            total: total.max(1),
-            remarks,
-        }))
+        Ok(remark
+            .unwrap_or_else(|finding| Some(finding.remarks))
+            .map_or(Finding::RIGHT, |remarks| Finding {
+                passed,
+                total: total.max(1),
+                remarks,
+            }))
     }
 
     pub fn derivation(&mut self, judgement: &str) -> Judged {
-        let goal =
-            self.read(
-                &format!(":proof Goal {}", judgement.replace('\n', " ")),
-                |turn, command| match command {
-                    Command::Proof(lines) => Some(turn.with_proof_checker(|proof_checker| {
-                        Ok(proof_checker.judgement(&lines[0].claim, &[])?)
-                    })),
-                    _ => None,
-                },
-            )?;
+        let goal = self.read(
+            &format!(":proof Goal {}", judgement.replace('\n', " ")),
+            |turn, command| match command {
+                Command::Proof(lines) => Some(turn.with_proof_checker(|proof_checker| {
+                    Ok(proof_checker.judgement(&lines[0].claim, &[])?)
+                })),
+                _ => None,
+            },
+        )?;
         let answer = self.answer;
         self.examine(|turn, _| {
             let lines = turn.answer(answer).proof().map_err(Error::Syntax)?;
@@ -239,12 +306,14 @@ impl Attempt<'_> {
                     proof_checker
                         .check(&lines)
                         .map_err(Error::from)
-                        .and_then(|own| Ok(proof_checker.agrees(&own, &goal)?))
+                        .and_then(|conclusion| Ok(proof_checker.agrees(&conclusion, &goal)?))
                 })?;
             Ok(if is_goal {
                 Finding::RIGHT
             } else {
-                Finding::wrong(format!("expected a derivation whose first line concludes `{judgement}`"))
+                Finding::wrong(format!(
+                    "expected a derivation whose first line concludes `{judgement}`"
+                ))
             })
         })
     }

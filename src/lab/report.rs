@@ -54,7 +54,14 @@ impl Mark {
 
     /// All that may quote the student is indented, so none of it can pass for a score.
     pub fn text(&self, style: Style, with_hints: bool) -> String {
-        let Mark { number, name, score, points, remarks, .. } = self;
+        let Mark {
+            number,
+            name,
+            score,
+            points,
+            remarks,
+            ..
+        } = self;
         let verdict = match score {
             _ if self.is_full() => style.paint(Ink::Result, "ok"),
             _ if !self.is_answered() => {
@@ -93,10 +100,22 @@ impl Report {
     }
 
     pub fn text(&self, style: Style, with_hints: bool) -> String {
-        let marks: String = self.marks.iter().map(|mark| mark.text(style, with_hints)).collect();
-        let notices: String =
-            self.notices.iter().take(MOST_NOTICES).map(|notice| one_line(notice) + "\n").collect();
-        format!("{marks}{notices}score: {}/{}\n", self.score(), self.points())
+        let marks: String = self
+            .marks
+            .iter()
+            .map(|mark| mark.text(style, with_hints))
+            .collect();
+        let notices: String = self
+            .notices
+            .iter()
+            .take(MOST_NOTICES)
+            .map(|notice| one_line(notice) + "\n")
+            .collect();
+        format!(
+            "{marks}{notices}score: {}/{}\n",
+            self.score(),
+            self.points()
+        )
     }
 }
 
@@ -135,11 +154,18 @@ impl Graded {
         if self.score() != Score::default() {
             return None;
         }
-        Some(match self.marks().iter().filter(|mark| mark.is_answered()).count() {
-            0 => "no exercise is answered".into(),
-            1 => "its one answer earns no points".into(),
-            count => format!("none of its {count} answers earns points"),
-        })
+        Some(
+            match self
+                .marks()
+                .iter()
+                .filter(|mark| mark.is_answered())
+                .count()
+            {
+                0 => "no exercise is answered".into(),
+                1 => "its one answer earns no points".into(),
+                count => format!("none of its {count} answers earns points"),
+            },
+        )
     }
 
     /// What the student is told.
@@ -182,7 +208,9 @@ pub fn one_line(text: &str) -> String {
 pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
     let mut tests = Vec::new();
     for (index, (exercise, score)) in lab.exercises.iter().zip(graded.scores(lab)).enumerate() {
-        let remarks = graded.problem().unwrap_or_else(|| &graded.marks()[index].remarks);
+        let remarks = graded
+            .problem()
+            .unwrap_or_else(|| &graded.marks()[index].remarks);
         tests.push(json!({
             "name": format!("{}. {}", index + 1, exercise.name),
             "score": score,
@@ -198,7 +226,13 @@ pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
     if !graded.marks().iter().any(Mark::is_answered) {
         output.extend(graded.reason().as_deref().map(one_line));
     }
-    output.extend(graded.notices().iter().take(MOST_NOTICES).map(|notice| one_line(notice)));
+    output.extend(
+        graded
+            .notices()
+            .iter()
+            .take(MOST_NOTICES)
+            .map(|notice| one_line(notice)),
+    );
     let results = json!({
         "score": graded.score(),
         "output": output.join("\n"),

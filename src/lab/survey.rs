@@ -11,29 +11,42 @@ fn words(entry: &RawEntry) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
 impl Lab {
     /// How many exercises the text answers with more than the handout's hole.
     pub fn answers_in(&self, text: &str) -> usize {
-        if !self.exercises.iter().any(|exercise| text.contains(&exercise.name)) {
+        if !self
+            .exercises
+            .iter()
+            .any(|exercise| text.contains(&exercise.name))
+        {
             return 0;
         }
         let submission = Submission::read(text, self);
         let handout = Submission::read(&self.handout(Answers::Holes, ""), self);
-        let is_answered =
-            |exercise: &&Exercise| match (submission.answer_to(exercise), handout.answer_to(exercise)) {
-                (None, _) => false,
-                // A reduction that is begun may still end in a hole.
-                (Some((_, answer)), Some((_, hole))) if has_hole(answer) => !words(answer).eq(words(hole)),
-                (Some(_), _) => true,
-            };
+        let is_answered = |exercise: &&Exercise| match (
+            submission.answer_to(exercise),
+            handout.answer_to(exercise),
+        ) {
+            (None, _) => false,
+            // A reduction that is begun may still end in a hole.
+            (Some((_, answer)), Some((_, hole))) if has_hole(answer) => {
+                !words(answer).eq(words(hole))
+            }
+            (Some(_), _) => true,
+        };
         self.exercises.iter().filter(is_answered).count()
     }
 
     /// How many exercises the text has an answer or a hole for.
     pub fn exercises_in(&self, text: &str) -> usize {
         let submission = Submission::read(text, self);
-        self.exercises.iter().filter(|exercise| submission.answer_to(exercise).is_some()).count()
+        self.exercises
+            .iter()
+            .filter(|exercise| submission.answer_to(exercise).is_some())
+            .count()
     }
 
     /// Whether the fault is that of an exercise without a solution, as all are in a students' copy.
     pub fn lacks_solution_at(&self, fault: &LabError) -> bool {
-        self.exercises.iter().any(|exercise| exercise.line == fault.line && exercise.solution.is_none())
+        self.exercises
+            .iter()
+            .any(|exercise| exercise.line == fault.line && exercise.solution.is_none())
     }
 }

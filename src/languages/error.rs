@@ -6,7 +6,10 @@ use crate::support::{Halt, Name, Span};
 use crate::typing::{Stop, TypeError};
 
 /// An error in a term of a language other than the core.
-pub enum LanguageError { Type(TypeError), Source(Span, Box<SourceProblem>), Several(Vec<LanguageError>),
+pub enum LanguageError {
+    Type(TypeError),
+    Source(Span, Box<SourceProblem>),
+    Several(Vec<LanguageError>),
 }
 
 pub enum SourceProblem {
@@ -52,11 +55,11 @@ pub enum SourceProblem {
         reason: Clash,
     },
     UnknownTuple,
-/// In ML, a tag that no declared variant has.
-UnknownTag {
-    tag: Name,
-    nearest: Option<Name>,
-},
+    /// In ML, a tag that no declared variant has.
+    UnknownTag {
+        tag: Name,
+        nearest: Option<Name>,
+    },
     NoInstance(Text),
     /// A method of an instance needs that very instance.
     OwnInstance(Text),

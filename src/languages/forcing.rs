@@ -25,25 +25,54 @@ struct Conversion<'a> {
 }
 
 /// A closed function that converts values of `ty`, whose loose indices stand for the `arguments`.
-pub fn converter(direction: Direction, ty: &Type, arguments: &[Type], fix: &Term, meter: &Meter) -> Result<Term, Halt> {
-    let variables: Vec<_> = (0..arguments.len() as u32).map(|level| Type::variable(&"X".into(), level, Type::top())).collect();
-    let mut conversion = Conversion { direction, arguments, fix, meter, lets: Lets::default(), recursive: Vec::new() };
+pub fn converter(
+    direction: Direction,
+    ty: &Type,
+    arguments: &[Type],
+    fix: &Term,
+    meter: &Meter,
+) -> Result<Term, Halt> {
+    let variables: Vec<_> = (0..arguments.len() as u32)
+        .map(|level| Type::variable(&"X".into(), level, Type::top()))
+        .collect();
+    let mut conversion = Conversion {
+        direction,
+        arguments,
+        fix,
+        meter,
+        lets: Lets::default(),
+        recursive: Vec::new(),
+    };
     let ty = ty.instantiate(&variables);
     let (from, _) = conversion.ends(&ty);
-    Ok(Term::lambda("x", from, conversion.under(|conversion, x| conversion.convert(&ty, x))?))
+    Ok(Term::lambda(
+        "x",
+        from,
+        conversion.under(|conversion, x| conversion.convert(&ty, x))?,
+    ))
 }
 
 impl Conversion<'_> {
     /// The types before and after.
     fn ends(&self, ty: &Type) -> (Type, Type) {
-        let written = |ty: &Type| ty.close(0..self.arguments.len() as u32).instantiate(self.arguments);
+        let written = |ty: &Type| {
+            ty.close(0..self.arguments.len() as u32)
+                .instantiate(self.arguments)
+        };
         let strict = written(ty);
         let lazy = written(&ByName.ty(ty));
-        if self.direction == Direction::Force { (lazy, strict) } else { (strict, lazy) }
+        if self.direction == Direction::Force {
+            (lazy, strict)
+        } else {
+            (strict, lazy)
+        }
     }
 
     /// What stands under one more binder, given its variable.
-    fn under(&mut self, body: impl FnOnce(&mut Self, Term) -> Result<Term, Halt>) -> Result<Term, Halt> {
+    fn under(
+        &mut self,
+        body: impl FnOnce(&mut Self, Term) -> Result<Term, Halt>,
+    ) -> Result<Term, Halt> {
         self.lets.enter();
         let body = body(self, Term::var(0));
         self.lets.leave();
@@ -57,22 +86,37 @@ impl Conversion<'_> {
             _ if ByName.keeps(ty) => Ok(value.returned()),
             TypeKind::Mu { .. } => Ok(self.recursively(ty)?.apply(value)),
             TypeKind::Record(fields) => {
-                let parts = fields.iter().map(|(label, ty)| (ty, value.clone().project(label.clone())));
-                self.assemble(parts.collect(), |parts| Term::new(Kind::Record(fields.holding(parts))))
+                let parts = fields
+                    .iter()
+                    .map(|(label, ty)| (ty, value.clone().project(label.clone())));
+                self.assemble(parts.collect(), |parts| {
+                    Term::new(Kind::Record(fields.holding(parts)))
+                })
             }
             TypeKind::Variant(tags) => {
                 let arm = |(tag, ty): (&Name, &Type)| {
-                    let body = self.under(|inner, y| inner.assemble(vec![(ty, y)], |mut parts| parts.remove(0).tagged(tag.clone())))?;
+                    let body = self.under(|inner, y| {
+                        inner.assemble(vec![(ty, y)], |mut parts| {
+                            parts.remove(0).tagged(tag.clone())
+                        })
+                    })?;
                     Ok(Arm::tagged(tag.clone(), "y".into(), body))
                 };
-                Ok(Term::new(Kind::Case(value, tags.iter().map(arm).collect::<Result<_, Halt>>()?)))
+                Ok(Term::new(Kind::Case(
+                    value,
+                    tags.iter().map(arm).collect::<Result<_, Halt>>()?,
+                )))
             }
             _ => Ok(value.returned()),
         })
     }
 
     /// A computation of the record or tag that `build` makes from the converted `parts`.
-    fn assemble(&mut self, parts: Vec<(&Type, Term)>, build: impl FnOnce(Vec<Term>) -> Term) -> Result<Term, Halt> {
+    fn assemble(
+        &mut self,
+        parts: Vec<(&Type, Term)>,
+        build: impl FnOnce(Vec<Term>) -> Term,
+    ) -> Result<Term, Halt> {
         if self.direction == Direction::Delay {
             let parts = parts.into_iter().map(|(ty, part)| self.convert(ty, part));
             return Ok(build(parts.collect::<Result<_, _>>()?).returned());
@@ -90,17 +134,30 @@ impl Conversion<'_> {
 
     /// fix (\f. \x. let y <= (convert (unfold x)) in [fold y])
     fn recursively(&mut self, ty: &Type) -> Result<Term, Halt> {
-        if let Some((_, known)) = self.recursive.iter().find(|(converted, _)| converted.unaliased() == ty.unaliased()) {
+        if let Some((_, known)) = self
+            .recursive
+            .iter()
+            .find(|(converted, _)| converted.unaliased() == ty.unaliased())
+        {
             return Ok(self.lets.refer(known));
         }
         let (from, to) = self.ends(ty);
         let unfolding = ty.unfolding().unwrap_or_else(Type::bot);
         self.recursive.push((ty.clone(), self.lets.enter()));
-        let inside = self.under(|inner, x| inner.convert(&unfolding, Term::new(Kind::Unfold(x))))?;
+        let inside =
+            self.under(|inner, x| inner.convert(&unfolding, Term::new(Kind::Unfold(x))))?;
         self.recursive.pop();
         self.lets.leave();
         let function = Type::arrow(from.clone(), Type::monad(to.clone()));
-        let body = Term::lambda("x", from, Term::bind("y", inside, Term::var(0).folded(to).returned()));
-        Ok(self.fix.clone().instance(function.clone(), Written::Implied).apply(Term::lambda("f", function, body)))
+        let body = Term::lambda(
+            "x",
+            from,
+            Term::bind("y", inside, Term::var(0).folded(to).returned()),
+        );
+        Ok(self
+            .fix
+            .clone()
+            .instance(function.clone(), Written::Implied)
+            .apply(Term::lambda("f", function, body)))
     }
 }

@@ -38,7 +38,10 @@ impl Lets {
     /// `last`, inside the `let`s that have been added since `mark`.
     pub fn finish(&mut self, mark: Mark, last: Term) -> Term {
         self.depth -= (self.pending.len() - mark.0) as u32;
-        self.pending.drain(mark.0..).rev().fold(last, |rest, (name, first)| Term::bind(name, first, rest))
+        self.pending
+            .drain(mark.0..)
+            .rev()
+            .fold(last, |rest, (name, first)| Term::bind(name, first, rest))
     }
 
     /// Goes under a binder that the caller builds, and gives its variable.

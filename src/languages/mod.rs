@@ -6,8 +6,8 @@ mod error;
 mod forcing;
 mod lets;
 mod ml;
-mod order;
 mod objects;
+mod order;
 mod table;
 
 pub use error::{Clash, LanguageError, SourceProblem};
@@ -17,7 +17,9 @@ use crate::calculus::print::{Notation, Text};
 use crate::calculus::{EffectSet, Term, Type, TypeKind};
 use crate::support::{Meter, Name, Span};
 use crate::syntax::{Binding, Expr, Language, TypeExpr, Word};
-use crate::typing::{Checker, Demand, Problem, Resolver, Rules, Scope, Subtyping, TypeError, Warning};
+use crate::typing::{
+    Checker, Demand, Problem, Resolver, Rules, Scope, Subtyping, TypeError, Warning,
+};
 use direct::Direct;
 use order::Order;
 
@@ -53,13 +55,19 @@ impl<'a> Core<'a> {
     }
 
     /// Checks that a translation has the translated type, and names it.
-    fn define(self, name: &Name, term: &Term, ty: Type, is_recursive: bool) -> Result<Term, TypeError> {
+    fn define(
+        self,
+        name: &Name,
+        term: &Term,
+        ty: Type,
+        is_recursive: bool,
+    ) -> Result<Term, TypeError> {
         let mut checker = self.checker();
         let typed = checker.type_of(term)?;
         checker.require(&typed, &ty, Demand::ResultType)?;
-if typed.term.has_gap() {
-    return Err(Problem::UsesFailed.unplaced());
-}
+        if typed.term.has_gap() {
+            return Err(Problem::UsesFailed.unplaced());
+        }
         Ok(typed.term.defined(name.clone(), ty, is_recursive))
     }
 
@@ -67,9 +75,9 @@ if typed.term.has_gap() {
     pub fn ty(self, parameters: &[Word], written: &TypeExpr) -> Result<Type, TypeError> {
         let ty = self.resolver().under_types(parameters, written)?;
         if ty.has_gap() {
-    return Err(Problem::UsesFailed.unplaced());
-}
-self.admit(&ty, written.span).map(|()| ty)
+            return Err(Problem::UsesFailed.unplaced());
+        }
+        self.admit(&ty, written.span).map(|()| ty)
     }
 
     /// Refuses a type with a former that the language lacks.
@@ -77,7 +85,9 @@ self.admit(&ty, written.span).map(|()| ty)
         let foreign = match self.language {
             Language::Core | Language::Ml => None,
             Language::Objects => objects::foreign_part(ty),
-            Language::ByValue | Language::ByName => order::mentions_monad(ty).then_some("the type `T`"),
+            Language::ByValue | Language::ByName => {
+                order::mentions_monad(ty).then_some("the type `T`")
+            }
         };
         foreign.map_or(Ok(()), |form| Err(self.foreign(form, span)))
     }
@@ -97,11 +107,18 @@ self.admit(&ty, written.span).map(|()| ty)
 
     /// A join or a meet that the core found, as a type of the language.
     pub fn tidy(self, ty: Type) -> Type {
-        if self.language == Language::Objects { objects::tidy(&ty) } else { ty }
+        if self.language == Language::Objects {
+            objects::tidy(&ty)
+        } else {
+            ty
+        }
     }
 
     pub fn notation(self, notation: &Notation) -> Notation {
-        Notation { objects: self.language == Language::Objects, ..notation.clone() }
+        Notation {
+            objects: self.language == Language::Objects,
+            ..notation.clone()
+        }
     }
 }
 
@@ -137,40 +154,61 @@ pub struct Languages {
 
 impl Languages {
     /// The prelude has just been loaded into `scope`.
-pub fn note_prelude(&mut self, scope: &Scope) {
-    self.direct.note_prelude(scope);
-}
+    pub fn note_prelude(&mut self, scope: &Scope) {
+        self.direct.note_prelude(scope);
+    }
 
-pub fn translate(&self, written: &Expr, purpose: Purpose, core: Core, notation: &Notation) -> Translated<Translation> {
-    let ((term, ty), warnings) = match Order::of(core.language) {
-        Some(order) => self.direct.translate(written, order, core)?,
-        None if core.language == Language::Objects => (objects::translate(written, core)?, Vec::new()),
-        None => {
-            let (term, ty) = self.classes.translate(written, purpose, core, notation)?;
-            return Ok(Translation { term, ty, warnings: None });
+    pub fn translate(
+        &self,
+        written: &Expr,
+        purpose: Purpose,
+        core: Core,
+        notation: &Notation,
+    ) -> Translated<Translation> {
+        let ((term, ty), warnings) = match Order::of(core.language) {
+            Some(order) => self.direct.translate(written, order, core)?,
+            None if core.language == Language::Objects => {
+                (objects::translate(written, core)?, Vec::new())
+            }
+            None => {
+                let (term, ty) = self.classes.translate(written, purpose, core, notation)?;
+                return Ok(Translation {
+                    term,
+                    ty,
+                    warnings: None,
+                });
+            }
+        };
+        Ok(Translation {
+            term,
+            ty: core.notation(notation).ty(&ty),
+            warnings: Some(warnings),
+        })
+    }
+
+    pub fn define(&mut self, binding: &Binding, core: Core) -> Translated<Definitions> {
+        match Order::of(core.language) {
+            Some(order) => self.direct.define(binding, order, core),
+            None if core.language == Language::Objects => Ok(Definitions {
+                terms: vec![objects::define(binding, core)?],
+                warnings: Vec::new(),
+            }),
+            None => self.classes.define(binding, core),
         }
-    };
-    Ok(Translation { term, ty: core.notation(notation).ty(&ty), warnings: Some(warnings) })
-}
-
-pub fn define(&mut self, binding: &Binding, core: Core) -> Translated<Definitions> {
-    match Order::of(core.language) {
-        Some(order) => self.direct.define(binding, order, core),
-        None if core.language == Language::Objects => Ok(Definitions { terms: vec![objects::define(binding, core)?], warnings: Vec::new() }),
-        None => self.classes.define(binding, core),
     }
-}
 
-/// For a binding that has failed: the types that later entries are to take its names at, as far as they are known.
-pub fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
-    match Order::of(core.language) {
-        Some(order) => self.direct.declared_types(binding, order, core),
-        None if core.language == Language::Objects => Vec::from_iter(binding.result.as_ref().and_then(|ty| core.ty(&[], ty).ok())),
-        None => self.classes.declared_types(binding, core),
+    /// For a binding that has failed: the types that later entries are to take its names at, as far as they are known.
+    pub fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
+        match Order::of(core.language) {
+            Some(order) => self.direct.declared_types(binding, order, core),
+            None if core.language == Language::Objects => {
+                Vec::from_iter(binding.result.as_ref().and_then(|ty| core.ty(&[], ty).ok()))
+            }
+            None => self.classes.declared_types(binding, core),
+        }
     }
-}
 
-/// Gives `name` the meaning that it has in `other`.
+    /// Gives `name` the meaning that it has in `other`.
     pub fn adopt(&mut self, name: &Name, other: &Languages) {
         self.direct.adopt(name, &other.direct);
     }
@@ -195,8 +233,10 @@ pub fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
         value: &Term,
         core: Core,
     ) -> Translated<()> {
-        Order::of(core.language)
-            .map_or(Ok(()), |order| self.direct.declare_result(name, written, value, order, core))
+        Order::of(core.language).map_or(Ok(()), |order| {
+            self.direct
+                .declare_result(name, written, value, order, core)
+        })
     }
 
     /// The type of one of the core's names in the language's own terms, if the language can use it.
@@ -204,7 +244,9 @@ pub fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
         let ty = core.scope.terms.get(name)?.item.global_type()?;
         let ty = match Order::of(core.language) {
             Some(order) => self.direct.type_of_name(name, order, core)?,
-            None if core.language == Language::Ml => return self.classes.describe(&ty, core, notation),
+            None if core.language == Language::Ml => {
+                return self.classes.describe(&ty, core, notation);
+            }
             None if core.language == Language::Objects => objects::imported(&ty)?.clone(),
             None => ty,
         };
@@ -214,7 +256,8 @@ pub fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
 
 /// The first part of `ty` that `visit` picks. It sees each part once, and lists those to see next.
 fn find_part(ty: &Type, mut visit: impl FnMut(&TypeKind, &mut Vec<Type>) -> bool) -> Option<Type> {
-    let (mut seen, mut waiting) = (rustc_hash::FxHashSet::default(), vec![ty.clone()]);
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut waiting = vec![ty.clone()];
     while let Some(part) = waiting.pop() {
         if seen.insert(part.fingerprint()) && visit(part.shape(), &mut waiting) {
             return Some(part);

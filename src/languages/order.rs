@@ -39,12 +39,22 @@ impl Order {
         }
         let mut part = |part: &Type| deep(|| self.shared_type(part, done));
         let translated = match ty.shape() {
-            TypeKind::Arrow(from, to) => Type::arrow(self.passed(part(from)), Type::monad(part(to))),
-            TypeKind::Forall { name, bound, body } => Type::forall(name.clone(), part(bound), Type::monad(part(body))),
-            data @ (TypeKind::Record(_) | TypeKind::Variant(_)) => Type::new(data.map_children(|item, _| self.passed(part(item)))),
+            TypeKind::Arrow(from, to) => {
+                Type::arrow(self.passed(part(from)), Type::monad(part(to)))
+            }
+            TypeKind::Forall { name, bound, body } => {
+                Type::forall(name.clone(), part(bound), Type::monad(part(body)))
+            }
+            data @ (TypeKind::Record(_) | TypeKind::Variant(_)) => {
+                Type::new(data.map_children(|item, _| self.passed(part(item))))
+            }
             other => Type::new(other.map_children(|item, _| part(item))),
         };
-        let translated = if translated == *ty.unaliased() { ty.clone() } else { translated };
+        let translated = if translated == *ty.unaliased() {
+            ty.clone()
+        } else {
+            translated
+        };
         done.entry(ty.fingerprint()).or_insert(translated).clone()
     }
 
@@ -64,7 +74,10 @@ impl Order {
             part.for_each_child(|child, _| inside.push(child.clone()));
             match part {
                 TypeKind::Ref(contents) => !self.keeps(contents),
-                _ => matches!(part, TypeKind::Arrow(..) | TypeKind::Forall { .. } | TypeKind::Monad(_)),
+                _ => matches!(
+                    part,
+                    TypeKind::Arrow(..) | TypeKind::Forall { .. } | TypeKind::Monad(_)
+                ),
             }
         };
         find_part(ty, is_obstacle).is_none()
@@ -77,7 +90,9 @@ impl Order {
         let converted = |ty: &Type| self.can_convert(ty).then(|| ty.clone());
         let rest = |rest| deep(|| self.direct_type(rest));
         match core_type.shape() {
-            TypeKind::Forall { name, bound, body } => Some(Type::forall(name.clone(), kept(bound)?, rest(body)?)),
+            TypeKind::Forall { name, bound, body } => {
+                Some(Type::forall(name.clone(), kept(bound)?, rest(body)?))
+            }
             TypeKind::Arrow(from, to) => {
                 let from = match from.shape() {
                     TypeKind::Monad(result) => kept(result),
@@ -93,8 +108,14 @@ impl Order {
     /// The same for what a function of the core is given, or gives to a function that it is given.
     fn direct_callback(self, ty: &Type) -> Option<Type> {
         let kept = |ty: &Type| self.keeps(ty).then(|| ty.clone());
-        let TypeKind::Arrow(from, to) = ty.shape() else { return kept(ty) };
-        let from = if self == ByValue { deep(|| self.direct_callback(from)) } else { kept(from) };
+        let TypeKind::Arrow(from, to) = ty.shape() else {
+            return kept(ty);
+        };
+        let from = if self == ByValue {
+            deep(|| self.direct_callback(from))
+        } else {
+            kept(from)
+        };
         Some(Type::arrow(from?, kept(to.result()?)?))
     }
 }

@@ -14,7 +14,13 @@ use crate::typing::TypeError;
 
 /// `checked*`. By name, its patterns must have been expanded.
 pub fn translate(checked: &Term, order: Order, core: Core) -> Built {
-    Table { order, core, variables: Vec::new(), lets: Lets::default() }.term(checked)
+    Table {
+        order,
+        core,
+        variables: Vec::new(),
+        lets: Lets::default(),
+    }
+    .term(checked)
 }
 
 struct Table<'a> {
@@ -48,10 +54,19 @@ impl Table<'_> {
             },
             Kind::Literal(_) => term.clone().returned(),
             // (\x: A. t)* = [\x: A*. t*], or by name [\x: T A*. t*]
-            Kind::Lambda { name, annotation, body } => {
-                Term::lambda(name.clone(), order.passed(order.ty(annotation)), self.under(order, 1, body)?).returned()
+            Kind::Lambda {
+                name,
+                annotation,
+                body,
+            } => Term::lambda(
+                name.clone(),
+                order.passed(order.ty(annotation)),
+                self.under(order, 1, body)?,
+            )
+            .returned(),
+            Kind::Apply(..) if let Some((ty, function)) = term.as_fix() => {
+                self.fixed_point(ty, function, term)?
             }
-            Kind::Apply(..) if let Some((ty, function)) = term.as_fix() => self.fixed_point(ty, function, term)?,
             Kind::Apply(instance, _) if let Some((ty, datum)) = term.as_display() => {
                 let datum = self.forced(datum, ty, &[])?;
                 instance.clone().apply(self.lets.refer(&datum)).returned()
@@ -60,63 +75,118 @@ impl Table<'_> {
             Kind::Apply(function, argument) => {
                 let function = self.run("f", function)?;
                 let argument = match order {
-                    ByValue => self.run("y", argument).map(|value| self.lets.refer(&value))?,
+                    ByValue => self
+                        .run("y", argument)
+                        .map(|value| self.lets.refer(&value))?,
                     ByName => self.term(argument)?,
                 };
                 self.lets.refer(&function).apply(argument)
             }
             // (t; u)* = let z <= t* in u*. Likewise `let x <= t in u` evaluates t first under either order.
-            Kind::Bind { name, first, rest } => Term::bind(name.clone(), self.term(first)?, self.under(ByValue, 1, rest)?),
+            Kind::Bind { name, first, rest } => Term::bind(
+                name.clone(),
+                self.term(first)?,
+                self.under(ByValue, 1, rest)?,
+            ),
             Kind::Let { name, value, body } => {
                 let value = self.term(value)?;
                 let body = self.under(order, 1, body)?;
                 match order {
                     ByValue => Term::bind(name.clone(), value, body),
-                    ByName => Term::new(Kind::Let { name: name.clone(), value, body }),
+                    ByName => Term::new(Kind::Let {
+                        name: name.clone(),
+                        value,
+                        body,
+                    }),
                 }
             }
             // Each function of the group is a computation, as that of a `fix` is.
             Kind::Rec(group) => {
-                let types = Type::tuple(group.function_types().iter().map(|ty| Type::monad(order.ty(ty))));
-                let parts = group.parts.iter().map(|part| self.under(ByName, group.names.len() as u32, part));
-                Group { parts: parts.collect::<Built<_>>()?, types, ..(**group).clone() }.into()
+                let types = Type::tuple(
+                    group
+                        .function_types()
+                        .iter()
+                        .map(|ty| Type::monad(order.ty(ty))),
+                );
+                let parts = group
+                    .parts
+                    .iter()
+                    .map(|part| self.under(ByName, group.names.len() as u32, part));
+                Group {
+                    parts: parts.collect::<Built<_>>()?,
+                    types,
+                    ..(**group).clone()
+                }
+                .into()
             }
             // By name, the parts of data are computations too.
             Kind::Record(_) | Kind::Tag(..) if order == ByName => {
                 let parts = term.kind().children().map(|(part, _)| self.term(part));
-                term.with_children(parts.collect::<Built<Vec<_>>>()?).returned()
+                term.with_children(parts.collect::<Built<Vec<_>>>()?)
+                    .returned()
             }
             Kind::Project(..) if order == ByName => self.strictly(term)?,
-            Kind::Record(_) | Kind::Tag(..) | Kind::Project(..) | Kind::Operate(..) | Kind::Unfold(_) => self.strictly(term)?.returned(),
+            Kind::Record(_)
+            | Kind::Tag(..)
+            | Kind::Project(..)
+            | Kind::Operate(..)
+            | Kind::Unfold(_) => self.strictly(term)?.returned(),
             Kind::Compare(_, ty, left, right) => {
                 let operands = [self.forced(left, ty, &[])?, self.forced(right, ty, &[])?];
-                term.with_children(operands.iter().map(|operand| self.lets.refer(operand))).returned()
+                term.with_children(operands.iter().map(|operand| self.lets.refer(operand)))
+                    .returned()
             }
             Kind::Fold(ty, inner, _) => {
                 let inner = self.operand(inner)?;
-                Term::new(Kind::Fold(ty.as_ref().map(|ty| order.ty(ty)), self.lets.refer(&inner), Written::Explicit)).returned()
+                Term::new(Kind::Fold(
+                    ty.as_ref().map(|ty| order.ty(ty)),
+                    self.lets.refer(&inner),
+                    Written::Explicit,
+                ))
+                .returned()
             }
             Kind::If(test, yes, no) => {
                 let test = self.operand(test)?;
-                Term::new(Kind::If(self.lets.refer(&test), self.term(yes)?, self.term(no)?))
+                Term::new(Kind::If(
+                    self.lets.refer(&test),
+                    self.term(yes)?,
+                    self.term(no)?,
+                ))
             }
             Kind::Case(subject, arms) => {
                 let subject = self.operand(subject)?;
-                let arm = |arm: &Arm| Ok(Arm { body: self.under(order, arm.pattern.variable_count(), &arm.body)?, ..arm.clone() });
+                let arm = |arm: &Arm| {
+                    Ok(Arm {
+                        body: self.under(order, arm.pattern.variable_count(), &arm.body)?,
+                        ..arm.clone()
+                    })
+                };
                 let arms = arms.iter().map(arm).collect::<Built<_>>()?;
                 Term::new(Kind::Case(self.lets.refer(&subject), arms))
             }
             Kind::Ascribe(inner, ty, _) => self.term(inner)?.ascribed(Type::monad(order.ty(ty))),
-            Kind::TypeLambda { name, bound, body } => Term::type_lambda(name.clone(), order.ty(bound), self.term(body)?).returned(),
+            Kind::TypeLambda { name, bound, body } => {
+                Term::type_lambda(name.clone(), order.ty(bound), self.term(body)?).returned()
+            }
             // A function of the core that is not called at once is used through a lambda that calls it.
-            Kind::TypeApply(constant, argument, _) if constant.is_restricted() => match constant.global_type().as_ref().map(Type::shape) {
-                Some(TypeKind::Forall { body, .. }) => self.term(&expanded(term.clone(), &body.open(argument), 1))?,
-                _ => unreachable!("`fix` and `display` are polymorphic"),
-            },
-            Kind::Defined(definition) => self.term(&expanded(term.clone(), &definition.ty, arity(&definition.body)))?,
+            Kind::TypeApply(constant, argument, _) if constant.is_restricted() => {
+                match constant.global_type().as_ref().map(Type::shape) {
+                    Some(TypeKind::Forall { body, .. }) => {
+                        self.term(&expanded(term.clone(), &body.open(argument), 1))?
+                    }
+                    _ => unreachable!("`fix` and `display` are polymorphic"),
+                }
+            }
+            Kind::Defined(definition) => self.term(&expanded(
+                term.clone(),
+                &definition.ty,
+                arity(&definition.body),
+            ))?,
             Kind::TypeApply(function, argument, _) => {
                 let function = self.run("f", function)?;
-                self.lets.refer(&function).instance(order.ty(argument), Written::Explicit)
+                self.lets
+                    .refer(&function)
+                    .instance(order.ty(argument), Written::Explicit)
             }
             Kind::Constant(_) | Kind::Location(_) | Kind::Return(_) | Kind::Hole(_) => {
                 return Err(self.core.foreign("this form", term.span()));
@@ -128,11 +198,22 @@ impl Table<'_> {
     /// function `g` first, and `fix u` is then `fix (\f: A. g f)`.
     fn fixed_point(&mut self, ty: &Type, function: &Term, call: &Term) -> Built {
         let translated = Type::monad(self.order.ty(ty));
-        let fix = call.head().clone().instance(translated.clone(), Written::Implied);
+        let fix = call
+            .head()
+            .clone()
+            .instance(translated.clone(), Written::Implied);
         if let Kind::Lambda { name, body, .. } = function.kind() {
-            return Ok(fix.apply(Term::lambda(name.clone(), translated, self.under(ByName, 1, body)?)));
+            return Ok(fix.apply(Term::lambda(
+                name.clone(),
+                translated,
+                self.under(ByName, 1, body)?,
+            )));
         }
-        let itself = if self.order == ByValue { postponed(Term::var(0), ty) } else { Term::var(0) };
+        let itself = if self.order == ByValue {
+            postponed(Term::var(0), ty)
+        } else {
+            Term::var(0)
+        };
         let function = self.run("g", function)?;
         self.variables.push((function, ByValue));
         let body = self.under(ByName, 1, &Term::var(1).apply(itself));
@@ -142,7 +223,11 @@ impl Table<'_> {
 
     /// The same form, on the values of its parts.
     fn strictly(&mut self, term: &Term) -> Built {
-        let values = term.kind().children().map(|(part, _)| self.operand(part)).collect::<Built<Vec<_>>>()?;
+        let values = term
+            .kind()
+            .children()
+            .map(|(part, _)| self.operand(part))
+            .collect::<Built<Vec<_>>>()?;
         Ok(term.with_children(values.iter().map(|value| self.lets.refer(value))))
     }
 
@@ -161,7 +246,9 @@ impl Table<'_> {
         if self.order.keeps(ty) {
             return Ok(value);
         }
-        let forced = self.converter(Direction::Force, ty, types)?.apply(self.lets.refer(&value));
+        let forced = self
+            .converter(Direction::Force, ty, types)?
+            .apply(self.lets.refer(&value));
         Ok(self.lets.run("y", forced))
     }
 
@@ -197,12 +284,24 @@ impl Table<'_> {
 /// `\x1 ... xn. function x1 ... xn`, in the source language.
 fn expanded(function: Term, ty: &Type, arity: usize) -> Term {
     match ty.shape() {
-        TypeKind::Arrow(from, to) if arity > 0 => {
-            Term::lambda("x", from.clone(), expanded(function.shifted(Binds::TERM).apply(Term::var(0)), to, arity - 1))
-        }
+        TypeKind::Arrow(from, to) if arity > 0 => Term::lambda(
+            "x",
+            from.clone(),
+            expanded(
+                function.shifted(Binds::TERM).apply(Term::var(0)),
+                to,
+                arity - 1,
+            ),
+        ),
         TypeKind::Forall { name, bound, body } if arity > 0 => {
-            let instance = function.shifted(Binds::TYPE).instance(Type::index(0), Written::Implied);
-            Term::type_lambda(name.clone(), bound.clone(), expanded(instance, body, arity - 1))
+            let instance = function
+                .shifted(Binds::TYPE)
+                .instance(Type::index(0), Written::Implied);
+            Term::type_lambda(
+                name.clone(),
+                bound.clone(),
+                expanded(instance, body, arity - 1),
+            )
         }
         _ => function,
     }
@@ -213,7 +312,9 @@ fn expanded(function: Term, ty: &Type, arity: usize) -> Term {
 fn postponed(term: Term, ty: &Type) -> Term {
     match ty.shape() {
         TypeKind::Record(fields) => {
-            let parts = fields.iter().map(|(label, ty)| deep(|| postponed(term.clone().project(label.clone()), ty)));
+            let parts = fields
+                .iter()
+                .map(|(label, ty)| deep(|| postponed(term.clone().project(label.clone()), ty)));
             Term::new(Kind::Record(fields.holding(parts.collect())))
         }
         _ => expanded(term, ty, 1),

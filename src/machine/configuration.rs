@@ -29,7 +29,9 @@ pub(super) struct Saved {
 
 impl Saved {
     pub fn of(continuation: &Continuation) -> &Saved {
-        continuation.downcast_ref().expect("one entry is run by one evaluator")
+        continuation
+            .downcast_ref()
+            .expect("one entry is run by one evaluator")
     }
 }
 
@@ -52,21 +54,32 @@ impl Move {
 
     /// If it is a choice: the same move with its alternative number `first` moved to the front.
     pub fn preferring(&self, first: usize) -> Option<Move> {
-        let (Redex::Operation, (_, operation, _)) = (&self.redex, self.cursor.focus.as_operation()?) else {
+        let (Redex::Operation, (_, operation, _)) =
+            (&self.redex, self.cursor.focus.as_operation()?)
+        else {
             return None;
         };
         let mut alternatives = arguments(&self.cursor.focus);
-        alternatives.get_mut(..=first).filter(|_| operation.role == Role::Choice)?.rotate_right(1);
-        let head =
-            alternatives.iter().try_fold(&self.cursor.focus, |call, _| Some(call.kind().child(0)?.0))?;
+        alternatives
+            .get_mut(..=first)
+            .filter(|_| operation.role == Role::Choice)?
+            .rotate_right(1);
+        let head = alternatives
+            .iter()
+            .try_fold(&self.cursor.focus, |call, _| Some(call.kind().child(0)?.0))?;
         let mut preferred = self.clone();
-        preferred.cursor.focus = alternatives.into_iter().cloned().fold(head.clone(), Term::apply);
+        preferred.cursor.focus = alternatives
+            .into_iter()
+            .cloned()
+            .fold(head.clone(), Term::apply);
         Some(preferred)
     }
 }
 
 fn operation_rule(call: &Term) -> Rule {
-    let name = call.as_operation().filter(|(_, operation, _)| operation.target.is_none());
+    let name = call
+        .as_operation()
+        .filter(|(_, operation, _)| operation.target.is_none());
     Rule::Effect(name.map_or_else(|| "throw".into(), |(constant, ..)| constant.name.clone()))
 }
 
@@ -93,7 +106,12 @@ impl Machine {
     }
 
     /// The strategy's next step within this branch, or how the branch has ended.
-    pub fn advance(&mut self, strategy: Strategy, meter: &Meter, out: Sink) -> Result<Progress, Fault> {
+    pub fn advance(
+        &mut self,
+        strategy: Strategy,
+        meter: &Meter,
+        out: Sink,
+    ) -> Result<Progress, Fault> {
         match strategy.seek(&mut self.cursor, meter)? {
             Some(redex) => self.fire(redex, meter, out),
             None => self.end_branch(out),
@@ -103,14 +121,19 @@ impl Machine {
     /// What `advance` would do, without doing it.
     pub fn next_move(&self, strategy: Strategy, meter: &Meter) -> Result<Option<Move>, Halt> {
         let mut cursor = self.cursor.clone();
-        Ok(strategy.seek(&mut cursor, meter)?.map(|redex| Move { cursor, redex }))
+        Ok(strategy
+            .seek(&mut cursor, meter)?
+            .map(|redex| Move { cursor, redex }))
     }
 
     /// The first `most` moves that the relation allows.
     pub fn moves(&self, most: usize, meter: &Meter) -> Result<Vec<Move>, Halt> {
         let mut moves = Vec::new();
         for_each_redex(&self.cursor, meter, |cursor, redex| {
-            moves.push(Move { cursor: cursor.clone(), redex });
+            moves.push(Move {
+                cursor: cursor.clone(),
+                redex,
+            });
             moves.len() < most
         })?;
         Ok(moves)
@@ -118,8 +141,15 @@ impl Machine {
 
     /// Makes the move, or without one ends the branch. Before a strategy goes on after a move that it
     /// did not pick, `rewind` must be called.
-    pub fn make(&mut self, chosen: Option<Move>, meter: &Meter, out: Sink) -> Result<Progress, Fault> {
-        let Some(chosen) = chosen else { return self.end_branch(out) };
+    pub fn make(
+        &mut self,
+        chosen: Option<Move>,
+        meter: &Meter,
+        out: Sink,
+    ) -> Result<Progress, Fault> {
+        let Some(chosen) = chosen else {
+            return self.end_branch(out);
+        };
         self.cursor = chosen.cursor;
         self.fire(chosen.redex, meter, out)
     }
@@ -133,8 +163,15 @@ impl Machine {
         let (rule, result) = match redex {
             Redex::Rewrite(rule, result) => (rule, result),
             Redex::Operation => return self.perform(meter, out).map(Progress::Stepped),
-            Redex::Failure(effect) => return self.world.require(effect).map(|()| Progress::Ended(None)),
-            Redex::Handled { rule, result, effect, caught } => {
+            Redex::Failure(effect) => {
+                return self.world.require(effect).map(|()| Progress::Ended(None));
+            }
+            Redex::Handled {
+                rule,
+                result,
+                effect,
+                caught,
+            } => {
                 self.world.require(effect)?;
                 if self.checkpoints.len() > self.cursor.handlers().len()
                     && let (Some(checkpoint), Some(payload)) = (self.checkpoints.pop(), caught)
@@ -151,7 +188,10 @@ impl Machine {
     fn perform(&mut self, meter: &Meter, out: Sink) -> Result<Step, Fault> {
         // Nothing has changed since the newest handlers were entered, so this is still their state.
         let handlers = self.cursor.handlers();
-        let entered: Vec<_> = handlers.iter().take(handlers.len() - self.checkpoints.len()).collect();
+        let entered: Vec<_> = handlers
+            .iter()
+            .take(handlers.len() - self.checkpoints.len())
+            .collect();
         for effect in entered.into_iter().rev() {
             self.checkpoints.push(self.world.checkpoint(*effect)?);
         }
@@ -160,10 +200,18 @@ impl Machine {
         let (_, operation, _) = call.as_operation().expect("the redex is an operation");
         let argument = |node: &Term| match node.kind() {
             Kind::TypeApply(_, ty, written) => Object::Type(ty.clone(), *written).into(),
-            apply => apply.child(1).map(|(argument, _)| Datum::of_term(argument)).unwrap_or_default(),
+            apply => apply
+                .child(1)
+                .map(|(argument, _)| Datum::of_term(argument))
+                .unwrap_or_default(),
         };
         let given: Vec<Datum> = call.spine().1.into_iter().map(argument).collect();
-        let saved = || Rc::new(Saved { cursor: self.cursor.clone(), checkpoints: self.checkpoints.clone() });
+        let saved = || {
+            Rc::new(Saved {
+                cursor: self.cursor.clone(),
+                checkpoints: self.checkpoints.clone(),
+            })
+        };
         let continuation = operation.takes_control().then(saved);
 
         let action = self.world.perform(
@@ -172,19 +220,31 @@ impl Machine {
             continuation.as_ref(),
             out,
         )?;
-        let label = Some(self.world.label(operation, &Arguments::in_order(operation, &given), &action))
-            .filter(|line| !line.0.is_empty());
+        let label = Some(self.world.label(
+            operation,
+            &Arguments::in_order(operation, &given),
+            &action,
+        ))
+        .filter(|line| !line.0.is_empty());
         match action.0 {
             Next::Give(result) => self.cursor.focus = result.quote(meter)?.returned(),
             Next::Run(computation) => self.cursor.focus = computation.quote(meter)?,
-            Next::Apply(call) => self.cursor.focus = call.0.quote(meter)?.apply(call.1.quote(meter)?),
+            Next::Apply(call) => {
+                self.cursor.focus = call.0.quote(meter)?.apply(call.1.quote(meter)?)
+            }
             Next::Jump(jump) => self.resume(&jump.0, jump.1.quote(meter)?.returned()),
         }
-        Ok(Step { rule: operation_rule(&call), label })
+        Ok(Step {
+            rule: operation_rule(&call),
+            label,
+        })
     }
 
     fn resume(&mut self, continuation: &Continuation, computation: Term) {
-        let Saved { cursor, checkpoints } = Saved::of(continuation);
+        let Saved {
+            cursor,
+            checkpoints,
+        } = Saved::of(continuation);
         (self.cursor, self.checkpoints) = (cursor.clone(), checkpoints.clone());
         self.cursor.focus = computation;
     }
@@ -195,8 +255,12 @@ impl Machine {
         let term = &self.cursor.focus;
         let outcome = match signal(term).filter(|_| self.cursor.position() == Position::Active) {
             Some(signal) => {
-                self.world.undo_all(signal.effect, &Datum::of_term(signal.payload))?;
-                Outcome::Signalled { word: signal.outcome, payload: signal.payload.clone() }
+                self.world
+                    .undo_all(signal.effect, &Datum::of_term(signal.payload))?;
+                Outcome::Signalled {
+                    word: signal.outcome,
+                    payload: signal.payload.clone(),
+                }
             }
             None => Outcome::Final(term.clone()),
         };
@@ -212,7 +276,10 @@ impl Machine {
         };
         let continuation = continuation.clone();
         self.resume(&continuation, computation.quote(meter)?);
-        Ok(Some(Step { rule: Rule::Backtrack, label: None }))
+        Ok(Some(Step {
+            rule: Rule::Backtrack,
+            label: None,
+        }))
     }
 
     /// The next line of a trace: a step in this branch, or back to another. Outcomes go to `found`.

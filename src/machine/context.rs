@@ -29,8 +29,8 @@ pub struct Frame {
     pub handlers: List<EffectId>,
     /// Whether this or an outer frame is one whose eta rule looks into the hole.
     pub is_under_eta: bool,
-/// Whether a pattern, a comparison or a waiting function looks into the hole, through data alone.
-pub is_matched: bool,
+    /// Whether a pattern, a comparison or a waiting function looks into the hole, through data alone.
+    pub is_matched: bool,
 }
 
 /// A term as a subterm in focus and the frames around it.
@@ -49,7 +49,11 @@ impl Cursor {
         Cursor {
             focus: term,
             frames: List::default(),
-            root: if is_computation { Position::Active } else { Position::Inert },
+            root: if is_computation {
+                Position::Active
+            } else {
+                Position::Inert
+            },
             shallowest: 0,
         }
     }
@@ -63,7 +67,10 @@ impl Cursor {
     }
 
     pub fn handlers(&self) -> List<EffectId> {
-        self.frames.top().map(|frame| frame.handlers.clone()).unwrap_or_default()
+        self.frames
+            .top()
+            .map(|frame| frame.handlers.clone())
+            .unwrap_or_default()
     }
 
     /// Moves into a subterm, which must exist.
@@ -82,8 +89,8 @@ impl Cursor {
             (Apply(..) | TypeApply(..) | Project(..), 0) => (here.head(), true),
             (Unfold(_), 0) => (here.head(), false),
             (Operate(..), _) | (If(..), 0) => (Position::Inert, true),
-// A nested pattern sees through a `fold`.
-(Case(_, arms), 0) => (Position::Inert, arms.iter().all(Arm::is_simple)),
+            // A nested pattern sees through a `fold`.
+            (Case(_, arms), 0) => (Position::Inert, arms.iter().all(Arm::is_simple)),
             (Apply(function, _), _) => match function.as_operation() {
                 // E ::= handle E h
                 Some((_, operation, 2))
@@ -94,34 +101,61 @@ impl Cursor {
                 }
                 Some((_, operation, lacking)) => {
                     let parameter = operation.inspects.len().checked_sub(lacking);
-                    let is_needed = parameter.is_some_and(|at| operation.inspects.get(at) == Some(&true));
+                    let is_needed =
+                        parameter.is_some_and(|at| operation.inspects.get(at) == Some(&true));
                     (Position::Inert, is_needed && here != Position::Inert)
                 }
                 None => {
-    let builtin = if function.awaited() > 0 { function.head().as_builtin() } else { None };
-    (Position::Inert, builtin.is_some_and(|builtin| builtin != Builtin::Display))
-}
+                    let builtin = if function.awaited() > 0 {
+                        function.head().as_builtin()
+                    } else {
+                        None
+                    };
+                    (
+                        Position::Inert,
+                        builtin.is_some_and(|builtin| builtin != Builtin::Display),
+                    )
+                }
             },
             _ => (Position::Inert, false),
         };
-        let is_under_eta =
-            matches!((parent.kind(), index), (Lambda { .. } | Record(_), _) | (Bind { .. }, 1))
-                || self.frames.top().is_some_and(|frame| frame.is_under_eta);
+        let is_under_eta = matches!(
+            (parent.kind(), index),
+            (Lambda { .. } | Record(_), _) | (Bind { .. }, 1)
+        ) || self.frames.top().is_some_and(|frame| frame.is_under_eta);
         let is_matched = match (parent.kind(), index) {
-    (Case(..), 0) => !inspects,
-    (Compare(..), _) => true,
-    (Apply(function, _), 1) => function.awaited() > 0,
-    (Record(_) | Tag(..) | Fold(..), _) => self.frames.top().is_some_and(|frame| frame.is_matched),
-    _ => false,
-};
-self.focus = parent.kind().child(index).expect("the subterm exists").0.clone();
-        self.frames.push(Frame { parent, index, left, hole, inspects, handlers, is_under_eta, is_matched });
+            (Case(..), 0) => !inspects,
+            (Compare(..), _) => true,
+            (Apply(function, _), 1) => function.awaited() > 0,
+            (Record(_) | Tag(..) | Fold(..), _) => {
+                self.frames.top().is_some_and(|frame| frame.is_matched)
+            }
+            _ => false,
+        };
+        self.focus = parent
+            .kind()
+            .child(index)
+            .expect("the subterm exists")
+            .0
+            .clone();
+        self.frames.push(Frame {
+            parent,
+            index,
+            left,
+            hole,
+            inspects,
+            handlers,
+            is_under_eta,
+            is_matched,
+        });
     }
 
     /// Whether the focus is the function of an application that is in an `E`.
     fn is_applied_in_e(&self) -> bool {
         let mut frames = self.frames.iter();
-        frames.next().is_some_and(|frame| frame.index == 0 && matches!(frame.parent.kind(), Kind::Apply(..)))
+        frames
+            .next()
+            .is_some_and(|frame| frame.index == 0 && matches!(frame.parent.kind(), Kind::Apply(..)))
             && frames.next().map_or(self.root, |outer| outer.hole) == Position::Active
     }
 
@@ -133,25 +167,46 @@ self.focus = parent.kind().child(index).expect("the subterm exists").0.clone();
 
     /// Fills the innermost frame with the focus, and returns the number of its hole.
     pub fn up(&mut self) -> Option<usize> {
-        let Frame { parent, index, left, .. } = self.pop()?;
+        let Frame {
+            parent,
+            index,
+            left,
+            ..
+        } = self.pop()?;
         self.focus = fill(&parent, index, &left, self.focus.clone());
         Some(index)
     }
 
     /// Moves to the next subterm of the parent, which must exist.
     pub fn right(&mut self) {
-        let Some(Frame { parent, index, mut left, .. }) = self.pop() else { return };
+        let Some(Frame {
+            parent,
+            index,
+            mut left,
+            ..
+        }) = self.pop()
+        else {
+            return;
+        };
         // A wide record is rebuilt once, at the end. Any other parent decides what its next hole is.
         if matches!(parent.kind(), Kind::Record(_)) {
             if left.is_empty() && !is_child(&parent, index, &self.focus) {
-                parent.kind().children().take(index).for_each(|(sibling, _)| left.push(sibling.clone()));
+                parent
+                    .kind()
+                    .children()
+                    .take(index)
+                    .for_each(|(sibling, _)| left.push(sibling.clone()));
                 left.push(self.focus.clone());
             } else if !left.is_empty() {
                 left.push(self.focus.clone());
             }
             self.enter(parent, index + 1, left);
         } else {
-            self.enter(fill(&parent, index, &left, self.focus.clone()), index + 1, List::default());
+            self.enter(
+                fill(&parent, index, &left, self.focus.clone()),
+                index + 1,
+                List::default(),
+            );
         }
     }
 
@@ -174,19 +229,26 @@ self.focus = parent.kind().child(index).expect("the subterm exists").0.clone();
 
     /// The numbers of the subterms that lead from the root to the focus.
     pub fn path(&self) -> Vec<usize> {
-        self.frames.oldest_first().iter().map(|frame| frame.index).collect()
+        self.frames
+            .oldest_first()
+            .iter()
+            .map(|frame| frame.index)
+            .collect()
     }
 
     /// The names that are bound outside the innermost `skipped` frames.
     pub fn surroundings(&self, skipped: usize) -> Surroundings {
         let mut names = Surroundings::default();
-        for Frame { parent, index, .. } in
-            self.frames.oldest_first().into_iter().take(self.frames.len() - skipped)
+        for Frame { parent, index, .. } in self
+            .frames
+            .oldest_first()
+            .into_iter()
+            .take(self.frames.len() - skipped)
         {
             match parent.kind() {
-    Kind::TypeLambda { name, .. } => names.types.push(name.clone()),
-    form => names.terms.extend(form.bound_names(*index)),
-}
+                Kind::TypeLambda { name, .. } => names.types.push(name.clone()),
+                form => names.terms.extend(form.bound_names(*index)),
+            }
         }
         names
     }
@@ -198,12 +260,19 @@ impl Position {
     }
 
     fn head(self) -> Position {
-        if self == Position::Inert { self } else { Position::Head }
+        if self == Position::Inert {
+            self
+        } else {
+            Position::Head
+        }
     }
 }
 
 fn is_child(parent: &Term, index: usize, term: &Term) -> bool {
-    parent.kind().child(index).is_some_and(|(child, _)| child.address() == term.address())
+    parent
+        .kind()
+        .child(index)
+        .is_some_and(|(child, _)| child.address() == term.address())
 }
 
 fn fill(parent: &Term, index: usize, left: &List<Term>, term: Term) -> Term {
@@ -213,5 +282,12 @@ fn fill(parent: &Term, index: usize, left: &List<Term>, term: Term) -> Term {
     if is_child(parent, index, &term) {
         return parent.clone();
     }
-    parent.with_children(parent.kind().children().take(index).map(|(child, _)| child.clone()).chain([term]))
+    parent.with_children(
+        parent
+            .kind()
+            .children()
+            .take(index)
+            .map(|(child, _)| child.clone())
+            .chain([term]),
+    )
 }

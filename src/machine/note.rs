@@ -31,14 +31,20 @@ impl Note {
                 ),
             })
         };
-        line.0.iter().map(remark).collect::<Result<_, _>>().map(Note)
+        line.0
+            .iter()
+            .map(remark)
+            .collect::<Result<_, _>>()
+            .map(Note)
     }
 
     pub fn text(&self, notation: &Notation) -> Text {
-        self.0.iter().fold(Text::default(), |text, remark| match remark {
-            Remark::Text(words) => text.then(words.as_str()),
-            Remark::Term(term) => text.then(notation.term(term)),
-            Remark::Typed(term, ty) => text.then(notation.typed(term, ty)),
-        })
+        self.0
+            .iter()
+            .fold(Text::default(), |text, remark| match remark {
+                Remark::Text(words) => text.then(words.as_str()),
+                Remark::Term(term) => text.then(notation.term(term)),
+                Remark::Typed(term, ty) => text.then(notation.typed(term, ty)),
+            })
     }
 }

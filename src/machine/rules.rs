@@ -1,7 +1,10 @@
 //! The reduction rules: Brunotte's Figure 8 and those that we add, one arm each.
 
 use super::{Cursor, Position};
-use crate::calculus::{Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Role, Site, Term, View, compare_data, select_arm};
+use crate::calculus::{
+    Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Role, Site, Term, View,
+    compare_data, select_arm,
+};
 use crate::effects::exceptions::{self, Arrival, Frame};
 use crate::support::{Halt, Meter, Name};
 
@@ -23,7 +26,9 @@ pub enum Rule {
     As,
     Case,
     BetaType,
-    Unfold, Rec, Backtrack,
+    Unfold,
+    Rec,
+    Backtrack,
     Effect(Name),
 }
 
@@ -32,8 +37,9 @@ impl Rule {
     pub const PURE: [Rule; 17] = {
         use Rule::*;
         [
-            Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As, Case,
-            BetaType, Unfold, Rec ]
+            Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As,
+            Case, BetaType, Unfold, Rec,
+        ]
     };
 
     pub fn name(&self) -> &str {
@@ -55,7 +61,7 @@ impl Rule {
             Rule::BetaType => "beta.type",
             Rule::Unfold => "unfold",
             Rule::Rec => "rec",
-Rule::Backtrack => "backtrack",
+            Rule::Backtrack => "backtrack",
             Rule::Effect(name) => name,
         }
     }
@@ -69,7 +75,12 @@ pub enum Redex {
     /// A constant of an effect with all its arguments.
     Operation,
     /// A handler around a result, or around a signal whose payload is `caught`.
-    Handled { rule: Rule, result: Term, effect: EffectId, caught: Option<Term> },
+    Handled {
+        rule: Rule,
+        result: Term,
+        effect: EffectId,
+        caught: Option<Term>,
+    },
     /// No step: the branch ends here.
     Failure(EffectId),
 }
@@ -77,13 +88,13 @@ pub enum Redex {
 /// The rules that every strategy uses. At most one applies to a term.
 pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
     let term = &cursor.focus;
-let position = cursor.position();
+    let position = cursor.position();
     let (rule, result) = match term.kind() {
         Kind::Apply(function, argument) => match function.kind() {
-// beta: (\x: A. t) u to t[x := u]
-Kind::Lambda { body, .. } => (Rule::Beta, substituted(body, argument)),
-_ if function.awaited() == 1 => return saturated_call(term, argument, meter),
-// fix: fix t to t (fix t)
+            // beta: (\x: A. t) u to t[x := u]
+            Kind::Lambda { body, .. } => (Rule::Beta, substituted(body, argument)),
+            _ if function.awaited() == 1 => return saturated_call(term, argument, meter),
+            // fix: fix t to t (fix t)
             _ if position != Position::Inert && term.as_fix().is_some() => {
                 (Rule::Fix, Term::apply(argument.clone(), term.clone()))
             }
@@ -91,24 +102,32 @@ _ if function.awaited() == 1 => return saturated_call(term, argument, meter),
         },
         // beta.rec: {..., l = t, ...}.l to t
         Kind::Project(record, label) => {
-            let Kind::Record(fields) = record.kind() else { return Ok(None) };
-            return Ok(fields.get(label).map(|field| Redex::Rewrite(Rule::BetaRecord, field.clone())));
+            let Kind::Record(fields) = record.kind() else {
+                return Ok(None);
+            };
+            return Ok(fields
+                .get(label)
+                .map(|field| Redex::Rewrite(Rule::BetaRecord, field.clone())));
         }
         Kind::Bind { first, rest, .. } if position == Position::Active => match first.kind() {
             // beta.let: let x <= [t] in u to u[x := t]
             Kind::Return(result) => (Rule::BetaLet, substituted(rest, result)),
             _ => return Ok(exception_rule(Frame::Let, first).and_then(|_| passed_on(first))),
         },
-        Kind::Defined(_) | Kind::Rec(_) if let Some(recursion) = term.recursion() => match term.unfolding() {
-    // fix, for a recursive function: its body, in which its name stands for the `fix` term
-    Some(body) if recursion == Recursion::Fix && position != Position::Inert => (Rule::Fix, body),
-    _ => return Ok(None),
-},
-// def
-Kind::Defined(definition) => (Rule::Def, definition.body.clone()),
-// let: let rec f = t and ... in u to u[f := let rec f = t and ... in f]
-Kind::Rec(group) => (Rule::Let, group.body().open_all(&group.members())),
-// let: let x = t in u to u[x := t]
+        Kind::Defined(_) | Kind::Rec(_) if let Some(recursion) = term.recursion() => {
+            match term.unfolding() {
+                // fix, for a recursive function: its body, in which its name stands for the `fix` term
+                Some(body) if recursion == Recursion::Fix && position != Position::Inert => {
+                    (Rule::Fix, body)
+                }
+                _ => return Ok(None),
+            }
+        }
+        // def
+        Kind::Defined(definition) => (Rule::Def, definition.body.clone()),
+        // let: let rec f = t and ... in u to u[f := let rec f = t and ... in f]
+        Kind::Rec(group) => (Rule::Let, group.body().open_all(&group.members())),
+        // let: let x = t in u to u[x := t]
         Kind::Let { value, body, .. } => (Rule::Let, body.open(value)),
         // if
         Kind::If(test, yes, no) => match test.as_literal() {
@@ -117,17 +136,21 @@ Kind::Rec(group) => (Rule::Let, group.body().open_all(&group.members())),
         },
         // prim
         Kind::Operate(operator, left, right) => {
-            let (Some(left), Some(right)) = (left.as_literal(), right.as_literal()) else { return Ok(None) };
+            let (Some(left), Some(right)) = (left.as_literal(), right.as_literal()) else {
+                return Ok(None);
+            };
             return Ok(operator
                 .apply(left, right, meter)?
                 .map(|result| Redex::Rewrite(Rule::Prim, result.into())));
         }
         // prim: a comparison of data
-Kind::Compare(operator, ty, left, right) => match compare_data(*operator, ty, left, right, meter)? {
-    Some(holds) => (Rule::Prim, Literal::Bool(holds).into()),
-    None => return Ok(None),
-},
-// as: t as A to t
+        Kind::Compare(operator, ty, left, right) => {
+            match compare_data(*operator, ty, left, right, meter)? {
+                Some(holds) => (Rule::Prim, Literal::Bool(holds).into()),
+                None => return Ok(None),
+            }
+        }
+        // as: t as A to t
         Kind::Ascribe(inner, ..) => (Rule::As, inner.clone()),
         // beta.type: (/\X. t) @A to t[X := A]
         Kind::TypeApply(function, argument, _) => match function.kind() {
@@ -135,11 +158,13 @@ Kind::Compare(operator, ty, left, right) => match compare_data(*operator, ty, le
             _ => return Ok(effect_rule(term, position)),
         },
         // case: case t of ... p => u ... to u[the variables of p := those parts of t], for the first p that t matches
-Kind::Case(subject, arms) => match matched(subject, arms).filter(|_| term.as_parameter_match().is_none()) {
-    Some(body) if arms[0].site == Site::Case => (Rule::Case, body),
-    Some(body) => (Rule::Let, body),
-    None => return Ok(None),
-},
+        Kind::Case(subject, arms) => {
+            match matched(subject, arms).filter(|_| term.as_parameter_match().is_none()) {
+                Some(body) if arms[0].site == Site::Case => (Rule::Case, body),
+                Some(body) => (Rule::Let, body),
+                None => return Ok(None),
+            }
+        }
         // unfold: unfold (fold @A t) to t. Equi-recursive typing lets either be left out.
         Kind::Unfold(inner) => match inner.kind() {
             Kind::Fold(_, folded, _) => (Rule::Unfold, folded.clone()),
@@ -156,9 +181,14 @@ Kind::Case(subject, arms) => match matched(subject, arms).filter(|_| term.as_par
 /// `body[x := argument]`. If a pattern was written in place of `x`, the same step makes the match.
 fn substituted(body: &Term, argument: &Term) -> Term {
     let opened = body.open(argument);
-    let (Some(_), Kind::Case(subject, arms)) = (body.as_parameter_match(), opened.kind()) else { return opened };
+    let (Some(_), Kind::Case(subject, arms)) = (body.as_parameter_match(), opened.kind()) else {
+        return opened;
+    };
     matched(subject, arms).unwrap_or_else(|| {
-        let waiting = Arm { site: Site::Let, ..arms[0].clone() };
+        let waiting = Arm {
+            site: Site::Let,
+            ..arms[0].clone()
+        };
         Term::at(opened.span(), Kind::Case(subject.clone(), vec![waiting]))
     })
 }
@@ -168,7 +198,10 @@ fn matched(subject: &Term, arms: &[Arm]) -> Option<Term> {
     // Simple arms wait for the subject's outermost form, even a `_`, and a `fold` takes a step of its own.
     let is_ready = match subject.kind() {
         Kind::Fold(..) => false,
-        _ => is_canonical(subject) || subject.is_value() && subject.loose() == 0 && !subject.is_symbolic(),
+        _ => {
+            is_canonical(subject)
+                || subject.is_value() && subject.loose() == 0 && !subject.is_symbolic()
+        }
     };
     if !is_ready && arms.iter().all(Arm::is_simple) {
         return None;
@@ -184,15 +217,29 @@ fn saturated_call(call: &Term, last: &Term, meter: &Meter) -> Result<Option<Rede
     if let Some(builtin) = head.as_builtin() {
         let arguments: Vec<_> = arguments(call).into_iter().cloned().collect();
         let ty = spine[0].kind().annotation();
-        if ty.is_none() && arguments.iter().any(|argument| argument.as_literal().is_none()) {
+        if ty.is_none()
+            && arguments
+                .iter()
+                .any(|argument| argument.as_literal().is_none())
+        {
             return Ok(None);
         }
-        return Ok(builtin.apply(ty, &arguments, meter)?.map(|result| Redex::Rewrite(Rule::Prim, result.into())));
+        return Ok(builtin
+            .apply(ty, &arguments, meter)?
+            .map(|result| Redex::Rewrite(Rule::Prim, result.into())));
     }
     // rec: f ... (L t) to the body of f with the same arguments
-    let View::Tag(..) = last.view() else { return Ok(None) };
-    let applied = |body| spine.iter().fold(body, |function, call| call.with_children([function]));
-    Ok(head.unfolding().map(|body| Redex::Rewrite(Rule::Rec, applied(body))))
+    let View::Tag(..) = last.view() else {
+        return Ok(None);
+    };
+    let applied = |body| {
+        spine
+            .iter()
+            .fold(body, |function, call| call.with_children([function]))
+    };
+    Ok(head
+        .unfolding()
+        .map(|body| Redex::Rewrite(Rule::Rec, applied(body))))
 }
 
 /// Whether its outermost form is the one that it will keep.
@@ -208,7 +255,7 @@ fn is_canonical(term: &Term) -> bool {
         | Literal(_)
         | Location(_) => true,
         Constant(_) | Apply(..) | TypeApply(..) => !term.may_become_fold(),
-Defined(_) | Rec(_) => term.awaited() > 0,
+        Defined(_) | Rec(_) => term.awaited() > 0,
         _ => false,
     }
 }
@@ -221,46 +268,77 @@ pub(super) struct Signal<'a> {
 }
 
 pub(super) fn signal(term: &Term) -> Option<Signal<'_>> {
-    let (constant, operation, 0) = term.as_operation()? else { return None };
+    let (constant, operation, 0) = term.as_operation()? else {
+        return None;
+    };
     let (Role::Signal { outcome }, Kind::Apply(_, payload)) = (operation.role, term.kind()) else {
         return None;
     };
-    Some(Signal { name: constant.name.clone(), effect: operation.effect, outcome, payload })
+    Some(Signal {
+        name: constant.name.clone(),
+        effect: operation.effect,
+        outcome,
+        payload,
+    })
 }
 
 /// The arguments of a run of applications, without type arguments.
 pub(super) fn arguments(term: &Term) -> Vec<&Term> {
-    term.spine().1.into_iter().filter_map(|call| Some(call.kind().child(1)?.0)).collect()
+    term.spine()
+        .1
+        .into_iter()
+        .filter_map(|call| Some(call.kind().child(1)?.0))
+        .collect()
 }
 
 /// The rules that an effect's constant has by its role. They apply in `E` alone.
 fn effect_rule(term: &Term, position: Position) -> Option<Redex> {
     if position != Position::Active {
-    return None;
-}
-let (_, operation, 0) = term.as_operation()? else { return None };
-let effect = operation.effect;
-let arguments = arguments(term);
+        return None;
+    }
+    let (_, operation, 0) = term.as_operation()? else {
+        return None;
+    };
+    let effect = operation.effect;
+    let arguments = arguments(term);
     match operation.role {
         Role::Failure => Some(Redex::Failure(effect)),
         Role::Signal { .. } => None,
-        Role::Handler { on_return, on_signal } => {
-            let [body, handler] = arguments[..] else { return None };
+        Role::Handler {
+            on_return,
+            on_signal,
+        } => {
+            let [body, handler] = arguments[..] else {
+                return None;
+            };
             let (rule, result, caught) = match exception_rule(Frame::Handler(effect), body)? {
                 exceptions::Rule::Try => (on_return.into(), body.clone(), None),
                 exceptions::Rule::Catch => {
                     let payload = signal(body)?.payload;
-                    (on_signal.into(), handler.clone().apply(payload.clone()), Some(payload.clone()))
+                    (
+                        on_signal.into(),
+                        handler.clone().apply(payload.clone()),
+                        Some(payload.clone()),
+                    )
                 }
                 exceptions::Rule::Raise => (signal(body)?.name, body.clone(), None),
             };
-            Some(Redex::Handled { rule: Rule::Effect(rule), result, effect, caught })
+            Some(Redex::Handled {
+                rule: Rule::Effect(rule),
+                result,
+                effect,
+                caught,
+            })
         }
         Role::Operation | Role::Control | Role::Choice => {
             let is_ready = |(argument, inspected): (&&Term, &bool)| {
                 !inspected || matches!(argument.kind(), Kind::Literal(_) | Kind::Location(_))
             };
-            arguments.iter().zip(&operation.inspects).all(is_ready).then_some(Redex::Operation)
+            arguments
+                .iter()
+                .zip(&operation.inspects)
+                .all(is_ready)
+                .then_some(Redex::Operation)
         }
     }
 }
@@ -276,7 +354,10 @@ fn exception_rule(frame: Frame, term: &Term) -> Option<exceptions::Rule> {
 
 /// A signal takes the place of the frame around it. The step is named after its constant.
 fn passed_on(term: &Term) -> Option<Redex> {
-    Some(Redex::Rewrite(Rule::Effect(signal(term)?.name), term.clone()))
+    Some(Redex::Rewrite(
+        Rule::Effect(signal(term)?.name),
+        term.clone(),
+    ))
 }
 
 /// The rules that only the whole relation has. They may overlap with the others, and with each other.
@@ -288,7 +369,11 @@ pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
             if let Kind::Apply(function, argument) = body.kind()
                 && matches!(argument.kind(), Kind::Var(0))
             {
-                found.extend(function.without_binder().map(|function| (Rule::Eta, function)));
+                found.extend(
+                    function
+                        .without_binder()
+                        .map(|function| (Rule::Eta, function)),
+                );
             }
         }
         // eta.rec: {l1 = t.l1, ..., ln = t.ln} to t
@@ -297,11 +382,17 @@ pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
         }
         Kind::Bind { name, first, rest } if cursor.position() == Position::Active => {
             // eta.let: let x <= t in [x] to t
-            if matches!(rest.kind(), Kind::Return(result) if matches!(result.kind(), Kind::Var(0))) {
+            if matches!(rest.kind(), Kind::Return(result) if matches!(result.kind(), Kind::Var(0)))
+            {
                 found.push((Rule::EtaLet, first.clone()));
             }
             // assoc: let x <= (let y <= t in u) in v to let y <= t in let x <= u in v
-            if let Kind::Bind { name: y, first: t, rest: u } = first.kind() {
+            if let Kind::Bind {
+                name: y,
+                first: t,
+                rest: u,
+            } = first.kind()
+            {
                 let past_y = |index| Term::var(if index == 0 { 0 } else { index + 1 });
                 let inner = Kind::Bind {
                     name: name.clone(),
@@ -310,13 +401,20 @@ pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
                 };
                 found.push((
                     Rule::Assoc,
-                    Term::new(Kind::Bind { name: y.clone(), first: t.clone(), rest: Term::new(inner) }),
+                    Term::new(Kind::Bind {
+                        name: y.clone(),
+                        first: t.clone(),
+                        rest: Term::new(inner),
+                    }),
                 ));
             }
         }
         _ => {}
     }
-    Ok(found.into_iter().map(|(rule, result)| Redex::Rewrite(rule, result)).collect())
+    Ok(found
+        .into_iter()
+        .map(|(rule, result)| Redex::Rewrite(rule, result))
+        .collect())
 }
 
 /// The `t` of `{l1 = t.l1, ..., ln = t.ln}`.
@@ -324,9 +422,11 @@ pub fn common_record(fields: &Fields<Term>, meter: &Meter) -> Result<Option<Term
     let mut common: Option<&Term> = None;
     for (label, field) in fields.iter() {
         match field.kind() {
-            Kind::Project(record, own)
-                if own == label
-                    && common.get_or_insert(record).is_like(record, Likeness::Exact, meter)? => {}
+            Kind::Project(record, projected)
+                if projected == label
+                    && common
+                        .get_or_insert(record)
+                        .is_like(record, Likeness::Exact, meter)? => {}
             _ => return Ok(None),
         }
     }

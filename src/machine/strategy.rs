@@ -15,8 +15,11 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    pub const ALL: [(&str, Strategy); 3] =
-        [("value", Strategy::Value), ("name", Strategy::Name), ("full", Strategy::Full)];
+    pub const ALL: [(&str, Strategy); 3] = [
+        ("value", Strategy::Value),
+        ("name", Strategy::Name),
+        ("full", Strategy::Full),
+    ];
 
     /// Moves the cursor to the next redex, or to the root if there is none. All that is left of the
     /// cursor must be finished.
@@ -45,7 +48,9 @@ impl Strategy {
             }
             // Leave it, and each parent that has no further subterm to enter.
             loop {
-                let Some(frame) = cursor.frames.top() else { return Ok(None) };
+                let Some(frame) = cursor.frames.top() else {
+                    return Ok(None);
+                };
                 if self.enters(&frame.parent, frame.index + 1, Position::Inert) {
                     cursor.right();
                     break;
@@ -80,23 +85,32 @@ impl Strategy {
     /// For the outermost strategies: a step may have made a redex of a term around it.
     fn revisit_ancestors(self, cursor: &mut Cursor, meter: &Meter) -> Result<(), Halt> {
         // An eta rule can come to apply at any distance.
-        while self == Strategy::Full && cursor.frames.top().is_some_and(|frame| frame.is_under_eta) {
+        while self == Strategy::Full && cursor.frames.top().is_some_and(|frame| frame.is_under_eta)
+        {
             cursor.up();
         }
         // Any other rule looks at a subterm, along the arguments of a constant, or into data.
-let mut ancestor = cursor.clone();
-while let Some(frame) = ancestor.frames.top() {
-    let is_in_data = frame.is_matched && matches!(frame.parent.kind(), Kind::Record(_) | Kind::Tag(..) | Kind::Fold(..));
-    if matches!(frame.parent.kind(), Kind::Record(_)) && !is_in_data {
-        break;
-    }
-    ancestor.up();
+        let mut ancestor = cursor.clone();
+        while let Some(frame) = ancestor.frames.top() {
+            let is_in_data = frame.is_matched
+                && matches!(
+                    frame.parent.kind(),
+                    Kind::Record(_) | Kind::Tag(..) | Kind::Fold(..)
+                );
+            if matches!(frame.parent.kind(), Kind::Record(_)) && !is_in_data {
+                break;
+            }
+            ancestor.up();
             if self.first_redex(&ancestor, meter)?.is_some() {
                 cursor.clone_from(&ancestor);
             }
-            let is_part_of_more = ancestor.focus.as_operation().is_some_and(|(_, operation, lacking)| {
-                lacking > 0 || matches!(operation.role, Role::Signal { .. })
-            });
+            let is_part_of_more =
+                ancestor
+                    .focus
+                    .as_operation()
+                    .is_some_and(|(_, operation, lacking)| {
+                        lacking > 0 || matches!(operation.role, Role::Signal { .. })
+                    });
             if !is_part_of_more && !is_in_data && ancestor.focus.awaited() == 0 {
                 break;
             }
@@ -115,7 +129,10 @@ pub fn for_each_redex(
     while cursor.up().is_some() {}
     loop {
         meter.tick()?;
-        for redex in contract(&cursor, meter)?.into_iter().chain(rearrange(&cursor, meter)?) {
+        for redex in contract(&cursor, meter)?
+            .into_iter()
+            .chain(rearrange(&cursor, meter)?)
+        {
             if !visit(&cursor, redex) {
                 return Ok(());
             }
@@ -125,7 +142,9 @@ pub fn for_each_redex(
             continue;
         }
         loop {
-            let Some(frame) = cursor.frames.top() else { return Ok(()) };
+            let Some(frame) = cursor.frames.top() else {
+                return Ok(());
+            };
             if frame.parent.kind().child(frame.index + 1).is_some() {
                 cursor.right();
                 break;

@@ -34,25 +34,38 @@ pub fn normal_form(term: &Term, ty: &Type, subtyping: &mut Subtyping) -> Normali
 /// Both terms must have the type `ty`.
 pub fn compare(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Result<Equality, Halt> {
     let meter = subtyping.meter;
-    let as_given = |verdict| Equality { verdict, normal_forms: terms.map(Term::clone) };
+    let as_given = |verdict| Equality {
+        verdict,
+        normal_forms: terms.map(Term::clone),
+    };
     let mut decide = || -> Normalised<Equality> {
         if terms[0].is_like(terms[1], Likeness::Exact, meter)? {
             return Ok(as_given(Verdict::Equal));
         }
         let mut reader = Reader::new(subtyping, Shape::Long);
-        let (left, right) = (reader.normalise(terms[0], ty)?, reader.normalise(terms[1], ty)?);
+        let left = reader.normalise(terms[0], ty)?;
+        let right = reader.normalise(terms[1], ty)?;
         if left.is_like(&right, Likeness::Exact, meter)? {
             return Ok(as_given(Verdict::Equal));
         }
-        let is_doubtful = |term: &Term| term.any(|part| reader.doubtful.contains_key(&part.address()));
-        let is_refuted = !reader.has_absurd_variable && surely_differ(&left, &right, &is_doubtful, meter)?;
-        let normal_forms = [normal_form(terms[0], ty, subtyping)?, normal_form(terms[1], ty, subtyping)?];
+        let is_doubtful =
+            |term: &Term| term.any(|part| reader.doubtful.contains_key(&part.address()));
+        let is_refuted =
+            !reader.has_absurd_variable && surely_differ(&left, &right, &is_doubtful, meter)?;
+        let normal_forms = [
+            normal_form(terms[0], ty, subtyping)?,
+            normal_form(terms[1], ty, subtyping)?,
+        ];
         // Under a branch no type guides the long form, and the short one may get further.
         if !is_refuted && normal_forms[0].is_like(&normal_forms[1], Likeness::Exact, meter)? {
             return Ok(as_given(Verdict::Equal));
         }
         Ok(Equality {
-            verdict: if is_refuted { Verdict::NotEqual } else { Verdict::Undecided },
+            verdict: if is_refuted {
+                Verdict::NotEqual
+            } else {
+                Verdict::Undecided
+            },
             normal_forms,
         })
     };
@@ -84,17 +97,29 @@ fn surely_differ(
                 | Kind::Fold(..)),
                 theirs,
             ) if ours.outline() == theirs.outline() => {
-                waiting.extend(ours.children().zip(theirs.children()).map(|((a, _), (b, _))| (a, b)));
+                waiting.extend(
+                    ours.children()
+                        .zip(theirs.children())
+                        .map(|((a, _), (b, _))| (a, b)),
+                );
             }
             // No equation takes away, or exchanges, a computation that is not known.
-            (Kind::Bind { first, .. }, Kind::Return(_)) | (Kind::Return(_), Kind::Bind { first, .. })
+            (Kind::Bind { first, .. }, Kind::Return(_))
+            | (Kind::Return(_), Kind::Bind { first, .. })
                 if !is_doubtful(head(first)) =>
             {
                 return Ok(true);
             }
-            (Kind::Bind { first: ours, rest, .. }, Kind::Bind { first: theirs, rest: other, .. })
-                if !is_doubtful(ours) && ours.is_like(theirs, Likeness::Exact, meter)? =>
-            {
+            (
+                Kind::Bind {
+                    first: ours, rest, ..
+                },
+                Kind::Bind {
+                    first: theirs,
+                    rest: other,
+                    ..
+                },
+            ) if !is_doubtful(ours) && ours.is_like(theirs, Likeness::Exact, meter)? => {
                 waiting.push((rest, other))
             }
             _ if is_doubtful(left) || is_doubtful(right) || differ_in_instances(left, right) => {}
@@ -107,7 +132,9 @@ fn surely_differ(
 
 /// What is applied or projected in a neutral term.
 fn head(mut term: &Term) -> &Term {
-    while let Kind::Apply(inner, _) | Kind::TypeApply(inner, ..) | Kind::Project(inner, _) = term.kind() {
+    while let Kind::Apply(inner, _) | Kind::TypeApply(inner, ..) | Kind::Project(inner, _) =
+        term.kind()
+    {
         term = inner;
     }
     term
@@ -119,11 +146,16 @@ fn differ_in_instances(left: &Term, right: &Term) -> bool {
         let mut instances = Vec::new();
         term.walk(|part, _| {
             if let Kind::TypeApply(function, argument, _) = part.kind() {
-                instances.push((function.global_name().map(str::to_owned), argument.unaliased().clone()));
+                instances.push((
+                    function.global_name().map(str::to_owned),
+                    argument.unaliased().clone(),
+                ));
             }
             true
         });
         instances
     });
-    ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(a, b)| a.0 == b.0) && ours != theirs
+    ours.len() == theirs.len()
+        && ours.iter().zip(&theirs).all(|(a, b)| a.0 == b.0)
+        && ours != theirs
 }

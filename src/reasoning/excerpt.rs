@@ -24,9 +24,17 @@ impl Excerpt {
         let focus = cursor.focus.with_children([]);
         let (term, filled) = cursor.around(focus.clone(), most_nodes);
         let is_partial = filled < cursor.frames.len();
-        let surroundings =
-            if term.is_closed() { Surroundings::default() } else { cursor.surroundings(filled) };
-        Excerpt { term, focus: Some(focus), surroundings, is_partial }
+        let surroundings = if term.is_closed() {
+            Surroundings::default()
+        } else {
+            cursor.surroundings(filled)
+        };
+        Excerpt {
+            term,
+            focus: Some(focus),
+            surroundings,
+            is_partial,
+        }
     }
 
     pub fn text(&self, notation: &Notation) -> Text {
@@ -36,6 +44,11 @@ impl Excerpt {
 
 impl From<Term> for Excerpt {
     fn from(term: Term) -> Excerpt {
-        Excerpt { term, focus: None, surroundings: Surroundings::default(), is_partial: false }
+        Excerpt {
+            term,
+            focus: None,
+            surroundings: Surroundings::default(),
+            is_partial: false,
+        }
     }
 }

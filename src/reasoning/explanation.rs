@@ -8,41 +8,72 @@ use crate::machine::{Cursor, Rule};
 pub fn explain(rule: &Rule, before: &Cursor, result: &Term, notation: &Notation) -> String {
     const BRIEF: usize = 60;
     let notation = notation.limited(BRIEF);
-let redex = &before.focus;
-    let surroundings = if redex.is_closed() { Default::default() } else { before.surroundings(0) };
+    let redex = &before.focus;
+    let surroundings = if redex.is_closed() {
+        Default::default()
+    } else {
+        before.surroundings(0)
+    };
     let show = |term: &Term| notation.open_term(term, &surroundings, None);
     let becomes = |name: &str, value: &Term| match name {
         "_" => format!("{} is not needed", show(value)),
         _ => format!("{name} becomes {}", show(value)),
     };
     let binds = |arms: &[Arm], subject: &Term| {
-    let (arm, parts) = select_arm(arms, subject)?;
-    let named = arm.pattern.variables().zip(&parts).filter(|(name, _)| !name.is_wildcard());
-    let bindings: Vec<_> = named.take(4).map(|(name, part)| becomes(name, part)).collect();
-    Some((arms.iter().position(|other| std::ptr::eq(other, arm))?, bindings.join(", ")))
-};
-let given = |name: &str, body: &Term, value: &Term| match body.as_parameter_match() {
-    Some(arm) => binds(std::slice::from_ref(arm), value).map_or_else(String::new, |(_, bindings)| bindings),
-    None => becomes(name, value),
-};
-let first = redex.kind().child(0).map(|(first, _)| first.kind());
+        let (arm, parts) = select_arm(arms, subject)?;
+        let named = arm
+            .pattern
+            .variables()
+            .zip(&parts)
+            .filter(|(name, _)| !name.is_wildcard());
+        let bindings: Vec<_> = named
+            .take(4)
+            .map(|(name, part)| becomes(name, part))
+            .collect();
+        Some((
+            arms.iter().position(|other| std::ptr::eq(other, arm))?,
+            bindings.join(", "),
+        ))
+    };
+    let given = |name: &str, body: &Term, value: &Term| match body.as_parameter_match() {
+        Some(arm) => binds(std::slice::from_ref(arm), value)
+            .map_or_else(String::new, |(_, bindings)| bindings),
+        None => becomes(name, value),
+    };
+    let first = redex.kind().child(0).map(|(first, _)| first.kind());
     match (rule, redex.kind(), first) {
-        (Rule::Beta, Kind::Apply(_, argument), Some(Kind::Lambda { name, body, .. })) => given(name, body, argument),
-(Rule::BetaLet, Kind::Bind { name, rest, .. }, Some(Kind::Return(value))) => given(name, rest, value),
-(Rule::Let, Kind::Rec(_), _) => "each name becomes its recursive function".into(),
-(Rule::Rec, ..) => format!("its argument is a tag, so {} becomes its definition", redex.head().global_name().unwrap_or("the function")),
+        (Rule::Beta, Kind::Apply(_, argument), Some(Kind::Lambda { name, body, .. })) => {
+            given(name, body, argument)
+        }
+        (Rule::BetaLet, Kind::Bind { name, rest, .. }, Some(Kind::Return(value))) => {
+            given(name, rest, value)
+        }
+        (Rule::Let, Kind::Rec(_), _) => "each name becomes its recursive function".into(),
+        (Rule::Rec, ..) => format!(
+            "its argument is a tag, so {} becomes its definition",
+            redex.head().global_name().unwrap_or("the function")
+        ),
         (Rule::Let, Kind::Let { name, value, .. }, _) => becomes(name, value),
         (Rule::BetaType, Kind::TypeApply(_, ty, _), Some(Kind::TypeLambda { name, .. })) => {
-            format!("{name} becomes {}", notation.open_type(ty, &surroundings.types))
+            format!(
+                "{name} becomes {}",
+                notation.open_type(ty, &surroundings.types)
+            )
         }
-        (Rule::Case | Rule::Let, Kind::Case(subject, arms), _) if let Some((number, bindings)) = binds(arms, subject) => {
-    let reason = match subject.kind() {
-        Kind::Tag(tag, _) if arms.iter().all(Arm::is_simple) => format!("the tag is {tag}"),
-        _ if arms.len() == 1 => "the pattern matches".into(),
-        _ => format!("arm {} matches", number + 1),
-    };
-    if bindings.is_empty() { reason } else { format!("{reason}, and {bindings}") }
-}
+        (Rule::Case | Rule::Let, Kind::Case(subject, arms), _)
+            if let Some((number, bindings)) = binds(arms, subject) =>
+        {
+            let reason = match subject.kind() {
+                Kind::Tag(tag, _) if arms.iter().all(Arm::is_simple) => format!("the tag is {tag}"),
+                _ if arms.len() == 1 => "the pattern matches".into(),
+                _ => format!("arm {} matches", number + 1),
+            };
+            if bindings.is_empty() {
+                reason
+            } else {
+                format!("{reason}, and {bindings}")
+            }
+        }
         (Rule::BetaRecord, Kind::Project(_, label), _) => format!("the field {label} is taken"),
         (Rule::If, Kind::If(test, ..), _) => format!("the condition is {}", show(test)),
         (Rule::Prim, ..) => format!("{} is {}", show(redex), show(result)),
@@ -50,7 +81,7 @@ let first = redex.kind().child(0).map(|(first, _)| first.kind());
             format!("{} becomes its definition", definition.name)
         }
         (Rule::Fix, Kind::Rec(_), _) => "the function becomes its definition".into(),
-(Rule::Fix, ..) => "the function is given its own fixed point".into(),
+        (Rule::Fix, ..) => "the function is given its own fixed point".into(),
         (Rule::Eta, Kind::Lambda { name, .. }, _) => format!("the lambda only passes {name} on"),
         (Rule::EtaRecord, ..) => format!("the record only copies fields of {}", show(result)),
         (Rule::EtaLet, Kind::Bind { name, .. }, _) => format!("the let only returns {name}"),

@@ -9,9 +9,9 @@ use crate::machine::{Machine, Note, Rule};
 use crate::support::{Limit, Meter};
 
 /// The first node is the start.
-pub struct Graph(pub Vec<Node>);
+pub struct Graph(pub Vec<Vertex>);
 
-pub struct Node {
+pub struct Vertex {
     pub term: Term,
     pub state: Vec<Note>,
     /// All that has been shown on the way here.
@@ -38,23 +38,44 @@ impl Graph {
 pub fn reduction_graph(start: Machine, meter: &Meter) -> Result<Graph, Fault> {
     let mut digests = Digests::default();
     // A node is also told apart by what has been printed, outcomes included.
-    let mut numbers = FxHashMap::from_iter([((identity(&start, &mut digests, meter)?, String::new(), 0), 0)]);
-    let (mut reached, mut nodes) = (vec![(start, String::new(), 0usize)], Vec::new());
+    let mut numbers = FxHashMap::from_iter([(
+        (identity(&start, &mut digests, meter)?, String::new(), 0),
+        0,
+    )]);
+    let mut reached = vec![(start, String::new(), 0usize)];
+    let mut nodes = Vec::new();
     while let Some((machine, output, outcomes)) = reached.get(nodes.len()).cloned() {
         let mut edges = Vec::new();
         for next in successors(&machine, false, meter)? {
-            let (output, outcomes) =
-                (output.clone() + &next.output, outcomes + usize::from(next.outcome.is_some()));
-            let key = (identity(&next.machine, &mut digests, meter)?, output.clone(), outcomes);
+            let output = output.clone() + &next.output;
+            let outcomes = outcomes + usize::from(next.outcome.is_some());
+            let key = (
+                identity(&next.machine, &mut digests, meter)?,
+                output.clone(),
+                outcomes,
+            );
             let target = *numbers.entry(key).or_insert_with(|| {
                 reached.push((next.machine, output, outcomes));
                 reached.len() - 1
             });
             meter.within(Limit::Steps, reached.len())?;
-            let label = next.step.label.map(|line| Note::of(&line, meter)).transpose()?;
-            edges.push(Edge { rule: next.step.rule, label, target });
+            let label = next
+                .step
+                .label
+                .map(|line| Note::of(&line, meter))
+                .transpose()?;
+            edges.push(Edge {
+                rule: next.step.rule,
+                label,
+                target,
+            });
         }
-        nodes.push(Node { term: machine.cursor.whole(), state: state_of(&machine, meter)?, output, edges });
+        nodes.push(Vertex {
+            term: machine.cursor.whole(),
+            state: state_of(&machine, meter)?,
+            output,
+            edges,
+        });
     }
     Ok(Graph(nodes))
 }

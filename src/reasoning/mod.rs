@@ -15,7 +15,7 @@ mod written;
 pub use equality::{Equality, Verdict, compare, normal_form};
 pub use excerpt::Excerpt;
 pub use explanation::explain;
-pub use graph::{Graph, Node, reduction_graph};
+pub use graph::{Graph, Vertex, reduction_graph};
 pub use proof_checker::{ProofChecker, ProofError, ProofFault};
 pub use relation::state_of;
 pub use request::Request;

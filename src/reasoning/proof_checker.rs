@@ -9,7 +9,11 @@ use crate::typing::{TypeError, premise_variables, typing_rule};
 
 pub enum ProofError {
     Type(TypeError),
-    Wrong { span: Span, rule: Name, fault: Box<ProofFault> },
+    Wrong {
+        span: Span,
+        rule: Name,
+        fault: Box<ProofFault>,
+    },
 }
 
 /// Why a line does not follow from its premises by its rule.
@@ -51,20 +55,32 @@ impl<'l> Tree<'l> {
     fn forest(mut lines: &'l [Inference]) -> Vec<Tree<'l>> {
         let mut trees = Vec::new();
         while let Some((root, rest)) = lines.split_first() {
-            let (own, others) =
-                lines.split_at(1 + rest.iter().take_while(|line| line.indent > root.indent).count());
-            trees.push(Tree(own));
+            let (subtree, others) = lines.split_at(
+                1 + rest
+                    .iter()
+                    .take_while(|line| line.indent > root.indent)
+                    .count(),
+            );
+            trees.push(Tree(subtree));
             lines = others;
         }
         trees
     }
 
     fn require(self, holds: bool, fault: impl FnOnce() -> ProofFault) -> Verified {
-        if holds { Ok(()) } else { Err(self.wrong(fault())) }
+        if holds {
+            Ok(())
+        } else {
+            Err(self.wrong(fault()))
+        }
     }
 
     fn wrong(self, fault: ProofFault) -> ProofError {
-        ProofError::Wrong { span: self.0[0].span, rule: self.0[0].rule.item.clone(), fault: Box::new(fault) }
+        ProofError::Wrong {
+            span: self.0[0].span,
+            rule: self.0[0].rule.item.clone(),
+            fault: Box::new(fault),
+        }
     }
 
     fn is_by(self, rule: &str) -> bool {
@@ -88,7 +104,9 @@ impl ProofChecker<'_> {
     /// Gives the conclusion. There must be a line.
     pub fn check(&mut self, lines: &[Inference]) -> Verified<Judgement> {
         let trees = Tree::forest(lines);
-        trees.get(1).map_or(Ok(()), |second| Err(second.wrong(ProofFault::SecondConclusion)))?;
+        trees.get(1).map_or(Ok(()), |second| {
+            Err(second.wrong(ProofFault::SecondConclusion))
+        })?;
         self.tree(trees[0], &Inherited::default())
     }
 
@@ -99,10 +117,15 @@ impl ProofChecker<'_> {
             Judgement::Typing { context, term, ty } => {
                 let premises = self.premises(
                     tree,
-                    &Inherited { variables: context.type_variables(), ..Inherited::default() },
+                    &Inherited {
+                        variables: context.type_variables(),
+                        ..Inherited::default()
+                    },
                 )?;
                 let derived = self.typing(tree, context, term, &premises)?;
-                let is_claimed = ty.as_ref().map_or(Ok(true), |ty| self.is_same(ty, &derived))?;
+                let is_claimed = ty
+                    .as_ref()
+                    .map_or(Ok(true), |ty| self.is_same(ty, &derived))?;
                 tree.require(is_claimed, || ProofFault::OtherType(derived))
             }
         })?;
@@ -110,7 +133,10 @@ impl ProofChecker<'_> {
     }
 
     fn premises(&mut self, tree: Tree, inherited: &Inherited) -> Verified<Vec<Judgement>> {
-        Tree::forest(&tree.0[1..]).into_iter().map(|premise| self.tree(premise, inherited)).collect()
+        Tree::forest(&tree.0[1..])
+            .into_iter()
+            .map(|premise| self.tree(premise, inherited))
+            .collect()
     }
 
     /// `variables` are the type variables that a subtyping may mention.
@@ -124,28 +150,53 @@ impl ProofChecker<'_> {
                 });
             }
         };
-        let claimed =
-            |r: &mut Resolver| Ok(Term::new(Kind::Ascribe(r.term(term)?, r.ty(ty)?, Written::Explicit)));
-        let (mut context, mut rest) =
-            (Context::default(), self.resolver.function(parameters, term.span, &claimed)?);
+        let claimed = |r: &mut Resolver| {
+            Ok(Term::new(Kind::Ascribe(
+                r.term(term)?,
+                r.ty(ty)?,
+                Written::Explicit,
+            )))
+        };
+        let mut context = Context::default();
+        let mut rest = self.resolver.function(parameters, term.span, &claimed)?;
         loop {
-            let ty = context.open(rest.kind().annotation().expect("a binder or the ascription"));
+            let ty = context.open(
+                rest.kind()
+                    .annotation()
+                    .expect("a binder or the ascription"),
+            );
             let inner = rest.kind().child(0).expect("likewise").0.clone();
             context.0.push(match rest.kind() {
                 Kind::Lambda { name, .. } => Assumption::Term(name.clone(), ty),
-                Kind::TypeLambda { name, .. } => {
-                    Assumption::Type(Type::variable(name, context.type_variables().len() as u32, ty))
+                Kind::TypeLambda { name, .. } => Assumption::Type(Type::variable(
+                    name,
+                    context.type_variables().len() as u32,
+                    ty,
+                )),
+                _ => {
+                    return Ok(Judgement::Typing {
+                        context,
+                        term: inner,
+                        ty: Some(ty),
+                    });
                 }
-                _ => return Ok(Judgement::Typing { context, term: inner, ty: Some(ty) }),
             });
             rest = inner;
         }
     }
 
     fn ty(&mut self, written: &TypeExpr, variables: &[Type]) -> Result<Type, TypeError> {
-        let names: Vec<Word> =
-            variables.iter().map(|own| Spanned { item: own.to_string().into(), span: Span::NONE }).collect();
-        Ok(self.resolver.under_types(&names, written)?.instantiate(variables))
+        let names: Vec<Word> = variables
+            .iter()
+            .map(|known_rule| Spanned {
+                item: known_rule.to_string().into(),
+                span: Span::NONE,
+            })
+            .collect();
+        Ok(self
+            .resolver
+            .under_types(&names, written)?
+            .instantiate(variables))
     }
 
     fn is_same(&self, left: &Type, right: &Type) -> Result<bool, Halt> {
@@ -159,7 +210,11 @@ impl ProofChecker<'_> {
                 self.is_same(a, sub)? && self.is_same(b, sup)?
             }
             (
-                Judgement::Typing { context: ours, term: t, ty: a },
+                Judgement::Typing {
+                    context: ours,
+                    term: t,
+                    ty: a,
+                },
                 Judgement::Typing { context, term, ty },
             ) => {
                 let mut agrees = ours.0.len() == context.0.len()
@@ -171,7 +226,10 @@ impl ProofChecker<'_> {
                         _ => false,
                     };
                 }
-                agrees && a.iter().zip(ty).try_fold(true, |_, (a, b)| self.is_same(a, b))?
+                agrees
+                    && a.iter()
+                        .zip(ty)
+                        .try_fold(true, |_, (a, b)| self.is_same(a, b))?
             }
             _ => false,
         })
@@ -185,108 +243,203 @@ impl ProofChecker<'_> {
         needed: &[Judgement],
         allowed: &[Judgement],
     ) -> Verified {
-        let is_among =
-            |own: &Judgement, others: &mut dyn Iterator<Item = &Judgement>| -> Result<bool, Halt> {
-                Ok(others
-                    .map(|other| self.agrees(own, other))
-                    .find(|agrees| *agrees != Ok(false))
-                    .transpose()?
-                    .is_some())
-            };
+        let is_among = |required: &Judgement,
+                        others: &mut dyn Iterator<Item = &Judgement>|
+         -> Result<bool, Halt> {
+            Ok(others
+                .map(|other| self.agrees(required, other))
+                .find(|agrees| *agrees != Ok(false))
+                .transpose()?
+                .is_some())
+        };
         for wanted in needed {
             tree.require(is_among(wanted, &mut premises.iter().copied())?, || {
                 ProofFault::MissingPremise(wanted.clone())
             })?;
         }
         for written in premises {
-            tree.require(is_among(written, &mut needed.iter().chain(allowed))?, || {
-                ProofFault::NeedlessPremise
-            })?;
+            tree.require(
+                is_among(written, &mut needed.iter().chain(allowed))?,
+                || ProofFault::NeedlessPremise,
+            )?;
         }
         Ok(())
     }
 
     /// The type that the rule gives the term.
-    fn typing(&self, tree: Tree, context: &Context, term: &Term, premises: &[Judgement]) -> Verified<Type> {
-        let (typings, subtypings): (Vec<_>, Vec<_>) =
-            premises.iter().partition(|own| matches!(own, Judgement::Typing { .. }));
+    fn typing(
+        &self,
+        tree: Tree,
+        context: &Context,
+        term: &Term,
+        premises: &[Judgement],
+    ) -> Verified<Type> {
+        let (typings, subtypings): (Vec<_>, Vec<_>) = premises
+            .iter()
+            .partition(|premise| matches!(premise, Judgement::Typing { .. }));
         let types: Vec<Type> = typings
             .iter()
-            .filter_map(|own| if let Judgement::Typing { ty, .. } = own { ty.clone() } else { None })
+            .filter_map(|premise| {
+                if let Judgement::Typing { ty, .. } = premise {
+                    ty.clone()
+                } else {
+                    None
+                }
+            })
             .collect();
-        let about =
-            |context: Context, term: &Term| [Judgement::Typing { context, term: term.clone(), ty: None }];
+        let about = |context: Context, term: &Term| {
+            [Judgement::Typing {
+                context,
+                term: term.clone(),
+                ty: None,
+            }]
+        };
         if tree.is_by("T-Sub") {
-            let ([own], [Judgement::Subtyping { sup, .. }]) = (&types[..], &subtypings[..]) else {
+            let ([premise_type], [Judgement::Subtyping { sup, .. }]) =
+                (&types[..], &subtypings[..])
+            else {
                 return Err(tree.wrong(if premises.len() == 2 {
                     ProofFault::DoesNotApply
                 } else {
-                    ProofFault::PremiseCount { expected: 2, found: premises.len() }
+                    ProofFault::PremiseCount {
+                        expected: 2,
+                        found: premises.len(),
+                    }
                 }));
             };
             self.expect(tree, &typings, &about(context.clone(), term), &[])?;
-            return self.expect(tree, &subtypings, &[below(own, sup)], &[]).map(|()| sup.clone());
+            return self
+                .expect(tree, &subtypings, &[below(premise_type, sup)], &[])
+                .map(|()| sup.clone());
         }
-        let (rule, expected) = (typing_rule(term.kind()), term.kind().children().count());
+        let rule = typing_rule(term.kind());
+        let expected = term.kind().children().count();
         tree.require(tree.is_by(rule), || ProofFault::OtherRule(rule))?;
-        tree.require(types.len() == expected, || ProofFault::PremiseCount { expected, found: types.len() })?;
+        tree.require(types.len() == expected, || ProofFault::PremiseCount {
+            expected,
+            found: types.len(),
+        })?;
         if let Kind::Var(index) = term.kind() {
-            let mut known = context
-                .0
-                .iter()
-                .filter_map(|own| if let Assumption::Term(_, ty) = own { Some(ty) } else { None });
+            let mut known = context.0.iter().filter_map(|assumption| {
+                if let Assumption::Term(_, ty) = assumption {
+                    Some(ty)
+                } else {
+                    None
+                }
+            });
             self.expect(tree, &subtypings, &[], &[])?;
-            return Ok(known.nth(*index as usize).expect("the resolver found it").clone());
+            return Ok(known
+                .nth(*index as usize)
+                .expect("the resolver found it")
+                .clone());
         }
         let instance = (self.checker)().instance(context, term, &types)?;
-        for ((premise, (subterm, _)), written) in
-            instance.premises.iter().zip(term.kind().children()).zip(&typings)
+        for ((premise, (subterm, _)), written) in instance
+            .premises
+            .iter()
+            .zip(term.kind().children())
+            .zip(&typings)
         {
-            let inner = premise.assumptions.iter()
-                .fold(context.clone(), |outer, new| Context(outer.0.with(new.clone())));
+            let inner = premise
+                .assumptions
+                .iter()
+                .fold(context.clone(), |outer, new| {
+                    Context(outer.0.with(new.clone()))
+                });
             self.expect(tree, &[written], &about(inner, subterm), &[])?;
         }
-        let (mut needed, mut allowed) =
-            (Vec::new(), types.iter().map(|ty| below(ty, ty)).collect::<Vec<_>>());
-        for raised in instance.premises.iter().flat_map(|premise| &premise.raised).chain(&instance.bound) {
+        let mut needed = Vec::new();
+        let mut allowed = types.iter().map(|ty| below(ty, ty)).collect::<Vec<_>>();
+        for raised in instance
+            .premises
+            .iter()
+            .flat_map(|premise| &premise.raised)
+            .chain(&instance.bound)
+        {
             let is_trivial = self.is_same(&raised.source(), &raised.target())?;
-            if is_trivial { &mut allowed } else { &mut needed }.push(raised.conclusion.clone());
+            if is_trivial {
+                &mut allowed
+            } else {
+                &mut needed
+            }
+            .push(raised.conclusion.clone());
         }
         if let Kind::TypeApply(_, argument, _) = term.kind() {
             allowed.push(below(&context.open(argument), &Type::top()));
         }
-        self.expect(tree, &subtypings, &needed, &allowed).map(|()| instance.ty)
+        self.expect(tree, &subtypings, &needed, &allowed)
+            .map(|()| instance.ty)
     }
 
-    fn subtyping(&mut self, tree: Tree, sub: &Type, sup: &Type, mut inherited: Inherited) -> Verified {
+    fn subtyping(
+        &mut self,
+        tree: Tree,
+        sub: &Type,
+        sup: &Type,
+        mut inherited: Inherited,
+    ) -> Verified {
         let is_fix = |name: &str| tree.is_by(&format!("{}/Fix", name.trim_start_matches("S-")));
-        let known = Rule::SUBTYPING.iter().find(|(name, _)| tree.is_by(name) || is_fix(name));
+        let known = Rule::SUBTYPING
+            .iter()
+            .find(|(name, _)| tree.is_by(name) || is_fix(name));
         let (name, rule) = *known.ok_or_else(|| tree.wrong(ProofFault::UnknownRule))?;
         let mut subtyping = (self.checker)().subtyping;
         let is_equi = subtyping.rules.recursion == RecursiveTypes::Equi;
-        let floor = inherited.variables.iter().map(Type::levels).max().unwrap_or(0);
-        let is_former =
-            Rule::for_former(sub) == Some(if rule == Rule::RecordDepth { Rule::Record } else { rule });
+        let floor = inherited
+            .variables
+            .iter()
+            .map(Type::levels)
+            .max()
+            .unwrap_or(0);
+        let is_former = Rule::for_former(sub)
+            == Some(if rule == Rule::RecordDepth {
+                Rule::Record
+            } else {
+                rule
+            });
         if is_fix(name) {
-            tree.require(is_former && is_equi && rule != Rule::Amber, || ProofFault::DoesNotApply)?;
+            tree.require(is_former && is_equi && rule != Rule::Amber, || {
+                ProofFault::DoesNotApply
+            })?;
             inherited.hypotheses.push((sub.clone(), sup.clone()));
         }
         if matches!(rule, Rule::Forall | Rule::Amber) && is_former {
-            inherited.variables.extend(premise_variables(sub, sup, floor).into_iter().rev());
+            inherited
+                .variables
+                .extend(premise_variables(sub, sup, floor).into_iter().rev());
         }
         let premises = self.premises(tree, &inherited)?;
         let unfolds_to = |folded: &Type, other| {
-            folded.unfolding().filter(|_| is_equi).map_or(Ok(false), |own| self.is_same(&own, other))
+            folded
+                .unfolding()
+                .filter(|_| is_equi)
+                .map_or(Ok(false), |instance| self.is_same(&instance, other))
         };
         let parts = subtyping.premises(sub, sup, floor);
         let mut needed = Vec::new();
         let applies = match (rule, sub.shape(), sup.shape()) {
-            (Rule::Refl, ..) | (Rule::RecordPermutation, TypeKind::Record(_), _) => self.is_same(sub, sup)?,
+            (Rule::Refl, ..) | (Rule::RecordPermutation, TypeKind::Record(_), _) => {
+                self.is_same(sub, sup)?
+            }
             (Rule::Trans, ..) => {
-                let [Judgement::Subtyping { sub: start, sup: end }, _] = &premises[..] else {
-                    return Err(tree.wrong(ProofFault::PremiseCount { expected: 2, found: premises.len() }));
+                let [
+                    Judgement::Subtyping {
+                        sub: start,
+                        sup: end,
+                    },
+                    _,
+                ] = &premises[..]
+                else {
+                    return Err(tree.wrong(ProofFault::PremiseCount {
+                        expected: 2,
+                        found: premises.len(),
+                    }));
                 };
-                let middle = if self.is_same(start, sub)? || !self.is_same(end, sup)? { end } else { start };
+                let middle = if self.is_same(start, sub)? || !self.is_same(end, sup)? {
+                    end
+                } else {
+                    start
+                };
                 needed = vec![below(sub, middle), below(middle, sup)];
                 true
             }
@@ -299,10 +452,9 @@ impl ProofChecker<'_> {
             (Rule::RecordWidth, TypeKind::Record(ours), TypeKind::Record(kept))
                 if ours.names().starts_with(kept.names()) =>
             {
-                parts
-                    .iter()
-                    .flatten()
-                    .try_fold(true, |all, (a, b)| Ok::<_, Halt>(all && self.is_same(a, b)?))?
+                parts.iter().flatten().try_fold(true, |all, (a, b)| {
+                    Ok::<_, Halt>(all && self.is_same(a, b)?)
+                })?
             }
             (Rule::RecordDepth, TypeKind::Record(ours), TypeKind::Record(theirs))
                 if ours.names() != theirs.names() =>
@@ -311,9 +463,11 @@ impl ProofChecker<'_> {
             }
             (Rule::Unfold, ..) => unfolds_to(sub, sup)?,
             (Rule::Fold, ..) => unfolds_to(sup, sub)?,
-            (Rule::Hypothesis, ..) => inherited.hypotheses.iter().try_fold(false, |any, (a, b)| {
-                Ok::<_, Halt>(any || self.is_same(a, sub)? && self.is_same(b, sup)?)
-            })?,
+            (Rule::Hypothesis, ..) => {
+                inherited.hypotheses.iter().try_fold(false, |any, (a, b)| {
+                    Ok::<_, Halt>(any || self.is_same(a, sub)? && self.is_same(b, sup)?)
+                })?
+            }
             _ => {
                 needed = parts.iter().flatten().map(|(a, b)| below(a, b)).collect();
                 is_former && parts.is_some()
@@ -325,5 +479,8 @@ impl ProofChecker<'_> {
 }
 
 fn below(sub: &Type, sup: &Type) -> Judgement {
-    Judgement::Subtyping { sub: sub.clone(), sup: sup.clone() }
+    Judgement::Subtyping {
+        sub: sub.clone(),
+        sup: sup.clone(),
+    }
 }

@@ -31,7 +31,10 @@ impl Request {
         ("end", "run to the end"),
         ("r, redexes", "list every redex"),
         ("p, pick N", "contract redex number N"),
-        ("left, right", "run to the next choice, and take that branch first"),
+        (
+            "left, right",
+            "run to the next choice, and take that branch first",
+        ),
         ("hide", "hide arithmetic steps, or show them again"),
         ("state", "show the term and all of the state"),
         ("restart", "go back to the start"),

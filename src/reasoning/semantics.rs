@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::calculus::{Fields, Inspect, Kind, Literal, Recursion, Term, Type, View, Written, compare_data, select_arm};
+use crate::calculus::{
+    Fields, Inspect, Kind, Literal, Recursion, Term, Type, View, Written, compare_data, select_arm,
+};
 use crate::support::{Halt, List, Meter, Name, deep};
 
 pub enum NoNormalForm {
@@ -23,9 +25,9 @@ impl From<Halt> for NoNormalForm {
 pub type Normalised<T = Value> = Result<T, NoNormalForm>;
 
 #[derive(Clone)]
-pub struct Value(Rc<Node>);
+pub struct Value(Rc<SharedForm>);
 
-struct Node(Form);
+struct SharedForm(Form);
 
 pub enum Form {
     /// A literal or a location.
@@ -50,9 +52,9 @@ pub enum Form {
     Project(Value, Name),
     Unfold(Value),
     /// An `Operate` or a `Compare`, which is the term, on these operands.
-Operate(Term, Value, Value),
-/// A function of a `let rec`.
-Member(Closure),
+    Operate(Term, Value, Value),
+    /// A function of a `let rec`.
+    Member(Closure),
     /// An `if` or a `case` on a neutral value.
     Branch(Value, Closure),
 }
@@ -72,26 +74,37 @@ pub struct Environment {
 
 impl Environment {
     pub fn with(&self, value: Value) -> Environment {
-        Environment { terms: self.terms.with(value), types: self.types.clone() }
+        Environment {
+            terms: self.terms.with(value),
+            types: self.types.clone(),
+        }
     }
 
     pub fn with_all(&self, values: impl IntoIterator<Item = Value>) -> Environment {
-    values.into_iter().fold(self.clone(), |environment, value| environment.with(value))
-}
+        values
+            .into_iter()
+            .fold(self.clone(), |environment, value| environment.with(value))
+    }
 
-fn with_members(&self, group: &crate::calculus::Group) -> Environment {
-    let member = |term| Form::Member(Closure { term, environment: self.clone() }).into();
-    self.with_all(group.members().into_iter().map(member))
-}
+    fn with_members(&self, group: &crate::calculus::Group) -> Environment {
+        let member = |term| {
+            Form::Member(Closure {
+                term,
+                environment: self.clone(),
+            })
+            .into()
+        };
+        self.with_all(group.members().into_iter().map(member))
+    }
 
-pub fn open(&self, ty: &Type) -> Type {
+    pub fn open(&self, ty: &Type) -> Type {
         ty.instantiate(&self.types)
     }
 }
 
 impl From<Form> for Value {
     fn from(form: Form) -> Value {
-        Value(Rc::new(Node(form)))
+        Value(Rc::new(SharedForm(form)))
     }
 }
 
@@ -110,7 +123,10 @@ impl Value {
 
     pub fn is_neutral(&self) -> bool {
         use Form::*;
-        !matches!(self.form(), Atom(_) | Function(_) | Record(_) | Tag(..) | Fold(..) | Return(_) | Bind(..))
+        !matches!(
+            self.form(),
+            Atom(_) | Function(_) | Record(_) | Tag(..) | Fold(..) | Return(_) | Bind(..)
+        )
     }
 
     fn literal(&self) -> Option<&Literal> {
@@ -121,18 +137,18 @@ impl Value {
     }
 
     /// What a run of applications begins with, and those applications, the innermost first. A long one is cut short.
-fn spine(&self) -> (&Value, Vec<&Value>) {
-    let mut head = self;
-    let mut calls = Vec::new();
-    while let Form::Apply(function, _) | Form::TypeApply(function, ..) = head.form()
-        && calls.len() < 64
-    {
-        calls.push(head);
-        head = function;
+    fn spine(&self) -> (&Value, Vec<&Value>) {
+        let mut head = self;
+        let mut calls = Vec::new();
+        while let Form::Apply(function, _) | Form::TypeApply(function, ..) = head.form()
+            && calls.len() < 64
+        {
+            calls.push(head);
+            head = function;
+        }
+        calls.reverse();
+        (head, calls)
     }
-    calls.reverse();
-    (head, calls)
-}
 }
 
 impl Inspect for Value {
@@ -149,7 +165,7 @@ impl Inspect for Value {
     }
 }
 
-impl Drop for Node {
+impl Drop for SharedForm {
     fn drop(&mut self) {
         let form = std::mem::replace(&mut self.0, Form::Variable { level: 0, ty: None });
         deep(|| drop(form));
@@ -168,7 +184,12 @@ impl<'a> Evaluator<'a> {
     pub const MOST_NESTED_CALLS: usize = 100_000;
 
     pub fn new(meter: &'a Meter, is_equi_recursive: bool) -> Self {
-        Evaluator { meter, is_equi_recursive, nested_calls: 0, closed: FxHashMap::default() }
+        Evaluator {
+            meter,
+            is_equi_recursive,
+            nested_calls: 0,
+            closed: FxHashMap::default(),
+        }
     }
 
     pub fn evaluate(&mut self, term: &Term, environment: &Environment) -> Normalised {
@@ -184,16 +205,25 @@ impl<'a> Evaluator<'a> {
             return Ok(known.clone());
         }
         let value = deep(|| self.rule(term, &Environment::default()))?;
-        self.closed.insert(term.address(), (term.clone(), value.clone()));
+        self.closed
+            .insert(term.address(), (term.clone(), value.clone()));
         Ok(value)
     }
 
     fn rule(&mut self, term: &Term, environment: &Environment) -> Normalised {
-        let closure = || Closure { term: term.clone(), environment: environment.clone() };
+        let closure = || Closure {
+            term: term.clone(),
+            environment: environment.clone(),
+        };
         let mut part = |part: &Term| self.evaluate(part, environment);
         let form = match term.kind() {
             Kind::Var(index) => {
-                return Ok(environment.terms.iter().nth(*index as usize).expect("terms are closed").clone());
+                return Ok(environment
+                    .terms
+                    .iter()
+                    .nth(*index as usize)
+                    .expect("terms are closed")
+                    .clone());
             }
             Kind::Literal(_) | Kind::Location(_) => Form::Atom(term.clone()),
             Kind::Constant(constant) => Form::Constant(term.clone(), constant.ty.clone()),
@@ -203,7 +233,8 @@ impl<'a> Evaluator<'a> {
             Kind::Defined(definition) => return self.evaluate_once(&definition.body),
             Kind::Lambda { .. } | Kind::TypeLambda { .. } => Form::Function(closure()),
             Kind::Apply(function, argument) => {
-                let (function, argument) = (part(function)?, part(argument)?);
+                let function = part(function)?;
+                let argument = part(argument)?;
                 return self.apply(&function, argument);
             }
             Kind::TypeApply(function, ty, written) => {
@@ -223,39 +254,56 @@ impl<'a> Evaluator<'a> {
             }
             Kind::Ascribe(inner, ..) => return part(inner),
             Kind::Operate(operator, left, right) => {
-                let (left, right) = (part(left)?, part(right)?);
+                let left = part(left)?;
+                let right = part(right)?;
                 let result = left
                     .literal()
                     .zip(right.literal())
                     .map(|(l, r)| operator.apply(l, r, self.meter))
                     .transpose()?;
-                result
-                    .flatten()
-                    .map_or_else(|| Form::Operate(term.clone(), left, right), |result| Form::Atom(result.into())) }
-Kind::Compare(operator, ty, left, right) => {
-    let left = part(left)?;
-    let right = part(right)?;
-    match compare_data(*operator, ty, &left, &right, self.meter)? {
-        Some(holds) => Form::Atom(Literal::Bool(holds).into()),
-        None => Form::Operate(term.clone(), left, right),
-    }
-}
-Kind::Rec(group) => return self.evaluate(group.body(), &environment.with_members(group)),
-Kind::Hole(_) => unreachable!("a term with a hole is not normalised"),
+                result.flatten().map_or_else(
+                    || Form::Operate(term.clone(), left, right),
+                    |result| Form::Atom(result.into()),
+                )
+            }
+            Kind::Compare(operator, ty, left, right) => {
+                let left = part(left)?;
+                let right = part(right)?;
+                match compare_data(*operator, ty, &left, &right, self.meter)? {
+                    Some(holds) => Form::Atom(Literal::Bool(holds).into()),
+                    None => Form::Operate(term.clone(), left, right),
+                }
+            }
+            Kind::Rec(group) => {
+                return self.evaluate(group.body(), &environment.with_members(group));
+            }
+            Kind::Hole(_) => unreachable!("a term with a hole is not normalised"),
             Kind::If(test, yes, no) => match part(test)? {
-                test if test.unfolded().is_neutral() => Form::Branch(test.unfolded().clone(), closure()),
-                test => return part(if test.literal() == Some(&Literal::Bool(true)) { yes } else { no }),
+                test if test.unfolded().is_neutral() => {
+                    Form::Branch(test.unfolded().clone(), closure())
+                }
+                test => {
+                    return part(if test.literal() == Some(&Literal::Bool(true)) {
+                        yes
+                    } else {
+                        no
+                    });
+                }
             },
             Kind::Tag(tag, payload) => Form::Tag(tag.clone(), part(payload)?),
             Kind::Case(subject, arms) => {
                 let subject = part(subject)?.unfolded().clone();
                 if let Some((arm, parts)) = select_arm(arms, &subject) {
-    return self.evaluate(&arm.body, &environment.with_all(parts));
+                    return self.evaluate(&arm.body, &environment.with_all(parts));
                 }
                 Form::Branch(subject, closure())
             }
-            Kind::Fold(ty, inner, written) => { Form::Fold(ty.as_ref().map_or_else(Type::top, |ty| environment.open(ty)), part(inner)?, *written)
-            }
+            Kind::Fold(ty, inner, written) => Form::Fold(
+                ty.as_ref()
+                    .map_or_else(Type::top, |ty| environment.open(ty)),
+                part(inner)?,
+                *written,
+            ),
             Kind::Unfold(inner) => {
                 let inner = part(inner)?;
                 match inner.form() {
@@ -285,63 +333,114 @@ Kind::Hole(_) => unreachable!("a term with a hole is not normalised"),
                 self.call(body_of(term), &environment.with(argument))
             }
             _ => self.stuck_or_computed(Form::Apply(function.clone(), argument).into()),
-} }
-
-/// A call of a built-in or structurally recursive function steps once it has the argument that it waits for.
-fn stuck_or_computed(&mut self, call: Value) -> Normalised {
-    let (head, spine) = call.spine();
-    let (Form::Constant(name, _) | Form::Member(Closure { term: name, .. })) = head.form() else { return Ok(call) };
-    if name.awaited() as usize != spine.len() {
-        return Ok(call);
-    }
-    let argument = |call: &&Value| if let Form::Apply(_, argument) = call.form() { Some(argument.clone()) } else { None };
-    let arguments: Vec<_> = spine.iter().filter_map(argument).collect();
-    if let Some(builtin) = name.as_builtin() {
-        let ty = if let Form::TypeApply(_, ty, _) = spine[0].form() { Some(ty) } else { None };
-        let Some(result) = builtin.apply(ty, &arguments, self.meter)? else { return Ok(call) };
-        return self.evaluate(&result.into(), &Environment::default());
-    }
-    if !matches!((name.recursion(), arguments.last().map(Value::view)), (Some(Recursion::Structural { .. }), Some(View::Tag(..)))) {
-        return Ok(call);
-    }
-    let mut function = self.unfolding(head)?;
-    for call in spine {
-        function = match call.form() {
-            Form::Apply(_, argument) => self.apply(&function, argument.clone())?,
-            Form::TypeApply(_, ty, written) => self.instantiate(&function, ty.clone(), *written)?,
-            _ => function,
-        };
-    }
-    Ok(function)
-}
-
-/// What a recursive function, global or local, unfolds to.
-fn unfolding(&mut self, function: &Value) -> Normalised {
-    match function.form() {
-        Form::Member(Closure { term, environment }) if let Kind::Rec(group) = term.kind() && let Some((number, _)) = group.selected() => {
-            self.evaluate(&group.parts[number], &environment.with_members(group))
         }
-        Form::Constant(name, _) if let Some(body) = name.unfolding() => self.evaluate(&body, &Environment::default()),
-        _ => Ok(function.clone()),
     }
-}
 
-pub fn instantiate(&mut self, function: &Value, argument: Type, written: Written) -> Normalised {
+    /// A call of a built-in or structurally recursive function steps once it has the argument that it waits for.
+    fn stuck_or_computed(&mut self, call: Value) -> Normalised {
+        let (head, spine) = call.spine();
+        let (Form::Constant(name, _) | Form::Member(Closure { term: name, .. })) = head.form()
+        else {
+            return Ok(call);
+        };
+        if name.awaited() as usize != spine.len() {
+            return Ok(call);
+        }
+        let argument = |call: &&Value| {
+            if let Form::Apply(_, argument) = call.form() {
+                Some(argument.clone())
+            } else {
+                None
+            }
+        };
+        let arguments: Vec<_> = spine.iter().filter_map(argument).collect();
+        if let Some(builtin) = name.as_builtin() {
+            let ty = if let Form::TypeApply(_, ty, _) = spine[0].form() {
+                Some(ty)
+            } else {
+                None
+            };
+            let Some(result) = builtin.apply(ty, &arguments, self.meter)? else {
+                return Ok(call);
+            };
+            return self.evaluate(&result.into(), &Environment::default());
+        }
+        if !matches!(
+            (name.recursion(), arguments.last().map(Value::view)),
+            (Some(Recursion::Structural { .. }), Some(View::Tag(..)))
+        ) {
+            return Ok(call);
+        }
+        let mut function = self.unfolding(head)?;
+        for call in spine {
+            function = match call.form() {
+                Form::Apply(_, argument) => self.apply(&function, argument.clone())?,
+                Form::TypeApply(_, ty, written) => {
+                    self.instantiate(&function, ty.clone(), *written)?
+                }
+                _ => function,
+            };
+        }
+        Ok(function)
+    }
+
+    /// What a recursive function, global or local, unfolds to.
+    fn unfolding(&mut self, function: &Value) -> Normalised {
+        match function.form() {
+            Form::Member(Closure { term, environment })
+                if let Kind::Rec(group) = term.kind()
+                    && let Some((number, _)) = group.selected() =>
+            {
+                self.evaluate(&group.parts[number], &environment.with_members(group))
+            }
+            Form::Constant(name, _) if let Some(body) = name.unfolding() => {
+                self.evaluate(&body, &Environment::default())
+            }
+            _ => Ok(function.clone()),
+        }
+    }
+
+    pub fn instantiate(
+        &mut self,
+        function: &Value,
+        argument: Type,
+        written: Written,
+    ) -> Normalised {
         let function = function.unfolded();
         let Form::Function(Closure { term, environment }) = function.form() else {
             return Ok(Form::TypeApply(function.clone(), argument, written).into());
         };
-        let types = Rc::new(environment.types.iter().cloned().chain([argument]).collect());
-        self.call(body_of(term), &Environment { terms: environment.terms.clone(), types })
+        let types = Rc::new(
+            environment
+                .types
+                .iter()
+                .cloned()
+                .chain([argument])
+                .collect(),
+        );
+        self.call(
+            body_of(term),
+            &Environment {
+                terms: environment.terms.clone(),
+                types,
+            },
+        )
     }
 
     /// The left unit law, and associativity. `rest` lists `let`s, last first.
     pub fn bind(&mut self, mut first: Value, rest: &List<Closure>) -> Normalised {
         for Closure { term, environment } in rest.oldest_first() {
-            let closure = || Closure { term: term.clone(), environment: environment.clone() };
+            let closure = || Closure {
+                term: term.clone(),
+                environment: environment.clone(),
+            };
             first = match first.unfolded().form() {
-                Form::Return(result) => self.evaluate(body_of(term), &environment.with(result.clone()))?,
-                Form::Bind(neutral, earlier) => Form::Bind(neutral.clone(), earlier.with(closure())).into(),
+                Form::Return(result) => {
+                    self.evaluate(body_of(term), &environment.with(result.clone()))?
+                }
+                Form::Bind(neutral, earlier) => {
+                    Form::Bind(neutral.clone(), earlier.with(closure())).into()
+                }
                 _ => Form::Bind(first.unfolded().clone(), List::default().with(closure())).into(),
             };
         }
@@ -350,5 +449,9 @@ pub fn instantiate(&mut self, function: &Value, argument: Type, written: Written
 }
 
 fn body_of(binder: &Term) -> &Term {
-    binder.kind().children().last().map_or(binder, |(body, _)| body)
+    binder
+        .kind()
+        .children()
+        .last()
+        .map_or(binder, |(body, _)| body)
 }

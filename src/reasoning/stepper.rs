@@ -92,7 +92,11 @@ pub struct Tools<'a> {
 fn append(output: &mut Rc<str>, text: &str) {
     if !text.is_empty() {
         let joined = format!("{output}{text}");
-        let start = joined.char_indices().rev().nth(SHOWN_OUTPUT).map_or(0, |(at, _)| at);
+        let start = joined
+            .char_indices()
+            .rev()
+            .nth(SHOWN_OUTPUT)
+            .map_or(0, |(at, _)| at);
         *output = format!("{}{}", if start > 0 { "..." } else { "" }, &joined[start..]).into();
     }
 }
@@ -108,14 +112,18 @@ impl Moment {
 
     /// After `chosen`, or without one, after leaving this branch. The moment is `None` if that was the last.
     fn after(&self, chosen: Option<Move>, meter: &Meter) -> Result<Advance, Fault> {
-        let (mut machine, mut output) = (self.machine.clone(), self.output.clone());
+        let mut machine = self.machine.clone();
+        let mut output = self.output.clone();
         let out = &mut |text: &str| append(&mut output, text);
-        let before = chosen
-            .as_ref()
-            .map_or_else(|| Cursor::new(machine.cursor.whole(), true), |chosen| chosen.cursor.clone());
+        let before = chosen.as_ref().map_or_else(
+            || Cursor::new(machine.cursor.whole(), true),
+            |chosen| chosen.cursor.clone(),
+        );
         let progress = machine.make(chosen, meter, out)?;
         let (step, outcome) = machine.go_on(progress, meter, out)?;
-        let is_in_order = step.as_ref().is_some_and(|step| step.rule != Rule::Backtrack);
+        let is_in_order = step
+            .as_ref()
+            .is_some_and(|step| step.rule != Rule::Backtrack);
         let moment = |step| Moment {
             machine,
             number: self.number + 1,
@@ -129,33 +137,41 @@ impl Moment {
 
 impl Stepper {
     pub fn new(machine: Machine, ty: Type, strategy: Strategy) -> Stepper {
-        let start = Moment { machine, number: 0, step: None, output: "".into(), is_in_order: true };
-        let (past, passed, shown_state, shown_output) = Default::default();
+        let start = Moment {
+            machine,
+            number: 0,
+            step: None,
+            output: "".into(),
+            is_in_order: true,
+        };
         Stepper {
             strategy,
             now: start.clone(),
             start,
-            past,
+            past: Default::default(),
             hides_arithmetic: false,
-            passed,
+            passed: Default::default(),
             shown_type: ty,
-            shown_state,
-            shown_output,
+            shown_state: Default::default(),
+            shown_output: Default::default(),
         }
     }
 
     pub fn answer(&mut self, request: &Request, tools: &Tools) -> Result<StepperReply, Fault> {
-        let (meter, before) = (tools.meter, self.now.number);
+        let meter = tools.meter;
+        let before = self.now.number;
         let message = |text: &str| Ok(StepperReply::Message(text.to_owned()));
         let is_choice = |next: &Move| next.preferring(1).is_some();
         let mut is_paused = false;
         match request {
             Request::Forward(count) => {
-                let (hides, mut left) = (self.hides_arithmetic, *count);
+                let hides = self.hides_arithmetic;
+                let mut left = *count;
                 is_paused = self.run(meter, |next| {
                     let stops = left == 0;
-                    left -=
-                        usize::from(!(stops || hides && next.is_some_and(|next| next.rule() == Rule::Prim)));
+                    left -= usize::from(
+                        !(stops || hides && next.is_some_and(|next| next.rule() == Rule::Prim)),
+                    );
                     stops
                 })?;
             }
@@ -166,10 +182,16 @@ impl Stepper {
             }
             Request::NextCall(name) => {
                 let calls = |next: &Move| {
-                    let operation = next.cursor.focus.as_operation().map(|(constant, ..)| &*constant.name);
+                    let operation = next
+                        .cursor
+                        .focus
+                        .as_operation()
+                        .map(|(constant, ..)| &*constant.name);
                     next.cursor.focus.head().global_name().or(operation) == Some(name)
                 };
-                let (now, past, mut is_found) = (self.now.clone(), self.past.clone(), false);
+                let now = self.now.clone();
+                let past = self.past.clone();
+                let mut is_found = false;
                 let gave_up = self.run_through(meter, |next| {
                     is_found |= next.is_some_and(calls);
                     is_found
@@ -178,7 +200,11 @@ impl Stepper {
                     (self.now, self.past, self.passed) = (now, past, Vec::new());
                     return message(&format!(
                         "`{name}` is not called {}",
-                        if gave_up { "in the next million steps" } else { "from here on" }
+                        if gave_up {
+                            "in the next million steps"
+                        } else {
+                            "from here on"
+                        }
                     ));
                 }
             }
@@ -215,7 +241,10 @@ impl Stepper {
             Request::Redexes => {
                 let moves = self.now.machine.moves(SHOWN_REDEXES, meter)?;
                 return Ok(StepperReply::Redexes(
-                    moves.iter().map(|each| (each.rule(), Excerpt::near(&each.cursor, 0))).collect(),
+                    moves
+                        .iter()
+                        .map(|each| (each.rule(), Excerpt::near(&each.cursor, 0)))
+                        .collect(),
                 ));
             }
             Request::ToggleArithmetic => {
@@ -230,7 +259,10 @@ impl Stepper {
             Request::Help | Request::Quit => return Ok(StepperReply::Help),
         }
         if self.now.number == before
-            && !matches!(request, Request::Show | Request::Restart | Request::Forward(0))
+            && !matches!(
+                request,
+                Request::Show | Request::Restart | Request::Forward(0)
+            )
         {
             return message("there is no further step; `back` goes back, and `quit` leaves");
         }
@@ -241,7 +273,11 @@ impl Stepper {
         while let Some(earlier) = self.past.pop_back() {
             self.now = earlier;
             if !(self.hides_arithmetic
-                && self.now.step.as_ref().is_some_and(|(_, step)| step.rule == Rule::Prim))
+                && self
+                    .now
+                    .step
+                    .as_ref()
+                    .is_some_and(|(_, step)| step.rule == Rule::Prim))
             {
                 break;
             }
@@ -250,7 +286,9 @@ impl Stepper {
 
     /// Says whether there was a step to take.
     fn take(&mut self, chosen: Option<Move>, meter: &Meter) -> Result<bool, Fault> {
-        let (Some(next), outcome, _) = self.now.after(chosen, meter)? else { return Ok(false) };
+        let (Some(next), outcome, _) = self.now.after(chosen, meter)? else {
+            return Ok(false);
+        };
         if self.past.len() == HISTORY {
             self.past.pop_front();
         }
@@ -297,43 +335,74 @@ impl Stepper {
         };
         let arguments = |cursor: &Cursor| cursor.frames.iter().take_while(is_head).count();
         let call = match &self.now.step {
-            Some((before, Step { rule: Rule::Def | Rule::Fix, .. }))
-                if self.now.is_in_order && arguments(before) > 0 =>
-            {
-                before
-            }
-            Some((before, Step { rule: Rule::Rec, .. })) if self.now.is_in_order => before,
-_ => &first.cursor,
+            Some((
+                before,
+                Step {
+                    rule: Rule::Def | Rule::Fix,
+                    ..
+                },
+            )) if self.now.is_in_order && arguments(before) > 0 => before,
+            Some((
+                before,
+                Step {
+                    rule: Rule::Rec, ..
+                },
+            )) if self.now.is_in_order => before,
+            _ => &first.cursor,
         };
         let depth = call.frames.len() - arguments(call);
         first.cursor.shallowest = depth;
         self.take(Some(first), meter)?;
         self.run(meter, |next| {
-            next.is_none_or(|next| next.cursor.shallowest < depth || matches!(next.redex, Redex::Failure(_)))
+            next.is_none_or(|next| {
+                next.cursor.shallowest < depth || matches!(next.redex, Redex::Failure(_))
+            })
         })
     }
 
     pub fn view(&mut self, is_paused: bool, tools: &Tools) -> Result<StepperView, Fault> {
-        let Tools { meter, notation, type_of } = *tools;
-        let Moment { machine, number, step, .. } = &self.now;
+        let Tools {
+            meter,
+            notation,
+            type_of,
+        } = *tools;
+        let Moment {
+            machine,
+            number,
+            step,
+            ..
+        } = &self.now;
         let (status, output) = match self.now.next_move(self.strategy, meter)? {
             Some(next) if !matches!(next.redex, Redex::Failure(_)) => (
-                Status::Running { at_choice: next.preferring(1).is_some(), is_paused },
+                Status::Running {
+                    at_choice: next.preferring(1).is_some(),
+                    is_paused,
+                },
                 self.now.output.clone(),
             ),
             last => {
                 let (next, outcome, output) = self.now.after(last, meter)?;
-                (Status::Ended { outcome, has_alternative: next.is_some() }, output)
+                (
+                    Status::Ended {
+                        outcome,
+                        has_alternative: next.is_some(),
+                    },
+                    output,
+                )
             }
         };
         let ty = type_of(&machine.cursor.whole()).unwrap_or_else(|| self.shown_type.clone());
-        let earlier_type =
-            Some(std::mem::replace(&mut self.shown_type, ty.clone())).filter(|earlier| *earlier != ty);
+        let earlier_type = Some(std::mem::replace(&mut self.shown_type, ty.clone()))
+            .filter(|earlier| *earlier != ty);
         let step = match step {
             Some((before, Step { rule, label })) => {
-                let label = label.as_ref().map(|label| Note::of(label, meter)).transpose()?;
+                let label = label
+                    .as_ref()
+                    .map(|label| Note::of(label, meter))
+                    .transpose()?;
                 let effect = label.map(|label| label.text(&notation.limited(80)).to_string());
-                let line = effect.unwrap_or_else(|| explain(rule, before, &machine.cursor.focus, notation));
+                let line = effect
+                    .unwrap_or_else(|| explain(rule, before, &machine.cursor.focus, notation));
                 Some((Excerpt::near(before, SHOWN_NODES), rule.clone(), line))
             }
             None => None,
@@ -343,8 +412,10 @@ _ => &first.cursor,
         } else {
             machine.cursor.whole().into()
         };
-        let (number, changes) = (*number, self.changes(tools)?);
-        let output = (std::mem::replace(&mut self.shown_output, output.clone()) != output).then_some(output);
+        let number = *number;
+        let changes = self.changes(tools)?;
+        let output =
+            (std::mem::replace(&mut self.shown_output, output.clone()) != output).then_some(output);
         Ok(StepperView {
             number,
             step,
@@ -363,14 +434,22 @@ _ => &first.cursor,
         for (place, (effect, lines)) in self.now.machine.world.view().enumerate() {
             // A large state is known by its ends. The step's label says what changed in between.
             let is_near_an_end = |(at, _): &(usize, _)| *at < 50 || at + 50 >= lines.len();
-            let notes =
-                lines.iter().enumerate().filter(is_near_an_end).map(|(_, line)| Note::of(line, tools.meter));
+            let notes = lines
+                .iter()
+                .enumerate()
+                .filter(is_near_an_end)
+                .map(|(_, line)| Note::of(line, tools.meter));
             let notes = notes.collect::<Result<Vec<_>, _>>()?;
-            let texts: Vec<String> =
-                notes.iter().map(|note| note.text(&tools.notation.limited(2000)).to_string()).collect();
-            self.shown_state.resize(self.shown_state.len().max(place + 1), Vec::new());
+            let texts: Vec<String> = notes
+                .iter()
+                .map(|note| note.text(&tools.notation.limited(2000)).to_string())
+                .collect();
+            self.shown_state
+                .resize(self.shown_state.len().max(place + 1), Vec::new());
             if self.shown_state[place] != texts {
-                let are_new = texts.iter().map(|text| !self.shown_state[place].contains(text));
+                let are_new = texts
+                    .iter()
+                    .map(|text| !self.shown_state[place].contains(text));
                 changes.push((effect, notes.into_iter().zip(are_new).collect()));
                 self.shown_state[place] = texts;
             }

@@ -44,14 +44,22 @@ pub fn check_reduction(
     // Different redexes may give the same term with different states, so there may be several.
     let mut machines = vec![start];
     for (index, (written, target)) in steps.iter().enumerate() {
-        let search = Search { target, strategy, meter };
-        let (mut reached, mut seen, mut digests) = (Vec::new(), FxHashSet::default(), Digests::default());
+        let search = Search {
+            target,
+            strategy,
+            meter,
+        };
+        let mut reached = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut digests = Digests::default();
         let mut is_exhaustive = true;
         for machine in &machines {
             let found = match written {
-                WrittenStep::Many => {
-                    search.many(machine, &mut is_exhaustive)?.into_iter().map(|(found, _)| found).collect()
-                }
+                WrittenStep::Many => search
+                    .many(machine, &mut is_exhaustive)?
+                    .into_iter()
+                    .map(|(found, _)| found)
+                    .collect(),
                 _ => search.one(machine, written)?,
             };
             for machine in found {
@@ -61,7 +69,9 @@ pub fn check_reduction(
             }
         }
         if reached.is_empty() {
-            return search.diagnose(index, &machines[0], written, is_exhaustive).map(Err);
+            return search
+                .diagnose(index, &machines[0], written, is_exhaustive)
+                .map(Err);
         }
         machines = reached;
     }
@@ -80,10 +90,17 @@ fn is_by(written: &WrittenStep, rule: &Rule) -> bool {
 
 impl Search<'_> {
     fn has_arrived(&self, machine: &Machine) -> Result<bool, Halt> {
-        machine.cursor.whole().is_like(self.target, Likeness::AsPrinted, self.meter)
+        machine
+            .cursor
+            .whole()
+            .is_like(self.target, Likeness::AsPrinted, self.meter)
     }
 
-    fn next(&self, machine: &Machine, strategy: Option<Strategy>) -> Result<Vec<(Rule, Machine)>, Fault> {
+    fn next(
+        &self,
+        machine: &Machine,
+        strategy: Option<Strategy>,
+    ) -> Result<Vec<(Rule, Machine)>, Fault> {
         let Some(strategy) = strategy else {
             return Ok(successors(machine, true, self.meter)?
                 .into_iter()
@@ -107,26 +124,38 @@ impl Search<'_> {
     }
 
     /// Machines at the target, each with the number of steps to it. Likely orders are tried first.
-    fn many(&self, start: &Machine, is_exhaustive: &mut bool) -> Result<Vec<(Machine, usize)>, Fault> {
+    fn many(
+        &self,
+        start: &Machine,
+        is_exhaustive: &mut bool,
+    ) -> Result<Vec<(Machine, usize)>, Fault> {
         let steps = self.meter.bound(Limit::Steps);
-        let [most_steps, most_terms, most_nodes] = [100, 10, 5000].map(|factor| steps.saturating_mul(factor));
-        let strategies =
-            self.strategy.map_or(Strategy::ALL.map(|(_, each)| each).to_vec(), |only| vec![only]);
+        let [most_steps, most_terms, most_nodes] =
+            [100, 10, 5000].map(|factor| steps.saturating_mul(factor));
+        let strategies = self
+            .strategy
+            .map_or(Strategy::ALL.map(|(_, each)| each).to_vec(), |only| {
+                vec![only]
+            });
         if self.strategy.is_none()
-            && let Some(found) = self.follow(start, steps, |machine| self.step_towards_target(machine))?
+            && let Some(found) =
+                self.follow(start, steps, |machine| self.step_towards_target(machine))?
         {
             return Ok(vec![found]);
         }
         for strategy in strategies {
             let step = |machine: &mut Machine| {
-                Ok(machine.step(strategy, self.meter, &mut |_| {}, &mut drop)?.is_some())
+                Ok(machine
+                    .step(strategy, self.meter, &mut |_| {}, &mut drop)?
+                    .is_some())
             };
             if let Some(found) = self.follow(start, most_steps, step)? {
                 return Ok(vec![found]);
             }
         }
-        let (mut waiting, mut seen, mut digests) =
-            (VecDeque::from([(start.clone(), 0)]), FxHashSet::default(), Digests::default());
+        let mut waiting = VecDeque::from([(start.clone(), 0)]);
+        let mut seen = FxHashSet::default();
+        let mut digests = Digests::default();
         let mut work = 0;
         while let Some((machine, length)) = waiting.pop_front() {
             if self.has_arrived(&machine)? {
@@ -179,10 +208,15 @@ impl Search<'_> {
                 .try_fold(self.target, |term, index| Some(term.kind().child(index)?.0));
             there.is_none_or(|there| there.kind().outline() != chosen.cursor.focus.kind().outline())
         };
-        match machine.moves(MOST_REDEXES, self.meter)?.into_iter().find(is_gone) {
-            Some(chosen) if machine.cursor.whole().size() < 10_000 => {
-                Ok(matches!(machine.make(Some(chosen), self.meter, &mut |_| {})?, Progress::Stepped(_)))
-            }
+        match machine
+            .moves(MOST_REDEXES, self.meter)?
+            .into_iter()
+            .find(is_gone)
+        {
+            Some(chosen) if machine.cursor.whole().size() < 10_000 => Ok(matches!(
+                machine.make(Some(chosen), self.meter, &mut |_| {})?,
+                Progress::Stepped(_)
+            )),
             _ => Ok(false),
         }
     }
@@ -194,14 +228,23 @@ impl Search<'_> {
         written: &WrittenStep,
         is_exhaustive: bool,
     ) -> Result<WrongStep, Fault> {
-        let terms =
-            |next: Vec<(Rule, Machine)>| next.into_iter().map(|(rule, next)| (rule, next.cursor.whole()));
+        let terms = |next: Vec<(Rule, Machine)>| {
+            next.into_iter()
+                .map(|(rule, next)| (rule, next.cursor.whole()))
+        };
         let mut possible: Vec<_> = terms(self.next(machine, self.strategy)?).collect();
         let mut miss = None;
         for (rule, term) in terms(self.next(machine, None)?) {
             if miss.is_none() && term.is_like(self.target, Likeness::AsPrinted, self.meter)? {
-                let is_in_order = possible.iter().any(|(own, _)| *own == rule) && !is_by(written, &rule);
-                miss = Some(if is_in_order { Miss::OtherRule(rule) } else { Miss::OtherOrder });
+                let is_in_order = possible
+                    .iter()
+                    .any(|(possible_rule, _)| *possible_rule == rule)
+                    && !is_by(written, &rule);
+                miss = Some(if is_in_order {
+                    Miss::OtherRule(rule)
+                } else {
+                    Miss::OtherOrder
+                });
             }
         }
         let miss = match (written, miss) {
@@ -216,6 +259,11 @@ impl Search<'_> {
         if possible.iter().any(|(rule, _)| is_by(written, rule)) {
             possible.retain(|(rule, _)| is_by(written, rule));
         }
-        Ok(WrongStep { index, from: machine.cursor.whole(), miss, possible })
+        Ok(WrongStep {
+            index,
+            from: machine.cursor.whole(),
+            miss,
+            possible,
+        })
     }
 }

@@ -17,8 +17,8 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
-/// The change to the source that the help asks for, if it can be made without the user.
-pub edit: Option<Edit>,
+    /// The change to the source that the help asks for, if it can be made without the user.
+    pub edit: Option<Edit>,
 }
 
 /// A part of a source, and the text to put in its place.
@@ -30,11 +30,19 @@ pub struct Edit {
 
 impl Diagnostic {
     pub(super) fn new(code: Code, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { code, message: message.into(), labels: Vec::new(), notes: Vec::new(), help: None, edit: None }
+        Diagnostic {
+            code,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            edit: None,
+        }
     }
 
     pub(super) fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {
-        self.labels.extend(span.is_known().then(|| (span, text.into())));
+        self.labels
+            .extend(span.is_known().then(|| (span, text.into())));
         self
     }
 
@@ -49,25 +57,48 @@ impl Diagnostic {
     }
 
     pub(super) fn maybe_help(self, help: Option<String>) -> Diagnostic {
-        if help.is_some() { Diagnostic { help, edit: None, ..self } } else { self } }
+        if help.is_some() {
+            Diagnostic {
+                help,
+                edit: None,
+                ..self
+            }
+        } else {
+            self
+        }
+    }
 
-/// Gives the last help its edit.
-pub(super) fn edit(self, span: Span, replacement: impl Into<String>) -> Diagnostic {
-    Diagnostic { edit: span.is_known().then(|| Edit { span, replacement: replacement.into() }), ..self }
-}
+    /// Gives the last help its edit.
+    pub(super) fn edit(self, span: Span, replacement: impl Into<String>) -> Diagnostic {
+        Diagnostic {
+            edit: span.is_known().then(|| Edit {
+                span,
+                replacement: replacement.into(),
+            }),
+            ..self
+        }
+    }
 
-/// A help that offers `nearest`, if there is one, for the name at `span`.
-pub(super) fn did_you_mean(self, nearest: &Option<Name>, span: Span) -> Diagnostic {
-    let Some(name) = nearest else { return self };
-    self.help(format!("did you mean `{}`?", super::style::clipped(name, 60))).edit(span, name.as_str())
-}
+    /// A help that offers `nearest`, if there is one, for the name at `span`.
+    pub(super) fn did_you_mean(self, nearest: &Option<Name>, span: Span) -> Diagnostic {
+        let Some(name) = nearest else { return self };
+        self.help(format!(
+            "did you mean `{}`?",
+            super::style::clipped(name, 60)
+        ))
+        .edit(span, name.as_str())
+    }
 
-pub fn is_warning(&self) -> bool {
-    matches!(self.code, Code::Unreachable | Code::NotRun)
-}
+    pub fn is_warning(&self) -> bool {
+        matches!(self.code, Code::Unreachable | Code::NotRun)
+    }
 
     pub fn severity(&self) -> &'static str {
-        if self.is_warning() { "Warning" } else { "Error" }
+        if self.is_warning() {
+            "Warning"
+        } else {
+            "Error"
+        }
     }
 }
 
@@ -83,14 +114,25 @@ impl Excerpt {
     fn new(source: &Source, spans: &[Span], margin: usize) -> Excerpt {
         let text = &*source.text;
         let line_end = |offset: usize| {
-            text.get(offset..).and_then(|rest| rest.find('\n')).map_or(text.len(), |end| offset + end)
+            text.get(offset..)
+                .and_then(|rest| rest.find('\n'))
+                .map_or(text.len(), |end| offset + end)
         };
         let shortened = |span: &Span| match span.bytes() {
-            bytes if text.get(bytes.clone()).is_some_and(|inside| inside.matches('\n').count() < 4) => bytes,
+            bytes
+                if text
+                    .get(bytes.clone())
+                    .is_some_and(|inside| inside.matches('\n').count() < 4) =>
+            {
+                bytes
+            }
             bytes => bytes.start.min(text.len())..line_end(bytes.start),
         };
-        let ends: Vec<usize> =
-            spans.iter().map(shortened).flat_map(|bytes| [bytes.start, bytes.end]).collect();
+        let ends: Vec<usize> = spans
+            .iter()
+            .map(shortened)
+            .flat_map(|bytes| [bytes.start, bytes.end])
+            .collect();
         let first = ends
             .iter()
             .min()
@@ -98,11 +140,16 @@ impl Excerpt {
             .map_or(0, |newline| newline + 1);
         let last = line_end(ends.iter().max().copied().unwrap_or(0));
 
-        let (mut shown, mut length, mut moved, mut start) = (String::new(), 0, vec![0; ends.len()], first);
+        let mut shown = String::new();
+        let mut length = 0;
+        let mut moved = vec![0; ends.len()];
+        let mut start = first;
         for line in text[first..last].split('\n') {
             let mut is_in_gap = false;
-            for (offset, c) in
-                line.char_indices().chain([(line.len(), '\n')]).map(|(offset, c)| (start + offset, c))
+            for (offset, c) in line
+                .char_indices()
+                .chain([(line.len(), '\n')])
+                .map(|(offset, c)| (start + offset, c))
             {
                 ends.iter()
                     .zip(&mut moved)
@@ -111,37 +158,65 @@ impl Excerpt {
                 let is_kept = c == '\n'
                     || line.len() <= 3 * margin
                     || ends.iter().any(|end| end.abs_diff(offset) <= margin);
-                let piece =
-                    if is_kept { harmless(c).to_string() } else { "...".repeat(usize::from(!is_in_gap)) };
+                let piece = if is_kept {
+                    harmless(c).to_string()
+                } else {
+                    "...".repeat(usize::from(!is_in_gap))
+                };
                 (is_in_gap, length) = (!is_kept, length + piece.chars().count());
                 shown += &piece;
             }
             start += line.len() + 1;
         }
-        let places = moved.chunks(2).map(|pair| pair[0]..pair[1].max(pair[0] + 1)).collect();
-        Excerpt { text: shown, places, first_line: source.place(first).0 }
+        let places = moved
+            .chunks(2)
+            .map(|pair| pair[0]..pair[1].max(pair[0] + 1))
+            .collect();
+        Excerpt {
+            text: shown,
+            places,
+            first_line: source.place(first).0,
+        }
     }
 }
 
 impl Style {
     pub fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
-        let Diagnostic { code, message, labels, notes, help, .. } = diagnostic;
-        let (ink, colour) =
-            if diagnostic.is_warning() { (Ink::Strong, Color::Yellow) } else { (Ink::Bad, Color::Red) };
+        let Diagnostic {
+            code,
+            message,
+            labels,
+            notes,
+            help,
+            ..
+        } = diagnostic;
+        let (ink, colour) = if diagnostic.is_warning() {
+            (Ink::Strong, Color::Yellow)
+        } else {
+            (Ink::Bad, Color::Red)
+        };
         let heading = format!("[{}] {}:", code.name(), diagnostic.severity());
         let mut text = format!("{} {}\n", self.paint(ink, &heading), defused(message));
         for (position, (first, _)) in labels.iter().enumerate() {
-            if labels[..position].iter().all(|(earlier, _)| earlier.source != first.source) {
-                let own: Vec<_> = labels.iter().filter(|(span, _)| span.source == first.source).collect();
+            if labels[..position]
+                .iter()
+                .all(|(earlier, _)| earlier.source != first.source)
+            {
+                let in_source: Vec<_> = labels
+                    .iter()
+                    .filter(|(span, _)| span.source == first.source)
+                    .collect();
                 text += &self.drawing(
                     sources.get(first.source),
-                    &own,
+                    &in_source,
                     if position == 0 { colour } else { Color::Blue },
                 );
             }
         }
-        for (kind, line) in
-            notes.iter().map(|note| ("note:", note)).chain(help.iter().map(|help| ("help:", help)))
+        for (kind, line) in notes
+            .iter()
+            .map(|note| ("note:", note))
+            .chain(help.iter().map(|help| ("help:", help)))
         {
             text += &format!("  {} {}\n", self.paint(Ink::Rule, kind), defused(line));
         }
@@ -151,36 +226,59 @@ impl Style {
     /// `colour` is for the first label.
     fn drawing(self, source: &Source, labels: &[&(Span, String)], colour: Color) -> String {
         let spans: Vec<_> = labels.iter().map(|(span, _)| *span).collect();
-        let Excerpt { text, places, first_line } =
-            Excerpt::new(source, &spans, self.width.map_or(40, |width| (width / 4).max(8)));
-        let (characters, corner) =
-            if self.width.is_some() { (CharSet::Unicode, "╭─") } else { (CharSet::Ascii, ",-") };
+        let Excerpt {
+            text,
+            places,
+            first_line,
+        } = Excerpt::new(
+            source,
+            &spans,
+            self.width.map_or(40, |width| (width / 4).max(8)),
+        );
+        let (characters, corner) = if self.width.is_some() {
+            (CharSet::Unicode, "╭─")
+        } else {
+            (CharSet::Ascii, ",-")
+        };
         let colours = std::iter::once(colour).chain(std::iter::repeat(Color::Blue));
         let mut drawn: Vec<_> = places.iter().zip(labels).zip(colours).collect();
         drawn.sort_by_key(|((place, _), _)| place.start);
         let report = Report::build(ReportKind::Error, places[0].clone())
-            .with_config(Config::default().with_color(self.colour).with_char_set(characters))
-            .with_labels(drawn.iter().map(|((place, (_, words)), own)| {
-                Label::new((*place).clone()).with_message(defused(words)).with_color(*own)
+            .with_config(
+                Config::default()
+                    .with_color(self.colour)
+                    .with_char_set(characters),
+            )
+            .with_labels(drawn.iter().map(|((place, (_, words)), colour)| {
+                Label::new((*place).clone())
+                    .with_message(defused(words))
+                    .with_color(*colour)
             }));
         let mut bytes = Vec::new();
         // Writing to memory cannot fail.
-        let _ = report.finish().write(ariadne::Source::from(&text), &mut bytes);
+        let _ = report
+            .finish()
+            .write(ariadne::Source::from(&text), &mut bytes);
 
         // ariadne counts lines and columns within the excerpt, so its heading and its gutter are replaced.
         let (width, (line, column)) = (
             (first_line + text.lines().count() - 1).ilog10() as usize + 2,
             source.place(spans[0].bytes().start),
         );
-        let heading =
-            format!("{:width$} {corner}[ {}:{line}:{column} ]\n", "", defused(&source.origin.name()));
+        let heading = format!(
+            "{:width$} {corner}[ {}:{line}:{column} ]\n",
+            "",
+            defused(&source.origin.name())
+        );
         heading + &self.renumbered(&String::from_utf8_lossy(&bytes), first_line, width)
     }
 
     /// The rows of ariadne's drawing, behind a gutter of this width that counts from `first_line`.
     fn renumbered(self, drawing: &str, first_line: usize, width: usize) -> String {
         let mut rows: Vec<_> = drawing.lines().skip(1).collect();
-        let old_width = visible(rows.first().unwrap_or(&"")).take_while(|(_, c)| *c == ' ').count();
+        let old_width = visible(rows.first().unwrap_or(&""))
+            .take_while(|(_, c)| *c == ' ')
+            .count();
         rows.pop();
         let row = |row: &&str| {
             let gutter: Vec<_> = visible(row).take(old_width).collect();
@@ -190,11 +288,14 @@ impl Style {
                 .collect::<String>()
                 .trim()
                 .parse::<usize>()
-                .map(|own| (own + first_line - 1).to_string());
+                .map(|line| (line + first_line - 1).to_string());
             let rest = &row[gutter.last().map_or(0, |(at, c)| at + c.len_utf8())..];
             format!(
                 "{} {}\n",
-                self.paint(Ink::Faint, &format!("{:>width$}", number.unwrap_or_default())),
+                self.paint(
+                    Ink::Faint,
+                    &format!("{:>width$}", number.unwrap_or_default())
+                ),
                 rest.trim_end()
             )
         };

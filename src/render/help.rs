@@ -9,29 +9,62 @@ use crate::syntax::{COMMANDS, CommandInfo};
 const ERRORS: &str = include_str!("../../docs/errors.md");
 
 const SYNTAX: &[(&str, &str)] = &[
-    ("\\x: A. t", "a function; `t u` applies one. `\\x. t` will do where its place gives `A`"),
-    ("{x = t, y = u}   t.x", "a record and a field; `(t, u)` and `t.1` for tuples"),
-    ("[t]", "the computation that just gives t; its type is `T A`"),
-    ("let x <= t in u", "runs t, and then u with its result; `t; u` ignores the result"),
+    (
+        "\\x: A. t",
+        "a function; `t u` applies one. `\\x. t` will do where its place gives `A`",
+    ),
+    (
+        "{x = t, y = u}   t.x",
+        "a record and a field; `(t, u)` and `t.1` for tuples",
+    ),
+    (
+        "[t]",
+        "the computation that just gives t; its type is `T A`",
+    ),
+    (
+        "let x <= t in u",
+        "runs t, and then u with its result; `t; u` ignores the result",
+    ),
     ("let x = t in u", "names a term, and runs nothing"),
     ("if t then u else v", "has the join of the types of u and v"),
     ("try t catch e => u", "handles a `raise`"),
-    ("Some t   case t of ...", "a tag, and `case t of Some x => u | None => v`"),
-    ("/\\X <: A. t   t @A", "a type abstraction and a type argument"),
+    (
+        "Some t   case t of ...",
+        "a tag, and `case t of Some x => u | None => v`",
+    ),
+    (
+        "/\\X <: A. t   t @A",
+        "a type abstraction and a type argument",
+    ),
     ("[]   [a,]   [a, b]   a :: t", "lists"),
-("let (a, b) = t in u", "a pattern; they nest, and also stand in `case` and for parameters"),
-("???", "a hole: the error says what type it needs"),
+    (
+        "let (a, b) = t in u",
+        "a pattern; they nest, and also stand in `case` and for parameters",
+    ),
+    ("???", "a hole: the error says what type it needs"),
     ("def f (x: A) : B = t", "defines f"),
-("def rec f ... and g ...", "recursion: down a list or a variant, or else with a result type `T B`"),
+    (
+        "def rec f ... and g ...",
+        "recursion: down a list or a variant, or else with a result type `T B`",
+    ),
     ("let x <= t", "runs t and names its result"),
     ("type N = A", "an alias; `type N <: M` is a new base type"),
     ("const c : A", "a constant without rules"),
 ];
 
 const KEYS: &[(&str, &str)] = &[
-    ("Tab", "completes commands, names, fields and paths; `\\lambda` becomes λ"),
-    ("Enter", "runs the entry if it is complete, and otherwise continues it"),
-    ("an empty line", "ends an entry that could go on; two end any entry"),
+    (
+        "Tab",
+        "completes commands, names, fields and paths; `\\lambda` becomes λ",
+    ),
+    (
+        "Enter",
+        "runs the entry if it is complete, and otherwise continues it",
+    ),
+    (
+        "an empty line",
+        "ends an entry that could go on; two end any entry",
+    ),
     ("Up, Down, Ctrl-R", "the history"),
     ("Ctrl-C", "drops the line, or ends an evaluation"),
     ("Ctrl-D", "leaves"),
@@ -39,12 +72,23 @@ const KEYS: &[(&str, &str)] = &[
 
 fn table(rows: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) -> String {
     let rows: Vec<_> = rows.into_iter().collect();
-    let width = rows.iter().map(|(left, _)| left.as_ref().len()).max().unwrap_or(0);
-    rows.iter().map(|(left, right)| format!("  {:width$}  {}\n", left.as_ref(), right.as_ref())).collect()
+    let width = rows
+        .iter()
+        .map(|(left, _)| left.as_ref().len())
+        .max()
+        .unwrap_or(0);
+    rows.iter()
+        .map(|(left, right)| format!("  {:width$}  {}\n", left.as_ref(), right.as_ref()))
+        .collect()
 }
 
 fn usage(command: &CommandInfo) -> (String, &'static str) {
-    (format!("{} {}", command.name, command.arguments).trim_end().to_owned(), command.summary)
+    (
+        format!("{} {}", command.name, command.arguments)
+            .trim_end()
+            .to_owned(),
+        command.summary,
+    )
 }
 
 fn explanation(code: Code) -> impl Iterator<Item = &'static str> {
@@ -74,16 +118,27 @@ fn setting(setting: Setting) -> (&'static str, String) {
     let default = Settings::default().get(setting);
     let meaning = match setting {
         Setting::Strategy => "which redex is next",
-        Setting::Quantifiers => "whether the bounds of `forall` must be equal, or are contravariant",
+        Setting::Quantifiers => {
+            "whether the bounds of `forall` must be equal, or are contravariant"
+        }
         Setting::Recursion => "whether a `mu` type equals its unfolding",
         Setting::Subsumption => "whether a term also has the supertypes of its type",
         Setting::Explicit => "whether inferred type arguments are printed",
         Setting::Unicode => "whether terms are printed with λ, → and the like",
         Setting::Limit(limit) => {
-            return (setting.name(), format!("by default at most {default} {}", purpose(limit)));
+            return (
+                setting.name(),
+                format!("by default at most {default} {}", purpose(limit)),
+            );
         }
     };
-    (setting.name(), format!("{} (default {default}): {meaning}", setting.choices().join(", ")))
+    (
+        setting.name(),
+        format!(
+            "{} (default {default}): {meaning}",
+            setting.choices().join(", ")
+        ),
+    )
 }
 
 pub fn text(topic: &Topic) -> String {
@@ -110,7 +165,11 @@ pub fn text(topic: &Topic) -> String {
                 (!line.starts_with("```"))
                     .then(|| format!("{}{line}\n", if is_example { "    " } else { "" }))
             });
-            format!("[{}]\n{}\n", code.name(), lines.collect::<String>().trim_end())
+            format!(
+                "[{}]\n{}\n",
+                code.name(),
+                lines.collect::<String>().trim_end()
+            )
         }
         Topic::Codes => {
             let summary = |code: &Code| explanation(*code).next().unwrap_or_default();

@@ -7,7 +7,7 @@ use super::words::refutation;
 use super::{Diagnostic, Style};
 use crate::calculus::print::{Notation, Text};
 use crate::effects::Outcome;
-use crate::reasoning::Node;
+use crate::reasoning::Vertex;
 use crate::session::{ProofLine, Reply, Source, Sources, TraceStep};
 use crate::support::Span;
 
@@ -34,12 +34,19 @@ impl Record {
                 })
             },
         );
-        Record { head, results: Vec::new(), diagnostics: Vec::new() }
+        Record {
+            head,
+            results: Vec::new(),
+            diagnostics: Vec::new(),
+        }
     }
 
     pub fn add_reply(&mut self, added: &Reply, notation: &Notation) {
-        let last_output =
-            self.results.last_mut().filter(|last| last["kind"] == "output").map(|last| &mut last["text"]);
+        let last_output = self
+            .results
+            .last_mut()
+            .filter(|last| last["kind"] == "output")
+            .map(|last| &mut last["text"]);
         match (added, last_output) {
             (Reply::Output(more), Some(Value::String(text))) => text.push_str(more),
             _ => self.results.push(reply(added, notation)),
@@ -59,20 +66,28 @@ impl Record {
                 "end_column": end_column,
             })
         };
-        let own = json!({
+        let described = json!({
             "severity": added.severity().to_lowercase(),
             "code": added.code.name(),
             "message": added.message,
         });
-        let labels: Vec<_> =
-            added.labels.iter().map(|(span, text)| merged(place(*span), json!({"message": text}))).collect();
-        let placed =
-            added.labels.first().map_or_else(|| own.clone(), |(span, _)| merged(own.clone(), place(*span)));
-        let mut diagnostic = merged(placed, json!({"labels": labels, "notes": added.notes, "help": added.help}));
-if let Some(edit) = &added.edit {
-    diagnostic["edit"] = merged(place(edit.span), json!({"replacement": edit.replacement}));
-}
-self.diagnostics.push(diagnostic);
+        let labels: Vec<_> = added
+            .labels
+            .iter()
+            .map(|(span, text)| merged(place(*span), json!({"message": text})))
+            .collect();
+        let placed = added.labels.first().map_or_else(
+            || described.clone(),
+            |(span, _)| merged(described.clone(), place(*span)),
+        );
+        let mut diagnostic = merged(
+            placed,
+            json!({"labels": labels, "notes": added.notes, "help": added.help}),
+        );
+        if let Some(edit) = &added.edit {
+            diagnostic["edit"] = merged(place(edit.span), json!({"replacement": edit.replacement}));
+        }
+        self.diagnostics.push(diagnostic);
     }
 
     pub fn finish(self, succeeded: bool) -> Value {
@@ -96,23 +111,41 @@ fn strings(texts: &[Text]) -> Vec<&str> {
 }
 
 pub fn reply(reply: &Reply, notation: &Notation) -> Value {
-    let (term, ty) = (|term| notation.term(term).to_string(), |ty| notation.ty(ty).to_string());
+    let term = |term| notation.term(term).to_string();
+    let ty = |ty| notation.ty(ty).to_string();
     match reply {
         Reply::Output(text) => json!({"kind": "output", "text": text}),
-        Reply::Outcome { outcome: Some(Outcome::Final(value)), ty: own } => {
-            json!({"kind": "value", "value": term(value), "type": ty(own)})
+        Reply::Outcome {
+            outcome: Some(Outcome::Final(value)),
+            ty: its_type,
+        } => {
+            json!({"kind": "value", "value": term(value), "type": ty(its_type)})
         }
-        Reply::Outcome { outcome: Some(Outcome::Signalled { word, payload }), ty: own } => {
-            json!({"kind": "signal", "signal": word, "value": term(payload), "type": ty(own)})
+        Reply::Outcome {
+            outcome: Some(Outcome::Signalled { word, payload }),
+            ty: its_type,
+        } => {
+            json!({"kind": "signal", "signal": word, "value": term(payload), "type": ty(its_type)})
         }
-        Reply::Outcome { outcome: None, ty: own } => json!({"kind": "no-result", "type": ty(own)}),
-        Reply::Defined { name, ty: own } => json!({"kind": "definition", "name": **name, "type": ty(own)}),
-        Reply::Named { name, value, ty: own } => {
-            json!({"kind": "definition", "name": **name, "value": term(value), "type": ty(own)})
+        Reply::Outcome {
+            outcome: None,
+            ty: its_type,
+        } => json!({"kind": "no-result", "type": ty(its_type)}),
+        Reply::Defined { name, ty: its_type } => {
+            json!({"kind": "definition", "name": **name, "type": ty(its_type)})
+        }
+        Reply::Named {
+            name,
+            value,
+            ty: its_type,
+        } => {
+            json!({"kind": "definition", "name": **name, "value": term(value), "type": ty(its_type)})
         }
         Reply::Type(text) => json!({"kind": "type", "type": text.as_str()}),
         Reply::Term(text) => json!({"kind": "term", "term": text.as_str()}),
-        Reply::Typed { term, ty } => json!({"kind": "term", "term": term.as_str(), "type": ty.as_str()}),
+        Reply::Typed { term, ty } => {
+            json!({"kind": "term", "term": term.as_str(), "type": ty.as_str()})
+        }
         Reply::Subtyping(None) => json!({"kind": "subtyping", "holds": true}),
         Reply::Subtyping(Some(reason)) => {
             json!({
@@ -126,10 +159,12 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
         Reply::Verdict { answer, details } => {
             json!({"kind": "verdict", "answer": answer, "details": strings(details)})
         }
-        Reply::Step(TraceStep { rule, term, label, .. }) => {
-            let redex = term
-                .focus()
-                .map(|bytes| [bytes.start, bytes.end].map(|offset| term.as_str()[..offset].chars().count()));
+        Reply::Step(TraceStep {
+            rule, term, label, ..
+        }) => {
+            let redex = term.focus().map(|bytes| {
+                [bytes.start, bytes.end].map(|offset| term.as_str()[..offset].chars().count())
+            });
             json!({
                 "kind": "step",
                 "rule": rule,
@@ -139,8 +174,10 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
             })
         }
         Reply::Count(counts) => {
-            let rules: serde_json::Map<_, _> =
-                counts.iter().map(|(rule, count)| (rule.name().to_owned(), json!(count))).collect();
+            let rules: serde_json::Map<_, _> = counts
+                .iter()
+                .map(|(rule, count)| (rule.name().to_owned(), json!(count)))
+                .collect();
             json!({
                 "kind": "count",
                 "steps": counts.iter().map(|(_, count)| count).sum::<u64>(),
@@ -148,20 +185,28 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
             })
         }
         Reply::Redexes(redexes) => {
-            let redexes = redexes
-                .iter()
-                .map(|(rule, redex)| json!({"rule": rule.name(), "term": redex.text(notation).as_str()}));
+            let redexes = redexes.iter().map(
+                |(rule, redex)| json!({"rule": rule.name(), "term": redex.text(notation).as_str()}),
+            );
             json!({"kind": "redexes", "redexes": redexes.collect::<Vec<_>>()})
         }
         Reply::Graph(graph) => {
             json!({
                 "kind": "graph",
-                "nodes": graph.0.iter().map(|own| node(own, notation)).collect::<Vec<_>>(),
+                "nodes": graph.0.iter().map(|vertex| node(vertex, notation)).collect::<Vec<_>>(),
             })
         }
         // It is flat, since a reader of JSON may not cope with any depth.
         Reply::Proof(proof) => {
-            let step = |(ProofLine { rule, judgement, fails, .. }, premises): (&ProofLine, Vec<usize>)| {
+            let step = |(
+                ProofLine {
+                    rule,
+                    judgement,
+                    fails,
+                    ..
+                },
+                premises,
+            ): (&ProofLine, Vec<usize>)| {
                 json!({
                     "rule": rule,
                     "judgement": judgement.as_str(),
@@ -181,7 +226,7 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
     }
 }
 
-fn node(node: &Node, notation: &Notation) -> Value {
+fn node(node: &Vertex, notation: &Notation) -> Value {
     let steps = node.edges.iter().map(|edge| {
         json!({
             "rule": edge.rule.name(),

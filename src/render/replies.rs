@@ -7,7 +7,7 @@ use crate::calculus::Type;
 use crate::calculus::print::{Notation, Text};
 use crate::effects::Outcome;
 use crate::machine::Rule;
-use crate::reasoning::{Excerpt, Graph, Node};
+use crate::reasoning::{Excerpt, Graph, Vertex};
 use crate::session::{Reply, TraceStep};
 
 /// `[v]`, `raised "text"` or `no result`.
@@ -22,30 +22,42 @@ pub fn outcome_text(outcome: Option<&Outcome>, notation: &Notation) -> Text {
 }
 
 pub fn graph_summary(graph: &Graph) -> String {
-    format!("{} terms, {} steps, {} final", graph.0.len(), graph.steps(), graph.finals())
+    format!(
+        "{} terms, {} steps, {} final",
+        graph.0.len(),
+        graph.steps(),
+        graph.finals()
+    )
 }
 
 /// What a node has besides its term.
-pub fn node_state(node: &Node, notation: &Notation) -> Vec<Text> {
+pub fn node_state(node: &Vertex, notation: &Notation) -> Vec<Text> {
     let output = Some(&node.output).filter(|text| !text.is_empty());
-    let output = output
-        .map(|text| Text::from("output ").then(notation.term(&crate::calculus::Literal::text(text).into())));
-    node.state.iter().map(|note| note.text(notation)).chain(output).collect()
+    let output = output.map(|text| {
+        Text::from("output ").then(notation.term(&crate::calculus::Literal::text(text).into()))
+    });
+    node.state
+        .iter()
+        .map(|note| note.text(notation))
+        .chain(output)
+        .collect()
 }
 
 impl Style {
     /// It ends in a newline, unless it is the program's own output or is empty.
     pub fn reply(self, reply: &Reply, notation: &Notation) -> String {
-        let typed =
-            |text: Text, ty: &Type| self.line(&text.then_hanging(Text::from(": ").then(notation.ty(ty))));
+        let typed = |text: Text, ty: &Type| {
+            self.line(&text.then_hanging(Text::from(": ").then(notation.ty(ty))))
+        };
         match reply {
             Reply::Output(text) => text.clone(),
             Reply::Echo(text) => format!("{text}\n"),
             Reply::Outcome { outcome, ty } => typed(outcome_text(outcome.as_ref(), notation), ty),
             Reply::Defined { name, ty } => typed((**name).into(), ty),
-            Reply::Named { name, value, ty } => {
-                typed(Text::from(format!("{name} =")).then_hanging(notation.result(value)), ty)
-            }
+            Reply::Named { name, value, ty } => typed(
+                Text::from(format!("{name} =")).then_hanging(notation.result(value)),
+                ty,
+            ),
             Reply::Type(text) | Reply::Term(text) => self.line(text),
             Reply::Typed { term, ty } => {
                 self.line(&term.clone().then_hanging(Text::from(": ").then(ty.clone())))
@@ -56,11 +68,17 @@ impl Style {
                 format!("no: {pair}\n") + &way.map(|way| format!("  {way}\n")).unwrap_or_default()
             }
             Reply::Verdict { answer, details } => {
-                details.iter().fold(format!("{answer}\n"), |text, detail| text + &self.indented("  ", detail))
+                details.iter().fold(format!("{answer}\n"), |text, detail| {
+                    text + &self.indented("  ", detail)
+                })
             }
             Reply::Step(step) => self.trace_step(step),
             Reply::Count(counts) => {
-                let total = counts.iter().map(|(_, count)| count).sum::<u64>().to_string();
+                let total = counts
+                    .iter()
+                    .map(|(_, count)| count)
+                    .sum::<u64>()
+                    .to_string();
                 let lines = counts
                     .iter()
                     .map(|(rule, count)| format!("  {count:>0$} {1}\n", total.len(), rule.name()));
@@ -82,22 +100,44 @@ impl Style {
     /// `lead` is plain text, and further lines are indented as far as it reaches.
     pub(super) fn indented(self, lead: &str, text: &Text) -> String {
         let indent = lead.len().min(self.width.unwrap_or(0) / 2);
-        defused(&Laid::out(&Text::from(lead).then(text.clone()), self.width, indent).text).into_owned() + "\n"
+        defused(&Laid::out(&Text::from(lead).then(text.clone()), self.width, indent).text)
+            .into_owned()
+            + "\n"
     }
 
-    fn trace_step(self, TraceStep { rule, term, label, .. }: &TraceStep) -> String {
-        let arrow = rule.as_ref().map(|rule| format!("~{rule}~> ")).unwrap_or_default();
-        let laid = Laid::out(&Text::from(arrow.as_str()).then(term.clone()), self.width, 4);
-        let label =
-            label.as_ref().map(|label| format!("  {}", self.paint(Ink::Faint, &format!("-- {label}"))));
+    fn trace_step(
+        self,
+        TraceStep {
+            rule, term, label, ..
+        }: &TraceStep,
+    ) -> String {
+        let arrow = rule
+            .as_ref()
+            .map(|rule| format!("~{rule}~> "))
+            .unwrap_or_default();
+        let laid = Laid::out(
+            &Text::from(arrow.as_str()).then(term.clone()),
+            self.width,
+            4,
+        );
+        let label = label
+            .as_ref()
+            .map(|label| format!("  {}", self.paint(Ink::Faint, &format!("-- {label}"))));
         let painted = laid.painted(self, Ink::Redex, Ink::Plain);
         let term = painted.strip_prefix(&arrow).unwrap_or(&painted);
-        format!("{}{term}{}\n", self.paint(Ink::Rule, &arrow), label.unwrap_or_default())
+        format!(
+            "{}{term}{}\n",
+            self.paint(Ink::Rule, &arrow),
+            label.unwrap_or_default()
+        )
     }
 
     pub(super) fn redexes(self, redexes: &[(Rule, Excerpt)], notation: &Notation) -> String {
         let line = |((rule, redex), number): (&(Rule, Excerpt), usize)| {
-            self.indented(&format!("{number}. {}: ", rule.name()), &redex.text(notation))
+            self.indented(
+                &format!("{number}. {}: ", rule.name()),
+                &redex.text(notation),
+            )
         };
         redexes.iter().zip(1..).map(line).collect()
     }
@@ -118,7 +158,11 @@ impl Style {
                     .map(|label| format!("  -- {}", label.text(notation)))
                     .unwrap_or_default();
                 let arrow = self.paint(Ink::Rule, &format!("~{}~>", edge.rule.name()));
-                text += &format!("     {arrow} {}{}\n", edge.target + 1, self.paint(Ink::Faint, &label));
+                text += &format!(
+                    "     {arrow} {}{}\n",
+                    edge.target + 1,
+                    self.paint(Ink::Faint, &label)
+                );
             }
             if node.edges.is_empty() {
                 text += &format!("     {}\n", self.paint(Ink::Result, "final"));

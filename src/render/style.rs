@@ -64,10 +64,18 @@ pub fn harmless(c: char) -> char {
 }
 
 pub fn defused(text: &str) -> Cow<'_, str> {
-    if text.chars().all(|c| harmless(c) == c) { text.into() } else { text.chars().map(harmless).collect() }
+    if text.chars().all(|c| harmless(c) == c) {
+        text.into()
+    } else {
+        text.chars().map(harmless).collect()
+    }
 }
 
 /// At most `most` characters, and a mark if there were more.
 pub fn clipped(text: &str, most: usize) -> Cow<'_, str> {
-    text.char_indices().nth(most).map_or(text.into(), |(end, _)| format!("{}...", &text[..end]).into())
+    text.char_indices()
+        .nth(most)
+        .map_or(text.into(), |(end, _)| {
+            format!("{}...", &text[..end]).into()
+        })
 }

@@ -14,7 +14,11 @@ use crate::syntax::{CoercionQuery, CoercionVerb, Detail, Expr, TermVerb, TypeExp
 use crate::typing::{Problem, Rules, Subsumption, Typed};
 
 fn simplification(detail: Detail) -> Simplification {
-    if detail == Detail::Full { Simplification::None } else { Simplification::Full }
+    if detail == Detail::Full {
+        Simplification::None
+    } else {
+        Simplification::Full
+    }
 }
 
 impl Turn<'_> {
@@ -25,7 +29,10 @@ impl Turn<'_> {
         action(
             self,
             Core {
-                rules: Rules { subsumption: Subsumption::On, ..state.settings.rules },
+                rules: Rules {
+                    subsumption: Subsumption::On,
+                    ..state.settings.rules
+                },
                 ..state.core(&meter)
             },
         )
@@ -34,16 +41,23 @@ impl Turn<'_> {
     /// The two types, if the first is below the second.
     fn subtyping(&self, core: Core, sub: &TypeExpr, sup: &TypeExpr) -> Result<[Type; 2], Error> {
         let types = [self.ty(sub)?, self.ty(sup)?];
-        core.checker().require_subtype(&types[0], &types[1], sub.span)?;
+        core.checker()
+            .require_subtype(&types[0], &types[1], sub.span)?;
         Ok(types)
     }
 
     fn typed_in(&mut self, core: Core, written: &Expr, ty: Option<&Type>) -> Result<Typed, Error> {
-    let resolved = self.resolve(written, crate::languages::Purpose::Run)?.without_warnings();
-    let tree = core.checker().tree(&resolved.term, ty);
-    self.judge(resolved, &tree)?;
-    if tree.term.has_gap() { Err(Problem::UsesFailed.unplaced().into()) } else { Ok(tree) }
-}
+        let resolved = self
+            .resolve(written, crate::languages::Purpose::Run)?
+            .without_warnings();
+        let tree = core.checker().tree(&resolved.term, ty);
+        self.judge(resolved, &tree)?;
+        if tree.term.has_gap() {
+            Err(Problem::UsesFailed.unplaced().into())
+        } else {
+            Ok(tree)
+        }
+    }
 
     pub(super) fn convert_types(&mut self, sub: &TypeExpr, sup: &TypeExpr, detail: Detail) -> Done {
         self.subsuming(|turn, core| {
@@ -62,41 +76,66 @@ impl Turn<'_> {
         })
     }
 
-    pub(super) fn coherence(&mut self, written: &Expr, target: Option<&TypeExpr>, detail: Detail) -> Done {
+    pub(super) fn coherence(
+        &mut self,
+        written: &Expr,
+        target: Option<&TypeExpr>,
+        detail: Detail,
+    ) -> Done {
         self.subsuming(|turn, core| {
             let target = turn.target(target)?;
             let typed = turn.typed_in(core, written, target.as_ref())?;
             let found = coherence(core, &typed.term, &target.unwrap_or(typed.ty))?;
             turn.reply(coherence_verdict(&found, &turn.notation))?;
-            for (own, number) in found.derivations.iter().zip(1..).filter(|_| detail == Detail::Full) {
-                turn.lines([format!("-- {number}. {}", own.name)])?;
-                own.rewrites
+            for (variation, number) in found
+                .derivations
+                .iter()
+                .zip(1..)
+                .filter(|_| detail == Detail::Full)
+            {
+                turn.lines([format!("-- {number}. {}", variation.name)])?;
+                variation
+                    .rewrites
                     .iter()
                     .try_for_each(|rewrite| turn.reply(rewrite_line(rewrite, &turn.notation)))?;
-                turn.meter.within(Limit::Steps, own.length)?;
+                turn.meter.within(Limit::Steps, variation.length)?;
             }
             Ok(())
         })
     }
 
-    pub(super) fn optimal_coercion(&mut self, sub: &TypeExpr, sup: &TypeExpr, detail: Detail) -> Done {
+    pub(super) fn optimal_coercion(
+        &mut self,
+        sub: &TypeExpr,
+        sup: &TypeExpr,
+        detail: Detail,
+    ) -> Done {
         self.subsuming(|turn, core| {
-            let ([sub, sup], mut coercions) = (turn.subtyping(core, sub, sup)?, Coercions::new(core));
+            let ([sub, sup], mut coercions) =
+                (turn.subtyping(core, sub, sup)?, Coercions::new(core));
             let optimal = coercions.optimal(&sub, &sup)?;
-            turn.reply(Reply::Term(coercions.text(optimal, detail == Detail::Full, &turn.notation)))
+            turn.reply(Reply::Term(coercions.text(
+                optimal,
+                detail == Detail::Full,
+                &turn.notation,
+            )))
         })
     }
 
     pub(super) fn written_coercion(&mut self, verb: CoercionVerb, query: &CoercionQuery) -> Done {
         self.subsuming(|turn, core| {
-            let (sub, sup, mut coercions) =
-                (turn.ty(&query.sub)?, turn.ty(&query.sup)?, Coercions::new(core));
+            let sub = turn.ty(&query.sub)?;
+            let sup = turn.ty(&query.sup)?;
+            let mut coercions = Coercions::new(core);
             let given = query
                 .coercions
                 .iter()
                 .map(|written| coercions.check(written, &sub, &sup))
                 .collect::<Result<Vec<_>, _>>()?;
-            let verdict = |answer: &str, details| Reply::Verdict { answer: answer.into(), details };
+            let verdict = |answer: &str, details| Reply::Verdict {
+                answer: answer.into(),
+                details,
+            };
             let mut converter = Converter::new(core, Simplification::Beta);
             let reply = match verb {
                 CoercionVerb::Check if coercions.is_minimal(given[0])? => {
@@ -114,7 +153,11 @@ impl Turn<'_> {
                     Reply::Term(coercions.text(normal, false, &turn.notation))
                 }
                 CoercionVerb::Equal => verdict(
-                    if coercions.are_equal(given[0], given[1])? { "equal" } else { "not equal" },
+                    if coercions.are_equal(given[0], given[1])? {
+                        "equal"
+                    } else {
+                        "not equal"
+                    },
                     Vec::new(),
                 ),
                 CoercionVerb::Term | CoercionVerb::Run => {
@@ -133,11 +176,17 @@ impl Turn<'_> {
 
     pub(super) fn compile(&mut self, verb: TermVerb, written: &Expr) -> Done {
         self.subsuming(|turn, core| {
-            let (Typed { term, ty, .. }, mut compiler, notation) =
-                (turn.typed_in(core, written, None)?, Compiler::new(core), turn.notation.clone());
+            let (Typed { term, ty, .. }, mut compiler, notation) = (
+                turn.typed_in(core, written, None)?,
+                Compiler::new(core),
+                turn.notation.clone(),
+            );
             if verb == TermVerb::CompileFirst {
                 let (term, ty) = compiler.compile_bounds(&term, &ty)?;
-                return turn.reply(Reply::Typed { term: notation.result(&term), ty: notation.ty(&ty) });
+                return turn.reply(Reply::Typed {
+                    term: notation.result(&term),
+                    ty: notation.ty(&ty),
+                });
             }
             let (mut target, ty) = compiler.compile(&term, &ty)?;
             match verb {
@@ -148,18 +197,27 @@ impl Turn<'_> {
                     });
                 }
                 TermVerb::Erase => {
-                    return turn
-                        .reply(Reply::Term(Notation { erased: true, ..notation }.term(&target.erasure())));
+                    return turn.reply(Reply::Term(
+                        Notation {
+                            erased: true,
+                            ..notation
+                        }
+                        .term(&target.erasure()),
+                    ));
                 }
-                _ => turn
-                    .reply(Reply::Step(TraceStep { term: target.text(&notation), ..TraceStep::default() }))?,
+                _ => turn.reply(Reply::Step(TraceStep {
+                    term: target.text(&notation),
+                    ..TraceStep::default()
+                }))?,
             }
             for count in 1.. {
                 match compiler.progress(&target, &ty)? {
                     Progress::Done => break,
                     Progress::Waiting => {
-                        return turn.lines(["-- it stops here: the coercion calculus has no rule for an \
-                                            effect or a declared constant"]);
+                        return turn.lines([
+                            "-- it stops here: the coercion calculus has no rule for an \
+                                            effect or a declared constant",
+                        ]);
                     }
                     Progress::Step(Reduction { rule, result }) => {
                         turn.meter.within(Limit::Steps, count)?;
@@ -178,7 +236,12 @@ impl Turn<'_> {
 }
 
 fn coherence_verdict(
-    Coherence { derivations, has_one_normal_form, translations, translation }: &Coherence,
+    Coherence {
+        derivations,
+        has_one_normal_form,
+        translations,
+        translation,
+    }: &Coherence,
     notation: &Notation,
 ) -> Reply {
     let count = derivations.len();
@@ -191,27 +254,41 @@ fn coherence_verdict(
         }
         (Verdict::Equal, false) => format!("coherent: {count} derivations have equal translations"),
         (Verdict::Undecided, true) => {
-            format!("coherent: {count} derivations have one normal form, so their translations are equal")
+            format!(
+                "coherent: {count} derivations have one normal form, so their translations are equal"
+            )
         }
-        (Verdict::Undecided, false) => format!("undecided: {count} derivations have different normal forms"),
+        (Verdict::Undecided, false) => {
+            format!("undecided: {count} derivations have different normal forms")
+        }
     };
     let line = |heading: String, term| Text::from(heading).then_hanging(notation.term(&term));
-    let each = derivations.iter().zip(1..).map(|(own, number): (_, usize)| {
-        line(
-            format!(
-                "{number}. {}, {} {}:",
-                own.name,
-                own.length,
-                if own.length == 1 { "rewrite" } else { "rewrites" }
-            ),
-            own.rewrites[0].term(),
-        )
-    });
+    let each = derivations
+        .iter()
+        .zip(1..)
+        .map(|(variation, number): (_, usize)| {
+            line(
+                format!(
+                    "{number}. {}, {} {}:",
+                    variation.name,
+                    variation.length,
+                    if variation.length == 1 {
+                        "rewrite"
+                    } else {
+                        "rewrites"
+                    }
+                ),
+                variation.rewrites[0].term(),
+            )
+        });
     let results = [
         line("normal form:".into(), derivations[0].normal_form.clone()),
         line("translation:".into(), translation.clone()),
     ];
-    Reply::Verdict { answer, details: each.chain(results).collect() }
+    Reply::Verdict {
+        answer,
+        details: each.chain(results).collect(),
+    }
 }
 
 fn rewrite_line(rewrite: &Rewrite, notation: &Notation) -> Reply {

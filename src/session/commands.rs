@@ -16,12 +16,19 @@ impl Turn<'_> {
         match command {
             Command::Words(verb, words) => self.words(*verb, words),
             Command::Term(TermVerb::Type, term) => self.type_of(term),
-            Command::Types(TypesVerb::Convert(detail), sub, sup) => self.convert_types(sub, sup, *detail),
-            Command::Types(TypesVerb::Coercion(detail), sub, sup) => self.optimal_coercion(sub, sup, *detail),
+            Command::Types(TypesVerb::Convert(detail), sub, sup) => {
+                self.convert_types(sub, sup, *detail)
+            }
+            Command::Types(TypesVerb::Coercion(detail), sub, sup) => {
+                self.optimal_coercion(sub, sup, *detail)
+            }
             Command::Coercion(verb, query) => self.written_coercion(*verb, query),
             Command::Proof(lines) => {
                 self.check_proof(lines)?;
-                self.reply(Reply::Verdict { answer: "ok".into(), details: Vec::new() })
+                self.reply(Reply::Verdict {
+                    answer: "ok".into(),
+                    details: Vec::new(),
+                })
             }
             Command::Answer => Ok(()),
             Command::Types(verb, left, right) => self.relate(*verb, left, right),
@@ -30,9 +37,10 @@ impl Turn<'_> {
             Command::Judgement(_, term, ty) if !self.session.evaluates => {
                 self.target(ty.as_ref()).and(self.elaborate(term)).map(drop)
             }
-            Command::Check(start, steps) if !self.session.evaluates => {
-                self.elaborate(start).and(self.resolve_steps(steps)).map(drop)
-            }
+            Command::Check(start, steps) if !self.session.evaluates => self
+                .elaborate(start)
+                .and(self.resolve_steps(steps))
+                .map(drop),
             Command::Equal(left, right) if !self.session.evaluates => {
                 self.elaborate(left).and(self.elaborate(right)).map(drop)
             }
@@ -41,14 +49,19 @@ impl Turn<'_> {
             Command::Term(TermVerb::Step, term) if self.exported.is_none() => {
                 self.on_term(term, Turn::open_stepper)
             }
-            Command::Term(TermVerb::Trace | TermVerb::Step, term) => self.on_term(term, Turn::trace),
+            Command::Term(TermVerb::Trace | TermVerb::Step, term) => {
+                self.on_term(term, Turn::trace)
+            }
             Command::Term(TermVerb::Count, term) => self.on_term(term, Turn::count),
             Command::Term(TermVerb::Redexes, term) => self.on_term(term, Turn::redexes),
             Command::Term(TermVerb::Graph, term) => self.on_term(term, Turn::graph),
             Command::Term(TermVerb::Normal, term) => self.on_term(term, Turn::normal),
             Command::Term(TermVerb::Convert(detail), term) => self.convert_term(term, *detail),
             Command::Term(
-                verb @ (TermVerb::Compile | TermVerb::CompileFirst | TermVerb::Erase | TermVerb::TargetTrace),
+                verb @ (TermVerb::Compile
+                | TermVerb::CompileFirst
+                | TermVerb::Erase
+                | TermVerb::TargetTrace),
                 term,
             ) => self.compile(*verb, term),
             Command::Judgement(JudgementVerb::Coherence(detail), term, ty) => {
@@ -58,7 +71,10 @@ impl Turn<'_> {
             Command::Check(start, steps) => {
                 let start = self.elaborate(start)?;
                 self.check_steps(&start, steps, None)?;
-                self.reply(Reply::Verdict { answer: "ok".into(), details: Vec::new() })
+                self.reply(Reply::Verdict {
+                    answer: "ok".into(),
+                    details: Vec::new(),
+                })
             }
             Command::Export { path, command } => self.export(path.bare(), command),
         }
@@ -84,8 +100,11 @@ impl Turn<'_> {
                 Ok(())
             }
             (Lang, name) => {
-                let known = Language::ALL.iter().find(|(own, _)| *own == name);
-                let unknown = || Misuse::unknown("language", name, Language::ALL.map(|(name, _)| name));
+                let known = Language::ALL
+                    .iter()
+                    .find(|(known_name, _)| *known_name == name);
+                let unknown =
+                    || Misuse::unknown("language", name, Language::ALL.map(|(name, _)| name));
                 self.session.state.language = known.ok_or_else(unknown)?.1;
                 self.remember();
                 Ok(())
@@ -101,12 +120,22 @@ impl Turn<'_> {
             (Load, path) => self.load(path),
             (Save { .. }, _) if !self.session.evaluates => Ok(()),
             (Save { overwrite }, path) => self.save(path, overwrite),
-            (Lab, _) => Ok(self.host.lab(words.bare(), self.session).map_err(Misuse::Lab)?),
+            (Lab, _) => Ok(self
+                .host
+                .lab(words.bare(), self.session)
+                .map_err(Misuse::Lab)?),
             (Reload, "") => self.reload(),
             (Store, "") => {
-                let notes = self.state().effects.view().into_iter().map(|line| Note::of(&line, &self.meter));
+                let notes = self
+                    .state()
+                    .effects
+                    .view()
+                    .into_iter()
+                    .map(|line| Note::of(&line, &self.meter));
                 let notes = notes.collect::<Result<Vec<_>, _>>()?;
-                self.reply(Reply::Lines(notes.iter().map(|note| note.text(&self.notation)).collect()))
+                self.reply(Reply::Lines(
+                    notes.iter().map(|note| note.text(&self.notation)).collect(),
+                ))
             }
             (Reset, "") => {
                 self.session.state = self.session.initial.clone();
@@ -137,8 +166,10 @@ impl Turn<'_> {
                 return Ok(());
             }
         };
-        let lines: Vec<_> =
-            shown.iter().map(|setting| format!("{} {}", setting.name(), settings.get(*setting))).collect();
+        let lines: Vec<_> = shown
+            .iter()
+            .map(|setting| format!("{} {}", setting.name(), settings.get(*setting)))
+            .collect();
         self.lines(lines)
     }
 }
@@ -146,7 +177,8 @@ impl Turn<'_> {
 fn code_named(name: &str) -> Result<Code, Misuse> {
     let name = name.trim_matches(['[', ']']);
     let code = Code::ALL.iter().find(|code| code.name() == name);
-    code.copied().ok_or_else(|| Misuse::unknown("code", name, Code::ALL.iter().map(|code| code.name())))
+    code.copied()
+        .ok_or_else(|| Misuse::unknown("code", name, Code::ALL.iter().map(|code| code.name())))
 }
 
 impl Topic {
@@ -161,12 +193,14 @@ fn help_topic(name: &str) -> Result<Topic, Misuse> {
         "stepper" => Topic::Stepper,
         "settings" | "limits" => Topic::Settings,
         "errors" => Topic::Codes,
-        _ if find_command(&format!(":{name}")).is_err() && Setting::named(name).is_ok() => Topic::Settings,
+        _ if find_command(&format!(":{name}")).is_err() && Setting::named(name).is_ok() => {
+            Topic::Settings
+        }
         _ => match find_command(&format!(":{}", name.trim_start_matches(':'))) {
             Ok(command) => Topic::Command(command),
-            Err(_) => {
-                Topic::Code(code_named(name).map_err(|_| Misuse::unknown("topic", name, Topic::NAMES))?)
-            }
+            Err(_) => Topic::Code(
+                code_named(name).map_err(|_| Misuse::unknown("topic", name, Topic::NAMES))?,
+            ),
         },
     })
 }

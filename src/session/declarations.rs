@@ -13,26 +13,42 @@ use crate::typing::{Hint, Problem, TypeName, distinct};
 
 impl Turn<'_> {
     pub(super) fn define(&mut self, binding: &Binding) -> Done {
-        let terms = if self.state().language == Language::Core {
-    let typed = self.check(self.resolve_with(|resolver| resolver.binding(binding, Written::Implied)), None)?;
-    match typed.term.kind() {
-        Kind::Rec(group) if binding.recursive => group.definitions(),
-        _ => vec![typed.term.defined(binding.name.item.clone(), typed.ty, binding.recursive)],
+        let terms =
+            if self.state().language == Language::Core {
+                let typed = self.check(
+                    self.resolve_with(|resolver| resolver.binding(binding, Written::Implied)),
+                    None,
+                )?;
+                match typed.term.kind() {
+                    Kind::Rec(group) if binding.recursive => group.definitions(),
+                    _ => vec![typed.term.defined(
+                        binding.name.item.clone(),
+                        typed.ty,
+                        binding.recursive,
+                    )],
+                }
+            } else {
+                let definitions =
+                    self.extend_language(|languages, core| languages.define(binding, core))?;
+                self.warn(definitions.warnings);
+                definitions.terms
+            };
+        for (member, term) in binding.group().zip(terms) {
+            let ty = term.global_type().unwrap_or_else(Type::top);
+            self.declare(&member.name, term);
+            self.reply(Reply::Defined {
+                name: member.name.item.clone(),
+                ty,
+            })?;
+        }
+        Ok(())
     }
-} else {
-    let definitions = self.extend_language(|languages, core| languages.define(binding, core))?;
-    self.warn(definitions.warnings);
-    definitions.terms
-};
-for (member, term) in binding.group().zip(terms) {
-    let ty = term.global_type().unwrap_or_else(Type::top);
-    self.declare(&member.name, term);
-    self.reply(Reply::Defined { name: member.name.item.clone(), ty })?;
-}
-Ok(()) }
 
     pub(super) fn declare(&mut self, name: &Word, term: Term) {
-        self.session.state.scope.declare(name.item.clone(), term, name.span);
+        self.session
+            .state
+            .scope
+            .declare(name.item.clone(), term, name.span);
     }
 
     pub(super) fn extend_language<T>(
@@ -45,7 +61,12 @@ Ok(()) }
         Ok(result)
     }
 
-    pub(super) fn declare_alias(&mut self, name: &Word, parameters: &[Word], body: &TypeExpr) -> Done {
+    pub(super) fn declare_alias(
+        &mut self,
+        name: &Word,
+        parameters: &[Word],
+        body: &TypeExpr,
+    ) -> Done {
         distinct(parameters)?;
         let alias = Alias {
             name: name.item.clone(),
@@ -58,7 +79,11 @@ Ok(()) }
                 error
             })?,
         };
-        self.session.state.scope.declare_type(name.item.clone(), TypeName::Alias(Rc::new(alias)), name.span);
+        self.session.state.scope.declare_type(
+            name.item.clone(),
+            TypeName::Alias(Rc::new(alias)),
+            name.span,
+        );
         Ok(())
     }
 
@@ -71,9 +96,9 @@ Ok(()) }
                 TypeName::Monad | TypeName::Ref => None,
             };
             if named.as_ref().is_some_and(Type::has_gap) {
-    return Err(Problem::UsesFailed.unplaced().into());
-}
-let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
+                return Err(Problem::UsesFailed.unplaced().into());
+            }
+            let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
             Ok(base.ok_or_else(|| Problem::NotABaseType(parent.item.clone()).at(parent.span))?)
         };
         let parents = parents.iter().map(parent).collect::<Result<_, _>>()?;
@@ -83,10 +108,18 @@ let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
             .declare(name.item.clone(), parents, &self.meter)
             .map_err(|problem| problem.at(name.span))?;
         // `:convert` writes these, so they are defined, unless the user has taken the name.
-        if let TypeKind::Base(own) = base.kind() {
-            for conversion in own.parents.iter().map(|parent| base_conversion(&base, parent)) {
+        if let TypeKind::Base(base_type) = base.kind() {
+            for conversion in base_type
+                .parents
+                .iter()
+                .map(|parent| base_conversion(&base, parent))
+            {
                 let name = Name::from(conversion.global_name().unwrap_or_default());
-                if scope.terms.get(&name).is_none_or(|taken| !taken.origin.is_known()) {
+                if scope
+                    .terms
+                    .get(&name)
+                    .is_none_or(|taken| !taken.origin.is_known())
+                {
                     scope.declare(name, conversion, Span::NONE);
                 }
             }
@@ -96,20 +129,23 @@ let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
     }
 
     pub(super) fn declare_constant(&mut self, name: &Word, ty: &TypeExpr) -> Done {
-        let constant = self.extend_language(|languages, core| languages.declare_constant(name, ty, core))?;
+        let constant =
+            self.extend_language(|languages, core| languages.declare_constant(name, ty, core))?;
         self.declare(name, constant);
         Ok(())
     }
 
     pub(super) fn declare_class(&mut self, head: &TypeExpr, methods: &[(Word, TypeExpr)]) -> Done {
-        self.session.state.scope =
-            self.extend_language(|languages, core| languages.classes.declare_class(head, methods, core))?;
+        self.session.state.scope = self.extend_language(|languages, core| {
+            languages.classes.declare_class(head, methods, core)
+        })?;
         Ok(())
     }
 
     pub(super) fn declare_instance(&mut self, head: &TypeExpr, methods: &[Binding]) -> Done {
-        self.session.state.scope =
-            self.extend_language(|languages, core| languages.classes.declare_instance(head, methods, core))?;
+        self.session.state.scope = self.extend_language(|languages, core| {
+            languages.classes.declare_instance(head, methods, core)
+        })?;
         Ok(())
     }
 }

@@ -11,35 +11,58 @@ pub struct Resolved {
     pub term: Term,
     /// Each has left a hole or an invalid type in the term.
     pub errors: Vec<TypeError>,
-/// From the checker of another language. They take the place of the core's.
+    /// From the checker of another language. They take the place of the core's.
     warnings: Option<Vec<Warning>>,
 }
 
 impl Resolved {
     pub fn without_warnings(self) -> Resolved {
-        Resolved { warnings: Some(Vec::new()), ..self }
+        Resolved {
+            warnings: Some(Vec::new()),
+            ..self
+        }
     }
 }
 
 impl From<Term> for Resolved {
     fn from(term: Term) -> Resolved {
-        Resolved { term, errors: Vec::new(), warnings: None }
+        Resolved {
+            term,
+            errors: Vec::new(),
+            warnings: None,
+        }
     }
 }
 
 impl Turn<'_> {
     /// Resolves something of the core, going on after errors.
-    pub(super) fn resolve_with(&self, resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>) -> Resolved {
+    pub(super) fn resolve_with(
+        &self,
+        resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
+    ) -> Resolved {
         let (term, errors) = self.resolver().recovering(resolve);
-        Resolved { term, errors, warnings: None }
+        Resolved {
+            term,
+            errors,
+            warnings: None,
+        }
     }
 
     pub(super) fn resolve(&self, written: &Expr, purpose: Purpose) -> Result<Resolved, Error> {
         if self.state().language == Language::Core {
             return Ok(self.resolve_with(|resolver| resolver.term(written)));
         }
-        let translation = self.state().languages.translate(written, purpose, self.core(), &self.notation.limited(0))?;
-        Ok(Resolved { term: translation.term, errors: Vec::new(), warnings: translation.warnings })
+        let translation = self.state().languages.translate(
+            written,
+            purpose,
+            self.core(),
+            &self.notation.limited(0),
+        )?;
+        Ok(Resolved {
+            term: translation.term,
+            errors: Vec::new(),
+            warnings: translation.warnings,
+        })
     }
 
     /// The errors of a term and of its tree; or if there are none, reports its warnings.
@@ -47,7 +70,9 @@ impl Turn<'_> {
         let mut errors = resolved.errors;
         errors.extend(tree.errors());
         if !errors.is_empty() {
-            return Err(Error::several(errors.into_iter().map(Error::Type).collect()));
+            return Err(Error::several(
+                errors.into_iter().map(Error::Type).collect(),
+            ));
         }
         self.warn(resolved.warnings.unwrap_or_else(|| tree.warnings()));
         Ok(())
@@ -60,11 +85,22 @@ impl Turn<'_> {
     }
 
     /// The term with its strong type, which must be below `target` if there is one. It is then safe to run.
-    pub(super) fn check(&mut self, resolved: impl Into<Resolved>, target: Option<&Type>) -> Result<Typed, Error> {
+    pub(super) fn check(
+        &mut self,
+        resolved: impl Into<Resolved>,
+        target: Option<&Type>,
+    ) -> Result<Typed, Error> {
         let resolved = resolved.into();
-        let tree = self.state().checker(&self.meter).tree(&resolved.term, target);
+        let tree = self
+            .state()
+            .checker(&self.meter)
+            .tree(&resolved.term, target);
         self.judge(resolved, &tree)?;
-        if tree.term.has_gap() { Err(Problem::UsesFailed.unplaced().into()) } else { Ok(tree) }
+        if tree.term.has_gap() {
+            Err(Problem::UsesFailed.unplaced().into())
+        } else {
+            Ok(tree)
+        }
     }
 
     /// The same, from a term of the current language.

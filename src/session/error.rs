@@ -15,10 +15,10 @@ use crate::typing::{Problem, Stop, TypeError, Warning};
 
 /// Why an entry failed, or what it is warned of.
 pub enum Error {
-/// From left to right.
-Several(Vec<Error>),
-/// The entry has no error of its own, but uses this name, whose declaration failed earlier in the file.
-NotRun(Name),
+    /// From left to right.
+    Several(Vec<Error>),
+    /// The entry has no error of its own, but uses this name, whose declaration failed earlier in the file.
+    NotRun(Name),
     Syntax(Vec<SyntaxError>),
     Type(TypeError),
     /// From the checker of a language other than the core, so types are shown as it writes them.
@@ -57,69 +57,102 @@ NotRun(Name),
 
 /// A command that cannot be carried out as it was given.
 pub enum Misuse {
-    Unknown { what: &'static str, word: String, nearest: Option<Name>, known: Vec<&'static str> },
-    WrongValue { setting: Setting, value: String, nearest: Option<Name> },
+    Unknown {
+        what: &'static str,
+        word: String,
+        nearest: Option<Name>,
+        known: Vec<&'static str>,
+    },
+    WrongValue {
+        setting: Setting,
+        value: String,
+        nearest: Option<Name>,
+    },
     RepeatedEffect(String),
     MissingArgument(&'static str),
     NeedlessArgument,
     OnlyIn(Language),
     NothingLoaded,
     LoadsItself(Vec<PathBuf>),
-    WouldOverwrite { path: PathBuf, is_save: bool },
+    WouldOverwrite {
+        path: PathBuf,
+        is_save: bool,
+    },
     NewerFormat(PathBuf),
     NotExportable,
     Lab(String),
 }
 
 impl Misuse {
-    pub fn unknown(what: &'static str, word: &str, known: impl IntoIterator<Item = &'static str>) -> Misuse {
+    pub fn unknown(
+        what: &'static str,
+        word: &str,
+        known: impl IntoIterator<Item = &'static str>,
+    ) -> Misuse {
         let known: Vec<_> = known.into_iter().collect();
-        Misuse::Unknown { what, word: word.into(), nearest: nearest(word, known.iter().copied()), known }
+        Misuse::Unknown {
+            what,
+            word: word.into(),
+            nearest: nearest(word, known.iter().copied()),
+            known,
+        }
     }
 }
 
 impl Error {
     pub(super) fn bug(panic: &(dyn Any + Send)) -> Error {
-        let message =
-            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let message = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         Error::Bug(message.unwrap_or_default().to_owned())
     }
 
     /// The errors of one entry, which must be some, in the order of their places.
-pub(super) fn several(mut errors: Vec<Error>) -> Error {
-    const MOST: usize = 20;
-    if let Some(halted) = errors.iter().position(|error| error.halt().is_some()) {
-        return errors.swap_remove(halted);
+    pub(super) fn several(mut errors: Vec<Error>) -> Error {
+        const MOST: usize = 20;
+        if let Some(halted) = errors.iter().position(|error| error.halt().is_some()) {
+            return errors.swap_remove(halted);
+        }
+        let place = |error: &Error| match error {
+            Error::Type(TypeError { span, .. })
+            | Error::Source(
+                LanguageError::Type(TypeError { span, .. }) | LanguageError::Source(span, _),
+            ) => span.bytes().end,
+            _ => 0,
+        };
+        errors.sort_by_key(place);
+        errors.truncate(MOST);
+        if errors.len() == 1 {
+            errors.remove(0)
+        } else {
+            Error::Several(errors)
+        }
     }
-    let place = |error: &Error| match error {
-        Error::Type(TypeError { span, .. }) | Error::Source(LanguageError::Type(TypeError { span, .. }) | LanguageError::Source(span, _)) => span.bytes().end,
-        _ => 0,
-    };
-    errors.sort_by_key(place);
-    errors.truncate(MOST);
-    if errors.len() == 1 { errors.remove(0) } else { Error::Several(errors) }
-}
 
-/// Whether it only tells the user something.
-pub fn is_warning(&self) -> bool {
-    matches!(self, Error::Unreachable(_) | Error::NotRun(_))
-}
+    /// Whether it only tells the user something.
+    pub fn is_warning(&self) -> bool {
+        matches!(self, Error::Unreachable(_) | Error::NotRun(_))
+    }
 
-pub(super) fn is_use_of_failed(&self) -> bool {
-    matches!(self, Error::Type(error) | Error::Source(LanguageError::Type(error)) if matches!(*error.problem, Problem::UsesFailed))
-}
+    pub(super) fn is_use_of_failed(&self) -> bool {
+        matches!(self, Error::Type(error) | Error::Source(LanguageError::Type(error)) if matches!(*error.problem, Problem::UsesFailed))
+    }
 
-/// If the entry was ended from outside the calculus: why.
-pub fn halt(&self) -> Option<Halt> { match self {
+    /// If the entry was ended from outside the calculus: why.
+    pub fn halt(&self) -> Option<Halt> {
+        match self {
             Error::Fault(Fault::Halt(halt)) => Some(*halt),
             Error::Syntax(errors) => match errors.first()?.problem {
                 SyntaxProblem::Halt(halt) => Some(halt),
                 _ => None,
             },
-            Error::Type(error) | Error::Source(LanguageError::Type(error)) => match *error.problem {
-                Problem::Stop(Stop::Halt(halt)) => Some(halt),
-                _ => None,
-            },
+            Error::Type(error) | Error::Source(LanguageError::Type(error)) => {
+                match *error.problem {
+                    Problem::Stop(Stop::Halt(halt)) => Some(halt),
+                    _ => None,
+                }
+            }
             _ => None,
         }
     }
@@ -134,9 +167,12 @@ impl From<TypeError> for Error {
 impl From<LanguageError> for Error {
     fn from(error: LanguageError) -> Error {
         match error {
-    LanguageError::Several(errors) => Error::several(errors.into_iter().map(Error::from).collect()),
-    single => Error::Source(single),
-} }
+            LanguageError::Several(errors) => {
+                Error::several(errors.into_iter().map(Error::from).collect())
+            }
+            single => Error::Source(single),
+        }
+    }
 }
 
 impl From<Stop> for Error {
@@ -193,9 +229,16 @@ impl From<Misuse> for Error {
 impl From<StackError> for Error {
     fn from(error: StackError) -> Error {
         Error::Misuse(match error {
-            StackError::Unknown { name, nearest, known } => {
-                Misuse::Unknown { what: "effect", word: name, nearest, known }
-            }
+            StackError::Unknown {
+                name,
+                nearest,
+                known,
+            } => Misuse::Unknown {
+                what: "effect",
+                word: name,
+                nearest,
+                known,
+            },
             StackError::Repeated(name) => Misuse::RepeatedEffect(name),
         })
     }

@@ -17,10 +17,15 @@ impl Turn<'_> {
     pub(super) fn evaluate(&mut self, written: &Expr) -> Done {
         let typed = self.elaborate(written)?;
         // A computation may change the store, and is then saved, so it must do without outdated names.
-        if self.session.sources.get(self.source).text.contains("'old") && self.is_computation(&typed.ty)? {
+        if self.session.sources.get(self.source).text.contains("'old")
+            && self.is_computation(&typed.ty)?
+        {
             self.session.state.scope.admits_outdated = false;
             let resolved = self.resolve(written, Purpose::Run)?;
-self.judge(resolved, &Typed::assumed(typed.term.clone(), typed.ty.clone()))?;
+            self.judge(
+                resolved,
+                &Typed::assumed(typed.term.clone(), typed.ty.clone()),
+            )?;
         }
         self.run(typed)
     }
@@ -29,52 +34,98 @@ self.judge(resolved, &Typed::assumed(typed.term.clone(), typed.ty.clone()))?;
         if !self.session.evaluates {
             return self.reply(Reply::Type(self.notation.ty(&typed.ty)));
         }
-        let (before, mut is_silent) = (self.state().effects.clone(), true);
+        let before = self.state().effects.clone();
+        let mut is_silent = true;
         self.for_each_outcome(&typed, |turn, outcome| {
             is_silent = false;
-            turn.reply(Reply::Outcome { outcome: Some(outcome), ty: typed.ty.clone() })
-                .map(ControlFlow::Continue)
+            turn.reply(Reply::Outcome {
+                outcome: Some(outcome),
+                ty: typed.ty.clone(),
+            })
+            .map(ControlFlow::Continue)
         })?;
         if !self.state().effects.has_state_of(&before) {
             self.remember();
         }
-        if is_silent { self.reply(Reply::Outcome { outcome: None, ty: typed.ty }) } else { Ok(()) }
+        if is_silent {
+            self.reply(Reply::Outcome {
+                outcome: None,
+                ty: typed.ty,
+            })
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn name_result(&mut self, name: &Word, computation: &Expr) -> Done {
         let typed = self.elaborate(computation)?;
-        let ty = self.core().tidy(self.state().checker(&self.meter).result_of(&typed, Sequenced::Bound)?);
+        let ty = self.core().tidy(
+            self.state()
+                .checker(&self.meter)
+                .result_of(&typed, Sequenced::Bound)?,
+        );
         let named = if self.session.evaluates {
-            Some(self.first_result(&name.item, &typed)?) } else { None };
-let named = self.named(&name.item, named, ty)?;
-        self.extend_language(|languages, core| languages.declare_result(name, computation, &named, core))?;
+            Some(self.first_result(&name.item, &typed)?)
+        } else {
+            None
+        };
+        let named = self.named(&name.item, named, ty)?;
+        self.extend_language(|languages, core| {
+            languages.declare_result(name, computation, &named, core)
+        })?;
         self.declare(name, named);
         Ok(())
     }
 
     /// `let pattern <= t`. The computation gives a tuple that begins with the values of the names.
-pub(super) fn name_parts(&mut self, names: &[Name], computation: &Expr) -> Done {
-    let typed = self.elaborate(computation)?;
-    let tuple = self.state().checker(&self.meter).result_of(&typed, Sequenced::Bound)?;
-    let TypeKind::Record(types) = tuple.shape() else { return Ok(()) };
-    let first = names.first().cloned().unwrap_or_else(|| "_".into());
-    let result = if self.session.evaluates { Some(self.first_result(&first, &typed)?) } else { None };
-    for (name, (label, ty)) in names.iter().zip(types.iter()) {
-        let named = self.named(name, result.as_ref().map(|tuple| tuple.field(label)), ty.clone())?;
-        self.declare(&Word { item: name.clone(), span: name.span() }, named);
+    pub(super) fn name_parts(&mut self, names: &[Name], computation: &Expr) -> Done {
+        let typed = self.elaborate(computation)?;
+        let tuple = self
+            .state()
+            .checker(&self.meter)
+            .result_of(&typed, Sequenced::Bound)?;
+        let TypeKind::Record(types) = tuple.shape() else {
+            return Ok(());
+        };
+        let first = names.first().cloned().unwrap_or_else(|| "_".into());
+        let result = if self.session.evaluates {
+            Some(self.first_result(&first, &typed)?)
+        } else {
+            None
+        };
+        for (name, (label, ty)) in names.iter().zip(types.iter()) {
+            let named = self.named(
+                name,
+                result.as_ref().map(|tuple| tuple.field(label)),
+                ty.clone(),
+            )?;
+            self.declare(
+                &Word {
+                    item: name.clone(),
+                    span: name.span(),
+                },
+                named,
+            );
+        }
+        Ok(())
     }
-    Ok(())
-}
 
-/// The term that a name of a result stands for. Where nothing is evaluated, it has no value.
-fn named(&mut self, name: &Name, value: Option<Term>, ty: Type) -> Result<Term, Error> {
-    let Some(value) = value else { return Ok(Term::opaque(name.clone(), ty)) };
-    self.reply(Reply::Named { name: name.clone(), value: value.clone(), ty: ty.clone() })?;
-    Ok(value.defined(name.clone(), ty, false))
-}
+    /// The term that a name of a result stands for. Where nothing is evaluated, it has no value.
+    fn named(&mut self, name: &Name, value: Option<Term>, ty: Type) -> Result<Term, Error> {
+        let Some(value) = value else {
+            return Ok(Term::opaque(name.clone(), ty));
+        };
+        self.reply(Reply::Named {
+            name: name.clone(),
+            value: value.clone(),
+            ty: ty.clone(),
+        })?;
+        Ok(value.defined(name.clone(), ty, false))
+    }
 
-fn first_result(&mut self, name: &Name, typed: &Typed) -> Result<Term, Error> {
-        let (mut result, mut other) = (None, None);
+    fn first_result(&mut self, name: &Name, typed: &Typed) -> Result<Term, Error> {
+        let mut result = None;
+        let mut other = None;
         self.for_each_outcome(typed, |_, outcome| {
             if let Outcome::Final(term) = &outcome
                 && let Kind::Return(value) = term.kind()
@@ -94,8 +145,9 @@ fn first_result(&mut self, name: &Name, typed: &Typed) -> Result<Term, Error> {
         typed: &Typed,
         mut visit: impl FnMut(&mut Self, Outcome) -> Result<ControlFlow<()>, Error>,
     ) -> Done {
-        let (meter, program, strategy) =
-            (self.meter.clone(), self.session.program.clone(), self.state().settings.strategy);
+        let meter = self.meter.clone();
+        let program = self.session.program.clone();
+        let strategy = self.state().settings.strategy;
         let is_symbolic = typed.term.is_symbolic() || self.state().is_symbolic;
         let mut program = program.borrow_mut();
         let mut evaluation = if strategy == Strategy::Value && !is_symbolic {
@@ -110,13 +162,16 @@ fn first_result(&mut self, name: &Name, typed: &Typed) -> Result<Term, Error> {
             Evaluation::stepwise(self.machine(typed)?, strategy, &meter)
         };
         for count in 1.. {
-            let (host, notation) = (&mut *self.host, &self.notation);
+            let host = &mut *self.host;
+            let notation = &self.notation;
             let mut show = |text: &str| {
                 if !text.is_empty() && meter.spend(text.len() / 16, 0).is_ok() {
                     host.reply(Reply::Output(text.to_owned()), notation);
                 }
             };
-            let Some(outcome) = evaluation.next_outcome(&mut show)? else { break };
+            let Some(outcome) = evaluation.next_outcome(&mut show)? else {
+                break;
+            };
             meter.within(Limit::Outcomes, count)?;
             self.keep_cells_of(&outcome);
             if visit(self, outcome)?.is_break() {

@@ -15,8 +15,12 @@ pub enum Format {
 }
 
 impl Format {
-    pub const ALL: [(&str, Format); 4] =
-        [("tex", Format::Latex), ("dot", Format::Dot), ("html", Format::Html), ("json", Format::Json)];
+    pub const ALL: [(&str, Format); 4] = [
+        ("tex", Format::Latex),
+        ("dot", Format::Dot),
+        ("html", Format::Html),
+        ("json", Format::Json),
+    ];
 }
 
 pub struct Document {
@@ -35,19 +39,36 @@ impl Document {
 impl Turn<'_> {
     pub(super) fn export(&mut self, written: &str, command: &Command) -> Done {
         let path = self.path(written);
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let known = Format::ALL.iter().find(|(own, _)| *own == ending);
-        let format =
-            known.ok_or_else(|| Misuse::unknown("ending", &ending, Format::ALL.map(|(name, _)| name)))?.1;
+        let ending = path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let known = Format::ALL
+            .iter()
+            .find(|(known_ending, _)| *known_ending == ending);
+        let format = known
+            .ok_or_else(|| Misuse::unknown("ending", &ending, Format::ALL.map(|(name, _)| name)))?
+            .1;
         let has_result = match command {
-            Command::Words(verb, _) => matches!(verb, WordsVerb::Store | WordsVerb::Env | WordsVerb::Info),
+            Command::Words(verb, _) => {
+                matches!(verb, WordsVerb::Store | WordsVerb::Env | WordsVerb::Info)
+            }
             _ => !matches!(command, Command::Answer),
         };
         if !has_result {
             return Err(Misuse::NotExportable.into());
         }
-        if !self.may_replace(&path, |text| text.lines().take(5).any(|line| line.contains(Document::MARK))) {
-            return Err(Misuse::WouldOverwrite { path, is_save: false }.into());
+        if !self.may_replace(&path, |text| {
+            text.lines()
+                .take(5)
+                .any(|line| line.contains(Document::MARK))
+        }) {
+            return Err(Misuse::WouldOverwrite {
+                path,
+                is_save: false,
+            }
+            .into());
         }
 
         self.notation.unicode |= format == Format::Latex;
@@ -56,21 +77,40 @@ impl Turn<'_> {
         let replies = self.exported.take().unwrap_or_default();
         // A derivation that fails, or a trace that is cut short, is still worth having.
         let is_usable = |error: &Error| {
-            error.halt().is_none_or(|halt| matches!(halt, Halt::Exceeded { limit: Limit::Steps, .. }))
+            error.halt().is_none_or(|halt| {
+                matches!(
+                    halt,
+                    Halt::Exceeded {
+                        limit: Limit::Steps,
+                        ..
+                    }
+                )
+            })
         };
-        if result.as_ref().err().is_none_or(|error| is_usable(error) && !replies.is_empty()) {
+        if result
+            .as_ref()
+            .err()
+            .is_none_or(|error| is_usable(error) && !replies.is_empty())
+        {
             let entry = &self.session.sources.get(self.source).text;
             let title = entry
                 .split_once(written)
                 .map_or(&**entry, |(_, rest)| rest.trim_start_matches('"'))
                 .trim()
                 .to_owned();
-            let document = Document { format, title, replies, notation: self.notation.clone() };
-            self.host.export(&path, &document).map_err(|error| Error::File {
-                path,
-                error,
-                is_writing: true,
-            })?;
+            let document = Document {
+                format,
+                title,
+                replies,
+                notation: self.notation.clone(),
+            };
+            self.host
+                .export(&path, &document)
+                .map_err(|error| Error::File {
+                    path,
+                    error,
+                    is_writing: true,
+                })?;
         }
         self.notation.unicode = self.state().settings.unicode;
         result

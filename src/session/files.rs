@@ -19,7 +19,11 @@ const DEEPEST_LOAD: usize = 100;
 
 fn checksum(body: &str) -> u64 {
     let mut hasher = SipHasher13::new();
-    lines(body).for_each(|line| [line, "\n"].iter().for_each(|piece| hasher.write(piece.as_bytes())));
+    lines(body).for_each(|line| {
+        [line, "\n"]
+            .iter()
+            .for_each(|piece| hasher.write(piece.as_bytes()))
+    });
     hasher.finish()
 }
 
@@ -28,21 +32,29 @@ fn saved_session(text: &str) -> Option<(u32, Option<u64>)> {
     let (header, body) = text.strip_prefix(SAVED)?.split_once('\n')?;
     let (format, claimed) = header.trim_end().split_once(", checksum ")?;
     let claimed = u64::from_str_radix(claimed, 16).ok();
-    Some((format.parse().ok()?, claimed.filter(|claimed| *claimed == checksum(body))))
+    Some((
+        format.parse().ok()?,
+        claimed.filter(|claimed| *claimed == checksum(body)),
+    ))
 }
 
 impl Turn<'_> {
     /// A path in a file is taken from that file's folder.
     pub(super) fn path(&self, written: &str) -> PathBuf {
         match &self.session.sources.get(self.source).origin {
-            Origin::File(file) if !written.starts_with('~') => file.parent().unwrap_or(file).join(written),
+            Origin::File(file) if !written.starts_with('~') => {
+                file.parent().unwrap_or(file).join(written)
+            }
             _ => written.into(),
         }
     }
 
     fn read(&mut self, path: &Path) -> Result<(String, PathBuf), FileError> {
         let file = self.host.read(path, self.meter.bound(Limit::Input))?;
-        Ok((decode(&file.bytes).map_err(FileError::Undecodable)?, file.identity))
+        Ok((
+            decode(&file.bytes).map_err(FileError::Undecodable)?,
+            file.identity,
+        ))
     }
 
     pub(super) fn load(&mut self, written: &str) -> Done {
@@ -58,18 +70,27 @@ impl Turn<'_> {
         if self.session.last_loaded.is_empty() {
             return Err(Misuse::NothingLoaded.into());
         }
-        self.session.last_loaded.clone().iter().try_for_each(|path| self.load_file(path))
+        self.session
+            .last_loaded
+            .clone()
+            .iter()
+            .try_for_each(|path| self.load_file(path))
     }
 
     pub(super) fn load_file(&mut self, path: &Path) -> Done {
-        let (text, identity) =
-            self.read(path).map_err(|error| Error::File { path: path.into(), error, is_writing: false })?;
+        let (text, identity) = self.read(path).map_err(|error| Error::File {
+            path: path.into(),
+            error,
+            is_writing: false,
+        })?;
         let loading = &mut self.session.loading;
         let repeated = loading.iter().position(|open| *open == identity);
-        if let Some(first) = repeated.or((loading.len() >= DEEPEST_LOAD).then(|| loading.len() - 1)) {
-            return Err(
-                Misuse::LoadsItself(loading[first..].iter().cloned().chain([identity]).collect()).into()
-            );
+        if let Some(first) = repeated.or((loading.len() >= DEEPEST_LOAD).then(|| loading.len() - 1))
+        {
+            return Err(Misuse::LoadsItself(
+                loading[first..].iter().cloned().chain([identity]).collect(),
+            )
+            .into());
         }
         let saved = saved_session(&text);
         if saved.is_some_and(|(format, _)| format > FORMAT) {
@@ -77,12 +98,16 @@ impl Turn<'_> {
         }
         loading.push(identity);
         let summary = crate::support::deep(|| {
-            self.session.run(&mut Entries::of(&text), &Origin::File(path.into()), self.host)
+            self.session.run(
+                &mut Entries::of(&text),
+                &Origin::File(path.into()),
+                self.host,
+            )
         });
         self.session.loading.pop();
-if self.session.loading.is_empty() {
-    self.session.state.scope.forget_failures();
-}
+        if self.session.loading.is_empty() {
+            self.session.state.scope.forget_failures();
+        }
         if let (0, Some((_, Some(checksum)))) = (summary.errors, saved) {
             self.session.state.saves.push(checksum);
         }
@@ -91,12 +116,18 @@ if self.session.loading.is_empty() {
     }
 
     pub(super) fn save(&mut self, written: &str, overwrite: bool) -> Done {
-        let (path, saves) = (self.path(written), self.state().saves.clone());
+        let path = self.path(written);
+        let saves = self.state().saves.clone();
         let is_included = |text: &str| {
-            saved_session(text).is_some_and(|(_, sum)| saves.iter().any(|own| Some(*own) == sum))
+            saved_session(text)
+                .is_some_and(|(_, sum)| saves.iter().any(|saved| Some(*saved) == sum))
         };
         if !overwrite && !self.may_replace(&path, is_included) {
-            return Err(Misuse::WouldOverwrite { path, is_save: true }.into());
+            return Err(Misuse::WouldOverwrite {
+                path,
+                is_save: true,
+            }
+            .into());
         }
         let mut body = self.state().opening.to_string();
         for entry in self.state().history() {
@@ -106,7 +137,11 @@ if self.session.loading.is_empty() {
         }
         let sum = checksum(&body);
         let text = format!("{SAVED}{FORMAT}, checksum {sum:016x}\n{body}");
-        self.host.write(&path, &text).map_err(|error| Error::File { path, error, is_writing: true })?;
+        self.host.write(&path, &text).map_err(|error| Error::File {
+            path,
+            error,
+            is_writing: true,
+        })?;
         self.session.state.saves.push(sum);
         Ok(())
     }

@@ -85,7 +85,7 @@ pub struct ErrorContext<'a> {
     pub sources: &'a Sources,
     pub effects: &'a Effects,
     pub language: Language,
-pub rules: crate::typing::Rules,
+    pub rules: crate::typing::Rules,
     pub notation: Notation,
 }
 

@@ -6,15 +6,15 @@ mod commands;
 mod declarations;
 mod elaboration;
 mod error;
-mod prelude;
-mod recovery;
 mod evaluation;
 mod export;
 mod files;
 mod host;
 mod names;
+mod prelude;
 mod proof;
 mod questions;
+mod recovery;
 mod reductions;
 mod settings;
 mod source;
@@ -74,7 +74,10 @@ pub struct Summary {
 impl Summary {
     /// Of this run and the next together.
     fn then(self, next: Summary) -> Summary {
-        Summary { errors: self.errors + next.errors, ..next }
+        Summary {
+            errors: self.errors + next.errors,
+            ..next
+        }
     }
 }
 
@@ -85,11 +88,11 @@ impl Session {
         watcher: Rc<dyn Watcher>,
     ) -> Result<Session, InvalidEffect> {
         let mut session = Session::starting_from(State::new()?, Sources::default(), watcher);
-if with_prelude {
-    session.load_prelude();
-}
-session.state.finish_setup(effects)?;
-session.settle();
+        if with_prelude {
+            session.load_prelude();
+        }
+        session.state.finish_setup(effects)?;
+        session.settle();
         Ok(session)
     }
 
@@ -126,7 +129,8 @@ session.settle();
             && !summary.was_interrupted
             && let Some(raw) = entries.next()
         {
-            summary = summary.then(self.run_entry(&raw, origin, host, |turn, entry| turn.entry(entry)));
+            summary =
+                summary.then(self.run_entry(&raw, origin, host, |turn, entry| turn.entry(entry)));
             if raw.is_step() && (self.is_stepping() || !self.evaluates) {
                 summary.errors += self.take_requests(entries, host);
             }
@@ -151,13 +155,14 @@ session.settle();
         host.begin(self.sources.get(source));
         let summary = self.attempt(source, host, |turn| {
             let entry = turn.parse(raw)?;
-            action(turn, &entry).map_err(|error| turn.excused(error, raw)) });
-if summary.errors > 0 && !summary.was_interrupted && !self.loading.is_empty() {
-    self.attempt(source, &mut SilentHost, |turn| {
-        turn.declare_stand_ins(raw);
-        Ok(())
-    });
-}
+            action(turn, &entry).map_err(|error| turn.excused(error, raw))
+        });
+        if summary.errors > 0 && !summary.was_interrupted && !self.loading.is_empty() {
+            self.attempt(source, &mut SilentHost, |turn| {
+                turn.declare_stand_ins(raw);
+                Ok(())
+            });
+        }
         match &mut self.stepper {
             Some(open) => open.unended.push(summary.errors == 0),
             None => host.end(summary.errors == 0),
@@ -174,7 +179,7 @@ if summary.errors > 0 && !summary.was_interrupted && !self.loading.is_empty() {
         action: impl FnOnce(&mut Turn) -> Result<(), Error>,
     ) -> Summary {
         let before = self.state.clone();
-let loading = self.loading.len();
+        let loading = self.loading.len();
         let mut turn = Turn::new(self, host, source);
         let result = catch_unwind(AssertUnwindSafe(|| action(&mut turn)))
             .unwrap_or_else(|panic| Err(Error::bug(&*panic)));
@@ -182,9 +187,9 @@ let loading = self.loading.len();
         let mut summary = turn.summary;
         if let Err(error) = result {
             // Where nothing is run, there is no need to say so.
-if turn.session.evaluates || !matches!(error, Error::NotRun(_)) {
-    turn.report(&error);
-}
+            if turn.session.evaluates || !matches!(error, Error::NotRun(_)) {
+                turn.report(&error);
+            }
             summary.errors += 1;
             summary.was_interrupted |= error.halt() == Some(Halt::Interrupted);
         }
@@ -202,7 +207,8 @@ if turn.session.evaluates || !matches!(error, Error::NotRun(_)) {
 
     /// Loads files that were named outside any entry. Also says whether all could be read.
     pub fn load(&mut self, paths: &[PathBuf], host: &mut dyn Host) -> (Summary, bool) {
-        let (mut total, mut are_readable) = (Summary::default(), true);
+        let mut total = Summary::default();
+        let mut are_readable = true;
         for path in paths {
             if total.has_quit || total.was_interrupted {
                 break;

@@ -13,7 +13,11 @@ const FILES: [(&str, &str); 6] = files!["basics", "option", "list", "monad", "te
 impl Session {
     pub(super) fn load_prelude(&mut self) {
         for (name, text) in FILES {
-            let summary = self.run(&mut Entries::of(text), &Origin::Prelude(name), &mut SilentHost);
+            let summary = self.run(
+                &mut Entries::of(text),
+                &Origin::Prelude(name),
+                &mut SilentHost,
+            );
             debug_assert_eq!(summary.errors, 0, "{name} is well typed");
         }
         self.state.languages.note_prelude(&self.state.scope);

@@ -21,11 +21,21 @@ impl Proof {
     /// A derivation may share its parts, so the `print` limit bounds the whole of it.
     pub fn of(root: &Derivation, notation: &Notation) -> Proof {
         // Premises spell out the type arguments, so their conclusions do too.
-        let notation = Notation { explicit: true, ..notation.clone() };
-        let (mut lines, mut waiting, mut bytes) = (Vec::new(), vec![(root, 0)], 0);
+        let notation = Notation {
+            explicit: true,
+            ..notation.clone()
+        };
+        let mut lines = Vec::new();
+        let mut waiting = vec![(root, 0)];
+        let mut bytes = 0;
         while let Some((derivation, depth)) = waiting.pop() {
             if bytes > notation.limit {
-                lines.push(ProofLine { depth, rule: "elided".into(), judgement: "...".into(), fails: false });
+                lines.push(ProofLine {
+                    depth,
+                    rule: "elided".into(),
+                    judgement: "...".into(),
+                    fails: false,
+                });
                 break;
             }
             let judgement = judgement_text(&derivation.conclusion, &notation);
@@ -37,14 +47,21 @@ impl Proof {
                 judgement,
                 fails: is_untyped || derivation.rule == Rule::Failed,
             });
-            waiting.extend(derivation.premises.iter().rev().map(|premise| (&**premise, depth + 1)));
+            waiting.extend(
+                derivation
+                    .premises
+                    .iter()
+                    .rev()
+                    .map(|premise| (&**premise, depth + 1)),
+            );
         }
         Proof(lines)
     }
 
     /// For each line, the numbers of its premises.
     pub fn premises(&self) -> Vec<Vec<usize>> {
-        let (mut premises, mut ancestors) = (vec![Vec::new(); self.0.len()], Vec::<usize>::new());
+        let mut premises = vec![Vec::new(); self.0.len()];
+        let mut ancestors = Vec::<usize>::new();
         for (number, line) in self.0.iter().enumerate() {
             ancestors.truncate(line.depth);
             if let Some(parent) = ancestors.last() {
@@ -58,14 +75,16 @@ impl Proof {
 
 pub fn judgement_text(judgement: &Judgement, notation: &Notation) -> Text {
     match judgement {
-        Judgement::Subtyping { sub, sup } => {
-            notation.ty(sub).then_hanging(Text::from("<: ").then(notation.ty(sup)))
-        }
+        Judgement::Subtyping { sub, sup } => notation
+            .ty(sub)
+            .then_hanging(Text::from("<: ").then(notation.ty(sup))),
         Judgement::Typing { context, term, ty } => {
             let ty = ty.as_ref().map_or_else(|| "?".into(), |ty| notation.ty(ty));
             let turnstile = Text::from(notation.pick("|- ", "⊢ "));
             let claim = turnstile.then(notation.open_term(term, &context.surroundings(), None));
-            assumptions(context, notation).then(claim).then_hanging(Text::from(": ").then(ty))
+            assumptions(context, notation)
+                .then(claim)
+                .then_hanging(Text::from(": ").then(ty))
         }
     }
 }
@@ -79,7 +98,10 @@ fn assumptions(context: &Context, notation: &Notation) -> Text {
                 Text::from(format!("{}: ", names.pop().unwrap_or_default())).then(notation.ty(ty))
             }
             Assumption::Type(variable) => match variable.kind() {
-                TypeKind::Free(own) => notation.ty(variable).then(" <: ").then(notation.ty(&own.bound)),
+                TypeKind::Free(free) => notation
+                    .ty(variable)
+                    .then(" <: ")
+                    .then(notation.ty(&free.bound)),
                 _ => notation.ty(variable),
             },
         });

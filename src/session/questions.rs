@@ -12,23 +12,33 @@ use crate::typing::{Judgement, Problem, Typed};
 impl Turn<'_> {
     pub(super) fn type_of(&mut self, written: &Expr) -> Done {
         if self.state().language != Language::Core {
-            let translation = self.state().languages.translate(written, Purpose::Show, self.core(), &self.notation)?;
-// Only the core knows which effects a translation uses.
-let tree = self.core().checker().type_of(&translation.term)?;
-self.warn(translation.warnings.unwrap_or_else(|| tree.warnings()));
-return self.reply(Reply::Type(translation.ty));
-}
-let resolved = self.resolve(written, Purpose::Show)?;
-// `fix` and `display` are no terms without their type arguments, but each has a type to show.
-if let Some(ty) = resolved.term.global_type().filter(|_| resolved.term.is_restricted()) {
-    return self.reply(Reply::Type(self.notation.ty(&ty)));
-}
-let tree = self.core().checker().tree(&resolved.term, None);
-self.judge(resolved, &tree)?;
-if tree.ty.has_gap() {
-    return Err(Problem::UsesFailed.unplaced().into());
-}
-self.reply(Reply::Type(self.notation.ty(&tree.ty))) }
+            let translation = self.state().languages.translate(
+                written,
+                Purpose::Show,
+                self.core(),
+                &self.notation,
+            )?;
+            // Only the core knows which effects a translation uses.
+            let tree = self.core().checker().type_of(&translation.term)?;
+            self.warn(translation.warnings.unwrap_or_else(|| tree.warnings()));
+            return self.reply(Reply::Type(translation.ty));
+        }
+        let resolved = self.resolve(written, Purpose::Show)?;
+        // `fix` and `display` are no terms without their type arguments, but each has a type to show.
+        if let Some(ty) = resolved
+            .term
+            .global_type()
+            .filter(|_| resolved.term.is_restricted())
+        {
+            return self.reply(Reply::Type(self.notation.ty(&ty)));
+        }
+        let tree = self.core().checker().tree(&resolved.term, None);
+        self.judge(resolved, &tree)?;
+        if tree.ty.has_gap() {
+            return Err(Problem::UsesFailed.unplaced().into());
+        }
+        self.reply(Reply::Type(self.notation.ty(&tree.ty)))
+    }
 
     pub(super) fn translate(&mut self, written: &Expr) -> Done {
         let typed = self.check(self.resolve(written, Purpose::Show)?, None)?;
@@ -39,10 +49,12 @@ self.reply(Reply::Type(self.notation.ty(&tree.ty))) }
         if verb == TypesVerb::General {
             return self.generality(left, right);
         }
-        let (left, right) = (self.ty(left)?, self.ty(right)?);
+        let left = self.ty(left)?;
+        let right = self.ty(right)?;
         self.notation.marks_outdated |= matches!(verb, TypesVerb::Sub | TypesVerb::Why);
-        let (state, meter, notation) =
-            (self.state().clone(), self.meter.clone(), self.core().notation(&self.notation));
+        let state = self.state().clone();
+        let meter = self.meter.clone();
+        let notation = self.core().notation(&self.notation);
         let mut subtyping = state.subtyping(&meter);
         let shown = |ty: Type| Reply::Type(notation.ty(&state.core(&meter).tidy(ty)));
         let reply = match verb {
@@ -51,7 +63,9 @@ self.reply(Reply::Type(self.notation.ty(&tree.ty))) }
             TypesVerb::Why => {
                 let derivation = subtyping.derive(&left, &right)?;
                 self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
-                let Some(refutation) = subtyping.refute(&left, &right)? else { return Ok(()) };
+                let Some(refutation) = subtyping.refute(&left, &right)? else {
+                    return Ok(());
+                };
                 Reply::Subtyping(Some(refutation))
             }
             _ => Reply::Subtyping(subtyping.refute(&left, &right)?),
@@ -64,27 +78,39 @@ self.reply(Reply::Type(self.notation.ty(&tree.ty))) }
             return Err(Misuse::OnlyIn(Language::Ml).into());
         }
         let (answer, details) =
-            match self.state().languages.classes.conversion(general, specific, self.core())? {
-                Some(conversion) => {
-                    ("yes", vec![self.check(conversion, None).map(|typed| self.notation.term(&typed.term))?])
-                }
+            match self
+                .state()
+                .languages
+                .classes
+                .conversion(general, specific, self.core())?
+            {
+                Some(conversion) => (
+                    "yes",
+                    vec![
+                        self.check(conversion, None)
+                            .map(|typed| self.notation.term(&typed.term))?,
+                    ],
+                ),
                 None => ("no", Vec::new()),
             };
-        self.reply(Reply::Verdict { answer: answer.into(), details })
+        self.reply(Reply::Verdict {
+            answer: answer.into(),
+            details,
+        })
     }
 
     /// A derivation that fails is shown as far as it goes, and then the error.
     pub(super) fn derive(&mut self, written: &Expr, target: Option<&TypeExpr>) -> Done {
         let resolved = self.resolve(written, Purpose::Show)?;
-let target = self.target(target)?;
-let mut checker = self.state().checker(&self.meter).in_detail();
-let tree = checker.tree(&resolved.term, target.as_ref());
-// A name that is not defined leaves nothing worth drawing.
-if resolved.errors.is_empty() {
-    let derivation = tree.derivation(target.is_some(), &mut checker.subtyping)?;
-    self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
-}
-self.judge(resolved.without_warnings(), &tree)
+        let target = self.target(target)?;
+        let mut checker = self.state().checker(&self.meter).in_detail();
+        let tree = checker.tree(&resolved.term, target.as_ref());
+        // A name that is not defined leaves nothing worth drawing.
+        if resolved.errors.is_empty() {
+            let derivation = tree.derivation(target.is_some(), &mut checker.subtyping)?;
+            self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
+        }
+        self.judge(resolved.without_warnings(), &tree)
     }
 
     /// Gives the conclusion.
@@ -105,17 +131,27 @@ self.judge(resolved.without_warnings(), &tree)
     /// The core type that the translation of a term of the written type has.
     pub(super) fn target(&self, written: Option<&TypeExpr>) -> Result<Option<Type>, Error> {
         let translated = |ty| self.core().type_of_translation(&ty);
-        written.map(|written| self.ty(written).map(translated)).transpose()
+        written
+            .map(|written| self.ty(written).map(translated))
+            .transpose()
     }
 
     pub(super) fn normal(&mut self, typed: &Typed) -> Done {
-        let normal = normal_form(&typed.term, &typed.ty, &mut self.state().subtyping(&self.meter))?;
+        let normal = normal_form(
+            &typed.term,
+            &typed.ty,
+            &mut self.state().subtyping(&self.meter),
+        )?;
         self.reply(Reply::Term(self.notation.term(&normal)))
     }
 
     pub(super) fn equal(&mut self, left: &Expr, right: &Expr) -> Done {
-        let (left, right) = (self.elaborate(left)?, self.elaborate(right)?);
-        let Equality { verdict, normal_forms } = self.compare(&left, &right)?;
+        let left = self.elaborate(left)?;
+        let right = self.elaborate(right)?;
+        let Equality {
+            verdict,
+            normal_forms,
+        } = self.compare(&left, &right)?;
         let answer = match verdict {
             Verdict::Equal => "equal",
             Verdict::NotEqual => "not equal",
@@ -124,7 +160,9 @@ self.judge(resolved.without_warnings(), &tree)
         let shown = normal_forms.iter().filter(|_| verdict != Verdict::Equal);
         self.reply(Reply::Verdict {
             answer: answer.into(),
-            details: shown.map(|term| self.notation.unambiguous().term(term)).collect(),
+            details: shown
+                .map(|term| self.notation.unambiguous().term(term))
+                .collect(),
         })
     }
 
@@ -133,10 +171,14 @@ self.judge(resolved.without_warnings(), &tree)
         let mut subtyping = self.state().subtyping(&self.meter);
         let join = subtyping.join(&left.ty, &right.ty)?;
         let equality = compare([&left.term, &right.term], &join, &mut subtyping)?;
-        let are_related = subtyping.holds(&left.ty, &right.ty)? || subtyping.holds(&right.ty, &left.ty)?;
+        let are_related =
+            subtyping.holds(&left.ty, &right.ty)? || subtyping.holds(&right.ty, &left.ty)?;
         // At `Top` everything is equal, which is more likely a slip than what was asked.
         if equality.verdict == Verdict::Equal && !are_related {
-            return Err(Error::UnrelatedSides { types: [left.ty.clone(), right.ty.clone()], join });
+            return Err(Error::UnrelatedSides {
+                types: [left.ty.clone(), right.ty.clone()],
+                join,
+            });
         }
         Ok(equality)
     }

@@ -19,11 +19,18 @@ struct Foreseen;
 
 impl RunTime for Foreseen {
     fn cell(&self, number: usize) -> Option<Term> {
-        Some(Term::new(Kind::Location(Rc::new(Location { number, contents: Type::top() }))))
+        Some(Term::new(Kind::Location(Rc::new(Location {
+            number,
+            contents: Type::top(),
+        }))))
     }
 
     fn generated(&self, name: &Name) -> Option<Term> {
-        name.rsplit_once('\'')?.1.parse::<usize>().ok().map(|_| Term::opaque(name.clone(), Type::top()))
+        name.rsplit_once('\'')?
+            .1
+            .parse::<usize>()
+            .ok()
+            .map(|_| Term::opaque(name.clone(), Type::top()))
     }
 }
 
@@ -34,13 +41,20 @@ fn finished(term: Term) -> Result<Term, TypeError> {
         hole = hole.or(matches!(part.kind(), Kind::Hole(_)).then(|| part.span()));
         part.has_gap()
     });
-    hole.map_or(Ok(term), |span| Err(Problem::Hole { expected: None, locals: Vec::new() }.at(span)))
+    hole.map_or(Ok(term), |span| {
+        Err(Problem::Hole {
+            expected: None,
+            locals: Vec::new(),
+        }
+        .at(span))
+    })
 }
 
 impl Turn<'_> {
     pub(super) fn trace(&mut self, typed: &Typed) -> Done {
-        let (mut machine, meter, strategy) =
-            (self.machine(typed)?, self.meter.clone(), self.state().settings.strategy);
+        let mut machine = self.machine(typed)?;
+        let meter = self.meter.clone();
+        let strategy = self.state().settings.strategy;
         let mut last = None;
         for count in 1.. {
             let next = machine.next_move(strategy, &meter)?;
@@ -50,7 +64,9 @@ impl Turn<'_> {
                 .map(|next| next.cursor.clone());
             let line = self.trace_line(&machine, last, redex.as_ref())?;
             self.reply(Reply::Step(line))?;
-            let Some(step) = machine.step(strategy, &meter, &mut |_| {}, &mut drop)? else { break };
+            let Some(step) = machine.step(strategy, &meter, &mut |_| {}, &mut drop)? else {
+                break;
+            };
             meter.within(Limit::Steps, count)?;
             last = Some((step, redex.unwrap_or_else(|| machine.cursor.clone())));
         }
@@ -65,7 +81,10 @@ impl Turn<'_> {
         redex: Option<&Cursor>,
     ) -> Result<TraceStep, Halt> {
         let term = redex.map_or_else(|| machine.cursor.whole().into(), Excerpt::whole);
-        let mut line = TraceStep { term: term.text(&self.notation), ..TraceStep::default() };
+        let mut line = TraceStep {
+            term: term.text(&self.notation),
+            ..TraceStep::default()
+        };
         if let Some((Step { rule, label }, before)) = last {
             line.rule = Some(rule.name().to_owned());
             line.label = label
@@ -77,35 +96,48 @@ impl Turn<'_> {
             }
         }
         if self.exported.is_some() {
-            line.state =
-                state_of(machine, &self.meter)?.iter().map(|note| note.text(&self.notation)).collect();
+            line.state = state_of(machine, &self.meter)?
+                .iter()
+                .map(|note| note.text(&self.notation))
+                .collect();
         }
         Ok(line)
     }
 
     pub(super) fn count(&mut self, typed: &Typed) -> Done {
-        let (mut machine, strategy) = (self.machine(typed)?, self.state().settings.strategy);
+        let mut machine = self.machine(typed)?;
+        let strategy = self.state().settings.strategy;
         let mut counts = FxHashMap::<Rule, u64>::default();
         while let Some(step) = machine.step(strategy, &self.meter, &mut |_| {}, &mut drop)? {
             *counts.entry(step.rule).or_default() += 1;
         }
         let mut counts: Vec<_> = counts.into_iter().collect();
-        counts.sort_by(|(rule, count), (other, more)| more.cmp(count).then(rule.name().cmp(other.name())));
+        counts.sort_by(|(rule, count), (other, more)| {
+            more.cmp(count).then(rule.name().cmp(other.name()))
+        });
         self.reply(Reply::Count(counts))
     }
 
     pub(super) fn redexes(&mut self, typed: &Typed) -> Done {
         let most = self.meter.bound(Limit::Steps);
-        let mut moves = self.machine(typed)?.moves(most.saturating_add(1), &self.meter)?;
+        let mut moves = self
+            .machine(typed)?
+            .moves(most.saturating_add(1), &self.meter)?;
         // A failure is a step only if there is an alternative, and at the start there is none.
         moves.retain(|each| !matches!(each.redex, Redex::Failure(_)));
-        let listed = moves.iter().take(most).map(|each| (each.rule(), Excerpt::near(&each.cursor, 0)));
+        let listed = moves
+            .iter()
+            .take(most)
+            .map(|each| (each.rule(), Excerpt::near(&each.cursor, 0)));
         self.reply(Reply::Redexes(listed.collect()))?;
         Ok(self.meter.within(Limit::Steps, moves.len())?)
     }
 
     pub(super) fn graph(&mut self, typed: &Typed) -> Done {
-        self.reply(Reply::Graph(reduction_graph(self.machine(typed)?, &self.meter)?))
+        self.reply(Reply::Graph(reduction_graph(
+            self.machine(typed)?,
+            &self.meter,
+        )?))
     }
 
     /// The terms need no checking: the relation preserves types.
@@ -115,7 +147,10 @@ impl Turn<'_> {
     ) -> Result<Vec<(WrittenStep, Term)>, Error> {
         let mut resolver = self.resolver();
         resolver.run_time = Some(&Foreseen);
-        steps.iter().map(|(arrow, term)| Ok((arrow.item.clone(), finished(resolver.term(term)?)?))).collect()
+        steps
+            .iter()
+            .map(|(arrow, term)| Ok((arrow.item.clone(), finished(resolver.term(term)?)?)))
+            .collect()
     }
 
     /// Gives the machine at the last term. With a `strategy`, each step must be the one that it takes.

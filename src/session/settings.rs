@@ -30,9 +30,16 @@ const UNITS: [(&str, usize); 3] = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1
 impl Setting {
     pub fn all() -> impl Iterator<Item = Setting> {
         use Setting::{Explicit, Quantifiers, Recursion, Strategy, Subsumption, Unicode};
-        [Strategy, Quantifiers, Recursion, Subsumption, Explicit, Unicode]
-            .into_iter()
-            .chain(Limit::ALL.map(Setting::Limit))
+        [
+            Strategy,
+            Quantifiers,
+            Recursion,
+            Subsumption,
+            Explicit,
+            Unicode,
+        ]
+        .into_iter()
+        .chain(Limit::ALL.map(Setting::Limit))
     }
 
     pub fn named(name: &str) -> Result<Setting, Misuse> {
@@ -67,10 +74,13 @@ impl Setting {
 
     /// A limit's bound, as `:set` reads it.
     pub fn amount(limit: Limit, bound: usize) -> String {
-        let unit = UNITS
-            .iter()
-            .find(|(_, size)| limit.counts_bytes() && bound >= *size && bound.is_multiple_of(*size));
-        unit.map_or_else(|| bound.to_string(), |(name, size)| format!("{} {name}", bound / size))
+        let unit = UNITS.iter().find(|(_, size)| {
+            limit.counts_bytes() && bound >= *size && bound.is_multiple_of(*size)
+        });
+        unit.map_or_else(
+            || bound.to_string(),
+            |(name, size)| format!("{} {name}", bound / size),
+        )
     }
 }
 
@@ -95,7 +105,12 @@ impl Settings {
             value: value.into(),
             nearest: nearest(value, choices.iter().copied()),
         };
-        let choice = || choices.iter().position(|choice| *choice == value).ok_or_else(wrong);
+        let choice = || {
+            choices
+                .iter()
+                .position(|choice| *choice == value)
+                .ok_or_else(wrong)
+        };
         match setting {
             Setting::Strategy => self.strategy = Strategy::ALL[choice()?].1,
             Setting::Quantifiers => {
@@ -104,10 +119,14 @@ impl Settings {
             Setting::Recursion => {
                 self.rules.recursion = [RecursiveTypes::Equi, RecursiveTypes::Iso][choice()?]
             }
-            Setting::Subsumption => self.rules.subsumption = [Subsumption::On, Subsumption::Off][choice()?],
+            Setting::Subsumption => {
+                self.rules.subsumption = [Subsumption::On, Subsumption::Off][choice()?]
+            }
             Setting::Explicit => self.explicit = choice()? == 1,
             Setting::Unicode => self.unicode = choice()? == 1,
-            Setting::Limit(limit) => self.limits.set(limit, bound(limit, value).ok_or_else(wrong)?),
+            Setting::Limit(limit) => self
+                .limits
+                .set(limit, bound(limit, value).ok_or_else(wrong)?),
         }
         Ok(())
     }
@@ -117,13 +136,25 @@ impl Settings {
 fn bound(limit: Limit, value: &str) -> Option<usize> {
     let (digits, unit) = value.split_at(value.find(char::is_alphabetic).unwrap_or(value.len()));
     let is_spelt = |name: &str| {
-        [name, &name.replace('i', ""), &name[..1]].iter().any(|way| way.eq_ignore_ascii_case(unit))
+        [name, &name.replace('i', ""), &name[..1]]
+            .iter()
+            .any(|way| way.eq_ignore_ascii_case(unit))
     };
     let size = match unit {
         "" => 1,
-        _ => UNITS.iter().find(|(name, _)| limit.counts_bytes() && is_spelt(name))?.1,
+        _ => {
+            UNITS
+                .iter()
+                .find(|(name, _)| limit.counts_bytes() && is_spelt(name))?
+                .1
+        }
     };
-    let bound = digits.trim().replace([',', '_'], "").parse::<usize>().ok()?.checked_mul(size)?;
+    let bound = digits
+        .trim()
+        .replace([',', '_'], "")
+        .parse::<usize>()
+        .ok()?
+        .checked_mul(size)?;
     // Offsets into a source have 32 bits.
     (bound > 0 && (limit != Limit::Input || bound <= 2 << 30)).then_some(bound)
 }

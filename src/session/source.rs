@@ -38,7 +38,10 @@ impl Source {
     pub fn place(&self, offset: usize) -> (usize, usize) {
         let before = self.text.get(..offset).unwrap_or(&self.text);
         match before.rsplit_once('\n') {
-            Some((lines, last)) => (self.line + lines.matches('\n').count() + 1, last.chars().count() + 1),
+            Some((lines, last)) => (
+                self.line + lines.matches('\n').count() + 1,
+                last.chars().count() + 1,
+            ),
             None => (self.line, self.column + before.chars().count()),
         }
     }
@@ -62,9 +65,22 @@ impl Default for Sources {
 
 impl Sources {
     pub fn add(&mut self, raw: &RawEntry, origin: &Origin) -> SourceId {
-        let RawEntry { text, line, column, doc, .. } = raw;
-        let (text, doc) = (text.as_str().into(), doc.as_str().into());
-        self.0.push(Rc::new(Source { origin: origin.clone(), text, line: *line, column: *column, doc }));
+        let RawEntry {
+            text,
+            line,
+            column,
+            doc,
+            ..
+        } = raw;
+        let text = text.as_str().into();
+        let doc = doc.as_str().into();
+        self.0.push(Rc::new(Source {
+            origin: origin.clone(),
+            text,
+            line: *line,
+            column: *column,
+            doc,
+        }));
         SourceId(self.0.len() as u32 - 1)
     }
 

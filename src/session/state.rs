@@ -32,34 +32,42 @@ pub struct State {
 
 impl State {
     /// With the built-in constants and effects.
-pub(super) fn new() -> Result<State, InvalidEffect> {
-    let mut state = State { scope: Scope::new(), ..State::default() };
-    for effect in crate::effects::built_in() {
-        state.effects.install(effect, &mut state.scope)?;
-    }
-    Ok(state)
-}
-
-/// Once the prelude is loaded: adds the front end's own effects, and notes which names the user did not define.
-///
-/// The prelude has grown since the first release. What was written against that must not notice, so a newer
-/// name neither counts in outdated spellings nor hides an effect's constant.
-pub(super) fn finish_setup(&mut self, effects: Vec<Box<dyn Effect>>) -> Result<(), InvalidEffect> {
-    let before = self.scope.clone();
-    for effect in effects {
-        self.effects.install(effect, &mut self.scope)?;
-    }
-    self.scope.outdated = before.outdated;
-    for (name, declared) in &before.terms {
-        let is_replaced = self.scope.built_in(name).is_some() && declared.origin.is_known();
-        if Outdated::is_numbered_from_one(name) {
-            self.scope.terms.extend(is_replaced.then(|| (name.clone(), declared.clone())));
-        } else if self.scope.built_in(name).is_none() {
-            self.scope.outdated.leave_uncounted(name);
+    pub(super) fn new() -> Result<State, InvalidEffect> {
+        let mut state = State {
+            scope: Scope::new(),
+            ..State::default()
+        };
+        for effect in crate::effects::built_in() {
+            state.effects.install(effect, &mut state.scope)?;
         }
+        Ok(state)
     }
-    Ok(())
-}
+
+    /// Once the prelude is loaded: adds the front end's own effects, and notes which names the user did not define.
+    ///
+    /// The prelude has grown since the first release. What was written against that must not notice, so a newer
+    /// name neither counts in outdated spellings nor hides an effect's constant.
+    pub(super) fn finish_setup(
+        &mut self,
+        effects: Vec<Box<dyn Effect>>,
+    ) -> Result<(), InvalidEffect> {
+        let before = self.scope.clone();
+        for effect in effects {
+            self.effects.install(effect, &mut self.scope)?;
+        }
+        self.scope.outdated = before.outdated;
+        for (name, declared) in &before.terms {
+            let is_replaced = self.scope.built_in(name).is_some() && declared.origin.is_known();
+            if Outdated::is_numbered_from_one(name) {
+                self.scope
+                    .terms
+                    .extend(is_replaced.then(|| (name.clone(), declared.clone())));
+            } else if self.scope.built_in(name).is_none() {
+                self.scope.outdated.leave_uncounted(name);
+            }
+        }
+        Ok(())
+    }
 
     pub(super) fn begin_journal(&mut self) {
         self.opening = self.as_commands(self.language, Setting::all()).into();
@@ -68,13 +76,18 @@ pub(super) fn finish_setup(&mut self, effects: Vec<Box<dyn Effect>>) -> Result<(
 
     /// Commands that give a session these effects and rules, and `language`.
     pub fn rules_as_commands(&self, language: Language) -> String {
-        let rules = [Setting::Strategy, Setting::Quantifiers, Setting::Recursion, Setting::Subsumption];
+        let rules = [
+            Setting::Strategy,
+            Setting::Quantifiers,
+            Setting::Recursion,
+            Setting::Subsumption,
+        ];
         self.as_commands(language, rules.into_iter())
     }
 
     fn as_commands(&self, language: Language, settings: impl Iterator<Item = Setting>) -> String {
-        let settings =
-            settings.map(|setting| format!(":set {} {}\n", setting.name(), self.settings.get(setting)));
+        let settings = settings
+            .map(|setting| format!(":set {} {}\n", setting.name(), self.settings.get(setting)));
         format!(
             ":lang {}\n:effects {}\n{}",
             language.name(),
@@ -90,7 +103,13 @@ pub(super) fn finish_setup(&mut self, effects: Vec<Box<dyn Effect>>) -> Result<(
 
     /// Takes over one definition from `other`, and none of the names that it is defined from.
     pub fn adopt(&mut self, name: &crate::support::Name, other: &State) {
-        self.scope.terms.extend(other.scope.terms.get(name).map(|declared| (name.clone(), declared.clone())));
+        self.scope.terms.extend(
+            other
+                .scope
+                .terms
+                .get(name)
+                .map(|declared| (name.clone(), declared.clone())),
+        );
         self.languages.adopt(name, &other.languages);
     }
 
@@ -119,24 +138,32 @@ pub(super) fn finish_setup(&mut self, effects: Vec<Box<dyn Effect>>) -> Result<(
     }
 
     pub fn notation(&self, meter: &Rc<Meter>) -> Notation {
-        let Settings { unicode, explicit, limits, .. } = self.settings;
+        let Settings {
+            unicode,
+            explicit,
+            limits,
+            ..
+        } = self.settings;
         let limit = limits.get(crate::support::Limit::Print);
         Notation {
-    unicode,
-    explicit,
-    outdated: self.scope.outdated.clone(),
-    marks_outdated: explicit,
-    limit,
-    meter: Some(meter.clone()),
-    narrowed: Some(self.find_narrowed(meter)),
-    ..Notation::default()
-} }
+            unicode,
+            explicit,
+            outdated: self.scope.outdated.clone(),
+            marks_outdated: explicit,
+            limit,
+            meter: Some(meter.clone()),
+            narrowed: Some(self.find_narrowed(meter)),
+            ..Notation::default()
+        }
+    }
 
-fn find_narrowed(&self, meter: &Rc<Meter>) -> FindNarrowed {
-    let rules = self.settings.rules;
-    let bases = self.scope.bases.clone();
-    let effects = self.effects.enabled();
-    let meter = meter.clone();
-    Rc::new(move |term| Checker::new(Subtyping::new(rules, &bases, &meter), effects).narrowed(term))
-}
+    fn find_narrowed(&self, meter: &Rc<Meter>) -> FindNarrowed {
+        let rules = self.settings.rules;
+        let bases = self.scope.bases.clone();
+        let effects = self.effects.enabled();
+        let meter = meter.clone();
+        Rc::new(move |term| {
+            Checker::new(Subtyping::new(rules, &bases, &meter), effects).narrowed(term)
+        })
+    }
 }

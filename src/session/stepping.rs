@@ -21,16 +21,33 @@ pub(super) struct OpenStepper {
 impl Turn<'_> {
     /// `:step`
     pub(super) fn open_stepper(&mut self, typed: &Typed) -> Done {
-        let mut stepper =
-            Stepper::new(self.machine(typed)?, typed.ty.clone(), self.state().settings.strategy);
+        let mut stepper = Stepper::new(
+            self.machine(typed)?,
+            typed.ty.clone(),
+            self.state().settings.strategy,
+        );
         self.answer_request(&mut stepper, &Request::Show)?;
-        self.session.stepper = Some(OpenStepper { stepper, source: self.source, unended: Vec::new() });
+        self.session.stepper = Some(OpenStepper {
+            stepper,
+            source: self.source,
+            unended: Vec::new(),
+        });
         Ok(())
     }
 
     fn answer_request(&mut self, stepper: &mut Stepper, request: &Request) -> Done {
-        let type_of = |term: &Term| self.state().checker(&self.meter).type_of(term).ok().map(|typed| typed.ty);
-        let tools = Tools { meter: &self.meter, notation: &self.notation, type_of: &type_of };
+        let type_of = |term: &Term| {
+            self.state()
+                .checker(&self.meter)
+                .type_of(term)
+                .ok()
+                .map(|typed| typed.ty)
+        };
+        let tools = Tools {
+            meter: &self.meter,
+            notation: &self.notation,
+            type_of: &type_of,
+        };
         let reply = stepper.answer(request, &tools)?;
         self.reply(Reply::Stepper(reply))
     }
@@ -49,7 +66,9 @@ impl Session {
         if request == Some(Request::Quit) {
             self.close_stepper(host);
         }
-        let Some(mut open) = self.stepper.take() else { return Summary::default() };
+        let Some(mut open) = self.stepper.take() else {
+            return Summary::default();
+        };
         let summary = self.attempt(open.source, host, |turn| match &request {
             Some(request) => turn.answer_request(&mut open.stepper, request),
             None => {
@@ -61,12 +80,20 @@ impl Session {
             open.unended.fill(false);
         }
         self.stepper = Some(open);
-        Summary { errors: summary.errors, ..Summary::default() }
+        Summary {
+            errors: summary.errors,
+            ..Summary::default()
+        }
     }
 
     /// Does nothing if none is open.
     pub fn close_stepper(&mut self, host: &mut dyn Host) {
-        for succeeded in self.stepper.take().into_iter().flat_map(|open| open.unended) {
+        for succeeded in self
+            .stepper
+            .take()
+            .into_iter()
+            .flat_map(|open| open.unended)
+        {
             host.end(succeeded);
         }
     }

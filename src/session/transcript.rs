@@ -28,11 +28,16 @@ pub struct Fence {
 
 /// The text's lines must end in LF.
 pub fn fences(markdown: &str) -> Vec<Fence> {
-    let (mut found, mut is_open, mut passed) = (Vec::<Fence>::new(), false, (0, 2));
+    let mut found = Vec::<Fence>::new();
+    let mut is_open = false;
+    let mut passed = (0, 2);
     for (event, bytes) in Parser::new(markdown).into_offset_iter() {
         match (event, found.last_mut()) {
             (Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))), _) => {
-                passed = (bytes.start, passed.1 + markdown[passed.0..bytes.start].matches('\n').count());
+                passed = (
+                    bytes.start,
+                    passed.1 + markdown[passed.0..bytes.start].matches('\n').count(),
+                );
                 found.push(Fence {
                     info: info.trim().to_owned(),
                     text: String::new(),
@@ -52,7 +57,11 @@ pub fn fences(markdown: &str) -> Vec<Fence> {
 /// Each `moggi` block is one session.
 pub fn transcripts(markdown: &str) -> Vec<Vec<Exchange>> {
     let markdown: String = lines(markdown).flat_map(|line| [line, "\n"]).collect();
-    fences(&markdown).iter().filter(|fence| fence.info == "moggi").map(Fence::exchanges).collect()
+    fences(&markdown)
+        .iter()
+        .filter(|fence| fence.info == "moggi")
+        .map(Fence::exchanges)
+        .collect()
 }
 
 impl Fence {
@@ -80,9 +89,11 @@ impl Fence {
             }
         }
         // A last line that is empty still counts, as a request to the stepper.
-        found
-            .iter_mut()
-            .for_each(|exchange| exchange.entry.extend(exchange.entry.ends_with('\n').then_some('\n')));
+        found.iter_mut().for_each(|exchange| {
+            exchange
+                .entry
+                .extend(exchange.entry.ends_with('\n').then_some('\n'))
+        });
         found
     }
 }
@@ -98,10 +109,14 @@ impl Exchange {
         {
             return has_failed && printed.contains(&format!("{code} Error"));
         }
-        let mut printed: Vec<_> = printed.lines().map(str::trim_end).filter(|line| !line.is_empty()).collect();
-if !self.expected.iter().any(|line| line.contains("] Warning")) {
-    drop_warnings(&mut printed);
-}
+        let mut printed: Vec<_> = printed
+            .lines()
+            .map(str::trim_end)
+            .filter(|line| !line.is_empty())
+            .collect();
+        if !self.expected.iter().any(|line| line.contains("] Warning")) {
+            drop_warnings(&mut printed);
+        }
         let runs: Vec<_> = self.expected.split(|line| line == "...").collect();
         let is_like = |pattern: &String, line: &&str| {
             let pieces: Vec<_> = pattern.split("...").map(str::as_bytes).collect();
@@ -116,9 +131,15 @@ if !self.expected.iter().any(|line| line.contains("] Warning")) {
 fn drop_warnings(lines: &mut Vec<&str>) {
     let mut is_in_warning = false;
     lines.retain(|line| {
-        let is_heading = line.starts_with('[') && line.split_once("] ").is_some_and(|(_, rest)| rest.starts_with("Warning: "));
+        let is_heading = line.starts_with('[')
+            && line
+                .split_once("] ")
+                .is_some_and(|(_, rest)| rest.starts_with("Warning: "));
         let detail = line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit());
-        let is_detail = ["|", ",-[", "note: ", "help: "].iter().any(|start| detail.starts_with(start)) && detail.len() < line.len();
+        let is_detail = ["|", ",-[", "note: ", "help: "]
+            .iter()
+            .any(|start| detail.starts_with(start))
+            && detail.len() < line.len();
         is_in_warning = is_heading || is_in_warning && is_detail;
         !is_in_warning
     });
@@ -127,13 +148,23 @@ fn drop_warnings(lines: &mut Vec<&str>) {
 /// Whether `whole` is the `runs` in order, with anything between them.
 fn fits<P, T>(runs: &[&[P]], whole: &[T], is_like: impl Fn(&P, &T) -> bool) -> bool {
     let is_at = |run: &[P], at: usize| {
-        whole.get(at..at + run.len()).is_some_and(|part| run.iter().zip(part).all(|(a, b)| is_like(a, b)))
+        whole
+            .get(at..at + run.len())
+            .is_some_and(|part| run.iter().zip(part).all(|(a, b)| is_like(a, b)))
     };
     let [first, middle @ .., last] = runs else {
-        return runs.iter().all(|only| only.len() == whole.len() && is_at(only, 0));
+        return runs
+            .iter()
+            .all(|only| only.len() == whole.len() && is_at(only, 0));
     };
-    let after =
-        |from: usize, run: &&[P]| (from..=whole.len()).find(|at| is_at(run, *at)).map(|at| at + run.len());
-    let end = middle.iter().try_fold(first.len(), after).filter(|_| is_at(first, 0));
+    let after = |from: usize, run: &&[P]| {
+        (from..=whole.len())
+            .find(|at| is_at(run, *at))
+            .map(|at| at + run.len())
+    };
+    let end = middle
+        .iter()
+        .try_fold(first.len(), after)
+        .filter(|_| is_at(first, 0));
     end.is_some_and(|end| end + last.len() <= whole.len() && is_at(last, whole.len() - last.len()))
 }

@@ -40,9 +40,20 @@ impl<'a> Turn<'a> {
     pub(super) fn new(session: &'a mut Session, host: &'a mut dyn Host, source: SourceId) -> Self {
         session.state.scope.admits_outdated = false;
         session.watcher.begin();
-        let meter = Rc::new(Meter::new(session.state.settings.limits, session.watcher.clone()));
+        let meter = Rc::new(Meter::new(
+            session.state.settings.limits,
+            session.watcher.clone(),
+        ));
         let notation = session.state.notation(&meter);
-        Turn { session, host, source, meter, notation, summary: Summary::default(), exported: None }
+        Turn {
+            session,
+            host,
+            source,
+            meter,
+            notation,
+            summary: Summary::default(),
+            exported: None,
+        }
     }
 
     pub fn state(&self) -> &State {
@@ -51,7 +62,11 @@ impl<'a> Turn<'a> {
 
     pub(super) fn parse(&self, raw: &RawEntry) -> Result<Entry, Error> {
         // However tight the limits have been set, they can be set back.
-        let meter = if raw.is_plain_command() { &Meter::default() } else { &*self.meter };
+        let meter = if raw.is_plain_command() {
+            &Meter::default()
+        } else {
+            &*self.meter
+        };
         parse(raw, self.source, self.state().language, meter).map_err(Error::Syntax)
     }
 
@@ -71,8 +86,12 @@ impl<'a> Turn<'a> {
             Entry::Command(command) => return self.command(command),
             Entry::Let { name, computation } => self.name_result(name, computation)?,
             Entry::Unpack { names, computation } => self.name_parts(names, computation)?,
-Entry::Def(binding) => self.define(binding)?,
-            Entry::Alias { name, parameters, body } => self.declare_alias(name, parameters, body)?,
+            Entry::Def(binding) => self.define(binding)?,
+            Entry::Alias {
+                name,
+                parameters,
+                body,
+            } => self.declare_alias(name, parameters, body)?,
             Entry::Base { name, parents } => self.declare_base(name, parents)?,
             Entry::Const { name, ty } => self.declare_constant(name, ty)?,
             Entry::Class { head, methods } => self.declare_class(head, methods)?,
@@ -87,7 +106,10 @@ Entry::Def(binding) => self.define(binding)?,
 
     /// Notes that this entry changed the session, for `:save`.
     pub(super) fn remember(&mut self) {
-        self.session.state.journal.push(self.session.sources.get(self.source).clone());
+        self.session
+            .state
+            .journal
+            .push(self.session.sources.get(self.source).clone());
     }
 
     pub(super) fn reply(&mut self, reply: Reply) -> Done {
@@ -115,8 +137,11 @@ Entry::Def(binding) => self.define(binding)?,
             sources,
             effects: &state.effects,
             language: state.language,
-rules: state.settings.rules,
-            notation: Notation { meter: None, ..notation.unambiguous() },
+            rules: state.settings.rules,
+            notation: Notation {
+                meter: None,
+                ..notation.unambiguous()
+            },
         };
         self.host.report(error, &context);
     }
@@ -141,10 +166,17 @@ rules: state.settings.rules,
 
     /// An entry runs its effects only if its strong type is `T A`.
     pub(super) fn is_computation(&self, ty: &Type) -> Result<bool, Error> {
-        Ok(matches!(self.state().subtyping(&self.meter).expose(ty)?.shape(), TypeKind::Monad(_)))
+        Ok(matches!(
+            self.state().subtyping(&self.meter).expose(ty)?.shape(),
+            TypeKind::Monad(_)
+        ))
     }
 
     pub fn machine(&self, typed: &Typed) -> Result<Machine, Error> {
-        Ok(Machine::new(typed.term.clone(), self.is_computation(&typed.ty)?, &self.state().effects))
+        Ok(Machine::new(
+            typed.term.clone(),
+            self.is_computation(&typed.ty)?,
+            &self.state().effects,
+        ))
     }
 }

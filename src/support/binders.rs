@@ -12,7 +12,10 @@ pub struct Binders {
 
 impl Binders {
     pub fn push(&mut self, name: &Name) {
-        self.places.entry(name.clone()).or_default().push(self.stack.len());
+        self.places
+            .entry(name.clone())
+            .or_default()
+            .push(self.stack.len());
         self.stack.push(name.clone());
     }
 

@@ -27,7 +27,11 @@ impl<T> List<T> {
 
     pub fn push(&mut self, item: T) {
         let rest = std::mem::take(self);
-        self.0 = Some(Rc::new(Link { item, length: rest.len() + 1, rest }));
+        self.0 = Some(Rc::new(Link {
+            item,
+            length: rest.len() + 1,
+            rest,
+        }));
     }
 
     pub fn with(&self, item: T) -> Self {
@@ -50,7 +54,8 @@ impl<T> List<T> {
 
     /// Newest first.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        std::iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref()).map(|link| &link.item)
+        std::iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref())
+            .map(|link| &link.item)
     }
 
     pub fn oldest_first(&self) -> Vec<&T> {
@@ -85,7 +90,11 @@ impl<T> Clone for List<T> {
 impl<T> Drop for List<T> {
     #[inline]
     fn drop(&mut self) {
-        if self.0.as_ref().is_some_and(|link| Rc::strong_count(link) == 1) {
+        if self
+            .0
+            .as_ref()
+            .is_some_and(|link| Rc::strong_count(link) == 1)
+        {
             Self::release(self.0.take());
         }
     }

@@ -20,7 +20,9 @@ pub enum Limit {
 impl Limit {
     pub const ALL: [Limit; 8] = {
         use Limit::*;
-        [Steps, Outcomes, Nesting, Depth, Memory, Integer, Input, Print]
+        [
+            Steps, Outcomes, Nesting, Depth, Memory, Integer, Input, Print,
+        ]
     };
 
     pub fn name(self) -> &'static str {
@@ -50,7 +52,10 @@ impl Limit {
     }
 
     pub fn counts_bytes(self) -> bool {
-        matches!(self, Limit::Memory | Limit::Integer | Limit::Input | Limit::Print)
+        matches!(
+            self,
+            Limit::Memory | Limit::Integer | Limit::Input | Limit::Print
+        )
     }
 }
 
@@ -123,23 +128,41 @@ impl Budget {
     /// One budget for all the entries that follow.
     pub fn in_all(steps: usize) -> Budget {
         let polls = steps.div_ceil(Meter::POLL_EVERY);
-        Budget { polls, left: Cell::new(polls), is_renewed: false, heap_before: memory_in_use() }
+        Budget {
+            polls,
+            left: Cell::new(polls),
+            is_renewed: false,
+            heap_before: memory_in_use(),
+        }
     }
 
     /// A budget that is renewed as each entry starts.
     pub fn for_each_entry(steps: usize) -> Budget {
-        Budget { is_renewed: true, ..Budget::in_all(steps) }
+        Budget {
+            is_renewed: true,
+            ..Budget::in_all(steps)
+        }
     }
 }
 
 impl Watcher for Budget {
     fn begin(&self) {
-        self.left.set(if self.is_renewed { self.polls } else { self.left.get().saturating_sub(1) });
+        self.left.set(if self.is_renewed {
+            self.polls
+        } else {
+            self.left.get().saturating_sub(1)
+        });
     }
 
     fn poll(&self, work: usize) -> Result<(), Halt> {
-        let left = self.left.replace(self.left.get().saturating_sub(work / Meter::POLL_EVERY));
-        if left == 0 { Err(Halt::OverBudget) } else { Ok(()) }
+        let left = self
+            .left
+            .replace(self.left.get().saturating_sub(work / Meter::POLL_EVERY));
+        if left == 0 {
+            Err(Halt::OverBudget)
+        } else {
+            Ok(())
+        }
     }
 
     fn heap_in_use(&self) -> usize {
@@ -164,8 +187,16 @@ impl Meter {
     pub const POLL_EVERY: usize = 1024;
 
     pub fn new(mut limits: Limits, watcher: Rc<dyn Watcher>) -> Meter {
-        limits.set(Limit::Memory, limits.get(Limit::Memory).min(watcher.heap_available()));
-        Meter { limits, watcher, until_poll: Cell::new(Self::POLL_EVERY), halted: Cell::new(None) }
+        limits.set(
+            Limit::Memory,
+            limits.get(Limit::Memory).min(watcher.heap_available()),
+        );
+        Meter {
+            limits,
+            watcher,
+            until_poll: Cell::new(Self::POLL_EVERY),
+            halted: Cell::new(None),
+        }
     }
 
     pub fn bound(&self, limit: Limit) -> usize {
@@ -174,7 +205,11 @@ impl Meter {
 
     pub fn within(&self, limit: Limit, amount: usize) -> Result<(), Halt> {
         let bound = self.bound(limit);
-        if amount > bound { Err(Halt::Exceeded { limit, bound }) } else { Ok(()) }
+        if amount > bound {
+            Err(Halt::Exceeded { limit, bound })
+        } else {
+            Ok(())
+        }
     }
 
     pub fn tick(&self) -> Result<(), Halt> {
@@ -184,9 +219,13 @@ impl Meter {
     /// Accounts for `work` units of time, and asks ahead for `bytes` more of the heap.
     pub fn spend(&self, work: usize, bytes: usize) -> Result<(), Halt> {
         self.status()?;
-        let mut verdict = self.within(Limit::Memory, self.watcher.heap_in_use().saturating_add(bytes));
+        let mut verdict = self.within(
+            Limit::Memory,
+            self.watcher.heap_in_use().saturating_add(bytes),
+        );
         let left = self.until_poll.get().saturating_sub(work);
-        self.until_poll.set(if left == 0 { Self::POLL_EVERY } else { left });
+        self.until_poll
+            .set(if left == 0 { Self::POLL_EVERY } else { left });
         if left == 0 {
             verdict = verdict.and_then(|()| self.watcher.poll(work.max(Self::POLL_EVERY)));
         }

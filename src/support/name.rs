@@ -36,7 +36,11 @@ fn key_of(text: &str) -> u64 {
 impl Name {
     /// A name that the user wrote at `span`.
     pub fn at(text: &str, span: Span) -> Name {
-        Name(Rc::new(Spelling { key: key_of(text), text: text.into(), span }))
+        Name(Rc::new(Spelling {
+            key: key_of(text),
+            text: text.into(),
+            span,
+        }))
     }
 
     /// Where this occurrence was written. It is unknown for a name that the program made up.
@@ -131,19 +135,32 @@ pub fn unused_name(name: &Name, depth: usize, is_taken: impl Fn(&Name) -> bool) 
         return name.clone();
     }
     let primed = Name::at(&format!("{name}'"), name.span());
-    if is_taken(&primed) { Name::at(&format!("{name}'{depth}"), name.span()) } else { primed }
+    if is_taken(&primed) {
+        Name::at(&format!("{name}'{depth}"), name.span())
+    } else {
+        primed
+    }
 }
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<Name> {
     let length = word.chars().count();
-    let allowed = if length < 3 { 0 } else { length.div_ceil(4).min(3) };
+    let allowed = if length < 3 {
+        0
+    } else {
+        length.div_ceil(4).min(3)
+    };
     let lower = word.to_lowercase();
     candidates
         .into_iter()
         .filter(|candidate| *candidate != word && length < 100)
         .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&lower, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate.into())

@@ -14,10 +14,18 @@ pub struct Span {
 }
 
 impl Span {
-    pub const NONE: Span = Span { source: SourceId(0), start: 0, end: 0 };
+    pub const NONE: Span = Span {
+        source: SourceId(0),
+        start: 0,
+        end: 0,
+    };
 
     pub fn new(source: SourceId, bytes: Range<usize>) -> Span {
-        Span { source, start: bytes.start as u32, end: bytes.end as u32 }
+        Span {
+            source,
+            start: bytes.start as u32,
+            end: bytes.end as u32,
+        }
     }
 
     pub fn is_known(self) -> bool {
@@ -30,7 +38,10 @@ impl Span {
 
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end.max(self.end), ..self }
+        Span {
+            end: last.end.max(self.end),
+            ..self
+        }
     }
 }
 

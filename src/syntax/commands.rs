@@ -142,7 +142,12 @@ const fn command(
     syntax: Syntax,
     summary: &'static str,
 ) -> CommandInfo {
-    CommandInfo { name, arguments, summary, syntax }
+    CommandInfo {
+        name,
+        arguments,
+        summary,
+        syntax,
+    }
 }
 
 #[rustfmt::skip]
@@ -206,7 +211,10 @@ const ABBREVIATIONS: [(&str, &str); 3] = [(":t", ":type"), (":s", ":step"), (":?
 
 /// The command that `word` names or begins, or else all that it begins.
 pub fn find_command(word: &str) -> Result<&'static CommandInfo, Vec<&'static str>> {
-    let word = ABBREVIATIONS.iter().find(|(short, _)| *short == word).map_or(word, |(_, long)| long);
+    let word = ABBREVIATIONS
+        .iter()
+        .find(|(short, _)| *short == word)
+        .map_or(word, |(_, long)| long);
     let begins = |command: &&CommandInfo| {
         command.name.starts_with(word.trim_end_matches('!'))
             && command.name.ends_with('!') == word.ends_with('!')
@@ -227,11 +235,19 @@ impl Spanned<String> {
         if let Some((quoted, _)) = text.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
             return quoted;
         }
-        let is_comment = |(at, _): &(usize, &str)| *at == 0 || text[..*at].ends_with(char::is_whitespace);
-        text[..text.match_indices("--").find(is_comment).map_or(text.len(), |(at, _)| at)].trim_end()
+        let is_comment =
+            |(at, _): &(usize, &str)| *at == 0 || text[..*at].ends_with(char::is_whitespace);
+        text[..text
+            .match_indices("--")
+            .find(is_comment)
+            .map_or(text.len(), |(at, _)| at)]
+            .trim_end()
     }
 
     pub fn words(item: &str, span: Span) -> Self {
-        Spanned { item: item.to_owned(), span }
+        Spanned {
+            item: item.to_owned(),
+            span,
+        }
     }
 }

@@ -29,22 +29,38 @@ pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let is_binary = |c: char| c.is_control() && !c.is_whitespace() && c != '\u{1b}';
-    let too_many_controls = || text.chars().filter(|c| is_binary(*c)).count() * 20 > text.len().max(40);
+    let too_many_controls =
+        || text.chars().filter(|c| is_binary(*c)).count() * 20 > text.len().max(40);
     if text.contains('\0') || (damaged || encoding != UTF_8) && too_many_controls() {
         return Err(Undecodable::Binary);
     }
     if damaged {
-        let line = lines(&text).position(|line| line.contains(char::REPLACEMENT_CHARACTER)).unwrap_or(0) + 1;
-        return Err(Undecodable::Damaged { encoding: encoding.name(), line });
+        let line = lines(&text)
+            .position(|line| line.contains(char::REPLACEMENT_CHARACTER))
+            .unwrap_or(0)
+            + 1;
+        return Err(Undecodable::Damaged {
+            encoding: encoding.name(),
+            line,
+        });
     }
     Ok(text.into_owned())
 }
 
 /// The encoding of text that has no byte order mark.
 pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    let zeros = |parity| bytes.iter().skip(parity).step_by(2).take(512).filter(|byte| **byte == 0).count();
+    let zeros = |parity| {
+        bytes
+            .iter()
+            .skip(parity)
+            .step_by(2)
+            .take(512)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     let pairs = (bytes.len() / 2).min(512);
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     if odd * 3 > pairs && even * 8 < odd {
         UTF_16LE
     } else if even * 3 > pairs && odd * 8 < even {
@@ -59,10 +75,15 @@ pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
 
 /// In Windows-1252, `ß“` and the like are valid UTF-8 by chance. They are rare, and stand for unlikely characters.
 fn is_partly_utf8(bytes: &[u8]) -> bool {
-    let valid = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
-    let is_likely =
-        |c| matches!(c, '\u{a0}'..='ÿ' | 'Α'..='ω' | '\u{2000}'..='\u{2fff}' | '\u{1d400}'..='\u{1d7ff}');
-    valid().any(is_likely) || valid().count() > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()
+    let valid = || {
+        bytes
+            .utf8_chunks()
+            .flat_map(|chunk| chunk.valid().chars())
+            .filter(|c| !c.is_ascii())
+    };
+    let is_likely = |c| matches!(c, '\u{a0}'..='ÿ' | 'Α'..='ω' | '\u{2000}'..='\u{2fff}' | '\u{1d400}'..='\u{1d7ff}');
+    valid().any(is_likely)
+        || valid().count() > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()
 }
 
 /// Lines ended by LF, CRLF or CR.

@@ -29,25 +29,35 @@ impl RawEntry {
     }
 
     /// For an entry that begins with `let`: whether that has no `in` of its own.
-pub fn lacks_in(&self) -> bool {
-    let mut open = 0;
-    self.lexemes.iter().all(|lexeme| {
-        open += i64::from(lexeme.token == Token::Let) - i64::from(lexeme.token == Token::In);
-        open > 0
-    })
-}
+    pub fn lacks_in(&self) -> bool {
+        let mut open = 0;
+        self.lexemes.iter().all(|lexeme| {
+            open += i64::from(lexeme.token == Token::Let) - i64::from(lexeme.token == Token::In);
+            open > 0
+        })
+    }
 
-/// Whether it is `:step`, which the stepper's requests may follow.
+    /// Whether it is `:step`, which the stepper's requests may follow.
     pub fn is_step(&self) -> bool {
-        let first = self.lexemes.first().filter(|first| first.token == Token::Command);
-        first
-            .is_some_and(|first| find_command(&self.word(first)).is_ok_and(|command| command.name == ":step"))
+        let first = self
+            .lexemes
+            .first()
+            .filter(|first| first.token == Token::Command);
+        first.is_some_and(|first| {
+            find_command(&self.word(first)).is_ok_and(|command| command.name == ":step")
+        })
     }
 
     /// How the arguments are written, if it is a command. For an `:export`, those of the command inside.
     pub fn command(&self) -> Option<&'static Syntax> {
-        let last = self.lexemes.iter().take(3).rfind(|lexeme| lexeme.token == Token::Command)?;
-        find_command(&self.word(last)).ok().map(|command| &command.syntax)
+        let last = self
+            .lexemes
+            .iter()
+            .take(3)
+            .rfind(|lexeme| lexeme.token == Token::Command)?;
+        find_command(&self.word(last))
+            .ok()
+            .map(|command| &command.syntax)
     }
 }
 
@@ -60,19 +70,21 @@ struct Progress {
     awaits_more: bool,
     /// A broken string may have swallowed closing brackets.
     is_broken: bool,
-/// Whether there has been a `rec`, which a line that begins with `and` may add to.
-has_rec: bool, }
+    /// Whether there has been a `rec`, which a line that begins with `and` may add to.
+    has_rec: bool,
+}
 
 impl Progress {
     fn note(&mut self, token: Token) {
         let after_less = self.last.replace(token) == Some(Token::LESS);
-        self.variants += usize::from(after_less && (token == Token::Upper || token == Token::GREATER));
+        self.variants +=
+            usize::from(after_less && (token == Token::Upper || token == Token::GREATER));
         self.awaits_more = !token.can_end();
-self.has_rec |= token == Token::Rec;
+        self.has_rec |= token == Token::Rec;
         match token {
             Token::GREATER if self.variants > 0 => {
                 self.variants -= 1;
-self.awaits_more = false;
+                self.awaits_more = false;
             }
             Token::Fault(Fault::OpenString | Fault::SlashComment) => self.is_broken = true,
             _ if token.closer().is_some() => self.brackets += 1,
@@ -86,11 +98,20 @@ self.awaits_more = false;
     }
 
     fn is_continued_by(&self, line: &Line, first: Token) -> bool {
-        let indented = line.text.chars().find(|c| !is_invisible(*c)).is_some_and(char::is_whitespace);
-        let always_starts = matches!(first, Token::Def | Token::Type | Token::Const | Token::Command);
+        let indented = line
+            .text
+            .chars()
+            .find(|c| !is_invisible(*c))
+            .is_some_and(char::is_whitespace);
+        let always_starts = matches!(
+            first,
+            Token::Def | Token::Type | Token::Const | Token::Command
+        );
         let closes_variant = first == Token::GREATER && self.variants > 0;
         let is_joined = self.has_rec && begins_with_joiner(&line.text, &line.lexemes[line.taken..]);
-indented || is_joined || !always_starts && (first.continues() || closes_variant || self.is_unfinished())
+        indented
+            || is_joined
+            || !always_starts && (first.continues() || closes_variant || self.is_unfinished())
     }
 }
 
@@ -114,8 +135,16 @@ pub struct Entries<'a> {
 
 impl<'a> Entries<'a> {
     pub fn new(lines: impl Iterator<Item = String> + 'a) -> Self {
-        let (lines, lexer) = (Box::new(lines.fuse()), Lexer::default());
-        Entries { lines, lexer, number: 0, held: None, doc: String::new(), comment_opened_at: 0 }
+        let lines = Box::new(lines.fuse());
+        let lexer = Lexer::default();
+        Entries {
+            lines,
+            lexer,
+            number: 0,
+            held: None,
+            doc: String::new(),
+            comment_opened_at: 0,
+        }
     }
 
     pub fn of(text: &'a str) -> Self {
@@ -125,7 +154,11 @@ impl<'a> Entries<'a> {
     /// Offers the next line, as it stands, to `reader`. A line that it declines stays for the next entry.
     pub fn offer_line<T>(&mut self, reader: impl FnOnce(&str) -> Option<T>) -> Option<T> {
         let line = self.next_line()?;
-        let answer = if line.taken == 0 { reader(&line.text) } else { None };
+        let answer = if line.taken == 0 {
+            reader(&line.text)
+        } else {
+            None
+        };
         if answer.is_none() {
             self.held = Some(line);
         }
@@ -144,24 +177,39 @@ impl<'a> Entries<'a> {
         let lexemes = self.lexer.line(&text);
         if lexemes.is_empty() {
             match text.trim_start_matches(is_invisible).strip_prefix("--") {
-                Some(comment) => self.doc.extend([comment.strip_prefix(' ').unwrap_or(comment), "\n"]),
+                Some(comment) => self
+                    .doc
+                    .extend([comment.strip_prefix(' ').unwrap_or(comment), "\n"]),
                 None => self.doc.clear(),
             }
         }
-        Some(Line { text, lexemes, taken: 0, passed: (0, 0) })
+        Some(Line {
+            text,
+            lexemes,
+            taken: 0,
+            passed: (0, 0),
+        })
     }
 
     /// Moves the line's tokens into the entry, up to a `;;`. Says whether it met one.
     fn take(&mut self, mut line: Line, entry: &mut RawEntry, progress: &mut Progress) -> bool {
         let rest = &line.lexemes[line.taken..];
-        let count = rest.iter().position(|lexeme| lexeme.token == Token::EndOfEntry).unwrap_or(rest.len());
+        let count = rest
+            .iter()
+            .position(|lexeme| lexeme.token == Token::EndOfEntry)
+            .unwrap_or(rest.len());
         let mut start = 0;
         if entry.lexemes.is_empty() {
             start = rest[0].start as usize;
             let before = line.text[line.passed.0..start].trim_start_matches('\u{feff}');
             line.passed = (start, line.passed.1 + before.chars().count());
             let doc = std::mem::take(&mut self.doc);
-            *entry = RawEntry { line: self.number, column: line.passed.1 + 1, doc, ..RawEntry::default() };
+            *entry = RawEntry {
+                line: self.number,
+                column: line.passed.1 + 1,
+                doc,
+                ..RawEntry::default()
+            };
         }
         self.doc.clear();
         let moved = |offset: u32| (offset as usize - start + entry.text.len()) as u32;
@@ -174,7 +222,9 @@ impl<'a> Entries<'a> {
             });
         }
         let stop = rest.get(count).map(|stop| stop.start as usize);
-        entry.text.extend([&line.text[start..stop.unwrap_or(line.text.len())], "\n"]);
+        entry
+            .text
+            .extend([&line.text[start..stop.unwrap_or(line.text.len())], "\n"]);
         line.taken += count + 1;
         if line.taken < line.lexemes.len() {
             self.held = Some(line);
@@ -187,7 +237,8 @@ impl Iterator for Entries<'_> {
     type Item = RawEntry;
 
     fn next(&mut self) -> Option<RawEntry> {
-        let (mut entry, mut progress) = (RawEntry::default(), Progress::default());
+        let mut entry = RawEntry::default();
+        let mut progress = Progress::default();
         while let Some(line) = self.next_line() {
             let has_begun = !entry.lexemes.is_empty();
             let Some(first) = line.lexemes.get(line.taken) else {
@@ -213,7 +264,11 @@ impl Iterator for Entries<'_> {
             }
         }
         if entry.lexemes.is_empty() && std::mem::take(&mut self.lexer.in_comment) {
-            let lexemes = vec![Lexeme { token: Token::Fault(Fault::OpenComment), start: 0, end: 2 }];
+            let lexemes = vec![Lexeme {
+                token: Token::Fault(Fault::OpenComment),
+                start: 0,
+                end: 2,
+            }];
             entry = RawEntry {
                 text: "/*".into(),
                 lexemes,
@@ -237,35 +292,53 @@ pub enum Completeness {
 
 /// For the prompt, which cannot look at the next line: is the last entry of `text` ready to run?
 pub fn completeness(text: &str) -> Completeness {
-    let Some(entry) = Entries::of(text).last() else { return Completeness::Complete };
+    let Some(entry) = Entries::of(text).last() else {
+        return Completeness::Complete;
+    };
     let tokens: Vec<Token> = entry.lexemes.iter().map(|lexeme| lexeme.token).collect();
     if tokens == [Token::Fault(Fault::OpenComment)] {
         return Completeness::Unfinished;
     }
     let mut progress = Progress::default();
     tokens.iter().for_each(|token| progress.note(*token));
-    if progress.is_broken || Lexer::all(text).last().is_some_and(|last| last.token == Token::EndOfEntry) {
+    if progress.is_broken
+        || Lexer::all(text)
+            .last()
+            .is_some_and(|last| last.token == Token::EndOfEntry)
+    {
         return Completeness::Complete;
     }
     let count = |wanted: Token| tokens.iter().filter(|token| **token == wanted).count();
-    let pairs = [(Token::If, Token::Else), (Token::Try, Token::Catch), (Token::Case, Token::Of)];
+    let pairs = [
+        (Token::If, Token::Else),
+        (Token::Try, Token::Catch),
+        (Token::Case, Token::Of),
+    ];
     let is_check = matches!(entry.command(), Some(Syntax::Reduction));
-    let awaits_keyword = pairs.iter().any(|(opener, closer)| count(*opener) > count(*closer))
+    let awaits_keyword = pairs
+        .iter()
+        .any(|(opener, closer)| count(*opener) > count(*closer))
         || count(Token::Let) > count(Token::In) + usize::from(tokens[0] == Token::Let)
         || tokens[0] == Token::Def && count(Token::Equals) == 0
         || is_check && count(Token::Step) == 0 && tokens.len() > 1;
     let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
     let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);
     let is_proof = matches!(entry.command(), Some(Syntax::Proof));
-    let begins_with_rule =
-        matches!(tokens[..], [_, _, Token::Upper, Token::Operator(Operator::Subtract), ..]);
+    let begins_with_rule = matches!(
+        tokens[..],
+        [_, _, Token::Upper, Token::Operator(Operator::Subtract), ..]
+    );
     let is_answer_in_lines = matches!(entry.command(), Some(Syntax::Answer))
         && (tokens.len() <= 2 || begins_with_rule || last_line.is_some());
-    let is_listing = entry.lexemes.iter().filter(on_last_line).any(|lexeme| match lexeme.token {
-        Token::FatArrow => count(Token::Case) > 0,
-        Token::Step => true,
-        _ => false,
-    });
+    let is_listing = entry
+        .lexemes
+        .iter()
+        .filter(on_last_line)
+        .any(|lexeme| match lexeme.token {
+            Token::FatArrow => count(Token::Case) > 0,
+            Token::Step => true,
+            _ => false,
+        });
     if progress.is_unfinished() {
         Completeness::Unfinished
     } else if awaits_keyword || is_listing || is_proof || is_answer_in_lines {

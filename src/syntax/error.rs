@@ -30,6 +30,8 @@ pub enum SyntaxProblem {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
-    Term, Type, Pattern,
+    Term,
+    Type,
+    Pattern,
     Token(Token),
 }

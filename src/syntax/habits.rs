@@ -28,7 +28,9 @@ pub enum Habit {
     ColonInRecord,
     EqualsInComparison,
     Negation,
-    MissingElse, IndentedEntry, BracketedPattern,
+    MissingElse,
+    IndentedEntry,
+    BracketedPattern,
 }
 
 impl Habit {
@@ -67,22 +69,43 @@ impl Habit {
     }
 
     /// For an entry whose parse failed at the token numbered `at`.
-    pub(super) fn of_failure(entry: &RawEntry, at: usize, wanted: &dyn Fn(Token) -> bool) -> Option<Habit> {
-        let token = |position: usize| entry.lexemes.get(position).map_or(Token::End, |lexeme| lexeme.token);
+    pub(super) fn of_failure(
+        entry: &RawEntry,
+        at: usize,
+        wanted: &dyn Fn(Token) -> bool,
+    ) -> Option<Habit> {
+        let token = |position: usize| {
+            entry
+                .lexemes
+                .get(position)
+                .map_or(Token::End, |lexeme| lexeme.token)
+        };
         let word = |position: usize| {
-            entry.lexemes.get(position).map(|lexeme| entry.word(lexeme)).unwrap_or_default()
+            entry
+                .lexemes
+                .get(position)
+                .map(|lexeme| entry.word(lexeme))
+                .unwrap_or_default()
         };
         let earlier = || (0..=at).rev().take(64);
-        let names =
-            |names: &[&str]| earlier().any(|p| token(p) == Token::Lower && names.contains(&&*word(p)));
-        let is_comparison = |token| matches!(token, Token::Operator(operator) if operator.is_comparison());
-        let last_binder = earlier().skip(1).map(token).find(|t| matches!(t, Token::Lambda | Token::Dot));
-        let (found, before) = (token(at), token(at.wrapping_sub(1)));
+        let names = |names: &[&str]| {
+            earlier().any(|p| token(p) == Token::Lower && names.contains(&&*word(p)))
+        };
+        let is_comparison =
+            |token| matches!(token, Token::Operator(operator) if operator.is_comparison());
+        let last_binder = earlier()
+            .skip(1)
+            .map(token)
+            .find(|t| matches!(t, Token::Lambda | Token::Dot));
+        let found = token(at);
+        let before = token(at.wrapping_sub(1));
         Some(match found {
             _ if token(0) == Token::GREATER || word(0) == "moggi" && token(1) == Token::GREATER => {
                 Habit::PastedPrompt
             }
-            _ if earlier().any(|p| token(p) == Token::OpenParen && word(p + 1).starts_with('*')) => {
+            _ if earlier()
+                .any(|p| token(p) == Token::OpenParen && word(p + 1).starts_with('*')) =>
+            {
                 Habit::MlComment
             }
             Token::Fault(Fault::SlashComment) => Habit::SlashComment,
@@ -98,13 +121,20 @@ impl Habit {
             {
                 Habit::IndentedEntry
             }
-            Token::CloseBracket if wanted(Token::Cons) && wanted(Token::Comma) && !wanted(Token::TIMES) && !wanted(Token::CloseBracket) => {
-    Habit::BracketedPattern
-}
-_ if names(&["match"]) => Habit::Match,
+            Token::CloseBracket
+                if wanted(Token::Cons)
+                    && wanted(Token::Comma)
+                    && !wanted(Token::TIMES)
+                    && !wanted(Token::CloseBracket) =>
+            {
+                Habit::BracketedPattern
+            }
+            _ if names(&["match"]) => Habit::Match,
             _ if names(&["fun", "fn", "function"]) => Habit::Fun,
             _ if names(&["do"]) => Habit::Do,
-            Token::Arrow | Token::FatArrow if last_binder == Some(Token::Lambda) => Habit::LambdaArrow,
+            Token::Arrow | Token::FatArrow if last_binder == Some(Token::Lambda) => {
+                Habit::LambdaArrow
+            }
             Token::Lower if wanted(Token::Upper) && Habit::of_type_name(&word(at)).is_some() => {
                 Habit::of_type_name(&word(at))?
             }
@@ -128,10 +158,17 @@ _ if names(&["match"]) => Habit::Match,
             Token::Equals if wanted(Token::Operator(Operator::Equal)) && wanted(Token::Then) => {
                 Habit::EqualsInComparison
             }
-            Token::Colon if wanted(Token::Equals) && earlier().any(|p| token(p) == Token::OpenBrace) => {
+            Token::Colon
+                if wanted(Token::Equals) && earlier().any(|p| token(p) == Token::OpenBrace) =>
+            {
                 Habit::ColonInRecord
             }
-            Token::Lambda | Token::TypeLambda | Token::Let | Token::If | Token::Try | Token::Case
+            Token::Lambda
+            | Token::TypeLambda
+            | Token::Let
+            | Token::If
+            | Token::Try
+            | Token::Case
                 if wanted(Token::Int) =>
             {
                 Habit::UnbracketedBinder

@@ -43,7 +43,9 @@ pub fn spelling(written: &str) -> Cow<'_, str> {
         return written.into();
     }
     let mut folded = String::new();
-    written.chars().for_each(|c| fold(c, |plain| folded.push(plain)));
+    written
+        .chars()
+        .for_each(|c| fold(c, |plain| folded.push(plain)));
     match folded.as_str() {
         "∀" => "forall".into(),
         "μ" => "mu".into(),
@@ -67,7 +69,10 @@ pub fn unescape(inside: &str) -> Option<String> {
             ("\\", after) => ('\\', after),
             ("u", after) => {
                 let (digits, after) = after.strip_prefix('{')?.split_once('}')?;
-                (char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, after)
+                (
+                    char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
+                    after,
+                )
             }
             _ => return None,
         };
@@ -89,10 +94,15 @@ pub struct Lexer {
 impl Lexer {
     /// The tokens of a text of any number of lines.
     pub fn all(text: &str) -> Vec<Lexeme> {
-        let (mut lexer, mut offset, mut lexemes) = (Lexer::default(), 0, Vec::new());
+        let mut lexer = Lexer::default();
+        let mut offset = 0;
+        let mut lexemes = Vec::new();
         for line in text.split('\n') {
-            let moved =
-                |lexeme: Lexeme| Lexeme { start: lexeme.start + offset, end: lexeme.end + offset, ..lexeme };
+            let moved = |lexeme: Lexeme| Lexeme {
+                start: lexeme.start + offset,
+                end: lexeme.end + offset,
+                ..lexeme
+            };
             lexemes.extend(lexer.line(line).into_iter().map(moved));
             offset += line.len() as u32 + 1;
         }
@@ -104,7 +114,12 @@ impl Lexer {
         for (offset, c) in line.char_indices() {
             fold(c, |plain| characters.push((offset as u32, plain)));
         }
-        let mut scanner = Scanner { line, characters, at: 0, found: Vec::new() };
+        let mut scanner = Scanner {
+            line,
+            characters,
+            at: 0,
+            found: Vec::new(),
+        };
         while let Some(c) = scanner.peek(0) {
             if self.in_comment {
                 self.in_comment = !scanner.eat("*/");
@@ -115,7 +130,10 @@ impl Lexer {
                 break;
             } else if scanner.eat("/*") {
                 self.in_comment = true;
-            } else if scanner.found.last().is_none_or(|last| last.token == Token::EndOfEntry)
+            } else if scanner
+                .found
+                .last()
+                .is_none_or(|last| last.token == Token::EndOfEntry)
                 && scanner.sees_command()
             {
                 scanner.command();
@@ -145,11 +163,16 @@ impl Scanner<'_> {
     }
 
     fn offset(&self) -> usize {
-        self.characters.get(self.at).map_or(self.line.len(), |(offset, _)| *offset as usize)
+        self.characters
+            .get(self.at)
+            .map_or(self.line.len(), |(offset, _)| *offset as usize)
     }
 
     fn sees(&self, ascii: &str) -> bool {
-        ascii.bytes().enumerate().all(|(ahead, byte)| self.peek(ahead) == Some(char::from(byte)))
+        ascii
+            .bytes()
+            .enumerate()
+            .all(|(ahead, byte)| self.peek(ahead) == Some(char::from(byte)))
     }
 
     fn eat(&mut self, ascii: &str) -> bool {
@@ -173,7 +196,11 @@ impl Scanner<'_> {
     fn emit(&mut self, scan: impl FnOnce(&mut Self) -> Token) -> &str {
         let start = self.offset();
         let token = scan(self);
-        self.found.push(Lexeme { token, start: start as u32, end: self.offset() as u32 });
+        self.found.push(Lexeme {
+            token,
+            start: start as u32,
+            end: self.offset() as u32,
+        });
         &self.line[start..self.offset()]
     }
 
@@ -200,7 +227,12 @@ impl Scanner<'_> {
             }
             // One level only, so that a long run of `:export` cannot exhaust the stack.
             Ok(Syntax::Export)
-                if self.found.iter().rev().nth(1).is_none_or(|before| before.token != Token::Words) =>
+                if self
+                    .found
+                    .iter()
+                    .rev()
+                    .nth(1)
+                    .is_none_or(|before| before.token != Token::Words) =>
             {
                 self.skip_while(char::is_whitespace);
                 self.emit(|scanner| {
@@ -254,8 +286,12 @@ impl Scanner<'_> {
                 }
             }
             _ => {
-                let operators = Operator::ALL.map(|operator| (operator.symbol(), Token::Operator(operator)));
-                let matching = SYMBOLS.iter().chain(&operators).filter(|(text, _)| self.sees(text));
+                let operators =
+                    Operator::ALL.map(|operator| (operator.symbol(), Token::Operator(operator)));
+                let matching = SYMBOLS
+                    .iter()
+                    .chain(&operators)
+                    .filter(|(text, _)| self.sees(text));
                 let longest = matching.max_by_key(|(text, _)| text.len()).copied();
                 let (text, token) = longest.unwrap_or(("?", Token::Fault(Fault::Character)));
                 self.at += text.len();
@@ -300,7 +336,11 @@ impl Scanner<'_> {
             self.at += 1 + sign;
             self.skip_while(digit);
         }
-        if self.at == whole { Token::Int } else { Token::Float }
+        if self.at == whole {
+            Token::Int
+        } else {
+            Token::Float
+        }
     }
 
     fn step(&mut self) -> Token {

@@ -12,7 +12,9 @@ mod token;
 mod tree;
 
 pub use commands::{COMMANDS, Command, CommandInfo, JudgementVerb, TermVerb, TypesVerb, WordsVerb};
-pub use commands::{CoercionQuery, CoercionVerb, Detail, Reduction, Syntax, WrittenStep, find_command};
+pub use commands::{
+    CoercionQuery, CoercionVerb, Detail, Reduction, Syntax, WrittenStep, find_command,
+};
 pub use encoding::{Undecodable, decode, guess_encoding, lines};
 pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};

@@ -12,11 +12,11 @@ pub enum Token {
     Float,
     Text,
     Location,
-/// `???`
-Hole,
-/// `::`
-Cons,
-/// `:type`
+    /// `???`
+    Hole,
+    /// `::`
+    Cons,
+    /// `:type`
     Command,
     /// What a command takes as it stands, such as a path.
     Words,
@@ -85,7 +85,6 @@ pub enum Fault {
     SlashComment,
     HaskellBind,
     Bang,
-    
 }
 
 pub const KEYWORDS: [(&str, Token); 17] = [
@@ -129,7 +128,7 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     ("|", Token::Bar),
     ("|-", Token::Turnstile),
     ("???", Token::Hole),
-("::", Token::Cons),
+    ("::", Token::Cons),
     (":", Token::Colon),
     (",", Token::Comma),
     (".", Token::Dot),
@@ -166,7 +165,7 @@ impl Token {
             '⊢' => Token::Turnstile,
             '≡' => Token::Equivalent,
             '≔' => Token::Assign,
-'∷' => Token::Cons,
+            '∷' => Token::Cons,
             '∀' => Token::Lower,
             '⊤' | '⊥' => Token::Upper,
             '“' | '”' | '„' | '‘' | '’' | '«' | '»' => Token::Fault(Fault::CurlyQuote),
@@ -178,7 +177,11 @@ impl Token {
     pub fn spelling(self) -> Option<&'static str> {
         match self {
             Token::Operator(operator) => Some(operator.symbol()),
-            _ => SYMBOLS.iter().chain(&KEYWORDS).find(|(_, token)| *token == self).map(|(text, _)| *text),
+            _ => SYMBOLS
+                .iter()
+                .chain(&KEYWORDS)
+                .find(|(_, token)| *token == self)
+                .map(|(text, _)| *text),
         }
     }
 
@@ -193,14 +196,20 @@ impl Token {
     }
 
     pub fn is_closer(self) -> bool {
-        matches!(self, Token::CloseParen | Token::CloseBracket | Token::CloseBrace)
+        matches!(
+            self,
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace
+        )
     }
 
     /// Whether an entry may stop after this token.
     pub fn can_end(self) -> bool {
         use Token::*;
         self.is_closer()
-            || matches!(self, Lower | Upper | Int | Float | Text | Location | Command | Words | True | False)
+            || matches!(
+                self,
+                Lower | Upper | Int | Float | Text | Location | Command | Words | True | False
+            )
             || matches!(self, Hole | Fault(_))
     }
 
@@ -208,8 +217,11 @@ impl Token {
     pub fn continues(self) -> bool {
         use Token::*;
         match self {
-            In | Then | Else | Catch | Of | As | Bar | Step | Arrow | FatArrow | BindArrow | Subtype => true,
-            Below | Equals | Equivalent | Colon | Cons | Comma | Dot | Semicolon | EndOfEntry => true,
+            In | Then | Else | Catch | Of | As | Bar | Step | Arrow | FatArrow | BindArrow
+            | Subtype => true,
+            Below | Equals | Equivalent | Colon | Cons | Comma | Dot | Semicolon | EndOfEntry => {
+                true
+            }
             // `-3` can begin an entry, and `>` is more likely a pasted prompt.
             Operator(_) => self != Token::MINUS && self != Token::GREATER,
             _ => self.is_closer(),

@@ -39,11 +39,12 @@ pub enum Entry {
         computation: Expr,
     },
     /// `let pattern <= t`, with no `in`. The computation gives a tuple that begins with a value for each of the names.
-Unpack {
-    names: Vec<Name>,
-    computation: Expr,
-},
-Alias { name: Word,
+    Unpack {
+        names: Vec<Name>,
+        computation: Expr,
+    },
+    Alias {
+        name: Word,
         parameters: Vec<Word>,
         body: TypeExpr,
     },
@@ -74,8 +75,8 @@ pub struct Binding {
     pub parameters: Vec<Parameter>,
     pub result: Option<TypeExpr>,
     pub value: Expr,
-/// The further functions of a `rec`, each after an `and`.
-pub others: Vec<Binding>,
+    /// The further functions of a `rec`, each after an `and`.
+    pub others: Vec<Binding>,
 }
 
 impl Binding {
@@ -95,10 +96,10 @@ pub enum Parameter {
         bound: Option<TypeExpr>,
     },
     /// Any pattern but a name.
-Pattern {
-    pattern: Pattern,
-    annotation: Option<TypeExpr>,
-},
+    Pattern {
+        pattern: Pattern,
+        annotation: Option<TypeExpr>,
+    },
 }
 
 /// A tree that is dropped without overflowing the stack.
@@ -109,11 +110,16 @@ pub struct Tree<Form> {
 
 impl<Form> Tree<Form> {
     pub fn new(span: Span, form: Form) -> Self {
-        Tree { span, form: Some(Box::new(form)) }
+        Tree {
+            span,
+            form: Some(Box::new(form)),
+        }
     }
 
     pub fn form(&self) -> &Form {
-        self.form.as_deref().expect("a tree is emptied only as it is dropped")
+        self.form
+            .as_deref()
+            .expect("a tree is emptied only as it is dropped")
     }
 
     pub fn spanning(mut self, span: Span) -> Self {
@@ -140,10 +146,10 @@ pub enum Form {
     TypeApply(Expr, TypeExpr),
     Return(Expr),
     List(Vec<Expr>),
-/// `head :: tail`
-Cons(Expr, Expr),
-/// `???`
-Hole,
+    /// `head :: tail`
+    Cons(Expr, Expr),
+    /// `???`
+    Hole,
     /// `first; rest` binds `_`, whose span is the semicolon's.
     Bind {
         name: Word,
@@ -179,15 +185,17 @@ Hole,
 
 pub struct CaseArm {
     pub pattern: Pattern,
-pub body: Expr,
+    pub body: Expr,
 }
 
 pub enum Member {
     Field(Expr),
-    Method { this: Word, this_type: TypeExpr, body: Expr },
+    Method {
+        this: Word,
+        this_type: TypeExpr,
+        body: Expr,
+    },
 }
-
-
 
 pub type TypeExpr = Tree<TypeForm>;
 
@@ -247,6 +255,10 @@ pub struct Inference {
 }
 
 pub enum Claim {
-    Typing { context: Vec<Parameter>, term: Expr, ty: TypeExpr },
+    Typing {
+        context: Vec<Parameter>,
+        term: Expr,
+        ty: TypeExpr,
+    },
     Subtyping(TypeExpr, TypeExpr),
 }

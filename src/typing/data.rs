@@ -19,8 +19,12 @@ pub fn non_data_part(ty: &Type, meter: &Meter) -> Result<Option<Type>, Halt> {
         match part.shape() {
             _ if !seen.insert((part.fingerprint(), unguarded)) => {}
             TypeKind::Primitive(_) | TypeKind::Bot | TypeKind::Gap(_) => {}
-            TypeKind::Record(fields) => waiting.extend(fields.items.iter().rev().map(|field| (field, unguarded))),
-            TypeKind::Variant(tags) => waiting.extend(tags.items.iter().rev().map(|payload| (payload, 0))),
+            TypeKind::Record(fields) => {
+                waiting.extend(fields.items.iter().rev().map(|field| (field, unguarded)))
+            }
+            TypeKind::Variant(tags) => {
+                waiting.extend(tags.items.iter().rev().map(|payload| (payload, 0)))
+            }
             TypeKind::Mu { body, .. } => waiting.push((body, unguarded + 1)),
             TypeKind::Bound(index) if *index >= unguarded => {}
             _ => return Ok(Some(if part.loose() == 0 { part } else { ty }.clone())),
@@ -34,21 +38,34 @@ pub fn shows_the_same(narrow: &Type, wide: &Type, meter: &Meter) -> bool {
     let mut seen = FxHashSet::default();
     let mut waiting = vec![(narrow.clone(), wide.clone())];
     while let Some((narrow, wide)) = waiting.pop() {
-        if narrow == wide || !seen.insert((narrow.fingerprint(), wide.fingerprint())) || meter.tick().is_err() {
+        if narrow == wide
+            || !seen.insert((narrow.fingerprint(), wide.fingerprint()))
+            || meter.tick().is_err()
+        {
             continue;
         }
         match (narrow.shape(), wide.shape()) {
             (TypeKind::Bot | TypeKind::Gap(_), _) => {}
-            (TypeKind::Mu { body, .. }, TypeKind::Mu { body: other, .. }) => waiting.push((body.open(&narrow), other.open(&wide))),
+            (TypeKind::Mu { body, .. }, TypeKind::Mu { body: other, .. }) => {
+                waiting.push((body.open(&narrow), other.open(&wide)))
+            }
             (TypeKind::Mu { body, .. }, _) => waiting.push((body.open(&narrow), wide.clone())),
             // At a `mu` type a list is displayed in brackets.
-            (TypeKind::Variant(tags), TypeKind::Mu { .. }) if tags.get("Nil").or(tags.get("Cons")).is_some() => return false,
+            (TypeKind::Variant(tags), TypeKind::Mu { .. })
+                if tags.get("Nil").or(tags.get("Cons")).is_some() =>
+            {
+                return false;
+            }
             (_, TypeKind::Mu { body, .. }) => waiting.push((narrow.clone(), body.open(&wide))),
-            (TypeKind::Record(ours), TypeKind::Record(theirs)) if ours.names() == theirs.names() => {
+            (TypeKind::Record(ours), TypeKind::Record(theirs))
+                if ours.names() == theirs.names() =>
+            {
                 waiting.extend(ours.items.iter().cloned().zip(theirs.items.iter().cloned()));
             }
             (TypeKind::Variant(ours), TypeKind::Variant(theirs)) => {
-                waiting.extend(ours.iter().filter_map(|(tag, payload)| Some((payload.clone(), theirs.find(tag)?.clone()))));
+                waiting.extend(ours.iter().filter_map(|(tag, payload)| {
+                    Some((payload.clone(), theirs.find(tag)?.clone()))
+                }));
             }
             (TypeKind::Primitive(ours), TypeKind::Primitive(theirs)) if ours == theirs => {}
             _ => return false,
@@ -82,7 +99,9 @@ fn inhabited(ty: &Type, known: &mut FxHashMap<Type, bool>, meter: &Meter) -> Res
         TypeKind::Record(fields) => !any_is(&fields.items, false)?,
         TypeKind::Variant(tags) => any_is(&tags.items, true)?,
         // The smallest value of a `mu` type holds no other, unless `fix` makes it.
-        TypeKind::Mu { body, .. } => any_is(&[body.open(&Type::bot())], true)? || unpointed_part(ty, meter)?.is_none(),
+        TypeKind::Mu { body, .. } => {
+            any_is(&[body.open(&Type::bot())], true)? || unpointed_part(ty, meter)?.is_none()
+        }
         _ => true,
     };
     known.insert(ty.clone(), answer);

@@ -46,7 +46,9 @@ pub struct Context(pub List<Assumption>);
 impl Context {
     /// The type variable that has just been assumed. Panics if that was a term variable.
     pub fn newest_variable(&self) -> &Type {
-        let Some(Assumption::Type(variable)) = self.0.top() else { unreachable!("T-TAbs assumes one") };
+        let Some(Assumption::Type(variable)) = self.0.top() else {
+            unreachable!("T-TAbs assumes one")
+        };
         variable
     }
 
@@ -56,12 +58,20 @@ impl Context {
             Assumption::Type(variable) => Some(variable.clone()),
             Assumption::Term(..) => None,
         };
-        self.0.oldest_first().into_iter().filter_map(variable).collect()
+        self.0
+            .oldest_first()
+            .into_iter()
+            .filter_map(variable)
+            .collect()
     }
 
     /// A type from a term in this context, with its loose indices replaced by their variables.
     pub fn open(&self, ty: &Type) -> Type {
-        if ty.loose() == 0 { ty.clone() } else { ty.instantiate(&self.type_variables()) }
+        if ty.loose() == 0 {
+            ty.clone()
+        } else {
+            ty.instantiate(&self.type_variables())
+        }
     }
 
     pub fn surroundings(&self) -> Surroundings {
@@ -148,16 +158,38 @@ impl Rule {
 
 impl Derivation {
     pub fn new(rule: Rule, conclusion: Judgement, premises: Vec<Rc<Derivation>>) -> Rc<Derivation> {
-        Rc::new(Derivation { rule, conclusion, premises, is_assumed: false })
+        Rc::new(Derivation {
+            rule,
+            conclusion,
+            premises,
+            is_assumed: false,
+        })
     }
 
-    pub fn subtyping(rule: Rule, sub: &Type, sup: &Type, premises: Vec<Rc<Derivation>>) -> Rc<Derivation> {
-        Derivation::new(rule, Judgement::Subtyping { sub: sub.clone(), sup: sup.clone() }, premises)
+    pub fn subtyping(
+        rule: Rule,
+        sub: &Type,
+        sup: &Type,
+        premises: Vec<Rc<Derivation>>,
+    ) -> Rc<Derivation> {
+        Derivation::new(
+            rule,
+            Judgement::Subtyping {
+                sub: sub.clone(),
+                sup: sup.clone(),
+            },
+            premises,
+        )
     }
 
     /// S-Trans.
     pub fn then(self: Rc<Self>, next: Rc<Derivation>) -> Rc<Derivation> {
-        Derivation::subtyping(Rule::Trans, &self.source(), &next.target(), vec![self, next])
+        Derivation::subtyping(
+            Rule::Trans,
+            &self.source(),
+            &next.target(),
+            vec![self, next],
+        )
     }
 
     /// T-Sub.
@@ -198,11 +230,16 @@ impl Derivation {
             (Rule::Typing, Judgement::Typing { term, .. }) => typing_rule(term.kind()),
             (Rule::Subsumption | Rule::Typing, _) => "T-Sub",
             (Rule::Failed, _) => "fails",
-            (rule, _) => {
-                Rule::SUBTYPING.iter().find(|(_, own)| *own == rule).map_or("not reached", |(name, _)| name)
-            }
+            (rule, _) => Rule::SUBTYPING
+                .iter()
+                .find(|(_, named)| *named == rule)
+                .map_or("not reached", |(name, _)| name),
         };
-        if self.is_assumed { format!("{}/Fix", name.trim_start_matches("S-")) } else { name.to_owned() }
+        if self.is_assumed {
+            format!("{}/Fix", name.trim_start_matches("S-"))
+        } else {
+            name.to_owned()
+        }
     }
 }
 
@@ -220,8 +257,8 @@ pub fn typing_rule(form: &Kind) -> &'static str {
         Kind::Location(_) => "T-Loc",
         Kind::Defined(_) => "T-Def",
         Kind::Operate(..) | Kind::Compare(..) => "T-Prim",
-Kind::Rec(_) => "T-Rec",
-Kind::Hole(_) => "hole",
+        Kind::Rec(_) => "T-Rec",
+        Kind::Hole(_) => "hole",
         Kind::If(..) => "T-If",
         Kind::Let { .. } => "T-PureLet",
         Kind::Ascribe(..) => "T-As",

@@ -52,18 +52,18 @@ pub enum Problem {
     },
 
     /// Its place does not give it a type either. `expected` is what the place wants, if that is no function.
-UnannotatedParameter {
-    expected: Option<Type>,
-},
-/// `???`, with what its place expects and the names that it can use.
-Hole {
-    expected: Option<Type>,
-    locals: Vec<(Name, Type)>,
-},
+    UnannotatedParameter {
+        expected: Option<Type>,
+    },
+    /// `???`, with what its place expects and the names that it can use.
+    Hole {
+        expected: Option<Type>,
+        locals: Vec<(Name, Type)>,
+    },
     UnannotatedRecursion(Name),
     MissingFoldType,
     /// `fix` or `display`, without a type argument.
-BareConstant(Name),
+    BareConstant(Name),
     CannotInfer {
         variable: Name,
         /// How many type arguments come before it.
@@ -79,23 +79,23 @@ BareConstant(Name),
     },
     NotComparable(Operator, Type),
     /// Each operand is data, but their join is not.
-Incomparable {
-    operator: Operator,
-    left: Type,
-    right: Type,
-},
-/// The argument of `display`, and the part of its type that is not data.
-NotData {
-    ty: Type,
-    part: Type,
-},
-NotAList(Type),
-PatternMismatch {
-    pattern: Pattern,
-    ty: Type,
-},
-FloatPattern,
-NotAFunction(Type),
+    Incomparable {
+        operator: Operator,
+        left: Type,
+        right: Type,
+    },
+    /// The argument of `display`, and the part of its type that is not data.
+    NotData {
+        ty: Type,
+        part: Type,
+    },
+    NotAList(Type),
+    PatternMismatch {
+        pattern: Pattern,
+        ty: Type,
+    },
+    FloatPattern,
+    NotAFunction(Type),
     NotPolymorphic(Type),
     NotARecord(Type, Name),
     NoField {
@@ -111,17 +111,19 @@ NotAFunction(Type),
     NotRecursive(Type),
     NotExhaustive {
         subject: Type,
-        missed: Vec<Term>, site: Site, },
-/// A `rec` whose type is not pointed, and whose recursion is not structural either.
-NotStructural {
-    function: Name,
-    /// Whether the function has a parameter of a variant type at all.
-    has_variant: bool,
-    /// The call that is not smaller.
-    call: Option<Span>,
-    /// The result types that are not pointed.
-    results: Vec<Type>,
-},
+        missed: Vec<Term>,
+        site: Site,
+    },
+    /// A `rec` whose type is not pointed, and whose recursion is not structural either.
+    NotStructural {
+        function: Name,
+        /// Whether the function has a parameter of a variant type at all.
+        has_variant: bool,
+        /// The call that is not smaller.
+        call: Option<Span>,
+        /// The result types that are not pointed.
+        results: Vec<Type>,
+    },
     NotPointed {
         ty: Type,
         culprit: Type,
@@ -132,8 +134,9 @@ NotStructural {
         is_hidden: bool,
     },
     /// The term is well typed, but rests on a declaration that failed, and so cannot be used.
-UsesFailed,
-Stop(Stop), }
+    UsesFailed,
+    Stop(Stop),
+}
 
 /// Where a `let <=` wants a computation.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -146,7 +149,11 @@ pub enum Sequenced {
 impl Sequenced {
     /// The two places in `let name <= t in u`.
     pub fn of(name: &str) -> [Sequenced; 2] {
-        if name == "_" { [Sequenced::BesideSemicolon; 2] } else { [Sequenced::Bound, Sequenced::Body] }
+        if name == "_" {
+            [Sequenced::BesideSemicolon; 2]
+        } else {
+            [Sequenced::Bound, Sequenced::Body]
+        }
     }
 }
 
@@ -225,12 +232,17 @@ pub enum Unreachable {
 
 impl Problem {
     pub fn at(self, span: Span) -> TypeError {
-        TypeError { span, problem: Box::new(self), hint: None } }
+        TypeError {
+            span,
+            problem: Box::new(self),
+            hint: None,
+        }
+    }
 
-/// An error that is to get the place of the term around it.
-pub fn unplaced(self) -> TypeError {
-    self.at(Span::NONE)
-}
+    /// An error that is to get the place of the term around it.
+    pub fn unplaced(self) -> TypeError {
+        self.at(Span::NONE)
+    }
 }
 
 impl From<Stop> for Problem {

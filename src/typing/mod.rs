@@ -18,6 +18,8 @@ pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_ru
 pub use error::{Demand, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning};
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
 pub use scope::{Scope, TypeName};
-pub use subtyping::{Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules};
+pub use subtyping::{
+    Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules,
+};
 pub use subtyping::{Stop, Subsumption, Subtyping, Via, premise_variables, unpointed_part};
 pub use tree::Typed;

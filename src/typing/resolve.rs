@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{Problem, Scope, Sort, TypeError, unpointed_part};
-use crate::calculus::{Arm, Fields, Group, Hole, Kind, Pattern, PatternKind, Primitive, Site, Term, Type, Written};
+use crate::calculus::{
+    Arm, Fields, Group, Hole, Kind, Pattern, PatternKind, Primitive, Site, Term, Type, Written,
+};
 use crate::support::{Binders, Meter, Name, Span, deep, nearest};
 use crate::syntax::{Binding, Expr, Form, Language, Parameter, TypeExpr, Word};
 
@@ -39,10 +41,16 @@ const MOST_ERRORS: usize = 20;
 
 fn first_repeat<'n>(names: impl IntoIterator<Item = (&'n Name, Span)>) -> Resolved<()> {
     let mut seen = FxHashMap::default();
-    names.into_iter().try_for_each(|(name, span)| match seen.insert(name, span) {
-        Some(first) => Err(Problem::DuplicateLabel { label: name.clone(), first }.at(span)),
-        None => Ok(()),
-    })
+    names
+        .into_iter()
+        .try_for_each(|(name, span)| match seen.insert(name, span) {
+            Some(first) => Err(Problem::DuplicateLabel {
+                label: name.clone(),
+                first,
+            }
+            .at(span)),
+            None => Ok(()),
+        })
 }
 
 /// That no label occurs twice.
@@ -57,7 +65,12 @@ pub fn distinct_in_pattern(pattern: &Pattern) -> Resolved<()> {
             first_repeat(fields.names().iter().map(|label| (label, label.span())))?;
         }
     }
-    first_repeat(pattern.variables().filter(|name| !name.is_wildcard()).map(|name| (name, name.span())))
+    first_repeat(
+        pattern
+            .variables()
+            .filter(|name| !name.is_wildcard())
+            .map(|name| (name, name.span())),
+    )
 }
 
 impl<'a> Resolver<'a> {
@@ -76,7 +89,10 @@ impl<'a> Resolver<'a> {
 
     /// Runs `resolve` so that it goes on after an error, with a hole or an invalid type for what failed.
     /// Gives what it built, and the errors.
-    pub fn recovering(&mut self, resolve: impl FnOnce(&mut Self) -> Resolved) -> (Term, Vec<TypeError>) {
+    pub fn recovering(
+        &mut self,
+        resolve: impl FnOnce(&mut Self) -> Resolved,
+    ) -> (Term, Vec<TypeError>) {
         self.errors = Some(Vec::new());
         let resolved = resolve(self);
         let mut errors = self.errors.take().unwrap_or_default();
@@ -88,9 +104,15 @@ impl<'a> Resolver<'a> {
     }
 
     /// The result, or if it is an error that can be recovered from, `fallback`.
-    pub(super) fn recover<T>(&mut self, result: Resolved<T>, fallback: impl FnOnce() -> T) -> Resolved<T> {
+    pub(super) fn recover<T>(
+        &mut self,
+        result: Resolved<T>,
+        fallback: impl FnOnce() -> T,
+    ) -> Resolved<T> {
         match (result, &mut self.errors) {
-            (Err(error), Some(errors)) if errors.len() < MOST_ERRORS && !matches!(*error.problem, Problem::Stop(_)) => {
+            (Err(error), Some(errors))
+                if errors.len() < MOST_ERRORS && !matches!(*error.problem, Problem::Stop(_)) =>
+            {
                 errors.push(error);
                 Ok(fallback())
             }
@@ -101,7 +123,10 @@ impl<'a> Resolver<'a> {
     pub fn term(&mut self, written: &Expr) -> Resolved {
         self.meter.tick()?;
         let kind = deep(|| self.kind(written));
-        Ok(Term::at(written.span, self.recover(kind, || Kind::Hole(Hole::Unresolved))?))
+        Ok(Term::at(
+            written.span,
+            self.recover(kind, || Kind::Hole(Hole::Unresolved))?,
+        ))
     }
 
     fn kind(&mut self, written: &Expr) -> Resolved<Kind> {
@@ -112,9 +137,14 @@ impl<'a> Resolver<'a> {
             Form::Literal(literal) => Kind::Literal(literal.clone()),
             Form::Location(number) => {
                 let cell = self.run_time.and_then(|run_time| run_time.cell(*number));
-                cell.ok_or_else(|| Problem::NoSuchCell(*number).at(span))?.kind().clone()
+                cell.ok_or_else(|| Problem::NoSuchCell(*number).at(span))?
+                    .kind()
+                    .clone()
             }
-            Form::Lambda(parameters, body) => self.function(parameters, span, &|r| r.term(body))?.kind().clone(),
+            Form::Lambda(parameters, body) => self
+                .function(parameters, span, &|r| r.term(body))?
+                .kind()
+                .clone(),
             Form::Apply(function, argument) => match function.form() {
                 _ if self.is_keyword(function, "unfold") => Kind::Unfold(self.term(argument)?),
                 Form::TypeApply(head, ty) if self.is_keyword(head, "fold") => {
@@ -122,40 +152,79 @@ impl<'a> Resolver<'a> {
                 }
                 _ => Kind::Apply(self.term(function)?, self.term(argument)?),
             },
-            Form::TypeApply(function, ty) => Kind::TypeApply(self.term(function)?, self.ty(ty)?, Written::Explicit),
+            Form::TypeApply(function, ty) => {
+                Kind::TypeApply(self.term(function)?, self.ty(ty)?, Written::Explicit)
+            }
             Form::Return(result) => Kind::Return(self.term(result)?),
             Form::List(elements) => {
-                let elements = elements.iter().map(|element| self.term(element)).collect::<Resolved<Vec<_>>>()?;
+                let elements = elements
+                    .iter()
+                    .map(|element| self.term(element))
+                    .collect::<Resolved<Vec<_>>>()?;
                 let nil = Term::list_cell(None, Term::unit().tagged("Nil").spanning(span));
-                elements.into_iter().rev().fold(nil, |tail, head| cons(head, tail, span)).kind().clone()
+                elements
+                    .into_iter()
+                    .rev()
+                    .fold(nil, |tail, head| cons(head, tail, span))
+                    .kind()
+                    .clone()
             }
-            Form::Cons(head, tail) => cons(self.term(head)?, self.term(tail)?, span).kind().clone(),
+            Form::Cons(head, tail) => cons(self.term(head)?, self.term(tail)?, span)
+                .kind()
+                .clone(),
             Form::Bind { name, first, rest } => Kind::Bind {
                 name: name.item.clone(),
                 first: self.term(first)?,
                 rest: self.under([&name.item], |r| r.term(rest))?,
             },
-            Form::Unpack { pattern, value, body, is_monadic: true } => Kind::Bind {
+            Form::Unpack {
+                pattern,
+                value,
+                body,
+                is_monadic: true,
+            } => Kind::Bind {
                 name: UNPACKED.into(),
                 first: self.term(value)?,
                 rest: self.parameter_match(pattern, span, &|r| r.term(body))?,
             },
-            Form::Unpack { pattern, value, body, is_monadic: false } => {
-                Kind::Case(self.term(value)?, vec![self.arm(pattern, Site::Let, &|r| r.term(body))?])
-            }
+            Form::Unpack {
+                pattern,
+                value,
+                body,
+                is_monadic: false,
+            } => Kind::Case(
+                self.term(value)?,
+                vec![self.arm(pattern, Site::Let, &|r| r.term(body))?],
+            ),
             Form::Let(binding, body) => self.local_definition(binding, body)?,
-            Form::Try { body, name, handler } => {
-                let head = Term::at(span, Kind::Apply(self.built_in("handle", span)?, self.term(body)?));
+            Form::Try {
+                body,
+                name,
+                handler,
+            } => {
+                let head = Term::at(
+                    span,
+                    Kind::Apply(self.built_in("handle", span)?, self.term(body)?),
+                );
                 let body = self.under([&name.item], |r| r.term(handler))?;
-                let lambda = Kind::Lambda { name: name.item.clone(), annotation: Primitive::String.into(), body };
+                let lambda = Kind::Lambda {
+                    name: name.item.clone(),
+                    annotation: Primitive::String.into(),
+                    body,
+                };
                 Kind::Apply(head, Term::at(handler.span, lambda))
             }
             Form::If(test, yes, no) => Kind::If(self.term(test)?, self.term(yes)?, self.term(no)?),
-            Form::Ascribe(inner, ty) => Kind::Ascribe(self.term(inner)?, self.ty(ty)?, Written::Explicit),
-            Form::Operate(operator, left, right) => Kind::Operate(*operator, self.term(left)?, self.term(right)?),
+            Form::Ascribe(inner, ty) => {
+                Kind::Ascribe(self.term(inner)?, self.ty(ty)?, Written::Explicit)
+            }
+            Form::Operate(operator, left, right) => {
+                Kind::Operate(*operator, self.term(left)?, self.term(right)?)
+            }
             Form::Record(fields) => {
                 self.recover(distinct(fields.iter().map(|(label, _)| label)), || ())?;
-                let field = |(label, field): &(Word, Expr)| Ok((label.item.clone(), self.term(field)?));
+                let field =
+                    |(label, field): &(Word, Expr)| Ok((label.item.clone(), self.term(field)?));
                 Kind::Record(fields.iter().map(field).collect::<Resolved<_>>()?)
             }
             Form::Project(record, label) => Kind::Project(self.term(record)?, label.item.clone()),
@@ -163,16 +232,24 @@ impl<'a> Resolver<'a> {
             Form::Tag(tag, Some(payload)) => Kind::Tag(tag.clone(), self.term(payload)?),
             Form::Case(subject, arms) => {
                 let subject = self.term(subject)?;
-                let arms = arms.iter().map(|arm| self.arm(&arm.pattern, Site::Case, &|r| r.term(&arm.body)));
+                let arms = arms
+                    .iter()
+                    .map(|arm| self.arm(&arm.pattern, Site::Case, &|r| r.term(&arm.body)));
                 Kind::Case(subject, arms.collect::<Resolved<_>>()?)
             }
-            Form::Object(_) | Form::Assign(..) | Form::Skipped => return Err(self.foreign("this form", span)),
+            Form::Object(_) | Form::Assign(..) | Form::Skipped => {
+                return Err(self.foreign("this form", span));
+            }
         })
     }
 
     /// The error for a form that the current language lacks.
     pub fn foreign(&self, form: &'static str, span: Span) -> TypeError {
-        Problem::Foreign { form, language: self.language }.at(span)
+        Problem::Foreign {
+            form,
+            language: self.language,
+        }
+        .at(span)
     }
 
     fn lookup(&self, name: &str) -> Option<Kind> {
@@ -200,37 +277,81 @@ impl<'a> Resolver<'a> {
 
     fn unbound(&self, name: &Name, binders: &[Name]) -> Problem {
         let known = self.scope.terms.keys().chain(binders).map(Name::as_str);
-        Problem::Unbound { name: name.clone(), sort: Sort::Term, nearest: nearest(name, known) }
+        Problem::Unbound {
+            name: name.clone(),
+            sort: Sort::Term,
+            nearest: nearest(name, known),
+        }
     }
 
     /// `fold` and `unfold` are keywords only until the user defines them.
     fn is_keyword(&self, written: &Expr, keyword: &str) -> bool {
-        matches!(written.form(), Form::Name(name) if name.as_str() == keyword) && self.lookup(keyword).is_none()
+        matches!(written.form(), Form::Name(name) if name.as_str() == keyword)
+            && self.lookup(keyword).is_none()
     }
 
     /// What sugar means by `name`, whatever the user has defined since.
     pub fn built_in(&self, name: &str, span: Span) -> Resolved {
-        let missing = || Problem::Unbound { name: name.into(), sort: Sort::Term, nearest: None }.at(span);
-        Ok(self.scope.built_in(name).ok_or_else(missing)?.spanning(span))
+        let missing = || {
+            Problem::Unbound {
+                name: name.into(),
+                sort: Sort::Term,
+                nearest: None,
+            }
+            .at(span)
+        };
+        Ok(self
+            .scope
+            .built_in(name)
+            .ok_or_else(missing)?
+            .spanning(span))
     }
 
-    fn under<'n, T>(&mut self, names: impl IntoIterator<Item = &'n Name>, body: impl FnOnce(&mut Self) -> T) -> T {
-        let count = names.into_iter().map(|name| self.variables.push(name)).count();
+    fn under<'n, T>(
+        &mut self,
+        names: impl IntoIterator<Item = &'n Name>,
+        body: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let count = names
+            .into_iter()
+            .map(|name| self.variables.push(name))
+            .count();
         let body = body(self);
         (0..count).for_each(|_| self.variables.pop());
         body
     }
 
-    fn arm(&mut self, pattern: &Pattern, site: Site, body: &dyn Fn(&mut Self) -> Resolved) -> Resolved<Arm> {
+    fn arm(
+        &mut self,
+        pattern: &Pattern,
+        site: Site,
+        body: &dyn Fn(&mut Self) -> Resolved,
+    ) -> Resolved<Arm> {
         self.recover(distinct_in_pattern(pattern), || ())?;
-        Ok(Arm { pattern: pattern.clone(), body: self.under(pattern.variables(), body)?, site })
+        Ok(Arm {
+            pattern: pattern.clone(),
+            body: self.under(pattern.variables(), body)?,
+            site,
+        })
     }
 
     /// The body of a binder that was written with a pattern. It takes apart a variable that nothing can name.
-    fn parameter_match(&mut self, pattern: &Pattern, span: Span, body: &dyn Fn(&mut Self) -> Resolved) -> Resolved {
+    fn parameter_match(
+        &mut self,
+        pattern: &Pattern,
+        span: Span,
+        body: &dyn Fn(&mut Self) -> Resolved,
+    ) -> Resolved {
         let arm = self.under([&"_".into()], |r| r.arm(pattern, Site::Parameter, body))?;
-        let span = if arm.body.span().is_known() { arm.body.span() } else { span };
-        Ok(Term::at(span, Kind::Case(Term::var(0).spanning(pattern.span()), vec![arm])))
+        let span = if arm.body.span().is_known() {
+            arm.body.span()
+        } else {
+            span
+        };
+        Ok(Term::at(
+            span,
+            Kind::Case(Term::var(0).spanning(pattern.span()), vec![arm]),
+        ))
     }
 
     fn annotation(&mut self, written: Option<&TypeExpr>) -> Resolved<Type> {
@@ -238,8 +359,15 @@ impl<'a> Resolver<'a> {
     }
 
     /// What `body` resolves, under a lambda for each parameter.
-    pub fn function(&mut self, parameters: &[Parameter], span: Span, body: &dyn Fn(&mut Self) -> Resolved) -> Resolved {
-        let Some((first, others)) = parameters.split_first() else { return body(self) };
+    pub fn function(
+        &mut self,
+        parameters: &[Parameter],
+        span: Span,
+        body: &dyn Fn(&mut Self) -> Resolved,
+    ) -> Resolved {
+        let Some((first, others)) = parameters.split_first() else {
+            return body(self);
+        };
         let rest = |r: &mut Self| deep(|| r.function(others, span, body));
         let kind = match first {
             Parameter::Term { name, annotation } => Kind::Lambda {
@@ -247,7 +375,10 @@ impl<'a> Resolver<'a> {
                 annotation: self.annotation(annotation.as_ref())?,
                 body: self.under([&name.item], rest)?,
             },
-            Parameter::Pattern { pattern, annotation } => Kind::Lambda {
+            Parameter::Pattern {
+                pattern,
+                annotation,
+            } => Kind::Lambda {
                 name: UNPACKED.into(),
                 annotation: match (annotation, pattern.kind()) {
                     (None, PatternKind::Record(fields)) if fields.is_empty() => Type::unit(),
@@ -260,7 +391,11 @@ impl<'a> Resolver<'a> {
                 self.type_variables.push(&name.item);
                 let body = rest(self);
                 self.type_variables.pop();
-                Kind::TypeLambda { name: name.item.clone(), bound, body: body? }
+                Kind::TypeLambda {
+                    name: name.item.clone(),
+                    bound,
+                    body: body?,
+                }
             }
         };
         Ok(Term::at(span, kind))
@@ -269,10 +404,17 @@ impl<'a> Resolver<'a> {
     /// A binding's value under its parameters, with an `as` for its result type.
     fn defined_function(&mut self, binding: &Binding, result_type: Written) -> Resolved {
         let value = |r: &mut Self| match &binding.result {
-            Some(ty) => Ok(Term::at(binding.value.span, Kind::Ascribe(r.term(&binding.value)?, r.ty(ty)?, result_type))),
+            Some(ty) => Ok(Term::at(
+                binding.value.span,
+                Kind::Ascribe(r.term(&binding.value)?, r.ty(ty)?, result_type),
+            )),
             None => r.term(&binding.value),
         };
-        self.function(&binding.parameters, binding.name.span.to(binding.value.span), &value)
+        self.function(
+            &binding.parameters,
+            binding.name.span.to(binding.value.span),
+            &value,
+        )
     }
 
     /// The term that a `def` or a `let` names. A single recursive function is a `fix` if its type allows that.
@@ -285,21 +427,33 @@ impl<'a> Resolver<'a> {
             return function;
         }
         self.recover(distinct(binding.group().map(|member| &member.name)), || ())?;
-        let names: Vec<_> = binding.group().map(|member| member.name.item.clone()).collect();
+        let names: Vec<_> = binding
+            .group()
+            .map(|member| member.name.item.clone())
+            .collect();
         let mut types = Vec::new();
         let mut functions = Vec::new();
         for member in binding.group() {
             let function = self.under(&names, |r| r.defined_function(member, Written::Implied))?;
-            let declared = declared_type(&function, member.parameters.len()).filter(|_| member.result.is_some());
-            let missing = || Problem::UnannotatedRecursion(member.name.item.clone()).at(member.name.span);
+            let declared = declared_type(&function, member.parameters.len())
+                .filter(|_| member.result.is_some());
+            let missing =
+                || Problem::UnannotatedRecursion(member.name.item.clone()).at(member.name.span);
             types.push(self.recover(declared.ok_or_else(missing), Type::invalid)?);
             functions.push(function);
         }
-        let span = binding.name.span.to(binding.others.last().unwrap_or(binding).value.span);
+        let span = binding
+            .name
+            .span
+            .to(binding.others.last().unwrap_or(binding).value.span);
         let is_direct = matches!(self.language, Language::ByValue | Language::ByName);
         if names.len() == 1 && (is_direct || unpointed_part(&types[0], self.meter)?.is_none()) {
-            let fix = self.built_in("fix", span)?.instance(types[0].clone(), Written::Explicit).spanning(span);
-            let function = Term::lambda(names[0].clone(), types.remove(0), functions.remove(0)).spanning(span);
+            let fix = self
+                .built_in("fix", span)?
+                .instance(types[0].clone(), Written::Explicit)
+                .spanning(span);
+            let function =
+                Term::lambda(names[0].clone(), types.remove(0), functions.remove(0)).spanning(span);
             return Ok(fix.apply(function).spanning(span));
         }
         let first = Term::level(0, names.len() as u32);
@@ -309,14 +463,20 @@ impl<'a> Resolver<'a> {
     /// `let binding in body`
     fn local_definition(&mut self, binding: &Binding, body: &Expr) -> Resolved<Kind> {
         let value = self.binding(binding, Written::Explicit)?;
-        let body = self.under(binding.group().map(|member| &member.name.item), |r| r.term(body))?;
+        let body = self.under(binding.group().map(|member| &member.name.item), |r| {
+            r.term(body)
+        })?;
         Ok(match value.kind() {
             Kind::Rec(group) if binding.recursive => {
                 let mut group = group.clone();
                 group.parts[group.names.len()] = body;
                 Kind::Rec(group)
             }
-            _ => Kind::Let { name: binding.name.item.clone(), value, body },
+            _ => Kind::Let {
+                name: binding.name.item.clone(),
+                value,
+                body,
+            },
         })
     }
 }
@@ -332,11 +492,25 @@ fn cons(head: Term, tail: Term, span: Span) -> Term {
 
 /// The type that a function's parameters and result type spell out.
 fn declared_type(function: &Term, parameters: usize) -> Option<Type> {
-    let rest = |body: &Term| deep(|| declared_type(body.as_parameter_match().map_or(body, |arm| &arm.body), parameters - 1));
+    let rest = |body: &Term| {
+        deep(|| {
+            declared_type(
+                body.as_parameter_match().map_or(body, |arm| &arm.body),
+                parameters - 1,
+            )
+        })
+    };
     match (function.kind(), parameters) {
         (Kind::Ascribe(_, result, _), 0) => Some(result.clone()),
-        (Kind::Lambda { annotation, body, .. }, 1..) => Some(Type::arrow(annotation.clone(), rest(body)?)),
-        (Kind::TypeLambda { name, bound, body }, 1..) => Some(Type::forall(name.clone(), bound.clone(), rest(body)?)),
+        (
+            Kind::Lambda {
+                annotation, body, ..
+            },
+            1..,
+        ) => Some(Type::arrow(annotation.clone(), rest(body)?)),
+        (Kind::TypeLambda { name, bound, body }, 1..) => {
+            Some(Type::forall(name.clone(), bound.clone(), rest(body)?))
+        }
         _ => None,
     }
 }

@@ -10,7 +10,10 @@ impl Resolver<'_> {
     pub fn ty(&mut self, written: &TypeExpr) -> Result<Type, TypeError> {
         self.meter.tick()?;
         let kind = deep(|| self.type_kind(written));
-Ok(Type::at(written.span, self.recover(kind, || TypeKind::Gap(Gap::Invalid))?))
+        Ok(Type::at(
+            written.span,
+            self.recover(kind, || TypeKind::Gap(Gap::Invalid))?,
+        ))
     }
 
     fn type_kind(&mut self, written: &TypeExpr) -> Result<TypeKind, TypeError> {
@@ -29,16 +32,31 @@ Ok(Type::at(written.span, self.recover(kind, || TypeKind::Gap(Gap::Invalid))?))
                 if !is_guarded(&body) {
                     return Err(Problem::NotContractive(name.item.clone()).at(written.span));
                 }
-                TypeKind::Mu { name: name.item.clone(), body }
+                TypeKind::Mu {
+                    name: name.item.clone(),
+                    body,
+                }
             }
             // Brunotte, section 4.3: [f: A, m(): B]* = {f: Ref A*, m: T B*}
             TypeForm::Object(members) => {
                 distinct(members.iter().map(|(label, _)| label))?;
                 let member = |(label, MemberType { is_method, ty }): &(Word, MemberType)| {
                     let ty = self.ty(ty)?;
-                    Ok((label.item.clone(), if *is_method { Type::monad(ty) } else { Type::reference(ty) }))
+                    Ok((
+                        label.item.clone(),
+                        if *is_method {
+                            Type::monad(ty)
+                        } else {
+                            Type::reference(ty)
+                        },
+                    ))
                 };
-                TypeKind::Record(members.iter().map(member).collect::<Result<_, TypeError>>()?)
+                TypeKind::Record(
+                    members
+                        .iter()
+                        .map(member)
+                        .collect::<Result<_, TypeError>>()?,
+                )
             }
             TypeForm::Qualified(..) => return Err(self.foreign("a qualified type", written.span)),
         })
@@ -49,7 +67,9 @@ Ok(Type::at(written.span, self.recover(kind, || TypeKind::Gap(Gap::Invalid))?))
     }
 
     pub fn under_types(&mut self, variables: &[Word], body: &TypeExpr) -> Result<Type, TypeError> {
-        variables.iter().for_each(|variable| self.type_variables.push(&variable.item));
+        variables
+            .iter()
+            .for_each(|variable| self.type_variables.push(&variable.item));
         let body = self.ty(body);
         variables.iter().for_each(|_| self.type_variables.pop());
         body
@@ -57,22 +77,36 @@ Ok(Type::at(written.span, self.recover(kind, || TypeKind::Gap(Gap::Invalid))?))
 
     fn type_fields(&mut self, fields: &[(Word, TypeExpr)]) -> Result<Fields<Type>, TypeError> {
         distinct(fields.iter().map(|(label, _)| label))?;
-        fields.iter().map(|(label, field)| Ok((label.item.clone(), self.ty(field)?))).collect()
+        fields
+            .iter()
+            .map(|(label, field)| Ok((label.item.clone(), self.ty(field)?)))
+            .collect()
     }
 
-    fn named_type(&mut self, name: &Word, arguments: &[TypeExpr], span: Span) -> Result<TypeKind, TypeError> {
+    fn named_type(
+        &mut self,
+        name: &Word,
+        arguments: &[TypeExpr],
+        span: Span,
+    ) -> Result<TypeKind, TypeError> {
         let meaning = match self.type_variables.index_of(&name.item) {
             Some(index) => TypeName::Plain(Type::index(index)),
             None => self.type_name(name)?.clone(),
         };
         // A type whose declaration failed takes any arguments.
-let has_failed = matches!(&meaning, TypeName::Plain(ty) if ty.is_invalid());
-if meaning.arity() != arguments.len() && !has_failed {
-    let problem = Problem::WrongArity { name: name.item.clone(), expected: meaning.arity(), found: arguments.len() };
-    return Err(problem.at(span));
-}
-        let mut arguments =
-            arguments.iter().map(|argument| self.ty(argument)).collect::<Result<Vec<_>, _>>()?;
+        let has_failed = matches!(&meaning, TypeName::Plain(ty) if ty.is_invalid());
+        if meaning.arity() != arguments.len() && !has_failed {
+            let problem = Problem::WrongArity {
+                name: name.item.clone(),
+                expected: meaning.arity(),
+                found: arguments.len(),
+            };
+            return Err(problem.at(span));
+        }
+        let mut arguments = arguments
+            .iter()
+            .map(|argument| self.ty(argument))
+            .collect::<Result<Vec<_>, _>>()?;
         Ok(match meaning {
             TypeName::Plain(ty) => ty.kind().clone(),
             TypeName::Alias(alias) => TypeKind::Alias { alias, arguments },
@@ -83,7 +117,12 @@ if meaning.arity() != arguments.len() && !has_failed {
 
     pub fn type_name(&self, name: &Word) -> Result<&TypeName, TypeError> {
         self.scope.type_name(&name.item).ok_or_else(|| {
-            let known = self.scope.types.keys().chain(self.type_variables.names()).map(|name: &Name| &**name);
+            let known = self
+                .scope
+                .types
+                .keys()
+                .chain(self.type_variables.names())
+                .map(|name: &Name| &**name);
             Problem::Unbound {
                 name: name.item.clone(),
                 sort: Sort::Type,

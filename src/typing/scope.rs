@@ -6,7 +6,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::Bases;
 use crate::calculus::print::Outdated;
-use crate::calculus::{Alias, Builtin, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind};
+use crate::calculus::{
+    Alias, Builtin, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind,
+};
 use crate::support::{Name, Span};
 
 /// What a global name stands for, and where it was declared.
@@ -54,9 +56,9 @@ type Table<T> = imbl::GenericHashMap<Name, Declared<T>, FxBuildHasher, imbl::sha
 /// The global names of terms and types.
 #[derive(Clone, Default)]
 pub struct Scope {
-/// Stand-ins for the declarations that have failed in the file being loaded. They hide earlier meanings.
-failed_terms: Table<Term>,
-failed_types: Table<TypeName>,
+    /// Stand-ins for the declarations that have failed in the file being loaded. They hide earlier meanings.
+    failed_terms: Table<Term>,
+    failed_types: Table<TypeName>,
     pub terms: Table<Term>,
     pub types: Table<TypeName>,
     pub bases: Bases,
@@ -74,7 +76,11 @@ impl Scope {
     /// The built-in types, and no terms.
     pub fn of_types() -> Scope {
         let mut scope = Scope::default();
-        let unit = Alias { name: "Unit".into(), parameters: Vec::new(), body: Type::unit() };
+        let unit = Alias {
+            name: "Unit".into(),
+            parameters: Vec::new(),
+            body: Type::unit(),
+        };
         let primitives =
             Primitive::ALL.map(|primitive| (primitive.name(), TypeName::Plain(primitive.into())));
         let others = [
@@ -91,26 +97,41 @@ impl Scope {
     }
 
     /// The types of this scope, and no terms.
-pub fn without_terms(&self) -> Scope {
-    Scope { types: self.types.clone(), failed_types: self.failed_types.clone(), ..Scope::default() }
-}
+    pub fn without_terms(&self) -> Scope {
+        Scope {
+            types: self.types.clone(),
+            failed_types: self.failed_types.clone(),
+            ..Scope::default()
+        }
+    }
 
-/// The pure calculus.
+    /// The pure calculus.
     pub fn new() -> Scope {
         let mut scope = Scope::of_types();
         let a = Type::index(0);
         let body = Type::arrow(Type::arrow(a.clone(), a.clone()), a);
         let ty = Type::forall("A", Type::top(), body);
-scope.build_in(Rc::new(Constant { name: "fix".into(), ty, meaning: Meaning::Fix }));
-for (name, builtin) in Builtin::ALL {
-    let constant = Rc::new(Constant { name: name.into(), ty: builtin.ty(), meaning: Meaning::Builtin(builtin) });
-    // Translations write the conversions, so those must stay within reach. An effect may take any other name.
-    if matches!(builtin, Builtin::Show | Builtin::ShowFloat | Builtin::ToFloat) {
-        scope.build_in(constant);
-    } else {
-        scope.declare(name.into(), Term::new(Kind::Constant(constant)), Span::NONE);
-    }
-}
+        scope.build_in(Rc::new(Constant {
+            name: "fix".into(),
+            ty,
+            meaning: Meaning::Fix,
+        }));
+        for (name, builtin) in Builtin::ALL {
+            let constant = Rc::new(Constant {
+                name: name.into(),
+                ty: builtin.ty(),
+                meaning: Meaning::Builtin(builtin),
+            });
+            // Translations write the conversions, so those must stay within reach. An effect may take any other name.
+            if matches!(
+                builtin,
+                Builtin::Show | Builtin::ShowFloat | Builtin::ToFloat
+            ) {
+                scope.build_in(constant);
+            } else {
+                scope.declare(name.into(), Term::new(Kind::Constant(constant)), Span::NONE);
+            }
+        }
         for (name, float) in Literal::NAMED_FLOATS {
             scope.declare(name.into(), Literal::Float(float).into(), Span::NONE);
         }
@@ -118,14 +139,21 @@ for (name, builtin) in Builtin::ALL {
     }
 
     pub fn build_in(&mut self, constant: Rc<Constant>) {
-        let (name, item) = (constant.name.clone(), Term::new(Kind::Constant(constant)));
+        let name = constant.name.clone();
+        let item = Term::new(Kind::Constant(constant));
         self.provide(name.clone(), item.clone());
         self.declare(name, item, Span::NONE);
     }
 
     /// For sugar alone: it does not declare the name.
     pub fn provide(&mut self, name: Name, item: Term) {
-        self.built_in.insert(name, Declared { item, origin: Span::NONE });
+        self.built_in.insert(
+            name,
+            Declared {
+                item,
+                origin: Span::NONE,
+            },
+        );
     }
 
     pub fn built_in(&self, name: &str) -> Option<&Term> {
@@ -133,53 +161,94 @@ for (name, builtin) in Builtin::ALL {
     }
 
     /// Declares a stand-in for a name whose definition has failed. It lasts until `forget_failures`.
-pub fn declare_failed(&mut self, name: Name, ty: Type) {
-    let origin = name.span();
-    let item = Term::new(Kind::Constant(Rc::new(Constant { name: name.clone(), ty, meaning: Meaning::Failed })));
-    self.failed_terms.insert(name, Declared { item, origin });
-}
+    pub fn declare_failed(&mut self, name: Name, ty: Type) {
+        let origin = name.span();
+        let item = Term::new(Kind::Constant(Rc::new(Constant {
+            name: name.clone(),
+            ty,
+            meaning: Meaning::Failed,
+        })));
+        self.failed_terms.insert(name, Declared { item, origin });
+    }
 
-/// The same for the name of a type.
-pub fn declare_failed_type(&mut self, name: Name) {
-    let origin = name.span();
-    self.failed_types.insert(name, Declared { item: TypeName::Plain(Type::invalid()), origin });
-}
+    /// The same for the name of a type.
+    pub fn declare_failed_type(&mut self, name: Name) {
+        let origin = name.span();
+        self.failed_types.insert(
+            name,
+            Declared {
+                item: TypeName::Plain(Type::invalid()),
+                origin,
+            },
+        );
+    }
 
-/// If `name` has a stand-in: the name as it stands in the declaration that failed.
-pub fn failed(&self, name: &str) -> Option<&Name> {
-    let term = self.failed_terms.get_key_value(name).map(|(name, _)| name);
-    term.or(self.failed_types.get_key_value(name).map(|(name, _)| name))
-}
+    /// If `name` has a stand-in: the name as it stands in the declaration that failed.
+    pub fn failed(&self, name: &str) -> Option<&Name> {
+        let term = self.failed_terms.get_key_value(name).map(|(name, _)| name);
+        term.or(self.failed_types.get_key_value(name).map(|(name, _)| name))
+    }
 
-pub fn forget_failures(&mut self) {
-    self.failed_terms.clear();
-    self.failed_types.clear();
-}
+    pub fn forget_failures(&mut self) {
+        self.failed_terms.clear();
+        self.failed_types.clear();
+    }
 
-/// What the name of a term stands for.
-pub fn term(&self, name: &str) -> Option<&Term> { self.failed_terms.get(name).or_else(|| self.terms.get(name))
-            .or_else(|| self.earlier_terms.get(name).filter(|_| self.admits_outdated))
+    /// What the name of a term stands for.
+    pub fn term(&self, name: &str) -> Option<&Term> {
+        self.failed_terms
+            .get(name)
+            .or_else(|| self.terms.get(name))
+            .or_else(|| {
+                self.earlier_terms
+                    .get(name)
+                    .filter(|_| self.admits_outdated)
+            })
             .map(|declared| &declared.item)
     }
 
-    pub fn type_name(&self, name: &str) -> Option<&TypeName> { self.failed_types.get(name).or_else(|| self.types.get(name))
-            .or_else(|| self.earlier_types.get(name).filter(|_| self.admits_outdated))
+    pub fn type_name(&self, name: &str) -> Option<&TypeName> {
+        self.failed_types
+            .get(name)
+            .or_else(|| self.types.get(name))
+            .or_else(|| {
+                self.earlier_types
+                    .get(name)
+                    .filter(|_| self.admits_outdated)
+            })
             .map(|declared| &declared.item)
     }
 
     pub fn declare(&mut self, name: Name, item: Term, origin: Span) {
         self.failed_terms.remove(&name);
-if let Some(old) = self.terms.insert(name.clone(), Declared { item: item.clone(), origin }) {
-            let spelling = self.outdated.replace(&name, old.item.kind().outline(), item.kind().outline());
+        if let Some(old) = self.terms.insert(
+            name.clone(),
+            Declared {
+                item: item.clone(),
+                origin,
+            },
+        ) {
+            let spelling =
+                self.outdated
+                    .replace(&name, old.item.kind().outline(), item.kind().outline());
             self.earlier_terms.extend(spelling.zip(Some(old)));
         }
     }
 
     pub fn declare_type(&mut self, name: Name, item: TypeName, origin: Span) {
         self.failed_types.remove(&name);
-if let Some(old) = self.types.insert(name.clone(), Declared { item: item.clone(), origin }) {
-            let spelling =
-                self.outdated.replace(&name, old.item.former().fingerprint(), item.former().fingerprint());
+        if let Some(old) = self.types.insert(
+            name.clone(),
+            Declared {
+                item: item.clone(),
+                origin,
+            },
+        ) {
+            let spelling = self.outdated.replace(
+                &name,
+                old.item.former().fingerprint(),
+                item.former().fingerprint(),
+            );
             self.earlier_types.extend(spelling.zip(Some(old)));
         }
     }

@@ -6,7 +6,9 @@
 use std::rc::Rc;
 
 use super::{Problem, Subtyping, TypeError};
-use crate::calculus::{Fields, Kind, Pattern, PatternKind, Recursion, Term, Type, TypeKind, Written};
+use crate::calculus::{
+    Fields, Kind, Pattern, PatternKind, Recursion, Term, Type, TypeKind, Written,
+};
 use crate::support::{Halt, Meter, Name, Span, deep};
 
 /// What a term is known to be. Parameters of both sorts are numbered together, from 0.
@@ -83,9 +85,17 @@ impl Reader<'_> {
 
     fn origin(&self, term: &Term) -> Origin {
         deep(|| match term.kind() {
-            Kind::Var(index) => self.variables.iter().rev().nth(*index as usize).cloned().unwrap_or(Origin::Unknown),
+            Kind::Var(index) => self
+                .variables
+                .iter()
+                .rev()
+                .nth(*index as usize)
+                .cloned()
+                .unwrap_or(Origin::Unknown),
             Kind::Project(record, label) => self.origin(record).field(label),
-            Kind::Unfold(inner) | Kind::Fold(_, inner, _) | Kind::Ascribe(inner, ..) => self.origin(inner),
+            Kind::Unfold(inner) | Kind::Fold(_, inner, _) | Kind::Ascribe(inner, ..) => {
+                self.origin(inner)
+            }
             Kind::Record(fields) => Origin::Record(Rc::new(fields.map(|field| self.origin(field)))),
             _ => Origin::Unknown,
         })
@@ -96,7 +106,9 @@ impl Reader<'_> {
             // A name for one of the functions has been counted as a use where it was bound.
             PatternKind::Variable(_) => self.variables.push(origin),
             PatternKind::Literal(_) => {}
-            PatternKind::Record(fields) => fields.iter().for_each(|(label, field)| self.bind(field, origin.field(label))),
+            PatternKind::Record(fields) => fields
+                .iter()
+                .for_each(|(label, field)| self.bind(field, origin.field(label))),
             PatternKind::Tag(_, payload) => self.bind(payload, origin.payload()),
             PatternKind::Unfold(inner) => self.bind(inner, origin),
         });
@@ -118,7 +130,9 @@ impl Reader<'_> {
         for (position, (child, binds)) in term.kind().children().enumerate() {
             match (term.kind(), position) {
                 (Kind::Case(_, arms), 1..) => self.bind(&arms[position - 1].pattern, first.clone()),
-                _ => self.variables.resize(outer + binds.terms as usize, first.clone()),
+                _ => self
+                    .variables
+                    .resize(outer + binds.terms as usize, first.clone()),
             }
             deep(|| self.term(child))?;
             self.variables.truncate(outer);
@@ -128,7 +142,11 @@ impl Reader<'_> {
 
     fn call(&mut self, term: &Term) -> Result<(), Halt> {
         let (head, spine) = term.spine();
-        let arguments = || spine.iter().map(|call| call.kind().child(1).map(|(argument, _)| argument));
+        let arguments = || {
+            spine
+                .iter()
+                .map(|call| call.kind().child(1).map(|(argument, _)| argument))
+        };
         match (head.kind(), self.origin(head)) {
             (Kind::Var(_), Origin::Function(callee)) => {
                 let part_of = |argument: Option<&Term>| match self.origin(argument?) {
@@ -136,12 +154,19 @@ impl Reader<'_> {
                     _ => None,
                 };
                 let parts_of = arguments().map(part_of).collect();
-                self.calls.push(Call { caller: self.caller, callee, span: term.span(), parts_of });
+                self.calls.push(Call {
+                    caller: self.caller,
+                    callee,
+                    span: term.span(),
+                    parts_of,
+                });
             }
             (Kind::Var(_), _) => {}
             _ => deep(|| self.term(head))?,
         }
-        arguments().flatten().try_for_each(|argument| deep(|| self.term(argument)))
+        arguments()
+            .flatten()
+            .try_for_each(|argument| deep(|| self.term(argument)))
     }
 }
 
@@ -157,9 +182,13 @@ fn head(ty: &Type, parameters: usize, level: u32, subtyping: &mut Subtyping) -> 
     let mut result = ty.clone();
     for number in 0..parameters {
         result = match subtyping.expose(&result)?.shape() {
-            TypeKind::Forall { name, bound, body } => body.open(&Type::variable(name, level + number as u32, bound.clone())),
+            TypeKind::Forall { name, bound, body } => {
+                body.open(&Type::variable(name, level + number as u32, bound.clone()))
+            }
             TypeKind::Arrow(parameter, rest) => {
-                let unfolded = std::iter::successors(Some(subtyping.expose(parameter)?), Type::unfolding).last();
+                let unfolded =
+                    std::iter::successors(Some(subtyping.expose(parameter)?), Type::unfolding)
+                        .last();
                 if unfolded.is_some_and(|ty| matches!(ty.shape(), TypeKind::Variant(_))) {
                     variants.push(number);
                 }
@@ -172,8 +201,15 @@ fn head(ty: &Type, parameters: usize, level: u32, subtyping: &mut Subtyping) -> 
 }
 
 /// Goes on from the parameters that are `chosen` for the first functions. Says whether all then have one.
-fn choose(chosen: &mut Vec<usize>, heads: &[Head], calls: &[Call], meter: &Meter) -> Result<bool, Halt> {
-    let Some(head) = heads.get(chosen.len()) else { return Ok(true) };
+fn choose(
+    chosen: &mut Vec<usize>,
+    heads: &[Head],
+    calls: &[Call],
+    meter: &Meter,
+) -> Result<bool, Halt> {
+    let Some(head) = heads.get(chosen.len()) else {
+        return Ok(true);
+    };
     for candidate in &head.variants {
         meter.spend(calls.len(), 0)?;
         chosen.push(*candidate);
@@ -192,18 +228,35 @@ fn choose(chosen: &mut Vec<usize>, heads: &[Head], calls: &[Call], meter: &Meter
 }
 
 /// For each of the checked `functions`, the argument that it waits for. `level` is that of the next type variable.
-pub fn recursions(names: &[Name], types: &[Type], functions: &[&Term], level: u32, subtyping: &mut Subtyping) -> Result<Vec<Recursion>, TypeError> {
+pub fn recursions(
+    names: &[Name],
+    types: &[Type],
+    functions: &[&Term],
+    level: u32,
+    subtyping: &mut Subtyping,
+) -> Result<Vec<Recursion>, TypeError> {
     let meter = subtyping.meter;
     let mut calls = Vec::new();
     let mut heads = Vec::new();
     for (caller, (function, ty)) in functions.iter().zip(types).enumerate() {
         let variables = (0..names.len()).map(Origin::Function).collect();
-        let parameters = Reader { caller, variables, calls: &mut calls, meter }.function(function, 0)?;
+        let parameters = Reader {
+            caller,
+            variables,
+            calls: &mut calls,
+            meter,
+        }
+        .function(function, 0)?;
         heads.push(head(ty, parameters, level, subtyping)?);
     }
     let mut chosen = Vec::new();
     if choose(&mut chosen, &heads, &calls, meter)? {
-        return Ok(chosen.into_iter().map(|number| Recursion::Structural { arguments: number as u32 + 1 }).collect());
+        return Ok(chosen
+            .into_iter()
+            .map(|number| Recursion::Structural {
+                arguments: number as u32 + 1,
+            })
+            .collect());
     }
     // The first call that no choice can serve together with those before it.
     let mut culprit = None;
@@ -222,6 +275,11 @@ pub fn recursions(names: &[Name], types: &[Type], functions: &[&Term], level: u3
         }
     }
     let call = culprit.map(|call| call.span);
-    let problem = Problem::NotStructural { function: names[function].clone(), has_variant: lacking.is_none(), call, results };
+    let problem = Problem::NotStructural {
+        function: names[function].clone(),
+        has_variant: lacking.is_none(),
+        call,
+        results,
+    };
     Err(problem.at(call.unwrap_or(names[function].span())))
 }

@@ -51,22 +51,34 @@ impl Drop for Inference {
 impl Typed {
     /// A term that is taken to have this type.
     pub fn assumed(term: Term, ty: Type) -> Typed {
-        Typed { term, ty, used_at: None, inference: None }
+        Typed {
+            term,
+            ty,
+            used_at: None,
+            inference: None,
+        }
     }
 
     /// Whether the term has its type: there is no error in it.
     pub fn is_valid(&self) -> bool {
-        self.inference.as_ref().is_none_or(|inference| inference.is_valid)
+        self.inference
+            .as_ref()
+            .is_none_or(|inference| inference.is_valid)
     }
 
     /// The trees of the subterms, where they were kept.
     pub fn premises(&self) -> &[Typed] {
-        self.inference.as_ref().map_or(&[], |inference| &inference.premises)
+        self.inference
+            .as_ref()
+            .map_or(&[], |inference| &inference.premises)
     }
 
     /// What is assumed at this node, if the whole tree was kept.
     pub fn context(&self) -> Context {
-        self.inference.as_ref().map(|inference| inference.context.clone()).unwrap_or_default()
+        self.inference
+            .as_ref()
+            .map(|inference| inference.context.clone())
+            .unwrap_or_default()
     }
 
     /// This node and all that were kept below it, each once.
@@ -75,7 +87,11 @@ impl Typed {
         let mut seen = FxHashSet::default();
         std::iter::from_fn(move || {
             let node = waiting.pop()?;
-            if node.inference.as_ref().is_some_and(|inference| seen.insert(Rc::as_ptr(inference))) {
+            if node
+                .inference
+                .as_ref()
+                .is_some_and(|inference| seen.insert(Rc::as_ptr(inference)))
+            {
                 waiting.extend(node.premises().iter().rev());
             }
             Some(node)
@@ -90,7 +106,12 @@ impl Typed {
         while let Some(inference) = waiting.pop() {
             if seen.insert(Rc::as_ptr(inference)) {
                 found.extend(inference.findings.iter().rev());
-                waiting.extend(inference.premises.iter().flat_map(|premise| &premise.inference));
+                waiting.extend(
+                    inference
+                        .premises
+                        .iter()
+                        .flat_map(|premise| &premise.inference),
+                );
             }
         }
         found.into_iter().rev()
@@ -103,7 +124,10 @@ impl Typed {
             Finding::Warning(_) => None,
         });
         let errors: Vec<_> = errors.collect();
-        match errors.iter().find(|error| matches!(*error.problem, Problem::Stop(Stop::Halt(_)))) {
+        match errors
+            .iter()
+            .find(|error| matches!(*error.problem, Problem::Stop(Stop::Halt(_))))
+        {
             Some(halt) => vec![(*halt).clone()],
             None => errors.into_iter().cloned().collect(),
         }
@@ -121,22 +145,30 @@ impl Typed {
     }
 
     /// For the term of a `def`: the type of each name that it defines.
-pub fn defined_types(&self, is_recursive: bool) -> Vec<Type> {
-    match (self.term.kind(), self.term.as_fix()) {
-        (Kind::Rec(group), _) if is_recursive => group.function_types().to_vec(),
-        (_, Some((declared, _))) if is_recursive => vec![declared.clone()],
-        _ => vec![self.ty.clone()],
+    pub fn defined_types(&self, is_recursive: bool) -> Vec<Type> {
+        match (self.term.kind(), self.term.as_fix()) {
+            (Kind::Rec(group), _) if is_recursive => group.function_types().to_vec(),
+            (_, Some((declared, _))) if is_recursive => vec![declared.clone()],
+            _ => vec![self.ty.clone()],
+        }
     }
-}
 
-/// The tree if it is valid, and otherwise its first error.
+    /// The tree if it is valid, and otherwise its first error.
     pub fn into_result(self) -> Result<Typed, TypeError> {
-        if self.is_valid() { Ok(self) } else { Err(self.errors().remove(0)) }
+        if self.is_valid() {
+            Ok(self)
+        } else {
+            Err(self.errors().remove(0))
+        }
     }
 
     /// For a whole tree: Brunotte's Figure 9, where subtyping is a premise of the rules that need it; or with
     /// `is_weak` Figure 7, where it comes in by T-Sub. An invalid node concludes no type.
-    pub fn derivation(&self, is_weak: bool, subtyping: &mut Subtyping) -> Result<Rc<Derivation>, Stop> {
+    pub fn derivation(
+        &self,
+        is_weak: bool,
+        subtyping: &mut Subtyping,
+    ) -> Result<Rc<Derivation>, Stop> {
         let mut premises = Vec::new();
         for (position, premise) in self.premises().iter().enumerate() {
             subtyping.meter.tick()?;
@@ -144,14 +176,26 @@ pub fn defined_types(&self, is_recursive: bool) -> Vec<Type> {
             // Figure 9's T-App always has its subtyping.
             let is_argument = position == 1 && matches!(self.term.kind(), Kind::Apply(..));
             if !is_weak {
-                premises.extend(premise.subsumption(subtyping)?.filter(|by| is_argument || by.rule != Rule::Refl));
+                premises.extend(
+                    premise
+                        .subsumption(subtyping)?
+                        .filter(|by| is_argument || by.rule != Rule::Refl),
+                );
             }
         }
         premises.extend(self.within_bound(subtyping)?);
         let ty = self.concludes().then(|| self.ty.clone());
-        let conclusion = Judgement::Typing { context: self.context(), term: self.term.clone(), ty };
+        let conclusion = Judgement::Typing {
+            context: self.context(),
+            term: self.term.clone(),
+            ty,
+        };
         let derivation = Derivation::new(Rule::Typing, conclusion, premises);
-        let by = if is_weak { self.subsumption(subtyping)? } else { None };
+        let by = if is_weak {
+            self.subsumption(subtyping)?
+        } else {
+            None
+        };
         Ok(match by {
             Some(by) if by.rule != Rule::Refl => derivation.subsumed(by),
             _ => derivation,
@@ -161,22 +205,46 @@ pub fn defined_types(&self, is_recursive: bool) -> Vec<Type> {
     /// A command's own question, whether the root has some supertype, does not take away the root's type.
     fn concludes(&self) -> bool {
         let is_query = |finding: &Finding| match finding {
-            Finding::Error(error) => matches!(*error.problem, Problem::Mismatch { demand: super::Demand::Query, .. }),
+            Finding::Error(error) => matches!(
+                *error.problem,
+                Problem::Mismatch {
+                    demand: super::Demand::Query,
+                    ..
+                }
+            ),
             Finding::Warning(_) => true,
         };
-        let findings = self.inference.iter().flat_map(|inference| &inference.findings);
-        self.is_valid() || self.premises().iter().all(Typed::is_valid) && findings.into_iter().all(is_query)
+        let findings = self
+            .inference
+            .iter()
+            .flat_map(|inference| &inference.findings);
+        self.is_valid()
+            || self.premises().iter().all(Typed::is_valid) && findings.into_iter().all(is_query)
     }
 
     /// That its type is below the one that it is used at.
-    pub(super) fn subsumption(&self, subtyping: &mut Subtyping) -> Result<Option<Rc<Derivation>>, Stop> {
-        let used_at = self.used_at.as_ref().filter(|ty| !ty.has_gap() && !self.ty.has_gap());
+    pub(super) fn subsumption(
+        &self,
+        subtyping: &mut Subtyping,
+    ) -> Result<Option<Rc<Derivation>>, Stop> {
+        let used_at = self
+            .used_at
+            .as_ref()
+            .filter(|ty| !ty.has_gap() && !self.ty.has_gap());
         used_at.map(|ty| subtyping.derive(&self.ty, ty)).transpose()
     }
 
     /// For T-TApp: that the argument is below its bound.
-    pub(super) fn within_bound(&self, subtyping: &mut Subtyping) -> Result<Option<Rc<Derivation>>, Stop> {
-        let bound = self.inference.as_ref().and_then(|inference| inference.bound.as_ref());
-        bound.map(|(argument, bound)| subtyping.derive(argument, bound)).transpose()
+    pub(super) fn within_bound(
+        &self,
+        subtyping: &mut Subtyping,
+    ) -> Result<Option<Rc<Derivation>>, Stop> {
+        let bound = self
+            .inference
+            .as_ref()
+            .and_then(|inference| inference.bound.as_ref());
+        bound
+            .map(|(argument, bound)| subtyping.derive(argument, bound))
+            .transpose()
     }
 }

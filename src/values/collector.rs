@@ -17,7 +17,7 @@ pub struct Cell {
     pub contents: Datum,
 }
 
-struct Node<'a> {
+struct Counted<'a> {
     /// References that have not been found inside the store.
     unexplained: usize,
     is_live: bool,
@@ -31,15 +31,21 @@ enum Holds<'a> {
 }
 
 /// The address of a location or an object, and the object with its number of references.
-type Reference<'a> = (usize, Option<(&'a Object, usize)>);
+type Candidate<'a> = (usize, Option<(&'a Object, usize)>);
 
 impl<'a> Holds<'a> {
-    fn push_onto(self, waiting: &mut Vec<Reference<'a>>) {
-        let reference =
-            |datum: &'a Datum| Some((datum.identity(), Some(datum.object().zip(datum.references())?)));
+    fn push_onto(self, waiting: &mut Vec<Candidate<'a>>) {
+        let reference = |datum: &'a Datum| {
+            Some((
+                datum.identity(),
+                Some(datum.object().zip(datum.references())?),
+            ))
+        };
         match self {
             Holds::Contents(contents) => waiting.extend(reference(contents)),
-            Holds::Parts(Object::Location(location)) => waiting.push((Rc::as_ptr(location) as usize, None)),
+            Holds::Parts(Object::Location(location)) => {
+                waiting.push((Rc::as_ptr(location) as usize, None))
+            }
             Holds::Parts(object) => object.for_each_part(|part| waiting.extend(reference(part))),
         }
     }
@@ -48,11 +54,17 @@ impl<'a> Holds<'a> {
 /// Roughly how many objects a new cell keeps alive, itself included. It looks no further than a bound.
 pub fn weight(contents: &Datum) -> usize {
     const HEAVIEST: usize = 256;
-    let (mut weight, mut waiting) = (1, SmallVec::<[&Object; 8]>::from_iter(contents.object()));
+    let mut weight = 1;
+    let mut waiting = SmallVec::<[&Object; 8]>::from_iter(contents.object());
     while let Some(object) = waiting.pop().filter(|_| weight < HEAVIEST) {
-        weight +=
-            1 + if let Object::Literal(literal) = object { literal.bytes() / size_of::<Object>() } else { 0 };
-        object.for_each_part(|part| waiting.extend(part.object().filter(|_| part.references() == Some(1))));
+        weight += 1 + if let Object::Literal(literal) = object {
+            literal.bytes() / size_of::<Object>()
+        } else {
+            0
+        };
+        object.for_each_part(|part| {
+            waiting.extend(part.object().filter(|_| part.references() == Some(1)))
+        });
     }
     weight.min(HEAVIEST)
 }
@@ -60,14 +72,28 @@ pub fn weight(contents: &Datum) -> usize {
 /// The numbers of the unreachable cells, and how many cells and objects are live.
 pub fn find_garbage(cells: Vec<&Cell>) -> (Vec<usize>, usize) {
     let place = |cell: &Cell| Rc::as_ptr(&cell.location) as usize;
-    let node = |references: usize, holds| Node { unexplained: references - 1, is_live: false, holds };
-    let mut nodes: FxHashMap<usize, Node> = cells
+    let node = |references: usize, holds| Counted {
+        unexplained: references - 1,
+        is_live: false,
+        holds,
+    };
+    let mut nodes: FxHashMap<usize, Counted> = cells
         .iter()
-        .map(|cell| (place(cell), node(Rc::strong_count(&cell.location), Holds::Contents(&cell.contents))))
+        .map(|cell| {
+            (
+                place(cell),
+                node(
+                    Rc::strong_count(&cell.location),
+                    Holds::Contents(&cell.contents),
+                ),
+            )
+        })
         .collect();
 
     let mut waiting = Vec::new();
-    cells.iter().for_each(|cell| Holds::Contents(&cell.contents).push_onto(&mut waiting));
+    cells
+        .iter()
+        .for_each(|cell| Holds::Contents(&cell.contents).push_onto(&mut waiting));
     while let Some((address, object)) = waiting.pop() {
         if let Some(known) = nodes.get_mut(&address) {
             known.unexplained -= 1;
@@ -88,6 +114,12 @@ pub fn find_garbage(cells: Vec<&Cell>) -> (Vec<usize>, usize) {
         }
     }
 
-    let garbage = cells.iter().filter(|cell| !nodes[&place(cell)].is_live).map(|cell| cell.location.number);
-    (garbage.collect(), nodes.values().filter(|node| node.is_live).count())
+    let garbage = cells
+        .iter()
+        .filter(|cell| !nodes[&place(cell)].is_live)
+        .map(|cell| cell.location.number);
+    (
+        garbage.collect(),
+        nodes.values().filter(|node| node.is_live).count(),
+    )
 }

@@ -7,7 +7,10 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Datum;
-use crate::calculus::{Computed, Fields, Inspect, Integer, Kind, Literal, Location, Primitive, Recursion, Term, Type, Variable, View, Written};
+use crate::calculus::{
+    Computed, Fields, Inspect, Integer, Kind, Literal, Location, Primitive, Recursion, Term, Type,
+    Variable, View, Written,
+};
 use crate::support::Name;
 
 /// A few values, such as those that a closure has captured.
@@ -28,8 +31,8 @@ pub enum Object {
     /// A lambda, or a `let <=` that is waiting to be run.
     Closure(Rc<Template>, Data),
     /// A function of a `let rec` that is no `fix`. Its template's code computes what it unfolds to.
-Member(Rc<Template>, Data),
-/// A constant or a recursive definition, and the evaluator's index for it once it has one.
+    Member(Rc<Template>, Data),
+    /// A constant or a recursive definition, and the evaluator's index for it once it has one.
     Named(Term, Cell<Option<u32>>),
     /// A closure that lacks arguments, or a name that has no step outside an evaluation context.
     /// If these are all the arguments of a recursive definition, it may know where the code that runs it is.
@@ -54,8 +57,8 @@ pub struct Template {
     /// How many lambdas of either sort the source begins with.
     pub arity: usize,
     /// For a function of a `let rec`: when it unfolds.
-pub recursion: Option<Recursion>,
-/// Where the evaluator keeps the code that computes the body, and the code that runs it.
+    pub recursion: Option<Recursion>,
+    /// Where the evaluator keeps the code that computes the body, and the code that runs it.
     pub code: [Cell<Option<u32>>; 2],
 }
 
@@ -63,10 +66,9 @@ impl Datum {
     pub fn literal(&self) -> Option<Literal> {
         match self.object() {
             Some(Object::Literal(literal)) => Some(literal.clone()),
-            _ => self
-                .as_truth()
-                .map(Literal::Bool)
-                .or(self.as_small().map(|small| Literal::Int(Integer::Small(small)))),
+            _ => self.as_truth().map(Literal::Bool).or(self
+                .as_small()
+                .map(|small| Literal::Int(Integer::Small(small)))),
         }
     }
 
@@ -115,12 +117,23 @@ impl From<Computed> for Datum {
             Computed::Optional(Some(literal)) => tagged(&"Some".into(), literal.into()),
             Computed::Optional(None) => tagged(&"None".into(), Datum::UNIT),
             Computed::Strings(strings) => {
-                let ty = Datum::from(Object::Type(Type::list(Primitive::String.into()), Written::Implied));
+                let ty = Datum::from(Object::Type(
+                    Type::list(Primitive::String.into()),
+                    Written::Implied,
+                ));
                 let cell = |tagged| Datum::from(Object::Folded(ty.clone(), tagged));
                 let pair = Fields::tuple([(), ()]);
                 let cons = Name::from("Cons");
-                let prepend = |tail, head: Literal| cell(tagged(&cons, Object::Record(pair.holding(vec![head.into(), tail])).into()));
-                strings.into_iter().rev().fold(cell(tagged(&"Nil".into(), Datum::UNIT)), prepend)
+                let prepend = |tail, head: Literal| {
+                    cell(tagged(
+                        &cons,
+                        Object::Record(pair.holding(vec![head.into(), tail])).into(),
+                    ))
+                };
+                strings
+                    .into_iter()
+                    .rev()
+                    .fold(cell(tagged(&"Nil".into(), Datum::UNIT)), prepend)
             }
         }
     }
@@ -138,7 +151,9 @@ impl Inspect for Datum {
     }
 
     fn projection(&self, label: &Name) -> Datum {
-        let arguments = [Object::Projection(label.clone()).into()].into_iter().collect();
+        let arguments = [Object::Projection(label.clone()).into()]
+            .into_iter()
+            .collect();
         Object::Applied(self.clone(), arguments, None).into()
     }
 }
@@ -147,9 +162,15 @@ impl Object {
     pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Datum)) {
         match self {
             Object::Record(fields) => fields.items.iter().for_each(visit),
-            Object::Tagged(_, inner) | Object::Returned(inner) | Object::Folded(_, inner) => visit(inner),
-            Object::Closure(_, captured) | Object::Member(_, captured) => captured.iter().for_each(visit),
-            Object::Applied(head, arguments, _) => std::iter::once(head).chain(arguments).for_each(visit),
+            Object::Tagged(_, inner) | Object::Returned(inner) | Object::Folded(_, inner) => {
+                visit(inner)
+            }
+            Object::Closure(_, captured) | Object::Member(_, captured) => {
+                captured.iter().for_each(visit)
+            }
+            Object::Applied(head, arguments, _) => {
+                std::iter::once(head).chain(arguments).for_each(visit)
+            }
             _ => {}
         }
     }

@@ -8,7 +8,11 @@ use crate::support::{Halt, Meter, deep};
 
 impl Datum {
     pub fn quote(&self, meter: &Meter) -> Result<Term, Halt> {
-        Quoter { meter, known: FxHashMap::default() }.datum(self)
+        Quoter {
+            meter,
+            known: FxHashMap::default(),
+        }
+        .datum(self)
     }
 }
 
@@ -30,13 +34,20 @@ impl Quoter<'_> {
     fn datum(&mut self, datum: &Datum) -> Result<Term, Halt> {
         if datum.object().is_none() {
             let plain = |datum: &Datum| datum.literal().map_or_else(Term::unit, Term::from);
-            return Ok(datum.returned().map_or_else(|| plain(datum), |result| plain(&result).returned()));
+            return Ok(datum
+                .returned()
+                .map_or_else(|| plain(datum), |result| plain(&result).returned()));
         }
         // A list goes on in its last part. Working back from its end takes no stack.
         let is_new = |part: &&Datum| !self.known.contains_key(&part.identity());
-        let chain: Vec<_> =
-            std::iter::successors(Some(datum), |part| last_part(part)).take_while(is_new).collect();
-        for (part, object) in chain.into_iter().rev().filter_map(|part| Some((part, part.object()?))) {
+        let chain: Vec<_> = std::iter::successors(Some(datum), |part| last_part(part))
+            .take_while(is_new)
+            .collect();
+        for (part, object) in chain
+            .into_iter()
+            .rev()
+            .filter_map(|part| Some((part, part.object()?)))
+        {
             self.meter.tick()?;
             if !self.known.contains_key(&part.identity()) {
                 let term = deep(|| self.object(object))?;
@@ -54,30 +65,51 @@ impl Quoter<'_> {
         Ok(match object {
             Object::Literal(literal) => literal.clone().into(),
             Object::Location(location) => Term::new(Kind::Location(location.clone())),
-            Object::Record(fields) => Term::new(Kind::Record(fields.try_map(|field| self.datum(field))?)),
+            Object::Record(fields) => {
+                Term::new(Kind::Record(fields.try_map(|field| self.datum(field))?))
+            }
             Object::Tagged(tag, payload) => Term::new(Kind::Tag(tag.clone(), self.datum(payload)?)),
             Object::Returned(result) => Term::new(Kind::Return(self.datum(result)?)),
             Object::Folded(ty, inner) => match ty.object() {
-    Some(Object::Type(ty, written)) => Term::new(Kind::Fold(Some(ty.clone()), self.datum(inner)?, *written)),
-    _ => self.datum(inner)?,
-},
-Object::Closure(template, captured) | Object::Member(template, captured) => self.closure(template, captured)?,
+                Some(Object::Type(ty, written)) => {
+                    Term::new(Kind::Fold(Some(ty.clone()), self.datum(inner)?, *written))
+                }
+                _ => self.datum(inner)?,
+            },
+            Object::Closure(template, captured) | Object::Member(template, captured) => {
+                self.closure(template, captured)?
+            }
             Object::Named(term, _) | Object::Term(term) => term.clone(),
             Object::Applied(head, arguments, _) => arguments
                 .iter()
-                .try_fold(self.datum(head)?, |function, argument| self.applied(function, argument))?,
-            Object::Type(..) | Object::Projection(_) | Object::Unfolding | Object::Checkpoint(_) => {
-                Term::unit()
-            }
+                .try_fold(self.datum(head)?, |function, argument| {
+                    self.applied(function, argument)
+                })?,
+            Object::Type(..)
+            | Object::Projection(_)
+            | Object::Unfolding
+            | Object::Checkpoint(_) => Term::unit(),
         })
     }
 
     fn closure(&mut self, template: &Template, captured: &[Datum]) -> Result<Term, Halt> {
-        let terms = captured.iter().map(|datum| self.datum(datum)).collect::<Result<Vec<_>, _>>()?;
-        let place =
-            |variable| template.captured.binary_search(&variable).expect("a closure captures what is loose");
+        let terms = captured
+            .iter()
+            .map(|datum| self.datum(datum))
+            .collect::<Result<Vec<_>, _>>()?;
+        let place = |variable| {
+            template
+                .captured
+                .binary_search(&variable)
+                .expect("a closure captures what is loose")
+        };
         let term = |index| terms[place(Variable::Term(index))].clone();
-        let ty = |index| captured[place(Variable::Type(index))].ty().cloned().unwrap_or_else(Type::top);
+        let ty = |index| {
+            captured[place(Variable::Type(index))]
+                .ty()
+                .cloned()
+                .unwrap_or_else(Type::top)
+        };
         Ok(template.source.substitute(Some(&term), Some(&ty)))
     }
 
@@ -89,7 +121,9 @@ Object::Closure(template, captured) | Object::Member(template, captured) => self
             (_, Some(Object::Type(ty, written))) => {
                 Term::new(Kind::TypeApply(function, ty.clone(), *written))
             }
-            (_, Some(Object::Projection(label))) => Term::new(Kind::Project(function, label.clone())),
+            (_, Some(Object::Projection(label))) => {
+                Term::new(Kind::Project(function, label.clone()))
+            }
             (_, Some(Object::Unfolding)) => Term::new(Kind::Unfold(function)),
             _ => Term::apply(function, self.datum(argument)?),
         })

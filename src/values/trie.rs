@@ -7,14 +7,14 @@ const BITS: u32 = 3;
 const WIDTH: usize = 1 << BITS;
 
 #[derive(Clone)]
-enum Node<T> {
+enum TrieNode<T> {
     Leaves([Option<T>; WIDTH]),
-    Branches([Option<Rc<Node<T>>>; WIDTH]),
+    Branches([Option<Rc<TrieNode<T>>>; WIDTH]),
 }
 
 #[derive(Clone)]
 pub struct Trie<T> {
-    root: Node<T>,
+    root: TrieNode<T>,
     /// The lowest bit of a key that the root looks at.
     shift: u32,
 }
@@ -25,26 +25,34 @@ fn digit(key: usize, shift: u32) -> usize {
 
 impl<T> Default for Trie<T> {
     fn default() -> Self {
-        Trie { root: Node::empty(0), shift: 0 }
+        Trie {
+            root: TrieNode::empty(0),
+            shift: 0,
+        }
     }
 }
 
-impl<T> Node<T> {
-    fn empty(shift: u32) -> Node<T> {
-        if shift == 0 { Node::Leaves(Default::default()) } else { Node::Branches(Default::default()) }
+impl<T> TrieNode<T> {
+    fn empty(shift: u32) -> TrieNode<T> {
+        if shift == 0 {
+            TrieNode::Leaves(Default::default())
+        } else {
+            TrieNode::Branches(Default::default())
+        }
     }
 }
 
-impl<T: Clone> Node<T> {
+impl<T: Clone> TrieNode<T> {
     /// Says whether that leaves it empty.
     fn remove(&mut self, key: usize, shift: u32) -> bool {
         match self {
-            Node::Leaves(leaves) => {
+            TrieNode::Leaves(leaves) => {
                 leaves[digit(key, 0)] = None;
                 leaves.iter().all(Option::is_none)
             }
-            Node::Branches(branches) => {
-                branches[digit(key, shift)].take_if(|branch| Rc::make_mut(branch).remove(key, shift - BITS));
+            TrieNode::Branches(branches) => {
+                branches[digit(key, shift)]
+                    .take_if(|branch| Rc::make_mut(branch).remove(key, shift - BITS));
                 branches.iter().all(Option::is_none)
             }
         }
@@ -58,13 +66,16 @@ impl<T: Clone> Trie<T> {
 
     #[inline]
     pub fn get(&self, key: usize) -> Option<&T> {
-        let (mut node, mut shift) = (&self.root, self.shift);
+        let mut node = &self.root;
+        let mut shift = self.shift;
         loop {
             match node {
-                Node::Leaves(leaves) => {
-                    return leaves[digit(key, 0)].as_ref().filter(|_| self.has_room_for(key));
+                TrieNode::Leaves(leaves) => {
+                    return leaves[digit(key, 0)]
+                        .as_ref()
+                        .filter(|_| self.has_room_for(key));
                 }
-                Node::Branches(branches) => {
+                TrieNode::Branches(branches) => {
                     (node, shift) = (branches[digit(key, shift)].as_ref()?, shift - BITS)
                 }
             }
@@ -77,14 +88,16 @@ impl<T: Clone> Trie<T> {
         while !self.has_room_for(key) {
             self.deepen();
         }
-        let (mut node, mut shift) = (&mut self.root, self.shift);
+        let mut node = &mut self.root;
+        let mut shift = self.shift;
         loop {
             match node {
-                Node::Leaves(leaves) => return &mut leaves[digit(key, 0)],
-                Node::Branches(branches) => {
+                TrieNode::Leaves(leaves) => return &mut leaves[digit(key, 0)],
+                TrieNode::Branches(branches) => {
                     let branch = &mut branches[digit(key, shift)];
                     shift -= BITS;
-                    node = Rc::make_mut(branch.get_or_insert_with(|| Rc::new(Node::empty(shift))));
+                    node =
+                        Rc::make_mut(branch.get_or_insert_with(|| Rc::new(TrieNode::empty(shift))));
                 }
             }
         }
@@ -94,7 +107,7 @@ impl<T: Clone> Trie<T> {
     fn deepen(&mut self) {
         let mut branches: [_; WIDTH] = Default::default();
         branches[0] = Some(Rc::new(self.root.clone()));
-        (self.root, self.shift) = (Node::Branches(branches), self.shift + BITS);
+        (self.root, self.shift) = (TrieNode::Branches(branches), self.shift + BITS);
     }
 
     pub fn remove(&mut self, key: usize) {
@@ -105,14 +118,21 @@ impl<T: Clone> Trie<T> {
 
     /// The values whose keys are `first` or higher, in order.
     pub fn values_from(&self, first: usize) -> Vec<&T> {
-        let (mut values, mut waiting) = (Vec::new(), vec![(&self.root, self.shift, 0)]);
+        let mut values = Vec::new();
+        let mut waiting = vec![(&self.root, self.shift, 0)];
         while let Some((node, shift, lowest)) = waiting.pop() {
             let wanted = (0..WIDTH).filter(|digit| lowest + ((digit + 1) << shift) > first);
             match node {
-                Node::Leaves(leaves) => values.extend(wanted.filter_map(|digit| leaves[digit].as_ref())),
-                Node::Branches(branches) => {
+                TrieNode::Leaves(leaves) => {
+                    values.extend(wanted.filter_map(|digit| leaves[digit].as_ref()))
+                }
+                TrieNode::Branches(branches) => {
                     let below = |digit: usize| {
-                        Some((branches[digit].as_deref()?, shift - BITS, lowest + (digit << shift)))
+                        Some((
+                            branches[digit].as_deref()?,
+                            shift - BITS,
+                            lowest + (digit << shift),
+                        ))
                     };
                     waiting.extend(wanted.rev().filter_map(below));
                 }
@@ -124,8 +144,10 @@ impl<T: Clone> Trie<T> {
 
 #[test]
 fn it_agrees_with_an_ordered_map_and_its_copies_stay_as_they_were() {
-    let (rng, mut copies) = (&mut fastrand::Rng::with_seed(1), Vec::new());
-    let (mut trie, mut model) = (Trie::default(), std::collections::BTreeMap::new());
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut copies = Vec::new();
+    let mut trie = Trie::default();
+    let mut model = std::collections::BTreeMap::new();
     for step in 0..3000 {
         let key = rng.usize(..=step);
         assert_eq!(trie.get(key * 9), model.get(&(key * 9)));
@@ -139,6 +161,12 @@ fn it_agrees_with_an_ordered_map_and_its_copies_stay_as_they_were() {
         copies.extend((step % 30 == 0).then(|| (trie.clone(), model.clone(), key)));
     }
     for (trie, model, first) in copies {
-        assert_eq!(trie.values_from(first), model.range(first..).map(|(_, value)| value).collect::<Vec<_>>());
+        assert_eq!(
+            trie.values_from(first),
+            model
+                .range(first..)
+                .map(|(_, value)| value)
+                .collect::<Vec<_>>()
+        );
     }
 }

@@ -26,7 +26,10 @@ impl Datum {
     #[inline(always)]
     const fn immediate(bits: usize) -> Datum {
         // SAFETY: every caller sets one of the two low bits.
-        Datum(unsafe { NonNull::new_unchecked(std::ptr::without_provenance_mut(bits)) }, PhantomData)
+        Datum(
+            unsafe { NonNull::new_unchecked(std::ptr::without_provenance_mut(bits)) },
+            PhantomData,
+        )
     }
 
     /// Equal for the same object, and for equal values that are no objects.
@@ -37,7 +40,9 @@ impl Datum {
 
     #[inline(always)]
     pub fn small(int: i64) -> Option<Datum> {
-        Some(Datum::immediate(isize::try_from(int).ok()?.checked_mul(2)? as usize | 1))
+        Some(Datum::immediate(
+            isize::try_from(int).ok()?.checked_mul(2)? as usize | 1,
+        ))
     }
 
     #[inline(always)]
@@ -73,7 +78,10 @@ impl Datum {
     /// `[self]`. For a small enough integer that too needs no object.
     #[inline(always)]
     pub fn wrapped(&self) -> Datum {
-        match (self.identity() as isize).checked_mul(16).filter(|_| self.as_small().is_some()) {
+        match (self.identity() as isize)
+            .checked_mul(16)
+            .filter(|_| self.as_small().is_some())
+        {
             Some(bits) => Datum::immediate(bits as usize | RETURNED),
             None => Datum::built(|| Object::Returned(self.clone())),
         }
@@ -92,7 +100,8 @@ impl Datum {
     /// Most data are no objects, and for those this is cheaper than `Vec::truncate`.
     #[inline(always)]
     pub fn truncate(data: &mut Vec<Datum>, length: usize) {
-        let (dropped, start) = (length..data.len(), data.as_mut_ptr());
+        let dropped = length..data.len();
+        let start = data.as_mut_ptr();
         // SAFETY: each of these is dropped once, after the vector has given it up.
         unsafe {
             data.set_len(length.min(data.len()));
@@ -105,7 +114,9 @@ impl Datum {
     /// Allocating first lets the object be built in place.
     #[inline(always)]
     pub fn built(build: impl FnOnce() -> Object) -> Datum {
-        let place = Rc::into_raw(Rc::<Object>::new_uninit()).cast::<Object>().cast_mut();
+        let place = Rc::into_raw(Rc::<Object>::new_uninit())
+            .cast::<Object>()
+            .cast_mut();
         // SAFETY: an `Rc` is never null, and nothing else points to this one yet.
         unsafe {
             place.write(build());
@@ -117,13 +128,18 @@ impl Datum {
     #[inline(always)]
     fn counted(&self) -> Option<ManuallyDrop<Rc<Object>>> {
         // SAFETY: such a word came from `Rc::into_raw`, and owns one count.
-        (self.identity() & 0b11 == 0).then(|| ManuallyDrop::new(unsafe { Rc::from_raw(self.0.as_ptr()) }))
+        (self.identity() & 0b11 == 0)
+            .then(|| ManuallyDrop::new(unsafe { Rc::from_raw(self.0.as_ptr()) }))
     }
 
     #[inline(always)]
     pub fn object(&self) -> Option<&Object> {
         // SAFETY: the count that this word owns keeps the object alive.
-        if self.identity() & 0b11 == 0 { Some(unsafe { self.0.as_ref() }) } else { None }
+        if self.identity() & 0b11 == 0 {
+            Some(unsafe { self.0.as_ref() })
+        } else {
+            None
+        }
     }
 
     /// How many references there are to its object, if it is one.
@@ -142,7 +158,8 @@ impl From<Object> for Datum {
 impl From<i64> for Datum {
     #[inline]
     fn from(int: i64) -> Datum {
-        Datum::small(int).unwrap_or_else(|| Object::Literal(Literal::Int(Integer::Small(int))).into())
+        Datum::small(int)
+            .unwrap_or_else(|| Object::Literal(Literal::Int(Integer::Small(int))).into())
     }
 }
 
@@ -199,14 +216,24 @@ mod tests {
     /// Around each width at which the representation changes.
     fn edges() -> Vec<i64> {
         let powers = [0, 1, 2, 30, 31, 32, 57, 58, 59, 60, 61, 62].map(|bits| 1_i64 << bits);
-        let near = powers.into_iter().flat_map(|power| [power - 1, power, power + 1]);
-        near.flat_map(|int| [int, -int]).chain([i64::MAX, i64::MIN]).collect()
+        let near = powers
+            .into_iter()
+            .flat_map(|power| [power - 1, power, power + 1]);
+        near.flat_map(|int| [int, -int])
+            .chain([i64::MAX, i64::MIN])
+            .collect()
     }
 
     #[test]
     fn every_value_reads_back_as_itself_and_as_nothing_else() {
-        let literals = edges().into_iter().map(|int| Literal::Int(Integer::Small(int)));
-        for literal in literals.chain([Literal::Bool(true), Literal::Bool(false), Literal::text("a")]) {
+        let literals = edges()
+            .into_iter()
+            .map(|int| Literal::Int(Integer::Small(int)));
+        for literal in literals.chain([
+            Literal::Bool(true),
+            Literal::Bool(false),
+            Literal::text("a"),
+        ]) {
             let datum = Datum::from(literal.clone());
             assert_eq!(datum.literal(), Some(literal.clone()));
             assert!(datum.returned().is_none());
@@ -220,7 +247,10 @@ mod tests {
     #[test]
     fn arithmetic_on_words_is_right_or_declines() {
         let mut answered = 0;
-        for (m, n) in edges().into_iter().flat_map(|m| edges().into_iter().map(move |n| (m, n))) {
+        for (m, n) in edges()
+            .into_iter()
+            .flat_map(|m| edges().into_iter().map(move |n| (m, n)))
+        {
             let [left, right] = [m, n].map(i128::from);
             for (operator, exact) in [
                 (Operator::Add, left + right),
@@ -228,7 +258,11 @@ mod tests {
                 (Operator::Multiply, left * right),
             ] {
                 if let Some(result) = Datum::from(m).small_result(operator, &n.into()) {
-                    assert_eq!(result.as_small().map(i128::from), Some(exact), "{m} {operator:?} {n}");
+                    assert_eq!(
+                        result.as_small().map(i128::from),
+                        Some(exact),
+                        "{m} {operator:?} {n}"
+                    );
                     answered += 1;
                 }
             }
@@ -253,7 +287,11 @@ mod tests {
     #[test]
     fn a_deep_value_is_released_whole() {
         let text = Rc::new(String::new());
-        drop((0..300_000).fold(Datum::from(Literal::Text(text.clone())), |inner, _| inner.wrapped()));
+        drop(
+            (0..300_000).fold(Datum::from(Literal::Text(text.clone())), |inner, _| {
+                inner.wrapped()
+            }),
+        );
         assert_eq!(Rc::strong_count(&text), 1);
     }
 }

@@ -1,7 +1,11 @@
 //! `cargo bench` prints the table of `docs/performance.md`. `cargo bench -- WORD` runs the rows with that word.
 //! Each time is the least of several runs of a whole process.
 
-#![allow(clippy::disallowed_methods, clippy::disallowed_macros, clippy::disallowed_types)]
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_macros,
+    clippy::disallowed_types
+)]
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -19,7 +23,11 @@ struct Cost {
 
 /// The runs of the commands take turns, so that a slow spell of the machine hits them all.
 fn measure<const N: usize>(commands: [&[&str]; N]) -> [Cost; N] {
-    let (mut best, start) = ([Cost { seconds: f64::MAX, megabytes: f64::MAX }; N], Instant::now());
+    let mut best = [Cost {
+        seconds: f64::MAX,
+        megabytes: f64::MAX,
+    }; N];
+    let start = Instant::now();
     for _ in (0..200).take_while(|round| *round < 5 || start.elapsed().as_secs() < 3) {
         for (command, best) in commands.iter().zip(&mut best) {
             let began = Instant::now();
@@ -53,23 +61,37 @@ impl Bench {
     fn run<const N: usize>(&self, sources: [String; N]) -> [Cost; N] {
         let paths: [PathBuf; N] =
             std::array::from_fn(|number| self.folder.path().join(format!("{number}.mog")));
-        paths.iter().zip(sources).for_each(|(path, source)| std::fs::write(path, source).unwrap());
-        let commands = paths.each_ref().map(|path| [MOGGI, "run", path.to_str().unwrap()]);
+        paths
+            .iter()
+            .zip(sources)
+            .for_each(|(path, source)| std::fs::write(path, source).unwrap());
+        let commands = paths
+            .each_ref()
+            .map(|path| [MOGGI, "run", path.to_str().unwrap()]);
         measure(commands.each_ref().map(|command| &command[..]))
     }
 
     fn against_python(&self, work: &str, target: &str, ours: [&str; 2], theirs: &[&str]) {
         self.row(work, target, || {
-            let [ours, theirs] =
-                measure([&[MOGGI, ours[0], ours[1]], &[&[self.python.as_str()], theirs].concat()]);
-            format!("{:.2} times Python's time ({:.1} ms)", ours.seconds / theirs.seconds, ours.seconds * 1e3)
+            let [ours, theirs] = measure([
+                &[MOGGI, ours[0], ours[1]],
+                &[&[self.python.as_str()], theirs].concat(),
+            ]);
+            format!(
+                "{:.2} times Python's time ({:.1} ms)",
+                ours.seconds / theirs.seconds,
+                ours.seconds * 1e3
+            )
         });
     }
 
     fn growth(&self, work: &str, target: &str, size: usize, source: impl Fn(usize) -> String) {
         self.row(work, target, || {
             let [small, large] = self.run([size / 10, size].map(source));
-            let ratios = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+            let ratios = (
+                large.seconds / small.seconds,
+                large.megabytes / small.megabytes,
+            );
             format!(
                 "{:.1} times the time, {:.1} times the memory of a tenth ({:.0} ms, {:.0} MB)",
                 ratios.0,
@@ -106,12 +128,18 @@ fn evaluation(bench: &Bench) {
     }
     bench.against_python("`moggi -e 1`", "0.5", ["-e", "1"], &["-c", "1"]);
     let counter = std::fs::read_to_string(file("counter.mog")).unwrap();
-    bench.growth("`counter`, 100 million times", "flat, under 50 MB", 100_000_000, |count| {
-        counter.replace("10000000", &count.to_string())
-    });
-    bench.growth("10 million cells, allocated and dropped", "flat, under 50 MB", 10_000_000, |count| {
-        format!("repeat {count} (new 0)")
-    });
+    bench.growth(
+        "`counter`, 100 million times",
+        "flat, under 50 MB",
+        100_000_000,
+        |count| counter.replace("10000000", &count.to_string()),
+    );
+    bench.growth(
+        "10 million cells, allocated and dropped",
+        "flat, under 50 MB",
+        10_000_000,
+        |count| format!("repeat {count} (new 0)"),
+    );
     for (undoing, action) in [
         ("backtracking", "choose (update r 1; fail) [{}]"),
         ("`try`", "try (update r 1; raise \"\") catch _ => [{}]"),
@@ -158,22 +186,39 @@ fn machine(bench: &Bench) {
 
 fn sizes(bench: &Bench) {
     bench.growth("100,000 definitions", "15", 100_000, |count| {
-        format!("def d0 = 0\n{}d{count}", repeated(count, |n| format!("def d{n} = d{} + 1\n", n - 1)))
-    });
-    bench.growth("a record of 100,000 fields against its reversed type", "15", 100_000, |count| {
         format!(
-            "({{{}}} as {{{}}}).f1",
-            repeated(count, |n| format!("f{n} = {n}, ")),
-            repeated(count, |n| format!("f{}: Int, ", count + 1 - n))
+            "def d0 = 0\n{}d{count}",
+            repeated(count, |n| format!("def d{n} = d{} + 1\n", n - 1))
         )
     });
-    for (name, sign, [open, close]) in [("`let =`", "=", ["", ""]), ("`let <=`", "<=", ["[", "]"])] {
-        bench.growth(&format!("a chain of 100,000 {name}"), "15", 100_000, |count| {
+    bench.growth(
+        "a record of 100,000 fields against its reversed type",
+        "15",
+        100_000,
+        |count| {
             format!(
-                "let x0 = 0 in\n{}[x{count} + x0]",
-                repeated(count, |n| format!("let x{n} {sign} {open}x{} + 1{close} in\n", n - 1))
+                "({{{}}} as {{{}}}).f1",
+                repeated(count, |n| format!("f{n} = {n}, ")),
+                repeated(count, |n| format!("f{}: Int, ", count + 1 - n))
             )
-        });
+        },
+    );
+    for (name, sign, [open, close]) in [("`let =`", "=", ["", ""]), ("`let <=`", "<=", ["[", "]"])]
+    {
+        bench.growth(
+            &format!("a chain of 100,000 {name}"),
+            "15",
+            100_000,
+            |count| {
+                format!(
+                    "let x0 = 0 in\n{}[x{count} + x0]",
+                    repeated(count, |n| format!(
+                        "let x{n} {sign} {open}x{} + 1{close} in\n",
+                        n - 1
+                    ))
+                )
+            },
+        );
     }
     bench.growth("recursion a million deep", "15", 1_000_000, |count| {
         format!(
@@ -181,12 +226,17 @@ fn sizes(bench: &Bench) {
              {count}"
         )
     });
-    bench.growth("a chain of 100,000 polymorphic `let`s in `ml`", "near-linear", 100_000, |count| {
-        format!(
-            ":lang ml\nlet f0 = \\x. x in\n{}f{count} 1",
-            repeated(count, |n| format!("let f{n} = \\x. f{} x in\n", n - 1))
-        )
-    });
+    bench.growth(
+        "a chain of 100,000 polymorphic `let`s in `ml`",
+        "near-linear",
+        100_000,
+        |count| {
+            format!(
+                ":lang ml\nlet f0 = \\x. x in\n{}f{count} 1",
+                repeated(count, |n| format!("let f{n} = \\x. f{} x in\n", n - 1))
+            )
+        },
+    );
 }
 
 fn types(bench: &Bench) {
@@ -210,32 +260,43 @@ fn types(bench: &Bench) {
              then a{count} else b{count} in 0"
         )
     });
-    bench.growth("`:sub` on cycles of 1,000 and 1,001 arrows", "quadratic: 100", 1000, |count| {
-        cycles(count) + ":sub A <: B"
-    });
+    bench.growth(
+        "`:sub` on cycles of 1,000 and 1,001 arrows",
+        "quadratic: 100",
+        1000,
+        |count| cycles(count) + ":sub A <: B",
+    );
     bench.growth("`:coercion` on the same", "quadratic: 100", 1000, |count| {
         cycles(count) + ":coercion A <: B"
     });
 }
 
 fn grading(bench: &Bench) {
-    bench.row("grading 500 submissions, each tenth with an endless loop", "10 s", || {
-        let (class, solution) = (
-            bench.folder.path().join("class"),
-            Command::new(MOGGI).args(["lab", "solution", "monads"]).output().unwrap(),
-        );
-        let solution = String::from_utf8(solution.stdout).unwrap();
-        std::fs::create_dir(&class).unwrap();
-        for number in 0..500 {
-            let text = if number % 10 == 0 {
-                solution.replace("power b (n - 1)", "power b n")
-            } else {
-                solution.clone()
-            };
-            std::fs::write(class.join(format!("{number}.mog")), text).unwrap();
-        }
-        format!("{:.1} s", measure([&[MOGGI, "lab", "grade", "monads", class.to_str().unwrap()]])[0].seconds)
-    });
+    bench.row(
+        "grading 500 submissions, each tenth with an endless loop",
+        "10 s",
+        || {
+            let class = bench.folder.path().join("class");
+            let solution = Command::new(MOGGI)
+                .args(["lab", "solution", "monads"])
+                .output()
+                .unwrap();
+            let solution = String::from_utf8(solution.stdout).unwrap();
+            std::fs::create_dir(&class).unwrap();
+            for number in 0..500 {
+                let text = if number % 10 == 0 {
+                    solution.replace("power b (n - 1)", "power b n")
+                } else {
+                    solution.clone()
+                };
+                std::fs::write(class.join(format!("{number}.mog")), text).unwrap();
+            }
+            format!(
+                "{:.1} s",
+                measure([&[MOGGI, "lab", "grade", "monads", class.to_str().unwrap()]])[0].seconds
+            )
+        },
+    );
 }
 
 fn main() {
@@ -246,5 +307,7 @@ fn main() {
         only: std::env::args().skip(1).find(|word| !word.starts_with('-')),
     };
     println!("| work | measured | target |\n| --- | --- | --- |");
-    [evaluation, machine, sizes, types, grading].into_iter().for_each(|rows| rows(&bench));
+    [evaluation, machine, sizes, types, grading]
+        .into_iter()
+        .for_each(|rows| rows(&bench));
 }

@@ -7,13 +7,23 @@ use crate::{Folder, piped};
 #[test]
 fn an_error_ends_its_entry_alone_and_sets_the_status() {
     assert_eq!(
-        piped("1\nnothing\n2").fails(1, "[unbound] Error: `nothing` is not defined\n   ,-[ <stdin>:2:1 ]"),
+        piped("1\nnothing\n2").fails(
+            1,
+            "[unbound] Error: `nothing` is not defined\n   ,-[ <stdin>:2:1 ]"
+        ),
         "1 : Int\n2 : Int\n"
     );
-    assert_eq!(piped("raise \"a\"\n:quit\nnothing").ok(), "raised \"a\" : T Bot\n");
+    assert_eq!(
+        piped("raise \"a\"\n:quit\nnothing").ok(),
+        "raised \"a\" : T Bot\n"
+    );
     let folder = Folder::new();
-    folder.run(&["run", "missing.mog"]).fails(2, "there is no such file");
-    folder.run(&["--set", "strategy=lazy", "-e", "1"]).fails(2, "`strategy` cannot be `lazy`");
+    folder
+        .run(&["run", "missing.mog"])
+        .fails(2, "there is no such file");
+    folder
+        .run(&["--set", "strategy=lazy", "-e", "1"])
+        .fails(2, "`strategy` cannot be `lazy`");
     folder.run(&["--wrong"]).fails(2, "--wrong");
 }
 
@@ -25,24 +35,40 @@ fn files_are_loaded_before_entries() {
         folder.run(&["a.mog", "-e", "a + 1", "-e", "-3"]).ok(),
         "a : Int\nrun\n[{}] : T {}\n2 : Int\n-3 : Int\n"
     );
-    assert_eq!(folder.feed(&["a.mog"], "a").ok(), "a : Int\nrun\n[{}] : T {}\n1 : Int\n");
+    assert_eq!(
+        folder.feed(&["a.mog"], "a").ok(),
+        "a : Int\nrun\n[{}] : T {}\n1 : Int\n"
+    );
 }
 
 #[test]
 fn check_reports_every_error_and_evaluates_nothing() {
     let folder = Folder::new();
     folder
-        .write("a.mog", "def rec f : T Int = f\nlet x <= f\nprint (show x)\n:count f\n:save out.mog")
+        .write(
+            "a.mog",
+            "def rec f : T Int = f\nlet x <= f\nprint (show x)\n:count f\n:save out.mog",
+        )
         .write("b.mog", "(1 +\ndef b = 1 true\nb");
     assert_eq!(folder.run(&["check", "a.mog"]).ok(), "");
     assert!(!folder.path("out.mog").exists());
-    assert_eq!(folder.run(&["check", "b.mog"]).err.matches("] Error: ").count(), 3);
+    assert_eq!(
+        folder
+            .run(&["check", "b.mog"])
+            .err
+            .matches("] Error: ")
+            .count(),
+        3
+    );
 }
 
 #[test]
 fn flags_set_up_the_session() {
     let folder = Folder::new();
-    assert_eq!(folder.run(&["--unicode", "-e", "\\x: Top. x"]).ok(), "(λx: ⊤. x) : ⊤ → ⊤\n");
+    assert_eq!(
+        folder.run(&["--unicode", "-e", "\\x: Top. x"]).ok(),
+        "(λx: ⊤. x) : ⊤ → ⊤\n"
+    );
     assert_eq!(
         folder
             .run(&[
@@ -60,17 +86,32 @@ fn flags_set_up_the_session() {
             .ok(),
         "steps 7\nstate\nT = StateT Store Identity\n"
     );
-    folder.run(&["--no-prelude", "-e", "not true"]).fails(1, "[unbound]");
-    assert!(folder.run(&["--color", "always", "-e", ":trace 1 + 2"]).ok().contains("\x1b["));
-    assert!(folder.run(&["completions", "bash"]).ok().contains("--no-prelude"));
+    folder
+        .run(&["--no-prelude", "-e", "not true"])
+        .fails(1, "[unbound]");
+    assert!(
+        folder
+            .run(&["--color", "always", "-e", ":trace 1 + 2"])
+            .ok()
+            .contains("\x1b[")
+    );
+    assert!(
+        folder
+            .run(&["completions", "bash"])
+            .ok()
+            .contains("--no-prelude")
+    );
 }
 
 #[test]
 fn json_has_one_object_for_each_entry() {
     let ran = Folder::new().feed(&["--json"], "print \"a\\\"\"; [1]\n1 + \"é\"");
-    let records: Vec<Value> = ran.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let results =
-        json!([{"kind": "output", "text": "a\""}, {"kind": "value", "value": "[1]", "type": "T Int"}]);
+    let records: Vec<Value> = ran
+        .out
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    let results = json!([{"kind": "output", "text": "a\""}, {"kind": "value", "value": "[1]", "type": "T Int"}]);
     let first = json!({
         "format": 1,
         "file": "<stdin>",
@@ -82,15 +123,18 @@ fn json_has_one_object_for_each_entry() {
         "diagnostics": [],
     });
     assert_eq!((ran.status, records.len(), &records[0]), (1, 2, &first));
-    let place =
-        ["code", "line", "column", "end_column"].map(|field| records[1]["diagnostics"][0][field].clone());
+    let place = ["code", "line", "column", "end_column"]
+        .map(|field| records[1]["diagnostics"][0][field].clone());
     assert_eq!(place, [json!("mismatch"), json!(2), json!(5), json!(8)]);
 }
 
 #[test]
 fn control_characters_never_reach_the_terminal_in_a_diagnostic() {
     let ran = piped("\"\x1b[2J\x07\" + 1 \x1b]0;title\x07\n:load \x1b[31m\n\"\u{202e}\" 1");
-    assert!(ran.status == 1 && !ran.err.contains(['\x1b', '\x07', '\u{202e}']), "{ran:?}");
+    assert!(
+        ran.status == 1 && !ran.err.contains(['\x1b', '\x07', '\u{202e}']),
+        "{ran:?}"
+    );
 }
 
 #[test]
@@ -108,13 +152,17 @@ fn exports_keep_text_as_text() {
             )
             .ok();
     }
-    assert!(!folder.read("a.tex").contains("\\input") && folder.read("b.tex").contains("\\BinaryInfC"));
+    assert!(
+        !folder.read("a.tex").contains("\\input") && folder.read("b.tex").contains("\\BinaryInfC")
+    );
     assert!(
         folder.read("a.html").contains("&lt;/pre&gt;&lt;script&gt;")
             && folder.read("a.html").matches("<script>").count() == 1
     );
     assert!(
-        folder.read("a.dot").contains(r#"\\\\input{x} $_% \\\" &amp;\""#)
+        folder
+            .read("a.dot")
+            .contains(r#"\\\\input{x} $_% \\\" &amp;\""#)
             && folder.read("c.dot").contains("p0_0 -> p0_1")
     );
     let exported: Value = serde_json::from_str(&folder.read("b.json")).unwrap();
@@ -132,8 +180,8 @@ fn exports_keep_text_as_text() {
 #[cfg(unix)]
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
-    let ran =
-        Folder::new().shell(r#""$0" -e 'while [true] (println "y")' | head -n 1; exit ${PIPESTATUS[0]}"#);
+    let ran = Folder::new()
+        .shell(r#""$0" -e 'while [true] (println "y")' | head -n 1; exit ${PIPESTATUS[0]}"#);
     assert_eq!(ran.ok(), "y\n");
 }
 
@@ -148,6 +196,10 @@ fn check_accepts_and_refuses_what_run_does() {
     for (source, status) in sources {
         let folder = Folder::new();
         folder.write("a.mog", source);
-        assert_eq!(["run", "check"].map(|call| folder.run(&[call, "a.mog"]).status), [status; 2], "{source}");
+        assert_eq!(
+            ["run", "check"].map(|call| folder.run(&[call, "a.mog"]).status),
+            [status; 2],
+            "{source}"
+        );
     }
 }

@@ -8,7 +8,9 @@ use crate::{Folder, files_in, piped, project};
 fn every_transcript_replays() {
     let places = ["README.md", "docs", "tests/transcripts"]
         .map(|place| project().join(place).to_string_lossy().into_owned());
-    let printed = Folder::new().run(&["test", &places[0], &places[1], &places[2]]).ok();
+    let printed = Folder::new()
+        .run(&["test", &places[0], &places[1], &places[2]])
+        .ok();
     assert!(printed.ends_with(" passed, 0 failed\n"), "{printed}");
 }
 
@@ -29,17 +31,31 @@ fn a_wrong_transcript_is_shown_and_can_be_updated() {
 
 #[test]
 fn every_error_code_is_explained_and_has_a_snapshot() {
-    let (page, listing) = (read_to_string(project().join("docs/errors.md")).unwrap(), piped(":explain").ok());
+    let page = read_to_string(project().join("docs/errors.md")).unwrap();
+    let listing = piped(":explain").ok();
     let codes: Vec<_> = listing
         .lines()
         .skip(1)
-        .map(|line| line.trim().split_once("  ").expect("a code has a summary").0)
+        .map(|line| {
+            line.trim()
+                .split_once("  ")
+                .expect("a code has a summary")
+                .0
+        })
         .collect();
     assert!(codes.len() >= 24);
     // These three cannot arise in a transcript. `files`, `terminal` and `effect` have their snapshots.
-    for code in codes.into_iter().filter(|code| !["encoding", "interrupted", "bug"].contains(code)) {
+    for code in codes
+        .into_iter()
+        .filter(|code| !["encoding", "interrupted", "bug"].contains(code))
+    {
         assert!(page.contains(&format!("\n[{code}] ")), "{code}");
-        assert!(piped(&format!(":explain {code}")).ok().contains(&format!("    [{code}] ")), "{code}");
+        assert!(
+            piped(&format!(":explain {code}"))
+                .ok()
+                .contains(&format!("    [{code}] ")),
+            "{code}"
+        );
     }
 }
 
@@ -56,7 +72,11 @@ fn links_lead_to_files() {
             .skip(1)
             .filter_map(|rest| rest.split([')', '#']).next())
         {
-            assert!(page.parent().unwrap().join(link).exists(), "{}: {link}", page.display());
+            assert!(
+                page.parent().unwrap().join(link).exists(),
+                "{}: {link}",
+                page.display()
+            );
         }
     }
 }
@@ -69,14 +89,19 @@ fn the_code_map_is_true_and_no_folder_uses_a_later_one() {
         .take_while(|line| !line.starts_with("## "))
         .filter_map(|line| line.strip_prefix("| `")?.split('`').next());
     let folders: Vec<_> = rows.collect();
-    for file in files_in("src".as_ref()).iter().filter(|file| file.parent() != Some(&project().join("src"))) {
+    for file in files_in("src".as_ref())
+        .iter()
+        .filter(|file| file.parent() != Some(&project().join("src")))
+    {
         let own = folders
             .iter()
             .position(|folder| file.starts_with(project().join("src").join(folder)))
             .expect("the map lists every folder");
         let text = read_to_string(file).unwrap();
         assert!(
-            folders[own + 1..].iter().all(|later| !text.contains(&format!("crate::{later}"))),
+            folders[own + 1..]
+                .iter()
+                .all(|later| !text.contains(&format!("crate::{later}"))),
             "{}",
             file.display()
         );

@@ -18,33 +18,48 @@ impl Effect for Stack {
                 Role::Operation,
                 "Runs the first if the stack is empty.",
             )
-            .constant("abort", "Int -> T Bot", Role::Signal { outcome: "aborted" }, "Leaves.")
+            .constant(
+                "abort",
+                "Int -> T Bot",
+                Role::Signal { outcome: "aborted" },
+                "Leaves.",
+            )
             .constant(
                 "recover",
                 "forall A. T A -> (Int -> T A) -> T A",
-                Role::Handler { on_return: "done", on_signal: "recover" },
+                Role::Handler {
+                    on_return: "done",
+                    on_signal: "recover",
+                },
                 "Comes back.",
             )
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {
         if call.constant() == 0 {
-            self.0.push(call.argument(0).as_int().expect("it fits a word"));
+            self.0
+                .push(call.argument(0).as_int().expect("it fits a word"));
             return Action::give(Value::unit());
         }
-        self.0
-            .pop()
-            .map_or_else(|| Action::run(call.argument(0)), |top| Action::apply(call.argument(1), top.into()))
+        self.0.pop().map_or_else(
+            || Action::run(call.argument(0)),
+            |top| Action::apply(call.argument(1), top.into()),
+        )
     }
 
     fn label(&self, _call: Call<'_>, _action: &Action) -> Line {
-        Line::default().text("depth ").value((self.0.len() as i64).into())
+        Line::default()
+            .text("depth ")
+            .value((self.0.len() as i64).into())
     }
 }
 
 fn interpreter() -> Interpreter {
     let mut moggi = Interpreter::with_effects(vec![Box::new(Stack::default())]).unwrap();
-    assert_eq!(moggi.run("def top = pop [0] (\\n: Int. [n])").text, "top : T Int\n");
+    assert_eq!(
+        moggi.run("def top = pop [0] (\\n: Int. [n])").text,
+        "top : T Int\n"
+    );
     moggi
 }
 
@@ -76,14 +91,26 @@ fn it_is_undone_by_those_listed_after_it_and_undoes_those_before() {
     ] {
         let entries = "(try push 1; raise \"\" catch _ => [{}]); top\nlet r <= new 0 in recover (update r \
                        1; abort 0) (\\n: Int. deref r)";
-        assert_eq!(interpreter().run(&format!(":effects {order}\n{entries}")).text, results);
+        assert_eq!(
+            interpreter()
+                .run(&format!(":effects {order}\n{entries}"))
+                .text,
+            results
+        );
     }
-    assert!(interpreter().run(":effects state\ntop").text.starts_with("[effect-off]"));
+    assert!(
+        interpreter()
+            .run(":effects state\ntop")
+            .text
+            .starts_with("[effect-off]")
+    );
 }
 
 #[test]
 fn a_panic_is_reported_and_keeps_the_session() {
-    let printed = interpreter().run("push 1\npush 2; push 99999999999999999999\ntop").text;
+    let printed = interpreter()
+        .run("push 1\npush 2; push 99999999999999999999\ntop")
+        .text;
     let expected = "[{}] : T {}
 [bug] Error: moggi itself failed: it fits a word
    ,-[ <input>:2:1 ]
@@ -98,8 +125,12 @@ fn a_panic_is_reported_and_keeps_the_session() {
 
 #[test]
 fn a_clashing_effect_is_refused() {
-    let error = Interpreter::with_effects(vec![Box::new(Stack::default()), Box::new(Stack::default())])
-        .err()
-        .unwrap();
-    assert_eq!(error.to_string(), "the effect `stack` needs a name of its own, made of letters and digits");
+    let error =
+        Interpreter::with_effects(vec![Box::new(Stack::default()), Box::new(Stack::default())])
+            .err()
+            .unwrap();
+    assert_eq!(
+        error.to_string(),
+        "the effect `stack` needs a name of its own, made of letters and digits"
+    );
 }

@@ -20,7 +20,10 @@ fn solution(lab: &str) -> String {
 /// Each exercise's name, score and points.
 fn marks(lab: &str, submission: &str) -> Vec<(String, u64, u64)> {
     let report: Value = serde_json::from_str(
-        &Folder::new().write("a.mog", submission).run(&["lab", "check", lab, "a.mog", "--json"]).out,
+        &Folder::new()
+            .write("a.mog", submission)
+            .run(&["lab", "check", lab, "a.mog", "--json"])
+            .out,
     )
     .unwrap();
     let mark = |own: &Value| {
@@ -30,7 +33,12 @@ fn marks(lab: &str, submission: &str) -> Vec<(String, u64, u64)> {
             own["max_score"].as_u64().unwrap(),
         )
     };
-    report["exercises"].as_array().unwrap().iter().map(mark).collect()
+    report["exercises"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(mark)
+        .collect()
 }
 
 fn lost(lab: &str, submission: &str) -> Vec<String> {
@@ -44,36 +52,62 @@ fn lost(lab: &str, submission: &str) -> Vec<String> {
 #[test]
 fn in_each_shipped_lab_the_handout_scores_nothing_and_the_solution_everything() {
     let folder = Folder::new();
-    assert_eq!(shipped().len(), std::fs::read_dir(project().join("docs/labs")).unwrap().count());
+    assert_eq!(
+        shipped().len(),
+        std::fs::read_dir(project().join("docs/labs"))
+            .unwrap()
+            .count()
+    );
     for lab in shipped() {
         let file = format!("{lab}.mog");
         folder.run(&["lab", "verify", &lab]).ok();
         folder.run(&["lab", "start", &lab]).ok();
-        let (handout, untouched) = (folder.read(&file), folder.run(&["lab", "check", &lab, &file]));
+        let handout = folder.read(&file);
+        let untouched = folder.run(&["lab", "check", &lab, &file]);
         assert!(
             untouched.status == 1
-                && untouched.out.lines().last().unwrap().starts_with("score: 0/")
+                && untouched
+                    .out
+                    .lines()
+                    .last()
+                    .unwrap()
+                    .starts_with("score: 0/")
                 && untouched.out.lines().count() > 6,
             "{untouched:?}"
         );
-        folder.write(&file, solution(&lab)).run(&["lab", "start", &lab]).fails(2, "exists already");
+        folder
+            .write(&file, solution(&lab))
+            .run(&["lab", "start", &lab])
+            .fails(2, "exists already");
         folder.run(&["lab", "check", &lab, &file]).ok();
         folder.run(&["run", &file]).ok();
 
-        let (source, copy) = (
-            std::fs::read_to_string(project().join(format!("docs/labs/{lab}.md"))).unwrap(),
-            folder.run(&["lab", "strip", &lab]).ok(),
-        );
-        let secrets = source
-            .split("```")
-            .filter_map(|block| block.strip_prefix("solution\n").or(block.strip_prefix("hidden\n")));
+        let source =
+            std::fs::read_to_string(project().join(format!("docs/labs/{lab}.md"))).unwrap();
+        let copy = folder.run(&["lab", "strip", &lab]).ok();
+        let secrets = source.split("```").filter_map(|block| {
+            block
+                .strip_prefix("solution\n")
+                .or(block.strip_prefix("hidden\n"))
+        });
         let last_lines = secrets.filter_map(|secret| {
-            secret.lines().rfind(|line| line.len() > 30 && !source.contains(&format!("term: {line}")))
+            secret
+                .lines()
+                .rfind(|line| line.len() > 30 && !source.contains(&format!("term: {line}")))
         });
         last_lines.for_each(|line| {
-            assert!(!handout.lines().chain(copy.lines()).any(|shown| shown.ends_with(line)), "{line}")
+            assert!(
+                !handout
+                    .lines()
+                    .chain(copy.lines())
+                    .any(|shown| shown.ends_with(line)),
+                "{line}"
+            )
         });
-        folder.write("copy.md", copy).run(&["lab", "check", "copy.md", &file]).ok();
+        folder
+            .write("copy.md", copy)
+            .run(&["lab", "check", "copy.md", &file])
+            .ok();
     }
 }
 
@@ -121,7 +155,14 @@ fn typical_wrong_answers_are_refused_and_other_right_ones_are_not() {
         ("coercions", "def narrow (r: {x: Int, y: Int}) : {x: Float} = r", 0),
     ];
     for (lab, answer, expected) in answers {
-        assert_eq!(marks(lab, answer).iter().map(|(_, score, _)| score).sum::<u64>(), expected, "{answer}");
+        assert_eq!(
+            marks(lab, answer)
+                .iter()
+                .map(|(_, score, _)| score)
+                .sum::<u64>(),
+            expected,
+            "{answer}"
+        );
     }
 }
 
@@ -140,7 +181,10 @@ fn a_broken_answer_costs_its_own_exercise_alone() {
     ];
     for body in broken {
         assert_eq!(
-            lost("monads", &solution("monads").replace(right, &format!("{start}{body}"))),
+            lost(
+                "monads",
+                &solution("monads").replace(right, &format!("{start}{body}"))
+            ),
             ["addUp"],
             "{body}"
         );
@@ -162,14 +206,21 @@ fn a_submission_cannot_cheat() {
         "def m = [true]\ntype Int = Bool\n:answer nested T (T Int)",
     ];
     for cheat in cheats {
-        let ran = folder.write("a.mog", cheat).run(&["lab", "check", "monads", "a.mog"]);
+        let ran = folder
+            .write("a.mog", cheat)
+            .run(&["lab", "check", "monads", "a.mog"]);
         assert_eq!(
-            ran.out.lines().filter(|line| line.starts_with("score")).collect::<Vec<_>>(),
+            ran.out
+                .lines()
+                .filter(|line| line.starts_with("score"))
+                .collect::<Vec<_>>(),
             ["score: 0/20"],
             "{cheat}"
         );
     }
-    assert!(folder.read("solution.mog") == solution("monads") && !folder.path("made.json").exists());
+    assert!(
+        folder.read("solution.mog") == solution("monads") && !folder.path("made.json").exists()
+    );
     let ignoring = |name: &str| {
         marks(
             "monads",
@@ -179,9 +230,17 @@ fn a_submission_cannot_cheat() {
             ),
         )
     };
-    assert_eq!(ignoring("k"), ignoring("other"), "the checks use the lab's own `k`");
     assert_eq!(
-        marks("coercions", ":set subsumption on\ndef narrow (r: {x: Int, y: Int}) : {x: Float} = r")[0].1,
+        ignoring("k"),
+        ignoring("other"),
+        "the checks use the lab's own `k`"
+    );
+    assert_eq!(
+        marks(
+            "coercions",
+            ":set subsumption on\ndef narrow (r: {x: Int, y: Int}) : {x: Float} = r"
+        )[0]
+        .1,
         0
     );
 }
@@ -190,12 +249,23 @@ fn a_submission_cannot_cheat() {
 #[test]
 fn an_author_is_told_what_is_wrong() {
     let guide = std::fs::read_to_string(project().join("docs/teaching.md")).unwrap();
-    let (folder, lab) = (Folder::new(), guide.split("````").nth(1).unwrap().trim_start_matches("markdown"));
+    let folder = Folder::new();
+    let lab = guide
+        .split("````")
+        .nth(1)
+        .unwrap()
+        .trim_start_matches("markdown");
     let verify = |old: &str, new: &str| {
-        folder.write("pairs.md", lab.replace(old, new)).run(&["lab", "verify", "pairs.md"])
+        folder
+            .write("pairs.md", lab.replace(old, new))
+            .run(&["lab", "verify", "pairs.md"])
     };
     verify("\n", "\r\n").ok();
-    assert!(verify("(p.2, p.1)", "p").fails(1, "").contains("`flip` has a solution that does not pass"));
+    assert!(
+        verify("(p.2, p.1)", "p")
+            .fails(1, "")
+            .contains("`flip` has a solution that does not pass")
+    );
     verify("format: 1", "format: 2").fails(2, "needs a newer moggi");
     verify("```solution", "```soluton").fails(2, "is it `solution`?");
     for hidden in ["```moggi hidden", "<details>\n```hidden", "    ```hidden"] {
@@ -203,7 +273,12 @@ fn an_author_is_told_what_is_wrong() {
     }
     verify("format: 1", "format: 1\nvisibility: later").fails(2, "after_due_date");
     verify("Prose is", "<!-- a note\non the answer -->Prose is").ok();
-    assert!(!folder.run(&["lab", "strip", "pairs.md"]).ok().contains("note"));
+    assert!(
+        !folder
+            .run(&["lab", "strip", "pairs.md"])
+            .ok()
+            .contains("note")
+    );
     verify("points: 2", "pionts: 2").fails(2, "pairs.md:21: `pionts`");
     verify("Int * Int", "Int * Nat").fails(2, "`Nat` is not defined");
 }
@@ -215,7 +290,15 @@ fn a_watched_file_is_checked_again_when_it_changes() {
     let folder = Folder::new();
     let mut command = folder.write("a.mog", "").command(crate::MOGGI);
     let mut child = command
-        .args(["lab", "check", "functions", "a.mog", "--watch", "--exercise", "double"])
+        .args([
+            "lab",
+            "check",
+            "functions",
+            "a.mog",
+            "--watch",
+            "--exercise",
+            "double",
+        ])
         .stdout(Stdio::piped())
         .stderr(Stdio::null())
         .spawn()
@@ -228,7 +311,10 @@ fn a_watched_file_is_checked_again_when_it_changes() {
     folder.write("a.mog", "def double (n: Int) = n + n");
     let second = scores.next();
     child.kill().and_then(|()| child.wait()).unwrap();
-    assert_eq!([first.unwrap(), second.unwrap()], ["score: 0/2", "score: 2/2"]);
+    assert_eq!(
+        [first.unwrap(), second.unwrap()],
+        ["score: 0/2", "score: 2/2"]
+    );
 }
 
 #[test]

@@ -96,8 +96,12 @@ impl Folder {
 }
 
 fn finish(command: &mut Command, input: &[u8]) -> Ran {
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut stdin = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         // The program may stop reading early.
@@ -105,7 +109,11 @@ fn finish(command: &mut Command, input: &[u8]) -> Ran {
         child.wait_with_output().unwrap()
     });
     let text = |bytes| String::from_utf8(bytes).expect("the program writes UTF-8");
-    Ran { status: output.status.code().unwrap_or(-1), out: text(output.stdout), err: text(output.stderr) }
+    Ran {
+        status: output.status.code().unwrap_or(-1),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 fn piped(entries: &str) -> Ran {
@@ -114,9 +122,18 @@ fn piped(entries: &str) -> Ran {
 
 /// All the files under a folder of the project.
 fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let inside = std::fs::read_dir(project().join(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> =
-        inside.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect();
+    let inside = std::fs::read_dir(project().join(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut files: Vec<_> = inside
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_in(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect();
     files.sort();
     files
 }

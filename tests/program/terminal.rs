@@ -10,7 +10,11 @@ impl Terminal {
     /// `before` is run by the shell first.
     fn open(folder: &Folder, before: &str) -> Terminal {
         let mut command = folder.command("bash");
-        command.args(["-c", &format!("stty rows 40 cols 100; {before}\nexec \"$0\""), MOGGI]);
+        command.args([
+            "-c",
+            &format!("stty rows 40 cols 100; {before}\nexec \"$0\""),
+            MOGGI,
+        ]);
         let mut terminal =
             Terminal(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap());
         terminal.prompt();
@@ -63,7 +67,10 @@ fn entries_continue_and_blocks_can_be_pasted() {
     terminal.enter("def f (x: Int) =");
     terminal.sees("| ");
     terminal.answers("x + 1", "f : Int -> Int");
-    terminal.answers("\x1b[200~def g (x: Int) =\r  f x\rg 1\r\x1b[201~", "g : Int -> Int\r\n2 : Int");
+    terminal.answers(
+        "\x1b[200~def g (x: Int) =\r  f x\rg 1\r\x1b[201~",
+        "g : Int -> Int\r\n2 : Int",
+    );
     terminal.leave();
 }
 
@@ -87,9 +94,9 @@ fn ctrl_c_drops_a_line_or_ends_an_evaluation_and_keeps_the_session() {
     terminal.sees("working...");
     terminal.press("\x03");
     assert!(
-        terminal
-            .prompt()
-            .contains("[interrupted] Error: interrupted; the session is as it was before this entry")
+        terminal.prompt().contains(
+            "[interrupted] Error: interrupted; the session is as it was before this entry"
+        )
     );
     terminal.answers("deref r", "[1] : T Int");
     terminal.leave();
@@ -103,12 +110,17 @@ fn history_lasts_is_shared_and_survives_damage() {
     second.enter("200 + 2");
     first.enter("300 + 3");
     [first, second].into_iter().for_each(Terminal::leave);
-    folder.write("history", [folder.read("history").as_bytes(), b"\xff\xfe\n"].concat());
+    folder.write(
+        "history",
+        [folder.read("history").as_bytes(), b"\xff\xfe\n"].concat(),
+    );
     let mut third = Terminal::plain(&folder);
     third.answers("\x1b[A\x1b[A\x1b[A", "202 : Int");
     third.leave();
     assert!(
-        ["100 + 1", "300 + 3"].iter().all(|entry| folder.read("history").contains(entry))
+        ["100 + 1", "300 + 3"]
+            .iter()
+            .all(|entry| folder.read("history").contains(entry))
             && folder.path("history.damaged1").exists()
     );
 }
@@ -120,7 +132,10 @@ fn it_works_without_a_home_and_in_20_columns() {
         &folder,
         "unset MOGGI_HISTORY XDG_STATE_HOME; export HOME=$PWD/gone NO_COLOR=1; stty cols 20",
     );
-    terminal.answers("{alpha = 1, beta = 2, gamma = 3}", "{alpha = 1,\r\n  beta = 2,");
+    terminal.answers(
+        "{alpha = 1, beta = 2, gamma = 3}",
+        "{alpha = 1,\r\n  beta = 2,",
+    );
     terminal.answers("{alpha = 1, beta = 2}.gamma", "[no-field]");
     terminal.answers(":derive [{a = 1}] : T Top", "T-Sub");
     terminal.leave();
@@ -143,7 +158,10 @@ fn the_line_and_each_redex_are_highlighted() {
 #[test]
 fn the_stepper_goes_forth_and_back_and_copes_with_an_endless_term() {
     let mut terminal = Terminal::plain(&Folder::new());
-    terminal.answers(":step let r <= new 1 in choose (update r 2) (update r 3)", "type: T {}");
+    terminal.answers(
+        ":step let r <= new 1 in choose (update r 2) (update r 3)",
+        "type: T {}",
+    );
     terminal.answers("", "state: #0 = 1 : Int");
     terminal.answers("right", "waiting: update #0 2");
     terminal.answers("e", "state: #0 = 3 : Int");
@@ -168,7 +186,10 @@ fn a_step_fits_the_screen() {
     );
     for request in ["500", "", "", "state"] {
         let printed = terminal.enter(request);
-        assert!(printed.lines().count() < 24 && printed.contains('^'), "{printed}");
+        assert!(
+            printed.lines().count() < 24 && printed.contains('^'),
+            "{printed}"
+        );
     }
     terminal.enter(":q");
     terminal.answers("1 + 1", "2 : Int");

@@ -24,13 +24,15 @@ fn is_canonical(term: &Term) -> bool {
 
 #[test]
 fn preservation_and_progress_hold_at_every_step() {
-    let (mut benches, mut rules) = (Bench::for_all_rules(), BTreeSet::new());
+    let mut benches = Bench::for_all_rules();
+    let mut rules = BTreeSet::new();
     for seed in seeds(1200) {
         let bench = &mut benches[seed as usize % 3];
-        let (sample, strategy) =
-            (bench.any_sample(seed, Features::ALL), Strategy::ALL[seed as usize / 6 % 3].1);
-        let (mut machine, mut ty, is_computation) =
-            (bench.machine(&sample.typed), sample.typed.ty.clone(), sample.typed.ty.result().is_some());
+        let sample = bench.any_sample(seed, Features::ALL);
+        let strategy = Strategy::ALL[seed as usize / 6 % 3].1;
+        let mut machine = bench.machine(&sample.typed);
+        let mut ty = sample.typed.ty.clone();
+        let is_computation = sample.typed.ty.result().is_some();
         let mut found = |outcome| match outcome {
             Outcome::Final(term) => assert!(
                 is_canonical(&term) && (!is_computation || matches!(term.kind(), Kind::Return(_))),
@@ -40,7 +42,10 @@ fn preservation_and_progress_hold_at_every_step() {
             Outcome::Signalled { payload, .. } => assert!(payload.as_literal().is_some()),
         };
         for _ in 0..400 {
-            let Some(step) = machine.step(strategy, &bench.meter, &mut |_| {}, &mut found).unwrap() else {
+            let Some(step) = machine
+                .step(strategy, &bench.meter, &mut |_| {}, &mut found)
+                .unwrap()
+            else {
                 break;
             };
             // A jump leaves the term that the type was narrowed for.
@@ -69,7 +74,8 @@ fn preservation_and_progress_hold_at_every_step() {
 /// Lemma 3.12, under the kernel rule. The generator follows the weak rules, so each type that it aims at is derivable.
 #[test]
 fn the_strong_type_is_least() {
-    let (mut benches, mut narrower) = (Bench::for_all_rules(), 0);
+    let mut benches = Bench::for_all_rules();
+    let mut narrower = 0;
     for seed in seeds(900) {
         let bench = &mut benches[seed as usize / 2 % 2];
         let sample = bench.any_sample(seed, Features::ALL);
@@ -81,7 +87,10 @@ fn the_strong_type_is_least() {
         );
         narrower += usize::from(!bench.is_below(&sample.weak_type, &sample.typed.ty));
     }
-    assert!(narrower > 200, "subsumption was needed only {narrower} times");
+    assert!(
+        narrower > 200,
+        "subsumption was needed only {narrower} times"
+    );
 }
 
 #[test]
@@ -89,7 +98,11 @@ fn printing_then_parsing_is_the_identity() {
     let mut bench = Bench::new("");
     for seed in seeds(900) {
         let typed = bench.any_sample(seed, Features::ALL).typed;
-        let notation = Notation { explicit: true, unicode: seed % 3 == 0, ..Notation::default() };
+        let notation = Notation {
+            explicit: true,
+            unicode: seed % 3 == 0,
+            ..Notation::default()
+        };
         for (text, likeness) in [
             (notation.term(&typed.term), Likeness::Exact),
             (Notation::default().term(&typed.term), Likeness::AsPrinted),
@@ -101,24 +114,42 @@ fn printing_then_parsing_is_the_identity() {
                 explicit(&again)
             );
         }
-        assert!(bench.ty(notation.ty(&typed.ty).as_str()) == typed.ty, "{}", typed.ty);
+        assert!(
+            bench.ty(notation.ty(&typed.ty).as_str()) == typed.ty,
+            "{}",
+            typed.ty
+        );
     }
 }
 
 /// Outcomes, output and the store, with every type spelt out.
 fn observe(mut evaluation: Evaluation, bench: &Bench) -> Vec<String> {
-    let (notation, mut seen) = (Notation { explicit: true, ..Notation::default() }, Vec::new());
+    let notation = Notation {
+        explicit: true,
+        ..Notation::default()
+    };
+    let mut seen = Vec::new();
     loop {
         let mut output = String::new();
-        let outcome = evaluation.next_outcome(&mut |text| output.push_str(text)).unwrap();
-        seen.extend([output, outcome_text(outcome.as_ref(), &notation).to_string()]);
+        let outcome = evaluation
+            .next_outcome(&mut |text| output.push_str(text))
+            .unwrap();
+        seen.extend([
+            output,
+            outcome_text(outcome.as_ref(), &notation).to_string(),
+        ]);
         if outcome.is_none() {
             let cells = evaluation.effects().view();
             return [
                 seen,
                 cells
                     .iter()
-                    .map(|cell| Note::of(cell, &bench.meter).unwrap().text(&notation).to_string())
+                    .map(|cell| {
+                        Note::of(cell, &bench.meter)
+                            .unwrap()
+                            .text(&notation)
+                            .to_string()
+                    })
                     .collect(),
             ]
             .concat();
@@ -128,7 +159,9 @@ fn observe(mut evaluation: Evaluation, bench: &Bench) -> Vec<String> {
 
 #[test]
 fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
-    let (mut benches, mut program, mut cells) = (Bench::for_all_rules(), Program::default(), 0);
+    let mut benches = Bench::for_all_rules();
+    let mut program = Program::default();
+    let mut cells = 0;
     for seed in seeds(2400) {
         let bench = &mut benches[seed as usize / 48 % 3];
         let sample = if seed / 24 % 2 == 0 {
@@ -136,13 +169,22 @@ fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
         } else {
             bench.program(seed, Features::ALL)
         };
-        let (term, is_computation) = (&sample.typed.term, sample.typed.ty.result().is_some());
+        let term = &sample.typed.term;
+        let is_computation = sample.typed.ty.result().is_some();
         let fast = observe(
-            Evaluation::fast(term, is_computation, &bench.session.state.effects, &mut program, &bench.meter),
+            Evaluation::fast(
+                term,
+                is_computation,
+                &bench.session.state.effects,
+                &mut program,
+                &bench.meter,
+            ),
             bench,
         );
-        let defined =
-            observe(Evaluation::stepwise(bench.machine(&sample.typed), Strategy::Value, &bench.meter), bench);
+        let defined = observe(
+            Evaluation::stepwise(bench.machine(&sample.typed), Strategy::Value, &bench.meter),
+            bench,
+        );
         assert_eq!(fast, defined, "{}", sample.text);
         cells += fast.iter().filter(|line| line.starts_with('#')).count();
     }

@@ -26,19 +26,28 @@ fn covered<T>(translated: Result<T, CoercionError>, text: &str) -> Option<T> {
 
 #[test]
 fn a_converted_program_needs_no_subsumption_and_has_the_same_outcomes_in_every_order() {
-    let (mut benches, mut changed) = (Bench::for_all_rules(), 0);
+    let mut benches = Bench::for_all_rules();
+    let mut changed = 0;
     for seed in seeds(720) {
         let bench = &mut benches[seed as usize / 24 % 3];
         let sample = bench.program(seed, Features::ALL);
-        let (text, command) = (
-            format!("{} as {}", sample.text, sample.weak_type),
-            if seed % 5 == 0 { ":convert!" } else { ":convert" },
-        );
-        let (expected, converted) =
-            (bench.ok(&text), bench.ok(&format!(":set print 64 MiB\n:set explicit on\n{command} {text}")));
+        let text = format!("{} as {}", sample.text, sample.weak_type);
+        let command = if seed % 5 == 0 {
+            ":convert!"
+        } else {
+            ":convert"
+        };
+        let expected = bench.ok(&text);
+        let converted = bench.ok(&format!(
+            ":set print 64 MiB\n:set explicit on\n{command} {text}"
+        ));
         bench.restart(seed);
         let got = bench.ok(&format!(":set subsumption off\n{converted}"));
-        assert_eq!(without_warnings(&got), without_warnings(&expected), "{text}\n{converted}");
+        assert_eq!(
+            without_warnings(&got),
+            without_warnings(&expected),
+            "{text}\n{converted}"
+        );
         changed += usize::from(bench.run(&format!(":type {text}")).is_err());
     }
     assert!(changed > 300, "only {changed} programs needed subsumption");
@@ -46,12 +55,19 @@ fn a_converted_program_needs_no_subsumption_and_has_the_same_outcomes_in_every_o
 
 #[test]
 fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_form() {
-    let (mut benches, mut rules, mut decided) = (Bench::for_all_rules(), BTreeSet::new(), 0);
+    let mut benches = Bench::for_all_rules();
+    let mut rules = BTreeSet::new();
+    let mut decided = 0;
     for seed in seeds(400) {
         let bench = &mut benches[seed as usize % 2];
         let sample = bench.any_sample(seed, Features::EFFECTS);
         let Some(found) = (sample.typed.term.size() < 60)
-            .then(|| covered(coherence(bench.core(), &sample.typed.term, &sample.weak_type), &sample.text))
+            .then(|| {
+                covered(
+                    coherence(bench.core(), &sample.typed.term, &sample.weak_type),
+                    &sample.text,
+                )
+            })
             .flatten()
         else {
             continue;
@@ -62,18 +78,32 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
             sample.text,
             sample.weak_type
         );
-        let target =
-            Core { rules: Rules { recursion: RecursiveTypes::Iso, ..bench.core().rules }, ..bench.core() };
+        let target = Core {
+            rules: Rules {
+                recursion: RecursiveTypes::Iso,
+                ..bench.core().rules
+            },
+            ..bench.core()
+        };
         let ty = bench.type_of(&found.translation);
-        for pair in found.derivations.iter().flat_map(|own| own.rewrites.windows(2)) {
+        for pair in found
+            .derivations
+            .iter()
+            .flat_map(|own| own.rewrites.windows(2))
+        {
             let rule = pair[1].rule.unwrap();
             let is_table_3 = rule.ends_with("Ref") && rule != "T-SubRef"
                 || "T-Arrow T-Monad T-RcdTrans T-Variant T-Top T-Bot T-Base T-Trans"
                     .split(' ')
                     .any(|own| own == rule);
-            let (before, after) = (pair[0].measure(), pair[1].measure());
+            let before = pair[0].measure();
+            let after = pair[1].measure();
             assert!(
-                if is_table_3 { after == before } else { after < before },
+                if is_table_3 {
+                    after == before
+                } else {
+                    after < before
+                },
                 "{rule} took {before} to {after} in {}",
                 pair[0].term()
             );
@@ -84,7 +114,9 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
             };
             // Normalisation uses neither the eta rules of variants and `Bot` nor induction,
             // which some rewrites rest on.
-            let verdict = compare([&before, &after], &ty, &mut target.subtyping()).unwrap().verdict;
+            let verdict = compare([&before, &after], &ty, &mut target.subtyping())
+                .unwrap()
+                .verdict;
             let is_beyond = |part: &Term| match part.kind() {
                 Kind::Case(..) | Kind::If(..) | Kind::Fold(..) | Kind::Unfold(_) => true,
                 Kind::Ascribe(inner, ..) => !matches!(inner.kind(), Kind::Tag(..)),
@@ -112,12 +144,21 @@ fn triples(bench: &mut Bench, seed: u64) -> Vec<[Type; 3]> {
     let members = recursive_family(bench, seed);
     let mut generator = Generator::new(seed, Features::PURE, bench.core());
     let middle = generator.ty(3);
-    let related = [generator.related(&middle, false), middle.clone(), generator.related(&middle, true)];
+    let related = [
+        generator.related(&middle, false),
+        middle.clone(),
+        generator.related(&middle, true),
+    ];
     members
         .windows(2)
         .flat_map(|own| {
-            [[0, 1], [1, 0]]
-                .map(|[a, b]| [own[a].clone(), own[b].clone(), own[b].unfolding().unwrap_or(own[b].clone())])
+            [[0, 1], [1, 0]].map(|[a, b]| {
+                [
+                    own[a].clone(),
+                    own[b].clone(),
+                    own[b].unfolding().unwrap_or(own[b].clone()),
+                ]
+            })
         })
         .chain([related])
         .collect()
@@ -125,7 +166,9 @@ fn triples(bench: &mut Bench, seed: u64) -> Vec<[Type; 3]> {
 
 #[test]
 fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_other() {
-    let (mut benches, mut longer, mut recursive) = (Bench::for_all_rules(), 0, 0);
+    let mut benches = Bench::for_all_rules();
+    let mut longer = 0;
+    let mut recursive = 0;
     for seed in seeds(150) {
         let bench = &mut benches[seed as usize % 3];
         for [a, b, c] in triples(bench, seed) {
@@ -142,7 +185,9 @@ fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_o
                 continue;
             };
             assert_eq!(
-                bench.ok(&format!(":ccheck {first} : {a} <: {b}\n:ccheck {whole} : {a} <: {c}")),
+                bench.ok(&format!(
+                    ":ccheck {first} : {a} <: {b}\n:ccheck {whole} : {a} <: {c}"
+                )),
                 "ok, and optimal\n".repeat(2),
                 "{first}"
             );
@@ -157,11 +202,17 @@ fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_o
             }
             let program = bench.run(&format!(":cterm {detour} : {a} <: {c}"));
             assert!(
-                program.as_ref().err().is_none_or(|error| error.contains("does not cover")),
+                program
+                    .as_ref()
+                    .err()
+                    .is_none_or(|error| error.contains("does not cover")),
                 "{detour} : {a} <: {c}\n{program:?}"
             );
-            longer +=
-                usize::from(!bench.ok(&format!(":ccheck {detour} : {a} <: {c}")).starts_with("ok, and"));
+            longer += usize::from(
+                !bench
+                    .ok(&format!(":ccheck {detour} : {a} <: {c}"))
+                    .starts_with("ok, and"),
+            );
             recursive += usize::from(first.contains("fix"));
         }
     }
@@ -183,26 +234,51 @@ fn erasure(term: &Term) -> Term {
 
 #[test]
 fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasure() {
-    let (mut benches, mut rules, mut results) = (Bench::for_all_rules(), BTreeSet::new(), 0);
-    let erased = |term: &Term| Notation { erased: true, ..Notation::default() }.term(term).to_string();
+    let mut benches = Bench::for_all_rules();
+    let mut rules = BTreeSet::new();
+    let mut results = 0;
+    let erased = |term: &Term| {
+        Notation {
+            erased: true,
+            ..Notation::default()
+        }
+        .term(term)
+        .to_string()
+    };
     for seed in seeds(900) {
         let bench = &mut benches[seed as usize % 3];
-        let features = if seed % 5 == 0 { Features::ALL } else { Features::PURE };
-        let sample =
-            if seed % 2 == 0 { bench.program(seed, features) } else { bench.any_sample(seed / 2, features) };
+        let features = if seed % 5 == 0 {
+            Features::ALL
+        } else {
+            Features::PURE
+        };
+        let sample = if seed % 2 == 0 {
+            bench.program(seed, features)
+        } else {
+            bench.any_sample(seed / 2, features)
+        };
         let expected = bench.ok(&sample.text);
-        let (mut compiler, text) = (Compiler::new(bench.core()), &sample.text);
+        let mut compiler = Compiler::new(bench.core());
+        let text = &sample.text;
         // Theorem 3.3: `compile` gives the term only if the target's checker finds the image of the type.
-        let Some((mut target, ty)) = covered(compiler.compile(&sample.typed.term, &sample.weak_type), text)
-        else {
+        let Some((mut target, ty)) = covered(
+            compiler.compile(&sample.typed.term, &sample.weak_type),
+            text,
+        ) else {
             continue;
         };
-        assert_eq!(erased(&target.erasure()), erased(&erasure(&sample.typed.term)));
+        assert_eq!(
+            erased(&target.erasure()),
+            erased(&erasure(&sample.typed.term))
+        );
         for _ in 0..600 {
             match covered(compiler.progress(&target, &ty), text) {
                 Some(Progress::Step(step)) => {
                     // Lemma 5.1, and Proposition 5.4
-                    covered(compiler.require(&step.result, &ty), &format!("{text}\nafter {}", step.rule));
+                    covered(
+                        compiler.require(&step.result, &ty),
+                        &format!("{text}\nafter {}", step.rule),
+                    );
                     assert!(
                         !step.rule.starts_with("c.")
                             || erased(&step.result.erasure()) == erased(&target.erasure()),
@@ -218,7 +294,8 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
                 }
                 Some(Progress::Done) if seed % 2 == 0 => {
                     assert!(
-                        without_warnings(&expected)[0].starts_with(&format!("{} : ", target.erasure())),
+                        without_warnings(&expected)[0]
+                            .starts_with(&format!("{} : ", target.erasure())),
                         "{text}\n{expected}{}",
                         target.erasure()
                     );

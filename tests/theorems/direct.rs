@@ -48,42 +48,68 @@ fn node<const N: usize>(form: Form, parts: [Rc<Program>; N]) -> Rc<Program> {
     Rc::new(Program(form, parts.into()))
 }
 
-fn generate(rng: &mut Rng, sort: Sort, scope: &[Sort], fuel: u32, is_first_order: bool) -> Rc<Program> {
+fn generate(
+    rng: &mut Rng,
+    sort: Sort,
+    scope: &[Sort],
+    fuel: u32,
+    is_first_order: bool,
+) -> Rc<Program> {
     use Sort::{Function, Int, Record};
-    let other = if is_first_order { Int } else { pick(rng, &[Int, Int, Function, Record]) };
-    let variables: Vec<_> = (0..scope.len()).filter(|level| scope[*level] == sort).collect();
+    let other = if is_first_order {
+        Int
+    } else {
+        pick(rng, &[Int, Int, Function, Record])
+    };
+    let variables: Vec<_> = (0..scope.len())
+        .filter(|level| scope[*level] == sort)
+        .collect();
     // Each part has a sort, and perhaps a new variable.
-    let (form, parts): (Form, &[(Sort, Option<Sort>)]) =
-        match (if fuel == 0 { rng.u32(..3) } else { rng.u32(1..if is_first_order { 18 } else { 24 }) }, sort)
-        {
-            (0 | 1, _) if !variables.is_empty() => (Form::Variable(pick(rng, &variables)), &[]),
-            (0..=4, Function) => (Form::Lambda(Int), &[(Int, Some(Int))]),
-            (0..=4, Record) => (Form::Pair, &[(Int, None), (Int, None)]),
-            (0 | 1, Int) => (Form::Number(rng.i64(1..5)), &[]),
-            (2, Int) => (Form::Read, &[]),
-            (3 | 4, Int) => (Form::Add, &[(Int, None), (Int, None)]),
-            (5 | 6, Int) => (Form::Write, &[(Int, None)]),
-            (5..=7, _) => (Form::IfEven, &[(Int, None), (sort, None), (sort, None)]),
-            (8, _) => (Form::Let, &[(other, None), (sort, Some(other))]),
-            (9, _) => (Form::Then, &[(Int, None), (sort, None)]),
-            (10 | 11, _) => (Form::Print(pick(rng, &["a", "b", "c"])), &[(sort, None)]),
-            (12, _) => (Form::Raise(pick(rng, &["x", "y"])), &[]),
-            (13 | 14, _) => (Form::Try, &[(sort, None), (sort, None)]),
-            (15, _) => (Form::Fail, &[]),
-            (18 | 19, Int) => (Form::Apply, &[(Function, None), (Int, None)]),
-            (20, Int) => (Form::First, &[(Record, None)]),
-            (21, Int) => (Form::Repeat(2), &[(Int, None)]),
-            (18.., _) => {
-                let body = generate(rng, sort, &[scope, &[other]].concat(), fuel - 1, false);
-                return node(
-                    Form::Apply,
-                    [node(Form::Lambda(other), [body]), generate(rng, other, scope, fuel - 1, false)],
-                );
-            }
-            _ => (Form::Choose, &[(sort, None), (sort, None)]),
-        };
+    let (form, parts): (Form, &[(Sort, Option<Sort>)]) = match (
+        if fuel == 0 {
+            rng.u32(..3)
+        } else {
+            rng.u32(1..if is_first_order { 18 } else { 24 })
+        },
+        sort,
+    ) {
+        (0 | 1, _) if !variables.is_empty() => (Form::Variable(pick(rng, &variables)), &[]),
+        (0..=4, Function) => (Form::Lambda(Int), &[(Int, Some(Int))]),
+        (0..=4, Record) => (Form::Pair, &[(Int, None), (Int, None)]),
+        (0 | 1, Int) => (Form::Number(rng.i64(1..5)), &[]),
+        (2, Int) => (Form::Read, &[]),
+        (3 | 4, Int) => (Form::Add, &[(Int, None), (Int, None)]),
+        (5 | 6, Int) => (Form::Write, &[(Int, None)]),
+        (5..=7, _) => (Form::IfEven, &[(Int, None), (sort, None), (sort, None)]),
+        (8, _) => (Form::Let, &[(other, None), (sort, Some(other))]),
+        (9, _) => (Form::Then, &[(Int, None), (sort, None)]),
+        (10 | 11, _) => (Form::Print(pick(rng, &["a", "b", "c"])), &[(sort, None)]),
+        (12, _) => (Form::Raise(pick(rng, &["x", "y"])), &[]),
+        (13 | 14, _) => (Form::Try, &[(sort, None), (sort, None)]),
+        (15, _) => (Form::Fail, &[]),
+        (18 | 19, Int) => (Form::Apply, &[(Function, None), (Int, None)]),
+        (20, Int) => (Form::First, &[(Record, None)]),
+        (21, Int) => (Form::Repeat(2), &[(Int, None)]),
+        (18.., _) => {
+            let body = generate(rng, sort, &[scope, &[other]].concat(), fuel - 1, false);
+            return node(
+                Form::Apply,
+                [
+                    node(Form::Lambda(other), [body]),
+                    generate(rng, other, scope, fuel - 1, false),
+                ],
+            );
+        }
+        _ => (Form::Choose, &[(sort, None), (sort, None)]),
+    };
     let part = |(sort, bound): &(Sort, Option<Sort>)| {
-        generate(rng, *sort, &[scope, bound.as_slice()].concat(), fuel.saturating_sub(1), is_first_order)
+        generate(
+            rng,
+            *sort,
+            &[scope, bound.as_slice()].concat(),
+            fuel.saturating_sub(1),
+            is_first_order,
+        )
     };
     Rc::new(Program(form, parts.iter().map(part).collect()))
 }
@@ -91,8 +117,12 @@ fn generate(rng: &mut Rng, sort: Sort, scope: &[Sort], fuel: u32, is_first_order
 impl Program {
     /// In `cbv` and `cbn`, or for a first-order program in the core.
     fn text(&self, depth: usize, is_core: bool) -> String {
-        let binds =
-            |position| usize::from(matches!((self.0, position), (Form::Let, 1) | (Form::Lambda(_), _)));
+        let binds = |position| {
+            usize::from(matches!(
+                (self.0, position),
+                (Form::Let, 1) | (Form::Lambda(_), _)
+            ))
+        };
         let parts: Vec<_> = self
             .1
             .iter()
@@ -102,7 +132,9 @@ impl Program {
         let text = match (self.0, &parts[..], is_core) {
             (Form::Number(number), _, true) => format!("[{number}]"),
             (Form::Variable(level), _, true) => format!("[x{level}]"),
-            (Form::Add, [a, b], true) => format!("let left <= {a} in let right <= {b} in [left + right]"),
+            (Form::Add, [a, b], true) => {
+                format!("let left <= {a} in let right <= {b} in [left + right]")
+            }
             (Form::IfEven, [test, yes, no], true) => {
                 format!("let test <= {test} in if test % 2 == 0 then {yes} else {no}")
             }
@@ -111,7 +143,9 @@ impl Program {
             (Form::Number(number), ..) => number.to_string(),
             (Form::Variable(level), ..) => format!("x{level}"),
             (Form::Add, [a, b], _) => format!("{a} + {b}"),
-            (Form::IfEven, [test, yes, no], _) => format!("if {test} % 2 == 0 then {yes} else {no}"),
+            (Form::IfEven, [test, yes, no], _) => {
+                format!("if {test} % 2 == 0 then {yes} else {no}")
+            }
             (Form::Let, [value, body], _) => format!("let x{depth} = {value} in {body}"),
             (Form::Write, [value], _) => format!("update cell {value}; 0"),
             (Form::Then, [first, rest], _) => format!("{first}; {rest}"),
@@ -122,7 +156,10 @@ impl Program {
             (Form::Choose, [left, right], _) => format!("choose {left} {right}"),
             (Form::Fail, ..) => "fail".into(),
             (Form::Lambda(sort), [body], _) => {
-                format!("\\x{depth}: {}. {body}", ["Int", "Int -> Int", "{a: Int}"][sort as usize])
+                format!(
+                    "\\x{depth}: {}. {body}",
+                    ["Int", "Int -> Int", "{a: Int}"][sort as usize]
+                )
             }
             (Form::Apply, [function, argument], _) => format!("{function} {argument}"),
             (Form::Pair, [a, b], _) => format!("{{a = {a}, b = {b}}}"),
@@ -148,19 +185,26 @@ impl Interpreter {
         if self.is_by_name {
             rest(argument)
         } else {
-            self.stack.bind(argument, move |value| rest(self.stack.unit(value)))
+            self.stack
+                .bind(argument, move |value| rest(self.stack.unit(value)))
         }
     }
 
     fn add(self, left: Value, right: Value) -> Value {
         let m = self.stack;
-        m.bind(left, move |a| m.bind(right.clone(), move |b| m.unit(Value::Int(a.int() + b.int()))))
+        m.bind(left, move |a| {
+            m.bind(right.clone(), move |b| {
+                m.unit(Value::Int(a.int() + b.int()))
+            })
+        })
     }
 
     fn run(self, program: &Program, scope: &[Value]) -> Value {
-        let (m, part) = (self.stack, |position: usize| self.run(&program.1[position], scope));
+        let m = self.stack;
+        let part = |position: usize| self.run(&program.1[position], scope);
         let body = || {
-            let (body, scope) = (program.1[program.1.len() - 1].clone(), scope.to_vec());
+            let body = program.1[program.1.len() - 1].clone();
+            let scope = scope.to_vec();
             move |variable| self.run(&body, &[&scope[..], &[variable]].concat())
         };
         match program.0 {
@@ -169,14 +213,19 @@ impl Interpreter {
             Form::Add => self.add(part(0), part(1)),
             Form::IfEven => {
                 let branches = [part(1), part(2)];
-                m.bind(part(0), move |test| branches[test.int() as usize % 2].clone())
+                m.bind(part(0), move |test| {
+                    branches[test.int() as usize % 2].clone()
+                })
             }
             Form::Let => self.pass(part(0), body()),
             Form::Then => m.then(part(0), part(1)),
             Form::Print(text) => m.then(m.print(text), part(0)),
             Form::Read => m.change("state", Value::clone),
             Form::Write => m.bind(part(0), move |new| {
-                m.then(m.change("state", move |_| new.clone()), m.unit(Value::Int(0)))
+                m.then(
+                    m.change("state", move |_| new.clone()),
+                    m.unit(Value::Int(0)),
+                )
             }),
             Form::Raise(text) => m.raise(text),
             Form::Try => {
@@ -188,16 +237,22 @@ impl Interpreter {
             Form::Lambda(_) => m.unit(function(body())),
             Form::Apply => {
                 let argument = part(1);
-                m.bind(part(0), move |called| self.pass(argument.clone(), move |passed| called.call(passed)))
+                m.bind(part(0), move |called| {
+                    self.pass(argument.clone(), move |passed| called.call(passed))
+                })
             }
             Form::Pair => {
                 let second = part(1);
                 self.pass(part(0), move |a| {
-                    self.pass(second.clone(), move |b| m.unit(Value::Tuple(vec![a.clone(), b])))
+                    self.pass(second.clone(), move |b| {
+                        m.unit(Value::Tuple(vec![a.clone(), b]))
+                    })
                 })
             }
             Form::First => m.bind(part(0), |record| record.parts()[0].clone()),
-            Form::Repeat(count) => (0..count).fold(m.unit(Value::Int(0)), |rest, _| self.add(part(0), rest)),
+            Form::Repeat(count) => {
+                (0..count).fold(m.unit(Value::Int(0)), |rest, _| self.add(part(0), rest))
+            }
         }
     }
 }
@@ -208,34 +263,57 @@ fn stacks() -> Vec<Stack> {
 
 #[test]
 fn all_24_orders_agree_with_monad_transformers() {
-    let (mut bench, stacks, mut behaviours) = (Bench::new(""), stacks(), vec![String::new(); 24]);
+    let mut bench = Bench::new("");
+    let stacks = stacks();
+    let mut behaviours = vec![String::new(); 24];
     for seed in seeds(250) {
         // A handler and a last look at the cell show what was undone.
         let [tried, handler, last] = [4, 1, 0].map(|fuel| {
-            generate(&mut Rng::with_seed(seed + u64::from(fuel) * 1_000_000), Sort::Int, &[], fuel, true)
+            generate(
+                &mut Rng::with_seed(seed + u64::from(fuel) * 1_000_000),
+                Sort::Int,
+                &[],
+                fuel,
+                true,
+            )
         });
         let raising = node(
             Form::Then,
             [
                 node(Form::Write, [tried]),
-                node(Form::IfEven, [node(Form::Read, []), node(Form::Raise("z"), []), last]),
+                node(
+                    Form::IfEven,
+                    [node(Form::Read, []), node(Form::Raise("z"), []), last],
+                ),
             ],
         );
         let program = if seed % 3 == 0 {
             raising
         } else {
-            node(Form::Add, [node(Form::Try, [raising, handler]), node(Form::Read, [])])
+            node(
+                Form::Add,
+                [node(Form::Try, [raising, handler]), node(Form::Read, [])],
+            )
         };
         let text = format!("(let cell <= new 0 in {}) as T Int", program.text(0, true));
         for (stack, behaviour) in stacks.iter().zip(&mut behaviours) {
-            let expected =
-                stack.transcript(Interpreter { stack: *stack, is_by_name: false }.run(&program, &[]));
+            let expected = stack.transcript(
+                Interpreter {
+                    stack: *stack,
+                    is_by_name: false,
+                }
+                .run(&program, &[]),
+            );
             let setup = format!(
                 ":reset\n:effects {}\n:set strategy {}\n",
                 stack.0.join(", "),
                 if seed % 4 == 0 { "name" } else { "value" }
             );
-            assert_eq!(bench.ok(&format!("{setup}{text}")), expected, "{setup}{text}");
+            assert_eq!(
+                bench.ok(&format!("{setup}{text}")),
+                expected,
+                "{setup}{text}"
+            );
             *behaviour += &expected;
         }
     }
@@ -245,28 +323,42 @@ fn all_24_orders_agree_with_monad_transformers() {
 
 #[test]
 fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
-    let (mut bench, stacks, mut differences) = (Bench::new(""), stacks(), 0);
+    let mut bench = Bench::new("");
+    let stacks = stacks();
+    let mut differences = 0;
     for seed in seeds(720) {
-        let (program, stack) =
-            (generate(&mut Rng::with_seed(seed), Sort::Int, &[], 4, false), stacks[seed as usize % 24]);
+        let program = generate(&mut Rng::with_seed(seed), Sort::Int, &[], 4, false);
+        let stack = stacks[seed as usize % 24];
         let text = format!("(let cell <= new 0 in {}) as Int", program.text(0, false));
         let [by_value, by_name] = [("cbv", false), ("cbn", true)].map(|(language, is_by_name)| {
             let expected = stack.transcript(Interpreter { stack, is_by_name }.run(&program, &[]));
-            let setup = format!(":reset\n:effects {}\n:lang {language}\n", stack.0.join(", "));
-            assert_eq!(bench.ok(&format!("{setup}{text}")), expected, "{setup}{text}");
+            let setup = format!(
+                ":reset\n:effects {}\n:lang {language}\n",
+                stack.0.join(", ")
+            );
+            assert_eq!(
+                bench.ok(&format!("{setup}{text}")),
+                expected,
+                "{setup}{text}"
+            );
             let sort = pick(&mut Rng::with_seed(seed), &[Sort::Function, Sort::Record]);
             let open = format!(
                 "let cell <= new 0 in {}",
                 generate(&mut Rng::with_seed(seed), sort, &[], 3, false).text(0, false)
             );
-            let (source_type, translation) = (bench.ok(&format!(":type {open}")), bench.elaborate(&open));
+            let source_type = bench.ok(&format!(":type {open}"));
+            let translation = bench.elaborate(&open);
             let language = bench.session.state.language;
             bench.ok(":lang core");
             let source_type = bench.ty(source_type.trim());
             assert!(
                 bench.is_below(
                     &translation.ty,
-                    &crate::languages::Core { language, ..bench.core() }.type_of_translation(&source_type)
+                    &crate::languages::Core {
+                        language,
+                        ..bench.core()
+                    }
+                    .type_of_translation(&source_type)
                 ),
                 "{open}"
             );
@@ -274,7 +366,10 @@ fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
         });
         differences += usize::from(by_value != by_name);
     }
-    assert!(differences > 40, "the two orders differed only {differences} times");
+    assert!(
+        differences > 40,
+        "the two orders differed only {differences} times"
+    );
 }
 
 #[test]
@@ -285,8 +380,8 @@ fn both_translations_preserve_subtyping() {
         for seed in seeds(300) {
             let mut generator = Generator::new(seed, Features::PURE, bench.core());
             let sub = generator.ty(3);
-            let [sub, sup]: [Type; 2] =
-                [sub.clone(), generator.related(&sub, true)].map(|ty| bench.core().type_of_translation(&ty));
+            let [sub, sup]: [Type; 2] = [sub.clone(), generator.related(&sub, true)]
+                .map(|ty| bench.core().type_of_translation(&ty));
             assert!(bench.is_below(&sub, &sup), "{sub} <: {sup}");
         }
     }

@@ -8,7 +8,8 @@ use crate::languages::Core;
 use crate::support::Name;
 use crate::typing::{Quantifiers, TypeName};
 
-pub const DECLARATIONS: &str = "type Animal\ntype Pet <: Animal\ntype Wild <: Animal\ntype Cat <: Pet, \
+pub const DECLARATIONS: &str =
+    "type Animal\ntype Pet <: Animal\ntype Wild <: Animal\ntype Cat <: Pet, \
                                 Wild\nconst tom : Cat
 type Stream A = mu S. {head: A, tail: T S}";
 
@@ -19,9 +20,18 @@ pub struct Features {
 }
 
 impl Features {
-    pub const PURE: Features = Features { effects: false, continuations: false };
-    pub const EFFECTS: Features = Features { effects: true, continuations: false };
-    pub const ALL: Features = Features { effects: true, continuations: true };
+    pub const PURE: Features = Features {
+        effects: false,
+        continuations: false,
+    };
+    pub const EFFECTS: Features = Features {
+        effects: true,
+        continuations: false,
+    };
+    pub const ALL: Features = Features {
+        effects: true,
+        continuations: true,
+    };
 }
 
 pub struct Generator<'a> {
@@ -40,7 +50,13 @@ fn int() -> Type {
 
 impl<'a> Generator<'a> {
     pub fn new(seed: u64, features: Features, core: Core<'a>) -> Self {
-        Generator { rng: Rng::with_seed(seed), features, core, variables: Vec::new(), type_depth: 0 }
+        Generator {
+            rng: Rng::with_seed(seed),
+            features,
+            core,
+            variables: Vec::new(),
+            type_depth: 0,
+        }
     }
 
     fn one_in(&mut self, count: u32) -> bool {
@@ -49,23 +65,36 @@ impl<'a> Generator<'a> {
 
     fn named(&self, name: &str, argument: Option<Type>) -> Type {
         match &self.core.scope.types[name].item {
-            TypeName::Alias(alias) => {
-                Type::new(TypeKind::Alias { alias: alias.clone(), arguments: argument.into_iter().collect() })
-            }
+            TypeName::Alias(alias) => Type::new(TypeKind::Alias {
+                alias: alias.clone(),
+                arguments: argument.into_iter().collect(),
+            }),
             TypeName::Plain(ty) => ty.clone(),
             _ => unreachable!(),
         }
     }
 
     pub fn observable(&mut self) -> Type {
-        pick(&mut self.rng, &[Primitive::Int, Primitive::Int, Primitive::Bool, Primitive::String]).into()
+        pick(
+            &mut self.rng,
+            &[
+                Primitive::Int,
+                Primitive::Int,
+                Primitive::Bool,
+                Primitive::String,
+            ],
+        )
+        .into()
     }
 
     fn fields(&mut self, labels: &[&str], least: usize, depth: u32) -> Fields<Type> {
         let mut labels = labels.to_vec();
         self.rng.shuffle(&mut labels);
         labels.truncate(self.rng.usize(least..=3));
-        labels.into_iter().map(|label| (Name::from(label), self.ty(depth))).collect()
+        labels
+            .into_iter()
+            .map(|label| (Name::from(label), self.ty(depth)))
+            .collect()
     }
 
     /// One that has terms here. Cells and values of a type variable can only come from variables.
@@ -73,7 +102,10 @@ impl<'a> Generator<'a> {
         let inner = depth.saturating_sub(1);
         match self.rng.u32(..if depth == 0 { 7 } else { 17 }) {
             0..=2 => self.observable(),
-            3 => pick(&mut self.rng, &[Primitive::Float.into(), Type::top(), Type::unit()]),
+            3 => pick(
+                &mut self.rng,
+                &[Primitive::Float.into(), Type::top(), Type::unit()],
+            ),
             4 => {
                 let name = pick(&mut self.rng, &BASES);
                 self.named(name, None)
@@ -85,11 +117,16 @@ impl<'a> Generator<'a> {
             11 | 12 => Type::new(TypeKind::Record(self.fields(&["a", "b", "c"], 0, inner))),
             13 => Type::new(TypeKind::Variant(self.fields(&["A", "B", "C"], 1, inner))),
             14 => {
-                let (name, element) = (pick(&mut self.rng, &["List", "Stream"]), self.ty(inner));
+                let name = pick(&mut self.rng, &["List", "Stream"]);
+                let element = self.ty(inner);
                 self.named(name, Some(element))
             }
             _ => {
-                let bound = if self.one_in(2) { Type::top() } else { self.ty(inner) };
+                let bound = if self.one_in(2) {
+                    Type::top()
+                } else {
+                    self.ty(inner)
+                };
                 self.polymorphic(&bound, |generator, _| generator.ty(inner))
             }
         }
@@ -97,15 +134,19 @@ impl<'a> Generator<'a> {
 
     fn under<T>(&mut self, ty: &Type, body: impl FnOnce(&mut Self, &str) -> T) -> T {
         // Now and then a name hides an earlier one, so that substitution must rename.
-        let hidden =
-            (!self.variables.is_empty() && self.one_in(6)).then(|| self.rng.usize(..self.variables.len()));
+        let hidden = (!self.variables.is_empty() && self.one_in(6))
+            .then(|| self.rng.usize(..self.variables.len()));
         let hidden = hidden.filter(|at| {
             self.variables[*at].1.levels() == 0
-                && !mentions(&self.variables[*at].1, |part| matches!(part, TypeKind::Ref(_)))
+                && !mentions(&self.variables[*at].1, |part| {
+                    matches!(part, TypeKind::Ref(_))
+                })
         });
         let outer = self.variables.clone();
-        let name = hidden
-            .map_or_else(|| format!("x{}", self.rng.u32(..1_000_000)), |at| self.variables.remove(at).0);
+        let name = hidden.map_or_else(
+            || format!("x{}", self.rng.u32(..1_000_000)),
+            |at| self.variables.remove(at).0,
+        );
         self.variables.push((name.clone(), ty.clone()));
         let body = body(self, &name);
         self.variables = outer;
@@ -113,8 +154,11 @@ impl<'a> Generator<'a> {
     }
 
     fn under_type<T>(&mut self, bound: &Type, body: impl FnOnce(&mut Self, &Type) -> T) -> T {
-        let variable =
-            Type::variable(&format!("X{}", self.type_depth).into(), self.type_depth, bound.clone());
+        let variable = Type::variable(
+            &format!("X{}", self.type_depth).into(),
+            self.type_depth,
+            bound.clone(),
+        );
         self.type_depth += 1;
         let body = body(self, &variable);
         self.type_depth -= 1;
@@ -125,9 +169,15 @@ impl<'a> Generator<'a> {
     fn polymorphic(&mut self, bound: &Type, result: impl FnOnce(&mut Self, &Type) -> Type) -> Type {
         let level = self.type_depth;
         let body = self.under_type(bound, |generator, own| {
-            generator.under(own, |generator, _| Type::arrow(own.clone(), result(generator, own)))
+            generator.under(own, |generator, _| {
+                Type::arrow(own.clone(), result(generator, own))
+            })
         });
-        Type::forall(format!("X{level}"), bound.clone(), body.close(level..level + 1))
+        Type::forall(
+            format!("X{level}"),
+            bound.clone(),
+            body.close(level..level + 1),
+        )
     }
 
     /// A supertype if `is_up`, and otherwise a subtype.
@@ -140,10 +190,16 @@ impl<'a> Generator<'a> {
             TypeKind::Primitive(Primitive::Float) if !is_up => int(),
             TypeKind::Base(_) => self.named(if is_up { "Animal" } else { "Cat" }, None),
             TypeKind::Free(variable) if is_up => variable.bound.clone(),
-            TypeKind::Arrow(from, to) => Type::arrow(self.related(from, !is_up), self.related(to, is_up)),
+            TypeKind::Arrow(from, to) => {
+                Type::arrow(self.related(from, !is_up), self.related(to, is_up))
+            }
             TypeKind::Monad(result) => Type::monad(self.related(result, is_up)),
-            TypeKind::Record(own) => Type::new(TypeKind::Record(self.resized(own, "d", !is_up, is_up))),
-            TypeKind::Variant(own) => Type::new(TypeKind::Variant(self.resized(own, "D", is_up, is_up))),
+            TypeKind::Record(own) => {
+                Type::new(TypeKind::Record(self.resized(own, "d", !is_up, is_up)))
+            }
+            TypeKind::Variant(own) => {
+                Type::new(TypeKind::Variant(self.resized(own, "D", is_up, is_up)))
+            }
             TypeKind::Alias { alias, arguments } => {
                 let argument = arguments.first().map(|own| self.related(own, is_up));
                 self.named(&alias.name, argument)
@@ -163,9 +219,17 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn resized(&mut self, own: &Fields<Type>, extra: &str, grows: bool, is_up: bool) -> Fields<Type> {
-        let mut fields: Vec<_> =
-            own.iter().map(|(label, ty)| (label.clone(), self.related(ty, is_up))).collect();
+    fn resized(
+        &mut self,
+        own: &Fields<Type>,
+        extra: &str,
+        grows: bool,
+        is_up: bool,
+    ) -> Fields<Type> {
+        let mut fields: Vec<_> = own
+            .iter()
+            .map(|(label, ty)| (label.clone(), self.related(ty, is_up)))
+            .collect();
         self.rng.shuffle(&mut fields);
         match grows {
             true if own.get(extra).is_none() => fields.push((extra.into(), self.ty(0))),
@@ -176,12 +240,19 @@ impl<'a> Generator<'a> {
     }
 
     fn variable_of(&mut self, fits: impl Fn(&Type) -> bool) -> Option<(String, Type)> {
-        let fitting: Vec<_> = self.variables.iter().filter(|(_, ty)| fits(ty)).cloned().collect();
+        let fitting: Vec<_> = self
+            .variables
+            .iter()
+            .filter(|(_, ty)| fits(ty))
+            .cloned()
+            .collect();
         (!fitting.is_empty()).then(|| pick(&mut self.rng, &fitting))
     }
 
     fn lambda(&mut self, from: &Type, to: &Type, fuel: u32) -> String {
-        self.under(from, |generator, x| format!("(\\{x}: {from}. {})", generator.term(to, fuel)))
+        self.under(from, |generator, x| {
+            format!("(\\{x}: {from}. {})", generator.term(to, fuel))
+        })
     }
 
     /// In parentheses, unless it is an atom.
@@ -190,7 +261,11 @@ impl<'a> Generator<'a> {
         // Under the full rule a join need not be least, so none is left to be found.
         let is_risky = self.core.rules.quantifiers == Quantifiers::Full
             && mentions(ty, |part| matches!(part, TypeKind::Forall { .. }));
-        if is_risky { format!("({text} as {ty})") } else { text }
+        if is_risky {
+            format!("({text} as {ty})")
+        } else {
+            text
+        }
     }
 
     fn unascribed(&mut self, ty: &Type, fuel: u32) -> String {
@@ -199,7 +274,9 @@ impl<'a> Generator<'a> {
         let variable = self.variable_of(|own| is_below(own, ty));
         let needs_variable = matches!(ty.kind(), TypeKind::Free(_) | TypeKind::Ref(_));
         if let Some((name, _)) = variable.filter(|_| {
-            fuel == 0 || self.one_in(if needs_variable { 2 } else { 4 }) || needs_variable && fuel == 1
+            fuel == 0
+                || self.one_in(if needs_variable { 2 } else { 4 })
+                || needs_variable && fuel == 1
         }) {
             return name;
         }
@@ -207,7 +284,8 @@ impl<'a> Generator<'a> {
             let narrower = self.related(ty, false);
             return self.introduction(&narrower, fuel.saturating_sub(1));
         }
-        let (fuel, other) = (fuel - 1, self.ty(2));
+        let fuel = fuel - 1;
+        let other = self.ty(2);
         let used = self.variable_of(|own| match own.kind() {
             TypeKind::Arrow(_, result) => is_below(result, ty),
             TypeKind::Record(fields) => fields.items.iter().any(|field| is_below(field, ty)),
@@ -217,7 +295,14 @@ impl<'a> Generator<'a> {
             (0..=3, Some((name, own))) => match own.kind() {
                 TypeKind::Arrow(from, _) => format!("({name} {})", self.term(from, fuel)),
                 TypeKind::Record(fields) => {
-                    format!("{name}.{}", fields.iter().find(|(_, field)| is_below(field, ty)).unwrap().0)
+                    format!(
+                        "{name}.{}",
+                        fields
+                            .iter()
+                            .find(|(_, field)| is_below(field, ty))
+                            .unwrap()
+                            .0
+                    )
                 }
                 _ => unreachable!(),
             },
@@ -228,7 +313,9 @@ impl<'a> Generator<'a> {
             ),
             (1 | 5, _) => {
                 let record = Type::new(TypeKind::Record(
-                    [("a".into(), other), ("b".into(), ty.clone())].into_iter().collect(),
+                    [("a".into(), other), ("b".into(), ty.clone())]
+                        .into_iter()
+                        .collect(),
                 ));
                 format!("{}.b", self.term(&record, fuel))
             }
@@ -251,7 +338,9 @@ impl<'a> Generator<'a> {
                 let mut arms: Vec<_> = tags
                     .iter()
                     .map(|(tag, payload)| {
-                        self.under(payload, |own, x| format!("{tag} {x} => {}", own.term(ty, fuel / 2)))
+                        self.under(payload, |own, x| {
+                            format!("{tag} {x} => {}", own.term(ty, fuel / 2))
+                        })
                     })
                     .collect();
                 if self.one_in(3) {
@@ -260,24 +349,43 @@ impl<'a> Generator<'a> {
                 format!("(case {subject} of {})", arms.join(" | "))
             }
             (10, _) => {
-                let (list, none) = (self.named("List", Some(ty.clone())), self.term(ty, fuel / 2));
-                format!("(case unfold {} of Nil => {none} | Cons c => c.1)", self.term(&list, fuel))
+                let list = self.named("List", Some(ty.clone()));
+                let none = self.term(ty, fuel / 2);
+                format!(
+                    "(case unfold {} of Nil => {none} | Cons c => c.1)",
+                    self.term(&list, fuel)
+                )
             }
             (12, _) => {
-                let (list, none) =
-                    (format!("(/\\L. \\x: L. [x,]) {}", self.term(ty, fuel)), self.term(ty, 0));
+                let list = format!("(/\\L. \\x: L. [x,]) {}", self.term(ty, fuel));
+                let none = self.term(ty, 0);
                 format!("(case unfold ({list}) of Nil => {none} | Cons c => c.1)")
             }
-            (13, _) => format!("((/\\U. /\\V <: U. \\x: V. x as U) @({ty}) {})", self.term(ty, fuel)),
-            (11, _) => format!("(orElse (Some {}) {})", self.term(ty, fuel), self.term(ty, 0)),
+            (13, _) => format!(
+                "((/\\U. /\\V <: U. \\x: V. x as U) @({ty}) {})",
+                self.term(ty, fuel)
+            ),
+            (11, _) => format!(
+                "(orElse (Some {}) {})",
+                self.term(ty, fuel),
+                self.term(ty, 0)
+            ),
             _ => {
                 let bound = self.related(&other, true);
                 let returns_argument = self.one_in(2);
-                let (argument, bound) =
-                    if returns_argument { (ty.clone(), self.related(ty, true)) } else { (other, bound) };
-                let function =
-                    self.polymorphic(&bound, |_, own| if returns_argument { own } else { ty }.clone());
-                let written = if self.one_in(2) { format!("@({argument})") } else { String::new() };
+                let (argument, bound) = if returns_argument {
+                    (ty.clone(), self.related(ty, true))
+                } else {
+                    (other, bound)
+                };
+                let function = self.polymorphic(&bound, |_, own| {
+                    if returns_argument { own } else { ty }.clone()
+                });
+                let written = if self.one_in(2) {
+                    format!("@({argument})")
+                } else {
+                    String::new()
+                };
                 format!(
                     "(({} as {function}) {written} {})",
                     self.term(&function, fuel),
@@ -303,19 +411,31 @@ impl<'a> Generator<'a> {
                 let field = |(label, ty): (&Name, &Type)| {
                     format!(
                         "{label} = {}",
-                        copied.as_ref().map_or_else(|| self.term(ty, fuel), |own| format!("{own}.{label}"))
+                        copied
+                            .as_ref()
+                            .map_or_else(|| self.term(ty, fuel), |own| format!("{own}.{label}"))
                     )
                 };
-                format!("{{{}}}", fields.iter().map(field).collect::<Vec<_>>().join(", "))
+                format!(
+                    "{{{}}}",
+                    fields.iter().map(field).collect::<Vec<_>>().join(", ")
+                )
             }
             TypeKind::Variant(tags) => {
                 let position = self.rng.usize(..tags.len());
-                format!("({} {})", tags.names()[position], self.term(&tags.items[position], fuel))
+                format!(
+                    "({} {})",
+                    tags.names()[position],
+                    self.term(&tags.items[position], fuel)
+                )
             }
             TypeKind::Forall { bound, body, .. } => {
                 self.under_type(bound, |generator, own| match body.open(own).kind() {
                     TypeKind::Arrow(from, to) => {
-                        format!("(/\\{own} <: {bound}. {})", generator.lambda(from, to, fuel))
+                        format!(
+                            "(/\\{own} <: {bound}. {})",
+                            generator.lambda(from, to, fuel)
+                        )
                     }
                     _ => unreachable!("all are made by `polymorphic`"),
                 })
@@ -346,7 +466,10 @@ impl<'a> Generator<'a> {
                 (Primitive::Int, 0) => {
                     return format!(
                         "({})",
-                        pick(&mut self.rng, &[-3, 0, 1, 2, 7, 4_611_686_018_427_387_904_i64])
+                        pick(
+                            &mut self.rng,
+                            &[-3, 0, 1, 2, 7, 4_611_686_018_427_387_904_i64]
+                        )
                     );
                 }
                 (Primitive::Float, 0) => return format!("{}.5", self.rng.u32(..3)),
@@ -358,7 +481,9 @@ impl<'a> Generator<'a> {
                 (Primitive::Float, _) => (&["+.", "-.", "*.", "/."], Primitive::Float),
                 (Primitive::Bool, 1) => (&["&&", "||", "=="], Primitive::Bool),
                 (Primitive::Bool, 2) => (&["<", "<=", ">", ">=", "==", "!="], Primitive::Int),
-                (Primitive::Bool, _) => return format!("(not {})", self.term(&primitive.into(), fuel)),
+                (Primitive::Bool, _) => {
+                    return format!("(not {})", self.term(&primitive.into(), fuel));
+                }
                 (Primitive::String, 1) => (&["++"], Primitive::String),
                 (Primitive::String, 2) => return format!("(show {})", self.term(&int(), fuel)),
                 (Primitive::String, _) => {
@@ -374,14 +499,19 @@ impl<'a> Generator<'a> {
     }
 
     fn computation(&mut self, result: &Type, fuel: u32) -> String {
-        let (ty, text) = (Type::monad(result.clone()), Type::from(Primitive::String));
+        let ty = Type::monad(result.clone());
+        let text = Type::from(Primitive::String);
         let cell = self.variable_of(|own| matches!(own.kind(), TypeKind::Ref(_)));
-        let (other, kinds) = (self.ty(1), if self.features.effects { 17 } else { 5 });
+        let other = self.ty(1);
+        let kinds = if self.features.effects { 17 } else { 5 };
         let bind = |generator: &mut Self, first: String, bound: &Type| {
             generator.under(bound, |own, x| {
                 format!(
                     "(let {x} <= {first} in {})",
-                    own.term(&ty, fuel + u32::from(matches!(bound.kind(), TypeKind::Ref(_))))
+                    own.term(
+                        &ty,
+                        fuel + u32::from(matches!(bound.kind(), TypeKind::Ref(_)))
+                    )
                 )
             })
         };
@@ -393,16 +523,23 @@ impl<'a> Generator<'a> {
             }
             (3, _) => format!("(let same <= {} in [same])", self.term(&ty, fuel)),
             (4, _) => {
-                let (last, each) = (self.term(&ty, fuel / 2), self.term(&Type::monad(other), fuel / 2));
+                let last = self.term(&ty, fuel / 2);
+                let each = self.term(&Type::monad(other), fuel / 2);
                 format!(
                     "(let rec loop (n: Int) : {ty} = if n <= 0 then {last} else ({each}; loop (n - 1)) in \
                      loop 2)"
                 )
             }
             (5..=7, Some((name, own))) => match own.kind() {
-                TypeKind::Ref(contents) if self.one_in(2) => bind(self, format!("deref {name}"), contents),
+                TypeKind::Ref(contents) if self.one_in(2) => {
+                    bind(self, format!("deref {name}"), contents)
+                }
                 TypeKind::Ref(contents) => {
-                    format!("(update {name} {}; {})", self.term(contents, fuel / 2), self.term(&ty, fuel))
+                    format!(
+                        "(update {name} {}; {})",
+                        self.term(contents, fuel / 2),
+                        self.term(&ty, fuel)
+                    )
                 }
                 _ => unreachable!(),
             },
@@ -410,7 +547,11 @@ impl<'a> Generator<'a> {
                 let first = format!("new @({other}) {}", self.term(&other, fuel / 2));
                 bind(self, first, &Type::reference(other))
             }
-            (8 | 9, _) => format!("(print {}; {})", self.term(&text, fuel / 2), self.term(&ty, fuel)),
+            (8 | 9, _) => format!(
+                "(print {}; {})",
+                self.term(&text, fuel / 2),
+                self.term(&ty, fuel)
+            ),
             (10, _) => format!("(raise {})", self.term(&text, 1)),
             (11 | 12, _) => {
                 let tried = self.term(&ty, fuel);
@@ -420,11 +561,16 @@ impl<'a> Generator<'a> {
             }
             (13, _) => pick(
                 &mut self.rng,
-                &["fail", "(let never <= fail in never.a never)", "(when false fail; fail)"],
+                &[
+                    "fail",
+                    "(let never <= fail in never.a never)",
+                    "(when false fail; fail)",
+                ],
             )
             .into(),
             (14, _) if self.features.continuations => {
-                let (early, late) = (self.term(result, fuel / 2), self.term(&ty, fuel));
+                let early = self.term(result, fuel / 2);
+                let late = self.term(&ty, fuel);
                 format!(
                     "(callcc @({result}) (\\k: ({result}) -> T Bot. choose (print \"k\"; k {early}) {late}))"
                 )

@@ -18,7 +18,8 @@ instance Ordered Int { less = \\x. \\y. x < y }";
 
 /// Untyped: its lambdas say `Top`, and it is printed without that.
 fn generate(rng: &mut Rng, depth: u32, fuel: u32) -> Term {
-    let (name, kind) = (format!("x{depth}"), rng.u32(..if fuel == 0 { 4 } else { 14 }));
+    let name = format!("x{depth}");
+    let kind = rng.u32(..if fuel == 0 { 4 } else { 14 });
     let global = |name: &str| Term::opaque(name.into(), Type::top());
     let mut part = |binds: u32| generate(rng, depth + binds, fuel.saturating_sub(1));
     match kind {
@@ -35,7 +36,11 @@ fn generate(rng: &mut Rng, depth: u32, fuel: u32) -> Term {
         ),
         4..=6 => Term::lambda(name, Type::top(), part(1)),
         7 | 8 => part(0).apply(part(0)),
-        9 => Term::new(Kind::Let { name: name.into(), value: part(0), body: part(1) }),
+        9 => Term::new(Kind::Let {
+            name: name.into(),
+            value: part(0),
+            body: part(1),
+        }),
         10 => Term::tuple([part(0), part(0)]),
         11 => Term::bind(name, global("new").apply(part(0)), part(1).returned()),
         _ => global(if kind == 12 { "same" } else { "less" }).apply(part(0)),
@@ -43,7 +48,12 @@ fn generate(rng: &mut Rng, depth: u32, fuel: u32) -> Term {
 }
 
 fn source(term: &Term) -> String {
-    Notation { erased: true, ..Notation::default() }.term(term).to_string()
+    Notation {
+        erased: true,
+        ..Notation::default()
+    }
+    .term(term)
+    .to_string()
 }
 
 /// Each with its principal scheme.
@@ -61,27 +71,40 @@ fn typable(bench: &mut Bench, count: u64) -> Vec<(String, String)> {
         })
         .collect();
     assert!(
-        found.iter().filter(|(_, scheme)| scheme.contains("=>")).count() as u64 > count / 20,
+        found
+            .iter()
+            .filter(|(_, scheme)| scheme.contains("=>"))
+            .count() as u64
+            > count / 20,
         "too few have predicates"
     );
     found
 }
 
 fn takes_evidence(function: &Type) -> bool {
-    let TypeKind::Arrow(from, _) = function.shape() else { return false };
+    let TypeKind::Arrow(from, _) = function.shape() else {
+        return false;
+    };
     matches!(from.kind(), TypeKind::Alias { alias, .. } if matches!(&*alias.name, "Same" | "Ordered" | "Rep"))
 }
 
 fn erasure(derivation: &Derivation) -> Term {
     let term = derivation.subject().1;
-    let typings = derivation.premises.iter().filter(|premise| premise.rule == crate::typing::Rule::Typing);
+    let typings = derivation
+        .premises
+        .iter()
+        .filter(|premise| premise.rule == crate::typing::Rule::Typing);
     let mut parts = typings.map(|premise| erasure(premise));
     match term.kind() {
         Kind::TypeLambda { .. } | Kind::TypeApply(..) => parts.next().unwrap(),
-        Kind::Apply(..) if takes_evidence(&derivation.premises[0].target()) => parts.next().unwrap(),
-        Kind::Lambda { .. } if takes_evidence(&derivation.target()) => {
-            parts.next().unwrap().without_binder().expect("evidence is used only as evidence")
+        Kind::Apply(..) if takes_evidence(&derivation.premises[0].target()) => {
+            parts.next().unwrap()
         }
+        Kind::Lambda { .. } if takes_evidence(&derivation.target()) => parts
+            .next()
+            .unwrap()
+            .without_binder()
+            .expect("evidence is used only as evidence"),
         _ => term.with_children(parts),
     }
 }
@@ -92,9 +115,16 @@ fn a_translation_checks_in_the_core_at_its_scheme_and_erases_to_the_source() {
     for (text, scheme) in typable(&mut bench, 1500) {
         let translation = bench.ok(&format!(":lang ml\n:set explicit on\n:translate {text}"));
         bench.ok(&format!("const declared : {scheme}:lang core"));
-        let (typed, declared) = (bench.elaborate(&translation), bench.elaborate("declared").ty);
-        assert!(bench.is_below(&typed.ty, &declared), "{text}\n{translation}{} is not {declared}", typed.ty);
-        let derivation = bench.core().checker().in_detail().tree(&typed.term, None).derivation().unwrap();
+        let typed = bench.elaborate(&translation);
+        let declared = bench.elaborate("declared").ty;
+        assert!(
+            bench.is_below(&typed.ty, &declared),
+            "{text}\n{translation}{} is not {declared}",
+            typed.ty
+        );
+        let mut checker = bench.core().checker().in_detail();
+        let tree = checker.tree(&typed.term, None);
+        let derivation = tree.derivation(false, &mut checker.subtyping).ok().unwrap();
         assert_eq!(source(&erasure(&derivation)), text, "{translation}");
     }
 }
@@ -104,7 +134,14 @@ fn a_translation_checks_in_the_core_at_its_scheme_and_erases_to_the_source() {
 fn translations_that_instantiate_differently_are_equal() {
     let mut bench = Bench::new(CLASSES);
     for (text, scheme) in typable(&mut bench, 1000) {
-        let monotype = scheme.rsplit("=>").next().unwrap().rsplit(". ").next().unwrap().trim();
+        let monotype = scheme
+            .rsplit("=>")
+            .next()
+            .unwrap()
+            .rsplit(". ")
+            .next()
+            .unwrap()
+            .trim();
         let is_variable = |word: &str| word.starts_with(char::is_lowercase);
         let instance: String = monotype
             .split_inclusive([' ', '(', ')'])
@@ -116,8 +153,9 @@ fn translations_that_instantiate_differently_are_equal() {
                 }
             })
             .collect();
-        let equation =
-            format!(":equal ({text}) as {instance} === (let general = {text} in general) as {instance}");
+        let equation = format!(
+            ":equal ({text}) as {instance} === (let general = {text} in general) as {instance}"
+        );
         assert_eq!(bench.ok(&equation), "equal\n", "{equation}");
     }
 }

@@ -30,7 +30,8 @@ const EFFECTS: [&str; 4] = ["exceptions", "state", "nondeterminism", "output"];
 
 /// The order with this number, counting modulo 24.
 fn order(number: u64) -> Vec<&'static str> {
-    let (mut left, mut number) = (EFFECTS.to_vec(), number as usize);
+    let mut left = EFFECTS.to_vec();
+    let mut number = number as usize;
     let mut next = |size: usize| {
         let chosen = left.remove(number % size);
         number /= size;
@@ -42,7 +43,8 @@ fn order(number: u64) -> Vec<&'static str> {
 #[allow(clippy::disallowed_methods)]
 fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count
-        * std::env::var("MOGGI_SEEDS").map_or(1, |factor| factor.parse().expect("MOGGI_SEEDS is a number"))
+        * std::env::var("MOGGI_SEEDS")
+            .map_or(1, |factor| factor.parse().expect("MOGGI_SEEDS is a number"))
 }
 
 fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
@@ -52,13 +54,19 @@ fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
 /// Fails unless each of the names was met.
 #[track_caller]
 fn assert_reached(met: &BTreeSet<String>, names: &str) {
-    let missed: Vec<_> = names.split_whitespace().filter(|name| !met.contains(*name)).collect();
+    let missed: Vec<_> = names
+        .split_whitespace()
+        .filter(|name| !met.contains(*name))
+        .collect();
     assert!(missed.is_empty(), "the generator never reached {missed:?}");
 }
 
 fn captured() -> (Rc<Buffer>, Console) {
     let screen = Rc::new(Buffer::default());
-    (screen.clone(), Console::new(screen, Rc::new(NoFiles), false))
+    (
+        screen.clone(),
+        Console::new(screen, Rc::new(NoFiles), false),
+    )
 }
 
 /// A session, with ways to look inside it.
@@ -77,7 +85,10 @@ struct Sample {
 impl Bench {
     fn new(setup: &str) -> Bench {
         let session = Session::new(Vec::new(), true, Rc::new(Unwatched)).unwrap();
-        let mut bench = Bench { session, meter: Meter::default() };
+        let mut bench = Bench {
+            session,
+            meter: Meter::default(),
+        };
         bench.ok(":set outcomes 100000\n:set steps 100000\n");
         bench.ok(generator::DECLARATIONS);
         bench.ok(setup);
@@ -87,23 +98,37 @@ impl Bench {
 
     /// One for each setting of the rules of subtyping.
     fn for_all_rules() -> Vec<Bench> {
-        ["", ":set recursion iso", ":set quantifiers full"].map(Bench::new).into()
+        ["", ":set recursion iso", ":set quantifiers full"]
+            .map(Bench::new)
+            .into()
     }
 
     fn run(&mut self, entries: &str) -> Result<String, String> {
         let (screen, mut console) = captured();
-        let summary = self.session.run(&mut Entries::of(entries), &Origin::Stream("<test>"), &mut console);
-        if summary.errors == 0 { Ok(screen.take()) } else { Err(screen.take()) }
+        let summary = self.session.run(
+            &mut Entries::of(entries),
+            &Origin::Stream("<test>"),
+            &mut console,
+        );
+        if summary.errors == 0 {
+            Ok(screen.take())
+        } else {
+            Err(screen.take())
+        }
     }
 
     #[track_caller]
     fn ok(&mut self, entries: &str) -> String {
-        self.run(entries).unwrap_or_else(|printed| panic!("{entries}\n{printed}"))
+        self.run(entries)
+            .unwrap_or_else(|printed| panic!("{entries}\n{printed}"))
     }
 
     /// Goes back to an empty store, under the order of effects with this number.
     fn restart(&mut self, order_number: u64) {
-        self.ok(&format!(":reset\n:effects {}, continuations", order(order_number).join(", ")));
+        self.ok(&format!(
+            ":reset\n:effects {}, continuations",
+            order(order_number).join(", ")
+        ));
     }
 
     #[track_caller]
@@ -111,15 +136,27 @@ impl Bench {
         let raw = Entries::of(text).next().unwrap();
         let (screen, mut console) = captured();
         let mut found = None;
-        self.session.run_entry(&raw, &Origin::Stream("<test>"), &mut console, |turn, entry| {
-            let Entry::Term(term) = entry else { panic!("{text} is no term") };
-            turn.elaborate(term).map(|typed| found = Some(typed))
-        });
+        self.session.run_entry(
+            &raw,
+            &Origin::Stream("<test>"),
+            &mut console,
+            |turn, entry| {
+                let Entry::Term(term) = entry else {
+                    panic!("{text} is no term")
+                };
+                turn.elaborate(term).map(|typed| found = Some(typed))
+            },
+        );
         found.unwrap_or_else(|| panic!("{text}\n{}", screen.take()))
     }
 
     fn ty(&mut self, text: &str) -> Type {
-        self.elaborate(&format!("\\x: {text}. x")).term.kind().annotation().unwrap().clone()
+        self.elaborate(&format!("\\x: {text}. x"))
+            .term
+            .kind()
+            .annotation()
+            .unwrap()
+            .clone()
     }
 
     fn core(&self) -> Core<'_> {
@@ -127,47 +164,83 @@ impl Bench {
     }
 
     fn is_below(&self, sub: &Type, sup: &Type) -> bool {
-        self.core().subtyping().holds(sub, sup).unwrap_or_else(|_| panic!("{sub} <: {sup} is undecided"))
+        self.core()
+            .subtyping()
+            .holds(sub, sup)
+            .unwrap_or_else(|_| panic!("{sub} <: {sup} is undecided"))
     }
 
     #[track_caller]
     fn type_of(&self, term: &Term) -> Type {
-        self.core().checker().type_of(term).unwrap_or_else(|_| panic!("{} has no type", explicit(term))).ty
+        self.core()
+            .checker()
+            .type_of(term)
+            .unwrap_or_else(|_| panic!("{} has no type", explicit(term)))
+            .ty
     }
 
     fn machine(&self, typed: &Typed) -> Machine {
-        let is_computation =
-            matches!(self.core().subtyping().expose(&typed.ty).unwrap().shape(), TypeKind::Monad(_));
-        Machine::new(typed.term.clone(), is_computation, &self.session.state.effects)
+        let is_computation = matches!(
+            self.core().subtyping().expose(&typed.ty).unwrap().shape(),
+            TypeKind::Monad(_)
+        );
+        Machine::new(
+            typed.term.clone(),
+            is_computation,
+            &self.session.state.effects,
+        )
     }
 
-    fn sample(&mut self, seed: u64, features: Features, ty: impl FnOnce(&mut Generator) -> Type) -> Sample {
+    fn sample(
+        &mut self,
+        seed: u64,
+        features: Features,
+        ty: impl FnOnce(&mut Generator) -> Type,
+    ) -> Sample {
         self.restart(seed);
         let (text, weak_type) = {
             let mut generator = Generator::new(seed, features, self.core());
             let ty = ty(&mut generator);
             (generator.term(&ty, 4), ty)
         };
-        Sample { typed: self.elaborate(&text), text, weak_type }
+        Sample {
+            typed: self.elaborate(&text),
+            text,
+            weak_type,
+        }
     }
 
     /// Of any type, and every other one a computation.
     fn any_sample(&mut self, seed: u64, features: Features) -> Sample {
         self.sample(seed, features, |generator| {
-            if seed.is_multiple_of(2) { Type::monad(generator.ty(2)) } else { generator.ty(3) }
+            if seed.is_multiple_of(2) {
+                Type::monad(generator.ty(2))
+            } else {
+                generator.ty(3)
+            }
         })
     }
 
     /// A computation of an `Int`, a `Bool` or a `String`.
     fn program(&mut self, seed: u64, features: Features) -> Sample {
-        self.sample(seed, features, |generator| Type::monad(generator.observable()))
+        self.sample(seed, features, |generator| {
+            Type::monad(generator.observable())
+        })
     }
 }
 
 fn explicit(term: &Term) -> String {
-    Notation { explicit: true, ..Notation::default() }.term(term).to_string()
+    Notation {
+        explicit: true,
+        ..Notation::default()
+    }
+    .term(term)
+    .to_string()
 }
 
 fn without_warnings(printed: &str) -> Vec<&str> {
-    printed.lines().filter(|line| !line.starts_with(' ') && !line.starts_with("[unreachable]")).collect()
+    printed
+        .lines()
+        .filter(|line| !line.starts_with(' ') && !line.starts_with("[unreachable]"))
+        .collect()
 }

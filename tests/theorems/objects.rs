@@ -21,10 +21,12 @@ fn is_method(label: char) -> bool {
 
 impl Display for Ty {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Ty::Object(members) = self else { return out.write_str("Int") };
-        let members = members
-            .iter()
-            .map(|(label, ty)| format!("{label}{}: {ty}", if is_method(*label) { "()" } else { "" }));
+        let Ty::Object(members) = self else {
+            return out.write_str("Int");
+        };
+        let members = members.iter().map(|(label, ty)| {
+            format!("{label}{}: {ty}", if is_method(*label) { "()" } else { "" })
+        });
         write!(out, "[{}]", members.collect::<Vec<_>>().join(", "))
     }
 }
@@ -46,16 +48,32 @@ impl Ty {
 
     /// Figure 12, where the order of members does not matter.
     fn is_below(&self, other: &Ty) -> bool {
-        let (Ty::Object(ours), Ty::Object(theirs)) = (self, other) else { return self == other };
+        let (Ty::Object(ours), Ty::Object(theirs)) = (self, other) else {
+            return self == other;
+        };
         let fits = |label, a: &Ty, b: &Ty| a.is_below(b) && (is_method(label) || b.is_below(a));
-        theirs.iter().all(|(label, b)| ours.iter().any(|(own, a)| own == label && fits(*label, a, b)))
+        theirs.iter().all(|(label, b)| {
+            ours.iter()
+                .any(|(own, a)| own == label && fits(*label, a, b))
+        })
     }
 
     fn narrowed(&self, rng: &mut Rng) -> Ty {
-        let Ty::Object(members) = self else { return Ty::Int };
+        let Ty::Object(members) = self else {
+            return Ty::Int;
+        };
         let mut members: Vec<_> = members
             .iter()
-            .map(|(label, ty)| (*label, if is_method(*label) { ty.narrowed(rng) } else { ty.clone() }))
+            .map(|(label, ty)| {
+                (
+                    *label,
+                    if is_method(*label) {
+                        ty.narrowed(rng)
+                    } else {
+                        ty.clone()
+                    },
+                )
+            })
             .collect();
         for extra in ['h', 'p'] {
             if rng.bool() && members.iter().all(|(label, _)| *label != extra) {
@@ -87,12 +105,25 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
         }
     };
     let all: Vec<_> = (0..scope.len()).flat_map(members).collect();
-    let fields: Vec<_> = all.iter().filter(|(_, (label, _))| !is_method(*label)).collect();
-    let selectable: Vec<_> = all.iter().filter(|(_, (_, own))| own.is_below(ty)).collect();
-    let variables: Vec<_> = (0..scope.len()).filter(|level| scope[*level].is_below(ty)).collect();
-    let (less, variable) = (fuel.saturating_sub(1), |level| Rc::new(Term::Variable(level)));
+    let fields: Vec<_> = all
+        .iter()
+        .filter(|(_, (label, _))| !is_method(*label))
+        .collect();
+    let selectable: Vec<_> = all
+        .iter()
+        .filter(|(_, (_, own))| own.is_below(ty))
+        .collect();
+    let variables: Vec<_> = (0..scope.len())
+        .filter(|level| scope[*level].is_below(ty))
+        .collect();
+    let less = fuel.saturating_sub(1);
+    let variable = |level| Rc::new(Term::Variable(level));
     let then = |rng: &mut Rng, first, own: Ty| {
-        Term::Let(first, own.clone(), generate(rng, ty, &[scope, &[own]].concat(), less))
+        Term::Let(
+            first,
+            own.clone(),
+            generate(rng, ty, &[scope, &[own]].concat(), less),
+        )
     };
     Rc::new(match (rng.u32(..if fuel == 0 { 4 } else { 12 }), ty) {
         (0, _) if !variables.is_empty() => Term::Variable(pick(rng, &variables)),
@@ -102,7 +133,11 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
         }
         (4..=6, _) if !fields.is_empty() => {
             let (level, (label, own)) = pick(rng, &fields);
-            let update = Rc::new(Term::Update(variable(*level), *label, generate(rng, own, scope, less / 2)));
+            let update = Rc::new(Term::Update(
+                variable(*level),
+                *label,
+                generate(rng, own, scope, less / 2),
+            ));
             then(rng, update, scope[*level].clone())
         }
         (4..=8, _) => {
@@ -112,16 +147,30 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
         }
         (9, _) => {
             let label = pick(rng, &['f', 'm']);
-            Term::Select(generate(rng, &Ty::Object(vec![(label, ty.clone())]), scope, less), label)
+            Term::Select(
+                generate(rng, &Ty::Object(vec![(label, ty.clone())]), scope, less),
+                label,
+            )
         }
         (10, Ty::Int) => Term::Shown(generate(rng, ty, scope, less)),
-        (11, Ty::Int) => Term::Add(generate(rng, ty, scope, less), generate(rng, ty, scope, less)),
+        (11, Ty::Int) => Term::Add(
+            generate(rng, ty, scope, less),
+            generate(rng, ty, scope, less),
+        ),
         (_, Ty::Int) => Term::Number(rng.i64(..100).rem_euclid(100)),
         _ => {
-            let Ty::Object(members) = ty.narrowed(rng) else { unreachable!() };
+            let Ty::Object(members) = ty.narrowed(rng) else {
+                unreachable!()
+            };
             // A method sees the fields and the methods before it, so most programs end.
             let seen = |method: char| {
-                Ty::Object(members.iter().filter(|(label, _)| *label < method).cloned().collect())
+                Ty::Object(
+                    members
+                        .iter()
+                        .filter(|(label, _)| *label < method)
+                        .cloned()
+                        .collect(),
+                )
             };
             let body = |(label, own): &(char, Ty)| {
                 (
@@ -134,7 +183,10 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
                     ),
                 )
             };
-            Term::Object(Ty::Object(members.clone()), members.iter().map(body).collect())
+            Term::Object(
+                Ty::Object(members.clone()),
+                members.iter().map(body).collect(),
+            )
         }
     })
 }
@@ -145,20 +197,30 @@ impl Term {
             Term::Number(number) => number.to_string(),
             Term::Variable(level) => format!("x{level}"),
             Term::Add(left, right) => format!("({} + {})", left.text(depth), right.text(depth)),
-            Term::Shown(number) => format!("(let n = {} in print (show n ++ \" \"); n)", number.text(depth)),
+            Term::Shown(number) => format!(
+                "(let n = {} in print (show n ++ \" \"); n)",
+                number.text(depth)
+            ),
             Term::Select(object, label) => format!("({}).{label}", object.text(depth)),
             Term::Update(object, label, value) => {
                 format!("({}.{label} := {})", object.text(depth), value.text(depth))
             }
             Term::Let(value, ty, body) => {
-                format!("(let x{depth} : {ty} = {} in {})", value.text(depth), body.text(depth + 1))
+                format!(
+                    "(let x{depth} : {ty} = {} in {})",
+                    value.text(depth),
+                    body.text(depth + 1)
+                )
             }
             Term::Object(ty, members) => {
                 let member = |(label, body): &(char, Rc<Term>)| match is_method(*label) {
                     true => format!("{label} = sigma(x{depth}: {ty}) {}", body.text(depth + 1)),
                     false => format!("{label} = {}", body.text(depth)),
                 };
-                format!("([{}] as {ty})", members.iter().map(member).collect::<Vec<_>>().join(", "))
+                format!(
+                    "([{}] as {ty})",
+                    members.iter().map(member).collect::<Vec<_>>().join(", ")
+                )
             }
         }
     }
@@ -181,7 +243,11 @@ struct Store {
 
 impl Store {
     fn member(&mut self, object: i64, label: char) -> &mut Member {
-        &mut self.objects[object as usize].iter_mut().find(|(own, _)| *own == label).unwrap().1
+        &mut self.objects[object as usize]
+            .iter_mut()
+            .find(|(own, _)| *own == label)
+            .unwrap()
+            .1
     }
 
     /// `None` for a program that may not end.
@@ -189,10 +255,12 @@ impl Store {
         Some(match term {
             Term::Number(number) => *number,
             Term::Variable(level) => scope[*level],
-            Term::Add(left, right) => self.run(left, scope)?.checked_add(self.run(right, scope)?)?,
-            Term::Shown(number) => {
-                self.run(number, scope).inspect(|number| self.output += &format!("{number} "))?
-            }
+            Term::Add(left, right) => self
+                .run(left, scope)?
+                .checked_add(self.run(right, scope)?)?,
+            Term::Shown(number) => self
+                .run(number, scope)
+                .inspect(|number| self.output += &format!("{number} "))?,
             Term::Select(object, label) => {
                 let object = self.run(object, scope)?;
                 match self.member(object, *label).clone() {
@@ -204,8 +272,10 @@ impl Store {
                 }
             }
             Term::Update(object, label, value) => {
-                let (object, value) = (self.run(object, scope)?, self.run(value, scope)?);
-                (*self.member(object, *label), self.updates) = (Member::Field(value), self.updates + 1);
+                let object = self.run(object, scope)?;
+                let value = self.run(value, scope)?;
+                (*self.member(object, *label), self.updates) =
+                    (Member::Field(value), self.updates + 1);
                 object
             }
             Term::Let(value, _, body) => {
@@ -233,14 +303,17 @@ impl Store {
 
 #[test]
 fn the_translation_preserves_and_reflects_subtyping() {
-    let (mut bench, mut answers) = (Bench::new(":lang objects"), [0; 2]);
+    let mut bench = Bench::new(":lang objects");
+    let mut answers = [0; 2];
     for seed in seeds(600) {
         let rng = &mut Rng::with_seed(seed);
         let base = Ty::random(rng, 3);
-        let (a, b) = (
-            base.narrowed(rng),
-            if rng.bool() { base.narrowed(rng) } else { Ty::random(&mut Rng::with_seed(seed), 2) },
-        );
+        let a = base.narrowed(rng);
+        let b = if rng.bool() {
+            base.narrowed(rng)
+        } else {
+            Ty::random(&mut Rng::with_seed(seed), 2)
+        };
         let holds = bench.ok(&format!(":sub {a} <: {b}")) == "yes\n";
         assert_eq!(holds, a.is_below(&b), "{a} <: {b}");
         answers[usize::from(holds)] += 1;
@@ -255,8 +328,8 @@ fn a_translation_has_the_translated_type() {
         let rng = &mut Rng::with_seed(seed);
         let ty = Ty::random(rng, 2);
         let text = generate(rng, &ty, &[], 3).text(0);
-        let (translation, translated_type) =
-            (bench.elaborate(&text), bench.elaborate(&format!("{text} as {ty}")).ty);
+        let translation = bench.elaborate(&text);
+        let translated_type = bench.elaborate(&format!("{text} as {ty}")).ty;
         assert!(
             translated_type.result().is_some()
                 && bench.is_below(&bench.type_of(&translation.term), &translated_type),
@@ -267,11 +340,17 @@ fn a_translation_has_the_translated_type() {
 
 #[test]
 fn the_translation_agrees_with_the_direct_semantics() {
-    let (mut bench, mut calls, mut updates) = (Bench::new(":lang objects"), 0, 0);
+    let mut bench = Bench::new(":lang objects");
+    let mut calls = 0;
+    let mut updates = 0;
     for seed in seeds(1000) {
-        let (program, mut store) = (generate(&mut Rng::with_seed(seed), &Ty::Int, &[], 5), Store::default());
-        let Some(result) = store.run(&program, &[]) else { continue };
-        let (text, newline) = (program.text(0), if store.output.is_empty() { "" } else { "\n" });
+        let program = generate(&mut Rng::with_seed(seed), &Ty::Int, &[], 5);
+        let mut store = Store::default();
+        let Some(result) = store.run(&program, &[]) else {
+            continue;
+        };
+        let text = program.text(0);
+        let newline = if store.output.is_empty() { "" } else { "\n" };
         assert_eq!(
             bench.ok(&format!(":reset\n{text}")),
             format!("{}{newline}[{result}] : T Int\n", store.output),
@@ -279,5 +358,8 @@ fn the_translation_agrees_with_the_direct_semantics() {
         );
         (calls, updates) = (calls + store.calls, updates + store.updates);
     }
-    assert!(calls > 200 && updates > 200, "{calls} calls, {updates} updates");
+    assert!(
+        calls > 200 && updates > 200,
+        "{calls} calls, {updates} updates"
+    );
 }

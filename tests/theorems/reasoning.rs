@@ -24,8 +24,11 @@ fn observe(
     let out = &mut |text: &str| seen.borrow_mut().push_str(text);
     loop {
         machine.rewind();
-        let mut moves =
-            if detours > 0 { machine.moves(usize::MAX, &bench.meter).unwrap() } else { Vec::new() };
+        let mut moves = if detours > 0 {
+            machine.moves(usize::MAX, &bench.meter).unwrap()
+        } else {
+            Vec::new()
+        };
         moves.retain(|own| !matches!(own.redex, Redex::Failure(_)));
         if !moves.is_empty() {
             detours -= 1;
@@ -37,9 +40,14 @@ fn observe(
             continue;
         }
         let found = &mut |outcome| {
-            *seen.borrow_mut() += &format!("<{}>", outcome_text(Some(&outcome), &Notation::default()))
+            *seen.borrow_mut() +=
+                &format!("<{}>", outcome_text(Some(&outcome), &Notation::default()))
         };
-        if machine.step(Strategy::Value, &bench.meter, out, found).unwrap().is_none() {
+        if machine
+            .step(Strategy::Value, &bench.meter, out, found)
+            .unwrap()
+            .is_none()
+        {
             return seen.take();
         }
     }
@@ -49,7 +57,8 @@ fn observe(
 fn any_choice_of_redexes_preserves_types_outcomes_and_output() {
     let mut bench = Bench::new("");
     for seed in seeds(480) {
-        let (sample, rng) = (bench.program(seed, Features::EFFECTS), &mut Rng::with_seed(seed));
+        let sample = bench.program(seed, Features::EFFECTS);
+        let rng = &mut Rng::with_seed(seed);
         let typed = |machine: &Machine| {
             assert!(
                 bench.is_below(&bench.type_of(&machine.cursor.whole()), &sample.typed.ty),
@@ -57,8 +66,8 @@ fn any_choice_of_redexes_preserves_types_outcomes_and_output() {
                 sample.text
             )
         };
-        let [usual, random] =
-            [0, 60].map(|detours| observe(&bench, bench.machine(&sample.typed), detours, rng, typed));
+        let [usual, random] = [0, 60]
+            .map(|detours| observe(&bench, bench.machine(&sample.typed), detours, rng, typed));
         assert_eq!(usual, random, "{}", sample.text);
     }
 }
@@ -81,15 +90,28 @@ fn check_derivation(bench: &mut Bench, command: &str, rules: &mut BTreeSet<Strin
     if printed.contains("...") || lines.iter().any(|line| line.trim_start().starts_with('(')) {
         return;
     }
-    rules.extend(lines.iter().filter_map(|line| line.split_whitespace().next()).map(str::to_owned));
-    let indented = |lines: &[&str]| lines.iter().map(|line| format!("  {line}\n")).collect::<String>();
+    rules.extend(
+        lines
+            .iter()
+            .filter_map(|line| line.split_whitespace().next())
+            .map(str::to_owned),
+    );
+    let indented = |lines: &[&str]| {
+        lines
+            .iter()
+            .map(|line| format!("  {line}\n"))
+            .collect::<String>()
+    };
     assert_eq!(bench.ok(&format!(":proof\n{}", indented(&lines))), "ok\n");
     let last = lines[lines.len() - 1].trim();
-    let is_optional =
-        last.starts_with("S-Refl") || last.starts_with("S-RcdPerm") || printed.matches(last).count() > 1;
+    let is_optional = last.starts_with("S-Refl")
+        || last.starts_with("S-RcdPerm")
+        || printed.matches(last).count() > 1;
     if lines.len() > 1 && !is_optional {
         assert!(
-            bench.run(&format!(":proof\n{}", indented(&lines[..lines.len() - 1]))).is_err(),
+            bench
+                .run(&format!(":proof\n{}", indented(&lines[..lines.len() - 1])))
+                .is_err(),
             "the last premise of\n{printed}was not needed"
         );
     }
@@ -97,17 +119,30 @@ fn check_derivation(bench: &mut Bench, command: &str, rules: &mut BTreeSet<Strin
 
 #[test]
 fn every_derivation_passes_the_rule_by_rule_checker() {
-    let (mut benches, mut rules) = (Bench::for_all_rules(), BTreeSet::new());
+    let mut benches = Bench::for_all_rules();
+    let mut rules = BTreeSet::new();
     for seed in seeds(360) {
         let bench = &mut benches[seed as usize % 3];
         let sample = bench.any_sample(seed, Features::EFFECTS);
         if sample.typed.term.size() < 150 {
-            let target = if seed % 4 < 2 { format!(" : {}", sample.weak_type) } else { String::new() };
-            check_derivation(bench, &format!(":derive {}{target}", sample.text), &mut rules);
+            let target = if seed % 4 < 2 {
+                format!(" : {}", sample.weak_type)
+            } else {
+                String::new()
+            };
+            check_derivation(
+                bench,
+                &format!(":derive {}{target}", sample.text),
+                &mut rules,
+            );
         }
         let members = recursive_family(bench, seed);
         if bench.is_below(&members[0], &members[1]) {
-            check_derivation(bench, &format!(":why {} <: {}", members[0], members[1]), &mut rules);
+            check_derivation(
+                bench,
+                &format!(":why {} <: {}", members[0], members[1]),
+                &mut rules,
+            );
         }
     }
     let all = "T-Var T-Const T-Abs T-App T-Mon T-Let T-Rcd T-Proj T-Sub T-Def T-Prim T-If T-PureLet T-As \
@@ -136,13 +171,16 @@ fn every_trace_passes_the_check() {
 
 #[test]
 fn terms_that_pure_steps_relate_are_equal() {
-    let (mut bench, mut rules) = (Bench::new(""), BTreeSet::new());
+    let mut bench = Bench::new("");
+    let mut rules = BTreeSet::new();
     for seed in seeds(500) {
-        let (sample, rng) = (bench.any_sample(seed, Features::EFFECTS), &mut Rng::with_seed(seed));
+        let sample = bench.any_sample(seed, Features::EFFECTS);
+        let rng = &mut Rng::with_seed(seed);
         let mut machine = bench.machine(&sample.typed);
         for _ in 0..rng.u32(1..12) {
             let mut moves = machine.moves(usize::MAX, &bench.meter).unwrap();
-            moves.retain(|own| !matches!(own.rule(), Rule::Effect(_) | Rule::Backtrack | Rule::Fix));
+            moves
+                .retain(|own| !matches!(own.rule(), Rule::Effect(_) | Rule::Backtrack | Rule::Fix));
             if let Some(chosen) = (!moves.is_empty()).then(|| pick(rng, &moves)) {
                 rules.insert(chosen.rule().name().to_owned());
                 assert!(matches!(
@@ -152,10 +190,20 @@ fn terms_that_pure_steps_relate_are_equal() {
             }
         }
         let reduct = machine.cursor.whole();
-        let verdict = compare([&sample.typed.term, &reduct], &sample.typed.ty, &mut bench.core().subtyping())
-            .unwrap()
-            .verdict;
-        assert_eq!(verdict, Verdict::Equal, "{}\n===\n{}", sample.text, explicit(&reduct));
+        let verdict = compare(
+            [&sample.typed.term, &reduct],
+            &sample.typed.ty,
+            &mut bench.core().subtyping(),
+        )
+        .unwrap()
+        .verdict;
+        assert_eq!(
+            verdict,
+            Verdict::Equal,
+            "{}\n===\n{}",
+            sample.text,
+            explicit(&reduct)
+        );
     }
     assert_reached(
         &rules,

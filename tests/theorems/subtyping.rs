@@ -13,7 +13,11 @@ fn family(bench: &Bench, seed: u64) -> Vec<Type> {
     for count in 0..7 {
         members.push(generator.related(&members[count / 2], (seed >> count) & 1 == 0));
     }
-    members.extend([Type::bot(), Type::reference(members[0].clone()), Type::reference(members[1].clone())]);
+    members.extend([
+        Type::bot(),
+        Type::reference(members[0].clone()),
+        Type::reference(members[1].clone()),
+    ]);
     members
 }
 
@@ -28,8 +32,10 @@ pub fn recursive_type(shape: &mut Rng, rng: &mut Rng, depth: u32, binders: u32) 
             _ => format!("X{}", usual - 1),
         };
     }
-    let (binder, former) = (shape.u32(..3) > 0, shape.u32(..6));
-    let [a, b] = [(); 2].map(|()| recursive_type(shape, rng, depth - 1, binders + u32::from(binder)));
+    let binder = shape.u32(..3) > 0;
+    let former = shape.u32(..6);
+    let [a, b] =
+        [(); 2].map(|()| recursive_type(shape, rng, depth - 1, binders + u32::from(binder)));
     let body = match former {
         0 | 1 => format!("{a} -> {b}"),
         2 if rng.u32(..4) == 0 => format!("{{a: {a}}}"),
@@ -39,26 +45,41 @@ pub fn recursive_type(shape: &mut Rng, rng: &mut Rng, depth: u32, binders: u32) 
         4 => format!("T {a}"),
         _ => format!("Ref {a} -> {b}"),
     };
-    if binder { format!("(mu X{binders}. {body})") } else { format!("({body})") }
+    if binder {
+        format!("(mu X{binders}. {body})")
+    } else {
+        format!("({body})")
+    }
 }
 
 pub fn recursive_family(bench: &mut Bench, seed: u64) -> Vec<Type> {
     let mut rng = Rng::with_seed(!seed);
-    let mut members: Vec<_> =
-        (0..5).map(|_| bench.ty(&recursive_type(&mut Rng::with_seed(seed), &mut rng, 3, 0))).collect();
-    members.extend([0, 1].map(|at| members[at].unfolding()).into_iter().flatten());
+    let mut members: Vec<_> = (0..5)
+        .map(|_| bench.ty(&recursive_type(&mut Rng::with_seed(seed), &mut rng, 3, 0)))
+        .collect();
+    members.extend(
+        [0, 1]
+            .map(|at| members[at].unfolding())
+            .into_iter()
+            .flatten(),
+    );
     members
 }
 
 fn check_lattice(bench: &Bench, members: &[Type], are_best: bool) -> usize {
     let mut strict = 0;
-    for (a, b) in members.iter().flat_map(|a| members.iter().map(move |b| (a, b))) {
+    for (a, b) in members
+        .iter()
+        .flat_map(|a| members.iter().map(move |b| (a, b)))
+    {
         let mut subtyping = bench.core().subtyping();
         let (Ok(join), Ok(meet)) = (subtyping.join(a, b), subtyping.meet(a, b)) else {
             panic!("{a}, {b} have no join")
         };
         assert!(
-            [a, b].iter().all(|own| bench.is_below(own, &join) && bench.is_below(&meet, own)),
+            [a, b]
+                .iter()
+                .all(|own| bench.is_below(own, &join) && bench.is_below(&meet, own)),
             "{a}, {b}: join {join}, meet {meet}"
         );
         strict += usize::from(bench.is_below(a, b) && !bench.is_below(b, a));
@@ -68,11 +89,13 @@ fn check_lattice(bench: &Bench, members: &[Type], are_best: bool) -> usize {
                 "{a} <: {b} <: {c}"
             );
             assert!(
-                !(are_best && bench.is_below(a, c) && bench.is_below(b, c)) || bench.is_below(&join, c),
+                !(are_best && bench.is_below(a, c) && bench.is_below(b, c))
+                    || bench.is_below(&join, c),
                 "{a}, {b} <: {c}, but not {join}"
             );
             assert!(
-                !(are_best && bench.is_below(c, a) && bench.is_below(c, b)) || bench.is_below(c, &meet),
+                !(are_best && bench.is_below(c, a) && bench.is_below(c, b))
+                    || bench.is_below(c, &meet),
                 "{c} <: {a}, {b}, but not {meet}"
             );
         }
@@ -82,7 +105,8 @@ fn check_lattice(bench: &Bench, members: &[Type], are_best: bool) -> usize {
 
 #[test]
 fn subtyping_is_a_preorder_with_least_joins_and_greatest_meets() {
-    let (benches, mut strict) = (Bench::for_all_rules(), 0);
+    let benches = Bench::for_all_rules();
+    let mut strict = 0;
     for seed in seeds(150) {
         // Under the full rule a join is only an upper bound.
         strict += check_lattice(
@@ -109,7 +133,10 @@ fn the_amber_rule_is_reflexive_on_negative_types_however_they_are_spelt() {
     for seed in seeds(200) {
         let text = recursive_type(&mut Rng::with_seed(seed), &mut Rng::with_seed(seed), 3, 0);
         assert_eq!(
-            bench.ok(&format!(":sub {text} <: {}", text.replace("Int", "(Same Int)").replace('X', "Y"))),
+            bench.ok(&format!(
+                ":sub {text} <: {}",
+                text.replace("Int", "(Same Int)").replace('X', "Y")
+            )),
             "yes\n",
             "{text}"
         );
@@ -123,7 +150,11 @@ fn approximates(
     depth: u32,
     seen: &mut rustc_hash::FxHashSet<(Type, Type, u32)>,
 ) -> bool {
-    let tree = |ty: &Type| std::iter::successors(Some(ty.clone()), Type::unfolding).last().unwrap();
+    let tree = |ty: &Type| {
+        std::iter::successors(Some(ty.clone()), Type::unfolding)
+            .last()
+            .unwrap()
+    };
     if depth == 0 || !seen.insert((sub.clone(), sup.clone(), depth)) {
         return true;
     }
@@ -136,22 +167,26 @@ fn approximates(
         (TypeKind::Arrow(a, c), TypeKind::Arrow(b, d)) => below(b, a) && below(c, d),
         (TypeKind::Monad(a), TypeKind::Monad(b)) => below(a, b),
         (TypeKind::Ref(a), TypeKind::Ref(b)) => below(a, b) && below(b, a),
-        (TypeKind::Record(ours), TypeKind::Record(theirs)) => {
-            theirs.iter().all(|(label, b)| ours.get(label).is_some_and(|a| below(a, b)))
-        }
-        (TypeKind::Variant(ours), TypeKind::Variant(theirs)) => {
-            ours.iter().all(|(tag, a)| theirs.get(tag).is_some_and(|b| below(a, b)))
-        }
+        (TypeKind::Record(ours), TypeKind::Record(theirs)) => theirs
+            .iter()
+            .all(|(label, b)| ours.get(label).is_some_and(|a| below(a, b))),
+        (TypeKind::Variant(ours), TypeKind::Variant(theirs)) => ours
+            .iter()
+            .all(|(tag, a)| theirs.get(tag).is_some_and(|b| below(a, b))),
         _ => false,
     }
 }
 
 #[test]
 fn recursive_subtyping_is_that_of_all_finite_approximations() {
-    let (mut bench, mut answers) = (Bench::new(""), [0; 2]);
+    let mut bench = Bench::new("");
+    let mut answers = [0; 2];
     for seed in seeds(150) {
         let members = recursive_family(&mut bench, seed);
-        for (a, b) in members.iter().flat_map(|a| members.iter().map(move |b| (a, b))).filter(|(a, b)| a != b)
+        for (a, b) in members
+            .iter()
+            .flat_map(|a| members.iter().map(move |b| (a, b)))
+            .filter(|(a, b)| a != b)
         {
             // Each type has at most 15 nodes, so a difference shows well before this depth.
             let expected = approximates(a, b, 30, &mut Default::default());

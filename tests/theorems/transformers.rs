@@ -26,12 +26,16 @@ pub fn function(body: impl Fn(Value) -> Value + 'static) -> Value {
 
 impl Value {
     pub fn call(&self, argument: Value) -> Value {
-        let Value::Function(body) = self else { panic!("no function") };
+        let Value::Function(body) = self else {
+            panic!("no function")
+        };
         body(argument)
     }
 
     pub fn parts(&self) -> &[Value] {
-        let Tuple(parts) = self else { panic!("no tuple") };
+        let Tuple(parts) = self else {
+            panic!("no tuple")
+        };
         parts
     }
 
@@ -55,7 +59,10 @@ struct Screen {
 
 impl Stack {
     fn split(self) -> (Option<&'static str>, Stack) {
-        (self.0.first().copied(), Stack(self.0.get(1..).unwrap_or_default()))
+        (
+            self.0.first().copied(),
+            Stack(self.0.get(1..).unwrap_or_default()),
+        )
     }
 
     pub fn unit(self, value: Value) -> Value {
@@ -68,11 +75,13 @@ impl Stack {
     fn lift(self, inner: Value) -> Value {
         match self.split() {
             (Some("exceptions"), _) => inner,
-            (Some("nondeterminism"), rest) => {
-                rest.bind(inner, move |value| rest.unit(Tuple(vec![value, rest.unit(UNIT)])))
-            }
+            (Some("nondeterminism"), rest) => rest.bind(inner, move |value| {
+                rest.unit(Tuple(vec![value, rest.unit(UNIT)]))
+            }),
             (_, rest) => function(move |state| {
-                rest.bind(inner.clone(), move |value| rest.unit(Tuple(vec![value, state.clone()])))
+                rest.bind(inner.clone(), move |value| {
+                    rest.unit(Tuple(vec![value, state.clone()]))
+                })
             }),
         }
     }
@@ -86,15 +95,20 @@ impl Stack {
             (None, _) => function(move |_| next.call(first.call(UNIT)).call(UNIT)),
             (Some("exceptions"), rest) => rest.bind_value(
                 first,
-                function(
-                    move |value| if let Raised(_) = value { rest.unit(value) } else { next.call(value) },
-                ),
+                function(move |value| {
+                    if let Raised(_) = value {
+                        rest.unit(value)
+                    } else {
+                        next.call(value)
+                    }
+                }),
             ),
             (Some("nondeterminism"), rest) => {
                 let each = move |cell: Value| match cell.parts() {
-                    [head, tail] => {
-                        self.choose(next.call(head.clone()), self.bind_value(tail.clone(), next.clone()))
-                    }
+                    [head, tail] => self.choose(
+                        next.call(head.clone()),
+                        self.bind_value(tail.clone(), next.clone()),
+                    ),
                     _ => rest.unit(UNIT),
                 };
                 rest.bind_value(first, function(each))
@@ -103,7 +117,10 @@ impl Stack {
                 let next = next.clone();
                 rest.bind_value(
                     first.call(state),
-                    function(move |pair| next.call(pair.parts()[0].clone()).call(pair.parts()[1].clone())),
+                    function(move |pair| {
+                        next.call(pair.parts()[0].clone())
+                            .call(pair.parts()[1].clone())
+                    }),
                 )
             }),
         }
@@ -116,20 +133,30 @@ impl Stack {
     /// An operation of one layer, lifted through those outside it. `own` is given the layers inside it.
     fn at(self, layer: Option<&str>, own: impl FnOnce(Stack) -> Value) -> Value {
         let (outermost, rest) = self.split();
-        if outermost == layer { own(rest) } else { self.lift(rest.at(layer, own)) }
+        if outermost == layer {
+            own(rest)
+        } else {
+            self.lift(rest.at(layer, own))
+        }
     }
 
     /// Gives the old state.
     pub fn change(self, layer: &str, by: impl Fn(&Value) -> Value + 'static) -> Value {
-        self.at(Some(layer), |rest| function(move |state| rest.unit(Tuple(vec![state.clone(), by(&state)]))))
+        self.at(Some(layer), |rest| {
+            function(move |state| rest.unit(Tuple(vec![state.clone(), by(&state)])))
+        })
     }
 
     pub fn print(self, text: &'static str) -> Value {
-        self.change("output", move |log| Tuple([log.parts(), &[Printed(Rc::new(text.into()))]].concat()))
+        self.change("output", move |log| {
+            Tuple([log.parts(), &[Printed(Rc::new(text.into()))]].concat())
+        })
     }
 
     pub fn raise(self, text: &str) -> Value {
-        self.at(Some("exceptions"), |rest| rest.unit(Raised(Rc::new(Text(text.into())))))
+        self.at(Some("exceptions"), |rest| {
+            rest.unit(Raised(Rc::new(Text(text.into()))))
+        })
     }
 
     pub fn fail(self) -> Value {
@@ -139,20 +166,27 @@ impl Stack {
     pub fn choose(self, left: Value, right: Value) -> Value {
         match self.split() {
             (Some("nondeterminism"), rest) => rest.bind(left, move |cell| match cell.parts() {
-                [head, tail] => {
-                    rest.unit(Tuple(vec![head.clone(), self.choose(tail.clone(), right.clone())]))
-                }
+                [head, tail] => rest.unit(Tuple(vec![
+                    head.clone(),
+                    self.choose(tail.clone(), right.clone()),
+                ])),
                 _ => right.clone(),
             }),
             (Some("exceptions"), rest) => rest.choose(left, right),
-            (_, rest) => function(move |state| rest.choose(left.call(state.clone()), right.call(state))),
+            (_, rest) => {
+                function(move |state| rest.choose(left.call(state.clone()), right.call(state)))
+            }
         }
     }
 
     pub fn catch(self, tried: Value, handler: Value) -> Value {
         match self.split() {
             (Some("exceptions"), rest) => rest.bind(tried, move |value| {
-                if let Raised(text) = value { handler.call((*text).clone()) } else { rest.unit(value) }
+                if let Raised(text) = value {
+                    handler.call((*text).clone())
+                } else {
+                    rest.unit(value)
+                }
             }),
             // A later branch must go back to the states at the `try`, not to those at its own start.
             (Some("nondeterminism"), rest) => rest.bind(rest.snapshot(rest.0), move |restore| {
@@ -163,18 +197,24 @@ impl Stack {
                 )
             }),
             (_, rest) => function(move |state| {
-                let (handler, saved) = (handler.clone(), state.clone());
-                rest.catch(tried.call(state), function(move |text| handler.call(text).call(saved.clone())))
+                let handler = handler.clone();
+                let saved = state.clone();
+                rest.catch(
+                    tried.call(state),
+                    function(move |text| handler.call(text).call(saved.clone())),
+                )
             }),
         }
     }
 
     fn catch_in_each(self, list: Value, handler: Value) -> Value {
-        let (rest, for_tail) = (self.split().1, handler.clone());
+        let rest = self.split().1;
+        let for_tail = handler.clone();
         let guarded = rest.bind(list, move |cell| match cell.parts() {
-            [head, tail] => {
-                rest.unit(Tuple(vec![head.clone(), self.catch_in_each(tail.clone(), for_tail.clone())]))
-            }
+            [head, tail] => rest.unit(Tuple(vec![
+                head.clone(),
+                self.catch_in_each(tail.clone(), for_tail.clone()),
+            ])),
             _ => rest.unit(UNIT),
         });
         rest.catch(guarded, handler)
@@ -197,23 +237,36 @@ impl Stack {
     pub fn transcript(self, program: Value) -> String {
         let screen = Rc::new(RefCell::new(Screen::default()));
         let place = |layer| self.0.iter().position(|own| *own == layer);
-        let (is_log_shared, for_show) = (place("output") > place("nondeterminism"), screen.clone());
+        let is_log_shared = place("output") > place("nondeterminism");
+        let for_show = screen.clone();
         let show = Rc::new(move |outcome: Option<String>| {
             let screen = for_show.clone();
             let shown = self.bind(self.change("output", |_| UNIT), move |log| {
-                let (screen, outcome) = (screen.clone(), outcome.clone());
+                let screen = screen.clone();
+                let outcome = outcome.clone();
                 self.at(None, |_| {
-                    function(move |_| screen.borrow_mut().show(&log, outcome.as_deref(), is_log_shared))
+                    function(move |_| {
+                        screen
+                            .borrow_mut()
+                            .show(&log, outcome.as_deref(), is_log_shared)
+                    })
                 })
             });
             self.then(shown, self.fail())
         });
-        let (on_result, on_raise) = (show.clone(), show.clone());
-        let results = self.bind(program, move |result| on_result(Some(format!("[{}]", result.int()))));
+        let on_result = show.clone();
+        let on_raise = show.clone();
+        let results = self.bind(program, move |result| {
+            on_result(Some(format!("[{}]", result.int())))
+        });
         let outcomes = self.catch(
             results,
             function(move |text| {
-                on_raise(if let Text(text) = text { Some(format!("raised {text:?}")) } else { None })
+                on_raise(if let Text(text) = text {
+                    Some(format!("raised {text:?}"))
+                } else {
+                    None
+                })
             }),
         );
         let start = |computation: Value, layer: &&str| match *layer {
@@ -221,7 +274,10 @@ impl Stack {
             "output" => computation.call(UNIT),
             _ => computation,
         };
-        self.0.iter().fold(self.choose(outcomes, show(None)), start).call(UNIT);
+        self.0
+            .iter()
+            .fold(self.choose(outcomes, show(None)), start)
+            .call(UNIT);
         let mut screen = screen.borrow_mut();
         let last = (screen.outcomes == 0).then_some("no result");
         screen.show(&UNIT, last, true);
@@ -232,7 +288,11 @@ impl Stack {
 
 impl Screen {
     fn end_line(&mut self) {
-        self.text += if self.text.is_empty() || self.text.ends_with('\n') { "" } else { "\n" };
+        self.text += if self.text.is_empty() || self.text.ends_with('\n') {
+            ""
+        } else {
+            "\n"
+        };
     }
 
     fn show(&mut self, log: &Value, outcome: Option<&str>, is_log_shared: bool) -> Value {

@@ -18,15 +18,30 @@ struct Binder<'t> {
 
 impl<'t> Binder<'t> {
     fn of(name: &Name, body: &'t Term) -> Binder<'t> {
-        let is_unused = |arm: &&Arm| !arm.body.mentions(Variable::Term(arm.pattern.variable_count()));
+        let is_unused = |arm: &&Arm| {
+            !arm.body
+                .mentions(Variable::Term(arm.pattern.variable_count()))
+        };
         match body.as_parameter_match().filter(is_unused) {
-            Some(arm) => Binder { pattern: arm.pattern.clone(), hides_variable: true, body: &arm.body },
-            None => Binder { pattern: Pattern::variable(name.clone()), hides_variable: false, body },
+            Some(arm) => Binder {
+                pattern: arm.pattern.clone(),
+                hides_variable: true,
+                body: &arm.body,
+            },
+            None => Binder {
+                pattern: Pattern::variable(name.clone()),
+                hides_variable: false,
+                body,
+            },
         }
     }
 
     fn of_arm(arm: &'t Arm) -> Binder<'t> {
-        Binder { pattern: arm.pattern.clone(), hides_variable: false, body: &arm.body }
+        Binder {
+            pattern: arm.pattern.clone(),
+            hides_variable: false,
+            body: &arm.body,
+        }
     }
 }
 
@@ -38,10 +53,18 @@ impl Printer<'_> {
             let later = (written.len() - 1 - position) as u32;
             let is_captured = |captive: Captive| match captive {
                 Captive::Index(index) if index as usize <= position => true,
-                Captive::Index(index) => bodies.iter().any(|body| body.mentions(Variable::Term(index + later))),
-                Captive::Global(name) => bodies.iter().any(|body| body.any(|part| spelt_name(part) == Some(name))),
+                Captive::Index(index) => bodies
+                    .iter()
+                    .any(|body| body.mentions(Variable::Term(index + later))),
+                Captive::Global(name) => bodies
+                    .iter()
+                    .any(|body| body.any(|part| spelt_name(part) == Some(name))),
             };
-            chosen.push(if name.is_wildcard() { name.clone() } else { self.terms.choose(name, is_captured) });
+            chosen.push(if name.is_wildcard() {
+                name.clone()
+            } else {
+                self.terms.choose(name, is_captured)
+            });
             self.terms.push(chosen[position].clone());
         }
         chosen.iter().for_each(|_| self.terms.pop());
@@ -49,15 +72,31 @@ impl Printer<'_> {
     }
 
     /// Prints a binder's pattern, and gives all the names that its body is under.
-    fn binder(&mut self, binder: &Binder, place: PatternLevel) -> Result<Vec<Name>, std::fmt::Error> {
+    fn binder(
+        &mut self,
+        binder: &Binder,
+        place: PatternLevel,
+    ) -> Result<Vec<Name>, std::fmt::Error> {
         let hidden = binder.hides_variable.then(|| Name::from("_"));
-        let written: Vec<_> = hidden.iter().chain(binder.pattern.variables()).cloned().collect();
+        let written: Vec<_> = hidden
+            .iter()
+            .chain(binder.pattern.variables())
+            .cloned()
+            .collect();
         let names = self.choose_names(&written, &[binder.body]);
-        self.pattern(&binder.pattern, place, &mut names[usize::from(binder.hides_variable)..].iter())?;
+        self.pattern(
+            &binder.pattern,
+            place,
+            &mut names[usize::from(binder.hides_variable)..].iter(),
+        )?;
         Ok(names)
     }
 
-    pub(super) fn under(&mut self, names: &[Name], body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+    pub(super) fn under(
+        &mut self,
+        names: &[Name],
+        body: impl FnOnce(&mut Self) -> Printed,
+    ) -> Printed {
         names.iter().for_each(|name| self.terms.push(name.clone()));
         body(self)?;
         names.iter().for_each(|_| self.terms.pop());
@@ -65,7 +104,12 @@ impl Printer<'_> {
     }
 
     /// `x: A`, or in parentheses `(x: A)`. A pattern with its type always has them.
-    fn parameter(&mut self, binder: &Binder, annotation: &Type, is_enclosed: bool) -> Result<Vec<Name>, std::fmt::Error> {
+    fn parameter(
+        &mut self,
+        binder: &Binder,
+        annotation: &Type,
+        is_enclosed: bool,
+    ) -> Result<Vec<Name>, std::fmt::Error> {
         if self.notation.erased || matches!(annotation.kind(), TypeKind::Gap(Gap::Omitted)) {
             return self.binder(binder, PatternLevel::Atom);
         }
@@ -78,7 +122,13 @@ impl Printer<'_> {
         Ok(names)
     }
 
-    pub(super) fn lambda(&mut self, name: &Name, annotation: &Type, body: &Term, tail: Place) -> Printed {
+    pub(super) fn lambda(
+        &mut self,
+        name: &Name,
+        annotation: &Type,
+        body: &Term,
+        tail: Place,
+    ) -> Printed {
         let binder = Binder::of(name, body);
         self.symbol("\\", "λ")?;
         let names = self.parameter(&binder, annotation, false)?;
@@ -88,12 +138,32 @@ impl Printer<'_> {
 
     /// `let x <= first in rest`
     pub(super) fn bind(&mut self, name: &Name, first: &Term, rest: &Term, tail: Place) -> Printed {
-        self.binding(&Binder::of(name, rest), self.notation.pick("<=", "⇐"), first, tail)
+        self.binding(
+            &Binder::of(name, rest),
+            self.notation.pick("<=", "⇐"),
+            first,
+            tail,
+        )
     }
 
     /// `let x = value in body`
-    pub(super) fn pure_let(&mut self, pattern: &Pattern, value: &Term, body: &Term, tail: Place) -> Printed {
-        self.binding(&Binder { pattern: pattern.clone(), hides_variable: false, body }, "=", value, tail)
+    pub(super) fn pure_let(
+        &mut self,
+        pattern: &Pattern,
+        value: &Term,
+        body: &Term,
+        tail: Place,
+    ) -> Printed {
+        self.binding(
+            &Binder {
+                pattern: pattern.clone(),
+                hides_variable: false,
+                body,
+            },
+            "=",
+            value,
+            tail,
+        )
     }
 
     fn binding(&mut self, binder: &Binder, sign: &str, value: &Term, tail: Place) -> Printed {
@@ -106,12 +176,22 @@ impl Printer<'_> {
         self.under(&names, |p| p.term(binder.body, tail))
     }
 
-    pub(super) fn try_catch(&mut self, body: &Term, name: &Name, handler: &Term, tail: Place) -> Printed {
+    pub(super) fn try_catch(
+        &mut self,
+        body: &Term,
+        name: &Name,
+        handler: &Term,
+        tail: Place,
+    ) -> Printed {
         self.put("try")?;
         self.hanging(|p| p.term(body, ANYWHERE))?;
         self.gap()?;
         let names = self.choose_names(std::slice::from_ref(name), &[handler]);
-        self.put(format_args!("catch {} {}", names[0], self.notation.pick("=>", "⇒")))?;
+        self.put(format_args!(
+            "catch {} {}",
+            names[0],
+            self.notation.pick("=>", "⇒")
+        ))?;
         self.under(&names, |p| p.hanging(|p| p.term(handler, tail)))
     }
 
@@ -133,22 +213,37 @@ impl Printer<'_> {
                     _ => p.binder(&Binder::of_arm(arm), PatternLevel::Cons)?,
                 };
                 p.symbol(" =>", " ⇒")?;
-                let next = if position + 1 < arms.len() { Next::Arm } else { next };
-                p.under(&names, |p| p.hanging(|p| p.term(&arm.body, Place(Level::Sequence, next))))?;
+                let next = if position + 1 < arms.len() {
+                    Next::Arm
+                } else {
+                    next
+                };
+                p.under(&names, |p| {
+                    p.hanging(|p| p.term(&arm.body, Place(Level::Sequence, next)))
+                })?;
             }
             Ok(())
         })
     }
 
     /// `let rec f ... = t and g ... = u in body`. The body is the last of the `parts`.
-    pub(super) fn let_rec(&mut self, written: &[Name], types: &[Type], parts: &[&Term], tail: Place) -> Printed {
+    pub(super) fn let_rec(
+        &mut self,
+        written: &[Name],
+        types: &[Type],
+        parts: &[&Term],
+        tail: Place,
+    ) -> Printed {
         let names = self.choose_names(written, parts);
         self.under(&names, |p| {
             for (position, name) in names.iter().enumerate() {
                 if position > 0 {
                     p.gap()?;
                 }
-                p.put(format_args!("{} {name}", if position == 0 { "let rec" } else { "and" }))?;
+                p.put(format_args!(
+                    "{} {name}",
+                    if position == 0 { "let rec" } else { "and" }
+                ))?;
                 p.recursive_function(&types[position], parts[position])?;
             }
             p.put(" in")?;
@@ -159,7 +254,14 @@ impl Printer<'_> {
 
     /// ` (x: A) : B = t`, with as many parameters as the type and the function agree on.
     fn recursive_function(&mut self, ty: &Type, function: &Term) -> Printed {
-        if let (TypeKind::Arrow(from, to), Kind::Lambda { name, annotation, body }) = (ty.kind(), function.kind())
+        if let (
+            TypeKind::Arrow(from, to),
+            Kind::Lambda {
+                name,
+                annotation,
+                body,
+            },
+        ) = (ty.kind(), function.kind())
             && from == annotation
         {
             let binder = Binder::of(name, body);
@@ -172,7 +274,9 @@ impl Printer<'_> {
         self.put(" =")?;
         // A declared result type has just been printed.
         let function = match function.kind() {
-            Kind::Ascribe(inner, declared, crate::calculus::Written::Implied) if declared == ty => inner,
+            Kind::Ascribe(inner, declared, crate::calculus::Written::Implied) if declared == ty => {
+                inner
+            }
             _ => function,
         };
         self.hanging(|p| p.term(function, ANYWHERE))

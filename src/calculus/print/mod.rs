@@ -2,9 +2,9 @@
 
 mod binders;
 mod names;
+mod outdated;
 mod patterns;
 mod places;
-mod outdated;
 mod sugar;
 mod terms;
 mod text;
@@ -30,7 +30,7 @@ pub type FindNarrowed = Rc<dyn Fn(&Term) -> FxHashSet<usize>>;
 /// How terms and types are printed.
 #[derive(Clone)]
 pub struct Notation {
-pub narrowed: Option<FindNarrowed>,
+    pub narrowed: Option<FindNarrowed>,
     pub unicode: bool,
     /// Show every inferred type.
     pub explicit: bool,
@@ -50,7 +50,7 @@ impl Default for Notation {
     fn default() -> Self {
         Notation {
             narrowed: None,
-unicode: false,
+            unicode: false,
             explicit: false,
             objects: false,
             erased: false,
@@ -73,18 +73,27 @@ impl Surroundings {
     /// The names as they are printed, where no two are the same.
     pub fn distinct(&self) -> Surroundings {
         let distinct = |names| Names::new(names).in_scope().to_vec();
-        Surroundings { terms: distinct(&self.terms), types: distinct(&self.types) }
+        Surroundings {
+            terms: distinct(&self.terms),
+            types: distinct(&self.types),
+        }
     }
 }
 
 impl Notation {
     pub fn limited(&self, limit: usize) -> Notation {
-        Notation { limit: limit.min(self.limit), ..self.clone() }
+        Notation {
+            limit: limit.min(self.limit),
+            ..self.clone()
+        }
     }
 
     /// For text in which the user did not choose the names.
     pub fn unambiguous(&self) -> Notation {
-        Notation { marks_outdated: true, ..self.clone() }
+        Notation {
+            marks_outdated: true,
+            ..self.clone()
+        }
     }
 
     pub fn ty(&self, ty: &Type) -> Text {
@@ -96,8 +105,14 @@ impl Notation {
     }
 
     fn type_at(&self, place: types::Level, ty: &Type, variables: &[Name]) -> Text {
-        let mut printer =
-            Printer::new(self, &Surroundings { terms: vec![], types: variables.to_vec() }, None);
+        let mut printer = Printer::new(
+            self,
+            &Surroundings {
+                terms: vec![],
+                types: variables.to_vec(),
+            },
+            None,
+        );
         printer.types.note_globals_of(ty, &self.outdated);
         printer.print(|printer| printer.ty(ty, place))
     }
@@ -112,17 +127,24 @@ impl Notation {
     }
 
     /// `focus` is a node of `term` to mark.
-    pub fn open_term(&self, term: &Term, surroundings: &Surroundings, focus: Option<&Term>) -> Text {
+    pub fn open_term(
+        &self,
+        term: &Term,
+        surroundings: &Surroundings,
+        focus: Option<&Term>,
+    ) -> Text {
         Printer::new(self, surroundings, focus).print(|printer| printer.whole(term, false))
     }
 
     /// A term that ` : type` will follow.
     pub fn result(&self, term: &Term) -> Text {
-        Printer::new(self, &Surroundings::default(), None).print(|printer| printer.whole(term, true))
+        Printer::new(self, &Surroundings::default(), None)
+            .print(|printer| printer.whole(term, true))
     }
 
     pub fn typed(&self, term: &Term, ty: &Type) -> Text {
-        self.result(term).then_hanging(Text::from(": ").then(self.ty(ty)))
+        self.result(term)
+            .then_hanging(Text::from(": ").then(self.ty(ty)))
     }
 
     pub fn pick<'a>(&self, ascii: &'a str, unicode: &'a str) -> &'a str {
@@ -139,18 +161,19 @@ struct Printer<'a> {
     terms: Names,
     types: Names,
     focus: Option<usize>,
-narrowed: FxHashSet<usize>, }
+    narrowed: FxHashSet<usize>,
+}
 
 impl<'a> Printer<'a> {
     fn new(notation: &'a Notation, surroundings: &Surroundings, focus: Option<&Term>) -> Self {
         Printer {
-    notation,
-    out: Text::default(),
-    terms: Names::new(&surroundings.terms),
-    types: Names::new(&surroundings.types),
-    focus: focus.map(Term::address),
-    narrowed: FxHashSet::default(),
-}
+            notation,
+            out: Text::default(),
+            terms: Names::new(&surroundings.terms),
+            types: Names::new(&surroundings.types),
+            focus: focus.map(Term::address),
+            narrowed: FxHashSet::default(),
+        }
     }
 
     fn print(mut self, body: impl FnOnce(&mut Self) -> Printed) -> Text {
@@ -174,7 +197,12 @@ impl<'a> Printer<'a> {
         self.write_str(" ")
     }
 
-    fn marked(&mut self, open: Mark, close: Mark, body: impl FnOnce(&mut Self) -> Printed) -> Printed {
+    fn marked(
+        &mut self,
+        open: Mark,
+        close: Mark,
+        body: impl FnOnce(&mut Self) -> Printed,
+    ) -> Printed {
         self.out.mark(open);
         let printed = body(self);
         self.out.mark(close);
@@ -212,17 +240,20 @@ impl<'a> Printer<'a> {
     ) -> Printed {
         self.put(open)?;
         self.indented(|p| {
-            items.into_iter().enumerate().try_for_each(|(position, item)| {
-                if position > 0 {
-                    p.put(separator)?;
-                }
-                p.group(|p| {
+            items
+                .into_iter()
+                .enumerate()
+                .try_for_each(|(position, item)| {
                     if position > 0 {
-                        p.gap()?;
+                        p.put(separator)?;
                     }
-                    p.group(|p| each(p, item))
+                    p.group(|p| {
+                        if position > 0 {
+                            p.gap()?;
+                        }
+                        p.group(|p| each(p, item))
+                    })
                 })
-            })
         })?;
         self.put(close)
     }
@@ -230,7 +261,12 @@ impl<'a> Printer<'a> {
 
 impl Write for Printer<'_> {
     fn write_str(&mut self, piece: &str) -> Printed {
-        if self.notation.meter.as_ref().is_some_and(|meter| meter.tick().is_err()) {
+        if self
+            .notation
+            .meter
+            .as_ref()
+            .is_some_and(|meter| meter.tick().is_err())
+        {
             return Err(fmt::Error);
         }
         let room = self.notation.limit.saturating_sub(self.out.as_str().len());
@@ -238,7 +274,10 @@ impl Write for Printer<'_> {
             self.out.push(piece);
             return Ok(());
         }
-        let end = (0..=room).rev().find(|end| piece.is_char_boundary(*end)).unwrap_or(0);
+        let end = (0..=room)
+            .rev()
+            .find(|end| piece.is_char_boundary(*end))
+            .unwrap_or(0);
         self.out.push(&piece[..end]);
         Err(fmt::Error)
     }

@@ -34,7 +34,9 @@ impl Names {
         let mut names = Names::default();
         for name in outer {
             let depth = names.binders.names().len();
-            names.push(unused_name(name, depth, |own| names.binders.index_of(own).is_some()));
+            names.push(unused_name(name, depth, |candidate| {
+                names.binders.index_of(candidate).is_some()
+            }));
         }
         names
     }

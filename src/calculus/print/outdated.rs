@@ -9,7 +9,7 @@ use crate::support::Name;
 pub struct Outdated {
     spellings: imbl::GenericHashMap<Fingerprint, Name, FxBuildHasher, imbl::shared_ptr::RcK>,
     counts: imbl::GenericHashMap<Name, usize, FxBuildHasher, imbl::shared_ptr::RcK>,
-uncounted: imbl::GenericHashSet<Name, FxBuildHasher, imbl::shared_ptr::RcK>,
+    uncounted: imbl::GenericHashSet<Name, FxBuildHasher, imbl::shared_ptr::RcK>,
 }
 
 /// The built-in and prelude names whose first meaning is `name'old1`. That of any other is `name'old0`, so
@@ -20,17 +20,20 @@ const NUMBERED_FROM_ONE: &str = "fix show showFloat toFloat infinity negativeInf
     reverse append map filter find any all range fmap bind join traverse sequence forEach oneOf typeOf";
 
 impl Outdated {
-/// Whether a name of the prelude was there in the first release, and so counts in its outdated spellings.
-pub fn is_numbered_from_one(name: &str) -> bool {
-    NUMBERED_FROM_ONE.split(' ').any(|numbered| numbered == name)
-}
+    /// Whether a name of the prelude was there in the first release, and so counts in its outdated spellings.
+    pub fn is_numbered_from_one(name: &str) -> bool {
+        NUMBERED_FROM_ONE
+            .split(' ')
+            .any(|numbered| numbered == name)
+    }
 
-/// The present meaning of `name` is one that the user did not give it, and that does not count.
-pub fn leave_uncounted(&mut self, name: &Name) {
-    self.uncounted.insert(name.clone());
-}
+    /// The present meaning of `name` is one that the user did not give it, and that does not count.
+    pub fn leave_uncounted(&mut self, name: &Name) {
+        self.uncounted.insert(name.clone());
+    }
     pub fn is_spelling(name: &str) -> bool {
-        name.rsplit_once("'old").is_some_and(|(_, number)| number.parse::<usize>().is_ok())
+        name.rsplit_once("'old")
+            .is_some_and(|(_, number)| number.parse::<usize>().is_ok())
     }
 
     /// `name` has gone from one meaning to another. Gives the spelling for the old one, if they differ.
@@ -46,11 +49,15 @@ pub fn leave_uncounted(&mut self, name: &Name) {
     }
 
     pub(super) fn of_term(&self, term: &Term) -> Option<&Name> {
-        self.counts.get(term.global_name()?).and_then(|_| self.spellings.get(&term.kind().outline()))
+        self.counts
+            .get(term.global_name()?)
+            .and_then(|_| self.spellings.get(&term.kind().outline()))
     }
 
     /// `name` is how the former of `ty` is written.
     pub(super) fn of_type(&self, ty: &Type, name: &str) -> Option<&Name> {
-        self.counts.get(name).and_then(|_| self.spellings.get(&ty.former().fingerprint()))
+        self.counts
+            .get(name)
+            .and_then(|_| self.spellings.get(&ty.former().fingerprint()))
     }
 }

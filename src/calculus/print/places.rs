@@ -49,7 +49,11 @@ pub fn is_negative(literal: &Literal) -> bool {
 /// Whether its text begins with `\`, `/\` or `let`, or is a sequence.
 pub fn is_binder(term: &Term) -> bool {
     match term.kind() {
-        Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } | Kind::Let { .. } | Kind::Rec(_) => true,
+        Kind::Lambda { .. }
+        | Kind::TypeLambda { .. }
+        | Kind::Bind { .. }
+        | Kind::Let { .. }
+        | Kind::Rec(_) => true,
         Kind::Case(_, arms) => arms.first().is_some_and(|arm| arm.site != Site::Case),
         _ => false,
     }
@@ -66,10 +70,19 @@ pub fn needs_parentheses(term: &Term, sugar: Option<&Sugar>, Place(place, next):
         (_, Kind::Case(..)) => return reaches_right || next == Next::Arm,
         (_, Kind::If(..)) => Level::Statement,
         (_, Kind::Ascribe(..)) => Level::Ascription,
-        (_, Kind::Operate(operator, ..) | Kind::Compare(operator, ..)) => Level::Operator(operator.precedence()),
+        (_, Kind::Operate(operator, ..) | Kind::Compare(operator, ..)) => {
+            Level::Operator(operator.precedence())
+        }
         (_, Kind::Literal(literal)) if is_negative(literal) => Level::Operand,
         (_, Kind::Tag(_, payload)) if payload.is_unit() => return place == Level::Application,
-        (_, Kind::Apply(..) | Kind::TypeApply(..) | Kind::Tag(..) | Kind::Fold(..) | Kind::Unfold(_)) => Level::Application,
+        (
+            _,
+            Kind::Apply(..)
+            | Kind::TypeApply(..)
+            | Kind::Tag(..)
+            | Kind::Fold(..)
+            | Kind::Unfold(_),
+        ) => Level::Application,
         _ => Level::Atom,
     };
     level < place

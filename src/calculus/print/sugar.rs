@@ -5,36 +5,74 @@ use crate::support::Name;
 
 pub enum Sugar<'a> {
     /// `try body catch name => handler`
-    Try { body: &'a Term, name: &'a Name, handler: &'a Term },
+    Try {
+        body: &'a Term,
+        name: &'a Name,
+        handler: &'a Term,
+    },
     /// `[a, b, c]`
     List(Vec<&'a Term>),
     /// `a :: b :: rest`
-Cons(Vec<&'a Term>, &'a Term),
-/// `let rec name : ty = value in body`
-    LetRec { name: &'a Name, ty: &'a Type, value: &'a Term, body: &'a Term },
+    Cons(Vec<&'a Term>, &'a Term),
+    /// `let rec name : ty = value in body`
+    LetRec {
+        name: &'a Name,
+        ty: &'a Type,
+        value: &'a Term,
+        body: &'a Term,
+    },
 }
 
 /// All of these leave out a type, so the printer does not use them when it is explicit.
 pub fn recognise(term: &Term) -> Option<Sugar<'_>> {
     match term.kind() {
         Kind::Apply(head, handler) => {
-            let (constant, operation, 0) = term.as_operation()? else { return None };
-            let Kind::Apply(instance, body) = head.kind() else { return None };
-            let Kind::Lambda { name, annotation, body: handler } = handler.kind() else { return None };
+            let (constant, operation, 0) = term.as_operation()? else {
+                return None;
+            };
+            let Kind::Apply(instance, body) = head.kind() else {
+                return None;
+            };
+            let Kind::Lambda {
+                name,
+                annotation,
+                body: handler,
+            } = handler.kind()
+            else {
+                return None;
+            };
             let is_try = &*constant.name == "handle"
                 && matches!(operation.role, Role::Handler { .. })
                 && matches!(instance.kind(), Kind::TypeApply(_, _, Written::Implied))
                 && matches!(annotation.kind(), TypeKind::Primitive(Primitive::String));
-            is_try.then_some(Sugar::Try { body, name, handler })
+            is_try.then_some(Sugar::Try {
+                body,
+                name,
+                handler,
+            })
         }
-        Kind::Fold(_, _, Written::Implied) => list_elements(term).map(Sugar::List).or_else(|| conses(term)),
-Kind::Fold(Some(ty), ..) if matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List") => {
-    list_elements(term).map(Sugar::List)
-}
+        Kind::Fold(_, _, Written::Implied) => list_elements(term)
+            .map(Sugar::List)
+            .or_else(|| conses(term)),
+        Kind::Fold(Some(ty), ..) if matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List") => {
+            list_elements(term).map(Sugar::List)
+        }
         Kind::Let { name, value, body } => {
             let (ty, function) = value.as_fix()?;
-            let Kind::Lambda { name: own, annotation, body: value } = function.kind() else { return None };
-            (own == name && annotation == ty).then_some(Sugar::LetRec { name, ty, value, body })
+            let Kind::Lambda {
+                name: recursive_name,
+                annotation,
+                body: value,
+            } = function.kind()
+            else {
+                return None;
+            };
+            (recursive_name == name && annotation == ty).then_some(Sugar::LetRec {
+                name,
+                ty,
+                value,
+                body,
+            })
         }
         _ => None,
     }
@@ -42,7 +80,9 @@ Kind::Fold(Some(ty), ..) if matches!(ty.kind(), TypeKind::Alias { alias, .. } if
 
 /// For `Nil` or `Cons (head, tail)`: no parts, or those two.
 fn cell_parts(cell: &Term) -> Option<&[Term]> {
-    let Kind::Tag(tag, payload) = cell.kind() else { return None };
+    let Kind::Tag(tag, payload) = cell.kind() else {
+        return None;
+    };
     match (tag.as_str(), payload.kind()) {
         ("Nil", _) if payload.is_unit() => Some(&[]),
         ("Cons", Kind::Record(pair)) if pair.len() == 2 && pair.is_tuple() => Some(&pair.items),
@@ -61,7 +101,9 @@ fn list_elements(mut list: &Term) -> Option<Vec<&Term>> {
         if let Kind::Fold(_, inner, _) = list.kind() {
             list = inner;
         }
-        let [head, tail] = cell_parts(list)? else { return Some(elements) };
+        let [head, tail] = cell_parts(list)? else {
+            return Some(elements);
+        };
         elements.push(head);
         list = tail;
     }

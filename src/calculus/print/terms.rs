@@ -1,7 +1,9 @@
 //! Printing terms.
 
 use super::names::{Captive, spelt_name, type_mentions};
-use super::places::{ANYWHERE, ATOM, Level, Next, Place, is_binder, is_sequence, needs_parentheses};
+use super::places::{
+    ANYWHERE, ATOM, Level, Next, Place, is_binder, is_sequence, needs_parentheses,
+};
 use super::sugar::{Sugar, recognise};
 use super::types::Level as TypeLevel;
 use super::{Mark, Printed, Printer};
@@ -12,8 +14,8 @@ impl Printer<'_> {
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
         let outdated = &self.notation.outdated;
         let mut stores_types = false;
-term.walk(|part, _| {
-stores_types |= matches!(part.kind(), Kind::Compare(..)) || part.as_display().is_some();
+        term.walk(|part, _| {
+            stores_types |= matches!(part.kind(), Kind::Compare(..)) || part.as_display().is_some();
             if let Some(name) = spelt_name(part) {
                 self.terms.note_global(name, outdated.of_term(part));
             }
@@ -23,9 +25,11 @@ stores_types |= matches!(part.kind(), Kind::Compare(..)) || part.as_display().is
             true
         });
         if stores_types && let Some(find) = &self.notation.narrowed {
-    self.narrowed = find(term);
-}
-self.parenthesised(before_type && is_binder(term),  |p| p.group(|p| p.term(term, ANYWHERE)))
+            self.narrowed = find(term);
+        }
+        self.parenthesised(before_type && is_binder(term), |p| {
+            p.group(|p| p.term(term, ANYWHERE))
+        })
     }
 
     pub(super) fn term(&mut self, term: &Term, place: Place) -> Printed {
@@ -34,25 +38,37 @@ self.parenthesised(before_type && is_binder(term),  |p| p.group(|p| p.term(term,
             return self.marked(Mark::FocusStart, Mark::FocusEnd, |p| p.term(term, place));
         }
         deep(|| match term.kind() {
-            Kind::TypeApply(function, _, Written::Implied) if !self.shows_type_argument(function) => {
+            Kind::TypeApply(function, _, Written::Implied)
+                if !self.shows_type_argument(function) =>
+            {
                 self.term(function, place)
             }
             _ => {
-                let sugar = if self.notation.explicit { None } else { recognise(term) };
+                let sugar = if self.notation.explicit {
+                    None
+                } else {
+                    recognise(term)
+                };
                 let enclosed = needs_parentheses(term, sugar.as_ref(), place);
                 let next = if enclosed { Next::Delimiter } else { place.1 };
                 let body = |p: &mut Self| match sugar {
                     Some(sugar) => p.sugar(sugar, next),
                     None => p.form(term, next),
                 };
-                if enclosed { self.parenthesised(true, |p| p.group(body)) } else { body(self) }
+                if enclosed {
+                    self.parenthesised(true, |p| p.group(body))
+                } else {
+                    body(self)
+                }
             }
         })
     }
 
     fn shows_type_argument(&self, function: &Term) -> bool {
         self.notation.explicit
-            || function.as_operation().is_some_and(|(_, operation, _)| operation.shows_type_arguments)
+            || function
+                .as_operation()
+                .is_some_and(|(_, operation, _)| operation.shows_type_arguments)
     }
 
     fn form(&mut self, term: &Term, next: Next) -> Printed {
@@ -61,7 +77,8 @@ self.parenthesised(before_type && is_binder(term),  |p| p.group(|p| p.term(term,
         match term.kind() {
             Kind::Var(index) => self.put(self.terms.at(*index)),
             Kind::Constant(_) | Kind::Defined(_) => {
-                let (notation, written) = (self.notation, term.global_name().unwrap_or_default());
+                let notation = self.notation;
+                let written = term.global_name().unwrap_or_default();
                 let marked = notation
                     .outdated
                     .of_term(term)
@@ -71,23 +88,36 @@ self.parenthesised(before_type && is_binder(term),  |p| p.group(|p| p.term(term,
             Kind::Location(location) => self.put(format_args!("#{}", location.number)),
             Kind::Literal(literal) => self.put(literal),
             Kind::Hole(_) => self.put("???"),
-Kind::Lambda { name, annotation, body } => self.lambda(name, annotation, body, tail),
-Kind::Rec(group) => self.let_rec(&group.names, group.function_types(), &Vec::from_iter(&group.parts), tail),
+            Kind::Lambda {
+                name,
+                annotation,
+                body,
+            } => self.lambda(name, annotation, body, tail),
+            Kind::Rec(group) => self.let_rec(
+                &group.names,
+                group.function_types(),
+                &Vec::from_iter(&group.parts),
+                tail,
+            ),
             Kind::TypeLambda { name, bound, body } => {
                 let name = self.types.choose(name, |captive| match captive {
                     Captive::Index(index) => body.mentions(Variable::Type(index)),
-                    global => {
-                        body.any(|t| t.kind().annotation().is_some_and(|ty| type_mentions(ty, &global)))
-                    }
+                    global => body.any(|t| {
+                        t.kind()
+                            .annotation()
+                            .is_some_and(|ty| type_mentions(ty, &global))
+                    }),
                 });
                 self.type_binder(["/\\", "Λ"], name, Some(bound), |p| p.term(body, tail))
             }
             Kind::Apply(function, argument) => {
                 self.term(function, head)?;
-match term.as_display() {
-    Some((ty, _)) if !self.notation.explicit => self.argument(&self.showing_type(term, argument, ty)),
-    _ => self.argument(argument),
-}
+                match term.as_display() {
+                    Some((ty, _)) if !self.notation.explicit => {
+                        self.argument(&self.showing_type(term, argument, ty))
+                    }
+                    _ => self.argument(argument),
+                }
             }
             Kind::TypeApply(function, argument, _) => {
                 self.term(function, head)?;
@@ -103,14 +133,20 @@ match term.as_display() {
                 self.under(std::slice::from_ref(name), |p| p.term(rest, tail))
             }
             Kind::Bind { name, first, rest } => self.bind(name, first, rest, tail),
-Kind::Let { name, value, body } => self.pure_let(&Pattern::variable(name.clone()), value, body, tail),
-            Kind::Record(fields) if fields.is_tuple() => {
-                self.separated(["(", ",", ")"], &fields.items, |p, item| p.term(item, ANYWHERE))
+            Kind::Let { name, value, body } => {
+                self.pure_let(&Pattern::variable(name.clone()), value, body, tail)
             }
-            Kind::Record(fields) => self.separated(["{", ",", "}"], fields.iter(), |p, (label, field)| {
-                p.put(format_args!("{label} ="))?;
-                p.hanging(|p| p.term(field, ANYWHERE))
-            }),
+            Kind::Record(fields) if fields.is_tuple() => {
+                self.separated(["(", ",", ")"], &fields.items, |p, item| {
+                    p.term(item, ANYWHERE)
+                })
+            }
+            Kind::Record(fields) => {
+                self.separated(["{", ",", "}"], fields.iter(), |p, (label, field)| {
+                    p.put(format_args!("{label} ="))?;
+                    p.hanging(|p| p.term(field, ANYWHERE))
+                })
+            }
             Kind::Project(record, label) => {
                 // `1.2` would be a float, and so would `None.1.2` after the tag.
                 let is_ambiguous = matches!(record.kind(), Kind::Literal(_) | Kind::Tag(..));
@@ -120,8 +156,10 @@ Kind::Let { name, value, body } => self.pure_let(&Pattern::variable(name.clone()
                 self.put(format_args!(".{label}"))
             }
             Kind::Operate(operator, left, right) => self.operation(*operator, left, right),
-            Kind::Compare(operator, ty, left, right) => self.operation(*operator, &self.showing_type(term, left, ty), right),
-Kind::If(test, yes, no) => self.group(|p| {
+            Kind::Compare(operator, ty, left, right) => {
+                self.operation(*operator, &self.showing_type(term, left, ty), right)
+            }
+            Kind::If(test, yes, no) => self.group(|p| {
                 p.put("if ")?;
                 p.indented(|p| p.group(|p| p.term(test, ANYWHERE)))?;
                 p.put(" then")?;
@@ -137,13 +175,19 @@ Kind::If(test, yes, no) => self.group(|p| {
             }
             Kind::Tag(tag, payload) => {
                 self.put(tag)?;
-                if payload.is_unit() { Ok(()) } else { self.argument(payload) }
+                if payload.is_unit() {
+                    Ok(())
+                } else {
+                    self.argument(payload)
+                }
             }
             Kind::Case(subject, arms) => match &arms[..] {
-    [arm] if arm.site != Site::Case => self.pure_let(&arm.pattern, subject, &arm.body, tail),
-    _ => self.group(|p| p.case(subject, arms, next)),
-},
-Kind::Fold(ty, inner, _) => {
+                [arm] if arm.site != Site::Case => {
+                    self.pure_let(&arm.pattern, subject, &arm.body, tail)
+                }
+                _ => self.group(|p| p.case(subject, arms, next)),
+            },
+            Kind::Fold(ty, inner, _) => {
                 self.put("fold")?;
                 ty.iter().try_for_each(|ty| self.type_argument(ty))?;
                 self.argument(inner)
@@ -160,26 +204,55 @@ Kind::Fold(ty, inner, _) => {
         match sugar {
             Sugar::List(elements) => {
                 let close = if elements.len() == 1 { ",]" } else { "]" };
-                self.separated(["[", ",", close], elements, |p, element| p.term(element, ANYWHERE))
+                self.separated(["[", ",", close], elements, |p, element| {
+                    p.term(element, ANYWHERE)
+                })
             }
             Sugar::Cons(heads, rest) => {
-    let operand = Place(Level::Operator(Operator::CONS_PRECEDENCE + 1), Next::Delimiter);
-    self.separated(["", " ::", ""], heads.into_iter().chain([rest]), |p, part| p.term(part, operand))
-}
-Sugar::Try { body, name, handler } => self.group(|p| p.try_catch(body, name, handler, tail)),
-Sugar::LetRec { name, ty, value, body } => {
-    self.let_rec(std::slice::from_ref(name), std::slice::from_ref(ty), &[value, body], tail)
-}
-} }
+                let operand = Place(
+                    Level::Operator(Operator::CONS_PRECEDENCE + 1),
+                    Next::Delimiter,
+                );
+                self.separated(
+                    ["", " ::", ""],
+                    heads.into_iter().chain([rest]),
+                    |p, part| p.term(part, operand),
+                )
+            }
+            Sugar::Try {
+                body,
+                name,
+                handler,
+            } => self.group(|p| p.try_catch(body, name, handler, tail)),
+            Sugar::LetRec {
+                name,
+                ty,
+                value,
+                body,
+            } => self.let_rec(
+                std::slice::from_ref(name),
+                std::slice::from_ref(ty),
+                &[value, body],
+                tail,
+            ),
+        }
+    }
 
-/// An operand of `holder`, with an `as` if the stored type `ty` would otherwise be lost in reading it back.
-fn showing_type(&self, holder: &Term, operand: &Term, ty: &Type) -> Term {
-    if self.narrowed.contains(&holder.address()) { operand.clone().ascribed(ty.clone()) } else { operand.clone() }
-}
+    /// An operand of `holder`, with an `as` if the stored type `ty` would otherwise be lost in reading it back.
+    fn showing_type(&self, holder: &Term, operand: &Term, ty: &Type) -> Term {
+        if self.narrowed.contains(&holder.address()) {
+            operand.clone().ascribed(ty.clone())
+        } else {
+            operand.clone()
+        }
+    }
 
-fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Printed {
+    fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Printed {
         let at = |precedence| Place(Level::Operator(precedence), Next::Delimiter);
-        self.term(left, at(operator.precedence() + u8::from(operator.is_comparison())))?;
+        self.term(
+            left,
+            at(operator.precedence() + u8::from(operator.is_comparison())),
+        )?;
         self.put(format_args!(" {}", operator.symbol()))?;
         self.hanging(|p| p.term(right, at(operator.precedence() + 1)))
     }
@@ -192,6 +265,4 @@ fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Printe
         self.put(" @")?;
         self.ty(argument, TypeLevel::Atom)
     }
-
-    
 }

@@ -40,22 +40,31 @@ impl Text {
     }
 
     pub fn then(mut self, more: impl Into<Text>) -> Text {
-        let (more, offset) = (more.into(), self.line.len());
-        self.marks.extend(more.marks.iter().map(|(at, mark)| (at + offset, *mark)));
+        let more = more.into();
+        let offset = self.line.len();
+        self.marks
+            .extend(more.marks.iter().map(|(at, mark)| (at + offset, *mark)));
         self.line.push_str(&more.line);
         self
     }
 
     /// Adds `more` after a space, or on an indented line if it does not fit.
     pub fn then_hanging(mut self, more: impl Into<Text>) -> Text {
-        [Mark::Group, Mark::Indent, Mark::Gap].into_iter().for_each(|mark| self.mark(mark));
+        [Mark::Group, Mark::Indent, Mark::Gap]
+            .into_iter()
+            .for_each(|mark| self.mark(mark));
         self = self.then(" ").then(more);
         [Mark::End; 2].into_iter().for_each(|mark| self.mark(mark));
         self
     }
 
     pub fn focus(&self) -> Option<Range<usize>> {
-        let find = |wanted| self.marks.iter().find(|(_, mark)| *mark == wanted).map(|(at, _)| *at);
+        let find = |wanted| {
+            self.marks
+                .iter()
+                .find(|(_, mark)| *mark == wanted)
+                .map(|(at, _)| *at)
+        };
         Some(find(Mark::FocusStart)?..find(Mark::FocusEnd)?)
     }
 }
@@ -68,7 +77,10 @@ impl From<&str> for Text {
 
 impl From<String> for Text {
     fn from(line: String) -> Text {
-        Text { line, marks: Vec::new() }
+        Text {
+            line,
+            marks: Vec::new(),
+        }
     }
 }
 

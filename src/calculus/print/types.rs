@@ -38,7 +38,8 @@ impl Printer<'_> {
     }
 
     fn bare_type(&mut self, ty: &Type) -> Printed {
-        let (notation, written) = (self.notation, global_name(ty).unwrap_or_default());
+        let notation = self.notation;
+        let written = global_name(ty).unwrap_or_default();
         let marked = notation
             .outdated
             .of_type(ty, written)
@@ -53,7 +54,7 @@ impl Printer<'_> {
             | TypeKind::Base(_)
             | TypeKind::Free(_) => self.put(name),
             TypeKind::Gap(_) => self.put('?'),
-TypeKind::Bound(index) => self.put(self.types.at(*index)),
+            TypeKind::Bound(index) => self.put(self.types.at(*index)),
             TypeKind::Monad(part) | TypeKind::Ref(part) => self.applied(name, [part]),
             TypeKind::Alias { arguments, .. } => self.applied(name, arguments),
             TypeKind::Arrow(from, to) => self.group(|p| {
@@ -63,7 +64,9 @@ TypeKind::Bound(index) => self.put(self.types.at(*index)),
                 p.ty(to, Level::Any)
             }),
             TypeKind::Both(left, right) => {
-                self.separated(["", " &", ""], [left, right], |p, side| p.ty(side, Level::Applied))
+                self.separated(["", " &", ""], [left, right], |p, side| {
+                    p.ty(side, Level::Applied)
+                })
             }
             TypeKind::Record(members) if self.notation.objects => {
                 self.separated(["[", ",", "]"], members.iter(), |p, (label, member)| {
@@ -78,7 +81,9 @@ TypeKind::Bound(index) => self.put(self.types.at(*index)),
             }
             TypeKind::Record(fields) if fields.is_tuple() => {
                 let times = self.notation.pick(" *", " ×");
-                self.separated(["", times, ""], &fields.items, |p, item| p.ty(item, Level::Applied))
+                self.separated(["", times, ""], &fields.items, |p, item| {
+                    p.ty(item, Level::Applied)
+                })
             }
             TypeKind::Record(fields) => {
                 self.separated(["{", ",", "}"], fields.iter(), |p, (label, field)| {
@@ -90,14 +95,16 @@ TypeKind::Bound(index) => self.put(self.types.at(*index)),
                 let sides = tags.items.iter().zip([Level::Product, Level::Sum]);
                 self.separated(["", " +", ""], sides, |p, (side, place)| p.ty(side, place))
             }
-            TypeKind::Variant(tags) => self.separated(["<", " |", ">"], tags.iter(), |p, (tag, payload)| {
-                p.put(tag)?;
-                if payload.is_unit() {
-                    return Ok(());
-                }
-                p.put(": ")?;
-                p.ty(payload, Level::Any)
-            }),
+            TypeKind::Variant(tags) => {
+                self.separated(["<", " |", ">"], tags.iter(), |p, (tag, payload)| {
+                    p.put(tag)?;
+                    if payload.is_unit() {
+                        return Ok(());
+                    }
+                    p.put(": ")?;
+                    p.ty(payload, Level::Any)
+                })
+            }
             TypeKind::Forall { name, bound, body } => {
                 self.quantified(["forall ", "∀"], name, Some(bound), body)
             }
@@ -105,7 +112,11 @@ TypeKind::Bound(index) => self.put(self.types.at(*index)),
         }
     }
 
-    fn applied<'t>(&mut self, name: &str, arguments: impl IntoIterator<Item = &'t Type>) -> Printed {
+    fn applied<'t>(
+        &mut self,
+        name: &str,
+        arguments: impl IntoIterator<Item = &'t Type>,
+    ) -> Printed {
         self.put(name)?;
         arguments.into_iter().try_for_each(|argument| {
             self.put(' ')?;
@@ -113,8 +124,16 @@ TypeKind::Bound(index) => self.put(self.types.at(*index)),
         })
     }
 
-    fn quantified(&mut self, word: [&str; 2], name: &Name, bound: Option<&Type>, body: &Type) -> Printed {
-        let name = self.types.choose(name, |captive| type_mentions(body, &captive));
+    fn quantified(
+        &mut self,
+        word: [&str; 2],
+        name: &Name,
+        bound: Option<&Type>,
+        body: &Type,
+    ) -> Printed {
+        let name = self
+            .types
+            .choose(name, |captive| type_mentions(body, &captive));
         self.type_binder(word, name, bound, |p| p.ty(body, Level::Any))
     }
 

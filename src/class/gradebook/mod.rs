@@ -50,17 +50,27 @@ impl Gradebook {
                 return Err("the assignment is graded on a scale, and not in points".into());
             }
             // Canvas and Blackboard make an assignment of a new column.
-            (None, _) if columns.is_empty() => {
-                Column { index: sheet.columns().end, title: lab.name.clone(), maximum: None }
-            }
+            (None, _) if columns.is_empty() => Column {
+                index: sheet.columns().end,
+                title: lab.name.clone(),
+                maximum: None,
+            },
             (None, _) => likely_column(columns, lab, assignment)?,
         };
-        Ok(Gradebook { sheet, layout, column })
+        Ok(Gradebook {
+            sheet,
+            layout,
+            column,
+        })
     }
 
     /// If `scales`, full marks become the column's maximum.
     pub fn fill(&self, lab: &Lab, class: &[Row], scales: bool) -> Filled {
-        let Gradebook { sheet, layout, column } = self;
+        let Gradebook {
+            sheet,
+            layout,
+            column,
+        } = self;
         let points = as_number(lab.points());
         let written_maximum = column.maximum.as_deref().unwrap_or_default();
         let (maximum, decimal_point) = match number(written_maximum) {
@@ -75,13 +85,23 @@ impl Gradebook {
         let students: Vec<_> = class.iter().map(|row| &row.student).collect();
         for (row, position) in class.iter().zip(matches(layout, &students)) {
             let Some(position) = position else {
-                let student = described(&row.student.label, row.student.id.as_deref().unwrap_or_default());
+                let student = described(
+                    &row.student.label,
+                    row.student.id.as_deref().unwrap_or_default(),
+                );
                 let score = row.graded.score();
-                notes.push(format!("no single row in the gradebook: {student}, who has {score}/{points}"));
+                notes.push(format!(
+                    "no single row in the gradebook: {student}, who has {score}/{points}"
+                ));
                 continue;
             };
             has_submitted[position] = true;
-            let Person { row: line, id, name, .. } = &layout.people[position];
+            let Person {
+                row: line,
+                id,
+                name,
+                ..
+            } = &layout.people[position];
             let mark = rounded(as_number(row.graded.score()) * factor);
             let old = sheet.cell(*line, column.index);
             if old.eq_ignore_ascii_case("EX") {
@@ -89,27 +109,49 @@ impl Gradebook {
                 continue;
             }
             if number(old).is_some_and(|(old, _)| old != mark) {
-                notes.push(format!("{old} is replaced by {mark}: {}", described(name, id)));
+                notes.push(format!(
+                    "{old} is replaced by {mark}: {}",
+                    described(name, id)
+                ));
             }
             let value = mark.to_string().replace('.', decimal_point);
-            edits.push(Edit { row: *line, column: column.index, value });
+            edits.push(Edit {
+                row: *line,
+                column: column.index,
+                value,
+            });
         }
-        for (person, _) in layout.people.iter().zip(has_submitted).filter(|(_, has_submitted)| !has_submitted)
+        for (person, _) in layout
+            .people
+            .iter()
+            .zip(has_submitted)
+            .filter(|(_, has_submitted)| !has_submitted)
         {
-            notes.push(format!("no submission, and left as it was: {}", described(&person.name, &person.id)));
+            notes.push(format!(
+                "no submission, and left as it was: {}",
+                described(&person.name, &person.id)
+            ));
         }
 
         let count = edits.len();
-        let mut headline =
-            format!("filled {count} of the {} rows of `{}`", layout.people.len(), column.title);
+        let mut headline = format!(
+            "filled {count} of the {} rows of `{}`",
+            layout.people.len(),
+            column.title
+        );
         if factor != 1.0 {
-            headline += &format!(", scaled from the lab's {points} points to the column's {maximum}");
+            headline +=
+                &format!(", scaled from the lab's {points} points to the column's {maximum}");
         }
         notes.insert(0, headline);
         if column.index == sheet.columns().end {
             self.add_column(&mut edits);
         }
-        Filled { bytes: sheet.edited(edits), notes, count }
+        Filled {
+            bytes: sheet.edited(edits),
+            notes,
+            count,
+        }
     }
 
     /// Gives the new column its title, and an empty cell in each row without a mark.
@@ -117,10 +159,18 @@ impl Gradebook {
         let column = self.column.index;
         for row in self.sheet.body() {
             if edits.iter().all(|edit| edit.row != row) {
-                edits.push(Edit { row, column, value: String::new() });
+                edits.push(Edit {
+                    row,
+                    column,
+                    value: String::new(),
+                });
             }
         }
-        edits.push(Edit { row: 0, column, value: self.column.title.clone() });
+        edits.push(Edit {
+            row: 0,
+            column,
+            value: self.column.title.clone(),
+        });
     }
 }
 
@@ -141,27 +191,44 @@ fn number(text: &str) -> Option<(f64, &'static str)> {
         Some(parts) => parts,
         None => (text, ""),
     };
-    let decimal_point = if text[whole.len()..].starts_with(',') { "," } else { "." };
-    let value: f64 = format!("{}.{fraction}", whole.replace(['.', ','], "")).parse().ok()?;
+    let decimal_point = if text[whole.len()..].starts_with(',') {
+        ","
+    } else {
+        "."
+    };
+    let value: f64 = format!("{}.{fraction}", whole.replace(['.', ','], ""))
+        .parse()
+        .ok()?;
     value.is_finite().then_some((value, decimal_point))
 }
 
 fn titles(columns: &[Column]) -> String {
-    columns.iter().map(|column| format!("`{}`", column.title)).collect::<Vec<_>>().join(", ")
+    columns
+        .iter()
+        .map(|column| format!("`{}`", column.title))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// By its whole heading, or by its title alone.
 fn named_column(sheet: &Sheet, mut columns: Vec<Column>, wanted: &str) -> Result<Column, String> {
     if let Some(index) = sheet.column_titled(wanted) {
         let known = columns.into_iter().find(|column| column.index == index);
-        return Ok(known.unwrap_or(Column { index, title: wanted.into(), maximum: None }));
+        return Ok(known.unwrap_or(Column {
+            index,
+            title: wanted.into(),
+            maximum: None,
+        }));
     }
     let is_wanted = |column: &mut Column| column.title.to_lowercase() == wanted.to_lowercase();
     let mut found: Vec<_> = columns.extract_if(.., is_wanted).collect();
     match found.len() {
         1 => Ok(found.remove(0)),
         0 if columns.is_empty() => Err(format!("it has no column `{wanted}`")),
-        0 => Err(format!("it has no column `{wanted}`; its assignments are {}", titles(&columns))),
+        0 => Err(format!(
+            "it has no column `{wanted}`; its assignments are {}",
+            titles(&columns)
+        )),
         _ => Err(format!(
             "several columns are called `{wanted}`; give a whole heading, such as `{}`",
             sheet.title(found[0].index)
@@ -170,23 +237,48 @@ fn named_column(sheet: &Sheet, mut columns: Vec<Column>, wanted: &str) -> Result
 }
 
 /// The only column, or the only one that is called like the assignment or the lab.
-fn likely_column(mut columns: Vec<Column>, lab: &Lab, assignment: Option<&str>) -> Result<Column, String> {
+fn likely_column(
+    mut columns: Vec<Column>,
+    lab: &Lab,
+    assignment: Option<&str>,
+) -> Result<Column, String> {
     let words = |text: &str| -> Vec<String> {
-        text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(folded).collect()
+        text.split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .map(folded)
+            .collect()
     };
     let only = |fits: &dyn Fn(&str) -> bool| {
-        let fitting: Vec<_> = (0..columns.len()).filter(|index| fits(&columns[*index].title)).collect();
+        let fitting: Vec<_> = (0..columns.len())
+            .filter(|index| fits(&columns[*index].title))
+            .collect();
         (fitting.len() == 1).then(|| fitting[0])
     };
-    let names: Vec<_> = assignment.into_iter().chain([lab.title.as_str(), &lab.name]).collect();
-    let called = names.iter().find_map(|name| only(&|title| folded(title) == folded(name)));
+    let names: Vec<_> = assignment
+        .into_iter()
+        .chain([lab.title.as_str(), &lab.name])
+        .collect();
+    let called = names
+        .iter()
+        .find_map(|name| only(&|title| folded(title) == folded(name)));
     let mentioning = || {
-        let mut phrases = names.iter().map(|name| words(name)).filter(|phrase| !phrase.is_empty());
-        phrases
-            .find_map(|phrase| only(&|title| words(title).windows(phrase.len()).any(|part| part == phrase)))
+        let mut phrases = names
+            .iter()
+            .map(|name| words(name))
+            .filter(|phrase| !phrase.is_empty());
+        phrases.find_map(|phrase| {
+            only(&|title| {
+                words(title)
+                    .windows(phrase.len())
+                    .any(|part| part == phrase)
+            })
+        })
     };
     match called.or_else(mentioning).or_else(|| only(&|_| true)) {
         Some(index) => Ok(columns.swap_remove(index)),
-        None => Err(format!("say with --column which of these gets the marks: {}", titles(&columns))),
+        None => Err(format!(
+            "say with --column which of these gets the marks: {}",
+            titles(&columns)
+        )),
     }
 }

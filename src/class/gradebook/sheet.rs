@@ -37,7 +37,8 @@ impl Sheet {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
             return Err("it is a workbook; export the sheet as CSV".into());
         }
-        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+        let (encoding, mark) =
+            Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
         let (mark, body) = bytes.split_at(mark);
         // Windows-1252 gives every byte back, so it also carries the code pages that it misreads.
         let is_code_page = encoding == UTF_8 && str::from_utf8(body).is_err();
@@ -47,14 +48,28 @@ impl Sheet {
             _ => return Err("it is not text in UTF-8, UTF-16 or a code page".into()),
         };
         // Excel's first line `sep=;` is no row.
-        let start = if text.starts_with("sep=") { text.find('\n').unwrap_or(0) } else { 0 };
-        let width = |separator: &u8| rows(&text, start, *separator, 1).first().map_or(0, Vec::len);
+        let start = if text.starts_with("sep=") {
+            text.find('\n').unwrap_or(0)
+        } else {
+            0
+        };
+        let width = |separator: &u8| {
+            rows(&text, start, *separator, 1)
+                .first()
+                .map_or(0, Vec::len)
+        };
         let separator = SEPARATORS.into_iter().max_by_key(width).unwrap_or(b',');
         let rows = rows(&text, start, separator, usize::MAX);
         if rows.len() < 2 {
             return Err("it has no rows below its header".into());
         }
-        Ok(Sheet { mark: mark.into(), encoding, text, separator, rows })
+        Ok(Sheet {
+            mark: mark.into(),
+            encoding,
+            text,
+            separator,
+            rows,
+        })
     }
 
     /// The rows below the header.
@@ -68,7 +83,9 @@ impl Sheet {
 
     /// Empty beyond the end of a row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        self.rows[row].get(column).map_or("", |cell| cell.value.trim())
+        self.rows[row]
+            .get(column)
+            .map_or("", |cell| cell.value.trim())
     }
 
     pub fn title(&self, column: usize) -> &str {
@@ -76,7 +93,8 @@ impl Sheet {
     }
 
     pub fn column_titled(&self, title: &str) -> Option<usize> {
-        self.columns().find(|column| self.title(*column).eq_ignore_ascii_case(title))
+        self.columns()
+            .find(|column| self.title(*column).eq_ignore_ascii_case(title))
     }
 
     /// The sheet in its own encoding, with at most one edit to a row.
@@ -88,9 +106,15 @@ impl Sheet {
             let cells = &self.rows[row];
             let nearest = &cells[column.min(cells.len() - 1)].place;
             let missing = (column + 1).saturating_sub(cells.len());
-            text += &self.text[kept_from..if missing == 0 { nearest.start } else { nearest.end }];
+            text += &self.text[kept_from..if missing == 0 {
+                nearest.start
+            } else {
+                nearest.end
+            }];
             text.extend(std::iter::repeat_n(char::from(self.separator), missing));
-            if self.text[nearest.clone()].starts_with('"') || value.contains([self.separator.into(), '"']) {
+            if self.text[nearest.clone()].starts_with('"')
+                || value.contains([self.separator.into(), '"'])
+            {
                 text += &format!("\"{}\"", value.replace('"', "\"\""));
             } else {
                 text += &value;
@@ -122,7 +146,8 @@ fn rows(text: &str, mut start: usize, separator: u8, most: usize) -> Vec<Vec<Cel
     let mut position = start;
     let mut length = 0;
     while rows.len() < most {
-        let (result, read, written) = reader.read_field(&text.as_bytes()[position..], &mut buffer[length..]);
+        let (result, read, written) =
+            reader.read_field(&text.as_bytes()[position..], &mut buffer[length..]);
         position += read;
         length += written;
         match result {
@@ -133,7 +158,10 @@ fn rows(text: &str, mut start: usize, separator: u8, most: usize) -> Vec<Vec<Cel
                 let end = if read == 0 { position } else { position - 1 };
                 let written = text[start..end].trim_start_matches(['\r', '\n']);
                 let value = String::from_utf8_lossy(&buffer[..length]).into_owned();
-                row.push(Cell { value, place: end - written.len()..end });
+                row.push(Cell {
+                    value,
+                    place: end - written.len()..end,
+                });
                 start = position;
                 length = 0;
                 if record_end {

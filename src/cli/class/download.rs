@@ -57,7 +57,10 @@ fn is_litter(name: &str) -> bool {
 }
 
 pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// What a folder holds, sorted, and without litter.
@@ -71,18 +74,27 @@ pub fn contents(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 /// The files of a zip, without litter. An empty folder is listed with a final `/`.
 pub fn members(archive: &ZipArchive<impl Read + Seek>) -> Vec<Member> {
     let mut members = Vec::new();
-    for (index, (raw, decoded)) in archive.file_names_raw().zip(archive.file_names()).enumerate() {
+    for (index, (raw, decoded)) in archive
+        .file_names_raw()
+        .zip(archive.file_names())
+        .enumerate()
+    {
         // Many archivers write UTF-8 without saying so.
         let name = match (str::from_utf8(raw), decoded) {
             (Err(_), Ok(decoded)) => decoded,
             _ => String::from_utf8_lossy(raw),
         };
         // Nothing is ever written under these names, so `..` need only be kept out of the way.
-        let parts: Vec<_> = name.split(['/', '\\']).filter(|part| !["", ".", ".."].contains(part)).collect();
+        let parts: Vec<_> = name
+            .split(['/', '\\'])
+            .filter(|part| !["", ".", ".."].contains(part))
+            .collect();
         if !parts.is_empty() && !parts.iter().any(|part| is_litter(part)) {
             let ending = if name.ends_with(['/', '\\']) { "/" } else { "" };
-            members
-                .push(Member { path: format!("{}{ending}", clipped(&parts.join("/"), LONGEST_PATH)), index });
+            members.push(Member {
+                path: format!("{}{ending}", clipped(&parts.join("/"), LONGEST_PATH)),
+                index,
+            });
         }
     }
     members
@@ -90,7 +102,11 @@ pub fn members(archive: &ZipArchive<impl Read + Seek>) -> Vec<Member> {
 
 impl Item {
     pub fn on_disk(path: &Path) -> Item {
-        Item { name: file_name(path), is_folder: path.is_dir(), place: Place::Disk(path.into()) }
+        Item {
+            name: file_name(path),
+            is_folder: path.is_dir(),
+            place: Place::Disk(path.into()),
+        }
     }
 }
 
@@ -103,12 +119,22 @@ fn zipped_items(members: Vec<Member>) -> Vec<Item> {
         };
         groups.entry(top).or_default().push(member);
     }
-    let item = |((name, is_folder), members)| Item { name, is_folder, place: Place::Zipped(members) };
+    let item = |((name, is_folder), members)| Item {
+        name,
+        is_folder,
+        place: Place::Zipped(members),
+    };
     groups.into_iter().map(item).collect()
 }
 
 fn listing(items: &[Item]) -> Vec<Listed<'_>> {
-    items.iter().map(|item| Listed { name: &item.name, is_folder: item.is_folder }).collect()
+    items
+        .iter()
+        .map(|item| Listed {
+            name: &item.name,
+            is_folder: item.is_folder,
+        })
+        .collect()
 }
 
 impl Download {
@@ -133,7 +159,10 @@ impl Download {
         if real.is_file() {
             let file = BufReader::new(File::open(path).map_err(unread)?);
             let archive = ZipArchive::new(file).map_err(|error| {
-                format!("cannot read `{}`: it is neither a folder nor a whole zip ({error})", path.display())
+                format!(
+                    "cannot read `{}`: it is neither a folder nor a whole zip ({error})",
+                    path.display()
+                )
             })?;
             return Ok(Download {
                 name: file_name(&real.with_extension("")),
@@ -154,19 +183,29 @@ impl Download {
             }
             items.push(item);
         }
-        Ok(Download { name: file_name(&real), items, archive: None })
+        Ok(Download {
+            name: file_name(&real),
+            items,
+            archive: None,
+        })
     }
 
     /// Steps into the only item, if that holds the class and not one student's work.
     fn unwrap(&mut self, lab_name: &str, ours: &[PathBuf]) -> bool {
-        let [only] = &self.items[..] else { return false };
+        let [only] = &self.items[..] else {
+            return false;
+        };
         if is_platform_download(&self.name, &self.listing()) {
             return false;
         }
         match &only.place {
-            Place::Disk(path) if only.is_folder || FileKind::of(&only.name) == FileKind::Archive => {
+            Place::Disk(path)
+                if only.is_folder || FileKind::of(&only.name) == FileKind::Archive =>
+            {
                 match Download::read(path, ours) {
-                    Ok(inner) if is_platform_download(&inner.name, &inner.listing()) => *self = inner,
+                    Ok(inner) if is_platform_download(&inner.name, &inner.listing()) => {
+                        *self = inner
+                    }
                     _ => return false,
                 }
             }
@@ -174,10 +213,16 @@ impl Download {
             Place::Zipped(members) if only.is_folder => {
                 let inside = |member: &Member| {
                     let (_, path) = member.path.split_once('/')?;
-                    (!path.is_empty()).then(|| Member { path: path.into(), index: member.index })
+                    (!path.is_empty()).then(|| Member {
+                        path: path.into(),
+                        index: member.index,
+                    })
                 };
                 let items = zipped_items(members.iter().filter_map(inside).collect());
-                if items.iter().any(|item| item.name == format!("{lab_name}.mog")) {
+                if items
+                    .iter()
+                    .any(|item| item.name == format!("{lab_name}.mog"))
+                {
                     return false;
                 }
                 self.name = only.name.clone();

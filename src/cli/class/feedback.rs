@@ -12,7 +12,9 @@ use crate::cli::disk::{self, unwritten};
 
 /// Writes all that it can of `files`, which are paths and texts, and says what it could not.
 pub fn write(place: &Path, files: &[(String, String)]) -> Vec<String> {
-    let is_zip = place.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
+    let is_zip = place
+        .extension()
+        .is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
     if is_zip && !place.is_dir() {
         let bytes = zipped(files).map_err(|error| std::io::Error::from(error).into());
         let written = bytes.and_then(|bytes| disk::write_bytes(place, &bytes));

@@ -17,7 +17,8 @@ use super::disk::{self, Disk, unwritten};
 use super::status::{Called, Status};
 use super::streams::Streams;
 use crate::class::{
-    Gradebook, Roster, Row, class_csv, class_json, class_table, feedback_files, summary_text, workbook,
+    Gradebook, Roster, Row, class_csv, class_json, class_table, feedback_files, summary_text,
+    workbook,
 };
 use crate::frontend::{Screen, located, open_lab};
 use crate::lab::{Examiner, Lab, one_line};
@@ -50,28 +51,40 @@ pub fn grade(call: &GradeCall, is_json: bool, streams: &Streams) -> Called {
     let class = marking::grade_all(&lab, &download, &roster.students);
 
     let mut status = Status::Success;
-    let mut notes: Vec<_> =
-        roster.strays.iter().map(|name| format!("`{name}` is no student's, and is left out")).collect();
-    let unread = class.iter().filter(|row| row.graded.problem().is_some()).count();
+    let mut notes: Vec<_> = roster
+        .strays
+        .iter()
+        .map(|name| format!("`{name}` is no student's, and is left out"))
+        .collect();
+    let unread = class
+        .iter()
+        .filter(|row| row.graded.problem().is_some())
+        .count();
     if unread > 0 {
-        notes.push(format!("{unread} of the {} submissions could not be read, and scored 0", class.len()));
+        notes.push(format!(
+            "{unread} of the {} submissions could not be read, and scored 0",
+            class.len()
+        ));
     }
-    let marks =
-        match gradebook {
-            Some(gradebook) => {
-                let filled = gradebook.fill(&lab, &class, !call.no_scale);
-                // The sheet has no place for these.
-                notes.extend(class.iter().filter_map(|row| {
-                    Some(format!("{} scores 0: {}", row.student.label, row.graded.reason()?))
-                }));
-                notes.extend(filled.notes);
-                if filled.count == 0 {
-                    status = Status::EntryFailed;
-                }
-                filled.bytes
+    let marks = match gradebook {
+        Some(gradebook) => {
+            let filled = gradebook.fill(&lab, &class, !call.no_scale);
+            // The sheet has no place for these.
+            notes.extend(class.iter().filter_map(|row| {
+                Some(format!(
+                    "{} scores 0: {}",
+                    row.student.label,
+                    row.graded.reason()?
+                ))
+            }));
+            notes.extend(filled.notes);
+            if filled.count == 0 {
+                status = Status::EntryFailed;
             }
-            None => report(call, is_json, &lab, &class).into_bytes(),
-        };
+            filled.bytes
+        }
+        None => report(call, is_json, &lab, &class).into_bytes(),
+    };
 
     // A reader that stops early must not cost the files, nor a file that fails the marks.
     let mut failures = write_files(call, &lab, &class);
@@ -96,17 +109,26 @@ fn files_of_call(call: &GradeCall) -> Called<Vec<PathBuf>> {
     let lab = Path::new(&call.name);
     let lab = lab.is_file().then_some(lab);
     let read = existing(&[lab, call.class.is_file().then_some(&call.class)]);
-    let written = existing(&[call.output.as_deref(), call.feedback.as_deref(), call.xlsx.as_deref()]);
+    let written = existing(&[
+        call.output.as_deref(),
+        call.feedback.as_deref(),
+        call.xlsx.as_deref(),
+    ]);
     if let Some(path) = written.iter().find(|path| read.contains(path)) {
-        return Err(format!("`{}` is read by this call, and is not written over", path.display()));
+        return Err(format!(
+            "`{}` is read by this call, and is not written over",
+            path.display()
+        ));
     }
     Ok([read, written, existing(&[call.gradebook.as_deref()])].concat())
 }
 
 /// Tells what is wrong with the lab, and whether to go on.
 fn verify(call: &GradeCall, lab: &Lab, examiner: &Examiner, streams: &Streams) -> bool {
-    let (unsolved, faults): (Vec<_>, Vec<_>) =
-        examiner.verify(lab).into_iter().partition(|fault| lab.lacks_solution_at(fault));
+    let (unsolved, faults): (Vec<_>, Vec<_>) = examiner
+        .verify(lab)
+        .into_iter()
+        .partition(|fault| lab.lacks_solution_at(fault));
     let say = |text: String| streams.complain(&format!("{}\n", defused(&text)));
     if lab.has_solutions() {
         for fault in &unsolved {
@@ -130,10 +152,15 @@ fn verify(call: &GradeCall, lab: &Lab, examiner: &Examiner, streams: &Streams) -
 }
 
 fn open_gradebook(path: &Path, call: &GradeCall, lab: &Lab, roster: &Roster) -> Called<Gradebook> {
-    let file =
-        disk::read(path, LARGEST_GRADEBOOK).map_err(|error| file_diagnostic(path, &error, false).message)?;
-    Gradebook::open(&file.bytes, lab, call.column.as_deref(), roster.assignment.as_deref())
-        .map_err(|reason| format!("cannot fill `{}`: {reason}", path.display()))
+    let file = disk::read(path, LARGEST_GRADEBOOK)
+        .map_err(|error| file_diagnostic(path, &error, false).message)?;
+    Gradebook::open(
+        &file.bytes,
+        lab,
+        call.column.as_deref(),
+        roster.assignment.as_deref(),
+    )
+    .map_err(|reason| format!("cannot fill `{}`: {reason}", path.display()))
 }
 
 fn report(call: &GradeCall, is_json: bool, lab: &Lab, class: &[Row]) -> String {
@@ -155,7 +182,12 @@ fn write_files(call: &GradeCall, lab: &Lab, class: &[Row]) -> Vec<String> {
     }
     if let Some(path) = &call.xlsx {
         let bytes = workbook(lab, class).map_err(FileError::System);
-        failures.extend(bytes.and_then(|bytes| disk::write_bytes(path, &bytes)).err().map(unwritten(path)));
+        failures.extend(
+            bytes
+                .and_then(|bytes| disk::write_bytes(path, &bytes))
+                .err()
+                .map(unwritten(path)),
+        );
     }
     failures
 }

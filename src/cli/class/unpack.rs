@@ -31,7 +31,11 @@ struct Unpacker {
 
 /// The files in these items, and in the zips among them. `download` is what the items are from.
 pub fn unpack(download: Option<&Download>, items: &[&Item]) -> Vec<HandedFile> {
-    let mut unpacker = Unpacker { files: Vec::new(), bytes_left: MOST_BYTES, entries_left: MOST_ENTRIES };
+    let mut unpacker = Unpacker {
+        files: Vec::new(),
+        bytes_left: MOST_BYTES,
+        entries_left: MOST_ENTRIES,
+    };
     let mut items = items.to_vec();
     items.sort_by_key(|item| FileKind::of(&item.name));
     for item in items {
@@ -71,16 +75,23 @@ fn urgency(path: &str) -> (FileKind, usize) {
 impl Unpacker {
     fn fail(&mut self, name: String, error: FileError) {
         let reason = file_diagnostic(Path::new(&name), &error, false).message;
-        self.files.push(HandedFile { name, text: Err(reason) });
+        self.files.push(HandedFile {
+            name,
+            text: Err(reason),
+        });
     }
 
     /// Drops the entries of `holder` that are over the limit.
     fn admit<T>(&mut self, entries: &mut Vec<T>, holder: &str) {
         if entries.len() > self.entries_left {
             entries.truncate(self.entries_left);
-            let reason =
-                format!("`{holder}` is not read to its end: a submission may have {MOST_ENTRIES} files");
-            self.files.push(HandedFile { name: holder.into(), text: Err(reason) });
+            let reason = format!(
+                "`{holder}` is not read to its end: a submission may have {MOST_ENTRIES} files"
+            );
+            self.files.push(HandedFile {
+                name: holder.into(),
+                text: Err(reason),
+            });
         }
         self.entries_left -= entries.len();
     }
@@ -100,8 +111,13 @@ impl Unpacker {
             for path in paths {
                 let name = format!("{name}/{}", file_name(&path));
                 let is_link = path.is_symlink();
-                if is_link && fs::canonicalize(&path).is_ok_and(|target| !target.starts_with(&real_root)) {
-                    self.fail(name, because("it is a link that leads out of the submission"));
+                if is_link
+                    && fs::canonicalize(&path).is_ok_and(|target| !target.starts_with(&real_root))
+                {
+                    self.fail(
+                        name,
+                        because("it is a link that leads out of the submission"),
+                    );
                 } else if is_link && path.is_dir() {
                     self.fail(name, because("it is a link to a folder"));
                 } else if path.is_dir() {
@@ -118,13 +134,15 @@ impl Unpacker {
     }
 
     fn file(&mut self, path: &Path, name: String) {
-        let bytes = fs::metadata(path).map_err(FileError::from).and_then(|metadata| {
-            // Opening a pipe would wait for ever.
-            if !metadata.is_file() {
-                return Err(because("it is not a plain file"));
-            }
-            self.read(File::open(path)?, metadata.len(), &name)
-        });
+        let bytes = fs::metadata(path)
+            .map_err(FileError::from)
+            .and_then(|metadata| {
+                // Opening a pipe would wait for ever.
+                if !metadata.is_file() {
+                    return Err(because("it is not a plain file"));
+                }
+                self.read(File::open(path)?, metadata.len(), &name)
+            });
         self.keep(name, bytes, 0);
     }
 
@@ -138,13 +156,19 @@ impl Unpacker {
     ) {
         members.retain(|member| !member.path.ends_with('/'));
         members.sort_by_cached_key(|member| (urgency(&member.path), member.path.clone()));
-        let top = members.first().and_then(|member| member.path.split('/').next()).unwrap_or_default();
+        let top = members
+            .first()
+            .and_then(|member| member.path.split('/').next())
+            .unwrap_or_default();
         let holder = prefix.strip_suffix('/').unwrap_or(top).to_owned();
         self.admit(&mut members, &holder);
         for member in members {
             let name = format!("{prefix}{}", member.path);
-            let bytes =
-                self.member(&mut archive.lock().unwrap_or_else(PoisonError::into_inner), member.index, &name);
+            let bytes = self.member(
+                &mut archive.lock().unwrap_or_else(PoisonError::into_inner),
+                member.index,
+                &name,
+            );
             self.keep(name, bytes, depth);
         }
     }
@@ -167,12 +191,22 @@ impl Unpacker {
     /// A zip may understate `size`, so what really comes is limited too.
     fn read(&mut self, source: impl Read, size: u64, name: &str) -> Result<Vec<u8>, FileError> {
         let is_archive = FileKind::of(name) == FileKind::Archive;
-        let most = if is_archive { self.bytes_left } else { self.bytes_left.min(LARGEST_FILE as u64) };
+        let most = if is_archive {
+            self.bytes_left
+        } else {
+            self.bytes_left.min(LARGEST_FILE as u64)
+        };
         let too_large = || {
             if most == LARGEST_FILE as u64 && !is_archive {
-                because(&format!("it is too large: a file may have {} MiB", LARGEST_FILE >> 20))
+                because(&format!(
+                    "it is too large: a file may have {} MiB",
+                    LARGEST_FILE >> 20
+                ))
             } else {
-                because(&format!("it is too large: a submission may unpack to {} MiB", MOST_BYTES >> 20))
+                because(&format!(
+                    "it is too large: a submission may unpack to {} MiB",
+                    MOST_BYTES >> 20
+                ))
             }
         };
         if size > most {
@@ -196,23 +230,37 @@ impl Unpacker {
         if FileKind::of(&name) == FileKind::Archive {
             return self.archive(name, bytes, depth);
         }
-        if OTHER_ARCHIVES.iter().any(|ending| name.to_lowercase().ends_with(ending)) {
+        if OTHER_ARCHIVES
+            .iter()
+            .any(|ending| name.to_lowercase().ends_with(ending))
+        {
             return self.fail(name, because("of archives, only zips are opened"));
         }
         match decode(&bytes) {
-            Ok(text) => self.files.push(HandedFile { name, text: Ok(text) }),
+            Ok(text) => self.files.push(HandedFile {
+                name,
+                text: Ok(text),
+            }),
             Err(error) => self.fail(name, FileError::Undecodable(error)),
         }
     }
 
     fn archive(&mut self, name: String, bytes: Vec<u8>, depth: usize) {
         if depth == DEEPEST_ARCHIVE {
-            return self.fail(name, because(&format!("zips may be nested {DEEPEST_ARCHIVE} deep")));
+            return self.fail(
+                name,
+                because(&format!("zips may be nested {DEEPEST_ARCHIVE} deep")),
+            );
         }
         match ZipArchive::new(Cursor::new(bytes)) {
             Ok(archive) => {
                 let members = members(&archive);
-                self.members(&Mutex::new(archive), members, &format!("{name}/"), depth + 1);
+                self.members(
+                    &Mutex::new(archive),
+                    members,
+                    &format!("{name}/"),
+                    depth + 1,
+                );
             }
             Err(error) => self.fail(name, zip_failure(error)),
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Coercion, Coercions, Node};
+use super::{Coercion, CoercionNode, Coercions};
 use crate::calculus::TypeKind;
 use crate::coercions::{Translated, composed_premises, labelled};
 use crate::typing::Rule;
@@ -13,13 +13,22 @@ type Chain = Vec<Coercion>;
 impl Coercions<'_> {
     /// `nf(c)`. As in the thesis, nothing is reduced under a type former.
     pub fn normal_form(&mut self, coercion: Coercion) -> Translated<Coercion> {
-        let Node { sub, sup, .. } = self.node(coercion).clone();
+        let CoercionNode { sub, sup, .. } = self.node(coercion).clone();
         let mut chain = self.reduced(self.chain(coercion))?;
         for link in &mut chain {
             // A copy is no longer what its own parts refer to: fix f. d => d[fix f. d / f]
-            let Node { rule, sub, sup, parts } = self.node(*link).clone();
+            let CoercionNode {
+                rule,
+                sub,
+                sup,
+                parts,
+            } = self.node(*link).clone();
             *link = self.add(
-                if matches!(sup.shape(), TypeKind::Top) { Rule::Top } else { rule },
+                if matches!(sup.shape(), TypeKind::Top) {
+                    Rule::Top
+                } else {
+                    rule
+                },
                 &sub,
                 &sup,
                 parts,
@@ -29,9 +38,13 @@ impl Coercions<'_> {
     }
 
     fn is_identity(&mut self, link: Coercion) -> bool {
-        let Node { sub, sup, .. } = self.node(link).clone();
+        let CoercionNode { sub, sup, .. } = self.node(link).clone();
         self.is_same(&sub, &sup)
-            && self.node(link).parts.iter().all(|part| self.node(*part).rule == Rule::Refl)
+            && self
+                .node(link)
+                .parts
+                .iter()
+                .all(|part| self.node(*part).rule == Rule::Refl)
     }
 
     /// The reduction rules, on each pair of neighbours.
@@ -47,10 +60,13 @@ impl Coercions<'_> {
                 done.push(link);
                 continue;
             };
-            let (first, second) = (self.node(previous).clone(), self.node(link).clone());
-            let (sub, sup) = (&first.sub, &second.sup);
+            let first = self.node(previous).clone();
+            let second = self.node(link).clone();
+            let sub = &first.sub;
+            let sup = &second.sup;
             match (first.rule, second.rule) {
-                (Rule::Unfold, Rule::Fold) | (Rule::Fold, Rule::Unfold) if self.is_same(sub, sup) => {}
+                (Rule::Unfold, Rule::Fold) | (Rule::Fold, Rule::Unfold)
+                    if self.is_same(sub, sup) => {}
                 (_, rule @ Rule::Top) | (rule @ Rule::Bot, _) | (rule @ Rule::Base, Rule::Base) => {
                     chain.push(self.add(rule, sub, sup, Vec::new()))
                 }
@@ -58,12 +74,18 @@ impl Coercions<'_> {
                 (Rule::Forall, Rule::Forall) => chain.push(self.optimal(sub, sup)?),
                 // (c1 -> c2); (d1 -> d2) => (d1; c1) -> (c2; d2)
                 _ if first.is_former() && second.is_former() => {
-                    let pairs =
-                        composed_premises((sub, &first.sup, &first.parts), (&second.sub, sup, &second.parts));
+                    let pairs = composed_premises(
+                        (sub, &first.sup, &first.parts),
+                        (&second.sub, sup, &second.parts),
+                    );
                     let parts = pairs
                         .into_iter()
                         .map(|[c, d]| {
-                            self.sequence(vec![c, d], &self.node(c).sub.clone(), &self.node(d).sup.clone())
+                            self.sequence(
+                                vec![c, d],
+                                &self.node(c).sub.clone(),
+                                &self.node(d).sup.clone(),
+                            )
                         })
                         .collect();
                     chain.push(self.add(first.rule, sub, sup, parts));
@@ -76,7 +98,8 @@ impl Coercions<'_> {
 
     /// The two must have one type. By the coherence theorem of section 7.2, the answer is then yes.
     pub fn are_equal(&mut self, left: Coercion, right: Coercion) -> Translated<bool> {
-        let (mut assumed, mut waiting) = (FxHashSet::default(), vec![[self.chain(left), self.chain(right)]]);
+        let mut assumed = FxHashSet::default();
+        let mut waiting = vec![[self.chain(left), self.chain(right)]];
         while let Some(pair) = waiting.pop() {
             let [left, right] = pair.map(|chain| self.without_loops(chain, &mut waiting));
             // Lines 15 and 5
@@ -91,11 +114,17 @@ impl Coercions<'_> {
                 }
                 _ if left.len() > 1 || right.len() > 1 => return Ok(false),
                 // Line 6
-                [Some(c), Some(d)] if c.rule == d.rule => {
-                    waiting.extend(self.parts(c).into_iter().zip(self.parts(d)).map(|(c, d)| [c, d]))
-                }
+                [Some(c), Some(d)] if c.rule == d.rule => waiting.extend(
+                    self.parts(c)
+                        .into_iter()
+                        .zip(self.parts(d))
+                        .map(|(c, d)| [c, d]),
+                ),
                 // CE5
-                [Some(c), Some(d)] if [c, d].iter().all(|own| matches!(own.rule, Rule::Top | Rule::Bot)) => {}
+                [Some(c), Some(d)]
+                    if [c, d]
+                        .iter()
+                        .all(|candidate| matches!(candidate.rule, Rule::Top | Rule::Bot)) => {}
                 // Lines 3 and 4
                 [Some(c), None] | [None, Some(c)] if c.is_former() => {
                     waiting.extend(self.parts(c).into_iter().map(|part| [part, Chain::new()]))
@@ -108,8 +137,11 @@ impl Coercions<'_> {
 
     /// Lines 1, 2 and 7 to 14 at once: `fold` and `unfold` are inverse, so they can be cancelled at both ends.
     fn exposed(&mut self, mut chain: Chain) -> Translated<Chain> {
-        let (Some(first), Some(last)) = (chain.first(), chain.last()) else { return Ok(chain) };
-        let (mut sub, mut sup) = (self.node(*first).sub.clone(), self.node(*last).sup.clone());
+        let (Some(first), Some(last)) = (chain.first(), chain.last()) else {
+            return Ok(chain);
+        };
+        let mut sub = self.node(*first).sub.clone();
+        let mut sup = self.node(*last).sup.clone();
         while let Some(unfolded) = sub.unfolding() {
             chain.insert(0, self.add(Rule::Fold, &unfolded, &sub, Vec::new()));
             sub = unfolded;
@@ -122,11 +154,20 @@ impl Coercions<'_> {
     }
 
     /// In the order of their labels, if they have any.
-    fn parts(&self, node: &Node) -> Vec<Chain> {
-        let mut parts: Vec<_> = node.parts.iter().map(|part| self.chain(*part)).enumerate().collect();
+    fn parts(&self, node: &CoercionNode) -> Vec<Chain> {
+        let mut parts: Vec<_> = node
+            .parts
+            .iter()
+            .map(|part| self.chain(*part))
+            .enumerate()
+            .collect();
         match node.rule {
-            Rule::Record => parts.sort_by_key(|(position, _)| &labelled(&node.sup).names()[*position]),
-            Rule::Variant => parts.sort_by_key(|(position, _)| &labelled(&node.sub).names()[*position]),
+            Rule::Record => {
+                parts.sort_by_key(|(position, _)| &labelled(&node.sup).names()[*position])
+            }
+            Rule::Variant => {
+                parts.sort_by_key(|(position, _)| &labelled(&node.sub).names()[*position])
+            }
             _ => {}
         }
         parts.into_iter().map(|(_, part)| part).collect()
@@ -136,8 +177,11 @@ impl Coercions<'_> {
     /// one link is cut out, and is itself to be shown equal to `id`.
     fn without_loops(&self, chain: Chain, waiting: &mut Vec<[Chain; 2]>) -> Chain {
         let mut kept = Chain::new();
-        for link in chain.into_iter().filter(|link| self.node(*link).rule != Rule::Refl) {
-            if let Some(earlier) = kept.iter().position(|own| *own == link) {
+        for link in chain
+            .into_iter()
+            .filter(|link| self.node(*link).rule != Rule::Refl)
+        {
+            if let Some(earlier) = kept.iter().position(|candidate| *candidate == link) {
                 waiting.push([kept.split_off(earlier), Chain::new()]);
             }
             kept.push(link);

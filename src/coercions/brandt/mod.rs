@@ -22,7 +22,7 @@ pub struct Coercion(usize);
 
 /// A coercion encodes a proof, so its form is a rule of subtyping.
 #[derive(Clone)]
-struct Node {
+struct CoercionNode {
     rule: Rule,
     sub: Type,
     sup: Type,
@@ -34,7 +34,7 @@ pub struct Coercions<'a> {
     core: Core<'a>,
     /// Coercions fold and unfold, whatever the setting.
     subtyping: Subtyping<'a>,
-    nodes: Vec<Node>,
+    nodes: Vec<CoercionNode>,
     canonical: FxHashMap<Fingerprint, Fingerprint>,
 }
 
@@ -49,7 +49,7 @@ const PRIMITIVES: [(&str, &str, Rule); 7] = [
     ("bound", "bound", Rule::Variable),
 ];
 
-impl Node {
+impl CoercionNode {
     fn is_former(&self) -> bool {
         Rule::for_former(&self.sub) == Some(self.rule)
     }
@@ -57,17 +57,33 @@ impl Node {
 
 impl<'a> Coercions<'a> {
     pub fn new(core: Core<'a>) -> Self {
-        let subtyping =
-            Core { rules: Rules { recursion: RecursiveTypes::Equi, ..core.rules }, ..core }.subtyping();
-        Coercions { core, subtyping, nodes: Vec::new(), canonical: FxHashMap::default() }
+        let subtyping = Core {
+            rules: Rules {
+                recursion: RecursiveTypes::Equi,
+                ..core.rules
+            },
+            ..core
+        }
+        .subtyping();
+        Coercions {
+            core,
+            subtyping,
+            nodes: Vec::new(),
+            canonical: FxHashMap::default(),
+        }
     }
 
-    fn node(&self, coercion: Coercion) -> &Node {
+    fn node(&self, coercion: Coercion) -> &CoercionNode {
         &self.nodes[coercion.0]
     }
 
     fn add(&mut self, rule: Rule, sub: &Type, sup: &Type, parts: Vec<Coercion>) -> Coercion {
-        self.nodes.push(Node { rule, sub: sub.clone(), sup: sup.clone(), parts });
+        self.nodes.push(CoercionNode {
+            rule,
+            sub: sub.clone(),
+            sup: sup.clone(),
+            parts,
+        });
         Coercion(self.nodes.len() - 1)
     }
 
@@ -81,10 +97,15 @@ impl<'a> Coercions<'a> {
 
     /// The links of a composition, however it is bracketed.
     fn chain(&self, coercion: Coercion) -> Vec<Coercion> {
-        let (mut links, mut waiting) = (Vec::new(), vec![coercion]);
+        let mut links = Vec::new();
+        let mut waiting = vec![coercion];
         while let Some(next) = waiting.pop() {
             match self.node(next) {
-                Node { rule: Rule::Trans, parts, .. } => waiting.extend(parts.iter().rev()),
+                CoercionNode {
+                    rule: Rule::Trans,
+                    parts,
+                    ..
+                } => waiting.extend(parts.iter().rev()),
                 _ => links.push(next),
             }
         }
@@ -100,17 +121,24 @@ impl<'a> Coercions<'a> {
         if let Some(known) = self.canonical.get(&ty.fingerprint()) {
             return *known;
         }
-        let (mut parts, shape) = (Vec::new(), ty.shape());
+        let mut parts = Vec::new();
+        let shape = ty.shape();
         deep(|| shape.for_each_child(|part, _| parts.push((None, self.canonical(part)))));
         if let TypeKind::Record(fields) | TypeKind::Variant(fields) = shape {
-            parts.iter_mut().zip(fields.names()).for_each(|(part, label)| part.0 = Some(label));
+            parts
+                .iter_mut()
+                .zip(fields.names())
+                .for_each(|(part, label)| part.0 = Some(label));
             parts.sort_by_key(|(label, _)| *label);
         }
-        let own = match parts[..] {
+        let representative = match parts[..] {
             [] => ty.unaliased().fingerprint(),
             _ => Fingerprint::of(|hasher| (std::mem::discriminant(shape), parts).hash(hasher)),
         };
-        *self.canonical.entry(ty.fingerprint()).or_insert(own)
+        *self
+            .canonical
+            .entry(ty.fingerprint())
+            .or_insert(representative)
     }
 
     /// The proof that it encodes, from which section 6.2.2 reads a program.
@@ -118,19 +146,46 @@ impl<'a> Coercions<'a> {
         self.unrolled(coercion, &mut FxHashSet::default())
     }
 
-    fn unrolled(&self, coercion: Coercion, open: &mut FxHashSet<Coercion>) -> Translated<Rc<Derivation>> {
+    fn unrolled(
+        &self,
+        coercion: Coercion,
+        open: &mut FxHashSet<Coercion>,
+    ) -> Translated<Rc<Derivation>> {
         self.core.meter.tick()?;
-        let node @ Node { rule, sub, sup, parts } = self.node(coercion);
+        let node @ CoercionNode {
+            rule,
+            sub,
+            sup,
+            parts,
+        } = self.node(coercion);
         if node.is_former() && !open.insert(coercion) {
-            return Ok(Derivation::subtyping(Rule::Hypothesis, sub, sup, Vec::new()));
+            return Ok(Derivation::subtyping(
+                Rule::Hypothesis,
+                sub,
+                sup,
+                Vec::new(),
+            ));
         }
-        let premises =
-            parts.iter().map(|part| deep(|| self.unrolled(*part, open))).collect::<Translated<Vec<_>>>()?;
+        let premises = parts
+            .iter()
+            .map(|part| deep(|| self.unrolled(*part, open)))
+            .collect::<Translated<Vec<_>>>()?;
         open.remove(&coercion);
-        let conclusion = Judgement::Subtyping { sub: sub.clone(), sup: sup.clone() };
+        let conclusion = Judgement::Subtyping {
+            sub: sub.clone(),
+            sup: sup.clone(),
+        };
         Ok(match rule {
-            Rule::Trans => premises.into_iter().reduce(Derivation::then).expect("a composition has parts"),
-            _ => Rc::new(Derivation { rule: *rule, conclusion, premises, is_assumed: node.is_former() }),
+            Rule::Trans => premises
+                .into_iter()
+                .reduce(Derivation::then)
+                .expect("a composition has parts"),
+            _ => Rc::new(Derivation {
+                rule: *rule,
+                conclusion,
+                premises,
+                is_assumed: node.is_former(),
+            }),
         })
     }
 }

@@ -32,17 +32,30 @@ impl Coercions<'_> {
             }
             self.nodes[former.0].parts = premises
                 .into_iter()
-                .map(|own| self.read(&goals, own, &mut formers))
+                .map(|premise| self.read(&goals, premise, &mut formers))
                 .collect::<Translated<_>>()?;
         }
         Ok(root)
     }
 
-    fn read(&mut self, goals: &[Goal], mut index: u32, formers: &mut Formers) -> Translated<Coercion> {
-        let (whole, mut chain, mut folds) = (&goals[index as usize], Vec::new(), Vec::new());
+    fn read(
+        &mut self,
+        goals: &[Goal],
+        mut index: u32,
+        formers: &mut Formers,
+    ) -> Translated<Coercion> {
+        let whole = &goals[index as usize];
+        let mut chain = Vec::new();
+        let mut folds = Vec::new();
         let last = loop {
             self.core.meter.tick()?;
-            let Goal { sub, sup, by, premises, .. } = &goals[index as usize];
+            let Goal {
+                sub,
+                sup,
+                by,
+                premises,
+                ..
+            } = &goals[index as usize];
             let next = || &goals[premises.start as usize];
             match *by {
                 // Line 1
@@ -73,8 +86,12 @@ impl Coercions<'_> {
     fn former(&mut self, goals: &[Goal], index: u32, formers: &mut Formers) -> Coercion {
         *formers.known.entry(index).or_insert_with(|| {
             let Goal { sub, sup, .. } = &goals[index as usize];
-            let former =
-                self.add(Rule::for_former(sub).expect("the search took it apart"), sub, sup, Vec::new());
+            let former = self.add(
+                Rule::for_former(sub).expect("the search took it apart"),
+                sub,
+                sup,
+                Vec::new(),
+            );
             formers.waiting.push((index, former));
             former
         })
@@ -82,9 +99,11 @@ impl Coercions<'_> {
 
     /// Whether it is in `C_min`: no composition reduces, and from a type to itself there is only `id`.
     pub fn is_minimal(&mut self, coercion: Coercion) -> Translated<bool> {
-        let (mut seen, mut waiting) = (FxHashSet::default(), vec![coercion]);
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![coercion];
         while let Some(next) = waiting.pop() {
-            let (node, chain) = (self.node(next).clone(), self.chain(next));
+            let node = self.node(next).clone();
+            let chain = self.chain(next);
             if node.rule != Rule::Refl && seen.insert(next) {
                 if self.is_same(&node.sub, &node.sup) || self.reduced(chain.clone())? != chain {
                     return Ok(false);

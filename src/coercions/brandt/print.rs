@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Coercion, Coercions, Node, PRIMITIVES};
+use super::{Coercion, CoercionNode, Coercions, PRIMITIVES};
 use crate::calculus::print::{Notation, Text};
 use crate::coercions::labelled;
 use crate::support::deep;
@@ -51,16 +51,21 @@ impl Coercions<'_> {
         if let Some(tree) = tree.filter(|_| printer.formers_left > 0) {
             return tree.into();
         }
-        let (mut equations, mut waiting) = (Equations::default(), vec![coercion]);
+        let mut equations = Equations::default();
+        let mut waiting = vec![coercion];
         while let Some(next) = waiting.pop() {
             let uses = equations.uses.entry(next).or_default();
             *uses += 1;
             waiting.extend(self.node(next).parts.iter().filter(|_| *uses == 1));
         }
         (printer.equations, printer.formers_left) = (Some(equations), usize::MAX);
-        let (body, mut text, mut count) = (printer.at(Level::Chain, coercion), Text::from("let"), 0);
-        while let Some(named) =
-            printer.equations.as_ref().and_then(|equations| equations.named.get(count).copied())
+        let body = printer.at(Level::Chain, coercion);
+        let mut text = Text::from("let");
+        let mut count = 0;
+        while let Some(named) = printer
+            .equations
+            .as_ref()
+            .and_then(|equations| equations.named.get(count).copied())
         {
             if text.as_str().len() > notation.limit {
                 return text.then(" ...");
@@ -71,7 +76,11 @@ impl Coercions<'_> {
                 .then(separator)
                 .then_hanging(format!("f{count} = {}", printer.former(self.node(named)).1));
         }
-        if count == 0 { body.into() } else { text.then_hanging(format!("in {body}")) }
+        if count == 0 {
+            body.into()
+        } else {
+            text.then_hanging(format!("in {body}"))
+        }
     }
 }
 
@@ -79,23 +88,35 @@ impl Printer<'_> {
     fn at(&mut self, place: Level, coercion: Coercion) -> String {
         let node = self.coercions.node(coercion);
         let (level, text) = match PRIMITIVES.iter().find(|(.., rule)| *rule == node.rule) {
-            Some((ascii, unicode, _)) => (Level::Atom, self.notation.pick(ascii, unicode).to_owned()),
+            Some((ascii, unicode, _)) => {
+                (Level::Atom, self.notation.pick(ascii, unicode).to_owned())
+            }
             None if node.rule == Rule::Trans => (Level::Chain, self.chain(coercion)),
             None => deep(|| self.named_former(coercion)),
         };
-        if level < place { format!("({text})") } else { text }
+        if level < place {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     /// Where neither end of the chain determines the type between two links, `id @A` states it.
     fn chain(&mut self, coercion: Coercion) -> String {
-        let (links, coercions, mut pieces) = (self.coercions.chain(coercion), self.coercions, Vec::new());
+        let links = self.coercions.chain(coercion);
+        let coercions = self.coercions;
+        let mut pieces = Vec::new();
         let has = |link: &&Coercion, rules: &[Rule]| rules.contains(&coercions.node(**link).rule);
         let first_unknown = 1 + links
             .iter()
             .take_while(|link| has(link, &[Rule::Refl, Rule::Unfold, Rule::Variable, Rule::Top]))
             .count();
         let known_again = links.len()
-            - links.iter().rev().take_while(|link| has(link, &[Rule::Refl, Rule::Fold, Rule::Bot])).count();
+            - links
+                .iter()
+                .rev()
+                .take_while(|link| has(link, &[Rule::Refl, Rule::Fold, Rule::Bot]))
+                .count();
         for (junction, link) in links.iter().enumerate() {
             if (first_unknown..known_again).contains(&junction) {
                 pieces.push(format!(
@@ -110,7 +131,11 @@ impl Printer<'_> {
     }
 
     fn named_former(&mut self, coercion: Coercion) -> (Level, String) {
-        if let Some(Equations { uses, numbers, named }) = &mut self.equations
+        if let Some(Equations {
+            uses,
+            numbers,
+            named,
+        }) = &mut self.equations
             && (uses[&coercion] > 1 || self.open.len() >= DEEPEST)
         {
             let number = *numbers.entry(coercion).or_insert_with(|| {
@@ -119,13 +144,31 @@ impl Printer<'_> {
             });
             return (Level::Atom, format!("f{number}"));
         }
-        if let Some(binder) = self.open.iter().position(|(own, _)| *own == coercion) {
-            let mut names =
-                ["f", "g", "h"].map(String::from).into_iter().chain((1..).map(|number| format!("f{number}")));
-            let unused = names.find(|name| self.open.iter().all(|(_, own)| own.as_ref() != Some(name)));
-            return (Level::Atom, self.open[binder].1.get_or_insert(unused.unwrap_or_default()).clone());
+        if let Some(binder) = self
+            .open
+            .iter()
+            .position(|(enclosing, _)| *enclosing == coercion)
+        {
+            let mut names = ["f", "g", "h"]
+                .map(String::from)
+                .into_iter()
+                .chain((1..).map(|number| format!("f{number}")));
+            let unused = names.find(|name| {
+                self.open
+                    .iter()
+                    .all(|(_, enclosing)| enclosing.as_ref() != Some(name))
+            });
+            return (
+                Level::Atom,
+                self.open[binder]
+                    .1
+                    .get_or_insert(unused.unwrap_or_default())
+                    .clone(),
+            );
         }
-        let Some(left) = self.formers_left.checked_sub(1) else { return (Level::Atom, String::new()) };
+        let Some(left) = self.formers_left.checked_sub(1) else {
+            return (Level::Atom, String::new());
+        };
         self.formers_left = left;
         self.open.push((coercion, None));
         let (level, text) = self.former(self.coercions.node(coercion));
@@ -135,22 +178,40 @@ impl Printer<'_> {
         }
     }
 
-    fn former(&mut self, Node { rule, sub, sup, parts }: &Node) -> (Level, String) {
+    fn former(
+        &mut self,
+        CoercionNode {
+            rule,
+            sub,
+            sup,
+            parts,
+        }: &CoercionNode,
+    ) -> (Level, String) {
         let mut labelled = |ty, [open, separator, close]: [&str; 3]| {
             let parts = labelled(ty)
                 .names()
                 .iter()
                 .zip(parts)
                 .map(|(label, part)| format!("{label}: {}", self.at(Level::Chain, *part)));
-            (Level::Atom, format!("{open}{}{close}", parts.collect::<Vec<_>>().join(separator)))
+            (
+                Level::Atom,
+                format!("{open}{}{close}", parts.collect::<Vec<_>>().join(separator)),
+            )
         };
         match rule {
             Rule::Record => labelled(sup, ["{", ", ", "}"]),
             Rule::Variant => labelled(sub, ["<", " | ", ">"]),
-            Rule::Monad => (Level::Applied, format!("T {}", self.at(Level::Atom, parts[0]))),
+            Rule::Monad => (
+                Level::Applied,
+                format!("T {}", self.at(Level::Atom, parts[0])),
+            ),
             Rule::Ref => (
                 Level::Applied,
-                format!("Ref {} {}", self.at(Level::Atom, parts[0]), self.at(Level::Atom, parts[1])),
+                format!(
+                    "Ref {} {}",
+                    self.at(Level::Atom, parts[0]),
+                    self.at(Level::Atom, parts[1])
+                ),
             ),
             Rule::Arrow => {
                 let arrow = self.notation.pick("->", "→");
@@ -166,8 +227,10 @@ impl Printer<'_> {
             _ => {
                 let bound = (self.coercions.node(parts[0]).rule != Rule::Refl)
                     .then(|| format!(" <: {}", self.at(Level::Applied, parts[0])));
-                let (word, [variable, _]) =
-                    (self.notation.pick("forall ", "∀"), premise_variables(sub, sup, 0));
+                let (word, [variable, _]) = (
+                    self.notation.pick("forall ", "∀"),
+                    premise_variables(sub, sup, 0),
+                );
                 (
                     Level::Arrow,
                     format!(

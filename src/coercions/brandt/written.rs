@@ -19,14 +19,27 @@ struct Reader<'c, 'a, 'w> {
 }
 
 impl Coercions<'_> {
-    pub fn check(&mut self, written: &CoercionExpr, sub: &Type, sup: &Type) -> Translated<Coercion> {
-        let (scopes, type_names, type_variables) = Default::default();
-        Reader { coercions: self, scopes, type_names, type_variables }.check(written, sub, sup)
+    pub fn check(
+        &mut self,
+        written: &CoercionExpr,
+        sub: &Type,
+        sup: &Type,
+    ) -> Translated<Coercion> {
+        Reader {
+            coercions: self,
+            scopes: Default::default(),
+            type_names: Default::default(),
+            type_variables: Default::default(),
+        }
+        .check(written, sub, sup)
     }
 }
 
 fn primitive(name: &str) -> Option<Rule> {
-    PRIMITIVES.iter().find(|(own, ..)| *own == name).map(|(.., rule)| *rule)
+    PRIMITIVES
+        .iter()
+        .find(|(bound_name, ..)| *bound_name == name)
+        .map(|(.., rule)| *rule)
 }
 
 fn former(form: &CoercionForm) -> Option<Rule> {
@@ -64,19 +77,20 @@ impl<'w> Reader<'_, '_, 'w> {
                 Ok(self.coercions.sequence(links, sub, sup))
             }
             // C8
-            CoercionForm::Fix(name, body) => {
-                self.scoped([(name, body)], |reader| reader.variable(&name.item, written.span, sub, sup))
-            }
+            CoercionForm::Fix(name, body) => self.scoped([(name, body)], |reader| {
+                reader.variable(&name.item, written.span, sub, sup)
+            }),
             CoercionForm::Let(equations, body) => {
                 distinct(equations.iter().map(|(name, _)| name))?;
-                self.scoped(equations.iter().map(|(name, own)| (name, own)), |reader| {
-                    reader.check(body, sub, sup)
-                })
+                self.scoped(
+                    equations.iter().map(|(name, defined)| (name, defined)),
+                    |reader| reader.check(body, sub, sup),
+                )
             }
             // C7
             _ => {
-                let own = self.begin_former(written, sub, sup)?;
-                self.fill_former(own, written).map(|()| own)
+                let coercion = self.begin_former(written, sub, sup)?;
+                self.fill_former(coercion, written).map(|()| coercion)
             }
         })
     }
@@ -86,40 +100,63 @@ impl<'w> Reader<'_, '_, 'w> {
         equations: impl IntoIterator<Item = (&'w Word, &'w CoercionExpr)>,
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        self.scopes.push(equations.into_iter().map(|(name, own)| (&name.item, (own, None))).collect());
+        self.scopes.push(
+            equations
+                .into_iter()
+                .map(|(name, defined)| (&name.item, (defined, None)))
+                .collect(),
+        );
         let result = body(self);
         self.scopes.pop();
         result
     }
 
     fn scope_of(&self, name: &Name) -> Option<usize> {
-        self.scopes.iter().rposition(|scope| scope.contains_key(name))
+        self.scopes
+            .iter()
+            .rposition(|scope| scope.contains_key(name))
     }
 
     /// Its first use gives a variable its type.
-    fn variable(&mut self, name: &Name, span: Span, sub: &Type, sup: &Type) -> Translated<Coercion> {
+    fn variable(
+        &mut self,
+        name: &Name,
+        span: Span,
+        sub: &Type,
+        sup: &Type,
+    ) -> Translated<Coercion> {
         let scope = self.scope_of(name).expect("it is bound");
         let (body, known) = self.scopes[scope][name];
         if let Some(known) = known {
             let node = self.coercions.node(known).clone();
-            let fits = self.coercions.is_same(&node.sub, sub) && self.coercions.is_same(&node.sup, sup);
-            return if fits { Ok(known) } else { Err(CoercionError::Misfit(span, sub.clone(), sup.clone())) };
+            let fits =
+                self.coercions.is_same(&node.sub, sub) && self.coercions.is_same(&node.sup, sup);
+            return if fits {
+                Ok(known)
+            } else {
+                Err(CoercionError::Misfit(span, sub.clone(), sup.clone()))
+            };
         }
-        let own = self.begin_former(body, sub, sup)?;
-        self.scopes[scope].get_mut(name).expect("it is bound").1 = Some(own);
+        let coercion = self.begin_former(body, sub, sup)?;
+        self.scopes[scope].get_mut(name).expect("it is bound").1 = Some(coercion);
         let inner = self.scopes.split_off(scope + 1);
-        self.fill_former(own, body)?;
+        self.fill_former(coercion, body)?;
         self.scopes.extend(inner);
-        Ok(own)
+        Ok(coercion)
     }
 
-    fn begin_former(&mut self, written: &CoercionExpr, sub: &Type, sup: &Type) -> Translated<Coercion> {
+    fn begin_former(
+        &mut self,
+        written: &CoercionExpr,
+        sub: &Type,
+        sup: &Type,
+    ) -> Translated<Coercion> {
         let rule = former(written.form()).ok_or(CoercionError::Unguarded(written.span))?;
         Ok(self.coercions.add(rule, sub, sup, Vec::new()))
     }
 
-    fn fill_former(&mut self, own: Coercion, written: &'w CoercionExpr) -> Translated<()> {
-        let node = self.coercions.node(own).clone();
+    fn fill_former(&mut self, coercion: Coercion, written: &'w CoercionExpr) -> Translated<()> {
+        let node = self.coercions.node(coercion).clone();
         let misfit = || CoercionError::Misfit(written.span, node.sub.clone(), node.sup.clone());
         let goals = self
             .coercions
@@ -129,19 +166,34 @@ impl<'w> Reader<'_, '_, 'w> {
             .ok_or_else(misfit)?;
         let in_order = |parts: &'w [(Word, CoercionExpr)], ty: &Type| -> Translated<Vec<_>> {
             distinct(parts.iter().map(|(label, _)| label))?;
-            let parts: Fields<_> = parts.iter().map(|(label, part)| (label.item.clone(), part)).collect();
-            let found: Option<Vec<_>> =
-                labelled(ty).names().iter().map(|label| parts.get(label).copied()).collect();
-            found.filter(|found| found.len() == parts.len()).ok_or_else(misfit)
+            let parts: Fields<_> = parts
+                .iter()
+                .map(|(label, part)| (label.item.clone(), part))
+                .collect();
+            let found: Option<Vec<_>> = labelled(ty)
+                .names()
+                .iter()
+                .map(|label| parts.get(label).copied())
+                .collect();
+            found
+                .filter(|found| found.len() == parts.len())
+                .ok_or_else(misfit)
         };
         let parts = match written.form() {
-            CoercionForm::Arrow(first, second) | CoercionForm::Ref(first, second) => vec![first, second],
+            CoercionForm::Arrow(first, second) | CoercionForm::Ref(first, second) => {
+                vec![first, second]
+            }
             CoercionForm::Monad(inner) => vec![inner],
             CoercionForm::Record(fields) => in_order(fields, &node.sup)?,
             CoercionForm::Variant(tags) => in_order(tags, &node.sub)?,
             CoercionForm::Forall { name, bound, body } => {
-                let [(narrow, wide), kernel @ .., (sub, sup)] = &goals[..] else { return Err(misfit()) };
-                if !kernel.iter().try_fold(true, |_, (a, b)| self.coercions.subtyping.holds(a, b))? {
+                let [(narrow, wide), kernel @ .., (sub, sup)] = &goals[..] else {
+                    return Err(misfit());
+                };
+                if !kernel
+                    .iter()
+                    .try_fold(true, |_, (a, b)| self.coercions.subtyping.holds(a, b))?
+                {
                     return Err(misfit());
                 }
                 let bound = match bound {
@@ -149,15 +201,16 @@ impl<'w> Reader<'_, '_, 'w> {
                     None => self.primitive(&"id".into(), None, name.span, narrow, wide)?,
                 };
                 self.type_names.push(Spanned::clone(name));
-                self.type_variables.push(premise_variables(&node.sub, &node.sup, 0)[0].clone());
-                self.coercions.nodes[own.0].parts = vec![bound, self.check(body, sub, sup)?];
+                self.type_variables
+                    .push(premise_variables(&node.sub, &node.sup, 0)[0].clone());
+                self.coercions.nodes[coercion.0].parts = vec![bound, self.check(body, sub, sup)?];
                 self.type_names.pop();
                 self.type_variables.pop();
                 return Ok(());
             }
             _ => unreachable!("it is a former"),
         };
-        self.coercions.nodes[own.0].parts = parts
+        self.coercions.nodes[coercion.0].parts = parts
             .into_iter()
             .zip(&goals)
             .map(|(part, (sub, sup))| self.check(part, sub, sup))
@@ -166,8 +219,14 @@ impl<'w> Reader<'_, '_, 'w> {
     }
 
     fn subscript(&self, written: Option<&TypeExpr>) -> Translated<Option<Type>> {
-        let resolved =
-            written.map(|ty| self.coercions.core.resolver().under_types(&self.type_names, ty)).transpose()?;
+        let resolved = written
+            .map(|ty| {
+                self.coercions
+                    .core
+                    .resolver()
+                    .under_types(&self.type_names, ty)
+            })
+            .transpose()?;
         Ok(resolved.map(|ty| ty.instantiate(&self.type_variables)))
     }
 
@@ -183,16 +242,21 @@ impl<'w> Reader<'_, '_, 'w> {
             Problem::Unbound {
                 name: name.clone(),
                 sort: Sort::Term,
-                nearest: nearest(name, PRIMITIVES.map(|(own, ..)| own)),
+                nearest: nearest(name, PRIMITIVES.map(|(known_name, ..)| known_name)),
             }
             .at(span)
         };
         let rule = primitive(name).ok_or_else(unbound)?;
-        let own = self
-            .subscript(subscript)?
-            .unwrap_or_else(|| if has_target_as_subscript(rule) { sup } else { sub }.clone());
+        let subscript_type = self.subscript(subscript)?.unwrap_or_else(|| {
+            if has_target_as_subscript(rule) {
+                sup
+            } else {
+                sub
+            }
+            .clone()
+        });
         let is_base = |ty: &Type| matches!(ty.shape(), TypeKind::Base(_) | TypeKind::Primitive(_));
-        let ends = match ends(rule, &own) {
+        let ends = match ends(rule, &subscript_type) {
             [_, target]
                 if rule == Rule::Base
                     && is_base(sub)
@@ -203,22 +267,28 @@ impl<'w> Reader<'_, '_, 'w> {
             }
             ends => ends,
         };
-        match ends
-            .iter()
-            .zip([sub, sup])
-            .all(|(end, wanted)| end.as_ref().is_some_and(|end| self.coercions.is_same(end, wanted)))
-        {
+        match ends.iter().zip([sub, sup]).all(|(end, wanted)| {
+            end.as_ref()
+                .is_some_and(|end| self.coercions.is_same(end, wanted))
+        }) {
             true => Ok(self.coercions.add(rule, sub, sup, Vec::new())),
             false => Err(CoercionError::Misfit(span, sub.clone(), sup.clone())),
         }
     }
 
     /// The types before, between and after the links.
-    fn junctions(&mut self, links: &'w [CoercionExpr], sub: &Type, sup: &Type) -> Translated<Vec<Type>> {
+    fn junctions(
+        &mut self,
+        links: &'w [CoercionExpr],
+        sub: &Type,
+        sup: &Type,
+    ) -> Translated<Vec<Type>> {
         let mut types = vec![None; links.len() + 1];
         (types[0], types[links.len()]) = (Some(sub.clone()), Some(sup.clone()));
         let onward = (0..links.len()).map(|link| (link, link, link + 1, Polarity::Positive));
-        let backward = (0..links.len()).rev().map(|link| (link, link + 1, link, Polarity::Negative));
+        let backward = (0..links.len())
+            .rev()
+            .map(|link| (link, link + 1, link, Polarity::Negative));
         for (link, from, to, way) in onward.clone().chain(backward).chain(onward) {
             if types[to].is_none() {
                 types[to] = self.other_end(&links[link], types[from].as_ref(), way)?;
@@ -239,12 +309,13 @@ impl<'w> Reader<'_, '_, 'w> {
     ) -> Translated<Option<Type>> {
         self.coercions.core.meter.tick()?;
         let end = usize::from(way == Polarity::Positive);
-        let mut part =
-            |part: &'w CoercionExpr, known: &Type, way| deep(|| self.other_end(part, Some(known), way));
+        let mut part = |part: &'w CoercionExpr, known: &Type, way| {
+            deep(|| self.other_end(part, Some(known), way))
+        };
         Ok(match (written.form(), known.map(Type::shape)) {
-            (CoercionForm::Arrow(c, d), Some(TypeKind::Arrow(a, b))) => {
-                part(c, a, !way)?.zip(part(d, b, way)?).map(|(a, b)| Type::arrow(a, b))
-            }
+            (CoercionForm::Arrow(c, d), Some(TypeKind::Arrow(a, b))) => part(c, a, !way)?
+                .zip(part(d, b, way)?)
+                .map(|(a, b)| Type::arrow(a, b)),
             (CoercionForm::Monad(c), Some(TypeKind::Monad(a))) => part(c, a, way)?.map(Type::monad),
             (CoercionForm::Ref(c, d), Some(TypeKind::Ref(a))) => {
                 part(c, a, way)?.or(part(d, a, !way)?).map(Type::reference)
@@ -252,7 +323,8 @@ impl<'w> Reader<'_, '_, 'w> {
             // Fields may have been dropped before a record, and tags added after a variant.
             (CoercionForm::Record(parts), Some(TypeKind::Record(types)))
             | (CoercionForm::Variant(parts), Some(TypeKind::Variant(types)))
-                if matches!(written.form(), CoercionForm::Record(_)) == (way == Polarity::Positive) =>
+                if matches!(written.form(), CoercionForm::Record(_))
+                    == (way == Polarity::Positive) =>
             {
                 let each = |(label, c): &'w (Word, CoercionExpr)| {
                     Ok(types
@@ -262,7 +334,11 @@ impl<'w> Reader<'_, '_, 'w> {
                         .flatten()
                         .map(|ty| (label.item.clone(), ty)))
                 };
-                let former = if way == Polarity::Positive { TypeKind::Record } else { TypeKind::Variant };
+                let former = if way == Polarity::Positive {
+                    TypeKind::Record
+                } else {
+                    TypeKind::Variant
+                };
                 parts
                     .iter()
                     .map(each)
@@ -274,29 +350,35 @@ impl<'w> Reader<'_, '_, 'w> {
                 if way == Polarity::Negative {
                     links.reverse();
                 }
-                links
-                    .into_iter()
-                    .try_fold(known.cloned(), |ty, link| deep(|| self.other_end(link, ty.as_ref(), way)))?
+                links.into_iter().try_fold(known.cloned(), |ty, link| {
+                    deep(|| self.other_end(link, ty.as_ref(), way))
+                })?
             }
-            (CoercionForm::Fix(name, body), _) => {
-                self.scoped([(name, body)], |reader| deep(|| reader.other_end(body, known, way)))?
-            }
-            (CoercionForm::Name(name, subscript), _) => match (self.scope_of(name), primitive(name)) {
-                (Some(scope), _) => self.scopes[scope][name]
-                    .1
-                    .map(|own| self.coercions.node(own))
-                    .map(|node| [&node.sub, &node.sup][end].clone()),
-                (_, Some(rule)) => {
-                    let is_given =
-                        rule == Rule::Refl || has_target_as_subscript(rule) == (way == Polarity::Negative);
-                    let fixed = [(Rule::Bot, Type::bot()), (Rule::Top, Type::top())][end].clone();
-                    match self.subscript(subscript.as_ref())?.or(known.filter(|_| is_given).cloned()) {
-                        Some(own) => ends(rule, &own)[end].clone(),
-                        None => (fixed.0 == rule).then_some(fixed.1),
+            (CoercionForm::Fix(name, body), _) => self.scoped([(name, body)], |reader| {
+                deep(|| reader.other_end(body, known, way))
+            })?,
+            (CoercionForm::Name(name, subscript), _) => {
+                match (self.scope_of(name), primitive(name)) {
+                    (Some(scope), _) => self.scopes[scope][name]
+                        .1
+                        .map(|part| self.coercions.node(part))
+                        .map(|node| [&node.sub, &node.sup][end].clone()),
+                    (_, Some(rule)) => {
+                        let is_given = rule == Rule::Refl
+                            || has_target_as_subscript(rule) == (way == Polarity::Negative);
+                        let fixed =
+                            [(Rule::Bot, Type::bot()), (Rule::Top, Type::top())][end].clone();
+                        match self
+                            .subscript(subscript.as_ref())?
+                            .or(known.filter(|_| is_given).cloned())
+                        {
+                            Some(subscript_type) => ends(rule, &subscript_type)[end].clone(),
+                            None => (fixed.0 == rule).then_some(fixed.1),
+                        }
                     }
+                    _ => known.cloned(),
                 }
-                _ => known.cloned(),
-            },
+            }
             _ => None,
         })
     }
@@ -308,15 +390,17 @@ fn has_target_as_subscript(rule: Rule) -> bool {
 
 /// The source and the target of a primitive with this subscript.
 fn ends(rule: Rule, subscript: &Type) -> [Option<Type>; 2] {
-    let own = Some(subscript.clone());
+    let subscript_type = Some(subscript.clone());
     match (rule, subscript.shape()) {
-        (Rule::Refl, _) => [own.clone(), own],
-        (Rule::Bot, _) => [Some(Type::bot()), own],
-        (Rule::Top, _) => [own, Some(Type::top())],
-        (Rule::Unfold, _) => [own, subscript.unfolding()],
-        (Rule::Fold, _) => [subscript.unfolding(), own],
-        (Rule::Variable, TypeKind::Free(variable)) => [own, Some(variable.bound.clone())],
-        (Rule::Base, _) => [None, own],
+        (Rule::Refl, _) => [subscript_type.clone(), subscript_type],
+        (Rule::Bot, _) => [Some(Type::bot()), subscript_type],
+        (Rule::Top, _) => [subscript_type, Some(Type::top())],
+        (Rule::Unfold, _) => [subscript_type, subscript.unfolding()],
+        (Rule::Fold, _) => [subscript.unfolding(), subscript_type],
+        (Rule::Variable, TypeKind::Free(variable)) => {
+            [subscript_type, Some(variable.bound.clone())]
+        }
+        (Rule::Base, _) => [None, subscript_type],
         _ => [None, None],
     }
 }

@@ -27,8 +27,8 @@ fn ill<T>(reason: &'static str) -> Translated<T> {
 
 impl Compiler<'_> {
     pub fn require(&mut self, term: &Target, ty: &Type) -> Translated<()> {
-        let own = self.type_of(term, &mut Context::default())?;
-        self.same(&own, ty)
+        let found = self.type_of(term, &mut Context::default())?;
+        self.same(&found, ty)
     }
 
     fn same(&self, left: &Type, right: &Type) -> Translated<()> {
@@ -43,49 +43,70 @@ impl Compiler<'_> {
         self.core.meter.tick()?;
         deep(|| match term.shape() {
             Shape::Coerced(by, inner) => {
-                let own = self.type_of(inner, context)?;
+                let found = self.type_of(inner, context)?;
                 self.across(
                     by,
-                    &own,
+                    &found,
                     Polarity::Positive,
-                    &Hypotheses { depth: context.depth, ..Hypotheses::default() },
+                    &Hypotheses {
+                        depth: context.depth,
+                        ..Hypotheses::default()
+                    },
                 )
             }
             Shape::Core(model, parts) => match (model.kind(), model.global_type()) {
-(Kind::TypeApply(_, shown, _), _) => Ok(Type::arrow(shown.clone(), Primitive::String.into())),
+                (Kind::TypeApply(_, shown, _), _) => {
+                    Ok(Type::arrow(shown.clone(), Primitive::String.into()))
+                }
                 (_, Some(ty)) => Ok(self.images.of(&ty)?),
                 (form, _) => self.type_of_form(form, parts, context),
             },
         })
     }
 
-    fn type_under(&mut self, variable: &Type, body: &Target, context: &mut Context) -> Translated<Type> {
+    fn type_under(
+        &mut self,
+        variable: &Type,
+        body: &Target,
+        context: &mut Context,
+    ) -> Translated<Type> {
         context.variables.push((variable.clone(), context.depth));
         let ty = self.type_of(body, context);
         context.variables.pop();
         ty
     }
 
-    fn type_of_form(&mut self, form: &Kind, parts: &[Target], context: &mut Context) -> Translated<Type> {
-        let open = form.children().take_while(|(_, binds)| *binds == Default::default());
-        let types =
-            open.zip(parts).map(|(_, part)| self.type_of(part, context)).collect::<Translated<Vec<_>>>()?;
+    fn type_of_form(
+        &mut self,
+        form: &Kind,
+        parts: &[Target],
+        context: &mut Context,
+    ) -> Translated<Type> {
+        let open = form
+            .children()
+            .take_while(|(_, binds)| *binds == Default::default());
+        let types = open
+            .zip(parts)
+            .map(|(_, part)| self.type_of(part, context))
+            .collect::<Translated<Vec<_>>>()?;
         Ok(match (form, types.first().map(Type::shape)) {
             (Kind::Var(index), _) => {
                 let (ty, depth) = &context.variables[context.variables.len() - 1 - *index as usize];
                 ty.shifted(context.depth - depth)
             }
             (Kind::Location(location), _) => Type::reference(self.images.of(&location.contents)?),
-            (Kind::Lambda { annotation, .. }, _) => {
-                Type::arrow(annotation.clone(), self.type_under(annotation, &parts[0], context)?)
-            }
+            (Kind::Lambda { annotation, .. }, _) => Type::arrow(
+                annotation.clone(),
+                self.type_under(annotation, &parts[0], context)?,
+            ),
             (Kind::Apply(..), Some(TypeKind::Arrow(from, to))) => {
                 self.same(from, &types[1]).map(|()| to.clone())?
             }
             (Kind::Record(fields), _) => Type::new(TypeKind::Record(fields.holding(types))),
-            (Kind::Project(_, label), Some(TypeKind::Record(fields))) => {
-                fields.get(label).cloned().map_or(ill("a field is missing"), Ok)?
-            }
+            (Kind::Project(_, label), Some(TypeKind::Record(fields))) => fields
+                .get(label)
+                .cloned()
+                .map_or(ill("a field is missing"), Ok)?,
             (Kind::TypeLambda { name, .. }, _) => {
                 context.depth += 1;
                 let body = self.type_of(&parts[0], context)?;
@@ -103,24 +124,29 @@ impl Compiler<'_> {
             (Kind::If(..), Some(TypeKind::Primitive(Primitive::Bool))) => {
                 self.same(&types[1], &types[2]).map(|()| types[1].clone())?
             }
-            (Kind::Operate(operator, ..), Some(TypeKind::Primitive(own)))
-                if operator.signature().operands.contains(own) =>
+            (Kind::Operate(operator, ..), Some(TypeKind::Primitive(primitive)))
+                if operator.signature().operands.contains(primitive) =>
             {
-                self.same(&types[0], &types[1]).map(|()| operator.signature().result.into())?
+                self.same(&types[0], &types[1])
+                    .map(|()| operator.signature().result.into())?
             }
-            (Kind::Compare(_, ty, ..), _) => {
-    types.iter().try_for_each(|operand| self.same(operand, ty)).map(|()| Primitive::Bool.into())?
-}
-(Kind::Tag(tag, _), _) => {
-                Type::new(TypeKind::Variant([(tag.clone(), types[0].clone())].into_iter().collect()))
-            }
+            (Kind::Compare(_, ty, ..), _) => types
+                .iter()
+                .try_for_each(|operand| self.same(operand, ty))
+                .map(|()| Primitive::Bool.into())?,
+            (Kind::Tag(tag, _), _) => Type::new(TypeKind::Variant(
+                [(tag.clone(), types[0].clone())].into_iter().collect(),
+            )),
             (Kind::Case(_, arms), Some(subject)) if self.covers(arms, subject) => {
-let payloads = arms.iter().map(|arm| match (arm.tag(), subject) {
-    (Some(tag), TypeKind::Variant(tags)) => tags.find(tag).cloned().unwrap_or_else(Type::bot),
-    _ => Type::top(),
-});
-                let results =
-                    payloads.zip(&parts[1..]).map(|(payload, body)| self.type_under(&payload, body, context));
+                let payloads = arms.iter().map(|arm| match (arm.tag(), subject) {
+                    (Some(tag), TypeKind::Variant(tags)) => {
+                        tags.find(tag).cloned().unwrap_or_else(Type::bot)
+                    }
+                    _ => Type::top(),
+                });
+                let results = payloads
+                    .zip(&parts[1..])
+                    .map(|(payload, body)| self.type_under(&payload, body, context));
                 let results = results.collect::<Translated<Vec<_>>>()?;
                 results
                     .iter()
@@ -132,36 +158,55 @@ let payloads = arms.iter().map(|arm| match (arm.tag(), subject) {
     }
 
     /// Whether these simple arms take every value of a type.
-fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
-    let is_taken = |(tag, payload)| arms.iter().any(|arm| arm.accepts(tag)) || is_inhabited(payload, self.core.meter) == Ok(false);
-    match subject {
-        TypeKind::Variant(tags) => tags.iter().all(is_taken),
-        _ => arms.iter().all(|arm| arm.tag().is_none()),
+    fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
+        let is_taken = |(tag, payload)| {
+            arms.iter().any(|arm| arm.accepts(tag))
+                || is_inhabited(payload, self.core.meter) == Ok(false)
+        };
+        match subject {
+            TypeKind::Variant(tags) => tags.iter().all(is_taken),
+            _ => arms.iter().all(|arm| arm.tag().is_none()),
+        }
     }
-}
 
-/// For a closed coercion: its target given its source (`Positive`), or the reverse.
-    pub(super) fn other_end(&self, coercion: &Coercion, ty: &Type, way: Polarity) -> Translated<Type> {
+    /// For a closed coercion: its target given its source (`Positive`), or the reverse.
+    pub(super) fn other_end(
+        &self,
+        coercion: &Coercion,
+        ty: &Type,
+        way: Polarity,
+    ) -> Translated<Type> {
         self.across(coercion, ty, way, &Hypotheses::default())
     }
 
     /// Proposition 3.1: either end of a coercion determines the other.
-    fn across(&self, coercion: &Coercion, ty: &Type, way: Polarity, known: &Hypotheses) -> Translated<Type> {
+    fn across(
+        &self,
+        coercion: &Coercion,
+        ty: &Type,
+        way: Polarity,
+        known: &Hypotheses,
+    ) -> Translated<Type> {
         self.core.meter.tick()?;
         let part = |part: &Coercion, ty: &Type, way| deep(|| self.across(part, ty, way, known));
         let between = |from: &Type, to: &Type| {
-            let (given, other) = if way == Polarity::Positive { (from, to) } else { (to, from) };
+            let (given, other) = if way == Polarity::Positive {
+                (from, to)
+            } else {
+                (to, from)
+            };
             self.same(given, ty).map(|()| other.clone())
         };
         let each = |parts: &Fields<Coercion>, types: &Fields<Type>| match restricted(types, parts) {
-            own if own.len() == parts.len() && own.len() == types.len() => Ok(parts.holding(
-                parts
-                    .items
-                    .iter()
-                    .zip(&own.items)
-                    .map(|(c, ty)| part(c, ty, way))
-                    .collect::<Translated<_>>()?,
-            )),
+            labelled if labelled.len() == parts.len() && labelled.len() == types.len() => Ok(parts
+                .holding(
+                    parts
+                        .items
+                        .iter()
+                        .zip(&labelled.items)
+                        .map(|(c, ty)| part(c, ty, way))
+                        .collect::<Translated<_>>()?,
+                )),
             _ => ill("a coercion and its type have different labels"),
         };
         let unfolding = |mu: &Type| mu.unfolding().map_or(ill("there is no `mu` type"), Ok);
@@ -171,20 +216,33 @@ fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
             | (Form::Compose(first, second), _, Polarity::Negative) => {
                 part(second, &part(first, ty, way)?, way)?
             }
-            (Form::Arrow(c, d), TypeKind::Arrow(a, b), _) => Type::arrow(part(c, a, !way)?, part(d, b, way)?),
+            (Form::Arrow(c, d), TypeKind::Arrow(a, b), _) => {
+                Type::arrow(part(c, a, !way)?, part(d, b, way)?)
+            }
             (Form::Record(parts), TypeKind::Record(types), _) => {
                 Type::new(TypeKind::Record(each(parts, types)?))
             }
             (Form::Forall(_, c), TypeKind::Forall { name, body, .. }, _) => {
-                let inner = Hypotheses { depth: known.depth + 1, ..known.clone() };
-                Type::forall(name.clone(), Type::top(), deep(|| self.across(c, body, way, &inner))?)
+                let inner = Hypotheses {
+                    depth: known.depth + 1,
+                    ..known.clone()
+                };
+                Type::forall(
+                    name.clone(),
+                    Type::top(),
+                    deep(|| self.across(c, body, way, &inner))?,
+                )
             }
-            (Form::Pair(c, d), _, Polarity::Positive) => Type::both(part(c, ty, way)?, part(d, ty, way)?),
+            (Form::Pair(c, d), _, Polarity::Positive) => {
+                Type::both(part(c, ty, way)?, part(d, ty, way)?)
+            }
             (Form::Pair(c, d), TypeKind::Both(a, b), _) => {
                 let source = part(c, a, way)?;
                 self.same(&source, &part(d, b, way)?).map(|()| source)?
             }
-            (Form::Both(c, d), TypeKind::Both(a, b), _) => Type::both(part(c, a, way)?, part(d, b, way)?),
+            (Form::Both(c, d), TypeKind::Both(a, b), _) => {
+                Type::both(part(c, a, way)?, part(d, b, way)?)
+            }
             (Form::Project(side, both), ..) => match both.shape() {
                 TypeKind::Both(left, right) => between(both, [left, right][*side])?,
                 _ => return ill("there is no intersection"),
@@ -212,16 +270,18 @@ fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
             (Form::Rec(_, c), TypeKind::Mu { name, body }, _) => {
                 Type::mu(name.clone(), self.across_bodies(c, None, body, way, known)?)
             }
-            (Form::IsoRec(_, c, d), TypeKind::Mu { name, body }, _) => {
-                Type::mu(name.clone(), self.across_bodies(c, Some(d), body, way, known)?)
-            }
+            (Form::IsoRec(_, c, d), TypeKind::Mu { name, body }, _) => Type::mu(
+                name.clone(),
+                self.across_bodies(c, Some(d), body, way, known)?,
+            ),
             (Form::Monad(c), TypeKind::Monad(result), _) => Type::monad(part(c, result, way)?),
             (Form::Variant(parts), TypeKind::Variant(types), _) => {
                 Type::new(TypeKind::Variant(each(parts, types)?))
             }
             (Form::Ref(read, write), TypeKind::Ref(contents), _) => {
                 let other = part(read, contents, way)?;
-                self.same(&part(write, &other, way)?, contents).map(|()| Type::reference(other))?
+                self.same(&part(write, &other, way)?, contents)
+                    .map(|()| Type::reference(other))?
             }
             (Form::Include(from, to), ..) if self.is_included(from, to)? => between(from, to)?,
             _ => return ill("no rule of the coercion calculus applies to a coercion"),
@@ -237,19 +297,33 @@ fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
         way: Polarity,
         known: &Hypotheses,
     ) -> Translated<Type> {
-        let (source, target) = (known.depth, known.depth + 1);
-        let mut inner = Hypotheses { ends: known.ends.with([source, target]), depth: known.depth + 2 };
+        let source = known.depth;
+        let target = known.depth + 1;
+        let mut inner = Hypotheses {
+            ends: known.ends.with([source, target]),
+            depth: known.depth + 2,
+        };
         if back.is_some() {
             inner.ends.push([target, source]);
         }
-        let (given, sought) = if way == Polarity::Positive { (1, 0) } else { (0, 1) };
-        let own = body.replace_loose(0, &|index| Type::index(if index == 0 { given } else { index + 1 }));
-        let other = deep(|| self.across(forth, &own, way, &inner))?;
-        back.map_or(Ok(()), |back| self.same(&deep(|| self.across(back, &other, way, &inner))?, &own))?;
+        let (given, sought) = if way == Polarity::Positive {
+            (1, 0)
+        } else {
+            (0, 1)
+        };
+        let opened = body.replace_loose(0, &|index| {
+            Type::index(if index == 0 { given } else { index + 1 })
+        });
+        let other = deep(|| self.across(forth, &opened, way, &inner))?;
+        back.map_or(Ok(()), |back| {
+            self.same(&deep(|| self.across(back, &other, way, &inner))?, &opened)
+        })?;
         if other.mentions_index(given) {
             return ill("the variable of a `mu` escapes");
         }
-        Ok(other.replace_loose(0, &|index| Type::index(if index == sought { 0 } else { index - 1 })))
+        Ok(other.replace_loose(0, &|index| {
+            Type::index(if index == sought { 0 } else { index - 1 })
+        }))
     }
 
     fn is_included(&self, from: &Type, to: &Type) -> Translated<bool> {
@@ -258,10 +332,15 @@ fn covers(&self, arms: &[Arm], subject: &TypeKind) -> bool {
             (TypeKind::Record(more), TypeKind::Record(fewer))
             | (TypeKind::Variant(fewer), TypeKind::Variant(more)) => {
                 let shared = restricted(more, fewer);
-                shared.items.iter().zip(&fewer.items).try_for_each(|(a, b)| self.same(a, b))?;
+                shared
+                    .items
+                    .iter()
+                    .zip(&fewer.items)
+                    .try_for_each(|(a, b)| self.same(a, b))?;
                 shared.len() == fewer.len()
             }
-            (TypeKind::Base(_), TypeKind::Base(_)) | (TypeKind::Primitive(_), TypeKind::Primitive(_)) => {
+            (TypeKind::Base(_), TypeKind::Base(_))
+            | (TypeKind::Primitive(_), TypeKind::Primitive(_)) => {
                 self.core.subtyping().holds(from, to)?
             }
             _ => false,

@@ -36,20 +36,29 @@ impl<'a> Compiler<'a> {
 
     /// Gives the term and the type that the target's checker finds for it, which is the image of `ty`.
     pub fn compile(&mut self, term: &Term, ty: &Type) -> Translated<(Target, Type)> {
-        let (target, image) = (self.term(&*weak_derivation(self.core, term, ty)?)?, self.images.of(ty)?);
+        let target = self.term(&*weak_derivation(self.core, term, ty)?)?;
+        let image = self.images.of(ty)?;
         self.require(&target, &image).map(|()| (target, image))
     }
 
     /// Figure 5.
     pub fn compile_bounds(&mut self, term: &Term, ty: &Type) -> Translated<(Term, Type)> {
-        Ok((self.without_bounds(term, &mut Vec::new())?, self.images.of(ty)?))
+        Ok((
+            self.without_bounds(term, &mut Vec::new())?,
+            self.images.of(ty)?,
+        ))
     }
 
     fn without_bounds(&mut self, term: &Term, variables: &mut Vec<Type>) -> Translated<Term> {
-        let (outer, count) = (self.images.outer(), variables.len());
+        let outer = self.images.outer();
+        let count = variables.len();
         let mut image = term.kind().annotation().map(|ty| ty.instantiate(variables));
         if let (Kind::TypeLambda { name, .. }, Some(bound)) = (term.kind(), &mut image) {
-            variables.push(Type::variable(name, count as u32, std::mem::replace(bound, Type::top())));
+            variables.push(Type::variable(
+                name,
+                count as u32,
+                std::mem::replace(bound, Type::top()),
+            ));
             self.images.enter(&variables[count])?;
         }
         let image = image.map(|ty| self.images.written(&ty)).transpose()?;
@@ -64,16 +73,18 @@ impl<'a> Compiler<'a> {
         variables.truncate(count);
         self.images.leave(outer);
         Ok(Term::new(match term.kind().with_parts(image, parts) {
-            Kind::TypeApply(function, argument, _) => Kind::TypeApply(function, argument, Written::Explicit),
+            Kind::TypeApply(function, argument, _) => {
+                Kind::TypeApply(function, argument, Written::Explicit)
+            }
             other => other,
         }))
     }
 
     /// What a definition unfolds to.
-    pub(super) fn unfolding(&mut self, definition: &Defined) -> Translated<Target> { let address = definition.address();
+    pub(super) fn unfolding(&mut self, definition: &Defined) -> Translated<Target> {
+        let address = definition.address();
         if !self.definitions.contains_key(&address) {
-            let body =
-                definition.unfolding();
+            let body = definition.unfolding();
             let compiled = self.term(&*weak_derivation(self.core, &body, &definition.ty)?)?;
             self.definitions.insert(address, compiled);
         }
@@ -89,37 +100,56 @@ impl<'a> Compiler<'a> {
         let ((context, term), premises) = (derivation.subject(), &derivation.premises);
         let coercion = match term.kind() {
             _ if derivation.rule == Rule::Subsumption => self.coercion(&premises[1])?,
-            Kind::Rec(_) => return Err(CoercionError::Outside(Construct::LocalRecursion, term.span())),
-// The type that `display` stores decides what it does, so it is no coercion, and is not erased.
-Kind::TypeApply(function, ..) if function.as_builtin().is_some() => return Ok(term.clone().into()),
-Kind::Ascribe(..) => Form::Id.into(),
+            Kind::Rec(_) => {
+                return Err(CoercionError::Outside(
+                    Construct::LocalRecursion,
+                    term.span(),
+                ));
+            }
+            // The type that `display` stores decides what it does, so it is no coercion, and is not erased.
+            Kind::TypeApply(function, ..) if function.as_builtin().is_some() => {
+                return Ok(term.clone().into());
+            }
+            Kind::Ascribe(..) => Form::Id.into(),
             Kind::Fold(..) => Form::Fold(self.images.written(&derivation.target())?).into(),
             // Equi-recursive typing allows an `unfold` at any type.
             Kind::Unfold(_) if premises[0].target().unfolding().is_none() => Form::Id.into(),
             Kind::Unfold(_) => Form::Unfold(self.images.written(&premises[0].target())?).into(),
             Kind::TypeApply(_, argument, _) => {
                 let argument = self.images.written(&context.open(argument))?;
-                let within_bound = premises
-                    .get(1)
-                    .map_or_else(|| Ok(Form::Top(argument.clone()).into()), |by| self.coercion(by))?;
+                let within_bound = premises.get(1).map_or_else(
+                    || Ok(Form::Top(argument.clone()).into()),
+                    |by| self.coercion(by),
+                )?;
                 let function = self.parts_of(&premises[0].target())?;
                 instantiation(&function, &argument, within_bound, self.core.meter)
             }
             Kind::TypeLambda { .. } => {
                 let variable = premises[0].subject().0.newest_variable();
-                let (outer, _) = (self.images.outer(), self.images.enter(variable)?);
+                let outer = self.images.outer();
+                let _ = self.images.enter(variable)?;
                 let body = self.term(&premises[0])?;
                 self.images.leave(outer);
                 return Ok(Target::like(term, |_| Type::top(), vec![body]));
             }
             form => {
-                let image = form.annotation().map(|ty| self.images.written(&context.open(ty))).transpose()?;
-                let parts = premises.iter().map(|premise| self.term(premise)).collect::<Translated<_>>()?;
+                let image = form
+                    .annotation()
+                    .map(|ty| self.images.written(&context.open(ty)))
+                    .transpose()?;
+                let parts = premises
+                    .iter()
+                    .map(|premise| self.term(premise))
+                    .collect::<Translated<_>>()?;
                 return Ok(Target::like(term, |ty| image.unwrap_or(ty.clone()), parts));
             }
         };
         let inner = self.term(&premises[0])?;
-        Ok(if coercion.is_identity() { inner } else { inner.coerced(coercion) })
+        Ok(if coercion.is_identity() {
+            inner
+        } else {
+            inner.coerced(coercion)
+        })
     }
 
     fn parts_of(&mut self, ty: &Type) -> Translated<Quantified> {
@@ -136,7 +166,8 @@ Kind::Ascribe(..) => Form::Id.into(),
     /// One arm for each rule of subtyping.
     fn coercion(&mut self, by: &Derivation) -> Translated<Coercion> {
         self.core.meter.tick()?;
-        let (sub, sup) = (by.source(), by.target());
+        let sub = by.source();
+        let sup = by.target();
         if by.rule == Rule::Trans
             && let Some(amber) = self.by_amber(&sub, &sup)?
         {
@@ -150,7 +181,8 @@ Kind::Ascribe(..) => Form::Id.into(),
             self.opened.pop();
             return coercion;
         }
-        let (from, to) = (self.images.written(&sub)?, self.images.written(&sup)?);
+        let from = self.images.written(&sub)?;
+        let to = self.images.written(&sup)?;
         let mut part = |position: usize| deep(|| self.coercion(&by.premises[position]));
         Ok(Coercion::from(match by.rule {
             Rule::Refl | Rule::RecordPermutation => Form::Id,
@@ -166,18 +198,29 @@ Kind::Ascribe(..) => Form::Id.into(),
             Rule::Ref => Form::Ref(part(0)?, part(1)?),
             Rule::Bot | Rule::Base | Rule::RecordWidth => Form::Include(from, to),
             Rule::Record | Rule::RecordDepth => {
-                let inside =
-                    labelled(&to).holding((0..by.premises.len()).map(part).collect::<Translated<_>>()?);
+                let inside = labelled(&to).holding(
+                    (0..by.premises.len())
+                        .map(part)
+                        .collect::<Translated<_>>()?,
+                );
                 let kept = Type::new(TypeKind::Record(restricted(labelled(&from), labelled(&to))));
                 return Ok(by_labels(Form::Record, inside).after(inclusion(from, kept)));
             }
             Rule::Variant => {
-                let inside =
-                    labelled(&from).holding((0..by.premises.len()).map(part).collect::<Translated<_>>()?);
-                let reached = Type::new(TypeKind::Variant(restricted(labelled(&to), labelled(&from))));
+                let inside = labelled(&from).holding(
+                    (0..by.premises.len())
+                        .map(part)
+                        .collect::<Translated<_>>()?,
+                );
+                let reached = Type::new(TypeKind::Variant(restricted(
+                    labelled(&to),
+                    labelled(&from),
+                )));
                 return Ok(inclusion(reached, to).after(by_labels(Form::Variant, inside)));
             }
-            Rule::Hypothesis => return Err(CoercionError::Outside(Construct::EquiRecursion, Span::NONE)),
+            Rule::Hypothesis => {
+                return Err(CoercionError::Outside(Construct::EquiRecursion, Span::NONE));
+            }
             Rule::Typing | Rule::Subsumption | Rule::Failed | Rule::Unexamined => {
                 unreachable!("the subtyping holds")
             }
@@ -186,33 +229,57 @@ Kind::Ascribe(..) => Form::Id.into(),
 
     /// Two `mu` types by the Amber rule, though their bodies may still fold and unfold.
     fn by_amber(&self, sub: &Type, sup: &Type) -> Translated<Option<Rc<Derivation>>> {
-        let (TypeKind::Mu { body: ours, .. }, TypeKind::Mu { body: theirs, .. }) = (sub.shape(), sup.shape())
+        let (TypeKind::Mu { body: ours, .. }, TypeKind::Mu { body: theirs, .. }) =
+            (sub.shape(), sup.shape())
         else {
             return Ok(None);
         };
         if same_type(sub, sup, self.core.meter)? {
-            return Ok(Some(Derivation::subtyping(Rule::Refl, sub, sup, Vec::new())));
+            return Ok(Some(Derivation::subtyping(
+                Rule::Refl,
+                sub,
+                sup,
+                Vec::new(),
+            )));
         }
-        let ([lower, upper], mut subtyping) = (premise_variables(sub, sup, 0), self.core.subtyping());
-        let (ours, theirs) = (ours.open(&lower), theirs.open(&upper));
+        let ([lower, upper], mut subtyping) =
+            (premise_variables(sub, sup, 0), self.core.subtyping());
+        let ours = ours.open(&lower);
+        let theirs = theirs.open(&upper);
         if !subtyping.holds(&ours, &theirs)? {
             return Ok(None);
         }
-        Ok(Some(Derivation::subtyping(Rule::Amber, sub, sup, vec![subtyping.derive(&ours, &theirs)?])))
+        Ok(Some(Derivation::subtyping(
+            Rule::Amber,
+            sub,
+            sup,
+            vec![subtyping.derive(&ours, &theirs)?],
+        )))
     }
 
     /// (forall X. c2 o map[X. B](pi1, <id, c1 o pi2>) o app (X & A')) o gen
     fn polymorphic(&mut self, by: &Derivation) -> Translated<Coercion> {
-        let (Quantified { whole, bound, body }, bounds) =
-            (self.parts_of(&by.source())?, self.coercion(&by.premises[0])?);
-        let ([variable, _], outer) = (premise_variables(&by.source(), &by.target(), 0), self.images.outer());
+        let (Quantified { whole, bound, body }, bounds) = (
+            self.parts_of(&by.source())?,
+            self.coercion(&by.premises[0])?,
+        );
+        let ([variable, _], outer) = (
+            premise_variables(&by.source(), &by.target(), 0),
+            self.images.outer(),
+        );
         let name: Name = self.images.enter(&variable)?.to_string().into();
-        let (argument, bodies) =
-            (self.images.written(&variable)?, self.coercion(&by.premises[by.premises.len() - 1])?);
+        let argument = self.images.written(&variable)?;
+        let bodies = self.coercion(&by.premises[by.premises.len() - 1])?;
         self.images.leave(outer);
-        let within_bound = bounds.shifted(Binds::TYPE).after(Form::Project(1, argument.clone()).into());
+        let within_bound = bounds
+            .shifted(Binds::TYPE)
+            .after(Form::Project(1, argument.clone()).into());
         let instance = instantiation(
-            &Quantified { whole: whole.shifted(1), bound: bound.shifted(1), body },
+            &Quantified {
+                whole: whole.shifted(1),
+                bound: bound.shifted(1),
+                body,
+            },
             &argument,
             within_bound,
             self.core.meter,
@@ -222,19 +289,23 @@ Kind::Ascribe(..) => Form::Id.into(),
 
     /// rec(k: X => X'. map[X'. B'](pi1, <id, top>) o c o map[X. B](<id, <k, top>>, pi1))
     fn recursive(&mut self, by: &Derivation) -> Translated<Coercion> {
-        let (sub, sup) = (by.source(), by.target());
+        let sub = by.source();
+        let sup = by.target();
         let (TypeKind::Mu { name, body: ours }, TypeKind::Mu { body: theirs, .. }) =
             (sub.shape(), sup.shape())
         else {
             unreachable!("the rule is for `mu`")
         };
-        let (ours, theirs) = (self.images.body(name, ours)?, self.images.body(name, theirs)?);
+        let ours = self.images.body(name, ours)?;
+        let theirs = self.images.body(name, theirs)?;
         let ([lower, upper], outer) = (premise_variables(&sub, &sup, 0), self.images.outer());
-        let (from, to) = (self.images.fresh(name), Type::both(self.images.fresh(name), Type::top()));
+        let from = self.images.fresh(name);
+        let to = Type::both(self.images.fresh(name), Type::top());
         self.images.assign(&upper, to.clone());
         self.images.assign(&lower, Type::both(from, to));
-        let (bodies, lower, upper) =
-            (self.coercion(&by.premises[0])?, self.images.written(&lower)?, self.images.written(&upper)?);
+        let bodies = self.coercion(&by.premises[0])?;
+        let lower = self.images.written(&lower)?;
+        let upper = self.images.written(&upper)?;
         self.images.leave(outer);
         let with_top = |first: Coercion, variable| {
             Coercion::from(Form::Pair(first, Form::Top(Type::index(variable)).into()))
@@ -246,11 +317,9 @@ Kind::Ascribe(..) => Form::Id.into(),
         let after = [Form::Project(0, upper).into(), with_top(Form::Id.into(), 0)];
         Ok(Form::Rec(
             name.clone(),
-            map(&theirs, &[Some(after)], self.core.meter).after(bodies).after(map(
-                &ours,
-                &[Some(before)],
-                self.core.meter,
-            )),
+            map(&theirs, &[Some(after)], self.core.meter)
+                .after(bodies)
+                .after(map(&ours, &[Some(before)], self.core.meter)),
         )
         .into())
     }
@@ -279,14 +348,27 @@ fn instantiation(
 
 /// Figure 9, for several variables at once: the last of `variables` is for index 0.
 fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coercion {
-    let of = |index: u32| variables.iter().rev().nth(index as usize).and_then(Option::as_ref);
+    let of = |index: u32| {
+        variables
+            .iter()
+            .rev()
+            .nth(index as usize)
+            .and_then(Option::as_ref)
+    };
     let mut is_touched = false;
     ty.for_each_loose(|index| is_touched |= of(index).is_some());
     let changed = |change: &dyn Fn(&Isomorphism) -> Isomorphism| {
-        variables.iter().map(|own| own.as_ref().map(change)).collect::<Vec<_>>()
+        variables
+            .iter()
+            .map(|isomorphism| isomorphism.as_ref().map(change))
+            .collect::<Vec<_>>()
     };
-    let under = |binds: Binds, own: Option<Isomorphism>| {
-        [changed(&|pair| pair.clone().map(|c| c.shifted(binds))), vec![own]].concat()
+    let under = |binds: Binds, isomorphism: Option<Isomorphism>| {
+        [
+            changed(&|pair| pair.clone().map(|c| c.shifted(binds))),
+            vec![isomorphism],
+        ]
+        .concat()
     };
     let onward = |part: &Type| deep(|| map(part, variables, meter));
     let backward = |part: &Type, variables: &[Option<Isomorphism>]| {
@@ -295,7 +377,7 @@ fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coercion 
                 part,
                 &variables
                     .iter()
-                    .map(|own| own.clone().map(|[plus, minus]| [minus, plus]))
+                    .map(|isomorphism| isomorphism.clone().map(|[plus, minus]| [minus, plus]))
                     .collect::<Vec<_>>(),
                 meter,
             )
@@ -303,16 +385,26 @@ fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coercion 
     };
     Coercion::from(match ty.shape() {
         _ if !is_touched || meter.tick().is_err() => Form::Id,
-        TypeKind::Bound(index) => return of(*index).map_or(Form::Id.into(), |[plus, _]| plus.clone()),
+        TypeKind::Bound(index) => {
+            return of(*index).map_or(Form::Id.into(), |[plus, _]| plus.clone());
+        }
         TypeKind::Arrow(from, to) => Form::Arrow(backward(from, variables), onward(to)),
         TypeKind::Record(fields) => Form::Record(fields.map(onward)),
-        TypeKind::Forall { name, body, .. } => {
-            Form::Forall(name.clone(), deep(|| map(body, &under(Binds::TYPE, None), meter)))
-        }
+        TypeKind::Forall { name, body, .. } => Form::Forall(
+            name.clone(),
+            deep(|| map(body, &under(Binds::TYPE, None), meter)),
+        ),
         TypeKind::Both(left, right) => Form::Both(onward(left), onward(right)),
         TypeKind::Mu { name, body } => {
-            let inner = under(Binds { terms: 2, types: 2 }, Some([1, 0].map(Coercion::variable)));
-            Form::IsoRec(name.clone(), deep(|| map(body, &inner, meter)), backward(body, &inner))
+            let inner = under(
+                Binds { terms: 2, types: 2 },
+                Some([1, 0].map(Coercion::variable)),
+            );
+            Form::IsoRec(
+                name.clone(),
+                deep(|| map(body, &inner, meter)),
+                backward(body, &inner),
+            )
         }
         TypeKind::Monad(result) => Form::Monad(onward(result)),
         TypeKind::Variant(tags) => Form::Variant(tags.map(onward)),
@@ -323,13 +415,29 @@ fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coercion 
 
 /// Those of `fields` whose labels `model` has.
 pub(super) fn restricted<T: Clone, U>(fields: &Fields<T>, model: &Fields<U>) -> Fields<T> {
-    model.holding(model.names().iter().filter_map(|label| fields.get(label).cloned()).collect())
+    model.holding(
+        model
+            .names()
+            .iter()
+            .filter_map(|label| fields.get(label).cloned())
+            .collect(),
+    )
 }
 
 fn by_labels(former: fn(Fields<Coercion>) -> Form, parts: Fields<Coercion>) -> Coercion {
-    if parts.items.iter().all(Coercion::is_identity) { Form::Id } else { former(parts) }.into()
+    if parts.items.iter().all(Coercion::is_identity) {
+        Form::Id
+    } else {
+        former(parts)
+    }
+    .into()
 }
 
 fn inclusion(from: Type, to: Type) -> Coercion {
-    if labelled(&from).len() == labelled(&to).len() { Form::Id } else { Form::Include(from, to) }.into()
+    if labelled(&from).len() == labelled(&to).len() {
+        Form::Id
+    } else {
+        Form::Include(from, to)
+    }
+    .into()
 }

@@ -30,14 +30,23 @@ impl Target {
 
     /// A core term that prints as this one.
     pub fn printable(&self, notation: &Notation) -> Term {
-        Printer { notation, types: Vec::new(), coercions: Vec::new(), bytes: 0 }.term(self)
+        Printer {
+            notation,
+            types: Vec::new(),
+            coercions: Vec::new(),
+            bytes: 0,
+        }
+        .term(self)
     }
 }
 
 fn unused(name: &str, taken: &mut Vec<Name>) -> Name {
-    let (name, is_taken) = (name.into(), |own: &Name| taken.contains(own));
+    let name = name.into();
+    let is_taken = |candidate: &Name| taken.contains(candidate);
     let mut candidates = (taken.len()..).map(|depth| unused_name(&name, depth, is_taken));
-    let chosen = candidates.find(|own| !is_taken(own)).expect("only finitely many names are taken");
+    let chosen = candidates
+        .find(|candidate| !is_taken(candidate))
+        .expect("only finitely many names are taken");
     taken.push(chosen.clone());
     chosen
 }
@@ -51,7 +60,8 @@ impl Printer<'_> {
             }
             Shape::Core(model, parts) => match model.kind() {
                 Kind::TypeLambda { name, .. } => {
-                    let (name, body) = (unused(name, &mut self.types), self.term(&parts[0]));
+                    let name = unused(name, &mut self.types);
+                    let body = self.term(&parts[0]);
                     self.types.pop();
                     Term::type_lambda(name, Type::top(), body)
                 }
@@ -73,7 +83,11 @@ impl Printer<'_> {
         let (level, text) = deep(|| self.form(coercion.form()));
         self.types.truncate(outer.0);
         self.coercions.truncate(outer.1);
-        if level < place { format!("({text})") } else { text }
+        if level < place {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     fn ty(&mut self, ty: &Type) -> Text {
@@ -91,8 +105,14 @@ impl Printer<'_> {
         format!("{name}[{}]", types.join(self.notation.pick(" => ", " ⇒ ")))
     }
 
-    fn labelled(&mut self, parts: &Fields<Coercion>, [open, separator, close]: [&str; 3]) -> String {
-        let parts = parts.iter().map(|(label, part)| format!("{label}: {}", self.at(Level::Binder, part)));
+    fn labelled(
+        &mut self,
+        parts: &Fields<Coercion>,
+        [open, separator, close]: [&str; 3],
+    ) -> String {
+        let parts = parts
+            .iter()
+            .map(|(label, part)| format!("{label}: {}", self.at(Level::Binder, part)));
         format!("{open}{}{close}", parts.collect::<Vec<_>>().join(separator))
     }
 
@@ -111,15 +131,27 @@ impl Printer<'_> {
         };
         let atom = match form {
             Form::Compose(c, d) => {
-                return infix(Level::Composition, [Level::Composition; 2], [c, d], "o", "∘");
+                return infix(
+                    Level::Composition,
+                    [Level::Composition; 2],
+                    [c, d],
+                    "o",
+                    "∘",
+                );
             }
-            Form::Arrow(c, d) => return infix(Level::Infix, [Level::Applied; 2], [c, d], "->", "→"),
+            Form::Arrow(c, d) => {
+                return infix(Level::Infix, [Level::Applied; 2], [c, d], "->", "→");
+            }
             Form::Both(c, d) => return infix(Level::Infix, [Level::Applied; 2], [c, d], "&", "&"),
             Form::Forall(name, c) => {
                 let name = unused(name, &mut self.types);
                 return (
                     Level::Binder,
-                    format!("{}{name}. {}", notation.pick("forall ", "∀"), self.at(Level::Binder, c)),
+                    format!(
+                        "{}{name}. {}",
+                        notation.pick("forall ", "∀"),
+                        self.at(Level::Binder, c)
+                    ),
                 );
             }
             Form::App(forall, argument) => {
@@ -136,18 +168,29 @@ impl Printer<'_> {
             Form::Ref(c, d) => {
                 return (
                     Level::Applied,
-                    format!("Ref {} {}", self.at(Level::Atom, c), self.at(Level::Atom, d)),
+                    format!(
+                        "Ref {} {}",
+                        self.at(Level::Atom, c),
+                        self.at(Level::Atom, d)
+                    ),
                 );
             }
             Form::Id => "id".into(),
             Form::Gen => "gen".into(),
-            Form::Variable(index) => self.coercions[self.coercions.len() - 1 - *index as usize].to_string(),
-            Form::Pair(c, d) => format!("<{}, {}>", self.at(Level::Binder, c), self.at(Level::Binder, d)),
+            Form::Variable(index) => {
+                self.coercions[self.coercions.len() - 1 - *index as usize].to_string()
+            }
+            Form::Pair(c, d) => format!(
+                "<{}, {}>",
+                self.at(Level::Binder, c),
+                self.at(Level::Binder, d)
+            ),
             Form::Record(fields) => self.labelled(fields, ["{", ", ", "}"]),
             Form::Variant(tags) => self.labelled(tags, ["<", " | ", ">"]),
-            Form::Project(side, both) => {
-                self.annotated(&format!("{}{}", notation.pick("pi", "π"), side + 1), &[both])
-            }
+            Form::Project(side, both) => self.annotated(
+                &format!("{}{}", notation.pick("pi", "π"), side + 1),
+                &[both],
+            ),
             Form::Top(from) => self.annotated("top", &[from]),
             Form::Fold(mu) => self.annotated("fold", &[mu]),
             Form::Unfold(mu) => self.annotated("unfold", &[mu]),
@@ -161,8 +204,10 @@ impl Printer<'_> {
                 self.annotated(name, &[from, to])
             }
             Form::Rec(name, forth) | Form::IsoRec(name, forth, _) => {
-                let ([from, to], arrow) =
-                    ([(); 2].map(|()| unused(name, &mut self.types)), notation.pick("=>", "⇒"));
+                let ([from, to], arrow) = (
+                    [(); 2].map(|()| unused(name, &mut self.types)),
+                    notation.pick("=>", "⇒"),
+                );
                 let first = format!("{}: {from} {arrow} {to}", unused("k", &mut self.coercions));
                 match form {
                     Form::IsoRec(_, _, back) => {

@@ -6,7 +6,7 @@ use crate::calculus::{Binds, Fields, Kind, Term, Type};
 use crate::support::{Name, deep};
 
 #[derive(Clone)]
-pub struct Coercion(Rc<Node<Form>>);
+pub struct Coercion(Rc<DeepDrop<Form>>);
 
 #[derive(Clone)]
 pub enum Form {
@@ -43,7 +43,7 @@ pub enum Form {
 }
 
 #[derive(Clone)]
-pub struct Target(Rc<Node<Shape>>, usize);
+pub struct Target(Rc<DeepDrop<Shape>>, usize);
 
 #[derive(Clone)]
 pub enum Shape {
@@ -53,9 +53,9 @@ pub enum Shape {
 }
 
 /// Dropped without overflowing the stack.
-struct Node<T>(Option<T>);
+struct DeepDrop<T>(Option<T>);
 
-impl<T> Drop for Node<T> {
+impl<T> Drop for DeepDrop<T> {
     fn drop(&mut self) {
         deep(|| self.0 = None);
     }
@@ -63,7 +63,7 @@ impl<T> Drop for Node<T> {
 
 impl From<Form> for Coercion {
     fn from(form: Form) -> Coercion {
-        Coercion(Rc::new(Node(Some(form))))
+        Coercion(Rc::new(DeepDrop(Some(form))))
     }
 }
 
@@ -75,7 +75,10 @@ pub struct Substitution<'a, T> {
 
 impl Coercion {
     pub fn form(&self) -> &Form {
-        self.0.0.as_ref().expect("a node is emptied only as it is dropped")
+        self.0
+            .0
+            .as_ref()
+            .expect("a node is emptied only as it is dropped")
     }
 
     pub fn variable(index: u32) -> Coercion {
@@ -108,8 +111,9 @@ impl Coercion {
 
     pub fn substitute(&self, with: &Substitution<Coercion>, depth: Binds) -> Coercion {
         let ty = |ty: &Type| ty.replace_loose(depth.types, with.types);
-        let under =
-            |part: &Coercion, terms, types| deep(|| part.substitute(with, depth + Binds { terms, types }));
+        let under = |part: &Coercion, terms, types| {
+            deep(|| part.substitute(with, depth + Binds { terms, types }))
+        };
         let part = |part: &Coercion| under(part, 0, 0);
         Coercion::from(match self.form() {
             Form::Variable(index) if *index >= depth.terms => {
@@ -145,9 +149,12 @@ impl From<Shape> for Target {
     fn from(shape: Shape) -> Target {
         let size = match &shape {
             Shape::Coerced(_, inner) => inner.size(),
-            Shape::Core(_, parts) => parts.iter().map(Target::size).fold(0, usize::saturating_add),
+            Shape::Core(_, parts) => parts
+                .iter()
+                .map(Target::size)
+                .fold(0, usize::saturating_add),
         };
-        Target(Rc::new(Node(Some(shape))), size.saturating_add(1))
+        Target(Rc::new(DeepDrop(Some(shape))), size.saturating_add(1))
     }
 }
 
@@ -160,7 +167,10 @@ impl From<Term> for Target {
 
 impl Target {
     pub fn shape(&self) -> &Shape {
-        self.0.0.as_ref().expect("a node is emptied only as it is dropped")
+        self.0
+            .0
+            .as_ref()
+            .expect("a node is emptied only as it is dropped")
     }
 
     /// The number of nodes, with shared ones counted each time.
@@ -169,8 +179,16 @@ impl Target {
     }
 
     /// The form of `model`, with this annotation and these subterms.
-    pub fn like(model: &Term, annotation: impl FnOnce(&Type) -> Type, parts: Vec<Target>) -> Target {
-        Shape::Core(Term::new(model.kind().map(annotation, |_, _| Term::unit())), parts).into()
+    pub fn like(
+        model: &Term,
+        annotation: impl FnOnce(&Type) -> Type,
+        parts: Vec<Target>,
+    ) -> Target {
+        Shape::Core(
+            Term::new(model.kind().map(annotation, |_, _| Term::unit())),
+            parts,
+        )
+        .into()
     }
 
     pub fn coerced(self, by: Coercion) -> Target {
@@ -184,19 +202,29 @@ impl Target {
     pub fn substitute(&self, with: &Substitution<Target>, depth: Binds) -> Target {
         deep(|| match self.shape() {
             Shape::Coerced(by, inner) => {
-                let in_types = Substitution { variables: &Coercion::variable, types: with.types };
-                inner.substitute(with, depth).coerced(by.substitute(&in_types, Binds { terms: 0, ..depth }))
+                let in_types = Substitution {
+                    variables: &Coercion::variable,
+                    types: with.types,
+                };
+                inner
+                    .substitute(with, depth)
+                    .coerced(by.substitute(&in_types, Binds { terms: 0, ..depth }))
             }
             Shape::Core(model, parts) => match model.kind() {
                 Kind::Var(index) if *index >= depth.terms => {
                     (with.variables)(index - depth.terms).under(depth)
                 }
                 _ if parts.is_empty() => self.clone(),
-form => { let parts = parts
+                form => {
+                    let parts = parts
                         .iter()
                         .zip(form.children())
                         .map(|(part, (_, binds))| part.substitute(with, depth + binds));
-                    Target::like(model, |ty| ty.replace_loose(depth.types, with.types), parts.collect())
+                    Target::like(
+                        model,
+                        |ty| ty.replace_loose(depth.types, with.types),
+                        parts.collect(),
+                    )
                 }
             },
         })
@@ -206,19 +234,30 @@ form => { let parts = parts
     fn under(self, binders: Binds) -> Target {
         match self.shape() {
             Shape::Coerced(by, inner) => deep(|| inner.clone().under(binders)).coerced(by.clone()),
-            Shape::Core(leaf, _) if matches!(leaf.kind(), Kind::Var(_)) => leaf.shifted(binders).into(),
+            Shape::Core(leaf, _) if matches!(leaf.kind(), Kind::Var(_)) => {
+                leaf.shifted(binders).into()
+            }
             Shape::Core(..) => self,
         }
     }
 
     /// `self[x := argument]`, for the body of a closed binder.
     pub fn open(&self, argument: &Target) -> Target {
-        self.substitute(&Substitution { variables: &|_| argument.clone(), types: &Type::index }, Binds::NONE)
+        self.substitute(
+            &Substitution {
+                variables: &|_| argument.clone(),
+                types: &Type::index,
+            },
+            Binds::NONE,
+        )
     }
 
     pub fn open_type(&self, argument: &Type) -> Target {
         self.substitute(
-            &Substitution { variables: &|index| Term::var(index).into(), types: &|_| argument.clone() },
+            &Substitution {
+                variables: &|index| Term::var(index).into(),
+                types: &|_| argument.clone(),
+            },
             Binds::NONE,
         )
     }
@@ -231,11 +270,16 @@ form => { let parts = parts
                 parts[0].erasure()
             }
             // A comparison keeps its stored type, which decides its result.
-Shape::Core(model, parts) if matches!(model.kind(), Kind::Compare(..) | Kind::TypeApply(..)) => {
-    model.with_children(parts.iter().map(Target::erasure))
-}
-Shape::Core(model, parts) => { Term::new(model.kind().with_parts(Some(Type::top()), parts.iter().map(Target::erasure)))
+            Shape::Core(model, parts)
+                if matches!(model.kind(), Kind::Compare(..) | Kind::TypeApply(..)) =>
+            {
+                model.with_children(parts.iter().map(Target::erasure))
             }
+            Shape::Core(model, parts) => Term::new(
+                model
+                    .kind()
+                    .with_parts(Some(Type::top()), parts.iter().map(Target::erasure)),
+            ),
         })
     }
 }

@@ -51,30 +51,45 @@ impl Rewrite {
 }
 
 pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
-    let (mut rewriter, mut converter) = (Rewriter::new(core), Converter::new(core, Simplification::Full));
+    let mut rewriter = Rewriter::new(core);
+    let mut converter = Converter::new(core, Simplification::Full);
     let first = converter.translate(term, ty)?;
     let reference = Converter::for_equations(core).closed_term(term, ty)?;
     let checkers = abridged(&*weak_derivation(core, &with_marked_tops(term), ty)?);
     let is_like = |left: &Term, right: &Term| left.is_like(right, Likeness::Exact, core.meter);
     // The translations fold and unfold explicitly.
-    let mut target =
-        Core { rules: Rules { recursion: RecursiveTypes::Iso, ..core.rules }, ..core }.subtyping();
-    let (mut derivations, mut verdicts, mut starts) =
-        (Vec::<Normalisation>::new(), Vec::new(), Vec::<Term>::new());
+    let mut target = Core {
+        rules: Rules {
+            recursion: RecursiveTypes::Iso,
+            ..core.rules
+        },
+        ..core
+    }
+    .subtyping();
+    let mut derivations = Vec::<Normalisation>::new();
+    let mut verdicts = Vec::new();
+    let mut starts = Vec::<Term>::new();
     for (name, variation) in Variation::ALL {
         let mut tree = rewriter.varied(&checkers, variation)?;
         let start = annotated(&tree);
-        if starts.iter().any(|earlier| is_like(earlier, &start) == Ok(true)) {
+        if starts
+            .iter()
+            .any(|earlier| is_like(earlier, &start) == Ok(true))
+        {
             continue;
         }
         starts.push(start);
-        let (mut rewrites, mut length) = (vec![Rewrite { rule: None, tree: tree.clone() }], 0);
+        let mut rewrites = vec![Rewrite {
+            rule: None,
+            tree: tree.clone(),
+        }];
+        let mut length = 0;
         while let Some((rule, next)) = rewriter.step(&tree)? {
             (tree, length) = (next, length + 1);
-            rewrites.extend(
-                (length <= core.meter.bound(Limit::Steps))
-                    .then(|| Rewrite { rule: Some(rule), tree: tree.clone() }),
-            );
+            rewrites.extend((length <= core.meter.bound(Limit::Steps)).then(|| Rewrite {
+                rule: Some(rule),
+                tree: tree.clone(),
+            }));
         }
         for end in [&rewrites[0].tree, &tree] {
             let completed = rewriter.completed(end)?;
@@ -83,13 +98,24 @@ pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
             let comparable = Converter::for_equations(core).term(&completed)?;
             verdicts.push(compare([&reference, &comparable], &first.ty, &mut target)?.verdict);
         }
-        derivations.push(Normalisation { name, length, rewrites, normal_form: annotated(&tree) });
+        derivations.push(Normalisation {
+            name,
+            length,
+            rewrites,
+            normal_form: annotated(&tree),
+        });
     }
-    let has_one_normal_form =
-        derivations.iter().all(|own| is_like(&own.normal_form, &derivations[0].normal_form) == Ok(true));
+    let has_one_normal_form = derivations
+        .iter()
+        .all(|other| is_like(&other.normal_form, &derivations[0].normal_form) == Ok(true));
     let translations = [Verdict::NotEqual, Verdict::Undecided]
         .into_iter()
         .find(|bad| verdicts.contains(bad))
         .unwrap_or(Verdict::Equal);
-    Ok(Coherence { derivations, has_one_normal_form, translations, translation: first.term })
+    Ok(Coherence {
+        derivations,
+        has_one_normal_form,
+        translations,
+        translation: first.term,
+    })
 }

@@ -39,7 +39,11 @@ impl Converter<'_> {
     }
 
     fn is_identity(&mut self, by: &Derivation) -> Translated<bool> {
-        Ok(same_type(&self.images.of(&by.source())?, &self.images.of(&by.target())?, self.core.meter)?)
+        Ok(same_type(
+            &self.images.of(&by.source())?,
+            &self.images.of(&by.target())?,
+            self.core.meter,
+        )?)
     }
 
     fn applied(&mut self, by: &Derivation, argument: Term) -> Translated<Term> {
@@ -47,10 +51,15 @@ impl Converter<'_> {
         if self.simplification == Simplification::Full && self.is_identity(by)? {
             return Ok(argument);
         }
-        let ty = Type::arrow(by.source().unaliased().clone(), by.target().unaliased().clone());
+        let ty = Type::arrow(
+            by.source().unaliased().clone(),
+            by.target().unaliased().clone(),
+        );
         let needed = injected(&argument)
             .filter(|_| by.rule == Rule::Variant)
-            .map_or(&by.premises[..], |(tag, _)| std::slice::from_ref(arm_for(by, tag)));
+            .map_or(&by.premises[..], |(tag, _)| {
+                std::slice::from_ref(arm_for(by, tag))
+            });
         if !(by.is_assumed && assumes(needed, &ty)) {
             return deep(|| self.rule(by, argument));
         }
@@ -64,10 +73,13 @@ impl Converter<'_> {
     }
 
     fn rule(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
-        let (sub, sup, premises) = (by.source(), by.target(), &by.premises[..]);
+        let sub = by.source();
+        let sup = by.target();
+        let premises = &by.premises[..];
         Ok(match by.rule {
             Rule::Refl | Rule::Ref
-                if (has_marked_bound(&sub) || has_marked_bound(&sup)) && !self.is_identity(by)? =>
+                if (has_marked_bound(&sub) || has_marked_bound(&sup))
+                    && !self.is_identity(by)? =>
             {
                 return Err(outside(Construct::TopAsBound));
             }
@@ -81,7 +93,13 @@ impl Converter<'_> {
             // (ax)
             Rule::Base => match (sub.shape(), sup.shape()) {
                 (_, TypeKind::Base(top)) => self.upwards(sub.unaliased(), top, x)?,
-                _ => self.core.scope.built_in("toFloat").expect("every scope has it").clone().apply(x),
+                _ => self
+                    .core
+                    .scope
+                    .built_in("toFloat")
+                    .expect("every scope has it")
+                    .clone()
+                    .apply(x),
             },
             // (arrow): map_-> c d = \f. c; f; d
             Rule::Arrow => {
@@ -97,7 +115,8 @@ impl Converter<'_> {
                 _ => Term::bind(
                     "y",
                     x,
-                    self.under(|inner| inner.converted(&premises[0], Term::var(0)))?.returned(),
+                    self.under(|inner| inner.converted(&premises[0], Term::var(0)))?
+                        .returned(),
                 ),
             },
             // Section 5.
@@ -123,8 +142,12 @@ impl Converter<'_> {
             Rule::Hypothesis => {
                 let ty = Type::arrow(sub.unaliased().clone(), sup.unaliased().clone());
                 let wanted = [ty.clone(), self.images.of(&ty)?];
-                let known = self.hypotheses.iter().rfind(|(own, _)| *own == wanted);
-                self.known(known.ok_or(outside(Construct::PolymorphicRecursion))?.1).apply(x)
+                let known = self
+                    .hypotheses
+                    .iter()
+                    .rfind(|(assumed, _)| *assumed == wanted);
+                self.known(known.ok_or(outside(Construct::PolymorphicRecursion))?.1)
+                    .apply(x)
             }
             Rule::Typing | Rule::Subsumption | Rule::Failed | Rule::Unexamined => {
                 unreachable!("the subtyping holds")
@@ -132,34 +155,50 @@ impl Converter<'_> {
         })
     }
 
-    fn known(&self, Known { level, takes_itself }: Known) -> Term {
+    fn known(
+        &self,
+        Known {
+            level,
+            takes_itself,
+        }: Known,
+    ) -> Term {
         let variable = Term::level(level, self.depth);
-        if takes_itself { unfolded(variable.clone()).apply(variable) } else { variable }
+        if takes_itself {
+            unfolded(variable.clone()).apply(variable)
+        } else {
+            variable
+        }
     }
 
     /// Along one path of declarations.
     fn upwards(&self, sub: &Type, top: &BaseType, mut x: Term) -> Translated<Term> {
         let mut ty = sub;
-        while let TypeKind::Base(own) = ty.shape()
-            && own.serial != top.serial
+        while let TypeKind::Base(base) = ty.shape()
+            && base.serial != top.serial
         {
             let leads_up = |parent: &&Type| {
-                own.parents.len() == 1 || Bases::is_below(parent, top, self.core.meter).unwrap_or(true)
+                base.parents.len() == 1
+                    || Bases::is_below(parent, top, self.core.meter).unwrap_or(true)
             };
-            let parent = own.parents.iter().find(leads_up).expect("the subtyping holds");
+            let parent = base
+                .parents
+                .iter()
+                .find(leads_up)
+                .expect("the subtyping holds");
             (x, ty) = (base_conversion(ty, parent).apply(x), parent);
         }
         Ok(x)
     }
 
     fn record(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
-        let (sup, mut fields) = (by.target(), Vec::new());
+        let sup = by.target();
+        let mut fields = Vec::new();
         if labelled(&sup).len() > 1 && !is_cheap(&x) {
             return Ok(self.conversion(by)?.apply(x));
         }
         for (position, label) in labelled(&sup).names().iter().enumerate() {
             let field = match x.kind() {
-                Kind::Record(own) => own.get(label).expect("the subtyping holds").clone(),
+                Kind::Record(written) => written.get(label).expect("the subtyping holds").clone(),
                 _ => x.clone().project(label.clone()),
             };
             fields.push(
@@ -173,10 +212,17 @@ impl Converter<'_> {
 
     /// Without subsumption, `as` injects a tag into its variant.
     fn variant(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
-        let (sub, image) = (by.source(), self.images.written(&by.target())?);
+        let sub = by.source();
+        let image = self.images.written(&by.target())?;
         let inject = |converter: &mut Self, tag: &Name, payload: Term| {
-            let tagged = converter.converted(arm_for(by, tag), payload)?.tagged(tag.clone());
-            Ok(if labelled(&image).len() == 1 { tagged } else { tagged.ascribed(image.clone()) })
+            let tagged = converter
+                .converted(arm_for(by, tag), payload)?
+                .tagged(tag.clone());
+            Ok(if labelled(&image).len() == 1 {
+                tagged
+            } else {
+                tagged.ascribed(image.clone())
+            })
         };
         if let Some((tag, payload)) = injected(&x) {
             return inject(self, tag, payload.clone());
@@ -185,26 +231,40 @@ impl Converter<'_> {
             let body = self.under(|inner| inject(inner, tag, Term::var(0)))?;
             Ok(Arm::tagged(tag.clone(), "y".into(), body))
         };
-        let arms = labelled(&sub).names().iter().map(arm).collect::<Translated<Vec<_>>>()?;
-        Ok(if arms.is_empty() { x.ascribed(image) } else { Term::new(Kind::Case(x, arms)) })
+        let arms = labelled(&sub)
+            .names()
+            .iter()
+            .map(arm)
+            .collect::<Translated<Vec<_>>>()?;
+        Ok(if arms.is_empty() {
+            x.ascribed(image)
+        } else {
+            Term::new(Kind::Case(x, arms))
+        })
     }
 
     /// map_forall c = \z. /\X. \w: X -> A*. c (z @X w)
     fn polymorphic(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
-        let (bounds, bodies) = (&by.premises[0], &by.premises[by.premises.len() - 1]);
+        let bounds = &by.premises[0];
+        let bodies = &by.premises[by.premises.len() - 1];
         let ([variable, _], depth) = (premise_variables(&by.source(), &by.target(), 0), self.depth);
-        let promotion = Derivation::subtyping(Rule::Variable, &variable, &bounds.source(), Vec::new());
+        let promotion =
+            Derivation::subtyping(Rule::Variable, &variable, &bounds.source(), Vec::new());
         // The variable may have the level of one that only the bounds mention, so these are converted outside it.
         let between_bounds = self.conversion(bounds)?;
-        self.quantified(&variable, |inner, own| {
-            let moved = Binds { terms: inner.depth - depth, types: 1 };
-            let (function, written) = (x.shifted(moved), inner.images.close(&own));
+        self.quantified(&variable, |inner, image| {
+            let moved = Binds {
+                terms: inner.depth - depth,
+                types: 1,
+            };
+            let function = x.shifted(moved);
+            let written = inner.images.close(&image);
             let mut instance = match function.kind() {
                 Kind::TypeLambda { body, .. } => body.open_type(&written),
                 _ => function.instance(written, Written::Explicit),
             };
             if takes_conversion(&bounds.target()) {
-                let witness = inner.lambda("x", &own, |inner| {
+                let witness = inner.lambda("x", &image, |inner| {
                     let promoted = inner.rule(&promotion, Term::var(0))?;
                     let onward = between_bounds.shifted(moved + Binds::TERM);
                     Ok(match onward.kind() {
@@ -225,14 +285,20 @@ impl Converter<'_> {
 
     /// fix (\f. \x. fold (c (unfold x))), where `c` converts the variable by `f`.
     fn amber(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
-        let (sub, sup) = (by.source(), by.target());
-        let ([lower, upper], from, to) =
-            (premise_variables(&sub, &sup, 0), self.images.of(&sub)?, self.images.of(&sup)?);
+        let sub = by.source();
+        let sup = by.target();
+        let ([lower, upper], from, to) = (
+            premise_variables(&sub, &sup, 0),
+            self.images.of(&sub)?,
+            self.images.of(&sup)?,
+        );
         self.recursive(by, x, |inner, itself| {
             let outer = inner.images.outer();
             inner.images.assign(&upper, to.clone());
             inner.images.assign(&lower, from);
-            inner.witnesses.extend([(upper, None), (lower, Some(itself))]);
+            inner
+                .witnesses
+                .extend([(upper, None), (lower, Some(itself))]);
             let body = inner.converted(&by.premises[0], unfolded(Term::var(0)))?;
             inner.witnesses.truncate(inner.witnesses.len() - 2);
             inner.images.leave(outer);
@@ -248,17 +314,21 @@ impl Converter<'_> {
         x: Term,
         body: impl FnOnce(&mut Self, Known) -> Translated<Term>,
     ) -> Translated<Term> {
-        let (from, to) = (self.images.of(&by.source())?, self.images.of(&by.target())?);
+        let from = self.images.of(&by.source())?;
+        let to = self.images.of(&by.target())?;
         let itself = Known {
             level: self.depth,
             takes_itself: !self.always_uses_fix && unpointed_part(&to, self.core.meter)?.is_some(),
         };
         let ty = Type::arrow(from.clone(), to);
         let knot = Type::mu("F", Type::arrow(Type::index(0), ty.clone()));
-        let step = self.lambda("f", if itself.takes_itself { &knot } else { &ty }, |inner| {
-            inner.lambda("x", &from, |inner| body(inner, itself))
-        })?;
-        let (ty, knot) = (self.images.close(&ty), self.images.close(&knot));
+        let step = self.lambda(
+            "f",
+            if itself.takes_itself { &knot } else { &ty },
+            |inner| inner.lambda("x", &from, |inner| body(inner, itself)),
+        )?;
+        let ty = self.images.close(&ty);
+        let knot = self.images.close(&knot);
         let function = match itself.takes_itself {
             true => Term::lambda(
                 "w",
@@ -274,15 +344,21 @@ impl Converter<'_> {
 
 /// Whether a hypothesis for the function type `ty` is used.
 fn assumes(derivations: &[Rc<Derivation>], ty: &Type) -> bool {
-    derivations.iter().any(|own| {
-        own.rule == Rule::Hypothesis
-            && Type::arrow(own.source().unaliased().clone(), own.target().unaliased().clone()) == *ty
-            || deep(|| assumes(&own.premises, ty))
+    derivations.iter().any(|derivation| {
+        derivation.rule == Rule::Hypothesis
+            && Type::arrow(
+                derivation.source().unaliased().clone(),
+                derivation.target().unaliased().clone(),
+            ) == *ty
+            || deep(|| assumes(&derivation.premises, ty))
     })
 }
 
 fn arm_for<'d>(variant: &'d Derivation, tag: &str) -> &'d Rc<Derivation> {
-    &variant.premises[labelled(&variant.source()).labels.position(tag).expect("the term has the type")]
+    &variant.premises[labelled(&variant.source())
+        .labels
+        .position(tag)
+        .expect("the term has the type")]
 }
 
 fn injected(term: &Term) -> Option<(&Name, &Term)> {
@@ -298,7 +374,10 @@ fn is_cheap(mut term: &Term) -> bool {
     while let Kind::Project(inner, _) | Kind::Unfold(inner) = term.kind() {
         term = inner;
     }
-    matches!(term.kind(), Kind::Var(_) | Kind::Record(_) | Kind::Constant(_) | Kind::Defined(_))
+    matches!(
+        term.kind(),
+        Kind::Var(_) | Kind::Record(_) | Kind::Constant(_) | Kind::Defined(_)
+    )
 }
 
 fn call(function: Term, argument: Term) -> Term {

@@ -55,24 +55,26 @@ pub struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     pub fn new(core: Core<'a>, simplification: Simplification) -> Self {
-        let (depth, variables, witnesses, hypotheses, globals) = Default::default();
         let images = Images::new(Bounds::AsConversions, core.meter);
         Converter {
             core,
             simplification,
             always_uses_fix: false,
             images,
-            depth,
-            variables,
-            witnesses,
-            hypotheses,
-            globals,
+            depth: 0,
+            variables: Default::default(),
+            witnesses: Default::default(),
+            hypotheses: Default::default(),
+            globals: Default::default(),
         }
     }
 
     /// For translations that are only to be compared.
     fn for_equations(core: Core<'a>) -> Self {
-        Converter { always_uses_fix: true, ..Converter::new(core, Simplification::Full) }
+        Converter {
+            always_uses_fix: true,
+            ..Converter::new(core, Simplification::Full)
+        }
     }
 
     /// The translation of a checked term, at a type that it has.
@@ -89,15 +91,23 @@ impl<'a> Converter<'a> {
 
     /// Checks, with subsumption off, that `translation` has the image of `ty`.
     fn checked(&mut self, translation: &Term, ty: &Type) -> Translated<Typed> {
-        let rules = Rules { subsumption: Subsumption::Off, ..self.core.rules };
-        let (mut checker, image) = (Core { rules, ..self.core }.checker(), self.images.of(ty)?);
-        let typed = checker
-            .type_of(translation)
-            .and_then(|typed| checker.require(&typed, &image, Demand::Query).map(|()| typed));
+        let rules = Rules {
+            subsumption: Subsumption::Off,
+            ..self.core.rules
+        };
+        let mut checker = Core { rules, ..self.core }.checker();
+        let image = self.images.of(ty)?;
+        let typed = checker.type_of(translation).and_then(|typed| {
+            checker
+                .require(&typed, &image, Demand::Query)
+                .map(|()| typed)
+        });
         typed.map_err(|error| match *error.problem {
             Problem::Stop(Stop::Halt(halt)) => halt.into(),
-            Problem::NotStructural { .. } => CoercionError::Outside(super::Construct::ConvertedRecursion, error.span),
-_ => CoercionError::IllTyped("the translation needs subsumption"),
+            Problem::NotStructural { .. } => {
+                CoercionError::Outside(super::Construct::ConvertedRecursion, error.span)
+            }
+            _ => CoercionError::IllTyped("the translation needs subsumption"),
         })
     }
 
@@ -115,7 +125,11 @@ _ => CoercionError::IllTyped("the translation needs subsumption"),
         image: &Type,
         body: impl FnOnce(&mut Self) -> Translated<Term>,
     ) -> Translated<Term> {
-        Ok(Term::lambda(name, self.images.close(image), self.under(body)?))
+        Ok(Term::lambda(
+            name,
+            self.images.close(image),
+            self.under(body)?,
+        ))
     }
 
     /// `/\X. \fromX: X -> A*. body`, for a variable `X <: A`. `body` is given the target's `X`.
@@ -127,21 +141,28 @@ _ => CoercionError::IllTyped("the translation needs subsumption"),
         let crate::calculus::TypeKind::Free(source) = variable.kind() else {
             unreachable!("binders are opened to variables")
         };
-        let (outer, bound, own) =
-            (self.images.outer(), self.images.of(&source.bound)?, self.images.enter(variable)?);
-        let witness = super::images::takes_conversion(&source.bound)
-            .then_some(Known { level: self.depth, takes_itself: false });
+        let outer = self.images.outer();
+        let bound = self.images.of(&source.bound)?;
+        let image = self.images.enter(variable)?;
+        let witness = super::images::takes_conversion(&source.bound).then_some(Known {
+            level: self.depth,
+            takes_itself: false,
+        });
         self.witnesses.push((variable.clone(), witness));
         let body = match witness {
-            Some(_) => {
-                self.lambda(&format!("from{}", source.name), &Type::arrow(own.clone(), bound), |inner| {
-                    body(inner, own)
-                })?
-            }
-            None => body(self, own)?,
+            Some(_) => self.lambda(
+                &format!("from{}", source.name),
+                &Type::arrow(image.clone(), bound),
+                |inner| body(inner, image),
+            )?,
+            None => body(self, image)?,
         };
         self.witnesses.pop();
         self.images.leave(outer);
-        Ok(Term::type_lambda(Name::clone(&source.name), Type::top(), body))
+        Ok(Term::type_lambda(
+            Name::clone(&source.name),
+            Type::top(),
+            body,
+        ))
     }
 }

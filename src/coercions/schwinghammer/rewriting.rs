@@ -49,38 +49,65 @@ fn rule_out_of(form: &Kind, position: usize) -> Option<&'static str> {
 
 /// The premises that are typings.
 pub(super) fn subterms(tree: &Derivation) -> &[Tree] {
-    &tree.premises
-        [..if tree.rule == Rule::Subsumption { 1 } else { tree.subject().1.kind().children().count() }]
+    &tree.premises[..if tree.rule == Rule::Subsumption {
+        1
+    } else {
+        tree.subject().1.kind().children().count()
+    }]
 }
 
 pub(super) fn with_premises(tree: &Derivation, premises: Vec<Tree>) -> Tree {
-    Rc::new(Derivation { premises, conclusion: tree.conclusion.clone(), ..*tree })
+    Rc::new(Derivation {
+        premises,
+        conclusion: tree.conclusion.clone(),
+        ..*tree
+    })
 }
 
 pub(super) fn with_type(tree: &Derivation, ty: Type, premises: Vec<Tree>) -> Tree {
     let (context, term) = tree.subject();
     Derivation::new(
         Rule::Typing,
-        Judgement::Typing { context: context.clone(), term: term.clone(), ty: Some(ty) },
+        Judgement::Typing {
+            context: context.clone(),
+            term: term.clone(),
+            ty: Some(ty),
+        },
         premises,
     )
 }
 
 pub(super) fn without_subsumption(tree: &Tree) -> &Tree {
-    if tree.rule == Rule::Subsumption { &tree.premises[0] } else { tree }
+    if tree.rule == Rule::Subsumption {
+        &tree.premises[0]
+    } else {
+        tree
+    }
 }
 
 /// The checker's weak derivation, without the steps that the rules include here.
 pub fn abridged(tree: &Derivation) -> Tree {
     let form = tree.subject().1.kind();
-    let premise = |(position, own): (usize, &Tree)| match tree.rule == Rule::Typing
+    let premise = |(position, subtree): (usize, &Tree)| match tree.rule == Rule::Typing
         && rule_out_of(form, position).is_some()
     {
-        true => deep(|| abridged(without_subsumption(own))),
-        false => deep(|| abridged(own)),
+        true => deep(|| abridged(without_subsumption(subtree))),
+        false => deep(|| abridged(subtree)),
     };
-    let by = tree.premises.get(1).filter(|_| tree.rule == Rule::Subsumption).cloned();
-    with_premises(tree, subterms(tree).iter().enumerate().map(premise).chain(by).collect())
+    let by = tree
+        .premises
+        .get(1)
+        .filter(|_| tree.rule == Rule::Subsumption)
+        .cloned();
+    with_premises(
+        tree,
+        subterms(tree)
+            .iter()
+            .enumerate()
+            .map(premise)
+            .chain(by)
+            .collect(),
+    )
 }
 
 /// Replaces each use of a term variable. `replace` is given the largest derivation for that use.
@@ -92,7 +119,7 @@ pub(super) fn replace_variable(
     let term = tree.subject().1;
     match term.kind() {
         _ if term.loose() <= index => Ok(tree.clone()),
-        Kind::Var(own) if *own == index => replace(tree),
+        Kind::Var(found) if *found == index => replace(tree),
         form => {
             let mut premises = tree.premises.clone();
             for (position, premise) in subterms(tree).iter().enumerate() {
@@ -109,7 +136,10 @@ pub(super) fn replace_variable(
 
 impl<'a> Rewriter<'a> {
     pub fn new(core: Core<'a>) -> Self {
-        Rewriter { core, subtyping: core.subtyping() }
+        Rewriter {
+            core,
+            subtyping: core.subtyping(),
+        }
     }
 
     pub(super) fn is_same(&self, left: &Type, right: &Type) -> Translated<bool> {
@@ -124,14 +154,19 @@ impl<'a> Rewriter<'a> {
         Ok(self.core.checker().instance(
             context,
             term,
-            &premises.iter().map(|own| own.target()).collect::<Vec<_>>(),
+            &premises
+                .iter()
+                .map(|subtree| subtree.target())
+                .collect::<Vec<_>>(),
         )?)
     }
 
     /// A derivation by the rules of Table 1 alone.
     pub fn completed(&self, tree: &Tree) -> Translated<Tree> {
-        let mut premises =
-            subterms(tree).iter().map(|own| deep(|| self.completed(own))).collect::<Translated<Vec<_>>>()?;
+        let mut premises = subterms(tree)
+            .iter()
+            .map(|subtree| deep(|| self.completed(subtree)))
+            .collect::<Translated<Vec<_>>>()?;
         if tree.rule == Rule::Subsumption || premises.is_empty() {
             premises.extend(tree.premises.get(1).cloned());
         } else {
@@ -139,7 +174,12 @@ impl<'a> Rewriter<'a> {
             let raised = premises
                 .into_iter()
                 .zip(instance.premises)
-                .map(|(own, needed)| needed.raised.into_iter().fold(own, Derivation::subsumed));
+                .map(|(subtree, needed)| {
+                    needed
+                        .raised
+                        .into_iter()
+                        .fold(subtree, Derivation::subsumed)
+                });
             premises = raised.chain(instance.bound).collect();
         }
         Ok(with_premises(tree, premises))
@@ -148,8 +188,8 @@ impl<'a> Rewriter<'a> {
     /// The innermost rewrite, if there is one.
     pub fn step(&mut self, tree: &Tree) -> Rewritten {
         self.core.meter.tick()?;
-        let is_trivial =
-            tree.rule == Rule::Subsumption && self.is_same(&tree.premises[0].target(), &tree.target())?;
+        let is_trivial = tree.rule == Rule::Subsumption
+            && self.is_same(&tree.premises[0].target(), &tree.target())?;
         // Premises under a hypothesis or a type binder are the checker's, and are left as they are.
         let is_closed = tree.is_assumed || matches!(tree.rule, Rule::Forall | Rule::Amber);
         for (position, premise) in tree.premises.iter().enumerate().take(if is_closed {
@@ -169,7 +209,9 @@ impl<'a> Rewriter<'a> {
             (Rule::Subsumption, [inner, _]) if is_trivial => Ok(Some(("T-SubRef", inner.clone()))),
             (Rule::Subsumption, [inner, second]) if inner.rule == Rule::Subsumption => Ok(Some((
                 "T-Sub",
-                inner.premises[0].clone().subsumed(inner.premises[1].clone().then(second.clone())),
+                inner.premises[0]
+                    .clone()
+                    .subsumed(inner.premises[1].clone().then(second.clone())),
             ))),
             (Rule::Subsumption, _) => Ok(None),
             (Rule::Typing, _) => self.table_4(tree),
@@ -178,7 +220,8 @@ impl<'a> Rewriter<'a> {
     }
 
     fn table_3(&mut self, tree: &Tree) -> Rewritten {
-        let (sub, sup) = (tree.source(), tree.target());
+        let sub = tree.source();
+        let sup = tree.target();
         let by = |rule, premises| Derivation::subtyping(rule, &sub, &sup, premises);
         let former = Rule::for_former(&sub).unwrap_or(Rule::Refl);
         let names = match former {
@@ -203,13 +246,22 @@ impl<'a> Rewriter<'a> {
                 )
             }
             (Rule::Trans, [first, second], Some([_, name]))
-                if [first, second].iter().all(|own| is_by(own, former)) =>
+                if [first, second].iter().all(|subtree| is_by(subtree, former)) =>
             {
                 let parts = composed_premises(
                     (&sub, &first.target(), &first.premises),
                     (&second.source(), &sup, &second.premises),
                 );
-                (name, by(former, parts.into_iter().map(|[first, second]| first.then(second)).collect()))
+                (
+                    name,
+                    by(
+                        former,
+                        parts
+                            .into_iter()
+                            .map(|[first, second]| first.then(second))
+                            .collect(),
+                    ),
+                )
             }
             (Rule::Trans, [first, second], _) => match (first.rule, second.rule) {
                 (Rule::Refl, _) => ("T-TransRef", second.clone()),
@@ -230,25 +282,32 @@ impl<'a> Rewriter<'a> {
     fn table_4(&mut self, tree: &Tree) -> Rewritten {
         let form = tree.subject().1.kind();
         let movable = |(position, premise): (usize, &Tree)| {
-            Some((position, rule_out_of(form, position).filter(|_| premise.rule == Rule::Subsumption)?))
+            Some((
+                position,
+                rule_out_of(form, position).filter(|_| premise.rule == Rule::Subsumption)?,
+            ))
         };
         let Some((position, name)) = tree.premises.iter().enumerate().find_map(movable) else {
             return Ok(None);
         };
-        let (mut premises, given) = (tree.premises.clone(), tree.premises[position].premises[1].clone());
+        let mut premises = tree.premises.clone();
+        let given = tree.premises[position].premises[1].clone();
         premises[position] = premises[position].premises[0].clone();
-        let (before, after) = (self.instance(tree, &tree.premises)?, self.instance(tree, &premises)?);
+        let before = self.instance(tree, &tree.premises)?;
+        let after = self.instance(tree, &premises)?;
         // Under the full rule a join need not be least.
         if !self.subtyping.holds(&after.ty, &tree.target())? {
             return Ok(None);
         }
         for (other, (old, new)) in before.premises.iter().zip(&after.premises).enumerate() {
-            if let ([Assumption::Term(_, old)], [Assumption::Term(_, new)]) = (&old.assumptions[..], &new.assumptions[..])
+            if let ([Assumption::Term(_, old)], [Assumption::Term(_, new)]) =
+                (&old.assumptions[..], &new.assumptions[..])
                 && old != new
             {
                 let by = self.related(new, old, &given)?;
-                premises[other] =
-                    replace_variable(&premises[other], 0, &mut |occurrence| Ok(narrowed(occurrence, &by)))?;
+                premises[other] = replace_variable(&premises[other], 0, &mut |occurrence| {
+                    Ok(narrowed(occurrence, &by))
+                })?;
             } else if let (Some(raised), None) = (&new.raised, rule_out_of(form, other)) {
                 premises[other] = premises[other].clone().subsumed(self.related(
                     &raised.source(),
@@ -261,23 +320,46 @@ impl<'a> Rewriter<'a> {
             return Ok(Some((name, with_premises(tree, premises))));
         }
         let by = self.related(&after.ty, &tree.target(), &given)?;
-        Ok(Some((name, with_type(tree, after.ty, premises).subsumed(by))))
+        Ok(Some((
+            name,
+            with_type(tree, after.ty, premises).subsumed(by),
+        )))
     }
 
     /// A derivation of `sub <: sup` that is `given`, or a premise of it, or has it as a premise.
     fn related(&mut self, sub: &Type, sup: &Type, given: &Tree) -> Translated<Tree> {
-        let concludes = |own: &Tree, sub: &Type, sup: &Type| own.source() == *sub && own.target() == *sup;
+        let concludes = |subtree: &Tree, sub: &Type, sup: &Type| {
+            subtree.source() == *sub && subtree.target() == *sup
+        };
         let is_open = |rule| !matches!(rule, Rule::Forall | Rule::Amber | Rule::Ref);
-        let inside = given.premises.iter().filter(|_| !given.is_assumed && is_open(given.rule));
-        if let Some(found) = std::iter::once(given).chain(inside).find(|own| concludes(own, sub, sup)) {
+        let inside = given
+            .premises
+            .iter()
+            .filter(|_| !given.is_assumed && is_open(given.rule));
+        if let Some(found) = std::iter::once(given)
+            .chain(inside)
+            .find(|subtree| concludes(subtree, sub, sup))
+        {
             return Ok(found.clone());
         }
-        match Rule::for_former(sub).filter(|rule| is_open(*rule)).zip(self.subtyping.premises(sub, sup, 0)) {
+        match Rule::for_former(sub)
+            .filter(|rule| is_open(*rule))
+            .zip(self.subtyping.premises(sub, sup, 0))
+        {
             Some((rule, parts)) => {
                 let part = |(a, b): &(Type, Type)| {
-                    if concludes(given, a, b) { Ok(given.clone()) } else { self.subtyping.derive(a, b) }
+                    if concludes(given, a, b) {
+                        Ok(given.clone())
+                    } else {
+                        self.subtyping.derive(a, b)
+                    }
                 };
-                Ok(Derivation::subtyping(rule, sub, sup, parts.iter().map(part).collect::<Result<_, _>>()?))
+                Ok(Derivation::subtyping(
+                    rule,
+                    sub,
+                    sup,
+                    parts.iter().map(part).collect::<Result<_, _>>()?,
+                ))
             }
             None => Ok(self.subtyping.derive(sub, sup)?),
         }
@@ -285,7 +367,8 @@ impl<'a> Rewriter<'a> {
 }
 
 fn is_by(tree: &Derivation, former: Rule) -> bool {
-    !tree.is_assumed && (tree.rule == former || former == Rule::Record && tree.rule == Rule::RecordDepth)
+    !tree.is_assumed
+        && (tree.rule == former || former == Rule::Record && tree.rule == Rule::RecordDepth)
 }
 
 /// `D[x: A, C]` at one use of `x`.
@@ -300,15 +383,22 @@ fn narrowed(occurrence: &Tree, by: &Tree) -> Tree {
 pub fn measure(tree: &Derivation, variables: &mut Vec<BigUint>) -> BigUint {
     let form = tree.subject().1.kind();
     match form {
-        _ if tree.rule == Rule::Subsumption => return deep(|| measure(&tree.premises[0], variables)) + 1u8,
+        _ if tree.rule == Rule::Subsumption => {
+            return deep(|| measure(&tree.premises[0], variables)) + 1u8;
+        }
         Kind::Var(index) => return variables[variables.len() - 1 - *index as usize].clone(),
         _ => {}
     }
-    let (mut total, mut first) = (BigUint::ZERO, BigUint::ZERO);
+    let mut total = BigUint::ZERO;
+    let mut first = BigUint::ZERO;
     for (position, (premise, (_, binds))) in tree.premises.iter().zip(form.children()).enumerate() {
         // A lambda's variable weighs nothing, and any other as much as the term that it comes from.
-        let inherited = if matches!(form, Kind::Rec(_)) { BigUint::ZERO } else { first.clone() };
-variables.resize(variables.len() + binds.terms as usize, inherited);
+        let inherited = if matches!(form, Kind::Rec(_)) {
+            BigUint::ZERO
+        } else {
+            first.clone()
+        };
+        variables.resize(variables.len() + binds.terms as usize, inherited);
         let weight = deep(|| measure(premise, variables));
         variables.truncate(variables.len() - binds.terms as usize);
         let factor: u8 = match (form, position) {
@@ -327,12 +417,17 @@ variables.resize(variables.len() + binds.terms as usize, inherited);
 
 /// The term, with an `as` for each T-Sub.
 pub fn annotated(tree: &Derivation) -> Term {
-    let ((context, term), mut parts) =
-        (tree.subject(), subterms(tree).iter().map(|own| deep(|| annotated(own))));
+    let ((context, term), mut parts) = (
+        tree.subject(),
+        subterms(tree)
+            .iter()
+            .map(|subtree| deep(|| annotated(subtree))),
+    );
     match parts.next() {
-        Some(inner) if tree.rule == Rule::Subsumption => {
-            inner.ascribed(tree.target().close(0..context.type_variables().len() as u32))
-        }
+        Some(inner) if tree.rule == Rule::Subsumption => inner.ascribed(
+            tree.target()
+                .close(0..context.type_variables().len() as u32),
+        ),
         first => term.with_children(first.into_iter().chain(parts)),
     }
 }

@@ -12,16 +12,22 @@ use crate::typing::{Derivation, Rule};
 
 /// With `marked_top` for each type argument that is `Top`.
 pub(super) fn with_marked_tops(term: &Term) -> Term {
-    let is_top =
-        matches!(term.kind(), Kind::TypeApply(_, argument, _) if matches!(argument.shape(), TypeKind::Top));
+    let is_top = matches!(term.kind(), Kind::TypeApply(_, argument, _) if matches!(argument.shape(), TypeKind::Top));
     let mark = |ty: &Type| if is_top { marked_top() } else { ty.clone() };
-    deep(|| Term::at(term.span(), term.kind().map(mark, |child, _| with_marked_tops(child))))
+    deep(|| {
+        Term::at(
+            term.span(),
+            term.kind().map(mark, |child, _| with_marked_tops(child)),
+        )
+    })
 }
 
 impl Converter<'_> {
     pub(super) fn closed_term(&mut self, term: &Term, ty: &Type) -> Translated<Term> {
         // Marking copies each use of a shared subterm.
-        self.core.meter.spend(0, term.size() as usize * size_of::<Kind>())?;
+        self.core
+            .meter
+            .spend(0, term.size() as usize * size_of::<Kind>())?;
         let derivation = weak_derivation(self.core, &with_marked_tops(term), ty)?;
         self.term(&derivation)
     }
@@ -37,25 +43,34 @@ impl Converter<'_> {
             let inner = self.term(&premises[0])?;
             return self.converted(&premises[1], inner);
         }
-        let image = term.kind().annotation().map(|ty| self.images.written(&context.open(ty))).transpose()?;
+        let image = term
+            .kind()
+            .annotation()
+            .map(|ty| self.images.written(&context.open(ty)))
+            .transpose()?;
         Ok(match (term.kind(), image) {
-            (Kind::Var(index), _) => {
-                Term::level(self.variables[self.variables.len() - 1 - *index as usize], self.depth)
-            }
+            (Kind::Var(index), _) => Term::level(
+                self.variables[self.variables.len() - 1 - *index as usize],
+                self.depth,
+            ),
             (Kind::Constant(_) | Kind::Defined(_), _) => self.global(term, &derivation.target())?,
             (Kind::Location(_), _) if !self.is_unchanged(&derivation.target())? => {
                 return Err(CoercionError::Outside(Construct::Location, term.span()));
             }
             (Kind::Ascribe(..), _) => self.term(&premises[0])?,
             // Equi-recursive typing allows an `unfold` at any type.
-            (Kind::Unfold(_), _) if premises[0].target().unfolding().is_none() => self.term(&premises[0])?,
+            (Kind::Unfold(_), _) if premises[0].target().unfolding().is_none() => {
+                self.term(&premises[0])?
+            }
             (Kind::TypeLambda { .. }, _) => {
                 let variable = premises[0].subject().0.newest_variable();
                 self.quantified(variable, |inner, _| inner.term(&premises[0]))?
             }
             (Kind::TypeApply(..), Some(image)) => {
                 let instance = self.term(&premises[0])?.instance(image, Written::Explicit);
-                let Some(within_bound) = premises.get(1) else { return Ok(instance) };
+                let Some(within_bound) = premises.get(1) else {
+                    return Ok(instance);
+                };
                 let witness = self.conversion(within_bound)?;
                 instance.apply(if self.simplification == Simplification::None {
                     witness
@@ -64,24 +79,27 @@ impl Converter<'_> {
                 })
             }
             (form, image) => {
-let parts =
-                    form.children().zip(premises).map(|((_, binds), premise)| self.part(binds, premise));
+                let parts = form
+                    .children()
+                    .zip(premises)
+                    .map(|((_, binds), premise)| self.part(binds, premise));
                 let mut translated = form.with_parts(image, parts.collect::<Translated<Vec<_>>>()?);
-// A bound's conversion is a further parameter, so the target's checker must look at the recursion anew.
-if let Kind::Rec(group) = &mut translated {
-    group.recursions = None;
-}
-Term::new(translated)
+                // A bound's conversion is a further parameter, so the target's checker must look at the recursion anew.
+                if let Kind::Rec(group) = &mut translated {
+                    group.recursions = None;
+                }
+                Term::new(translated)
             }
         })
     }
 
     fn part(&mut self, binds: Binds, premise: &Derivation) -> Translated<Term> {
         self.variables.extend(self.depth..self.depth + binds.terms);
-self.depth += binds.terms;
-let body = self.term(premise);
-self.depth -= binds.terms;
-self.variables.truncate(self.variables.len() - binds.terms as usize);
+        self.depth += binds.terms;
+        let body = self.term(premise);
+        self.depth -= binds.terms;
+        self.variables
+            .truncate(self.variables.len() - binds.terms as usize);
         body
     }
 
@@ -102,7 +120,10 @@ self.variables.truncate(self.variables.len() - binds.terms as usize);
         }
         let translation = match name.kind() {
             Kind::Defined(definition) => self.closed_term(&definiens(self.core, definition), ty)?,
-            _ => Term::opaque(name.global_name().unwrap_or_default().into(), self.images.of(ty)?),
+            _ => Term::opaque(
+                name.global_name().unwrap_or_default().into(),
+                self.images.of(ty)?,
+            ),
         };
         Ok(self.globals.entry(address).or_insert(translation).clone())
     }

@@ -35,12 +35,9 @@ impl Rewriter<'_> {
         let ty = checkers.target();
         match variation {
             Variation::Checkers => Ok(checkers.clone()),
-            Variation::WithDetours => Ok(self.with_detours(checkers)?.subsumed(Derivation::subtyping(
-                Rule::Refl,
-                &ty,
-                &ty,
-                Vec::new(),
-            ))),
+            Variation::WithDetours => Ok(self
+                .with_detours(checkers)?
+                .subsumed(Derivation::subtyping(Rule::Refl, &ty, &ty, Vec::new()))),
             _ => self.pushed(checkers, &ty, variation),
         }
     }
@@ -56,13 +53,19 @@ impl Rewriter<'_> {
     /// A derivation at `wanted`, in which the subterms do as much of the raising as they can.
     fn pushed(&mut self, tree: &Tree, wanted: &Type, variation: Variation) -> Translated<Tree> {
         let tree = without_subsumption(tree);
-        let (form, old) = (tree.subject().1.kind(), &tree.premises);
+        let form = tree.subject().1.kind();
+        let old = &tree.premises;
         if old.is_empty() {
             return self.raised(tree.clone(), wanted);
         }
         let argument = || {
-            old.get(1).map(|own| {
-                if variation == Variation::AtFunctions { without_subsumption(own) } else { own }.target()
+            old.get(1).map(|premise| {
+                if variation == Variation::AtFunctions {
+                    without_subsumption(premise)
+                } else {
+                    premise
+                }
+                .target()
             })
         };
         let mut premises = old.clone();
@@ -70,24 +73,34 @@ impl Rewriter<'_> {
             let share = match (form, position, wanted.shape()) {
                 (Kind::Lambda { .. }, _, TypeKind::Arrow(_, part))
                 | (Kind::Return(_), _, TypeKind::Monad(part)) => Some(part.clone()),
-                (Kind::Record(own), _, TypeKind::Record(parts)) => parts.get(&own.names()[position]).cloned(),
+                (Kind::Record(labelled), _, TypeKind::Record(parts)) => {
+                    parts.get(&labelled.names()[position]).cloned()
+                }
                 (Kind::Tag(tag, _), _, TypeKind::Variant(parts)) => parts.get(tag).cloned(),
                 (Kind::Bind { .. }, 1, TypeKind::Monad(_))
-                | (Kind::Let { .. } | Kind::If(..) | Kind::Case(..), 1.., _) => Some(wanted.clone()),
+                | (Kind::Let { .. } | Kind::If(..) | Kind::Case(..), 1.., _) => {
+                    Some(wanted.clone())
+                }
                 (Kind::Apply(..), 0, _) => argument().map(|from| Type::arrow(from, wanted.clone())),
                 (Kind::Apply(..), ..) => argument(),
-                (Kind::Project(_, label), ..) => {
-                    Some(Type::new(TypeKind::Record([(label.clone(), wanted.clone())].into_iter().collect())))
-                }
+                (Kind::Project(_, label), ..) => Some(Type::new(TypeKind::Record(
+                    [(label.clone(), wanted.clone())].into_iter().collect(),
+                ))),
                 (Kind::Bind { .. }, 0, _) => match old[0].target().result() {
-                    Some(own) => self.widened(&mut premises[1], own)?.map(Type::monad),
+                    Some(result_type) => self
+                        .widened(&mut premises[1], result_type)?
+                        .map(Type::monad),
                     None => None,
                 },
                 (Kind::Let { .. }, 0, _) => self.widened(&mut premises[1], &old[0].target())?,
                 _ => None,
             };
             premises[position] = deep(|| {
-                self.pushed(&old[position], &share.unwrap_or_else(|| old[position].target()), variation)
+                self.pushed(
+                    &old[position],
+                    &share.unwrap_or_else(|| old[position].target()),
+                    variation,
+                )
             })?;
         }
         let ty = self.instance(tree, &premises)?.ty;
@@ -95,18 +108,22 @@ impl Rewriter<'_> {
     }
 
     /// Gives variable 0 of `body` the meet of the types that it is used at, if that is above `own`.
-    fn widened(&mut self, body: &mut Tree, own: &Type) -> Translated<Option<Type>> {
-        let (mut uses, outside) = (Vec::new(), body.subject().0.type_variables().len() as u32);
+    fn widened(&mut self, body: &mut Tree, result_type: &Type) -> Translated<Option<Type>> {
+        let mut uses = Vec::new();
+        let outside = body.subject().0.type_variables().len() as u32;
         replace_variable(body, 0, &mut |occurrence| {
             uses.push(occurrence.target());
             Ok(occurrence.clone())
         })?;
         let meet = self.subtyping.meet_all(&uses)?;
-        if meet.levels() > outside || !self.subtyping.holds(own, &meet)? {
+        if meet.levels() > outside || !self.subtyping.holds(result_type, &meet)? {
             return Ok(None);
         }
         *body = replace_variable(body, 0, &mut |occurrence| {
-            self.raised(with_type(occurrence, meet.clone(), Vec::new()), &occurrence.target())
+            self.raised(
+                with_type(occurrence, meet.clone(), Vec::new()),
+                &occurrence.target(),
+            )
         })?;
         Ok(Some(meet))
     }
@@ -114,13 +131,14 @@ impl Rewriter<'_> {
     fn with_detours(&mut self, tree: &Tree) -> Translated<Tree> {
         let mut premises = subterms(tree)
             .iter()
-            .map(|own| deep(|| self.with_detours(own)))
+            .map(|premise| deep(|| self.with_detours(premise)))
             .collect::<Translated<Vec<_>>>()?;
         if tree.rule == Rule::Subsumption {
-            let (sub, sup) = (premises[0].target(), tree.target());
+            let sub = premises[0].target();
+            let sup = tree.target();
             let middle = halfway(&sub, &sup, self.subtyping.meter);
-            let (first, second) =
-                (self.subtyping.derive(&sub, &middle)?, self.subtyping.derive(&middle, &sup)?);
+            let first = self.subtyping.derive(&sub, &middle)?;
+            let second = self.subtyping.derive(&middle, &sup)?;
             // A T-Sub of its own shows the type in the middle.
             if !self.is_same(&sub, &middle)? && !self.is_same(&middle, &sup)? {
                 return Ok(premises.remove(0).subsumed(first).subsumed(second));
@@ -137,8 +155,11 @@ fn halfway(sub: &Type, sup: &Type, meter: &Meter) -> Type {
         (TypeKind::Arrow(from, _), TypeKind::Arrow(_, to)) => Type::arrow(from.clone(), to.clone()),
         (TypeKind::Monad(a), TypeKind::Monad(b)) => Type::monad(deep(|| halfway(a, b, meter))),
         (TypeKind::Record(ours), TypeKind::Record(wanted)) => {
-            let field = |(label, own): (&crate::support::Name, &Type)| {
-                (label.clone(), wanted.get(label).unwrap_or(own).clone())
+            let field = |(label, field_type): (&crate::support::Name, &Type)| {
+                (
+                    label.clone(),
+                    wanted.get(label).unwrap_or(field_type).clone(),
+                )
             };
             Type::new(TypeKind::Record(ours.iter().map(field).collect()))
         }

@@ -12,14 +12,18 @@ pub const REPRESENTATION: &str = "Rep";
 
 /// Whether it is an instance of that alias, and not of another with its name.
 pub fn is_representation(ty: &Type) -> bool {
-    let TypeKind::Alias { alias, arguments } = ty.kind() else { return false };
+    let TypeKind::Alias { alias, arguments } = ty.kind() else {
+        return false;
+    };
     let stands_for_representation = matches!(alias.body.kind(), TypeKind::Alias { alias, .. } if alias.name.as_str() == "TypeRep");
     alias.name.as_str() == REPRESENTATION && arguments.len() == 1 && stands_for_representation
 }
 
 /// The classes of ML, each by its alias applied to `Top`.
 #[derive(Clone, Default)]
-pub struct Classes(pub(super) imbl::GenericHashMap<Type, Class, FxBuildHasher, imbl::shared_ptr::RcK>);
+pub struct Classes(
+    pub(super) imbl::GenericHashMap<Type, Class, FxBuildHasher, imbl::shared_ptr::RcK>,
+);
 
 #[derive(Clone)]
 pub struct Class {
@@ -37,11 +41,15 @@ pub struct Instance {
 
 impl Classes {
     pub(super) fn is_predicate(&self, ty: &Type) -> bool {
-        is_representation(ty) || matches!(ty.kind(), TypeKind::Alias { .. }) && self.0.contains_key(&ty.former())
+        is_representation(ty)
+            || matches!(ty.kind(), TypeKind::Alias { .. }) && self.0.contains_key(&ty.former())
     }
 
     pub(super) fn instances(&self, class: &Type) -> impl Iterator<Item = &Instance> + use<'_> {
-        self.0.get(class).into_iter().flat_map(|class| class.instances.iter())
+        self.0
+            .get(class)
+            .into_iter()
+            .flat_map(|class| class.instances.iter())
     }
 
     /// The projections from evidence for `class` to evidence for `superclass`.
@@ -52,7 +60,12 @@ impl Classes {
             if reached == superclass {
                 return Some(path.oldest_first().into_iter().cloned().collect());
             }
-            for (label, next) in self.0.get(reached).into_iter().flat_map(|class| &class.superclasses) {
+            for (label, next) in self
+                .0
+                .get(reached)
+                .into_iter()
+                .flat_map(|class| &class.superclasses)
+            {
                 if seen.insert(next) {
                     waiting.push_back((next, path.with(label.clone())));
                 }

@@ -3,11 +3,9 @@
 
 use std::rc::Rc;
 
-
-
 use super::super::{Core, LanguageError, SourceProblem, Translated};
-use super::draft::Node;
 use super::class_table::{Class, Classes, Instance, REPRESENTATION, former_name};
+use super::draft::DraftKind;
 use super::inference::Inference;
 use super::scheme::{Parameter, Scheme};
 use super::schemes::{Variables, qualified};
@@ -18,8 +16,12 @@ use crate::syntax::{Binding, TypeExpr, TypeForm, Word};
 use crate::typing::{Scope, TypeName, distinct};
 
 impl Classes {
-/// The class that a written predicate names, and its argument.
-    fn class_of<'w>(&self, predicate: &'w TypeExpr, core: Core) -> Translated<(Type, &'w TypeExpr)> {
+    /// The class that a written predicate names, and its argument.
+    fn class_of<'w>(
+        &self,
+        predicate: &'w TypeExpr,
+        core: Core,
+    ) -> Translated<(Type, &'w TypeExpr)> {
         let (name, argument) = class_head(predicate)?;
         match core.resolver().type_name(name)? {
             TypeName::Alias(alias) if self.0.contains_key(&applied(alias, Type::top())) => {
@@ -47,26 +49,44 @@ impl Classes {
             )
             .at(name.span));
         }
-        let (mut fields, mut superclasses) = (Vec::new(), Vec::new());
+        let mut fields = Vec::new();
+        let mut superclasses = Vec::new();
         for predicate in context {
             let (class, about) = self.class_of(predicate, core)?;
-            if variable_of(about).is_none_or(|own| own.item != variable.item) {
-                return Err(SourceProblem::IllFormedHead("a superclass is about the class's own variable")
-                    .at(about.span));
+            if variable_of(about).is_none_or(|class_variable| class_variable.item != variable.item)
+            {
+                return Err(SourceProblem::IllFormedHead(
+                    "a superclass is about the class's own variable",
+                )
+                .at(about.span));
             }
-            let label =
-                Spanned { item: Name::from(format!("super{}", former_name(&class))), span: predicate.span };
-            fields.push((label.clone(), Type::new(class.kind().map_children(|_, _| Type::index(0)))));
+            let label = Spanned {
+                item: Name::from(format!("super{}", former_name(&class))),
+                span: predicate.span,
+            };
+            fields.push((
+                label.clone(),
+                Type::new(class.kind().map_children(|_, _| Type::index(0))),
+            ));
             superclasses.push((label.item, class));
         }
         for (label, written) in methods {
             let mut inference = Inference::new(self, core);
-            let own = inference.types.rigid(variable.item.clone());
-            let mut scheme = inference.written_scheme(written, &[(variable.clone(), own)])?;
-            scheme.parameters.insert(0, Parameter::Type(own));
-            if !inference.types.variables(&[scheme.body], 0).contains(&own) {
-                let text =
-                    format!("{} {} => {}", name.item, variable.item, inference.shown(&[scheme.body])[0]);
+            let class_variable = inference.types.rigid(variable.item.clone());
+            let mut scheme =
+                inference.written_scheme(written, &[(variable.clone(), class_variable)])?;
+            scheme.parameters.insert(0, Parameter::Type(class_variable));
+            if !inference
+                .types
+                .variables(&[scheme.body], 0)
+                .contains(&class_variable)
+            {
+                let text = format!(
+                    "{} {} => {}",
+                    name.item,
+                    variable.item,
+                    inference.shown(&[scheme.body])[0]
+                );
                 return Err(SourceProblem::Ambiguous {
                     variable: variable.item.clone(),
                     scheme: text.into(),
@@ -82,20 +102,42 @@ impl Classes {
         distinct(fields.iter().map(|(label, _)| label))?;
 
         let body = Type::new(TypeKind::Record(
-            fields.iter().map(|(label, ty)| (label.item.clone(), ty.clone())).collect(),
+            fields
+                .iter()
+                .map(|(label, ty)| (label.item.clone(), ty.clone()))
+                .collect(),
         ));
-        let alias = Rc::new(Alias { name: name.item.clone(), parameters: vec!["A".into()], body });
-        let (mut scope, evidence) = (core.scope.clone(), applied(&alias, Type::index(0)));
+        let alias = Rc::new(Alias {
+            name: name.item.clone(),
+            parameters: vec!["A".into()],
+            body,
+        });
+        let mut scope = core.scope.clone();
+        let evidence = applied(&alias, Type::index(0));
         for (label, ty) in &fields[superclasses.len()..] {
             let selector = Term::type_lambda(
                 "A",
                 Type::top(),
-                Term::lambda("v", evidence.clone(), Term::var(0).project(label.item.clone())),
+                Term::lambda(
+                    "v",
+                    evidence.clone(),
+                    Term::var(0).project(label.item.clone()),
+                ),
             );
             let ty = Type::forall("A", Type::top(), Type::arrow(evidence.clone(), ty.clone()));
-            scope.declare(label.item.clone(), core.define(&label.item, &selector, ty, false)?, label.span);
+            scope.declare(
+                label.item.clone(),
+                core.define(&label.item, &selector, ty, false)?,
+                label.span,
+            );
         }
-        self.0.insert(applied(&alias, Type::top()), Class { superclasses, instances: List::default() });
+        self.0.insert(
+            applied(&alias, Type::top()),
+            Class {
+                superclasses,
+                instances: List::default(),
+            },
+        );
         scope.declare_type(name.item.clone(), TypeName::Alias(alias), name.span);
         Ok(scope)
     }
@@ -127,8 +169,10 @@ impl Classes {
         self.refuse_overlap(&class, &ty, predicate.span, core)?;
         let term = self.dictionary(&class, written, methods, core)?;
 
-        let (class_name, mut about) = (former_name(&class), Name::default());
-        head.kind().for_each_child(|argument, _| about = former_name(argument));
+        let class_name = former_name(&class);
+        let mut about = Name::default();
+        head.kind()
+            .for_each_child(|argument, _| about = former_name(argument));
         let mut letters = class_name.chars();
         let mut name: String = letters
             .next()
@@ -140,10 +184,15 @@ impl Classes {
         while core.scope.terms.contains_key(name.as_str()) {
             name.push('\'');
         }
-        let (head, mut scope) = (head.clone(), core.scope.clone());
+        let head = head.clone();
+        let mut scope = core.scope.clone();
         let dictionary = core.define(&name.as_str().into(), &term, ty, false)?;
         scope.declare(name.into(), dictionary.clone(), predicate.span);
-        self.0[&class].instances.push(Instance { head, dictionary, span: predicate.span });
+        self.0[&class].instances.push(Instance {
+            head,
+            dictionary,
+            span: predicate.span,
+        });
         Ok(scope)
     }
 
@@ -155,33 +204,54 @@ impl Classes {
                 [ty, &other].map(|ty| inference.import(ty, Variables::Flexible))
                 && inference.types.unify(ours.body, theirs.body).is_ok()
             {
-                return Err(SourceProblem::Overlap { first: earlier.span }.at(span));
+                return Err(SourceProblem::Overlap {
+                    first: earlier.span,
+                }
+                .at(span));
             }
         }
         Ok(())
     }
 
-    fn dictionary(&self, class: &Type, written: &TypeExpr, methods: &[Binding], core: Core) -> Translated {
+    fn dictionary(
+        &self,
+        class: &Type,
+        written: &TypeExpr,
+        methods: &[Binding],
+        core: Core,
+    ) -> Translated {
         distinct(methods.iter().map(|method| &method.name))?;
-        let (TypeKind::Alias { alias, .. }, mut inference) = (class.kind(), Inference::new(self, core))
+        let (TypeKind::Alias { alias, .. }, mut inference) =
+            (class.kind(), Inference::new(self, core))
         else {
             unreachable!("a class is an alias")
         };
-        let (TypeKind::Record(fields), superclasses) = (alias.body.kind(), &self.0[class].superclasses)
+        let (TypeKind::Record(fields), superclasses) =
+            (alias.body.kind(), &self.0[class].superclasses)
         else {
             unreachable!("its evidence is a record")
         };
         let scheme = inference.written_scheme(written, &[])?;
-        let (Shape::Formed(_, about), owner) =
-            (inference.types.shape(scheme.body), inference.shown(&[scheme.body]).remove(0))
-        else {
+        let (Shape::Formed(_, about), owner) = (
+            inference.types.shape(scheme.body),
+            inference.shown(&[scheme.body]).remove(0),
+        ) else {
             unreachable!("its head is a predicate")
         };
         let is_method = |label: &Name| {
-            fields.labels.position(label).is_some_and(|position| position >= superclasses.len())
+            fields
+                .labels
+                .position(label)
+                .is_some_and(|position| position >= superclasses.len())
         };
-        if let Some(Binding { name, .. }) = methods.iter().find(|method| !is_method(&method.name.item)) {
-            return Err(SourceProblem::ExtraMember { label: name.item.clone(), owner }.at(name.span));
+        if let Some(Binding { name, .. }) =
+            methods.iter().find(|method| !is_method(&method.name.item))
+        {
+            return Err(SourceProblem::ExtraMember {
+                label: name.item.clone(),
+                owner,
+            }
+            .at(name.span));
         }
         let draft = inference.checked(&scheme, written.span, |inference| {
             let mut parts = Vec::new();
@@ -191,19 +261,32 @@ impl Classes {
             }
             for (label, ty) in fields.iter().skip(superclasses.len()) {
                 let missing = || {
-                    SourceProblem::MissingMember { label: label.clone(), owner: owner.clone() }
-                        .at(written.span)
+                    SourceProblem::MissingMember {
+                        label: label.clone(),
+                        owner: owner.clone(),
+                    }
+                    .at(written.span)
                 };
-                let method = methods.iter().find(|method| method.name.item == *label).ok_or_else(missing)?;
-                let own: Scheme = inference
+                let method = methods
+                    .iter()
+                    .find(|method| method.name.item == *label)
+                    .ok_or_else(missing)?;
+                let method_scheme: Scheme = inference
                     .import_under(ty, about.clone(), Variables::Rigid)
                     .expect("it was written as a scheme");
-                parts.push(inference.checked(&own, method.value.span, |inference| {
-                    inference.value(method, 0, true)
-                })?);
+                parts.push(
+                    inference.checked(&method_scheme, method.value.span, |inference| {
+                        inference.value(method, 0, true)
+                    })?,
+                );
             }
             let record: Fields<Term> = fields.map(|_| Term::var(0));
-            Ok((inference.drafts.add(Node::Form(Term::new(Kind::Record(record)), parts)), scheme.body))
+            Ok((
+                inference
+                    .drafts
+                    .add(DraftKind::Form(Term::new(Kind::Record(record)), parts)),
+                scheme.body,
+            ))
         });
         let draft = draft.map_err(|error| match error {
             LanguageError::Source(span, problem) => match *problem {
@@ -219,7 +302,10 @@ impl Classes {
 }
 
 fn applied(alias: &Rc<Alias>, argument: Type) -> Type {
-    Type::new(TypeKind::Alias { alias: alias.clone(), arguments: vec![argument] })
+    Type::new(TypeKind::Alias {
+        alias: alias.clone(),
+        arguments: vec![argument],
+    })
 }
 
 fn class_head(predicate: &TypeExpr) -> Translated<(&Word, &TypeExpr)> {
@@ -229,8 +315,10 @@ fn class_head(predicate: &TypeExpr) -> Translated<(&Word, &TypeExpr)> {
         {
             Ok((name, &arguments[0]))
         }
-        _ => Err(SourceProblem::IllFormedHead("this must be the name of a class, applied to one type")
-            .at(predicate.span)),
+        _ => Err(SourceProblem::IllFormedHead(
+            "this must be the name of a class, applied to one type",
+        )
+        .at(predicate.span)),
     }
 }
 

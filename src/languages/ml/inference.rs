@@ -2,7 +2,7 @@
 
 use super::super::{Core, SourceProblem, Translated};
 use super::class_table::Classes;
-use super::draft::{Draft, Drafts, Node};
+use super::draft::{Draft, DraftKind, Drafts};
 use super::scheme::Scheme;
 use super::unify::{Failure, Mono, Types};
 use crate::calculus::{Operator, Primitive, Type};
@@ -71,20 +71,41 @@ impl<'a> Inference<'a> {
     }
 
     pub fn open(&mut self, name: &Name, value: Draft, scheme: Scheme, is_monadic: bool) -> Open {
-        Open { name: name.clone(), variable: self.enter(name, scheme), value, is_monadic }
+        Open {
+            name: name.clone(),
+            variable: self.enter(name, scheme),
+            value,
+            is_monadic,
+        }
     }
 
-    pub fn close(&mut self, opened: impl IntoIterator<Item = Open, IntoIter: DoubleEndedIterator>, (body, ty): Inferred) -> Inferred {
-        let close = |body, Open { name, variable, value, is_monadic }| {
+    pub fn close(
+        &mut self,
+        opened: impl IntoIterator<Item = Open, IntoIter: DoubleEndedIterator>,
+        (body, ty): Inferred,
+    ) -> Inferred {
+        let close = |body,
+                     Open {
+                         name,
+                         variable,
+                         value,
+                         is_monadic,
+                     }| {
             self.leave();
-            self.drafts.add(Node::Let { name, variable, value, body, is_monadic })
+            self.drafts.add(DraftKind::Let {
+                name,
+                variable,
+                value,
+                body,
+                is_monadic,
+            })
         };
         (opened.into_iter().rev().fold(body, close), ty)
     }
 
     /// Brings a name into scope, and gives its variable.
     pub fn enter(&mut self, name: &Name, scheme: Scheme) -> Draft {
-        let variable = self.drafts.add(Node::Variable);
+        let variable = self.drafts.add(DraftKind::Variable);
         self.binders.push(name);
         self.locals.push((variable, scheme));
         variable
@@ -106,7 +127,8 @@ impl<'a> Inference<'a> {
     }
 
     pub fn tuple(&mut self, parts: Vec<Mono>) -> Mono {
-        self.types.formed(Type::tuple(parts.iter().map(|_| Type::top())), parts)
+        self.types
+            .formed(Type::tuple(parts.iter().map(|_| Type::top())), parts)
     }
 
     pub fn list_of(&mut self, element: Mono) -> Mono {
@@ -118,9 +140,17 @@ impl<'a> Inference<'a> {
         let Err(Failure(left, right, reason)) = self.types.unify(found, expected) else {
             return Ok(self.core.meter.status()?);
         };
-        let Ok([found, expected, left, right]) = <[Type; 4]>::try_from(self.shown(&[found, expected, left, right])) else {
+        let Ok([found, expected, left, right]) =
+            <[Type; 4]>::try_from(self.shown(&[found, expected, left, right]))
+        else {
             unreachable!("there is one for each")
         };
-        Err(SourceProblem::Clash { found, expected, parts: [left, right], reason }.at(span))
+        Err(SourceProblem::Clash {
+            found,
+            expected,
+            parts: [left, right],
+            reason,
+        }
+        .at(span))
     }
 }

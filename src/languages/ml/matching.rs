@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::super::{SourceProblem, Translated};
-use super::draft::{Draft, DraftArm, Node};
+use super::draft::{Draft, DraftArm, DraftKind};
 use super::inference::{Inference, Inferred};
 use super::schemes::Side;
 use super::unify::Mono;
@@ -21,8 +21,14 @@ struct Constructor {
 
 /// The alias applied to its own parameters, and its tags, if it is written as a variant or a `mu` over one.
 fn tags_of(alias: &Rc<Alias>) -> Option<(Type, Fields<Type>)> {
-    let arguments = (0..alias.parameters.len() as u32).rev().map(Type::index).collect();
-    let applied = Type::new(TypeKind::Alias { alias: alias.clone(), arguments });
+    let arguments = (0..alias.parameters.len() as u32)
+        .rev()
+        .map(Type::index)
+        .collect();
+    let applied = Type::new(TypeKind::Alias {
+        alias: alias.clone(),
+        arguments,
+    });
     let form = match alias.body.kind() {
         TypeKind::Variant(_) => applied.clone(),
         TypeKind::Mu { .. } => applied.unfolding()?,
@@ -38,25 +44,53 @@ impl Inference<'_> {
     fn constructor(&mut self, tag: &Name, span: Span) -> Translated<Constructor> {
         let mut variants: Vec<_> = (self.core.scope.types.values())
             .filter_map(|declared| match &declared.item {
-                TypeName::Alias(alias) => Some((declared.origin.source.0, alias.parameters.len(), tags_of(alias)?)),
+                TypeName::Alias(alias) => Some((
+                    declared.origin.source.0,
+                    alias.parameters.len(),
+                    tags_of(alias)?,
+                )),
                 _ => None,
             })
             .collect();
         variants.sort_by_key(|(order, ..)| *order);
-        let Some((_, parameters, (applied, tags))) = variants.iter().rfind(|(.., (_, tags))| tags.find(tag).is_some()) else {
-            let known = variants.iter().flat_map(|(.., (_, tags))| tags.names()).map(Name::as_str);
-            return Err(SourceProblem::UnknownTag { tag: tag.clone(), nearest: nearest(tag, known) }.at(span));
+        let Some((_, parameters, (applied, tags))) = variants
+            .iter()
+            .rfind(|(.., (_, tags))| tags.find(tag).is_some())
+        else {
+            let known = variants
+                .iter()
+                .flat_map(|(.., (_, tags))| tags.names())
+                .map(Name::as_str);
+            return Err(SourceProblem::UnknownTag {
+                tag: tag.clone(),
+                nearest: nearest(tag, known),
+            }
+            .at(span));
         };
         let variables: Vec<_> = (0..*parameters).map(|_| self.types.fresh()).collect();
-        let payload = tags.find(tag).and_then(|payload| self.monotype(payload, &variables, Side::Both));
+        let payload = tags
+            .find(tag)
+            .and_then(|payload| self.monotype(payload, &variables, Side::Both));
         match (payload, self.monotype(applied, &variables, Side::Both)) {
-            (Some(payload), Some(result)) => Ok(Constructor { payload, result, is_recursive: applied.unfolding().is_some() }),
-            _ => Err(self.core.foreign("a tag that carries a record or an unnamed variant", span).into()),
+            (Some(payload), Some(result)) => Ok(Constructor {
+                payload,
+                result,
+                is_recursive: applied.unfolding().is_some(),
+            }),
+            _ => Err(self
+                .core
+                .foreign("a tag that carries a record or an unnamed variant", span)
+                .into()),
         }
     }
 
     /// `Tag payload`, or a bare `Tag`.
-    pub fn tagged(&mut self, tag: &Name, payload: Option<&Expr>, span: Span) -> Translated<Inferred> {
+    pub fn tagged(
+        &mut self,
+        tag: &Name,
+        payload: Option<&Expr>,
+        span: Span,
+    ) -> Translated<Inferred> {
         let constructor = self.constructor(tag, span)?;
         let payload = match payload {
             Some(payload) => self.term_of_type(payload, constructor.payload)?,
@@ -66,13 +100,25 @@ impl Inference<'_> {
                 self.drafts.closed(crate::calculus::Term::unit())
             }
         };
-        let tagged = self.drafts.form([payload], |[payload]| payload.tagged(tag.clone()));
-        let typed = if constructor.is_recursive { Node::Fold(constructor.result, tagged) } else { Node::Inject(constructor.result, tagged) };
+        let tagged = self
+            .drafts
+            .form([payload], |[payload]| payload.tagged(tag.clone()));
+        let typed = if constructor.is_recursive {
+            DraftKind::Fold(constructor.result, tagged)
+        } else {
+            DraftKind::Inject(constructor.result, tagged)
+        };
         Ok((self.drafts.add(typed), constructor.result))
     }
 
     /// A `case` of a `subject` whose type is known so far. `body` infers the arm with the given number.
-    pub fn case(&mut self, (subject, ty): Inferred, patterns: &[&Pattern], site: Site, body: &dyn Fn(&mut Self, usize) -> Translated<(Inferred, Span)>) -> Translated<Inferred> {
+    pub fn case(
+        &mut self,
+        (subject, ty): Inferred,
+        patterns: &[&Pattern],
+        site: Site,
+        body: &dyn Fn(&mut Self, usize) -> Translated<(Inferred, Span)>,
+    ) -> Translated<Inferred> {
         let result = self.types.fresh();
         let mut arms = Vec::new();
         for (number, pattern) in patterns.iter().enumerate() {
@@ -82,16 +128,40 @@ impl Inference<'_> {
             let ((draft, found), span) = body(self, number)?;
             variables.iter().for_each(|_| self.leave());
             self.require(found, result, span)?;
-            arms.push(DraftArm { pattern, variables, body: draft });
+            arms.push(DraftArm {
+                pattern,
+                variables,
+                body: draft,
+            });
         }
-        Ok((self.drafts.add(Node::Case { subject, arms, site }), result))
+        Ok((
+            self.drafts.add(DraftKind::Case {
+                subject,
+                arms,
+                site,
+            }),
+            result,
+        ))
     }
 
     /// Brings the variables of a pattern for type `ty` into scope. Gives the pattern as the core needs it.
-    fn pattern(&mut self, pattern: &Pattern, ty: Mono, variables: &mut Vec<Draft>) -> Translated<Pattern> {
+    fn pattern(
+        &mut self,
+        pattern: &Pattern,
+        ty: Mono,
+        variables: &mut Vec<Draft>,
+    ) -> Translated<Pattern> {
         let span = pattern.span();
-        let mut part = |inference: &mut Self, part: &Pattern, ty| deep(|| inference.pattern(part, ty, variables));
-        let rebuilt = |rebuilt: Pattern| if pattern.is_short() { rebuilt.shortened() } else { rebuilt };
+        let mut part = |inference: &mut Self, part: &Pattern, ty| {
+            deep(|| inference.pattern(part, ty, variables))
+        };
+        let rebuilt = |rebuilt: Pattern| {
+            if pattern.is_short() {
+                rebuilt.shortened()
+            } else {
+                rebuilt
+            }
+        };
         Ok(match pattern.kind() {
             PatternKind::Variable(name) => {
                 variables.push(self.enter(name, ty.into()));
@@ -105,23 +175,42 @@ impl Inference<'_> {
                 let types: Vec<_> = fields.items.iter().map(|_| self.types.fresh()).collect();
                 let found = self.tuple(types.clone());
                 self.require(found, ty, span)?;
-                let parts = fields.items.iter().zip(types).map(|(field, ty)| part(self, field, ty));
-                Pattern::new(span, PatternKind::Record(fields.holding(parts.collect::<Translated<_>>()?)))
+                let parts = fields
+                    .items
+                    .iter()
+                    .zip(types)
+                    .map(|(field, ty)| part(self, field, ty));
+                Pattern::new(
+                    span,
+                    PatternKind::Record(fields.holding(parts.collect::<Translated<_>>()?)),
+                )
             }
             PatternKind::Record(_) => return Err(self.core.foreign("a record", span).into()),
             PatternKind::Tag(tag, payload) => {
                 let constructor = self.constructor(tag, span)?;
                 self.require(constructor.result, ty, span)?;
-                let tagged = Pattern::new(span, PatternKind::Tag(tag.clone(), part(self, payload, constructor.payload)?));
-                let must_unfold = constructor.is_recursive && self.core.rules.recursion == RecursiveTypes::Iso;
-                if must_unfold { Pattern::new(span, PatternKind::Unfold(tagged)) } else { tagged }
+                let tagged = Pattern::new(
+                    span,
+                    PatternKind::Tag(tag.clone(), part(self, payload, constructor.payload)?),
+                );
+                let must_unfold =
+                    constructor.is_recursive && self.core.rules.recursion == RecursiveTypes::Iso;
+                if must_unfold {
+                    Pattern::new(span, PatternKind::Unfold(tagged))
+                } else {
+                    tagged
+                }
             }
             PatternKind::Unfold(_) => {
                 let element = self.types.fresh();
                 let list = self.list_of(element);
                 self.require(list, ty, span)?;
                 match pattern.as_list_cell() {
-                    Some([head, tail]) => rebuilt(Pattern::cons(span, part(self, head, element)?, part(self, tail, list)?)),
+                    Some([head, tail]) => rebuilt(Pattern::cons(
+                        span,
+                        part(self, head, element)?,
+                        part(self, tail, list)?,
+                    )),
                     _ => pattern.clone(),
                 }
             }
@@ -131,7 +220,9 @@ impl Inference<'_> {
     /// `head :: tail`, where both are translated and `list` is the type of the tail.
     pub fn cons(&mut self, head: Draft, tail: Draft, list: Mono) -> Draft {
         let pair = self.drafts.form([head, tail], crate::calculus::Term::tuple);
-        let cell = self.drafts.form([pair], |[pair]| crate::calculus::Term::new(Kind::Tag("Cons".into(), pair)));
-        self.drafts.add(Node::ListCell(list, cell))
+        let cell = self.drafts.form([pair], |[pair]| {
+            crate::calculus::Term::new(Kind::Tag("Cons".into(), pair))
+        });
+        self.drafts.add(DraftKind::ListCell(list, cell))
     }
 }

@@ -7,13 +7,13 @@
 
 mod class_table;
 mod classes;
-mod inference;
-mod matching;
-mod scheme;
 mod draft;
 mod entailment;
 mod infer;
+mod inference;
+mod matching;
 mod patterns;
+mod scheme;
 mod schemes;
 mod unify;
 
@@ -38,35 +38,42 @@ impl Classes {
     ) -> Translated<(Term, Text)> {
         let mut inference = Inference::new(self, core);
         // Under a `/\` a computation would not run.
-        let generalises =
-            |inference: &mut Inference, ty| purpose == Purpose::Show || !inference.types.is_computation(ty);
-        let (draft, scheme) =
-            inference.generalised(written.span, generalises, |inference| inference.term(written))?;
+        let generalises = |inference: &mut Inference, ty| {
+            purpose == Purpose::Show || !inference.types.is_computation(ty)
+        };
+        let (draft, scheme) = inference.generalised(written.span, generalises, |inference| {
+            inference.term(written)
+        })?;
         let text = inference.describe(&scheme, notation);
         Ok((inference.finish(draft, &scheme)?.0, text))
     }
 
     pub(super) fn define(&self, binding: &Binding, core: Core) -> Translated<Definitions> {
-    let mut definitions = Definitions { terms: Vec::new(), warnings: Vec::new() };
-    for (number, member) in binding.group().enumerate() {
-        let mut inference = Inference::new(self, core);
-        let (draft, scheme) = inference.binding(binding, number)?;
-        let (term, ty) = inference.finish(draft, &scheme)?;
-        definitions.terms.push(core.define(&member.name.item, &term, ty, binding.recursive)?);
-        // Each function's translation holds the whole group.
-        if number == 0 {
-            definitions.warnings = core.checker().type_of(&term)?.warnings();
+        let mut definitions = Definitions {
+            terms: Vec::new(),
+            warnings: Vec::new(),
+        };
+        for (number, member) in binding.group().enumerate() {
+            let mut inference = Inference::new(self, core);
+            let (draft, scheme) = inference.binding(binding, number)?;
+            let (term, ty) = inference.finish(draft, &scheme)?;
+            definitions
+                .terms
+                .push(core.define(&member.name.item, &term, ty, binding.recursive)?);
+            // Each function's translation holds the whole group.
+            if number == 0 {
+                definitions.warnings = core.checker().type_of(&term)?.warnings();
+            }
         }
+        Ok(definitions)
     }
-    Ok(definitions)
-}
 
-/// The core type of a single binding, if its scheme can be inferred.
-pub(super) fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
-    let mut inference = Inference::new(self, core);
-    let scheme = inference.binding(binding, 0).ok().map(|(_, scheme)| scheme);
-    Vec::from_iter(scheme.map(|scheme| inference.core_type(&scheme)))
-}
+    /// The core type of a single binding, if its scheme can be inferred.
+    pub(super) fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
+        let mut inference = Inference::new(self, core);
+        let scheme = inference.binding(binding, 0).ok().map(|(_, scheme)| scheme);
+        Vec::from_iter(scheme.map(|scheme| inference.core_type(&scheme)))
+    }
 
     /// The core type for a written scheme, whose free variables count as quantified.
     pub(super) fn scheme(&self, written: &TypeExpr, core: Core) -> Translated<Type> {
@@ -90,19 +97,24 @@ pub(super) fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> 
         specific: &TypeExpr,
         core: Core,
     ) -> Translated<Option<Term>> {
-        let (mut inference, general) = (Inference::new(self, core), self.scheme(general, core)?);
+        let mut inference = Inference::new(self, core);
+        let general = self.scheme(general, core)?;
         let specific = inference.written_scheme(specific, &[])?;
         // The conversion's own variable is the one index that points out of its body.
         let converted = inference.checked(&specific, Span::NONE, |inference| {
-            let instance =
-                inference.import(&general, Variables::Flexible).expect("it was written as a scheme");
+            let instance = inference
+                .import(&general, Variables::Flexible)
+                .expect("it was written as a scheme");
             let subject = inference.drafts.outer_variable();
             Ok(inference.instance(subject, &instance, Span::NONE))
         });
         match converted.and_then(|draft| inference.finish(draft, &specific)) {
             Ok((body, _)) => Ok(Some(Term::lambda("x", general, body))),
             Err(LanguageError::Source(_, problem))
-                if matches!(*problem, SourceProblem::Clash { .. } | SourceProblem::NoInstance(_)) =>
+                if matches!(
+                    *problem,
+                    SourceProblem::Clash { .. } | SourceProblem::NoInstance(_)
+                ) =>
             {
                 Ok(None)
             }

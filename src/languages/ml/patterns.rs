@@ -5,8 +5,8 @@ use super::draft::Draft;
 use super::inference::{Inference, Open};
 use super::scheme::Scheme;
 use super::unify::{Mono, Shape};
-use crate::support::deep;
 use crate::calculus::{Pattern, PatternKind};
+use crate::support::deep;
 use crate::typing::distinct_in_pattern;
 
 pub fn is_tuple_of_names(pattern: &Pattern) -> bool {
@@ -17,19 +17,29 @@ pub fn is_tuple_of_names(pattern: &Pattern) -> bool {
 }
 
 impl Inference<'_> {
-pub fn pattern_type(&mut self, pattern: &Pattern) -> Translated<Mono> {
-    distinct_in_pattern(pattern)?;
-    Ok(self.outline(pattern))
-}
+    pub fn pattern_type(&mut self, pattern: &Pattern) -> Translated<Mono> {
+        distinct_in_pattern(pattern)?;
+        Ok(self.outline(pattern))
+    }
 
-fn outline(&mut self, pattern: &Pattern) -> Mono {
-    let PatternKind::Record(fields) = pattern.kind() else { return self.types.fresh() };
-    let parts = fields.items.iter().map(|part| deep(|| self.outline(part))).collect();
-    self.tuple(parts)
-}
+    fn outline(&mut self, pattern: &Pattern) -> Mono {
+        let PatternKind::Record(fields) = pattern.kind() else {
+            return self.types.fresh();
+        };
+        let parts = fields
+            .items
+            .iter()
+            .map(|part| deep(|| self.outline(part)))
+            .collect();
+        self.tuple(parts)
+    }
 
-/// `let (a, b) = t` is `let p = t in let a = p.1 in let b = p.2`, so each name is generalised.
-    pub fn unpack(&mut self, pattern: &Pattern, (value, scheme): (Draft, Scheme)) -> Translated<Vec<Open>> {
+    /// `let (a, b) = t` is `let p = t in let a = p.1 in let b = p.2`, so each name is generalised.
+    pub fn unpack(
+        &mut self,
+        pattern: &Pattern,
+        (value, scheme): (Draft, Scheme),
+    ) -> Translated<Vec<Open>> {
         if let Some(name) = pattern.as_variable() {
             return Ok(vec![self.open(name, value, scheme, false)]);
         }
@@ -52,7 +62,7 @@ fn outline(&mut self, pattern: &Pattern) -> Mono {
     /// Names the parts of the tuple that is the local variable at `level`.
     pub fn components(&mut self, pattern: &Pattern, level: usize) -> Translated<Vec<Open>> {
         let mut opened = Vec::new();
-for (position, part) in pattern.kind().parts().iter().enumerate() {
+        for (position, part) in pattern.kind().parts().iter().enumerate() {
             let projection = self.generalised(
                 part.span(),
                 |_, _| true,
@@ -61,7 +71,12 @@ for (position, part) in pattern.kind().parts().iter().enumerate() {
                     let Shape::Formed(_, types) = inference.types.shape(ty) else {
                         unreachable!("it has the pattern's type")
                     };
-                    Ok((inference.drafts.project(tuple, (position + 1).to_string().into()), types[position]))
+                    Ok((
+                        inference
+                            .drafts
+                            .project(tuple, (position + 1).to_string().into()),
+                        types[position],
+                    ))
                 },
             )?;
             opened.extend(self.unpack(part, projection)?);

@@ -18,7 +18,10 @@ pub enum Parameter {
 
 impl From<Mono> for Scheme {
     fn from(body: Mono) -> Scheme {
-        Scheme { parameters: Vec::new(), body }
+        Scheme {
+            parameters: Vec::new(),
+            body,
+        }
     }
 }
 
@@ -44,5 +47,9 @@ impl Scheme {
 pub fn variable_name(number: usize) -> String {
     const LETTERS: usize = 19;
     let letter = char::from(b'a' + (number % LETTERS) as u8);
-    if number < LETTERS { letter.into() } else { format!("{letter}{}", number / LETTERS) }
+    if number < LETTERS {
+        letter.into()
+    } else {
+        format!("{letter}{}", number / LETTERS)
+    }
 }

@@ -4,16 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::super::{SourceProblem, Translated};
 use super::class_table::{REPRESENTATION, is_representation};
-use super::scheme::{Parameter, Scheme, variable_name};
 use super::draft::Writer;
 use super::inference::Inference;
+use super::scheme::{Parameter, Scheme, variable_name};
 use super::unify::{Mono, Shape};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fingerprint, Type, TypeKind};
 use crate::support::{Name, Span, Spanned, deep};
 use crate::syntax::{TypeExpr, TypeForm, Word};
-
-
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variables {
@@ -31,15 +29,20 @@ pub fn free_variables(written: &TypeExpr, found: &mut Vec<Word>) {
     match written.form() {
         TypeForm::Named(name, arguments) => {
             inside(&mut arguments.iter());
-            if !name.item.starts_with(char::is_uppercase) && found.iter().all(|known| known.item != name.item)
+            if !name.item.starts_with(char::is_uppercase)
+                && found.iter().all(|known| known.item != name.item)
             {
                 found.push(name.clone());
             }
         }
         TypeForm::Arrow(from, to) => inside(&mut [from, to].into_iter()),
-        TypeForm::Record(parts) | TypeForm::Variant(parts) => inside(&mut parts.iter().map(|(_, part)| part)),
+        TypeForm::Record(parts) | TypeForm::Variant(parts) => {
+            inside(&mut parts.iter().map(|(_, part)| part))
+        }
         TypeForm::Qualified(predicates, body) => inside(&mut predicates.iter().chain([body])),
-        TypeForm::Forall { body, .. } | TypeForm::Mu { body, .. } => inside(&mut std::iter::once(body)),
+        TypeForm::Forall { body, .. } | TypeForm::Mu { body, .. } => {
+            inside(&mut std::iter::once(body))
+        }
         TypeForm::Object(_) => {}
     }
 }
@@ -93,7 +96,9 @@ impl Inference<'_> {
         let mut parameters = Vec::new();
         loop {
             ty = match ty.shape() {
-                TypeKind::Forall { name, bound, body } if matches!(bound.shape(), TypeKind::Top) => {
+                TypeKind::Forall { name, bound, body }
+                    if matches!(bound.shape(), TypeKind::Top) =>
+                {
                     let variable = if kind == Variables::Rigid {
                         self.types.rigid(name.to_lowercase().into())
                     } else {
@@ -104,10 +109,19 @@ impl Inference<'_> {
                     body
                 }
                 TypeKind::Arrow(from, to) if self.classes.is_predicate(from) => {
-                    parameters.push(Parameter::Evidence(self.monotype(from, &variables, Side::Both)?));
+                    parameters.push(Parameter::Evidence(self.monotype(
+                        from,
+                        &variables,
+                        Side::Both,
+                    )?));
                     to
                 }
-                _ => return Some(Scheme { parameters, body: self.monotype(ty, &variables, Side::Given)? }),
+                _ => {
+                    return Some(Scheme {
+                        parameters,
+                        body: self.monotype(ty, &variables, Side::Given)?,
+                    });
+                }
             };
         }
     }
@@ -116,17 +130,26 @@ impl Inference<'_> {
         self.part(ty, variables, side, &mut Imported::default())
     }
 
-    fn part(&mut self, ty: &Type, variables: &[Mono], side: Side, done: &mut Imported) -> Option<Mono> {
+    fn part(
+        &mut self,
+        ty: &Type,
+        variables: &[Mono],
+        side: Side,
+        done: &mut Imported,
+    ) -> Option<Mono> {
         if let Some(known) = done.get(&(ty.fingerprint(), side)) {
             return Some(*known);
         }
         // An alias for a type that ML lacks, such as `List`, is a type constructor.
-        let is_opaque =
-            self.classes.is_predicate(ty) || matches!(ty.shape(), TypeKind::Mu { .. } | TypeKind::Variant(_));
+        let is_opaque = self.classes.is_predicate(ty)
+            || matches!(ty.shape(), TypeKind::Mu { .. } | TypeKind::Variant(_));
         let mut named = if is_opaque { ty } else { ty.unaliased() }.clone();
         while let TypeKind::Alias { alias, arguments } = named.kind()
             && !self.classes.is_predicate(&named)
-            && !matches!(alias.body.kind(), TypeKind::Mu { .. } | TypeKind::Variant(_))
+            && !matches!(
+                alias.body.kind(),
+                TypeKind::Mu { .. } | TypeKind::Variant(_)
+            )
         {
             named = alias.body.instantiate(arguments);
         }
@@ -134,12 +157,14 @@ impl Inference<'_> {
         let sides = match kind {
             TypeKind::Bound(index) => return variables.iter().rev().nth(*index as usize).copied(),
             TypeKind::Gap(_) => return Some(self.types.fresh()),
-TypeKind::Bot if side == Side::Given => return Some(self.types.fresh()),
+            TypeKind::Bot if side == Side::Given => return Some(self.types.fresh()),
             TypeKind::Arrow(..) => [side.opposite(), side],
             TypeKind::Monad(_) | TypeKind::Primitive(_) | TypeKind::Base(_) => [side; 2],
             TypeKind::Record(fields) if fields.is_empty() || fields.is_tuple() => [side; 2],
             TypeKind::Alias { alias, arguments }
-                if arguments.iter().any(|own| matches!(own.kind(), TypeKind::Bot))
+                if arguments
+                    .iter()
+                    .any(|part| matches!(part.kind(), TypeKind::Bot))
                     && self.core.subtyping().is_covariant(alias).ok()? =>
             {
                 [side; 2]
@@ -149,35 +174,50 @@ TypeKind::Bot if side == Side::Given => return Some(self.types.fresh()),
         };
         let mut parts = Vec::new();
         kind.for_each_child(|child, _| {
-            parts.push(deep(|| self.part(child, variables, sides[parts.len().min(1)], done)))
+            parts.push(deep(|| {
+                self.part(child, variables, sides[parts.len().min(1)], done)
+            }))
         });
-        let formed = self.types.formed(named.former(), parts.into_iter().collect::<Option<_>>()?);
+        let formed = self
+            .types
+            .formed(named.former(), parts.into_iter().collect::<Option<_>>()?);
         Some(*done.entry((ty.fingerprint(), side)).or_insert(formed))
     }
 
     /// A written monotype over the named variables.
     pub fn written(&mut self, written: &TypeExpr, named: &[(Word, Mono)]) -> Translated<Mono> {
-        let (ty, mut has_predicate) = (self.type_or_predicate(written, named)?, false);
+        let ty = self.type_or_predicate(written, named)?;
+        let mut has_predicate = false;
         self.shown(&[ty])[0].walk(|part, _| {
             has_predicate |= self.classes.is_predicate(part);
             true
         });
         if has_predicate {
-            Err(self.core.foreign("a class in place of a type", written.span).into())
+            Err(self
+                .core
+                .foreign("a class in place of a type", written.span)
+                .into())
         } else {
             Ok(ty)
         }
     }
 
-    fn type_or_predicate(&mut self, written: &TypeExpr, named: &[(Word, Mono)]) -> Translated<Mono> {
+    fn type_or_predicate(
+        &mut self,
+        written: &TypeExpr,
+        named: &[(Word, Mono)],
+    ) -> Translated<Mono> {
         let (names, variables): (Vec<_>, Vec<_>) = named.iter().cloned().unzip();
         let ty = self.core.resolver().under_types(&names, written)?;
         if ty.has_gap() {
-    return Err(crate::typing::Problem::UsesFailed.unplaced().into());
-}
-let monotype = self.monotype(&ty, &variables, Side::Both);
+            return Err(crate::typing::Problem::UsesFailed.unplaced().into());
+        }
+        let monotype = self.monotype(&ty, &variables, Side::Both);
         Ok(monotype.ok_or_else(|| {
-            self.core.foreign("a type other than a function, tuple or named type", written.span)
+            self.core.foreign(
+                "a type other than a function, tuple or named type",
+                written.span,
+            )
         })?)
     }
 
@@ -186,7 +226,11 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
         let mut names = Vec::new();
         free_variables(written, &mut names);
         for name in names {
-            if self.annotated.iter().all(|(known, _)| known.item != name.item) {
+            if self
+                .annotated
+                .iter()
+                .all(|(known, _)| known.item != name.item)
+            {
                 self.annotated.push((name, self.types.fresh_at(2)));
             }
         }
@@ -194,13 +238,27 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
     }
 
     /// Its variables, but for the `outer` ones, are quantified and rigid.
-    pub fn written_scheme(&mut self, written: &TypeExpr, outer: &[(Word, Mono)]) -> Translated<Scheme> {
+    pub fn written_scheme(
+        &mut self,
+        written: &TypeExpr,
+        outer: &[(Word, Mono)],
+    ) -> Translated<Scheme> {
         let ((predicates, body), mut names) = (qualified(written), Vec::new());
-        std::iter::once(body).chain(predicates).for_each(|part| free_variables(part, &mut names));
+        std::iter::once(body)
+            .chain(predicates)
+            .for_each(|part| free_variables(part, &mut names));
         names.retain(|name| outer.iter().all(|(known, _)| known.item != name.item));
-        let own: Vec<_> = names.into_iter().map(|name| (name.clone(), self.types.rigid(name.item))).collect();
-        let (mut parameters, named): (Vec<_>, _) =
-            (own.iter().map(|(_, variable)| Parameter::Type(*variable)).collect(), [outer, &own].concat());
+        let introduced: Vec<_> = names
+            .into_iter()
+            .map(|name| (name.clone(), self.types.rigid(name.item)))
+            .collect();
+        let (mut parameters, named): (Vec<_>, _) = (
+            introduced
+                .iter()
+                .map(|(_, variable)| Parameter::Type(*variable))
+                .collect(),
+            [outer, &introduced].concat(),
+        );
         for predicate in predicates {
             let ty = self.type_or_predicate(predicate, &named)?;
             let is_class = match self.types.shape(ty) {
@@ -214,14 +272,23 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
             }));
         }
         // The body of an instance's head is a predicate too.
-        Ok(Scheme { parameters, body: self.type_or_predicate(body, &named)? })
+        Ok(Scheme {
+            parameters,
+            body: self.type_or_predicate(body, &named)?,
+        })
     }
 
     /// The predicate of section 4.1 that is the type `ty` itself.
     fn representation(&mut self, ty: Mono, span: Span) -> Translated<Mono> {
-        let variable = Spanned { item: Name::from("a"), span };
+        let variable = Spanned {
+            item: Name::from("a"),
+            span,
+        };
         let argument = TypeExpr::new(span, TypeForm::Named(variable.clone(), Vec::new()));
-        let name = Spanned { item: REPRESENTATION.into(), span };
+        let name = Spanned {
+            item: REPRESENTATION.into(),
+            span,
+        };
         let predicate = self.type_or_predicate(
             &TypeExpr::new(span, TypeForm::Named(name, vec![argument])),
             &[(variable, ty)],
@@ -244,9 +311,12 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
         if scheme.predicates().is_empty() {
             return Ok(());
         }
-        let (determined, qualified) =
-            (self.types.variables(&[scheme.body], 0), self.types.variables(&scheme.predicates(), 0));
-        match scheme.variables().into_iter().find(|own| qualified.contains(own) && !determined.contains(own))
+        let determined = self.types.variables(&[scheme.body], 0);
+        let qualified = self.types.variables(&scheme.predicates(), 0);
+        match scheme
+            .variables()
+            .into_iter()
+            .find(|variable| qualified.contains(variable) && !determined.contains(variable))
         {
             Some(variable) => Err(self.ambiguity(scheme, variable).at(span)),
             None => Ok(()),
@@ -267,17 +337,33 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
         let variables = self.types.variables(types, 0);
         let written: Vec<_> = variables
             .iter()
-            .map(|own| if let Shape::Rigid(name) = self.types.shape(*own) { Some(name) } else { None })
+            .map(|variable| {
+                if let Shape::Rigid(name) = self.types.shape(*variable) {
+                    Some(name)
+                } else {
+                    None
+                }
+            })
             .collect();
         let taken: Vec<_> = written.iter().flatten().collect();
-        let mut unused =
-            (0..).map(|number| Name::from(variable_name(number))).filter(|name| !taken.contains(&name));
-        let names = written.iter().filter_map(|name| name.clone().or_else(|| unused.next()));
+        let mut unused = (0..)
+            .map(|number| Name::from(variable_name(number)))
+            .filter(|name| !taken.contains(&name));
+        let names = written
+            .iter()
+            .filter_map(|name| name.clone().or_else(|| unused.next()));
         let mut known = variables
             .into_iter()
-            .zip(names.zip(0..).map(|(name, level)| Type::variable(&name, level, Type::top())))
+            .zip(
+                names
+                    .zip(0..)
+                    .map(|(name, level)| Type::variable(&name, level, Type::top())),
+            )
             .collect();
-        types.iter().map(|ty| self.types.export(*ty, &mut known)).collect()
+        types
+            .iter()
+            .map(|ty| self.types.export(*ty, &mut known))
+            .collect()
     }
 
     pub fn describe(&mut self, scheme: &Scheme, notation: &Notation) -> Text {
@@ -292,12 +378,18 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
         } else {
             format!("{}{}. ", notation.pick("forall ", "∀"), names.join(" "))
         });
-        let context: Vec<_> =
-            predicates.iter().map(|predicate| predicate_text(predicate, notation).to_string()).collect();
+        let context: Vec<_> = predicates
+            .iter()
+            .map(|predicate| predicate_text(predicate, notation).to_string())
+            .collect();
         match &context[..] {
             [] => {}
             [only] => text.push(&format!("{only} {} ", notation.pick("=>", "⇒"))),
-            several => text.push(&format!("({}) {} ", several.join(", "), notation.pick("=>", "⇒"))),
+            several => text.push(&format!(
+                "({}) {} ",
+                several.join(", "),
+                notation.pick("=>", "⇒")
+            )),
         }
         text.then(notation.ty(&shown[0]))
     }
@@ -305,7 +397,9 @@ let monotype = self.monotype(&ty, &variables, Side::Both);
 
 pub fn predicate_text(predicate: &Type, notation: &Notation) -> Text {
     match predicate.kind() {
-        TypeKind::Alias { arguments, .. } if is_representation(predicate) => notation.ty(&arguments[0]),
+        TypeKind::Alias { arguments, .. } if is_representation(predicate) => {
+            notation.ty(&arguments[0])
+        }
         _ => notation.ty(predicate),
     }
 }

@@ -20,14 +20,14 @@ pub enum Shape {
     Same(Mono),
 }
 
-struct Node {
+struct TypeCell {
     shape: Shape,
     /// No variable in it has a higher level.
     level: u32,
 }
 
 pub struct Types<'a> {
-    nodes: Vec<Node>,
+    nodes: Vec<TypeCell>,
     pub level: u32,
     meter: &'a Meter,
 }
@@ -40,11 +40,15 @@ const GENERIC: u32 = u32::MAX;
 
 impl<'a> Types<'a> {
     pub fn new(meter: &'a Meter) -> Self {
-        Types { nodes: Vec::new(), level: 1, meter }
+        Types {
+            nodes: Vec::new(),
+            level: 1,
+            meter,
+        }
     }
 
     fn add(&mut self, shape: Shape, level: u32) -> Mono {
-        self.nodes.push(Node { shape, level });
+        self.nodes.push(TypeCell { shape, level });
         Mono(self.nodes.len() - 1)
     }
 
@@ -75,7 +79,11 @@ impl<'a> Types<'a> {
     }
 
     fn highest(&mut self, parts: &[Mono]) -> u32 {
-        parts.iter().map(|part| self.level_of(*part)).max().unwrap_or(0)
+        parts
+            .iter()
+            .map(|part| self.level_of(*part))
+            .max()
+            .unwrap_or(0)
     }
 
     fn level_of(&mut self, ty: Mono) -> u32 {
@@ -107,15 +115,23 @@ impl<'a> Types<'a> {
 
     /// A halt ends it early, and stays in the meter.
     pub fn unify(&mut self, left: Mono, right: Mono) -> Result<(), Failure> {
-        let (left, right) = (self.root(left), self.root(right));
+        let left = self.root(left);
+        let right = self.root(right);
         if left == right || self.meter.tick().is_err() {
             return Ok(());
         }
         match (self.shape(left), self.shape(right)) {
-            (Shape::Flexible, _) => self.bind(left, right).map_err(|clash| Failure(left, right, clash)),
-            (_, Shape::Flexible) => self.bind(right, left).map_err(|clash| Failure(left, right, clash)),
-            (Shape::Formed(ours, own), Shape::Formed(theirs, other)) if ours == theirs => {
-                own.into_iter().zip(other).try_for_each(|(a, b)| deep(|| self.unify(a, b)))?;
+            (Shape::Flexible, _) => self
+                .bind(left, right)
+                .map_err(|clash| Failure(left, right, clash)),
+            (_, Shape::Flexible) => self
+                .bind(right, left)
+                .map_err(|clash| Failure(left, right, clash)),
+            (Shape::Formed(ours, our_parts), Shape::Formed(theirs, other)) if ours == theirs => {
+                our_parts
+                    .into_iter()
+                    .zip(other)
+                    .try_for_each(|(a, b)| deep(|| self.unify(a, b)))?;
                 // Shared parts are then unified only once.
                 if self.root(left) != self.root(right) {
                     self.nodes[left.0].shape = Shape::Same(right);
@@ -135,7 +151,8 @@ impl<'a> Types<'a> {
 
     /// The occurs check, which also brings the variables of `ty` down to the level of `variable`.
     fn lower(&mut self, ty: Mono, variable: Mono, seen: &mut FxHashSet<Mono>) -> Result<(), Clash> {
-        let (ty, level) = (self.root(ty), self.nodes[variable.0].level);
+        let ty = self.root(ty);
+        let level = self.nodes[variable.0].level;
         if self.nodes[ty.0].level < level || self.meter.tick().is_err() {
             return Ok(());
         }
@@ -144,7 +161,9 @@ impl<'a> Types<'a> {
             Shape::Rigid(_) if self.nodes[ty.0].level > level => return Err(Clash::Rigid),
             Shape::Formed(_, parts) => {
                 if seen.insert(ty) {
-                    parts.iter().try_for_each(|part| deep(|| self.lower(*part, variable, seen)))?;
+                    parts
+                        .iter()
+                        .try_for_each(|part| deep(|| self.lower(*part, variable, seen)))?;
                 }
                 self.highest(&parts)
             }
@@ -155,7 +174,8 @@ impl<'a> Types<'a> {
 
     /// The variables of `types` whose level is above `floor`, in the order in which they occur.
     pub fn variables(&mut self, types: &[Mono], floor: u32) -> Vec<Mono> {
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut waiting: Vec<_> = types.iter().rev().copied().collect();
         while let Some(ty) = waiting.pop().map(|ty| self.root(ty)) {
             match self.shape(ty) {
@@ -173,7 +193,9 @@ impl<'a> Types<'a> {
         if (self.level + 1..GENERIC).contains(&self.nodes[ty.0].level) {
             self.nodes[ty.0].level = match self.shape(ty) {
                 Shape::Formed(_, parts) => {
-                    parts.iter().for_each(|part| deep(|| self.generalise(*part)));
+                    parts
+                        .iter()
+                        .for_each(|part| deep(|| self.generalise(*part)));
                     self.highest(&parts)
                 }
                 _ => GENERIC,
@@ -192,7 +214,10 @@ impl<'a> Types<'a> {
         }
         let copy = match self.shape(ty) {
             Shape::Formed(former, parts) => {
-                let parts = parts.into_iter().map(|part| deep(|| self.instantiate(part, copies))).collect();
+                let parts = parts
+                    .into_iter()
+                    .map(|part| deep(|| self.instantiate(part, copies)))
+                    .collect();
                 self.formed(former, parts)
             }
             _ => self.fresh(),
@@ -203,10 +228,13 @@ impl<'a> Types<'a> {
     pub fn are_equal(&mut self, left: Mono, right: Mono) -> bool {
         match (self.shape(left), self.shape(right)) {
             _ if self.root(left) == self.root(right) => true,
-            (Shape::Formed(ours, own), Shape::Formed(theirs, other))
+            (Shape::Formed(ours, our_parts), Shape::Formed(theirs, other))
                 if ours == theirs && self.meter.tick().is_ok() =>
             {
-                own.into_iter().zip(other).all(|(a, b)| deep(|| self.are_equal(a, b)))
+                our_parts
+                    .into_iter()
+                    .zip(other)
+                    .all(|(a, b)| deep(|| self.are_equal(a, b)))
             }
             _ => false,
         }
@@ -219,10 +247,15 @@ impl<'a> Types<'a> {
             return exported.clone();
         }
         // Nothing constrains a variable that nothing binds, so any type would do.
-        let Shape::Formed(former, parts) = self.shape(ty) else { return Type::unit() };
+        let Shape::Formed(former, parts) = self.shape(ty) else {
+            return Type::unit();
+        };
         let mut parts = parts.into_iter();
-        let part =
-            |_: &Type, _| parts.next().map_or_else(Type::top, |part| deep(|| self.export(part, known)));
+        let part = |_: &Type, _| {
+            parts
+                .next()
+                .map_or_else(Type::top, |part| deep(|| self.export(part, known)))
+        };
         let exported = Type::new(former.kind().map_children(part));
         known.entry(ty).or_insert(exported).clone()
     }

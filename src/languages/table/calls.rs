@@ -29,13 +29,17 @@ impl Table<'_> {
             spine.push(head);
             head = function;
         }
-        let Kind::Defined(definition) = head.kind() else { return Ok(None) };
+        let Kind::Defined(definition) = head.kind() else {
+            return Ok(None);
+        };
         let function = definition.body.spanning(head.span());
         if spine.len() != arity(&function) {
             return Ok(None);
         }
         // A named result is kept as `[v]`.
-        let Some(mut ty) = function.global_type() else { return Ok(Some(function)) };
+        let Some(mut ty) = function.global_type() else {
+            return Ok(Some(function));
+        };
         let mut arguments = Vec::new();
         let mut types = Vec::new();
         for call in spine.iter().rev() {
@@ -52,24 +56,43 @@ impl Table<'_> {
                 _ => return Ok(None),
             };
         }
-        let call = arguments.into_iter().try_fold(function, |call, argument| self.pass(call, argument))?;
+        let call = arguments
+            .into_iter()
+            .try_fold(function, |call, argument| self.pass(call, argument))?;
         let result = ty.result().unwrap_or(&ty);
-        let call = if ty.result().is_some() { call } else { call.returned() };
+        let call = if ty.result().is_some() {
+            call
+        } else {
+            call.returned()
+        };
         // What the language has defined itself has its translated type already.
-        if self.order.keeps(result) || spine.is_empty() && *result == self.order.ty(&definition.ty) {
+        if self.order.keeps(result) || spine.is_empty() && *result == self.order.ty(&definition.ty)
+        {
             return Ok(Some(call));
         }
         let value = self.lets.run("y", call);
-        Ok(Some(self.converter(Direction::Delay, result, &types)?.apply(self.lets.refer(&value))))
+        Ok(Some(
+            self.converter(Direction::Delay, result, &types)?
+                .apply(self.lets.refer(&value)),
+        ))
     }
 
     /// Evaluates an argument, unless its `parameter` takes it unevaluated. That type is under binders for the `types`.
-    fn prepare<'t>(&mut self, argument: &'t Term, parameter: &Type, types: &[Type]) -> Built<Argument<'t>> {
+    fn prepare<'t>(
+        &mut self,
+        argument: &'t Term,
+        parameter: &Type,
+        types: &[Type],
+    ) -> Built<Argument<'t>> {
         Ok(match parameter.shape() {
             // So `choose` evaluates neither argument first, and `try` neither its body.
             TypeKind::Monad(_) => Argument::Computation(argument),
-            TypeKind::Arrow(..) if matches!(argument.kind(), Kind::Lambda { .. }) => Argument::Lambda(argument),
-            TypeKind::Arrow(from, _) if self.order == ByName => Argument::Function(self.operand(argument)?, from.instantiate(types)),
+            TypeKind::Arrow(..) if matches!(argument.kind(), Kind::Lambda { .. }) => {
+                Argument::Lambda(argument)
+            }
+            TypeKind::Arrow(from, _) if self.order == ByName => {
+                Argument::Function(self.operand(argument)?, from.instantiate(types))
+            }
             TypeKind::Arrow(..) => Argument::Value(self.operand(argument)?),
             _ => Argument::Value(self.forced(argument, parameter, types)?),
         })
@@ -82,11 +105,22 @@ impl Table<'_> {
             Argument::Computation(term) => function.apply(self.term(term)?),
             Argument::Lambda(lambda) => {
                 let annotation = lambda.kind().annotation().map(|ty| self.order.ty(ty));
-                let body = lambda.kind().children().map(|(body, _)| self.under(ByValue, 1, body));
-                function.apply(Term::new(lambda.kind().with_parts(annotation, body.collect::<Built<Vec<_>>>()?)))
+                let body = lambda
+                    .kind()
+                    .children()
+                    .map(|(body, _)| self.under(ByValue, 1, body));
+                function.apply(Term::new(
+                    lambda
+                        .kind()
+                        .with_parts(annotation, body.collect::<Built<Vec<_>>>()?),
+                ))
             }
             Argument::Function(callback, parameter) => {
-                let adapted = self.lets.refer(&callback).shifted(Binds::TERM).apply(Term::var(0).returned());
+                let adapted = self
+                    .lets
+                    .refer(&callback)
+                    .shifted(Binds::TERM)
+                    .apply(Term::var(0).returned());
                 function.apply(Term::lambda("x", parameter, adapted))
             }
         })

@@ -11,7 +11,10 @@ use crate::session::Document;
 const LONGEST_LABEL: usize = 2000;
 
 fn label<'a>(texts: impl IntoIterator<Item = &'a Text>) -> String {
-    let lines: Vec<_> = texts.into_iter().map(|text| Laid::out(text, Some(60), 0).text).collect();
+    let lines: Vec<_> = texts
+        .into_iter()
+        .map(|text| Laid::out(text, Some(60), 0).text)
+        .collect();
     let text = defused(&clipped(&lines.join("\n"), LONGEST_LABEL))
         .replace('\\', "\\\\")
         .replace('"', "\\\"")
@@ -20,9 +23,11 @@ fn label<'a>(texts: impl IntoIterator<Item = &'a Text>) -> String {
 }
 
 pub fn document(parts: &[Part], document: &Document) -> String {
-    let (mut lines, notation) = (Vec::new(), &document.notation);
+    let mut lines = Vec::new();
+    let notation = &document.notation;
     for (part, name) in parts.iter().zip((0..).map(|number| format!("p{number}_"))) {
-        let node = |number: usize, label: String, style: &str| format!("{name}{number} [{label}{style}];");
+        let node =
+            |number: usize, label: String, style: &str| format!("{name}{number} [{label}{style}];");
         let edge = |from: usize, to: usize, rule: &str, note: Option<&Text>| {
             format!(
                 "{name}{from} -> {name}{to} [{}];",
@@ -32,21 +37,35 @@ pub fn document(parts: &[Part], document: &Document) -> String {
         match part {
             Part::Trace(steps) => {
                 for (number, step) in steps.iter().enumerate() {
-                    lines.push(node(number, label([&step.term].into_iter().chain(&step.state)), ""));
+                    lines.push(node(
+                        number,
+                        label([&step.term].into_iter().chain(&step.state)),
+                        "",
+                    ));
                     lines.extend(
-                        step.rule.iter().map(|rule| edge(number - 1, number, rule, step.label.as_ref())),
+                        step.rule
+                            .iter()
+                            .map(|rule| edge(number - 1, number, rule, step.label.as_ref())),
                     );
                 }
             }
             Part::Graph(graph) => {
-                for (number, own) in graph.0.iter().enumerate() {
-                    let texts = [vec![notation.term(&own.term)], node_state(own, notation)].concat();
+                for (number, vertex) in graph.0.iter().enumerate() {
+                    let texts = [
+                        vec![notation.term(&vertex.term)],
+                        node_state(vertex, notation),
+                    ]
+                    .concat();
                     lines.push(node(
                         number,
                         label(&texts),
-                        if own.edges.is_empty() { ", peripheries=2" } else { "" },
+                        if vertex.edges.is_empty() {
+                            ", peripheries=2"
+                        } else {
+                            ""
+                        },
                     ));
-                    for step in &own.edges {
+                    for step in &vertex.edges {
                         lines.push(edge(
                             number,
                             step.target,
@@ -63,14 +82,20 @@ pub fn document(parts: &[Part], document: &Document) -> String {
                         label([&line.rule.as_str().into(), &line.judgement]),
                         if line.fails { ", color=red" } else { "" },
                     ));
-                    lines
-                        .extend(premises.iter().map(|premise| format!("{name}{premise} -> {name}{number};")));
+                    lines.extend(
+                        premises
+                            .iter()
+                            .map(|premise| format!("{name}{premise} -> {name}{number};")),
+                    );
                 }
             }
             Part::Plain(text) => lines.push(node(0, label([&text.as_str().into()]), "")),
         }
     }
-    let defaults =
-        "node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace, fontsize=11];";
-    format!("// {}\ndigraph moggi {{\n  {defaults}\n  {}\n}}\n", Document::MARK, lines.join("\n  "))
+    let defaults = "node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace, fontsize=11];";
+    format!(
+        "// {}\ndigraph moggi {{\n  {defaults}\n  {}\n}}\n",
+        Document::MARK,
+        lines.join("\n  ")
+    )
 }

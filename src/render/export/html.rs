@@ -11,7 +11,11 @@ const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 
 fn escaped(text: &str) -> String {
-    defused(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    defused(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 fn marked(text: &Text) -> String {
@@ -30,16 +34,25 @@ fn marked(text: &Text) -> String {
 }
 
 fn state(lines: &[Text]) -> String {
-    lines.iter().map(|line| format!("<div class=\"state\">{}</div>", escaped(line.as_str()))).collect()
+    lines
+        .iter()
+        .map(|line| format!("<div class=\"state\">{}</div>", escaped(line.as_str())))
+        .collect()
 }
 
 fn trace(steps: &[&TraceStep]) -> String {
     let items = steps.iter().map(|step| {
-        let remark = step.label.as_ref().map_or(step.explanation.as_str(), Text::as_str);
-        let rule = step
-            .rule
+        let remark = step
+            .label
             .as_ref()
-            .map(|rule| format!("<div class=\"why\"><b>{}</b> {}</div>", escaped(rule), escaped(remark)));
+            .map_or(step.explanation.as_str(), Text::as_str);
+        let rule = step.rule.as_ref().map(|rule| {
+            format!(
+                "<div class=\"why\"><b>{}</b> {}</div>",
+                escaped(rule),
+                escaped(remark)
+            )
+        });
         format!(
             "<li>{}<pre>{}</pre>{}</li>\n",
             rule.unwrap_or_default(),
@@ -47,7 +60,8 @@ fn trace(steps: &[&TraceStep]) -> String {
             state(&step.state)
         )
     });
-    let buttons = "<button id=\"back\">&larr; back</button> <button id=\"next\">next &rarr;</button>";
+    let buttons =
+        "<button id=\"back\">&larr; back</button> <button id=\"next\">next &rarr;</button>";
     format!(
         "<nav>{buttons} <span id=\"count\" aria-live=\"polite\"></span></nav>\n<ol class=\"trace\">\n{}</ol>\n",
         items.collect::<String>()
@@ -60,11 +74,18 @@ fn derivation(proof: &Proof) -> String {
     );
     for (number, line) in proof.0.iter().enumerate() {
         let class = if line.fails { " class=\"fails\"" } else { "" };
-        let content = format!("<b{class}>{}</b> {}", escaped(&line.rule), escaped(line.judgement.as_str()));
+        let content = format!(
+            "<b{class}>{}</b> {}",
+            escaped(&line.rule),
+            escaped(line.judgement.as_str())
+        );
         let next_depth = proof.0.get(number + 1).map_or(0, |next| next.depth);
         page += &match line.depth.checked_sub(next_depth) {
             None => format!("<details open><summary>{content}</summary>\n"),
-            Some(closed) => format!("<div class=\"axiom\">{content}</div>{}\n", "</details>".repeat(closed)),
+            Some(closed) => format!(
+                "<div class=\"axiom\">{content}</div>{}\n",
+                "</details>".repeat(closed)
+            ),
         };
     }
     page
@@ -73,7 +94,11 @@ fn derivation(proof: &Proof) -> String {
 fn graph(graph: &Graph, notation: &Notation) -> String {
     let items = graph.0.iter().zip(1..).map(|(node, number): (_, usize)| {
         let edges = node.edges.iter().map(|edge| {
-            let label = edge.label.as_ref().map(|label| label.text(notation)).unwrap_or_default();
+            let label = edge
+                .label
+                .as_ref()
+                .map(|label| label.text(notation))
+                .unwrap_or_default();
             format!(
                 "<div class=\"why\"><a href=\"#n{0}\"><b>{1}</b> to {0}</a> {2}</div>",
                 edge.target + 1,
@@ -88,14 +113,18 @@ fn graph(graph: &Graph, notation: &Notation) -> String {
             edges.collect::<String>()
         )
     });
-    format!("<p>{}</p>\n<ol>\n{}</ol>\n", graph_summary(graph), items.collect::<String>())
+    format!(
+        "<p>{}</p>\n<ol>\n{}</ol>\n",
+        graph_summary(graph),
+        items.collect::<String>()
+    )
 }
 
 pub fn document(parts: &[Part], document: &Document) -> String {
     let body = parts.iter().map(|part| match part {
         Part::Trace(steps) => trace(steps),
         Part::Proof(proof) => derivation(proof),
-        Part::Graph(own) => graph(own, &document.notation),
+        Part::Graph(reductions) => graph(reductions, &document.notation),
         Part::Plain(text) => format!("<pre>{}</pre>\n", escaped(text)),
     });
     let title = escaped(&clipped(&document.title, 200));

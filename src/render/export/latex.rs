@@ -48,10 +48,19 @@ fn character(c: char) -> String {
         'ß' => return "\\ss{}".into(),
         _ => {}
     }
-    if let Some(name) = SYMBOLS.split(' ').skip_while(|word| !word.starts_with(c)).nth(1) {
+    if let Some(name) = SYMBOLS
+        .split(' ')
+        .skip_while(|word| !word.starts_with(c))
+        .nth(1)
+    {
         return format!("$\\{name}$");
     }
-    let accent = |mark| ACCENTS.iter().find(|(own, _)| *own == mark).map(|(_, command)| command);
+    let accent = |mark| {
+        ACCENTS
+            .iter()
+            .find(|(known, _)| *known == mark)
+            .map(|(_, command)| command)
+    };
     match std::iter::once(c).nfd().collect::<Vec<_>>()[..] {
         [letter, mark] if letter.is_ascii_alphabetic() && accent(mark).is_some() => {
             format!("\\{}{{{letter}}}", accent(mark).unwrap_or(&'^'))
@@ -63,29 +72,44 @@ fn character(c: char) -> String {
 
 fn code(text: &str) -> String {
     let mut unbroken = 0;
-    let pieces = clipped(text, LONGEST_TEXT).chars().collect::<Vec<_>>().into_iter().map(|c| {
-        unbroken = if c == ' ' { 0 } else { (unbroken + 1) % 40 };
-        character(c) + if unbroken == 39 { "\\allowbreak{}" } else { "" }
-    });
+    let pieces = clipped(text, LONGEST_TEXT)
+        .chars()
+        .collect::<Vec<_>>()
+        .into_iter()
+        .map(|c| {
+            unbroken = if c == ' ' { 0 } else { (unbroken + 1) % 40 };
+            character(c) + if unbroken == 39 { "\\allowbreak{}" } else { "" }
+        });
     format!("\\mog{{{}}}", pieces.collect::<String>())
 }
 
 fn table(rows: impl Iterator<Item = [String; 3]>) -> String {
-    let columns = r"r>{\raggedright}p{0.66\linewidth}>{\raggedright\arraybackslash}p{0.2\linewidth}";
+    let columns =
+        r"r>{\raggedright}p{0.66\linewidth}>{\raggedright\arraybackslash}p{0.2\linewidth}";
     let rows: String = rows.map(|row| row.join(" & ") + " \\\\\n").collect();
     format!("\\begin{{longtable}}{{{columns}}}\n{rows}\\end{{longtable}}\n")
 }
 
 fn arrow(rule: &str) -> String {
-    format!("$\\longrightarrow_{{\\mbox{{\\scriptsize {}}}}}$", code(rule).replacen("\\mog", "\\texttt", 1))
+    format!(
+        "$\\longrightarrow_{{\\mbox{{\\scriptsize {}}}}}$",
+        code(rule).replacen("\\mog", "\\texttt", 1)
+    )
 }
 
 fn trace(steps: &[&TraceStep]) -> String {
     let label = |step: &TraceStep| {
-        step.label.as_ref().map(|label| code(&clipped(label.as_str(), 200))).unwrap_or_default()
+        step.label
+            .as_ref()
+            .map(|label| code(&clipped(label.as_str(), 200)))
+            .unwrap_or_default()
     };
     table(steps.iter().map(|step| {
-        [step.rule.as_deref().map(arrow).unwrap_or_default(), code(step.term.as_str()), label(step)]
+        [
+            step.rule.as_deref().map(arrow).unwrap_or_default(),
+            code(step.term.as_str()),
+            label(step),
+        ]
     }))
 }
 
@@ -93,7 +117,9 @@ fn graph(graph: &Graph, notation: &Notation) -> String {
     let rows = graph.0.iter().zip(1..).map(|(node, number): (_, usize)| {
         let state = node_state(node, notation)
             .into_iter()
-            .fold(notation.term(&node.term), |text, line| text.then("   | ").then(line));
+            .fold(notation.term(&node.term), |text, line| {
+                text.then("   | ").then(line)
+            });
         let edges: Vec<_> = node
             .edges
             .iter()
@@ -119,14 +145,20 @@ impl Trees<'_> {
     const NAME_WIDTH: usize = 8;
 
     fn cut(proof: &Proof) -> Trees<'_> {
-        let (premises, count) = (proof.premises(), proof.0.len());
-        let (mut is_cut, mut sizes) = (vec![false; count], vec![(0, 0); count]);
+        let premises = proof.premises();
+        let count = proof.0.len();
+        let mut is_cut = vec![false; count];
+        let mut sizes = vec![(0, 0); count];
         for number in (0..count).rev() {
             let mut above = premises[number].clone();
             above.sort_by_key(|premise| sizes[*premise]);
             let rule = proof.0[number].rule.len();
-            let width = |sizes: &[(usize, usize)], own: &[usize]| {
-                own.iter().map(|premise| sizes[*premise].0 + 4).sum::<usize>() + rule
+            let width = |sizes: &[(usize, usize)], indices: &[usize]| {
+                indices
+                    .iter()
+                    .map(|premise| sizes[*premise].0 + 4)
+                    .sum::<usize>()
+                    + rule
             };
             for &premise in above.iter().rev() {
                 if above.len() > Self::MOST_PREMISES
@@ -136,13 +168,22 @@ impl Trees<'_> {
                     (is_cut[premise], sizes[premise]) = (true, (Self::NAME_WIDTH, 0));
                 }
             }
-            let own = proof.0[number].judgement.as_str().chars().count().min(LINE) + rule;
+            let line_width = proof.0[number].judgement.as_str().chars().count().min(LINE) + rule;
             sizes[number] = (
-                own.max(width(&sizes, &above)),
-                1 + above.iter().map(|premise| sizes[*premise].1).max().unwrap_or(0),
+                line_width.max(width(&sizes, &above)),
+                1 + above
+                    .iter()
+                    .map(|premise| sizes[*premise].1)
+                    .max()
+                    .unwrap_or(0),
             );
         }
-        Trees { proof, premises, is_cut, roots: vec![0] }
+        Trees {
+            proof,
+            premises,
+            is_cut,
+            roots: vec![0],
+        }
     }
 
     fn name(&mut self, root: usize) -> String {
@@ -155,18 +196,22 @@ impl Trees<'_> {
         let above: Vec<_> = match premises.len() {
             0 => vec!["\\AxiomC{}\n".into()],
             1..=Self::MOST_PREMISES => {
-                let each = |own: &usize| {
-                    if self.is_cut[*own] {
-                        format!("\\AxiomC{{${}$}}\n", self.name(*own))
+                let each = |premise: &usize| {
+                    if self.is_cut[*premise] {
+                        format!("\\AxiomC{{${}$}}\n", self.name(*premise))
                     } else {
-                        self.tree(*own)
+                        self.tree(*premise)
                     }
                 };
                 premises.iter().map(each).collect()
             }
             more => {
-                let names: Vec<_> = premises.iter().map(|own| self.name(*own)).collect();
-                vec![format!("\\AxiomC{{${} \\quad\\cdots\\quad {}$}}\n", names[0], names[more - 1])]
+                let names: Vec<_> = premises.iter().map(|premise| self.name(*premise)).collect();
+                vec![format!(
+                    "\\AxiomC{{${} \\quad\\cdots\\quad {}$}}\n",
+                    names[0],
+                    names[more - 1]
+                )]
             }
         };
         let line = &self.proof.0[number];
@@ -183,19 +228,27 @@ impl Trees<'_> {
 fn boxed(judgement: &Text) -> String {
     let text = clipped(judgement.as_str(), LONGEST_TEXT / 10);
     if text.chars().count() > LINE {
-        format!("\\parbox{{0.85\\linewidth}}{{\\raggedright{}}}", code(&text))
+        format!(
+            "\\parbox{{0.85\\linewidth}}{{\\raggedright{}}}",
+            code(&text)
+        )
     } else {
         code(&text)
     }
 }
 
 fn derivation(proof: &Proof) -> String {
-    let (mut trees, mut text, mut next) = (Trees::cut(proof), String::new(), 0);
+    let mut trees = Trees::cut(proof);
+    let mut text = String::new();
+    let mut next = 0;
     while let Some(&root) = trees.roots.get(next) {
         if next > 0 {
             text += &format!("$\\mathcal{{D}}_{{{next}}}$:\\nopagebreak\n");
         }
-        text += &format!("\\begin{{prooftree}}\n{}\\end{{prooftree}}\n", trees.tree(root));
+        text += &format!(
+            "\\begin{{prooftree}}\n{}\\end{{prooftree}}\n",
+            trees.tree(root)
+        );
         next += 1;
     }
     text
@@ -205,10 +258,15 @@ pub fn document(parts: &[Part], document: &Document) -> String {
     let body = parts.iter().map(|part| match part {
         Part::Trace(steps) => trace(steps),
         Part::Proof(proof) => derivation(proof),
-        Part::Graph(own) => graph(own, &document.notation),
-        Part::Plain(text) => {
-            text.lines().map(|line| format!("{{\\raggedright{}\\par}}\n", code(line))).collect()
-        }
+        Part::Graph(reductions) => graph(reductions, &document.notation),
+        Part::Plain(text) => text
+            .lines()
+            .map(|line| format!("{{\\raggedright{}\\par}}\n", code(line)))
+            .collect(),
     });
-    format!("% {}\n{PREAMBLE}\\mbox{{}}\n{}\\end{{document}}\n", Document::MARK, body.collect::<String>())
+    format!(
+        "% {}\n{PREAMBLE}\\mbox{{}}\n{}\\end{{document}}\n",
+        Document::MARK,
+        body.collect::<String>()
+    )
 }

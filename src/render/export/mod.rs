@@ -23,11 +23,15 @@ pub fn export(document: &Document) -> String {
     let mut parts = Vec::new();
     for reply in &document.replies {
         match (reply, parts.last_mut()) {
-            (Reply::Step(step), Some(Part::Trace(steps))) if step.rule.is_some() => steps.push(step),
+            (Reply::Step(step), Some(Part::Trace(steps))) if step.rule.is_some() => {
+                steps.push(step)
+            }
             (Reply::Step(step), _) => parts.push(Part::Trace(vec![step])),
             (Reply::Proof(proof), _) => parts.push(Part::Proof(proof)),
             (Reply::Graph(graph), _) => parts.push(Part::Graph(graph)),
-            (other, _) => parts.push(Part::Plain(Style::default().reply(other, &document.notation))),
+            (other, _) => parts.push(Part::Plain(
+                Style::default().reply(other, &document.notation),
+            )),
         }
     }
     match document.format {
@@ -35,8 +39,11 @@ pub fn export(document: &Document) -> String {
         Format::Dot => dot::document(&parts, document),
         Format::Html => html::document(&parts, document),
         Format::Json => {
-            let results: Vec<_> =
-                document.replies.iter().map(|reply| super::json::reply(reply, &document.notation)).collect();
+            let results: Vec<_> = document
+                .replies
+                .iter()
+                .map(|reply| super::json::reply(reply, &document.notation))
+                .collect();
             let whole = json!({
                 "format": super::json::FORMAT,
                 "origin": Document::MARK,

@@ -4,9 +4,9 @@ let current = 0;
 
 function show(number) {
   current = Math.max(0, Math.min(steps.length - 1, number));
-  steps.forEach((step, own) => {
-    step.hidden = own > current;
-    step.classList.toggle("past", own < current);
+  steps.forEach((step, index) => {
+    step.hidden = index > current;
+    step.classList.toggle("past", index < current);
   });
   document.getElementById("count").textContent = `step ${current} of ${steps.length - 1}`;
   steps[current].scrollIntoView({ block: "nearest" });

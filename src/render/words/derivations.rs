@@ -10,11 +10,11 @@ use crate::typing::Rule;
 
 impl Words<'_> {
     pub(super) fn wrong_inference(&self, span: Span, rule: &str, fault: &ProofFault) -> Diagnostic {
-        let error = |message: String| Diagnostic::new(Code::WrongStep, message).label(span, "this line");
-        let (layout, name) = (
-            "each premise has a line of its own below its conclusion, and is indented further",
-            quoted(rule),
-        );
+        let error =
+            |message: String| Diagnostic::new(Code::WrongStep, message).label(span, "this line");
+        let layout =
+            "each premise has a line of its own below its conclusion, and is indented further";
+        let name = quoted(rule);
         match fault {
             ProofFault::SecondConclusion => {
                 error("a derivation has one conclusion, and this is a second".into()).help(layout)
@@ -22,25 +22,35 @@ impl Words<'_> {
             ProofFault::UnknownRule => {
                 let names = Rule::SUBTYPING.map(|(name, _)| name);
                 error(format!("no rule of subtyping is called {name}"))
-                    .note(format!("the rules are {}", listed(names.map(quoted), "and")))
+                    .note(format!(
+                        "the rules are {}",
+                        listed(names.map(quoted), "and")
+                    ))
                     .maybe_help(super::did_you_mean(&nearest(rule, names)))
             }
-            ProofFault::OtherRule(own) => error(format!("{name} is not the rule for a term of this form"))
-                .help(format!("it is `{own}`, or `T-Sub`")),
+            ProofFault::OtherRule(fitting) => {
+                error(format!("{name} is not the rule for a term of this form"))
+                    .help(format!("it is `{fitting}`, or `T-Sub`"))
+            }
             ProofFault::DoesNotApply => error(format!("the rule {name} does not conclude this")),
-            ProofFault::PremiseCount { expected, found } => {
-                error(format!("the rule {name} needs {expected} such premises here, and has {found}"))
-                    .help(layout)
+            ProofFault::PremiseCount { expected, found } => error(format!(
+                "the rule {name} needs {expected} such premises here, and has {found}"
+            ))
+            .help(layout),
+            ProofFault::MissingPremise(premise) => {
+                error(format!("a premise of {name} is missing or wrong")).note(format!(
+                    "it needs `{}`",
+                    judgement_text(premise, &self.notation)
+                ))
             }
-            ProofFault::MissingPremise(premise) => error(format!("a premise of {name} is missing or wrong"))
-                .note(format!("it needs `{}`", judgement_text(premise, &self.notation))),
-            ProofFault::NeedlessPremise => {
-                error(format!("the rule {name} has a premise here that it does not take"))
-            }
-            ProofFault::OtherType(ty) => {
-                error(format!("the rule {name} gives the type {} here", self.ty(ty)))
-                    .help("a larger type needs `T-Sub`")
-            }
+            ProofFault::NeedlessPremise => error(format!(
+                "the rule {name} has a premise here that it does not take"
+            )),
+            ProofFault::OtherType(ty) => error(format!(
+                "the rule {name} gives the type {} here",
+                self.ty(ty)
+            ))
+            .help("a larger type needs `T-Sub`"),
         }
     }
 
@@ -66,37 +76,46 @@ impl Words<'_> {
                         "the conversion would have to call itself at another type",
                     ),
                     Construct::ConvertedRecursion => (
-    "structural recursion on a part that needs a conversion",
-    "the converted part is a new value, which is not seen to be smaller",
-),
-Construct::LocalRecursion => (
-    "a `let rec` that is mutual or structural",
-    "the coercion calculus has `fix` alone; define the functions with `def rec`",
-),
-Construct::EquiRecursion => (
+                        "structural recursion on a part that needs a conversion",
+                        "the converted part is a new value, which is not seen to be smaller",
+                    ),
+                    Construct::LocalRecursion => (
+                        "a `let rec` that is mutual or structural",
+                        "the coercion calculus has `fix` alone; define the functions with `def rec`",
+                    ),
+                    Construct::EquiRecursion => (
                         "equi-recursive subtyping",
                         "the coercion calculus has the Amber rule, which does not relate these `mu` types",
                     ),
                 };
-                Diagnostic::new(Code::Command, format!("this translation does not cover {what}"))
-                    .label(*span, "here")
-                    .note(why.to_owned())
+                Diagnostic::new(
+                    Code::Command,
+                    format!("this translation does not cover {what}"),
+                )
+                .label(*span, "here")
+                .note(why.to_owned())
             }
             CoercionError::Misfit(span, sub, sup) => Diagnostic::new(
                 Code::Mismatch,
-                format!("this is no coercion from {} to {}", self.ty(sub), self.ty(sup)),
+                format!(
+                    "this is no coercion from {} to {}",
+                    self.ty(sub),
+                    self.ty(sup)
+                ),
             )
             .label(*span, "here"),
-            CoercionError::UnknownMiddle(span) => {
-                Diagnostic::new(Code::NeedsAnnotation, "the type after this coercion is not known")
-                    .label(*span, "here")
-                    .help("state it with a further link, as in `c; id @A; d`")
-            }
-            CoercionError::Unguarded(span) => {
-                Diagnostic::new(Code::NotContractive, "a named coercion must act on a type former")
-                    .label(*span, "here")
-                    .help("it is one of `c -> d`, `T c`, `Ref c d`, `{l: c}`, `<L: c>` and `forall X. c`")
-            }
+            CoercionError::UnknownMiddle(span) => Diagnostic::new(
+                Code::NeedsAnnotation,
+                "the type after this coercion is not known",
+            )
+            .label(*span, "here")
+            .help("state it with a further link, as in `c; id @A; d`"),
+            CoercionError::Unguarded(span) => Diagnostic::new(
+                Code::NotContractive,
+                "a named coercion must act on a type former",
+            )
+            .label(*span, "here")
+            .help("it is one of `c -> d`, `T c`, `Ref c d`, `{l: c}`, `<L: c>` and `forall X. c`"),
             CoercionError::IllTyped(reason) => bug(reason),
         }
     }

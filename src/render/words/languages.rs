@@ -10,7 +10,13 @@ impl Words<'_> {
         let error = |code, message: String| Diagnostic::new(code, message).label(span, "here");
         let unavailable = |name: &str| {
             let language = self.context.language.name();
-            error(Code::Unbound, format!("{} is not available in the language `{language}`", quoted(name)))
+            error(
+                Code::Unbound,
+                format!(
+                    "{} is not available in the language `{language}`",
+                    quoted(name)
+                ),
+            )
         };
         match problem {
             SourceProblem::NotImportable { name, ty } => unavailable(name).note(format!(

@@ -3,8 +3,8 @@
 mod commands;
 mod derivations;
 mod hints;
-mod programs;
 mod languages;
+mod programs;
 mod reductions;
 mod subtyping;
 mod syntax;
@@ -31,32 +31,66 @@ struct Words<'a> {
 
 /// An error in words: one diagnostic for each thing that is wrong.
 pub fn diagnose(error: &Error, context: &ErrorContext) -> Vec<Diagnostic> {
-    let words = Words { context, notation: context.notation.limited(BRIEF) };
+    let words = Words {
+        context,
+        notation: context.notation.limited(BRIEF),
+    };
     let diagnostic = match error {
-        Error::Several(errors) => return errors.iter().flat_map(|error| diagnose(error, context)).collect(),
-Error::Source(LanguageError::Several(_)) => unreachable!("they become `Error::Several`"),
-Error::NotRun(name) => Diagnostic::new(Code::NotRun, format!("this entry is left out, since it uses {}", quoted(name)))
-    .note(format!("the declaration of {} in line {} failed; nothing else is wrong here", quoted(name), context.sources.get(name.span().source).line)),
-Error::Syntax(errors) => return errors.iter().map(|error| words.syntax(error)).collect(),
+        Error::Several(errors) => {
+            return errors
+                .iter()
+                .flat_map(|error| diagnose(error, context))
+                .collect();
+        }
+        Error::Source(LanguageError::Several(_)) => unreachable!("they become `Error::Several`"),
+        Error::NotRun(name) => Diagnostic::new(
+            Code::NotRun,
+            format!("this entry is left out, since it uses {}", quoted(name)),
+        )
+        .note(format!(
+            "the declaration of {} in line {} failed; nothing else is wrong here",
+            quoted(name),
+            context.sources.get(name.span().source).line
+        )),
+        Error::Syntax(errors) => return errors.iter().map(|error| words.syntax(error)).collect(),
         Error::Type(error) | Error::Source(LanguageError::Type(error)) => words.type_error(error),
         Error::Source(LanguageError::Source(span, problem)) => words.source_problem(problem, *span),
         Error::Unreachable(warning) => words.warning(warning),
         Error::Fault(fault) => words.fault(*fault),
         Error::NoResult(name, outcome) => words.no_result(name, outcome.as_ref()),
-        Error::WrongStep { wrong, written, arrow, target } => {
-            words.wrong_step(wrong, written, *arrow, *target)
-        }
-        Error::UnrelatedSides { types: [left, right], join } => Diagnostic::new(
+        Error::WrongStep {
+            wrong,
+            written,
+            arrow,
+            target,
+        } => words.wrong_step(wrong, written, *arrow, *target),
+        Error::UnrelatedSides {
+            types: [left, right],
+            join,
+        } => Diagnostic::new(
             Code::Mismatch,
-            format!("one side has type {}, and the other {}", words.ty(left), words.ty(right)),
+            format!(
+                "one side has type {}, and the other {}",
+                words.ty(left),
+                words.ty(right)
+            ),
         )
-        .note(format!("they are equal at {}, but only because that type hides the rest", words.ty(join)))
+        .note(format!(
+            "they are equal at {}, but only because that type hides the rest",
+            words.ty(join)
+        ))
         .help("to compare them at a type, write it with `as` on one side"),
         Error::WrongInference { span, rule, fault } => words.wrong_inference(*span, rule, fault),
         Error::Coercion(error) => words.coercion(error),
-        Error::NoNormalForm => Diagnostic::new(Code::Undecided, "no normal form was found")
-            .note("with a recursive type in a negative position, a pure term may reduce for ever".to_owned()),
-        Error::File { path, error, is_writing } => commands::file(path, error, *is_writing),
+        Error::NoNormalForm => Diagnostic::new(Code::Undecided, "no normal form was found").note(
+            "with a recursive type in a negative position, a pure term may reduce for ever"
+                .to_owned(),
+        ),
+        Error::File {
+            path,
+            error,
+            is_writing,
+        } => commands::file(path, error, *is_writing),
         Error::Misuse(misuse) => commands::misuse(misuse),
         Error::Bug(message) => bug(message),
     };
@@ -73,18 +107,26 @@ impl Words<'_> {
     }
 
     /// The user's text at `span`.
-fn text(&self, span: crate::support::Span) -> &str {
-    self.context.sources.get(span.source).text.get(span.bytes()).unwrap_or_default()
-}
+    fn text(&self, span: crate::support::Span) -> &str {
+        self.context
+            .sources
+            .get(span.source)
+            .text
+            .get(span.bytes())
+            .unwrap_or_default()
+    }
 
-fn term(&self, term: &Term) -> String {
+    fn term(&self, term: &Term) -> String {
         format!("`{}`", self.notation.term(term))
     }
 }
 
 fn bug(message: &str) -> Diagnostic {
-    Diagnostic::new(Code::Bug, format!("moggi itself failed: {}", clipped(message, BRIEF)))
-        .note("the session is as it was before this entry; please report the entry as a bug".to_owned())
+    Diagnostic::new(
+        Code::Bug,
+        format!("moggi itself failed: {}", clipped(message, BRIEF)),
+    )
+    .note("the session is as it was before this entry; please report the entry as a bug".to_owned())
 }
 
 fn quoted(word: &str) -> String {
@@ -92,7 +134,9 @@ fn quoted(word: &str) -> String {
 }
 
 fn did_you_mean(nearest: &Option<Name>) -> Option<String> {
-    nearest.as_ref().map(|name| format!("did you mean {}?", quoted(name)))
+    nearest
+        .as_ref()
+        .map(|name| format!("did you mean {}?", quoted(name)))
 }
 
 /// `a, b or c`, and no more than a dozen.
@@ -103,7 +147,9 @@ fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String 
         items.push(format!("{others} more"));
     }
     match items.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} {conjunction} {last}", others.join(", ")),
+        Some((last, others)) if !others.is_empty() => {
+            format!("{} {conjunction} {last}", others.join(", "))
+        }
         _ => items.concat(),
     }
 }

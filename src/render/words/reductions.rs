@@ -12,7 +12,8 @@ use crate::support::{Halt, Limit, Name, Span, nearest};
 use crate::syntax::WrittenStep;
 
 pub fn exceeded(limit: Limit, bound: usize) -> Diagnostic {
-    let (name, mut amount) = (limit.name(), Setting::amount(limit, bound));
+    let name = limit.name();
+    let mut amount = Setting::amount(limit, bound);
     if limit.counts_bytes() && !amount.contains(' ') {
         amount += " bytes";
     }
@@ -23,7 +24,10 @@ pub fn exceeded(limit: Limit, bound: usize) -> Diagnostic {
     };
     Diagnostic::new(
         Code::Limit,
-        format!("the limit `{name}` was reached: at most {amount} {}", purpose(limit)),
+        format!(
+            "the limit `{name}` was reached: at most {amount} {}",
+            purpose(limit)
+        ),
     )
     .note(cause.map(str::to_owned))
     .help(format!("`:set {name} N` changes it"))
@@ -32,9 +36,10 @@ pub fn exceeded(limit: Limit, bound: usize) -> Diagnostic {
 impl Words<'_> {
     pub(super) fn halt(&self, halt: Halt) -> Diagnostic {
         match halt {
-            Halt::Interrupted => {
-                Diagnostic::new(Code::Interrupted, "interrupted; the session is as it was before this entry")
-            }
+            Halt::Interrupted => Diagnostic::new(
+                Code::Interrupted,
+                "interrupted; the session is as it was before this entry",
+            ),
             Halt::TimedOut => Diagnostic::new(Code::Limit, "the limit `timeout` was reached")
                 .help("`--timeout SECONDS` changes it"),
             Halt::OverBudget => Diagnostic::new(Code::Limit, "the `budget` of steps ran out")
@@ -45,31 +50,43 @@ impl Words<'_> {
 
     /// `subject` ends in a verb.
     pub(super) fn effect_off(&self, effect: EffectId, subject: &str) -> Diagnostic {
-        let (effects, name) = (self.context.effects, self.context.effects.description(effect).name);
+        let effects = self.context.effects;
+        let name = self.context.effects.description(effect).name;
         let stack: Vec<_> = effects.stack().map(|on| on.name).chain([name]).collect();
-        Diagnostic::new(Code::EffectOff, format!("{subject} the effect `{name}`, which is off"))
-            .help(format!("`:effects {}` turns it on", stack.join(", ")))
+        Diagnostic::new(
+            Code::EffectOff,
+            format!("{subject} the effect `{name}`, which is off"),
+        )
+        .help(format!("`:effects {}` turns it on", stack.join(", ")))
     }
 
     pub(super) fn fault(&self, fault: Fault) -> Diagnostic {
         match fault {
             Fault::Halt(halt) => self.halt(halt),
-            Fault::EffectOff(effect) => self.effect_off(effect, "a computation from the store uses"),
-            Fault::Expired => {
-                Diagnostic::new(Code::NoResult, "a continuation of an earlier entry was called")
-                    .note("a continuation lasts only as long as the entry that captured it".to_owned())
+            Fault::EffectOff(effect) => {
+                self.effect_off(effect, "a computation from the store uses")
             }
+            Fault::Expired => Diagnostic::new(
+                Code::NoResult,
+                "a continuation of an earlier entry was called",
+            )
+            .note("a continuation lasts only as long as the entry that captured it".to_owned()),
         }
     }
 
     pub(super) fn no_result(&self, name: &Name, outcome: Option<&Outcome>) -> Diagnostic {
-        Diagnostic::new(Code::NoResult, format!("there is no result for {} to name", quoted(name)))
-            .note(match outcome {
-                Some(Outcome::Final(term)) => format!("the computation is stuck at {}", self.term(term)),
-                Some(_) => format!("the computation {}", outcome_text(outcome, &self.notation)),
-                None => "every branch fails".into(),
-            })
-            .note("the store and the names are as they were".to_owned())
+        Diagnostic::new(
+            Code::NoResult,
+            format!("there is no result for {} to name", quoted(name)),
+        )
+        .note(match outcome {
+            Some(Outcome::Final(term)) => {
+                format!("the computation is stuck at {}", self.term(term))
+            }
+            Some(_) => format!("the computation {}", outcome_text(outcome, &self.notation)),
+            None => "every branch fails".into(),
+        })
+        .note("the store and the names are as they were".to_owned())
     }
 
     pub(super) fn wrong_step(
@@ -79,10 +96,21 @@ impl Words<'_> {
         arrow: Span,
         target: Span,
     ) -> Diagnostic {
-        let WrongStep { index, from, miss, possible } = wrong;
-        let named = if let WrittenStep::By(rule) = written { Some(rule) } else { None };
+        let WrongStep {
+            index,
+            from,
+            miss,
+            possible,
+        } = wrong;
+        let named = if let WrittenStep::By(rule) = written {
+            Some(rule)
+        } else {
+            None
+        };
         let reason = match (miss, named) {
-            (Miss::OtherRule(rule), _) => format!("the term is right, but the rule is `{}`", rule.name()),
+            (Miss::OtherRule(rule), _) => {
+                format!("the term is right, but the rule is `{}`", rule.name())
+            }
             (Miss::OtherLength(0), _) => "this is the same term again".into(),
             (Miss::OtherLength(steps), _) => {
                 format!("the term is right, but it takes {steps} steps")
@@ -90,23 +118,30 @@ impl Words<'_> {
             (Miss::OtherOrder, _) => {
                 "the relation allows it, but the strategy takes another redex first".into()
             }
-            (Miss::NotOneStep, Some(rule)) if possible.iter().all(|(own, _)| own.name() != &**rule) => {
+            (Miss::NotOneStep, Some(rule))
+                if possible.iter().all(|(known, _)| known.name() != &**rule) =>
+            {
                 format!("the rule {} does not apply", quoted(rule))
             }
-            (Miss::NotOneStep, Some(rule)) => format!("the rule {} does not give this term", quoted(rule)),
+            (Miss::NotOneStep, Some(rule)) => {
+                format!("the rule {} does not give this term", quoted(rule))
+            }
             (Miss::NotOneStep, None) => "no single step gives this term".into(),
             (Miss::Unreachable, _) => "no reduction leads to this term".into(),
             (Miss::Undecided, _) => {
                 return Diagnostic::new(
                     Code::Undecided,
-                    format!("step {} could not be checked: there are too many reductions to try", index + 1),
+                    format!(
+                        "step {} could not be checked: there are too many reductions to try",
+                        index + 1
+                    ),
                 )
                 .label(arrow.to(target), "here")
                 .help("write out a term in between");
             }
         };
         let inapplicable = named.filter(|rule| {
-            *miss == Miss::NotOneStep && possible.iter().all(|(own, _)| own.name() != &***rule)
+            *miss == Miss::NotOneStep && possible.iter().all(|(known, _)| known.name() != &***rule)
         });
         let help = match (miss, inapplicable.map(|rule| &**rule)) {
             (Miss::OtherLength(2..), _) => Some(
@@ -123,9 +158,9 @@ impl Words<'_> {
                      an argument or right of an `in`"
                 ))
             }
-            (_, Some(rule)) if Rule::PURE.iter().all(|own| own.name() != rule) => did_you_mean(&nearest(
+            (_, Some(rule)) if Rule::PURE.iter().all(|known| known.name() != rule) => did_you_mean(&nearest(
                 rule,
-                Rule::PURE.iter().chain(possible.iter().map(|(own, _)| own)).map(Rule::name),
+                Rule::PURE.iter().chain(possible.iter().map(|(known, _)| known)).map(Rule::name),
             )),
             _ => None,
         };
@@ -133,10 +168,17 @@ impl Words<'_> {
             .iter()
             .take(4)
             .map(|(rule, term)| format!("`{}` gives {}", rule.name(), self.term(term)));
-        Diagnostic::new(Code::WrongStep, format!("step {} is wrong: {reason}", index + 1))
-            .label(arrow.to(target), "this step")
-            .note(format!("it starts from {}", self.term(from)))
-            .note(if possible.is_empty() { "that term has no step".into() } else { listed(options, "and") })
-            .maybe_help(help)
+        Diagnostic::new(
+            Code::WrongStep,
+            format!("step {} is wrong: {reason}", index + 1),
+        )
+        .label(arrow.to(target), "this step")
+        .note(format!("it starts from {}", self.term(from)))
+        .note(if possible.is_empty() {
+            "that term has no step".into()
+        } else {
+            listed(options, "and")
+        })
+        .maybe_help(help)
     }
 }

@@ -7,7 +7,12 @@ use crate::typing::{Flaw, Refutation, Via};
 
 /// The innermost pair that fails; and the way to it with what is wrong there, if there is more to say.
 pub fn refutation(
-    Refutation { path, sub, sup, flaw }: &Refutation,
+    Refutation {
+        path,
+        sub,
+        sup,
+        flaw,
+    }: &Refutation,
     notation: &Notation,
 ) -> (String, Option<String>) {
     let member = if notation.objects { "member" } else { "field" };
@@ -20,12 +25,20 @@ pub fn refutation(
             Via::Computation if notation.objects => return None,
             Via::Computation => "under `T`".into(),
             Via::Contents { reversed } => {
-                let place =
-                    if notation.objects { "a field is invariant" } else { "under `Ref`, which is invariant" };
-                format!("{place}{}", if *reversed { ", so also reversed" } else { "" })
+                let place = if notation.objects {
+                    "a field is invariant"
+                } else {
+                    "under `Ref`, which is invariant"
+                };
+                format!(
+                    "{place}{}",
+                    if *reversed { ", so also reversed" } else { "" }
+                )
             }
             Via::Bound { reversed: true } => "in the bound, so reversed".into(),
-            Via::Bound { reversed: false } => "in the bound, which the kernel rule wants equal".into(),
+            Via::Bound { reversed: false } => {
+                "in the bound, which the kernel rule wants equal".into()
+            }
             Via::Body => "in the body".into(),
             Via::Promotion(variable) => format!("by the bound of {}", quoted(variable)),
             Via::Unfolding => return None,
@@ -43,9 +56,17 @@ pub fn refutation(
         Flaw::ExtraTag(tag) => Some(format!("tag {} is not allowed", quoted(tag))),
     });
     let pair = match (sub.kind(), sup.kind()) {
-        (TypeKind::Ref(_), TypeKind::Monad(_)) if notation.objects => "a field is not a method".into(),
-        (TypeKind::Monad(_), TypeKind::Ref(_)) if notation.objects => "a method is not a field".into(),
-        _ => format!("{} is not a subtype of {}", notation.ty(sub), notation.ty(sup)),
+        (TypeKind::Ref(_), TypeKind::Monad(_)) if notation.objects => {
+            "a field is not a method".into()
+        }
+        (TypeKind::Monad(_), TypeKind::Ref(_)) if notation.objects => {
+            "a method is not a field".into()
+        }
+        _ => format!(
+            "{} is not a subtype of {}",
+            notation.ty(sub),
+            notation.ty(sup)
+        ),
     };
     (pair, (!way.is_empty()).then(|| way.join("; ")))
 }

@@ -5,28 +5,58 @@ use crate::session::Code;
 use crate::syntax::{CommandInfo, Expected, Fault, Habit, SyntaxError, SyntaxProblem, Token};
 
 impl Words<'_> {
-    pub(super) fn syntax(&self, SyntaxError { span, problem, habit }: &SyntaxError) -> Diagnostic {
-        let usage = |command: &CommandInfo| format!("the form is `{} {}`", command.name, command.arguments);
+    pub(super) fn syntax(
+        &self,
+        SyntaxError {
+            span,
+            problem,
+            habit,
+        }: &SyntaxError,
+    ) -> Diagnostic {
+        let usage =
+            |command: &CommandInfo| format!("the form is `{} {}`", command.name, command.arguments);
         let diagnostic = match problem {
             SyntaxProblem::Fault(fault, text) => lexical(*fault, text).label(*span, "here"),
-            SyntaxProblem::Unexpected { found, expected, open, command } => {
+            SyntaxProblem::Unexpected {
+                found,
+                expected,
+                open,
+                command,
+            } => {
                 let wanted = listed(expected.iter().map(|expected| describe(*expected)), "or");
                 let message = match (found, wanted.is_empty()) {
                     (Some(found), true) => format!("{} cannot stand here", quoted(found)),
-                    (Some(found), false) => format!("expected {wanted}, but found {}", quoted(found)),
+                    (Some(found), false) => {
+                        format!("expected {wanted}, but found {}", quoted(found))
+                    }
                     (None, true) => "the entry ends too early".into(),
                     (None, false) => format!("expected {wanted}, but the entry ends"),
                 };
-                let diagnostic = Diagnostic::new(Code::Syntax, message)
-                    .label(*span, if found.is_some() { "here" } else { "after this" });
+                let diagnostic = Diagnostic::new(Code::Syntax, message).label(
+                    *span,
+                    if found.is_some() {
+                        "here"
+                    } else {
+                        "after this"
+                    },
+                );
                 open.iter()
-                    .fold(diagnostic, |diagnostic, open| diagnostic.label(*open, "this is never closed"))
+                    .fold(diagnostic, |diagnostic, open| {
+                        diagnostic.label(*open, "this is never closed")
+                    })
                     .note(command.map(usage))
             }
-            SyntaxProblem::UnknownCommand { word, begins, nearest } => match begins[..] {
-                [] => Diagnostic::new(Code::Command, format!("there is no command {}", quoted(word)))
-                    .help("`:help` lists the commands")
-                    .maybe_help(did_you_mean(nearest)),
+            SyntaxProblem::UnknownCommand {
+                word,
+                begins,
+                nearest,
+            } => match begins[..] {
+                [] => Diagnostic::new(
+                    Code::Command,
+                    format!("there is no command {}", quoted(word)),
+                )
+                .help("`:help` lists the commands")
+                .maybe_help(did_you_mean(nearest)),
                 _ => Diagnostic::new(
                     Code::Command,
                     format!(
@@ -45,14 +75,16 @@ impl Words<'_> {
             SyntaxProblem::Halt(halt) => self.halt(*halt).label(*span, "in this entry"),
         };
         let diagnostic = diagnostic.maybe_help(habit.map(hint));
-match habit {
-    Some(Habit::ForeignType(ours)) => diagnostic.edit(*span, *ours),
-    Some(Habit::LambdaArrow) if matches!(self.text(*span), "->" | "=>" | "→") => diagnostic.edit(*span, "."),
-    Some(Habit::ColonInRecord) => diagnostic.edit(*span, " ="),
-    Some(Habit::EqualsInComparison) => diagnostic.edit(*span, "=="),
-    Some(Habit::BracketedPattern) => diagnostic.edit(*span, ",]"),
-    _ => diagnostic,
-}
+        match habit {
+            Some(Habit::ForeignType(ours)) => diagnostic.edit(*span, *ours),
+            Some(Habit::LambdaArrow) if matches!(self.text(*span), "->" | "=>" | "→") => {
+                diagnostic.edit(*span, ".")
+            }
+            Some(Habit::ColonInRecord) => diagnostic.edit(*span, " ="),
+            Some(Habit::EqualsInComparison) => diagnostic.edit(*span, "=="),
+            Some(Habit::BracketedPattern) => diagnostic.edit(*span, ",]"),
+            _ => diagnostic,
+        }
     }
 }
 
@@ -61,8 +93,11 @@ fn lexical(fault: Fault, text: &str) -> Diagnostic {
     match fault {
         Fault::Character => {
             let c = text.chars().next().unwrap_or_default();
-            let diagnostic =
-                error(&format!("the character {} (U+{:04X}) means nothing here", quoted(text), c as u32));
+            let diagnostic = error(&format!(
+                "the character {} (U+{:04X}) means nothing here",
+                quoted(text),
+                c as u32
+            ));
             diagnostic.maybe_help(match c {
                 '\'' => Some("a string goes between double quotes".into()),
                 '#' => Some("a comment begins with `--`; `#0` is a cell".into()),
@@ -71,15 +106,19 @@ fn lexical(fault: Fault, text: &str) -> Diagnostic {
                 _ => None,
             })
         }
-        Fault::CurlyQuote => error("this is a curly quote, as word processors and slides make them")
-            .help("a string goes between straight quotes: \"text\""),
-        Fault::Dash => error("this is a typographic dash").help("write `-` for minus, or `--` for a comment"),
+        Fault::CurlyQuote => {
+            error("this is a curly quote, as word processors and slides make them")
+                .help("a string goes between straight quotes: \"text\"")
+        }
+        Fault::Dash => {
+            error("this is a typographic dash").help("write `-` for minus, or `--` for a comment")
+        }
         Fault::Escape => error("this string has an unknown escape")
             .note("the escapes are `\\n`, `\\t`, `\\\"`, `\\\\` and `\\u{3bb}`".to_owned()),
         Fault::OpenString => error("this string is not closed on its line")
             .help("end it with `\"`, and write `\\n` for a line break"),
         Fault::OpenComment => error("this comment is never closed").help("end it with `*/`"),
-        
+
         Fault::SlashComment => error("`//` does not begin a comment"),
         Fault::HaskellBind => error("there is no operator `>>=`"),
         Fault::Bang => error("there is no operator `!`"),
@@ -90,7 +129,7 @@ fn describe(expected: Expected) -> String {
     match expected {
         Expected::Term => "a term",
         Expected::Type => "a type",
-Expected::Pattern => "a pattern",
+        Expected::Pattern => "a pattern",
         Expected::Token(Token::Lower) => "a name",
         Expected::Token(Token::Upper) => "a capitalised name",
         Expected::Token(Token::Int | Token::Float) => "a number",

@@ -1,6 +1,5 @@
 //! Type errors.
 
-
 use super::syntax::hint;
 use super::{Diagnostic, Words, quoted, refutation};
 use crate::calculus::print::Outdated;
@@ -15,13 +14,20 @@ use crate::typing::{
 impl Words<'_> {
     pub(super) fn type_error(&self, error: &TypeError) -> Diagnostic {
         let diagnostic = self.problem(&error.problem, error.span);
-        error.hint.iter().fold(diagnostic, |diagnostic, hint| self.hinted(diagnostic, hint, error.span))
+        error.hint.iter().fold(diagnostic, |diagnostic, hint| {
+            self.hinted(diagnostic, hint, error.span)
+        })
     }
 
     fn problem(&self, problem: &Problem, span: Span) -> Diagnostic {
-        let error = |code, message: String, label: &str| Diagnostic::new(code, message).label(span, label);
+        let error =
+            |code, message: String, label: &str| Diagnostic::new(code, message).label(span, label);
         let has_type = |code, message: &str, ty| {
-            error(code, message.to_owned(), &format!("this has type {}", self.ty(ty)))
+            error(
+                code,
+                message.to_owned(),
+                &format!("this has type {}", self.ty(ty)),
+            )
         };
         let result = if matches!(self.context.language, Language::ByValue | Language::ByName) {
             "Int"
@@ -209,19 +215,30 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
             Sort::Term => ("", Habit::of_name(name)),
             Sort::Type => ("the type ", Habit::of_type_name(name)),
         };
-        let diagnostic = Diagnostic::new(Code::Unbound, format!("{what}{} is not defined", quoted(name))).label(span, "here").did_you_mean(nearest, name.span())
-            .maybe_help(
-                self.closing_semicolon(span)
-                    .filter(|_| self.context.sources.get(span.source).text.starts_with("def")),
-            )
-            .maybe_help(habit.map(hint))
-            .maybe_help(
-                Outdated::is_spelling(name)
-                    .then(|| "only a command or a pure term can name an earlier meaning".into()));
-match habit {
-    Some(Habit::ForeignType(ours) | Habit::ForeignConstant(ours)) => diagnostic.edit(name.span(), ours),
-    _ => diagnostic,
-}
+        let diagnostic = Diagnostic::new(
+            Code::Unbound,
+            format!("{what}{} is not defined", quoted(name)),
+        )
+        .label(span, "here")
+        .did_you_mean(nearest, name.span())
+        .maybe_help(self.closing_semicolon(span).filter(|_| {
+            self.context
+                .sources
+                .get(span.source)
+                .text
+                .starts_with("def")
+        }))
+        .maybe_help(habit.map(hint))
+        .maybe_help(
+            Outdated::is_spelling(name)
+                .then(|| "only a command or a pure term can name an earlier meaning".into()),
+        );
+        match habit {
+            Some(Habit::ForeignType(ours) | Habit::ForeignConstant(ours)) => {
+                diagnostic.edit(name.span(), ours)
+            }
+            _ => diagnostic,
+        }
     }
 
     /// A `;` that ends a line has drawn an unindented line, meant as the next entry, into this one.
@@ -234,9 +251,9 @@ match habit {
             .lines()
             .filter(|line| !line.trim().is_empty())
             .collect();
-        let is_joined = lines
-            .windows(2)
-            .any(|pair| pair[0].trim_end().ends_with(';') && !pair[1].starts_with(char::is_whitespace));
+        let is_joined = lines.windows(2).any(|pair| {
+            pair[0].trim_end().ends_with(';') && !pair[1].starts_with(char::is_whitespace)
+        });
         is_joined.then(|| hint(Habit::ClosingSemicolon))
     }
 
@@ -248,12 +265,15 @@ match habit {
         reason: &Refutation,
         span: Span,
     ) -> Diagnostic {
-        let (what, wanted) = (self.ty(found), self.ty(expected));
+        let what = self.ty(found);
+        let wanted = self.ty(expected);
         let message = match demand {
             Demand::Argument { .. } => {
                 format!("the function takes {wanted}, but the argument has type {what}")
             }
-            Demand::Operand(operator) => format!("`{}` takes {wanted} here, not {what}", operator.symbol()),
+            Demand::Operand(operator) => {
+                format!("`{}` takes {wanted} here, not {what}", operator.symbol())
+            }
             Demand::Tried => format!("the body of this `try` must have type {wanted}, not {what}"),
             Demand::Handler => format!(
                 "the handler of this `try`, as a function of the message, must have type {wanted}, not \
@@ -261,35 +281,52 @@ match habit {
             ),
             Demand::Condition => format!("a condition has type `Bool`, not {what}"),
             Demand::Branch => {
-                format!("without subsumption the branches must have one type, not {wanted} and {what}")
+                format!(
+                    "without subsumption the branches must have one type, not {wanted} and {what}"
+                )
             }
             Demand::Bound => format!("the type argument {what} is not within its bound {wanted}"),
-            Demand::ResultType => format!("the result type is {wanted}, but the body has type {what}"),
+            Demand::ResultType => {
+                format!("the result type is {wanted}, but the body has type {what}")
+            }
             Demand::Ascription | Demand::Fold | Demand::Member | Demand::Query => {
                 format!("expected {wanted}, but found {what}")
             }
         };
-        let label =
-            if matches!(demand, Demand::Bound) { "here".into() } else { format!("this has type {what}") };
+        let label = if matches!(demand, Demand::Bound) {
+            "here".into()
+        } else {
+            format!("this has type {what}")
+        };
         let mut diagnostic = Diagnostic::new(Code::Mismatch, message).label(span, label);
         diagnostic = match demand {
-            _ if expected.span().is_known() => diagnostic.label(expected.span(), "the type is required here"),
-            Demand::Argument { function } => diagnostic.label(function, format!("this takes {wanted}")),
+            _ if expected.span().is_known() => {
+                diagnostic.label(expected.span(), "the type is required here")
+            }
+            Demand::Argument { function } => {
+                diagnostic.label(function, format!("this takes {wanted}"))
+            }
             _ => diagnostic,
         };
         let (pair, way) = refutation(reason, &self.notation);
         let is_inner = !reason.path.is_empty();
-        let is_invariant = reason.path.iter().any(|via| matches!(via, Via::Contents { .. }));
+        let is_invariant = reason
+            .path
+            .iter()
+            .any(|via| matches!(via, Via::Contents { .. }));
         let is_text = matches!(
             (demand, found.shape()),
-            (Demand::Operand(Operator::Add), TypeKind::Primitive(Primitive::String))
+            (
+                Demand::Operand(Operator::Add),
+                TypeKind::Primitive(Primitive::String)
+            )
         );
         let is_float = matches!(found.shape(), TypeKind::Primitive(Primitive::Float))
-            && matches!(demand, Demand::Operand(own) if own.signature().result == Primitive::Int);
+            && matches!(demand, Demand::Operand(operator) if operator.signature().result == Primitive::Int);
         let near = match (&reason.flaw, reason.sub.shape(), reason.sup.shape()) {
-            (Flaw::MissingField(label), TypeKind::Record(own), _)
-            | (Flaw::ExtraTag(label), _, TypeKind::Variant(own)) => {
-                crate::support::nearest(label, own.names().iter().map(|name| &**name))
+            (Flaw::MissingField(label), TypeKind::Record(labelled), _)
+            | (Flaw::ExtraTag(label), _, TypeKind::Variant(labelled)) => {
+                crate::support::nearest(label, labelled.names().iter().map(|name| &**name))
                     .map(|near| (near, label))
             }
             _ => None,
@@ -317,12 +354,18 @@ match habit {
             Unreachable::NoSuchTag { tag, subject } => {
                 arm.note(format!("{} has no tag {}", self.ty(subject), quoted(tag)))
             }
-            Unreachable::AlreadyCovered => arm.note("the arms before it cover all that it does".to_owned()),
-            Unreachable::PureRecursion => Diagnostic::new(Code::Unreachable, "this recursion will never run")
-                .note(
-                    "only a computation unfolds a recursion, and the result here is a plain `{}`".to_owned(),
-                )
-                .help("make the result a computation: write `T {}`, and put the results in `[ ]`"),
+            Unreachable::AlreadyCovered => {
+                arm.note("the arms before it cover all that it does".to_owned())
+            }
+            Unreachable::PureRecursion => Diagnostic::new(
+                Code::Unreachable,
+                "this recursion will never run",
+            )
+            .note(
+                "only a computation unfolds a recursion, and the result here is a plain `{}`"
+                    .to_owned(),
+            )
+            .help("make the result a computation: write `T {}`, and put the results in `[ ]`"),
         };
         diagnostic.label(*span, "here")
     }

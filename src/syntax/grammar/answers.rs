@@ -20,7 +20,10 @@ type Parsed<T> = Result<T, Vec<SyntaxError>>;
 impl<'m> Answer<'m> {
     pub fn new(entry: &RawEntry, source: SourceId, language: Language, meter: &'m Meter) -> Self {
         Answer {
-            raw: RawEntry { lexemes: entry.lexemes[1..].to_vec(), ..entry.clone() },
+            raw: RawEntry {
+                lexemes: entry.lexemes[1..].to_vec(),
+                ..entry.clone()
+            },
             source,
             language,
             meter,
@@ -29,7 +32,12 @@ impl<'m> Answer<'m> {
 
     fn parse<T: 'static>(&self, phrase: for<'a> fn(&'a Reader<'a>) -> Rule<'a, T>) -> Parsed<T> {
         let r = &Reader::new(&self.raw, self.source, self.language, self.meter);
-        r.finish(phrase(r).delimited_by(r.just(Token::Lower), r.end()).parse(&self.raw.lexemes).into_output())
+        r.finish(
+            phrase(r)
+                .delimited_by(r.just(Token::Lower), r.end())
+                .parse(&self.raw.lexemes)
+                .into_output(),
+        )
     }
 
     pub fn ty(&self) -> Parsed<TypeExpr> {

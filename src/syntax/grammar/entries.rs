@@ -2,15 +2,17 @@
 
 use chumsky::prelude::*;
 
+use super::bindings::{Unpacking, bind, binding, unpacking};
 use super::coercions::coercion;
 use super::parts::{Reader, Rule};
-use super::bindings::{Unpacking, bind, binding, unpacking};
 use super::patterns::patterns;
 use super::terms::term;
 use super::types::{Types, numbered, types};
 use crate::support::Spanned;
 use crate::syntax::Reduction;
-use crate::syntax::{Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command};
+use crate::syntax::{
+    Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command,
+};
 use crate::syntax::{CoercionQuery, CoercionVerb, Lexeme, Syntax, TermVerb, TypesVerb};
 
 pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
@@ -19,23 +21,36 @@ pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
     let is_ml = |word| r.language == Language::Ml && r.raw.word(&first) == word;
     let entry = match first.token {
         Token::Command => command(r, &types, 0).map(Entry::Command).boxed(),
-        Token::Def => {
-            r.just(Token::Def).ignore_then(binding(r, &types, &patterns(r), term(r, &types))).map(Entry::Def).boxed()
-        }
-        Token::Type => type_declaration(r, &types),
-        Token::Const => group((r.just(Token::Const), r.word(Token::Lower), r.just(Token::Colon), types.any))
-            .map(|(_, name, _, ty)| Entry::Const { name, ty })
+        Token::Def => r
+            .just(Token::Def)
+            .ignore_then(binding(r, &types, &patterns(r), term(r, &types)))
+            .map(Entry::Def)
             .boxed(),
+        Token::Type => type_declaration(r, &types),
+        Token::Const => group((
+            r.just(Token::Const),
+            r.word(Token::Lower),
+            r.just(Token::Colon),
+            types.any,
+        ))
+        .map(|(_, name, _, ty)| Entry::Const { name, ty })
+        .boxed(),
         Token::Let if r.raw.lacks_in() => naming(r, &types),
         Token::Lower if is_ml("class") => {
-            let method = r.word(Token::Lower).then_ignore(r.just(Token::Colon)).then(types.any.clone());
+            let method = r
+                .word(Token::Lower)
+                .then_ignore(r.just(Token::Colon))
+                .then(types.any.clone());
             let head = r.soft_keyword("class").ignore_then(types.any.clone());
             head.then(r.within(Token::OpenBrace, r.commas(method)))
                 .map(|(head, methods)| Entry::Class { head, methods })
                 .boxed()
         }
         Token::Lower if is_ml("instance") => {
-            let methods = r.within(Token::OpenBrace, r.commas(binding(r, &types, &patterns(r), term(r, &types))));
+            let methods = r.within(
+                Token::OpenBrace,
+                r.commas(binding(r, &types, &patterns(r), term(r, &types))),
+            );
             r.soft_keyword("instance")
                 .ignore_then(types.any.clone())
                 .then(methods)
@@ -50,29 +65,66 @@ pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
 fn naming<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
     let term = term(r, types);
     let patterns = &patterns(r);
-let run = bind(r, types, term.clone()).map(|(name, computation)| Entry::Let { name, computation });
-// A pattern with `=` is reported as lacking its `in`.
-let unpack = unpacking(r, types, patterns, term.clone());
-let runs = r.only_in(&[Language::Core, Language::Ml]).ignore_then(unpack.clone().filter(|unpacking| unpacking.is_monadic));
-let unpack = runs.or(unpack.then_ignore(r.just(Token::In))).map(unpacked);
+    let run =
+        bind(r, types, term.clone()).map(|(name, computation)| Entry::Let { name, computation });
+    // A pattern with `=` is reported as lacking its `in`.
+    let unpack = unpacking(r, types, patterns, term.clone());
+    let runs = r
+        .only_in(&[Language::Core, Language::Ml])
+        .ignore_then(unpack.clone().filter(|unpacking| unpacking.is_monadic));
+    let unpack = runs.or(unpack.then_ignore(r.just(Token::In))).map(unpacked);
     // The other languages have `let x = t` as an entry too. In the core it is reported as lacking its `in`.
     let define = binding(r, types, patterns, term);
     let define = match r.language {
-        Language::Core => define.then_ignore(r.just(Token::In)).map(Entry::Def).boxed(),
+        Language::Core => define
+            .then_ignore(r.just(Token::In))
+            .map(Entry::Def)
+            .boxed(),
         Language::Objects | Language::ByValue => define.map(evaluated).boxed(),
         Language::ByName | Language::Ml => define.map(Entry::Def).boxed(),
     };
-    r.just(Token::Let).ignore_then(choice((run, define, unpack))).boxed() }
+    r.just(Token::Let)
+        .ignore_then(choice((run, define, unpack)))
+        .boxed()
+}
 
 /// `let p <= t` runs `let p <= t in [(x, y, {})]`, for the variables `x` and `y` of `p`.
-fn unpacked(Unpacking { pattern, value, is_monadic }: Unpacking) -> Entry {
+fn unpacked(
+    Unpacking {
+        pattern,
+        value,
+        is_monadic,
+    }: Unpacking,
+) -> Entry {
     let span = pattern.span().to(value.span);
-    let names: Vec<_> = pattern.variables().filter(|name| !name.is_wildcard()).cloned().collect();
-    let variables = names.iter().map(|name| Expr::new(name.span(), Form::Name(name.clone())));
+    let names: Vec<_> = pattern
+        .variables()
+        .filter(|name| !name.is_wildcard())
+        .cloned()
+        .collect();
+    let variables = names
+        .iter()
+        .map(|name| Expr::new(name.span(), Form::Name(name.clone())));
     // The last part keeps it a tuple when there is one name.
-    let parts = variables.chain([Expr::new(span, Form::Record(Vec::new()))]).collect();
-    let body = Expr::new(span, Form::Return(Expr::new(span, Form::Record(numbered(parts)))));
-    Entry::Unpack { names, computation: Expr::new(span, Form::Unpack { pattern, value, body, is_monadic }) }
+    let parts = variables
+        .chain([Expr::new(span, Form::Record(Vec::new()))])
+        .collect();
+    let body = Expr::new(
+        span,
+        Form::Return(Expr::new(span, Form::Record(numbered(parts)))),
+    );
+    Entry::Unpack {
+        names,
+        computation: Expr::new(
+            span,
+            Form::Unpack {
+                pattern,
+                value,
+                body,
+                is_monadic,
+            },
+        ),
+    }
 }
 
 /// Where a `let` is strict, so is one that stands alone.
@@ -80,36 +132,68 @@ fn evaluated(binding: Binding) -> Entry {
     if binding.recursive || !binding.parameters.is_empty() {
         return Entry::Def(binding);
     }
-    let Binding { name, result, value, .. } = binding;
-    let computation =
-        result.into_iter().fold(value, |value, ty| Expr::new(value.span, Form::Ascribe(value, ty)));
+    let Binding {
+        name,
+        result,
+        value,
+        ..
+    } = binding;
+    let computation = result.into_iter().fold(value, |value, ty| {
+        Expr::new(value.span, Form::Ascribe(value, ty))
+    });
     Entry::Let { name, computation }
 }
 
 fn type_declaration<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
-    let parameter = r.word(if r.language == Language::Ml { Token::Lower } else { Token::Upper });
+    let parameter = r.word(if r.language == Language::Ml {
+        Token::Lower
+    } else {
+        Token::Upper
+    });
     let alias = group((
         r.word(Token::Upper),
         parameter.repeated().collect(),
         r.just(Token::Equals),
         types.any.clone(),
     ))
-    .map(|(name, parameters, _, body)| Entry::Alias { name, parameters, body });
-    let parents = r.word(Token::Upper).separated_by(r.just(Token::Comma)).at_least(1).collect();
-    let base = r.word(Token::Upper).then(r.subtype_sign().ignore_then(parents).or_not());
-    let base = base.map(|(name, parents)| Entry::Base { name, parents: parents.unwrap_or_default() });
+    .map(|(name, parameters, _, body)| Entry::Alias {
+        name,
+        parameters,
+        body,
+    });
+    let parents = r
+        .word(Token::Upper)
+        .separated_by(r.just(Token::Comma))
+        .at_least(1)
+        .collect();
+    let base = r
+        .word(Token::Upper)
+        .then(r.subtype_sign().ignore_then(parents).or_not());
+    let base = base.map(|(name, parents)| Entry::Base {
+        name,
+        parents: parents.unwrap_or_default(),
+    });
     r.just(Token::Type).ignore_then(alias.or(base)).boxed()
 }
 
 /// The command whose name is the token at `position`.
 fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a, Command> {
-    let name = r.raw.lexemes.get(position).filter(|lexeme| lexeme.token == Token::Command);
-    let Some(info) = name.and_then(|name| find_command(&r.raw.word(name)).ok()).filter(|_| position <= 2)
+    let name = r
+        .raw
+        .lexemes
+        .get(position)
+        .filter(|lexeme| lexeme.token == Token::Command);
+    let Some(info) = name
+        .and_then(|name| find_command(&r.raw.word(name)).ok())
+        .filter(|_| position <= 2)
     else {
         return r.select(Token::Colon, |_| None).boxed();
     };
-    let words = r.text(Token::Words).map(|words| Spanned::words(words.item, words.span));
-    let (ty, term) = (types.any.clone(), || term(r, types));
+    let words = r
+        .text(Token::Words)
+        .map(|words| Spanned::words(words.item, words.span));
+    let ty = types.any.clone();
+    let term = || term(r, types);
     let subtyping = |verb| {
         group((types.any.clone(), r.subtype_sign(), types.any.clone()))
             .map(move |(a, _, b)| Command::Types(verb, a, b))
@@ -127,31 +211,53 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
             .map(move |(term, ty)| Command::Judgement(verb, term, ty))
             .boxed(),
         Syntax::Conversion(detail) if is_subtyping(r) => subtyping(TypesVerb::Convert(detail)),
-        Syntax::Conversion(detail) => {
-            term().map(move |term| Command::Term(TermVerb::Convert(detail), term)).boxed()
-        }
+        Syntax::Conversion(detail) => term()
+            .map(move |term| Command::Term(TermVerb::Convert(detail), term))
+            .boxed(),
         Syntax::Coercion(verb) => {
             let sides = coercion(r, types).separated_by(r.just(Token::Equivalent));
-            let sides = sides.exactly(if verb == CoercionVerb::Equal { 2 } else { 1 }).collect();
+            let sides = sides
+                .exactly(if verb == CoercionVerb::Equal { 2 } else { 1 })
+                .collect();
             let argument = match verb {
                 CoercionVerb::Run => r.just(Token::Comma).ignore_then(term()).map(Some).boxed(),
                 _ => empty().map(|()| None).boxed(),
             };
-            group((sides, r.just(Token::Colon), ty.clone(), r.subtype_sign(), ty, argument))
-                .map(move |(coercions, _, sub, _, sup, argument)| {
-                    Command::Coercion(verb, Box::new(CoercionQuery { coercions, sub, sup, argument }))
-                })
-                .boxed()
+            group((
+                sides,
+                r.just(Token::Colon),
+                ty.clone(),
+                r.subtype_sign(),
+                ty,
+                argument,
+            ))
+            .map(move |(coercions, _, sub, _, sup, argument)| {
+                Command::Coercion(
+                    verb,
+                    Box::new(CoercionQuery {
+                        coercions,
+                        sub,
+                        sup,
+                        argument,
+                    }),
+                )
+            })
+            .boxed()
         }
         // These get here only under `:export`, which refuses them.
         Syntax::Proof | Syntax::Answer => any().repeated().map(|()| Command::Answer).boxed(),
         Syntax::Equation => group((term(), r.just(Token::Equivalent), term()))
             .map(|(left, _, right)| Command::Equal(left, right))
             .boxed(),
-        Syntax::Reduction => reduction(r, types).map(|(start, steps)| Command::Check(start, steps)).boxed(),
+        Syntax::Reduction => reduction(r, types)
+            .map(|(start, steps)| Command::Check(start, steps))
+            .boxed(),
         Syntax::Export => words
             .then(command(r, types, position + 2))
-            .map(|(path, command)| Command::Export { path, command: Box::new(command) })
+            .map(|(path, command)| Command::Export {
+                path,
+                command: Box::new(command),
+            })
             .boxed(),
     };
     r.just(Token::Command).ignore_then(arguments).boxed()
@@ -161,7 +267,10 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
 fn is_subtyping(r: &Reader) -> bool {
     let lexemes = &r.raw.lexemes;
     let is_term = |lexeme: &Lexeme| {
-        matches!(lexeme.token, Token::Lambda | Token::TypeLambda | Token::At | Token::As | Token::Let)
+        matches!(
+            lexeme.token,
+            Token::Lambda | Token::TypeLambda | Token::At | Token::As | Token::Let
+        )
     };
     let ends_type = |pair: &[Lexeme]| match pair[1].token {
         Token::Below => !matches!(pair[0].token, Token::Int | Token::Lower),
@@ -171,9 +280,13 @@ fn is_subtyping(r: &Reader) -> bool {
 }
 
 pub fn reduction<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Reduction> {
-    let arrow =
-        r.word(Token::Step).map(|arrow| Spanned { item: written_step(&arrow.item), span: arrow.span });
-    term(r, types).then(arrow.then(term(r, types)).repeated().collect()).boxed()
+    let arrow = r.word(Token::Step).map(|arrow| Spanned {
+        item: written_step(&arrow.item),
+        span: arrow.span,
+    });
+    term(r, types)
+        .then(arrow.then(term(r, types)).repeated().collect())
+        .boxed()
 }
 
 fn written_step(arrow: &str) -> WrittenStep {

@@ -3,16 +3,18 @@
 mod answers;
 mod bindings;
 mod coercions;
-mod patterns;
 mod entries;
 mod parts;
+mod patterns;
 mod proofs;
 mod terms;
 mod types;
 
 use chumsky::Parser;
 
-use super::{Command, Entry, Language, RawEntry, Syntax, SyntaxError, SyntaxProblem, Token, find_command};
+use super::{
+    Command, Entry, Language, RawEntry, Syntax, SyntaxError, SyntaxProblem, Token, find_command,
+};
 use crate::support::{Halt, Limit, Meter, SourceId, Span, nearest};
 pub use answers::Answer;
 use parts::Reader;
@@ -23,13 +25,27 @@ pub fn parse(
     language: Language,
     meter: &Meter,
 ) -> Result<Entry, Vec<SyntaxError>> {
-    let first = Span::new(source, raw.lexemes.first().map_or(0..0, |lexeme| lexeme.bytes()));
-    let error = |span, problem| vec![SyntaxError { span, problem, habit: None }];
+    let first = Span::new(
+        source,
+        raw.lexemes.first().map_or(0..0, |lexeme| lexeme.bytes()),
+    );
+    let error = |span, problem| {
+        vec![SyntaxError {
+            span,
+            problem,
+            habit: None,
+        }]
+    };
     check_size(raw, meter).map_err(|halt| error(first, SyntaxProblem::Halt(halt)))?;
-    for (position, lexeme) in
-        raw.lexemes.iter().enumerate().take(3).filter(|(_, l)| l.token == Token::Command)
+    for (position, lexeme) in raw
+        .lexemes
+        .iter()
+        .enumerate()
+        .take(3)
+        .filter(|(_, l)| l.token == Token::Command)
     {
-        let (word, span) = (raw.word(lexeme).into_owned(), Span::new(source, lexeme.bytes()));
+        let word = raw.word(lexeme).into_owned();
+        let span = Span::new(source, lexeme.bytes());
         match find_command(&word) {
             Ok(command) if position + 1 == raw.lexemes.len() => {
                 return Err(error(span, SyntaxProblem::MissingArguments(command)));
@@ -37,22 +53,34 @@ pub fn parse(
             Ok(_) => {}
             Err(begins) => {
                 let nearest = nearest(&word, super::COMMANDS.iter().map(|command| command.name));
-                return Err(error(span, SyntaxProblem::UnknownCommand { word, begins, nearest }));
+                return Err(error(
+                    span,
+                    SyntaxProblem::UnknownCommand {
+                        word,
+                        begins,
+                        nearest,
+                    },
+                ));
             }
         }
     }
-    let entry = match raw
-        .command()
-        .filter(|_| raw.lexemes.get(1).is_some_and(|next| next.token != Token::Words))
-    {
+    let entry = match raw.command().filter(|_| {
+        raw.lexemes
+            .get(1)
+            .is_some_and(|next| next.token != Token::Words)
+    }) {
         Some(Syntax::Answer) => Ok(Entry::Command(Command::Answer)),
-        Some(Syntax::Proof) => proofs::inferences(raw, source, meter).map(Command::Proof).map(Entry::Command),
+        Some(Syntax::Proof) => proofs::inferences(raw, source, meter)
+            .map(Command::Proof)
+            .map(Entry::Command),
         _ => {
             let reader = Reader::new(raw, source, language, meter);
             reader.finish(entries::entry(&reader).parse(&raw.lexemes).into_output())
         }
     };
-    meter.status().map_err(|halt| error(first, SyntaxProblem::Halt(halt)))?;
+    meter
+        .status()
+        .map_err(|halt| error(first, SyntaxProblem::Halt(halt)))?;
     entry
 }
 
@@ -62,11 +90,11 @@ fn check_size(raw: &RawEntry, meter: &Meter) -> Result<(), Halt> {
     const BYTES_PER_LEVEL: usize = 8192;
     meter.within(Limit::Input, raw.text.len())?;
     let mut brackets = 0usize;
-let mut deepest = 0;
-let mut lets = 0usize;
-let mut levels = 0;
-let mut branches = 0;
-let is_coercion = matches!(raw.command(), Some(Syntax::Coercion(_)));
+    let mut deepest = 0;
+    let mut lets = 0usize;
+    let mut levels = 0;
+    let mut branches = 0;
+    let is_coercion = matches!(raw.command(), Some(Syntax::Coercion(_)));
     for lexeme in &raw.lexemes {
         match lexeme.token {
             Token::Let | Token::Try => lets += 1,
@@ -83,5 +111,8 @@ let is_coercion = matches!(raw.command(), Some(Syntax::Coercion(_)));
     }
     meter.within(Limit::Nesting, deepest)?;
     // The meter does not see the parser's stack, so this asks for a generous estimate of it.
-    meter.spend(0, raw.lexemes.len() * BYTES_PER_TOKEN + (levels + branches / 4) * BYTES_PER_LEVEL)
+    meter.spend(
+        0,
+        raw.lexemes.len() * BYTES_PER_TOKEN + (levels + branches / 4) * BYTES_PER_LEVEL,
+    )
 }

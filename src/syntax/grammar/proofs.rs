@@ -2,8 +2,8 @@
 
 use chumsky::prelude::*;
 
-use super::parts::{Reader, Rule};
 use super::bindings::type_parameter;
+use super::parts::{Reader, Rule};
 use super::terms::term;
 use super::types::types;
 use crate::support::{Meter, SourceId, Span, Spanned};
@@ -16,16 +16,21 @@ fn claim<'a>(r: &'a Reader<'a>) -> Rule<'a, Claim> {
     let assumption = r
         .word(Token::Lower)
         .then(typed.clone())
-        .map(|(name, ty)| Parameter::Term { name, annotation: Some(ty) });
-    let context = r.commas(assumption.or(type_parameter(r, &types))).then_ignore(r.just(Token::Turnstile));
-    let typing = group((context, term(r, &types), typed)).map(|(context, term, ty)| Claim::Typing {
-        context,
-        term,
-        ty,
-    });
-    let subtyping =
-        group((types.any.clone(), r.subtype_sign(), types.any)).map(|(a, _, b)| Claim::Subtyping(a, b));
-    typing.then_ignore(r.end()).or(subtyping.then_ignore(r.end())).boxed()
+        .map(|(name, ty)| Parameter::Term {
+            name,
+            annotation: Some(ty),
+        });
+    let context = r
+        .commas(assumption.or(type_parameter(r, &types)))
+        .then_ignore(r.just(Token::Turnstile));
+    let typing = group((context, term(r, &types), typed))
+        .map(|(context, term, ty)| Claim::Typing { context, term, ty });
+    let subtyping = group((types.any.clone(), r.subtype_sign(), types.any))
+        .map(|(a, _, b)| Claim::Subtyping(a, b));
+    typing
+        .then_ignore(r.end())
+        .or(subtyping.then_ignore(r.end()))
+        .boxed()
 }
 
 /// The lines after the command's name. Layout matters here, so each line is parsed by itself.
@@ -34,12 +39,20 @@ pub fn inferences(
     source: SourceId,
     meter: &Meter,
 ) -> Result<Vec<Inference>, Vec<SyntaxError>> {
-    let (mut line, mut found) = (RawEntry { text: raw.text.clone(), ..RawEntry::default() }, Vec::new());
+    let mut line = RawEntry {
+        text: raw.text.clone(),
+        ..RawEntry::default()
+    };
+    let mut found = Vec::new();
     for lexemes in
         raw.lexemes[1..].chunk_by(|a, b| !raw.text[a.end as usize..b.start as usize].contains('\n'))
     {
-        let (start, end) = (lexemes[0].start as usize, lexemes[lexemes.len() - 1].end as usize);
-        let name_length = 1 + lexemes.windows(2).take_while(|pair| pair[0].end == pair[1].start).count();
+        let start = lexemes[0].start as usize;
+        let end = lexemes[lexemes.len() - 1].end as usize;
+        let name_length = 1 + lexemes
+            .windows(2)
+            .take_while(|pair| pair[0].end == pair[1].start)
+            .count();
         let name = start..lexemes[name_length - 1].end as usize;
         // A line without a judgement is reported at its only word.
         line.lexemes = lexemes[name_length.min(lexemes.len() - 1)..].to_vec();

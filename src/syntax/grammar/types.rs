@@ -28,20 +28,45 @@ pub fn types<'a>(r: &'a Reader<'a>) -> Types<'a> {
                 TypeExpr::new(r.span(e.span()), TypeForm::Named(name, arguments))
             })
             .or(atom);
-        let product = applied.separated_by(r.just(Token::TIMES)).at_least(1).collect().map(product);
-        let sum = product.separated_by(r.just(Token::PLUS)).at_least(1).collect();
+        let product = applied
+            .separated_by(r.just(Token::TIMES))
+            .at_least(1)
+            .collect()
+            .map(product);
+        let sum = product
+            .separated_by(r.just(Token::PLUS))
+            .at_least(1)
+            .collect();
         let sum = sum.map(|sides| fold_right(sides, sum_of)).boxed();
         let links = opening(r, any).repeated().collect::<Vec<_>>().then(sum);
-        links.separated_by(r.just(Token::Arrow)).at_least(1).collect().map(arrows)
+        links
+            .separated_by(r.just(Token::Arrow))
+            .at_least(1)
+            .collect()
+            .map(arrows)
     })
     .boxed();
     let atom = atom(r, any.clone());
-    Types { any: if r.language == Language::Ml { scheme(r, any) } else { any }, atom }
+    Types {
+        any: if r.language == Language::Ml {
+            scheme(r, any)
+        } else {
+            any
+        },
+        atom,
+    }
 }
 
 fn name<'a>(r: &'a Reader<'a>) -> impl Grammar<'a, Word> {
-    let reference = r.soft_keyword("ref").map(|span| Spanned { item: "Ref".into(), span });
-    choice((reference, r.word(Token::Upper), r.only_in(&[Language::Ml]).ignore_then(ml_variable(r))))
+    let reference = r.soft_keyword("ref").map(|span| Spanned {
+        item: "Ref".into(),
+        span,
+    });
+    choice((
+        reference,
+        r.word(Token::Upper),
+        r.only_in(&[Language::Ml]).ignore_then(ml_variable(r)),
+    ))
 }
 
 fn ml_variable<'a>(r: &'a Reader<'a>) -> impl Grammar<'a, Word> {
@@ -50,52 +75,95 @@ fn ml_variable<'a>(r: &'a Reader<'a>) -> impl Grammar<'a, Word> {
 
 fn atom<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, TypeExpr> {
     let typed = r.just(Token::Colon).ignore_then(any.clone());
-    let tag = r.word(Token::Upper).then(typed.clone().or_not()).map(|(tag, payload)| {
-        let payload = payload.unwrap_or_else(|| TypeExpr::new(tag.span, TypeForm::Record(Vec::new())));
-        (tag, payload)
+    let tag = r
+        .word(Token::Upper)
+        .then(typed.clone().or_not())
+        .map(|(tag, payload)| {
+            let payload =
+                payload.unwrap_or_else(|| TypeExpr::new(tag.span, TypeForm::Record(Vec::new())));
+            (tag, payload)
+        });
+    let member = group((
+        r.word(Token::Lower),
+        r.within(Token::OpenParen, empty()).or_not(),
+        typed.clone(),
+    ))
+    .map(|(label, call, ty)| {
+        (
+            label,
+            MemberType {
+                is_method: call.is_some(),
+                ty,
+            },
+        )
     });
-    let member = group((r.word(Token::Lower), r.within(Token::OpenParen, empty()).or_not(), typed.clone()))
-        .map(|(label, call, ty)| (label, MemberType { is_method: call.is_some(), ty }));
     let form = choice((
         name(r).map(|name| TypeForm::Named(name, Vec::new())),
         // ML has tuples alone, and braces after the head of a class.
         r.only_in(&[Language::Core, Language::ByValue, Language::ByName])
             .ignore_then(r.within(Token::OpenBrace, r.commas(r.label().then(typed))))
             .map(TypeForm::Record),
-        r.within(Token::LESS, tag.separated_by(r.just(Token::Bar)).allow_leading().collect())
-            .map(TypeForm::Variant),
+        r.within(
+            Token::LESS,
+            tag.separated_by(r.just(Token::Bar))
+                .allow_leading()
+                .collect(),
+        )
+        .map(TypeForm::Variant),
         r.only_in(&[Language::Objects])
             .ignore_then(r.within(Token::OpenBracket, r.commas(member)))
             .map(TypeForm::Object),
     ));
-    let parenthesised = r.within(Token::OpenParen, any.or_not()).map_with(|inner, e| {
-        inner.unwrap_or_else(|| TypeExpr::new(r.span(e.span()), TypeForm::Record(Vec::new())))
-    });
+    let parenthesised = r
+        .within(Token::OpenParen, any.or_not())
+        .map_with(|inner, e| {
+            inner.unwrap_or_else(|| TypeExpr::new(r.span(e.span()), TypeForm::Record(Vec::new())))
+        });
     r.tree(form).or(parenthesised).boxed()
 }
 
 fn opening<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, Opening> {
     let variables = r.word(Token::Upper).repeated().at_least(1).collect();
-    let forall = group((r.soft_keyword("forall"), variables, r.subtype_sign().ignore_then(any).or_not()))
-        .map(|(start, names, bound)| Opening::Forall(start, names, bound));
-    let mu = r.soft_keyword("mu").then(r.word(Token::Upper)).map(|(start, name)| Opening::Mu(start, name));
+    let forall = group((
+        r.soft_keyword("forall"),
+        variables,
+        r.subtype_sign().ignore_then(any).or_not(),
+    ))
+    .map(|(start, names, bound)| Opening::Forall(start, names, bound));
+    let mu = r
+        .soft_keyword("mu")
+        .then(r.word(Token::Upper))
+        .map(|(start, name)| Opening::Mu(start, name));
     forall.or(mu).then_ignore(r.just(Token::Dot)).boxed()
 }
 
 /// ML's `forall a b. (P, Q) => R => type`.
 fn scheme<'a>(r: &'a Reader<'a>, ty: Rule<'a, TypeExpr>) -> Rule<'a, TypeExpr> {
     let variables = ml_variable(r).repeated().at_least(1).collect();
-    let forall = r.soft_keyword("forall").then(variables).then_ignore(r.just(Token::Dot));
+    let forall = r
+        .soft_keyword("forall")
+        .then(variables)
+        .then_ignore(r.just(Token::Dot));
     let context = choice((
-        r.within(Token::OpenParen, r.commas(ty.clone())).then_ignore(r.just(Token::FatArrow)),
-        ty.clone().map(|only| vec![only]).then_ignore(r.just(Token::FatArrow)),
+        r.within(Token::OpenParen, r.commas(ty.clone()))
+            .then_ignore(r.just(Token::FatArrow)),
+        ty.clone()
+            .map(|only| vec![only])
+            .then_ignore(r.just(Token::FatArrow)),
     ));
-    let qualified = context.repeated().collect::<Vec<_>>().then(ty).map_with(|(contexts, body), e| {
-        match contexts.into_iter().flatten().collect::<Vec<_>>() {
-            none if none.is_empty() => body,
-            predicates => TypeExpr::new(r.span(e.span()), TypeForm::Qualified(predicates, body)),
-        }
-    });
+    let qualified =
+        context
+            .repeated()
+            .collect::<Vec<_>>()
+            .then(ty)
+            .map_with(|(contexts, body), e| {
+                match contexts.into_iter().flatten().collect::<Vec<_>>() {
+                    none if none.is_empty() => body,
+                    predicates => {
+                        TypeExpr::new(r.span(e.span()), TypeForm::Qualified(predicates, body))
+                    }
+                }
+            });
     let quantify = |(start, names), body| close(Opening::Forall(start, names, None), body);
     forall.repeated().foldr(qualified, quantify).boxed()
 }
@@ -103,9 +171,18 @@ fn scheme<'a>(r: &'a Reader<'a>, ty: Rule<'a, TypeExpr>) -> Rule<'a, TypeExpr> {
 fn close(opening: Opening, body: TypeExpr) -> TypeExpr {
     match opening {
         Opening::Mu(start, name) => TypeExpr::new(start.to(body.span), TypeForm::Mu { name, body }),
-        Opening::Forall(start, names, mut bound) => names.into_iter().rev().fold(body, |body, name| {
-            TypeExpr::new(start.to(body.span), TypeForm::Forall { name, bound: bound.take(), body })
-        }),
+        Opening::Forall(start, names, mut bound) => {
+            names.into_iter().rev().fold(body, |body, name| {
+                TypeExpr::new(
+                    start.to(body.span),
+                    TypeForm::Forall {
+                        name,
+                        bound: bound.take(),
+                        body,
+                    },
+                )
+            })
+        }
     }
 }
 
@@ -115,9 +192,18 @@ fn arrows(links: Vec<(Vec<Opening>, TypeExpr)>) -> TypeExpr {
             Some(result) => TypeExpr::new(ty.span.to(result.span), TypeForm::Arrow(ty, result)),
             None => ty,
         };
-        Some(openings.into_iter().rev().fold(body, |body, opening| close(opening, body)))
+        Some(
+            openings
+                .into_iter()
+                .rev()
+                .fold(body, |body, opening| close(opening, body)),
+        )
     };
-    links.into_iter().rev().fold(None, join).expect("the grammar asks for at least one")
+    links
+        .into_iter()
+        .rev()
+        .fold(None, join)
+        .expect("the grammar asks for at least one")
 }
 
 fn fold_right(sides: Vec<TypeExpr>, join: fn(TypeExpr, TypeExpr) -> TypeExpr) -> TypeExpr {
@@ -129,7 +215,15 @@ fn fold_right(sides: Vec<TypeExpr>, join: fn(TypeExpr, TypeExpr) -> TypeExpr) ->
 }
 
 fn sum_of(left: TypeExpr, right: TypeExpr) -> TypeExpr {
-    let tagged = |tag: &str, side: TypeExpr| (Spanned { item: tag.into(), span: side.span }, side);
+    let tagged = |tag: &str, side: TypeExpr| {
+        (
+            Spanned {
+                item: tag.into(),
+                span: side.span,
+            },
+            side,
+        )
+    };
     TypeExpr::new(
         left.span.to(right.span),
         TypeForm::Variant(vec![tagged("Inl", left), tagged("Inr", right)]),
@@ -138,13 +232,23 @@ fn sum_of(left: TypeExpr, right: TypeExpr) -> TypeExpr {
 
 fn product(mut factors: Vec<TypeExpr>) -> TypeExpr {
     match &factors[..] {
-        [first, .., last] => TypeExpr::new(first.span.to(last.span), TypeForm::Record(numbered(factors))),
+        [first, .., last] => TypeExpr::new(
+            first.span.to(last.span),
+            TypeForm::Record(numbered(factors)),
+        ),
         _ => factors.remove(0),
     }
 }
 
 /// Labels the parts of a tuple from 1.
 pub fn numbered<Form>(parts: Vec<Tree<Form>>) -> Vec<(Word, Tree<Form>)> {
-    let label = |position: usize, span| Spanned { item: position.to_string().into(), span };
-    parts.into_iter().zip(1..).map(|(part, position)| (label(position, part.span), part)).collect()
+    let label = |position: usize, span| Spanned {
+        item: position.to_string().into(),
+        span,
+    };
+    parts
+        .into_iter()
+        .zip(1..)
+        .map(|(part, position)| (label(position, part.span), part))
+        .collect()
 }

@@ -13,7 +13,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn warn(&mut self, span: Span, reason: Unreachable) {
-        self.findings.push(Finding::Warning(Warning { span, reason }));
+        self.findings
+            .push(Finding::Warning(Warning { span, reason }));
     }
 
     pub(super) fn or_report<T>(&mut self, result: Result<T, impl Into<TypeError>>) -> Option<T> {
@@ -35,8 +36,17 @@ impl Checker<'_> {
                 _ => None,
             };
             let bound_at = local.and_then(|local| Some((local.name.clone(), local.named?)));
-            let hint = Hint::guess(&mut self.subtyping, &culprit.term, &culprit.ty, &problem, bound_at);
-            self.report(TypeError { hint, ..problem.at(culprit.term.span()) });
+            let hint = Hint::guess(
+                &mut self.subtyping,
+                &culprit.term,
+                &culprit.ty,
+                &problem,
+                bound_at,
+            );
+            self.report(TypeError {
+                hint,
+                ..problem.at(culprit.term.span())
+            });
         }
         Type::invalid()
     }
@@ -46,7 +56,11 @@ impl Checker<'_> {
     pub(super) fn name_open_parameter(&mut self, declared: &Type, function: &Term) {
         let parameter = self.open_parameter(declared, function);
         if let Some(Finding::Error(error)) = self.findings.last_mut()
-            && let Problem::Mismatch { expected, refutation, .. } = &mut *error.problem
+            && let Problem::Mismatch {
+                expected,
+                refutation,
+                ..
+            } = &mut *error.problem
             && refutation.path.iter().all(|via| *via == Via::Unfolding)
             && let Some(parameter) = parameter
         {
@@ -60,8 +74,13 @@ impl Checker<'_> {
         for call in function.spine().1 {
             rest = match (rest.shape(), call.kind()) {
                 (TypeKind::Forall { name, body, .. }, Kind::TypeApply(_, argument, written)) => {
-                    let is_open = *written == Written::Implied && matches!(argument.kind(), TypeKind::Bot);
-                    body.open(&if is_open { Type::variable(name, 0, Type::top()) } else { self.open(argument) })
+                    let is_open =
+                        *written == Written::Implied && matches!(argument.kind(), TypeKind::Bot);
+                    body.open(&if is_open {
+                        Type::variable(name, 0, Type::top())
+                    } else {
+                        self.open(argument)
+                    })
                 }
                 (TypeKind::Arrow(_, result), Kind::Apply(..)) => result.clone(),
                 _ => return None,
@@ -79,8 +98,24 @@ pub fn argument_demand(function: &Term, call: &Term) -> Demand {
     // Only in a `try` does the function have the same place as its call.
     let is_try = function.span() == call.span() && call.span().is_known();
     match function.as_operation() {
-        Some((_, Operation { role: Role::Handler { .. }, .. }, 2)) if is_try => Demand::Tried,
-        Some((_, Operation { role: Role::Handler { .. }, .. }, _)) if is_try => Demand::Handler,
-        _ => Demand::Argument { function: function.span() },
+        Some((
+            _,
+            Operation {
+                role: Role::Handler { .. },
+                ..
+            },
+            2,
+        )) if is_try => Demand::Tried,
+        Some((
+            _,
+            Operation {
+                role: Role::Handler { .. },
+                ..
+            },
+            _,
+        )) if is_try => Demand::Handler,
+        _ => Demand::Argument {
+            function: function.span(),
+        },
     }
 }

@@ -14,7 +14,10 @@ impl Checker<'_> {
     pub(super) fn call(&mut self, term: &Term, expected: &Expected) -> Typed {
         let (mut head, mut spine) = term.spine();
         // A function whose type is given is not taken apart.
-        if let Some(last) = spine.iter().rposition(|call| self.given.contains_key(&call.address())) {
+        if let Some(last) = spine
+            .iter()
+            .rposition(|call| self.given.contains_key(&call.address()))
+        {
             head = spine[last];
             spine.drain(..=last);
         }
@@ -24,10 +27,12 @@ impl Checker<'_> {
         let declared = function.ty.clone();
         for (number, run) in runs.iter().enumerate() {
             function = match run[0].kind() {
-                Kind::TypeApply(_, argument, written) => {
-                    self.conclude(run[0], |checker| checker.type_application(function, argument, *written))
+                Kind::TypeApply(_, argument, written) => self.conclude(run[0], |checker| {
+                    checker.type_application(function, argument, *written)
+                }),
+                _ if number + 1 == runs.len() => {
+                    self.apply_to_all(function, &declared, run, expected)
                 }
-                _ if number + 1 == runs.len() => self.apply_to_all(function, &declared, run, expected),
                 _ => self.apply_to_all(function, &declared, run, &Expected::NOTHING),
             };
         }
@@ -45,16 +50,28 @@ impl Checker<'_> {
         // `(\x. t) u` gives `x` the type of `u`, as `let x = u in t` would.
         let mut function = Type::omitted();
         for (argument, _) in first.iter().rev().filter_map(|call| call.kind().child(1)) {
-            let ty = if self.awaits_type(argument) { Type::omitted() } else { self.check_once(argument, &Expected::NOTHING).ty };
+            let ty = if self.awaits_type(argument) {
+                Type::omitted()
+            } else {
+                self.check_once(argument, &Expected::NOTHING).ty
+            };
             function = Type::arrow(ty, function);
         }
         self.check(head, &self.expecting(&function))
     }
 
     /// `declared` is the type of the call's head, and `expected` is for the last of the `calls`.
-    fn apply_to_all(&mut self, mut function: Typed, declared: &Type, calls: &[&Term], expected: &Expected) -> Typed {
+    fn apply_to_all(
+        &mut self,
+        mut function: Typed,
+        declared: &Type,
+        calls: &[&Term],
+        expected: &Expected,
+    ) -> Typed {
         let arguments = calls.iter().filter_map(|call| call.kind().child(1));
-        let mut arguments: Vec<_> = arguments.map(|(term, _)| Argument { term, typed: None }).collect();
+        let mut arguments: Vec<_> = arguments
+            .map(|(term, _)| Argument { term, typed: None })
+            .collect();
         for (position, call) in calls.iter().enumerate() {
             function = self.instantiate(function, &mut arguments[position..], expected);
             let parameter = self.expecting_function(&function).parameter();
@@ -62,7 +79,8 @@ impl Checker<'_> {
             let head = function.term.clone();
             function = self.conclude(call, |checker| {
                 let earlier = checker.findings.len();
-                let conclusion = checker.application(function, argument, argument_demand(&head, call));
+                let conclusion =
+                    checker.application(function, argument, argument_demand(&head, call));
                 if checker.findings.len() > earlier {
                     checker.name_open_parameter(declared, &head);
                 }
@@ -79,7 +97,11 @@ impl Checker<'_> {
         }
         let exposed = self.expose(&function.ty);
         let is_function = matches!(exposed.shape(), TypeKind::Arrow(..) | TypeKind::Bot);
-        self.expecting(&if is_function { exposed } else { Type::invalid() })
+        self.expecting(&if is_function {
+            exposed
+        } else {
+            Type::invalid()
+        })
     }
 
     /// The tree of an argument, which may have been checked already, before its parameter was known.
@@ -87,13 +109,22 @@ impl Checker<'_> {
         if let (Some(_), Some(ty)) = (&argument.typed, parameter.known()) {
             self.make_fit(argument, &ty);
         }
-        argument.typed.take().unwrap_or_else(|| self.check_once(argument.term, parameter))
+        argument
+            .typed
+            .take()
+            .unwrap_or_else(|| self.check_once(argument.term, parameter))
     }
 
     /// Supplies the type arguments that `function` needs before it can take `arguments`.
-    fn instantiate(&mut self, mut function: Typed, arguments: &mut [Argument], expected: &Expected) -> Typed {
+    fn instantiate(
+        &mut self,
+        mut function: Typed,
+        arguments: &mut [Argument],
+        expected: &Expected,
+    ) -> Typed {
         for _ in 0..MOST_INSTANTIATIONS {
-            let (inferred, error) = match self.infer_type_arguments(&function, arguments, expected) {
+            let (inferred, error) = match self.infer_type_arguments(&function, arguments, expected)
+            {
                 Ok(inferred) => (inferred, None),
                 Err(error) => (vec![Type::invalid()], Some(error)),
             };
@@ -102,9 +133,15 @@ impl Checker<'_> {
             }
             for argument in inferred {
                 let argument = self.close(&argument);
-                let instance = Term::at(function.term.span(), Kind::TypeApply(function.term.clone(), argument.clone(), Written::Implied));
+                let instance = Term::at(
+                    function.term.span(),
+                    Kind::TypeApply(function.term.clone(), argument.clone(), Written::Implied),
+                );
                 function = self.conclude(&instance, |checker| match error.clone() {
-                    Some(error) => Conclusion { premises: vec![function], ..checker.failed(error) },
+                    Some(error) => Conclusion {
+                        premises: vec![function],
+                        ..checker.failed(error)
+                    },
                     None => checker.type_application(function, &argument, Written::Implied),
                 });
             }
@@ -114,28 +151,43 @@ impl Checker<'_> {
 
     /// A polymorphic term in a place that wants one of its instances is given its type arguments.
     pub(super) fn instantiate_as_expected(&mut self, typed: Typed, expected: &Expected) -> Typed {
-        let Some(wanted) = expected.partly_known() else { return typed };
+        let Some(wanted) = expected.partly_known() else {
+            return typed;
+        };
         if !typed.is_valid() || !is_polymorphic_where_not_wanted(&typed.ty, &wanted) {
             return typed;
         }
         let instance = self.instantiate(typed.clone(), &mut [], expected);
         let is_restricted = typed.term.is_restricted();
-        if is_restricted || instance.is_valid() && self.holds(&instance.ty, &wanted) { instance } else { typed }
+        if is_restricted || instance.is_valid() && self.holds(&instance.ty, &wanted) {
+            instance
+        } else {
+            typed
+        }
     }
 
     /// `fix` or `display` without an argument. Only its place can give it its type argument.
     pub(super) fn restricted_constant(&mut self, constant: &Term, expected: &Expected) -> Typed {
-        let wanted = expected.partly_known().filter(|ty| matches!(ty.shape(), TypeKind::Arrow(..)));
+        let wanted = expected
+            .partly_known()
+            .filter(|ty| matches!(ty.shape(), TypeKind::Arrow(..)));
         self.conclude(constant, |checker| match wanted {
             Some(_) => checker.constant(constant),
-            None => checker.failed(Problem::BareConstant(constant.global_name().unwrap_or_default().into()).unplaced()),
+            None => checker.failed(
+                Problem::BareConstant(constant.global_name().unwrap_or_default().into()).unplaced(),
+            ),
         })
     }
 }
 
 /// Whether `found` is a `forall` type, and `wanted` is of a form that no such type is below.
 pub fn is_polymorphic_where_not_wanted(found: &Type, wanted: &Type) -> bool {
-    let takes_any = matches!(wanted.shape(), TypeKind::Forall { .. } | TypeKind::Top | TypeKind::Free(_) | TypeKind::Gap(_));
-    let is_folded = wanted.unfolding().is_some_and(|ty| matches!(ty.shape(), TypeKind::Forall { .. } | TypeKind::Mu { .. }));
+    let takes_any = matches!(
+        wanted.shape(),
+        TypeKind::Forall { .. } | TypeKind::Top | TypeKind::Free(_) | TypeKind::Gap(_)
+    );
+    let is_folded = wanted
+        .unfolding()
+        .is_some_and(|ty| matches!(ty.shape(), TypeKind::Forall { .. } | TypeKind::Mu { .. }));
     matches!(found.shape(), TypeKind::Forall { .. }) && !takes_any && !is_folded
 }

@@ -21,13 +21,26 @@ impl Checker<'_> {
     /// ──────────────────────────────────────────────────────────────── T-Case
     ///        Γ ⊢ case t of p1 => u1 | ... : the join of the Bi
     /// ```
-    pub(super) fn case(&mut self, term: &Term, t: &Term, arms: &[Arm], expected: &Expected) -> Typed {
+    pub(super) fn case(
+        &mut self,
+        term: &Term,
+        t: &Term,
+        arms: &[Arm],
+        expected: &Expected,
+    ) -> Typed {
         let mut a = Type::bot();
         let mut typed = self.conclude(term, |checker| {
             let mut t = checker.infer(t);
             a = t.ty.clone();
             let deltas = checker.patterns(&mut t, arms);
-            let branches: Vec<_> = deltas.into_iter().zip(arms).map(|(assumptions, arm)| Branch { assumptions, body: &arm.body }).collect();
+            let branches: Vec<_> = deltas
+                .into_iter()
+                .zip(arms)
+                .map(|(assumptions, arm)| Branch {
+                    assumptions,
+                    body: &arm.body,
+                })
+                .collect();
             let (mut premises, join) = checker.branches(&branches, expected);
             premises.insert(0, t);
             Conclusion::new(join, premises)
@@ -39,8 +52,11 @@ impl Checker<'_> {
     }
 
     fn expanded(&mut self, case: &Term, subject: &Type) -> Option<Term> {
-        let crate::calculus::Kind::Case(term, arms) = case.kind() else { return None };
-        let expanded = Match::new(arms, subject, &mut self.subtyping).and_then(|found| found.expand(term, arms, self.style == Style::Direct));
+        let crate::calculus::Kind::Case(term, arms) = case.kind() else {
+            return None;
+        };
+        let expanded = Match::new(arms, subject, &mut self.subtyping)
+            .and_then(|found| found.expand(term, arms, self.style == Style::Direct));
         Some(self.or_report(expanded)??.spanning(case.span()))
     }
 
@@ -51,7 +67,9 @@ impl Checker<'_> {
         // The papers' rule takes a variant apart, so the subject is raised to one.
         if arms.iter().all(Arm::is_simple) {
             ty = self.exposed(subject, || Type::new(TypeKind::Variant(Fields::default())));
-            if !matches!(ty.shape(), TypeKind::Variant(_)) && arms.iter().any(|arm| arm.tag().is_some()) {
+            if !matches!(ty.shape(), TypeKind::Variant(_))
+                && arms.iter().any(|arm| arm.tag().is_some())
+            {
                 ty = self.blame(subject, Problem::NotAVariant(subject.ty.clone()));
             }
         }
@@ -59,7 +77,11 @@ impl Checker<'_> {
         for arm in arms {
             let mut found = Bindings::default();
             // Nothing can name a `_`, so it stays the same whatever the subject is.
-            let whole = if arm.pattern.is_wildcard() { Type::top() } else { ty.clone() };
+            let whole = if arm.pattern.is_wildcard() {
+                Type::top()
+            } else {
+                ty.clone()
+            };
             self.pattern(&arm.pattern, &whole, &mut found);
             bindings.push(found);
         }
@@ -82,21 +104,44 @@ impl Checker<'_> {
         }
         let parts = looks_at.kind().parts();
         let types = match (looks_at.kind(), form.as_ref().map(Type::shape)) {
-            (PatternKind::Variable(name), _) => return bindings.variables.push((name.clone(), form.unwrap_or_else(Type::invalid))),
-            (PatternKind::Literal(Literal::Float(_)), _) => return self.report(Problem::FloatPattern.at(pattern.span())),
+            (PatternKind::Variable(name), _) => {
+                return bindings
+                    .variables
+                    .push((name.clone(), form.unwrap_or_else(Type::invalid)));
+            }
+            (PatternKind::Literal(Literal::Float(_)), _) => {
+                return self.report(Problem::FloatPattern.at(pattern.span()));
+            }
             (_, Some(TypeKind::Bot)) => vec![Type::bot(); parts.len()],
             (_, Some(TypeKind::Gap(_))) => vec![Type::invalid(); parts.len()],
-            (PatternKind::Literal(literal), Some(TypeKind::Primitive(primitive))) if literal.primitive() == *primitive => Vec::new(),
-            (PatternKind::Record(wanted), Some(TypeKind::Record(fields))) => {
-                wanted.names().iter().map(|label| self.field_for_pattern(pattern, label, fields, ty)).collect()
+            (PatternKind::Literal(literal), Some(TypeKind::Primitive(primitive)))
+                if literal.primitive() == *primitive =>
+            {
+                Vec::new()
             }
+            (PatternKind::Record(wanted), Some(TypeKind::Record(fields))) => wanted
+                .names()
+                .iter()
+                .map(|label| self.field_for_pattern(pattern, label, fields, ty))
+                .collect(),
             // A part that the type rules out binds `Bot`, so a step that narrows the subject keeps the term typed.
-            (PatternKind::Tag(tag, _), Some(TypeKind::Variant(tags))) => vec![tags.find(tag).cloned().unwrap_or_else(|| {
-                bindings.ruled_out.get_or_insert(Unreachable::NoSuchTag { tag: tag.clone(), subject: ty.clone() });
-                Type::bot()
-            })],
+            (PatternKind::Tag(tag, _), Some(TypeKind::Variant(tags))) => {
+                vec![tags.find(tag).cloned().unwrap_or_else(|| {
+                    bindings.ruled_out.get_or_insert(Unreachable::NoSuchTag {
+                        tag: tag.clone(),
+                        subject: ty.clone(),
+                    });
+                    Type::bot()
+                })]
+            }
             _ => {
-                self.report(Problem::PatternMismatch { pattern: pattern.clone(), ty: ty.clone() }.at(pattern.span()));
+                self.report(
+                    Problem::PatternMismatch {
+                        pattern: pattern.clone(),
+                        ty: ty.clone(),
+                    }
+                    .at(pattern.span()),
+                );
                 vec![Type::invalid(); parts.len()]
             }
         };
@@ -105,7 +150,13 @@ impl Checker<'_> {
         }
     }
 
-    fn field_for_pattern(&mut self, pattern: &Pattern, label: &Name, fields: &Fields<Type>, record: &Type) -> Type {
+    fn field_for_pattern(
+        &mut self,
+        pattern: &Pattern,
+        label: &Name,
+        fields: &Fields<Type>,
+        record: &Type,
+    ) -> Type {
         fields.find(label).cloned().unwrap_or_else(|| {
             let error = if label.span().is_known() {
                 let nearest = nearest(label, fields.names().iter().map(Name::as_str));
@@ -123,18 +174,32 @@ impl Checker<'_> {
 
     /// Reports a value that no arm takes, and warns of each arm that takes none.
     fn coverage(&mut self, subject: &Type, arms: &[Arm], bindings: &mut [Bindings]) {
-        let found = Match::new(arms, subject, &mut self.subtyping).and_then(|found| Ok((found.missed_values()?, found.covered_arms()?)));
-        let Some((missed, covered)) = self.or_report(found) else { return };
+        let found = Match::new(arms, subject, &mut self.subtyping)
+            .and_then(|found| Ok((found.missed_values()?, found.covered_arms()?)));
+        let Some((missed, covered)) = self.or_report(found) else {
+            return;
+        };
         for ((arm, bindings), is_covered) in arms.iter().zip(bindings).zip(covered) {
-            let reason = bindings.ruled_out.take().or(is_covered.then_some(Unreachable::AlreadyCovered));
+            let reason = bindings
+                .ruled_out
+                .take()
+                .or(is_covered.then_some(Unreachable::AlreadyCovered));
             if let Some(reason) = reason.filter(|_| arm.pattern.span().is_known()) {
                 self.warn(arm.pattern.span(), reason);
             }
         }
         if !missed.is_empty() {
             let site = arms[0].site;
-            let problem = Problem::NotExhaustive { subject: subject.clone(), missed, site };
-            self.report(if site == Site::Case { problem.unplaced() } else { problem.at(arms[0].pattern.span()) });
+            let problem = Problem::NotExhaustive {
+                subject: subject.clone(),
+                missed,
+                site,
+            };
+            self.report(if site == Site::Case {
+                problem.unplaced()
+            } else {
+                problem.at(arms[0].pattern.span())
+            });
         }
     }
 }

@@ -26,7 +26,8 @@ impl Checker<'_> {
         self.expect_subtype(&mut u, &a, Demand::Operand(operator));
         // Two literals of one base type compare the same at any type, so nothing need be stored for them.
         let is_plain = matches!(a.shape(), TypeKind::Primitive(primitive) if operator.signature().operands.contains(primitive));
-        let stored = (!is_plain).then(|| Kind::Compare(operator, a, t.term.clone(), u.term.clone()));
+        let stored =
+            (!is_plain).then(|| Kind::Compare(operator, a, t.term.clone(), u.term.clone()));
         Conclusion::new(Primitive::Bool.into(), [t, u]).storing(stored)
     }
 
@@ -45,7 +46,11 @@ impl Checker<'_> {
         }
         let left = self.infer(left);
         let takes_left = self.awaits_type(right) || !self.subsumes();
-        let right = if takes_left { self.check(right, &self.expecting(&left.ty)) } else { self.infer(right) };
+        let right = if takes_left {
+            self.check(right, &self.expecting(&left.ty))
+        } else {
+            self.infer(right)
+        };
         [left, right]
     }
 
@@ -53,9 +58,15 @@ impl Checker<'_> {
     fn compared_type(&mut self, operator: Operator, left: &Typed, right: &Typed) -> Option<Type> {
         let types = [self.raised(&left.ty), self.raised(&right.ty)];
         let join = self.join(&types[0], &types[1]);
-        let forms = [self.expose(&types[0]), self.expose(&types[1]), self.expose(&join)];
+        let forms = [
+            self.expose(&types[0]),
+            self.expose(&types[1]),
+            self.expose(&join),
+        ];
         let is_comparable = |checker: &mut Self, form: &Type| match form.shape() {
-            TypeKind::Primitive(primitive) => operator.is_equality() || *primitive != Primitive::Bool,
+            TypeKind::Primitive(primitive) => {
+                operator.is_equality() || *primitive != Primitive::Bool
+            }
             TypeKind::Bot | TypeKind::Gap(_) => true,
             _ => operator.is_equality() && checker.non_data_part(form).is_none(),
         };
@@ -74,7 +85,14 @@ impl Checker<'_> {
         } else if !is_comparable(self, &forms[1]) {
             self.blame(right, Problem::NotComparable(operator, right.ty.clone()));
         } else {
-            self.report(Problem::Incomparable { operator, left: left.ty.clone(), right: right.ty.clone() }.unplaced());
+            self.report(
+                Problem::Incomparable {
+                    operator,
+                    left: left.ty.clone(),
+                    right: right.ty.clone(),
+                }
+                .unplaced(),
+            );
         }
         None
     }
@@ -84,8 +102,16 @@ impl Checker<'_> {
         if !self.subsumes() {
             return ty.clone();
         }
-        let outward = |variable: &crate::calculus::TypeVariable, way| if way == Polarity::Positive { variable.bound.clone() } else { Type::bot() };
-        let raised = self.subtyping.eliminate(ty, Polarity::Positive, 0, &outward);
+        let outward = |variable: &crate::calculus::TypeVariable, way| {
+            if way == Polarity::Positive {
+                variable.bound.clone()
+            } else {
+                Type::bot()
+            }
+        };
+        let raised = self
+            .subtyping
+            .eliminate(ty, Polarity::Positive, 0, &outward);
         self.or_report(raised).unwrap_or_else(Type::invalid)
     }
 
@@ -96,8 +122,16 @@ impl Checker<'_> {
     /// The type that `display` stores, for its type argument `ty`.
     pub(super) fn expect_data(&mut self, ty: &Type) -> Type {
         let raised = self.raised(ty);
-        let Some(part) = self.non_data_part(&raised) else { return raised };
-        self.report(Problem::NotData { ty: ty.clone(), part }.unplaced());
+        let Some(part) = self.non_data_part(&raised) else {
+            return raised;
+        };
+        self.report(
+            Problem::NotData {
+                ty: ty.clone(),
+                part,
+            }
+            .unplaced(),
+        );
         Type::invalid()
     }
 
@@ -116,9 +150,18 @@ impl Checker<'_> {
                 (_, Some((stored, _))) => (stored, node.premises().get(1..).unwrap_or_default()),
                 _ => return false,
             };
-            let raised: Vec<_> = operands.iter().map(|operand| checker.raised(&operand.ty)).collect();
-            checker.subtyping.join_all(&raised).is_ok_and(|inferred| !shows_the_same(&inferred, stored, checker.subtyping.meter))
+            let raised: Vec<_> = operands
+                .iter()
+                .map(|operand| checker.raised(&operand.ty))
+                .collect();
+            checker
+                .subtyping
+                .join_all(&raised)
+                .is_ok_and(|inferred| !shows_the_same(&inferred, stored, checker.subtyping.meter))
         };
-        tree.nodes().filter(is_narrowed).map(|node| node.term.address()).collect()
+        tree.nodes()
+            .filter(is_narrowed)
+            .map(|node| node.term.address())
+            .collect()
     }
 }

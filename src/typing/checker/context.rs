@@ -40,7 +40,8 @@ impl Checker<'_> {
 
     /// In an excerpt of a term, nothing is known of a variable that is bound outside it.
     pub(super) fn type_of_variable(&self, index: u32) -> Type {
-        self.local(index).map_or_else(Type::invalid, |local| local.ty.clone())
+        self.local(index)
+            .map_or_else(Type::invalid, |local| local.ty.clone())
     }
 
     /// A constant or a definition must not use an effect that is off.
@@ -48,7 +49,14 @@ impl Checker<'_> {
         if let Some(effect) = constant.effects().first_outside(self.effects) {
             let name = constant.global_name().unwrap_or_default().into();
             let is_hidden = matches!(constant.kind(), Kind::Defined(_));
-            self.report(Problem::EffectOff { effect, name, is_hidden }.unplaced());
+            self.report(
+                Problem::EffectOff {
+                    effect,
+                    name,
+                    is_hidden,
+                }
+                .unplaced(),
+            );
         }
         constant.global_type().unwrap_or_else(Type::invalid)
     }
@@ -57,17 +65,30 @@ impl Checker<'_> {
     pub(super) fn visible_locals(&self) -> Vec<(Name, Type)> {
         const MOST: usize = 40;
         let mut seen = FxHashSet::default();
-        let is_visible = |local: &&Local| local.name.span().is_known() && !local.name.is_wildcard() && seen.insert(local.name.clone());
+        let is_visible = |local: &&Local| {
+            local.name.span().is_known()
+                && !local.name.is_wildcard()
+                && seen.insert(local.name.clone())
+        };
         let visible = self.locals.iter().rev().filter(is_visible).take(MOST);
-        let mut visible: Vec<_> = visible.map(|local| (local.name.clone(), local.ty.clone())).collect();
+        let mut visible: Vec<_> = visible
+            .map(|local| (local.name.clone(), local.ty.clone()))
+            .collect();
         visible.reverse();
         visible
     }
 
     fn push(&mut self, name: &Name, ty: &Type, named: Option<Span>) {
         let outer = self.locals.last().and_then(|local| local.key);
-        let key = self.uses_expectations.then(|| Fingerprint::of(|hasher| std::hash::Hash::hash(&(outer, ty), hasher)));
-        self.locals.push(Local { name: name.clone(), ty: ty.clone(), named, key });
+        let key = self
+            .uses_expectations
+            .then(|| Fingerprint::of(|hasher| std::hash::Hash::hash(&(outer, ty), hasher)));
+        self.locals.push(Local {
+            name: name.clone(),
+            ty: ty.clone(),
+            named,
+            key,
+        });
         if let Some(context) = &mut self.context {
             context.0.push(Assumption::Term(name.clone(), ty.clone()));
         }
@@ -81,7 +102,12 @@ impl Checker<'_> {
     }
 
     /// Checks something in `Γ, name: ty`.
-    pub(super) fn assuming<T>(&mut self, name: &Name, ty: &Type, premise: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn assuming<T>(
+        &mut self,
+        name: &Name,
+        ty: &Type,
+        premise: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.push(name, ty, None);
         let premise = premise(self);
         self.pop();
@@ -89,15 +115,26 @@ impl Checker<'_> {
     }
 
     /// The same for several variables, outermost first.
-    pub(super) fn assuming_all<T>(&mut self, assumptions: &[(Name, Type)], premise: impl FnOnce(&mut Self) -> T) -> T {
-        assumptions.iter().for_each(|(name, ty)| self.push(name, ty, None));
+    pub(super) fn assuming_all<T>(
+        &mut self,
+        assumptions: &[(Name, Type)],
+        premise: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        assumptions
+            .iter()
+            .for_each(|(name, ty)| self.push(name, ty, None));
         let premise = premise(self);
         assumptions.iter().for_each(|_| self.pop());
         premise
     }
 
     /// The same for `let name = value`, which an error may point back to.
-    pub(super) fn naming<T>(&mut self, name: &Name, value: &Typed, premise: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn naming<T>(
+        &mut self,
+        name: &Name,
+        value: &Typed,
+        premise: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.push(name, &value.ty, Some(value.term.span()));
         let premise = premise(self);
         self.pop();
@@ -105,8 +142,19 @@ impl Checker<'_> {
     }
 
     /// Checks `body` in `Γ, name <: bound`. The premise is given the variable.
-    pub(super) fn assuming_type<T>(&mut self, name: &Name, bound: &Type, body: &Term, premise: impl FnOnce(&mut Self, &Type) -> T) -> T {
-        let variable = fresh_variable(name, self.level(), bound.clone(), &self.type_names_around(name, body));
+    pub(super) fn assuming_type<T>(
+        &mut self,
+        name: &Name,
+        bound: &Type,
+        body: &Term,
+        premise: impl FnOnce(&mut Self, &Type) -> T,
+    ) -> T {
+        let variable = fresh_variable(
+            name,
+            self.level(),
+            bound.clone(),
+            &self.type_names_around(name, body),
+        );
         self.type_variables.push(variable.clone());
         if let Some(context) = &mut self.context {
             context.0.push(Assumption::Type(variable.clone()));
@@ -122,16 +170,32 @@ impl Checker<'_> {
     /// The names that a new type variable called `name` must not be printed as: those of the nearest variables,
     /// and `name` itself if a declared type of that name can come up in `body`.
     fn type_names_around(&self, name: &Name, body: &Term) -> Vec<Name> {
-        let outer = self.type_variables.iter().rev().take(NAMES_AVOIDED).filter_map(|variable| match variable.kind() {
-            TypeKind::Free(variable) => Some(variable.name.clone()),
-            _ => None,
-        });
+        let outer = self
+            .type_variables
+            .iter()
+            .rev()
+            .take(NAMES_AVOIDED)
+            .filter_map(|variable| match variable.kind() {
+                TypeKind::Free(variable) => Some(variable.name.clone()),
+                _ => None,
+            });
         let mut taken: Vec<_> = outer.collect();
         // Only derivations and errors print the variable, and those come from such a run.
         let may_be_printed = self.context.is_some() || self.uses_expectations;
         if may_be_printed && !taken.contains(name) {
-            let in_term = |part: &Term| part.kind().annotation().cloned().or(part.global_type()).is_some_and(|ty| ty.mentions_declared(name));
-            if body.any(in_term) || self.locals.iter().any(|local| local.ty.mentions_declared(name)) {
+            let in_term = |part: &Term| {
+                part.kind()
+                    .annotation()
+                    .cloned()
+                    .or(part.global_type())
+                    .is_some_and(|ty| ty.mentions_declared(name))
+            };
+            if body.any(in_term)
+                || self
+                    .locals
+                    .iter()
+                    .any(|local| local.ty.mentions_declared(name))
+            {
                 taken.push(name.clone());
             }
         }

@@ -19,7 +19,13 @@ impl Checker<'_> {
     /// ────────────────────────────
     ///    Γ ⊢ let x <= t in u : B
     /// ```
-    pub(super) fn direct_bind(&mut self, x: &Name, t: &Term, u: &Term, expected: &Expected) -> Conclusion {
+    pub(super) fn direct_bind(
+        &mut self,
+        x: &Name,
+        t: &Term,
+        u: &Term,
+        expected: &Expected,
+    ) -> Conclusion {
         let t = self.infer(t);
         let u = self.assuming(x, &t.ty, |checker| checker.check(u, expected));
         Conclusion::new(u.ty.clone(), [t, u])

@@ -16,7 +16,9 @@ impl Expected {
     pub const NOTHING: Expected = Expected(None);
 
     pub fn partly_known(&self) -> Option<Type> {
-        self.0.clone().filter(|ty| !matches!(ty.shape(), TypeKind::Gap(_)))
+        self.0
+            .clone()
+            .filter(|ty| !matches!(ty.shape(), TypeKind::Gap(_)))
     }
 
     /// The type, if the place says all of it. An invalid one counts: it has had its error.
@@ -30,7 +32,9 @@ impl Expected {
 
     /// What is expected of a part, which `select` finds in the form of the type behind any `mu`.
     fn part(&self, select: impl FnOnce(&TypeKind) -> Option<Type>) -> Expected {
-        let Some(ty) = std::iter::successors(self.0.clone(), Type::unfolding).last() else { return Expected::NOTHING };
+        let Some(ty) = std::iter::successors(self.0.clone(), Type::unfolding).last() else {
+            return Expected::NOTHING;
+        };
         match ty.shape() {
             TypeKind::Gap(_) => self.clone(),
             shape => Expected(select(shape)),
@@ -39,27 +43,57 @@ impl Expected {
 
     /// Of `x` in `\x. t`.
     pub fn parameter(&self) -> Expected {
-        self.part(|shape| if let TypeKind::Arrow(parameter, _) = shape { Some(parameter.clone()) } else { None })
+        self.part(|shape| {
+            if let TypeKind::Arrow(parameter, _) = shape {
+                Some(parameter.clone())
+            } else {
+                None
+            }
+        })
     }
 
     /// Of `t` in `\x. t`.
     pub fn result(&self) -> Expected {
-        self.part(|shape| if let TypeKind::Arrow(_, result) = shape { Some(result.clone()) } else { None })
+        self.part(|shape| {
+            if let TypeKind::Arrow(_, result) = shape {
+                Some(result.clone())
+            } else {
+                None
+            }
+        })
     }
 
     /// Of `t` in `[t]`.
     pub fn computed(&self) -> Expected {
-        self.part(|shape| if let TypeKind::Monad(result) = shape { Some(result.clone()) } else { None })
+        self.part(|shape| {
+            if let TypeKind::Monad(result) = shape {
+                Some(result.clone())
+            } else {
+                None
+            }
+        })
     }
 
     /// Of `t` in `{label = t}`.
     pub fn field(&self, label: &str) -> Expected {
-        self.part(|shape| if let TypeKind::Record(fields) = shape { fields.get(label).cloned() } else { None })
+        self.part(|shape| {
+            if let TypeKind::Record(fields) = shape {
+                fields.get(label).cloned()
+            } else {
+                None
+            }
+        })
     }
 
     /// Of `t` in `Tag t`.
     pub fn payload(&self, tag: &str) -> Expected {
-        self.part(|shape| if let TypeKind::Variant(tags) = shape { tags.get(tag).cloned() } else { None })
+        self.part(|shape| {
+            if let TypeKind::Variant(tags) = shape {
+                tags.get(tag).cloned()
+            } else {
+                None
+            }
+        })
     }
 
     /// Of `t` in `[t,]`.
@@ -69,15 +103,24 @@ impl Expected {
 
     /// Of `t` in `/\X. t`, where `variable` stands for `X`.
     pub fn instance(&self, variable: &Type) -> Expected {
-        self.part(|shape| if let TypeKind::Forall { body, .. } = shape { Some(body.open(variable)) } else { None })
+        self.part(|shape| {
+            if let TypeKind::Forall { body, .. } = shape {
+                Some(body.open(variable))
+            } else {
+                None
+            }
+        })
     }
 
     /// Whether it gives each parameter that `term` begins with the type that it lacks.
     pub fn suffices_for(&self, term: &Term) -> bool {
         match term.kind() {
-            Kind::Lambda { annotation, body, .. } => {
+            Kind::Lambda {
+                annotation, body, ..
+            } => {
                 let body = body.as_parameter_match().map_or(body, |arm| &arm.body);
-                (!is_omitted(annotation) || self.parameter().known().is_some()) && deep(|| self.result().suffices_for(body))
+                (!is_omitted(annotation) || self.parameter().known().is_some())
+                    && deep(|| self.result().suffices_for(body))
             }
             _ => true,
         }
@@ -99,22 +142,41 @@ impl Checker<'_> {
     }
 
     /// The type of the parameter of `\name: annotation. body`.
-    pub(super) fn parameter_type(&mut self, name: &Name, annotation: &Type, body: &Term, expected: &Expected) -> Type {
+    pub(super) fn parameter_type(
+        &mut self,
+        name: &Name,
+        annotation: &Type,
+        body: &Term,
+        expected: &Expected,
+    ) -> Type {
         if !is_omitted(annotation) {
             return self.open(annotation);
         }
         expected.parameter().known().unwrap_or_else(|| {
             let pattern = body.as_parameter_match().map(|arm| arm.pattern.span());
             let is_function = expected.parameter().0.is_some();
-            let expected = expected.partly_known().filter(|ty| !is_function && !matches!(ty.shape(), TypeKind::Top));
-            self.report(Problem::UnannotatedParameter { expected }.at(pattern.unwrap_or(name.span())));
+            let expected = expected
+                .partly_known()
+                .filter(|ty| !is_function && !matches!(ty.shape(), TypeKind::Top));
+            self.report(
+                Problem::UnannotatedParameter { expected }.at(pattern.unwrap_or(name.span())),
+            );
             Type::invalid()
         })
     }
 
     /// If a lambda's annotation was left out: its form with `parameter` for that.
-    pub(super) fn annotated_lambda(&self, name: &Name, annotation: &Type, parameter: &Type) -> Option<Kind> {
-        is_omitted(annotation).then(|| Kind::Lambda { name: name.clone(), annotation: self.close(parameter), body: Term::var(0) })
+    pub(super) fn annotated_lambda(
+        &self,
+        name: &Name,
+        annotation: &Type,
+        parameter: &Type,
+    ) -> Option<Kind> {
+        is_omitted(annotation).then(|| Kind::Lambda {
+            name: name.clone(),
+            annotation: self.close(parameter),
+            body: Term::var(0),
+        })
     }
 
     /// Whether a term has no type unless its place gives it one, so that its neighbours should be looked at first.
@@ -125,12 +187,20 @@ impl Checker<'_> {
         let awaits = |part: &Term| deep(|| self.awaits_type(part));
         match term.kind() {
             Kind::Hole(hole) => *hole == Hole::Written,
-            Kind::Lambda { annotation, body, .. } => is_omitted(annotation) || awaits(body),
-            Kind::TypeLambda { body, .. } | Kind::Let { body, .. } | Kind::Bind { rest: body, .. } => awaits(body),
+            Kind::Lambda {
+                annotation, body, ..
+            } => is_omitted(annotation) || awaits(body),
+            Kind::TypeLambda { body, .. }
+            | Kind::Let { body, .. }
+            | Kind::Bind { rest: body, .. } => awaits(body),
             Kind::Return(part) | Kind::Tag(_, part) | Kind::Fold(None, part, _) => awaits(part),
             Kind::Rec(group) => awaits(group.body()),
             Kind::Record(fields) => fields.items.iter().any(awaits),
-            Kind::If(..) | Kind::Case(..) => term.kind().children().skip(1).all(|(branch, _)| awaits(branch)),
+            Kind::If(..) | Kind::Case(..) => term
+                .kind()
+                .children()
+                .skip(1)
+                .all(|(branch, _)| awaits(branch)),
             _ => false,
         }
     }

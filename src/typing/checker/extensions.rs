@@ -2,7 +2,10 @@
 
 use super::premises::Branch;
 use super::{Checker, Conclusion, Expected};
-use crate::calculus::{Builtin, Group, Hole, Kind, Location, Operator, Primitive, Recursion, Term, Type, TypeKind, Written};
+use crate::calculus::{
+    Builtin, Group, Hole, Kind, Location, Operator, Primitive, Recursion, Term, Type, TypeKind,
+    Written,
+};
 use crate::support::Name;
 use crate::typing::structural::recursions;
 use crate::typing::{Demand, Problem, RecursiveTypes, Typed};
@@ -37,9 +40,18 @@ impl Checker<'_> {
     /// ──────────────────────────────────────────────── T-If
     ///    Γ ⊢ if t then u else v : the join of A and B
     /// ```
-    pub(super) fn conditional(&mut self, t: &Term, u: &Term, v: &Term, expected: &Expected) -> Conclusion {
+    pub(super) fn conditional(
+        &mut self,
+        t: &Term,
+        u: &Term,
+        v: &Term,
+        expected: &Expected,
+    ) -> Conclusion {
         let t = self.check_subtype(t, &Primitive::Bool.into(), Demand::Condition);
-        let branches = [u, v].map(|body| Branch { assumptions: Vec::new(), body });
+        let branches = [u, v].map(|body| Branch {
+            assumptions: Vec::new(),
+            body,
+        });
         let (mut premises, join) = self.branches(&branches, expected);
         premises.insert(0, t);
         Conclusion::new(join, premises)
@@ -50,7 +62,13 @@ impl Checker<'_> {
     /// ──────────────────────────── T-PureLet
     ///    Γ ⊢ let x = t in u : B
     /// ```
-    pub(super) fn pure_let(&mut self, x: &Name, t: &Term, u: &Term, expected: &Expected) -> Conclusion {
+    pub(super) fn pure_let(
+        &mut self,
+        x: &Name,
+        t: &Term,
+        u: &Term,
+        expected: &Expected,
+    ) -> Conclusion {
         let t = self.infer(t);
         let u = self.naming(x, &t, |checker| checker.check(u, expected));
         Conclusion::new(u.ty.clone(), [t, u])
@@ -64,21 +82,39 @@ impl Checker<'_> {
     ///          Γ ⊢ let rec f1 : A1 = t1 and ... and fn : An = tn in u : B
     /// ```
     pub(super) fn recursion(&mut self, group: &Group, expected: &Expected) -> Conclusion {
-        let types: Vec<_> = group.function_types().iter().map(|ty| self.open(ty)).collect();
-        let assumptions: Vec<_> = group.names.iter().cloned().zip(types.iter().cloned()).collect();
+        let types: Vec<_> = group
+            .function_types()
+            .iter()
+            .map(|ty| self.open(ty))
+            .collect();
+        let assumptions: Vec<_> = group
+            .names
+            .iter()
+            .cloned()
+            .zip(types.iter().cloned())
+            .collect();
         let (mut premises, u) = self.assuming_all(&assumptions, |checker| {
             let function = |(t, a)| checker.check_subtype(t, a, Demand::ResultType);
             let functions: Vec<_> = group.functions().iter().zip(&types).map(function).collect();
             (functions, checker.check(group.body(), expected))
         });
-        let decided = if group.recursions.is_none() { self.decide_recursion(group, &types, &premises) } else { None };
+        let decided = if group.recursions.is_none() {
+            self.decide_recursion(group, &types, &premises)
+        } else {
+            None
+        };
         let b = u.ty.clone();
         premises.push(u);
         Conclusion::new(b, premises).storing(decided)
     }
 
     /// The group with the way in which each of its functions unfolds, if there is one.
-    fn decide_recursion(&mut self, group: &Group, types: &[Type], functions: &[Typed]) -> Option<Kind> {
+    fn decide_recursion(
+        &mut self,
+        group: &Group,
+        types: &[Type],
+        functions: &[Typed],
+    ) -> Option<Kind> {
         let found = if types.iter().all(|ty| self.unpointed_part(ty).is_none()) {
             for (name, ty) in group.names.iter().zip(types) {
                 self.warn_if_never_unfolded(ty, name.span());
@@ -89,10 +125,19 @@ impl Checker<'_> {
             return None;
         } else {
             let functions: Vec<_> = functions.iter().map(|function| &function.term).collect();
-            let found = recursions(&group.names, types, &functions, self.level(), &mut self.subtyping);
+            let found = recursions(
+                &group.names,
+                types,
+                &functions,
+                self.level(),
+                &mut self.subtyping,
+            );
             self.or_report(found)?
         };
-        Some(Kind::Rec(Box::new(Group { recursions: Some(found.into()), ..group.clone() })))
+        Some(Kind::Rec(Box::new(Group {
+            recursions: Some(found.into()),
+            ..group.clone()
+        })))
     }
 
     /// ```text
@@ -103,7 +148,11 @@ impl Checker<'_> {
     pub(super) fn ascription(&mut self, t: &Term, a: &Type, written: Written) -> Conclusion {
         let a = self.open(a);
         let mut t = self.check(t, &self.expecting(&a));
-        let demand = if written == Written::Explicit { Demand::Ascription } else { Demand::ResultType };
+        let demand = if written == Written::Explicit {
+            Demand::Ascription
+        } else {
+            Demand::ResultType
+        };
         if !self.is_injection(&t, &a) && !self.is_absurd(&t) {
             self.expect_subtype(&mut t, &a, demand);
         }
@@ -113,8 +162,13 @@ impl Checker<'_> {
     /// Without subsumption, `as` and `fold` still inject a tag into its variant.
     fn is_injection(&mut self, t: &Typed, variant: &Type) -> bool {
         match (t.term.kind(), t.ty.shape(), variant.shape()) {
-            (Kind::Tag(tag, _), TypeKind::Variant(single), TypeKind::Variant(tags)) if !self.subsumes() => {
-                single.find(tag).zip(tags.find(tag)).is_some_and(|(found, wanted)| single.len() == 1 && self.holds(found, wanted))
+            (Kind::Tag(tag, _), TypeKind::Variant(single), TypeKind::Variant(tags))
+                if !self.subsumes() =>
+            {
+                single
+                    .find(tag)
+                    .zip(tags.find(tag))
+                    .is_some_and(|(found, wanted)| single.len() == 1 && self.holds(found, wanted))
             }
             _ => false,
         }
@@ -133,10 +187,18 @@ impl Checker<'_> {
     /// ──────────────────────────────────── T-TAbs
     /// Γ ⊢ /\X <: A. t : forall X <: A. B
     /// ```
-    pub(super) fn type_abstraction(&mut self, x: &Name, a: &Type, t: &Term, expected: &Expected) -> Conclusion {
+    pub(super) fn type_abstraction(
+        &mut self,
+        x: &Name,
+        a: &Type,
+        t: &Term,
+        expected: &Expected,
+    ) -> Conclusion {
         let a = self.open(a);
         let level = self.level();
-        let t = self.assuming_type(x, &a, t, |checker, x| checker.check(t, &expected.instance(x)));
+        let t = self.assuming_type(x, &a, t, |checker, x| {
+            checker.check(t, &expected.instance(x))
+        });
         let b = t.ty.close(level..level + 1);
         Conclusion::new(Type::forall(x.clone(), a, b), [t])
     }
@@ -148,7 +210,12 @@ impl Checker<'_> {
     /// ────────────────────────────────── T-TApp
     ///        Γ ⊢ t @A : B[X := A]
     /// ```
-    pub(super) fn type_application(&mut self, mut t: Typed, written: &Type, how: Written) -> Conclusion {
+    pub(super) fn type_application(
+        &mut self,
+        mut t: Typed,
+        written: &Type,
+        how: Written,
+    ) -> Conclusion {
         let (c, b) = self.expect_polymorphic(&mut t);
         let mut a = self.open(written);
         let mut raised = None;
@@ -159,7 +226,10 @@ impl Checker<'_> {
             raised = (a != *written).then(|| Kind::TypeApply(t.term.clone(), a.clone(), how));
         }
         let bound = self.expect_within_bound(&a, c);
-        Conclusion { bound, ..Conclusion::new(b.open(&a), [t]).storing(raised) }
+        Conclusion {
+            bound,
+            ..Conclusion::new(b.open(&a), [t]).storing(raised)
+        }
     }
 
     /// ```text
@@ -217,7 +287,11 @@ impl Checker<'_> {
     fn expecting_list(&mut self, cell: &Term, expected: &Expected) -> Expected {
         let pair = cell.kind().child(0).map(|(pair, _)| pair.kind());
         match pair.and_then(|pair| pair.child(0)) {
-            Some((head, _)) if self.uses_expectations && !self.subsumes() && expected.element().known().is_none() => {
+            Some((head, _))
+                if self.uses_expectations
+                    && !self.subsumes()
+                    && expected.element().known().is_none() =>
+            {
                 let element = self.check_once(head, &Expected::NOTHING).ty;
                 let list = self.memo.list(element);
                 self.expecting(&list)
@@ -236,7 +310,8 @@ impl Checker<'_> {
     /// ```
     pub(super) fn unfold(&mut self, t: &Term) -> Conclusion {
         let mut t = self.infer(t);
-        let unfolding = if self.subtyping.rules.recursion == RecursiveTypes::Equi && self.subsumes() {
+        let unfolding = if self.subtyping.rules.recursion == RecursiveTypes::Equi && self.subsumes()
+        {
             t.ty.unfolding().unwrap_or_else(|| t.ty.clone())
         } else {
             self.expect_recursive(&mut t)
@@ -247,7 +322,13 @@ impl Checker<'_> {
     /// No rule concludes a type for a hole. It goes on as if it had the one that its place expects.
     pub(super) fn hole(&mut self, hole: Hole, expected: &Expected) -> Conclusion {
         if hole == Hole::Written {
-            self.report(Problem::Hole { expected: expected.partly_known(), locals: self.visible_locals() }.unplaced());
+            self.report(
+                Problem::Hole {
+                    expected: expected.partly_known(),
+                    locals: self.visible_locals(),
+                }
+                .unplaced(),
+            );
         }
         Conclusion::new(expected.known().unwrap_or_else(Type::invalid), [])
     }
@@ -255,8 +336,18 @@ impl Checker<'_> {
 
 /// The head and the tail, if `cell` is `Cons (head, tail)`.
 fn cons_parts(cell: &Typed) -> Option<[Typed; 2]> {
-    let (Kind::Tag(_, pair), TypeKind::Variant(tags)) = (cell.term.kind(), cell.ty.shape()) else { return None };
-    let (Kind::Record(terms), TypeKind::Record(types)) = (pair.kind(), tags.get("Cons")?.shape()) else { return None };
-    let part = |label| Some(Typed::assumed(terms.get(label)?.clone(), types.get(label)?.clone()));
+    let (Kind::Tag(_, pair), TypeKind::Variant(tags)) = (cell.term.kind(), cell.ty.shape()) else {
+        return None;
+    };
+    let (Kind::Record(terms), TypeKind::Record(types)) = (pair.kind(), tags.get("Cons")?.shape())
+    else {
+        return None;
+    };
+    let part = |label| {
+        Some(Typed::assumed(
+            terms.get(label)?.clone(),
+            types.get(label)?.clone(),
+        ))
+    };
     Some([part("1")?, part("2")?])
 }

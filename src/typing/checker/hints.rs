@@ -1,8 +1,8 @@
 //! Guessing which classic slip lies behind a type error.
 
-use crate::typing::{Demand, Hint, Problem, RecursiveTypes, Subtyping};
 use crate::calculus::{Kind, Operator, Primitive, Term, Type, TypeKind};
 use crate::support::{Name, Span};
+use crate::typing::{Demand, Hint, Problem, RecursiveTypes, Subtyping};
 
 impl Hint {
     /// `bound_at` is set if the term is a variable of a `let x =`.
@@ -15,9 +15,11 @@ impl Hint {
     ) -> Option<Hint> {
         let is_iso = subtyping.rules.recursion == RecursiveTypes::Iso;
         let (wanted, operator) = match problem {
-            Problem::Mismatch { expected, demand: Demand::Operand(operator), .. } => {
-                (Some(expected), Some(*operator))
-            }
+            Problem::Mismatch {
+                expected,
+                demand: Demand::Operand(operator),
+                ..
+            } => (Some(expected), Some(*operator)),
             Problem::Mismatch { expected, .. } => (Some(expected), None),
             _ => (None, None),
         };
@@ -25,8 +27,7 @@ impl Hint {
         let wants_computation = matches!(expected, Some(TypeKind::Monad(_)))
             || matches!(problem, Problem::NotAComputation { .. });
         let is_call = matches!(term.kind(), Kind::Apply(..));
-        let is_list =
-            |ty: &Type| matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List");
+        let is_list = |ty: &Type| matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List");
         let mut fits = |ty: &Type| match wanted {
             Some(wanted) => subtyping.holds(ty, wanted).unwrap_or(false),
             None => wants_computation && ty.result().is_some(),
@@ -35,7 +36,9 @@ impl Hint {
             _ if matches!(term.kind(), Kind::Tag(tag, _) if matches!(&**tag, "True" | "False")) => {
                 Hint::CapitalisedBoolean
             }
-            (TypeKind::Top, _) if wants_computation && ends_in_branches(term) => Hint::MixedBranches,
+            (TypeKind::Top, _) if wants_computation && ends_in_branches(term) => {
+                Hint::MixedBranches
+            }
             (TypeKind::Monad(result), _)
                 if matches!(term.kind(), Kind::Return(_))
                     && (wanted.is_some_and(is_list) || matches!(problem, Problem::NotAList(_)))
@@ -43,18 +46,22 @@ impl Hint {
             {
                 Hint::ListOfOne
             }
-            (TypeKind::Monad(result), _) if is_call && result.unaliased().is_unit() => match problem {
-                _ if operator.is_some() => Hint::UnbracketedArgument,
-                Problem::NotAFunction(_) => Hint::MissingSemicolon,
-                _ => return None,
-            },
+            (TypeKind::Monad(result), _) if is_call && result.unaliased().is_unit() => {
+                match problem {
+                    _ if operator.is_some() => Hint::UnbracketedArgument,
+                    Problem::NotAFunction(_) => Hint::MissingSemicolon,
+                    _ => return None,
+                }
+            }
             (TypeKind::Monad(result), Some(TypeKind::Arrow(..)))
                 if !matches!(result.shape(), TypeKind::Arrow(..)) =>
             {
                 return None;
             }
             (TypeKind::Monad(_), _) if !wants_computation => Hint::ComputationAsValue { bound_at },
-            (TypeKind::Arrow(..), _) if operator == Some(Operator::Subtract) => Hint::NegativeArgument,
+            (TypeKind::Arrow(..), _) if operator == Some(Operator::Subtract) => {
+                Hint::NegativeArgument
+            }
             (TypeKind::Arrow(..), _)
                 if !matches!(term.kind(), Kind::Lambda { .. }) && fits(last_result(found)) =>
             {
@@ -69,7 +76,9 @@ impl Hint {
             (TypeKind::Primitive(Primitive::Int), Some(TypeKind::Primitive(Primitive::String))) => {
                 Hint::NeedsShow
             }
-            (TypeKind::Monad(_), Some(TypeKind::Monad(_))) if !fits(&Type::monad(found.clone())) => {
+            (TypeKind::Monad(_), Some(TypeKind::Monad(_)))
+                if !fits(&Type::monad(found.clone())) =>
+            {
                 return None;
             }
             (_, Some(TypeKind::Monad(result)))

@@ -24,26 +24,60 @@ pub struct Premise {
 
 impl Checker<'_> {
     /// The rule for the form of `term`, which is no variable, if its subterms have these `types`.
-    pub fn instance(self, context: &Context, term: &Term, types: &[Type]) -> Result<Instance, TypeError> {
+    pub fn instance(
+        self,
+        context: &Context,
+        term: &Term,
+        types: &[Type],
+    ) -> Result<Instance, TypeError> {
         if let Some(ty) = term.global_type().filter(|_| term.is_restricted()) {
-            return Ok(Instance { ty, premises: Vec::new(), bound: None });
+            return Ok(Instance {
+                ty,
+                premises: Vec::new(),
+                bound: None,
+            });
         }
         // Copies, since one node may stand in two places with two types.
-        let subterms: Vec<_> = term.kind().children().map(|(child, _)| child.with_children([])).collect();
+        let subterms: Vec<_> = term
+            .kind()
+            .children()
+            .map(|(child, _)| child.with_children([]))
+            .collect();
         let mut checker = self.in_detail();
         checker.type_variables = context.type_variables();
-        checker.given = subterms.iter().map(Term::address).zip(types.iter().cloned()).collect();
-        let typed = checker.infer(&term.with_children(subterms.iter().cloned())).into_result()?;
+        checker.given = subterms
+            .iter()
+            .map(Term::address)
+            .zip(types.iter().cloned())
+            .collect();
+        let typed = checker
+            .infer(&term.with_children(subterms.iter().cloned()))
+            .into_result()?;
         let mut premises = Vec::new();
         for (premise, ty) in typed.premises().iter().zip(types) {
             // A type argument that is left out would be a rule that is left out.
             if !checker.given.contains_key(&premise.term.address()) {
                 return Err(Problem::NotAFunction(ty.clone()).at(term.span()));
             }
-            let raised = premise.subsumption(&mut checker.subtyping)?.filter(|by| by.rule != Rule::Refl);
-            let assumptions = premise.context().0.oldest_first().into_iter().cloned().collect();
-            premises.push(Premise { assumptions, raised });
+            let raised = premise
+                .subsumption(&mut checker.subtyping)?
+                .filter(|by| by.rule != Rule::Refl);
+            let assumptions = premise
+                .context()
+                .0
+                .oldest_first()
+                .into_iter()
+                .cloned()
+                .collect();
+            premises.push(Premise {
+                assumptions,
+                raised,
+            });
         }
-        Ok(Instance { ty: typed.ty.clone(), premises, bound: typed.within_bound(&mut checker.subtyping)? })
+        Ok(Instance {
+            ty: typed.ty.clone(),
+            premises,
+            bound: typed.within_bound(&mut checker.subtyping)?,
+        })
     }
 }

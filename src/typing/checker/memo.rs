@@ -21,27 +21,38 @@ pub struct Memo {
 
 impl Memo {
     fn list_alias(&self) -> &Rc<Alias> {
-        self.list.get_or_init(|| match Type::list(Type::top()).kind() {
-            TypeKind::Alias { alias, .. } => alias.clone(),
-            _ => unreachable!("`List` is an alias"),
-        })
+        self.list
+            .get_or_init(|| match Type::list(Type::top()).kind() {
+                TypeKind::Alias { alias, .. } => alias.clone(),
+                _ => unreachable!("`List` is an alias"),
+            })
     }
 
     /// `List element`
     pub fn list(&self, element: Type) -> Type {
-        Type::new(TypeKind::Alias { alias: self.list_alias().clone(), arguments: vec![element] })
+        Type::new(TypeKind::Alias {
+            alias: self.list_alias().clone(),
+            arguments: vec![element],
+        })
     }
 
     /// `A`, if the type is written `List A`.
     pub fn element_of(&self, ty: &Type) -> Option<Type> {
-        let TypeKind::Alias { alias, arguments } = ty.kind() else { return None };
+        let TypeKind::Alias { alias, arguments } = ty.kind() else {
+            return None;
+        };
         let is_list = arguments.len() == 1 && alias.body == self.list_alias().body;
         is_list.then(|| arguments[0].clone())
     }
 }
 
 impl Checker<'_> {
-    fn remembered(&mut self, key: Key, term: &Term, check: impl FnOnce(&mut Self) -> Typed) -> Typed {
+    fn remembered(
+        &mut self,
+        key: Key,
+        term: &Term,
+        check: impl FnOnce(&mut Self) -> Typed,
+    ) -> Typed {
         if let Some((_, known)) = self.memo.trees.get(&key) {
             return known.clone();
         }
@@ -51,7 +62,12 @@ impl Checker<'_> {
     }
 
     /// Reduction shares closed subterms, so a term may be far larger than the memory that it takes.
-    pub(super) fn once_if_shared(&mut self, term: &Term, expected: &Expected, check: impl FnOnce(&mut Self) -> Typed) -> Typed {
+    pub(super) fn once_if_shared(
+        &mut self,
+        term: &Term,
+        expected: &Expected,
+        check: impl FnOnce(&mut Self) -> Typed,
+    ) -> Typed {
         if term.is_worth_remembering() && term.is_closed() && self.context.is_none() {
             self.remembered((term.address(), None, expected.fingerprint()), term, check)
         } else {
@@ -65,7 +81,11 @@ impl Checker<'_> {
         if !self.uses_expectations {
             return self.check(term, expected);
         }
-        let key = (term.address(), self.locals.last().and_then(|local| local.key), expected.fingerprint());
+        let key = (
+            term.address(),
+            self.locals.last().and_then(|local| local.key),
+            expected.fingerprint(),
+        );
         self.remembered(key, term, |checker| checker.check(term, expected))
     }
 }

@@ -66,7 +66,12 @@ struct Conclusion {
 
 impl Conclusion {
     fn new(ty: Type, premises: impl Into<Vec<Typed>>) -> Conclusion {
-        Conclusion { premises: premises.into(), ty, form: None, bound: None }
+        Conclusion {
+            premises: premises.into(),
+            ty,
+            form: None,
+            bound: None,
+        }
     }
 
     fn storing(self, form: Option<Kind>) -> Conclusion {
@@ -93,7 +98,10 @@ impl<'a> Checker<'a> {
 
     /// It will keep the whole tree, with the context at each node.
     pub fn in_detail(self) -> Self {
-        Checker { context: Some(Context::default()), ..self }
+        Checker {
+            context: Some(Context::default()),
+            ..self
+        }
     }
 
     pub fn in_style(self, style: Style) -> Self {
@@ -102,7 +110,10 @@ impl<'a> Checker<'a> {
 
     /// It will turn nested patterns into simple `case`s, `if`s and projections.
     pub fn expanding_patterns(self) -> Self {
-        Checker { expands_patterns: true, ..self }
+        Checker {
+            expands_patterns: true,
+            ..self
+        }
     }
 
     /// The typed tree of a term, which must be below `target` if there is one.
@@ -122,16 +133,25 @@ impl<'a> Checker<'a> {
     fn root(&mut self, term: &Term, target: Option<&Type>, uses_expectations: bool) -> Typed {
         self.uses_expectations = uses_expectations;
         self.memo = Memo::default();
-        let mut typed = self.check(term, &target.map_or(Expected::NOTHING, |ty| self.expecting(ty)));
+        let mut typed = self.check(
+            term,
+            &target.map_or(Expected::NOTHING, |ty| self.expecting(ty)),
+        );
         let Some(target) = target else { return typed };
         self.expect_subtype(&mut typed, target, Demand::Query);
         let findings = std::mem::take(&mut self.findings);
         if !findings.is_empty() {
-            let earlier = typed.inference.iter().flat_map(|inference| inference.findings.iter().cloned());
+            let earlier = typed
+                .inference
+                .iter()
+                .flat_map(|inference| inference.findings.iter().cloned());
             typed.inference = Some(Rc::new(Inference {
                 context: typed.context(),
                 premises: typed.premises().to_vec(),
-                bound: typed.inference.as_ref().and_then(|inference| inference.bound.clone()),
+                bound: typed
+                    .inference
+                    .as_ref()
+                    .and_then(|inference| inference.bound.clone()),
                 findings: earlier.chain(findings).collect(),
                 is_valid: false,
             }));
@@ -145,7 +165,12 @@ impl<'a> Checker<'a> {
     }
 
     /// That a checked term also has the type `expected`.
-    pub fn require(&mut self, typed: &Typed, expected: &Type, demand: Demand) -> Result<(), TypeError> {
+    pub fn require(
+        &mut self,
+        typed: &Typed,
+        expected: &Type,
+        demand: Demand,
+    ) -> Result<(), TypeError> {
         self.expect_subtype(&mut typed.clone(), expected, demand);
         self.first_error()
     }
@@ -153,7 +178,11 @@ impl<'a> Checker<'a> {
     /// That a command's `sub <: sup` holds.
     pub fn require_subtype(&mut self, sub: &Type, sup: &Type, span: Span) -> Result<(), TypeError> {
         let stand_in = Typed::assumed(Term::unit().spanning(span), sub.clone());
-        self.require(&stand_in, sup, Demand::Query).map_err(|error| TypeError { hint: None, ..error })
+        self.require(&stand_in, sup, Demand::Query)
+            .map_err(|error| TypeError {
+                hint: None,
+                ..error
+            })
     }
 
     /// `A`, for a checked term of type `T A`.
@@ -183,7 +212,9 @@ impl<'a> Checker<'a> {
         if let Some(ty) = self.given.get(&term.address()).cloned() {
             return self.conclude(term, |_| Conclusion::new(ty, []));
         }
-        let typed = self.once_if_shared(term, expected, |checker| deep(|| checker.apply_rule(term, expected)));
+        let typed = self.once_if_shared(term, expected, |checker| {
+            deep(|| checker.apply_rule(term, expected))
+        });
         self.instantiate_as_expected(typed, expected)
     }
 
@@ -192,25 +223,45 @@ impl<'a> Checker<'a> {
             // A type argument that is left out depends on all the arguments of its call. So `calls.rs` takes
             // a call whole, and uses T-App and T-TApp in turn.
             Kind::Apply(..) | Kind::TypeApply(..) => return self.call(term, expected),
-            Kind::Constant(_) if term.is_restricted() => return self.restricted_constant(term, expected),
+            Kind::Constant(_) if term.is_restricted() => {
+                return self.restricted_constant(term, expected);
+            }
             Kind::Case(subject, arms) => return self.case(term, subject, arms, expected),
             Kind::Var(index) => &|checker| checker.variable(*index),
-            Kind::Constant(_) | Kind::Literal(_) | Kind::Defined(_) => &|checker| checker.constant(term),
-            Kind::Lambda { name, annotation, body } => &|checker| checker.abstraction(name, annotation, body, expected),
+            Kind::Constant(_) | Kind::Literal(_) | Kind::Defined(_) => {
+                &|checker| checker.constant(term)
+            }
+            Kind::Lambda {
+                name,
+                annotation,
+                body,
+            } => &|checker| checker.abstraction(name, annotation, body, expected),
             Kind::Return(result) => &|checker| checker.unit(result, expected),
-            Kind::Bind { name, first, rest } if self.style == Style::Direct => &|checker| checker.direct_bind(name, first, rest, expected),
-            Kind::Bind { name, first, rest } => &|checker| checker.bind(name, first, rest, expected),
+            Kind::Bind { name, first, rest } if self.style == Style::Direct => {
+                &|checker| checker.direct_bind(name, first, rest, expected)
+            }
+            Kind::Bind { name, first, rest } => {
+                &|checker| checker.bind(name, first, rest, expected)
+            }
             Kind::Record(fields) => &|checker| checker.record(fields, expected),
             Kind::Project(record, label) => &|checker| checker.projection(record, label),
             Kind::Location(location) => &|checker| checker.location(location),
-            Kind::Operate(operator, left, right) if operator.is_comparison() => &|checker| checker.comparison(*operator, left, right),
-            Kind::Operate(operator, left, right) => &|checker| checker.operation(*operator, left, right),
+            Kind::Operate(operator, left, right) if operator.is_comparison() => {
+                &|checker| checker.comparison(*operator, left, right)
+            }
+            Kind::Operate(operator, left, right) => {
+                &|checker| checker.operation(*operator, left, right)
+            }
             Kind::Compare(_, ty, left, right) => &|checker| checker.comparison_at(ty, left, right),
             Kind::If(test, yes, no) => &|checker| checker.conditional(test, yes, no, expected),
-            Kind::Let { name, value, body } => &|checker| checker.pure_let(name, value, body, expected),
+            Kind::Let { name, value, body } => {
+                &|checker| checker.pure_let(name, value, body, expected)
+            }
             Kind::Rec(group) => &|checker| checker.recursion(group, expected),
             Kind::Ascribe(inner, ty, written) => &|checker| checker.ascription(inner, ty, *written),
-            Kind::TypeLambda { name, bound, body } => &|checker| checker.type_abstraction(name, bound, body, expected),
+            Kind::TypeLambda { name, bound, body } => {
+                &|checker| checker.type_abstraction(name, bound, body, expected)
+            }
             Kind::Tag(tag, payload) => &|checker| checker.tag(tag, payload, expected),
             Kind::Fold(Some(ty), inner, _) => &|checker| checker.fold(ty, inner),
             Kind::Fold(None, cell, _) => &|checker| checker.list_cell(cell, expected),
@@ -223,10 +274,16 @@ impl<'a> Checker<'a> {
     /// Uses a rule on `term`, and makes a node of what it concludes and finds.
     fn conclude(&mut self, term: &Term, rule: impl FnOnce(&mut Self) -> Conclusion) -> Typed {
         let first_finding = self.findings.len();
-        let Conclusion { mut premises, ty, form, bound } = rule(self);
+        let Conclusion {
+            mut premises,
+            ty,
+            form,
+            bound,
+        } = rule(self);
         let mut findings = self.findings.split_off(first_finding);
         for finding in &mut findings {
-            let (Finding::Error(TypeError { span, .. }) | Finding::Warning(super::Warning { span, .. })) = finding;
+            let (Finding::Error(TypeError { span, .. })
+            | Finding::Warning(super::Warning { span, .. })) = finding;
             if !span.is_known() {
                 *span = term.span();
             }
@@ -238,25 +295,47 @@ impl<'a> Checker<'a> {
                 return Typed::assumed(term, ty);
             }
         }
-        let has_error = findings.iter().any(|finding| matches!(finding, Finding::Error(_)));
+        let has_error = findings
+            .iter()
+            .any(|finding| matches!(finding, Finding::Error(_)));
         let is_valid = !has_error && premises.iter().all(Typed::is_valid);
         let context = self.context.clone().unwrap_or_default();
-        let inference = Inference { context, premises, bound, findings, is_valid };
-        Typed { term, ty, used_at: None, inference: Some(Rc::new(inference)) }
+        let inference = Inference {
+            context,
+            premises,
+            bound,
+            findings,
+            is_valid,
+        };
+        Typed {
+            term,
+            ty,
+            used_at: None,
+            inference: Some(Rc::new(inference)),
+        }
     }
 
     /// `term` around the terms of its premises. It is the same node if nothing has been stored in it.
     fn elaborated(&self, term: &Term, form: Option<Kind>, premises: &[Typed]) -> Term {
         // A declared result type needs no step. Only a derivation still shows it.
-        if let (Kind::Ascribe(_, _, crate::calculus::Written::Implied), [inner], None) = (term.kind(), premises, &self.context) {
+        if let (Kind::Ascribe(_, _, crate::calculus::Written::Implied), [inner], None) =
+            (term.kind(), premises, &self.context)
+        {
             return inner.term.clone();
         }
         let mut pairs = term.kind().children().zip(premises);
-        if form.is_none() && pairs.all(|((child, _), premise)| child.address() == premise.term.address()) {
+        if form.is_none()
+            && pairs.all(|((child, _), premise)| child.address() == premise.term.address())
+        {
             return term.clone();
         }
         let children = premises.iter().map(|premise| premise.term.clone());
-        Term::at(term.span(), form.as_ref().unwrap_or(term.kind()).with_parts(None, children))
+        Term::at(
+            term.span(),
+            form.as_ref()
+                .unwrap_or(term.kind())
+                .with_parts(None, children),
+        )
     }
 
     fn subsumes(&self) -> bool {

@@ -21,7 +21,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn join(&mut self, left: &Type, right: &Type) -> Type {
-        let join = if self.subsumes() { self.subtyping.join(left, right) } else { Ok(left.clone()) };
+        let join = if self.subsumes() {
+            self.subtyping.join(left, right)
+        } else {
+            Ok(left.clone())
+        };
         self.or_report(join).unwrap_or_else(Type::invalid)
     }
 
@@ -36,7 +40,15 @@ impl Checker<'_> {
         typed.used_at = Some(expected.clone());
         let refutation = self.subtyping.refute(&typed.ty, expected);
         if let Some(refutation) = self.or_report(refutation).flatten() {
-            self.blame(typed, Problem::Mismatch { found: typed.ty.clone(), expected: expected.clone(), demand, refutation });
+            self.blame(
+                typed,
+                Problem::Mismatch {
+                    found: typed.ty.clone(),
+                    expected: expected.clone(),
+                    demand,
+                    refutation,
+                },
+            );
         }
     }
 
@@ -59,45 +71,82 @@ impl Checker<'_> {
 
     /// `A` and `B`, for a term of type `A -> B`.
     pub(super) fn expect_function(&mut self, function: &mut Typed) -> (Type, Type) {
-        match self.exposed(function, || Type::arrow(Type::top(), Type::bot())).shape() {
+        match self
+            .exposed(function, || Type::arrow(Type::top(), Type::bot()))
+            .shape()
+        {
             TypeKind::Arrow(parameter, result) => (parameter.clone(), result.clone()),
-            _ => (self.blame(function, Problem::NotAFunction(function.ty.clone())), Type::invalid()),
+            _ => (
+                self.blame(function, Problem::NotAFunction(function.ty.clone())),
+                Type::invalid(),
+            ),
         }
     }
 
     /// `A`, for a term of type `T A`.
     pub(super) fn expect_computation(&mut self, computation: &mut Typed, place: Sequenced) -> Type {
-        match self.exposed(computation, || Type::monad(Type::bot())).shape() {
+        match self
+            .exposed(computation, || Type::monad(Type::bot()))
+            .shape()
+        {
             TypeKind::Monad(result) => result.clone(),
-            _ => self.blame(computation, Problem::NotAComputation { found: computation.ty.clone(), place }),
+            _ => self.blame(
+                computation,
+                Problem::NotAComputation {
+                    found: computation.ty.clone(),
+                    place,
+                },
+            ),
         }
     }
 
     /// `A`, for a term of type `{..., label: A, ...}`.
     pub(super) fn expect_field(&mut self, record: &mut Typed, label: &Name) -> Type {
-        let least = || Type::new(TypeKind::Record([(label.clone(), Type::bot())].into_iter().collect()));
+        let least = || {
+            Type::new(TypeKind::Record(
+                [(label.clone(), Type::bot())].into_iter().collect(),
+            ))
+        };
         let exposed = self.exposed(record, least);
         let TypeKind::Record(fields) = exposed.shape() else {
-            return self.blame(record, Problem::NotARecord(record.ty.clone(), label.clone()));
+            return self.blame(
+                record,
+                Problem::NotARecord(record.ty.clone(), label.clone()),
+            );
         };
         fields.find(label).cloned().unwrap_or_else(|| {
             let nearest = nearest(label, fields.names().iter().map(Name::as_str));
-            self.report(Problem::NoField { record: record.ty.clone(), label: label.clone(), nearest }.unplaced());
+            self.report(
+                Problem::NoField {
+                    record: record.ty.clone(),
+                    label: label.clone(),
+                    nearest,
+                }
+                .unplaced(),
+            );
             Type::invalid()
         })
     }
 
     /// `A` and `B`, for a term of type `forall X <: A. B`.
     pub(super) fn expect_polymorphic(&mut self, function: &mut Typed) -> (Type, Type) {
-        match self.exposed(function, || Type::forall("X", Type::top(), Type::bot())).shape() {
+        match self
+            .exposed(function, || Type::forall("X", Type::top(), Type::bot()))
+            .shape()
+        {
             TypeKind::Forall { bound, body, .. } => (bound.clone(), body.clone()),
-            _ => (Type::top(), self.blame(function, Problem::NotPolymorphic(function.ty.clone()))),
+            _ => (
+                Type::top(),
+                self.blame(function, Problem::NotPolymorphic(function.ty.clone())),
+            ),
         }
     }
 
     /// The unfolding, for a term of a `mu` type.
     pub(super) fn expect_recursive(&mut self, folded: &mut Typed) -> Type {
-        let unfolding = self.exposed(folded, || Type::mu("X", Type::bot())).unfolding();
+        let unfolding = self
+            .exposed(folded, || Type::mu("X", Type::bot()))
+            .unfolding();
         unfolding.unwrap_or_else(|| self.blame(folded, Problem::NotRecursive(folded.ty.clone())))
     }
 
@@ -107,10 +156,15 @@ impl Checker<'_> {
             return element;
         }
         let level = self.level();
-        let any_list = self.memo.list(Type::variable(&"A".into(), level, Type::top()));
+        let any_list = self
+            .memo
+            .list(Type::variable(&"A".into(), level, Type::top()));
         let bounds = self.subtyping.bounds(&list.ty, &any_list, level..level + 1);
         let bounds = self.or_report(bounds).unwrap_or_default();
-        let lower = bounds.iter().filter(|(_, side, _)| *side == Polarity::Positive).map(|(.., bound)| bound);
+        let lower = bounds
+            .iter()
+            .filter(|(_, side, _)| *side == Polarity::Positive)
+            .map(|(.., bound)| bound);
         let element = self.subtyping.join_all(lower);
         let element = self.or_report(element).unwrap_or_else(Type::invalid);
         let wanted = self.memo.list(element.clone());
@@ -118,18 +172,34 @@ impl Checker<'_> {
             self.blame(&list, Problem::NotAList(list.ty.clone()));
             list.ty = Type::invalid();
         }
-        if list.ty.has_gap() { Type::invalid() } else { element }
+        if list.ty.has_gap() {
+            Type::invalid()
+        } else {
+            element
+        }
     }
 
     /// The premise `A <: C` of T-TApp, unless there is no bound.
-    pub(super) fn expect_within_bound(&mut self, argument: &Type, bound: Type) -> Option<(Type, Type)> {
+    pub(super) fn expect_within_bound(
+        &mut self,
+        argument: &Type,
+        bound: Type,
+    ) -> Option<(Type, Type)> {
         if matches!(bound.kind(), TypeKind::Top) {
             return None;
         }
         let refutation = self.subtyping.refute(argument, &bound);
         if let Some(refutation) = self.or_report(refutation).flatten() {
             let demand = Demand::Bound;
-            self.report(Problem::Mismatch { found: argument.clone(), expected: bound.clone(), demand, refutation }.unplaced());
+            self.report(
+                Problem::Mismatch {
+                    found: argument.clone(),
+                    expected: bound.clone(),
+                    demand,
+                    refutation,
+                }
+                .unplaced(),
+            );
         }
         Some((argument.clone(), bound))
     }
@@ -138,8 +208,18 @@ impl Checker<'_> {
     pub(super) fn expect_pointed(&mut self, ty: &Type, span: Span) {
         match self.unpointed_part(ty) {
             Some(culprit) => {
-                let place = if culprit.span().source == span.source { culprit.span() } else { Span::NONE };
-                self.report(Problem::NotPointed { ty: ty.clone(), culprit }.at(place));
+                let place = if culprit.span().source == span.source {
+                    culprit.span()
+                } else {
+                    Span::NONE
+                };
+                self.report(
+                    Problem::NotPointed {
+                        ty: ty.clone(),
+                        culprit,
+                    }
+                    .at(place),
+                );
             }
             None => self.warn_if_never_unfolded(ty, Span::NONE),
         }
@@ -147,21 +227,33 @@ impl Checker<'_> {
 
     /// `{}` is pointed, being a record of no fields, but a recursion unfolds only in a computation.
     pub(super) fn warn_if_never_unfolded(&mut self, ty: &Type, span: Span) {
-        if self.style == Style::Monadic && matches!(ty.shape(), TypeKind::Arrow(_, to) if last_result(to).unaliased().is_unit()) {
+        if self.style == Style::Monadic
+            && matches!(ty.shape(), TypeKind::Arrow(_, to) if last_result(to).unaliased().is_unit())
+        {
             self.warn(span, Unreachable::PureRecursion);
         }
     }
 
     /// The typing of each branch, and the join of their types. Without subsumption they must have one type.
-    pub(super) fn branches(&mut self, branches: &[Branch], expected: &Expected) -> (Vec<Typed>, Type) {
+    pub(super) fn branches(
+        &mut self,
+        branches: &[Branch],
+        expected: &Expected,
+    ) -> (Vec<Typed>, Type) {
         let mut checked: Vec<Option<Typed>> = vec![None; branches.len()];
         // A branch that needs a type from its place may take that of one which does not.
-        let (waiting, ready): (Vec<_>, Vec<_>) = (0..branches.len()).partition(|at| self.awaits_type(branches[*at].body));
+        let (waiting, ready): (Vec<_>, Vec<_>) =
+            (0..branches.len()).partition(|at| self.awaits_type(branches[*at].body));
         let mut sibling = Expected::NOTHING;
         for (turn, at) in ready.iter().chain(&waiting).enumerate() {
             let Branch { assumptions, body } = &branches[*at];
-            let takes_siblings = expected.known().is_none() && (turn >= ready.len() || !self.subsumes());
-            let expected = if takes_siblings && turn > 0 { &sibling } else { expected };
+            let takes_siblings =
+                expected.known().is_none() && (turn >= ready.len() || !self.subsumes());
+            let expected = if takes_siblings && turn > 0 {
+                &sibling
+            } else {
+                expected
+            };
             let typed = self.assuming_all(assumptions, |checker| checker.check(body, expected));
             if turn == 0 {
                 sibling = self.expecting(&typed.ty);
@@ -177,12 +269,18 @@ impl Checker<'_> {
         if let [first, others @ ..] = branches
             && !self.subsumes()
         {
-            others.iter_mut().for_each(|other| self.expect_subtype(other, &first.ty, Demand::Branch));
+            others
+                .iter_mut()
+                .for_each(|other| self.expect_subtype(other, &first.ty, Demand::Branch));
             return first.ty.clone();
         }
-        let join = self.subtyping.join_all(branches.iter().map(|branch| &branch.ty));
+        let join = self
+            .subtyping
+            .join_all(branches.iter().map(|branch| &branch.ty));
         let join = self.or_report(join).unwrap_or_else(Type::invalid);
-        branches.iter_mut().for_each(|branch| branch.used_at = Some(join.clone()));
+        branches
+            .iter_mut()
+            .for_each(|branch| branch.used_at = Some(join.clone()));
         join
     }
 }

@@ -36,7 +36,13 @@ impl Checker<'_> {
     /// ───────────────────── T-Abs
     /// Γ ⊢ \x: A. t : A -> B
     /// ```
-    pub(super) fn abstraction(&mut self, x: &Name, annotation: &Type, t: &Term, expected: &Expected) -> Conclusion {
+    pub(super) fn abstraction(
+        &mut self,
+        x: &Name,
+        annotation: &Type,
+        t: &Term,
+        expected: &Expected,
+    ) -> Conclusion {
         let a = self.parameter_type(x, annotation, t, expected);
         let t = self.assuming(x, &a, |checker| checker.check(t, &expected.result()));
         let b = t.ty.clone();
@@ -51,7 +57,12 @@ impl Checker<'_> {
     /// ───────────────────────────────────────── T-App
     ///               Γ ⊢ t1 t2 : B
     /// ```
-    pub(super) fn application(&mut self, mut t1: Typed, mut t2: Typed, demand: Demand) -> Conclusion {
+    pub(super) fn application(
+        &mut self,
+        mut t1: Typed,
+        mut t2: Typed,
+        demand: Demand,
+    ) -> Conclusion {
         let (a, b) = self.expect_function(&mut t1);
         self.expect_subtype(&mut t2, &a, demand);
         Conclusion::new(b, [t1, t2])
@@ -73,7 +84,13 @@ impl Checker<'_> {
     /// ────────────────────────────────── T-Let
     ///    Γ ⊢ let x <= t1 in t2 : T B
     /// ```
-    pub(super) fn bind(&mut self, x: &Name, t1: &Term, t2: &Term, expected: &Expected) -> Conclusion {
+    pub(super) fn bind(
+        &mut self,
+        x: &Name,
+        t1: &Term,
+        t2: &Term,
+        expected: &Expected,
+    ) -> Conclusion {
         let [first, second] = Sequenced::of(x);
         let mut t1 = self.check(t1, &self.expecting_computation());
         let a = self.expect_computation(&mut t1, first);
@@ -88,7 +105,10 @@ impl Checker<'_> {
     /// Γ ⊢ {li = ti, ...} : {li: Ai, ...}
     /// ```
     pub(super) fn record(&mut self, fields: &Fields<Term>, expected: &Expected) -> Conclusion {
-        let ts: Vec<_> = fields.iter().map(|(l, t)| self.check(t, &expected.field(l))).collect();
+        let ts: Vec<_> = fields
+            .iter()
+            .map(|(l, t)| self.check(t, &expected.field(l)))
+            .collect();
         let types = fields.holding(ts.iter().map(|t| t.ty.clone()).collect());
         Conclusion::new(Type::new(TypeKind::Record(types)), ts)
     }

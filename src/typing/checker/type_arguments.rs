@@ -43,9 +43,18 @@ type Inferred<T> = Result<T, TypeError>;
 
 impl Checker<'_> {
     /// None, if the function is not polymorphic. `expected` is for the call with all the `arguments`.
-    pub(super) fn infer_type_arguments(&mut self, function: &Typed, arguments: &mut [Argument], expected: &Expected) -> Inferred<Vec<Type>> {
-        let Some(signature) = self.signature(&function.ty, arguments.len())? else { return Ok(Vec::new()) };
-        let expected = expected.partly_known().filter(|_| signature.parameters.len() == arguments.len());
+    pub(super) fn infer_type_arguments(
+        &mut self,
+        function: &Typed,
+        arguments: &mut [Argument],
+        expected: &Expected,
+    ) -> Inferred<Vec<Type>> {
+        let Some(signature) = self.signature(&function.ty, arguments.len())? else {
+            return Ok(Vec::new());
+        };
+        let expected = expected
+            .partly_known()
+            .filter(|_| signature.parameters.len() == arguments.len());
         let arguments = &mut arguments[..signature.parameters.len()];
         self.check_arguments(&signature, arguments, expected.as_ref())?;
         let mut unknowns = signature.unknowns.clone();
@@ -55,12 +64,20 @@ impl Checker<'_> {
             }
         }
         // What has failed may have left an unknown without the bounds that it would have had.
-        if arguments.iter().flat_map(|argument| &argument.typed).any(|typed| typed.ty.is_invalid()) {
-            let unbounded = unknowns.iter_mut().filter(|unknown| unknown.lower.is_empty());
+        if arguments
+            .iter()
+            .flat_map(|argument| &argument.typed)
+            .any(|typed| typed.ty.is_invalid())
+        {
+            let unbounded = unknowns
+                .iter_mut()
+                .filter(|unknown| unknown.lower.is_empty());
             unbounded.for_each(|unknown| unknown.lower.push(Type::invalid()));
         }
         let least = self.choose(unknowns.clone(), &signature.result, function);
-        let Some(expected) = expected else { return least };
+        let Some(expected) = expected else {
+            return least;
+        };
         if let Ok(least) = &least
             && self.holds(&self.solved(&signature.result, least), &expected)
         {
@@ -79,7 +96,12 @@ impl Checker<'_> {
         while let TypeKind::Forall { name, bound, body } = result.shape() {
             self.subtyping.meter.tick()?;
             let variable = Type::variable(name, self.level() + unknowns.len() as u32, Type::top());
-            unknowns.push(Unknown { name: name.clone(), bound: bound.clone(), lower: Vec::new(), upper: Vec::new() });
+            unknowns.push(Unknown {
+                name: name.clone(),
+                bound: bound.clone(),
+                lower: Vec::new(),
+                upper: Vec::new(),
+            });
             result = body.open(&variable);
         }
         if unknowns.is_empty() {
@@ -88,27 +110,43 @@ impl Checker<'_> {
         let mut parameters = Vec::new();
         while parameters.len() < arguments {
             let exposed = self.subtyping.expose(&result)?;
-            let TypeKind::Arrow(parameter, rest) = exposed.shape() else { break };
+            let TypeKind::Arrow(parameter, rest) = exposed.shape() else {
+                break;
+            };
             parameters.push(parameter.clone());
             result = rest.clone();
         }
-        Ok(Some(Signature { unknowns, parameters, result }))
+        Ok(Some(Signature {
+            unknowns,
+            parameters,
+            result,
+        }))
     }
 
     /// `ty`, with these types for its unknowns.
     fn solved(&self, ty: &Type, solution: &[Type]) -> Type {
         let floor = self.level();
-        ty.close(floor..floor + solution.len() as u32).instantiate(solution)
+        ty.close(floor..floor + solution.len() as u32)
+            .instantiate(solution)
     }
 
     /// Gives each argument a tree: first those that need nothing from their place, and then the others.
-    fn check_arguments(&mut self, signature: &Signature, arguments: &mut [Argument], expected: Option<&Type>) -> Inferred<()> {
+    fn check_arguments(
+        &mut self,
+        signature: &Signature,
+        arguments: &mut [Argument],
+        expected: Option<&Type>,
+    ) -> Inferred<()> {
         let mut waiting = Vec::new();
-        for (position, (argument, parameter)) in arguments.iter_mut().zip(&signature.parameters).enumerate() {
+        for (position, (argument, parameter)) in
+            arguments.iter_mut().zip(&signature.parameters).enumerate()
+        {
             if argument.typed.is_none() && !self.awaits_type(argument.term) {
                 argument.typed = Some(self.check_once(argument.term, &Expected::NOTHING));
             }
-            let needs_place = |typed: &mut Typed| lacks_annotation(typed) || is_polymorphic_where_not_wanted(&typed.ty, parameter);
+            let needs_place = |typed: &mut Typed| {
+                lacks_annotation(typed) || is_polymorphic_where_not_wanted(&typed.ty, parameter)
+            };
             if self.uses_expectations {
                 argument.typed.take_if(needs_place);
             }
@@ -129,7 +167,13 @@ impl Checker<'_> {
             self.constrain(&mut unknowns, &signature.result, expected)?;
         }
         for round in 1..=MOST_ROUNDS {
-            if !self.check_waiting(signature, arguments, &waiting, &mut unknowns, round == MOST_ROUNDS)? {
+            if !self.check_waiting(
+                signature,
+                arguments,
+                &waiting,
+                &mut unknowns,
+                round == MOST_ROUNDS,
+            )? {
                 break;
             }
         }
@@ -138,14 +182,25 @@ impl Checker<'_> {
 
     /// One round: checks each waiting argument that has no tree, or one that the present guesses have outgrown.
     /// Says whether there was any.
-    fn check_waiting(&mut self, signature: &Signature, arguments: &mut [Argument], waiting: &[usize], unknowns: &mut [Unknown], is_last: bool) -> Inferred<bool> {
+    fn check_waiting(
+        &mut self,
+        signature: &Signature,
+        arguments: &mut [Argument],
+        waiting: &[usize],
+        unknowns: &mut [Unknown],
+        is_last: bool,
+    ) -> Inferred<bool> {
         let mut left = waiting.to_vec();
         let mut has_checked = false;
         while !left.is_empty() {
             let guesses = self.guesses(unknowns, is_last)?;
-            let place = |checker: &Self, position: usize| checker.expecting(&checker.solved(&signature.parameters[position], &guesses));
+            let place = |checker: &Self, position: usize| {
+                checker.expecting(&checker.solved(&signature.parameters[position], &guesses))
+            };
             let is_ready = |position: &usize| match arguments[*position].term.kind() {
-                crate::calculus::Kind::Lambda { .. } => place(self, *position).suffices_for(arguments[*position].term),
+                crate::calculus::Kind::Lambda { .. } => {
+                    place(self, *position).suffices_for(arguments[*position].term)
+                }
                 _ => place(self, *position).parameter().known().is_some(),
             };
             let position = left.remove(left.iter().position(is_ready).unwrap_or(0));
@@ -164,7 +219,10 @@ impl Checker<'_> {
                 if !lacks_annotation(&typed) {
                     self.constrain(unknowns, &typed.ty, parameter)?;
                 }
-                unknowns.iter_mut().zip(uppers).for_each(|(unknown, count)| unknown.upper.truncate(count));
+                unknowns
+                    .iter_mut()
+                    .zip(uppers)
+                    .for_each(|(unknown, count)| unknown.upper.truncate(count));
                 argument.typed = Some(typed);
                 has_checked = true;
             }
@@ -178,8 +236,17 @@ impl Checker<'_> {
         let mut guesses = Vec::new();
         for unknown in unknowns {
             let bound = self.solved(&unknown.bound, &guesses);
-            let lower: Vec<_> = unknown.lower.iter().filter(|ty| !ty.has_gap() || ty.is_invalid()).collect();
-            let upper: Vec<_> = unknown.upper.iter().chain([&bound]).filter(|ty| !matches!(ty.shape(), TypeKind::Top | TypeKind::Gap(_))).collect();
+            let lower: Vec<_> = unknown
+                .lower
+                .iter()
+                .filter(|ty| !ty.has_gap() || ty.is_invalid())
+                .collect();
+            let upper: Vec<_> = unknown
+                .upper
+                .iter()
+                .chain([&bound])
+                .filter(|ty| !matches!(ty.shape(), TypeKind::Top | TypeKind::Gap(_)))
+                .collect();
             guesses.push(match (&lower[..], &upper[..]) {
                 ([], []) => Type::omitted(),
                 ([], _) => self.subtyping.meet_all(upper)?,
@@ -192,10 +259,21 @@ impl Checker<'_> {
     }
 
     /// Whether the call fits `expected` with this solution, and each argument can be made to fit its parameter.
-    fn fits_all(&mut self, signature: &Signature, solution: &[Type], arguments: &mut [Argument], expected: &Type) -> bool {
+    fn fits_all(
+        &mut self,
+        signature: &Signature,
+        solution: &[Type],
+        arguments: &mut [Argument],
+        expected: &Type,
+    ) -> bool {
         let mut tried = arguments.to_vec();
         let fits = self.holds(&self.solved(&signature.result, solution), expected)
-            && tried.iter_mut().zip(&signature.parameters).all(|(argument, parameter)| self.make_fit(argument, &self.solved(parameter, solution)));
+            && tried
+                .iter_mut()
+                .zip(&signature.parameters)
+                .all(|(argument, parameter)| {
+                    self.make_fit(argument, &self.solved(parameter, solution))
+                });
         if fits {
             arguments.clone_from_slice(&tried);
         }
@@ -204,7 +282,9 @@ impl Checker<'_> {
 
     /// Checks an argument again, knowing its parameter, if it does not fit as it is. Says whether it fits then.
     pub(super) fn make_fit(&mut self, argument: &mut Argument, parameter: &Type) -> bool {
-        let Some(earlier) = &argument.typed else { return false };
+        let Some(earlier) = &argument.typed else {
+            return false;
+        };
         if !lacks_annotation(earlier) && self.holds(&earlier.ty, parameter) {
             return true;
         }
@@ -217,16 +297,25 @@ impl Checker<'_> {
     }
 
     /// For each unknown, the type within its bounds that makes `result` least.
-    fn choose(&mut self, mut unknowns: Vec<Unknown>, result: &Type, function: &Typed) -> Inferred<Vec<Type>> {
+    fn choose(
+        &mut self,
+        mut unknowns: Vec<Unknown>,
+        result: &Type,
+        function: &Typed,
+    ) -> Inferred<Vec<Type>> {
         let is_known = |ty: &Type| !ty.has_gap() || ty.is_invalid();
         for position in (0..unknowns.len()).rev() {
             unknowns[position].lower.retain(is_known);
             unknowns[position].upper.retain(is_known);
             let Unknown { lower, bound, .. } = unknowns[position].clone();
-            lower.iter().try_for_each(|lower| self.constrain(&mut unknowns, lower, &bound))?;
+            lower
+                .iter()
+                .try_for_each(|lower| self.constrain(&mut unknowns, lower, &bound))?;
         }
         let floor = self.level();
-        let occurs = self.subtyping.occurrences(result, floor..floor + unknowns.len() as u32)?;
+        let occurs = self
+            .subtyping
+            .occurrences(result, floor..floor + unknowns.len() as u32)?;
         let mut solution = Vec::new();
         for (unknown, level) in unknowns.iter().zip(floor..) {
             let first_bound = unknown.lower.iter().chain(&unknown.upper).next();
@@ -237,15 +326,23 @@ impl Checker<'_> {
             let is_given = occurs.contains(&(level, Positive));
             let is_taken = occurs.contains(&(level, Negative));
             if is_given && is_taken && first_bound.is_none() {
-                let problem = Problem::CannotInfer { variable: unknown.name.clone(), earlier: solution.len(), function: function.ty.clone() };
+                let problem = Problem::CannotInfer {
+                    variable: unknown.name.clone(),
+                    earlier: solution.len(),
+                    function: function.ty.clone(),
+                };
                 return Err(problem.at(function.term.span()));
             }
             let bound = self.solved(&unknown.bound, &solution);
-            let greatest = self.subtyping.meet_all(unknown.upper.iter().chain([&bound]))?;
+            let greatest = self
+                .subtyping
+                .meet_all(unknown.upper.iter().chain([&bound]))?;
             let least = self.subtyping.join_all(&unknown.lower)?;
             let prefers_greatest = is_taken && (!is_given || unknown.lower.is_empty());
             // `display` stores what it is to show, so for it nothing is better than the argument's own type.
-            let is_shown = function.term.is_restricted() && !function.term.is_fix() && !unknown.lower.is_empty();
+            let is_shown = function.term.is_restricted()
+                && !function.term.is_fix()
+                && !unknown.lower.is_empty();
             // Where no choice works, the greatest lets the error blame the argument that is too large.
             let takes_greatest = prefers_greatest && !is_shown
                 || !self.subtyping.holds(&least, &greatest)?
@@ -261,10 +358,23 @@ impl Checker<'_> {
         if sub.levels().max(sup.levels()) <= floor {
             return Ok(());
         }
-        let outward = |variable: &TypeVariable, way: Polarity| if way == Positive { variable.bound.clone() } else { Type::bot() };
-        for (level, side, bound) in self.subtyping.bounds(sub, sup, floor..floor + unknowns.len() as u32)? {
+        let outward = |variable: &TypeVariable, way: Polarity| {
+            if way == Positive {
+                variable.bound.clone()
+            } else {
+                Type::bot()
+            }
+        };
+        for (level, side, bound) in
+            self.subtyping
+                .bounds(sub, sup, floor..floor + unknowns.len() as u32)?
+        {
             let unknown = &mut unknowns[(level - floor) as usize];
-            let bounds = if side == Positive { &mut unknown.lower } else { &mut unknown.upper };
+            let bounds = if side == Positive {
+                &mut unknown.lower
+            } else {
+                &mut unknown.upper
+            };
             bounds.push(self.subtyping.eliminate(&bound, side, floor, &outward)?);
         }
         Ok(())
@@ -273,6 +383,13 @@ impl Checker<'_> {
 
 /// Whether a term fails for want of a type that its place might give.
 fn lacks_annotation(typed: &Typed) -> bool {
-    let is_lacking = |error: &TypeError| matches!(*error.problem, Problem::UnannotatedParameter { .. } | Problem::CannotInfer { .. } | Problem::BareConstant(_));
+    let is_lacking = |error: &TypeError| {
+        matches!(
+            *error.problem,
+            Problem::UnannotatedParameter { .. }
+                | Problem::CannotInfer { .. }
+                | Problem::BareConstant(_)
+        )
+    };
     !typed.is_valid() && typed.errors().iter().any(is_lacking)
 }

@@ -22,9 +22,13 @@ struct Search<'m, 'a> {
 impl Search<'_, '_> {
     /// Whether there is such a value. If so, `choices` describes it.
     fn finds_miss(&mut self, rows: &[Row]) -> Result<bool, Halt> {
-        let Some(shortest) = rows.iter().min_by_key(|row| row.tests.len()) else { return Ok(true) };
+        let Some(shortest) = rows.iter().min_by_key(|row| row.tests.len()) else {
+            return Ok(true);
+        };
         // The shortest row is nearest to matching, so its test rules out the most.
-        let Some(place) = shortest.next_place() else { return Ok(false) };
+        let Some(place) = shortest.next_place() else {
+            return Ok(false);
+        };
         let split = Split::by(place, rows);
         self.of.meter.spend(split.size() + 1, 0)?;
         let untested = self.of.untested(place, &split.branches, self.values)?;
@@ -32,13 +36,20 @@ impl Search<'_, '_> {
         if !untested.is_empty() {
             return self.finds_miss_after(place, untested, &split.otherwise);
         }
-        let key = |row: &Row| [usize::MAX - row.arm].into_iter().chain(row.tests.iter().map(|(place, _)| *place)).collect::<Vec<_>>();
+        let key = |row: &Row| {
+            [usize::MAX - row.arm]
+                .into_iter()
+                .chain(row.tests.iter().map(|(place, _)| *place))
+                .collect::<Vec<_>>()
+        };
         let key: Vec<_> = rows.iter().flat_map(key).collect();
         if self.covering.contains(&key) {
             return Ok(false);
         }
         for (test, rows) in &split.branches {
-            if self.of.can_pass(place, test, self.values)? && self.finds_miss_after(place, vec![test.clone()], rows)? {
+            if self.of.can_pass(place, test, self.values)?
+                && self.finds_miss_after(place, vec![test.clone()], rows)?
+            {
                 return Ok(true);
             }
         }
@@ -46,7 +57,12 @@ impl Search<'_, '_> {
         Ok(false)
     }
 
-    fn finds_miss_after(&mut self, place: PlaceId, tests: Vec<Test>, rows: &[Row]) -> Result<bool, Halt> {
+    fn finds_miss_after(
+        &mut self,
+        place: PlaceId,
+        tests: Vec<Test>,
+        rows: &[Row],
+    ) -> Result<bool, Halt> {
         self.choices.push((place, tests));
         let is_found = deep(|| self.finds_miss(rows))?;
         if !is_found {
@@ -58,7 +74,12 @@ impl Search<'_, '_> {
 
 impl Match<'_> {
     fn search(&self, values: Values) -> Search<'_, '_> {
-        Search { of: self, values, choices: Vec::new(), covering: FxHashSet::default() }
+        Search {
+            of: self,
+            values,
+            choices: Vec::new(),
+            covering: FxHashSet::default(),
+        }
     }
 
     /// Values that no arm takes, with `_` where any part would do. There are none if the arms cover the type.
@@ -68,12 +89,22 @@ impl Match<'_> {
         if !search.finds_miss(&self.matrix.rows)? || !is_inhabited(&self.types[0], self.meter)? {
             return Ok(Vec::new());
         }
-        let mut chosen: FxHashMap<_, _> = search.choices.iter().map(|(place, tests)| (*place, &tests[0])).collect();
-        
-        let Some((last, tests)) = search.choices.last() else { return Ok(Vec::new()) };
+        let mut chosen: FxHashMap<_, _> = search
+            .choices
+            .iter()
+            .map(|(place, tests)| (*place, &tests[0]))
+            .collect();
+
+        let Some((last, tests)) = search.choices.last() else {
+            return Ok(Vec::new());
+        };
         let value = |test| {
             chosen.insert(*last, test);
-            Example { of: self, chosen: &chosen }.at(Some(0), &self.types[0])
+            Example {
+                of: self,
+                chosen: &chosen,
+            }
+            .at(Some(0), &self.types[0])
         };
         Ok(tests.iter().take(MOST).map(value).collect())
     }
@@ -86,24 +117,38 @@ impl Match<'_> {
         let mut is_all_taken = false;
         let mut covered = Vec::new();
         for row in &self.matrix.rows {
-            let tests: FxHashMap<_, _> = row.tests.iter().map(|(place, test)| (*place, test)).collect();
+            let tests: FxHashMap<_, _> = row
+                .tests
+                .iter()
+                .map(|(place, test)| (*place, test))
+                .collect();
             let mut rivals = Vec::new();
             for (place, by_test) in &earlier {
                 match tests.get(place) {
-                    Some(test) => rivals.extend(by_test.get(test).into_iter().flatten().copied().cloned()),
+                    Some(test) => {
+                        rivals.extend(by_test.get(test).into_iter().flatten().copied().cloned())
+                    }
                     None => rivals.extend(by_test.values().flatten().copied().cloned()),
                 }
             }
             for (place, test) in row.tests.iter() {
                 let split = Split::by(*place, &rivals);
                 self.meter.spend(split.size() + 1, 0)?;
-                let passing = split.branches.into_iter().find(|(passed, _)| passed == test);
+                let passing = split
+                    .branches
+                    .into_iter()
+                    .find(|(passed, _)| passed == test);
                 rivals = passing.map_or(split.otherwise, |(_, rows)| rows);
             }
             covered.push(is_all_taken || !search.finds_miss(&rivals)?);
             search.choices.clear();
             match row.tests.top() {
-                Some((place, test)) => earlier.entry(*place).or_default().entry(test).or_default().push(row),
+                Some((place, test)) => earlier
+                    .entry(*place)
+                    .or_default()
+                    .entry(test)
+                    .or_default()
+                    .push(row),
                 None => is_all_taken = true,
             }
         }
@@ -115,32 +160,57 @@ impl Match<'_> {
 struct Example<'e> {
     of: &'e Match<'e>,
     chosen: &'e FxHashMap<PlaceId, &'e Test>,
-    
 }
 
 impl Example<'_> {
     /// `place` is missing where no pattern looks. `ty` is the type as it was declared there.
     fn at(&self, place: Option<PlaceId>, ty: &Type) -> Term {
         let any = || Term::opaque("_".into(), Type::top());
-        let Some(place) = place else { return if ty.unaliased().is_unit() { Term::unit() } else { any() } };
-        let part = |selector: Selector, ty: &Type| deep(|| self.at(self.of.matrix.part(place, selector), ty));
+        let Some(place) = place else {
+            return if ty.unaliased().is_unit() {
+                Term::unit()
+            } else {
+                any()
+            };
+        };
+        let part = |selector: Selector, ty: &Type| {
+            deep(|| self.at(self.of.matrix.part(place, selector), ty))
+        };
         match (self.chosen.get(&place), self.of.types[place].shape()) {
             (Some(Test::Literal(literal)), _) => literal.clone().into(),
             (Some(Test::Tag(tag)), TypeKind::Variant(tags)) => {
-                let payload = tags.find(tag).map_or_else(any, |ty| part(Selector::Payload(tag.clone()), ty));
-                let is_list = self.of.matrix.places[place].is_unfolded && matches!(tag.as_str(), "Nil" | "Cons");
+                let payload = tags
+                    .find(tag)
+                    .map_or_else(any, |ty| part(Selector::Payload(tag.clone()), ty));
+                let is_list = self.of.matrix.places[place].is_unfolded
+                    && matches!(tag.as_str(), "Nil" | "Cons");
                 match payload.kind() {
-                    Kind::Record(_) if is_list => Term::list_cell(None, payload.tagged(tag.clone())),
-                    _ if is_list => Term::list_cell(None, Term::tuple([any(), any()]).tagged(tag.clone())),
+                    Kind::Record(_) if is_list => {
+                        Term::list_cell(None, payload.tagged(tag.clone()))
+                    }
+                    _ if is_list => {
+                        Term::list_cell(None, Term::tuple([any(), any()]).tagged(tag.clone()))
+                    }
                     _ => payload.tagged(tag.clone()),
                 }
             }
             (_, TypeKind::Record(fields)) => {
-                let all = fields.iter().map(|(label, ty)| (label.clone(), part(Selector::Field(label.clone()), ty)));
-                let is_shown = |(_, field): &(Name, Term)| fields.is_tuple() || field.global_name().is_none();
+                let all = fields
+                    .iter()
+                    .map(|(label, ty)| (label.clone(), part(Selector::Field(label.clone()), ty)));
+                let is_shown =
+                    |(_, field): &(Name, Term)| fields.is_tuple() || field.global_name().is_none();
                 let shown: Fields<Term> = all.filter(is_shown).collect();
-                let says_nothing = !fields.is_empty() && shown.items.iter().all(|field| field.global_name().is_some());
-                if says_nothing { any() } else { Term::new(Kind::Record(shown)) }
+                let says_nothing = !fields.is_empty()
+                    && shown
+                        .items
+                        .iter()
+                        .all(|field| field.global_name().is_some());
+                if says_nothing {
+                    any()
+                } else {
+                    Term::new(Kind::Record(shown))
+                }
             }
             _ => any(),
         }

@@ -29,13 +29,25 @@ type Expanded = Result<Option<Term>, Halt>;
 impl Match<'_> {
     /// `case subject of arms`, with each part of the subject tested at most once.
     pub fn expand(&self, subject: &Term, arms: &[Arm], forces: bool) -> Expanded {
-        let mut expansion = Expansion { of: self, arms, subject: None, forces, named: Vec::new() };
+        let mut expansion = Expansion {
+            of: self,
+            arms,
+            subject: None,
+            forces,
+            named: Vec::new(),
+        };
         if matches!(subject.kind(), Kind::Var(_)) {
             expansion.subject = Some(subject);
             return expansion.rows(&self.matrix.rows);
         }
         let body = expansion.under(0, false, &self.matrix.rows)?;
-        Ok(body.map(|body| Term::new(Kind::Let { name: "v".into(), value: subject.clone(), body })))
+        Ok(body.map(|body| {
+            Term::new(Kind::Let {
+                name: "v".into(),
+                value: subject.clone(),
+                body,
+            })
+        }))
     }
 }
 
@@ -49,7 +61,9 @@ impl Expansion<'_> {
             return Term::level(level as u32, self.depth());
         }
         match (&self.of.matrix.places[place].parent, self.subject) {
-            (Some((record, Selector::Field(label))), _) => deep(|| self.opened(*record)).project(label.clone()),
+            (Some((record, Selector::Field(label))), _) => {
+                deep(|| self.opened(*record)).project(label.clone())
+            }
             (None, Some(subject)) => subject.shifted(Binds::terms(self.depth())),
             _ => unreachable!("a payload is named when its tag is tested"),
         }
@@ -58,7 +72,11 @@ impl Expansion<'_> {
     /// The value at `place`, ready to be taken apart.
     fn opened(&self, place: PlaceId) -> Term {
         let value = self.value(place);
-        if self.of.matrix.places[place].is_unfolded { Term::new(Kind::Unfold(value)) } else { value }
+        if self.of.matrix.places[place].is_unfolded {
+            Term::new(Kind::Unfold(value))
+        } else {
+            value
+        }
     }
 
     fn under(&mut self, place: PlaceId, is_forced: bool, rows: &[Row]) -> Expanded {
@@ -69,18 +87,28 @@ impl Expansion<'_> {
     }
 
     fn rows(&mut self, rows: &[Row]) -> Expanded {
-        let Some(first) = rows.first() else { return Ok(None) };
-        let Some(place) = first.next_place() else { return Ok(Some(self.body(first.arm))) };
+        let Some(first) = rows.first() else {
+            return Ok(None);
+        };
+        let Some(place) = first.next_place() else {
+            return Ok(Some(self.body(first.arm)));
+        };
         if let Some(unforced) = self.outermost_unforced(place) {
             let value = self.value(unforced);
-            return Ok(self.under(unforced, true, rows)?.map(|rest| Term::bind("v", value, rest)));
+            return Ok(self
+                .under(unforced, true, rows)?
+                .map(|rest| Term::bind("v", value, rest)));
         }
         if matches!(self.of.types[place].shape(), TypeKind::Bot) {
             return Ok(Some(self.value(place)));
         }
         let mut split = Split::by(place, rows);
         self.of.meter.spend(split.size() + 1, 0)?;
-        if self.of.untested(place, &split.branches, Values::Existing)?.is_empty() {
+        if self
+            .of
+            .untested(place, &split.branches, Values::Existing)?
+            .is_empty()
+        {
             split.otherwise.clear();
         }
         match self.of.types[place].shape() {
@@ -90,8 +118,16 @@ impl Expansion<'_> {
     }
 
     fn outermost_unforced(&self, place: PlaceId) -> Option<PlaceId> {
-        let around = std::iter::successors(Some(place), |part| Some(self.of.matrix.places[*part].parent.as_ref()?.0));
-        let is_unforced = |place: &PlaceId| self.forces && !self.named.iter().any(|named| named.is_forced && named.place == *place);
+        let around = std::iter::successors(Some(place), |part| {
+            Some(self.of.matrix.places[*part].parent.as_ref()?.0)
+        });
+        let is_unforced = |place: &PlaceId| {
+            self.forces
+                && !self
+                    .named
+                    .iter()
+                    .any(|named| named.is_forced && named.place == *place)
+        };
         around.take_while(is_unforced).last()
     }
 
@@ -118,7 +154,11 @@ impl Expansion<'_> {
         }
         // The `_` binds a variable too, which stands for no place.
         let otherwise = self.under(PlaceId::MAX, false, &split.otherwise)?;
-        arms.extend(otherwise.map(|body| Arm { pattern: Pattern::variable("_".into()), body, site: Site::Case }));
+        arms.extend(otherwise.map(|body| Arm {
+            pattern: Pattern::variable("_".into()),
+            body,
+            site: Site::Case,
+        }));
         Ok((!arms.is_empty()).then(|| Term::new(Kind::Case(self.opened(place), arms))))
     }
 
@@ -126,19 +166,31 @@ impl Expansion<'_> {
     fn name_of(&self, place: PlaceId) -> Name {
         let arms = self.arms.iter().zip(&self.of.matrix.variables);
         let mut named = arms.flat_map(|(arm, places)| arm.pattern.variables().zip(places));
-        named.find(|(name, at)| **at == place && !name.is_wildcard()).map_or("y".into(), |(name, _)| name.clone())
+        named
+            .find(|(name, at)| **at == place && !name.is_wildcard())
+            .map_or("y".into(), |(name, _)| name.clone())
     }
 
     fn on_literal(&mut self, place: PlaceId, split: &Split) -> Expanded {
         let mut rest = deep(|| self.rows(&split.otherwise))?;
         for (test, rows) in split.branches.iter().rev() {
-            let (Test::Literal(literal), Some(body)) = (test, deep(|| self.rows(rows))?) else { continue };
+            let (Test::Literal(literal), Some(body)) = (test, deep(|| self.rows(rows))?) else {
+                continue;
+            };
             let value = self.opened(place);
             rest = Some(match (rest, literal) {
                 (None, _) => body,
                 (Some(rest), Literal::Bool(true)) => Term::new(Kind::If(value, body, rest)),
                 (Some(rest), Literal::Bool(false)) => Term::new(Kind::If(value, rest, body)),
-                (Some(rest), _) => Term::new(Kind::If(Term::new(Kind::Operate(Operator::Equal, value, literal.clone().into())), body, rest)),
+                (Some(rest), _) => Term::new(Kind::If(
+                    Term::new(Kind::Operate(
+                        Operator::Equal,
+                        value,
+                        literal.clone().into(),
+                    )),
+                    body,
+                    rest,
+                )),
             });
         }
         Ok(rest)

@@ -13,13 +13,24 @@ use crate::support::{Halt, Meter};
 
 /// The type that a pattern finds when it looks into a value of type `ty`. With `is_unfolded` it unfolds the
 /// value first, and there is no such type if that cannot be done.
-pub fn inspected(ty: &Type, is_unfolded: bool, subtyping: &mut Subtyping) -> Result<Option<Type>, Halt> {
+pub fn inspected(
+    ty: &Type,
+    is_unfolded: bool,
+    subtyping: &mut Subtyping,
+) -> Result<Option<Type>, Halt> {
     let exposed = subtyping.expose(ty)?;
-    let unfolds_silently = subtyping.rules.recursion == RecursiveTypes::Equi && subtyping.rules.subsumption == Subsumption::On;
-    if !is_unfolded || unfolds_silently || matches!(exposed.shape(), TypeKind::Bot | TypeKind::Gap(_)) {
+    let unfolds_silently = subtyping.rules.recursion == RecursiveTypes::Equi
+        && subtyping.rules.subsumption == Subsumption::On;
+    if !is_unfolded
+        || unfolds_silently
+        || matches!(exposed.shape(), TypeKind::Bot | TypeKind::Gap(_))
+    {
         return Ok(Some(exposed));
     }
-    exposed.unfolding().map(|unfolding| subtyping.expose(&unfolding)).transpose()
+    exposed
+        .unfolding()
+        .map(|unfolding| subtyping.expose(&unfolding))
+        .transpose()
 }
 
 /// A matrix whose patterns fit the subject's type, with the type that is found at each place.
@@ -39,21 +50,32 @@ enum Values {
 }
 
 impl<'a> Match<'a> {
-    pub fn new(arms: &[Arm], subject: &Type, subtyping: &mut Subtyping<'a>) -> Result<Match<'a>, Halt> {
+    pub fn new(
+        arms: &[Arm],
+        subject: &Type,
+        subtyping: &mut Subtyping<'a>,
+    ) -> Result<Match<'a>, Halt> {
         let matrix = Matrix::new(arms);
         let mut types: Vec<Type> = Vec::new();
         for place in &matrix.places {
             let ty = match &place.parent {
                 None => Some(subject),
                 Some((parent, selector)) => match (types[*parent].shape(), selector) {
-                    (TypeKind::Record(parts), Selector::Field(label)) | (TypeKind::Variant(parts), Selector::Payload(label)) => parts.find(label),
+                    (TypeKind::Record(parts), Selector::Field(label))
+                    | (TypeKind::Variant(parts), Selector::Payload(label)) => parts.find(label),
                     _ => None,
                 },
             };
-            let found = ty.map(|ty| inspected(ty, place.is_unfolded, subtyping)).transpose()?;
+            let found = ty
+                .map(|ty| inspected(ty, place.is_unfolded, subtyping))
+                .transpose()?;
             types.push(found.flatten().unwrap_or_else(Type::bot));
         }
-        Ok(Match { matrix, types, meter: subtyping.meter })
+        Ok(Match {
+            matrix,
+            types,
+            meter: subtyping.meter,
+        })
     }
 
     /// Whether a value at `place` can pass `test`.
@@ -61,7 +83,9 @@ impl<'a> Match<'a> {
         Ok(match (self.types[place].shape(), test) {
             (TypeKind::Bot, _) => values == Values::Conceivable,
             (TypeKind::Variant(tags), Test::Tag(tag)) => match tags.find(tag) {
-                Some(payload) => values == Values::Conceivable || is_inhabited(payload, self.meter)?,
+                Some(payload) => {
+                    values == Values::Conceivable || is_inhabited(payload, self.meter)?
+                }
                 None => false,
             },
             _ => true,
@@ -70,18 +94,39 @@ impl<'a> Match<'a> {
 
     /// Tests that stand for the values at `place` which pass none of the `branches`. For numbers and strings
     /// one stands for all.
-    fn untested(&self, place: PlaceId, branches: &[(Test, Vec<Row>)], values: Values) -> Result<Vec<Test>, Halt> {
+    fn untested(
+        &self,
+        place: PlaceId,
+        branches: &[(Test, Vec<Row>)],
+        values: Values,
+    ) -> Result<Vec<Test>, Halt> {
         let tested: FxHashSet<_> = branches.iter().map(|(test, _)| test).collect();
         let is_new = |test: &Test| !tested.contains(test);
         let candidates: Vec<_> = match self.types[place].shape() {
             TypeKind::Variant(tags) => tags.names().iter().cloned().map(Test::Tag).collect(),
-            TypeKind::Primitive(Primitive::Bool) => [true, false].map(Literal::Bool).map(Test::Literal).into(),
+            TypeKind::Primitive(Primitive::Bool) => {
+                [true, false].map(Literal::Bool).map(Test::Literal).into()
+            }
             TypeKind::Primitive(Primitive::String) => {
-                let text = |number: usize| if number == 0 { String::new() } else { number.to_string() };
-                (0..).map(|number| Test::Literal(Literal::text(text(number)))).find(is_new).into_iter().collect()
+                let text = |number: usize| {
+                    if number == 0 {
+                        String::new()
+                    } else {
+                        number.to_string()
+                    }
+                };
+                (0..)
+                    .map(|number| Test::Literal(Literal::text(text(number))))
+                    .find(is_new)
+                    .into_iter()
+                    .collect()
             }
             // Integers; and a `Bot` that is taken to have values has any.
-            _ => (0..).map(|number| Test::Literal(Literal::Int(Integer::Small(number)))).find(is_new).into_iter().collect(),
+            _ => (0..)
+                .map(|number| Test::Literal(Literal::Int(Integer::Small(number))))
+                .find(is_new)
+                .into_iter()
+                .collect(),
         };
         let mut untested = Vec::new();
         for test in candidates.into_iter().filter(is_new) {

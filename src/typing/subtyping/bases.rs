@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::Stop;
-use crate::typing::Problem;
 use crate::calculus::{BaseType, Type, TypeKind};
 use crate::support::{Halt, List, Meter, Name};
+use crate::typing::Problem;
 
 #[derive(Clone, Default)]
 pub struct Bases {
@@ -17,7 +17,8 @@ pub struct Bases {
 type Ancestors<'a> = BTreeMap<usize, &'a Type>;
 
 fn ancestors<'a>(base: &'a Type, meter: &Meter) -> Result<Ancestors<'a>, Halt> {
-    let (mut found, mut waiting) = (Ancestors::new(), vec![base]);
+    let mut found = Ancestors::new();
+    let mut waiting = vec![base];
     while let Some(ty) = waiting.pop() {
         meter.tick()?;
         if let TypeKind::Base(base) = ty.shape()
@@ -42,7 +43,10 @@ impl Bases {
     /// Parents are declared first, so the least common ancestor is the newest one.
     pub fn join(left: &Type, right: &Type, meter: &Meter) -> Result<Type, Halt> {
         let shared = common(ancestors(left, meter)?, &ancestors(right, meter)?);
-        Ok(shared.values().next_back().map_or_else(Type::top, |ty| (*ty).clone()))
+        Ok(shared
+            .values()
+            .next_back()
+            .map_or_else(Type::top, |ty| (*ty).clone()))
     }
 
     /// Likewise, the greatest common descendant is the oldest one.
@@ -50,14 +54,18 @@ impl Bases {
         let mut below: Vec<[bool; 2]> = Vec::new();
         for ty in self.declared.oldest_first() {
             meter.tick()?;
-            let TypeKind::Base(base) = ty.kind() else { continue };
-            let inherits = |side: usize| {
-                base.parents
-                    .iter()
-                    .any(|parent| matches!(parent.shape(), TypeKind::Base(p) if below[p.serial][side]))
+            let TypeKind::Base(base) = ty.kind() else {
+                continue;
             };
-            let both =
-                [base.serial == left.serial || inherits(0), base.serial == right.serial || inherits(1)];
+            let inherits = |side: usize| {
+                base.parents.iter().any(
+                    |parent| matches!(parent.shape(), TypeKind::Base(p) if below[p.serial][side]),
+                )
+            };
+            let both = [
+                base.serial == left.serial || inherits(0),
+                base.serial == right.serial || inherits(1),
+            ];
             if both == [true; 2] {
                 return Ok(ty.clone());
             }
@@ -66,10 +74,21 @@ impl Bases {
         Ok(Type::bot())
     }
 
-    pub fn declare(&mut self, name: Name, parents: Vec<Type>, meter: &Meter) -> Result<Type, Problem> {
+    pub fn declare(
+        &mut self,
+        name: Name,
+        parents: Vec<Type>,
+        meter: &Meter,
+    ) -> Result<Type, Problem> {
         let has_several_parents = parents.len() > 1;
-        let new = Type::new(TypeKind::Base(Rc::new(BaseType { name, serial: self.declared.len(), parents })));
-        if has_several_parents && let Some(problem) = self.lost_join(&new, meter).map_err(Stop::from)? {
+        let new = Type::new(TypeKind::Base(Rc::new(BaseType {
+            name,
+            serial: self.declared.len(),
+            parents,
+        })));
+        if has_several_parents
+            && let Some(problem) = self.lost_join(&new, meter).map_err(Stop::from)?
+        {
             return Err(problem);
         }
         self.declared.push(new.clone());
@@ -80,12 +99,17 @@ impl Bases {
         let above_new = ancestors(new, meter)?;
         for other in self.declared.iter() {
             let shared = common(ancestors(other, meter)?, &above_new);
-            let Some(newest) = shared.values().next_back() else { continue };
+            let Some(newest) = shared.values().next_back() else {
+                continue;
+            };
             let above_newest = ancestors(newest, meter)?;
-            if let Some((_, rival)) =
-                shared.iter().rev().find(|(serial, _)| !above_newest.contains_key(serial))
+            if let Some((_, rival)) = shared
+                .iter()
+                .rev()
+                .find(|(serial, _)| !above_newest.contains_key(serial))
             {
-                let (pair, bounds) = ([new.clone(), other.clone()], [(*rival).clone(), (*newest).clone()]);
+                let pair = [new.clone(), other.clone()];
+                let bounds = [(*rival).clone(), (*newest).clone()];
                 return Ok(Some(Problem::NoJoin { pair, bounds }));
             }
         }

@@ -22,7 +22,9 @@ impl Equations {
         let writer = |merged| Writer::new(self, merged, meter);
         match writer(None).ty(ty)? {
             Some(solution) => Ok(solution),
-            None => Ok(writer(Some(self.merged(meter)?)).ty(ty)?.expect("with merged variables it repeats")),
+            None => Ok(writer(Some(self.merged(meter)?))
+                .ty(ty)?
+                .expect("with merged variables it repeats")),
         }
     }
 
@@ -31,7 +33,8 @@ impl Equations {
     fn merged(&self, meter: &Meter) -> Result<Vec<usize>, Halt> {
         let mut merged = vec![0; self.bodies.len()];
         loop {
-            let (mut first_like, mut finer) = (FxHashMap::default(), Vec::new());
+            let mut first_like = FxHashMap::default();
+            let mut finer = Vec::new();
             for (number, (name, body)) in self.bodies.iter().enumerate() {
                 meter.tick()?;
                 let class = |level: u32| {
@@ -41,7 +44,10 @@ impl Equations {
                         Type::top(),
                     )
                 };
-                let look = (merged[number], body.replace_levels(self.first, &class).fingerprint());
+                let look = (
+                    merged[number],
+                    body.replace_levels(self.first, &class).fingerprint(),
+                );
                 finer.push(*first_like.entry(look).or_insert(number));
             }
             if finer == merged {
@@ -70,11 +76,21 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(equations: &'a Equations, merged: Option<Vec<usize>>, meter: &'a Meter) -> Self {
         let known = vec![(None, false); equations.bodies.len()];
-        Writer { equations, merged, meter, known, scoped: Vec::new(), level: equations.first, repeated: 0 }
+        Writer {
+            equations,
+            merged,
+            meter,
+            known,
+            scoped: Vec::new(),
+            level: equations.first,
+            repeated: 0,
+        }
     }
 
     fn ty(&mut self, ty: &Type) -> Result<Option<Type>, Halt> {
-        let (first, mut levels, mut written) = (self.equations.first, Vec::new(), FxHashMap::default());
+        let first = self.equations.first;
+        let mut levels = Vec::new();
+        let mut written = FxHashMap::default();
         ty.walk(|part, _| {
             levels.extend(
                 matches!(part.kind(), TypeKind::Free(_))
@@ -86,10 +102,14 @@ impl<'a> Writer<'a> {
         for level in levels {
             let number = (level - first) as usize;
             let number = self.merged.as_ref().map_or(number, |merged| merged[number]);
-            let Some(own) = deep(|| self.variable(number))? else { return Ok(None) };
-            written.insert(level, own);
+            let Some(solution) = deep(|| self.variable(number))? else {
+                return Ok(None);
+            };
+            written.insert(level, solution);
         }
-        Ok(Some(ty.replace_levels(first, &|level| written[&level].clone())))
+        Ok(Some(
+            ty.replace_levels(first, &|level| written[&level].clone()),
+        ))
     }
 
     fn variable(&mut self, number: usize) -> Result<Option<Type>, Halt> {
@@ -99,10 +119,16 @@ impl<'a> Writer<'a> {
             (None, true) if self.merged.is_none() => return Ok(None),
             (None, is_repeat) => *is_repeat,
         };
-        let ((name, body), level, mark) = (&self.equations.bodies[number], self.level, self.scoped.len());
+        let ((name, body), level, mark) = (
+            &self.equations.bodies[number],
+            self.level,
+            self.scoped.len(),
+        );
         self.known[number] = (Some(Type::variable(name, level, Type::top())), true);
         self.level += 1;
-        let Some(body) = self.ty(body)? else { return Ok(None) };
+        let Some(body) = self.ty(body)? else {
+            return Ok(None);
+        };
         self.level = level;
         if is_repeat || self.repeated > 0 {
             body.walk(|part, _| {
@@ -112,13 +138,21 @@ impl<'a> Writer<'a> {
             self.meter.status()?;
         }
         for inner in self.scoped.split_off(mark) {
-            if self.known[inner].0.take_if(|known| known.levels() > level).is_none() {
+            if self.known[inner]
+                .0
+                .take_if(|known| known.levels() > level)
+                .is_none()
+            {
                 self.scoped.push(inner);
             }
         }
-        let solution =
-            if body.levels() > level { Type::mu(name.clone(), body.close(level..level + 1)) } else { body };
-        self.scoped.extend((solution.levels() > self.equations.first).then_some(number));
+        let solution = if body.levels() > level {
+            Type::mu(name.clone(), body.close(level..level + 1))
+        } else {
+            body
+        };
+        self.scoped
+            .extend((solution.levels() > self.equations.first).then_some(number));
         self.known[number].0 = Some(solution.clone());
         Ok(Some(solution))
     }

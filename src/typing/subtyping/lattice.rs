@@ -18,11 +18,17 @@ impl Subtyping<'_> {
         self.combine(Negative, left, right)
     }
 
-    pub fn join_all<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>) -> Result<Type, Stop> {
+    pub fn join_all<'t>(
+        &mut self,
+        types: impl IntoIterator<Item = &'t Type>,
+    ) -> Result<Type, Stop> {
         self.combine_all(Positive, &types.into_iter().collect::<Vec<_>>())
     }
 
-    pub fn meet_all<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>) -> Result<Type, Stop> {
+    pub fn meet_all<'t>(
+        &mut self,
+        types: impl IntoIterator<Item = &'t Type>,
+    ) -> Result<Type, Stop> {
         self.combine_all(Negative, &types.into_iter().collect::<Vec<_>>())
     }
 
@@ -33,7 +39,8 @@ impl Subtyping<'_> {
             [only] => Ok((*only).clone()),
             _ => {
                 let (left, right) = types.split_at(types.len().div_ceil(2));
-                let (left, right) = (self.combine_all(way, left)?, self.combine_all(way, right)?);
+                let left = self.combine_all(way, left)?;
+                let right = self.combine_all(way, right)?;
                 self.combine(way, &left, &right)
             }
         }
@@ -44,8 +51,17 @@ impl Subtyping<'_> {
             return Ok(left.clone());
         }
         let floor = left.levels().max(right.levels());
-        let mut lattice = Lattice { subtyping: self, known: FxHashMap::default(), scoped: Vec::new(), equations: Equations::default(), level: floor, floor, unfoldings: 0, risky_openings: 0 };
-lattice.solving(floor, |lattice| lattice.combine(way, left, right))
+        let mut lattice = Lattice {
+            subtyping: self,
+            known: FxHashMap::default(),
+            scoped: Vec::new(),
+            equations: Equations::default(),
+            level: floor,
+            floor,
+            unfoldings: 0,
+            risky_openings: 0,
+        };
+        lattice.solving(floor, |lattice| lattice.combine(way, left, right))
     }
 }
 
@@ -68,7 +84,11 @@ struct Lattice<'s, 'a> {
 impl Lattice<'_, '_> {
     fn combine(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
         self.subtyping.meter.tick()?;
-        let key = (way, left.unaliased().fingerprint(), right.unaliased().fingerprint());
+        let key = (
+            way,
+            left.unaliased().fingerprint(),
+            right.unaliased().fingerprint(),
+        );
         if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
@@ -86,7 +106,11 @@ impl Lattice<'_, '_> {
 
     /// Whether `outer` lies beyond `inner`: above it for a join, below it for a meet.
     fn absorbs(&mut self, way: Polarity, outer: &Type, inner: &Type) -> Result<bool, Stop> {
-        if way == Positive { self.subtyping.holds(inner, outer) } else { self.subtyping.holds(outer, inner) }
+        if way == Positive {
+            self.subtyping.holds(inner, outer)
+        } else {
+            self.subtyping.holds(outer, inner)
+        }
     }
 
     fn compute(&mut self, key: Key, left: &Type, right: &Type) -> Result<Type, Stop> {
@@ -96,7 +120,8 @@ impl Lattice<'_, '_> {
             return Ok(left.clone());
         }
         // Where both sides are spelt out, going inside keeps the left side's order of fields.
-        let is_spelt_out = |ty: &Type| matches!(ty.kind(), Arrow(..) | Monad(_) | Record(_) | Variant(_));
+        let is_spelt_out =
+            |ty: &Type| matches!(ty.kind(), Arrow(..) | Monad(_) | Record(_) | Variant(_));
         let goes_inside = is_spelt_out(right) && is_spelt_out(left.unaliased());
         if !goes_inside && self.absorbs(way, right, left)? {
             return Ok(right.clone());
@@ -116,15 +141,30 @@ impl Lattice<'_, '_> {
             }
             (Free(x), _) if way == Positive => self.combine(way, &x.bound, right)?,
             (_, Free(y)) if way == Positive => self.combine(way, left, &y.bound)?,
-            (Base(_), Base(_)) if way == Positive => Bases::join(left, right, self.subtyping.meter)?,
+            (Base(_), Base(_)) if way == Positive => {
+                Bases::join(left, right, self.subtyping.meter)?
+            }
             (Base(a), Base(b)) => self.subtyping.bases.meet(a, b, self.subtyping.meter)?,
             (Arrow(a1, a2), Arrow(b1, b2)) => {
                 Type::arrow(self.combine(!way, a1, b1)?, self.combine(way, a2, b2)?)
             }
             (Monad(a), Monad(b)) => Type::monad(self.combine(way, a, b)?),
             (Record(a), Record(b)) => Type::new(Record(self.fields(way, a, b, way == Negative)?)),
-            (Variant(a), Variant(b)) => Type::new(Variant(self.fields(way, a, b, way == Positive)?)),
-            (Forall { name, bound: a1, body: a2 }, Forall { bound: b1, body: b2, .. }) => {
+            (Variant(a), Variant(b)) => {
+                Type::new(Variant(self.fields(way, a, b, way == Positive)?))
+            }
+            (
+                Forall {
+                    name,
+                    bound: a1,
+                    body: a2,
+                },
+                Forall {
+                    bound: b1,
+                    body: b2,
+                    ..
+                },
+            ) => {
                 self.risky_openings += usize::from(self.unfoldings > 0);
                 if self.risky_openings > MOST_RISKY_OPENINGS {
                     return Err(Stop::Undecided(left.clone(), right.clone()));
@@ -136,9 +176,21 @@ impl Lattice<'_, '_> {
     }
 
     /// Two instances of a recursive alias that is covariant, such as `List`, give a third.
-    fn recursive_instance(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Option<Type>, Stop> {
-        let (TypeKind::Alias { alias, arguments: ours }, TypeKind::Alias { arguments: theirs, .. }) =
-            (left.kind(), right.kind())
+    fn recursive_instance(
+        &mut self,
+        way: Polarity,
+        left: &Type,
+        right: &Type,
+    ) -> Result<Option<Type>, Stop> {
+        let (
+            TypeKind::Alias {
+                alias,
+                arguments: ours,
+            },
+            TypeKind::Alias {
+                arguments: theirs, ..
+            },
+        ) = (left.kind(), right.kind())
         else {
             return Ok(None);
         };
@@ -148,9 +200,15 @@ impl Lattice<'_, '_> {
         {
             return Ok(None);
         }
-        let arguments =
-            ours.iter().zip(theirs).map(|(a, b)| self.combine(way, a, b)).collect::<Result<_, _>>()?;
-        Ok(Some(Type::new(TypeKind::Alias { alias: alias.clone(), arguments })))
+        let arguments = ours
+            .iter()
+            .zip(theirs)
+            .map(|(a, b)| self.combine(way, a, b))
+            .collect::<Result<_, _>>()?;
+        Ok(Some(Type::new(TypeKind::Alias {
+            alias: alias.clone(),
+            arguments,
+        })))
     }
 
     fn fields(
@@ -168,8 +226,13 @@ impl Lattice<'_, '_> {
                 None => {}
             }
         }
-        let only_right = right.iter().filter(|(label, _)| keep_all && left.get(label).is_none());
-        Ok(fields.into_iter().chain(only_right.map(|(label, b)| (label.clone(), b.clone()))).collect())
+        let only_right = right
+            .iter()
+            .filter(|(label, _)| keep_all && left.get(label).is_none());
+        Ok(fields
+            .into_iter()
+            .chain(only_right.map(|(label, b)| (label.clone(), b.clone())))
+            .collect())
     }
 
     /// Builds the body of a binder from a fresh variable, and closes it.
@@ -181,7 +244,9 @@ impl Lattice<'_, '_> {
     ) -> Result<Type, Stop> {
         let level = self.level;
         self.level += 1;
-        let body = self.solving(level, |lattice| body(lattice, Type::variable(name, level, bound)))?;
+        let body = self.solving(level, |lattice| {
+            body(lattice, Type::variable(name, level, bound))
+        })?;
         Ok(body.close(level..level + 1))
     }
 
@@ -191,8 +256,12 @@ impl Lattice<'_, '_> {
         level: u32,
         build: impl FnOnce(&mut Self) -> Result<Type, Stop>,
     ) -> Result<Type, Stop> {
-        let own = Equations { first: self.level, bodies: Vec::new() };
-        let (outer, mark) = (std::mem::replace(&mut self.equations, own), self.scoped.len());
+        let inner = Equations {
+            first: self.level,
+            bodies: Vec::new(),
+        };
+        let outer = std::mem::replace(&mut self.equations, inner);
+        let mark = self.scoped.len();
         let result = build(self)?;
         self.level = level;
         for key in self.scoped.split_off(mark) {
@@ -201,15 +270,32 @@ impl Lattice<'_, '_> {
                 _ => drop(self.known.remove(&key)),
             }
         }
-        let own = std::mem::replace(&mut self.equations, outer);
-        Ok(if own.bodies.is_empty() { result } else { own.solve(&result, self.subtyping.meter)? })
+        let inner = std::mem::replace(&mut self.equations, outer);
+        Ok(if inner.bodies.is_empty() {
+            result
+        } else {
+            inner.solve(&result, self.subtyping.meter)?
+        })
     }
 
     /// Walks both trees together, and meets each pair once.
-    fn equi_recursive(&mut self, key: Key, name: &Name, left: &Type, right: &Type) -> Result<Type, Stop> {
-        let left = self.subtyping.silent_unfolding(left).unwrap_or_else(|| left.clone());
-        let right = self.subtyping.silent_unfolding(right).unwrap_or_else(|| right.clone());
-        let (itself, number) = (Type::variable(name, self.level, Type::top()), self.equations.bodies.len());
+    fn equi_recursive(
+        &mut self,
+        key: Key,
+        name: &Name,
+        left: &Type,
+        right: &Type,
+    ) -> Result<Type, Stop> {
+        let left = self
+            .subtyping
+            .silent_unfolding(left)
+            .unwrap_or_else(|| left.clone());
+        let right = self
+            .subtyping
+            .silent_unfolding(right)
+            .unwrap_or_else(|| right.clone());
+        let itself = Type::variable(name, self.level, Type::top());
+        let number = self.equations.bodies.len();
         self.equations.bodies.push((name.clone(), itself.clone()));
         self.remember(key, &itself);
         (self.level, self.unfoldings) = (self.level + 1, self.unfoldings + 1);
@@ -219,7 +305,13 @@ impl Lattice<'_, '_> {
     }
 
     /// The Amber rule relates the two variables to the result's, and to nothing else.
-    fn iso_recursive(&mut self, way: Polarity, name: &Name, left: &Type, right: &Type) -> Result<Type, Stop> {
+    fn iso_recursive(
+        &mut self,
+        way: Polarity,
+        name: &Name,
+        left: &Type,
+        right: &Type,
+    ) -> Result<Type, Stop> {
         let body = self.binding(name, Type::top(), |lattice, itself| {
             let floor = lattice.level;
             let [x, y] = [floor, floor + 1].map(|level| Type::variable(name, level, Type::top()));
@@ -229,12 +321,20 @@ impl Lattice<'_, '_> {
             }
             let body = lattice.combine(way, &left.open(&x), &right.open(&y))?;
             let replace = |_: &_, direction: Polarity| {
-                if direction == way { itself.clone() } else { direction.extreme() }
+                if direction == way {
+                    itself.clone()
+                } else {
+                    direction.extreme()
+                }
             };
             Ok(lattice.subtyping.eliminate(&body, way, floor, &replace)?)
         })?;
         let is_bare = matches!(body.shape(), TypeKind::Bound(0));
-        Ok(if is_bare { way.extreme() } else { Type::mu(name.clone(), body) })
+        Ok(if is_bare {
+            way.extreme()
+        } else {
+            Type::mu(name.clone(), body)
+        })
     }
 
     /// Under the full rule this is a bound, but there may be no least one.
@@ -251,9 +351,13 @@ impl Lattice<'_, '_> {
             Quantifiers::Kernel => return Ok(way.extreme()),
             // A bound is used in subtyping, so it must not mention a result that is still being built.
             Quantifiers::Full => {
-                let outer = (std::mem::take(&mut self.known), std::mem::take(&mut self.scoped));
-                let bound =
-                    self.solving(self.level, |lattice| lattice.combine(!way, bounds[0], bounds[1]))?;
+                let outer = (
+                    std::mem::take(&mut self.known),
+                    std::mem::take(&mut self.scoped),
+                );
+                let bound = self.solving(self.level, |lattice| {
+                    lattice.combine(!way, bounds[0], bounds[1])
+                })?;
                 (self.known, self.scoped) = outer;
                 bound
             }

@@ -112,19 +112,29 @@ pub struct Subtyping<'a> {
 
 impl<'a> Subtyping<'a> {
     pub fn new(rules: Rules, bases: &'a Bases, meter: &'a Meter) -> Self {
-        Subtyping { rules, bases, meter, proven: FxHashSet::default(), refuted: FxHashSet::default(), unfoldings: FxHashMap::default() }
+        Subtyping {
+            rules,
+            bases,
+            meter,
+            proven: FxHashSet::default(),
+            refuted: FxHashSet::default(),
+            unfoldings: FxHashMap::default(),
+        }
     }
 
     /// Whether `sub <: sup`.
-pub fn holds(&mut self, sub: &Type, sup: &Type) -> Result<bool, Stop> { if rules::refl(sub, sup) {
+    pub fn holds(&mut self, sub: &Type, sup: &Type) -> Result<bool, Stop> {
+        if rules::refl(sub, sup) {
             return Ok(true);
         }
         let search = self.search(sub, sup, Search::with_memo())?;
         match search.failure {
             None => self.proven.extend(search.assumed.into_keys()),
-            Some((failed, _)) => {
-                self.refuted.extend(search.ancestry(failed).map(|goal| pair(&goal.sub, &goal.sup)))
-            }
+            Some((failed, _)) => self.refuted.extend(
+                search
+                    .ancestry(failed)
+                    .map(|goal| pair(&goal.sub, &goal.sup)),
+            ),
         }
         Ok(search.failure.is_none())
     }
@@ -140,11 +150,18 @@ pub fn holds(&mut self, sub: &Type, sup: &Type) -> Result<bool, Stop> { if rules
         }
         let search = self.search(sub, sup, Search::default())?;
         Ok(search.failure.as_ref().map(|(failed, flaw)| {
-            let mut path: Vec<_> =
-                search.ancestry(*failed).filter_map(|goal| Some(goal.from.clone()?.1)).collect();
+            let mut path: Vec<_> = search
+                .ancestry(*failed)
+                .filter_map(|goal| Some(goal.from.clone()?.1))
+                .collect();
             path.reverse();
             let Goal { sub, sup, .. } = &search.goals[*failed as usize];
-            Refutation { path, sub: sub.clone(), sup: sup.clone(), flaw: flaw.clone() }
+            Refutation {
+                path,
+                sub: sub.clone(),
+                sup: sup.clone(),
+                flaw: flaw.clone(),
+            }
         }))
     }
 
@@ -158,8 +175,11 @@ pub fn holds(&mut self, sub: &Type, sup: &Type) -> Result<bool, Stop> { if rules
     /// opens has a level of `floor` or more.
     pub fn premises(&self, sub: &Type, sup: &Type, floor: u32) -> Option<Vec<(Type, Type)>> {
         let premises = rules::by_former(sub, sup, self.rules.quantifiers, floor);
-let pairs = premises.found.into_iter().map(|premise| (premise.sub, premise.sup));
-premises.flaw.is_none().then(|| pairs.collect())
+        let pairs = premises
+            .found
+            .into_iter()
+            .map(|premise| (premise.sub, premise.sup));
+        premises.flaw.is_none().then(|| pairs.collect())
     }
 
     /// The bounds that `sub <: sup` puts on the variables at the levels `unknowns`: lower ones are
@@ -175,10 +195,16 @@ premises.flaw.is_none().then(|| pairs.collect())
 
     /// The unfolding of a `mu` type, where it counts as the same type.
     pub fn silent_unfolding(&mut self, ty: &Type) -> Option<Type> {
-        let TypeKind::Mu { body, .. } = ty.shape() else { return None };
+        let TypeKind::Mu { body, .. } = ty.shape() else {
+            return None;
+        };
         // A fingerprint does not tell the names of variables, so an open type is unfolded anew.
         let unfolded = || match ty.levels() {
-            0 => self.unfoldings.entry(ty.fingerprint()).or_insert_with(|| body.open(ty)).clone(),
+            0 => self
+                .unfoldings
+                .entry(ty.fingerprint())
+                .or_insert_with(|| body.open(ty))
+                .clone(),
             _ => body.open(ty),
         };
         (self.rules.recursion == RecursiveTypes::Equi).then(unfolded)
@@ -198,6 +224,4 @@ premises.flaw.is_none().then(|| pairs.collect())
             self.meter.tick()?;
         }
     }
-
-    
 }

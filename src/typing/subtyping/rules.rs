@@ -25,7 +25,11 @@ pub struct Premises {
 }
 
 fn below(sub: &Type, sup: &Type, via: Via) -> Premise {
-    Premise { sub: sub.clone(), sup: sup.clone(), via }
+    Premise {
+        sub: sub.clone(),
+        sup: sup.clone(),
+        via,
+    }
 }
 
 fn given(found: SmallVec<[Premise; 2]>) -> Premises {
@@ -56,7 +60,10 @@ pub fn top(b: &Type) -> bool {
 /// A1 -> A2 <: B1 -> B2
 /// ```
 fn arrow(a1: &Type, a2: &Type, b1: &Type, b2: &Type) -> Premises {
-    given(smallvec![below(b1, a1, Via::Argument), below(a2, b2, Via::Result)])
+    given(smallvec![
+        below(b1, a1, Via::Argument),
+        below(a2, b2, Via::Result)
+    ])
 }
 
 /// ```text
@@ -68,7 +75,10 @@ fn record(left: &Fields<Type>, right: &Fields<Type>) -> Premises {
     let mut found = SmallVec::new();
     for (l, b) in right.iter() {
         let Some(a) = left.find(l) else {
-            return Premises { found, flaw: Some(Flaw::MissingField(l.clone())) };
+            return Premises {
+                found,
+                flaw: Some(Flaw::MissingField(l.clone())),
+            };
         };
         found.push(below(a, b, Via::Field(l.clone())));
     }
@@ -103,7 +113,10 @@ fn variant(left: &Fields<Type>, right: &Fields<Type>) -> Premises {
     let mut found = SmallVec::new();
     for (l, a) in left.iter() {
         let Some(b) = right.find(l) else {
-            return Premises { found, flaw: Some(Flaw::ExtraTag(l.clone())) };
+            return Premises {
+                found,
+                flaw: Some(Flaw::ExtraTag(l.clone())),
+            };
         };
         found.push(below(a, b, Via::Tag(l.clone())));
     }
@@ -116,7 +129,10 @@ fn variant(left: &Fields<Type>, right: &Fields<Type>) -> Premises {
 ///  Ref A <: Ref B
 /// ```
 fn reference(a: &Type, b: &Type) -> Premises {
-    given(smallvec![below(a, b, Via::Contents { reversed: false }), below(b, a, Via::Contents { reversed: true })])
+    given(smallvec![
+        below(a, b, Via::Contents { reversed: false }),
+        below(b, a, Via::Contents { reversed: true })
+    ])
 }
 
 /// ```text
@@ -125,7 +141,11 @@ fn reference(a: &Type, b: &Type) -> Premises {
 ///           X <: B
 /// ```
 pub fn variable(x: &TypeVariable, b: &Type) -> Premises {
-    given(smallvec![below(&x.bound, b, Via::Promotion(x.name.clone()))])
+    given(smallvec![below(
+        &x.bound,
+        b,
+        Via::Promotion(x.name.clone())
+    )])
 }
 
 /// ```text
@@ -171,7 +191,18 @@ pub fn by_former(sub: &Type, sup: &Type, quantifiers: Quantifiers, floor: u32) -
         (Monad(a), Monad(b)) => monad(a, b),
         (Variant(left), Variant(right)) => variant(left, right),
         (Ref(a), Ref(b)) => reference(a, b),
-        (Forall { bound: a1, body: a2, .. }, Forall { bound: b1, body: b2, .. }) => {
+        (
+            Forall {
+                bound: a1,
+                body: a2,
+                ..
+            },
+            Forall {
+                bound: b1,
+                body: b2,
+                ..
+            },
+        ) => {
             let [x, _] = premise_variables(sub, sup, floor);
             forall(&x, [a1, a2], [b1, b2], quantifiers)
         }
@@ -185,6 +216,9 @@ pub fn by_former(sub: &Type, sup: &Type, quantifiers: Quantifiers, floor: u32) -
 
 impl Premises {
     pub fn refused(flaw: Flaw) -> Premises {
-        Premises { found: SmallVec::new(), flaw: Some(flaw) }
+        Premises {
+            found: SmallVec::new(),
+            flaw: Some(flaw),
+        }
     }
 }

@@ -8,7 +8,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::rules::{self, Premises};
-use super::{Bases, Flaw, Polarity, Quantifiers, RecursiveTypes, Stop, Subsumption, Subtyping, Via};
+use super::{
+    Bases, Flaw, Polarity, Quantifiers, RecursiveTypes, Stop, Subsumption, Subtyping, Via,
+};
 use crate::calculus::{Fingerprint, Primitive, Type, TypeKind, same_type};
 use crate::support::Halt;
 
@@ -68,13 +70,22 @@ pub struct Search {
 pub const MOST_RISKY_OPENINGS: usize = 500;
 
 impl Subtyping<'_> {
-    pub(super) fn search(&mut self, sub: &Type, sup: &Type, mut search: Search) -> Result<Search, Stop> {
+    pub(super) fn search(
+        &mut self,
+        sub: &Type,
+        sup: &Type,
+        mut search: Search,
+    ) -> Result<Search, Stop> {
         search.add_goal(sub.clone(), sup.clone(), None);
         let mut waiting = vec![0];
         while let Some(index) = waiting.pop() {
             self.meter.tick()?;
             let (by, premises) = self.select_rule(&mut search, index)?;
-            search.goals[index as usize].by = if premises.flaw.is_some() { By::Failure } else { by };
+            search.goals[index as usize].by = if premises.flaw.is_some() {
+                By::Failure
+            } else {
+                by
+            };
             if let Some(flaw) = premises.flaw.filter(|_| search.unknowns.is_empty()) {
                 search.failure = Some((index, flaw));
                 return Ok(search);
@@ -87,7 +98,11 @@ impl Subtyping<'_> {
             search.goals[index as usize].premises = added.clone();
             waiting.extend(added.rev());
         }
-        if search.gave_up { Err(Stop::Undecided(sub.clone(), sup.clone())) } else { Ok(search) }
+        if search.gave_up {
+            Err(Stop::Undecided(sub.clone(), sup.clone()))
+        } else {
+            Ok(search)
+        }
     }
 
     /// The one rule that fits a goal, with its premises.
@@ -112,7 +127,11 @@ impl Subtyping<'_> {
             (Gap(_), _) | (_, Gap(_)) => axiom(By::Refl),
             _ if self.rules.subsumption == Subsumption::Off && search.unknowns.is_empty() => {
                 let is_same = sub.has_gap() || sup.has_gap() || same_type(&sub, &sup, self.meter)?;
-                if is_same { axiom(By::Refl) } else { refused(Flaw::SubsumptionOff) }
+                if is_same {
+                    axiom(By::Refl)
+                } else {
+                    refused(Flaw::SubsumptionOff)
+                }
             }
             _ if rules::top(&sup) => axiom(By::Top),
             _ if rules::bot(&sub) => axiom(By::Bot),
@@ -121,11 +140,16 @@ impl Subtyping<'_> {
             (Mu { .. }, _) | (_, Mu { .. }) if self.rules.recursion == RecursiveTypes::Equi => {
                 match self.silent_unfolding(&sub) {
                     Some(unfolding) => (By::Unfold, rules::unfolded(&unfolding, &sup)),
-                    None => (By::Fold, rules::unfolded(&sub, &self.silent_unfolding(&sup).unwrap_or(sup))),
+                    None => (
+                        By::Fold,
+                        rules::unfolded(&sub, &self.silent_unfolding(&sup).unwrap_or(sup)),
+                    ),
                 }
             }
             (Free(variable), _) => (By::Promote, rules::variable(variable, &sup)),
-            (TypeKind::Primitive(Primitive::Int), TypeKind::Primitive(Primitive::Float)) => axiom(By::Base),
+            (TypeKind::Primitive(Primitive::Int), TypeKind::Primitive(Primitive::Float)) => {
+                axiom(By::Base)
+            }
             (Base(_), Base(above)) if Bases::is_below(&sub, above, self.meter)? => axiom(By::Base),
             // The Amber rule alone is not reflexive on negative types.
             (Mu { .. }, Mu { .. }) if same_type(&sub, &sup, self.meter)? => axiom(By::Refl),
@@ -137,7 +161,10 @@ impl Subtyping<'_> {
                 } else if search.must_give_up(index, self.rules.quantifiers) {
                     axiom(By::Former)
                 } else {
-                    (By::Former, rules::by_former(&sub, &sup, self.rules.quantifiers, search.unknowns.end))
+                    (
+                        By::Former,
+                        rules::by_former(&sub, &sup, self.rules.quantifiers, search.unknowns.end),
+                    )
                 }
             }
         })
@@ -147,31 +174,53 @@ impl Subtyping<'_> {
 impl Search {
     /// One that is only after the answer.
     pub fn with_memo() -> Search {
-        Search { uses_memo: true, ..Search::default() }
+        Search {
+            uses_memo: true,
+            ..Search::default()
+        }
     }
 
     /// One that gathers bounds for the variables at these levels, and passes over failures.
     pub fn for_bounds(unknowns: Range<u32>) -> Search {
-        Search { unknowns, ..Search::default() }
+        Search {
+            unknowns,
+            ..Search::default()
+        }
     }
 
     fn add_goal(&mut self, sub: Type, sup: Type, from: Option<(u32, Via)>) {
         let unfoldings = match &from {
-            Some((parent, via)) => self.goals[*parent as usize].unfoldings + u32::from(*via == Via::Unfolding),
+            Some((parent, via)) => {
+                self.goals[*parent as usize].unfoldings + u32::from(*via == Via::Unfolding)
+            }
             None => 0,
         };
-        self.goals.push(Goal { sub, sup, by: By::Pending, premises: 0..0, from, unfoldings });
+        self.goals.push(Goal {
+            sub,
+            sup,
+            by: By::Pending,
+            premises: 0..0,
+            from,
+            unfoldings,
+        });
     }
 
     /// Opening quantifiers can go on for ever under the full rule, or below an unfolding; nowhere else.
     fn must_give_up(&mut self, index: u32, quantifiers: Quantifiers) -> bool {
         let goal = &self.goals[index as usize];
-        let opens = matches!((goal.sub.shape(), goal.sup.shape()), (TypeKind::Forall { .. }, TypeKind::Forall { .. }));
+        let opens = matches!(
+            (goal.sub.shape(), goal.sup.shape()),
+            (TypeKind::Forall { .. }, TypeKind::Forall { .. })
+        );
         if !opens || quantifiers == Quantifiers::Kernel && goal.unfoldings == 0 {
             return false;
         }
         self.risky_openings += 1;
-        let size = self.goals[0].sub.unaliased().size().saturating_add(self.goals[0].sup.unaliased().size());
+        let size = self.goals[0]
+            .sub
+            .unaliased()
+            .size()
+            .saturating_add(self.goals[0].sup.unaliased().size());
         self.gave_up |= self.risky_openings > MOST_RISKY_OPENINGS + size.min(50_000) as usize;
         self.gave_up
     }
@@ -181,7 +230,10 @@ impl Search {
         let unfoldings = self.goals[index as usize].unfoldings;
         if quantifiers == Quantifiers::Full && self.risky_openings > 0 {
             let earlier = &self.goals[earlier as usize];
-            let goes_round = self.ancestry(index).take_while(|goal| goal.unfoldings == unfoldings).any(|goal| std::ptr::eq(goal, earlier));
+            let goes_round = self
+                .ancestry(index)
+                .take_while(|goal| goal.unfoldings == unfoldings)
+                .any(|goal| std::ptr::eq(goal, earlier));
             self.gave_up |= goes_round;
         }
         By::Repeat(earlier)
@@ -190,6 +242,8 @@ impl Search {
     /// A goal, its parent, and so on up to the query.
     pub fn ancestry(&self, index: u32) -> impl Iterator<Item = &Goal> {
         let goal = |index: u32| &self.goals[index as usize];
-        std::iter::successors(Some(goal(index)), move |child| child.from.as_ref().map(|(parent, _)| goal(*parent)))
+        std::iter::successors(Some(goal(index)), move |child| {
+            child.from.as_ref().map(|(parent, _)| goal(*parent))
+        })
     }
 }

@@ -8,7 +8,11 @@ pub const NAMES_AVOIDED: usize = 32;
 
 /// A variable at this level, with a name like `name` that is not among those `taken`.
 pub fn fresh_variable(name: &Name, level: u32, bound: Type, taken: &[Name]) -> Type {
-    Type::variable(&unused_name(name, level as usize, |name| taken.contains(name)), level, bound)
+    Type::variable(
+        &unused_name(name, level as usize, |name| taken.contains(name)),
+        level,
+        bound,
+    )
 }
 
 /// The names of the variables and declared types that a new variable could be mistaken for.
@@ -25,7 +29,9 @@ fn names_in(sub: &Type, sup: &Type) -> Vec<Name> {
                 TypeKind::Alias { alias, .. } => Some(&alias.name),
                 _ => None,
             };
-            if let Some(name) = name.filter(|name| taken.len() < NAMES_AVOIDED && !taken.contains(*name)) {
+            if let Some(name) =
+                name.filter(|name| taken.len() < NAMES_AVOIDED && !taken.contains(*name))
+            {
                 taken.push(name.clone());
                 if let TypeKind::Free(variable) = part.kind() {
                     waiting.push(variable.bound.clone());

@@ -27,14 +27,23 @@ impl Not for Polarity {
 impl Polarity {
     /// The furthest that one can go: up for `Positive`, down for `Negative`.
     pub fn extreme(self) -> Type {
-        if self == Positive { Type::top() } else { Type::bot() }
+        if self == Positive {
+            Type::top()
+        } else {
+            Type::bot()
+        }
     }
 }
 
 impl Subtyping<'_> {
     /// Each variable at one of `levels` that occurs in `ty`, with each polarity that it occurs at.
-    pub fn occurrences(&self, ty: &Type, levels: Range<u32>) -> Result<FxHashSet<(u32, Polarity)>, Halt> {
-        let (mut found, mut seen) = (FxHashSet::default(), FxHashSet::default());
+    pub fn occurrences(
+        &self,
+        ty: &Type,
+        levels: Range<u32>,
+    ) -> Result<FxHashSet<(u32, Polarity)>, Halt> {
+        let mut found = FxHashSet::default();
+        let mut seen = FxHashSet::default();
         let mut waiting = vec![(ty.clone(), Positive)];
         while let Some((ty, polarity)) = waiting.pop() {
             if ty.levels() <= levels.start || !seen.insert((ty.fingerprint(), polarity)) {
@@ -50,9 +59,9 @@ impl Subtyping<'_> {
                     visit(from, !polarity);
                     visit(to, polarity);
                 }
-                TypeKind::Ref(contents) => {
-                    [Positive, Negative].into_iter().for_each(|both| visit(contents, both))
-                }
+                TypeKind::Ref(contents) => [Positive, Negative]
+                    .into_iter()
+                    .for_each(|both| visit(contents, both)),
                 TypeKind::Forall { bound, body, .. } => {
                     visit(bound, !polarity);
                     if self.rules.quantifiers == Quantifiers::Kernel {
@@ -70,9 +79,14 @@ impl Subtyping<'_> {
     /// Whether one of the `count` innermost loose indices of `body` occurs negatively.
     fn has_negative_index(&self, body: &Type, count: u32) -> Result<bool, Halt> {
         let levels = body.levels()..body.levels() + count;
-        let variables: Vec<_> =
-            levels.clone().map(|level| Type::variable(&"X".into(), level, Type::top())).collect();
-        Ok(self.occurrences(&body.instantiate(&variables), levels)?.iter().any(|(_, side)| *side == Negative))
+        let variables: Vec<_> = levels
+            .clone()
+            .map(|level| Type::variable(&"X".into(), level, Type::top()))
+            .collect();
+        Ok(self
+            .occurrences(&body.instantiate(&variables), levels)?
+            .iter()
+            .any(|(_, side)| *side == Negative))
     }
 
     /// For the body of a `mu`.
@@ -93,7 +107,12 @@ impl Subtyping<'_> {
         floor: u32,
         replace: &dyn Fn(&TypeVariable, Polarity) -> Type,
     ) -> Result<Type, Halt> {
-        let mut elimination = Elimination { subtyping: self, floor, replace, done: FxHashMap::default() };
+        let mut elimination = Elimination {
+            subtyping: self,
+            floor,
+            replace,
+            done: FxHashMap::default(),
+        };
         let result = elimination.apply(ty, direction);
         self.meter.status().map(|()| result)
     }
@@ -117,13 +136,18 @@ impl Elimination<'_> {
         let result = deep(|| match ty.shape() {
             _ if ty.unaliased().levels() <= self.floor => ty.unaliased().clone(),
             TypeKind::Free(variable) => self.apply(&(self.replace)(variable, direction), direction),
-            TypeKind::Arrow(from, to) => Type::arrow(self.apply(from, !direction), self.apply(to, direction)),
+            TypeKind::Arrow(from, to) => {
+                Type::arrow(self.apply(from, !direction), self.apply(to, direction))
+            }
             TypeKind::Ref(_) => direction.extreme(),
             TypeKind::Forall { bound, .. } if bound.levels() > self.floor => direction.extreme(),
-            TypeKind::Mu { body, .. } if self.subtyping.recurs_negatively(body) => direction.extreme(),
+            TypeKind::Mu { body, .. } if self.subtyping.recurs_negatively(body) => {
+                direction.extreme()
+            }
             covariant => Type::new(covariant.map_children(|part, _| self.apply(part, direction))),
         });
-        self.done.insert((ty.fingerprint(), direction), result.clone());
+        self.done
+            .insert((ty.fingerprint(), direction), result.clone());
         result
     }
 }

@@ -9,8 +9,13 @@ fn archives_that_swell_or_are_damaged_cost_only_their_student() {
     let spaces = vec![b' '; 4 << 20];
     let inner = zipped(&[("a.mog", &spaces)]);
     let names: Vec<_> = (0..17).map(|number| format!("{number}.zip")).collect();
-    let swelling: Vec<_> = names.iter().map(|name| (name.as_str(), inner.as_slice())).collect();
-    let nested = (0..5).fold(zipped(&[("a.mog", DOUBLE)]), |inner, _| zipped(&[("in.zip", &inner)]));
+    let swelling: Vec<_> = names
+        .iter()
+        .map(|name| (name.as_str(), inner.as_slice()))
+        .collect();
+    let nested = (0..5).fold(zipped(&[("a.mog", DOUBLE)]), |inner, _| {
+        zipped(&[("in.zip", &inner)])
+    });
     let large = zipped(&[("a.mog", &[&spaces, DOUBLE].concat())]);
     // Both headers say that the file has one byte.
     let mut lying = large.clone();
@@ -29,10 +34,18 @@ fn archives_that_swell_or_are_damaged_cost_only_their_student() {
         ("g/b.mog", DOUBLE),
     ]);
     let class = students_in(&folder, "class");
-    assert_eq!(fields(&class, &["score"]), json!([[0], [0], [0], [0], [0], [0], [2]]));
-    for (student, words) in
-        class.iter().zip(["64 MiB", "4 deep", "4 MiB", "cannot read", "damaged", "only zips"])
-    {
+    assert_eq!(
+        fields(&class, &["score"]),
+        json!([[0], [0], [0], [0], [0], [0], [2]])
+    );
+    for (student, words) in class.iter().zip([
+        "64 MiB",
+        "4 deep",
+        "4 MiB",
+        "cannot read",
+        "damaged",
+        "only zips",
+    ]) {
         assert_mentions(&student["reason"], words);
     }
     assert_mentions(&class[6]["notices"], "4 MiB");
@@ -56,7 +69,9 @@ fn links_and_pipes_hold_nobody_up() {
     for number in 0..100 {
         std::os::unix::fs::symlink(".", folder.path(&format!("class/a/{number}"))).unwrap();
     }
-    folder.shell("cd class && mkfifo b/a.mog && ln -s . c && ln -s d.mog d.mog").ok();
+    folder
+        .shell("cd class && mkfifo b/a.mog && ln -s . c && ln -s d.mog d.mog")
+        .ok();
     let class = students_in(&folder, "class");
     assert_eq!(fields(&class, &["score"]), json!([[2], [0], [0], [0]]));
     assert_mentions(&class[1]["reason"], "not a plain file");
@@ -67,11 +82,25 @@ fn links_and_pipes_hold_nobody_up() {
 fn each_student_gets_feedback_inside_the_folder_whatever_their_name() {
     let long = "ä".repeat(200);
     let folder = crate::Folder::new();
-    let names = [&format!("{long}1.mog"), &format!("{long}2.mog"), "../up.mog", "A.mog", "a.mog"];
+    let names = [
+        &format!("{long}1.mog"),
+        &format!("{long}2.mog"),
+        "../up.mog",
+        "A.mog",
+        "a.mog",
+    ];
     folder.write("class", zipped(&names.map(|name| (name, DOUBLE))));
-    assert_eq!(grade(&folder, &["--feedback", "notes"]).fails(0, "").lines().count(), 6);
+    assert_eq!(
+        grade(&folder, &["--feedback", "notes"])
+            .fails(0, "")
+            .lines()
+            .count(),
+        6
+    );
     assert_eq!(std::fs::read_dir(folder.path("notes")).unwrap().count(), 5);
-    assert!(folder.path("notes/up.mog.txt").exists() && folder.path("notes/a.mog (2).txt").exists());
+    assert!(
+        folder.path("notes/up.mog.txt").exists() && folder.path("notes/a.mog (2).txt").exists()
+    );
 }
 
 /// Somewhere among these lengths an answer runs out of memory, and its stack is part of that.
@@ -84,8 +113,13 @@ fn scores_do_not_depend_on_the_stack_of_the_thread() {
         folder.write(&format!("class/{zeros}.mog"), answer);
     }
     let marks = |kibibytes: usize| {
-        let stacks = format!("ulimit -s {kibibytes}; export RUST_MIN_STACK={}", kibibytes << 10);
-        folder.shell(&format!("{stacks}; $0 lab grade functions class")).fails(0, "")
+        let stacks = format!(
+            "ulimit -s {kibibytes}; export RUST_MIN_STACK={}",
+            kibibytes << 10
+        );
+        folder
+            .shell(&format!("{stacks}; $0 lab grade functions class"))
+            .fails(0, "")
     };
     assert_eq!(marks(1 << 10), marks(256 << 10));
 }
