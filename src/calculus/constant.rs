@@ -97,6 +97,7 @@ pub struct EffectSet(u32);
 
 impl EffectSet {
     pub const CAPACITY: usize = u32::BITS as usize;
+    pub const ALL: EffectSet = EffectSet(u32::MAX);
 
     pub fn of(effects: impl IntoIterator<Item = EffectId>) -> EffectSet {
         EffectSet(

@@ -12,6 +12,7 @@ mod operator;
 mod pattern;
 pub mod print;
 mod recursion;
+mod replacement;
 mod substitution;
 mod summary;
 mod terms;

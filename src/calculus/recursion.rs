@@ -150,16 +150,29 @@ impl Defined {
     pub fn as_group(&self) -> Group {
         let each = self.group.iter();
         let body = Term::level(self.number as u32, self.group.len() as u32);
-        Group::new(
-            each.clone()
-                .map(|definition| definition.name.clone())
-                .collect(),
-            each.clone()
-                .map(|definition| definition.ty.clone())
-                .collect(),
-            each.map(|definition| definition.body.clone()).collect(),
-            body,
-        )
+        let names = each
+            .clone()
+            .map(|definition| definition.name.clone())
+            .collect();
+        let types = each
+            .clone()
+            .map(|definition| definition.ty.clone())
+            .collect();
+        let functions = each.map(|definition| definition.body.clone()).collect();
+        Group::new(names, types, functions, body)
+    }
+
+    /// The same with the way in which each function unfolds, so that it runs without being checked again.
+    pub fn as_checked_group(&self) -> Group {
+        let recursions = self
+            .group
+            .iter()
+            .map(|definition| definition.recursion)
+            .collect();
+        Group {
+            recursions,
+            ..self.as_group()
+        }
     }
 }
 

@@ -306,7 +306,7 @@ impl Attempt<'_> {
                     proof_checker
                         .check(&lines)
                         .map_err(Error::from)
-                        .and_then(|conclusion| Ok(proof_checker.agrees(&conclusion, &goal)?))
+                        .and_then(|conclusion| Ok(proof_checker.is_judgement(&conclusion, &goal)?))
                 })?;
             Ok(if is_goal {
                 Finding::RIGHT

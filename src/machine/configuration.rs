@@ -19,7 +19,11 @@ pub struct Machine {
     pub world: World,
     /// For the outermost handlers in `E`. Those that no effect has happened in yet have none.
     checkpoints: List<Checkpoint>,
+    /// For a term that is no computation, but may step to one: how to tell. It is asked at each `rewind`.
+    pub has_become_computation: Option<Rc<TermTest>>,
 }
+
+type TermTest = dyn Fn(&Term) -> bool;
 
 /// The machine's form of a continuation.
 pub(super) struct Saved {
@@ -102,6 +106,7 @@ impl Machine {
             cursor: Cursor::new(term, is_computation),
             world: World::new(effects),
             checkpoints: List::default(),
+            has_become_computation: None,
         }
     }
 
@@ -156,6 +161,13 @@ impl Machine {
 
     pub fn rewind(&mut self) {
         while self.cursor.up().is_some() {}
+        if self
+            .has_become_computation
+            .take_if(|test| test(&self.cursor.focus))
+            .is_some()
+        {
+            self.cursor.root = Position::Active;
+        }
     }
 
     fn fire(&mut self, redex: Redex, meter: &Meter, out: Sink) -> Result<Progress, Fault> {

@@ -1,7 +1,7 @@
 //! Contexts, kept as a stack of frames around a focus, so that a step costs the same at any depth.
 
 use crate::calculus::print::Surroundings;
-use crate::calculus::{Arm, Builtin, EffectId, Kind, Role, Term};
+use crate::calculus::{Arm, Builtin, EffectId, Kind, Role, Term, Type, TypeKind};
 use crate::support::List;
 
 /// What the context lets happen in its hole.
@@ -39,7 +39,9 @@ pub struct Cursor {
     pub focus: Term,
     pub frames: List<Frame>,
     /// `Active` if the entry is a computation.
-    root: Position,
+    pub(super) root: Position,
+    /// Whether a term may step to one of a smaller type. If not, `eta.rec` must not add fields.
+    pub subsumes: bool,
     /// The fewest frames that there have been since this was last set.
     pub shallowest: usize,
 }
@@ -54,6 +56,7 @@ impl Cursor {
             } else {
                 Position::Inert
             },
+            subsumes: true,
             shallowest: 0,
         }
     }
@@ -234,6 +237,29 @@ impl Cursor {
             .iter()
             .map(|frame| frame.index)
             .collect()
+    }
+
+    /// The type that is written for a global name, for a parameter around the focus, or for a field of either.
+    pub fn declared_type(&self, term: &Term) -> Option<Type> {
+        match term.kind() {
+            Kind::Project(record, label) => match self.declared_type(record)?.shape() {
+                TypeKind::Record(fields) => fields.get(label).cloned(),
+                _ => None,
+            },
+            Kind::Var(index) => {
+                let binders = self.frames.iter().flat_map(|frame| {
+                    std::iter::repeat_n(
+                        frame.parent.kind(),
+                        frame.parent.kind().bound_names(frame.index).len(),
+                    )
+                });
+                match binders.into_iter().nth(*index as usize)? {
+                    Kind::Lambda { annotation, .. } => Some(annotation.clone()),
+                    _ => None,
+                }
+            }
+            _ => term.global_type(),
+        }
     }
 
     /// The names that are bound outside the innermost `skipped` frames.

@@ -2,8 +2,8 @@
 
 use super::{Cursor, Position};
 use crate::calculus::{
-    Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Role, Site, Term, View,
-    compare_data, select_arm,
+    Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Role, Site, Term, Type,
+    TypeKind, View, compare_data, select_arm,
 };
 use crate::effects::exceptions::{self, Arrival, Frame};
 use crate::support::{Halt, Meter, Name};
@@ -378,7 +378,13 @@ pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
         }
         // eta.rec: {l1 = t.l1, ..., ln = t.ln} to t
         Kind::Record(fields) => {
-            found.extend(common_record(fields, meter)?.map(|record| (Rule::EtaRecord, record)))
+            let keeps_type = |record: &Term| {
+                let ty = cursor.declared_type(record);
+                matches!(ty.as_ref().map(Type::shape), Some(TypeKind::Record(all)) if all.len() == fields.len())
+            };
+            let record = common_record(fields, meter)?
+                .filter(|record| cursor.subsumes || keeps_type(record));
+            found.extend(record.map(|record| (Rule::EtaRecord, record)))
         }
         Kind::Bind { name, first, rest } if cursor.position() == Position::Active => {
             // eta.let: let x <= t in [x] to t

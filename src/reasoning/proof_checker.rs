@@ -1,11 +1,12 @@
 //! Checking a derivation that someone wrote out, one rule at a time. Subtyping may be a premise of the
 //! rule that needs it (Brunotte's Figure 9), or come in by T-Sub (Figure 7).
 
+use super::contexts::rearranged;
 use crate::calculus::{Kind, Likeness, Term, Type, TypeKind, Written, same_type};
 use crate::support::{Halt, Name, Span, Spanned, deep};
 use crate::syntax::{Claim, Inference, TypeExpr, Word};
 use crate::typing::{Assumption, Checker, Context, Judgement, RecursiveTypes, Resolver, Rule};
-use crate::typing::{TypeError, premise_variables, typing_rule};
+use crate::typing::{Subsumption, TypeError, premise_variables, typing_rule};
 
 pub enum ProofError {
     Type(TypeError),
@@ -29,6 +30,10 @@ pub enum ProofFault {
     },
     MissingPremise(Judgement),
     NeedlessPremise,
+    /// The context of a premise lacks this variable of the conclusion's.
+    MissingAssumption(Name),
+    /// It is a proper subtyping, and `subsumption` is off.
+    SubsumptionOff,
     /// The premises give this type.
     OtherType(Type),
 }
@@ -122,6 +127,7 @@ impl ProofChecker<'_> {
                         ..Inherited::default()
                     },
                 )?;
+                let premises = in_context(tree, context, term, premises)?;
                 let derived = self.typing(tree, context, term, &premises)?;
                 let is_claimed = ty
                     .as_ref()
@@ -188,8 +194,8 @@ impl ProofChecker<'_> {
     fn ty(&mut self, written: &TypeExpr, variables: &[Type]) -> Result<Type, TypeError> {
         let names: Vec<Word> = variables
             .iter()
-            .map(|known_rule| Spanned {
-                item: known_rule.to_string().into(),
+            .map(|variable| Spanned {
+                item: variable.to_string().into(),
                 span: Span::NONE,
             })
             .collect();
@@ -203,7 +209,16 @@ impl ProofChecker<'_> {
         same_type(left, right, self.resolver.meter)
     }
 
-    /// A typing without a type agrees with one of any type.
+    /// Whether `written` is the judgement `wanted`, whatever the order of its context.
+    pub fn is_judgement(&self, written: &Judgement, wanted: &Judgement) -> Result<bool, Halt> {
+        let Judgement::Typing { context, .. } = wanted else {
+            return self.agrees(written, wanted);
+        };
+        rearranged(written.clone(), context, &[])
+            .map_or(Ok(false), |written| self.agrees(&written, wanted))
+    }
+
+    /// The contexts must be in the same order. A typing without a type agrees with one of any type.
     pub fn agrees(&self, written: &Judgement, wanted: &Judgement) -> Result<bool, Halt> {
         Ok(match (written, wanted) {
             (Judgement::Subtyping { sub: a, sup: b }, Judgement::Subtyping { sub, sup }) => {
@@ -384,6 +399,9 @@ impl ProofChecker<'_> {
             .find(|(name, _)| tree.is_by(name) || is_fix(name));
         let (name, rule) = *known.ok_or_else(|| tree.wrong(ProofFault::UnknownRule))?;
         let mut subtyping = (self.checker)().subtyping;
+        let is_allowed = subtyping.rules.subsumption == Subsumption::On
+            || subtyping.holds(sub, sup).map_err(TypeError::from)?;
+        tree.require(is_allowed, || ProofFault::SubsumptionOff)?;
         let is_equi = subtyping.rules.recursion == RecursiveTypes::Equi;
         let floor = inherited
             .variables
@@ -476,6 +494,28 @@ impl ProofChecker<'_> {
         tree.require(applies, || ProofFault::DoesNotApply)?;
         self.expect(tree, &premises.iter().collect::<Vec<_>>(), &needed, &[])
     }
+}
+
+/// The premises of a typing of `term`, each with its context in the order of the conclusion's.
+fn in_context(
+    tree: Tree,
+    context: &Context,
+    term: &Term,
+    premises: Vec<Judgement>,
+) -> Verified<Vec<Judgement>> {
+    let mut subterm = 0;
+    let mut arrange = |premise: Judgement| {
+        let is_about_subterm = !tree.is_by("T-Sub") && term.kind().child(subterm).is_some();
+        let binders = if is_about_subterm {
+            term.kind().bound_names(subterm)
+        } else {
+            Vec::new()
+        };
+        subterm += usize::from(matches!(premise, Judgement::Typing { .. }));
+        rearranged(premise, context, &binders)
+            .map_err(|name| tree.wrong(ProofFault::MissingAssumption(name)))
+    };
+    premises.into_iter().map(&mut arrange).collect()
 }
 
 fn below(sub: &Type, sup: &Type) -> Judgement {

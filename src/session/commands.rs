@@ -7,7 +7,8 @@ use crate::machine::Note;
 
 use crate::support::Spanned;
 use crate::syntax::{
-    Command, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb, find_command, spelling,
+    Command, EquationVerb, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb,
+    find_command, spelling,
 };
 use crate::typing::Typed;
 
@@ -41,9 +42,10 @@ impl Turn<'_> {
                 .elaborate(start)
                 .and(self.resolve_steps(steps))
                 .map(drop),
-            Command::Equal(left, right) if !self.session.evaluates => {
-                self.elaborate(left).and(self.elaborate(right)).map(drop)
+            Command::Equation(_, equation) if !self.session.evaluates => {
+                self.sides(equation).map(drop)
             }
+            Command::Assuming(context, command) => self.assuming(context, command),
             Command::Export { command, .. } if !self.session.evaluates => self.command(command),
             Command::Term(TermVerb::Translate, term) => self.translate(term),
             Command::Term(TermVerb::Step, term) if self.exported.is_none() => {
@@ -67,7 +69,8 @@ impl Turn<'_> {
             Command::Judgement(JudgementVerb::Coherence(detail), term, ty) => {
                 self.coherence(term, ty.as_ref(), *detail)
             }
-            Command::Equal(left, right) => self.equal(left, right),
+            Command::Equation(EquationVerb::Equal, equation) => self.equal(equation),
+            Command::Equation(EquationVerb::Test, equation) => self.test(equation),
             Command::Check(start, steps) => {
                 let start = self.elaborate(start)?;
                 self.check_steps(&start, steps, None)?;

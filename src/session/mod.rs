@@ -3,8 +3,10 @@
 mod code;
 mod coercions;
 mod commands;
+mod context;
 mod declarations;
 mod elaboration;
+mod equations;
 mod error;
 mod evaluation;
 mod export;

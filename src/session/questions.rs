@@ -1,13 +1,13 @@
-//! The commands about types and equations.
+//! The commands about types.
 
 use super::turn::Done;
 use super::{Error, Misuse, Proof, Reply, Turn};
 use crate::calculus::Type;
 use crate::languages::Purpose;
-use crate::reasoning::{Equality, ProofChecker, Verdict, compare, normal_form};
+use crate::reasoning::ProofChecker;
 use crate::syntax::Inference;
 use crate::syntax::{Expr, Language, TypeExpr, TypesVerb};
-use crate::typing::{Judgement, Problem, Typed};
+use crate::typing::{Judgement, Problem};
 
 impl Turn<'_> {
     pub(super) fn type_of(&mut self, written: &Expr) -> Done {
@@ -134,52 +134,5 @@ impl Turn<'_> {
         written
             .map(|written| self.ty(written).map(translated))
             .transpose()
-    }
-
-    pub(super) fn normal(&mut self, typed: &Typed) -> Done {
-        let normal = normal_form(
-            &typed.term,
-            &typed.ty,
-            &mut self.state().subtyping(&self.meter),
-        )?;
-        self.reply(Reply::Term(self.notation.term(&normal)))
-    }
-
-    pub(super) fn equal(&mut self, left: &Expr, right: &Expr) -> Done {
-        let left = self.elaborate(left)?;
-        let right = self.elaborate(right)?;
-        let Equality {
-            verdict,
-            normal_forms,
-        } = self.compare(&left, &right)?;
-        let answer = match verdict {
-            Verdict::Equal => "equal",
-            Verdict::NotEqual => "not equal",
-            Verdict::Undecided => "undecided",
-        };
-        let shown = normal_forms.iter().filter(|_| verdict != Verdict::Equal);
-        self.reply(Reply::Verdict {
-            answer: answer.into(),
-            details: shown
-                .map(|term| self.notation.unambiguous().term(term))
-                .collect(),
-        })
-    }
-
-    /// An equation holds at a type: here the least one that both sides have.
-    fn compare(&self, left: &Typed, right: &Typed) -> Result<Equality, Error> {
-        let mut subtyping = self.state().subtyping(&self.meter);
-        let join = subtyping.join(&left.ty, &right.ty)?;
-        let equality = compare([&left.term, &right.term], &join, &mut subtyping)?;
-        let are_related =
-            subtyping.holds(&left.ty, &right.ty)? || subtyping.holds(&right.ty, &left.ty)?;
-        // At `Top` everything is equal, which is more likely a slip than what was asked.
-        if equality.verdict == Verdict::Equal && !are_related {
-            return Err(Error::UnrelatedSides {
-                types: [left.ty.clone(), right.ty.clone()],
-                join,
-            });
-        }
-        Ok(equality)
     }
 }

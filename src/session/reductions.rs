@@ -135,7 +135,7 @@ impl Turn<'_> {
 
     pub(super) fn graph(&mut self, typed: &Typed) -> Done {
         self.reply(Reply::Graph(reduction_graph(
-            self.machine(typed)?,
+            self.relation(typed)?,
             &self.meter,
         )?))
     }
@@ -161,7 +161,12 @@ impl Turn<'_> {
         strategy: Option<Strategy>,
     ) -> Result<Machine, Error> {
         let resolved = self.resolve_steps(steps)?;
-        check_reduction(self.machine(start)?, &resolved, strategy, &self.meter)?.map_err(|wrong| {
+        let machine = if strategy.is_some() {
+            self.machine(start)?
+        } else {
+            self.relation(start)?
+        };
+        check_reduction(machine, &resolved, strategy, &self.meter)?.map_err(|wrong| {
             let (arrow, target) = &steps[wrong.index];
             Error::WrongStep {
                 wrong: Box::new(wrong),

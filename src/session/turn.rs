@@ -173,10 +173,38 @@ impl<'a> Turn<'a> {
     }
 
     pub fn machine(&self, typed: &Typed) -> Result<Machine, Error> {
-        Ok(Machine::new(
+        let mut machine = Machine::new(
             typed.term.clone(),
             self.is_computation(&typed.ty)?,
             &self.state().effects,
-        ))
+        );
+        machine.cursor.subsumes =
+            self.state().settings.rules.subsumption == crate::typing::Subsumption::On;
+        Ok(machine)
+    }
+
+    /// A machine for the whole relation, which does not depend on the type that a term began with. A term of type
+    /// `Top` may step to a computation, and from there on it has a computation's steps.
+    pub(super) fn relation(&self, typed: &Typed) -> Result<Machine, Error> {
+        let mut machine = self.machine(typed)?;
+        if matches!(
+            self.state()
+                .subtyping(&self.meter)
+                .expose(&typed.ty)?
+                .shape(),
+            TypeKind::Top
+        ) {
+            let state = self.state().clone();
+            let meter = self.meter.clone();
+            machine.has_become_computation = Some(Rc::new(move |term| {
+                let mut checker = state.checker(&meter);
+                let ty = checker
+                    .type_of(term)
+                    .ok()
+                    .and_then(|typed| checker.subtyping.expose(&typed.ty).ok());
+                ty.is_some_and(|ty| ty.result().is_some())
+            }));
+        }
+        Ok(machine)
     }
 }

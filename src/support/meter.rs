@@ -170,6 +170,25 @@ impl Watcher for Budget {
     }
 }
 
+/// A part of the work that another watcher allows.
+struct Share {
+    whole: Rc<dyn Watcher>,
+    left: Cell<usize>,
+}
+
+impl Watcher for Share {
+    fn poll(&self, work: usize) -> Result<(), Halt> {
+        self.whole.poll(work)?;
+        let left = self.left.get().checked_sub(work).ok_or(Halt::OverBudget)?;
+        self.left.set(left);
+        Ok(())
+    }
+
+    fn heap_in_use(&self) -> usize {
+        self.whole.heap_in_use()
+    }
+}
+
 pub struct Meter {
     limits: Limits,
     watcher: Rc<dyn Watcher>,
@@ -196,6 +215,36 @@ impl Meter {
             watcher,
             until_poll: Cell::new(Self::POLL_EVERY),
             halted: Cell::new(None),
+        }
+    }
+
+    /// Runs something that may well not end, with `work` units at most. Gives `None` if it needs more, or meets a
+    /// limit. That does not halt this meter, unless its own watcher objects too.
+    pub fn attempt<T>(
+        &self,
+        work: usize,
+        action: impl FnOnce(&Meter) -> Result<T, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        const BYTES_PER_UNIT: usize = 256;
+        let mut limits = self.limits;
+        let most_bytes = self
+            .watcher
+            .heap_in_use()
+            .saturating_add(work.saturating_mul(BYTES_PER_UNIT));
+        limits.set(Limit::Memory, limits.get(Limit::Memory).min(most_bytes));
+        let share = Share {
+            whole: self.watcher.clone(),
+            left: Cell::new(work),
+        };
+        match action(&Meter::new(limits, Rc::new(share))) {
+            Ok(result) => Ok(Some(result)),
+            Err(halt @ (Halt::Interrupted | Halt::TimedOut)) => {
+                self.halted.set(Some(halt));
+                Err(halt)
+            }
+            Err(Halt::OverBudget | Halt::Exceeded { .. }) => {
+                self.spend(Self::POLL_EVERY, 0).map(|()| None)
+            }
         }
     }
 

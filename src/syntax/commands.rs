@@ -1,6 +1,6 @@
 //! The commands: one table that the lexer, the parser, completion and `:help` all read.
 
-use super::{CoercionExpr, Expr, Inference, TypeExpr};
+use super::{CoercionExpr, Expr, Inference, Parameter, TypeExpr};
 use crate::support::{Name, Span, Spanned};
 
 pub enum Command {
@@ -14,7 +14,10 @@ pub enum Command {
     Proof(Vec<Inference>),
     /// A lab reads the entry's text.
     Answer,
-    Equal(Expr, Expr),
+    /// `t === u`, or `t === u : A`.
+    Equation(EquationVerb, Box<Equation>),
+    /// `x: A, X <: B |- ...`
+    Assuming(Vec<Parameter>, Box<Command>),
     Check(Expr, Vec<(Spanned<WrittenStep>, Expr)>),
     Export {
         path: Spanned<String>,
@@ -25,6 +28,20 @@ pub enum Command {
 
 /// A term, and the steps from it.
 pub type Reduction = (Expr, Vec<(Spanned<WrittenStep>, Expr)>);
+
+/// Two terms, and perhaps the type to compare them at.
+pub struct Equation {
+    pub left: Expr,
+    pub right: Expr,
+    pub ty: Option<TypeExpr>,
+}
+
+/// How the sides of an equation are compared: by the laws, or by running them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EquationVerb {
+    Equal,
+    Test,
+}
 
 pub struct CoercionQuery {
     /// One, or the two sides of an equation.
@@ -122,7 +139,7 @@ pub enum Syntax {
     Coercion(CoercionVerb),
     Proof,
     Answer,
-    Equation,
+    Equation(EquationVerb),
     Reduction,
     Export,
     /// The rest of the line, as it stands.
@@ -168,7 +185,8 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":graph", "t", Term(T::Graph), "all reductions, up to renaming"),
         command(":check", "t ~rule~> u ...", Reduction, "check a reduction that you wrote"),
         command(":normal", "t", Term(T::Normal), "the normal form under beta, eta and the monad laws"),
-        command(":equal", "t === u", Equation, "whether two terms are equal under those laws"),
+                command(":equal", "t === u [: A]", Equation(EquationVerb::Equal), "whether two terms are equal under those laws"),
+        command(":test", "t === u [: A]", Equation(EquationVerb::Test), "look for a difference by running both terms"),
         command(":export", "FILE COMMAND", Export, "write a command's result as .tex, .dot, .html or .json"),
         command(":lang", "[NAME]", Words(W::Lang), "the language of entries: core, objects, cbv, cbn or ml"),
         command(":translate", "t", Term(T::Translate), "the core term for a term of that language"),

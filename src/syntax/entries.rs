@@ -320,7 +320,7 @@ pub fn completeness(text: &str) -> Completeness {
         .any(|(opener, closer)| count(*opener) > count(*closer))
         || count(Token::Let) > count(Token::In) + usize::from(tokens[0] == Token::Let)
         || tokens[0] == Token::Def && count(Token::Equals) == 0
-        || is_check && count(Token::Step) == 0 && tokens.len() > 1;
+        || is_check && count(Token::Step) + count(Token::Arrow) == 0 && tokens.len() > 1;
     let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
     let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);
     let is_proof = matches!(entry.command(), Some(Syntax::Proof));

@@ -13,7 +13,8 @@ mod tree;
 
 pub use commands::{COMMANDS, Command, CommandInfo, JudgementVerb, TermVerb, TypesVerb, WordsVerb};
 pub use commands::{
-    CoercionQuery, CoercionVerb, Detail, Reduction, Syntax, WrittenStep, find_command,
+    CoercionQuery, CoercionVerb, Detail, Equation, EquationVerb, Reduction, Syntax, WrittenStep,
+    find_command,
 };
 pub use encoding::{Undecodable, decode, guess_encoding, lines};
 pub use entries::{Completeness, Entries, RawEntry, completeness};

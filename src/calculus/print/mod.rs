@@ -16,6 +16,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 pub use outdated::Outdated;
+pub use sugar::is_list;
 pub(super) use sugar::is_list_cell;
 pub use text::{Mark, Text};
 

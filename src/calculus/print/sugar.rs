@@ -90,6 +90,20 @@ fn cell_parts(cell: &Term) -> Option<&[Term]> {
     }
 }
 
+/// Whether the values of this type are printed in brackets, whatever it is called.
+pub fn is_list(ty: &Type) -> bool {
+    let TypeKind::Mu { body, .. } = ty.shape() else {
+        return false;
+    };
+    let TypeKind::Variant(tags) = body.shape() else {
+        return false;
+    };
+    let is_pair = |payload: &Type| matches!(payload.shape(), TypeKind::Record(parts) if parts.len() == 2 && parts.is_tuple());
+    tags.len() == 2
+        && tags.get("Nil").is_some_and(|nil| nil.unaliased().is_unit())
+        && tags.get("Cons").is_some_and(is_pair)
+}
+
 /// Whether it is `Nil` or `Cons (head, tail)`.
 pub fn is_list_cell(cell: &Term) -> bool {
     cell_parts(cell).is_some()

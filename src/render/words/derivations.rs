@@ -46,6 +46,13 @@ impl Words<'_> {
             ProofFault::NeedlessPremise => error(format!(
                 "the rule {name} has a premise here that it does not take"
             )),
+            ProofFault::MissingAssumption(variable) => error(format!(
+                "a premise of {name} does not assume {}",
+                quoted(variable)
+            ))
+            .help("a premise has all the assumptions of its conclusion, under the same names"),
+            ProofFault::SubsumptionOff => error(format!("the rule {name} does not conclude this"))
+                .note("`subsumption` is off, so a type is a subtype of itself alone".to_owned()),
             ProofFault::OtherType(ty) => error(format!(
                 "the rule {name} gives the type {} here",
                 self.ty(ty)

@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::parts::{Grammar, Reader, Rule};
 use super::patterns::{Patterns, tuple};
-use super::types::Types;
+use super::types::{Types, type_variable};
 use crate::calculus::Pattern;
 use crate::support::Spanned;
 use crate::syntax::{Binding, Expr, Form, Parameter, Token, TypeExpr, TypeForm, Word};
@@ -161,9 +161,7 @@ fn parameter<'a>(
         .either(Token::Lower, Token::OpenBrace)
         .rewind()
         .ignore_then(patterns.atom.clone());
-    let unbounded = r
-        .word(Token::Upper)
-        .map(|name| Parameter::Type { name, bound: None });
+    let unbounded = type_variable(r).map(|name| Parameter::Type { name, bound: None });
     let of_types = r
         .just(Token::At)
         .ignore_then(unbounded.or(r.within(Token::OpenParen, type_parameter(r, types))));
@@ -216,8 +214,7 @@ pub fn type_parameter<'a>(
     types: &Types<'a>,
 ) -> impl Grammar<'a, Parameter> + use<'a> {
     let bound = r.subtype_sign().ignore_then(types.any.clone()).or_not();
-    let bare = r
-        .word(Token::Upper)
+    let bare = type_variable(r)
         .then(bound)
         .map(|(name, bound)| Parameter::Type { name, bound });
     bare.clone().or(r.within(Token::OpenParen, bare))

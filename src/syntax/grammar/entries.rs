@@ -6,9 +6,11 @@ use super::bindings::{Unpacking, bind, binding, unpacking};
 use super::coercions::coercion;
 use super::parts::{Reader, Rule};
 use super::patterns::patterns;
+use super::proofs::context;
 use super::terms::term;
-use super::types::{Types, numbered, types};
+use super::types::{Types, numbered, type_variable, types};
 use crate::support::Spanned;
+use crate::syntax::Equation;
 use crate::syntax::Reduction;
 use crate::syntax::{
     Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command,
@@ -145,11 +147,10 @@ fn evaluated(binding: Binding) -> Entry {
 }
 
 fn type_declaration<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Entry> {
-    let parameter = r.word(if r.language == Language::Ml {
-        Token::Lower
-    } else {
-        Token::Upper
-    });
+    let parameter = match r.language {
+        Language::Ml => r.word(Token::Lower).boxed(),
+        _ => type_variable(r).boxed(),
+    };
     let alias = group((
         r.word(Token::Upper),
         parameter.repeated().collect(),
@@ -246,9 +247,16 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
         }
         // These get here only under `:export`, which refuses them.
         Syntax::Proof | Syntax::Answer => any().repeated().map(|()| Command::Answer).boxed(),
-        Syntax::Equation => group((term(), r.just(Token::Equivalent), term()))
-            .map(|(left, _, right)| Command::Equal(left, right))
-            .boxed(),
+        Syntax::Equation(verb) => group((
+            term(),
+            r.just(Token::Equivalent),
+            term(),
+            r.just(Token::Colon).ignore_then(ty).or_not(),
+        ))
+        .map(move |(left, _, right, ty)| {
+            Command::Equation(verb, Box::new(Equation { left, right, ty }))
+        })
+        .boxed(),
         Syntax::Reduction => reduction(r, types)
             .map(|(start, steps)| Command::Check(start, steps))
             .boxed(),
@@ -260,6 +268,20 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
             })
             .boxed(),
     };
+    let takes_context = !matches!(
+        info.syntax,
+        Syntax::Words(_) | Syntax::Proof | Syntax::Answer | Syntax::Export
+    );
+    if takes_context
+        && r.raw
+            .lexemes
+            .iter()
+            .any(|lexeme| lexeme.token == Token::Turnstile)
+    {
+        return group((r.just(Token::Command), context(r, types), arguments))
+            .map(|(_, context, command)| Command::Assuming(context, Box::new(command)))
+            .boxed();
+    }
     r.just(Token::Command).ignore_then(arguments).boxed()
 }
 
@@ -284,8 +306,20 @@ pub fn reduction<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Reduction
         item: written_step(&arrow.item),
         span: arrow.span,
     });
+    // The papers' arrows, which name no rule.
+    let plain = r
+        .just(Token::Arrow)
+        .then(r.just(Token::TIMES).or_not())
+        .map(|(arrow, star)| Spanned {
+            item: if star.is_some() {
+                WrittenStep::Many
+            } else {
+                WrittenStep::Any
+            },
+            span: arrow,
+        });
     term(r, types)
-        .then(arrow.then(term(r, types)).repeated().collect())
+        .then(arrow.or(plain).then(term(r, types)).repeated().collect())
         .boxed()
 }
 
@@ -293,6 +327,6 @@ fn written_step(arrow: &str) -> WrittenStep {
     match arrow.trim_matches(['~', '>']) {
         "" => WrittenStep::Any,
         "*" => WrittenStep::Many,
-        rule => WrittenStep::By(rule.into()),
+        rule => WrittenStep::By(rule.replace('β', "beta").replace('η', "eta").into()),
     }
 }

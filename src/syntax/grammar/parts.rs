@@ -179,6 +179,17 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// A lower-case word that passes `test`. No error asks for one.
+    pub fn special_word(&'a self, test: fn(&str) -> bool) -> impl Grammar<'a, Word> {
+        self.select(Token::Words, move |lexeme| {
+            let is_special = lexeme.token == Token::Lower && test(&self.raw.word(lexeme));
+            is_special.then(|| self.name(lexeme)).map(|name| Spanned {
+                span: name.span(),
+                item: name,
+            })
+        })
+    }
+
     pub fn label(&'a self) -> impl Grammar<'a, Word> {
         self.word(Token::Lower)
             .or(self.word_if(Token::Int, |digits| !digits.starts_with('0')))

@@ -5,25 +5,30 @@ use chumsky::prelude::*;
 use super::bindings::type_parameter;
 use super::parts::{Reader, Rule};
 use super::terms::term;
-use super::types::types;
+use super::types::{Types, types};
 use crate::support::{Meter, SourceId, Span, Spanned};
 use crate::syntax::lexer::spelling;
 use crate::syntax::{Claim, Inference, Language, Parameter, RawEntry, SyntaxError, Token};
 
-fn claim<'a>(r: &'a Reader<'a>) -> Rule<'a, Claim> {
-    let types = types(r);
+/// `x: A, X <: B |-`
+pub fn context<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Vec<Parameter>> {
     let typed = r.just(Token::Colon).ignore_then(types.any.clone());
     let assumption = r
         .word(Token::Lower)
-        .then(typed.clone())
+        .then(typed)
         .map(|(name, ty)| Parameter::Term {
             name,
             annotation: Some(ty),
         });
-    let context = r
-        .commas(assumption.or(type_parameter(r, &types)))
-        .then_ignore(r.just(Token::Turnstile));
-    let typing = group((context, term(r, &types), typed))
+    r.commas(assumption.or(type_parameter(r, types)))
+        .then_ignore(r.just(Token::Turnstile))
+        .boxed()
+}
+
+fn claim<'a>(r: &'a Reader<'a>) -> Rule<'a, Claim> {
+    let types = types(r);
+    let typed = r.just(Token::Colon).ignore_then(types.any.clone());
+    let typing = group((context(r, &types), term(r, &types), typed))
         .map(|(context, term, ty)| Claim::Typing { context, term, ty });
     let subtyping = group((types.any.clone(), r.subtype_sign(), types.any))
         .map(|(a, _, b)| Claim::Subtyping(a, b));

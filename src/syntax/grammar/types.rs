@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::parts::{Grammar, Reader, Rule};
-use crate::support::{Span, Spanned};
+use crate::support::{Name, Span, Spanned};
 use crate::syntax::{Language, MemberType, Token, Tree, TypeExpr, TypeForm, Word};
 
 #[derive(Clone)]
@@ -64,9 +64,23 @@ fn name<'a>(r: &'a Reader<'a>) -> impl Grammar<'a, Word> {
     });
     choice((
         reference,
-        r.word(Token::Upper),
+        type_variable(r),
         r.only_in(&[Language::Ml]).ignore_then(ml_variable(r)),
     ))
+}
+
+/// Whether a name is one small Greek letter, with any digits and primes after it.
+fn is_greek(name: &str) -> bool {
+    let mut characters = name.chars();
+    characters
+        .next()
+        .is_some_and(|first| ('α'..='ω').contains(&first))
+        && characters.all(|c| c.is_ascii_digit() || c == '\'')
+}
+
+/// A capitalised name, or as in the papers a Greek letter.
+pub fn type_variable<'a>(r: &'a Reader<'a>) -> impl Grammar<'a, Word> {
+    r.word(Token::Upper).or(r.special_word(is_greek))
 }
 
 fn ml_variable<'a>(r: &'a Reader<'a>) -> impl Grammar<'a, Word> {
@@ -123,7 +137,7 @@ fn atom<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, TypeExpr> {
 }
 
 fn opening<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, Opening> {
-    let variables = r.word(Token::Upper).repeated().at_least(1).collect();
+    let variables = type_variable(r).repeated().at_least(1).collect();
     let forall = group((
         r.soft_keyword("forall"),
         variables,
@@ -132,9 +146,23 @@ fn opening<'a>(r: &'a Reader<'a>, any: Rule<'a, TypeExpr>) -> Rule<'a, Opening> 
     .map(|(start, names, bound)| Opening::Forall(start, names, bound));
     let mu = r
         .soft_keyword("mu")
-        .then(r.word(Token::Upper))
+        .then(type_variable(r))
         .map(|(start, name)| Opening::Mu(start, name));
-    forall.or(mu).then_ignore(r.just(Token::Dot)).boxed()
+    // `μα` is one word, as any run of letters is.
+    let joined = r
+        .special_word(|word| word.strip_prefix('μ').is_some_and(is_greek))
+        .map(|Spanned { item, span }| {
+            Opening::Mu(
+                span,
+                Spanned {
+                    item: Name::at(item.trim_start_matches('μ'), span),
+                    span,
+                },
+            )
+        });
+    choice((forall, mu, joined))
+        .then_ignore(r.just(Token::Dot))
+        .boxed()
 }
 
 /// ML's `forall a b. (P, Q) => R => type`.

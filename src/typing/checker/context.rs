@@ -21,7 +21,7 @@ pub struct Local {
 impl Checker<'_> {
     /// The level of the next type variable.
     pub(super) fn level(&self) -> u32 {
-        self.type_variables.len() as u32
+        self.floor + self.type_variables.len() as u32
     }
 
     /// A type in the term, with its loose indices replaced by the variables that they stand for.
@@ -31,7 +31,7 @@ impl Checker<'_> {
 
     /// The other way round, for storing an inferred type in the term.
     pub(super) fn close(&self, ty: &Type) -> Type {
-        ty.close(0..self.level())
+        ty.close(self.floor..self.level())
     }
 
     pub(super) fn local(&self, index: u32) -> Option<&Local> {

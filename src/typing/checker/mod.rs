@@ -40,7 +40,9 @@ pub struct Checker<'a> {
     style: Style,
     /// Outermost first.
     locals: Vec<Local>,
-    /// Opened, so that the variable at level n is the nth.
+    /// The type variables below this level are free in the whole term.
+    floor: u32,
+    /// Those that are bound in the term, opened at the levels from there up.
     type_variables: Vec<Type>,
     /// The context as derivations show it. There is one only if the whole tree is to be kept.
     context: Option<Context>,
@@ -82,6 +84,7 @@ impl Conclusion {
 impl<'a> Checker<'a> {
     pub fn new(subtyping: Subtyping<'a>, effects: EffectSet) -> Self {
         Checker {
+            floor: subtyping.bases.open_variables,
             subtyping,
             effects,
             style: Style::Monadic,
@@ -100,6 +103,14 @@ impl<'a> Checker<'a> {
     pub fn in_detail(self) -> Self {
         Checker {
             context: Some(Context::default()),
+            ..self
+        }
+    }
+
+    /// The terms that it is given may mention the type variables below `level`.
+    pub fn under_variables(self, level: u32) -> Self {
+        Checker {
+            floor: level,
             ..self
         }
     }

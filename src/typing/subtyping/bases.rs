@@ -11,6 +11,8 @@ use crate::typing::Problem;
 #[derive(Clone, Default)]
 pub struct Bases {
     declared: List<Type>,
+    /// How many type variables the context of the current command has opened. They are free in all its terms.
+    pub open_variables: u32,
 }
 
 /// A base type and all above it, by serial.

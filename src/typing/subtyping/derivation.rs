@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::search::{By, Goal, Search};
-use super::{Stop, Subtyping};
+use super::{Quantifiers, Stop, Subtyping, rules};
 use crate::calculus::{Fields, Type, TypeKind};
 use crate::support::{Halt, Meter, deep};
 use crate::typing::{Derivation, Judgement, Rule};
@@ -20,37 +20,38 @@ impl Subtyping<'_> {
             .any(|goal| matches!(goal.by, By::Unfold | By::Fold));
         let mut reading = Reading {
             goals: &search.goals,
+            quantifiers: self.rules.quantifiers,
             is_recursive,
             open: FxHashSet::default(),
             finished: FxHashMap::default(),
+            held: Vec::new(),
             meter: self.meter,
         };
-        Ok(reading.goal(0)?)
+        Ok(reading.goal(0, sub, sup)?)
     }
 }
 
 struct Reading<'a> {
     goals: &'a [Goal],
+    quantifiers: Quantifiers,
     is_recursive: bool,
     /// The hypotheses: goals between the root and here.
     open: FxHashSet<u32>,
     /// Only without hypotheses does a goal have the same derivation everywhere.
-    finished: FxHashMap<u32, Rc<Derivation>>,
+    finished: FxHashMap<(u32, [usize; 2]), Rc<Derivation>>,
+    /// The types whose addresses are in those keys, so that none is used again.
+    held: Vec<Type>,
     meter: &'a Meter,
 }
 
 impl Reading<'_> {
-    fn goal(&mut self, index: u32) -> Result<Rc<Derivation>, Halt> {
+    /// The search takes types that differ only in the names of variables for the same, so `sub` and `sup` are the
+    /// goal's types as they are written at this place.
+    fn goal(&mut self, index: u32, sub: &Type, sup: &Type) -> Result<Rc<Derivation>, Halt> {
         self.meter.tick()?;
-        let Goal {
-            sub,
-            sup,
-            by,
-            premises,
-            ..
-        } = &self.goals[index as usize];
+        let Goal { by, premises, .. } = &self.goals[index as usize];
         let axiom = |rule| Derivation::subtyping(rule, sub, sup, Vec::new());
-        let mut premise = |index| deep(|| self.goal(index));
+        let mut premise = |sub: &Type, sup: &Type| deep(|| self.goal(premises.start, sub, sup));
         Ok(match *by {
             By::Pending => axiom(Rule::Unexamined),
             By::Failure => axiom(Rule::Failed),
@@ -59,7 +60,7 @@ impl Reading<'_> {
             By::Bot => axiom(Rule::Bot),
             By::Base => axiom(Rule::Base),
             By::Promote | By::Unfold => {
-                let rest = premise(premises.start)?;
+                let rest = premise(&larger(sub), sup)?;
                 let rule = if *by == By::Promote {
                     Rule::Variable
                 } else {
@@ -71,7 +72,7 @@ impl Reading<'_> {
                 ])
             }
             By::Fold => {
-                let first = premise(premises.start)?;
+                let first = premise(sub, &larger(sup))?;
                 let fold = Derivation::subtyping(Rule::Fold, &first.target(), sup, Vec::new());
                 chain([first, fold])
             }
@@ -81,7 +82,11 @@ impl Reading<'_> {
     }
 
     fn former(&mut self, index: u32, sub: &Type, sup: &Type) -> Result<Rc<Derivation>, Halt> {
-        if let Some(finished) = self.finished.get(&index) {
+        let key = (
+            index,
+            [sub, sup].map(|ty| std::ptr::from_ref(ty.kind()).addr()),
+        );
+        if let Some(finished) = self.finished.get(&key) {
             return Ok(finished.clone());
         }
         if !self.open.insert(index) {
@@ -93,14 +98,25 @@ impl Reading<'_> {
             ));
         }
         let goals = self.goals[index as usize].premises.clone();
+        let written = rules::by_former(sub, sup, self.quantifiers, 0).found;
         let premises = goals
-            .map(|premise| deep(|| self.goal(premise)))
+            .enumerate()
+            .map(|(number, premise)| {
+                let Goal { sub, sup, .. } = &self.goals[premise as usize];
+                // A premise that fails for its form, such as a missing field, has no counterpart.
+                let same = written
+                    .get(number)
+                    .filter(|same| same.sub == *sub && same.sup == *sup);
+                let (sub, sup) = same.map_or((sub, sup), |same| (&same.sub, &same.sup));
+                deep(|| self.goal(premise, sub, sup))
+            })
             .collect::<Result<_, _>>()?;
         self.open.remove(&index);
         let rule = match (sub.shape(), sup.shape()) {
             (TypeKind::Record(ours), TypeKind::Record(wanted)) if !self.is_recursive => {
                 let derivation = record(sub, sup, ours, wanted, premises);
-                return Ok(self.finished.entry(index).or_insert(derivation).clone());
+                self.held.extend([sub.clone(), sup.clone()]);
+                return Ok(self.finished.entry(key).or_insert(derivation).clone());
             }
             _ => Rule::for_former(sub).unwrap_or(Rule::Failed),
         };
@@ -115,9 +131,18 @@ impl Reading<'_> {
             is_assumed: self.is_recursive,
         });
         if !self.is_recursive {
-            self.finished.insert(index, derivation.clone());
+            self.held.extend([sub.clone(), sup.clone()]);
+            self.finished.insert(key, derivation.clone());
         }
         Ok(derivation)
+    }
+}
+
+/// The bound of a variable, or the unfolding of a `mu` type.
+fn larger(ty: &Type) -> Type {
+    match ty.shape() {
+        TypeKind::Free(variable) => variable.bound.clone(),
+        _ => ty.unfolding().unwrap_or_else(|| ty.clone()),
     }
 }
 

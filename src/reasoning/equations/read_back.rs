@@ -3,13 +3,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::semantics::{Closure, Evaluator, Form, NoNormalForm, Normalised, Value};
+use super::evaluation::Evaluator;
+use super::values::{Closure, Environment, Form, NoNormalForm, Normalised, Value};
 use crate::calculus::{
     Fields, Inspect, Kind, Literal, Primitive, Term, Type, TypeKind, Variable, Written,
 };
 use crate::machine::common_record;
 use crate::support::{List, Name, deep};
-use crate::typing::{RecursiveTypes, Subtyping};
+use crate::typing::{Quantifiers, RecursiveTypes, Subsumption, Subtyping};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
@@ -22,22 +23,26 @@ pub enum Shape {
 
 pub struct Reader<'s, 'a> {
     pub evaluator: Evaluator<'a>,
-    subtyping: &'s mut Subtyping<'a>,
-    shape: Shape,
-    terms: u32,
-    types: u32,
+    pub subtyping: &'s mut Subtyping<'a>,
+    pub shape: Shape,
+    pub terms: u32,
+    /// The levels of the type variables that have been opened on the way here. Lower ones are free in the term.
+    types: std::ops::Range<u32>,
+    /// The type of each neutral term that has been read, by address. An eta rule must keep the type.
+    pub neutral_types: FxHashMap<usize, (Term, Type)>,
     /// How many more branches on unknown values may nest. A recursion without `fix` would unfold them for ever.
     pub branches_left: u32,
     /// Subterms that some equation, which normalisation does not use, could rewrite. By address.
     pub doubtful: FxHashMap<usize, Term>,
-    /// Whether a variable has an empty type, under which all terms are equal.
-    pub has_absurd_variable: bool,
+    /// Whether an effect's own laws, an empty type or parametricity might make different forms equal.
+    pub has_unused_laws: bool,
 }
 
-type Expected<'t> = Option<&'t Type>;
+pub type Expected<'t> = Option<&'t Type>;
 
 impl<'s, 'a> Reader<'s, 'a> {
-    pub fn new(subtyping: &'s mut Subtyping<'a>, shape: Shape) -> Self {
+    /// The terms to be read may mention the type variables below `level`.
+    pub fn new(subtyping: &'s mut Subtyping<'a>, shape: Shape, level: u32) -> Self {
         let evaluator = Evaluator::new(
             subtyping.meter,
             subtyping.rules.recursion == RecursiveTypes::Equi,
@@ -47,11 +52,18 @@ impl<'s, 'a> Reader<'s, 'a> {
             subtyping,
             shape,
             terms: 0,
-            types: 0,
+            types: level..level,
+            neutral_types: FxHashMap::default(),
             branches_left: 0,
             doubtful: FxHashMap::default(),
-            has_absurd_variable: false,
+            has_unused_laws: false,
         }
+    }
+
+    pub fn normalise(&mut self, term: &Term, ty: &Type) -> Normalised<Term> {
+        self.branches_left = term.size().saturating_add(1000);
+        let value = self.evaluator.evaluate(term, &Environment::default())?;
+        self.read(&value, Some(ty))
     }
 
     pub fn read(&mut self, value: &Value, ty: Expected) -> Normalised<Term> {
@@ -63,6 +75,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         let expands = self.shape == Shape::Long || !value.is_neutral();
         let is_equi = self.subtyping.rules.recursion == RecursiveTypes::Equi;
         let shape = ty.map(Type::shape);
+        if let Some(simpler) = self.by_effect_law(value)? {
+            return self.read(&simpler, ty);
+        }
         Ok(match (value.form(), shape) {
             (Form::Fold(_, inner, _), _) if is_equi && self.shape == Shape::Long => {
                 self.read(inner, ty)?
@@ -70,15 +85,21 @@ impl<'s, 'a> Reader<'s, 'a> {
             (_, Some(TypeKind::Top)) if self.shape == Shape::Long => Term::unit(),
             (Form::Fold(written, inner, how), _) => {
                 let target = ty.filter(|ty| ty.unfolding().is_some()).unwrap_or(written);
-                let inner_type = if is_equi {
+                let inner_type = if is_equi && self.subsumes() {
                     ty.cloned()
                 } else {
-                    ty.and_then(Type::unfolding)
+                    target.unfolding()
                 };
-                let inner = self.read(inner, inner_type.as_ref())?;
+                let mut inner = self.read(inner, inner_type.as_ref())?;
+                // A `fold` puts a tag in its variant, as an `as` does.
+                if let Kind::Ascribe(tagged, ..) = inner.kind()
+                    && matches!(tagged.kind(), Kind::Tag(..))
+                {
+                    inner = tagged.clone();
+                }
                 match inner.kind() {
                     // The eta rule for `mu`.
-                    Kind::Unfold(folded) => folded.clone(),
+                    Kind::Unfold(folded) if self.has_type(folded, target) => folded.clone(),
                     _ => Term::new(Kind::Fold(Some(self.close(target)), inner, *how)),
                 }
             }
@@ -121,16 +142,22 @@ impl<'s, 'a> Reader<'s, 'a> {
                     .and_then(|number| number.as_float())
                     .map_or(atom.clone(), |x| Literal::Float(x).into())
             }
-            (Form::Atom(atom), _) => atom.clone(),
-            (Form::Tag(tag, payload), _) => {
-                let ty = shape.and_then(|shape| {
-                    if let TypeKind::Variant(tags) = shape {
-                        tags.get(tag)
-                    } else {
-                        None
-                    }
-                });
-                Term::new(Kind::Tag(tag.clone(), self.read(payload, ty)?))
+            (Form::Atom(atom), _) => {
+                self.has_unused_laws |= atom.as_literal().is_none();
+                atom.clone()
+            }
+            (Form::Tag(tag, payload, ascribed), _) => {
+                let variant = ty.or(ascribed.as_ref().filter(|_| !self.subsumes()));
+                let Some((variant, TypeKind::Variant(tags))) = variant.map(|ty| (ty, ty.shape()))
+                else {
+                    return Ok(self.read(payload, None)?.tagged(tag.clone()));
+                };
+                let tagged = self.read(payload, tags.get(tag))?.tagged(tag.clone());
+                if tags.len() > 1 {
+                    self.raised(tagged, variant)
+                } else {
+                    tagged
+                }
             }
             (Form::Return(result), _) => {
                 Term::new(Kind::Return(self.read(result, ty.and_then(Type::result))?))
@@ -150,6 +177,12 @@ impl<'s, 'a> Reader<'s, 'a> {
             }
             (form, _) => {
                 let (term, synthesised) = self.neutral(value)?;
+                if let Some((found, wanted)) = synthesised.as_ref().zip(ty)
+                    && !self.subsumes()
+                    && !self.subtyping.holds(found, wanted).unwrap_or(true)
+                {
+                    return Ok(self.raised(term, wanted));
+                }
                 // Functions into a finite type obey equations of their own, such as f (f (f b)) = f b.
                 let is_sum = matches!(
                     shape,
@@ -176,13 +209,53 @@ impl<'s, 'a> Reader<'s, 'a> {
         })
     }
 
-    fn doubt(&mut self, term: Term) -> Term {
+    fn subsumes(&self) -> bool {
+        self.subtyping.rules.subsumption == Subsumption::On
+    }
+
+    /// Without subsumption, it takes an `as` to put a tag in its variant or to use a term of an empty type.
+    fn raised(&self, term: Term, ty: &Type) -> Term {
+        if self.subsumes() || self.shape == Shape::Long {
+            term
+        } else {
+            term.ascribed(self.close(ty))
+        }
+    }
+
+    /// The type of a neutral term that has just been read, if that is known.
+    fn type_of(&mut self, neutral: &Term) -> Option<Type> {
+        let (_, ty) = self.neutral_types.get(&neutral.address())?;
+        self.subtyping.expose(ty).ok()
+    }
+
+    fn has_type(&mut self, neutral: &Term, wanted: &Type) -> bool {
+        self.type_of(neutral)
+            .is_some_and(|found| self.subtyping.holds(&found, wanted).unwrap_or(false))
+    }
+
+    /// Whether `/\X <: bound. function @X` has the type of `function`, or a larger one.
+    fn keeps_bound(&mut self, function: &Term, bound: &Type) -> bool {
+        let is_contravariant =
+            self.subsumes() && self.subtyping.rules.quantifiers == Quantifiers::Full;
+        match self.type_of(function).as_ref().map(Type::shape) {
+            _ if is_contravariant => true,
+            Some(TypeKind::Forall {
+                bound: declared, ..
+            }) => self
+                .subtyping
+                .is_equivalent(declared, bound)
+                .unwrap_or(false),
+            found => matches!(found, Some(TypeKind::Bot)),
+        }
+    }
+
+    pub fn doubt(&mut self, term: Term) -> Term {
         self.doubtful.insert(term.address(), term.clone());
         term
     }
 
-    fn close(&self, ty: &Type) -> Type {
-        ty.close(0..self.types)
+    pub fn close(&self, ty: &Type) -> Type {
+        ty.close(self.types.clone())
     }
 
     /// Without a type there is nothing to expand by, so contracting is what makes the form unique.
@@ -190,7 +263,7 @@ impl<'s, 'a> Reader<'s, 'a> {
         self.shape == Shape::Short || !is_typed
     }
 
-    fn under(
+    pub fn under(
         &mut self,
         ty: Expected,
         body: impl FnOnce(&mut Self, Value) -> Normalised<Term>,
@@ -198,8 +271,7 @@ impl<'s, 'a> Reader<'s, 'a> {
         if self.terms as usize >= Evaluator::MOST_NESTED_CALLS * 10 {
             return Err(NoNormalForm::Diverges);
         }
-        self.has_absurd_variable |=
-            matches!(ty.map(Type::shape), Some(TypeKind::Variant(tags)) if tags.is_empty());
+        self.has_unused_laws |= self.shape == Shape::Long && !ty.is_some_and(is_free);
         self.terms += 1;
         let body = body(
             self,
@@ -214,8 +286,6 @@ impl<'s, 'a> Reader<'s, 'a> {
     }
 
     fn function(&mut self, value: &Value, from: &Type, to: Expected) -> Normalised<Term> {
-        // Such a function may also be one on the empty variant.
-        self.has_absurd_variable |= matches!(from.shape(), TypeKind::Bot);
         let body = self.under(Some(from), |reader, variable| {
             let result = reader.evaluator.apply(value, variable)?;
             reader.read(&result, to)
@@ -248,23 +318,24 @@ impl<'s, 'a> Reader<'s, 'a> {
         bound: &Type,
         result: Expected,
     ) -> Normalised<Term> {
-        let variable = Type::variable(name, self.types, bound.clone());
+        let variable = Type::variable(name, self.types.end, bound.clone());
         let instance = self
             .evaluator
             .instantiate(value, variable.clone(), Written::Explicit)?;
-        self.types += 1;
+        self.types.end += 1;
         let body = self.read(
             &instance,
             result.map(|result| result.open(&variable)).as_ref(),
         );
-        self.types -= 1;
+        self.types.end -= 1;
         let body = body?;
         Ok(match body.kind() {
             Kind::TypeApply(function, argument, _)
                 if self.contracts(result.is_some())
                     && matches!(argument.kind(), TypeKind::Bound(0))
                     && !function.mentions(Variable::Type(0))
-                    && !function.is_fix() =>
+                    && !function.is_restricted()
+                    && self.keeps_bound(function, bound) =>
             {
                 function.open_type(&Type::top())
             }
@@ -282,11 +353,19 @@ impl<'s, 'a> Reader<'s, 'a> {
         } else {
             None
         };
+        // Without subsumption, a record with further fields has another type.
+        let shorter = shorter.filter(|record| {
+            self.subsumes()
+                || matches!(self.type_of(record).as_ref().map(Type::shape), Some(TypeKind::Record(all)) if all.len() == fields.len())
+        });
         Ok(shorter.unwrap_or_else(|| Term::new(Kind::Record(fields))))
     }
 
     /// `let x <= first in rest`, where `first` is neutral.
     fn sequence(&mut self, first: &Value, rest: &List<Closure>, ty: Expected) -> Normalised<Term> {
+        if let Some(term) = self.sequence_by_effect_law(first, rest, ty)? {
+            return Ok(term);
+        }
         let (first, synthesised) = self.neutral(first)?;
         let exposed = synthesised
             .map(|synthesised| self.subtyping.expose(&synthesised))
@@ -317,149 +396,27 @@ impl<'s, 'a> Reader<'s, 'a> {
             rest: body,
         }))
     }
+}
 
-    fn branch(
-        &mut self,
-        subject: &Value,
-        Closure { term, environment }: &Closure,
-        ty: Expected,
-    ) -> Normalised<Term> {
-        let (subject, synthesised) = self.neutral(subject)?;
-        let exposed = synthesised
-            .map(|synthesised| self.subtyping.expose(&synthesised))
-            .transpose()?;
-        let mut parts = vec![subject];
-        for (position, (body, binds)) in term.kind().children().enumerate().skip(1) {
-            let payload = match (term.kind(), exposed.as_ref().map(Type::shape)) {
-                (Kind::Case(_, arms), Some(TypeKind::Variant(tags)))
-                    if arms[position - 1].is_simple() =>
-                {
-                    arms[position - 1].tag().and_then(|tag| tags.find(tag))
-                }
-                _ => None,
-            };
-            parts.push(self.under_all(
-                &vec![payload; binds.terms as usize],
-                body,
-                environment,
-                ty,
-            )?);
+/// Whether a variable of this type can stand for enough values that different forms really differ. It cannot if
+/// part of the type may be empty, or is polymorphic, or is a cell.
+pub fn is_free(ty: &Type) -> bool {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut waiting = vec![ty];
+    while let Some(part) = waiting.pop() {
+        match part.shape() {
+            TypeKind::Variant(tags) if tags.is_empty() => return false,
+            TypeKind::Bot | TypeKind::Forall { .. } | TypeKind::Mu { .. } | TypeKind::Ref(_) => {
+                return false;
+            }
+            TypeKind::Free(variable) => waiting.push(&variable.bound),
+            form if seen.insert(part.fingerprint()) => {
+                form.for_each_child(|child, _| waiting.push(child))
+            }
+            _ => {}
         }
-        Ok(self.doubt(term.with_children(parts)))
     }
-
-    /// Reads `body`, which is under a variable of each of the `types`.
-    fn under_all(
-        &mut self,
-        types: &[Expected],
-        body: &Term,
-        environment: &super::semantics::Environment,
-        ty: Expected,
-    ) -> Normalised<Term> {
-        let Some((first, others)) = types.split_first() else {
-            let value = self.evaluator.evaluate(body, environment)?;
-            return self.read(&value, ty);
-        };
-        self.under(*first, |reader, variable| {
-            deep(|| reader.under_all(others, body, &environment.with(variable), ty))
-        })
-    }
-
-    /// A neutral value, and its type if that can be read off it.
-    fn neutral(&mut self, value: &Value) -> Normalised<(Term, Option<Type>)> {
-        self.subtyping.meter.tick()?;
-        let mut head = |value| -> Normalised<(Term, Option<Type>)> {
-            let (term, ty) = deep(|| self.neutral(value))?;
-            Ok((term, ty.map(|ty| self.subtyping.expose(&ty)).transpose()?))
-        };
-        Ok(match value.form() {
-            Form::Variable { level, ty } => (Term::var(self.terms - 1 - level), ty.clone()),
-            // The equations of `fix`, `show` and the like are not used.
-            Form::Constant(name, ty)
-                if name.is_fix()
-                    || matches!(name.kind(), Kind::Defined(_))
-                    || !name.is_neutral() =>
-            {
-                (self.doubt(name.clone()), Some(ty.clone()))
-            }
-            Form::Constant(name, ty) => (name.clone(), Some(ty.clone())),
-            Form::Apply(function, argument) => {
-                let (function, ty) = head(function)?;
-                let (from, to) = match ty.as_ref().map(Type::shape) {
-                    Some(TypeKind::Arrow(from, to)) => (Some(from), Some(to.clone())),
-                    _ => (None, None),
-                };
-                (Term::apply(function, self.read(argument, from)?), to)
-            }
-            Form::TypeApply(function, argument, written) => {
-                let (function, ty) = head(function)?;
-                let result = ty.and_then(|ty| {
-                    if let TypeKind::Forall { body, .. } = ty.shape() {
-                        Some(body.open(argument))
-                    } else {
-                        None
-                    }
-                });
-                (
-                    Term::new(Kind::TypeApply(function, self.close(argument), *written)),
-                    result,
-                )
-            }
-            Form::Project(record, label) => {
-                let (record, ty) = head(record)?;
-                let field = ty.and_then(|ty| {
-                    if let TypeKind::Record(fields) = ty.shape() {
-                        fields.get(label).cloned()
-                    } else {
-                        None
-                    }
-                });
-                (Term::new(Kind::Project(record, label.clone())), field)
-            }
-            Form::Unfold(folded) => {
-                let (folded, ty) = head(folded)?;
-                (
-                    Term::new(Kind::Unfold(folded)),
-                    ty.and_then(|ty| ty.unfolding()),
-                )
-            }
-            // Arithmetic has equations of its own.
-            Form::Operate(form, left, right) => {
-                let ty = form.kind().annotation();
-                let result = match form.kind() {
-                    Kind::Operate(operator, ..) => operator.signature().result,
-                    _ => Primitive::Bool,
-                };
-                let operation = form.with_children([self.read(left, ty)?, self.read(right, ty)?]);
-                (self.doubt(operation), Some(result.into()))
-            }
-            Form::Member(Closure { term, environment }) if let Kind::Rec(group) = term.kind() => {
-                let types: Vec<_> = group
-                    .function_types()
-                    .iter()
-                    .map(|ty| environment.open(ty))
-                    .collect();
-                let variables: Vec<_> = types.iter().map(Some).collect();
-                let function =
-                    |(function, ty)| self.under_all(&variables, function, environment, Some(ty));
-                let functions = group
-                    .functions()
-                    .iter()
-                    .zip(&types)
-                    .map(function)
-                    .collect::<Normalised<Vec<_>>>()?;
-                let member = Term::new(
-                    term.kind()
-                        .with_parts(Some(self.close(&environment.open(&group.types))), functions),
-                );
-                (
-                    self.doubt(member),
-                    group.selected().map(|(number, _)| types[number].clone()),
-                )
-            }
-            _ => (self.read(value, None)?, None),
-        })
-    }
+    true
 }
 
 fn is_call(term: &Term) -> bool {

@@ -1,14 +1,26 @@
-//! The equations of the metalanguage (Schwinghammer, Tables 2 and 5), decided by normalisation.
+//! The equations of the metalanguage (Schwinghammer, Tables 2 and 5). Most are decided by normalisation, and
+//! `search.rs` looks for a use of the others.
 
-use super::read_back::{Reader, Shape};
-use super::semantics::{Environment, NoNormalForm, Normalised};
+mod effect_laws;
+mod evaluation;
+mod neutral;
+mod read_back;
+mod search;
+mod values;
+
+pub use values::NoNormalForm;
+
 use crate::calculus::{Kind, Likeness, Term, Type};
 use crate::support::{Halt, Meter};
 use crate::typing::Subtyping;
+use read_back::{Reader, Shape};
+use values::Normalised;
 
+/// What the equations say of two terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Equal,
+    /// Their forms differ, and no law that normalisation leaves out could close the difference.
     NotEqual,
     Undecided,
 }
@@ -19,16 +31,10 @@ pub struct Equality {
     pub normal_forms: [Term; 2],
 }
 
-impl Reader<'_, '_> {
-    fn normalise(&mut self, term: &Term, ty: &Type) -> Normalised<Term> {
-        self.branches_left = term.size().saturating_add(1000);
-        let value = self.evaluator.evaluate(term, &Environment::default())?;
-        self.read(&value, Some(ty))
-    }
-}
-
+/// The term without redexes, and as short as the eta rules make it. It has the type `ty`, as the term must.
 pub fn normal_form(term: &Term, ty: &Type, subtyping: &mut Subtyping) -> Normalised<Term> {
-    Reader::new(subtyping, Shape::Short).normalise(term, ty)
+    let level = subtyping.bases.open_variables;
+    Reader::new(subtyping, Shape::Short, level).normalise(term, ty)
 }
 
 /// Both terms must have the type `ty`.
@@ -42,7 +48,8 @@ pub fn compare(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Resul
         if terms[0].is_like(terms[1], Likeness::Exact, meter)? {
             return Ok(as_given(Verdict::Equal));
         }
-        let mut reader = Reader::new(subtyping, Shape::Long);
+        let level = subtyping.bases.open_variables;
+        let mut reader = Reader::new(subtyping, Shape::Long, level);
         let left = reader.normalise(terms[0], ty)?;
         let right = reader.normalise(terms[1], ty)?;
         if left.is_like(&right, Likeness::Exact, meter)? {
@@ -51,13 +58,16 @@ pub fn compare(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Resul
         let is_doubtful =
             |term: &Term| term.any(|part| reader.doubtful.contains_key(&part.address()));
         let is_refuted =
-            !reader.has_absurd_variable && surely_differ(&left, &right, &is_doubtful, meter)?;
+            !reader.has_unused_laws && surely_differ(&left, &right, &is_doubtful, meter)?;
         let normal_forms = [
             normal_form(terms[0], ty, subtyping)?,
             normal_form(terms[1], ty, subtyping)?,
         ];
         // Under a branch no type guides the long form, and the short one may get further.
-        if !is_refuted && normal_forms[0].is_like(&normal_forms[1], Likeness::Exact, meter)? {
+        if !is_refuted
+            && (normal_forms[0].is_like(&normal_forms[1], Likeness::Exact, meter)?
+                || search::can_equate(&left, &right, ty, subtyping)?)
+        {
             return Ok(as_given(Verdict::Equal));
         }
         Ok(Equality {

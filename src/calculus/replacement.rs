@@ -1,0 +1,97 @@
+//! Replacing subterms other than variables, and making a constant a bound variable.
+//!
+//! Code that builds or takes apart terms under many binders can stand a fresh constant in for each variable,
+//! and so never needs to shift an index.
+
+use rustc_hash::FxHashMap;
+
+use super::{Binds, Term, Type};
+use crate::support::deep;
+
+struct Replacement<'a> {
+    term: &'a dyn Fn(&Term, Binds) -> Option<Term>,
+    ty: &'a dyn Fn(&Type, Binds) -> Type,
+    done: FxHashMap<(usize, Binds), Term>,
+}
+
+impl Replacement<'_> {
+    fn apply(&mut self, term: &Term, depth: Binds) -> Term {
+        if let Some(known) = self.done.get(&(term.address(), depth)) {
+            return known.clone();
+        }
+        let result = (self.term)(term, depth).unwrap_or_else(|| deep(|| self.inside(term, depth)));
+        if term.is_worth_remembering() {
+            self.done.insert((term.address(), depth), result.clone());
+        }
+        result
+    }
+
+    /// It is the same node if nothing in it has changed.
+    fn inside(&mut self, term: &Term, depth: Binds) -> Term {
+        let form = term.kind();
+        let ty = form.annotation().map(|ty| (self.ty)(ty, depth));
+        let children: Vec<_> = form
+            .children()
+            .map(|(child, binds)| self.apply(child, depth + binds))
+            .collect();
+        let is_same = form
+            .children()
+            .zip(&children)
+            .all(|((old, _), new)| old.address() == new.address());
+        if is_same && ty.as_ref() == form.annotation() {
+            return term.clone();
+        }
+        Term::at(term.span(), form.with_parts(ty, children))
+    }
+}
+
+impl Term {
+    /// With each outermost subterm for which `replace` gives another term replaced by that. `replace` is told the
+    /// binders above the subterm.
+    pub fn replacing(&self, replace: &dyn Fn(&Term, Binds) -> Option<Term>) -> Term {
+        Replacement {
+            term: replace,
+            ty: &|ty, _| ty.clone(),
+            done: FxHashMap::default(),
+        }
+        .apply(self, Binds::NONE)
+    }
+
+    /// For a term without loose indices: the body of a binder, whose variable stands where `constant` stood.
+    pub fn abstracted(&self, constant: &Term) -> Term {
+        let outline = constant.kind().outline();
+        self.replacing(&|part, depth| {
+            let is_it =
+                part.global_name() == constant.global_name() && part.kind().outline() == outline;
+            is_it.then(|| Term::var(depth.terms))
+        })
+    }
+
+    /// The same for the opened type variable at `level`, which must be the highest.
+    pub fn abstracted_type(&self, level: u32) -> Term {
+        let close = |ty: &Type, depth: Binds| ty.close(level..level + 1 + depth.types);
+        Replacement {
+            term: &|_, _| None,
+            ty: &close,
+            done: FxHashMap::default(),
+        }
+        .apply(self, Binds::NONE)
+    }
+
+    /// Visits each subterm, also those of the definitions that it names. `enter` says whether to go inside.
+    pub fn walk_with_definitions(&self, mut enter: impl FnMut(&Term) -> bool) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut waiting = vec![self.clone()];
+        while let Some(term) = waiting.pop() {
+            term.walk(|part, _| {
+                let is_entered = enter(part);
+                if let (true, super::Kind::Defined(definition)) = (is_entered, part.kind())
+                    && seen.insert(definition.group().as_ptr())
+                {
+                    waiting.extend(definition.group().iter().map(|member| member.body.clone()));
+                }
+                is_entered
+            });
+        }
+    }
+}

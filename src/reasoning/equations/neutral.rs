@@ -1,0 +1,163 @@
+//! Reading back a value that is stuck on a variable or a constant. Its type is read off it on the way.
+
+use super::read_back::{Expected, Reader, is_free};
+use super::values::{Closure, Environment, Form, Normalised, Value};
+use crate::calculus::{Kind, Primitive, Term, Type, TypeKind};
+use crate::support::deep;
+
+impl Reader<'_, '_> {
+    pub fn branch(
+        &mut self,
+        subject: &Value,
+        Closure { term, environment }: &Closure,
+        ty: Expected,
+    ) -> Normalised<Term> {
+        let (subject, synthesised) = self.neutral(subject)?;
+        let exposed = synthesised
+            .map(|synthesised| self.subtyping.expose(&synthesised))
+            .transpose()?;
+        let mut parts = vec![subject];
+        for (position, (body, binds)) in term.kind().children().enumerate().skip(1) {
+            let payload = match (term.kind(), exposed.as_ref().map(Type::shape)) {
+                (Kind::Case(_, arms), Some(TypeKind::Variant(tags)))
+                    if arms[position - 1].is_simple() =>
+                {
+                    arms[position - 1].tag().and_then(|tag| tags.find(tag))
+                }
+                _ => None,
+            };
+            parts.push(self.under_all(
+                &vec![payload; binds.terms as usize],
+                body,
+                environment,
+                ty,
+            )?);
+        }
+        Ok(self.doubt(term.with_children(parts)))
+    }
+
+    /// Reads `body`, which is under a variable of each of the `types`.
+    fn under_all(
+        &mut self,
+        types: &[Expected],
+        body: &Term,
+        environment: &Environment,
+        ty: Expected,
+    ) -> Normalised<Term> {
+        let Some((first, others)) = types.split_first() else {
+            let value = self.evaluator.evaluate(body, environment)?;
+            return self.read(&value, ty);
+        };
+        self.under(*first, |reader, variable| {
+            deep(|| reader.under_all(others, body, &environment.with(variable), ty))
+        })
+    }
+
+    /// A neutral value, and its type if that can be read off it.
+    pub fn neutral(&mut self, value: &Value) -> Normalised<(Term, Option<Type>)> {
+        let (term, ty) = self.neutral_form(value)?;
+        if let Some(ty) = &ty {
+            self.neutral_types
+                .insert(term.address(), (term.clone(), ty.clone()));
+        }
+        Ok((term, ty))
+    }
+
+    fn neutral_form(&mut self, value: &Value) -> Normalised<(Term, Option<Type>)> {
+        self.subtyping.meter.tick()?;
+        let mut head = |value| -> Normalised<(Term, Option<Type>)> {
+            let (term, ty) = deep(|| self.neutral(value))?;
+            Ok((term, ty.map(|ty| self.subtyping.expose(&ty)).transpose()?))
+        };
+        Ok(match value.form() {
+            Form::Variable { level, ty } => (Term::var(self.terms - 1 - level), ty.clone()),
+            // The equations of `fix`, `show` and the like are not used.
+            Form::Constant(name, ty)
+                if name.is_fix()
+                    || matches!(name.kind(), Kind::Defined(_))
+                    || !name.is_neutral() =>
+            {
+                (self.doubt(name.clone()), Some(ty.clone()))
+            }
+            Form::Constant(name, ty) => {
+                self.has_unused_laws |= name.as_operation().is_some() || !is_free(ty);
+                (name.clone(), Some(ty.clone()))
+            }
+            Form::Apply(function, argument) => {
+                let (function, ty) = head(function)?;
+                let (from, to) = match ty.as_ref().map(Type::shape) {
+                    Some(TypeKind::Arrow(from, to)) => (Some(from), Some(to.clone())),
+                    _ => (None, None),
+                };
+                (Term::apply(function, self.read(argument, from)?), to)
+            }
+            Form::TypeApply(function, argument, written) => {
+                let (function, ty) = head(function)?;
+                let result = ty.and_then(|ty| {
+                    if let TypeKind::Forall { body, .. } = ty.shape() {
+                        Some(body.open(argument))
+                    } else {
+                        None
+                    }
+                });
+                (
+                    Term::new(Kind::TypeApply(function, self.close(argument), *written)),
+                    result,
+                )
+            }
+            Form::Project(record, label) => {
+                let (record, ty) = head(record)?;
+                let field = ty.and_then(|ty| {
+                    if let TypeKind::Record(fields) = ty.shape() {
+                        fields.get(label).cloned()
+                    } else {
+                        None
+                    }
+                });
+                (Term::new(Kind::Project(record, label.clone())), field)
+            }
+            Form::Unfold(folded) => {
+                let (folded, ty) = head(folded)?;
+                (
+                    Term::new(Kind::Unfold(folded)),
+                    ty.and_then(|ty| ty.unfolding()),
+                )
+            }
+            // Arithmetic has equations of its own.
+            Form::Operate(form, left, right) => {
+                let ty = form.kind().annotation();
+                let result = match form.kind() {
+                    Kind::Operate(operator, ..) => operator.signature().result,
+                    _ => Primitive::Bool,
+                };
+                let operation = form.with_children([self.read(left, ty)?, self.read(right, ty)?]);
+                (self.doubt(operation), Some(result.into()))
+            }
+            Form::Member(Closure { term, environment }) if let Kind::Rec(group) = term.kind() => {
+                let types: Vec<_> = group
+                    .function_types()
+                    .iter()
+                    .map(|ty| environment.open(ty))
+                    .collect();
+                let variables: Vec<_> = types.iter().map(Some).collect();
+                let function =
+                    |(function, ty)| self.under_all(&variables, function, environment, Some(ty));
+                let functions = group
+                    .functions()
+                    .iter()
+                    .zip(&types)
+                    .map(function)
+                    .collect::<Normalised<Vec<_>>>()?;
+                let member = Term::new(
+                    term.kind()
+                        .with_parts(Some(self.close(&environment.open(&group.types))), functions),
+                );
+                (
+                    self.doubt(member),
+                    group.selected().map(|(number, _)| types[number].clone()),
+                )
+            }
+            _ => (self.read(value, None)?, None),
+        })
+    }
+}
