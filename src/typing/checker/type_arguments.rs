@@ -177,7 +177,31 @@ impl Checker<'_> {
                 break;
             }
         }
+        // An argument that is wrong might have given the missing types, so its error is enough.
+        let still_lacks =
+            |argument: &Argument| argument.typed.as_ref().is_some_and(lacks_annotation);
+        if arguments.iter().any(still_lacks) && self.has_wrong_argument(signature, arguments) {
+            for unknown in &mut unknowns {
+                if unknown.lower.iter().all(Type::has_gap) {
+                    unknown.lower = vec![Type::invalid()];
+                }
+            }
+            self.check_waiting(signature, arguments, &waiting, &mut unknowns, false)?;
+        }
         Ok(())
+    }
+
+    /// Whether an argument that lacks no annotation is wrong whatever the type arguments are.
+    fn has_wrong_argument(&mut self, signature: &Signature, arguments: &[Argument]) -> bool {
+        let gaps = vec![Type::omitted(); signature.unknowns.len()];
+        let mut pairs = arguments.iter().zip(&signature.parameters);
+        pairs.any(|(argument, parameter)| match &argument.typed {
+            Some(typed) if !lacks_annotation(typed) => {
+                let parameter = self.solved(parameter, &gaps);
+                typed.ty.is_invalid() || !self.make_fit(&mut argument.clone(), &parameter)
+            }
+            _ => false,
+        })
     }
 
     /// One round: checks each waiting argument that has no tree, or one that the present guesses have outgrown.
@@ -287,6 +311,10 @@ impl Checker<'_> {
         };
         if !lacks_annotation(earlier) && self.holds(&earlier.ty, parameter) {
             return true;
+        }
+        // The parameter may be invalid through this very argument, whose error must then stay.
+        if lacks_annotation(earlier) && parameter.is_invalid() {
+            return false;
         }
         let again = self.check_once(argument.term, &self.expecting(parameter));
         let fits = again.is_valid() && self.holds(&again.ty, parameter);
