@@ -6,8 +6,8 @@
 
 use super::calls::is_polymorphic_where_not_wanted;
 use super::{Checker, Expected};
-use crate::calculus::{Term, Type, TypeKind, TypeVariable};
-use crate::support::Name;
+use crate::calculus::{Kind, Term, Type, TypeKind, TypeVariable};
+use crate::support::{Name, deep};
 use crate::typing::Polarity::{self, Negative, Positive};
 use crate::typing::{Problem, TypeError, Typed};
 
@@ -159,9 +159,11 @@ impl Checker<'_> {
         }
         let mut unknowns = signature.unknowns.clone();
         for (argument, parameter) in arguments.iter().zip(&signature.parameters) {
-            if let Some(typed) = &argument.typed {
-                self.constrain(&mut unknowns, &typed.ty, parameter)?;
-            }
+            let ty = match &argument.typed {
+                Some(typed) => typed.ty.clone(),
+                None => self.written_type(argument.term),
+            };
+            self.constrain(&mut unknowns, &ty, parameter)?;
         }
         if let Some(expected) = expected {
             self.constrain(&mut unknowns, &signature.result, expected)?;
@@ -204,6 +206,18 @@ impl Checker<'_> {
         })
     }
 
+    /// What the annotations of a lambda's parameters say of its type. The rest is left as gaps.
+    fn written_type(&self, term: &Term) -> Type {
+        let Kind::Lambda {
+            annotation, body, ..
+        } = term.kind()
+        else {
+            return Type::omitted();
+        };
+        let body = body.as_parameter_match().map_or(body, |arm| &arm.body);
+        Type::arrow(self.open(annotation), deep(|| self.written_type(body)))
+    }
+
     /// One round: checks each waiting argument that has no tree, or one that the present guesses have outgrown.
     /// Says whether there was any.
     fn check_waiting(
@@ -222,7 +236,7 @@ impl Checker<'_> {
                 checker.expecting(&checker.solved(&signature.parameters[position], &guesses))
             };
             let is_ready = |position: &usize| match arguments[*position].term.kind() {
-                crate::calculus::Kind::Lambda { .. } => {
+                Kind::Lambda { .. } => {
                     place(self, *position).suffices_for(arguments[*position].term)
                 }
                 _ => place(self, *position).parameter().known().is_some(),
