@@ -6,7 +6,7 @@
 
 use super::calls::is_polymorphic_where_not_wanted;
 use super::{Checker, Expected};
-use crate::calculus::{Kind, Term, Type, TypeKind, TypeVariable};
+use crate::calculus::{Builtin, Kind, Term, Type, TypeKind, TypeVariable};
 use crate::support::{Name, deep};
 use crate::typing::Polarity::{self, Negative, Positive};
 use crate::typing::{Problem, TypeError, Typed};
@@ -78,7 +78,10 @@ impl Checker<'_> {
         let Some(expected) = expected else {
             return least;
         };
+        // A bare `display` would fit its place at `Top`, which it cannot show.
+        let is_bare_display = is_display(function) && arguments.is_empty();
         if let Ok(least) = &least
+            && !is_bare_display
             && self.holds(&self.solved(&signature.result, least), &expected)
         {
             return Ok(least.clone());
@@ -382,9 +385,7 @@ impl Checker<'_> {
             let least = self.subtyping.join_all(&unknown.lower)?;
             let prefers_greatest = is_taken && (!is_given || unknown.lower.is_empty());
             // `display` stores what it is to show, so for it nothing is better than the argument's own type.
-            let is_shown = function.term.is_restricted()
-                && !function.term.is_fix()
-                && !unknown.lower.is_empty();
+            let is_shown = is_display(function) && !unknown.lower.is_empty();
             // Where no choice works, the greatest lets the error blame the argument that is too large.
             let takes_greatest = prefers_greatest && !is_shown
                 || !self.subtyping.holds(&least, &greatest)?
@@ -421,6 +422,10 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
+
+fn is_display(function: &Typed) -> bool {
+    function.term.as_builtin() == Some(Builtin::Display)
 }
 
 /// Whether a term fails for want of a type that its place might give.
