@@ -139,7 +139,8 @@ impl Checker<'_> {
     /// they do, were their types inferred again.
     pub fn narrowed(self, term: &Term) -> FxHashSet<usize> {
         const LARGEST_PRINTED: u32 = 1 << 18;
-        if term.size() > LARGEST_PRINTED {
+        // Without its context, the types in an open term are not known.
+        if term.size() > LARGEST_PRINTED || !term.is_closed() {
             return FxHashSet::default();
         }
         let mut checker = self.in_detail();
