@@ -272,6 +272,10 @@ impl Checker<'_> {
         let element = match (cons_parts(&t), t.ty.kind()) {
             (Some([head, tail]), _) => {
                 let rest = self.expect_list(tail);
+                // The tail has had its error, and the cell gets no second one.
+                if rest.is_invalid() {
+                    return Conclusion::new(self.memo.list(head.ty), [t]);
+                }
                 self.join(&head.ty, &rest)
             }
             // Without subsumption, `[]` is not a list of every type.
