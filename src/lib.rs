@@ -56,7 +56,7 @@ pub use frontend::{Interpreter, Printed};
 pub mod effect {
     pub use crate::calculus::Role;
     pub use crate::effects::{
-        Action, Branch, Call, Description, Effect, InvalidEffect, Line, Value,
+        Action, Branch, Call, Description, Effect, InvalidEffect, Line, Value, ValueType,
     };
 }
 

@@ -169,6 +169,20 @@ impl Kind {
                 Kind::Record(fields) => fields.names().hash(hasher),
                 Kind::Project(_, label) | Kind::Tag(label, _) => label.hash(hasher),
                 Kind::Rec(group) => group.names.len().hash(hasher),
+                Kind::Handle(handler) => {
+                    for clause in &handler.clauses {
+                        clause
+                            .operation
+                            .as_ref()
+                            .map(|operation| operation.kind().outline())
+                            .hash(hasher);
+                        clause
+                            .parameters
+                            .iter()
+                            .for_each(|pattern| pattern.fingerprint().hash(hasher));
+                    }
+                }
+                Kind::InMonad(_) => self.held_names()[0].kind().outline().hash(hasher),
                 Kind::Operate(operator, ..) | Kind::Compare(operator, ..) => operator.hash(hasher),
                 Kind::Case(_, arms) => arms
                     .iter()

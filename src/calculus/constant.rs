@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use super::{Builtin, Type};
+use super::{Builtin, Signature, Type};
 use crate::support::Name;
 
 /// A `c : A` of the thesis's set `Const`.
@@ -20,6 +20,8 @@ pub enum Meaning {
     Fix,
     Builtin(Builtin),
     Effect(Operation),
+    /// By `effect`: the nearest handler gives it its rule.
+    Operation(Signature),
     /// It stands in for a definition that failed, so that later entries can be checked. They are never run.
     Failed,
 }
@@ -49,6 +51,8 @@ pub struct Operation {
     pub type_parameters: usize,
     /// For each parameter: must the argument be a literal or a location before the rule applies?
     pub inspects: Vec<bool>,
+    /// For each parameter: is it a record or a variant of data, which must be evaluated all through?
+    pub takes_data: Vec<bool>,
     /// Whether an inferred type argument is printed, because reading the term back might infer another.
     pub shows_type_arguments: bool,
     /// For a continuation that has been made a function: where it jumps to. Only `effects` looks inside.

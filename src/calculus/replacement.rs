@@ -90,6 +90,9 @@ impl Term {
                 {
                     waiting.extend(definition.group().iter().map(|member| member.body.clone()));
                 }
+                if is_entered {
+                    waiting.extend(part.kind().held_names().into_iter().cloned());
+                }
                 is_entered
             });
         }

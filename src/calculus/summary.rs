@@ -61,7 +61,7 @@ impl Summary {
                 }
                 Meaning::Builtin(builtin) => self.awaited = builtin.arity() as u32,
                 Meaning::Failed => self.has_gap = true,
-                Meaning::Fix => {}
+                Meaning::Fix | Meaning::Operation(_) => {}
             },
             Kind::Defined(definition) => {
                 for member in definition.group() {
@@ -72,6 +72,12 @@ impl Summary {
             }
             Kind::Rec(group) => {
                 self.note_recursion(group.selected().map(|(_, recursion)| recursion))
+            }
+            Kind::Handle(_) | Kind::InMonad(_) => {
+                kind.held_names()
+                    .into_iter()
+                    .for_each(|name| self.inherit(name.summary()));
+                self.is_value = matches!(kind, Kind::Handle(_));
             }
             Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => {
                 self.is_value = true

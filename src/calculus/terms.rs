@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::summary::Summary;
 use super::{
-    Arm, Builtin, Constant, Defined, EffectSet, Fields, Group, Literal, Location, Meaning,
-    Operation, Operator, Site, Type,
+    Arm, Builtin, Constant, Defined, EffectSet, Fields, Group, Handler, InMonad, Literal, Location,
+    Meaning, Operation, Operator, Site, Type,
 };
 use crate::support::{Name, Span};
 
@@ -67,6 +67,10 @@ pub enum Kind {
     /// An implied one is a cell of `[a, b]` or of `a :: rest`, which has no type until it is checked.
     Fold(Option<Type>, Term, Written),
     Unfold(Term),
+
+    // Declared effects and monads.
+    Handle(Box<Handler>),
+    InMonad(Box<InMonad>),
 }
 
 /// Whether a type stood in the source at this place.
@@ -189,6 +193,7 @@ impl Term {
         self.is_neutral()
             && self.awaited() == 0
             && self.as_operation().is_none()
+            && self.as_request().is_none()
             && self.as_fix_instance().is_none()
     }
 

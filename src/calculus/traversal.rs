@@ -4,7 +4,7 @@ use std::ops::Add;
 
 use rustc_hash::FxHashSet;
 
-use super::{Arm, Group, Kind, Term, Type};
+use super::{Arm, Clause, Group, Handler, Kind, Term, Type};
 use crate::support::Name;
 
 /// A number of term binders and of type binders.
@@ -53,6 +53,13 @@ impl Kind {
                 let arm = arms.get(index - 1)?;
                 (&arm.body, Binds::terms(arm.pattern.variable_count()))
             }
+            (Handle(handler), 0) => (&handler.body, Binds::NONE),
+            (Handle(handler), _) => {
+                let clause = handler.clauses.get(index - 1)?;
+                (&clause.body, clause.binds())
+            }
+            (InMonad(form), 0) => (&form.first, Binds::NONE),
+            (InMonad(form), 1) => (&form.rest.as_ref()?.1, Binds::TERM),
             (Rec(group), _) => (
                 group.parts.get(index)?,
                 Binds::terms(group.names.len() as u32),
@@ -90,6 +97,36 @@ impl Kind {
             | (Kind::Bind { name, .. } | Kind::Let { name, .. }, 1) => vec![name.clone()],
             (Kind::Case(_, arms), 1..) => arms[index - 1].pattern.variables().cloned().collect(),
             (Kind::Rec(group), _) => group.names.to_vec(),
+            (Kind::Handle(handler), 1..) => handler.clauses[index - 1]
+                .parameters
+                .iter()
+                .flat_map(super::Pattern::variables)
+                .cloned()
+                .collect(),
+            (Kind::InMonad(form), 1) => form.rest.iter().map(|(name, _)| name.clone()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The same for type variables.
+    pub fn bound_type_names(&self, index: usize) -> &[Name] {
+        match (self, index) {
+            (Kind::TypeLambda { name, .. }, 0) => std::slice::from_ref(name),
+            (Kind::Handle(handler), 1..) => &handler.clauses[index - 1].type_names,
+            _ => &[],
+        }
+    }
+
+    /// The global names that this form holds apart from its subterms: a handler's operations, or a monad's definitions.
+    pub fn held_names(&self) -> Vec<&Term> {
+        match self {
+            Kind::Handle(handler) => handler
+                .clauses
+                .iter()
+                .flat_map(|clause| &clause.operation)
+                .collect(),
+            Kind::InMonad(form) if form.rest.is_some() => vec![&form.monad.bind],
+            Kind::InMonad(form) => vec![&form.monad.unit],
             _ => Vec::new(),
         }
     }
@@ -103,6 +140,8 @@ impl Kind {
                 Some(ty)
             }
             Rec(group) => Some(&group.types),
+            Handle(handler) => Some(&handler.result),
+            InMonad(form) => Some(&form.types),
             _ => None,
         }
     }
@@ -187,6 +226,28 @@ impl Kind {
                 Fold(target.as_ref().map(ty), term(inner, NONE), *written)
             }
             Unfold(inner) => Unfold(term(inner, NONE)),
+            Handle(handler) => {
+                let body = term(&handler.body, NONE);
+                let clause = |clause: &Clause| Clause {
+                    body: term(&clause.body, clause.binds()),
+                    ..clause.clone()
+                };
+                let clauses = handler.clauses.iter().map(clause).collect();
+                Handle(Box::new(Handler {
+                    result: ty(&handler.result),
+                    body,
+                    clauses,
+                }))
+            }
+            InMonad(form) => Kind::from(super::InMonad {
+                monad: form.monad.clone(),
+                types: ty(&form.types),
+                first: term(&form.first, NONE),
+                rest: form
+                    .rest
+                    .as_ref()
+                    .map(|(name, rest)| (name.clone(), term(rest, Binds::TERM))),
+            }),
         }
     }
 }

@@ -8,7 +8,7 @@ pub mod schwinghammer;
 
 use std::rc::Rc;
 
-use crate::calculus::{Defined, Fields, Recursion, Term, Type, TypeKind, Written};
+use crate::calculus::{Defined, Fields, Kind, Recursion, Term, Type, TypeKind, Written};
 use crate::languages::Core;
 use crate::support::{Halt, Span};
 use crate::typing::{Derivation, Stop, TypeError};
@@ -42,6 +42,8 @@ pub enum Construct {
     ConvertedRecursion,
     /// A `let rec` that is mutual or structural.
     LocalRecursion,
+    /// `try t catch {...}`
+    Handler,
 }
 
 type Translated<T> = Result<T, CoercionError>;
@@ -85,9 +87,15 @@ fn weak_derivation(core: Core, term: &Term, ty: &Type) -> Translated<Rc<Derivati
     Ok(tree.derivation(true, &mut checker.subtyping)?)
 }
 
-/// The papers have rules for a `case` on one tag alone, so nested patterns are spelt out first.
+/// The papers have rules for a `case` on one tag alone, so nested patterns and the notation of monads are spelt out first.
 fn with_simple_patterns(core: Core, term: &Term) -> Translated<Term> {
-    let is_nested = |part: &Term| matches!(part.kind(), crate::calculus::Kind::Case(_, arms) if !arms.iter().all(crate::calculus::Arm::is_simple));
+    if term.any(|part| matches!(part.kind(), Kind::Handle(_))) {
+        return Err(CoercionError::Outside(Construct::Handler, term.span()));
+    }
+    let is_nested = |part: &Term| match part.kind() {
+        Kind::Case(_, arms) => !arms.iter().all(crate::calculus::Arm::is_simple),
+        form => matches!(form, Kind::InMonad(_)),
+    };
     Ok(if term.any(is_nested) {
         core.checker().expanding_patterns().type_of(term)?.term
     } else {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use dyn_clone::DynClone;
 
 use super::world::Rest;
-use super::{Continuation, Value};
+use super::{Continuation, Value, ValueType};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term, Type};
 use crate::values::{Datum, Object};
 
@@ -172,12 +172,15 @@ impl<'a> Call<'a> {
         &self.arguments.values[self.arguments.places[position] as usize]
     }
 
-    pub(super) fn type_argument(&self) -> Type {
-        self.arguments
-            .ty
-            .and_then(Datum::ty)
-            .cloned()
-            .unwrap_or_else(Type::top)
+    /// The first type argument, or `Top` if the constant is not polymorphic.
+    pub fn type_argument(&self) -> ValueType {
+        ValueType(
+            self.arguments
+                .ty
+                .and_then(Datum::ty)
+                .cloned()
+                .unwrap_or_else(Type::top),
+        )
     }
 
     #[inline]
@@ -203,11 +206,12 @@ impl<'a> Call<'a> {
             role: Role::Operation,
             type_parameters: 0,
             inspects: vec![false],
+            takes_data: vec![false],
             shows_type_arguments: false,
             target: Some(Rc::new(self.rest())),
             ..*self.operation
         };
-        let ty = Type::arrow(self.type_argument(), Type::monad(Type::bot()));
+        let ty = Type::arrow(self.type_argument().0, Type::monad(Type::bot()));
         let constant = Constant {
             name: name.into(),
             ty,
@@ -288,11 +292,16 @@ impl Line {
         self.then(Piece::Value(value.0))
     }
 
+    /// `value : ty`
+    pub fn typed(self, value: Value, ty: &ValueType) -> Line {
+        self.then(Piece::Typed(value.0, ty.0.clone()))
+    }
+
     pub fn branch(self, branch: &Branch) -> Line {
         self.then(Piece::Branch(branch.clone()))
     }
 
-    pub(super) fn then(mut self, piece: Piece) -> Line {
+    fn then(mut self, piece: Piece) -> Line {
         self.0.push(piece);
         self
     }

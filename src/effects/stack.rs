@@ -205,6 +205,7 @@ fn constant(
     let mut rest = ty.clone();
     let mut type_parameters = 0;
     let mut inspects = Vec::new();
+    let mut takes_data = Vec::new();
     while let TypeKind::Forall { name, body, .. } = rest.shape() {
         rest = body.open(&Type::variable(name, type_parameters, Type::top()));
         type_parameters += 1;
@@ -214,6 +215,11 @@ fn constant(
             parameter.shape(),
             TypeKind::Primitive(_) | TypeKind::Ref(_)
         ));
+        let has_parts = matches!(
+            parameter.shape(),
+            TypeKind::Record(_) | TypeKind::Variant(_) | TypeKind::Mu { .. }
+        );
+        takes_data.push(has_parts && !parameter.unaliased().is_unit());
         rest = result.clone();
     }
     let fits_role = match signature.role {
@@ -238,6 +244,7 @@ fn constant(
         role,
         type_parameters,
         inspects,
+        takes_data,
         shows_type_arguments,
         target: None,
     };

@@ -4,9 +4,8 @@
 use std::any::Any;
 
 use super::store::Store;
-use super::{Action, Call, Description, Effect, Line, Piece, Value};
-use crate::calculus::{Role, Type};
-use crate::values::{Cell, Datum, Object};
+use super::{Action, Call, Description, Effect, Line, Value, ValueType};
+use crate::calculus::Role;
 
 #[derive(Clone, Default)]
 pub struct State {
@@ -16,23 +15,23 @@ pub struct State {
 /// ```text
 /// new_A t  ──(l = t : A)──>  [l]      for a fresh l; then S(l) = t and Σ(l) = Ref A
 /// ```
-fn new(store: &mut Store, a: Type, t: &Datum) -> Action {
+fn new(store: &mut Store, a: ValueType, t: Value) -> Action {
     let l = store.allocate(t, a);
-    Action::give(Value(l))
+    Action::give(l)
 }
 
 /// ```text
 /// deref_A l  ──(?l = t)──>  [t]       where S(l) = t
 /// ```
-fn deref(store: &Store, l: &Datum) -> Action {
+fn deref(store: &Store, l: &Value) -> Action {
     let t = store.read(l);
-    Action::give(Value(t.clone()))
+    Action::give(t)
 }
 
 /// ```text
 /// update_A l t  ──(!l := t)──>  [{}]  and then S(l) = t
 /// ```
-fn update(store: &mut Store, l: &Datum, t: &Datum) -> Action {
+fn update(store: &mut Store, l: &Value, t: Value) -> Action {
     store.write(l, t);
     Action::give(Value::unit())
 }
@@ -77,9 +76,9 @@ impl Effect for State {
 
     fn perform(&mut self, call: Call<'_>) -> Action {
         match Operation::of(call) {
-            Operation::New => new(&mut self.store, call.type_argument(), call.datum(0)),
-            Operation::Deref => deref(&self.store, call.datum(0)),
-            Operation::Update => update(&mut self.store, call.datum(0), call.datum(1)),
+            Operation::New => new(&mut self.store, call.type_argument(), call.argument(0)),
+            Operation::Deref => deref(&self.store, &call.argument(0)),
+            Operation::Update => update(&mut self.store, &call.argument(0), call.argument(1)),
         }
     }
 
@@ -97,29 +96,25 @@ impl Effect for State {
     }
 
     fn view(&self) -> Vec<Line> {
-        let line = |cell: &Cell| {
-            let contents = Piece::Typed(cell.contents.clone(), cell.location.contents.clone());
+        let line = |(location, contents, ty)| {
             Line::default()
-                .value(location_of(cell))
+                .value(location)
                 .text(" = ")
-                .then(contents)
+                .typed(contents, &ty)
         };
-        self.store.cells().into_iter().map(line).collect()
+        self.store.cells().map(line).collect()
     }
 
     /// A value that is carried past the undoing may hold newer locations, so their cells stay.
     fn after_undo(&mut self, undone: &dyn Effect, carried: &Value) {
-        let may_hold_locations = carried.0.object().is_some() && carried.0.literal().is_none();
-        if may_hold_locations && let Some(undone) = (undone as &dyn Any).downcast_ref::<State>() {
+        if carried.may_hold_locations()
+            && let Some(undone) = (undone as &dyn Any).downcast_ref::<State>()
+        {
             self.store.keep_new_cells_of(&undone.store);
         }
     }
 
     fn location(&self, number: usize) -> Option<Value> {
-        self.store.cell(number).map(location_of)
+        self.store.location(number)
     }
-}
-
-fn location_of(cell: &Cell) -> Value {
-    Value(Object::Location(cell.location.clone()).into())
 }

@@ -4,8 +4,9 @@
 
 use std::rc::Rc;
 
-use crate::calculus::{Location, Type};
-use crate::values::{Cell, Datum, Object, Trie, find_garbage, weight};
+use super::{Value, ValueType};
+use crate::calculus::Location;
+use crate::values::{Cell, Object, Trie, find_garbage, weight};
 
 /// Until cells of this weight have been allocated none is collected, so that small examples show them all.
 const SMALL_STORE: usize = 4096;
@@ -22,17 +23,20 @@ pub struct Store {
     fresh: usize,
 }
 
-fn number(location: &Datum) -> usize {
-    match location.unfolded().object() {
-        Some(Object::Location(location)) => location.number,
-        _ => unreachable!("an argument of type `Ref A` is evaluated first"),
-    }
+fn number(location: &Value) -> usize {
+    location
+        .as_location()
+        .expect("an argument of type `Ref A` is evaluated first")
+}
+
+fn location_of(cell: &Cell) -> Value {
+    Value(Object::Location(cell.location.clone()).into())
 }
 
 impl Store {
     /// Adds a cell for values of type `ty`, and gives its location.
     #[inline(never)]
-    pub fn allocate(&mut self, contents: &Datum, ty: Type) -> Datum {
+    pub fn allocate(&mut self, Value(contents): Value, ValueType(ty): ValueType) -> Value {
         if self.fresh >= self.live.max(SMALL_STORE) {
             self.collect();
         }
@@ -40,40 +44,49 @@ impl Store {
             number: self.allocated,
             contents: ty,
         });
-        *self.cells.entry(location.number) = Some(Cell {
-            location: location.clone(),
-            contents: contents.clone(),
-        });
         self.allocated += 1;
-        self.fresh += weight(contents);
-        Object::Location(location).into()
+        self.fresh += weight(&contents);
+        location_of(
+            self.cells
+                .entry(location.number)
+                .insert(Cell { location, contents }),
+        )
     }
 
     #[inline]
-    pub fn read(&self, location: &Datum) -> &Datum {
-        &self
-            .cells
-            .get(number(location))
-            .expect(NO_DANGLING)
-            .contents
+    pub fn read(&self, location: &Value) -> Value {
+        Value(
+            self.cells
+                .get(number(location))
+                .expect(NO_DANGLING)
+                .contents
+                .clone(),
+        )
     }
 
     #[inline]
-    pub fn write(&mut self, location: &Datum, contents: &Datum) {
+    pub fn write(&mut self, location: &Value, contents: Value) {
         self.cells
             .entry(number(location))
             .as_mut()
             .expect(NO_DANGLING)
-            .contents = contents.clone();
+            .contents = contents.0;
     }
 
-    pub fn cell(&self, number: usize) -> Option<&Cell> {
-        self.cells.get(number)
+    pub fn location(&self, number: usize) -> Option<Value> {
+        self.cells.get(number).map(location_of)
     }
 
-    /// In the order of their numbers.
-    pub fn cells(&self) -> Vec<&Cell> {
-        self.cells.values_from(0)
+    /// Each location with its contents and their type, in the order of their numbers.
+    pub fn cells(&self) -> impl Iterator<Item = (Value, Value, ValueType)> {
+        let entry = |cell: &Cell| {
+            (
+                location_of(cell),
+                Value(cell.contents.clone()),
+                ValueType(cell.location.contents.clone()),
+            )
+        };
+        self.cells.values_from(0).into_iter().map(entry)
     }
 
     /// Takes over the cells that `later` has allocated since it was this store.
@@ -85,7 +98,7 @@ impl Store {
     }
 
     fn collect(&mut self) {
-        let (garbage, live) = find_garbage(self.cells());
+        let (garbage, live) = find_garbage(self.cells.values_from(0));
         for number in garbage {
             self.cells.remove(number);
         }

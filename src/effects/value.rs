@@ -1,16 +1,125 @@
 //! Values as an effect sees them.
 
-use crate::calculus::{Integer, Literal};
+use std::rc::Rc;
+
+use crate::calculus::{Fields, Inspect, Integer, Literal, Location, Type, View};
 use crate::values::{Datum, Object};
 
 /// An argument or a result of an effect's constant. It is cheap to clone, and may be kept.
 ///
-/// An argument that is declared `Int`, `Bool` or `String` has been evaluated, and can be read. One of
-/// any other type can only be stored and handed back.
+/// An argument whose declared type is a number, a Boolean, a string, a reference, a record or a variant has been
+/// evaluated, and can be read. One of any other type can only be stored and handed back.
+///
+/// Nothing checks that a result has the type that the constant declares. That is the effect's promise.
 #[derive(Clone)]
 pub struct Value(pub(crate) Datum);
 
+/// A type argument of an effect's constant.
+#[derive(Clone)]
+pub struct ValueType(pub(crate) Type);
+
 impl Value {
+    /// `{label = value, ...}`. The parts of a tuple have the labels `1`, `2` and so on.
+    pub fn record<'l>(fields: impl IntoIterator<Item = (&'l str, Value)>) -> Value {
+        let fields: Fields<Datum> = fields
+            .into_iter()
+            .map(|(label, value)| (label.into(), value.0))
+            .collect();
+        if fields.is_empty() {
+            Value::unit()
+        } else {
+            Value(Object::Record(fields).into())
+        }
+    }
+
+    /// `Tag payload`
+    pub fn tagged(tag: &str, payload: Value) -> Value {
+        Value(Object::Tagged(tag.into(), payload.0).into())
+    }
+
+    /// `[a, b, c]`
+    pub fn list(elements: impl IntoIterator<Item = Value>) -> Value {
+        Value(Datum::list(
+            Datum::UNIT,
+            elements.into_iter().map(|element| element.0).collect(),
+        ))
+    }
+
+    /// `#number`, a reference to values of type `contents`. Only the effect that makes it can read or write it, so it
+    /// must not be on together with `state`.
+    pub fn location(number: usize, contents: &ValueType) -> Value {
+        Value(
+            Object::Location(Rc::new(Location {
+                number,
+                contents: contents.0.clone(),
+            }))
+            .into(),
+        )
+    }
+
+    /// The number of a location.
+    #[inline]
+    pub fn as_location(&self) -> Option<usize> {
+        match self.0.unfolded().object()? {
+            Object::Location(location) => Some(location.number),
+            _ => None,
+        }
+    }
+
+    /// Whether there can be a location inside it, so that a store must keep that cell.
+    pub fn may_hold_locations(&self) -> bool {
+        self.0.object().is_some() && self.0.literal().is_none()
+    }
+
+    /// A field of a record.
+    pub fn field(&self, label: &str) -> Option<Value> {
+        match (self.0.object()?, self.0.view()) {
+            (Object::Term(term), _) if let View::Record(fields) = term.view() => {
+                fields.get(label).map(Value::of_term)
+            }
+            (_, View::Record(fields)) => fields.get(label).cloned().map(Value),
+            _ => None,
+        }
+    }
+
+    /// The tag of a variant, and its payload.
+    pub fn as_tagged(&self) -> Option<(&str, Value)> {
+        match (self.0.object()?, self.0.view()) {
+            (Object::Term(term), _) if let View::Tag(tag, payload) = term.view() => {
+                Some((tag, Value::of_term(payload)))
+            }
+            (_, View::Tag(tag, payload)) => Some((tag, Value(payload.clone()))),
+            _ => None,
+        }
+    }
+
+    /// The elements of a list.
+    pub fn as_list(&self) -> Option<Vec<Value>> {
+        let mut elements = Vec::new();
+        let mut rest = self.clone();
+        loop {
+            let pair = match rest.as_tagged()? {
+                ("Nil", _) => return Some(elements),
+                ("Cons", pair) => pair,
+                _ => return None,
+            };
+            elements.push(pair.field("1")?);
+            rest = pair.field("2")?;
+        }
+    }
+
+    /// The machine hands over terms, where the fast evaluator has objects.
+    fn of_term(term: &crate::calculus::Term) -> Value {
+        match term.view() {
+            View::Literal(literal) => Value(literal.into()),
+            _ => Value(Datum::of_term(term)),
+        }
+    }
+
+    /// An `Int` is a `Float` too.
+    pub fn as_float(&self) -> Option<f64> {
+        self.0.unfolded().literal()?.as_float()
+    }
     /// `{}`
     pub fn unit() -> Value {
         Value(Datum::UNIT)
@@ -39,6 +148,12 @@ impl Value {
 impl From<i64> for Value {
     fn from(int: i64) -> Value {
         Value(int.into())
+    }
+}
+
+impl From<f64> for Value {
+    fn from(float: f64) -> Value {
+        Value(Literal::Float(float).into())
     }
 }
 

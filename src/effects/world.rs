@@ -101,6 +101,16 @@ pub enum Outcome {
     },
 }
 
+impl Outcome {
+    /// For a declared operation, with its arguments, that has met no handler.
+    pub fn unhandled(call: Term) -> Outcome {
+        Outcome::Signalled {
+            word: "unhandled",
+            payload: call,
+        }
+    }
+}
+
 /// What stays the same throughout an entry.
 struct Plan {
     start: Effects,
@@ -293,6 +303,19 @@ impl World {
     /// What a handler of `effect` that is entered now will go back to.
     pub fn checkpoint(&mut self, effect: EffectId) -> Result<Checkpoint, Fault> {
         Ok(self.save(self.place(effect)?.0))
+    }
+
+    /// The states of all the effects, from which `before` can take what any handler would have saved.
+    pub fn snapshot(&mut self) -> Checkpoint {
+        self.save(self.states.len())
+    }
+
+    /// The part of a snapshot that a handler of `effect` goes back to.
+    pub fn before(&self, effect: EffectId, snapshot: &Checkpoint) -> Result<Checkpoint, Fault> {
+        Ok(Checkpoint::of(
+            snapshot.0.states[..self.place(effect)?.0].iter(),
+            &self.plan,
+        ))
     }
 
     /// Goes back within one branch, carrying a value along.

@@ -1,8 +1,9 @@
 //! Calls whose function is known only at run time, and what the roles of effects do to the stack.
 
+use super::contexts::TryFrame;
 use super::fault::Address;
 use super::fault::{Go, PROGRESS};
-use super::instruction::{BACKTRACK, FINISH, LEAVE_HANDLER, Mode, apply_rest};
+use super::instruction::{BACKTRACK, FINISH, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, apply_rest};
 use super::program::SharedTerms;
 use super::thread::{Pause, Thread};
 use crate::calculus::{Builtin, EffectId, Kind, Meaning, Operation, Recursion, Role};
@@ -13,6 +14,15 @@ use crate::values::{Datum, Object};
 #[inline(always)]
 fn is_unfolding(argument: &Datum) -> bool {
     matches!(argument.object(), Some(Object::Unfolding))
+}
+
+fn effect_of(constant: &Datum) -> EffectId {
+    match constant.object() {
+        Some(Object::Named(name, _)) if let Some((_, operation, _)) = name.as_operation() => {
+            operation.effect
+        }
+        _ => unreachable!("{PROGRESS}"),
+    }
 }
 
 /// What an effect's constant leads to.
@@ -86,7 +96,12 @@ impl Thread<'_> {
                     self.take_argument();
                     continue;
                 }
-                (Some(object @ (Object::Closure(..) | Object::Record(_))), _) => object,
+                (
+                    Some(
+                        object @ (Object::Closure(..) | Object::Record(_) | Object::Resumption(_)),
+                    ),
+                    _,
+                ) => object,
                 _ => return Ok(self.stack.return_with(function.returned().expect(PROGRESS))),
             };
             function = match object {
@@ -110,6 +125,14 @@ impl Thread<'_> {
                         }
                         self.stack.push_all(captured);
                         return Ok(self.enter(template, mode));
+                    }
+                }
+                Object::Resumption(resumption) => {
+                    // Anything after its argument is an `unfold`, which does nothing to a computation.
+                    self.stack.truncate(self.stack.base + 1);
+                    match mode {
+                        Mode::Run => return self.resume(&**resumption),
+                        Mode::Compute => self.applied(function.clone(), 1),
                     }
                 }
                 Object::Applied(head, earlier, _) => {
@@ -171,8 +194,11 @@ impl Thread<'_> {
                                 self.stack.slots.insert(self.stack.base, itself);
                                 body
                             }
+                            (Meaning::Operation(_), Mode::Run) => {
+                                return self.request(&function, constant);
+                            }
                             (Meaning::Effect(operation), Mode::Run) => {
-                                match self.perform_on_frame(operation, out)? {
+                                match self.perform_on_frame(&function, operation, out)? {
                                     Sequel::Apply(next, next_mode) => {
                                         mode = next_mode;
                                         next
@@ -260,12 +286,18 @@ impl Thread<'_> {
         self.compute_shared(number, shared).map(Err)
     }
 
-    fn perform_on_frame(&mut self, operation: &Operation, out: Sink) -> Go<Sequel> {
+    fn perform_on_frame(
+        &mut self,
+        constant: &Datum,
+        operation: &Operation,
+        out: Sink,
+    ) -> Go<Sequel> {
+        let mut made = None;
         let continuation = match operation.role {
             Role::Operation => None,
             Role::Control | Role::Choice => {
                 self.stack.capture();
-                self.stack.continuation()
+                self.stack.continuation(&mut made)
             }
             Role::Failure => {
                 return Ok(self
@@ -276,9 +308,15 @@ impl Thread<'_> {
             Role::Signal { outcome } => return self.signal(operation.effect, outcome),
             Role::Handler { .. } => {
                 let body = self.stack.get(operation.type_parameters as u32).clone();
+                let resumed = self
+                    .stack
+                    .delimiters
+                    .top()
+                    .and_then(|delimiter| delimiter.resumed.clone());
+                self.stack.push(constant.clone());
+                self.stack.push(resumed.unwrap_or_default());
                 self.stack
                     .push(self.world.checkpoint(operation.effect)?.into_datum());
-                self.stack.push((operation.effect.0 as i64).into());
                 self.stack
                     .open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
                 return Ok(Sequel::Apply(body, Mode::Run));
@@ -327,18 +365,30 @@ impl Thread<'_> {
                         self.pause(Pause::Outcome(Outcome::Signalled { word, payload })),
                     ));
                 }
-                (LEAVE_HANDLER, [.., handled]) => {
-                    Frame::Handler(EffectId(handled.as_small().expect(PROGRESS) as usize))
+                (LEAVE_HANDLER, slots) => Frame::Handler(effect_of(TryFrame::of(slots).constant)),
+                (LEAVE_SEGMENT, _) => {
+                    self.stack.end_segment();
+                    Frame::Let
                 }
                 _ => Frame::Let,
             };
             if exceptions::rule(frame, Arrival::Signal(effect)) == Some(exceptions::Rule::Catch) {
-                let [.., handler, saved, _] = self.stack.frame() else {
-                    unreachable!("{PROGRESS}")
+                let frame = TryFrame::of(self.stack.frame());
+                let checkpoint = |saved| Checkpoint::of_datum(saved).expect(PROGRESS);
+                // If a resumption has put this frame back, that is when it was last entered.
+                let checkpoint = match self
+                    .stack
+                    .delimiters
+                    .top()
+                    .and_then(|delimiter| delimiter.resumed.as_ref())
+                {
+                    Some(snapshot) if snapshot.identity() != frame.resumed.identity() => {
+                        self.world.before(effect, &checkpoint(snapshot))?
+                    }
+                    _ => checkpoint(frame.checkpoint),
                 };
-                self.world
-                    .undo(&Checkpoint::of_datum(saved).expect(PROGRESS), &payload);
-                let handler = handler.clone();
+                self.world.undo(&checkpoint, &payload);
+                let handler = frame.handler.clone();
                 self.stack.truncate(self.stack.base);
                 self.stack.push(payload);
                 return Ok(Sequel::Apply(handler, Mode::Run));

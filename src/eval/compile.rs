@@ -2,22 +2,25 @@
 
 use std::rc::Rc;
 
+use super::contexts::Waiting;
 use super::decision::DecisionTree;
 use super::fault::Address;
+use super::handlers::HandlerCode;
 use super::instantiation::Instantiation;
 use super::instruction::{Arms, CallSite, Instruction, Mode, Slot, TypeArgument};
 use super::operate::Comparison;
-use super::program::{Program, parameters_and_body, template};
+use super::program::{Program, parameters_and_body, template, thunk};
+use super::variables::Variables;
 use crate::calculus::{
     Arm, EffectId, Group, Kind, Operator, Recursion, Role, Term, Type, Variable, Written,
 };
-use crate::support::{Halt, Meter, deep};
+use crate::support::{Halt, List, Meter, deep};
 use crate::values::{Datum, Object, Template};
 
 impl Program {
     pub(super) fn compile(
         &mut self,
-        template: &Template,
+        template: &Rc<Template>,
         mode: Mode,
         meter: &Meter,
     ) -> Result<Address, Halt> {
@@ -27,8 +30,8 @@ impl Program {
             program: self,
             template,
             meter,
-            terms: Vec::new(),
-            types: Vec::new(),
+            variables: Variables::of(template),
+            waiting: List::default(),
             height,
         };
         let mut body = &template.source;
@@ -36,13 +39,10 @@ impl Program {
             .take(template.arity)
             .zip(0..)
         {
-            let is_type = matches!(lambda.kind(), Kind::TypeLambda { .. });
-            if is_type {
-                &mut compiler.types
-            } else {
-                &mut compiler.terms
+            match lambda.kind() {
+                Kind::TypeLambda { .. } => compiler.variables.push_type(slot),
+                _ => compiler.variables.push_term(slot),
             }
-            .push(slot);
             body = lambda.kind().child(0).map_or(body, |(inner, _)| inner);
         }
         let place = Place {
@@ -77,9 +77,9 @@ struct Compiler<'a> {
     program: &'a mut Program,
     template: &'a Template,
     meter: &'a Meter,
-    /// The slots of the variables that are bound inside the template, outermost first.
-    terms: Vec<Slot>,
-    types: Vec<Slot>,
+    variables: Variables,
+    /// The `let`s whose first part is being compiled.
+    waiting: List<Waiting>,
     /// The size of the frame at this point.
     height: Slot,
 }
@@ -124,6 +124,10 @@ impl Compiler<'_> {
                 },
             ),
             (Kind::Bind { first, rest, .. }, Mode::Run) => {
+                self.waiting.push(Waiting {
+                    bind: term.clone(),
+                    variables: self.variables.clone(),
+                });
                 let result = self.term(
                     first,
                     Place {
@@ -131,12 +135,21 @@ impl Compiler<'_> {
                         is_tail: false,
                     },
                 )?;
+                self.waiting.pop();
                 self.under(result, rest, place)
             }
             (Kind::Let { value, body, .. }, _) => {
                 let value = self.term(value, OPERAND)?;
                 self.under(value, body, place)
             }
+            (Kind::Handle(handler), Mode::Run) => {
+                let body = self.closure(thunk(&handler.body));
+                let code = Rc::new(HandlerCode::new(handler, &self.program.contexts));
+                let captured = self.captured(&code.template);
+                let site = CallSite::new(Box::new([]), Mode::Run, place.is_tail);
+                Ok(self.push(Instruction::Handle(body, Box::new((code, captured, site)))))
+            }
+            (Kind::InMonad(form), _) => self.term(&form.call(), place),
             (Kind::Ascribe(inner, ..), _) => self.term(inner, place),
             (Kind::If(test, yes, no), _) => self.conditional(test, yes, no, place),
             (Kind::Case(subject, arms), _)
@@ -164,19 +177,8 @@ impl Compiler<'_> {
             Kind::Defined(_) | Kind::Constant(_) => {
                 Instruction::Constant(Object::Named(term.clone(), Default::default()).into())
             }
-            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => {
-                let template = template(term);
-                let captured: Box<[Slot]> = template
-                    .captured
-                    .iter()
-                    .map(|variable| self.slot(*variable))
-                    .collect();
-                match captured.is_empty() {
-                    true => {
-                        Instruction::Constant(Object::Closure(template, Default::default()).into())
-                    }
-                    false => Instruction::Close(template, captured),
-                }
+            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } | Kind::Handle(_) => {
+                return Ok(self.closure(template(term)));
             }
             Kind::Return(result) => Instruction::Wrap(self.term(result, OPERAND)?),
             Kind::Record(fields) if !fields.is_empty() => Instruction::Record(
@@ -232,6 +234,23 @@ impl Compiler<'_> {
             _ => Instruction::Constant(Datum::of_term(term)),
         };
         Ok(self.push(instruction))
+    }
+
+    fn captured(&self, template: &Template) -> Box<[Slot]> {
+        template
+            .captured
+            .iter()
+            .map(|variable| self.slot(*variable))
+            .collect()
+    }
+
+    fn closure(&mut self, template: Rc<Template>) -> Slot {
+        let captured = self.captured(&template);
+        self.push(if captured.is_empty() {
+            Instruction::Constant(Object::Closure(template, Default::default()).into())
+        } else {
+            Instruction::Close(template, captured)
+        })
     }
 
     /// Types decide nothing at run time. They are passed along because values are printed with them.
@@ -440,18 +459,18 @@ impl Compiler<'_> {
         let subject = self.term(subject, OPERAND)?;
         let dispatch = self.emit(Instruction::Jump(0));
         let height = self.height;
-        let outer = self.terms.len();
         let mut tree = DecisionTree::new(arms);
         let mut exits = Vec::new();
         for arm in arms {
             tree.targets.push(self.program.code.len() as Address);
             // Nothing reads a `_`, so it has no slot.
             for name in arm.pattern.variables() {
-                self.terms.push(self.height);
+                self.variables.push_term(self.height);
                 self.height += Slot::from(!name.is_wildcard());
             }
             let result = self.term(&arm.body, place)?;
-            self.terms.truncate(outer);
+            self.variables
+                .pop_terms(arm.pattern.variable_count() as usize);
             self.end_branch(result, height, place, &mut exits);
         }
         self.program.code[dispatch] = Instruction::Match(subject, Box::new(tree));
@@ -462,17 +481,14 @@ impl Compiler<'_> {
     fn inside_group(&mut self, group: &Group, part: usize, place: Place) -> Compiled {
         let mut members = Vec::new();
         for template in self.program.members(group).iter() {
-            let captured = template
-                .captured
-                .iter()
-                .map(|variable| self.slot(*variable))
-                .collect();
+            let captured = self.captured(template);
             members.push(self.push(Instruction::CloseMember(template.clone(), captured)));
         }
-        let outer = self.terms.len();
-        self.terms.extend(members);
+        members
+            .iter()
+            .for_each(|member| self.variables.push_term(*member));
         let result = self.term(&group.parts[part], place);
-        self.terms.truncate(outer);
+        self.variables.pop_terms(members.len());
         result
     }
 
@@ -504,29 +520,14 @@ impl Compiler<'_> {
     }
 
     fn under(&mut self, variable: Slot, body: &Term, place: Place) -> Compiled {
-        self.terms.push(variable);
+        self.variables.push_term(variable);
         let result = self.term(body, place);
-        self.terms.pop();
+        self.variables.pop_terms(1);
         result
     }
 
     fn slot(&self, variable: Variable) -> Slot {
-        let (bound, index, sort): (_, _, fn(u32) -> Variable) = match variable {
-            Variable::Term(index) => (&self.terms, index, Variable::Term),
-            Variable::Type(index) => (&self.types, index, Variable::Type),
-        };
-        bound
-            .iter()
-            .rev()
-            .nth(index as usize)
-            .copied()
-            .unwrap_or_else(|| {
-                let captured = self
-                    .template
-                    .captured
-                    .binary_search(&sort(index - bound.len() as u32));
-                (self.template.arity + captured.expect("a closure captures what is loose")) as Slot
-            })
+        self.variables.slot(variable)
     }
 
     fn emit(&mut self, instruction: Instruction) -> usize {
@@ -536,7 +537,17 @@ impl Compiler<'_> {
 
     /// Emits an instruction that has a result.
     fn push(&mut self, instruction: Instruction) -> Slot {
-        self.emit(instruction);
+        let may_wait = matches!(
+            instruction,
+            Instruction::Apply(..)
+                | Instruction::Call(..)
+                | Instruction::Perform(_)
+                | Instruction::Handle(..)
+        );
+        let next = self.emit(instruction) as Address + 1;
+        if may_wait && !self.waiting.is_empty() {
+            self.program.contexts.note(next, &self.waiting);
+        }
         self.height += 1;
         self.height - 1
     }

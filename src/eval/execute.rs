@@ -1,6 +1,7 @@
 //! The evaluator's loop.
 
 use super::fault::{Address, Go, PROGRESS};
+use super::handlers::Installed;
 use super::instruction::{BACKTRACK, CallSite, Instruction, Mode, PAUSE, Slot, TypeArgument};
 use super::operate::{arithmetic, holds, operate};
 use super::program::{Program, SharedTerms};
@@ -225,6 +226,18 @@ impl Thread<'_> {
                     let result = stack.pop();
                     next = stack.return_with(result);
                 }
+                Instruction::Handle(body, parts) => {
+                    let (code, captured, site) = &**parts;
+                    let body = stack.get(*body).clone();
+                    let handler = Installed {
+                        code: code.clone(),
+                        captured: stack.copies(captured),
+                    };
+                    stack.begin_call(site, next)?;
+                    self.install(handler)?;
+                    next = self.apply(body, Mode::Run, shared, out)?;
+                }
+                Instruction::LeaveSegment => next = self.leave_segment()?,
                 Instruction::Finish => next = self.finish()?,
                 Instruction::Pause => return Ok(()),
                 Instruction::Record(labels, fields) => {
@@ -307,7 +320,12 @@ impl Thread<'_> {
         if operation.takes_control() {
             stack.capture();
         }
-        let continuation = stack.continuation().filter(|_| operation.takes_control());
+        let mut made = None;
+        let continuation = if operation.takes_control() {
+            stack.continuation(&mut made)
+        } else {
+            None
+        };
         let ty = match ty {
             TypeArgument::Closed(ty) => ty,
             TypeArgument::In(slot) => stack.get(*slot),

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::decision::DecisionTree;
 use super::fault::Address;
+use super::handlers::HandlerCode;
 use super::instantiation::Instantiation;
 use super::operate::Comparison;
 use crate::calculus::{Constant, EffectId, Fields, Labels, Operator, Type};
@@ -135,6 +136,8 @@ pub enum Instruction {
     Call(Rc<Template>, CallSite),
     /// An effect's operation with just its arguments. If it takes control, it is in tail position.
     Perform(Box<(Rc<Constant>, TypeArgument, CallSite)>),
+    /// Runs the computation in the slot, under a handler that captures the other slots. The call has no arguments.
+    Handle(Slot, Box<(Rc<HandlerCode>, Box<[Slot]>, CallSite)>),
     /// Resumes the newest alternative. With an effect, that is what fails.
     Backtrack(Option<EffectId>),
     Return(Slot),
@@ -144,8 +147,10 @@ pub enum Instruction {
     Finish,
     /// The frame holds further arguments for the value that has just arrived.
     ApplyRest(Mode),
-    /// The frame ends with a handler, its checkpoint and its effect's number.
+    /// The frame is a `TryFrame`.
     LeaveHandler,
+    /// The frame is the first above a handler of declared operations.
+    LeaveSegment,
     /// The frame holds the number of a shared term.
     Remember,
     /// Leaves the loop.
@@ -157,9 +162,10 @@ pub const LEAVE_HANDLER: Address = 1;
 pub const REMEMBER: Address = 2;
 pub const BACKTRACK: Address = 3;
 pub const PAUSE: Address = 4;
+pub const LEAVE_SEGMENT: Address = 5;
 
 pub fn apply_rest(mode: Mode) -> Address {
-    5 + mode as Address
+    6 + mode as Address
 }
 
 pub fn preamble() -> Vec<Instruction> {
@@ -170,6 +176,7 @@ pub fn preamble() -> Vec<Instruction> {
         Remember,
         Backtrack(None),
         Pause,
+        LeaveSegment,
         ApplyRest(Mode::Compute),
         ApplyRest(Mode::Run),
     ]

@@ -3,15 +3,18 @@
 
 mod apply;
 mod compile;
+mod contexts;
 mod decision;
 mod execute;
 mod fault;
+mod handlers;
 mod instantiation;
 mod instruction;
 mod operate;
 mod program;
 mod stack;
 mod thread;
+mod variables;
 
 pub use program::Program;
 

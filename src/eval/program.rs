@@ -8,10 +8,13 @@ use super::instruction::{Instruction, preamble};
 use crate::calculus::{Defined, Fingerprint, Group, Kind, Term};
 use crate::values::{Datum, Object, Template};
 
+type Members = Rc<[Rc<Template>]>;
+
 /// The bytecode of a session, and the values of its closed terms.
 pub struct Program {
     /// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
-    groups: FxHashMap<(Vec<usize>, Fingerprint), Rc<[Rc<Template>]>>,
+    groups: FxHashMap<(Vec<usize>, Fingerprint), Members>,
+    pub(super) contexts: super::contexts::Contexts,
     pub(super) code: Vec<Instruction>,
     pub(super) shared: SharedTerms,
 }
@@ -22,13 +25,14 @@ impl Default for Program {
             code: preamble(),
             shared: SharedTerms::default(),
             groups: FxHashMap::default(),
+            contexts: Default::default(),
         }
     }
 }
 
 impl Program {
     /// A template for each function of a `let rec`. Each of them asks for its siblings, and gets the same ones.
-    pub(super) fn members(&mut self, group: &Group) -> Rc<[Rc<Template>]> {
+    pub(super) fn members(&mut self, group: &Group) -> Members {
         let key = (
             group.functions().iter().map(Term::address).collect(),
             group.types.fingerprint(),
@@ -69,14 +73,11 @@ pub fn parameters_and_body(source: &Term) -> impl Iterator<Item = &Term> {
 }
 
 fn capturing(source: &Term, arity: usize) -> Template {
-    let captured = source.free_variables().into_iter().collect();
-    Template {
-        source: source.clone(),
-        captured,
+    Template::new(
+        source.clone(),
+        source.free_variables().into_iter().collect(),
         arity,
-        recursion: None,
-        code: Default::default(),
-    }
+    )
 }
 
 pub fn template(source: &Term) -> Rc<Template> {

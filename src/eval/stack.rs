@@ -6,9 +6,10 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::fault::{Address, Go};
-use super::instruction::{CallSite, FINISH, Slot};
-use crate::effects::Continuation;
-use crate::support::{Halt, Limit, deep};
+use super::handlers::Installed;
+use super::instruction::{CallSite, FINISH, LEAVE_HANDLER, LEAVE_SEGMENT, Slot};
+use crate::effects::{Continuation, Fault};
+use crate::support::{Halt, Limit, List, deep};
 use crate::values::{Data, Datum};
 
 /// A caller that is waiting.
@@ -19,9 +20,32 @@ struct Frame {
 }
 
 pub struct Frozen {
-    resume_at: Address,
-    slots: SmallVec<[Datum; 4]>,
+    pub resume_at: Address,
+    pub slots: SmallVec<[Datum; 4]>,
+    /// Within its segment.
     below: Option<Rc<Frozen>>,
+    depth: u32,
+    /// Whether this frame or one of those is that of a `try t catch e => u`.
+    pub has_try: bool,
+    /// Only in what an effect is given as the rest of the computation. That is no frame, but stands on top of them.
+    delimiters: List<Delimiter>,
+}
+
+impl Frozen {
+    /// This frame and those below it.
+    pub fn iter(&self) -> impl Iterator<Item = &Frozen> {
+        std::iter::successors(Some(self), |frame| frame.below.as_deref())
+    }
+}
+
+/// Where a segment of the stack begins: at a handler of declared operations.
+#[derive(Clone)]
+pub struct Delimiter {
+    pub handler: Rc<Installed>,
+    /// If the segment was put back by a resumption that has a `try`: the effects' states at that time.
+    pub resumed: Option<Datum>,
+    below: Option<Rc<Frozen>>,
+    /// The number of frames in all the segments below.
     depth: usize,
 }
 
@@ -42,6 +66,8 @@ pub struct Stack {
     frozen: Option<Rc<Frozen>>,
     /// The frozen frame that was last returned to. A failure most often goes back to it.
     thawed: Option<Rc<Frozen>>,
+    /// The innermost is on top. The frames above are all in its segment.
+    pub delimiters: List<Delimiter>,
     depth_limit: usize,
     /// How many frames there may be above the frozen ones.
     room: usize,
@@ -59,6 +85,7 @@ impl Stack {
             frames,
             frozen: None,
             thawed: None,
+            delimiters: List::default(),
             depth_limit,
             room: depth_limit,
         }
@@ -108,11 +135,7 @@ impl Stack {
     #[inline(always)]
     pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Go<()> {
         if self.frames.len() > self.room {
-            return Err(Halt::Exceeded {
-                limit: Limit::Depth,
-                bound: self.depth_limit,
-            }
-            .into());
+            return Err(self.too_deep());
         }
         self.frames.push(Frame {
             resume_at,
@@ -120,6 +143,15 @@ impl Stack {
         });
         self.base = start;
         Ok(())
+    }
+
+    #[cold]
+    fn too_deep(&self) -> Box<Fault> {
+        Halt::Exceeded {
+            limit: Limit::Depth,
+            bound: self.depth_limit,
+        }
+        .into()
     }
 
     /// Makes the slots from `start` up the whole of the current frame.
@@ -183,14 +215,52 @@ impl Stack {
     }
 
     #[inline]
-    fn set_frozen(&mut self, frozen: Option<Rc<Frozen>>) {
-        self.room = self
-            .depth_limit
-            .saturating_sub(frozen.as_ref().map_or(0, |top| top.depth));
+    pub fn set_frozen(&mut self, frozen: Option<Rc<Frozen>>) {
         self.frozen = frozen;
+        self.room = self.depth_limit.saturating_sub(self.frozen_depth());
     }
 
-    /// Makes `continuation` give all that lies below the current frame.
+    #[inline]
+    fn frozen_depth(&self) -> usize {
+        self.frozen.as_ref().map_or(0, |top| top.depth as usize)
+            + self.delimiters.top().map_or(0, |top| top.depth)
+    }
+
+    /// Begins a segment under the current frame.
+    #[inline]
+    pub fn begin_segment(&mut self, handler: Rc<Installed>, resumed: Option<Datum>) -> Go<()> {
+        self.capture();
+        let depth = self.frozen_depth() + 1;
+        if depth > self.depth_limit {
+            return Err(self.too_deep());
+        }
+        self.delimiters.push(Delimiter {
+            handler,
+            resumed,
+            below: self.frozen.take(),
+            depth,
+        });
+        self.set_frozen(None);
+        Ok(())
+    }
+
+    /// Ends the innermost segment, of which only the current frame is left.
+    #[inline]
+    pub fn end_segment(&mut self) -> Delimiter {
+        let mut delimiter = self.delimiters.pop().expect("a segment has a delimiter");
+        self.set_frozen(delimiter.below.take());
+        delimiter
+    }
+
+    /// Takes the innermost segment away from under the current frame, if there is a handler.
+    #[inline]
+    pub fn take_segment(&mut self) -> Option<(Rc<Frozen>, Delimiter)> {
+        self.delimiters.top()?;
+        self.capture();
+        Some((self.frozen.take()?, self.end_segment()))
+    }
+
+    /// Freezes all that lies below the current frame.
     #[inline(always)]
     pub fn capture(&mut self) {
         if !self.frames.is_empty() {
@@ -198,9 +268,20 @@ impl Stack {
         }
     }
 
+    /// All that lies below the current frame, for an effect to keep. Under handlers it is made in `made`.
     #[inline(always)]
-    pub fn continuation(&self) -> Option<&Rc<Frozen>> {
-        self.frozen.as_ref()
+    pub fn continuation<'s>(&'s self, made: &'s mut Option<Rc<Frozen>>) -> Option<&'s Rc<Frozen>> {
+        if self.delimiters.is_empty() {
+            return self.frozen.as_ref();
+        }
+        Some(made.insert(Rc::new(Frozen {
+            resume_at: LEAVE_SEGMENT,
+            slots: SmallVec::new(),
+            below: self.frozen.clone(),
+            depth: 0,
+            has_try: false,
+            delimiters: self.delimiters.clone(),
+        })))
     }
 
     #[inline(never)]
@@ -222,8 +303,11 @@ impl Stack {
                     Some(Rc::new(Frozen {
                         resume_at: frame.resume_at,
                         slots,
+                        has_try: frame.resume_at == LEAVE_HANDLER
+                            || below.as_ref().is_some_and(|below| below.has_try),
                         below,
                         depth,
+                        delimiters: List::default(),
                     }))
                 });
         drop(slots);
@@ -242,11 +326,20 @@ impl Stack {
             .thawed
             .take()
             .filter(|thawed| std::ptr::addr_eq(Rc::as_ptr(thawed), Rc::as_ptr(continuation)));
-        self.set_frozen(Some(thawed.unwrap_or_else(|| {
+        let top: Rc<Frozen> = thawed.unwrap_or_else(|| {
             continuation
                 .clone()
                 .downcast()
                 .expect("one entry is run by one evaluator")
-        })));
+        });
+        if top.delimiters.is_empty() && self.delimiters.is_empty() {
+            return self.set_frozen(Some(top));
+        }
+        self.delimiters = top.delimiters.clone();
+        self.set_frozen(if top.delimiters.is_empty() {
+            Some(top)
+        } else {
+            top.below.clone()
+        });
     }
 }

@@ -105,6 +105,21 @@ impl<'a> Core<'a> {
         }
     }
 
+    /// The core's type for a declared operation. In direct style, that has a `T` on its last result alone.
+    pub fn type_of_operation(self, ty: &Type) -> Type {
+        let Some(order) = Order::of(self.language) else {
+            return ty.clone();
+        };
+        let rest = |rest| crate::support::deep(|| self.type_of_operation(rest));
+        match ty.shape() {
+            TypeKind::Forall { name, bound, body } => {
+                Type::forall(name.clone(), order.ty(bound), rest(body))
+            }
+            TypeKind::Arrow(parameter, result) => Type::arrow(order.ty(parameter), rest(result)),
+            _ => Type::monad(order.ty(ty)),
+        }
+    }
+
     /// A join or a meet that the core found, as a type of the language.
     pub fn tidy(self, ty: Type) -> Type {
         if self.language == Language::Objects {

@@ -8,8 +8,10 @@ use super::forcing::{Direction, converter};
 use super::lets::{Lets, Operand};
 use super::order::Order::{self, ByName, ByValue};
 use super::order::arity;
-use crate::calculus::{Arm, Binds, Group, Kind, Term, Type, TypeKind, Written};
-use crate::support::deep;
+use crate::calculus::{
+    Arm, Binds, Clause, Group, Handler, Kind, Term, Type, TypeKind, Written, same_type,
+};
+use crate::support::{Span, deep};
 use crate::typing::TypeError;
 
 /// `checked*`. By name, its patterns must have been expanded.
@@ -164,6 +166,7 @@ impl Table<'_> {
                 let arms = arms.iter().map(arm).collect::<Built<_>>()?;
                 Term::new(Kind::Case(self.lets.refer(&subject), arms))
             }
+            Kind::Handle(handler) => self.handler(handler, term.span())?,
             Kind::Ascribe(inner, ty, _) => self.term(inner)?.ascribed(Type::monad(order.ty(ty))),
             Kind::TypeLambda { name, bound, body } => {
                 Term::type_lambda(name.clone(), order.ty(bound), self.term(body)?).returned()
@@ -188,7 +191,11 @@ impl Table<'_> {
                     .refer(&function)
                     .instance(order.ty(argument), Written::Explicit)
             }
-            Kind::Constant(_) | Kind::Location(_) | Kind::Return(_) | Kind::Hole(_) => {
+            Kind::Constant(_)
+            | Kind::Location(_)
+            | Kind::Return(_)
+            | Kind::Hole(_)
+            | Kind::InMonad(_) => {
                 return Err(self.core.foreign("this form", term.span()));
             }
         })
@@ -250,6 +257,47 @@ impl Table<'_> {
             .converter(Direction::Force, ty, types)?
             .apply(self.lets.refer(&value));
         Ok(self.lets.run("y", forced))
+    }
+
+    /// (try t catch {op x k => u})* = try t* catch {op x k => u*}
+    fn handler(&mut self, handler: &Handler, span: Span) -> Built {
+        if self.order == ByName {
+            return Err(self.core.foreign("a handler", span));
+        }
+        let body = self.term(&handler.body)?;
+        let mut clauses = Vec::new();
+        for clause in &handler.clauses {
+            let operation = clause.operation.as_ref().and_then(Term::unfolding);
+            let direct = clause.operation.as_ref().and_then(Term::global_type);
+            if operation
+                .as_ref()
+                .and_then(Term::global_type)
+                .zip(direct)
+                .is_some_and(|(core, direct)| {
+                    !same_type(
+                        &core,
+                        &self.core.type_of_operation(&direct),
+                        self.core.meter,
+                    )
+                    .unwrap_or(true)
+                })
+            {
+                return Err(self
+                    .core
+                    .foreign("a clause for an operation that takes a computation", span));
+            }
+            let body = self.under(ByValue, clause.binds().terms, &clause.body)?;
+            clauses.push(Clause {
+                operation,
+                body,
+                ..clause.clone()
+            });
+        }
+        Ok(Term::new(Kind::Handle(Box::new(Handler {
+            result: self.order.ty(&handler.result),
+            body,
+            clauses,
+        }))))
     }
 
     fn converter(&self, direction: Direction, ty: &Type, types: &[Type]) -> Built {

@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use super::requests::unhandled;
 use super::rules::{arguments, signal};
 use super::strategy::for_each_redex;
 use super::{Cursor, Position, Redex, Rule, Strategy};
@@ -52,6 +53,7 @@ impl Move {
         match &self.redex {
             Redex::Rewrite(rule, _) | Redex::Handled { rule, .. } => rule.clone(),
             Redex::Operation => operation_rule(&self.cursor.focus),
+            Redex::Request => Rule::Handle,
             Redex::Failure(_) => Rule::Backtrack,
         }
     }
@@ -174,6 +176,14 @@ impl Machine {
         meter.within(Limit::Depth, self.cursor.frames.len())?;
         let (rule, result) = match redex {
             Redex::Rewrite(rule, result) => (rule, result),
+            Redex::Request => {
+                self.cursor.handle_request();
+                // Each `try` that was captured is entered afresh when it is resumed.
+                while self.checkpoints.len() > self.cursor.handlers().len() {
+                    self.checkpoints.pop();
+                }
+                (Rule::Handle, self.cursor.focus.clone())
+            }
             Redex::Operation => return self.perform(meter, out).map(Progress::Stepped),
             Redex::Failure(effect) => {
                 return self.world.require(effect).map(|()| Progress::Ended(None));
@@ -274,7 +284,10 @@ impl Machine {
                     payload: signal.payload.clone(),
                 }
             }
-            None => Outcome::Final(term.clone()),
+            None => match unhandled(term).filter(|_| self.cursor.position() == Position::Active) {
+                Some(call) => Outcome::unhandled(call.clone()),
+                None => Outcome::Final(term.clone()),
+            },
         };
         self.world.reach_outcome(out);
         Ok(Progress::Ended(Some(outcome)))

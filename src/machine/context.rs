@@ -87,8 +87,8 @@ impl Cursor {
         let here = self.position();
         let mut handlers = self.handlers();
         let (hole, inspects) = match (parent.kind(), index) {
-            // E ::= let x <= E in t
-            (Bind { .. }, 0) => (here.only(Position::Active), true),
+            // E ::= let x <= E in t | try E catch {...}
+            (Bind { .. } | Handle(_), 0) => (here.only(Position::Active), true),
             (Apply(..) | TypeApply(..) | Project(..), 0) => (here.head(), true),
             (Unfold(_), 0) => (here.head(), false),
             (Operate(..), _) | (If(..), 0) => (Position::Inert, true),
@@ -162,7 +162,7 @@ impl Cursor {
             && frames.next().map_or(self.root, |outer| outer.hole) == Position::Active
     }
 
-    fn pop(&mut self) -> Option<Frame> {
+    pub(super) fn pop(&mut self) -> Option<Frame> {
         let frame = self.frames.pop();
         self.shallowest = self.shallowest.min(self.frames.len());
         frame
@@ -230,6 +230,13 @@ impl Cursor {
         (term, self.frames.len())
     }
 
+    /// The innermost `count` frames, filled with `term`.
+    pub fn filled(&self, term: Term, count: usize) -> Term {
+        self.frames.iter().take(count).fold(term, |term, frame| {
+            fill(&frame.parent, frame.index, &frame.left, term)
+        })
+    }
+
     /// The numbers of the subterms that lead from the root to the focus.
     pub fn path(&self) -> Vec<usize> {
         self.frames
@@ -271,10 +278,10 @@ impl Cursor {
             .into_iter()
             .take(self.frames.len() - skipped)
         {
-            match parent.kind() {
-                Kind::TypeLambda { name, .. } => names.types.push(name.clone()),
-                form => names.terms.extend(form.bound_names(*index)),
-            }
+            names
+                .types
+                .extend_from_slice(parent.kind().bound_type_names(*index));
+            names.terms.extend(parent.kind().bound_names(*index));
         }
         names
     }

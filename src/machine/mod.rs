@@ -3,6 +3,7 @@
 mod configuration;
 mod context;
 mod note;
+mod requests;
 mod rules;
 mod strategy;
 

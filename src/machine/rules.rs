@@ -28,17 +28,20 @@ pub enum Rule {
     BetaType,
     Unfold,
     Rec,
+    Return,
+    Handle,
+    Monad,
     Backtrack,
     Effect(Name),
 }
 
 impl Rule {
     /// The rules that no effect brings.
-    pub const PURE: [Rule; 17] = {
+    pub const PURE: [Rule; 20] = {
         use Rule::*;
         [
             Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As,
-            Case, BetaType, Unfold, Rec,
+            Case, BetaType, Unfold, Rec, Return, Handle, Monad,
         ]
     };
 
@@ -61,6 +64,9 @@ impl Rule {
             Rule::BetaType => "beta.type",
             Rule::Unfold => "unfold",
             Rule::Rec => "rec",
+            Rule::Return => "return",
+            Rule::Handle => "handle",
+            Rule::Monad => "monad",
             Rule::Backtrack => "backtrack",
             Rule::Effect(name) => name,
         }
@@ -74,7 +80,9 @@ pub enum Redex {
     Rewrite(Rule, Term),
     /// A constant of an effect with all its arguments.
     Operation,
-    /// A handler around a result, or around a signal whose payload is `caught`.
+    /// A declared operation with all its arguments, inside a handler for it.
+    Request,
+    /// A `handle` around a result, or around a signal whose payload is `caught`.
     Handled {
         rule: Rule,
         result: Term,
@@ -90,6 +98,20 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
     let term = &cursor.focus;
     let position = cursor.position();
     let (rule, result) = match term.kind() {
+        // handle: the step is in `requests.rs`, as it takes frames away
+        _ if position == Position::Active && cursor.handler_of_request().is_some() => {
+            return Ok(Some(Redex::Request));
+        }
+        Kind::Handle(handler) if position == Position::Active => match handler.body.kind() {
+            // return: try [v] catch H to the result clause
+            Kind::Return(result) => (Rule::Return, handler.on_result(result)),
+            _ => {
+                return Ok(exception_rule(Frame::Let, &handler.body)
+                    .and_then(|_| passed_on(&handler.body)));
+            }
+        },
+        // monad: M.([u]) to M.unit u, and likewise for `let`
+        Kind::InMonad(form) => (Rule::Monad, form.call()),
         Kind::Apply(function, argument) => match function.kind() {
             // beta: (\x: A. t) u to t[x := u]
             Kind::Lambda { body, .. } => (Rule::Beta, substituted(body, argument)),
@@ -250,6 +272,7 @@ fn is_canonical(term: &Term) -> bool {
         | TypeLambda { .. }
         | Return(_)
         | Bind { .. }
+        | Handle(_)
         | Record(_)
         | Tag(..)
         | Literal(_)
@@ -334,11 +357,14 @@ fn effect_rule(term: &Term, position: Position) -> Option<Redex> {
             let is_ready = |(argument, inspected): (&&Term, &bool)| {
                 !inspected || matches!(argument.kind(), Kind::Literal(_) | Kind::Location(_))
             };
-            arguments
-                .iter()
-                .zip(&operation.inspects)
-                .all(is_ready)
-                .then_some(Redex::Operation)
+            let is_evaluated =
+                |(argument, is_data): (&&Term, &bool)| !is_data || argument.is_value();
+            let are_ready = arguments.iter().zip(&operation.inspects).all(is_ready)
+                && arguments
+                    .iter()
+                    .zip(&operation.takes_data)
+                    .all(is_evaluated);
+            are_ready.then_some(Redex::Operation)
         }
     }
 }

@@ -68,8 +68,10 @@ impl Strategy {
         term.kind().child(index).is_some()
             && match term.kind() {
                 _ if self == Strategy::Full => true,
-                Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Rec(_) => false,
-                Kind::Bind { .. } => index == 0 && position == Position::Active,
+                Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Rec(_) | Kind::InMonad(_) => {
+                    false
+                }
+                Kind::Bind { .. } | Kind::Handle(_) => index == 0 && position == Position::Active,
                 Kind::Let { .. } | Kind::If(..) | Kind::Case(..) => index == 0,
                 _ => true,
             }
@@ -111,7 +113,11 @@ impl Strategy {
                     .is_some_and(|(_, operation, lacking)| {
                         lacking > 0 || matches!(operation.role, Role::Signal { .. })
                     });
-            if !is_part_of_more && !is_in_data && ancestor.focus.awaited() == 0 {
+            if !is_part_of_more
+                && !is_in_data
+                && ancestor.focus.awaited() == 0
+                && !matches!(ancestor.focus.as_request(), Some((_, 1..)))
+            {
                 break;
             }
         }

@@ -2,12 +2,14 @@
 
 use crate::calculus::Term;
 use crate::calculus::print::{Notation, Surroundings, Text};
-use crate::machine::Cursor;
+use crate::machine::{Cursor, Position};
 
 #[derive(Clone)]
 pub struct Excerpt {
     pub term: Term,
     focus: Option<Term>,
+    /// If the focus is a declared operation: the handler in the term that will take it.
+    handler: Option<Term>,
     surroundings: Surroundings,
     /// Whether outer frames were left out.
     pub is_partial: bool,
@@ -29,8 +31,21 @@ impl Excerpt {
         } else {
             cursor.surroundings(filled)
         };
+        let inside = cursor
+            .handler_of_request()
+            .filter(|_| cursor.position() == Position::Active)
+            .map(|(_, inside)| inside);
+        let handler = inside.filter(|inside| *inside < filled).and_then(|inside| {
+            let outer: Vec<_> = cursor.frames.iter().take(filled).skip(inside + 1).collect();
+            outer
+                .iter()
+                .rev()
+                .try_fold(&term, |term, frame| Some(term.kind().child(frame.index)?.0))
+                .cloned()
+        });
         Excerpt {
             term,
+            handler,
             focus: Some(focus),
             surroundings,
             is_partial,
@@ -38,7 +53,10 @@ impl Excerpt {
     }
 
     pub fn text(&self, notation: &Notation) -> Text {
-        notation.open_term(&self.term, &self.surroundings, self.focus.as_ref())
+        match (&self.focus, &self.handler) {
+            (Some(operation), Some(handler)) => notation.request(&self.term, operation, handler),
+            (focus, _) => notation.open_term(&self.term, &self.surroundings, focus.as_ref()),
+        }
     }
 }
 
@@ -47,6 +65,7 @@ impl From<Term> for Excerpt {
         Excerpt {
             term,
             focus: None,
+            handler: None,
             surroundings: Surroundings::default(),
             is_partial: false,
         }

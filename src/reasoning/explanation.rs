@@ -85,6 +85,18 @@ pub fn explain(rule: &Rule, before: &Cursor, result: &Term, notation: &Notation)
         (Rule::Eta, Kind::Lambda { name, .. }, _) => format!("the lambda only passes {name} on"),
         (Rule::EtaRecord, ..) => format!("the record only copies fields of {}", show(result)),
         (Rule::EtaLet, Kind::Bind { name, .. }, _) => format!("the let only returns {name}"),
+        (Rule::Handle, ..) => format!(
+            "the nearest handler for {} takes it, and its clause is given the rest of the `try`",
+            redex.head().global_name().unwrap_or_default()
+        ),
+        (Rule::Return, _, Some(Kind::Return(value))) => {
+            format!("the handler is left with the result {}", show(value))
+        }
+        (Rule::Monad, Kind::InMonad(_), _) => format!(
+            "the notation stands for {}",
+            result.head().global_name().unwrap_or_default()
+        ),
+        (_, Kind::Handle(_), _) => "it passes through the handler".into(),
         (Rule::Assoc, ..) => "the inner let moves to the front".into(),
         (Rule::As, ..) => "the ascription is dropped".into(),
         (Rule::Unfold, ..) => "folding and unfolding leave the value as it is".into(),

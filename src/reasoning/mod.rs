@@ -5,6 +5,7 @@ mod equations;
 mod excerpt;
 mod explanation;
 mod graph;
+mod laws;
 mod proof_checker;
 
 mod relation;
@@ -18,6 +19,7 @@ pub use equations::{Equality, NoNormalForm, Verdict, compare, normal_form};
 pub use excerpt::Excerpt;
 pub use explanation::explain;
 pub use graph::{Graph, Vertex, reduction_graph};
+pub use laws::monad_laws;
 pub use proof_checker::{ProofChecker, ProofError, ProofFault};
 pub use relation::state_of;
 pub use request::Request;

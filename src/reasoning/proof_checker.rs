@@ -128,7 +128,7 @@ impl ProofChecker<'_> {
                     },
                 )?;
                 let premises = in_context(tree, context, term, premises)?;
-                let derived = self.typing(tree, context, term, &premises)?;
+                let derived = self.typing(tree, context, term, ty.as_ref(), &premises)?;
                 let is_claimed = ty
                     .as_ref()
                     .map_or(Ok(true), |ty| self.is_same(ty, &derived))?;
@@ -287,6 +287,7 @@ impl ProofChecker<'_> {
         tree: Tree,
         context: &Context,
         term: &Term,
+        claimed: Option<&Type>,
         premises: &[Judgement],
     ) -> Verified<Type> {
         let (typings, subtypings): (Vec<_>, Vec<_>) = premises
@@ -348,7 +349,7 @@ impl ProofChecker<'_> {
                 .expect("the resolver found it")
                 .clone());
         }
-        let instance = (self.checker)().instance(context, term, &types)?;
+        let instance = (self.checker)().instance_at(context, term, &types, claimed)?;
         for ((premise, (subterm, _)), written) in instance
             .premises
             .iter()

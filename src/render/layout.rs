@@ -12,6 +12,11 @@ use crate::calculus::print::{Mark, Text};
 pub struct Laid {
     pub text: String,
     pub focus: Option<Range<usize>>,
+    /// If the focus is a declared operation: the context that it will capture, and its handler's clauses.
+    captured: Option<Range<usize>>,
+    handler: Option<Range<usize>>,
+    /// While it is being laid out: the marked parts that have begun.
+    open: Vec<Mark>,
 }
 
 impl Laid {
@@ -22,9 +27,12 @@ impl Laid {
             return Laid {
                 text: line.to_owned(),
                 focus: text.focus(),
+                captured: text.between(Mark::CapturedStart, Mark::CapturedEnd),
+                handler: text.between(Mark::HandlerStart, Mark::HandlerEnd),
+                open: Vec::new(),
             };
         };
-        let arena = Arena::<()>::new();
+        let arena = Arena::<Mark>::new();
         let mut open = Vec::new();
         let mut current = arena.nil();
         let mut at = 0;
@@ -36,17 +44,23 @@ impl Laid {
                 Mark::Gap => {
                     (current, at) = (current.append(arena.line()), (at + 1).min(line.len()))
                 }
-                Mark::Group | Mark::Indent | Mark::FocusStart => {
+                Mark::Group
+                | Mark::Indent
+                | Mark::FocusStart
+                | Mark::CapturedStart
+                | Mark::HandlerStart => {
                     depth += if mark == Mark::Indent { 2 } else { 0 };
                     open.push((mark, std::mem::replace(&mut current, arena.nil())));
                 }
-                Mark::End | Mark::FocusEnd => {
+                Mark::End | Mark::FocusEnd | Mark::CapturedEnd | Mark::HandlerEnd => {
                     let Some((opener, before)) = open.pop() else {
                         continue;
                     };
                     current = before.append(match opener {
                         Mark::Group => current.group(),
-                        Mark::FocusStart => current.annotate(()),
+                        Mark::FocusStart | Mark::CapturedStart | Mark::HandlerStart => {
+                            current.annotate(opener)
+                        }
                         // Deep terms would otherwise march off the right edge.
                         _ => current.nest(if depth <= width / 2 { 2 } else { 0 }),
                     });
@@ -75,12 +89,16 @@ impl Laid {
             .char_indices()
             .nth(2 * margin)
             .map_or(self.text.len(), |(at, _)| start + at);
+        if from == 0 && to == self.text.len() {
+            return self;
+        }
         let before = if from > 0 { "... " } else { "" };
         let after = if to < self.text.len() { " ..." } else { "" };
         let moved = |offset: usize| offset.min(to) - from + before.len();
         Laid {
             text: format!("{before}{}{after}", &self.text[from..to]),
             focus: self.focus.map(|_| moved(start)..moved(end)),
+            ..Laid::default()
         }
     }
 
@@ -142,26 +160,56 @@ impl Laid {
         let Some(Range { start, end }) = self.focus.clone() else {
             return self.text.clone();
         };
+        let captured = self.captured.clone().unwrap_or(start..end);
+        let handler = self.handler.clone().unwrap_or(captured.end..captured.end);
         let parts = [
-            (context, &self.text[..start]),
+            (context, &self.text[..captured.start]),
+            (Ink::Rule, &self.text[captured.start..start]),
             (focus, &self.text[start..end]),
-            (context, &self.text[end..]),
+            (Ink::Rule, &self.text[end..captured.end]),
+            (context, &self.text[captured.end..handler.start]),
+            (Ink::Keyword, &self.text[handler.clone()]),
+            (context, &self.text[handler.end..]),
         ];
-        parts.map(|(ink, part)| style.paint(ink, part)).concat()
+        parts
+            .into_iter()
+            .filter(|(_, part)| !part.is_empty())
+            .map(|(ink, part)| style.paint(ink, part))
+            .collect()
     }
 
-    /// For a stream without colour: a line of carets below each line of the focus.
+    /// For a stream without colour: a line of carets below each line of the focus. What an operation captures has
+    /// dashes, and its handler has equals signs.
     pub fn underlined(&self) -> String {
-        let focus = self.focus.clone().unwrap_or(0..0);
+        let signs = [
+            (&self.focus, "^"),
+            (&self.captured, "-"),
+            (&self.handler, "="),
+        ];
+        let sign_at = |offset: usize| {
+            let covers = |(part, _): &&(&Option<Range<usize>>, &str)| {
+                part.as_ref().is_some_and(|part| part.contains(&offset))
+            };
+            signs.iter().find(covers).map_or(" ", |(_, sign)| sign)
+        };
         let mut lines = Vec::new();
         let mut start = 0;
         for line in self.text.split('\n') {
             lines.push(line.to_owned());
             let indent = line.len() - line.trim_start().len();
-            let from = focus.start.saturating_sub(start).max(indent);
-            let to = focus.end.saturating_sub(start).min(line.len());
-            if from < to {
-                lines.push(" ".repeat(line[..from].width()) + &"^".repeat(line[from..to].width()));
+            let mut below = " ".repeat(indent);
+            let characters: Vec<_> = line
+                .char_indices()
+                .skip_while(|(at, _)| *at < indent)
+                .collect();
+            for run in
+                characters.chunk_by(|(a, _), (b, _)| sign_at(start + a) == sign_at(start + b))
+            {
+                let text: String = run.iter().map(|(_, c)| c).collect();
+                below += &sign_at(start + run[0].0).repeat(text.width());
+            }
+            if !below.trim_end().is_empty() {
+                lines.push(below.trim_end().to_owned());
             }
             start += line.len() + 1;
         }
@@ -182,14 +230,32 @@ impl Render for Laid {
     }
 }
 
-impl RenderAnnotated<'_, ()> for Laid {
-    fn push_annotation(&mut self, _focus: &()) -> Result<(), Self::Error> {
-        self.focus = Some(self.text.len()..self.text.len());
+impl Laid {
+    fn part(&mut self, opener: Mark) -> &mut Option<Range<usize>> {
+        match opener {
+            Mark::CapturedStart => &mut self.captured,
+            Mark::HandlerStart => &mut self.handler,
+            _ => &mut self.focus,
+        }
+    }
+}
+
+impl RenderAnnotated<'_, Mark> for Laid {
+    fn push_annotation(&mut self, opener: &Mark) -> Result<(), Self::Error> {
+        self.open.push(*opener);
+        *self.part(*opener) = Some(self.text.len()..self.text.len());
         Ok(())
     }
 
     fn pop_annotation(&mut self) -> Result<(), Self::Error> {
-        self.focus = self.focus.take().map(|focus| focus.start..self.text.len());
+        let end = self.text.len();
+        if let Some(part) = self
+            .open
+            .pop()
+            .and_then(|opener| self.part(opener).as_mut())
+        {
+            part.end = end;
+        }
         Ok(())
     }
 }

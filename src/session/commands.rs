@@ -120,6 +120,10 @@ impl Turn<'_> {
             (Info, "") => Err(Misuse::MissingArgument("a name").into()),
             (Load | Save { .. }, "") => Err(Misuse::MissingArgument("a file").into()),
             (Info, name) => self.info(&spelling(name), words.span),
+            (Laws, name) => self.show_laws(&Spanned {
+                item: spelling(name).as_ref().into(),
+                span: words.span,
+            }),
             (Load, path) => self.load(path),
             (Save { .. }, _) if !self.session.evaluates => Ok(()),
             (Save { overwrite }, path) => self.save(path, overwrite),

@@ -34,18 +34,23 @@ impl From<Term> for Resolved {
     }
 }
 
+impl From<(Term, Vec<TypeError>)> for Resolved {
+    fn from((term, errors): (Term, Vec<TypeError>)) -> Resolved {
+        Resolved {
+            term,
+            errors,
+            warnings: None,
+        }
+    }
+}
+
 impl Turn<'_> {
     /// Resolves something of the core, going on after errors.
     pub(super) fn resolve_with(
         &self,
         resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
     ) -> Resolved {
-        let (term, errors) = self.resolver().recovering(resolve);
-        Resolved {
-            term,
-            errors,
-            warnings: None,
-        }
+        self.resolver().recovering(resolve).into()
     }
 
     pub(super) fn resolve(&self, written: &Expr, purpose: Purpose) -> Result<Resolved, Error> {

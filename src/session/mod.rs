@@ -5,6 +5,7 @@ mod coercions;
 mod commands;
 mod context;
 mod declarations;
+mod effects;
 mod elaboration;
 mod equations;
 mod error;

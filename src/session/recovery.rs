@@ -68,7 +68,18 @@ impl Turn<'_> {
             [first, name, ..] if first.token == Token::Const && name.token == Token::Lower => {
                 vec![(self.name_at(raw, name), Type::invalid())]
             }
-            _ if is_class => {
+            [_, name, ..] if raw.declares_monad() => {
+                let qualified = |method| {
+                    Name::at(
+                        &format!("{}.{method}", raw.word(name)),
+                        Span::new(self.source, name.bytes()),
+                    )
+                };
+                ["unit", "bind"]
+                    .map(|method| (qualified(method), Type::invalid()))
+                    .to_vec()
+            }
+            _ if is_class || raw.declares_effect() => {
                 let methods = tokens
                     .windows(2)
                     .filter(|pair| pair[0].token == Token::Lower && pair[1].token == Token::Colon);
@@ -79,7 +90,10 @@ impl Turn<'_> {
             _ => Vec::new(),
         };
         let declared_type = match tokens {
-            [first, name, ..] if first.token == Token::Type && name.token == Token::Upper => {
+            [first, name, ..]
+                if first.token == Token::Type && name.token == Token::Upper
+                    || raw.declares_monad() =>
+            {
                 Some(name)
             }
             _ if is_class => tokens

@@ -94,6 +94,8 @@ impl<'a> Turn<'a> {
             } => self.declare_alias(name, parameters, body)?,
             Entry::Base { name, parents } => self.declare_base(name, parents)?,
             Entry::Const { name, ty } => self.declare_constant(name, ty)?,
+            Entry::Effect { name, operations } => self.declare_effect(name, operations)?,
+            Entry::Monad(declaration) => self.declare_monad(declaration)?,
             Entry::Class { head, methods } => self.declare_class(head, methods)?,
             Entry::Instance { head, methods } => self.declare_instance(head, methods)?,
         }

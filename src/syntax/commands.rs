@@ -125,6 +125,7 @@ pub enum WordsVerb {
     Quit,
     Lang,
     Lab,
+    Laws,
 }
 
 pub enum Syntax {
@@ -187,6 +188,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":normal", "t", Term(T::Normal), "the normal form under beta, eta and the monad laws"),
                 command(":equal", "t === u [: A]", Equation(EquationVerb::Equal), "whether two terms are equal under those laws"),
         command(":test", "t === u [: A]", Equation(EquationVerb::Test), "look for a difference by running both terms"),
+                command(":laws", "MONAD", Words(W::Laws), "prove or test the three laws for a declared monad"),
         command(":export", "FILE COMMAND", Export, "write a command's result as .tex, .dot, .html or .json"),
         command(":lang", "[NAME]", Words(W::Lang), "the language of entries: core, objects, cbv, cbn or ml"),
         command(":translate", "t", Term(T::Translate), "the core term for a term of that language"),

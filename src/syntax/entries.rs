@@ -37,6 +37,50 @@ impl RawEntry {
         })
     }
 
+    /// The tokens after `keyword` and a capitalised name, if the entry begins with those.
+    fn after_head(&self, keyword: &str) -> Option<&[Lexeme]> {
+        match &self.lexemes[..] {
+            [first, name, rest @ ..]
+                if name.token == Token::Upper && self.word(first) == keyword =>
+            {
+                Some(rest)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether it begins `effect Name { op :`. That is no term, so `effect` is an ordinary name elsewhere.
+    pub fn declares_effect(&self) -> bool {
+        let rest = self
+            .after_head("effect")
+            .unwrap_or_default()
+            .iter()
+            .map(|lexeme| lexeme.token);
+        // With type parameters it is refused, but as a declaration.
+        rest.skip_while(|token| *token == Token::Upper).take(3).eq([
+            Token::OpenBrace,
+            Token::Lower,
+            Token::Colon,
+        ])
+    }
+
+    /// Whether it begins `monad Name A =`, likewise.
+    pub fn declares_monad(&self) -> bool {
+        let mut rest = self
+            .after_head("monad")
+            .unwrap_or_default()
+            .iter()
+            .map(|lexeme| lexeme.token);
+        rest.find(|token| !matches!(token, Token::Upper | Token::Lower)) == Some(Token::Equals)
+    }
+
+    /// Whether it declares a monad, and has not come to the definitions.
+    fn awaits_definitions(&self) -> bool {
+        let is_where =
+            |pair: &[Lexeme]| pair[1].token == Token::OpenBrace && self.word(&pair[0]) == "where";
+        self.declares_monad() && !self.lexemes.windows(2).any(is_where)
+    }
+
     /// Whether it is `:step`, which the stepper's requests may follow.
     pub fn is_step(&self) -> bool {
         let first = self
@@ -249,6 +293,9 @@ impl Iterator for Entries<'_> {
             };
             progress.awaits_more |=
                 entry.lexemes.len() == 2 && matches!(entry.command(), Some(Syntax::Answer));
+            let begins_definitions =
+                first.token == Token::OpenBrace || line.text[first.bytes()] == *"where";
+            progress.awaits_more |= begins_definitions && entry.awaits_definitions();
             if has_begun && !progress.is_continued_by(&line, first.token) {
                 self.held = Some(line);
                 break;
@@ -320,6 +367,7 @@ pub fn completeness(text: &str) -> Completeness {
         .any(|(opener, closer)| count(*opener) > count(*closer))
         || count(Token::Let) > count(Token::In) + usize::from(tokens[0] == Token::Let)
         || tokens[0] == Token::Def && count(Token::Equals) == 0
+        || entry.awaits_definitions()
         || is_check && count(Token::Step) + count(Token::Arrow) == 0 && tokens.len() > 1;
     let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
     let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);

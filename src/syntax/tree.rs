@@ -65,7 +65,21 @@ pub enum Entry {
         head: TypeExpr,
         methods: Vec<Binding>,
     },
+    /// `effect Name { op : A -> T R, ... }`
+    Effect {
+        name: Word,
+        operations: Vec<(Word, TypeExpr)>,
+    },
+    Monad(Box<MonadDeclaration>),
     Command(Command),
+}
+
+/// `monad Name S A = body where { unit a = ..., bind m f = ... }`
+pub struct MonadDeclaration {
+    pub name: Word,
+    pub parameters: Vec<Word>,
+    pub body: TypeExpr,
+    pub definitions: Vec<Binding>,
 }
 
 /// `f (x: A) : B = t`, after `def` or `let`.
@@ -162,6 +176,14 @@ pub enum Form {
         name: Word,
         handler: Expr,
     },
+    /// `try body catch @result { clauses }`
+    Handle {
+        body: Expr,
+        result: Option<TypeExpr>,
+        clauses: Vec<HandlerClause>,
+    },
+    /// `M.(t)`
+    InMonad(Word, Expr),
     If(Expr, Expr, Expr),
     Ascribe(Expr, TypeExpr),
     Operate(Operator, Expr, Expr),
@@ -185,6 +207,14 @@ pub enum Form {
 
 pub struct CaseArm {
     pub pattern: Pattern,
+    pub body: Expr,
+}
+
+/// `op @X p k => body`, or without an operation `[p] => body`.
+pub struct HandlerClause {
+    pub operation: Option<Word>,
+    pub type_names: Vec<Word>,
+    pub parameters: Vec<Pattern>,
     pub body: Expr,
 }
 

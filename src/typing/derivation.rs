@@ -268,6 +268,9 @@ pub fn typing_rule(form: &Kind) -> &'static str {
         Kind::Case(..) => "T-Case",
         Kind::Fold(..) => "T-Fold",
         Kind::Unfold(_) => "T-Unfold",
+        Kind::Handle(_) => "T-Handle",
+        Kind::InMonad(form) if form.rest.is_some() => "T-Bind",
+        Kind::InMonad(_) => "T-Unit",
     }
 }
 

@@ -133,9 +133,42 @@ pub enum Problem {
         name: Name,
         is_hidden: bool,
     },
+    Effect(EffectProblem),
     /// The term is well typed, but rests on a declaration that failed, and so cannot be used.
     UsesFailed,
     Stop(Stop),
+}
+
+/// What is wrong with a declared effect, a handler or a monad.
+#[derive(Clone)]
+pub enum EffectProblem {
+    /// An operation's type does not end in `T R`, or has a `forall` after an arrow.
+    OperationType(Type),
+    TooManyParameters,
+    NotAnOperation(Name),
+    /// A clause has other numbers of type variables or of patterns than these, which are its operation's.
+    ClauseArity {
+        operation: Name,
+        type_parameters: usize,
+        parameters: usize,
+    },
+    /// The type of a clause's result mentions the clause's own type variable.
+    Escapes(Type),
+    NotAMonad(Name),
+    /// A monad lacks this definition.
+    MissingDefinition(&'static str),
+    UnknownDefinition(Name),
+    /// Nothing says what this parameter of the monad is.
+    UnknownParameter {
+        monad: Name,
+        parameter: Name,
+    },
+}
+
+impl EffectProblem {
+    pub fn at(self, span: Span) -> TypeError {
+        Problem::Effect(self).at(span)
+    }
 }
 
 /// Where a `let <=` wants a computation.
@@ -166,6 +199,10 @@ pub enum Demand {
     /// The two parts of a `try`.
     Tried,
     Handler,
+    /// The body of one clause of a handler.
+    Clause,
+    /// A part of a `let <=` in a declared monad.
+    InMonad,
     Operand(Operator),
     Condition,
     /// Without subsumption there are no joins.
@@ -184,6 +221,8 @@ pub enum Demand {
 #[derive(Clone)]
 pub enum Hint {
     MissingReturn,
+    /// A handler's type was inferred from its other clauses, and would have to be this one.
+    WiderHandler(Type),
     /// `bound_at` is the `let x =` that named the computation, if one did.
     ComputationAsValue {
         bound_at: Option<(Name, Span)>,

@@ -6,6 +6,7 @@ mod derivation;
 mod error;
 mod matching;
 mod resolve;
+mod resolve_effects;
 mod resolve_types;
 mod scope;
 mod structural;
@@ -15,7 +16,9 @@ mod tree;
 pub use checker::{Checker, Instance, Style};
 pub use data::{is_inhabited, non_data_part};
 pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_rule};
-pub use error::{Demand, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning};
+pub use error::{
+    Demand, EffectProblem, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning,
+};
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
 pub use scope::{Scope, TypeName};
 pub use subtyping::{

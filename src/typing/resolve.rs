@@ -30,11 +30,15 @@ pub struct Resolver<'a> {
     pub(super) type_variables: Binders,
     /// The non-recursive bindings that are being resolved.
     defining: Vec<Name>,
+    /// The declared monad that `[u]` and `let <=` are read in here.
+    pub(super) monad: Option<std::rc::Rc<crate::calculus::Monad>>,
+    /// The monad whose definitions are being resolved. In them, `M.bind` is `bind`.
+    pub(super) defining_monad: Option<Name>,
     /// While it goes on after errors: those so far.
     errors: Option<Vec<TypeError>>,
 }
 
-type Resolved<T = Term> = Result<T, TypeError>;
+pub(super) type Resolved<T = Term> = Result<T, TypeError>;
 
 /// After this many errors in one entry, the rest of it is not looked at.
 const MOST_ERRORS: usize = 20;
@@ -83,6 +87,8 @@ impl<'a> Resolver<'a> {
             variables: Binders::default(),
             type_variables: Binders::default(),
             defining: Vec::new(),
+            monad: None,
+            defining_monad: None,
             errors: None,
         }
     }
@@ -155,7 +161,18 @@ impl<'a> Resolver<'a> {
             Form::TypeApply(function, ty) => {
                 Kind::TypeApply(self.term(function)?, self.ty(ty)?, Written::Explicit)
             }
-            Form::Return(result) => Kind::Return(self.term(result)?),
+            Form::Return(result) => self.returned(result)?,
+            Form::InMonad(monad, inner) => self.in_monad(monad, inner)?,
+            Form::Handle {
+                body,
+                result,
+                clauses,
+            } => self.handler(body, result.as_ref(), clauses)?,
+            Form::Project(record, label)
+                if let Some(definition) = self.definition_of_monad(record, label) =>
+            {
+                definition
+            }
             Form::List(elements) => {
                 let elements = elements
                     .iter()
@@ -172,21 +189,17 @@ impl<'a> Resolver<'a> {
             Form::Cons(head, tail) => cons(self.term(head)?, self.term(tail)?, span)
                 .kind()
                 .clone(),
-            Form::Bind { name, first, rest } => Kind::Bind {
-                name: name.item.clone(),
-                first: self.term(first)?,
-                rest: self.under([&name.item], |r| r.term(rest))?,
-            },
+            Form::Bind { name, first, rest } => self.sequenced(name.item.clone(), first, |r| {
+                r.under([&name.item], |r| r.term(rest))
+            })?,
             Form::Unpack {
                 pattern,
                 value,
                 body,
                 is_monadic: true,
-            } => Kind::Bind {
-                name: UNPACKED.into(),
-                first: self.term(value)?,
-                rest: self.parameter_match(pattern, span, &|r| r.term(body))?,
-            },
+            } => self.sequenced(UNPACKED.into(), value, |r| {
+                r.parameter_match(pattern, span, &|r| r.term(body))
+            })?,
             Form::Unpack {
                 pattern,
                 value,
@@ -252,7 +265,7 @@ impl<'a> Resolver<'a> {
         .at(span)
     }
 
-    fn lookup(&self, name: &str) -> Option<Kind> {
+    pub(super) fn lookup(&self, name: &str) -> Option<Kind> {
         let global = || self.scope.term(name).map(|term| term.kind().clone());
         self.variables.index_of(name).map(Kind::Var).or_else(global)
     }
@@ -307,7 +320,7 @@ impl<'a> Resolver<'a> {
             .spanning(span))
     }
 
-    fn under<'n, T>(
+    pub(super) fn under<'n, T>(
         &mut self,
         names: impl IntoIterator<Item = &'n Name>,
         body: impl FnOnce(&mut Self) -> T,
@@ -354,7 +367,7 @@ impl<'a> Resolver<'a> {
         ))
     }
 
-    fn annotation(&mut self, written: Option<&TypeExpr>) -> Resolved<Type> {
+    pub(super) fn annotation(&mut self, written: Option<&TypeExpr>) -> Resolved<Type> {
         written.map_or_else(|| Ok(Type::omitted()), |written| self.ty(written))
     }
 
@@ -402,7 +415,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// A binding's value under its parameters, with an `as` for its result type.
-    fn defined_function(&mut self, binding: &Binding, result_type: Written) -> Resolved {
+    pub(super) fn defined_function(&mut self, binding: &Binding, result_type: Written) -> Resolved {
         let value = |r: &mut Self| match &binding.result {
             Some(ty) => Ok(Term::at(
                 binding.value.span,

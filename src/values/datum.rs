@@ -11,7 +11,7 @@ use crate::calculus::{
     Computed, Fields, Inspect, Integer, Kind, Literal, Location, Primitive, Recursion, Term, Type,
     Variable, View, Written,
 };
-use crate::support::Name;
+use crate::support::{Halt, Name};
 
 /// A few values, such as those that a closure has captured.
 pub type Data = SmallVec<[Datum; 2]>;
@@ -37,6 +37,8 @@ pub enum Object {
     /// A closure that lacks arguments, or a name that has no step outside an evaluation context.
     /// If these are all the arguments of a recursive definition, it may know where the code that runs it is.
     Applied(Datum, Data, Option<u32>),
+    /// The `k` of a handler's clause.
+    Resumption(Box<dyn Resumption>),
     /// From the machine. It is closed, but need not be a value.
     Term(Term),
 
@@ -47,6 +49,15 @@ pub enum Object {
 
     /// In the frame of a handler: the state that it goes back to. Only `effects` looks inside.
     Checkpoint(Rc<dyn Any>),
+}
+
+/// Turns a value into its term.
+pub type Quote<'a> = &'a mut dyn FnMut(&Datum) -> Result<Term, Halt>;
+
+/// A captured part of the evaluator's stack, which only the evaluator can read.
+pub trait Resumption: Any {
+    /// The function that the machine would have in its place.
+    fn quote(&self, quote: Quote) -> Result<Term, Halt>;
 }
 
 /// What all closures for one place in the source share.
@@ -60,6 +71,18 @@ pub struct Template {
     pub recursion: Option<Recursion>,
     /// Where the evaluator keeps the code that computes the body, and the code that runs it.
     pub code: [Cell<Option<u32>>; 2],
+}
+
+impl Template {
+    pub fn new(source: Term, captured: Vec<Variable>, arity: usize) -> Template {
+        Template {
+            source,
+            captured,
+            arity,
+            recursion: None,
+            code: Default::default(),
+        }
+    }
 }
 
 impl Datum {
@@ -87,6 +110,24 @@ impl Datum {
             datum = inner;
         }
         datum
+    }
+
+    /// A list of the `elements`. `ty` is the type of its cells, or `UNIT` if that is not known.
+    pub fn list(ty: Datum, elements: Vec<Datum>) -> Datum {
+        let cell = |tag: &Name, payload| {
+            Datum::from(Object::Folded(
+                ty.clone(),
+                Object::Tagged(tag.clone(), payload).into(),
+            ))
+        };
+        let pair = Fields::tuple([(), ()]);
+        let cons = Name::from("Cons");
+        let prepend =
+            |tail, head| cell(&cons, Object::Record(pair.holding(vec![head, tail])).into());
+        elements
+            .into_iter()
+            .rev()
+            .fold(cell(&"Nil".into(), Datum::UNIT), prepend)
     }
 
     pub fn of_term(term: &Term) -> Datum {
@@ -121,19 +162,7 @@ impl From<Computed> for Datum {
                     Type::list(Primitive::String.into()),
                     Written::Implied,
                 ));
-                let cell = |tagged| Datum::from(Object::Folded(ty.clone(), tagged));
-                let pair = Fields::tuple([(), ()]);
-                let cons = Name::from("Cons");
-                let prepend = |tail, head: Literal| {
-                    cell(tagged(
-                        &cons,
-                        Object::Record(pair.holding(vec![head.into(), tail])).into(),
-                    ))
-                };
-                strings
-                    .into_iter()
-                    .rev()
-                    .fold(cell(tagged(&"Nil".into(), Datum::UNIT)), prepend)
+                Datum::list(ty, strings.into_iter().map(Datum::from).collect())
             }
         }
     }

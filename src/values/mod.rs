@@ -7,6 +7,7 @@ mod trie;
 mod word;
 
 pub use collector::{Cell, find_garbage, weight};
-pub use datum::{Data, Object, Template};
+pub use datum::{Data, Object, Quote, Resumption, Template};
+pub use quote::with_values;
 pub use trie::Trie;
 pub use word::Datum;

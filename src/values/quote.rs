@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Datum, Object, Template};
+use super::{Datum, Object, Quote, Template};
 use crate::calculus::{Kind, Term, Type, Variable};
 use crate::support::{Halt, Meter, deep};
 
@@ -14,6 +14,29 @@ impl Datum {
         }
         .datum(self)
     }
+}
+
+/// `source`, with a value for each of its loose `variables`, which are in order.
+pub fn with_values(
+    source: &Term,
+    variables: &[Variable],
+    values: &[Datum],
+    quote: Quote,
+) -> Result<Term, Halt> {
+    let terms = values.iter().map(quote).collect::<Result<Vec<_>, _>>()?;
+    let place = |variable| {
+        variables
+            .binary_search(&variable)
+            .expect("a closure captures what is loose")
+    };
+    let term = |index| terms[place(Variable::Term(index))].clone();
+    let ty = |index| {
+        values[place(Variable::Type(index))]
+            .ty()
+            .cloned()
+            .unwrap_or_else(Type::top)
+    };
+    Ok(source.substitute(Some(&term), Some(&ty)))
 }
 
 struct Quoter<'a> {
@@ -74,11 +97,12 @@ impl Quoter<'_> {
                 Some(Object::Type(ty, written)) => {
                     Term::new(Kind::Fold(Some(ty.clone()), self.datum(inner)?, *written))
                 }
-                _ => self.datum(inner)?,
+                _ => Term::list_cell(None, self.datum(inner)?),
             },
             Object::Closure(template, captured) | Object::Member(template, captured) => {
                 self.closure(template, captured)?
             }
+            Object::Resumption(resumption) => resumption.quote(&mut |datum| self.datum(datum))?,
             Object::Named(term, _) | Object::Term(term) => term.clone(),
             Object::Applied(head, arguments, _) => arguments
                 .iter()
@@ -93,24 +117,12 @@ impl Quoter<'_> {
     }
 
     fn closure(&mut self, template: &Template, captured: &[Datum]) -> Result<Term, Halt> {
-        let terms = captured
-            .iter()
-            .map(|datum| self.datum(datum))
-            .collect::<Result<Vec<_>, _>>()?;
-        let place = |variable| {
-            template
-                .captured
-                .binary_search(&variable)
-                .expect("a closure captures what is loose")
-        };
-        let term = |index| terms[place(Variable::Term(index))].clone();
-        let ty = |index| {
-            captured[place(Variable::Type(index))]
-                .ty()
-                .cloned()
-                .unwrap_or_else(Type::top)
-        };
-        Ok(template.source.substitute(Some(&term), Some(&ty)))
+        with_values(
+            &template.source,
+            &template.captured,
+            captured,
+            &mut |datum| self.datum(datum),
+        )
     }
 
     fn applied(&mut self, function: Term, argument: &Datum) -> Result<Term, Halt> {

@@ -47,7 +47,7 @@ impl<'t> Binder<'t> {
 
 impl Printer<'_> {
     /// Names for variables that are bound together in `bodies`: the written ones, primed where they would capture.
-    fn choose_names(&mut self, written: &[Name], bodies: &[&Term]) -> Vec<Name> {
+    pub(super) fn choose_names(&mut self, written: &[Name], bodies: &[&Term]) -> Vec<Name> {
         let mut chosen = Vec::new();
         for (position, name) in written.iter().enumerate() {
             let later = (written.len() - 1 - position) as u32;

@@ -1,6 +1,7 @@
 //! Types and terms as text that parses back, with the fewest parentheses.
 
 mod binders;
+mod effects;
 mod names;
 mod outdated;
 mod patterns;
@@ -20,7 +21,7 @@ pub use sugar::is_list;
 pub(super) use sugar::is_list_cell;
 pub use text::{Mark, Text};
 
-use super::{Term, Type};
+use super::{Monad, Term, Type};
 use crate::support::{Limit, Limits, Meter, Name};
 use names::Names;
 
@@ -137,6 +138,13 @@ impl Notation {
         Printer::new(self, surroundings, focus).print(|printer| printer.whole(term, false))
     }
 
+    /// A closed term, with an operation in it marked as the focus, and the `handler` that will take it.
+    pub fn request(&self, term: &Term, operation: &Term, handler: &Term) -> Text {
+        let mut printer = Printer::new(self, &Surroundings::default(), Some(operation));
+        printer.handler = Some(handler.address());
+        printer.print(|printer| printer.whole(term, false))
+    }
+
     /// A term that ` : type` will follow.
     pub fn result(&self, term: &Term) -> Text {
         Printer::new(self, &Surroundings::default(), None)
@@ -162,6 +170,10 @@ struct Printer<'a> {
     terms: Names,
     types: Names,
     focus: Option<usize>,
+    /// The handler that is to be marked with the focus.
+    handler: Option<usize>,
+    /// The declared monad that `[u]` and `let <=` are read in here.
+    monad: Option<Rc<Monad>>,
     narrowed: FxHashSet<usize>,
 }
 
@@ -173,6 +185,8 @@ impl<'a> Printer<'a> {
             terms: Names::new(&surroundings.terms),
             types: Names::new(&surroundings.types),
             focus: focus.map(Term::address),
+            handler: None,
+            monad: None,
             narrowed: FxHashSet::default(),
         }
     }

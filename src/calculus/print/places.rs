@@ -66,6 +66,12 @@ pub fn needs_parentheses(term: &Term, sugar: Option<&Sugar>, Place(place, next):
         (Some(Sugar::Cons(..)), _) => Level::Operator(Operator::CONS_PRECEDENCE),
         (Some(_), _) => return reaches_right,
         (_, Kind::Bind { name, rest, .. }) if is_sequence(name, rest) => Level::Sequence,
+        (_, Kind::InMonad(form)) => match &form.rest {
+            Some((name, rest)) if is_sequence(name, rest) => Level::Sequence,
+            Some(_) => return reaches_right,
+            None => Level::Atom,
+        },
+        (_, Kind::Handle(_)) => Level::Ascription,
         _ if is_binder(term) => return reaches_right,
         (_, Kind::Case(..)) => return reaches_right || next == Next::Arm,
         (_, Kind::If(..)) => Level::Statement,

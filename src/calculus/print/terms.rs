@@ -8,14 +8,15 @@ use super::sugar::{Sugar, recognise};
 use super::types::Level as TypeLevel;
 use super::{Mark, Printed, Printer};
 use crate::calculus::{Kind, Operator, Pattern, Site, Term, Type, Variable, Written};
-use crate::support::deep;
+use crate::support::{Name, deep};
 
 impl Printer<'_> {
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
         let outdated = &self.notation.outdated;
         let mut stores_types = false;
         term.walk(|part, _| {
-            stores_types |= matches!(part.kind(), Kind::Compare(..)) || part.as_display().is_some();
+            stores_types |= matches!(part.kind(), Kind::Compare(..) | Kind::Handle(_))
+                || part.as_display().is_some();
             if let Some(name) = spelt_name(part) {
                 self.terms.note_global(name, outdated.of_term(part));
             }
@@ -38,6 +39,7 @@ impl Printer<'_> {
             return self.marked(Mark::FocusStart, Mark::FocusEnd, |p| p.term(term, place));
         }
         deep(|| match term.kind() {
+            _ if let Some(monad) = self.other_monad(term) => self.in_monad(monad, term),
             Kind::TypeApply(function, _, Written::Implied)
                 if !self.shows_type_argument(function) =>
             {
@@ -64,7 +66,7 @@ impl Printer<'_> {
         })
     }
 
-    fn shows_type_argument(&self, function: &Term) -> bool {
+    pub(super) fn shows_type_argument(&self, function: &Term) -> bool {
         self.notation.explicit
             || function
                 .as_operation()
@@ -123,16 +125,13 @@ impl Printer<'_> {
                 self.term(function, head)?;
                 self.type_argument(argument)
             }
-            Kind::Return(result) => {
-                self.separated(["[", "", "]"], [result], |p, item| p.term(item, ANYWHERE))
-            }
-            Kind::Bind { name, first, rest } if is_sequence(name, rest) => {
-                self.group(|p| p.term(first, Place(Level::Statement, Next::Semicolon)))?;
-                self.put(';')?;
-                self.gap()?;
-                self.under(std::slice::from_ref(name), |p| p.term(rest, tail))
-            }
-            Kind::Bind { name, first, rest } => self.bind(name, first, rest, tail),
+            Kind::Return(result) => self.returned(result),
+            Kind::Bind { name, first, rest } => self.sequence(name, first, rest, tail),
+            Kind::InMonad(form) => match &form.rest {
+                None => self.returned(&form.first),
+                Some((name, rest)) => self.sequence(name, &form.first, rest, tail),
+            },
+            Kind::Handle(handler) => self.group(|p| p.handler(term, handler)),
             Kind::Let { name, value, body } => {
                 self.pure_let(&Pattern::variable(name.clone()), value, body, tail)
             }
@@ -197,6 +196,21 @@ impl Printer<'_> {
                 self.argument(inner)
             }
         }
+    }
+
+    fn returned(&mut self, result: &Term) -> Printed {
+        self.separated(["[", "", "]"], [result], |p, item| p.term(item, ANYWHERE))
+    }
+
+    /// `first; rest`, or if the result is used, `let name <= first in rest`.
+    fn sequence(&mut self, name: &Name, first: &Term, rest: &Term, tail: Place) -> Printed {
+        if !is_sequence(name, rest) {
+            return self.bind(name, first, rest, tail);
+        }
+        self.group(|p| p.term(first, Place(Level::Statement, Next::Semicolon)))?;
+        self.put(';')?;
+        self.gap()?;
+        self.under(std::slice::from_ref(name), |p| p.term(rest, tail))
     }
 
     fn sugar(&mut self, sugar: Sugar, next: Next) -> Printed {

@@ -13,6 +13,12 @@ pub enum Mark {
     Gap,
     FocusStart,
     FocusEnd,
+    /// Around the context that the operation in focus will capture.
+    CapturedStart,
+    CapturedEnd,
+    /// Around the clauses that will handle it.
+    HandlerStart,
+    HandlerEnd,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,13 +65,18 @@ impl Text {
     }
 
     pub fn focus(&self) -> Option<Range<usize>> {
+        self.between(Mark::FocusStart, Mark::FocusEnd)
+    }
+
+    /// The bytes from the first mark of one kind to the first of another.
+    pub fn between(&self, start: Mark, end: Mark) -> Option<Range<usize>> {
         let find = |wanted| {
             self.marks
                 .iter()
                 .find(|(_, mark)| *mark == wanted)
                 .map(|(at, _)| *at)
         };
-        Some(find(Mark::FocusStart)?..find(Mark::FocusEnd)?)
+        Some(find(start)?..find(end)?)
     }
 }
 

@@ -1,7 +1,5 @@
 //! The first half of normalisation by evaluation: from terms to values. Declared constants and `fix` stay as they are.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::values::{Closure, Environment, Form, NoNormalForm, Normalised, Value};
@@ -123,6 +121,8 @@ impl<'a> Evaluator<'a> {
             Kind::Rec(group) => {
                 return self.evaluate(group.body(), &environment.with_members(group));
             }
+            Kind::InMonad(form) => return part(&form.call()),
+            Kind::Handle(handler) => Form::Handle(part(&handler.body)?, closure()),
             Kind::Hole(_) => unreachable!("a term with a hole is not normalised"),
             Kind::If(test, yes, no) => match part(test)? {
                 test if test.unfolded().is_neutral() => {
@@ -256,21 +256,7 @@ impl<'a> Evaluator<'a> {
         let Form::Function(Closure { term, environment }) = function.form() else {
             return Ok(Form::TypeApply(function.clone(), argument, written).into());
         };
-        let types = Rc::new(
-            environment
-                .types
-                .iter()
-                .cloned()
-                .chain([argument])
-                .collect(),
-        );
-        self.call(
-            body_of(term),
-            &Environment {
-                terms: environment.terms.clone(),
-                types,
-            },
-        )
+        self.call(body_of(term), &environment.with_type(argument))
     }
 
     /// The left unit law, and associativity. `rest` lists `let`s, last first.

@@ -36,6 +36,43 @@ impl Reader<'_, '_> {
         Ok(self.doubt(term.with_children(parts)))
     }
 
+    /// A handler has no equations here: `search.rs` uses its two rules.
+    fn handler(
+        &mut self,
+        body: &Value,
+        Closure { term, environment }: &Closure,
+    ) -> Normalised<(Term, Type)> {
+        let result = term
+            .kind()
+            .annotation()
+            .map_or_else(Type::top, |result| environment.open(result));
+        let ty = Type::monad(result.clone());
+        let mut parts = vec![self.read(body, None)?];
+        for (position, (body, binds)) in term.kind().children().enumerate().skip(1) {
+            let outer = self.types.end;
+            let mut environment = environment.clone();
+            for name in term.kind().bound_type_names(position) {
+                environment =
+                    environment.with_type(Type::variable(name, self.types.end, Type::top()));
+                self.types.end += 1;
+            }
+            let clause = self.under_all(
+                &vec![None; binds.terms as usize],
+                body,
+                &environment,
+                Some(&ty),
+            );
+            self.types.end = outer;
+            parts.push(clause?);
+        }
+        Ok((
+            self.doubt(Term::new(
+                term.kind().with_parts(Some(self.close(&result)), parts),
+            )),
+            ty,
+        ))
+    }
+
     /// Reads `body`, which is under a variable of each of the `types`.
     fn under_all(
         &mut self,
@@ -116,6 +153,9 @@ impl Reader<'_, '_> {
                 });
                 (Term::new(Kind::Project(record, label.clone())), field)
             }
+            Form::Handle(body, closure) => self
+                .handler(body, closure)
+                .map(|(term, ty)| (term, Some(ty)))?,
             Form::Unfold(folded) => {
                 let (folded, ty) = head(folded)?;
                 (

@@ -27,7 +27,7 @@ pub struct Reader<'s, 'a> {
     pub shape: Shape,
     pub terms: u32,
     /// The levels of the type variables that have been opened on the way here. Lower ones are free in the term.
-    types: std::ops::Range<u32>,
+    pub types: std::ops::Range<u32>,
     /// The type of each neutral term that has been read, by address. An eta rule must keep the type.
     pub neutral_types: FxHashMap<usize, (Term, Type)>,
     /// How many more branches on unknown values may nest. A recursion without `fix` would unfold them for ever.

@@ -379,12 +379,23 @@ fn innermost_subject(term: &Term) -> Option<Term> {
     found.map(|subject| deep(|| innermost_subject(&subject)).unwrap_or(subject))
 }
 
-/// `term` with the recursive function that it begins by using unrolled once.
+/// `term` with the recursive function that it begins by using unrolled once, or with a step of the handler that it begins with.
 fn unrolled(term: &Term) -> Option<Term> {
     if let Some((_, function)) = term.as_fix() {
         return Some(function.clone().apply(term.clone()));
     }
     match term.kind() {
+        Kind::Handle(handler) => {
+            let body = &handler.body;
+            let step = match body.kind() {
+                Kind::Return(result) => Some(handler.on_result(result)),
+                Kind::Bind { first, .. } => {
+                    handler.on_request(first, |hole| body.with_children([hole]))
+                }
+                _ => handler.on_request(body, |hole| hole),
+            };
+            step.or_else(|| Some(handler.around(deep(|| unrolled(body))?)))
+        }
         _ if term.recursion() == Some(Recursion::Fix) => term.unfolding(),
         Kind::Bind { first: head, .. }
         | Kind::Apply(head, _)

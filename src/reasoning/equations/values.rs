@@ -52,6 +52,8 @@ pub enum Form {
     Operate(Term, Value, Value),
     /// A function of a `let rec`.
     Member(Closure),
+    /// A handler around this computation.
+    Handle(Value, Closure),
     /// An `if` or a `case` on a neutral value.
     Branch(Value, Closure),
 }
@@ -74,6 +76,13 @@ impl Environment {
         Environment {
             terms: self.terms.with(value),
             types: self.types.clone(),
+        }
+    }
+
+    pub fn with_type(&self, ty: Type) -> Environment {
+        Environment {
+            terms: self.terms.clone(),
+            types: Rc::new(self.types.iter().cloned().chain([ty]).collect()),
         }
     }
 

@@ -111,6 +111,7 @@ impl<'a> Vocabulary<'a> {
 pub fn with_unknowns_in_sight(term: &Term) -> Term {
     term.replacing(&|part, _| match part.kind() {
         _ if !part.is_symbolic() => Some(part.clone()),
+        Kind::InMonad(form) => Some(deep(|| with_unknowns_in_sight(&form.call()))),
         Kind::Defined(definition) => {
             let body = match definition.recursion {
                 Some(_) => definition.as_checked_group().into(),

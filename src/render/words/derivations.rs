@@ -70,6 +70,10 @@ impl Words<'_> {
                         "a conversion between `Ref` types",
                         "their contents are equivalent, but not the same, and a cell cannot be converted",
                     ),
+                    Construct::Handler => (
+                        "a handler",
+                        "the papers have no rule for `try t catch {...}`",
+                    ),
                     Construct::Location => (
                         "a location whose type has `Top` or a bound",
                         "the translation changes that type, but not the store",

@@ -10,6 +10,10 @@ impl Words<'_> {
         let diagnostic = with_hint(diagnostic, hint);
         let text = self.text(span);
         match hint {
+                        Hint::WiderHandler(ty) => diagnostic.help(format!(
+                "the handler's type comes from its result and the clauses that do not resume; after its `}}`, write `as {}`",
+                self.notation.ty(ty)
+            )),
             Hint::MissingReturn => diagnostic.edit(span, format!("[{text}]")),
             Hint::CapitalisedBoolean if matches!(text, "True" | "False") => {
                 diagnostic.edit(span, text.to_lowercase())
@@ -44,6 +48,7 @@ fn with_hint(diagnostic: Diagnostic, hint: &Hint) -> Diagnostic {
             "this is a computation, not its result: run it first, with `let x <= ... in`, and use `x` here"
         }
         Hint::MissingReturn => "a computation is wanted, and this is a value: put it in `[ ]`",
+        Hint::WiderHandler(_) => return diagnostic,
         Hint::MixedBranches => {
             "only some of the branches are computations: put the others in `[ ]`"
         }

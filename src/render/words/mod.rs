@@ -2,6 +2,7 @@
 
 mod commands;
 mod derivations;
+mod effects;
 mod hints;
 mod languages;
 mod programs;

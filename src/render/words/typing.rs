@@ -46,6 +46,7 @@ impl Words<'_> {
                  `{result}`"
             ))
             .maybe_help(self.closing_semicolon(span)),
+                        Problem::Effect(problem) => self.effect_problem(problem, span),
             Problem::NoSuchCell(number) => {
                 error(Code::Unbound, format!("there is no cell #{number}"), "here")
                     .help("`:store` lists the cells")
@@ -279,6 +280,10 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
                 "the handler of this `try`, as a function of the message, must have type {wanted}, not \
                  {what}"
             ),
+            Demand::Clause => {
+                format!("the handler has type {wanted}, but this clause has type {what}")
+            }
+            Demand::InMonad => format!("in this monad {wanted} is wanted, not {what}"),
             Demand::Condition => format!("a condition has type `Bool`, not {what}"),
             Demand::Branch => {
                 format!(

@@ -4,6 +4,7 @@ use chumsky::prelude::*;
 
 use super::bindings::{Unpacking, bind, binding, unpacking};
 use super::coercions::coercion;
+use super::effects;
 use super::parts::{Reader, Rule};
 use super::patterns::patterns;
 use super::proofs::context;
@@ -38,6 +39,8 @@ pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
         .map(|(_, name, _, ty)| Entry::Const { name, ty })
         .boxed(),
         Token::Let if r.raw.lacks_in() => naming(r, &types),
+        Token::Lower if r.raw.declares_effect() => effects::effect(r, &types),
+        Token::Lower if r.raw.declares_monad() => effects::monad(r, &types, term(r, &types)),
         Token::Lower if is_ml("class") => {
             let method = r
                 .word(Token::Lower)

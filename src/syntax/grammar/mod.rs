@@ -3,6 +3,7 @@
 mod answers;
 mod bindings;
 mod coercions;
+mod effects;
 mod entries;
 mod parts;
 mod patterns;

@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::calculus::{Integer, Literal};
 use crate::support::{Meter, Name, SourceId, Span, Spanned};
@@ -38,6 +39,8 @@ pub struct Reader<'a> {
     frontier: RefCell<Frontier>,
     errors: RefCell<Vec<SyntaxError>>,
     partners: OnceCell<Vec<Option<u32>>>,
+    /// The positions of the `try`s whose `catch` has clauses.
+    handlers: OnceCell<FxHashSet<usize>>,
     /// A correct entry is read once. A wrong one may be reread as each enclosing form gives up, so
     /// this bounds the total.
     tokens_left: Cell<usize>,
@@ -56,6 +59,7 @@ impl<'a> Reader<'a> {
             frontier: RefCell::default(),
             errors: RefCell::default(),
             partners: OnceCell::new(),
+            handlers: OnceCell::new(),
             tokens_left,
         }
     }
@@ -242,6 +246,27 @@ impl<'a> Reader<'a> {
                 }
             },
         )
+    }
+
+    /// Whether these last tokens of the entry begin with the `try` of a handler. The two forms of `try` differ only
+    /// after their bodies, so this is looked up, and neither has to be given up half way.
+    pub fn begins_handler(&self, next: &[Lexeme]) -> bool {
+        let find = || {
+            let mut open = Vec::new();
+            let mut handlers = FxHashSet::default();
+            for (position, lexeme) in self.raw.lexemes.iter().enumerate() {
+                let has_clauses =
+                    matches!(self.token_at(position + 1), Token::OpenBrace | Token::At);
+                match lexeme.token {
+                    Token::Try => open.push(position),
+                    Token::Catch => handlers.extend(open.pop().filter(|_| has_clauses)),
+                    _ => {}
+                }
+            }
+            handlers
+        };
+        let position = self.raw.lexemes.len() - next.len();
+        self.token_at(position) == Token::Try && self.handlers.get_or_init(find).contains(&position)
     }
 
     pub fn subtype_sign(&'a self) -> impl Grammar<'a, Span> {

@@ -4,13 +4,14 @@ use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
 use super::bindings::{Unpacking, bind, binding, lambda_parameters, type_parameter, unpacking};
+use super::effects::handler;
 use super::parts::{Reader, Rule};
 use super::patterns::{Patterns, patterns};
 use super::types::{Types, numbered};
 use crate::calculus::Operator;
 use crate::support::{Span, Spanned};
 use crate::syntax::{
-    Binding, CaseArm, Expr, Form, Language, Member, Parameter, Token, TypeExpr, Word,
+    Binding, CaseArm, Expr, Form, Language, Lexeme, Member, Parameter, Token, TypeExpr, Word,
     begins_with_joiner,
 };
 
@@ -122,7 +123,8 @@ fn opening<'a>(
             .delimited_by(r.just(Token::TypeLambda), r.just(Token::Dot))
             .map(Opening::Lambda),
         after_let.delimited_by(r.just(Token::Let), r.just(Token::In)),
-        r.just(Token::Try)
+        r.ahead(|next| !r.begins_handler(next))
+            .ignore_then(r.just(Token::Try))
             .ignore_then(term)
             .then(caught)
             .map(|(tried, name)| Opening::Try(tried, name)),
@@ -144,7 +146,10 @@ fn statement<'a>(
     recursive(|statement| {
         let opens = r
             .either(Token::Lambda, Token::TypeLambda)
-            .or(r.either(Token::Let, Token::Try))
+            .or(r.either(Token::Let, Token::Try));
+        let opens = r
+            .ahead(|next| !r.begins_handler(next))
+            .ignore_then(opens)
             .rewind();
         let last_part = opens.ignore_then(term.clone()).or(statement).boxed();
         let conditional = group((
@@ -173,7 +178,9 @@ fn statement<'a>(
                 .then(arms)
                 .map(|(subject, arms)| Form::Case(subject, arms)),
         ));
-        let ascription = operations(r, application(r, types, term)).foldl(
+        let ascribed = handler(r, types, patterns, term.clone())
+            .or(operations(r, application(r, types, term)));
+        let ascription = ascribed.foldl(
             r.just(Token::As).ignore_then(types.any.clone()).repeated(),
             |inner, ty| Expr::new(inner.span.to(ty.span), Form::Ascribe(inner, ty)),
         );
@@ -305,6 +312,17 @@ fn atom<'a>(r: &'a Reader<'a>, types: &Types<'a>, term: Rule<'a, Expr>) -> Rule<
     let single = r
         .ahead(|next| !begins_with_joiner(&r.raw.text, next))
         .ignore_then(single);
+    let begins_notation = |next: &[Lexeme]| matches!(next, [name, dot, open, ..] if (name.token, dot.token, open.token) == (Token::Upper, Token::Dot, Token::OpenParen));
+    let in_monad = group((
+        r.ahead(begins_notation),
+        r.word(Token::Upper),
+        r.just(Token::Dot),
+        r.within(Token::OpenParen, term.clone()),
+    ))
+    .map(|((), monad, _, inner)| Form::InMonad(monad, inner));
+    let single = in_monad.or(r
+        .ahead(move |next| !begins_notation(next))
+        .ignore_then(single));
     let field = r
         .label()
         .then_ignore(r.just(Token::Equals))

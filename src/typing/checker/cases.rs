@@ -61,7 +61,7 @@ impl Checker<'_> {
     }
 
     /// What each arm binds. Checks that the arms fit the subject's type and cover it.
-    fn patterns(&mut self, subject: &mut Typed, arms: &[Arm]) -> Vec<Vec<(Name, Type)>> {
+    pub(super) fn patterns(&mut self, subject: &mut Typed, arms: &[Arm]) -> Vec<Vec<(Name, Type)>> {
         let earlier = self.findings.len();
         let mut ty = subject.ty.clone();
         // The papers' rule takes a variant apart, so the subject is raised to one.

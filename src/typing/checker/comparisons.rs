@@ -147,6 +147,7 @@ impl Checker<'_> {
         let tree = checker.infer(term);
         let is_narrowed = |node: &&Typed| {
             let (stored, operands) = match (node.term.kind(), node.term.as_display()) {
+                (Kind::Handle(_), _) => return !checker.can_infer_handler(node),
                 (Kind::Compare(_, stored, ..), _) => (stored, node.premises()),
                 (_, Some((stored, _))) => (stored, node.premises().get(1..).unwrap_or_default()),
                 _ => return false,

@@ -6,7 +6,7 @@ use super::Checker;
 use crate::calculus::{Fingerprint, Kind, Term, Type, TypeKind};
 use crate::support::{Name, Span};
 use crate::typing::subtyping::{NAMES_AVOIDED, fresh_variable};
-use crate::typing::{Assumption, Problem, Typed};
+use crate::typing::{Assumption, Context, Problem, Typed};
 
 /// `name: ty`
 pub struct Local {
@@ -125,6 +125,32 @@ impl Checker<'_> {
             .for_each(|(name, ty)| self.push(name, ty, None));
         let premise = premise(self);
         assumptions.iter().for_each(|_| self.pop());
+        premise
+    }
+
+    /// Checks something in a context that a whole tree has kept, with expected types and without detail.
+    pub(super) fn within<T>(
+        &mut self,
+        context: &Context,
+        premise: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let detail = self.context.take();
+        let used_expectations = std::mem::replace(&mut self.uses_expectations, true);
+        let outer = std::mem::replace(&mut self.type_variables, context.type_variables());
+        let local = |assumption: &Assumption| match assumption {
+            Assumption::Term(name, ty) => Some((name.clone(), ty.clone())),
+            Assumption::Type(_) => None,
+        };
+        let locals: Vec<_> = context
+            .0
+            .oldest_first()
+            .into_iter()
+            .filter_map(local)
+            .collect();
+        let premise = self.assuming_all(&locals, premise);
+        self.type_variables = outer;
+        self.uses_expectations = used_expectations;
+        self.context = detail;
         premise
     }
 

@@ -195,6 +195,9 @@ impl Checker<'_> {
             | Kind::Bind { rest: body, .. } => awaits(body),
             Kind::Return(part) | Kind::Tag(_, part) | Kind::Fold(None, part, _) => awaits(part),
             Kind::Rec(group) => awaits(group.body()),
+            Kind::InMonad(form) => {
+                form.rest.is_none() && form.monad.parameter_count() > 0 || awaits(&form.first)
+            }
             Kind::Record(fields) => fields.items.iter().any(awaits),
             Kind::If(..) | Kind::Case(..) => term
                 .kind()

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::Checker;
-use crate::calculus::{Term, Type};
+use super::{Checker, Expected};
+use crate::calculus::{Kind, Term, Type};
 use crate::typing::{Assumption, Context, Derivation, Problem, Rule, TypeError};
 
 /// A rule, applied to subterms of given types.
@@ -30,6 +30,17 @@ impl Checker<'_> {
         term: &Term,
         types: &[Type],
     ) -> Result<Instance, TypeError> {
+        self.instance_at(context, term, types, None)
+    }
+
+    /// The same, for a conclusion whose type is `claimed`. That gives a handler or a monad the types that its text leaves out.
+    pub fn instance_at(
+        self,
+        context: &Context,
+        term: &Term,
+        types: &[Type],
+        claimed: Option<&Type>,
+    ) -> Result<Instance, TypeError> {
         if let Some(ty) = term.global_type().filter(|_| term.is_restricted()) {
             return Ok(Instance {
                 ty,
@@ -50,8 +61,11 @@ impl Checker<'_> {
             .map(Term::address)
             .zip(types.iter().cloned())
             .collect();
+        let claimed = claimed.filter(|_| matches!(term.kind(), Kind::Handle(_) | Kind::InMonad(_)));
+        checker.uses_expectations = claimed.is_some();
+        let expected = claimed.map_or(Expected::NOTHING, |ty| checker.expecting(ty));
         let typed = checker
-            .infer(&term.with_children(subterms.iter().cloned()))
+            .check(&term.with_children(subterms.iter().cloned()), &expected)
             .into_result()?;
         let mut premises = Vec::new();
         for (premise, ty) in typed.premises().iter().zip(types) {

@@ -11,9 +11,11 @@ mod context;
 mod direct;
 mod expected;
 mod extensions;
+mod handlers;
 mod hints;
 mod instance;
 mod memo;
+mod monads;
 mod premises;
 mod rules;
 mod type_arguments;
@@ -50,7 +52,7 @@ pub struct Checker<'a> {
     findings: Vec<Finding>,
     /// Whether a term is told the type that its place expects.
     uses_expectations: bool,
-    /// Whether each `case` is given back with simple arms alone.
+    /// Whether each `case` is given back with simple arms alone, and each form of a declared monad as its call.
     expands_patterns: bool,
     /// By address: subterms whose types are given, and are not checked.
     given: FxHashMap<usize, Type>,
@@ -238,6 +240,8 @@ impl<'a> Checker<'a> {
                 return self.restricted_constant(term, expected);
             }
             Kind::Case(subject, arms) => return self.case(term, subject, arms, expected),
+            Kind::InMonad(form) => return self.in_monad(term, form, expected),
+            Kind::Handle(handler) => &|checker| checker.handler(handler, expected),
             Kind::Var(index) => &|checker| checker.variable(*index),
             Kind::Constant(_) | Kind::Literal(_) | Kind::Defined(_) => {
                 &|checker| checker.constant(term)
