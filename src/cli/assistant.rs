@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::{Context, Helper};
 
-use crate::frontend::{Candidate, Completion, complete, highlight};
+use super::disk;
+use crate::frontend::{Candidate, Completion, complete, complete_path, highlight};
 use crate::render::Style;
 use crate::session::State;
 
@@ -20,7 +21,6 @@ pub struct Assistant {
     style: Style,
     /// Whether the line is being drawn for the last time, when no bracket is picked out.
     is_final: Cell<bool>,
-    files: FilenameCompleter,
 }
 
 impl Assistant {
@@ -29,7 +29,6 @@ impl Assistant {
             state: None,
             style,
             is_final: false.into(),
-            files: FilenameCompleter::new(),
         }
     }
 }
@@ -62,7 +61,14 @@ impl Completer for Assistant {
             Completion::Words(start, candidates) => {
                 Ok((start, candidates.into_iter().map(pair).collect()))
             }
-            Completion::Path => self.files.complete_path(line, cursor),
+            Completion::Path => {
+                let (start, paths) = complete_path(&line[..cursor], disk::list);
+                let pair = |(display, replacement)| Pair {
+                    display,
+                    replacement,
+                };
+                Ok((start, paths.into_iter().map(pair).collect()))
+            }
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::frontend::Files;
+use crate::frontend::{Files, FolderEntry};
 use crate::render::file_diagnostic;
 use crate::session::{File, FileError};
 
@@ -71,6 +71,19 @@ pub fn read(path: &Path, most_bytes: usize) -> Result<File, FileError> {
         bytes,
         identity: fs::canonicalize(&path).unwrap_or(path),
     })
+}
+
+/// What a folder holds, as far as it can be read. The empty path is the present folder.
+pub fn list(folder: &str) -> Vec<FolderEntry> {
+    let inside = fs::read_dir(Path::new(".").join(expanded(folder.as_ref())));
+    let described = |entry: fs::DirEntry| {
+        Some(FolderEntry {
+            name: entry.file_name().into_string().ok()?,
+            is_folder: entry.path().is_dir(),
+        })
+    };
+    let entries = inside.into_iter().flatten().flatten();
+    entries.filter_map(described).collect()
 }
 
 /// Never replaces anything.

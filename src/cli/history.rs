@@ -9,7 +9,6 @@ use rustyline::history::FileHistory;
 
 use super::assistant::Assistant;
 use super::streams::Streams;
-use crate::frontend::Screen;
 
 /// Without a path, history lasts only as long as the session.
 pub struct History(Option<PathBuf>);
@@ -44,7 +43,7 @@ impl History {
             {
                 return History(None);
             }
-            streams.complain(&format!(
+            streams.remark(&format!(
                 "The history file was damaged. It is mended, and the old one is kept as {}.\n",
                 copy.display()
             ));
@@ -65,7 +64,7 @@ impl History {
             .0
             .take_if(|path| is_new && editor.append_history(path).is_err())
         {
-            streams.complain(&format!(
+            streams.remark(&format!(
                 "{} cannot be written, so the history will last only for this session.\n",
                 path.display()
             ));

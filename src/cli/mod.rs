@@ -12,12 +12,16 @@ mod class;
 mod disk;
 mod heap;
 mod history;
+mod interrupt;
+mod keyboard;
+mod keys;
 mod lab;
 mod lab_search;
 mod pipe;
 mod prompt;
 mod status;
 mod streams;
+mod terminal;
 mod transcript;
 mod watch;
 
@@ -82,7 +86,7 @@ fn run(
     };
     let watch = Rc::new(Watch::new(streams.clone(), options.timeout));
     // It is never dropped: the system frees a large session faster than its destructors would.
-    let session = match Session::new(effects, !options.no_prelude, watch.clone()) {
+    let session = match Session::new(effects, !options.no_prelude, watch) {
         Ok(session) => Box::leak(Box::new(session)),
         Err(invalid) => return streams.refuse(&invalid.to_string()),
     };
@@ -109,7 +113,7 @@ fn run(
             if summary.has_quit || status >= Status::WrongCall && !is_interactive {
                 status
             } else if is_interactive {
-                prompt::converse(session, console, streams, &watch)
+                prompt::converse(session, console, streams)
             } else if entries.is_empty() {
                 status.max(pipe::read(session, console, streams))
             } else {

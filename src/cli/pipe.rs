@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Read, StdinLock, Take};
 
+use super::interrupt;
 use super::status::Status;
 use super::streams::Streams;
-use super::watch::Watch;
 use crate::frontend::Console;
 use crate::session::{Error, FileError, Origin, Session};
 use crate::support::Limit;
@@ -27,7 +27,7 @@ impl Pipe<'_> {
             self.streams.flush();
         }
         let mut bytes = Vec::new();
-        Watch::waiting(|| {
+        interrupt::fatal_during(|| {
             let is_wide = |start: &[u8]| {
                 start.contains(&0) || matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
             };
@@ -56,7 +56,7 @@ impl Pipe<'_> {
 }
 
 pub fn read(session: &mut Session, console: &mut Console, streams: &Streams) -> Status {
-    Watch::catch_interrupts();
+    interrupt::catch();
     let bound = session.state.settings.limits.get(Limit::Input);
     let failure = RefCell::new(None);
     let input = BufReader::with_capacity(1 << 16, std::io::stdin().lock().take(bound as u64 + 1));

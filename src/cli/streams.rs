@@ -5,6 +5,7 @@ use std::io::{ErrorKind, IsTerminal, Write};
 
 use clap::ColorChoice;
 
+use super::interrupt;
 use super::status::Status;
 use crate::frontend::Screen;
 use crate::render::{Style, defused};
@@ -13,6 +14,8 @@ use crate::render::{Style, defused};
 pub struct Streams {
     out: Stream,
     err: Stream,
+    /// The terminal that is typed at, if there is one.
+    prompt: Stream,
     buffer: RefCell<String>,
     is_mid_line: Cell<bool>,
     shows_progress: Cell<bool>,
@@ -25,6 +28,8 @@ struct Stream {
 }
 
 const BUFFER: usize = 32 << 10;
+/// A terminal gets this much at a time, so that Ctrl-C can come in between.
+const PIECE: usize = 1 << 10;
 
 impl Streams {
     pub fn standard(choice: ColorChoice) -> Streams {
@@ -44,6 +49,7 @@ impl Streams {
         Streams {
             out,
             err,
+            prompt: kind(true),
             ..Streams::default()
         }
     }
@@ -69,13 +75,34 @@ impl Streams {
 
     /// The terminal has echoed something, such as `^C`.
     pub fn note_echo(&self) {
-        self.is_mid_line
-            .set(self.is_mid_line.get() || self.out.is_terminal);
+        if self.out.is_terminal {
+            self.is_mid_line.set(true);
+        } else if self.err.is_terminal && !self.shows_progress.get() {
+            let _ = writeln!(std::io::stderr());
+        }
+    }
+
+    /// For the line that is being typed.
+    pub fn prompt_style(&self) -> Style {
+        Streams::style(self.prompt)
+    }
+
+    /// Shows all that is due, and leaves the cursor at the start of a line.
+    pub fn await_input(&self) {
+        self.flush();
+        // The text may have been cut short.
+        self.end_entry();
+        self.flush();
+    }
+
+    /// Tells the user something that is neither a result nor an error.
+    pub fn remark(&self, text: &str) {
+        self.complain(&self.diagnostic_style().prose(text));
     }
 
     /// Says why a call of the program is refused.
     pub fn refuse(&self, reason: &str) -> Status {
-        self.complain(&format!("[command] Error: {}\n", defused(reason)));
+        self.remark(&format!("[command] Error: {}\n", defused(reason)));
         Status::WrongCall
     }
 
@@ -85,8 +112,7 @@ impl Streams {
         }
         self.hide_progress();
         let text = self.buffer.take();
-        let mut out = std::io::stdout().lock();
-        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        match self.write(&text) {
             Ok(()) => {}
             Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
             Err(error) => {
@@ -94,6 +120,24 @@ impl Streams {
                 std::process::exit(self.refuse(&format!("cannot write the output: {error}")) as i32)
             }
         }
+    }
+
+    /// After Ctrl-C a terminal is spared the rest of the text. A file or a pipe gets all of it.
+    fn write(&self, text: &str) -> std::io::Result<()> {
+        let mut out = std::io::stdout().lock();
+        let mut rest = text;
+        while self.out.is_terminal && rest.len() > PIECE {
+            let (piece, later) = rest.split_at(rest.floor_char_boundary(PIECE));
+            out.write_all(piece.as_bytes())?;
+            out.flush()?;
+            rest = later;
+            if interrupt::is_pending() {
+                self.is_mid_line.set(true);
+                rest = if self.out.colour { "\x1b[0m" } else { "" };
+            }
+        }
+        out.write_all(rest.as_bytes())?;
+        out.flush()
     }
 
     /// Shows a passing line, if there is a terminal and the line is free.
@@ -150,6 +194,10 @@ impl Screen for Streams {
     fn end_entry(&self) {
         self.end_line();
         self.hide_progress();
+    }
+
+    fn is_interrupted(&self) -> bool {
+        interrupt::is_pending()
     }
 
     fn result_style(&self) -> Style {

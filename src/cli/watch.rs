@@ -2,17 +2,11 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::heap;
-use super::status::Status;
 use super::streams::Streams;
+use super::{heap, interrupt};
 use crate::support::{Halt, Watcher, memory_in_use};
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static IS_WAITING: AtomicBool = AtomicBool::new(false);
 
 const FLUSH_EVERY: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_millis(700);
@@ -37,29 +31,6 @@ impl Watch {
             available: heap::address_space().map_or(usize::MAX, |cap| cap / 4),
         }
     }
-
-    /// From now on Ctrl-C ends an entry, not the program.
-    pub fn catch_interrupts() {
-        static ONCE: Once = Once::new();
-        let handler = || match IS_WAITING.load(Relaxed) {
-            true => std::process::exit(Status::Interrupted as i32),
-            false => IS_INTERRUPTED.store(true, Relaxed),
-        };
-        // Without a handler Ctrl-C still ends the program.
-        ONCE.call_once(|| drop(ctrlc::set_handler(handler)));
-    }
-
-    /// While a pipe is silent there is no entry to end, so Ctrl-C ends the program.
-    pub fn waiting<T>(read: impl FnOnce() -> T) -> T {
-        IS_WAITING.store(true, Relaxed);
-        let result = read();
-        IS_WAITING.store(false, Relaxed);
-        result
-    }
-
-    pub fn forget_interrupt(&self) {
-        IS_INTERRUPTED.store(false, Relaxed);
-    }
 }
 
 impl Watcher for Watch {
@@ -68,7 +39,7 @@ impl Watcher for Watch {
     }
 
     fn poll(&self, _work: usize) -> Result<(), Halt> {
-        if IS_INTERRUPTED.swap(false, Relaxed) {
+        if interrupt::take() {
             self.streams.note_echo();
             return Err(Halt::Interrupted);
         }

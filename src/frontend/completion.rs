@@ -1,7 +1,7 @@
 //! What Tab offers.
 
+use super::paths::{PathArgument, command_start};
 use crate::lab::{SHIPPED, Tutor};
-
 use crate::session::{Code, Setting, State, Topic};
 use crate::syntax::{
     COMMANDS, KEYWORDS, Language, Lexer, SYMBOL_NAMES, Syntax, Token, WordsVerb, find_command,
@@ -12,7 +12,7 @@ use crate::syntax::{
 pub enum Completion {
     /// One of these, in place of the text from this byte up to the cursor.
     Words(usize, Vec<Candidate>),
-    /// The name of a file, which only the front end knows.
+    /// The name of a file, which only the front end knows. [`complete_path`](super::complete_path) spells it.
     Path,
 }
 
@@ -38,22 +38,26 @@ fn offer(before: &str, start: usize, words: impl IntoIterator<Item = impl ToStri
     Completion::Words(start, fitting.into_iter().map(candidate).collect())
 }
 
-/// `before` is the line up to the cursor.
+/// `before` is the text up to the cursor.
 pub fn complete(before: &str, state: &State) -> Completion {
+    if PathArgument::at_end_of(before).is_some() {
+        return Completion::Path;
+    }
     let stem = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_' || c == '\'');
     let start = stem.len();
     let word = &before[start..];
-    let words: Vec<_> = before.split_whitespace().collect();
+    let entry = command_start(before).unwrap_or(0);
+    let words: Vec<_> = before[entry..].split_whitespace().collect();
     let command = words
         .first()
         .and_then(|first| find_command(first).ok())
         .map(|command| &command.syntax);
     let position =
         words.len() - usize::from(!before.ends_with(char::is_whitespace) && !words.is_empty());
-    let is_exported =
-        matches!(command, Some(Syntax::Export)) && position == 2 && stem.ends_with(':');
+    let is_exported = matches!(command, Some(Syntax::Export))
+        && (position == 2 && stem.ends_with(':') || stem.ends_with("\" :"));
     match command {
-        _ if stem.trim_start() == ":" || is_exported => {
+        _ if stem[entry..].trim_start() == ":" || is_exported => {
             let space = |arguments: &str| if arguments.is_empty() { "" } else { " " };
             offer(
                 before,
@@ -63,8 +67,6 @@ pub fn complete(before: &str, state: &State) -> Completion {
                     .map(|command| command.name.to_owned() + space(command.arguments)),
             )
         }
-        Some(Syntax::Words(WordsVerb::Load | WordsVerb::Save { .. })) => Completion::Path,
-        Some(Syntax::Export) if position == 1 => Completion::Path,
         Some(Syntax::Words(verb)) if *verb != WordsVerb::Info => {
             let argument = before
                 .trim_end_matches(|c: char| !c.is_whitespace() && c != ',')

@@ -11,6 +11,7 @@ use crate::render::{Style, diagnose, export};
 use crate::session::{
     Document, Error, ErrorContext, File, FileError, Host, Reply, Session, Source,
 };
+use crate::support::Meter;
 
 /// Renders what a session says onto a screen, and lends it files and a lab.
 pub struct Console {
@@ -89,6 +90,12 @@ impl Host for Console {
                     self.screen.print(&text);
                 }
             }
+        }
+        // An entry learns of an interrupt from its meter, which is due to ask after this much work.
+        if self.screen.is_interrupted()
+            && let Some(meter) = &notation.meter
+        {
+            let _ = meter.spend(Meter::POLL_EVERY, 0);
         }
     }
 

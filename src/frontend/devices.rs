@@ -23,6 +23,11 @@ pub trait Screen {
         self.end_line();
     }
 
+    /// Whether the user has asked to stop, so that what was printed may have been cut short.
+    fn is_interrupted(&self) -> bool {
+        false
+    }
+
     fn result_style(&self) -> Style {
         Style::default()
     }

@@ -18,7 +18,9 @@ pub use explanation::explain;
 pub use graph::{Graph, Vertex, reduction_graph};
 pub use proof_checker::{ProofChecker, ProofError, ProofFault};
 pub use relation::state_of;
-pub use request::Request;
+pub use request::{Hidden, Request};
 pub use semantics::NoNormalForm;
-pub use stepper::{Status, Stepper, StepperReply, StepperView, Tools};
+pub use stepper::{
+    EffectView, StateLine, Status, Stepper, StepperReply, StepperView, Tools, Waiting,
+};
 pub use written::{Miss, WrongStep, check_reduction};

@@ -196,7 +196,11 @@ impl Style {
             (Ink::Bad, Color::Red)
         };
         let heading = format!("[{}] {}:", code.name(), diagnostic.severity());
-        let mut text = format!("{} {}\n", self.paint(ink, &heading), defused(message));
+        let mut text = self.wrap(
+            &format!("{} ", self.paint(ink, &heading)),
+            "  ",
+            &defused(message),
+        );
         for (position, (first, _)) in labels.iter().enumerate() {
             if labels[..position]
                 .iter()
@@ -218,7 +222,10 @@ impl Style {
             .map(|note| ("note:", note))
             .chain(help.iter().map(|help| ("help:", help)))
         {
-            text += &format!("  {} {}\n", self.paint(Ink::Rule, kind), defused(line));
+            text += &self.hanging(
+                &format!("  {} ", self.paint(Ink::Rule, kind)),
+                &defused(line),
+            );
         }
         text
     }
@@ -290,16 +297,31 @@ impl Style {
                 .parse::<usize>()
                 .map(|line| (line + first_line - 1).to_string());
             let rest = &row[gutter.last().map_or(0, |(at, c)| at + c.len_utf8())..];
-            format!(
-                "{} {}\n",
-                self.paint(
-                    Ink::Faint,
-                    &format!("{:>width$}", number.unwrap_or_default())
-                ),
-                rest.trim_end()
-            )
+            let is_source = number.is_ok();
+            let number = format!("{:>width$}", number.unwrap_or_default());
+            let row = format!("{} {}", self.paint(Ink::Faint, &number), rest.trim_end());
+            if is_source {
+                row + "\n"
+            } else {
+                self.label_row(&row)
+            }
         };
         rows.iter().skip(2).map(row).collect()
+    }
+
+    /// Wraps the words at the end of an arrow, and goes on with the lines that pass to their left.
+    fn label_row(self, row: &str) -> String {
+        let is_drawn = |c: char| c == ' ' || ('─'..='╿').contains(&c);
+        let Some((words, _)) = visible(row).find(|(_, c)| !is_drawn(*c)) else {
+            return format!("{row}\n");
+        };
+        let (arrow, words) = row.split_at(words);
+        let below: String = visible(arrow)
+            .map(|(_, c)| if c == '│' { c } else { ' ' })
+            .collect();
+        let most = self.width.unwrap_or(0) * 2 / 3;
+        let below: String = below.chars().take(most).collect();
+        self.wrap(arrow, &self.paint(Ink::Faint, &below), words)
     }
 }
 

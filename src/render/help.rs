@@ -141,6 +141,11 @@ fn setting(setting: Setting) -> (&'static str, String) {
     )
 }
 
+/// All that one can ask of the stepper.
+pub fn requests() -> String {
+    table(Request::HELP.into_iter().chain(Request::MORE_HELP))
+}
+
 pub fn text(topic: &Topic) -> String {
     match topic {
         Topic::Commands => format!(
@@ -151,7 +156,7 @@ pub fn text(topic: &Topic) -> String {
         ),
         Topic::Command(command) => {
             let more = match command.name {
-                ":step" => text(&Topic::Stepper),
+                ":step" => requests(),
                 ":set" => text(&Topic::Settings),
                 _ => String::new(),
             };

@@ -5,6 +5,7 @@ mod export;
 mod help;
 pub mod json;
 mod layout;
+mod prose;
 mod replies;
 mod stepper;
 mod style;

@@ -8,7 +8,7 @@ use crate::calculus::print::{Notation, Text};
 use crate::effects::Outcome;
 use crate::machine::Rule;
 use crate::reasoning::{Excerpt, Graph, Vertex};
-use crate::session::{Reply, TraceStep};
+use crate::session::{Reply, Topic, TraceStep};
 
 /// `[v]`, `raised "text"` or `no result`.
 pub fn outcome_text(outcome: Option<&Outcome>, notation: &Notation) -> Text {
@@ -51,7 +51,7 @@ impl Style {
         };
         match reply {
             Reply::Output(text) => text.clone(),
-            Reply::Echo(text) => format!("{text}\n"),
+            Reply::Echo(text) => self.prose(&format!("{text}\n")),
             Reply::Outcome { outcome, ty } => typed(outcome_text(outcome.as_ref(), notation), ty),
             Reply::Defined { name, ty } => typed((**name).into(), ty),
             Reply::Named { name, value, ty } => typed(
@@ -65,13 +65,14 @@ impl Style {
             Reply::Subtyping(None) => "yes\n".into(),
             Reply::Subtyping(Some(reason)) => {
                 let (pair, way) = refutation(reason, notation);
-                format!("no: {pair}\n") + &way.map(|way| format!("  {way}\n")).unwrap_or_default()
+                let way = way.map(|way| self.hanging("  ", &way.to_string()));
+                self.hanging("no: ", &pair.to_string()) + &way.unwrap_or_default()
             }
-            Reply::Verdict { answer, details } => {
-                details.iter().fold(format!("{answer}\n"), |text, detail| {
+            Reply::Verdict { answer, details } => details
+                .iter()
+                .fold(self.hanging("", answer), |text, detail| {
                     text + &self.indented("  ", detail)
-                })
-            }
+                }),
             Reply::Step(step) => self.trace_step(step),
             Reply::Count(counts) => {
                 let total = counts
@@ -88,13 +89,29 @@ impl Style {
             Reply::Graph(graph) => self.graph(graph, notation),
             Reply::Proof(proof) => self.proof(proof, notation),
             Reply::Stepper(reply) => self.stepper(reply, notation),
-            Reply::Lines(lines) => lines.iter().map(|line| self.line(line)).collect(),
-            Reply::Help(topic) => help::text(topic),
+            Reply::Lines(lines) => self.lines(lines),
+            Reply::Help(Topic::Stepper) if self.width.is_some() => self.prose(&help::requests()),
+            Reply::Help(topic) => self.prose(&help::text(topic)),
         }
     }
 
     fn line(self, text: &Text) -> String {
         self.indented("", text)
+    }
+
+    /// A text without marks has no term in it, so it is prose.
+    fn lines(self, lines: &[Text]) -> String {
+        let is_prose = |line: &Text| line.marks().is_empty();
+        let run = |run: &[Text]| {
+            let text: String = run.iter().map(|line| self.line(line)).collect();
+            if is_prose(&run[0]) {
+                self.prose(&text)
+            } else {
+                text
+            }
+        };
+        let runs = lines.chunk_by(|line, next| is_prose(line) == is_prose(next));
+        runs.map(run).collect()
     }
 
     /// `lead` is plain text, and further lines are indented as far as it reaches.

@@ -1,10 +1,11 @@
-//! `:load`, `:reload` and `:save`.
+//! `:load` and `:save`.
 
 use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 
 use siphasher::sip::SipHasher13;
 
+use super::reload::Load;
 use super::turn::Done;
 use super::{Error, FileError, Misuse, Origin, Turn};
 use crate::support::Limit;
@@ -66,17 +67,6 @@ impl Turn<'_> {
         Ok(())
     }
 
-    pub(super) fn reload(&mut self) -> Done {
-        if self.session.last_loaded.is_empty() {
-            return Err(Misuse::NothingLoaded.into());
-        }
-        self.session
-            .last_loaded
-            .clone()
-            .iter()
-            .try_for_each(|path| self.load_file(path))
-    }
-
     pub(super) fn load_file(&mut self, path: &Path) -> Done {
         let (text, identity) = self.read(path).map_err(|error| Error::File {
             path: path.into(),
@@ -96,7 +86,8 @@ impl Turn<'_> {
         if saved.is_some_and(|(format, _)| format > FORMAT) {
             return Err(Misuse::NewerFormat(path.into()).into());
         }
-        loading.push(identity);
+        loading.push(identity.clone());
+        let before = self.state().clone();
         let summary = crate::support::deep(|| {
             self.session.run(
                 &mut Entries::of(&text),
@@ -107,6 +98,8 @@ impl Turn<'_> {
         self.session.loading.pop();
         if self.session.loading.is_empty() {
             self.session.state.scope.forget_failures();
+            let load = Load::new(path, identity, before, self.state());
+            self.session.loads.push(load);
         }
         if let (0, Some((_, Some(checksum)))) = (summary.errors, saved) {
             self.session.state.saves.push(checksum);

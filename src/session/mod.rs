@@ -16,6 +16,7 @@ mod proof;
 mod questions;
 mod recovery;
 mod reductions;
+mod reload;
 mod settings;
 mod source;
 mod state;
@@ -58,6 +59,7 @@ pub struct Session {
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
     last_loaded: Vec<PathBuf>,
+    loads: Vec<reload::Load>,
     stepper: Option<OpenStepper>,
     /// Whether a stepper stays open when the entries run out, for the front end to give it requests.
     pub keeps_stepper_open: bool,
@@ -106,6 +108,7 @@ impl Session {
             evaluates: true,
             loading: Vec::new(),
             last_loaded: Vec::new(),
+            loads: Vec::new(),
             stepper: None,
             keeps_stepper_open: false,
         }

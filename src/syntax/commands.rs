@@ -207,7 +207,12 @@ pub static COMMANDS: &[CommandInfo] = {
     ]
 };
 
-const ABBREVIATIONS: [(&str, &str); 3] = [(":t", ":type"), (":s", ":step"), (":?", ":help")];
+const ABBREVIATIONS: [(&str, &str); 4] = [
+    (":t", ":type"),
+    (":s", ":step"),
+    (":r", ":reload"),
+    (":?", ":help"),
+];
 
 /// The command that `word` names or begins, or else all that it begins.
 pub fn find_command(word: &str) -> Result<&'static CommandInfo, Vec<&'static str>> {

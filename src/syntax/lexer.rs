@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::commands::{Syntax, find_command};
+use super::commands::{Syntax, WordsVerb, find_command};
 use super::token::{Fault, KEYWORDS, Lexeme, SYMBOLS, Token};
 use crate::calculus::Operator;
 
@@ -216,9 +216,17 @@ impl Scanner<'_> {
             Token::Command
         });
         match find_command(&spelling(word)).map(|command| &command.syntax) {
-            Ok(Syntax::Words(_)) | Err(_) => {
+            found @ (Ok(Syntax::Words(_)) | Err(_)) => {
                 self.skip_while(char::is_whitespace);
                 self.emit(|scanner| {
+                    // A path in quotes may have a `;;` in it.
+                    if matches!(
+                        found,
+                        Ok(Syntax::Words(WordsVerb::Load | WordsVerb::Save { .. }))
+                    ) && scanner.eat("\"")
+                    {
+                        scanner.skip_while(|c| c != '"');
+                    }
                     while scanner.peek(0).is_some() && !scanner.sees(";;") {
                         scanner.at += 1;
                     }

@@ -32,6 +32,7 @@ pub struct Class {
     pub instances: List<Instance>,
 }
 
+#[derive(Clone)]
 pub struct Instance {
     /// The predicate, with indices for its variables.
     pub head: Type,
@@ -40,6 +41,18 @@ pub struct Instance {
 }
 
 impl Classes {
+    /// Drops each instance whose dictionary `is_gone`.
+    pub fn forget_instances(&mut self, is_gone: impl Fn(&Term) -> bool) {
+        for (_, class) in self.0.iter_mut() {
+            let instances = std::mem::take(&mut class.instances);
+            for instance in instances.oldest_first() {
+                if !is_gone(&instance.dictionary) {
+                    class.instances.push(instance.clone());
+                }
+            }
+        }
+    }
+
     pub(super) fn is_predicate(&self, ty: &Type) -> bool {
         is_representation(ty)
             || matches!(ty.kind(), TypeKind::Alias { .. }) && self.0.contains_key(&ty.former())
