@@ -79,9 +79,7 @@ impl Keyboard {
 
             let went_up_from = self.keys.exchange().went_up_from;
             if let Some(cursor) = went_up_from {
-                let columns = self.editor.dimensions().map_or(80, |(columns, _)| columns);
-                self.terminal
-                    .erase(&std::mem::take(&mut drawn), columns.into())?;
+                self.erase(&std::mem::take(&mut drawn))?;
                 reopened = Some(reopen(std::mem::take(&mut text), &line, cursor));
                 continue;
             }
@@ -96,6 +94,11 @@ impl Keyboard {
                 return Ok(Some(text));
             }
         }
+    }
+
+    fn erase(&mut self, drawn: &[String]) -> std::io::Result<()> {
+        let columns = self.editor.dimensions().map_or(80, |(columns, _)| columns);
+        self.terminal.erase(drawn, columns.into())
     }
 
     fn goes_on(&self, text: &str, empty_lines: usize) -> bool {
@@ -131,6 +134,7 @@ impl Keyboard {
             match result {
                 Err(ReadlineError::Signal(Signal::Resize)) => {
                     draft = self.keys.exchange().quoted_in.take().unwrap_or(draft);
+                    self.erase(&[format!("{prompt}{}", &draft.text[..draft.cursor])])?;
                 }
                 #[cfg(unix)]
                 Err(ReadlineError::Signal(Signal::Interrupt)) => {

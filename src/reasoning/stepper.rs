@@ -16,7 +16,7 @@ use crate::calculus::{Kind, Term, Type};
 use crate::effects::{Effects, Fault, Outcome};
 use crate::machine::{Machine, Move, Rule, Strategy};
 use crate::support::{Limit, Meter};
-use calls::{Strider, begins_call, call_depth, is_within};
+use calls::{Strider, begins_call, call_depth, is_argument, is_within};
 use moment::{Moment, Stride};
 use view::Shown;
 
@@ -161,9 +161,11 @@ impl Stepper {
     /// Whether the stride that led here is passed over, both forwards and back.
     fn is_skipped(&self) -> bool {
         match &self.now.taken {
-            Some((_, Stride::Single(step))) => match step.rule {
+            Some((redex, Stride::Single(step))) => match step.rule {
                 Rule::Prim => self.hidden.arithmetic,
                 Rule::Unfold => self.hidden.calls,
+                // As in `f c.2`, where it only fetches an argument.
+                Rule::BetaRecord => self.hidden.calls && is_argument(redex),
                 _ => false,
             },
             // A name such as `nil` is no call.
@@ -322,12 +324,17 @@ impl Stepper {
             _ => call_depth(&first.cursor),
         };
         let search_from = self.now.search_from.filter(|outer| *outer < depth);
+        let start = self.now.number;
         first.cursor.shallowest = depth;
         self.take(Some(first), meter)?;
         let is_paused = self.run(meter, |next| {
             !next.is_some_and(|next| is_within(next, depth))
         });
-        self.now.search_from = self.now.search_from.or(search_from);
+        // A call in an argument has left the function around it folded, at each of these steps.
+        let passed = self.past.iter_mut().rev();
+        for moment in passed.take_while(|moment| moment.number > start).chain([&mut self.now]) {
+            moment.search_from = moment.search_from.or(search_from);
+        }
         is_paused
     }
 }

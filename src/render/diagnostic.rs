@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ariadne::{CharSet, Color, Config, Label, Report, ReportKind};
 
+use super::prose::visible;
 use super::style::harmless;
 use super::{Ink, Style, defused};
 use crate::session::{Code, Source, Sources};
@@ -110,6 +111,24 @@ struct Excerpt {
 }
 
 impl Excerpt {
+    /// With as much around the spans as a terminal of this width has room for.
+    fn fitting(source: &Source, spans: &[Span], width: Option<usize>) -> Excerpt {
+        const GUTTER: usize = 8;
+        const LEAST_MARGIN: usize = 4;
+        let Some(width) = width else {
+            return Excerpt::new(source, spans, 40);
+        };
+        let mut margin = (width / 4).max(8);
+        loop {
+            let excerpt = Excerpt::new(source, spans, margin);
+            let fits = |line: &str| GUTTER + line.chars().count() <= width;
+            if margin <= LEAST_MARGIN || excerpt.text.lines().all(fits) {
+                return excerpt;
+            }
+            margin = margin * 2 / 3;
+        }
+    }
+
     /// The lines of `spans`, and of a long line only what is within `margin` bytes of their ends.
     fn new(source: &Source, spans: &[Span], margin: usize) -> Excerpt {
         let text = &*source.text;
@@ -237,11 +256,7 @@ impl Style {
             text,
             places,
             first_line,
-        } = Excerpt::new(
-            source,
-            &spans,
-            self.width.map_or(40, |width| (width / 4).max(8)),
-        );
+        } = Excerpt::fitting(source, &spans, self.width);
         let (characters, corner) = if self.width.is_some() {
             (CharSet::Unicode, "╭─")
         } else {
@@ -308,29 +323,4 @@ impl Style {
         };
         rows.iter().skip(2).map(row).collect()
     }
-
-    /// Wraps the words at the end of an arrow, and goes on with the lines that pass to their left.
-    fn label_row(self, row: &str) -> String {
-        let is_drawn = |c: char| c == ' ' || ('─'..='╿').contains(&c);
-        let Some((words, _)) = visible(row).find(|(_, c)| !is_drawn(*c)) else {
-            return format!("{row}\n");
-        };
-        let (arrow, words) = row.split_at(words);
-        let below: String = visible(arrow)
-            .map(|(_, c)| if c == '│' { c } else { ' ' })
-            .collect();
-        let most = self.width.unwrap_or(0) * 2 / 3;
-        let below: String = below.chars().take(most).collect();
-        self.wrap(arrow, &self.paint(Ink::Faint, &below), words)
-    }
-}
-
-/// The characters of a line that are not part of a colour code, with their offsets.
-fn visible(line: &str) -> impl Iterator<Item = (usize, char)> {
-    let mut is_in_code = false;
-    line.char_indices().filter(move |(_, c)| {
-        let is_hidden = is_in_code || *c == '\u{1b}';
-        is_in_code = is_hidden && *c != 'm';
-        !is_hidden
-    })
 }

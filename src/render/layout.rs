@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Ink, Style};
 use crate::calculus::print::{Mark, Text};
+use crate::support::{Halt, Meter};
 
 #[derive(Default)]
 pub struct Laid {
@@ -17,6 +18,11 @@ pub struct Laid {
 impl Laid {
     /// Every line after the first is indented by `indent` at least.
     pub fn out(text: &Text, width: Option<usize>, indent: usize) -> Laid {
+        Laid::metered(text, width, indent, None)
+    }
+
+    /// The same for a text that may be huge. It stops short once the meter halts.
+    pub fn metered(text: &Text, width: Option<usize>, indent: usize, meter: Option<&Meter>) -> Laid {
         let line = text.as_str();
         let Some(width) = width.filter(|width| line.width() > *width) else {
             return Laid {
@@ -29,7 +35,11 @@ impl Laid {
         let mut current = arena.nil();
         let mut at = 0;
         let mut depth = indent;
+        let mut writer = Writer { laid: Laid::default(), meter };
         for &(offset, mark) in text.marks() {
+            if writer.tick().is_err() {
+                return writer.laid;
+            }
             current = current.append(line.get(at..offset).unwrap_or_default());
             at = at.max(offset);
             match mark {
@@ -54,13 +64,13 @@ impl Laid {
                 }
             }
         }
-        let mut laid = Laid::default();
-        let Ok(()) = current
+        // The meter remembers a halt.
+        let _ = current
             .append(&line[at..])
             .nest(indent as isize)
             .group()
-            .render_raw(width, &mut laid);
-        laid
+            .render_raw(width, &mut writer);
+        writer.laid
     }
 
     /// Keeps about `margin` characters on either side of the start of the focus.
@@ -169,27 +179,42 @@ impl Laid {
     }
 }
 
-impl Render for Laid {
-    type Error = std::convert::Infallible;
+/// Takes the lines as they are broken.
+struct Writer<'a> {
+    laid: Laid,
+    meter: Option<&'a Meter>,
+}
 
-    fn write_str(&mut self, piece: &str) -> Result<usize, Self::Error> {
-        self.text.push_str(piece);
+impl Writer<'_> {
+    fn tick(&self) -> Result<(), Halt> {
+        self.meter.map_or(Ok(()), Meter::tick)
+    }
+}
+
+impl Render for Writer<'_> {
+    type Error = Halt;
+
+    fn write_str(&mut self, piece: &str) -> Result<usize, Halt> {
+        self.tick()?;
+        self.laid.text.push_str(piece);
         Ok(piece.len())
     }
 
-    fn fail_doc(&self) -> Self::Error {
+    fn fail_doc(&self) -> Halt {
         unreachable!("no document here can fail")
     }
 }
 
-impl RenderAnnotated<'_, ()> for Laid {
-    fn push_annotation(&mut self, _focus: &()) -> Result<(), Self::Error> {
-        self.focus = Some(self.text.len()..self.text.len());
+impl RenderAnnotated<'_, ()> for Writer<'_> {
+    fn push_annotation(&mut self, _focus: &()) -> Result<(), Halt> {
+        let Laid { text, focus } = &mut self.laid;
+        *focus = Some(text.len()..text.len());
         Ok(())
     }
 
-    fn pop_annotation(&mut self) -> Result<(), Self::Error> {
-        self.focus = self.focus.take().map(|focus| focus.start..self.text.len());
+    fn pop_annotation(&mut self) -> Result<(), Halt> {
+        let Laid { text, focus } = &mut self.laid;
+        *focus = focus.take().map(|focus| focus.start..text.len());
         Ok(())
     }
 }

@@ -3,10 +3,14 @@
 use textwrap::core::display_width;
 use textwrap::{Options, WordSplitter};
 
-use super::Style;
+use super::{Ink, Style};
 
+/// Prose is not squeezed into fewer columns than these.
+const LEAST_ROOM: usize = 16;
 /// Stands between the columns of a table.
 const COLUMN_GAP: &str = "  ";
+/// A lab's prose is shown as comments.
+const COMMENT: &str = "-- ";
 
 impl Style {
     /// `text` after `lead`, with `indent` before each further line. It ends in a newline.
@@ -35,6 +39,33 @@ impl Style {
         self.wrap(lead, &" ".repeat(indent), text)
     }
 
+    /// A row of a diagnostic's drawing. The words at the end of an arrow are wrapped beside it, or if they have
+    /// no room there, below it.
+    pub(super) fn label_row(self, row: &str) -> String {
+        let is_drawn = |c: char| c == ' ' || ('─'..='╿').contains(&c);
+        let first_word = visible(row).find(|(_, c)| !is_drawn(*c));
+        let (Some(width), Some((start, _))) = (self.width, first_word) else {
+            return format!("{row}\n");
+        };
+        if display_width(row) <= width {
+            return format!("{row}\n");
+        }
+        let (arrow, words) = row.split_at(start);
+        let drawn: String = visible(arrow).map(|(_, c)| c).collect();
+        let shortened = format!("{}─ ", drawn.trim_end_matches([' ', '─']));
+        let below: String = shortened
+            .chars()
+            .map(|c| if c == '│' { c } else { ' ' })
+            .collect();
+        let faint = |text: &str| self.paint(Ink::Faint, text);
+        if display_width(&shortened) + display_width(words).min(LEAST_ROOM) <= width {
+            return self.wrap(&faint(&shortened), &faint(&below), words);
+        }
+        let gutter: String = below.split_inclusive('│').take(1).collect();
+        let gutter = faint(&gutter) + "   ";
+        faint(shortened.trim_end()) + "\n" + &self.wrap(&gutter, &gutter, words)
+    }
+
     /// Wraps whole lines: paragraphs, items of a list, and rows of a table, whose last column stays one.
     pub fn prose(self, text: &str) -> String {
         let Some(width) = self.width else {
@@ -43,36 +74,62 @@ impl Style {
         let mut wrapped = String::new();
         let mut lines = text.lines().peekable();
         while let Some(line) = lines.next() {
-            let mut paragraph = line.to_owned();
-            let mut last = line;
-            // Lines that were broken for a wider page are joined, or each would leave a stub.
-            if display_width(line) > width {
-                while let Some(next) = lines.next_if(|next| goes_on(last, next)) {
-                    paragraph.extend([" ", next]);
-                    last = next;
-                }
+            if display_width(line) <= width || is_drawing(line) {
+                wrapped.extend([line, "\n"]);
+                continue;
             }
-            let (lead, words) = paragraph.split_at(lead_length(&paragraph));
-            wrapped += &self.hanging(lead, words);
+            // Lines that were broken for a wider page are joined, or each would leave a stub.
+            let (lead, words) = split_lead(line);
+            let mut paragraph = words.to_owned();
+            while let Some(next) = lines.next_if(|next| goes_on(lead, &paragraph, next)) {
+                paragraph.extend([" ", split_lead(next).1]);
+            }
+            wrapped += &if lead.ends_with(COMMENT) {
+                self.wrap(lead, lead, &paragraph)
+            } else {
+                self.hanging(lead, &paragraph)
+            };
         }
         wrapped
     }
 }
 
-/// The bytes of a line before its prose: indentation, a bullet, or the earlier columns of a table.
-fn lead_length(line: &str) -> usize {
+/// A line's indentation, bullet, comment mark or earlier columns, and then its prose.
+fn split_lead(line: &str) -> (&str, &str) {
     let line = line.trim_end();
-    match line.rfind(COLUMN_GAP) {
-        Some(gap) => gap + COLUMN_GAP.len(),
-        None if line.starts_with("- ") || line.starts_with("* ") => 2,
-        None => line.len() - line.trim_start().len(),
-    }
+    let indent = line.len() - line.trim_start().len();
+    let mark = [COMMENT, "- ", "* "]
+        .into_iter()
+        .find(|mark| line[indent..].starts_with(mark));
+    line.split_at(match (mark, line.rfind(COLUMN_GAP)) {
+        (Some(mark), _) => indent + mark.len(),
+        (None, Some(gap)) => gap + COLUMN_GAP.len(),
+        (None, None) => indent,
+    })
 }
 
-/// Whether `next` goes on with a sentence that `line` has begun.
-fn goes_on(line: &str, next: &str) -> bool {
-    let is_plain = |line: &str| !line.is_empty() && lead_length(line) == 0;
-    let is_cut = line.ends_with(|c: char| c.is_alphanumeric() || ",;`".contains(c));
-    let begins_with_word = next.starts_with(|c: char| c.is_alphanumeric() || "`(".contains(c));
-    is_plain(line) && is_plain(next) && is_cut && begins_with_word
+/// Whether `next` goes on with the last sentence of a paragraph whose lines begin with `lead`.
+fn goes_on(lead: &str, paragraph: &str, next: &str) -> bool {
+    let (next_lead, words) = split_lead(next);
+    let is_cut = paragraph.ends_with(|c: char| c.is_alphanumeric() || ",;`".contains(c));
+    let begins_with_word = words.starts_with(|c: char| c.is_alphanumeric() || "`(".contains(c));
+    ["", COMMENT].contains(&lead) && next_lead == lead && is_cut && begins_with_word
+}
+
+/// Whether it is a row of a diagnostic's drawing, as in the examples of `:explain`.
+fn is_drawing(line: &str) -> bool {
+    line.starts_with(' ')
+        && line
+            .trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit())
+            .starts_with('|')
+}
+
+/// The characters of a line that are not part of a colour code, with their offsets.
+pub(super) fn visible(line: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut is_in_code = false;
+    line.char_indices().filter(move |(_, c)| {
+        let is_hidden = is_in_code || *c == '\u{1b}';
+        is_in_code = is_hidden && *c != 'm';
+        !is_hidden
+    })
 }

@@ -47,7 +47,7 @@ impl Style {
     /// It ends in a newline, unless it is the program's own output or is empty.
     pub fn reply(self, reply: &Reply, notation: &Notation) -> String {
         let typed = |text: Text, ty: &Type| {
-            self.line(&text.then_hanging(Text::from(": ").then(notation.ty(ty))))
+            self.result(&text.then_hanging(Text::from(": ").then(notation.ty(ty))), notation)
         };
         match reply {
             Reply::Output(text) => text.clone(),
@@ -58,7 +58,7 @@ impl Style {
                 Text::from(format!("{name} =")).then_hanging(notation.result(value)),
                 ty,
             ),
-            Reply::Type(text) | Reply::Term(text) => self.line(text),
+            Reply::Type(text) | Reply::Term(text) => self.result(text, notation),
             Reply::Typed { term, ty } => {
                 self.line(&term.clone().then_hanging(Text::from(": ").then(ty.clone())))
             }
@@ -93,6 +93,12 @@ impl Style {
             Reply::Help(Topic::Stepper) if self.width.is_some() => self.prose(&help::requests()),
             Reply::Help(topic) => self.prose(&help::text(topic)),
         }
+    }
+
+    /// Breaking a huge value into lines takes long enough to be worth interrupting.
+    fn result(self, text: &Text, notation: &Notation) -> String {
+        let laid = Laid::metered(text, self.width, 0, notation.meter.as_deref());
+        defused(&laid.text).into_owned() + "\n"
     }
 
     fn line(self, text: &Text) -> String {

@@ -10,6 +10,8 @@ mod files;
 mod labs;
 mod limits;
 mod mutations;
+mod reload;
+mod stepping;
 #[cfg(unix)]
 mod terminal;
 

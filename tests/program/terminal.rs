@@ -1,5 +1,8 @@
 //! The prompt and the stepper, on a pseudo-terminal.
 
+mod prompt;
+mod stepper;
+
 use rexpect::session::{Options, PtySession, spawn_with_options};
 
 use crate::{Folder, MOGGI};
@@ -9,16 +12,20 @@ struct Terminal(PtySession);
 impl Terminal {
     /// `before` is run by the shell first.
     fn open(folder: &Folder, before: &str) -> Terminal {
+        let mut terminal = Terminal::start(folder, before);
+        terminal.prompt();
+        terminal
+    }
+
+    /// Does not wait for the line editor.
+    fn start(folder: &Folder, before: &str) -> Terminal {
         let mut command = folder.command("bash");
         command.args([
             "-c",
             &format!("stty rows 40 cols 100; {before}\nexec \"$0\""),
             MOGGI,
         ]);
-        let mut terminal =
-            Terminal(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap());
-        terminal.prompt();
-        terminal
+        Terminal(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap())
     }
 
     fn plain(folder: &Folder) -> Terminal {

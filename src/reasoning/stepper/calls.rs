@@ -14,8 +14,14 @@ fn is_head(frame: &Frame) -> bool {
     frame.index == 0 && matches!(frame.parent.kind(), Kind::Apply(..) | Kind::TypeApply(..))
 }
 
+/// Whether the focus is the argument of an application.
+pub fn is_argument(cursor: &Cursor) -> bool {
+    let frame = cursor.frames.top();
+    frame.is_some_and(|frame| frame.index == 1 && matches!(frame.parent.kind(), Kind::Apply(..)))
+}
+
 /// How many arguments, of either sort, the focus is applied to.
-pub fn arguments(cursor: &Cursor) -> usize {
+fn arguments(cursor: &Cursor) -> usize {
     let frames = cursor.frames.iter();
     frames.take_while(|frame| is_head(frame)).count()
 }
