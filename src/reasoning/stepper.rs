@@ -332,7 +332,10 @@ impl Stepper {
         });
         // A call in an argument has left the function around it folded, at each of these steps.
         let passed = self.past.iter_mut().rev();
-        for moment in passed.take_while(|moment| moment.number > start).chain([&mut self.now]) {
+        for moment in passed
+            .take_while(|moment| moment.number > start)
+            .chain([&mut self.now])
+        {
             moment.search_from = moment.search_from.or(search_from);
         }
         is_paused

@@ -22,7 +22,12 @@ impl Laid {
     }
 
     /// The same for a text that may be huge. It stops short once the meter halts.
-    pub fn metered(text: &Text, width: Option<usize>, indent: usize, meter: Option<&Meter>) -> Laid {
+    pub fn metered(
+        text: &Text,
+        width: Option<usize>,
+        indent: usize,
+        meter: Option<&Meter>,
+    ) -> Laid {
         let line = text.as_str();
         let Some(width) = width.filter(|width| line.width() > *width) else {
             return Laid {
@@ -35,7 +40,10 @@ impl Laid {
         let mut current = arena.nil();
         let mut at = 0;
         let mut depth = indent;
-        let mut writer = Writer { laid: Laid::default(), meter };
+        let mut writer = Writer {
+            laid: Laid::default(),
+            meter,
+        };
         for &(offset, mark) in text.marks() {
             if writer.tick().is_err() {
                 return writer.laid;

@@ -47,7 +47,10 @@ impl Style {
     /// It ends in a newline, unless it is the program's own output or is empty.
     pub fn reply(self, reply: &Reply, notation: &Notation) -> String {
         let typed = |text: Text, ty: &Type| {
-            self.result(&text.then_hanging(Text::from(": ").then(notation.ty(ty))), notation)
+            self.result(
+                &text.then_hanging(Text::from(": ").then(notation.ty(ty))),
+                notation,
+            )
         };
         match reply {
             Reply::Output(text) => text.clone(),

@@ -96,12 +96,12 @@ fn it_forgets_every_earlier_load_of_the_file_and_no_other() {
 #[test]
 fn an_instance_does_not_overlap_its_earlier_self() {
     let folder = Folder::new();
-    folder.write("a.mog", "instance Sized Int where { sized n = 1 }");
+    folder.write("a.mog", "instance Sized Int { sized = \\n. 1 }");
     let mut driver = Driver::new(&folder, &[]);
     driver.ask(":lang ml");
-    driver.answers("class Sized A where { sized : A -> Int }", r#""ok":true"#);
+    driver.answers("class Sized a { sized : a -> Int }", r#""ok":true"#);
     driver.ask(":load a.mog");
-    folder.write("a.mog", "instance Sized Int where { sized n = 2 }");
+    folder.write("a.mog", "instance Sized Int { sized = \\n. 2 }");
     driver.ask(":reload");
     driver.has_value("sized 0", "2");
 }

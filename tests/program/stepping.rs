@@ -32,7 +32,15 @@ fn ending(strategy: &str, term: &str, requests: &str) -> String {
 #[test]
 fn any_mix_of_requests_reaches_the_same_end() {
     let requests = [
-        "", "", "", "over", "back", "hide", "hide calls", "hide prelude", "0",
+        "",
+        "",
+        "",
+        "over",
+        "back",
+        "hide",
+        "hide calls",
+        "hide prelude",
+        "0",
     ];
     let mut random = fastrand::Rng::with_seed(17);
     for strategy in ["value", "name"] {
