@@ -127,14 +127,12 @@ fn prose_wraps_between_words() {
     ] {
         let printed = terminal.enter(entry);
         let (_, answer) = printed.split_once("\x1b[?2004l").unwrap();
-        // The terminal's text is read byte by byte, so a character's later bytes do not count.
-        let width = |line: &str| {
-            let is_later_byte = |c: &char| ('\u{80}'..'\u{c0}').contains(c);
-            line.chars().filter(|c| !is_later_byte(c)).count()
-        };
-        assert!(answer.lines().all(|line| width(line) <= 50), "{answer}");
-        let piped = folder.run(&["-e", entry]);
+        // The terminal's text comes with a character for each byte.
+        let answer = String::from_utf8(answer.chars().map(|c| c as u8).collect()).unwrap();
+        let fits = |line: &str| line.chars().count() <= 50;
+        assert!(answer.lines().all(fits), "{answer}");
         if entry.starts_with(":help") {
+            let piped = folder.run(&["-e", entry]);
             assert!(answer.split_whitespace().eq(piped.out.split_whitespace()));
         }
     }
