@@ -52,7 +52,8 @@ fn up_moves_within_an_unfinished_entry() {
 
 #[test]
 fn ctrl_c_drops_an_unfinished_entry_on_a_dumb_terminal() {
-    let mut terminal = Terminal::start(&Folder::new(), "export TERM=dumb");
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, "export TERM=dumb");
     terminal.sees("> ");
     terminal.press("(1 +\n");
     terminal.sees("| ");
