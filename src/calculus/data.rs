@@ -1,18 +1,19 @@
 //! Looking into data: matching, comparing, and showing. Each evaluator has values of its own, and
 //! lends them to this one set of rules through `Inspect`.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::{
-    Arm, Fields, Kind, Literal, Operator, Pattern, PatternKind, Primitive, Term, Type, TypeKind,
+    Arm, Kind, Labels, Literal, Operator, Pattern, PatternKind, Primitive, Term, Type, TypeKind,
 };
 use crate::support::{Halt, Meter, Name, deep};
 
 /// The outermost form of a value, behind any `fold`.
-pub enum View<'a, V> {
+pub enum View<'a, V: Clone> {
     Literal(Literal),
-    Tag(&'a Name, &'a V),
-    Record(&'a Fields<V>),
+    Tag(&'a Name, Cow<'a, V>),
+    Record(&'a Labels, &'a [V]),
     /// Something else, or something that is not evaluated yet.
     Other,
 }
@@ -27,7 +28,9 @@ pub trait Inspect: Clone {
     /// A field of a record. One that `fix` has made does not have its fields at hand, and is projected.
     fn field(&self, label: &Name) -> Self {
         match self.view() {
-            View::Record(fields) if let Some(field) = fields.find(label) => field.clone(),
+            View::Record(labels, fields) if let Some(position) = labels.find(label) => {
+                fields[position].clone()
+            }
             _ => self.projection(label),
         }
     }
@@ -41,8 +44,8 @@ impl Inspect for Term {
         }
         match term.kind() {
             Kind::Literal(literal) => View::Literal(literal.clone()),
-            Kind::Tag(tag, payload) => View::Tag(tag, payload),
-            Kind::Record(fields) => View::Record(fields),
+            Kind::Tag(tag, payload) => View::Tag(tag, Cow::Borrowed(payload)),
+            Kind::Record(fields) => View::Record(&fields.labels, &fields.items),
             _ => View::Other,
         }
     }
@@ -75,7 +78,7 @@ fn fit<V: Inspect>(pattern: &Pattern, value: &V, bound: &mut Vec<V>) -> Fit {
             fits.min().unwrap_or(Fit::Matches)
         }
         (PatternKind::Tag(wanted, inner), View::Tag(tag, payload)) if wanted == tag => {
-            fit(inner, payload, bound)
+            fit(inner, &*payload, bound)
         }
         (PatternKind::Literal(wanted), View::Literal(literal)) if *wanted == literal => {
             Fit::Matches
@@ -151,7 +154,7 @@ pub fn compare_data<V: Inspect>(
             (TypeKind::Variant(tags), View::Tag(tag, ours), View::Tag(other, theirs)) => {
                 match tags.find(tag) {
                     Some(ty) if tag == other => {
-                        waiting.push((ty.clone(), ours.clone(), theirs.clone()))
+                        waiting.push((ty.clone(), ours.into_owned(), theirs.into_owned()))
                     }
                     _ => return Ok(verdict(None)),
                 }
@@ -193,7 +196,7 @@ fn see<V: Inspect>(
             Term::new(Kind::Record(fields.holding(parts.collect::<Option<_>>()?)))
         }
         (TypeKind::Variant(tags), View::Tag(tag, payload)) => {
-            part(payload, tags.find(tag)?)?.tagged(tag.clone())
+            part(&payload, tags.find(tag)?)?.tagged(tag.clone())
         }
         (TypeKind::Primitive(Primitive::Float), View::Literal(number)) => {
             Literal::Float(number.as_float()?).into()

@@ -15,6 +15,16 @@ pub enum Recursion {
     Structural { arguments: u32 },
 }
 
+impl Recursion {
+    /// Whether the function unfolds when it has this many arguments, all of them values.
+    pub fn unfolds(self, given: usize, is_in_evaluation_context: bool) -> bool {
+        match self {
+            Recursion::Fix => is_in_evaluation_context,
+            Recursion::Structural { arguments } => given >= arguments as usize,
+        }
+    }
+}
+
 /// `let rec f : A = t and g : B = u in v`. A single function of a pointed type is a `fix` instead.
 ///
 /// Where `v` is just one of the names, the whole is a value, which stands for that function.

@@ -9,7 +9,7 @@ use dyn_clone::DynClone;
 use super::world::Rest;
 use super::{Continuation, Value, ValueType};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term, Type};
-use crate::values::{Datum, Object};
+use crate::values::Datum;
 
 /// An effect: its constants, their rules, and (as `self`) its part of the machine's state.
 ///
@@ -217,13 +217,7 @@ impl<'a> Call<'a> {
             ty,
             meaning: Meaning::Effect(operation),
         };
-        Value(
-            Object::Named(
-                Term::new(Kind::Constant(Rc::new(constant))),
-                Default::default(),
-            )
-            .into(),
-        )
+        Value(Datum::named(&Term::new(Kind::Constant(Rc::new(constant)))))
     }
 }
 

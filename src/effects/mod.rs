@@ -6,7 +6,7 @@ mod interface;
 mod nondeterminism;
 mod output;
 mod stack;
-mod state;
+pub mod state;
 mod store;
 mod value;
 mod world;
@@ -17,6 +17,17 @@ pub use stack::{Effects, InvalidEffect, StackError};
 pub use value::{Value, ValueType};
 
 pub use world::{Checkpoint, Continuation, Fault, Outcome, Sink, World};
+
+use crate::calculus::EffectId;
+
+/// The places of two of the effects below.
+pub const STATE: EffectId = EffectId(1);
+const OUTPUT: EffectId = EffectId(3);
+
+/// Whether each operation of this effect is known to step to a result, and to run no other code.
+pub fn gives_at_once(effect: EffectId) -> bool {
+    [STATE, OUTPUT].contains(&effect)
+}
 
 /// Those that every session knows, in their default order.
 pub fn built_in() -> Vec<Box<dyn Effect>> {

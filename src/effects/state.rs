@@ -9,7 +9,7 @@ use crate::calculus::Role;
 
 #[derive(Clone, Default)]
 pub struct State {
-    store: Store,
+    pub(super) store: Store,
 }
 
 /// ```text
@@ -24,7 +24,7 @@ fn new(store: &mut Store, a: ValueType, t: Value) -> Action {
 /// deref_A l  ──(?l = t)──>  [t]       where S(l) = t
 /// ```
 fn deref(store: &Store, l: &Value) -> Action {
-    let t = store.read(l);
+    let t = store.read(number(l));
     Action::give(t)
 }
 
@@ -32,21 +32,29 @@ fn deref(store: &Store, l: &Value) -> Action {
 /// update_A l t  ──(!l := t)──>  [{}]  and then S(l) = t
 /// ```
 fn update(store: &mut Store, l: &Value, t: Value) -> Action {
-    store.write(l, t);
+    store.write(number(l), t);
     Action::give(Value::unit())
+}
+
+fn number(location: &Value) -> usize {
+    location
+        .as_location()
+        .expect("an argument of type `Ref A` is evaluated first")
 }
 
 /// The constants, in the order of the description.
 #[derive(Clone, Copy)]
-enum Operation {
+pub enum Operation {
     New,
     Deref,
     Update,
 }
 
 impl Operation {
+    pub const ALL: [Operation; 3] = [Operation::New, Operation::Deref, Operation::Update];
+
     fn of(call: Call<'_>) -> Operation {
-        [Operation::New, Operation::Deref, Operation::Update][call.constant()]
+        Operation::ALL[call.constant()]
     }
 }
 

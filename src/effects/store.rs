@@ -23,12 +23,6 @@ pub struct Store {
     fresh: usize,
 }
 
-fn number(location: &Value) -> usize {
-    location
-        .as_location()
-        .expect("an argument of type `Ref A` is evaluated first")
-}
-
 fn location_of(cell: &Cell) -> Value {
     Value(Object::Location(cell.location.clone()).into())
 }
@@ -54,20 +48,14 @@ impl Store {
     }
 
     #[inline]
-    pub fn read(&self, location: &Value) -> Value {
-        Value(
-            self.cells
-                .get(number(location))
-                .expect(NO_DANGLING)
-                .contents
-                .clone(),
-        )
+    pub fn read(&self, number: usize) -> Value {
+        Value(self.cells.get(number).expect(NO_DANGLING).contents.clone())
     }
 
     #[inline]
-    pub fn write(&mut self, location: &Value, contents: Value) {
+    pub fn write(&mut self, number: usize, contents: Value) {
         self.cells
-            .entry(number(location))
+            .entry(number)
             .as_mut()
             .expect(NO_DANGLING)
             .contents = contents.0;

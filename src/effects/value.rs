@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use crate::calculus::{Fields, Inspect, Integer, Literal, Location, Type, View};
-use crate::values::{Datum, Object};
+use crate::support::Meter;
+use crate::values::{Datum, Layout, Object};
 
 /// An argument or a result of an effect's constant. It is cheap to clone, and may be kept.
 ///
@@ -25,24 +26,42 @@ impl Value {
             .into_iter()
             .map(|(label, value)| (label.into(), value.0))
             .collect();
-        if fields.is_empty() {
-            Value::unit()
-        } else {
-            Value(Object::Record(fields).into())
+        Value::holding(
+            &fields.items,
+            Datum::record(
+                Layout::of(&fields.labels),
+                fields.items.iter().cloned().collect(),
+            ),
+        )
+    }
+
+    /// A value that has a term of the machine's among its `parts` is a term itself.
+    fn holding(parts: &[Datum], whole: Datum) -> Value {
+        if !parts.iter().any(Datum::is_term) {
+            return Value(whole);
         }
+        Value(
+            whole
+                .quote(&Meter::default())
+                .map_or(whole, |term| Datum::of_term(&term)),
+        )
     }
 
     /// `Tag payload`
     pub fn tagged(tag: &str, payload: Value) -> Value {
-        Value(Object::Tagged(tag.into(), payload.0).into())
+        Value::holding(
+            std::slice::from_ref(&payload.0),
+            Datum::tagged(&tag.into(), payload.0.clone()),
+        )
     }
 
     /// `[a, b, c]`
     pub fn list(elements: impl IntoIterator<Item = Value>) -> Value {
-        Value(Datum::list(
-            Datum::UNIT,
-            elements.into_iter().map(|element| element.0).collect(),
-        ))
+        let elements: Vec<_> = elements.into_iter().map(|element| element.0).collect();
+        Value::holding(
+            &elements,
+            Datum::list(Datum::UNTYPED_FOLD, elements.clone()),
+        )
     }
 
     /// `#number`, a reference to values of type `contents`. Only the effect that makes it can read or write it, so it
@@ -74,10 +93,12 @@ impl Value {
     /// A field of a record.
     pub fn field(&self, label: &str) -> Option<Value> {
         match (self.0.object()?, self.0.view()) {
-            (Object::Term(term), _) if let View::Record(fields) = term.view() => {
-                fields.get(label).map(Value::of_term)
+            (Object::Term(term), _) if let View::Record(labels, fields) = term.view() => {
+                Some(Value::of_term(&fields[labels.position(label)?]))
             }
-            (_, View::Record(fields)) => fields.get(label).cloned().map(Value),
+            (_, View::Record(labels, fields)) => {
+                Some(Value(fields[labels.position(label)?].clone()))
+            }
             _ => None,
         }
     }
@@ -86,9 +107,9 @@ impl Value {
     pub fn as_tagged(&self) -> Option<(&str, Value)> {
         match (self.0.object()?, self.0.view()) {
             (Object::Term(term), _) if let View::Tag(tag, payload) = term.view() => {
-                Some((tag, Value::of_term(payload)))
+                Some((tag, Value::of_term(&payload)))
             }
-            (_, View::Tag(tag, payload)) => Some((tag, Value(payload.clone()))),
+            (_, View::Tag(tag, payload)) => Some((tag, Value(payload.into_owned()))),
             _ => None,
         }
     }
@@ -138,10 +159,7 @@ impl Value {
     }
 
     pub fn as_text(&self) -> Option<&str> {
-        match self.0.unfolded().object()? {
-            Object::Literal(Literal::Text(text)) => Some(text),
-            _ => None,
-        }
+        Some(self.0.unfolded().text()?)
     }
 }
 

@@ -6,7 +6,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Action, Arguments, Branch, Call, Effect, Effects, Line, Next, Value};
+use super::state::State;
+use super::store::Store;
+use super::{Action, Arguments, Branch, Call, Effect, Effects, Line, Next, STATE, Value};
 use crate::calculus::{EffectId, Operation, Role, Term};
 use crate::support::Halt;
 use crate::values::{Datum, Object};
@@ -269,6 +271,19 @@ impl World {
             rest.continuation.clone(),
             result.clone(),
         )))))
+    }
+
+    /// The store of `state`. Reading and writing cells is so common that the fast evaluator goes straight to it.
+    #[inline(always)]
+    pub fn store(&self) -> Result<&Store, Fault> {
+        let state: &dyn Any = &*self.states[self.place(STATE)?.0];
+        Ok(&state.downcast_ref::<State>().expect("it is built in").store)
+    }
+
+    #[inline(always)]
+    pub fn store_mut(&mut self) -> Result<&mut Store, Fault> {
+        let state: &mut dyn Any = self.state(self.place(STATE)?.0);
+        Ok(&mut state.downcast_mut::<State>().expect("it is built in").store)
     }
 
     /// For the step that has just been performed.

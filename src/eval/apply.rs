@@ -1,14 +1,13 @@
-//! Calls whose function is known only at run time, and what the roles of effects do to the stack.
+//! Calls whose function is known only at run time.
 
-use super::contexts::TryFrame;
-use super::fault::Address;
-use super::fault::{Go, PROGRESS};
-use super::instruction::{BACKTRACK, FINISH, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, apply_rest};
+use super::fault::{Address, Go, PROGRESS};
+use super::frames::{Mode, REMEMBER_UNROLLING, apply_rest};
+use super::operate::call_builtin;
+use super::perform::Sequel;
 use super::program::SharedTerms;
-use super::thread::{Pause, Thread};
-use crate::calculus::{Builtin, EffectId, Kind, Meaning, Operation, Recursion, Role};
-use crate::effects::exceptions::{self, Arrival, Frame};
-use crate::effects::{Action, Arguments, Checkpoint, Next, Outcome, Sink};
+use super::thread::Thread;
+use crate::calculus::{Kind, Meaning, Recursion};
+use crate::effects::Sink;
 use crate::values::{Datum, Object};
 
 #[inline(always)]
@@ -16,23 +15,9 @@ fn is_unfolding(argument: &Datum) -> bool {
     matches!(argument.object(), Some(Object::Unfolding))
 }
 
-fn effect_of(constant: &Datum) -> EffectId {
-    match constant.object() {
-        Some(Object::Named(name, _)) if let Some((_, operation, _)) = name.as_operation() => {
-            operation.effect
-        }
-        _ => unreachable!("{PROGRESS}"),
-    }
-}
-
-/// What an effect's constant leads to.
-enum Sequel {
-    Apply(Datum, Mode),
-    Go(Address),
-}
-
 impl Thread<'_> {
-    /// Applies `function` to all that is in the current frame, and in `Run` mode runs the result.
+    /// Applies `function` to all that is in the current frame, and in `Run` mode runs the result. The arguments are
+    /// terms and types alone.
     #[inline(always)]
     pub(super) fn apply(
         &mut self,
@@ -41,29 +26,44 @@ impl Thread<'_> {
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
-        // The two common cases: a closure with just its arguments, and a recursive call that has waited.
-        let given = self.stack.frame();
+        // The common cases: a function with just its arguments, and a recursive call that has waited.
+        let given = self.stack.frame().len();
+        let is_run = mode == Mode::Run;
         let (start, data) = match function.object() {
-            Some(Object::Applied(_, arguments, Some(start)))
-                if mode == Mode::Run && given.is_empty() =>
-            {
-                (*start, arguments)
-            }
             Some(Object::Closure(template, captured))
-                if template.arity == given.len()
-                    && (template.arity > 0 || mode == Mode::Run)
-                    && !given.iter().any(is_unfolding) =>
+                if template.arity == given && (given > 0 || is_run) =>
             {
                 (self.enter(template, mode), captured)
             }
+            Some(Object::Applied(start @ 1.., _, arguments)) if is_run && given == 0 => {
+                (*start, arguments)
+            }
+            Some(Object::Member(member, captured))
+                if let Some((recursion, Some(template))) = &member.member
+                    && template.arity == given
+                    && recursion.unfolds(given, is_run) =>
+            {
+                (self.enter(template, mode), captured)
+            }
+            Some(Object::Fixed([_, _, body]))
+                if let Some(Object::Closure(template, captured)) = body.object()
+                    && is_run
+                    && given > 0
+                    && template.arity == given + 1 =>
+            {
+                self.stack.slots.insert(self.stack.base, function.clone());
+                (self.enter(template, mode), captured)
+            }
+            Some(Object::Resumption(resumption)) if is_run => return self.resume(&**resumption),
             _ => return self.apply_anything(function, mode, shared, out),
         };
         self.stack.push_all(data);
         self.count_call().map(|()| start)
     }
 
+    /// The same where the frame may also hold projections and unfoldings.
     #[inline(never)]
-    fn apply_anything(
+    pub(super) fn apply_anything(
         &mut self,
         mut function: Datum,
         mut mode: Mode,
@@ -88,6 +88,7 @@ impl Thread<'_> {
                         object @ (Object::Applied(..)
                         | Object::Named(..)
                         | Object::Member(..)
+                        | Object::Fixed(_)
                         | Object::Folded(..)),
                     ),
                     _,
@@ -98,7 +99,7 @@ impl Thread<'_> {
                 }
                 (
                     Some(
-                        object @ (Object::Closure(..) | Object::Record(_) | Object::Resumption(_)),
+                        object @ (Object::Closure(..) | Object::Record(..) | Object::Resumption(_)),
                     ),
                     _,
                 ) => object,
@@ -135,7 +136,22 @@ impl Thread<'_> {
                         Mode::Compute => self.applied(function.clone(), 1),
                     }
                 }
-                Object::Applied(head, earlier, _) => {
+                Object::Fixed(_) if mode == Mode::Compute => {
+                    self.applied(function.clone(), arguments.len())
+                }
+                Object::Fixed(_) if let Some(unrolling) = self.unrollings.of(&function) => {
+                    unrolling.clone()
+                }
+                Object::Fixed([_, _, body]) => {
+                    self.postpone_arguments(0, mode)?;
+                    self.stack.push(function.clone());
+                    self.stack
+                        .open_frame(self.stack.slots.len(), REMEMBER_UNROLLING)?;
+                    self.stack.push(function.clone());
+                    mode = Mode::Compute;
+                    body.clone()
+                }
+                Object::Applied(_, head, earlier) => {
                     let later = arguments.len();
                     self.stack.push_all(earlier);
                     if later > 0 {
@@ -149,12 +165,17 @@ impl Thread<'_> {
                     }
                     inner.clone()
                 }
-                Object::Record(fields) => match self.take_argument().object() {
-                    Some(Object::Projection(label)) => fields.find(label).expect(PROGRESS).clone(),
+                Object::Record(layout, fields) => match self.take_argument().object() {
+                    Some(Object::Projection(label)) => {
+                        fields[layout.0.find(label).expect(PROGRESS)].clone()
+                    }
                     _ => unreachable!("{PROGRESS}"),
                 },
                 Object::Member(template, captured) => {
-                    if !self.unfolds(template.recursion, mode) {
+                    if !self.unfolds(
+                        template.member.as_ref().map(|(recursion, _)| *recursion),
+                        mode,
+                    ) {
                         self.applied(function.clone(), self.stack.frame().len())
                     } else {
                         if !self.stack.frame().is_empty() {
@@ -186,16 +207,22 @@ impl Thread<'_> {
                             (Meaning::Builtin(builtin), _)
                                 if self.stack.frame().len() >= builtin.arity() =>
                             {
-                                self.call_builtin(*builtin)?
+                                let result = call_builtin(
+                                    *builtin,
+                                    &self.stack.frame()[..builtin.arity()],
+                                    self.meter,
+                                )?;
+                                self.stack.replace_frame(self.stack.base + builtin.arity());
+                                result
                             }
-                            (Meaning::Fix, Mode::Run) => {
-                                let body = self.stack.get(1).clone();
-                                let itself = self.applied(function.clone(), 2);
-                                self.stack.slots.insert(self.stack.base, itself);
-                                body
-                            }
+                            (Meaning::Fix, _) if self.stack.frame().len() >= 2 => Object::Fixed([
+                                function.clone(),
+                                self.take_argument(),
+                                self.take_argument(),
+                            ])
+                            .into(),
                             (Meaning::Operation(_), Mode::Run) => {
-                                return self.request(&function, constant);
+                                return self.request(&function);
                             }
                             (Meaning::Effect(operation), Mode::Run) => {
                                 match self.perform_on_frame(&function, operation, out)? {
@@ -222,34 +249,23 @@ impl Thread<'_> {
 
     /// `function` with the first `count` arguments, as a value.
     fn applied(&mut self, function: Datum, count: usize) -> Datum {
-        if count == 0 {
-            return function;
-        }
-        let applied = Object::Applied(
+        let applied = Datum::applied(
             function,
             self.stack.frame()[..count].iter().cloned().collect(),
-            None,
         );
         self.stack.replace_frame(self.stack.base + count);
-        applied.into()
+        applied
     }
 
     /// Whether a recursive function unfolds, with the arguments in the frame. Evaluation is by value, so a
     /// structural argument is a tag as soon as it is there.
     fn unfolds(&mut self, recursion: Option<Recursion>, mode: Mode) -> bool {
-        let Some(Recursion::Structural { arguments }) = recursion else {
-            return mode == Mode::Run;
-        };
-        self.drop_idle_unfoldings(arguments as usize);
-        self.stack.frame().len() >= arguments as usize
-    }
-
-    fn call_builtin(&mut self, builtin: Builtin) -> Go<Datum> {
-        let arguments = &self.stack.frame()[..builtin.arity()];
-        let ty = arguments[0].ty();
-        let result = builtin.apply(ty, &arguments[usize::from(ty.is_some())..], self.meter)?;
-        self.stack.replace_frame(self.stack.base + builtin.arity());
-        Ok(result.expect(PROGRESS).into())
+        if let Some(Recursion::Structural { arguments }) = recursion {
+            self.drop_idle_unfoldings(arguments as usize);
+        }
+        recursion
+            .unwrap_or(Recursion::Fix)
+            .unfolds(self.stack.frame().len(), mode == Mode::Run)
     }
 
     /// `unfold` waits only for what may become a `fold`. A function with fewer than `idle_before` arguments cannot.
@@ -284,115 +300,5 @@ impl Thread<'_> {
         }
         self.postpone_arguments(0, mode)?;
         self.compute_shared(number, shared).map(Err)
-    }
-
-    fn perform_on_frame(
-        &mut self,
-        constant: &Datum,
-        operation: &Operation,
-        out: Sink,
-    ) -> Go<Sequel> {
-        let mut made = None;
-        let continuation = match operation.role {
-            Role::Operation => None,
-            Role::Control | Role::Choice => {
-                self.stack.capture();
-                self.stack.continuation(&mut made)
-            }
-            Role::Failure => {
-                return Ok(self
-                    .world
-                    .require(operation.effect)
-                    .map(|()| Sequel::Go(BACKTRACK))?);
-            }
-            Role::Signal { outcome } => return self.signal(operation.effect, outcome),
-            Role::Handler { .. } => {
-                let body = self.stack.get(operation.type_parameters as u32).clone();
-                let resumed = self
-                    .stack
-                    .delimiters
-                    .top()
-                    .and_then(|delimiter| delimiter.resumed.clone());
-                self.stack.push(constant.clone());
-                self.stack.push(resumed.unwrap_or_default());
-                self.stack
-                    .push(self.world.checkpoint(operation.effect)?.into_datum());
-                self.stack
-                    .open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
-                return Ok(Sequel::Apply(body, Mode::Run));
-            }
-        };
-        let action = self.world.perform(
-            operation,
-            Arguments::in_order(operation, self.stack.frame()),
-            continuation,
-            out,
-        )?;
-        self.stack.truncate(self.stack.base);
-        let (function, mode) = self.follow(action);
-        Ok(Sequel::Apply(function, mode))
-    }
-
-    /// What to apply next, after an operation has left the current frame empty.
-    pub(super) fn follow(&mut self, action: Action) -> (Datum, Mode) {
-        match action.0 {
-            Next::Give(result) => (result, Mode::Compute),
-            Next::Run(computation) => (computation, Mode::Run),
-            Next::Apply(call) => {
-                let (function, argument) = *call;
-                self.stack.push(argument);
-                (function, Mode::Run)
-            }
-            Next::Jump(jump) => {
-                let (continuation, result) = *jump;
-                self.stack.resume(&continuation);
-                (result, Mode::Compute)
-            }
-        }
-    }
-
-    fn signal(&mut self, effect: EffectId, word: &'static str) -> Go<Sequel> {
-        let mut payload = self.stack.pop();
-        if payload.unfolded().literal().is_some() {
-            payload = payload.unfolded().clone();
-        }
-        loop {
-            let frame = match (self.stack.close_frame(), self.stack.frame()) {
-                (FINISH, _) => {
-                    self.world.undo_all(effect, &payload)?;
-                    let payload = payload.quote(self.meter)?;
-                    return Ok(Sequel::Go(
-                        self.pause(Pause::Outcome(Outcome::Signalled { word, payload })),
-                    ));
-                }
-                (LEAVE_HANDLER, slots) => Frame::Handler(effect_of(TryFrame::of(slots).constant)),
-                (LEAVE_SEGMENT, _) => {
-                    self.stack.end_segment();
-                    Frame::Let
-                }
-                _ => Frame::Let,
-            };
-            if exceptions::rule(frame, Arrival::Signal(effect)) == Some(exceptions::Rule::Catch) {
-                let frame = TryFrame::of(self.stack.frame());
-                let checkpoint = |saved| Checkpoint::of_datum(saved).expect(PROGRESS);
-                // If a resumption has put this frame back, that is when it was last entered.
-                let checkpoint = match self
-                    .stack
-                    .delimiters
-                    .top()
-                    .and_then(|delimiter| delimiter.resumed.as_ref())
-                {
-                    Some(snapshot) if snapshot.identity() != frame.resumed.identity() => {
-                        self.world.before(effect, &checkpoint(snapshot))?
-                    }
-                    _ => checkpoint(frame.checkpoint),
-                };
-                self.world.undo(&checkpoint, &payload);
-                let handler = frame.handler.clone();
-                self.stack.truncate(self.stack.base);
-                self.stack.push(payload);
-                return Ok(Sequel::Apply(handler, Mode::Run));
-            }
-        }
     }
 }

@@ -4,18 +4,17 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::fault::{Address, PROGRESS};
-use super::instruction::LEAVE_HANDLER;
-use super::stack::Frozen;
-use super::variables::Variables;
+use super::frames::LEAVE_HANDLER;
+use super::operands::Scope;
 use crate::calculus::{Kind, Term};
 use crate::support::{Halt, List};
-use crate::values::{Datum, Object, Quote, with_values};
+use crate::values::{Datum, Object, Quote, Template};
 
-/// A `let x <= t in u` whose `t` is being run, and the slots of the variables around it.
+/// A `let x <= t in u` whose `t` is being run, and the variables around it.
 #[derive(Clone)]
 pub struct Waiting {
     pub bind: Term,
-    pub variables: Variables,
+    pub scope: Scope,
 }
 
 /// For each address that a computation returns to, in order: the `let`s that wait there, innermost first.
@@ -33,20 +32,25 @@ impl Contexts {
             .map_or_else(|_| List::default(), |place| all[place].1.clone())
     }
 
-    /// `E[term]`, for the `E` that these frames stand for.
-    pub fn fill(&self, frames: &Frozen, mut term: Term, quote: Quote) -> Result<Term, Halt> {
-        for frame in frames.iter() {
-            if frame.resume_at == LEAVE_HANDLER {
-                term = TryFrame::of(&frame.slots).around(term, quote)?;
+    /// `E[term]`, for the `E` that these frames stand for. Each has the address that it goes on at, and its slots.
+    pub fn fill<'f>(
+        &self,
+        frames: impl Iterator<Item = (Address, &'f [Datum])>,
+        mut term: Term,
+        quote: Quote,
+    ) -> Result<Term, Halt> {
+        for (resume_at, slots) in frames {
+            if resume_at == LEAVE_HANDLER {
+                term = TryFrame::of(slots).around(term, quote)?;
             }
-            for Waiting { bind, variables } in self.at(frame.resume_at).iter() {
-                let source = bind.with_children([Term::unit()]);
-                let loose: Vec<_> = source.free_variables().into_iter().collect();
-                let values: Vec<_> = loose
+            for Waiting { bind, scope } in self.at(resume_at).iter() {
+                let template = Template::new(&bind.with_children([Term::unit()]), 0);
+                let values: Vec<_> = scope
+                    .captured_by(&template)
                     .iter()
-                    .map(|variable| frame.slots[variables.slot(*variable) as usize].clone())
+                    .filter_map(|operand| operand.value(Some(slots)))
                     .collect();
-                term = with_values(&source, &loose, &values, quote)?.with_children([term]);
+                term = template.quote(&values, quote)?.with_children([term]);
             }
         }
         Ok(term)

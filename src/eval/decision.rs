@@ -2,19 +2,59 @@
 //!
 //! The whole tree can be exponentially large, so each node is made when a value first reaches it.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::fault::{Address, PROGRESS};
+use super::frames::Slot;
 use crate::calculus::matrix::{Matrix, PlaceId, Row, Selector, Split, Test};
-use crate::calculus::{Arm, Fields, Inspect, Literal, View};
+use crate::calculus::{Arm, Inspect, Literal};
 use crate::support::{List, Name, deep};
-use crate::values::Datum;
+use crate::values::{Constructor, Datum, Field, Layout};
+
+/// Something for each of some tags, in the order of their numbers.
+pub struct Tags<T>(Box<[(u32, T)]>);
+
+impl<T> Tags<T> {
+    pub fn new(items: Vec<(Name, T)>) -> Self {
+        let mut items: Vec<_> = items
+            .into_iter()
+            .map(|(tag, item)| (Constructor::number_of(&tag), item))
+            .collect();
+        items.sort_by_key(|(number, _)| *number);
+        Tags(items.into())
+    }
+
+    /// That for the tag of `tagged`.
+    #[inline(always)]
+    pub fn find(&self, tagged: &Datum) -> Option<&T> {
+        const SCANNED: usize = 8;
+        let wanted = tagged.as_tagged()?.0.number;
+        let from = if self.0.len() > SCANNED {
+            self.0.partition_point(|(number, _)| *number < wanted)
+        } else {
+            0
+        };
+        self.0[from..]
+            .iter()
+            .take(SCANNED)
+            .find(|(number, _)| *number == wanted)
+            .map(|(_, item)| item)
+    }
+}
+
+/// What is matched. A tuple that is written just to be matched is never built.
+pub enum Subject {
+    Whole(Slot),
+    Fields(&'static Layout, Box<[Slot]>),
+}
 
 /// The arms of one `case`.
 pub struct DecisionTree {
+    subject: Subject,
     matrix: Matrix,
     /// For each arm: the places of those of its variables that have names.
     named: Vec<Vec<PlaceId>>,
@@ -25,19 +65,19 @@ pub struct DecisionTree {
 
 struct Decision {
     rows: Vec<Row>,
-    /// The places whose values are at hand on the way here: the subject, and then each payload.
-    registers: List<PlaceId>,
+    /// The place of the payload of each tagged value that has been tested on the way here.
+    payloads: List<PlaceId>,
     step: OnceCell<Step>,
 }
 
 enum Step {
     Arm {
-        number: usize,
+        target: Address,
         variables: Box<[Path]>,
     },
     OnTag {
         path: Path,
-        tags: Fields<Decision>,
+        tags: Tags<Decision>,
         otherwise: Box<Decision>,
     },
     OnLiteral {
@@ -47,29 +87,55 @@ enum Step {
     },
 }
 
-/// A register, and the fields to take from it.
+enum Origin {
+    Slot(Slot),
+    /// The payload of the tagged value that was tested with this number.
+    Payload(usize),
+    /// A field of that.
+    PayloadField(usize, Field),
+}
+
+/// A value at hand, and the fields to take from it.
 struct Path {
-    register: usize,
-    labels: Box<[Name]>,
+    origin: Origin,
+    fields: Box<[Field]>,
 }
 
 impl Path {
-    /// The value at the end. If the way leads into a record that `fix` has made: that, and the labels that are left.
-    #[inline]
-    fn follow<'d>(&self, registers: &[&'d Datum]) -> (&'d Datum, &[Name]) {
-        let mut datum = registers[self.register];
-        for (taken, label) in self.labels.iter().enumerate() {
-            let View::Record(fields) = datum.view() else {
-                return (datum, &self.labels[taken..]);
-            };
-            datum = fields.find(label).expect(PROGRESS);
-        }
-        (datum, &[])
+    /// The value at the end, if it is an object already.
+    #[inline(always)]
+    fn follow<'d>(&self, frame: &'d [Datum], tested: &[&'d Datum]) -> Option<&'d Datum> {
+        let origin = match &self.origin {
+            Origin::Slot(slot) => &frame[*slot as usize],
+            Origin::PayloadField(number, field) => tested[*number].payload_field(field)?,
+            Origin::Payload(number) => match tested[*number].as_tagged()? {
+                (Constructor { layout: None, .. }, [payload, ..]) => payload,
+                _ => return None,
+            },
+        };
+        self.fields.iter().try_fold(origin, Datum::record_field)
+    }
+
+    /// The same for a payload that is kept in its tagged value, or a field of a record that `fix` has made.
+    #[inline(never)]
+    fn build(&self, frame: &[Datum], tested: &[&Datum]) -> Datum {
+        let origin = match &self.origin {
+            Origin::Slot(slot) => Cow::Borrowed(&frame[*slot as usize]),
+            Origin::Payload(number) => tested[*number].payload(),
+            Origin::PayloadField(number, field) => {
+                Cow::Owned(tested[*number].payload().field(&field.label))
+            }
+        };
+        self.fields
+            .iter()
+            .fold(origin.into_owned(), |record, field| {
+                record.field(&field.label)
+            })
     }
 }
 
 impl DecisionTree {
-    pub fn new(arms: &[Arm]) -> DecisionTree {
+    pub fn new(arms: &[Arm], subject: Subject) -> DecisionTree {
         let matrix = Matrix::new(arms);
         let named = |(arm, places): (&Arm, &Vec<PlaceId>)| {
             let variables = arm.pattern.variables().zip(places);
@@ -79,8 +145,9 @@ impl DecisionTree {
                 .collect()
         };
         let named = arms.iter().zip(&matrix.variables).map(named).collect();
-        let root = Decision::new(matrix.rows.clone(), List::default().with(0));
+        let root = Decision::new(matrix.rows.clone(), List::default());
         DecisionTree {
+            subject,
             matrix,
             named,
             targets: Vec::new(),
@@ -88,29 +155,29 @@ impl DecisionTree {
         }
     }
 
-    /// Finds the arm that `subject` takes, pushes its named variables, and says where its code is.
-    pub fn select(&self, subject: &Datum, slots: &mut Vec<Datum>) -> Address {
-        let mut registers = SmallVec::<[&Datum; 8]>::from_elem(subject, 1);
+    /// Finds the arm that the subject takes, adds its named variables to `bound`, and says where its code is.
+    #[inline]
+    pub fn select(&self, frame: &[Datum], bound: &mut Vec<Datum>) -> Address {
+        let mut tested = SmallVec::<[&Datum; 8]>::new();
         let mut decision = &self.root;
         loop {
             decision = match decision.step.get_or_init(|| self.step(decision)) {
-                Step::Arm { number, variables } => {
+                Step::Arm { target, variables } => {
                     for path in variables {
-                        let (datum, left) = path.follow(&registers);
-                        slots.push(
-                            left.iter()
-                                .fold(datum.clone(), |record, label| record.projection(label)),
+                        bound.push(
+                            path.follow(frame, &tested)
+                                .map_or_else(|| path.build(frame, &tested), Datum::clone),
                         );
                     }
-                    return self.targets[*number];
+                    return *target;
                 }
                 Step::OnTag {
                     path,
                     tags,
                     otherwise,
-                } => match path.follow(&registers).0.view() {
-                    View::Tag(tag, payload) if let Some(next) = tags.find(tag) => {
-                        registers.push(payload);
+                } => match path.follow(frame, &tested) {
+                    Some(tagged) if let Some(next) = tags.find(tagged) => {
+                        tested.push(tagged);
                         next
                     }
                     _ => otherwise,
@@ -119,10 +186,14 @@ impl DecisionTree {
                     path,
                     literals,
                     otherwise,
-                } => match path.follow(&registers).0.view() {
-                    View::Literal(literal) => literals.get(&literal).unwrap_or(otherwise),
-                    _ => otherwise,
-                },
+                } => {
+                    let literal = path
+                        .follow(frame, &tested)
+                        .and_then(|datum| datum.unfolded().literal());
+                    literal
+                        .and_then(|literal| literals.get(&literal))
+                        .unwrap_or(otherwise)
+                }
             };
         }
     }
@@ -136,13 +207,13 @@ impl DecisionTree {
                 .map(|place| self.path(*place, decision))
                 .collect();
             return Step::Arm {
-                number: first.arm,
+                target: self.targets[first.arm],
                 variables,
             };
         };
         let split = Split::by(place, &decision.rows);
         let path = self.path(place, decision);
-        let otherwise = Box::new(Decision::new(split.otherwise, decision.registers.clone()));
+        let otherwise = Box::new(Decision::new(split.otherwise, decision.payloads.clone()));
         let mut tags = Vec::new();
         let mut literals = FxHashMap::default();
         for (test, rows) in split.branches {
@@ -152,10 +223,10 @@ impl DecisionTree {
                         .matrix
                         .part(place, Selector::Payload(tag.clone()))
                         .expect("a tag has a payload");
-                    tags.push((tag, Decision::new(rows, decision.registers.with(payload))));
+                    tags.push((tag, Decision::new(rows, decision.payloads.with(payload))));
                 }
                 Test::Literal(literal) => {
-                    drop(literals.insert(literal, Decision::new(rows, decision.registers.clone())))
+                    drop(literals.insert(literal, Decision::new(rows, decision.payloads.clone())))
                 }
             }
         }
@@ -168,36 +239,47 @@ impl DecisionTree {
         } else {
             Step::OnTag {
                 path,
-                tags: tags.into_iter().collect(),
+                tags: Tags::new(tags),
                 otherwise,
             }
         }
     }
 
     fn path(&self, mut place: PlaceId, decision: &Decision) -> Path {
-        let mut labels = Vec::new();
+        // From the last field back to the first.
+        let mut fields = Vec::new();
         while let Some((record, Selector::Field(label))) = &self.matrix.places[place].parent {
-            labels.push(label.clone());
+            fields.push(Field::new(label));
             place = *record;
         }
-        labels.reverse();
         let newer = decision
-            .registers
+            .payloads
             .iter()
-            .position(|held| *held == place)
-            .expect("a tag is tested before its payload");
+            .position(|payload| *payload == place);
+        let origin = match (
+            newer.map(|newer| decision.payloads.len() - 1 - newer),
+            &self.subject,
+        ) {
+            (Some(number), _) => fields.pop().map_or(Origin::Payload(number), |field| {
+                Origin::PayloadField(number, field)
+            }),
+            (None, Subject::Whole(slot)) => Origin::Slot(*slot),
+            (None, Subject::Fields(layout, slots)) => {
+                Origin::Slot(slots[fields.pop().expect(PROGRESS).position(layout)])
+            }
+        };
         Path {
-            register: decision.registers.len() - 1 - newer,
-            labels: labels.into(),
+            origin,
+            fields: fields.into_iter().rev().collect(),
         }
     }
 }
 
 impl Decision {
-    fn new(rows: Vec<Row>, registers: List<PlaceId>) -> Decision {
+    fn new(rows: Vec<Row>, payloads: List<PlaceId>) -> Decision {
         Decision {
             rows,
-            registers,
+            payloads,
             step: OnceCell::new(),
         }
     }

@@ -1,15 +1,16 @@
 //! The evaluator's loop.
 
+use super::clauses::Installed;
 use super::fault::{Address, Go, PROGRESS};
-use super::handlers::Installed;
-use super::instruction::{BACKTRACK, CallSite, Instruction, Mode, PAUSE, Slot, TypeArgument};
-use super::operate::{arithmetic, holds, operate};
+use super::frames::{BACKTRACK, Mode, PAUSE, Slot};
+use super::instruction::{Instruction, TypeArgument};
+use super::operate::{arithmetic, call_builtin, holds, operate};
 use super::program::{Program, SharedTerms};
 use super::thread::{Pause, Thread};
 use crate::calculus::Operator::{Add, Multiply, Subtract};
-use crate::calculus::{Constant, Fields, Kind, Term, compare_data};
-use crate::effects::{Action, Arguments, Fault, Next, Outcome, Sink};
-use crate::values::{Datum, Object};
+use crate::calculus::{Inspect, Kind, Term, compare_data};
+use crate::effects::{Fault, Outcome, Sink, Value};
+use crate::values::{Datum, Field, Object};
 
 impl Thread<'_> {
     /// Runs until a branch has an outcome, or no branch is left.
@@ -48,55 +49,119 @@ impl Thread<'_> {
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go<()> {
+        let meter = self.meter;
         loop {
             let instruction = &code[next as usize];
             next += 1;
             let stack = &mut self.stack;
             match instruction {
                 Instruction::Constant(datum) => stack.push(datum.clone()),
-                Instruction::Operate {
-                    operator,
-                    left,
-                    right,
-                } => {
-                    stack.push(operate(
-                        *operator,
-                        stack.get(*left),
-                        stack.get(*right),
-                        self.meter,
-                    )?);
+                Instruction::Copy(slot) => stack.push(stack.get(*slot).clone()),
+                Instruction::Operate(operator, t, u) => {
+                    stack.push(operate(*operator, stack.get(*t), stack.get(*u), meter)?)
                 }
-                Instruction::OperateOnConstant {
-                    operator,
-                    left,
-                    right,
-                } => {
-                    stack.push(operate(*operator, stack.get(*left), right, self.meter)?);
+                Instruction::OperateOnConstant(operator, t, u) => {
+                    stack.push(operate(*operator, stack.get(*t), u, meter)?)
                 }
-                Instruction::Add(left, right) => stack.push(arithmetic(
-                    Add,
-                    stack.get(*left),
-                    stack.get(*right),
-                    self.meter,
-                )?),
-                Instruction::Subtract(left, right) => stack.push(arithmetic(
-                    Subtract,
-                    stack.get(*left),
-                    stack.get(*right),
-                    self.meter,
-                )?),
-                Instruction::Multiply(left, right) => stack.push(arithmetic(
-                    Multiply,
-                    stack.get(*left),
-                    stack.get(*right),
-                    self.meter,
-                )?),
-                Instruction::AddConstant(left, right) => {
-                    stack.push(arithmetic(Add, stack.get(*left), right, self.meter)?)
+                Instruction::Add(t, u) => {
+                    stack.push(arithmetic(Add, stack.get(*t), stack.get(*u), meter)?)
                 }
-                Instruction::SubtractConstant(left, right) => {
-                    stack.push(arithmetic(Subtract, stack.get(*left), right, self.meter)?)
+                Instruction::Subtract(t, u) => {
+                    stack.push(arithmetic(Subtract, stack.get(*t), stack.get(*u), meter)?)
                 }
+                Instruction::Multiply(t, u) => {
+                    stack.push(arithmetic(Multiply, stack.get(*t), stack.get(*u), meter)?)
+                }
+                Instruction::AddConstant(t, u) => {
+                    stack.push(arithmetic(Add, stack.get(*t), u, meter)?)
+                }
+                Instruction::SubtractConstant(t, u) => {
+                    stack.push(arithmetic(Subtract, stack.get(*t), u, meter)?)
+                }
+                Instruction::Concatenate(t, u) => {
+                    stack.push(stack.get(*t).concatenated(stack.get(*u), meter)?)
+                }
+                Instruction::Compare(operator, t, u, ty) => {
+                    let holds = compare_data(*operator, ty, stack.get(*t), stack.get(*u), meter)?;
+                    stack.push(holds.expect(PROGRESS).into());
+                }
+                Instruction::Builtin(builtin, arguments) => {
+                    stack.push(call_builtin(*builtin, &stack.copies(arguments), meter)?)
+                }
+
+                Instruction::Record(layout, fields) => stack.push(Datum::built(|| {
+                    Object::Record(layout, stack.copies(fields))
+                })),
+                Instruction::Tag(count, slots, constructor, fold) => {
+                    let part = |number: u8| {
+                        if number < *count {
+                            stack.get(slots[number as usize]).clone()
+                        } else {
+                            Datum::UNIT
+                        }
+                    };
+                    let fold = fold.in_frame(stack.frame());
+                    stack.push(Datum::built(|| {
+                        Object::Tagged(constructor, fold.clone(), [part(0), part(1), part(2)])
+                    }));
+                }
+                Instruction::Project(is_head, record, field) => {
+                    match stack.get(*record).record_field(field) {
+                        Some(field) => stack.push(field.clone()),
+                        None => self.project_recursive(*record, field, *is_head),
+                    }
+                }
+                Instruction::Payload(tagged) => {
+                    stack.push(stack.get(*tagged).payload().into_owned())
+                }
+                Instruction::ProjectPayload(tagged, field) => {
+                    let tagged = stack.get(*tagged);
+                    stack.push(
+                        tagged.payload_field(field).map_or_else(
+                            || tagged.payload().projection(&field.label),
+                            Datum::clone,
+                        ),
+                    );
+                }
+                Instruction::Wrap(result) => stack.push(stack.get(*result).wrapped()),
+                Instruction::Fold { ty, inner } => {
+                    stack.push(stack.get(*inner).folded(stack.get(*ty).clone()))
+                }
+                Instruction::Unfold(is_head, folded) => {
+                    next = self.unfold(*folded, *is_head, next, shared, out)?
+                }
+                Instruction::Instantiate(instantiation) => {
+                    stack.push(instantiation.apply(stack.frame()))
+                }
+                Instruction::Close(template, captured) => {
+                    stack.push(Datum::built(|| {
+                        Object::Closure(template.clone(), stack.copies(captured))
+                    }));
+                }
+                Instruction::CloseMember(template, captured) => {
+                    stack.push(Datum::built(|| {
+                        Object::Member(template.clone(), stack.copies(captured))
+                    }));
+                }
+                Instruction::Fix(parts) => stack.push(Datum::built(|| {
+                    Object::Fixed(parts.map(|part| stack.get(part).clone()))
+                })),
+                Instruction::Suspend(name, function, arguments) => {
+                    let start = function
+                        .as_ref()
+                        .and_then(|template| template.code[Mode::Run as usize].get());
+                    stack.push(Datum::built(|| {
+                        Object::Applied(start.unwrap_or(0), name.clone(), stack.copies(arguments))
+                    }));
+                }
+                Instruction::Shared(number) => match &shared.terms[*number as usize].value {
+                    Some(value) => stack.push(value.clone()),
+                    None => {
+                        stack.open_frame(stack.slots.len(), next)?;
+                        next = self.compute_shared(*number, shared)?;
+                    }
+                },
+
                 Instruction::Jump(target) => next = *target,
                 Instruction::JumpUnless { test, target } => {
                     if stack.get(*test).unfolded().as_truth() != Some(true) {
@@ -109,7 +174,7 @@ impl Thread<'_> {
                     right,
                     target,
                 } => {
-                    if !holds(*comparison, stack.get(*left), stack.get(*right), self.meter)? {
+                    if !holds(*comparison, stack.get(*left), stack.get(*right), meter)? {
                         next = *target;
                     }
                 }
@@ -119,52 +184,35 @@ impl Thread<'_> {
                     right,
                     target,
                 } => {
-                    if !holds(*comparison, stack.get(*left), right, self.meter)? {
+                    if !holds(*comparison, stack.get(*left), right, meter)? {
                         next = *target;
                     }
                 }
-                Instruction::Case(subject, arms) => {
-                    let Some(Object::Tagged(tag, payload)) =
-                        stack.get(*subject).unfolded().object()
-                    else {
-                        unreachable!("{PROGRESS}")
-                    };
-                    next = arms
-                        .tagged
-                        .find(tag)
-                        .copied()
-                        .or(arms.otherwise)
-                        .expect(PROGRESS);
-                    stack.push(payload.clone());
+                Instruction::Case(subject, otherwise, arms) => {
+                    next = *arms.find(stack.get(*subject)).unwrap_or(otherwise)
                 }
-                Instruction::Match(subject, tree) => {
-                    next = tree.select(&stack.get(*subject).clone(), &mut stack.slots)
+                Instruction::Match(tree) => {
+                    next = tree.select(stack.frame(), &mut self.matched);
+                    self.matched
+                        .drain(..)
+                        .for_each(|variable| stack.push(variable));
                 }
-                Instruction::Compare {
-                    operator,
-                    ty,
-                    left,
-                    right,
-                } => {
-                    let holds = compare_data(
-                        *operator,
-                        ty,
-                        stack.get(*left),
-                        stack.get(*right),
-                        self.meter,
-                    )?;
-                    stack.push(holds.expect(PROGRESS).into());
-                }
-                Instruction::CloseMember(template, captured) => stack.push(Datum::built(|| {
-                    Object::Member(template.clone(), stack.copies(captured))
-                })),
                 Instruction::Discard { height } => stack.truncate(stack.base + *height as usize),
-                Instruction::Merge { result, height } => {
+                Instruction::Merge {
+                    result,
+                    height,
+                    target,
+                } => {
                     let result = stack.get(*result).clone();
                     stack.truncate(stack.base + *height as usize);
                     stack.push(result);
+                    next = *target;
                 }
-                Instruction::Return(result) => next = stack.return_with(stack.get(*result).clone()),
+
+                Instruction::Return(result) => {
+                    let result = stack.take(*result);
+                    next = stack.return_with(result);
+                }
                 Instruction::Call(template, site) => {
                     stack.begin_call(site, next)?;
                     self.count_call()?;
@@ -175,56 +223,49 @@ impl Thread<'_> {
                     stack.begin_call(site, next)?;
                     next = self.apply(function, site.mode, shared, out)?;
                 }
-                Instruction::Perform(call) => {
-                    next = self.perform(&call.0, &call.1, &call.2, next, shared, out)?
-                }
-                Instruction::Backtrack(failing) => {
-                    failing.map_or(Ok(()), |effect| self.world.require(effect))?;
-                    let Some((continuation, computation)) = self.world.backtrack() else {
-                        return Ok(());
+                Instruction::Run(computation, site) => {
+                    let computation = stack.get(*computation);
+                    let computation = match computation.object() {
+                        Some(Object::Fixed(_)) => {
+                            self.unrollings.of(computation).unwrap_or(computation)
+                        }
+                        _ => computation,
                     };
-                    stack.resume(continuation);
-                    next = self.apply(computation, Mode::Run, shared, out)?;
+                    match computation.returned() {
+                        Some(result) if site.is_tail => next = stack.return_with(result),
+                        Some(result) => stack.push(result),
+                        None => {
+                            let computation = computation.clone();
+                            stack.begin_call(site, next)?;
+                            next = self.apply(computation, Mode::Run, shared, out)?;
+                        }
+                    }
                 }
-                Instruction::Project(record, label) => match stack.get(*record).unfolded().object()
-                {
-                    Some(Object::Record(fields)) => {
-                        stack.push(fields.find(label).expect(PROGRESS).clone())
-                    }
-                    _ => {
-                        next = self.take_apart(
-                            *record,
-                            Object::Projection(label.clone()),
-                            next,
-                            shared,
-                            out,
-                        )?
-                    }
-                },
-                Instruction::Unfold(folded) => match stack.get(*folded).object() {
-                    Some(Object::Folded(_, inner)) => stack.push(inner.clone()),
-                    _ => next = self.take_apart(*folded, Object::Unfolding, next, shared, out)?,
-                },
-                Instruction::Shared(number) => match &shared.terms[*number as usize].value {
-                    Some(value) => stack.push(value.clone()),
-                    None => {
+                Instruction::Perform(performance) => {
+                    next = self.perform(performance, next, shared, out)?
+                }
+                Instruction::Deref(location) => {
+                    let contents = self
+                        .world
+                        .store()?
+                        .read(cell_number(stack.get(*location)))
+                        .0;
+                    if contents.is_term() {
                         stack.open_frame(stack.slots.len(), next)?;
-                        next = self.compute_shared(*number, shared)?;
+                        next = self.apply_anything(contents, Mode::Compute, shared, out)?;
+                    } else {
+                        stack.push(contents);
                     }
-                },
-                Instruction::Remember => {
-                    let value = stack.pop();
-                    let number = stack.pop().as_small().expect(PROGRESS);
-                    shared.terms[number as usize].value = Some(value.clone());
-                    next = stack.return_with(value);
                 }
-                Instruction::ApplyRest(mode) => {
-                    let function = stack.pop();
-                    next = self.apply(function, *mode, shared, out)?;
+                Instruction::Update(location, contents) => {
+                    self.world.store_mut()?.write(
+                        cell_number(stack.get(*location)),
+                        Value(stack.get(*contents).clone()),
+                    );
                 }
-                Instruction::LeaveHandler => {
-                    let result = stack.pop();
-                    next = stack.return_with(result);
+                Instruction::Request(operation, site) => {
+                    stack.begin_call(site, next)?;
+                    next = self.request(operation)?;
                 }
                 Instruction::Handle(body, parts) => {
                     let (code, captured, site) = &**parts;
@@ -235,45 +276,39 @@ impl Thread<'_> {
                     };
                     stack.begin_call(site, next)?;
                     self.install(handler)?;
-                    next = self.apply(body, Mode::Run, shared, out)?;
+                    next = self.apply_anything(body, Mode::Run, shared, out)?;
+                }
+                Instruction::Backtrack(failing) => {
+                    failing.map_or(Ok(()), |effect| self.world.require(effect))?;
+                    let Some((continuation, computation)) = self.world.backtrack() else {
+                        return Ok(());
+                    };
+                    stack.resume(continuation);
+                    next = self.apply(computation, Mode::Run, shared, out)?;
+                }
+
+                Instruction::Remember => {
+                    let value = stack.pop();
+                    let number = stack.pop().as_small().expect(PROGRESS);
+                    shared.terms[number as usize].value = Some(value.clone());
+                    next = stack.return_with(value);
+                }
+                Instruction::RememberUnrolling => {
+                    let unrolling = stack.pop();
+                    self.unrollings.remember(stack.pop(), unrolling.clone());
+                    next = stack.return_with(unrolling);
+                }
+                Instruction::ApplyRest(mode) => {
+                    let function = stack.pop();
+                    next = self.apply_anything(function, *mode, shared, out)?;
+                }
+                Instruction::LeaveHandler => {
+                    let result = stack.pop();
+                    next = stack.return_with(result);
                 }
                 Instruction::LeaveSegment => next = self.leave_segment()?,
                 Instruction::Finish => next = self.finish()?,
                 Instruction::Pause => return Ok(()),
-                Instruction::Record(labels, fields) => {
-                    let items = fields
-                        .iter()
-                        .map(|field| stack.get(*field).clone())
-                        .collect();
-                    stack.push(
-                        Object::Record(Fields {
-                            labels: labels.clone(),
-                            items,
-                        })
-                        .into(),
-                    );
-                }
-                Instruction::Tag(payload, tag) => stack.push(Datum::built(|| {
-                    Object::Tagged(tag.clone(), stack.get(*payload).clone())
-                })),
-                Instruction::Wrap(result) => stack.push(stack.get(*result).wrapped()),
-                Instruction::Fold { ty, inner } => stack.push(Datum::built(|| {
-                    Object::Folded(stack.get(*ty).clone(), stack.get(*inner).clone())
-                })),
-                Instruction::Close(template, captured) => stack.push(Datum::built(|| {
-                    Object::Closure(template.clone(), stack.copies(captured))
-                })),
-                Instruction::Suspend(name, function, arguments) => {
-                    let start = function
-                        .as_ref()
-                        .and_then(|template| template.code[Mode::Run as usize].get());
-                    stack.push(Datum::built(|| {
-                        Object::Applied(name.clone(), stack.copies(arguments), start)
-                    }));
-                }
-                Instruction::Instantiate(instantiation) => {
-                    stack.push(instantiation.apply(stack.frame()))
-                }
             }
         }
     }
@@ -289,90 +324,60 @@ impl Thread<'_> {
         Ok(self.pause(Pause::Outcome(Outcome::Final(result))))
     }
 
-    #[cold]
-    fn take_apart(
-        &mut self,
-        value: Slot,
-        how: Object,
-        next: Address,
-        shared: &mut SharedTerms,
-        out: Sink,
-    ) -> Go {
-        let value = self.stack.get(value).clone();
-        self.stack.open_frame(self.stack.slots.len(), next)?;
-        self.stack.push(how.into());
-        self.apply(value, Mode::Compute, shared, out)
+    /// The value in a slot. At the head of what is being run, a `fix` counts as its unrolling, if that is known.
+    #[inline]
+    fn unrolled(&self, slot: Slot, is_head: bool) -> &Datum {
+        let value = self.stack.get(slot);
+        self.unrollings
+            .of(value)
+            .filter(|_| is_head)
+            .unwrap_or(value)
     }
 
-    /// The effect reads the arguments where they are, and one that just gives a result needs no frame.
-    #[inline(always)]
-    fn perform(
-        &mut self,
-        constant: &Constant,
-        ty: &TypeArgument,
-        site: &CallSite,
-        next: Address,
-        shared: &mut SharedTerms,
-        out: Sink,
-    ) -> Go {
-        let stack = &mut self.stack;
-        let operation = constant.operation().expect(PROGRESS);
-        if operation.takes_control() {
-            stack.capture();
-        }
-        let mut made = None;
-        let continuation = if operation.takes_control() {
-            stack.continuation(&mut made)
-        } else {
-            None
-        };
-        let ty = match ty {
-            TypeArgument::Closed(ty) => ty,
-            TypeArgument::In(slot) => stack.get(*slot),
-        };
-        let arguments = Arguments {
-            ty: Some(ty),
-            values: stack.frame(),
-            places: &site.arguments,
-        };
-        let action = self
-            .world
-            .perform(operation, arguments, continuation, out)?;
-        let result = match action.0 {
-            Next::Give(result) if !matches!(result.object(), Some(Object::Term(_))) => result,
-            Next::Run(computation) => match computation.returned() {
-                Some(result) => result,
-                None => {
-                    return self.go_on_with(
-                        Action(Next::Run(computation)),
-                        site,
-                        next,
-                        shared,
-                        out,
-                    );
-                }
-            },
-            other => return self.go_on_with(Action(other), site, next, shared, out),
-        };
-        if site.is_tail {
-            return Ok(stack.return_with(result));
-        }
-        stack.push(result);
-        Ok(next)
+    /// Pushes a field of a record that is defined by recursion.
+    #[inline(never)]
+    fn project_recursive(&mut self, record: Slot, field: &Field, is_head: bool) {
+        let record = self.unrolled(record, is_head);
+        let field = record
+            .record_field(field)
+            .map_or_else(|| record.unfolded().projection(&field.label), Datum::clone);
+        self.stack.push(field);
     }
 
     #[inline(never)]
-    fn go_on_with(
+    fn unfold(
         &mut self,
-        action: Action,
-        site: &CallSite,
+        folded: Slot,
+        is_head: bool,
         next: Address,
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
-        self.stack
-            .begin_call(&CallSite::new(Box::new([]), site.mode, site.is_tail), next)?;
-        let (function, mode) = self.follow(action);
-        self.apply(function, mode, shared, out)
+        let folded = self.unrolled(folded, is_head).clone();
+        if let Some(inner) = folded.inside_fold() {
+            self.stack.push(inner);
+            return Ok(next);
+        }
+        self.stack.open_frame(self.stack.slots.len(), next)?;
+        self.stack.push(Object::Unfolding.into());
+        self.apply_anything(folded, Mode::Compute, shared, out)
+    }
+}
+
+#[inline(always)]
+fn cell_number(location: &Datum) -> usize {
+    match location.unfolded().object() {
+        Some(Object::Location(location)) => location.number,
+        _ => unreachable!("{PROGRESS}"),
+    }
+}
+
+impl TypeArgument {
+    #[inline(always)]
+    pub fn in_frame<'a>(&'a self, frame: &'a [Datum]) -> &'a Datum {
+        match self {
+            TypeArgument::Closed(ty) => ty,
+            TypeArgument::In(slot) => &frame[*slot as usize],
+        }
     }
 }

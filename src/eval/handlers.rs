@@ -7,88 +7,15 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::contexts::Contexts;
+use super::clauses::{HandlerCode, Installed};
 use super::fault::{Go, PROGRESS};
-use super::instruction::{LEAVE_SEGMENT, Mode};
+use super::frames::{LEAVE_SEGMENT, Mode};
 use super::stack::{Delimiter, Frozen};
 use super::thread::{Pause, Thread};
-use crate::calculus::{Clause, Constant, Handler, Kind, PatternKind, Term, Type, resumption};
+use crate::calculus::{Constant, Kind, Term, resumption};
 use crate::effects::Outcome;
 use crate::support::Halt;
-use crate::values::{Data, Datum, Object, Quote, Resumption, Template, with_values};
-
-/// What all uses of one `try t catch {...}` in the source share.
-pub struct HandlerCode {
-    /// Its source is the handler around `{}`. The clauses are functions that capture just what it does.
-    pub template: Rc<Template>,
-    clauses: Vec<(Option<Rc<Constant>>, Rc<Template>)>,
-    contexts: Contexts,
-}
-
-impl HandlerCode {
-    pub fn new(handler: &Handler, contexts: &Contexts) -> HandlerCode {
-        let template = super::program::thunk(&handler.around(Term::unit()));
-        let function = |clause: &Clause| {
-            let operation = match clause.operation.as_ref().map(Term::kind) {
-                Some(Kind::Constant(operation)) => Some(operation.clone()),
-                _ => None,
-            };
-            let arity = clause.type_names.len() + clause.parameters.len();
-            (
-                operation,
-                Rc::new(Template::new(
-                    as_function(clause),
-                    template.captured.clone(),
-                    arity,
-                )),
-            )
-        };
-        let clauses = handler.clauses.iter().map(function).collect();
-        HandlerCode {
-            template,
-            clauses,
-            contexts: contexts.clone(),
-        }
-    }
-
-    /// The clause for an operation, or for `None` the result clause.
-    #[inline]
-    fn clause(&self, operation: Option<&Rc<Constant>>) -> Option<&Rc<Template>> {
-        let wanted = operation.map(Rc::as_ptr);
-        self.clauses
-            .iter()
-            .find(|(handled, _)| handled.as_ref().map(Rc::as_ptr) == wanted)
-            .map(|(_, clause)| clause)
-    }
-}
-
-/// `/\X. \x1 ... xn. body`. The types of the parameters are never looked at.
-fn as_function(clause: &Clause) -> Term {
-    let count = clause.parameters.len() as u32;
-    let mut body = clause.body.clone();
-    if !clause
-        .parameters
-        .iter()
-        .all(|pattern| matches!(pattern.kind(), PatternKind::Variable(_)))
-    {
-        let bound = clause.binds().terms;
-        let past_parameters = |index| Term::var(if index < bound { index } else { index + count });
-        body = clause.unpacking(
-            (0..count).rev().map(Term::var).collect(),
-            body.substitute(Some(&past_parameters), None),
-        );
-    }
-    let function = (0..count).fold(body, |body, _| Term::lambda("x", Type::top(), body));
-    clause.type_names.iter().fold(function, |body, _| {
-        Term::type_lambda("X", Type::top(), body)
-    })
-}
-
-/// A handler with the values that its clauses use.
-pub struct Installed {
-    pub code: Rc<HandlerCode>,
-    pub captured: Data,
-}
+use crate::values::{Datum, Object, Quote, Resumption};
 
 /// The frames above one handler.
 struct Segment {
@@ -110,14 +37,10 @@ impl Resumption for Captured {
             let HandlerCode {
                 template, contexts, ..
             } = &*handler.code;
-            let body = contexts.fill(frames, term, quote)?;
-            term = with_values(
-                &template.source,
-                &template.captured,
-                &handler.captured,
-                quote,
-            )?
-            .with_children([body]);
+            let body = contexts.fill(frames.iter(), term, quote)?;
+            term = template
+                .quote(&handler.captured, quote)?
+                .with_children([body]);
         }
         let types: Vec<_> = self
             .type_arguments
@@ -144,18 +67,41 @@ impl Thread<'_> {
             return Ok(self.stack.return_with(result));
         };
         self.stack.push_all(&handler.captured);
-        Ok(self.enter(clause, Mode::Run))
+        Ok(self.enter(&clause.function, Mode::Run))
     }
 
-    /// The rule `handle`. The current frame holds the arguments of `operation`, which is `constant`.
-    pub(super) fn request(&mut self, constant: &Datum, operation: &Rc<Constant>) -> Go {
+    /// The rule `handle`. The current frame holds the arguments of the operation, which is `constant`.
+    pub(super) fn request(&mut self, constant: &Datum) -> Go {
         self.count_call()?;
+        let Some(Object::Named(name, _)) = constant.object() else {
+            unreachable!("{PROGRESS}")
+        };
+        let Kind::Constant(operation) = name.kind() else {
+            unreachable!("{PROGRESS}")
+        };
+        // A clause that only works out an answer is an ordinary call. That would not enter a `try` afresh, though.
+        let nearest = self
+            .stack
+            .delimiters
+            .iter()
+            .find_map(|Delimiter { handler, .. }| {
+                Some((handler, handler.code.clause(Some(operation))?))
+            });
+        if let Some((handler, clause)) = nearest.filter(|_| !self.has_try_under_handler)
+            && let Some(answer) = clause.answer.clone()
+        {
+            self.stack.slots.extend_from_slice(&handler.captured);
+            return Ok(self.enter(&answer, Mode::Run));
+        }
         let mut segments = SmallVec::<[Segment; 1]>::new();
         let (handler, clause) = loop {
             let Some((frames, Delimiter { handler, .. })) = self.stack.take_segment() else {
                 return self.unhandled(constant);
             };
-            let clause = handler.code.clause(Some(operation)).cloned();
+            let clause = handler
+                .code
+                .clause(Some(operation))
+                .map(|clause| clause.function.clone());
             segments.push(Segment {
                 handler: handler.clone(),
                 frames,
@@ -178,11 +124,10 @@ impl Thread<'_> {
 
     #[cold]
     fn unhandled(&mut self, constant: &Datum) -> Go {
-        let call = Datum::from(Object::Applied(
+        let call = Datum::applied(
             constant.clone(),
             self.stack.frame().iter().cloned().collect(),
-            None,
-        ));
+        );
         let outcome = Outcome::unhandled(call.quote(self.meter)?);
         Ok(self.pause(Pause::Outcome(outcome)))
     }
@@ -192,6 +137,7 @@ impl Thread<'_> {
         let Captured { segments, .. } = (k as &dyn std::any::Any).downcast_ref().expect(PROGRESS);
         // Each `try` in it is entered afresh, and so goes back to the effects' states as they are now.
         let has_try = segments.iter().any(|segment| segment.frames.has_try);
+        self.has_try_under_handler |= has_try;
         let snapshot = has_try.then(|| self.world.snapshot().into_datum());
         for Segment { handler, frames } in segments.iter().rev() {
             self.stack

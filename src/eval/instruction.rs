@@ -3,99 +3,71 @@
 
 use std::rc::Rc;
 
-use super::decision::DecisionTree;
+use super::clauses::HandlerCode;
+use super::decision::{DecisionTree, Tags};
 use super::fault::Address;
-use super::handlers::HandlerCode;
+use super::frames::{CallSite, Mode, Slot};
 use super::instantiation::Instantiation;
 use super::operate::Comparison;
-use crate::calculus::{Constant, EffectId, Fields, Labels, Operator, Type};
-use crate::support::Name;
-use crate::values::{Datum, Template};
+use crate::calculus::{Builtin, Constant, EffectId, Operator, Type};
+use crate::values::{Constructor, Datum, Field, Layout, Template};
 
-pub type Slot = u32;
-
-/// Whether a term is in an evaluation context. There a computation is run and gives its result
-/// directly, so neither `[t]` nor `let x <= t in u` allocates anything.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    Compute,
-    Run,
-}
-
-pub struct CallSite {
-    pub arguments: Box<[Slot]>,
-    pub mode: Mode,
-    pub is_tail: bool,
-    /// Whether a tail call can move its arguments into place, one after the other, without copying them.
-    pub is_ascending: bool,
-    /// How many of the first arguments are already the topmost slots, and go into the new frame as they are.
-    pub on_top: usize,
-}
-
-impl CallSite {
-    pub fn new(arguments: Box<[Slot]>, mode: Mode, is_tail: bool) -> CallSite {
-        CallSite {
-            is_ascending: arguments.is_sorted_by(|a, b| a < b),
-            arguments,
-            mode,
-            is_tail,
-            on_top: 0,
-        }
-    }
-}
-
+/// A type that is passed at run time.
 pub enum TypeArgument {
     Closed(Datum),
     In(Slot),
 }
 
-pub struct Arms {
-    pub tagged: Fields<Address>,
-    pub otherwise: Option<Address>,
+/// An effect's operation with just its arguments. If it takes control, it is in tail position.
+pub struct Performance {
+    pub constant: Rc<Constant>,
+    pub ty: TypeArgument,
+    pub arguments: Box<[Slot]>,
+    /// A call without arguments, for what the operation may go on with.
+    pub site: CallSite,
 }
 
 #[repr(u8)]
 pub enum Instruction {
     Constant(Datum),
-    Operate {
-        operator: Operator,
-        left: Slot,
-        right: Slot,
-    },
-    OperateOnConstant {
-        operator: Operator,
-        left: Slot,
-        right: Datum,
-    },
+    Copy(Slot),
+    Operate(Operator, Slot, Slot),
+    OperateOnConstant(Operator, Slot, Datum),
     // The commonest operators spare the second dispatch.
     Add(Slot, Slot),
     Subtract(Slot, Slot),
     Multiply(Slot, Slot),
     AddConstant(Slot, Datum),
     SubtractConstant(Slot, Datum),
+    Concatenate(Slot, Slot),
     /// A comparison of data, at this type.
-    Compare {
-        operator: Operator,
-        ty: Type,
-        left: Slot,
-        right: Slot,
-    },
-    Record(Rc<Labels>, Box<[Slot]>),
-    Project(Slot, Name),
-    Tag(Slot, Name),
+    Compare(Operator, Slot, Slot, Type),
+    Builtin(Builtin, Box<[Slot]>),
+
+    Record(&'static Layout, Box<[Slot]>),
+    /// A tagged value, with the type of any `fold` around it. It takes as many of the slots as the number says.
+    Tag(u8, [Slot; 3], &'static Constructor, TypeArgument),
+    /// With `true`, it is the head of what is being run, so a `fix` may be unrolled.
+    Project(bool, Slot, Field),
+    Payload(Slot),
+    /// A field of the payload.
+    ProjectPayload(Slot, Field),
     /// `[t]`, as a value.
     Wrap(Slot),
     Fold {
         ty: Slot,
         inner: Slot,
     },
-    Unfold(Slot),
+    /// The flag is that of `Project`.
+    Unfold(bool, Slot),
     Instantiate(Box<Instantiation>),
     Close(Rc<Template>, Box<[Slot]>),
     /// The same for a function of a `let rec`.
     CloseMember(Rc<Template>, Box<[Slot]>),
-    /// A recursive definition with arguments, outside an evaluation context.
-    /// If they are just its arguments, the function comes with it.
+    /// `fix @A f`
+    Fix([Slot; 3]),
+    /// A name with arguments, outside an evaluation context. If they are just those of a recursive
+    /// definition, the function comes with it.
     Suspend(Datum, Option<Rc<Template>>, Box<[Slot]>),
     /// The value of a closed term that is computed at most once.
     Shared(u32),
@@ -114,35 +86,41 @@ pub enum Instruction {
     JumpUnlessHoldsOfConstant {
         comparison: Comparison,
         left: Slot,
-        right: Datum,
         target: Address,
+        right: Datum,
     },
-    /// Pushes the payload.
-    Case(Slot, Box<Arms>),
+    /// Goes to the arm for the tag, or else to the address.
+    Case(Slot, Address, Tags<Address>),
     /// A `case` with nested patterns. Pushes the variables of the arm that it takes, but for each `_`.
-    Match(Slot, Box<DecisionTree>),
+    Match(Box<DecisionTree>),
     /// Drops all slots from `height` up.
     Discard {
         height: Slot,
     },
-    /// Ends a branch: all slots from `height` up give way to the result.
+    /// Ends a branch: all slots from `height` up give way to the result, and the code goes on at the target.
     Merge {
         result: Slot,
         height: Slot,
+        target: Address,
     },
 
     Apply(Slot, CallSite),
-    /// A closed function with just its arguments.
+    /// The same without arguments, for a computation that is run.
+    Run(Slot, CallSite),
+    /// A function whose code is known, with its arguments and all that it captures.
     Call(Rc<Template>, CallSite),
-    /// An effect's operation with just its arguments. If it takes control, it is in tail position.
-    Perform(Box<(Rc<Constant>, TypeArgument, CallSite)>),
+    Perform(Box<Performance>),
+    Deref(Slot),
+    Update(Slot, Slot),
+    /// A declared operation, as a value, with just its arguments.
+    Request(Datum, CallSite),
     /// Runs the computation in the slot, under a handler that captures the other slots. The call has no arguments.
     Handle(Slot, Box<(Rc<HandlerCode>, Box<[Slot]>, CallSite)>),
     /// Resumes the newest alternative. With an effect, that is what fails.
     Backtrack(Option<EffectId>),
     Return(Slot),
 
-    // What frames that the evaluator makes itself go on with. Each has a fixed address.
+    // What frames that the evaluator makes itself go on with. Each has a fixed address, given in `frames.rs`.
     /// The branch has its result.
     Finish,
     /// The frame holds further arguments for the value that has just arrived.
@@ -153,21 +131,13 @@ pub enum Instruction {
     LeaveSegment,
     /// The frame holds the number of a shared term.
     Remember,
+    /// The frame holds the `fix` whose unrolling has just arrived.
+    RememberUnrolling,
     /// Leaves the loop.
     Pause,
 }
 
-pub const FINISH: Address = 0;
-pub const LEAVE_HANDLER: Address = 1;
-pub const REMEMBER: Address = 2;
-pub const BACKTRACK: Address = 3;
-pub const PAUSE: Address = 4;
-pub const LEAVE_SEGMENT: Address = 5;
-
-pub fn apply_rest(mode: Mode) -> Address {
-    6 + mode as Address
-}
-
+/// The code that every program begins with.
 pub fn preamble() -> Vec<Instruction> {
     use Instruction::*;
     vec![
@@ -177,6 +147,7 @@ pub fn preamble() -> Vec<Instruction> {
         Backtrack(None),
         Pause,
         LeaveSegment,
+        RememberUnrolling,
         ApplyRest(Mode::Compute),
         ApplyRest(Mode::Run),
     ]

@@ -2,19 +2,23 @@
 //! the `value` strategy, down to the printed form of functions.
 
 mod apply;
+mod clauses;
 mod compile;
 mod contexts;
 mod decision;
 mod execute;
 mod fault;
+mod frames;
 mod handlers;
 mod instantiation;
 mod instruction;
+mod operands;
 mod operate;
+mod perform;
 mod program;
 mod stack;
 mod thread;
-mod variables;
+mod unrolling;
 
 pub use program::Program;
 

@@ -1,7 +1,7 @@
 //! The operators, with a short way for small integers and for Booleans.
 
 use super::fault::{Go, PROGRESS};
-use crate::calculus::Operator;
+use crate::calculus::{Builtin, Operator};
 use crate::support::Meter;
 use crate::values::Datum;
 
@@ -54,6 +54,16 @@ pub fn operate(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -
             .map(Datum::from),
     };
     result.map_or_else(|| on_literals(operator, left, right, meter), Ok)
+}
+
+/// The arguments are just those that it takes, with any type first.
+#[inline(never)]
+pub fn call_builtin(builtin: Builtin, arguments: &[Datum], meter: &Meter) -> Go<Datum> {
+    let ty = arguments[0].ty();
+    Ok(builtin
+        .apply(ty, &arguments[usize::from(ty.is_some())..], meter)?
+        .expect(PROGRESS)
+        .into())
 }
 
 #[cold]

@@ -1,22 +1,31 @@
 //! All that has been compiled in a session. Stored closures point into it, so it only grows.
+//!
+//! What is kept by the address of a term also holds that term, so no address is used again.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::clauses::HandlerCode;
+use super::contexts::Contexts;
 use super::instruction::{Instruction, preamble};
-use crate::calculus::{Defined, Fingerprint, Group, Kind, Term};
+use crate::calculus::{Defined, Fingerprint, Group, Handler, InMonad, Kind, Term};
 use crate::values::{Datum, Object, Template};
 
 type Members = Rc<[Rc<Template>]>;
 
 /// The bytecode of a session, and the values of its closed terms.
 pub struct Program {
-    /// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
-    groups: FxHashMap<(Vec<usize>, Fingerprint), Members>,
-    pub(super) contexts: super::contexts::Contexts,
     pub(super) code: Vec<Instruction>,
     pub(super) shared: SharedTerms,
+    pub(super) contexts: Contexts,
+    /// By source and arity. A body that is put in place of many calls still has one template for each of its lambdas.
+    templates: FxHashMap<(usize, usize), Rc<Template>>,
+    /// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
+    groups: FxHashMap<(Vec<usize>, Fingerprint), Members>,
+    handlers: FxHashMap<usize, (Term, Rc<HandlerCode>)>,
+    /// Each form of a declared monad, with the call that it stands for.
+    calls: FxHashMap<usize, (Term, Term)>,
 }
 
 impl Default for Program {
@@ -24,28 +33,81 @@ impl Default for Program {
         Program {
             code: preamble(),
             shared: SharedTerms::default(),
+            contexts: Contexts::default(),
+            templates: FxHashMap::default(),
             groups: FxHashMap::default(),
-            contexts: Default::default(),
+            handlers: FxHashMap::default(),
+            calls: FxHashMap::default(),
         }
     }
 }
 
 impl Program {
+    /// For a function with all the parameters that it begins with.
+    pub(super) fn template(&mut self, source: &Term) -> Rc<Template> {
+        self.with_arity(source, arity(source))
+    }
+
+    /// For a term as the body of a function with no parameters.
+    pub(super) fn thunk(&mut self, source: &Term) -> Rc<Template> {
+        self.with_arity(source, 0)
+    }
+
+    fn with_arity(&mut self, source: &Term, arity: usize) -> Rc<Template> {
+        self.templates
+            .entry((source.address(), arity))
+            .or_insert_with(|| Rc::new(Template::new(source, arity)))
+            .clone()
+    }
+
     /// A template for each function of a `let rec`. Each of them asks for its siblings, and gets the same ones.
     pub(super) fn members(&mut self, group: &Group) -> Members {
         let key = (
             group.functions().iter().map(Term::address).collect(),
             group.types.fingerprint(),
         );
-        let member = |source: &Term| {
-            Rc::new(Template {
-                recursion: source.recursion(),
-                ..capturing(source, 0)
-            })
+        let member = |(source, function): (&Term, &Term)| {
+            let with = |arity, saturated| {
+                let member = source.recursion().map(|recursion| (recursion, saturated));
+                Rc::new(Template {
+                    member,
+                    ..Template::new(source, arity)
+                })
+            };
+            with(0, Some(with(arity(function), None)))
         };
         self.groups
             .entry(key)
-            .or_insert_with(|| group.members().iter().map(member).collect())
+            .or_insert_with(|| {
+                group
+                    .members()
+                    .iter()
+                    .zip(group.functions())
+                    .map(member)
+                    .collect()
+            })
+            .clone()
+    }
+
+    pub(super) fn handler_code(&mut self, term: &Term, handler: &Handler) -> Rc<HandlerCode> {
+        let made = || {
+            (
+                term.clone(),
+                Rc::new(HandlerCode::new(handler, &self.contexts)),
+            )
+        };
+        self.handlers
+            .entry(term.address())
+            .or_insert_with(made)
+            .1
+            .clone()
+    }
+
+    pub(super) fn call_of(&mut self, term: &Term, form: &InMonad) -> Term {
+        self.calls
+            .entry(term.address())
+            .or_insert_with(|| (term.clone(), form.call()))
+            .1
             .clone()
     }
 }
@@ -54,9 +116,8 @@ impl Program {
 #[derive(Default)]
 pub struct SharedTerms {
     pub terms: Vec<Shared>,
-    /// The terms are held, so no address is used again.
     by_address: FxHashMap<usize, u32>,
-    recursive: FxHashMap<u32, Defined>,
+    recursive: FxHashMap<usize, (Defined, u32)>,
 }
 
 pub struct Shared {
@@ -72,40 +133,23 @@ pub fn parameters_and_body(source: &Term) -> impl Iterator<Item = &Term> {
     })
 }
 
-fn capturing(source: &Term, arity: usize) -> Template {
-    Template::new(
-        source.clone(),
-        source.free_variables().into_iter().collect(),
-        arity,
-    )
-}
-
-pub fn template(source: &Term) -> Rc<Template> {
-    Rc::new(capturing(source, parameters_and_body(source).count() - 1))
-}
-
-/// A closed term as the body of a function with no parameters.
-pub fn thunk(source: &Term) -> Rc<Template> {
-    Rc::new(capturing(source, 0))
+fn arity(source: &Term) -> usize {
+    parameters_and_body(source).count() - 1
 }
 
 impl SharedTerms {
-    fn number(&mut self, address: usize, term: impl FnOnce() -> Term) -> u32 {
-        *self.by_address.entry(address).or_insert_with(|| {
-            let term = term();
-            let is_function = matches!(term.kind(), Kind::Lambda { .. } | Kind::TypeLambda { .. });
-            let value =
-                is_function.then(|| Object::Closure(template(&term), Default::default()).into());
+    pub fn of_term(&mut self, term: &Term) -> u32 {
+        *self.by_address.entry(term.address()).or_insert_with(|| {
+            let arity = arity(term);
+            let value = (arity > 0).then(|| {
+                Object::Closure(Rc::new(Template::new(term, arity)), Default::default()).into()
+            });
             self.terms.push(Shared {
-                thunk: thunk(&term),
+                thunk: Rc::new(Template::new(term, 0)),
                 value,
             });
             self.terms.len() as u32 - 1
         })
-    }
-
-    pub fn of_term(&mut self, term: &Term) -> u32 {
-        self.number(term.address(), || term.clone())
     }
 
     /// The body that a definition unfolds to.
@@ -113,11 +157,21 @@ impl SharedTerms {
         if definition.recursion.is_none() {
             return self.of_term(&definition.body);
         }
-        // The unfolded body holds the definition only if it recurs, so the definition is held as well.
-        let number = self.number(definition.address(), || definition.unfolding());
+        if let Some((_, number)) = self.recursive.get(&definition.address()) {
+            return *number;
+        }
+        let number = self.of_term(&definition.unfolding());
         self.recursive
-            .entry(number)
-            .or_insert_with(|| definition.clone());
+            .insert(definition.address(), (definition.clone(), number));
         number
+    }
+
+    /// The template of a definition whose body is a lambda.
+    pub fn function(&mut self, definition: &Defined) -> Option<Rc<Template>> {
+        let number = self.of_definition(definition);
+        match self.terms[number as usize].value.as_ref()?.object()? {
+            Object::Closure(template, _) if arity(&definition.body) > 0 => Some(template.clone()),
+            _ => None,
+        }
     }
 }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::clauses::Installed;
 use super::fault::{Address, Go};
-use super::handlers::Installed;
-use super::instruction::{CallSite, FINISH, LEAVE_HANDLER, LEAVE_SEGMENT, Slot};
+use super::frames::{CallSite, FINISH, LEAVE_HANDLER, LEAVE_SEGMENT, Slot};
 use crate::effects::{Continuation, Fault};
 use crate::support::{Halt, Limit, List, deep};
 use crate::values::{Data, Datum};
@@ -20,8 +20,8 @@ struct Frame {
 }
 
 pub struct Frozen {
-    pub resume_at: Address,
-    pub slots: SmallVec<[Datum; 4]>,
+    resume_at: Address,
+    slots: SmallVec<[Datum; 6]>,
     /// Within its segment.
     below: Option<Rc<Frozen>>,
     depth: u32,
@@ -33,8 +33,9 @@ pub struct Frozen {
 
 impl Frozen {
     /// This frame and those below it.
-    pub fn iter(&self) -> impl Iterator<Item = &Frozen> {
+    pub fn iter(&self) -> impl Iterator<Item = (Address, &[Datum])> {
         std::iter::successors(Some(self), |frame| frame.below.as_deref())
+            .map(|frame| (frame.resume_at, &frame.slots[..]))
     }
 }
 
@@ -96,6 +97,12 @@ impl Stack {
         &self.slots[self.base + slot as usize]
     }
 
+    /// For a slot that is about to be dropped.
+    #[inline(always)]
+    pub fn take(&mut self, slot: Slot) -> Datum {
+        std::mem::take(&mut self.slots[self.base + slot as usize])
+    }
+
     #[inline(always)]
     pub fn push(&mut self, datum: Datum) {
         self.slots.push(datum);
@@ -120,8 +127,9 @@ impl Stack {
     pub fn copies(&self, slots: &[Slot]) -> Data {
         let copy = |slot: &Slot| self.get(*slot).clone();
         match slots {
-            [only] => Data::from_buf_and_len([copy(only), Datum::UNIT], 1),
-            [first, second] => Data::from_buf([copy(first), copy(second)]),
+            [only] => Data::from_buf_and_len([copy(only), Datum::UNIT, Datum::UNIT], 1),
+            [first, second] => Data::from_buf_and_len([copy(first), copy(second), Datum::UNIT], 2),
+            [first, second, third] => Data::from_buf([copy(first), copy(second), copy(third)]),
             _ => Data::from_vec(slots.iter().map(copy).collect()),
         }
     }
@@ -165,22 +173,18 @@ impl Stack {
     /// Makes a frame that holds the call's arguments.
     #[inline(always)]
     pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Go<()> {
-        if site.is_tail && site.is_ascending {
+        if site.is_tail {
             let frame = &mut self.slots[self.base..];
-            site.arguments
+            site.slots
                 .iter()
                 .enumerate()
                 .for_each(|(place, slot)| frame.swap(place, *slot as usize));
-            self.truncate(self.base + site.arguments.len());
+            self.truncate(self.base + site.slots.len());
             return Ok(());
         }
-        let start = self.slots.len() - site.on_top;
-        for slot in &site.arguments[site.on_top..] {
+        let start = self.slots.len() - site.on_top as usize;
+        for slot in &site.slots {
             self.push(self.get(*slot).clone());
-        }
-        if site.is_tail {
-            self.replace_frame(start);
-            return Ok(());
         }
         self.open_frame(start, resume_at)
     }

@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use super::fault::{Address, Go};
-use super::instruction::{Mode, PAUSE, REMEMBER};
-use super::program::{SharedTerms, thunk};
+use super::frames::{Mode, PAUSE, REMEMBER};
+use super::program::SharedTerms;
 use super::stack::Stack;
+use super::unrolling::Unrollings;
 use crate::calculus::Term;
 use crate::effects::{Outcome, World};
 use crate::support::{Limit, Meter};
-use crate::values::Template;
+use crate::values::{Datum, Template};
 
 pub struct Thread<'a> {
     pub world: World,
@@ -19,6 +20,11 @@ pub struct Thread<'a> {
     pub pause: Option<Pause>,
     /// That of the entry as a whole.
     pub mode: Mode,
+    pub unrollings: Unrollings,
+    /// Whether a `try t catch e => u` has been inside a handler of declared operations.
+    pub has_try_under_handler: bool,
+    /// The variables of a match, on their way to the stack.
+    pub matched: Vec<Datum>,
     calls_until_poll: usize,
 }
 
@@ -39,7 +45,10 @@ impl<'a> Thread<'a> {
             world,
             stack: Stack::new(meter.bound(Limit::Depth)),
             meter,
-            pause: Some(Pause::Compile(thunk(term), mode)),
+            pause: Some(Pause::Compile(Rc::new(Template::new(term, 0)), mode)),
+            unrollings: Unrollings::default(),
+            has_try_under_handler: false,
+            matched: Vec::new(),
             mode,
             calls_until_poll: Meter::POLL_EVERY,
         }

@@ -6,37 +6,40 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Datum;
-use crate::calculus::{
-    Computed, Fields, Inspect, Integer, Kind, Literal, Location, Primitive, Recursion, Term, Type,
-    Variable, View, Written,
-};
+use super::data::Parts;
+use super::rope::Rope;
+use super::{Constructor, Datum, Layout};
+use crate::calculus::{Integer, Kind, Literal, Location, Recursion, Term, Type, Variable, Written};
 use crate::support::{Halt, Name};
 
 /// A few values, such as those that a closure has captured.
-pub type Data = SmallVec<[Datum; 2]>;
+pub type Data = SmallVec<[Datum; 3]>;
 
 /// A value that does not fit in a word.
-#[repr(usize)]
+#[repr(u32)]
 pub enum Object {
     /// A string, a float or a large integer.
     Literal(Literal),
+    Rope(Rope),
     Location(Rc<Location>),
-    Record(Fields<Datum>),
-    Tagged(Name, Datum),
+    Record(&'static Layout, Data),
+    /// The second part is the `Type` of a `fold` around it, or else `NO_FOLD`.
+    Tagged(&'static Constructor, Datum, Parts),
     /// `[v]`
     Returned(Datum),
-    /// The first part is a `Type`.
+    /// Any other `fold`. The first part is a `Type`.
     Folded(Datum, Datum),
-    /// A lambda, or a `let <=` that is waiting to be run.
+    /// A lambda, or a computation that is waiting to be run.
     Closure(Rc<Template>, Data),
     /// A function of a `let rec` that is no `fix`. Its template's code computes what it unfolds to.
     Member(Rc<Template>, Data),
+    /// `fix @A f`, as these three parts.
+    Fixed([Datum; 3]),
     /// A constant or a recursive definition, and the evaluator's index for it once it has one.
     Named(Term, Cell<Option<u32>>),
-    /// A closure that lacks arguments, or a name that has no step outside an evaluation context.
-    /// If these are all the arguments of a recursive definition, it may know where the code that runs it is.
-    Applied(Datum, Data, Option<u32>),
+    /// A closure that lacks arguments, or a name that has no step outside an evaluation context. If these are all
+    /// the arguments of a recursive definition, the number may be where the code that runs it is, and is otherwise 0.
+    Applied(u32, Datum, Data),
     /// The `k` of a handler's clause.
     Resumption(Box<dyn Resumption>),
     /// From the machine. It is closed, but need not be a value.
@@ -51,6 +54,9 @@ pub enum Object {
     Checkpoint(Rc<dyn Any>),
 }
 
+// With its two counts, an object then fills one cache line.
+const _: () = assert!(size_of::<Object>() <= 48);
+
 /// Turns a value into its term.
 pub type Quote<'a> = &'a mut dyn FnMut(&Datum) -> Result<Term, Halt>;
 
@@ -63,25 +69,33 @@ pub trait Resumption: Any {
 /// What all closures for one place in the source share.
 pub struct Template {
     pub source: Term,
-    /// The loose indices of the source, in order. A closure has a value for each.
+    /// The loose indices of the source: types before terms, and outer ones first. A closure has a value for each.
     pub captured: Vec<Variable>,
     /// How many lambdas of either sort the source begins with.
     pub arity: usize,
-    /// For a function of a `let rec`: when it unfolds.
-    pub recursion: Option<Recursion>,
+    /// For a function of a `let rec`: when it unfolds, and a template that also takes the parameters of what it unfolds to.
+    pub member: Option<(Recursion, Option<Rc<Template>>)>,
     /// Where the evaluator keeps the code that computes the body, and the code that runs it.
     pub code: [Cell<Option<u32>>; 2],
 }
 
 impl Template {
-    pub fn new(source: Term, captured: Vec<Variable>, arity: usize) -> Template {
+    pub fn new(source: &Term, arity: usize) -> Template {
+        let captured = source.free_variables().into_iter().rev().collect();
         Template {
-            source,
+            source: source.clone(),
             captured,
             arity,
-            recursion: None,
+            member: None,
             code: Default::default(),
         }
+    }
+
+    /// Where a closure has the value of one of the source's loose variables.
+    pub fn position(&self, variable: Variable) -> usize {
+        self.captured
+            .binary_search_by(|captured| variable.cmp(captured))
+            .expect("a closure captures what is loose")
     }
 }
 
@@ -89,7 +103,8 @@ impl Datum {
     pub fn literal(&self) -> Option<Literal> {
         match self.object() {
             Some(Object::Literal(literal)) => Some(literal.clone()),
-            _ => self.as_truth().map(Literal::Bool).or(self
+            Some(_) => self.text().cloned().map(Literal::Text),
+            None => self.as_truth().map(Literal::Bool).or(self
                 .as_small()
                 .map(|small| Literal::Int(Integer::Small(small)))),
         }
@@ -112,22 +127,18 @@ impl Datum {
         datum
     }
 
-    /// A list of the `elements`. `ty` is the type of its cells, or `UNIT` if that is not known.
-    pub fn list(ty: Datum, elements: Vec<Datum>) -> Datum {
-        let cell = |tag: &Name, payload| {
-            Datum::from(Object::Folded(
-                ty.clone(),
-                Object::Tagged(tag.clone(), payload).into(),
-            ))
-        };
-        let pair = Fields::tuple([(), ()]);
-        let cons = Name::from("Cons");
-        let prepend =
-            |tail, head| cell(&cons, Object::Record(pair.holding(vec![head, tail])).into());
-        elements
-            .into_iter()
-            .rev()
-            .fold(cell(&"Nil".into(), Datum::UNIT), prepend)
+    /// A constant or a recursive definition.
+    pub fn named(name: &Term) -> Datum {
+        Object::Named(name.clone(), Cell::default()).into()
+    }
+
+    /// A function with arguments that it has no step for yet.
+    pub fn applied(function: Datum, arguments: Data) -> Datum {
+        if arguments.is_empty() {
+            function
+        } else {
+            Object::Applied(0, function, arguments).into()
+        }
     }
 
     pub fn of_term(term: &Term) -> Datum {
@@ -137,6 +148,12 @@ impl Datum {
             _ if term.is_unit() => Datum::UNIT,
             _ => Object::Term(term.clone()).into(),
         }
+    }
+
+    /// Whether it is from the machine, so that the fast evaluator must evaluate it before using it.
+    #[inline(always)]
+    pub fn is_term(&self) -> bool {
+        matches!(self.object(), Some(Object::Term(_)))
     }
 }
 
@@ -150,54 +167,15 @@ impl From<Literal> for Datum {
     }
 }
 
-impl From<Computed> for Datum {
-    fn from(computed: Computed) -> Datum {
-        let tagged = |tag: &Name, payload| Datum::from(Object::Tagged(tag.clone(), payload));
-        match computed {
-            Computed::Literal(literal) => literal.into(),
-            Computed::Optional(Some(literal)) => tagged(&"Some".into(), literal.into()),
-            Computed::Optional(None) => tagged(&"None".into(), Datum::UNIT),
-            Computed::Strings(strings) => {
-                let ty = Datum::from(Object::Type(
-                    Type::list(Primitive::String.into()),
-                    Written::Implied,
-                ));
-                Datum::list(ty, strings.into_iter().map(Datum::from).collect())
-            }
-        }
-    }
-}
-
-impl Inspect for Datum {
-    #[inline]
-    fn view(&self) -> View<'_, Datum> {
-        let datum = self.unfolded();
-        match datum.object() {
-            Some(Object::Tagged(tag, payload)) => View::Tag(tag, payload),
-            Some(Object::Record(fields)) => View::Record(fields),
-            _ => datum.literal().map_or(View::Other, View::Literal),
-        }
-    }
-
-    fn projection(&self, label: &Name) -> Datum {
-        let arguments = [Object::Projection(label.clone()).into()]
-            .into_iter()
-            .collect();
-        Object::Applied(self.clone(), arguments, None).into()
-    }
-}
-
 impl Object {
     pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Datum)) {
         match self {
-            Object::Record(fields) => fields.items.iter().for_each(visit),
-            Object::Tagged(_, inner) | Object::Returned(inner) | Object::Folded(_, inner) => {
-                visit(inner)
+            Object::Returned(inner) | Object::Folded(_, inner) => visit(inner),
+            Object::Tagged(_, _, parts) | Object::Fixed(parts) => parts.iter().for_each(visit),
+            Object::Record(_, parts) | Object::Closure(_, parts) | Object::Member(_, parts) => {
+                parts.iter().for_each(visit)
             }
-            Object::Closure(_, captured) | Object::Member(_, captured) => {
-                captured.iter().for_each(visit)
-            }
-            Object::Applied(head, arguments, _) => {
+            Object::Applied(_, head, arguments) => {
                 std::iter::once(head).chain(arguments).for_each(visit)
             }
             _ => {}

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Datum, Object, Quote, Template};
-use crate::calculus::{Kind, Term, Type, Variable};
+use super::{Datum, Layout, Object, Quote, Template};
+use crate::calculus::{Fields, Kind, Term, Type, Variable};
 use crate::support::{Halt, Meter, deep};
 
 impl Datum {
@@ -16,27 +16,19 @@ impl Datum {
     }
 }
 
-/// `source`, with a value for each of its loose `variables`, which are in order.
-pub fn with_values(
-    source: &Term,
-    variables: &[Variable],
-    values: &[Datum],
-    quote: Quote,
-) -> Result<Term, Halt> {
-    let terms = values.iter().map(quote).collect::<Result<Vec<_>, _>>()?;
-    let place = |variable| {
-        variables
-            .binary_search(&variable)
-            .expect("a closure captures what is loose")
-    };
-    let term = |index| terms[place(Variable::Term(index))].clone();
-    let ty = |index| {
-        values[place(Variable::Type(index))]
-            .ty()
-            .cloned()
-            .unwrap_or_else(Type::top)
-    };
-    Ok(source.substitute(Some(&term), Some(&ty)))
+impl Template {
+    /// Its source, with these values for what it captures.
+    pub fn quote(&self, captured: &[Datum], quote: Quote) -> Result<Term, Halt> {
+        let terms = captured.iter().map(quote).collect::<Result<Vec<_>, _>>()?;
+        let term = |index| terms[self.position(Variable::Term(index))].clone();
+        let ty = |index| {
+            captured[self.position(Variable::Type(index))]
+                .ty()
+                .cloned()
+                .unwrap_or_else(Type::top)
+        };
+        Ok(self.source.substitute(Some(&term), Some(&ty)))
+    }
 }
 
 struct Quoter<'a> {
@@ -47,9 +39,19 @@ struct Quoter<'a> {
 
 fn last_part(datum: &Datum) -> Option<&Datum> {
     match datum.object()? {
-        Object::Record(fields) => fields.items.last(),
-        Object::Tagged(_, part) | Object::Folded(_, part) | Object::Returned(part) => Some(part),
+        Object::Record(_, fields) => fields.last(),
+        Object::Tagged(constructor, _, parts) => {
+            parts.get(constructor.layout.map_or(1, Layout::len) - 1)
+        }
+        Object::Folded(_, part) | Object::Returned(part) => Some(part),
         _ => None,
+    }
+}
+
+fn folded(ty: &Datum, inner: Term) -> Term {
+    match ty.object() {
+        Some(Object::Type(ty, written)) => Term::new(Kind::Fold(Some(ty.clone()), inner, *written)),
+        _ => Term::list_cell(None, inner),
     }
 }
 
@@ -73,7 +75,10 @@ impl Quoter<'_> {
         {
             self.meter.tick()?;
             if !self.known.contains_key(&part.identity()) {
-                let term = deep(|| self.object(object))?;
+                let term = match part.literal() {
+                    Some(literal) => literal.into(),
+                    None => deep(|| self.object(object))?,
+                };
                 self.known.insert(part.identity(), term);
             }
         }
@@ -86,29 +91,30 @@ impl Quoter<'_> {
 
     fn object(&mut self, object: &Object) -> Result<Term, Halt> {
         Ok(match object {
-            Object::Literal(literal) => literal.clone().into(),
             Object::Location(location) => Term::new(Kind::Location(location.clone())),
-            Object::Record(fields) => {
-                Term::new(Kind::Record(fields.try_map(|field| self.datum(field))?))
-            }
-            Object::Tagged(tag, payload) => Term::new(Kind::Tag(tag.clone(), self.datum(payload)?)),
-            Object::Returned(result) => Term::new(Kind::Return(self.datum(result)?)),
-            Object::Folded(ty, inner) => match ty.object() {
-                Some(Object::Type(ty, written)) => {
-                    Term::new(Kind::Fold(Some(ty.clone()), self.datum(inner)?, *written))
+            Object::Literal(_) | Object::Rope(_) => unreachable!("a literal has no parts"),
+            Object::Record(layout, fields) => self.record(layout, fields)?,
+            Object::Tagged(constructor, fold, parts) => {
+                let payload = match constructor.layout {
+                    Some(layout) => self.record(layout, &parts[..layout.len()])?,
+                    None => self.datum(&parts[0])?,
+                };
+                let tagged = payload.tagged(constructor.tag.clone());
+                if fold.is_fold() {
+                    folded(fold, tagged)
+                } else {
+                    tagged
                 }
-                _ => Term::list_cell(None, self.datum(inner)?),
-            },
+            }
+            Object::Fixed([fix, arguments @ ..]) => self.call(fix, arguments)?,
+            Object::Returned(result) => Term::new(Kind::Return(self.datum(result)?)),
+            Object::Folded(ty, inner) => folded(ty, self.datum(inner)?),
             Object::Closure(template, captured) | Object::Member(template, captured) => {
-                self.closure(template, captured)?
+                template.quote(captured, &mut |datum| self.datum(datum))?
             }
             Object::Resumption(resumption) => resumption.quote(&mut |datum| self.datum(datum))?,
             Object::Named(term, _) | Object::Term(term) => term.clone(),
-            Object::Applied(head, arguments, _) => arguments
-                .iter()
-                .try_fold(self.datum(head)?, |function, argument| {
-                    self.applied(function, argument)
-                })?,
+            Object::Applied(_, head, arguments) => self.call(head, arguments)?,
             Object::Type(..)
             | Object::Projection(_)
             | Object::Unfolding
@@ -116,13 +122,23 @@ impl Quoter<'_> {
         })
     }
 
-    fn closure(&mut self, template: &Template, captured: &[Datum]) -> Result<Term, Halt> {
-        with_values(
-            &template.source,
-            &template.captured,
-            captured,
-            &mut |datum| self.datum(datum),
-        )
+    fn record(&mut self, layout: &Layout, fields: &[Datum]) -> Result<Term, Halt> {
+        let items = fields
+            .iter()
+            .map(|field| self.datum(field))
+            .collect::<Result<_, _>>()?;
+        Ok(Term::new(Kind::Record(Fields {
+            labels: layout.0.clone(),
+            items,
+        })))
+    }
+
+    fn call(&mut self, head: &Datum, arguments: &[Datum]) -> Result<Term, Halt> {
+        arguments
+            .iter()
+            .try_fold(self.datum(head)?, |function, argument| {
+                self.applied(function, argument)
+            })
     }
 
     fn applied(&mut self, function: Term, argument: &Datum) -> Result<Term, Halt> {

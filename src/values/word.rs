@@ -195,17 +195,34 @@ impl Drop for Datum {
 }
 
 #[inline(never)]
-fn release(last: Rc<Object>) {
-    let is_shared = |part: &Datum| part.references() != Some(1);
-    match &*last {
-        Object::Returned(part) | Object::Tagged(_, part) if is_shared(part) => drop(last),
-        Object::Applied(head, parts, _)
-            if is_shared(head) && parts.iter().all(|part| part.object().is_none()) =>
-        {
+fn release(mut last: Rc<Object>) {
+    let is_last = |part: &Datum| part.references() == Some(1);
+    loop {
+        // A list goes on in one of its parts, which this loop takes next.
+        let (next, has_other_last) = match Rc::get_mut(&mut last) {
+            Some(Object::Tagged(_, _, parts)) => {
+                let next = parts
+                    .iter_mut()
+                    .rfind(|part| is_last(part))
+                    .map(std::mem::take);
+                // Two of the parts may be the only references to one object.
+                let has_other_last = parts
+                    .iter()
+                    .any(|part| part.references().is_some_and(|count| count <= 3));
+                (next, has_other_last)
+            }
+            _ => (None, true),
+        };
+        // Its parts may be the last references to theirs, and so on without bound.
+        if has_other_last {
+            deep(|| drop(last))
+        } else {
             drop(last)
         }
-        // Its parts may be the last references to theirs, and so on without bound.
-        _ => deep(|| drop(last)),
+        match ManuallyDrop::new(next).as_ref().and_then(Datum::counted) {
+            Some(next) => last = ManuallyDrop::into_inner(next),
+            None => return,
+        }
     }
 }
 

@@ -160,8 +160,8 @@ impl Value {
 impl Inspect for Value {
     fn view(&self) -> View<'_, Value> {
         match self.unfolded().form() {
-            Form::Tag(tag, payload, _) => View::Tag(tag, payload),
-            Form::Record(fields) => View::Record(fields),
+            Form::Tag(tag, payload, _) => View::Tag(tag, std::borrow::Cow::Borrowed(payload)),
+            Form::Record(fields) => View::Record(&fields.labels, &fields.items),
             _ => self.literal().cloned().map_or(View::Other, View::Literal),
         }
     }

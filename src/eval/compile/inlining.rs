@@ -1,0 +1,59 @@
+//! Which calls are replaced by the body of their function.
+//!
+//! That is the step `beta`, made early. So it changes no value, down to the printed form of a function.
+
+use crate::calculus::{Kind, Term};
+
+/// The most nodes of a body that is put in place of a call, and of all such bodies in one function.
+const LARGEST: usize = 48;
+const BUDGET: usize = 600;
+
+pub struct Inlining {
+    budget: usize,
+    /// The addresses of the bodies that are being compiled. A recursive call stays a call.
+    open: Vec<usize>,
+}
+
+impl Inlining {
+    pub fn within(function: &Term) -> Inlining {
+        let body = crate::eval::program::parameters_and_body(function)
+            .last()
+            .unwrap_or(function);
+        Inlining {
+            budget: BUDGET,
+            open: vec![body.address()],
+        }
+    }
+
+    /// Whether this body is to be put in place. If so, `leave` must follow.
+    pub fn enter(&mut self, body: &Term) -> bool {
+        let cost = cost(body);
+        // Such a body is no larger than a call. It is how a translation from direct style takes each argument.
+        let is_free = cost == 2 && matches!(body.kind(), Kind::Return(_));
+        if !is_free && (cost > LARGEST.min(self.budget) || self.open.contains(&body.address())) {
+            return false;
+        }
+        self.budget = self.budget.saturating_sub(cost);
+        self.open.push(body.address());
+        true
+    }
+
+    pub fn leave(&mut self) {
+        self.open.pop();
+    }
+}
+
+/// The nodes that compiling it would visit, as far as that matters. A lambda counts as one, since it is deferred.
+fn cost(body: &Term) -> usize {
+    let mut cost = 0;
+    let mut waiting = vec![body];
+    while let Some(term) = waiting.pop().filter(|_| cost <= LARGEST) {
+        cost += 1;
+        match term.kind() {
+            Kind::Lambda { .. } | Kind::TypeLambda { .. } => {}
+            Kind::Rec(group) => waiting.push(group.body()),
+            form => waiting.extend(form.children().take(LARGEST + 1).map(|(child, _)| child)),
+        }
+    }
+    cost
+}
