@@ -116,7 +116,7 @@ fn cycles(arrows: usize) -> String {
 }
 
 fn evaluation(bench: &Bench) {
-    let here = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/bench");
+    let here = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/bench/programs");
     let file = |name: &str| here.join(name).to_string_lossy().into_owned();
     for name in ["fib", "counter", "triples"] {
         bench.against_python(
