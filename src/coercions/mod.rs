@@ -13,6 +13,7 @@ use crate::languages::Core;
 use crate::support::{Halt, Span};
 use crate::typing::{Derivation, Stop, TypeError};
 
+/// Why a term, a subtyping or a written coercion has no translation.
 pub enum CoercionError {
     Type(TypeError),
     /// A construct that the translation does not cover.
@@ -27,6 +28,7 @@ pub enum CoercionError {
     IllTyped(&'static str),
 }
 
+/// What a translation may not cover.
 #[derive(Clone, Copy)]
 pub enum Construct {
     /// Between `Ref` types whose contents are equivalent, but not the same.

@@ -12,6 +12,7 @@ pub enum LanguageError {
     Several(Vec<LanguageError>),
 }
 
+/// What is wrong, in the language's own terms.
 pub enum SourceProblem {
     /// A name of the core whose type the language cannot express.
     NotImportable {
@@ -74,6 +75,7 @@ pub enum SourceProblem {
     IllFormedHead(&'static str),
 }
 
+/// Why two types of ML cannot be unified.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Clash {
     Different,
@@ -83,6 +85,7 @@ pub enum Clash {
 }
 
 impl SourceProblem {
+    /// The error for this problem at a place.
     pub fn at(self, span: Span) -> LanguageError {
         LanguageError::Source(span, Box::new(self))
     }

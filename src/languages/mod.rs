@@ -8,10 +8,13 @@ mod lets;
 mod ml;
 mod objects;
 mod order;
+mod outline;
 mod table;
 
 pub use error::{Clash, LanguageError, SourceProblem};
-pub use ml::Classes;
+pub use ml::{Classes, SchemeCoherence};
+pub use objects::derive_object;
+pub use outline::{Outline, OutlineLine};
 
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{EffectSet, Term, Type, TypeKind};
@@ -36,16 +39,19 @@ pub struct Core<'a> {
 }
 
 impl<'a> Core<'a> {
+    /// Resolves names as the language does.
     pub fn resolver(self) -> Resolver<'a> {
         let mut resolver = Resolver::new(self.scope, self.meter);
         resolver.language = self.language;
         resolver
     }
 
+    /// Subtyping under the session's rules.
     pub fn subtyping(self) -> Subtyping<'a> {
         Subtyping::new(self.rules, &self.scope.bases, self.meter)
     }
 
+    /// The core's checker, under the session's rules and effects.
     pub fn checker(self) -> Checker<'a> {
         Checker::new(self.subtyping(), self.effects)
     }
@@ -114,6 +120,7 @@ impl<'a> Core<'a> {
         }
     }
 
+    /// The notation in which the language's types are printed.
     pub fn notation(self, notation: &Notation) -> Notation {
         Notation {
             objects: self.language == Language::Objects,
@@ -158,6 +165,7 @@ impl Languages {
         self.direct.note_prelude(scope);
     }
 
+    /// Checks a term of the current language, and translates it.
     pub fn translate(
         &self,
         written: &Expr,
@@ -186,6 +194,7 @@ impl Languages {
         })
     }
 
+    /// The same for a `def`.
     pub fn define(&mut self, binding: &Binding, core: Core) -> Translated<Definitions> {
         match Order::of(core.language) {
             Some(order) => self.direct.define(binding, order, core),

@@ -1,16 +1,22 @@
 //! The imperative object calculus: Brunotte's Figure 12 and the translation of section 4.3, side by
 //! side. An object type is kept as its translation, `{f: Ref A, m: T B}`, and printed as `[f: A, m(): B]`.
 
-use rustc_hash::FxHashMap;
+mod creation;
+mod derivation;
+mod primitives;
+mod print;
+mod types;
+
+pub use types::{foreign_part, imported, tidy};
 
 use super::lets::{Lets, Operand};
-use super::{Core, SourceProblem, Translated, find_part};
-use crate::calculus::{
-    Fields, Fingerprint, Kind, Operator, Primitive, Term, Type, TypeKind, Written,
-};
+use super::{Core, Outline, SourceProblem, Translated};
+use crate::calculus::print::Notation;
+use crate::calculus::{Kind, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Binders, Name, Span, deep, nearest};
-use crate::syntax::{Binding, Expr, Form, Member, TypeExpr, Word};
-use crate::typing::{Demand, Problem, Subtyping, distinct};
+use crate::syntax::{Binding, Expr, Form, TypeExpr, Word};
+use crate::typing::{Demand, Problem, Subtyping};
+use derivation::Typings;
 
 /// A term of type `T A*`, and `A`.
 type Computation = (Term, Type);
@@ -19,58 +25,27 @@ pub fn translate(written: &Expr, core: Core) -> Translated<Computation> {
     Objects::new(core).term(written, None)
 }
 
+/// The derivation by Figure 12 of a term of the object calculus, as far as it goes, and then the translation
+/// or the error. A term with an unknown name or a foreign form has no derivation to show.
+pub fn derive_object(
+    written: &Expr,
+    target: Option<&Type>,
+    core: Core,
+    notation: &Notation,
+) -> (Option<Outline>, Translated) {
+    let mut objects = Objects::new(core);
+    objects.typings = Typings::recording();
+    let translation = match target {
+        Some(ty) => objects.term_of_type(written, ty, Demand::Query),
+        None => objects.term(written, None).map(|(term, _)| term),
+    };
+    let outline = objects.typings.derivation(written, core, notation);
+    (outline, translation)
+}
+
 pub fn define(binding: &Binding, core: Core) -> Translated {
     let (term, ty) = Objects::new(core).binding(binding)?;
     Ok(core.define(&binding.name.item, &term, Type::monad(ty), false)?)
-}
-
-/// The type at which a name of the core can be used: it is a value or a computation of an object type.
-pub fn imported(core_type: &Type) -> Option<&Type> {
-    Some(core_type.result().unwrap_or(core_type)).filter(|ty| foreign_part(ty).is_none())
-}
-
-pub fn foreign_part(ty: &Type) -> Option<&'static str> {
-    let found = find_part(ty, |part, inside| match part {
-        TypeKind::Record(members) => members.items.iter().any(|member| match member.kind() {
-            TypeKind::Ref(ty) | TypeKind::Monad(ty) => {
-                inside.push(ty.clone());
-                false
-            }
-            _ => true,
-        }),
-        other => !matches!(
-            other,
-            TypeKind::Primitive(_) | TypeKind::Base(_) | TypeKind::Top | TypeKind::Bound(_)
-        ),
-    });
-    found.map(|_| "a type other than an object type, `Int`, `Float`, `Bool`, `String` or `Top`")
-}
-
-/// Members that do not agree join to `Top`, and are dropped. If they meet in `Bot`, so do the objects.
-pub fn tidy(ty: &Type) -> Type {
-    fn tidied(ty: &Type, done: &mut FxHashMap<Fingerprint, Type>) -> Type {
-        let TypeKind::Record(members) = ty.kind() else {
-            return ty.clone();
-        };
-        if let Some(known) = done.get(&ty.fingerprint()) {
-            return known.clone();
-        }
-        let mut kept = Vec::new();
-        for (label, member) in members.iter() {
-            match member.kind() {
-                TypeKind::Monad(result) => {
-                    kept.push((label.clone(), Type::monad(deep(|| tidied(result, done)))))
-                }
-                TypeKind::Ref(_) => kept.push((label.clone(), member.clone())),
-                TypeKind::Bot => return Type::bot(),
-                _ => {}
-            }
-        }
-        done.entry(ty.fingerprint())
-            .or_insert(Type::new(TypeKind::Record(kept.into_iter().collect())))
-            .clone()
-    }
-    tidied(ty, &mut FxHashMap::default())
 }
 
 struct Objects<'a> {
@@ -80,6 +55,7 @@ struct Objects<'a> {
     binders: Binders,
     variables: Vec<(Operand, Type)>,
     lets: Lets,
+    typings: Typings,
 }
 
 impl<'a> Objects<'a> {
@@ -90,6 +66,7 @@ impl<'a> Objects<'a> {
             binders: Binders::default(),
             variables: Vec::new(),
             lets: Lets::default(),
+            typings: Typings::default(),
         }
     }
 
@@ -97,7 +74,9 @@ impl<'a> Objects<'a> {
     fn term(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<Computation> {
         self.core.meter.tick()?;
         let mark = self.lets.mark();
+        self.typings.begin(written);
         let (last, ty) = deep(|| self.rule(written, wanted))?;
+        self.typings.conclude(written, &ty);
         Ok((self.lets.finish(mark, last).spanning(written.span), ty))
     }
 
@@ -166,10 +145,14 @@ impl<'a> Objects<'a> {
             Form::If(test, yes, no) => {
                 let test =
                     self.operand_of_type(test, &Primitive::Bool.into(), Demand::Condition)?;
-                let ((yes, left), (no, right)) = (self.term(yes, wanted)?, self.term(no, wanted)?);
+                let (if_true, left) = self.term(yes, wanted)?;
+                let (if_false, right) = self.term(no, wanted)?;
+                let join = tidy(&self.subtyping.join(&left, &right)?);
+                self.typings.raise(yes, &join);
+                self.typings.raise(no, &join);
                 (
-                    Term::new(Kind::If(self.lets.refer(&test), yes, no)),
-                    tidy(&self.subtyping.join(&left, &right)?),
+                    Term::new(Kind::If(self.lets.refer(&test), if_true, if_false)),
+                    join,
                 )
             }
             Form::Operate(operator, left, right) => self.operation(*operator, left, right)?,
@@ -194,133 +177,6 @@ impl<'a> Objects<'a> {
         })
     }
 
-    fn object(
-        &mut self,
-        members: &[(Word, Member)],
-        wanted: Option<&Type>,
-        span: Span,
-    ) -> Translated<Computation> {
-        distinct(members.iter().map(|(label, _)| label))?;
-        let own_type = self.self_type(members, span)?;
-        let declared = |label: &Word| match own_type.as_ref().or(wanted)?.shape() {
-            TypeKind::Record(declared) => declared.get(&label.item).cloned(),
-            _ => None,
-        };
-        let mut fields = Vec::new();
-        for (label, member) in members {
-            let Member::Field(value) = member else {
-                continue;
-            };
-            fields.push(match declared(label).as_ref().map(Type::kind) {
-                Some(TypeKind::Ref(ty)) => {
-                    (self.operand_of_type(value, ty, Demand::Member)?, ty.clone())
-                }
-                _ => self.operand(value, None)?,
-            });
-        }
-        // let z <= new x in ..., where the cell has the field's declared type
-        let mut cells = Vec::new();
-        for (value, ty) in &fields {
-            let new = self.effect("new", ty, span)?.apply(self.lets.refer(value));
-            cells.push(self.lets.run("z", new));
-        }
-        let ty = own_type.clone().unwrap_or_else(|| {
-            let labels = members.iter().map(|(label, _)| label.item.clone());
-            Type::new(TypeKind::Record(
-                labels
-                    .zip(fields.into_iter().map(|(_, ty)| Type::reference(ty)))
-                    .collect(),
-            ))
-        });
-
-        // fix (\self: T A*. [{f = z, m = let y <= self in b*}])
-        let itself = self.lets.enter();
-        let mut cells = cells.into_iter();
-        let record = members.iter().map(|(label, member)| {
-            let translated = match (member, declared(label)) {
-                (Member::Method { this, body, .. }, Some(method)) => {
-                    let first = self.lets.refer(&itself);
-                    let variable = self.lets.enter();
-                    let result = method.result().unwrap_or(&method);
-                    let body = self.naming(&this.item, variable, ty.clone(), |objects| {
-                        objects.term_of_type(body, result, Demand::Member)
-                    })?;
-                    self.lets.leave();
-                    Term::bind(this.item.clone(), first, body)
-                }
-                _ => cells
-                    .next()
-                    .map_or_else(Term::unit, |cell| self.lets.refer(&cell)),
-            };
-            Ok((label.item.clone(), translated))
-        });
-        let record = Term::new(Kind::Record(record.collect::<Translated<Fields<_>>>()?));
-        self.lets.leave();
-        let fix = self
-            .core
-            .built_in("fix", span)?
-            .instance(Type::monad(ty.clone()), Written::Implied);
-        Ok((
-            fix.apply(Term::lambda(
-                "self",
-                Type::monad(ty.clone()),
-                record.returned(),
-            )),
-            ty,
-        ))
-    }
-
-    /// The type that the methods give to self. It must list exactly the object's members.
-    fn self_type(&mut self, members: &[(Word, Member)], span: Span) -> Translated<Option<Type>> {
-        let mut annotations = members.iter().filter_map(|(_, member)| match member {
-            Member::Method { this_type, .. } => Some(this_type),
-            Member::Field(_) => None,
-        });
-        let Some(first) = annotations.next() else {
-            return Ok(None);
-        };
-        let owner = self.core.ty(&[], first)?;
-        for other in annotations {
-            if !self
-                .subtyping
-                .is_equivalent(&owner, &self.core.ty(&[], other)?)?
-            {
-                return Err(SourceProblem::SelfTypesDiffer { first: first.span }.at(other.span));
-            }
-        }
-        let TypeKind::Record(declared) = owner.shape() else {
-            return Err(SourceProblem::NotAnObject(owner).at(first.span));
-        };
-        for (word, member) in members {
-            let label = word.item.clone();
-            let owner = owner.clone();
-            match declared.get(&label).map(|ty| ty.result().is_some()) {
-                None => return Err(SourceProblem::ExtraMember { label, owner }.at(word.span)),
-                Some(is_method) if is_method == matches!(member, Member::Field(_)) => {
-                    return Err(SourceProblem::OtherSortOfMember {
-                        label,
-                        owner,
-                        is_method,
-                    }
-                    .at(word.span));
-                }
-                Some(_) => {}
-            }
-        }
-        let is_missing = |label: &&Name| {
-            declared.len() > members.len()
-                && members.iter().all(|(member, _)| member.item != **label)
-        };
-        match declared.names().iter().find(is_missing) {
-            Some(label) => Err(SourceProblem::MissingMember {
-                label: label.clone(),
-                owner: owner.clone(),
-            }
-            .at(span)),
-            None => Ok(Some(owner.clone())),
-        }
-    }
-
     fn member(&self, object: &Type, label: &Word) -> Translated<Type> {
         let TypeKind::Record(members) = object.shape() else {
             return Err(SourceProblem::NotAnObject(object.clone()).at(label.span));
@@ -334,76 +190,6 @@ impl<'a> Objects<'a> {
             }
             .at(label.span)
         })
-    }
-
-    fn operation(
-        &mut self,
-        operator: Operator,
-        left: &Expr,
-        right: &Expr,
-    ) -> Translated<Computation> {
-        let signature = operator.signature();
-        let (first, found) = self.operand(left, None)?;
-        let is_numeric = |ty: &Type| {
-            matches!(
-                ty.shape(),
-                TypeKind::Primitive(Primitive::Int | Primitive::Float)
-            )
-        };
-        // Numbers of either kind are compared as floats, unless both are integers.
-        let ty: Type = match (signature.operands, found.shape()) {
-            ([only], _) => (*only).into(),
-            _ if is_numeric(&found) => Primitive::Float.into(),
-            (several, TypeKind::Primitive(primitive)) if several.contains(primitive) => {
-                (*primitive).into()
-            }
-            _ => return Err(Problem::NotComparable(operator, found).at(left.span).into()),
-        };
-        self.require(&found, &ty, Demand::Operand(operator), left.span)?;
-        let second = self.operand_of_type(right, &ty, Demand::Operand(operator))?;
-        Ok((
-            Term::new(Kind::Operate(
-                operator,
-                self.lets.refer(&first),
-                self.lets.refer(&second),
-            ))
-            .returned(),
-            signature.result.into(),
-        ))
-    }
-
-    /// The calculus has no functions, but `print` and `show` let a program be watched.
-    fn primitive(&mut self, function: &Expr, argument: &Expr) -> Translated<Computation> {
-        let constant = match function.form() {
-            Form::Name(name)
-                if matches!(&**name, "print" | "show" | "showFloat")
-                    && self.binders.index_of(name).is_none() =>
-            {
-                self.core.built_in(name, function.span)?
-            }
-            _ => {
-                return Err(self
-                    .core
-                    .foreign("a function call", function.span.to(argument.span))
-                    .into());
-            }
-        };
-        let Some(TypeKind::Arrow(from, to)) = constant.global_type().map(|ty| ty.kind().clone())
-        else {
-            unreachable!("all three are functions")
-        };
-        let argument = self.operand_of_type(
-            argument,
-            &from,
-            Demand::Argument {
-                function: function.span,
-            },
-        )?;
-        let call = constant.apply(self.lets.refer(&argument));
-        Ok(to.result().map_or_else(
-            || (call.clone().returned(), to.clone()),
-            |result| (call.clone(), result.clone()),
-        ))
     }
 
     fn binding(&mut self, binding: &Binding) -> Translated<Computation> {
@@ -432,7 +218,7 @@ impl<'a> Objects<'a> {
 
     fn term_of_type(&mut self, written: &Expr, expected: &Type, demand: Demand) -> Translated {
         let (term, found) = self.term(written, Some(expected))?;
-        self.require(&found, expected, demand, written.span)
+        self.require(&found, expected, demand, written)
             .map(|()| term)
     }
 
@@ -441,8 +227,9 @@ impl<'a> Objects<'a> {
         found: &Type,
         expected: &Type,
         demand: Demand,
-        span: Span,
+        written: &Expr,
     ) -> Translated<()> {
+        self.typings.raise(written, expected);
         let Some(refutation) = self.subtyping.refute(found, expected)? else {
             return Ok(());
         };
@@ -452,7 +239,7 @@ impl<'a> Objects<'a> {
             demand,
             refutation,
         }
-        .at(span)
+        .at(written.span)
         .into())
     }
 
@@ -501,8 +288,10 @@ impl<'a> Objects<'a> {
 
     /// Any term may stand where the thesis wants a variable: it gets a `let`.
     fn operand(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<(Operand, Type)> {
-        if let Some(atom) = self.atom(written)? {
-            return Ok(atom);
+        self.typings.begin(written);
+        if let Some((atom, ty)) = self.atom(written)? {
+            self.typings.conclude(written, &ty);
+            return Ok((atom, ty));
         }
         let (term, ty) = self.term(written, wanted)?;
         Ok((self.lets.run("x", term), ty))
@@ -515,7 +304,7 @@ impl<'a> Objects<'a> {
         demand: Demand,
     ) -> Translated<Operand> {
         let (operand, found) = self.operand(written, Some(expected))?;
-        self.require(&found, expected, demand, written.span)
+        self.require(&found, expected, demand, written)
             .map(|()| operand)
     }
 

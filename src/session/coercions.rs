@@ -4,14 +4,14 @@ use super::turn::Done;
 use super::{Error, Reply, TraceStep, Turn};
 use crate::calculus::Type;
 use crate::calculus::print::{Notation, Text};
-use crate::coercions::brandt::Coercions;
+use crate::coercions::brandt::{Coercions, TypeEquality, type_equality};
 use crate::coercions::crary::{Compiler, Progress, Reduction};
 use crate::coercions::schwinghammer::{Coherence, Converter, Rewrite, Simplification, coherence};
 use crate::languages::Core;
 use crate::reasoning::Verdict;
-use crate::support::{Limit, Meter};
+use crate::support::Limit;
 use crate::syntax::{CoercionQuery, CoercionVerb, Detail, Expr, TermVerb, TypeExpr};
-use crate::typing::{Problem, Rules, Subsumption, Typed};
+use crate::typing::{Problem, Subsumption, Typed};
 
 fn simplification(detail: Detail) -> Simplification {
     if detail == Detail::Full {
@@ -24,18 +24,12 @@ fn simplification(detail: Detail) -> Simplification {
 impl Turn<'_> {
     /// Runs `action` on the core with subsumption on, whatever the setting: that is what there is to explain.
     fn subsuming(&mut self, action: impl FnOnce(&mut Self, Core) -> Done) -> Done {
-        let (state, meter): (_, std::rc::Rc<Meter>) = (self.state().clone(), self.meter.clone());
+        let state = self.state().clone();
+        let meter = self.meter.clone();
+        let mut core = state.core(&meter);
+        core.rules.subsumption = Subsumption::On;
         self.notation = self.notation.unambiguous();
-        action(
-            self,
-            Core {
-                rules: Rules {
-                    subsumption: Subsumption::On,
-                    ..state.settings.rules
-                },
-                ..state.core(&meter)
-            },
-        )
+        action(self, core)
     }
 
     /// The two types, if the first is below the second.
@@ -111,8 +105,8 @@ impl Turn<'_> {
         detail: Detail,
     ) -> Done {
         self.subsuming(|turn, core| {
-            let ([sub, sup], mut coercions) =
-                (turn.subtyping(core, sub, sup)?, Coercions::new(core));
+            let [sub, sup] = turn.subtyping(core, sub, sup)?;
+            let mut coercions = Coercions::new(core);
             let optimal = coercions.optimal(&sub, &sup)?;
             turn.reply(Reply::Term(coercions.text(
                 optimal,
@@ -174,13 +168,49 @@ impl Turn<'_> {
         })
     }
 
+    /// `:why A === B`
+    pub(super) fn equal_types(&mut self, left: &TypeExpr, right: &TypeExpr) -> Done {
+        let equation = [self.ty(left)?, self.ty(right)?];
+        let notation = self.notation.unambiguous();
+        let TypeEquality {
+            derivation,
+            difference,
+        } = type_equality(equation, self.core(), &notation)?;
+        self.reply(Reply::Proof(derivation.into()))?;
+        let Some(difference) = difference else {
+            return Ok(());
+        };
+        let [left, right] = difference.map(|part| notation.ty(&part));
+        self.reply(Reply::Verdict {
+            answer: format!("no: {left} is not equal to {right}"),
+            details: Vec::new(),
+        })
+    }
+
+    /// `:compile A <: B`. The first translation keeps subtyping, so it gives one between the images.
+    pub(super) fn compile_types(&mut self, sub: &TypeExpr, sup: &TypeExpr, detail: Detail) -> Done {
+        self.subsuming(|turn, core| {
+            let [sub, sup] = turn.subtyping(core, sub, sup)?;
+            let mut compiler = Compiler::new(core);
+            let from = turn.notation.ty(&compiler.image(&sub)?);
+            let to = turn.notation.ty(&compiler.image(&sup)?);
+            if detail == Detail::Full {
+                return turn.lines([from.then_hanging(Text::from("<: ").then(to))]);
+            }
+            let coercion = compiler.compile_subtyping(&*core.subtyping().derive(&sub, &sup)?)?;
+            let arrow = turn.notation.pick("=> ", "⇒ ");
+            turn.reply(Reply::Typed {
+                term: coercion.text(&turn.notation),
+                ty: from.then_hanging(Text::from(arrow).then(to)),
+            })
+        })
+    }
+
     pub(super) fn compile(&mut self, verb: TermVerb, written: &Expr) -> Done {
         self.subsuming(|turn, core| {
-            let (Typed { term, ty, .. }, mut compiler, notation) = (
-                turn.typed_in(core, written, None)?,
-                Compiler::new(core),
-                turn.notation.clone(),
-            );
+            let Typed { term, ty, .. } = turn.typed_in(core, written, None)?;
+            let mut compiler = Compiler::new(core);
+            let notation = turn.notation.clone();
             if verb == TermVerb::CompileFirst {
                 let (term, ty) = compiler.compile_bounds(&term, &ty)?;
                 return turn.reply(Reply::Typed {

@@ -22,6 +22,23 @@ impl Turn<'_> {
             Command::Types(TypesVerb::Coercion(detail), sub, sup) => {
                 self.optimal_coercion(sub, sup, *detail)
             }
+            Command::Types(TypesVerb::Compile(detail), sub, sup) => {
+                self.compile_types(sub, sup, *detail)
+            }
+            Command::Types(TypesVerb::Equal, left, right) => self.equal_types(left, right),
+            Command::Types(TypesVerb::General, general, specific) => {
+                self.generality(general, specific)
+            }
+            Command::Judgement(JudgementVerb::Derive, term, ty)
+                if self.state().language == Language::Objects =>
+            {
+                self.derive_object(term, ty.as_ref())
+            }
+            Command::Judgement(JudgementVerb::Coherence(detail), term, ty)
+                if self.state().language == Language::Ml =>
+            {
+                self.scheme_coherence(term, ty.as_ref(), *detail)
+            }
             Command::Coercion(verb, query) => self.written_coercion(*verb, query),
             Command::Proof(lines) => {
                 self.check_proof(lines)?;

@@ -5,9 +5,8 @@ use std::rc::Rc;
 use super::turn::Done;
 use super::{Error, Reply, Turn};
 use crate::calculus::{Alias, Kind, Term, Type, TypeKind, Written};
-use crate::coercions::schwinghammer::base_conversion;
+use crate::coercions::schwinghammer::declare_base_conversions;
 use crate::languages::{Core, LanguageError, Languages};
-use crate::support::{Name, Span};
 use crate::syntax::{Binding, Language, TypeExpr, Word};
 use crate::typing::{Hint, Problem, TypeName, distinct};
 
@@ -107,23 +106,7 @@ impl Turn<'_> {
             .bases
             .declare(name.item.clone(), parents, &self.meter)
             .map_err(|problem| problem.at(name.span))?;
-        // `:convert` writes these, so they are defined, unless the user has taken the name.
-        if let TypeKind::Base(base_type) = base.kind() {
-            for conversion in base_type
-                .parents
-                .iter()
-                .map(|parent| base_conversion(&base, parent))
-            {
-                let name = Name::from(conversion.global_name().unwrap_or_default());
-                if scope
-                    .terms
-                    .get(&name)
-                    .is_none_or(|taken| !taken.origin.is_known())
-                {
-                    scope.declare(name, conversion, Span::NONE);
-                }
-            }
-        }
+        declare_base_conversions(scope, &base);
         scope.declare_type(name.item.clone(), TypeName::Plain(base), name.span);
         Ok(())
     }

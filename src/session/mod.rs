@@ -10,6 +10,7 @@ mod evaluation;
 mod export;
 mod files;
 mod host;
+mod languages;
 mod names;
 mod prelude;
 mod proof;

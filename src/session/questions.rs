@@ -1,7 +1,7 @@
 //! The commands about types and equations.
 
 use super::turn::Done;
-use super::{Error, Misuse, Proof, Reply, Turn};
+use super::{Error, Proof, Reply, Turn};
 use crate::calculus::Type;
 use crate::languages::Purpose;
 use crate::reasoning::{Equality, ProofChecker, Verdict, compare, normal_form};
@@ -46,9 +46,6 @@ impl Turn<'_> {
     }
 
     pub(super) fn relate(&mut self, verb: TypesVerb, left: &TypeExpr, right: &TypeExpr) -> Done {
-        if verb == TypesVerb::General {
-            return self.generality(left, right);
-        }
         let left = self.ty(left)?;
         let right = self.ty(right)?;
         self.notation.marks_outdated |= matches!(verb, TypesVerb::Sub | TypesVerb::Why);
@@ -71,32 +68,6 @@ impl Turn<'_> {
             _ => Reply::Subtyping(subtyping.refute(&left, &right)?),
         };
         self.reply_in(notation, reply)
-    }
-
-    fn generality(&mut self, general: &TypeExpr, specific: &TypeExpr) -> Done {
-        if self.state().language != Language::Ml {
-            return Err(Misuse::OnlyIn(Language::Ml).into());
-        }
-        let (answer, details) =
-            match self
-                .state()
-                .languages
-                .classes
-                .conversion(general, specific, self.core())?
-            {
-                Some(conversion) => (
-                    "yes",
-                    vec![
-                        self.check(conversion, None)
-                            .map(|typed| self.notation.term(&typed.term))?,
-                    ],
-                ),
-                None => ("no", Vec::new()),
-            };
-        self.reply(Reply::Verdict {
-            answer: answer.into(),
-            details,
-        })
     }
 
     /// A derivation that fails is shown as far as it goes, and then the error.

@@ -74,6 +74,9 @@ pub enum TypesVerb {
     General,
     Convert(Detail),
     Coercion(Detail),
+    Compile(Detail),
+    /// `:why A === B`
+    Equal,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,7 +162,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":join", "A, B", TwoTypes(Y::Join), "the least common supertype"),
         command(":meet", "A, B", TwoTypes(Y::Meet), "the greatest common subtype"),
         command(":derive", "t [: A]", Judgement(J::Derive), "the strong typing derivation, or the weak one for A"),
-        command(":why", "A <: B", Subtyping(Y::Why), "the subtyping derivation"),
+        command(":why", "A <: B | A === B", Subtyping(Y::Why), "the derivation of a subtyping, or of an equality of types"),
         command(":proof", "LINES", Proof, "check a derivation that you wrote, laid out as :derive prints it in a pipe"),
         command(":trace", "t", Term(T::Trace), "every step of the reduction, with its rule"),
         command(":step", "t", Term(T::Step), "step through the reduction, forwards and back"),
@@ -184,8 +187,8 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":cequal", "c === d : A <: B", Coercion(C::Equal), "compare two coercions"),
         command(":cterm", "c : A <: B", Coercion(C::Term), "a coercion as a core term"),
         command(":crun", "c : A <: B, t", Coercion(C::Run), "apply a coercion to a term, and evaluate it"),
-        command(":compile", "t", Term(T::Compile), "the term in Crary's coercion calculus, with its type"),
-        command(":compile!", "t", Term(T::CompileFirst), "his first translation, which keeps subsumption"),
+        command(":compile", "t | A <: B", Term(T::Compile), "the term in Crary's coercion calculus, or the coercion from A to B"),
+        command(":compile!", "t | A <: B", Term(T::CompileFirst), "his first translation, which keeps subsumption"),
         command(":ctrace", "t", Term(T::TargetTrace), "every step of the compiled term"),
         command(":erase", "t", Term(T::Erase), "the compiled term without its types and coercions"),
         command(":effects", "[LIST]", Words(W::Effects), "show or set the stack of effects, outermost first"),

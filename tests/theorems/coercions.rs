@@ -135,7 +135,8 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
     }
     assert!(decided > 2000, "{decided}");
     let all = "T-ArrowRef T-MonadRef T-Arrow T-Monad T-Sub T-Abs T-App T-Unit T-BindL T-BindR T-Rcd T-Proj \
-               T-Tag T-Join T-LetL T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans";
+               T-Tag T-Join T-LetL T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans \
+               T-Case T-TAbs T-TApp";
     assert_reached(&rules, all);
 }
 
@@ -310,4 +311,67 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
     let all = "beta beta.rec beta.let let if prim case def fix c.id c.compose c.arrow c.record c.variant \
                c.monad c.forall c.pi c.both c.app c.gen c.unfold c.rec c.isorec c.call";
     assert_reached(&rules, all);
+}
+
+/// Each rule that the manual names is used on one of these judgements, which are all coherent.
+#[test]
+fn every_rewrite_in_the_manual_is_reached() {
+    let judgements = [
+        "(\\x: Int. [x]) 1 : T Top",
+        "let r <= [{a = 1, b = 2}] in [r.a] : T Float",
+        "let n = 1 in if true then n else 2 : Float",
+        "case A 1 of A x => [x] | B y => [2] : T Float",
+        "case A 1 of A x => x | _ => 2 : Float",
+        "/\\X. \\x: X. 1 : forall X. X -> Float",
+        "(/\\X <: Int. \\x: X. {a = x, b = 1}) @Int : Int -> {a: Int, b: Float}",
+        "unfold stream : {a: Float}",
+        "unfold stream : {a: Float, n: T Top}",
+    ];
+    let manual = include_str!("../../docs/conversions.md");
+    let words = manual.split(|c: char| !c.is_alphanumeric() && c != '-');
+    let listed: Vec<_> = words.filter(|word| word.starts_with("T-")).collect();
+    assert!(listed.contains(&"T-Unfold"));
+    for mut bench in Bench::for_all_rules() {
+        bench.ok("const stream : mu X. {a: Int, n: T X}");
+        let mut rules = BTreeSet::new();
+        for judgement in judgements {
+            let printed = bench.ok(&format!(":coherence! {judgement}"));
+            assert!(
+                printed.starts_with("coherent") && printed.contains("have one normal form"),
+                "{printed}"
+            );
+            let steps = printed
+                .lines()
+                .filter_map(|line| line.strip_prefix('~')?.split_once('~'));
+            rules.extend(steps.map(|(rule, _)| rule.to_owned()));
+        }
+        assert_reached(&rules, &listed.join(" "));
+    }
+}
+
+#[test]
+fn a_subtyping_compiles_just_when_it_holds() {
+    let mut benches = Bench::for_all_rules();
+    let mut compiled = 0;
+    for seed in seeds(90) {
+        let bench = &mut benches[seed as usize % 3];
+        for [a, _, c] in triples(bench, seed) {
+            for (sub, sup) in [(&a, &c), (&c, &a)] {
+                // The command fails unless the target's checker accepts the coercion.
+                match bench.run(&format!(":compile {sub} <: {sup}")) {
+                    Ok(printed) => {
+                        assert!(bench.is_below(sub, sup), "{printed}");
+                        let is_identity = printed.starts_with("id : ");
+                        assert!(!is_identity || bench.is_below(sup, sub), "{printed}");
+                        compiled += usize::from(!is_identity);
+                    }
+                    Err(error) => assert!(
+                        !bench.is_below(sub, sup) || error.contains("equi-recursive"),
+                        "{error}"
+                    ),
+                }
+            }
+        }
+    }
+    assert!(compiled > 60, "{compiled}");
 }

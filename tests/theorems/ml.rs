@@ -1,8 +1,10 @@
 //! Jones's translation, on those random terms that have a scheme.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
-use super::{Bench, pick, seeds};
+use super::{Bench, assert_reached, pick, seeds};
 use crate::calculus::print::Notation;
 use crate::calculus::{Integer, Kind, Literal, Term, Type, TypeKind};
 use crate::typing::Derivation;
@@ -158,4 +160,295 @@ fn translations_that_instantiate_differently_are_equal() {
         );
         assert_eq!(bench.ok(&equation), "equal\n", "{equation}");
     }
+}
+
+/// `\x0. let x1 = t in u`, where `t` often has a predicate about `x0`.
+fn generate_let(seed: u64) -> Term {
+    let rng = &mut Rng::with_seed(seed);
+    let body = Term::new(Kind::Let {
+        name: "x1".into(),
+        value: generate(rng, 1, 3),
+        body: generate(rng, 2, 3),
+    });
+    Term::lambda("x0", Type::top(), body)
+}
+
+#[derive(Clone, PartialEq)]
+enum Mono {
+    Variable(usize),
+    Formed(&'static str, Vec<Mono>),
+}
+
+type Predicate = (&'static str, Mono);
+
+#[derive(Clone)]
+struct Scheme {
+    quantified: Vec<usize>,
+    predicates: Vec<Predicate>,
+    body: Mono,
+}
+
+fn formed<const N: usize>(former: &'static str, parts: [Mono; N]) -> Mono {
+    Mono::Formed(former, parts.into())
+}
+
+impl Mono {
+    fn replaced(&self, replace: &dyn Fn(usize) -> Mono) -> Mono {
+        match self {
+            Mono::Variable(number) => replace(*number),
+            Mono::Formed(former, parts) => Mono::Formed(
+                former,
+                parts.iter().map(|part| part.replaced(replace)).collect(),
+            ),
+        }
+    }
+
+    fn variables(&self) -> Vec<usize> {
+        match self {
+            Mono::Variable(number) => vec![*number],
+            Mono::Formed(_, parts) => parts.iter().flat_map(Mono::variables).collect(),
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Mono::Variable(number) => format!("a{number}"),
+            Mono::Formed(former, parts) => match &parts[..] {
+                [left, right] => format!("({} {former} {})", left.text(), right.text()),
+                [part] => format!("({former} {})", part.text()),
+                _ => former.to_string(),
+            },
+        }
+    }
+}
+
+/// Figure 7 as it is printed: one substitution, no levels, and no entailment until the end.
+#[derive(Default)]
+struct Figure7 {
+    substitution: Vec<Option<Mono>>,
+}
+
+impl Figure7 {
+    fn fresh(&mut self) -> Mono {
+        self.substitution.push(None);
+        Mono::Variable(self.substitution.len() - 1)
+    }
+
+    fn applied(&self, ty: &Mono) -> Mono {
+        ty.replaced(&|number| match &self.substitution[number] {
+            Some(known) => self.applied(known),
+            None => Mono::Variable(number),
+        })
+    }
+
+    fn unify(&mut self, left: &Mono, right: &Mono) -> Option<()> {
+        match (self.applied(left), self.applied(right)) {
+            (left, right) if left == right => Some(()),
+            (Mono::Variable(number), other) | (other, Mono::Variable(number)) => {
+                (!other.variables().contains(&number))
+                    .then(|| self.substitution[number] = Some(other))
+            }
+            (Mono::Formed(ours, a), Mono::Formed(theirs, b)) if ours == theirs => {
+                a.iter().zip(&b).try_for_each(|(a, b)| self.unify(a, b))
+            }
+            _ => None,
+        }
+    }
+
+    fn generalised(&self, context: &[Scheme], predicates: &[Predicate], body: &Mono) -> Scheme {
+        let variables = |scheme: &Scheme| -> Vec<usize> {
+            let types = scheme
+                .predicates
+                .iter()
+                .map(|(_, ty)| ty)
+                .chain([&scheme.body]);
+            let all = types.flat_map(|ty| self.applied(ty).variables());
+            all.filter(|number| !scheme.quantified.contains(number))
+                .collect()
+        };
+        let free: Vec<_> = context.iter().flat_map(variables).collect();
+        let mut scheme = Scheme {
+            quantified: Vec::new(),
+            predicates: predicates
+                .iter()
+                .map(|(class, ty)| (*class, self.applied(ty)))
+                .collect(),
+            body: self.applied(body),
+        };
+        scheme.quantified = variables(&scheme);
+        scheme.quantified.retain(|number| !free.contains(number));
+        scheme
+    }
+
+    /// Gives the type, and adds to `wanted` the predicates of the judgement.
+    fn infer(
+        &mut self,
+        term: &Term,
+        context: &[Scheme],
+        wanted: &mut Vec<Predicate>,
+    ) -> Option<Mono> {
+        let with = |scheme: Scheme| [context, &[scheme]].concat();
+        let with_type = |body: &Mono| {
+            with(Scheme {
+                quantified: Vec::new(),
+                predicates: Vec::new(),
+                body: body.clone(),
+            })
+        };
+        let a = self.fresh();
+        Some(match term.kind() {
+            Kind::Var(index) => {
+                let scheme = &context[context.len() - 1 - *index as usize];
+                let copies: Vec<_> = scheme.quantified.iter().map(|_| self.fresh()).collect();
+                let copy = |number| match scheme.quantified.iter().position(|n| *n == number) {
+                    Some(position) => copies[position].clone(),
+                    None => Mono::Variable(number),
+                };
+                wanted.extend(
+                    scheme
+                        .predicates
+                        .iter()
+                        .map(|(class, ty)| (*class, ty.replaced(&copy))),
+                );
+                scheme.body.replaced(&copy)
+            }
+            Kind::Lambda { body, .. } => {
+                let result = self.infer(body, &with_type(&a), wanted)?;
+                formed("->", [a, result])
+            }
+            Kind::Apply(function, argument) => {
+                let function = self.infer(function, context, wanted)?;
+                let argument = self.infer(argument, context, wanted)?;
+                self.unify(&function, &formed("->", [argument, a.clone()]))?;
+                a
+            }
+            Kind::Let { value, body, .. } => {
+                let mut predicates = Vec::new();
+                let ty = self.infer(value, context, &mut predicates)?;
+                let scheme = self.generalised(context, &predicates, &ty);
+                self.infer(body, &with(scheme), wanted)?
+            }
+            Kind::Bind { first, rest, .. } => {
+                let first = self.infer(first, context, wanted)?;
+                self.unify(&first, &formed("T", [a.clone()]))?;
+                self.infer(rest, &with_type(&a), wanted)?
+            }
+            Kind::Return(result) => formed("T", [self.infer(result, context, wanted)?]),
+            Kind::Record(parts) => {
+                let left = self.infer(&parts.items[0], context, wanted)?;
+                formed("*", [left, self.infer(&parts.items[1], context, wanted)?])
+            }
+            Kind::Literal(literal) => formed(literal.primitive().name(), []),
+            _ => match term.global_name().unwrap() {
+                "new" => formed("->", [a.clone(), formed("T", [formed("Ref", [a])])]),
+                "typeOf" => {
+                    wanted.push(("", a.clone()));
+                    formed("->", [a, formed("TypeRep", [])])
+                }
+                method => {
+                    wanted.push((if method == "same" { "Same" } else { "Ordered" }, a.clone()));
+                    formed("->", [a.clone(), formed("->", [a, formed("Bool", [])])])
+                }
+            },
+        })
+    }
+
+    /// The principal scheme, unless it is ambiguous or the instances of `CLASSES` cannot satisfy it.
+    fn scheme_of(term: &Term) -> Option<String> {
+        let mut algorithm = Figure7::default();
+        let mut wanted = Vec::new();
+        let ty = algorithm.infer(term, &[], &mut wanted)?;
+        let Scheme {
+            mut predicates,
+            body,
+            ..
+        } = algorithm.generalised(&[], &wanted, &ty);
+        let mut context = BTreeSet::new();
+        while let Some((class, ty)) = predicates.pop() {
+            match (class, &ty) {
+                (_, Mono::Variable(number)) if body.variables().contains(number) => {
+                    context.insert(format!("{class} {}", ty.text()));
+                }
+                ("", Mono::Formed(_, parts))
+                | ("Same", Mono::Formed("Int" | "Bool" | "*", parts))
+                | ("Ordered", Mono::Formed("Int", parts)) => {
+                    predicates.extend(parts.iter().map(|part| (class, part.clone())));
+                }
+                _ => return None,
+            }
+        }
+        if context.is_empty() {
+            return Some(body.text());
+        }
+        Some(format!(
+            "({}) => {}",
+            Vec::from_iter(context).join(", "),
+            body.text()
+        ))
+    }
+}
+
+/// Theorems 4 and 5: the same terms have a scheme as by Figure 7, and each scheme is as general as the other.
+#[test]
+fn schemes_are_principal() {
+    let mut bench = Bench::new(CLASSES);
+    let mut counts = [0; 2];
+    for seed in seeds(2000) {
+        let term = match seed % 4 {
+            0 => generate(&mut Rng::with_seed(seed), 0, 4),
+            _ => generate_let(seed),
+        };
+        let text = source(&term);
+        let found = bench.run(&format!(":type {text}"));
+        let principal = Figure7::scheme_of(&term);
+        assert_eq!(
+            found.is_ok(),
+            principal.is_some(),
+            "{text}\n{found:?}\n{principal:?}"
+        );
+        counts[usize::from(found.is_ok())] += 1;
+        let (Ok(found), Some(principal)) = (found, principal) else {
+            continue;
+        };
+        for [general, specific] in [[found.trim(), &principal], [&principal, found.trim()]] {
+            let answer = bench.ok(&format!(":general {general}, {specific}"));
+            assert!(
+                answer.starts_with("yes"),
+                "{text}\nhas {found}and not {principal}"
+            );
+        }
+    }
+    assert!(counts.iter().all(|count| *count > 400), "{counts:?}");
+}
+
+#[test]
+fn coherence_shows_different_translations_that_the_core_finds_equal() {
+    let mut bench = Bench::new(CLASSES);
+    let mut derivations = BTreeSet::new();
+    for seed in seeds(400) {
+        let term = generate_let(seed);
+        if Figure7::scheme_of(&term).is_none() {
+            continue;
+        }
+        let text = source(&term);
+        let printed = bench.ok(&format!(":lang ml\n:set explicit on\n:coherence {text}"));
+        let lines: Vec<_> = printed.lines().collect();
+        let shown: Vec<_> = lines[1..lines.len() - 1]
+            .iter()
+            .map(|line| line.split_once(": ").unwrap())
+            .collect();
+        let expected = match shown.len() {
+            1 => "coherent: the derivations give one translation".to_owned(),
+            count => format!("coherent: {count} translations are equal"),
+        };
+        assert_eq!(lines[0], expected, "{text}");
+        let distinct: BTreeSet<_> = shown.iter().map(|(_, translation)| translation).collect();
+        assert_eq!(distinct.len(), shown.len(), "{printed}");
+        for (name, translation) in &shown {
+            let equation = format!(":lang core\n:equal {} === {translation}", shown[0].1);
+            assert!(!bench.ok(&equation).starts_with("not equal"), "{equation}");
+            derivations.insert(name.rsplit(' ').next().unwrap().to_owned());
+        }
+    }
+    assert_reached(&derivations, "principal lets outside use reversed first");
 }

@@ -6,9 +6,11 @@ mod direct;
 mod generator;
 mod ml;
 mod objects;
+mod outline;
 mod reasoning;
 mod subtyping;
 mod transformers;
+mod type_equality;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;

@@ -1,6 +1,8 @@
 //! Brunotte's Lemmas 4.3 and 4.6, and his conjecture: the translation of objects agrees with the
 //! semantics that section 4.2 describes, in which an object is a reference into a store.
 
+mod derivations;
+
 use std::fmt::{self, Display};
 use std::rc::Rc;
 

@@ -4,7 +4,10 @@
 mod equality;
 mod optimal;
 mod print;
+mod type_equality;
 mod written;
+
+pub use type_equality::{TypeEquality, type_equality};
 
 use std::hash::Hash;
 use std::rc::Rc;
@@ -17,6 +20,7 @@ use crate::languages::Core;
 use crate::support::deep;
 use crate::typing::{Derivation, Judgement, RecursiveTypes, Rule, Rules, Subtyping};
 
+/// A node of a graph of [`Coercions`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Coercion(usize);
 
@@ -30,6 +34,7 @@ struct CoercionNode {
     parts: Vec<Coercion>,
 }
 
+/// Coercions as one graph, in which each knows the two types that it leads between.
 pub struct Coercions<'a> {
     core: Core<'a>,
     /// Coercions fold and unfold, whatever the setting.
@@ -56,6 +61,7 @@ impl CoercionNode {
 }
 
 impl<'a> Coercions<'a> {
+    /// An empty graph, for types over the names of `core`.
     pub fn new(core: Core<'a>) -> Self {
         let subtyping = Core {
             rules: Rules {

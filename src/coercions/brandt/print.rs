@@ -39,6 +39,7 @@ struct Equations {
 }
 
 impl Coercions<'_> {
+    /// The coercion as it can be typed in. If it `shares`, each repeated part is named once.
     pub fn text(&self, coercion: Coercion, shares: bool, notation: &Notation) -> Text {
         let mut printer = Printer {
             coercions: self,

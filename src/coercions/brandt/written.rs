@@ -19,6 +19,7 @@ struct Reader<'c, 'a, 'w> {
 }
 
 impl Coercions<'_> {
+    /// Checks that a written coercion leads from the one type to the other, and adds it to the graph.
     pub fn check(
         &mut self,
         written: &CoercionExpr,

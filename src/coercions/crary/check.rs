@@ -26,12 +26,13 @@ fn ill<T>(reason: &'static str) -> Translated<T> {
 }
 
 impl Compiler<'_> {
+    /// Checks that a closed term has exactly the type `ty`.
     pub fn require(&mut self, term: &Target, ty: &Type) -> Translated<()> {
         let found = self.type_of(term, &mut Context::default())?;
         self.same(&found, ty)
     }
 
-    fn same(&self, left: &Type, right: &Type) -> Translated<()> {
+    pub(super) fn same(&self, left: &Type, right: &Type) -> Translated<()> {
         if same_type(left, right, self.core.meter)? {
             Ok(())
         } else {

@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::map::map;
 use super::syntax::{Coercion, Form, Target};
 use crate::calculus::{Binds, Defined, Fields, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::{Bounds, Images};
 use crate::coercions::{CoercionError, Construct, Translated, labelled, weak_derivation};
 use crate::languages::Core;
 use crate::support::{Meter, Name, Span, deep};
-use crate::typing::{Derivation, Rule, premise_variables};
+use crate::typing::{Derivation, Polarity, Rule, premise_variables};
 
+/// Compiles terms and subtypings, and checks and runs what it has compiled.
 pub struct Compiler<'a> {
     pub(super) core: Core<'a>,
     pub(super) images: Images<'a>,
@@ -21,10 +23,8 @@ pub struct Compiler<'a> {
     opened: Vec<[Type; 2]>,
 }
 
-/// For a type variable: the coercions for its positive and its negative occurrences.
-type Isomorphism = [Coercion; 2];
-
 impl<'a> Compiler<'a> {
+    /// One for terms over the names of `core`.
     pub fn new(core: Core<'a>) -> Self {
         Compiler {
             core,
@@ -39,6 +39,21 @@ impl<'a> Compiler<'a> {
         let target = self.term(&*weak_derivation(self.core, term, ty)?)?;
         let image = self.images.of(ty)?;
         self.require(&target, &image).map(|()| (target, image))
+    }
+
+    /// Figure 4: the translation of a closed type.
+    pub fn image(&mut self, ty: &Type) -> Translated<Type> {
+        Ok(self.images.of(ty)?)
+    }
+
+    /// The coercion for a subtyping. The target's checker must find that it leads from image to image.
+    pub fn compile_subtyping(&mut self, by: &Derivation) -> Translated<Coercion> {
+        let coercion = self.coercion(by)?;
+        let from = self.image(&by.source())?;
+        let to = self.image(&by.target())?;
+        let reached = self.other_end(&coercion, &from, Polarity::Positive)?;
+        self.same(&reached, &to)?;
+        Ok(coercion)
     }
 
     /// Figure 5.
@@ -97,7 +112,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn form(&mut self, derivation: &Derivation) -> Translated<Target> {
-        let ((context, term), premises) = (derivation.subject(), &derivation.premises);
+        let (context, term) = derivation.subject();
+        let premises = &derivation.premises;
         let coercion = match term.kind() {
             _ if derivation.rule == Rule::Subsumption => self.coercion(&premises[1])?,
             Kind::Rec(_) => {
@@ -242,8 +258,8 @@ impl<'a> Compiler<'a> {
                 Vec::new(),
             )));
         }
-        let ([lower, upper], mut subtyping) =
-            (premise_variables(sub, sup, 0), self.core.subtyping());
+        let [lower, upper] = premise_variables(sub, sup, 0);
+        let mut subtyping = self.core.subtyping();
         let ours = ours.open(&lower);
         let theirs = theirs.open(&upper);
         if !subtyping.holds(&ours, &theirs)? {
@@ -259,14 +275,10 @@ impl<'a> Compiler<'a> {
 
     /// (forall X. c2 o map[X. B](pi1, <id, c1 o pi2>) o app (X & A')) o gen
     fn polymorphic(&mut self, by: &Derivation) -> Translated<Coercion> {
-        let (Quantified { whole, bound, body }, bounds) = (
-            self.parts_of(&by.source())?,
-            self.coercion(&by.premises[0])?,
-        );
-        let ([variable, _], outer) = (
-            premise_variables(&by.source(), &by.target(), 0),
-            self.images.outer(),
-        );
+        let Quantified { whole, bound, body } = self.parts_of(&by.source())?;
+        let bounds = self.coercion(&by.premises[0])?;
+        let [variable, _] = premise_variables(&by.source(), &by.target(), 0);
+        let outer = self.images.outer();
         let name: Name = self.images.enter(&variable)?.to_string().into();
         let argument = self.images.written(&variable)?;
         let bodies = self.coercion(&by.premises[by.premises.len() - 1])?;
@@ -298,7 +310,8 @@ impl<'a> Compiler<'a> {
         };
         let ours = self.images.body(name, ours)?;
         let theirs = self.images.body(name, theirs)?;
-        let ([lower, upper], outer) = (premise_variables(&sub, &sup, 0), self.images.outer());
+        let [lower, upper] = premise_variables(&sub, &sup, 0);
+        let outer = self.images.outer();
         let from = self.images.fresh(name);
         let to = Type::both(self.images.fresh(name), Type::top());
         self.images.assign(&upper, to.clone());
@@ -344,73 +357,6 @@ fn instantiation(
         Form::Pair(Form::Id.into(), within_bound).into(),
     ];
     map(body, &[Some(cut_down)], meter).after(Form::App(whole.clone(), argument.clone()).into())
-}
-
-/// Figure 9, for several variables at once: the last of `variables` is for index 0.
-fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coercion {
-    let of = |index: u32| {
-        variables
-            .iter()
-            .rev()
-            .nth(index as usize)
-            .and_then(Option::as_ref)
-    };
-    let mut is_touched = false;
-    ty.for_each_loose(|index| is_touched |= of(index).is_some());
-    let changed = |change: &dyn Fn(&Isomorphism) -> Isomorphism| {
-        variables
-            .iter()
-            .map(|isomorphism| isomorphism.as_ref().map(change))
-            .collect::<Vec<_>>()
-    };
-    let under = |binds: Binds, isomorphism: Option<Isomorphism>| {
-        [
-            changed(&|pair| pair.clone().map(|c| c.shifted(binds))),
-            vec![isomorphism],
-        ]
-        .concat()
-    };
-    let onward = |part: &Type| deep(|| map(part, variables, meter));
-    let backward = |part: &Type, variables: &[Option<Isomorphism>]| {
-        deep(|| {
-            map(
-                part,
-                &variables
-                    .iter()
-                    .map(|isomorphism| isomorphism.clone().map(|[plus, minus]| [minus, plus]))
-                    .collect::<Vec<_>>(),
-                meter,
-            )
-        })
-    };
-    Coercion::from(match ty.shape() {
-        _ if !is_touched || meter.tick().is_err() => Form::Id,
-        TypeKind::Bound(index) => {
-            return of(*index).map_or(Form::Id.into(), |[plus, _]| plus.clone());
-        }
-        TypeKind::Arrow(from, to) => Form::Arrow(backward(from, variables), onward(to)),
-        TypeKind::Record(fields) => Form::Record(fields.map(onward)),
-        TypeKind::Forall { name, body, .. } => Form::Forall(
-            name.clone(),
-            deep(|| map(body, &under(Binds::TYPE, None), meter)),
-        ),
-        TypeKind::Both(left, right) => Form::Both(onward(left), onward(right)),
-        TypeKind::Mu { name, body } => {
-            let inner = under(
-                Binds { terms: 2, types: 2 },
-                Some([1, 0].map(Coercion::variable)),
-            );
-            Form::IsoRec(
-                name.clone(),
-                deep(|| map(body, &inner, meter)),
-                backward(body, &inner),
-            )
-        }
-        TypeKind::Monad(result) => Form::Monad(onward(result)),
-        TypeKind::Variant(tags) => Form::Variant(tags.map(onward)),
-        TypeKind::Ref(contents) => Form::Ref(onward(contents), backward(contents, variables)),
-        _ => Form::Id,
-    })
 }
 
 /// Those of `fields` whose labels `model` has.

@@ -1,10 +1,14 @@
 //! Crary's compilation of subtyping and bounded quantification into a calculus of static coercions.
 
+mod canonical;
 mod check;
 mod compile;
+mod map;
 mod print;
+mod reduction;
 mod step;
 mod syntax;
 
 pub use compile::Compiler;
-pub use step::{Progress, Reduction};
+pub use reduction::Reduction;
+pub use step::Progress;

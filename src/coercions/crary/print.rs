@@ -24,19 +24,21 @@ struct Printer<'a> {
 }
 
 impl Target {
+    /// The term as it is printed.
     pub fn text(&self, notation: &Notation) -> Text {
         notation.term(&self.printable(notation))
     }
 
     /// A core term that prints as this one.
     pub fn printable(&self, notation: &Notation) -> Term {
-        Printer {
-            notation,
-            types: Vec::new(),
-            coercions: Vec::new(),
-            bytes: 0,
-        }
-        .term(self)
+        Printer::new(notation).term(self)
+    }
+}
+
+impl Coercion {
+    /// The coercion alone, as it is printed.
+    pub fn text(&self, notation: &Notation) -> Text {
+        Printer::new(notation).at(Level::Binder, self).into()
     }
 }
 
@@ -51,7 +53,16 @@ fn unused(name: &str, taken: &mut Vec<Name>) -> Name {
     chosen
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    fn new(notation: &'a Notation) -> Self {
+        Printer {
+            notation,
+            types: Vec::new(),
+            coercions: Vec::new(),
+            bytes: 0,
+        }
+    }
+
     fn term(&mut self, term: &Target) -> Term {
         deep(|| match term.shape() {
             _ if self.is_full() => Term::opaque("...".into(), Type::top()),
@@ -204,10 +215,9 @@ impl Printer<'_> {
                 self.annotated(name, &[from, to])
             }
             Form::Rec(name, forth) | Form::IsoRec(name, forth, _) => {
-                let ([from, to], arrow) = (
-                    [(); 2].map(|()| unused(name, &mut self.types)),
-                    notation.pick("=>", "⇒"),
-                );
+                let from = unused(name, &mut self.types);
+                let to = unused(name, &mut self.types);
+                let arrow = notation.pick("=>", "⇒");
                 let first = format!("{}: {from} {arrow} {to}", unused("k", &mut self.coercions));
                 match form {
                     Form::IsoRec(_, _, back) => {

@@ -1,19 +1,14 @@
-//! Evaluation (appendix B.2) and canonicalisation (Figure 13), on closed terms. The calculus has no
-//! store, so a computation runs up to its first effect.
+//! Evaluation (appendix B.2), on closed terms. The calculus has no store, so a computation runs up to
+//! its first effect.
 
-use super::compile::{Compiler, restricted};
-use super::syntax::{Coercion, Form, Shape, Substitution, Target};
-use crate::calculus::{Binds, Kind, Literal, Recursion, Term, Type, TypeKind, compare_data};
-use crate::coercions::{Translated, labelled};
-use crate::support::{deep, opening};
-use crate::typing::Polarity;
+use super::compile::Compiler;
+use super::reduction::{Reduction, Stepped, inside, step};
+use super::syntax::{Form, Shape, Target};
+use crate::calculus::{Kind, Literal, Recursion, Term, Type, compare_data};
+use crate::coercions::Translated;
+use crate::support::deep;
 
-pub struct Reduction {
-    /// Those that begin with `c.` only move coercions, and leave the erasure as it is.
-    pub rule: &'static str,
-    pub result: Target,
-}
-
+/// What a compiled term does next.
 pub enum Progress {
     Step(Reduction),
     /// A canonical value, or a computation that gives one.
@@ -22,31 +17,11 @@ pub enum Progress {
     Waiting,
 }
 
-type Stepped = Translated<Option<Reduction>>;
-
 /// As in the core, a recursion unfolds only where a computation is being run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Demand {
     Value,
     Run,
-}
-
-fn step(rule: &'static str, result: Target) -> Stepped {
-    Ok(Some(Reduction { rule, result }))
-}
-
-/// The same step, with subterm number `position` of `whole` as its redex.
-fn inside(whole: &Target, position: usize, inner: Option<Reduction>) -> Option<Reduction> {
-    let Reduction { rule, result } = inner?;
-    let result = match whole.shape() {
-        Shape::Coerced(by, _) => result.coerced(by.clone()),
-        Shape::Core(model, parts) => {
-            let mut parts = parts.clone();
-            parts[position] = result;
-            Shape::Core(model.clone(), parts).into()
-        }
-    };
-    Some(Reduction { rule, result })
 }
 
 /// An inclusion stays on a canonical value, since dropping a field would change the erasure.
@@ -79,6 +54,7 @@ impl Target {
 }
 
 impl Compiler<'_> {
+    /// The next step of a closed term of type `ty`.
     pub fn progress(&mut self, term: &Target, ty: &Type) -> Translated<Progress> {
         // A substitution may copy the whole term, and cannot be interrupted.
         self.core
@@ -261,196 +237,30 @@ impl Compiler<'_> {
     fn call_builtin(&mut self, call: &Target) -> Stepped {
         let erased = call.erasure();
         let (head, spine) = erased.spine();
-        let Some(builtin) = head
-            .as_builtin()
-            .filter(|builtin| builtin.arity() == spine.len())
-        else {
+        let Some(builtin) = head.as_builtin() else {
             return Ok(None);
         };
-        let arguments: Vec<_> = spine
-            .iter()
-            .filter_map(|call| Some(call.kind().child(1)?.0.clone()))
-            .collect();
-        let Some(result) =
-            builtin.apply(spine[0].kind().annotation(), &arguments, self.core.meter)?
-        else {
+        if spine.len() != builtin.arity() {
+            return Ok(None);
+        }
+        // The erased arguments have lost their types, so the call is typed with stand-ins for them.
+        let stand_in = Term::opaque("_".into(), Type::bot());
+        let mut typable = head.clone();
+        let mut arguments = Vec::new();
+        for application in &spine {
+            if let Kind::Apply(_, argument) = application.kind() {
+                arguments.push(argument.clone());
+                typable = typable.apply(stand_in.clone());
+            } else {
+                typable = application.with_children([typable]);
+            }
+        }
+        let type_argument = spine[0].kind().annotation();
+        let Some(result) = builtin.apply(type_argument, &arguments, self.core.meter)? else {
             return Ok(None);
         };
-        let ty = self
-            .core
-            .checker()
-            .type_of(
-                &spine
-                    .iter()
-                    .fold(head.clone(), |function, call| match call.kind() {
-                        Kind::Apply(..) => function.apply(Term::opaque("_".into(), Type::bot())),
-                        _ => call.with_children([function]),
-                    }),
-            )?
-            .ty;
-        step("prim", self.compile(&result.into(), &ty)?.0)
+        let ty = self.core.checker().type_of(&typable)?.ty;
+        let (compiled, _) = self.compile(&result.into(), &ty)?;
+        step("prim", compiled)
     }
-
-    fn canonicalise(&mut self, value: &Target) -> Stepped {
-        self.core.meter.tick()?;
-        let Shape::Coerced(by, inner) = value.shape() else {
-            return Ok(None);
-        };
-        match by.form() {
-            Form::Pair(..) | Form::Top(_) | Form::Fold(_) => return Ok(None),
-            Form::Id => return step("c.id", inner.clone()),
-            Form::Compose(second, first) => {
-                return step(
-                    "c.compose",
-                    inner.clone().coerced(first.clone()).coerced(second.clone()),
-                );
-            }
-            Form::Gen => {
-                return step(
-                    "c.gen",
-                    Shape::Core(
-                        Term::type_lambda("X", Type::top(), Term::unit()),
-                        vec![inner.clone()],
-                    )
-                    .into(),
-                );
-            }
-            _ => {}
-        }
-        if let found @ Some(_) = deep(|| self.canonicalise(inner))? {
-            return Ok(inside(value, 0, found));
-        }
-        match inner.shape() {
-            Shape::Core(model, parts) => self.enter(by, model, parts),
-            Shape::Coerced(earlier, inner) => self.cancel(by, earlier, inner),
-        }
-    }
-
-    /// A coercion meets the form that it acts on.
-    fn enter(&mut self, by: &Coercion, model: &Term, parts: &[Target]) -> Stepped {
-        let with = |parts: Vec<Target>| Target::from(Shape::Core(model.clone(), parts));
-        let coerced = |position: usize, by: &Coercion| parts[position].clone().coerced(by.clone());
-        match (by.form(), model.kind()) {
-            (Form::Arrow(before, after), Kind::Lambda { annotation, .. }) => {
-                let body = parts[0]
-                    .open(&Target::from(Term::var(0)).coerced(before.clone()))
-                    .coerced(after.clone());
-                let from = self.other_end(before, annotation, Polarity::Negative)?;
-                step("c.arrow", Target::like(model, |_| from, vec![body]))
-            }
-            (Form::Record(labelled), Kind::Record(fields)) => step(
-                "c.record",
-                with(
-                    restricted(labelled, fields)
-                        .items
-                        .iter()
-                        .enumerate()
-                        .map(|(at, by)| coerced(at, by))
-                        .collect(),
-                ),
-            ),
-            (Form::Forall(_, body), Kind::TypeLambda { .. }) => {
-                step("c.forall", with(vec![coerced(0, body)]))
-            }
-            (Form::App(_, argument), Kind::TypeLambda { .. }) => {
-                step("c.app", parts[0].open_type(argument))
-            }
-            (Form::Variant(labelled), Kind::Tag(..)) => {
-                step("c.variant", with(vec![coerced(0, &labelled.items[0])]))
-            }
-            (Form::Monad(result), Kind::Return(_)) => {
-                step("c.monad", with(vec![coerced(0, result)]))
-            }
-            (Form::Monad(_), Kind::Bind { .. }) => {
-                step("c.monad", with(vec![parts[0].clone(), coerced(1, by)]))
-            }
-            _ => Ok(None),
-        }
-    }
-
-    /// A coercion meets one that is part of a canonical value.
-    fn cancel(&mut self, by: &Coercion, earlier: &Coercion, value: &Target) -> Stepped {
-        let coerced =
-            |first: Coercion, second: Form| value.clone().coerced(first).coerced(second.into());
-        let target = |of: &Coercion, source: &Type| self.other_end(of, source, Polarity::Positive);
-        match (by.form(), earlier.form()) {
-            (Form::Project(side, _), Form::Pair(left, right)) => {
-                step("c.pi", value.clone().coerced([left, right][*side].clone()))
-            }
-            (Form::Both(c, d), Form::Pair(left, right)) => step(
-                "c.both",
-                value.clone().coerced(
-                    Form::Pair(
-                        c.clone().after(left.clone()),
-                        d.clone().after(right.clone()),
-                    )
-                    .into(),
-                ),
-            ),
-            (Form::Unfold(_), Form::Fold(_)) => step("c.unfold", value.clone()),
-            (Form::Rec(_, body) | Form::IsoRec(_, body, _), Form::Fold(from)) => {
-                let ends = [from.clone(), target(by, from)?];
-                let mut itself = vec![by.clone()];
-                if let Form::IsoRec(name, forth, back) = by.form() {
-                    itself.push(Form::IsoRec(name.clone(), reversed(back), reversed(forth)).into());
-                }
-                let unrolled = body.substitute(
-                    &Substitution {
-                        variables: &opening(&itself, Coercion::variable),
-                        types: &opening(&ends, Type::index),
-                    },
-                    Binds::NONE,
-                );
-                step(
-                    if itself.len() == 1 {
-                        "c.rec"
-                    } else {
-                        "c.isorec"
-                    },
-                    coerced(unrolled, Form::Fold(ends[1].clone())),
-                )
-            }
-            (Form::Record(parts), Form::Include(from, to))
-                if matches!(from.shape(), TypeKind::Record(_)) =>
-            {
-                let all = labelled(from)
-                    .names()
-                    .iter()
-                    .map(|label| parts.get(label).cloned().unwrap_or_else(|| Form::Id.into()));
-                let all = Coercion::from(Form::Record(labelled(from).holding(all.collect())));
-                step(
-                    "c.record",
-                    coerced(
-                        all.clone(),
-                        Form::Include(target(&all, from)?, target(by, to)?),
-                    ),
-                )
-            }
-            (Form::Variant(parts), Form::Include(from, to))
-                if matches!(from.shape(), TypeKind::Variant(_)) =>
-            {
-                let some = Coercion::from(Form::Variant(restricted(parts, labelled(from))));
-                step(
-                    "c.variant",
-                    coerced(
-                        some.clone(),
-                        Form::Include(target(&some, from)?, target(by, to)?),
-                    ),
-                )
-            }
-            _ => Ok(None),
-        }
-    }
-}
-
-/// A part of an `isorec`, for the `isorec` that goes the other way: each pair of variables is swapped.
-fn reversed(part: &Coercion) -> Coercion {
-    let swap = |index: u32| if index < 2 { 1 - index } else { index };
-    part.substitute(
-        &Substitution {
-            variables: &|index| Coercion::variable(swap(index)),
-            types: &|index| Type::index(swap(index)),
-        },
-        Binds::NONE,
-    )
 }

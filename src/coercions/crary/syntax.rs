@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::calculus::{Binds, Fields, Kind, Term, Type};
 use crate::support::{Name, deep};
 
+/// A static coercion. Its parts may be shared.
 #[derive(Clone)]
 pub struct Coercion(Rc<DeepDrop<Form>>);
 
@@ -42,6 +43,7 @@ pub enum Form {
     Include(Type, Type),
 }
 
+/// A term of the coercion calculus, with its size.
 #[derive(Clone)]
 pub struct Target(Rc<DeepDrop<Shape>>, usize);
 

@@ -7,12 +7,13 @@ use super::terms::with_marked_tops;
 use super::variations::Variation;
 use super::{Converter, Simplification};
 use crate::calculus::{Likeness, Term, Type};
-use crate::coercions::{Translated, weak_derivation};
+use crate::coercions::{CoercionError, Translated, weak_derivation};
 use crate::languages::Core;
 use crate::reasoning::{Verdict, compare};
 use crate::support::Limit;
 use crate::typing::{RecursiveTypes, Rules};
 
+/// The derivations of one judgement, and how they compare.
 pub struct Coherence {
     pub derivations: Vec<Normalisation>,
     pub has_one_normal_form: bool,
@@ -21,6 +22,7 @@ pub struct Coherence {
     pub translation: Term,
 }
 
+/// One derivation, on its way to normal form.
 pub struct Normalisation {
     pub name: &'static str,
     pub length: usize,
@@ -29,6 +31,7 @@ pub struct Normalisation {
     pub normal_form: Term,
 }
 
+/// A derivation, and the rule of the tables that gave it.
 pub struct Rewrite {
     pub rule: Option<&'static str>,
     tree: Tree,
@@ -40,6 +43,7 @@ impl Rewrite {
         annotated(&self.tree)
     }
 
+    /// The measure of Lemma 4.6.
     pub fn measure(&self) -> BigUint {
         measure(&self.tree, &mut Vec::new())
     }
@@ -50,6 +54,7 @@ impl Rewrite {
     }
 }
 
+/// Builds different derivations of `term : ty`, rewrites them, and compares their translations.
 pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
     let mut rewriter = Rewriter::new(core);
     let mut converter = Converter::new(core, Simplification::Full);
@@ -78,6 +83,11 @@ pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
         {
             continue;
         }
+        // The checker's derivation has been translated, but another may need a conversion that is not covered.
+        let attempt = Converter::for_equations(core).term(&*rewriter.completed(&tree)?);
+        if variation != Variation::Checkers && matches!(attempt, Err(CoercionError::Outside(..))) {
+            continue;
+        }
         starts.push(start);
         let mut rewrites = vec![Rewrite {
             rule: None,
@@ -85,11 +95,14 @@ pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
         }];
         let mut length = 0;
         while let Some((rule, next)) = rewriter.step(&tree)? {
-            (tree, length) = (next, length + 1);
-            rewrites.extend((length <= core.meter.bound(Limit::Steps)).then(|| Rewrite {
-                rule: Some(rule),
-                tree: tree.clone(),
-            }));
+            tree = next;
+            length += 1;
+            if length <= core.meter.bound(Limit::Steps) {
+                rewrites.push(Rewrite {
+                    rule: Some(rule),
+                    tree: tree.clone(),
+                });
+            }
         }
         for end in [&rewrites[0].tree, &tree] {
             let completed = rewriter.completed(end)?;

@@ -2,23 +2,13 @@
 
 use std::rc::Rc;
 
+use super::bases::base_conversion;
 use super::{Converter, Known, Simplification};
 use crate::calculus::{Arm, BaseType, Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::{has_marked_bound, takes_conversion};
 use crate::coercions::{CoercionError, Construct, Translated, fixed_point, labelled};
 use crate::support::{Name, Span, deep};
 use crate::typing::{Bases, Derivation, Rule, premise_variables, unpointed_part};
-
-/// `catToAnimal`, for `type Cat <: Animal`. It does nothing, so all paths commute: the equations (1).
-pub fn base_conversion(sub: &Type, parent: &Type) -> Term {
-    let mut name = format!("{sub}To{parent}");
-    let initial = name.remove(0).to_lowercase();
-    Term::lambda("x", sub.clone(), Term::var(0)).defined(
-        format!("{initial}{name}").into(),
-        Type::arrow(sub.clone(), parent.clone()),
-        false,
-    )
-}
 
 fn outside(construct: Construct) -> CoercionError {
     CoercionError::Outside(construct, Span::NONE)
@@ -185,7 +175,8 @@ impl Converter<'_> {
                 .iter()
                 .find(leads_up)
                 .expect("the subtyping holds");
-            (x, ty) = (base_conversion(ty, parent).apply(x), parent);
+            x = base_conversion(self.core.scope, ty, parent).apply(x);
+            ty = parent;
         }
         Ok(x)
     }
@@ -247,7 +238,8 @@ impl Converter<'_> {
     fn polymorphic(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
         let bounds = &by.premises[0];
         let bodies = &by.premises[by.premises.len() - 1];
-        let ([variable, _], depth) = (premise_variables(&by.source(), &by.target(), 0), self.depth);
+        let [variable, _] = premise_variables(&by.source(), &by.target(), 0);
+        let depth = self.depth;
         let promotion =
             Derivation::subtyping(Rule::Variable, &variable, &bounds.source(), Vec::new());
         // The variable may have the level of one that only the bounds mention, so these are converted outside it.
@@ -287,11 +279,9 @@ impl Converter<'_> {
     fn amber(&mut self, by: &Derivation, x: Term) -> Translated<Term> {
         let sub = by.source();
         let sup = by.target();
-        let ([lower, upper], from, to) = (
-            premise_variables(&sub, &sup, 0),
-            self.images.of(&sub)?,
-            self.images.of(&sup)?,
-        );
+        let [lower, upper] = premise_variables(&sub, &sup, 0);
+        let from = self.images.of(&sub)?;
+        let to = self.images.of(&sup)?;
         self.recursive(by, x, |inner, itself| {
             let outer = inner.images.outer();
             inner.images.assign(&upper, to.clone());

@@ -1,5 +1,6 @@
 //! Schwinghammer's conversion semantics (sections 3 and 5), and its coherence (section 4).
 
+mod bases;
 mod coherence;
 mod conversions;
 mod rewriting;
@@ -8,8 +9,8 @@ mod variations;
 
 use rustc_hash::FxHashMap;
 
+pub use bases::declare_base_conversions;
 pub use coherence::{Coherence, Rewrite, coherence};
-pub use conversions::base_conversion;
 
 use super::images::{Bounds, Images};
 use super::{CoercionError, Translated};
@@ -18,6 +19,7 @@ use crate::languages::Core;
 use crate::support::Name;
 use crate::typing::{Demand, Derivation, Problem, Rules, Stop, Subsumption, Typed};
 
+/// How far conversions are simplified as they are built.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Simplification {
     /// As section 3 defines them.
@@ -36,6 +38,7 @@ struct Known {
     takes_itself: bool,
 }
 
+/// Translates derivations into terms that need no subsumption.
 pub struct Converter<'a> {
     core: Core<'a>,
     simplification: Simplification,
@@ -54,6 +57,7 @@ pub struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
+    /// One for terms over the names of `core`.
     pub fn new(core: Core<'a>, simplification: Simplification) -> Self {
         let images = Images::new(Bounds::AsConversions, core.meter);
         Converter {

@@ -192,13 +192,12 @@ impl<'a> Rewriter<'a> {
             && self.is_same(&tree.premises[0].target(), &tree.target())?;
         // Premises under a hypothesis or a type binder are the checker's, and are left as they are.
         let is_closed = tree.is_assumed || matches!(tree.rule, Rule::Forall | Rule::Amber);
-        for (position, premise) in tree.premises.iter().enumerate().take(if is_closed {
-            0
-        } else if is_trivial {
-            1
-        } else {
-            usize::MAX
-        }) {
+        let open_premises = match (is_closed, is_trivial) {
+            (true, _) => &[],
+            (false, true) => &tree.premises[..1],
+            (false, false) => &tree.premises[..],
+        };
+        for (position, premise) in open_premises.iter().enumerate() {
             if let Some((rule, rewritten)) = deep(|| self.step(premise))? {
                 let mut premises = tree.premises.clone();
                 premises[position] = rewritten;
@@ -417,12 +416,10 @@ pub fn measure(tree: &Derivation, variables: &mut Vec<BigUint>) -> BigUint {
 
 /// The term, with an `as` for each T-Sub.
 pub fn annotated(tree: &Derivation) -> Term {
-    let ((context, term), mut parts) = (
-        tree.subject(),
-        subterms(tree)
-            .iter()
-            .map(|subtree| deep(|| annotated(subtree))),
-    );
+    let (context, term) = tree.subject();
+    let mut parts = subterms(tree)
+        .iter()
+        .map(|subtree| deep(|| annotated(subtree)));
     match parts.next() {
         Some(inner) if tree.rule == Rule::Subsumption => inner.ascribed(
             tree.target()

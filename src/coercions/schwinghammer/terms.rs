@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::conversions::eta_short;
 use super::{Converter, Simplification};
+use crate::calculus::print::Notation;
 use crate::calculus::{Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::marked_top;
 use crate::coercions::{CoercionError, Construct, Translated, definiens, weak_derivation};
@@ -38,7 +39,8 @@ impl Converter<'_> {
     }
 
     fn form(&mut self, derivation: &Derivation) -> Translated<Term> {
-        let ((context, term), premises) = (derivation.subject(), &derivation.premises);
+        let (context, term) = derivation.subject();
+        let premises = &derivation.premises;
         if derivation.rule == Rule::Subsumption {
             let inner = self.term(&premises[0])?;
             return self.converted(&premises[1], inner);
@@ -120,10 +122,15 @@ impl Converter<'_> {
         }
         let translation = match name.kind() {
             Kind::Defined(definition) => self.closed_term(&definiens(self.core, definition), ty)?,
-            _ => Term::opaque(
-                name.global_name().unwrap_or_default().into(),
-                self.images.of(ty)?,
-            ),
+            _ => {
+                // The printer will not know the new constant, so it is spelt here if it is outdated.
+                let notation = Notation {
+                    outdated: self.core.scope.outdated.clone(),
+                    ..Notation::default()
+                };
+                let spelling = notation.unambiguous().term(name);
+                Term::opaque(spelling.as_str().into(), self.images.of(ty)?)
+            }
         };
         Ok(self.globals.entry(address).or_insert(translation).clone())
     }

@@ -3,10 +3,10 @@
 use super::rewriting::{
     Rewriter, Tree, replace_variable, subterms, with_premises, with_type, without_subsumption,
 };
-use crate::calculus::{Kind, Type, TypeKind};
+use crate::calculus::{Arm, Fields, Kind, Type, TypeKind, Variable};
 use crate::coercions::Translated;
 use crate::support::{Meter, deep};
-use crate::typing::{Bases, Derivation, Rule};
+use crate::typing::{Bases, Derivation, Rule, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variation {
@@ -93,6 +93,21 @@ impl Rewriter<'_> {
                     None => None,
                 },
                 (Kind::Let { .. }, 0, _) => self.widened(&mut premises[1], &old[0].target())?,
+                (Kind::Case(_, arms), 0, _) => self.widened_subject(arms, &mut premises)?,
+                (Kind::TypeLambda { .. }, _, TypeKind::Forall { body, .. }) => {
+                    let opened = body.open(old[0].subject().0.newest_variable());
+                    // Under the full rule, the body may fit only once its variable has the smaller bound.
+                    self.subtyping
+                        .holds(&old[0].target(), &opened)?
+                        .then_some(opened)
+                }
+                // `fix` and `display` are no terms without their type argument.
+                (Kind::TypeApply(function, ..), ..) if function.is_restricted() => None,
+                (Kind::TypeApply(_, argument, _), ..) => {
+                    let argument = tree.subject().0.open(argument);
+                    self.widened_quantifier(&old[0].target(), &argument, wanted)?
+                }
+                (Kind::Unfold(_), ..) => self.widened_recursion(&old[0].target(), wanted)?,
                 _ => None,
             };
             premises[position] = deep(|| {
@@ -107,7 +122,7 @@ impl Rewriter<'_> {
         self.raised(with_type(tree, ty, premises), wanted)
     }
 
-    /// Gives variable 0 of `body` the meet of the types that it is used at, if that is above `own`.
+    /// Gives variable 0 of `body` the meet of the types that it is used at, if that is above `result_type`.
     fn widened(&mut self, body: &mut Tree, result_type: &Type) -> Translated<Option<Type>> {
         let mut uses = Vec::new();
         let outside = body.subject().0.type_variables().len() as u32;
@@ -128,6 +143,77 @@ impl Rewriter<'_> {
         Ok(Some(meet))
     }
 
+    /// A variant above the subject of a `case`, with each payload as large as its arm allows.
+    /// `premises` are those of the subject and of the arms, whose variables get the new types.
+    fn widened_subject(&mut self, arms: &[Arm], premises: &mut [Tree]) -> Translated<Option<Type>> {
+        let subject = premises[0].target();
+        let TypeKind::Variant(tags) = subject.shape() else {
+            return Ok(None);
+        };
+        let uses_subject = |arm: &Arm| arm.tag().is_none() && arm.body.mentions(Variable::Term(0));
+        if arms.iter().any(uses_subject) {
+            return Ok(None);
+        }
+        let mut payloads = Vec::new();
+        for (tag, payload) in tags.iter() {
+            let with_tag: Vec<_> = (0..arms.len())
+                .filter(|at| arms[*at].tag() == Some(tag))
+                .collect();
+            let widened = match with_tag[..] {
+                [] => Some(Type::top()),
+                [only] => self.widened(&mut premises[only + 1], payload)?,
+                _ => None,
+            };
+            payloads.push(widened.unwrap_or_else(|| payload.clone()));
+        }
+        Ok(Some(Type::new(TypeKind::Variant(tags.holding(payloads)))))
+    }
+
+    /// A `forall` above `ty`, whose instance at `argument` is still below `wanted`.
+    fn widened_quantifier(
+        &mut self,
+        ty: &Type,
+        argument: &Type,
+        wanted: &Type,
+    ) -> Translated<Option<Type>> {
+        let TypeKind::Forall { name, bound, body } = ty.shape() else {
+            return Ok(None);
+        };
+        let body = towards(body, wanted, self.subtyping.meter);
+        let instance = body.open(argument);
+        let widened = Type::forall(name.clone(), bound.clone(), body);
+        let fits =
+            self.is_surely_below(ty, &widened)? && self.is_surely_below(&instance, wanted)?;
+        Ok(fits.then_some(widened))
+    }
+
+    /// A `mu` type above `ty`, whose unfolding is still below `wanted`.
+    fn widened_recursion(&mut self, ty: &Type, wanted: &Type) -> Translated<Option<Type>> {
+        let TypeKind::Mu { name, body } = ty.shape() else {
+            return Ok(None);
+        };
+        if self.is_same(&body.open(ty), wanted)? {
+            return Ok(None);
+        }
+        for body in [towards(body, wanted, self.subtyping.meter), wanted.clone()] {
+            let widened = Type::mu(name.clone(), body.clone());
+            if self.is_surely_below(ty, &widened)?
+                && self.is_surely_below(&body.open(&widened), wanted)?
+            {
+                return Ok(Some(widened));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A type that was only a guess is dropped if the search for its subtyping gives up.
+    fn is_surely_below(&mut self, sub: &Type, sup: &Type) -> Translated<bool> {
+        match self.subtyping.holds(sub, sup) {
+            Err(Stop::Undecided(..)) => Ok(false),
+            answer => Ok(answer?),
+        }
+    }
+
     fn with_detours(&mut self, tree: &Tree) -> Translated<Tree> {
         let mut premises = subterms(tree)
             .iter()
@@ -146,6 +232,32 @@ impl Rewriter<'_> {
             premises.push(first.then(second));
         }
         Ok(with_premises(tree, premises))
+    }
+}
+
+/// The body of a binder, made as like `wanted` as it can be while its variable stays where it is.
+fn towards(body: &Type, wanted: &Type, meter: &Meter) -> Type {
+    if body.loose() == 0 || meter.tick().is_err() {
+        return wanted.clone();
+    }
+    let part = |ours: &Type, theirs: &Type| deep(|| towards(ours, theirs, meter));
+    // Fields and tags are those of `wanted`.
+    let labelled = |ours: &Fields<Type>, theirs: &Fields<Type>| {
+        let parts = theirs.iter().map(|(label, ty)| match ours.get(label) {
+            Some(our_part) => part(our_part, ty),
+            None => ty.clone(),
+        });
+        theirs.holding(parts.collect())
+    };
+    match (body.shape(), wanted.shape()) {
+        (_, TypeKind::Top) => wanted.clone(),
+        (TypeKind::Arrow(a, b), TypeKind::Arrow(c, d)) => Type::arrow(part(a, c), part(b, d)),
+        (TypeKind::Monad(a), TypeKind::Monad(b)) => Type::monad(part(a, b)),
+        (TypeKind::Record(a), TypeKind::Record(b)) => Type::new(TypeKind::Record(labelled(a, b))),
+        (TypeKind::Variant(a), TypeKind::Variant(b)) => {
+            Type::new(TypeKind::Variant(labelled(a, b)))
+        }
+        _ => body.clone(),
     }
 }
 

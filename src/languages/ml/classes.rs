@@ -3,7 +3,6 @@
 
 use std::rc::Rc;
 
-use super::super::{Core, LanguageError, SourceProblem, Translated};
 use super::class_table::{Class, Classes, Instance, REPRESENTATION, former_name};
 use super::draft::DraftKind;
 use super::inference::Inference;
@@ -11,11 +10,20 @@ use super::scheme::{Parameter, Scheme};
 use super::schemes::{Variables, qualified};
 use super::unify::Shape;
 use crate::calculus::{Alias, Fields, Kind, Term, Type, TypeKind};
+use crate::languages::{Core, LanguageError, SourceProblem, Translated};
 use crate::support::{List, Name, Span, Spanned};
 use crate::syntax::{Binding, TypeExpr, TypeForm, Word};
 use crate::typing::{Scope, TypeName, distinct};
 
 impl Classes {
+    /// The core type for a written scheme, whose free variables count as quantified.
+    pub(in crate::languages) fn scheme(&self, written: &TypeExpr, core: Core) -> Translated<Type> {
+        let mut inference = Inference::new(self, core);
+        let scheme = inference.written_scheme(written, &[])?;
+        inference.require_unambiguous(&scheme, written.span)?;
+        Ok(inference.core_type(&scheme))
+    }
+
     /// The class that a written predicate names, and its argument.
     fn class_of<'w>(
         &self,
@@ -221,23 +229,19 @@ impl Classes {
         core: Core,
     ) -> Translated {
         distinct(methods.iter().map(|method| &method.name))?;
-        let (TypeKind::Alias { alias, .. }, mut inference) =
-            (class.kind(), Inference::new(self, core))
-        else {
+        let TypeKind::Alias { alias, .. } = class.kind() else {
             unreachable!("a class is an alias")
         };
-        let (TypeKind::Record(fields), superclasses) =
-            (alias.body.kind(), &self.0[class].superclasses)
-        else {
+        let TypeKind::Record(fields) = alias.body.kind() else {
             unreachable!("its evidence is a record")
         };
+        let superclasses = &self.0[class].superclasses;
+        let mut inference = Inference::new(self, core);
         let scheme = inference.written_scheme(written, &[])?;
-        let (Shape::Formed(_, about), owner) = (
-            inference.types.shape(scheme.body),
-            inference.shown(&[scheme.body]).remove(0),
-        ) else {
+        let Shape::Formed(_, about) = inference.types.shape(scheme.body) else {
             unreachable!("its head is a predicate")
         };
+        let owner = inference.shown(&[scheme.body]).remove(0);
         let is_method = |label: &Name| {
             fields
                 .labels

@@ -1,19 +1,33 @@
-//! Jones's Figure 7: inference that also translates.
+//! Jones's Figure 7: inference that also translates. Only this file walks over the written term.
 
-use rustc_hash::FxHashMap;
-
-use super::super::LanguageError;
-use super::super::{SourceProblem, Translated};
-use super::draft::{Draft, DraftFunction, DraftKind, Writer};
-use super::inference::{Hole, Inference, Inferred};
+use super::draft::Draft;
+use super::inference::{Inference, Inferred};
 use super::patterns::is_tuple_of_names;
-use super::scheme::{Parameter, Scheme};
-use super::schemes::Variables;
-use super::unify::{Mono, Shape};
-use crate::calculus::{Kind, Pattern, Primitive, Site, Term, Type, TypeKind};
-use crate::support::{Name, Span, deep};
-use crate::syntax::{self, Binding, Expr, Form, TypeForm};
-use crate::typing::{Problem, Sequenced, unpointed_part};
+use super::scheme::Scheme;
+use super::unify::Mono;
+use crate::calculus::{Kind, Pattern, Primitive, Site, Term};
+use crate::languages::Translated;
+use crate::support::{Span, deep};
+use crate::syntax::{self, Binding, Expr, Form, TypeForm, Word};
+use crate::typing::{Problem, Sequenced};
+
+/// Whether the labels are `1`, `2` and so on.
+fn is_tuple(parts: &[(Word, Expr)]) -> bool {
+    let is_numbered =
+        |(position, (label, _)): (usize, &(Word, Expr))| *label.item == (position + 1).to_string();
+    parts.len() != 1 && parts.iter().enumerate().all(is_numbered)
+}
+
+/// The scheme that a binding declares for itself, if it does.
+fn signature(binding: &Binding) -> Option<&syntax::TypeExpr> {
+    let written = binding.result.as_ref()?;
+    let is_scheme = matches!(
+        written.form(),
+        TypeForm::Forall { .. } | TypeForm::Qualified(..)
+    );
+    let is_alone = binding.parameters.is_empty() && binding.others.is_empty();
+    (is_scheme && is_alone).then_some(written)
+}
 
 impl Inference<'_> {
     pub fn term(&mut self, written: &Expr) -> Translated<Inferred> {
@@ -25,49 +39,32 @@ impl Inference<'_> {
     fn rule(&mut self, written: &Expr) -> Translated<Inferred> {
         let span = written.span;
         Ok(match written.form() {
-            // (var)
-            Form::Name(name) => match self.binders.index_of(name) {
-                Some(index) => self.local(self.locals.len() - 1 - index as usize, span),
-                None => self.global(self.core.resolver().global(
-                    name,
-                    self.binders.names(),
-                    span,
-                )?)?,
-            },
+            Form::Name(name) => self.variable(name, span)?,
             Form::Literal(literal) => (
                 self.drafts.closed(literal.clone().into()),
                 self.primitive(literal.primitive()),
             ),
-            // (->I)
             Form::Lambda(parameters, body) => {
                 self.function(parameters, &|inference| inference.term(body))?
             }
-            // (->E)
             Form::Apply(function, argument) => {
                 let function = (self.term(function)?, function.span);
                 let argument = (self.term(argument)?, argument.span);
                 self.call(function, argument)?
             }
-            // (let)
-            Form::Let(binding, body) => {
-                let values = (0..=binding.others.len())
-                    .map(|number| self.binding(binding, number))
-                    .collect::<Translated<Vec<_>>>()?;
-                let open = |(member, (value, scheme)): (&Binding, _)| {
-                    self.open(&member.name.item, value, scheme, false)
-                };
-                let opened: Vec<_> = binding.group().zip(values).map(open).collect();
-                let body = self.term(body)?;
-                self.close(opened, body)
-            }
+            Form::Let(binding, body) => self.let_in(binding, body)?,
             Form::Unpack {
                 pattern,
                 value,
                 body,
-                is_monadic,
-            } if !is_tuple_of_names(pattern) => {
-                self.unpack_by_case(pattern, value, body, *is_monadic)?
-            }
+                is_monadic: false,
+            } => self.let_pattern(pattern, value, body)?,
+            Form::Unpack {
+                pattern,
+                value,
+                body,
+                is_monadic: true,
+            } => self.bind_pattern(pattern, value, body)?,
             Form::Case(subject, arms) => {
                 let subject = self.term(subject)?;
                 let patterns: Vec<_> = arms.iter().map(|arm| &arm.pattern).collect();
@@ -75,7 +72,12 @@ impl Inference<'_> {
                     Ok((inference.term(&arms[number].body)?, arms[number].body.span))
                 })?
             }
-            Form::Tag(tag, payload) => self.tagged(tag, payload.as_ref(), span)?,
+            Form::Tag(tag, payload) => {
+                let payload = payload
+                    .as_ref()
+                    .map(|payload| |inference: &mut Self, ty| inference.term_of_type(payload, ty));
+                self.tagged(tag, payload, span)?
+            }
             Form::Cons(head, tail) => {
                 let (head, element) = self.term(head)?;
                 let list = self.list_of(element);
@@ -83,40 +85,6 @@ impl Inference<'_> {
                 (self.cons(head, tail, list), list)
             }
             Form::Hole => self.hole(span),
-            Form::Unpack {
-                pattern,
-                value,
-                body,
-                is_monadic: true,
-            } => {
-                let ((first, bound), expected) = (
-                    self.computation(value, Sequenced::Bound)?,
-                    self.pattern_type(pattern)?,
-                );
-                self.require(bound, expected, value.span)?;
-                let opened = self.unpack_unnamed(pattern, (first, bound.into()), true)?;
-                let (rest, result) = self.computation(body, Sequenced::Body)?;
-                let ty = self.types.monad(result);
-                self.close(opened, (rest, ty))
-            }
-            Form::Unpack {
-                pattern,
-                value,
-                body,
-                is_monadic: false,
-            } => {
-                let whole = self.generalised(
-                    value.span,
-                    |_, _| true,
-                    |inference| {
-                        let expected = inference.pattern_type(pattern)?;
-                        Ok((inference.term_of_type(value, expected)?, expected))
-                    },
-                )?;
-                let opened = self.unpack(pattern, whole)?;
-                let body = self.term(body)?;
-                self.close(opened, body)
-            }
             Form::Return(result) => {
                 let (result, ty) = self.term(result)?;
                 (
@@ -136,19 +104,11 @@ impl Inference<'_> {
                 body,
                 name,
                 handler,
-            } => {
-                let handle = self.global(self.core.built_in("handle", span)?)?;
-                let tried = self.term(body)?;
-                let guarded = self.call((handle, span), (tried, body.span))?;
-                let message = self.primitive(Primitive::String);
-                let function = self.lambda(&name.item, message, |inference| {
-                    Ok((inference.term_of_type(handler, tried.1)?, tried.1))
-                })?;
-                self.call((guarded, span), (function, handler.span))?
-            }
+            } => self.try_catch(body, name, handler, span)?,
             Form::If(test, yes, no) => {
                 let truth = self.primitive(Primitive::Bool);
-                let (test, (yes, ty)) = (self.term_of_type(test, truth)?, self.term(yes)?);
+                let test = self.term_of_type(test, truth)?;
+                let (yes, ty) = self.term(yes)?;
                 let no = self.term_of_type(no, ty)?;
                 (
                     self.drafts.form([test, yes, no], |[test, yes, no]| {
@@ -158,238 +118,125 @@ impl Inference<'_> {
                 )
             }
             Form::Operate(operator, left, right) => {
-                let signature = operator.signature();
-                let ty = if let [only] = signature.operands {
-                    self.primitive(*only)
-                } else {
-                    self.types.fresh()
-                };
-                self.compared
-                    .extend((signature.operands.len() > 1).then_some((
-                        ty,
-                        Some(*operator),
-                        left.span,
-                    )));
+                let ty = self.operand_type(*operator, left.span);
                 let operands = [self.term_of_type(left, ty)?, self.term_of_type(right, ty)?];
                 let draft = self.drafts.form(operands, |[left, right]| {
                     Term::new(Kind::Operate(*operator, left, right))
                 });
-                (draft, self.primitive(signature.result))
+                (draft, self.primitive(operator.signature().result))
             }
             Form::Ascribe(inner, ty) => {
                 let ty = self.annotation(ty)?;
                 (self.term_of_type(inner, ty)?, ty)
             }
-            Form::Record(parts)
-                if parts
-                    .iter()
-                    .zip(1..)
-                    .all(|((label, _), n): (_, usize)| *label.item == n.to_string())
-                    && parts.len() != 1 =>
-            {
-                let (drafts, types): (Vec<_>, _) = parts
-                    .iter()
-                    .map(|(_, part)| self.term(part))
-                    .collect::<Translated<Vec<_>>>()?
-                    .into_iter()
-                    .unzip();
-                (
-                    self.drafts.add(DraftKind::Form(
-                        Term::tuple(drafts.iter().map(|_| Term::var(0))),
-                        drafts,
-                    )),
-                    self.tuple(types),
-                )
+            Form::Record(parts) if is_tuple(parts) => {
+                let parts = parts.iter().map(|(_, part)| self.term(part));
+                let parts = parts.collect::<Translated<_>>()?;
+                self.tuple_of(parts)
             }
             Form::Project(tuple, label) => {
-                let (draft, ty) = self.term(tuple)?;
-                let part = match self.types.shape(ty) {
-                    Shape::Formed(former, parts) => match former.kind() {
-                        TypeKind::Record(fields) => fields
-                            .labels
-                            .position(&label.item)
-                            .map(|position| parts[position]),
-                        _ => {
-                            return Err(Problem::NotARecord(
-                                self.shown(&[ty]).remove(0),
-                                label.item.clone(),
-                            )
-                            .at(tuple.span)
-                            .into());
-                        }
-                    },
-                    _ => return Err(SourceProblem::UnknownTuple.at(span)),
-                };
-                let missing = || Problem::NoField {
-                    record: self.shown(&[ty]).remove(0),
-                    label: label.item.clone(),
-                    nearest: None,
-                };
-                let part = part
-                    .ok_or_else(missing)
-                    .map_err(|problem| problem.at(span))?;
-                (self.drafts.project(draft, label.item.clone()), part)
+                let tuple = (self.term(tuple)?, tuple.span);
+                self.projection(tuple, label, span)?
             }
-            Form::List(elements) => self.list(elements)?,
+            Form::List(elements) => {
+                let element = self.types.fresh();
+                let list = self.list_of(element);
+                let drafts = elements
+                    .iter()
+                    .map(|written| self.term_of_type(written, element));
+                let drafts = drafts.collect::<Translated<_>>()?;
+                (self.list(drafts, list), list)
+            }
             Form::Record(_) => return Err(self.core.foreign("a record", span).into()),
-
             _ => return Err(self.core.foreign("this form", span).into()),
         })
     }
 
-    /// `let pattern = value in body`, where the pattern tests something. Its variables are not generalised.
-    fn unpack_by_case(
+    /// ```text
+    /// v: P | A ⊢ E ⇝ E' : t    Q | A, x: Gen(A, P => t) ⊢ F ⇝ F' : u
+    /// ─────────────────────────────────────────────────────────────── (let)
+    ///     Q | A ⊢ let x = E in F ⇝ let x = /\a. \v. E' in F' : u
+    /// ```
+    fn let_in(&mut self, binding: &Binding, body: &Expr) -> Translated<Inferred> {
+        let values = (0..=binding.others.len())
+            .map(|number| self.binding(binding, number))
+            .collect::<Translated<Vec<_>>>()?;
+        let mut opened = Vec::new();
+        for (member, (value, scheme)) in binding.group().zip(values) {
+            opened.push(self.open(&member.name.item, value, scheme, false));
+        }
+        let body = self.term(body)?;
+        Ok(self.close(opened, body))
+    }
+
+    /// `let pattern = value in body`. If the pattern tests something, its variables are not generalised.
+    fn let_pattern(
         &mut self,
         pattern: &Pattern,
         value: &Expr,
         body: &Expr,
-        is_monadic: bool,
     ) -> Translated<Inferred> {
-        if !is_monadic {
+        if !is_tuple_of_names(pattern) {
             let value = self.term(value)?;
             return self.case(value, &[pattern], Site::Let, &|inference, _| {
                 Ok((inference.term(body)?, body.span))
             });
         }
-        let (first, bound) = self.computation(value, Sequenced::Bound)?;
-        let open = self.open(&"p".into(), first, bound.into(), true);
-        let matched = self.match_innermost(pattern, &|inference| {
-            let (rest, result) = inference.computation(body, Sequenced::Body)?;
-            Ok((rest, inference.types.monad(result)))
+        let whole = self.generalised(value.span, |inference| {
+            let expected = inference.pattern_type(pattern)?;
+            Ok((inference.term_of_type(value, expected)?, expected))
         })?;
-        Ok(self.close([open], matched))
+        let opened = self.unpack(pattern, whole)?;
+        let body = self.term(body)?;
+        Ok(self.close(opened, body))
     }
 
-    /// Takes apart the innermost variable, which stands for a pattern.
-    fn match_innermost(
+    /// `let pattern <= value in body`
+    fn bind_pattern(
         &mut self,
         pattern: &Pattern,
-        body: &dyn Fn(&mut Self) -> Translated<Inferred>,
+        value: &Expr,
+        body: &Expr,
     ) -> Translated<Inferred> {
-        self.hide_innermost();
-        let subject = self.local(self.locals.len() - 1, pattern.span());
-        self.case(subject, &[pattern], Site::Parameter, &|inference, _| {
-            Ok((body(inference)?, pattern.span()))
-        })
-    }
-
-    /// It is reported at the end, when all is known of its type.
-    fn hole(&mut self, span: Span) -> Inferred {
-        let ty = self.types.fresh();
-        let names = self.binders.names().iter().zip(&self.locals).enumerate();
-        let is_visible = |level: usize, name: &Name| {
-            self.binders.index_of(name) == Some((self.locals.len() - 1 - level) as u32)
+        let (first, bound) = self.computation(value, Sequenced::Bound)?;
+        let rest = |inference: &mut Self| {
+            let (rest, result) = inference.computation(body, Sequenced::Body)?;
+            Ok((rest, inference.types.monad(result)))
         };
-        let locals = names
-            .filter(|(level, (name, _))| is_visible(*level, name))
-            .map(|(_, (name, (_, scheme)))| (name.clone(), scheme.body));
-        let hole = Hole {
-            span,
-            ty,
-            locals: locals.collect(),
-        };
-        self.holes.push(hole);
-        (self.drafts.closed(Term::unit()), ty)
-    }
-
-    fn hole_error(&mut self, hole: Hole) -> LanguageError {
-        let types: Vec<_> = [hole.ty]
-            .into_iter()
-            .chain(hole.locals.iter().map(|(_, ty)| *ty))
-            .collect();
-        let mut shown = self.shown(&types).into_iter();
-        let expected = shown.next();
-        Problem::Hole {
-            expected,
-            locals: hole
-                .locals
-                .into_iter()
-                .map(|(name, _)| name)
-                .zip(shown)
-                .collect(),
+        if !is_tuple_of_names(pattern) {
+            let open = self.open(&"p".into(), first, bound.into(), true);
+            let matched = self.match_innermost(pattern, &rest)?;
+            return Ok(self.close([open], matched));
         }
-        .at(hole.span)
-        .into()
+        let expected = self.pattern_type(pattern)?;
+        self.require(bound, expected, value.span)?;
+        let opened = self.unpack_unnamed(pattern, (first, bound.into()), true)?;
+        let rest = rest(self)?;
+        Ok(self.close(opened, rest))
     }
 
-    pub fn local(&mut self, level: usize, span: Span) -> Inferred {
-        let ((variable, scheme), mut copies) = (self.locals[level].clone(), FxHashMap::default());
-        let mut copy = |ty| self.types.instantiate(ty, &mut copies);
-        let parameter = |parameter: &Parameter| match *parameter {
-            Parameter::Type(variable) => Parameter::Type(copy(variable)),
-            Parameter::Evidence(predicate) => Parameter::Evidence(copy(predicate)),
-        };
-        let scheme = Scheme {
-            parameters: scheme.parameters.iter().map(parameter).collect(),
-            body: copy(scheme.body),
-        };
-        self.instance(variable, &scheme, span)
-    }
-
-    fn global(&mut self, term: Term) -> Translated<Inferred> {
-        let ty = term.global_type().unwrap_or_else(Type::top);
-        let span = term.span();
-        let Some(scheme) = self.import(&ty, Variables::Flexible) else {
-            return Err(SourceProblem::NotImportable {
-                name: term.to_string().into(),
-                ty: ty.to_string().into(),
-            }
-            .at(span));
-        };
-        if term.is_fix() {
-            self.recursive
-                .extend(scheme.variables().into_iter().map(|ty| (ty, span)));
-        } else if term.is_restricted() {
-            self.compared
-                .extend(scheme.variables().into_iter().map(|ty| (ty, None, span)));
-        }
-        let draft = self.drafts.closed(term);
-        Ok(self.instance(draft, &scheme, span))
-    }
-
-    /// Applies a term to the types of a scheme, and to evidence that is yet to be found.
-    pub fn instance(&mut self, term: Draft, scheme: &Scheme, span: Span) -> Inferred {
-        let applied = scheme
-            .parameters
-            .iter()
-            .fold(term, |function, parameter| match *parameter {
-                Parameter::Type(ty) => self.drafts.add(DraftKind::TypeApply(function, ty)),
-                Parameter::Evidence(predicate) => {
-                    let evidence = self.want(predicate, span);
-                    self.drafts.apply(function, evidence)
-                }
-            });
-        (applied, scheme.body)
-    }
-
-    fn call(
+    /// `try body catch name => handler` is `handle body (\name. handler)`.
+    fn try_catch(
         &mut self,
-        ((function, ty), at): (Inferred, Span),
-        ((argument, found), span): (Inferred, Span),
+        body: &Expr,
+        name: &Word,
+        handler: &Expr,
+        span: Span,
     ) -> Translated<Inferred> {
-        let (parameter, result) = match self.types.shape(ty) {
-            Shape::Formed(former, parts) if matches!(former.kind(), TypeKind::Arrow(..)) => {
-                (parts[0], parts[1])
-            }
-            Shape::Flexible => {
-                let result = self.types.fresh();
-                let arrow = self.types.arrow(found, result);
-                self.require(ty, arrow, at)?;
-                (found, result)
-            }
-            _ => {
-                return Err(Problem::NotAFunction(self.shown(&[ty]).remove(0))
-                    .at(at)
-                    .into());
-            }
-        };
-        self.require(found, parameter, span)?;
-        Ok((self.drafts.apply(function, argument), result))
+        let handle = self.global(self.core.built_in("handle", span)?)?;
+        let (tried, ty) = self.term(body)?;
+        let guarded = self.call((handle, span), ((tried, ty), body.span))?;
+        let message = self.primitive(Primitive::String);
+        let function = self.lambda(&name.item, message, |inference| {
+            Ok((inference.term_of_type(handler, ty)?, ty))
+        })?;
+        self.call((guarded, span), (function, handler.span))
     }
 
     /// The translation, and the type of its result.
     fn computation(&mut self, written: &Expr, place: Sequenced) -> Translated<Inferred> {
-        let ((draft, found), result) = (self.term(written)?, self.types.fresh());
+        let (draft, found) = self.term(written)?;
+        let result = self.types.fresh();
         let monad = self.types.monad(result);
         if self.types.unify(found, monad).is_err() {
             return Err(Problem::NotAComputation {
@@ -400,22 +247,6 @@ impl Inference<'_> {
             .into());
         }
         Ok((draft, result))
-    }
-
-    fn list(&mut self, elements: &[Expr]) -> Translated<Inferred> {
-        let element = self.types.fresh();
-        let ty = self.list_of(element);
-        let drafts = elements
-            .iter()
-            .map(|written| self.term_of_type(written, element))
-            .collect::<Translated<Vec<_>>>()?;
-        let nil = self.drafts.closed(Term::unit().tagged("Nil"));
-        let cell = drafts.into_iter().rev().fold(nil, |rest, head| {
-            let rest = self.drafts.add(DraftKind::Fold(ty, rest));
-            let pair = self.drafts.form([head, rest], Term::tuple);
-            self.drafts.form([pair], |[pair]| pair.tagged("Cons"))
-        });
-        Ok((self.drafts.add(DraftKind::Fold(ty, cell)), ty))
     }
 
     fn function(
@@ -465,44 +296,13 @@ impl Inference<'_> {
         }
     }
 
-    fn lambda(
-        &mut self,
-        name: &Name,
-        annotation: Mono,
-        body: impl FnOnce(&mut Self) -> Translated<Inferred>,
-    ) -> Translated<Inferred> {
-        let variable = self.enter(name, annotation.into());
-        let (body, result) = body(self)?;
-        self.leave();
-        Ok((
-            self.drafts.add(DraftKind::Lambda {
-                name: name.clone(),
-                variable,
-                annotation,
-                body,
-            }),
-            self.types.arrow(annotation, result),
-        ))
-    }
-
     /// The value of a `let` or a `def`, abstracted over its types and its evidence. Of a group, it is the
     /// function with this number.
     pub fn binding(&mut self, binding: &Binding, number: usize) -> Translated<(Draft, Scheme)> {
-        let is_scheme = |ty: &&syntax::TypeExpr| {
-            matches!(ty.form(), TypeForm::Forall { .. } | TypeForm::Qualified(..))
-        };
-        let may_have_signature = binding.parameters.is_empty() && binding.others.is_empty();
-        let Some(signature) = binding
-            .result
-            .as_ref()
-            .filter(is_scheme)
-            .filter(|_| may_have_signature)
-        else {
-            return self.generalised(
-                binding.name.span,
-                |_, _| true,
-                |inference| inference.value(binding, number, true),
-            );
+        let Some(signature) = signature(binding) else {
+            return self.generalised(binding.name.span, |inference| {
+                inference.value(binding, number, true)
+            });
         };
         let scheme = self.written_scheme(signature, &[])?;
         self.require_unambiguous(&scheme, signature.span)?;
@@ -537,61 +337,11 @@ impl Inference<'_> {
         if !binding.recursive {
             return function(self, binding);
         }
-        crate::typing::distinct(binding.group().map(|member| &member.name))?;
-        // Inside the group, each function has one type.
-        let mut functions = Vec::new();
-        for member in binding.group() {
-            let ty = self.types.fresh();
-            let variable = self.enter(&member.name.item, ty.into());
-            functions.push(DraftFunction {
-                name: member.name.item.clone(),
-                variable,
-                ty,
-                body: variable,
-            });
-        }
-        for (member, draft) in binding.group().zip(&mut functions) {
-            let (body, ty) = function(self, member)?;
-            self.require(ty, draft.ty, member.value.span)?;
-            draft.body = body;
-        }
-        functions.iter().for_each(|_| self.leave());
-        let ty = functions[number].ty;
-        let fix = self.core.built_in("fix", binding.name.span)?;
-        Ok((
-            self.drafts.add(DraftKind::Recursive {
-                functions,
-                selected: number,
-                fix,
-            }),
-            ty,
-        ))
+        self.recursive_group(binding, number, function)
     }
 
     pub fn term_of_type(&mut self, written: &Expr, expected: Mono) -> Translated<Draft> {
         let (draft, found) = self.term(written)?;
         self.require(found, expected, written.span).map(|()| draft)
-    }
-
-    /// The translation as a core term, with its core type.
-    pub fn finish(mut self, draft: Draft, scheme: &Scheme) -> Translated<(Term, Type)> {
-        if !self.holes.is_empty() {
-            let holes = std::mem::take(&mut self.holes);
-            return Err(LanguageError::Several(
-                holes
-                    .into_iter()
-                    .map(|hole| self.hole_error(hole))
-                    .collect(),
-            ));
-        }
-        self.require_all_solved()?;
-        for (ty, span) in std::mem::take(&mut self.recursive) {
-            let ty = self.shown(&[ty]).remove(0);
-            if let Some(culprit) = unpointed_part(&ty, self.core.meter)? {
-                return Err(Problem::NotPointed { ty, culprit }.at(span).into());
-            }
-        }
-        let term = Writer::new(&self.drafts, &mut self.types, self.core.meter).term(draft)?;
-        Ok((term, self.core_type(scheme)))
     }
 }

@@ -1,11 +1,14 @@
 //! The state of one inference, with its context. `infer.rs` has the rules.
 
-use super::super::{Core, SourceProblem, Translated};
+use rustc_hash::FxHashMap;
+
 use super::class_table::Classes;
 use super::draft::{Draft, DraftKind, Drafts};
-use super::scheme::Scheme;
-use super::unify::{Failure, Mono, Types};
+use super::scheme::{Parameter, Scheme, variable_name};
+use super::unify::{Failure, Mono, Shape, Types};
+use super::variation::Variation;
 use crate::calculus::{Operator, Primitive, Type};
+use crate::languages::{Core, SourceProblem, Translated};
 use crate::support::{Binders, Name, Span};
 use crate::syntax::Word;
 
@@ -25,6 +28,9 @@ pub struct Inference<'a> {
     /// The types at which `fix` is used.
     pub recursive: Vec<(Mono, Span)>,
     pub holes: Vec<Hole>,
+    /// Which derivation is being built, and how many local `let`s it has passed.
+    pub variation: Variation,
+    pub let_count: usize,
 }
 
 /// A predicate, and the place in the translation for its evidence.
@@ -67,6 +73,8 @@ impl<'a> Inference<'a> {
             locals: Vec::new(),
             recursive: Vec::new(),
             holes: Vec::new(),
+            variation: Variation::Principal,
+            let_count: 0,
         }
     }
 
@@ -120,6 +128,82 @@ impl<'a> Inference<'a> {
     pub fn leave(&mut self) {
         self.binders.pop();
         self.locals.pop();
+    }
+
+    /// For printing: the variables are named as they occur, and rigid ones as they were written.
+    pub fn shown(&mut self, types: &[Mono]) -> Vec<Type> {
+        let variables = self.types.variables(types, 0);
+        let written: Vec<_> = variables
+            .iter()
+            .map(|variable| {
+                if let Shape::Rigid(name) = self.types.shape(*variable) {
+                    Some(name)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let taken: Vec<_> = written.iter().flatten().collect();
+        let mut unused = (0..)
+            .map(|number| Name::from(variable_name(number)))
+            .filter(|name| !taken.contains(&name));
+        let names = written
+            .iter()
+            .filter_map(|name| name.clone().or_else(|| unused.next()));
+        let mut known = variables
+            .into_iter()
+            .zip(
+                names
+                    .zip(0..)
+                    .map(|(name, level)| Type::variable(&name, level, Type::top())),
+            )
+            .collect();
+        types
+            .iter()
+            .map(|ty| self.types.export(*ty, &mut known))
+            .collect()
+    }
+
+    /// Adds a predicate to `P`, and gives the place for its evidence.
+    pub fn want(&mut self, predicate: Mono, span: Span) -> Draft {
+        let hole = self.drafts.add(DraftKind::Variable);
+        self.wanted.push(Wanted {
+            predicate,
+            hole,
+            span,
+        });
+        hole
+    }
+
+    /// Applies a term to the types of a scheme, and to evidence that is yet to be found.
+    pub fn instance(&mut self, term: Draft, scheme: &Scheme, span: Span) -> Inferred {
+        let applied = scheme
+            .parameters
+            .iter()
+            .fold(term, |function, parameter| match *parameter {
+                Parameter::Type(ty) => self.drafts.add(DraftKind::TypeApply(function, ty)),
+                Parameter::Evidence(predicate) => {
+                    let evidence = self.want(predicate, span);
+                    self.drafts.apply(function, evidence)
+                }
+            });
+        (applied, scheme.body)
+    }
+
+    /// A use of the local variable at `level`.
+    pub fn local(&mut self, level: usize, span: Span) -> Inferred {
+        let (variable, scheme) = self.locals[level].clone();
+        let mut copies = FxHashMap::default();
+        let mut copy = |ty| self.types.instantiate(ty, &mut copies);
+        let parameter = |parameter: &Parameter| match *parameter {
+            Parameter::Type(variable) => Parameter::Type(copy(variable)),
+            Parameter::Evidence(predicate) => Parameter::Evidence(copy(predicate)),
+        };
+        let scheme = Scheme {
+            parameters: scheme.parameters.iter().map(parameter).collect(),
+            body: copy(scheme.body),
+        };
+        self.instance(variable, &scheme, span)
     }
 
     pub fn primitive(&mut self, primitive: Primitive) -> Mono {

@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use super::super::{SourceProblem, Translated};
 use super::draft::{Draft, DraftArm, DraftKind};
 use super::inference::{Inference, Inferred};
 use super::schemes::Side;
 use super::unify::Mono;
-use crate::calculus::{Alias, Fields, Kind, Pattern, PatternKind, Site, Type, TypeKind};
+use crate::calculus::{Alias, Fields, Pattern, PatternKind, Site, Term, Type, TypeKind};
+use crate::languages::{SourceProblem, Translated};
 use crate::support::{Name, Span, deep, nearest};
-use crate::syntax::Expr;
 use crate::typing::{RecursiveTypes, TypeName, distinct_in_pattern};
 
 /// A tag as a constructor, at fresh type variables.
@@ -84,20 +83,20 @@ impl Inference<'_> {
         }
     }
 
-    /// `Tag payload`, or a bare `Tag`.
+    /// `Tag payload`, or a bare `Tag`. `payload` infers it at the type that the tag carries.
     pub fn tagged(
         &mut self,
         tag: &Name,
-        payload: Option<&Expr>,
+        payload: Option<impl FnOnce(&mut Self, Mono) -> Translated<Draft>>,
         span: Span,
     ) -> Translated<Inferred> {
         let constructor = self.constructor(tag, span)?;
         let payload = match payload {
-            Some(payload) => self.term_of_type(payload, constructor.payload)?,
+            Some(payload) => payload(self, constructor.payload)?,
             None => {
                 let unit = self.tuple(Vec::new());
                 self.require(unit, constructor.payload, span)?;
-                self.drafts.closed(crate::calculus::Term::unit())
+                self.drafts.closed(Term::unit())
             }
         };
         let tagged = self
@@ -142,6 +141,19 @@ impl Inference<'_> {
             }),
             result,
         ))
+    }
+
+    /// Takes apart the innermost variable, which stands for a pattern.
+    pub fn match_innermost(
+        &mut self,
+        pattern: &Pattern,
+        body: &dyn Fn(&mut Self) -> Translated<Inferred>,
+    ) -> Translated<Inferred> {
+        self.hide_innermost();
+        let subject = self.local(self.locals.len() - 1, pattern.span());
+        self.case(subject, &[pattern], Site::Parameter, &|inference, _| {
+            Ok((body(inference)?, pattern.span()))
+        })
     }
 
     /// Brings the variables of a pattern for type `ty` into scope. Gives the pattern as the core needs it.
@@ -215,14 +227,5 @@ impl Inference<'_> {
                 }
             }
         })
-    }
-
-    /// `head :: tail`, where both are translated and `list` is the type of the tail.
-    pub fn cons(&mut self, head: Draft, tail: Draft, list: Mono) -> Draft {
-        let pair = self.drafts.form([head, tail], crate::calculus::Term::tuple);
-        let cell = self.drafts.form([pair], |[pair]| {
-            crate::calculus::Term::new(Kind::Tag("Cons".into(), pair))
-        });
-        self.drafts.add(DraftKind::ListCell(list, cell))
     }
 }

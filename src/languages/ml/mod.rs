@@ -5,19 +5,37 @@
 //! record of the methods, and the predicate `a` of section 4.1 is `Rep A`. ML's global names are
 //! therefore just the core's.
 
-mod class_table;
-mod classes;
-mod draft;
-mod entailment;
-mod infer;
-mod inference;
-mod matching;
-mod patterns;
-mod scheme;
-mod schemes;
+// Each file uses only those before it.
 mod unify;
 
+mod class_table;
+mod scheme;
+mod variation;
+
+mod draft;
+
+mod inference;
+
+mod comparisons;
+mod schemes;
+
+mod data;
+mod entailment;
+mod functions;
+
+mod finish;
+mod generalisation;
+mod matching;
+
+mod patterns;
+
+mod infer;
+
+mod classes;
+mod coherence;
+
 pub use class_table::Classes;
+pub use coherence::SchemeCoherence;
 
 use super::{Core, Definitions, LanguageError, Purpose, SourceProblem, Translated};
 use crate::calculus::print::{Notation, Text};
@@ -41,7 +59,7 @@ impl Classes {
         let generalises = |inference: &mut Inference, ty| {
             purpose == Purpose::Show || !inference.types.is_computation(ty)
         };
-        let (draft, scheme) = inference.generalised(written.span, generalises, |inference| {
+        let (draft, scheme) = inference.whole(written.span, generalises, |inference| {
             inference.term(written)
         })?;
         let text = inference.describe(&scheme, notation);
@@ -73,14 +91,6 @@ impl Classes {
         let mut inference = Inference::new(self, core);
         let scheme = inference.binding(binding, 0).ok().map(|(_, scheme)| scheme);
         Vec::from_iter(scheme.map(|scheme| inference.core_type(&scheme)))
-    }
-
-    /// The core type for a written scheme, whose free variables count as quantified.
-    pub(super) fn scheme(&self, written: &TypeExpr, core: Core) -> Translated<Type> {
-        let mut inference = Inference::new(self, core);
-        let scheme = inference.written_scheme(written, &[])?;
-        inference.require_unambiguous(&scheme, written.span)?;
-        Ok(inference.core_type(&scheme))
     }
 
     /// A core type as a scheme, if it is one.

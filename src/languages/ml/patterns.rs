@@ -1,11 +1,11 @@
 //! Patterns that are only tuples of names. They become projections, so that each name can be generalised.
 
-use super::super::Translated;
 use super::draft::Draft;
 use super::inference::{Inference, Open};
 use super::scheme::Scheme;
 use super::unify::{Mono, Shape};
 use crate::calculus::{Pattern, PatternKind};
+use crate::languages::Translated;
 use crate::support::deep;
 use crate::typing::distinct_in_pattern;
 
@@ -63,22 +63,18 @@ impl Inference<'_> {
     pub fn components(&mut self, pattern: &Pattern, level: usize) -> Translated<Vec<Open>> {
         let mut opened = Vec::new();
         for (position, part) in pattern.kind().parts().iter().enumerate() {
-            let projection = self.generalised(
-                part.span(),
-                |_, _| true,
-                |inference| {
-                    let (tuple, ty) = inference.local(level, part.span());
-                    let Shape::Formed(_, types) = inference.types.shape(ty) else {
-                        unreachable!("it has the pattern's type")
-                    };
-                    Ok((
-                        inference
-                            .drafts
-                            .project(tuple, (position + 1).to_string().into()),
-                        types[position],
-                    ))
-                },
-            )?;
+            let projection = self.generalised(part.span(), |inference| {
+                let (tuple, ty) = inference.local(level, part.span());
+                let Shape::Formed(_, types) = inference.types.shape(ty) else {
+                    unreachable!("it has the pattern's type")
+                };
+                Ok((
+                    inference
+                        .drafts
+                        .project(tuple, (position + 1).to_string().into()),
+                    types[position],
+                ))
+            })?;
             opened.extend(self.unpack(part, projection)?);
         }
         Ok(opened)

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::{SourceProblem, Translated};
 use super::class_table::{REPRESENTATION, is_representation};
 use super::draft::Writer;
 use super::inference::Inference;
-use super::scheme::{Parameter, Scheme, variable_name};
+use super::scheme::{Parameter, Scheme};
 use super::unify::{Mono, Shape};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fingerprint, Type, TypeKind};
+use crate::languages::{SourceProblem, Translated};
 use crate::support::{Name, Span, Spanned, deep};
 use crate::syntax::{TypeExpr, TypeForm, Word};
 
@@ -231,7 +231,7 @@ impl Inference<'_> {
                 .iter()
                 .all(|(known, _)| known.item != name.item)
             {
-                self.annotated.push((name, self.types.fresh_at(2)));
+                self.annotated.push((name, self.types.fresh_in_entry()));
             }
         }
         self.written(written, &self.annotated.clone())
@@ -243,7 +243,8 @@ impl Inference<'_> {
         written: &TypeExpr,
         outer: &[(Word, Mono)],
     ) -> Translated<Scheme> {
-        let ((predicates, body), mut names) = (qualified(written), Vec::new());
+        let (predicates, body) = qualified(written);
+        let mut names = Vec::new();
         std::iter::once(body)
             .chain(predicates)
             .for_each(|part| free_variables(part, &mut names));
@@ -252,13 +253,11 @@ impl Inference<'_> {
             .into_iter()
             .map(|name| (name.clone(), self.types.rigid(name.item)))
             .collect();
-        let (mut parameters, named): (Vec<_>, _) = (
-            introduced
-                .iter()
-                .map(|(_, variable)| Parameter::Type(*variable))
-                .collect(),
-            [outer, &introduced].concat(),
-        );
+        let mut parameters: Vec<_> = introduced
+            .iter()
+            .map(|(_, variable)| Parameter::Type(*variable))
+            .collect();
+        let named = [outer, &introduced].concat();
         for predicate in predicates {
             let ty = self.type_or_predicate(predicate, &named)?;
             let is_class = match self.types.shape(ty) {
@@ -330,40 +329,6 @@ impl Inference<'_> {
             variable,
             scheme: self.describe(scheme, &Notation::default().limited(400)),
         }
-    }
-
-    /// For printing: the variables are named as they occur, and rigid ones as they were written.
-    pub fn shown(&mut self, types: &[Mono]) -> Vec<Type> {
-        let variables = self.types.variables(types, 0);
-        let written: Vec<_> = variables
-            .iter()
-            .map(|variable| {
-                if let Shape::Rigid(name) = self.types.shape(*variable) {
-                    Some(name)
-                } else {
-                    None
-                }
-            })
-            .collect();
-        let taken: Vec<_> = written.iter().flatten().collect();
-        let mut unused = (0..)
-            .map(|number| Name::from(variable_name(number)))
-            .filter(|name| !taken.contains(&name));
-        let names = written
-            .iter()
-            .filter_map(|name| name.clone().or_else(|| unused.next()));
-        let mut known = variables
-            .into_iter()
-            .zip(
-                names
-                    .zip(0..)
-                    .map(|(name, level)| Type::variable(&name, level, Type::top())),
-            )
-            .collect();
-        types
-            .iter()
-            .map(|ty| self.types.export(*ty, &mut known))
-            .collect()
     }
 
     pub fn describe(&mut self, scheme: &Scheme, notation: &Notation) -> Text {

@@ -3,8 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::Clash;
 use crate::calculus::Type;
+use crate::languages::Clash;
 use crate::support::{Meter, Name, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,6 +35,9 @@ pub struct Types<'a> {
 /// The innermost pair that cannot be unified.
 pub struct Failure(pub Mono, pub Mono, pub Clash);
 
+/// The level around a whole entry.
+const OUTERMOST: u32 = 1;
+
 /// The level of the variables that a scheme quantifies.
 const GENERIC: u32 = u32::MAX;
 
@@ -42,9 +45,14 @@ impl<'a> Types<'a> {
     pub fn new(meter: &'a Meter) -> Self {
         Types {
             nodes: Vec::new(),
-            level: 1,
+            level: OUTERMOST,
             meter,
         }
+    }
+
+    /// Whether no `let` or signature is being inferred.
+    pub fn is_outermost(&self) -> bool {
+        self.level == OUTERMOST
     }
 
     fn add(&mut self, shape: Shape, level: u32) -> Mono {
@@ -56,8 +64,9 @@ impl<'a> Types<'a> {
         self.add(Shape::Flexible, self.level)
     }
 
-    pub fn fresh_at(&mut self, level: u32) -> Mono {
-        self.add(Shape::Flexible, level)
+    /// A variable that only the whole entry can generalise.
+    pub fn fresh_in_entry(&mut self) -> Mono {
+        self.add(Shape::Flexible, OUTERMOST + 1)
     }
 
     /// It belongs to the signature that will be checked next, one level further in.
@@ -185,6 +194,13 @@ impl<'a> Types<'a> {
             }
         }
         found
+    }
+
+    /// Brings the variables of `ty` into the context, so that the current `let` cannot generalise them.
+    pub fn keep_monomorphic(&mut self, ty: Mono) {
+        for variable in self.variables(&[ty], self.level) {
+            self.nodes[variable.0].level = self.level;
+        }
     }
 
     /// Makes generic all that lies above the current level.

@@ -13,7 +13,7 @@ use crate::syntax::Reduction;
 use crate::syntax::{
     Binding, Command, Entry, Expr, Form, Language, Token, WrittenStep, find_command,
 };
-use crate::syntax::{CoercionQuery, CoercionVerb, Lexeme, Syntax, TermVerb, TypesVerb};
+use crate::syntax::{CoercionQuery, CoercionVerb, Detail, Lexeme, Syntax, TermVerb, TypesVerb};
 
 pub fn entry<'a>(r: &'a Reader<'a>) -> Rule<'a, Entry> {
     let types = types(r);
@@ -201,6 +201,17 @@ fn command<'a>(r: &'a Reader<'a>, types: &Types<'a>, position: usize) -> Rule<'a
     };
     let arguments = match info.syntax {
         Syntax::Words(verb) => words.map(move |words| Command::Words(verb, words)).boxed(),
+        Syntax::Term(TermVerb::Compile) if is_only_subtyping(r) => {
+            subtyping(TypesVerb::Compile(Detail::Brief))
+        }
+        Syntax::Term(TermVerb::CompileFirst) if is_only_subtyping(r) => {
+            subtyping(TypesVerb::Compile(Detail::Full))
+        }
+        Syntax::Subtyping(TypesVerb::Why) if has_token(r, &[Token::Equivalent]) => {
+            group((ty.clone(), r.just(Token::Equivalent), ty))
+                .map(|(a, _, b)| Command::Types(TypesVerb::Equal, a, b))
+                .boxed()
+        }
         Syntax::Term(verb) => term().map(move |term| Command::Term(verb, term)).boxed(),
         Syntax::Subtyping(verb) => subtyping(verb),
         Syntax::TwoTypes(verb) => group((ty.clone(), r.just(Token::Comma), ty))
@@ -277,6 +288,21 @@ fn is_subtyping(r: &Reader) -> bool {
         token => token == Token::Subtype,
     };
     !lexemes.iter().any(is_term) && lexemes.windows(2).any(ends_type)
+}
+
+/// The same, where `(f x) ≤ 2` must stay a term: a comparison has names or numbers, and no type's signs.
+fn is_only_subtyping(r: &Reader) -> bool {
+    let has_value = has_token(r, &[Token::Lower, Token::Int, Token::Float, Token::Text]);
+    let has_type = has_token(r, &[Token::Subtype, Token::Arrow, Token::Colon]);
+    let is_binder = |lexeme| matches!(&*r.raw.word(lexeme), "mu" | "forall");
+    is_subtyping(r) && (has_type || !has_value || r.raw.lexemes.iter().any(is_binder))
+}
+
+fn has_token(r: &Reader, tokens: &[Token]) -> bool {
+    r.raw
+        .lexemes
+        .iter()
+        .any(|lexeme| tokens.contains(&lexeme.token))
 }
 
 pub fn reduction<'a>(r: &'a Reader<'a>, types: &Types<'a>) -> Rule<'a, Reduction> {
