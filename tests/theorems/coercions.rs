@@ -324,6 +324,7 @@ fn every_rewrite_in_the_manual_is_reached() {
         "case A 1 of A x => x | _ => 2 : Float",
         "/\\X. \\x: X. 1 : forall X. X -> Float",
         "(/\\X <: Int. \\x: X. {a = x, b = 1}) @Int : Int -> {a: Int, b: Float}",
+        "let f = /\\X. \\x: X. 1 in (f, f) : (forall X. X -> Float) * (forall X. X -> Top)",
         "unfold stream : {a: Float}",
         "unfold stream : {a: Float, n: T Top}",
     ];

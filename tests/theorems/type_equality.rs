@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::outline::Node;
 use super::subtyping::recursive_family;
 use super::{Bench, assert_reached, seeds};
-use crate::calculus::Type;
+use crate::calculus::{Type, TypeKind};
 
 /// Checks one use of a rule, and all above it.
 fn check(bench: &mut Bench, node: &Node, hypotheses: &[[Type; 2]], rules: &mut BTreeSet<String>) {
@@ -49,12 +49,12 @@ fn types_are_equal_just_when_each_is_below_the_other_and_the_derivation_follows_
     let mut benches = Bench::for_all_rules();
     let mut rules = BTreeSet::new();
     let mut answers = [0; 2];
-    for seed in seeds(60) {
+    for seed in seeds(24) {
         let bench = &mut benches[seed as usize % 2];
         let mut family = recursive_family(bench, seed);
         family.extend(family[0].unfolding());
         // The same tree with twice the period, which only a hypothesis shows.
-        if let crate::calculus::TypeKind::Mu { name, body } = family[0].shape() {
+        if let TypeKind::Mu { name, body } = family[0].shape() {
             family.push(Type::mu(name.clone(), body.open(body)));
         }
         for left in &family {

@@ -9,6 +9,7 @@ use super::inference::Inference;
 use super::scheme::{Parameter, Scheme};
 use super::schemes::{Variables, qualified};
 use super::unify::Shape;
+use super::variation::Variation;
 use crate::calculus::{Alias, Fields, Kind, Term, Type, TypeKind};
 use crate::languages::{Core, LanguageError, SourceProblem, Translated};
 use crate::support::{List, Name, Span, Spanned};
@@ -175,7 +176,10 @@ impl Classes {
             head = rest;
         }
         self.refuse_overlap(&class, &ty, predicate.span, core)?;
-        let term = self.dictionary(&class, written, methods, core)?;
+        // As in `sharing.rs`. The scheme is given here, so any derivation of it will do.
+        let dictionary = |variation| self.dictionary(&class, written, methods, variation, core);
+        let term =
+            dictionary(Variation::OuterEvidence).or_else(|_| dictionary(Variation::Principal))?;
 
         let class_name = former_name(&class);
         let mut about = Name::default();
@@ -226,6 +230,7 @@ impl Classes {
         class: &Type,
         written: &TypeExpr,
         methods: &[Binding],
+        variation: Variation,
         core: Core,
     ) -> Translated {
         distinct(methods.iter().map(|method| &method.name))?;
@@ -236,7 +241,7 @@ impl Classes {
             unreachable!("its evidence is a record")
         };
         let superclasses = &self.0[class].superclasses;
-        let mut inference = Inference::new(self, core);
+        let mut inference = Inference::varied(self, core, variation);
         let scheme = inference.written_scheme(written, &[])?;
         let Shape::Formed(_, about) = inference.types.shape(scheme.body) else {
             unreachable!("its head is a predicate")

@@ -75,9 +75,7 @@ impl Classes {
 
 impl<'a> Search<'a> {
     fn inference(&self, variation: Variation) -> Inference<'a> {
-        let mut inference = Inference::new(self.classes, self.core);
-        inference.variation = variation;
-        inference
+        Inference::varied(self.classes, self.core, variation)
     }
 
     /// The translation at the scheme that is inferred, with that scheme's core type.

@@ -43,6 +43,7 @@ impl Inference<'_> {
             }
             _ => {
                 let left = self.unsolved(first, &[])?;
+                self.abstracts_outer_evidence |= left.iter().any(|wanted| self.is_outer(wanted));
                 self.assume(&left)
             }
         };
@@ -140,12 +141,18 @@ impl Inference<'_> {
         Ok(left)
     }
 
-    /// Leaves to the context the predicates that are only about its variables, and gives the others.
+    /// Whether a predicate is only about the variables of the context.
+    fn is_outer(&mut self, wanted: &Wanted) -> bool {
+        self.types
+            .variables(&[wanted.predicate], self.types.level)
+            .is_empty()
+    }
+
+    /// Leaves those predicates to the context, and gives the others.
     fn defer_outer(&mut self, predicates: Vec<Wanted>) -> Vec<Wanted> {
-        let (outer, local): (Vec<_>, _) = predicates.into_iter().partition(|wanted| {
-            let variables = self.types.variables(&[wanted.predicate], self.types.level);
-            variables.is_empty()
-        });
+        let (outer, local): (Vec<_>, _) = predicates
+            .into_iter()
+            .partition(|wanted| self.is_outer(wanted));
         self.wanted.extend(outer);
         local
     }

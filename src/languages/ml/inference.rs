@@ -31,6 +31,8 @@ pub struct Inference<'a> {
     /// Which derivation is being built, and how many local `let`s it has passed.
     pub variation: Variation,
     pub let_count: usize,
+    /// Whether one of them takes evidence that is only about the variables of its context.
+    pub abstracts_outer_evidence: bool,
 }
 
 /// A predicate, and the place in the translation for its evidence.
@@ -61,6 +63,10 @@ pub struct Open {
 
 impl<'a> Inference<'a> {
     pub fn new(classes: &'a Classes, core: Core<'a>) -> Self {
+        Inference::varied(classes, core, Variation::Principal)
+    }
+
+    pub fn varied(classes: &'a Classes, core: Core<'a>, variation: Variation) -> Self {
         Inference {
             classes,
             core,
@@ -73,8 +79,9 @@ impl<'a> Inference<'a> {
             locals: Vec::new(),
             recursive: Vec::new(),
             holes: Vec::new(),
-            variation: Variation::Principal,
+            variation,
             let_count: 0,
+            abstracts_outer_evidence: false,
         }
     }
 

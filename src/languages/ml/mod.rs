@@ -5,7 +5,7 @@
 //! record of the methods, and the predicate `a` of section 4.1 is `Rep A`. ML's global names are
 //! therefore just the core's.
 
-// Each file uses only those before it.
+// Each file uses only those of earlier groups.
 mod unify;
 
 mod class_table;
@@ -18,6 +18,7 @@ mod inference;
 
 mod comparisons;
 mod schemes;
+mod sharing;
 
 mod data;
 mod entailment;
@@ -44,9 +45,11 @@ use crate::support::Span;
 use crate::syntax::{Binding, Expr, TypeExpr};
 use inference::Inference;
 use schemes::Variables;
+use sharing::Entry;
+use variation::Variation;
 
 impl Classes {
-    /// The principal translation and the principal scheme.
+    /// A translation and the principal scheme. The one that is shown is the principal translation.
     pub(super) fn translate(
         &self,
         written: &Expr,
@@ -54,14 +57,23 @@ impl Classes {
         core: Core,
         notation: &Notation,
     ) -> Translated<(Term, Text)> {
-        let mut inference = Inference::new(self, core);
         // Under a `/\` a computation would not run.
         let generalises = |inference: &mut Inference, ty| {
             purpose == Purpose::Show || !inference.types.is_computation(ty)
         };
-        let (draft, scheme) = inference.whole(written.span, generalises, |inference| {
-            inference.term(written)
-        })?;
+        let infer = |inference: &mut Inference| {
+            inference.whole(written.span, generalises, |inference| {
+                inference.term(written)
+            })
+        };
+        let Entry {
+            mut inference,
+            draft,
+            scheme,
+        } = match purpose {
+            Purpose::Show => Entry::inferred(self, core, Variation::Principal, &infer)?,
+            Purpose::Run => Entry::shared(self, core, &infer)?,
+        };
         let text = inference.describe(&scheme, notation);
         Ok((inference.finish(draft, &scheme)?.0, text))
     }
@@ -72,9 +84,8 @@ impl Classes {
             warnings: Vec::new(),
         };
         for (number, member) in binding.group().enumerate() {
-            let mut inference = Inference::new(self, core);
-            let (draft, scheme) = inference.binding(binding, number)?;
-            let (term, ty) = inference.finish(draft, &scheme)?;
+            let entry = Entry::shared(self, core, &|inference| inference.binding(binding, number))?;
+            let (term, ty) = entry.inference.finish(entry.draft, &entry.scheme)?;
             definitions
                 .terms
                 .push(core.define(&member.name.item, &term, ty, binding.recursive)?);
@@ -88,9 +99,10 @@ impl Classes {
 
     /// The core type of a single binding, if its scheme can be inferred.
     pub(super) fn declared_types(&self, binding: &Binding, core: Core) -> Vec<Type> {
-        let mut inference = Inference::new(self, core);
-        let scheme = inference.binding(binding, 0).ok().map(|(_, scheme)| scheme);
-        Vec::from_iter(scheme.map(|scheme| inference.core_type(&scheme)))
+        match Entry::shared(self, core, &|inference| inference.binding(binding, 0)) {
+            Ok(mut entry) => vec![entry.inference.core_type(&entry.scheme)],
+            Err(_) => Vec::new(),
+        }
     }
 
     /// A core type as a scheme, if it is one.

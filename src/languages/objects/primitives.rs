@@ -31,7 +31,12 @@ impl Objects<'_> {
             _ => return Err(Problem::NotComparable(operator, found).at(left.span).into()),
         };
         self.require(&found, &ty, Demand::Operand(operator), left)?;
-        let second = self.operand_of_type(right, &ty, Demand::Operand(operator))?;
+        let (second, other) = self.operand(right, Some(&ty))?;
+        self.require(&other, &ty, Demand::Operand(operator), right)?;
+        if operator.is_comparison() && found.unaliased() == other.unaliased() {
+            self.typings.raise(left, &found);
+            self.typings.raise(right, &found);
+        }
         Ok((
             Term::new(Kind::Operate(
                 operator,
