@@ -6,8 +6,8 @@
 
 use super::calls::is_polymorphic_where_not_wanted;
 use super::{Checker, Expected};
-use crate::calculus::{Term, Type, TypeKind, TypeVariable};
-use crate::support::Name;
+use crate::calculus::{Builtin, Kind, Term, Type, TypeKind, TypeVariable};
+use crate::support::{Name, deep};
 use crate::typing::Polarity::{self, Negative, Positive};
 use crate::typing::{Problem, TypeError, Typed};
 
@@ -78,7 +78,10 @@ impl Checker<'_> {
         let Some(expected) = expected else {
             return least;
         };
+        // A bare `display` would fit its place at `Top`, which it cannot show.
+        let is_bare_display = is_display(function) && arguments.is_empty();
         if let Ok(least) = &least
+            && !is_bare_display
             && self.holds(&self.solved(&signature.result, least), &expected)
         {
             return Ok(least.clone());
@@ -159,9 +162,11 @@ impl Checker<'_> {
         }
         let mut unknowns = signature.unknowns.clone();
         for (argument, parameter) in arguments.iter().zip(&signature.parameters) {
-            if let Some(typed) = &argument.typed {
-                self.constrain(&mut unknowns, &typed.ty, parameter)?;
-            }
+            let ty = match &argument.typed {
+                Some(typed) => typed.ty.clone(),
+                None => self.written_type(argument.term),
+            };
+            self.constrain(&mut unknowns, &ty, parameter)?;
         }
         if let Some(expected) = expected {
             self.constrain(&mut unknowns, &signature.result, expected)?;
@@ -177,7 +182,43 @@ impl Checker<'_> {
                 break;
             }
         }
+        // An argument that is wrong might have given the missing types, so its error is enough.
+        let still_lacks =
+            |argument: &Argument| argument.typed.as_ref().is_some_and(lacks_annotation);
+        if arguments.iter().any(still_lacks) && self.has_wrong_argument(signature, arguments) {
+            for unknown in &mut unknowns {
+                if unknown.lower.iter().all(Type::has_gap) {
+                    unknown.lower = vec![Type::invalid()];
+                }
+            }
+            self.check_waiting(signature, arguments, &waiting, &mut unknowns, false)?;
+        }
         Ok(())
+    }
+
+    /// Whether an argument that lacks no annotation is wrong whatever the type arguments are.
+    fn has_wrong_argument(&mut self, signature: &Signature, arguments: &[Argument]) -> bool {
+        let gaps = vec![Type::omitted(); signature.unknowns.len()];
+        let mut pairs = arguments.iter().zip(&signature.parameters);
+        pairs.any(|(argument, parameter)| match &argument.typed {
+            Some(typed) if !lacks_annotation(typed) => {
+                let parameter = self.solved(parameter, &gaps);
+                typed.ty.is_invalid() || !self.make_fit(&mut argument.clone(), &parameter)
+            }
+            _ => false,
+        })
+    }
+
+    /// What the annotations of a lambda's parameters say of its type. The rest is left as gaps.
+    fn written_type(&self, term: &Term) -> Type {
+        let Kind::Lambda {
+            annotation, body, ..
+        } = term.kind()
+        else {
+            return Type::omitted();
+        };
+        let body = body.as_parameter_match().map_or(body, |arm| &arm.body);
+        Type::arrow(self.open(annotation), deep(|| self.written_type(body)))
     }
 
     /// One round: checks each waiting argument that has no tree, or one that the present guesses have outgrown.
@@ -198,7 +239,7 @@ impl Checker<'_> {
                 checker.expecting(&checker.solved(&signature.parameters[position], &guesses))
             };
             let is_ready = |position: &usize| match arguments[*position].term.kind() {
-                crate::calculus::Kind::Lambda { .. } => {
+                Kind::Lambda { .. } => {
                     place(self, *position).suffices_for(arguments[*position].term)
                 }
                 _ => place(self, *position).parameter().known().is_some(),
@@ -288,6 +329,10 @@ impl Checker<'_> {
         if !lacks_annotation(earlier) && self.holds(&earlier.ty, parameter) {
             return true;
         }
+        // The parameter may be invalid through this very argument, whose error must then stay.
+        if lacks_annotation(earlier) && parameter.is_invalid() {
+            return false;
+        }
         let again = self.check_once(argument.term, &self.expecting(parameter));
         let fits = again.is_valid() && self.holds(&again.ty, parameter);
         if fits {
@@ -340,9 +385,7 @@ impl Checker<'_> {
             let least = self.subtyping.join_all(&unknown.lower)?;
             let prefers_greatest = is_taken && (!is_given || unknown.lower.is_empty());
             // `display` stores what it is to show, so for it nothing is better than the argument's own type.
-            let is_shown = function.term.is_restricted()
-                && !function.term.is_fix()
-                && !unknown.lower.is_empty();
+            let is_shown = is_display(function) && !unknown.lower.is_empty();
             // Where no choice works, the greatest lets the error blame the argument that is too large.
             let takes_greatest = prefers_greatest && !is_shown
                 || !self.subtyping.holds(&least, &greatest)?
@@ -379,6 +422,10 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
+
+fn is_display(function: &Typed) -> bool {
+    function.term.as_builtin() == Some(Builtin::Display)
 }
 
 /// Whether a term fails for want of a type that its place might give.
