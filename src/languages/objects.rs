@@ -16,7 +16,7 @@ use crate::calculus::{Kind, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Binders, Name, Span, deep, nearest};
 use crate::syntax::{Binding, Expr, Form, TypeExpr, Word};
 use crate::typing::{Demand, Problem, Subtyping};
-use derivation::Typings;
+use derivation::{Context, Typings};
 
 /// A term of type `T A*`, and `A`.
 type Computation = (Term, Type);
@@ -27,7 +27,9 @@ pub fn translate(written: &Expr, core: Core) -> Translated<Computation> {
 
 /// The derivation by Figure 12 of a term of the object calculus, as far as it goes, and then the translation
 /// or the error. A term with an unknown name or a foreign form has no derivation to show.
+/// `assumed` are the constants that are to be shown as variables of the context.
 pub fn derive_object(
+    assumed: &Context,
     written: &Expr,
     target: Option<&Type>,
     core: Core,
@@ -39,7 +41,7 @@ pub fn derive_object(
         Some(ty) => objects.term_of_type(written, ty, Demand::Query),
         None => objects.term(written, None).map(|(term, _)| term),
     };
-    let outline = objects.typings.derivation(written, core, notation);
+    let outline = objects.typings.derivation(assumed, written, core, notation);
     (outline, translation)
 }
 

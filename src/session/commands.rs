@@ -33,7 +33,7 @@ impl Turn<'_> {
             Command::Judgement(JudgementVerb::Derive, term, ty)
                 if self.state().language == Language::Objects =>
             {
-                self.derive_object(term, ty.as_ref())
+                self.derive_object(&[], term, ty.as_ref())
             }
             Command::Judgement(JudgementVerb::Coherence(detail), term, ty)
                 if self.state().language == Language::Ml =>

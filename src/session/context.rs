@@ -20,7 +20,12 @@ impl Turn<'_> {
             .try_for_each(|assumption| self.assume(assumption))
             .and_then(|()| {
                 self.notation.outdated = self.state().scope.outdated.clone();
-                self.command(command)
+                match (command, self.state().language) {
+                    (Command::Judgement(JudgementVerb::Derive, term, ty), Language::Objects) => {
+                        self.derive_object(context, term, ty.as_ref())
+                    }
+                    _ => self.command(command),
+                }
             });
         self.session.state.scope = before.scope;
         self.session.state.languages = before.languages;

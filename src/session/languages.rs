@@ -5,7 +5,8 @@ use super::{Misuse, Proof, ProofLine, Reply, Turn};
 use crate::calculus::print::Text;
 use crate::languages::{Outline, Purpose, SchemeCoherence, derive_object};
 use crate::reasoning::{Verdict, normal_form};
-use crate::syntax::{Detail, Expr, Language, TypeExpr};
+use crate::support::List;
+use crate::syntax::{Detail, Expr, Language, Parameter, TypeExpr};
 
 impl From<Outline> for Proof {
     fn from(outline: Outline) -> Proof {
@@ -21,11 +22,27 @@ impl From<Outline> for Proof {
 
 impl Turn<'_> {
     /// `:derive` in `objects`. A derivation that fails is shown as far as it goes, and then the error.
-    pub(super) fn derive_object(&mut self, written: &Expr, target: Option<&TypeExpr>) -> Done {
+    /// The names of `context` have been declared.
+    pub(super) fn derive_object(
+        &mut self,
+        context: &[Parameter],
+        written: &Expr,
+        target: Option<&TypeExpr>,
+    ) -> Done {
+        let mut assumed = List::default();
+        for assumption in context {
+            if let Parameter::Term {
+                name,
+                annotation: Some(ty),
+            } = assumption
+            {
+                assumed.push((name.item.clone(), self.ty(ty)?));
+            }
+        }
         let target = target.map(|ty| self.ty(ty)).transpose()?;
         let notation = self.notation.unambiguous();
         let (outline, translation) =
-            derive_object(written, target.as_ref(), self.core(), &notation);
+            derive_object(&assumed, written, target.as_ref(), self.core(), &notation);
         if let Some(outline) = outline {
             self.reply(Reply::Proof(outline.into()))?;
         }

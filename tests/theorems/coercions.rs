@@ -89,13 +89,13 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
         for pair in found
             .derivations
             .iter()
-            .flat_map(|own| own.rewrites.windows(2))
+            .flat_map(|derivation| derivation.rewrites.windows(2))
         {
             let rule = pair[1].rule.unwrap();
             let is_table_3 = rule.ends_with("Ref") && rule != "T-SubRef"
                 || "T-Arrow T-Monad T-RcdTrans T-Variant T-Top T-Bot T-Base T-Trans"
                     .split(' ')
-                    .any(|own| own == rule);
+                    .any(|name| name == rule);
             let before = pair[0].measure();
             let after = pair[1].measure();
             assert!(
@@ -152,12 +152,12 @@ fn triples(bench: &mut Bench, seed: u64) -> Vec<[Type; 3]> {
     ];
     members
         .windows(2)
-        .flat_map(|own| {
+        .flat_map(|pair| {
             [[0, 1], [1, 0]].map(|[a, b]| {
                 [
-                    own[a].clone(),
-                    own[b].clone(),
-                    own[b].unfolding().unwrap_or(own[b].clone()),
+                    pair[a].clone(),
+                    pair[b].clone(),
+                    pair[b].unfolding().unwrap_or(pair[b].clone()),
                 ]
             })
         })

@@ -56,7 +56,7 @@ impl Ty {
         let fits = |label, a: &Ty, b: &Ty| a.is_below(b) && (is_method(label) || b.is_below(a));
         theirs.iter().all(|(label, b)| {
             ours.iter()
-                .any(|(own, a)| own == label && fits(*label, a, b))
+                .any(|(ours, a)| ours == label && fits(*label, a, b))
         })
     }
 
@@ -101,7 +101,10 @@ enum Term {
 fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
     let members = |level: usize| {
         if let Ty::Object(members) = &scope[level] {
-            members.iter().map(|own| (level, own.clone())).collect()
+            members
+                .iter()
+                .map(|member| (level, member.clone()))
+                .collect()
         } else {
             Vec::new()
         }
@@ -113,18 +116,18 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
         .collect();
     let selectable: Vec<_> = all
         .iter()
-        .filter(|(_, (_, own))| own.is_below(ty))
+        .filter(|(_, (_, part_type))| part_type.is_below(ty))
         .collect();
     let variables: Vec<_> = (0..scope.len())
         .filter(|level| scope[*level].is_below(ty))
         .collect();
     let less = fuel.saturating_sub(1);
     let variable = |level| Rc::new(Term::Variable(level));
-    let then = |rng: &mut Rng, first, own: Ty| {
+    let then = |rng: &mut Rng, first, part_type: Ty| {
         Term::Let(
             first,
-            own.clone(),
-            generate(rng, ty, &[scope, &[own]].concat(), less),
+            part_type.clone(),
+            generate(rng, ty, &[scope, &[part_type]].concat(), less),
         )
     };
     Rc::new(match (rng.u32(..if fuel == 0 { 4 } else { 12 }), ty) {
@@ -134,18 +137,18 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
             Term::Select(variable(*level), *label)
         }
         (4..=6, _) if !fields.is_empty() => {
-            let (level, (label, own)) = pick(rng, &fields);
+            let (level, (label, part_type)) = pick(rng, &fields);
             let update = Rc::new(Term::Update(
                 variable(*level),
                 *label,
-                generate(rng, own, scope, less / 2),
+                generate(rng, part_type, scope, less / 2),
             ));
             then(rng, update, scope[*level].clone())
         }
         (4..=8, _) => {
-            let own = Ty::random(rng, 2);
-            let value = generate(rng, &own, scope, less);
-            then(rng, value, own)
+            let part_type = Ty::random(rng, 2);
+            let value = generate(rng, &part_type, scope, less);
+            then(rng, value, part_type)
         }
         (9, _) => {
             let label = pick(rng, &['f', 'm']);
@@ -174,12 +177,12 @@ fn generate(rng: &mut Rng, ty: &Ty, scope: &[Ty], fuel: u32) -> Rc<Term> {
                         .collect(),
                 )
             };
-            let body = |(label, own): &(char, Ty)| {
+            let body = |(label, part_type): &(char, Ty)| {
                 (
                     *label,
                     generate(
                         rng,
-                        own,
+                        part_type,
                         &[scope, is_method(*label).then(|| seen(*label)).as_slice()].concat(),
                         less / 2 + less.min(1),
                     ),
@@ -247,7 +250,7 @@ impl Store {
     fn member(&mut self, object: i64, label: char) -> &mut Member {
         &mut self.objects[object as usize]
             .iter_mut()
-            .find(|(own, _)| *own == label)
+            .find(|(name, _)| *name == label)
             .unwrap()
             .1
     }

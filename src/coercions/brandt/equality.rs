@@ -96,7 +96,7 @@ impl Coercions<'_> {
         Ok(done)
     }
 
-    /// The two must have one type. By the coherence theorem of section 7.2, the answer is then yes.
+    /// Algorithm E. The two must have one type. By the coherence theorem of section 7.2, the answer is then yes.
     pub fn are_equal(&mut self, left: Coercion, right: Coercion) -> Translated<bool> {
         let mut assumed = FxHashSet::default();
         let mut waiting = vec![[self.chain(left), self.chain(right)]];

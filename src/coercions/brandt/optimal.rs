@@ -16,7 +16,7 @@ struct Formers {
 }
 
 impl Coercions<'_> {
-    /// The subtyping must hold.
+    /// Algorithm O. The subtyping must hold.
     pub fn optimal(&mut self, sub: &Type, sup: &Type) -> Translated<Coercion> {
         let goals = self
             .subtyping

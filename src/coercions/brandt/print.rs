@@ -228,10 +228,8 @@ impl Printer<'_> {
             _ => {
                 let bound = (self.coercions.node(parts[0]).rule != Rule::Refl)
                     .then(|| format!(" <: {}", self.at(Level::Applied, parts[0])));
-                let (word, [variable, _]) = (
-                    self.notation.pick("forall ", "∀"),
-                    premise_variables(sub, sup, 0),
-                );
+                let word = self.notation.pick("forall ", "∀");
+                let [variable, _] = premise_variables(sub, sup, 0);
                 (
                     Level::Arrow,
                     format!(

@@ -39,6 +39,16 @@ fn literal(value: &Target) -> Option<&Literal> {
     bare(value)?.0.as_literal()
 }
 
+/// Why a pure term takes no step.
+fn at_rest(term: &Target) -> Progress {
+    let erased = term.erasure();
+    if erased.is_symbolic() && !erased.is_value() {
+        Progress::Waiting
+    } else {
+        Progress::Done
+    }
+}
+
 impl Target {
     /// Whether it is a built-in function, perhaps with some of its arguments.
     fn is_builtin_call(&self) -> bool {
@@ -60,30 +70,20 @@ impl Compiler<'_> {
         self.core
             .meter
             .spend(term.size(), term.size().saturating_mul(512))?;
-        let is_computation = ty.result().is_some();
-        let mut next = if is_computation {
-            self.run(term)?
-        } else {
-            self.exposing(term, Demand::Value)?
-        };
-        let mut value = term;
-        if let (None, true, Some((model, [result]))) = (&next, is_computation, bare(term))
-            && matches!(model.kind(), Kind::Return(_))
-        {
-            (next, value) = (inside(term, 0, self.canonicalise(result)?), result);
-        } else if next.is_none() && is_computation {
-            return Ok(Progress::Waiting);
+        if ty.result().is_none() {
+            let next = self.exposing(term, Demand::Value)?;
+            return Ok(next.map_or_else(|| at_rest(term), Progress::Step));
         }
-        let erased = value.erasure();
-        let is_stuck = erased.is_symbolic() && !erased.is_value();
-        Ok(next.map_or(
-            if is_stuck {
-                Progress::Waiting
-            } else {
-                Progress::Done
-            },
-            Progress::Step,
-        ))
+        if let Some(next) = self.run(term)? {
+            return Ok(Progress::Step(next));
+        }
+        match bare(term) {
+            Some((model, [result])) if matches!(model.kind(), Kind::Return(_)) => {
+                let next = inside(term, 0, self.canonicalise(result)?);
+                Ok(next.map_or_else(|| at_rest(result), Progress::Step))
+            }
+            _ => Ok(Progress::Waiting),
+        }
     }
 
     fn run(&mut self, term: &Target) -> Stepped {

@@ -60,7 +60,13 @@ impl Typings {
     }
 
     /// `None` if there is nothing worth drawing, or a limit was reached.
-    pub fn derivation(&self, root: &Expr, core: Core, notation: &Notation) -> Option<Outline> {
+    pub fn derivation(
+        &self,
+        context: &Context,
+        root: &Expr,
+        core: Core,
+        notation: &Notation,
+    ) -> Option<Outline> {
         let mut reading = Reading {
             typings: self,
             core,
@@ -68,13 +74,13 @@ impl Typings {
             notation: core.notation(notation),
             outline: Outline::new(notation),
         };
-        reading.term(root, &List::default(), 0)?;
+        reading.term(root, context, 0)?;
         Some(reading.outline)
     }
 }
 
 /// `Γ`, with the newest assumption on top.
-type Context = List<(Name, Type)>;
+pub type Context = List<(Name, Type)>;
 
 struct Reading<'a> {
     typings: &'a Typings,
