@@ -1,7 +1,7 @@
 //! Tuples, lists and operators, once their parts are inferred.
 
 use super::draft::{Draft, DraftKind};
-use super::inference::{Inference, Inferred};
+use super::inference::{Inference, Inferred, Located};
 use super::unify::{Mono, Shape};
 use crate::calculus::{Operator, Term, TypeKind};
 use crate::languages::{SourceProblem, Translated};
@@ -22,7 +22,7 @@ impl Inference<'_> {
     /// `t.1`, at `span`. The length of the tuple must be known by now.
     pub fn projection(
         &mut self,
-        ((tuple, ty), tuple_span): (Inferred, Span),
+        ((tuple, ty), tuple_span): Located,
         label: &Word,
         span: Span,
     ) -> Translated<Inferred> {

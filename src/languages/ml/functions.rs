@@ -1,7 +1,7 @@
 //! Names, functions and calls, once their parts are inferred.
 
 use super::draft::{DraftFunction, DraftKind};
-use super::inference::{Inference, Inferred};
+use super::inference::{Inference, Inferred, Located};
 use super::schemes::Variables;
 use super::unify::{Mono, Shape};
 use crate::calculus::{Term, Type, TypeKind};
@@ -53,8 +53,8 @@ impl Inference<'_> {
     /// ```
     pub fn call(
         &mut self,
-        ((function, ty), at): (Inferred, Span),
-        ((argument, found), span): (Inferred, Span),
+        ((function, ty), at): Located,
+        ((argument, found), span): Located,
     ) -> Translated<Inferred> {
         let (parameter, result) = match self.types.shape(ty) {
             Shape::Formed(former, parts) if matches!(former.kind(), TypeKind::Arrow(..)) => {

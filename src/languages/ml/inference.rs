@@ -53,6 +53,9 @@ pub struct Hole {
 /// A translation and its type.
 pub type Inferred = (Draft, Mono);
 
+/// The same, with the place of its source.
+pub type Located = (Inferred, Span);
+
 /// A `let` whose variable is in scope, and whose body is not translated yet.
 pub struct Open {
     name: Name,

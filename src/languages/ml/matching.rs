@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::draft::{Draft, DraftArm, DraftKind};
-use super::inference::{Inference, Inferred};
+use super::inference::{Inference, Inferred, Located};
 use super::schemes::Side;
 use super::unify::Mono;
 use crate::calculus::{Alias, Fields, Pattern, PatternKind, Site, Term, Type, TypeKind};
@@ -116,7 +116,7 @@ impl Inference<'_> {
         (subject, ty): Inferred,
         patterns: &[&Pattern],
         site: Site,
-        body: &dyn Fn(&mut Self, usize) -> Translated<(Inferred, Span)>,
+        body: &dyn Fn(&mut Self, usize) -> Translated<Located>,
     ) -> Translated<Inferred> {
         let result = self.types.fresh();
         let mut arms = Vec::new();
