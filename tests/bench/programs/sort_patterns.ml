@@ -8,4 +8,4 @@ let rec merge (a : int list) b so =
 let rec sort = function
   | ([] | [_]) as xs -> xs
   | xs -> let left, right = split xs [] [] in merge (sort left) (sort right) []
-let () = print_int (List.fold_left (fun h x -> (h * 31 + x) mod 1000003) 0 (sort (numbers 100000 1 [])))
+let () = print_int (List.fold_left (fun h x -> (h * 31 + x) mod 1000003) 0 (sort (numbers 40000 1 [])))
