@@ -39,6 +39,7 @@ struct Equations {
 }
 
 impl Coercions<'_> {
+    /// The coercion as it can be typed in. If it `shares`, each repeated part is named once.
     pub fn text(&self, coercion: Coercion, shares: bool, notation: &Notation) -> Text {
         let mut printer = Printer {
             coercions: self,
@@ -227,10 +228,8 @@ impl Printer<'_> {
             _ => {
                 let bound = (self.coercions.node(parts[0]).rule != Rule::Refl)
                     .then(|| format!(" <: {}", self.at(Level::Applied, parts[0])));
-                let (word, [variable, _]) = (
-                    self.notation.pick("forall ", "∀"),
-                    premise_variables(sub, sup, 0),
-                );
+                let word = self.notation.pick("forall ", "∀");
+                let [variable, _] = premise_variables(sub, sup, 0);
                 (
                     Level::Arrow,
                     format!(
