@@ -10,6 +10,7 @@ mod files;
 mod labs;
 mod limits;
 mod mutations;
+mod recovery;
 #[cfg(unix)]
 mod terminal;
 

@@ -17,6 +17,8 @@ enum Sort {
     Function,
     /// `{a: Int}`, whose values have a second field.
     Record,
+    /// `Option Int`
+    Optional,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +42,14 @@ enum Form {
     First,
     /// Adds up its part n times, by recursion.
     Repeat(i64),
+    None,
+    Some,
+    /// `case t of 1 => u | x => v`
+    MatchNumber,
+    /// `case t of Some 1 => u | Some x => v | None => w`
+    MatchOptional,
+    /// `let {a = x} = t in u`
+    Unpack,
 }
 
 struct Program(Form, Vec<Rc<Program>>);
@@ -55,11 +65,11 @@ fn generate(
     fuel: u32,
     is_first_order: bool,
 ) -> Rc<Program> {
-    use Sort::{Function, Int, Record};
+    use Sort::{Function, Int, Optional, Record};
     let other = if is_first_order {
         Int
     } else {
-        pick(rng, &[Int, Int, Function, Record])
+        pick(rng, &[Int, Int, Function, Record, Optional])
     };
     let variables: Vec<_> = (0..scope.len())
         .filter(|level| scope[*level] == sort)
@@ -69,13 +79,15 @@ fn generate(
         if fuel == 0 {
             rng.u32(..3)
         } else {
-            rng.u32(1..if is_first_order { 18 } else { 24 })
+            rng.u32(1..if is_first_order { 18 } else { 29 })
         },
         sort,
     ) {
         (0 | 1, _) if !variables.is_empty() => (Form::Variable(pick(rng, &variables)), &[]),
         (0..=4, Function) => (Form::Lambda(Int), &[(Int, Some(Int))]),
         (0..=4, Record) => (Form::Pair, &[(Int, None), (Int, None)]),
+        (0, Optional) => (Form::None, &[]),
+        (1..=4, Optional) => (Form::Some, &[(Int, None)]),
         (0 | 1, Int) => (Form::Number(rng.i64(1..5)), &[]),
         (2, Int) => (Form::Read, &[]),
         (3 | 4, Int) => (Form::Add, &[(Int, None), (Int, None)]),
@@ -90,6 +102,20 @@ fn generate(
         (18 | 19, Int) => (Form::Apply, &[(Function, None), (Int, None)]),
         (20, Int) => (Form::First, &[(Record, None)]),
         (21, Int) => (Form::Repeat(2), &[(Int, None)]),
+        (24, _) => (
+            Form::MatchNumber,
+            &[(Int, None), (sort, None), (sort, Some(Int))],
+        ),
+        (25..=27, _) => (
+            Form::MatchOptional,
+            &[
+                (Optional, None),
+                (sort, None),
+                (sort, Some(Int)),
+                (sort, None),
+            ],
+        ),
+        (28, _) => (Form::Unpack, &[(Record, None), (sort, Some(Int))]),
         (18.., _) => {
             let body = generate(rng, sort, &[scope, &[other]].concat(), fuel - 1, false);
             return node(
@@ -120,7 +146,9 @@ impl Program {
         let binds = |position| {
             usize::from(matches!(
                 (self.0, position),
-                (Form::Let, 1) | (Form::Lambda(_), _)
+                (Form::Let | Form::Unpack, 1)
+                    | (Form::MatchNumber | Form::MatchOptional, 2)
+                    | (Form::Lambda(_), _)
             ))
         };
         let parts: Vec<_> = self
@@ -158,7 +186,7 @@ impl Program {
             (Form::Lambda(sort), [body], _) => {
                 format!(
                     "\\x{depth}: {}. {body}",
-                    ["Int", "Int -> Int", "{a: Int}"][sort as usize]
+                    ["Int", "Int -> Int", "{a: Int}", "Option Int"][sort as usize]
                 )
             }
             (Form::Apply, [function, argument], _) => format!("{function} {argument}"),
@@ -167,6 +195,19 @@ impl Program {
             (Form::Repeat(count), [each], _) => format!(
                 "let rec sum (n: Int) : Int = if n == 0 then 0 else {each} + sum (n - 1) in sum {count}"
             ),
+            (Form::None, ..) => "None".into(),
+            (Form::Some, [payload], _) => format!("Some {payload}"),
+            (Form::MatchNumber, [subject, one, other], _) => {
+                format!("case {subject} of 1 => {one} | x{depth} => {other}")
+            }
+            (Form::MatchOptional, [subject, one, other, none], _) => {
+                format!(
+                    "case {subject} of Some 1 => {one} | Some x{depth} => {other} | None => {none}"
+                )
+            }
+            (Form::Unpack, [record, body], _) => {
+                format!("let {{a = x{depth}}} = {record} in {body}")
+            }
             _ => unreachable!(),
         };
         format!("({text})")
@@ -199,11 +240,22 @@ impl Interpreter {
         })
     }
 
+    /// What a pattern tests is evaluated once, even by name. A later arm's variable gets that value.
+    fn match_number(self, subject: Value, one: Value, other: Value) -> Value {
+        self.stack.bind(subject, move |number| {
+            if number.int() == 1 {
+                one.clone()
+            } else {
+                other.call(self.stack.unit(number))
+            }
+        })
+    }
+
     fn run(self, program: &Program, scope: &[Value]) -> Value {
         let m = self.stack;
         let part = |position: usize| self.run(&program.1[position], scope);
-        let body = || {
-            let body = program.1[program.1.len() - 1].clone();
+        let body = |position: usize| {
+            let body = program.1[position].clone();
             let scope = scope.to_vec();
             move |variable| self.run(&body, &[&scope[..], &[variable]].concat())
         };
@@ -217,7 +269,7 @@ impl Interpreter {
                     branches[test.int() as usize % 2].clone()
                 })
             }
-            Form::Let => self.pass(part(0), body()),
+            Form::Let => self.pass(part(0), body(1)),
             Form::Then => m.then(part(0), part(1)),
             Form::Print(text) => m.then(m.print(text), part(0)),
             Form::Read => m.change("state", Value::clone),
@@ -234,7 +286,7 @@ impl Interpreter {
             }
             Form::Choose => m.choose(part(0), part(1)),
             Form::Fail => m.fail(),
-            Form::Lambda(_) => m.unit(function(body())),
+            Form::Lambda(_) => m.unit(function(body(0))),
             Form::Apply => {
                 let argument = part(1);
                 m.bind(part(0), move |called| {
@@ -250,6 +302,23 @@ impl Interpreter {
                 })
             }
             Form::First => m.bind(part(0), |record| record.parts()[0].clone()),
+            Form::None => m.unit(Value::Tuple(Vec::new())),
+            Form::Some => self.pass(part(0), move |payload| m.unit(Value::Tuple(vec![payload]))),
+            Form::MatchNumber => self.match_number(part(0), part(1), function(body(2))),
+            Form::MatchOptional => {
+                let [one, other, none] = [part(1), function(body(2)), part(3)];
+                m.bind(part(0), move |optional| match optional.parts() {
+                    [payload] => self.match_number(payload.clone(), one.clone(), other.clone()),
+                    _ => none.clone(),
+                })
+            }
+            // The pattern tests nothing, so by name nothing is evaluated until the variable is used.
+            Form::Unpack => {
+                let body = body(1);
+                self.pass(part(0), move |record| {
+                    body(m.bind(record, |record| record.parts()[0].clone()))
+                })
+            }
             Form::Repeat(count) => {
                 (0..count).fold(m.unit(Value::Int(0)), |rest, _| self.add(part(0), rest))
             }

@@ -2,11 +2,14 @@
 
 mod calculus;
 mod coercions;
+mod data;
 mod direct;
 mod generator;
+mod matching;
 mod ml;
 mod objects;
 mod reasoning;
+mod recursion;
 mod subtyping;
 mod transformers;
 
