@@ -32,7 +32,7 @@ fn preservation_and_progress_hold_at_every_step() {
         let strategy = Strategy::ALL[seed as usize / 6 % 3].1;
         let mut machine = bench.machine(&sample.typed);
         let mut ty = sample.typed.ty.clone();
-        let is_computation = sample.typed.ty.result().is_some();
+        let is_computation = bench.is_computation(&sample.typed.ty);
         let mut found = |outcome| match outcome {
             Outcome::Final(term) => assert!(
                 is_canonical(&term) && (!is_computation || matches!(term.kind(), Kind::Return(_))),
@@ -288,7 +288,7 @@ fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
             bench.program(seed, Features::ALL)
         };
         let term = &sample.typed.term;
-        let is_computation = sample.typed.ty.result().is_some();
+        let is_computation = bench.is_computation(&sample.typed.ty);
         let fast = observe(
             Evaluation::fast(
                 term,

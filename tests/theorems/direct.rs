@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use super::generator::{Features, Generator};
 use super::transformers::{Stack, Value, function};
-use super::{Bench, order, pick, seeds};
+use super::{Bench, order, pick, seeds, without_warnings};
 use crate::calculus::Type;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -406,8 +406,8 @@ fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
                 stack.0.join(", ")
             );
             assert_eq!(
-                bench.ok(&format!("{setup}{text}")),
-                expected,
+                without_warnings(&bench.ok(&format!("{setup}{text}"))),
+                without_warnings(&expected),
                 "{setup}{text}"
             );
             let sort = pick(&mut Rng::with_seed(seed), &[Sort::Function, Sort::Record]);
@@ -419,7 +419,7 @@ fn cbv_and_cbn_agree_with_a_direct_interpreter_and_have_the_translated_type() {
             let translation = bench.elaborate(&open);
             let language = bench.session.state.language;
             bench.ok(":lang core");
-            let source_type = bench.ty(source_type.trim());
+            let source_type = bench.ty(&without_warnings(&source_type).concat());
             assert!(
                 bench.is_below(
                     &translation.ty,

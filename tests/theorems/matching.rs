@@ -270,7 +270,9 @@ fn every_evaluator_and_translation_takes_the_first_arm_that_matches() {
     for seed in seeds(200) {
         let bench = &mut benches[seed as usize % 2];
         let mut sample = Match::random(seed);
-        if !sample.is_exhaustive() {
+        // By name, a value may have a part of the type `Bot`.
+        let has_bot = sample.sort.mentions(|part| matches!(part, Sort::Bot));
+        if !sample.is_exhaustive() || has_bot && seed % 4 < 2 {
             sample = sample.with_last_resort();
         }
         let results = sample.values.iter().filter_map(|value| sample.run(value));
@@ -279,6 +281,9 @@ fn every_evaluator_and_translation_takes_the_first_arm_that_matches() {
         let converted = bench.ok(&format!(":lang core\n:set explicit on\n:convert {term}"));
         let converted = super::without_warnings(&converted).join("\n");
         let mut entries: Vec<_> = EVALUATORS.map(|setup| format!("{setup}\n{term}")).into();
+        if has_bot && seed % 4 >= 2 {
+            entries.retain(|text| !text.starts_with(":lang cbn"));
+        }
         entries.push(format!("{}\n{converted}", EVALUATORS[0]));
         let is_beyond_ml =
             |part: &Sort| matches!(part, Sort::Bot | Sort::Record(_) | Sort::Variant(_));

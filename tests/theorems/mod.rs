@@ -182,14 +182,15 @@ impl Bench {
             .ty
     }
 
+    fn is_computation(&self, ty: &Type) -> bool {
+        let exposed = self.core().subtyping().expose(ty).unwrap();
+        matches!(exposed.shape(), TypeKind::Monad(_))
+    }
+
     fn machine(&self, typed: &Typed) -> Machine {
-        let is_computation = matches!(
-            self.core().subtyping().expose(&typed.ty).unwrap().shape(),
-            TypeKind::Monad(_)
-        );
         Machine::new(
             typed.term.clone(),
-            is_computation,
+            self.is_computation(&typed.ty),
             &self.session.state.effects,
         )
     }
