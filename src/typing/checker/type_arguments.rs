@@ -63,16 +63,8 @@ impl Checker<'_> {
                 self.constrain(&mut unknowns, &typed.ty, parameter)?;
             }
         }
-        // What has failed may have left an unknown without the bounds that it would have had.
-        if arguments
-            .iter()
-            .flat_map(|argument| &argument.typed)
-            .any(|typed| typed.ty.is_invalid())
-        {
-            let unbounded = unknowns
-                .iter_mut()
-                .filter(|unknown| unknown.lower.is_empty());
-            unbounded.for_each(|unknown| unknown.lower.push(Type::invalid()));
+        if has_invalid_type(arguments) {
+            excuse_unbounded(&mut unknowns);
         }
         let least = self.choose(unknowns.clone(), &signature.result, function);
         let Some(expected) = expected else {
@@ -165,6 +157,9 @@ impl Checker<'_> {
         }
         if let Some(expected) = expected {
             self.constrain(&mut unknowns, &signature.result, expected)?;
+        }
+        if has_invalid_type(arguments) || expected.is_some_and(Type::is_invalid) {
+            excuse_unbounded(&mut unknowns);
         }
         for round in 1..=MOST_ROUNDS {
             if !self.check_waiting(
@@ -288,6 +283,10 @@ impl Checker<'_> {
         if !lacks_annotation(earlier) && self.holds(&earlier.ty, parameter) {
             return true;
         }
+        // The argument's own error may be what made the parameter invalid, so that error must stay.
+        if parameter.is_invalid() {
+            return false;
+        }
         let again = self.check_once(argument.term, &self.expecting(parameter));
         let fits = again.is_valid() && self.holds(&again.ty, parameter);
         if fits {
@@ -378,6 +377,20 @@ impl Checker<'_> {
             bounds.push(self.subtyping.eliminate(&bound, side, floor, &outward)?);
         }
         Ok(())
+    }
+}
+
+fn has_invalid_type(arguments: &[Argument]) -> bool {
+    let mut checked = arguments.iter().flat_map(|argument| &argument.typed);
+    checked.any(|typed| typed.ty.is_invalid())
+}
+
+/// What has failed may have left an unknown without the bounds that it would have had.
+fn excuse_unbounded(unknowns: &mut [Unknown]) {
+    for unknown in unknowns {
+        if unknown.lower.is_empty() {
+            unknown.lower.push(Type::invalid());
+        }
     }
 }
 
