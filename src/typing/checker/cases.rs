@@ -1,7 +1,7 @@
 //! T-Case, and the types of a pattern's variables.
 
 use super::premises::Branch;
-use super::{Checker, Conclusion, Expected, Style};
+use super::{Checker, Conclusion, Expected};
 use crate::calculus::{Arm, Fields, Literal, Pattern, PatternKind, Site, Term, Type, TypeKind};
 use crate::support::{Name, deep, nearest};
 use crate::typing::matching::{Match, inspected};
@@ -55,8 +55,8 @@ impl Checker<'_> {
         let crate::calculus::Kind::Case(term, arms) = case.kind() else {
             return None;
         };
-        let expanded = Match::new(arms, subject, &mut self.subtyping)
-            .and_then(|found| found.expand(term, arms, self.style == Style::Direct));
+        let expanded = Match::new(arms, subject, self.is_by_name(), &mut self.subtyping)
+            .and_then(|found| found.expand(term, arms));
         Some(self.or_report(expanded)??.spanning(case.span()))
     }
 
@@ -174,7 +174,7 @@ impl Checker<'_> {
 
     /// Reports a value that no arm takes, and warns of each arm that takes none.
     fn coverage(&mut self, subject: &Type, arms: &[Arm], bindings: &mut [Bindings]) {
-        let found = Match::new(arms, subject, &mut self.subtyping)
+        let found = Match::new(arms, subject, self.is_by_name(), &mut self.subtyping)
             .and_then(|found| Ok((found.missed_values()?, found.covered_arms()?)));
         let Some((missed, covered)) = self.or_report(found) else {
             return;

@@ -31,6 +31,11 @@ impl Checker<'_> {
         Conclusion::new(u.ty.clone(), [t, u])
     }
 
+    /// Of the two languages, only `cbn` has its patterns expanded.
+    pub(super) fn is_by_name(&self) -> bool {
+        self.style == Style::Direct && self.expands_patterns
+    }
+
     /// The part of a type that keeps `fix` from being used at it. In direct style there is none.
     pub(super) fn unpointed_part(&mut self, ty: &Type) -> Option<Type> {
         match self.style {

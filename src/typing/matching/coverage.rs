@@ -7,7 +7,6 @@ use super::{Match, Values};
 use crate::calculus::matrix::{PlaceId, Row, Selector, Split, Test};
 use crate::calculus::{Fields, Kind, Term, Type, TypeKind};
 use crate::support::{Halt, Name, deep};
-use crate::typing::is_inhabited;
 
 /// The search for a value that no row matches.
 struct Search<'m, 'a> {
@@ -86,7 +85,7 @@ impl Match<'_> {
     pub fn missed_values(&self) -> Result<Vec<Term>, Halt> {
         const MOST: usize = 1000;
         let mut search = self.search(Values::Existing);
-        if !search.finds_miss(&self.matrix.rows)? || !is_inhabited(&self.types[0], self.meter)? {
+        if !search.finds_miss(&self.matrix.rows)? || !self.may_hold(&self.types[0])? {
             return Ok(Vec::new());
         }
         let mut chosen: FxHashMap<_, _> = search

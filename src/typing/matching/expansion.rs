@@ -17,8 +17,6 @@ struct Expansion<'e> {
     arms: &'e [Arm],
     /// The subject, unless it is the first of the `named`.
     subject: Option<&'e Term>,
-    /// Whether a value is evaluated by a `let <=` before it is looked into, as call by name needs.
-    forces: bool,
     /// One for each binder that has been passed, outermost first.
     named: Vec<Named>,
 }
@@ -28,12 +26,11 @@ type Expanded = Result<Option<Term>, Halt>;
 
 impl Match<'_> {
     /// `case subject of arms`, with each part of the subject tested at most once.
-    pub fn expand(&self, subject: &Term, arms: &[Arm], forces: bool) -> Expanded {
+    pub fn expand(&self, subject: &Term, arms: &[Arm]) -> Expanded {
         let mut expansion = Expansion {
             of: self,
             arms,
             subject: None,
-            forces,
             named: Vec::new(),
         };
         if matches!(subject.kind(), Kind::Var(_)) {
@@ -117,12 +114,13 @@ impl Expansion<'_> {
         }
     }
 
+    /// By name, a value is evaluated by a `let <=` before it is looked into.
     fn outermost_unforced(&self, place: PlaceId) -> Option<PlaceId> {
         let around = std::iter::successors(Some(place), |part| {
             Some(self.of.matrix.places[*part].parent.as_ref()?.0)
         });
         let is_unforced = |place: &PlaceId| {
-            self.forces
+            self.of.is_by_name
                 && !self
                     .named
                     .iter()

@@ -37,6 +37,8 @@ pub fn inspected(
 pub struct Match<'a> {
     matrix: Matrix,
     types: Vec<Type>,
+    /// Whether each part of a value is a computation, which is run when a pattern looks into it.
+    is_by_name: bool,
     meter: &'a Meter,
 }
 
@@ -53,6 +55,7 @@ impl<'a> Match<'a> {
     pub fn new(
         arms: &[Arm],
         subject: &Type,
+        is_by_name: bool,
         subtyping: &mut Subtyping<'a>,
     ) -> Result<Match<'a>, Halt> {
         let matrix = Matrix::new(arms);
@@ -74,8 +77,14 @@ impl<'a> Match<'a> {
         Ok(Match {
             matrix,
             types,
+            is_by_name,
             meter: subtyping.meter,
         })
+    }
+
+    /// Whether a variable or a part of a value can have this type. By name even a `Bot` can, as in `Some fail`.
+    fn may_hold(&self, ty: &Type) -> Result<bool, Halt> {
+        Ok(self.is_by_name || is_inhabited(ty, self.meter)?)
     }
 
     /// Whether a value at `place` can pass `test`.
@@ -83,9 +92,7 @@ impl<'a> Match<'a> {
         Ok(match (self.types[place].shape(), test) {
             (TypeKind::Bot, _) => values == Values::Conceivable,
             (TypeKind::Variant(tags), Test::Tag(tag)) => match tags.find(tag) {
-                Some(payload) => {
-                    values == Values::Conceivable || is_inhabited(payload, self.meter)?
-                }
+                Some(payload) => values == Values::Conceivable || self.may_hold(payload)?,
                 None => false,
             },
             _ => true,
