@@ -226,12 +226,14 @@ impl Printer<'_> {
         })
     }
 
-    /// `let rec f ... = t and g ... = u in body`. The body is the last of the `parts`.
+    /// `let rec f ... = t and g ... = u in body`. The body is the last of the `parts`. A group's heads
+    /// show their type parameters, and those of a `fix` do not.
     pub(super) fn let_rec(
         &mut self,
         written: &[Name],
         types: &[Type],
         parts: &[&Term],
+        is_group: bool,
         tail: Place,
     ) -> Printed {
         let names = self.choose_names(written, parts);
@@ -244,7 +246,7 @@ impl Printer<'_> {
                     "{} {name}",
                     if position == 0 { "let rec" } else { "and" }
                 ))?;
-                p.recursive_function(&types[position], parts[position])?;
+                p.recursive_function(&types[position], parts[position], is_group)?;
             }
             p.put(" in")?;
             p.gap()?;
@@ -253,7 +255,31 @@ impl Printer<'_> {
     }
 
     /// ` (x: A) : B = t`, with as many parameters as the type and the function agree on.
-    fn recursive_function(&mut self, ty: &Type, function: &Term) -> Printed {
+    fn recursive_function(&mut self, ty: &Type, function: &Term, is_group: bool) -> Printed {
+        if let (
+            TypeKind::Forall {
+                bound: declared,
+                body: result,
+                ..
+            },
+            Kind::TypeLambda { name, bound, body },
+        ) = (ty.kind(), function.kind())
+            && is_group
+            && declared == bound
+        {
+            let name = self.choose_type_name(name, &body.clone().ascribed(result.clone()));
+            if matches!(bound.kind(), TypeKind::Top) {
+                self.put(format_args!(" @{name}"))?;
+            } else {
+                self.put(format_args!(" @({name} <: "))?;
+                self.ty(bound, TypeLevel::Any)?;
+                self.put(')')?;
+            }
+            self.types.push(name);
+            deep(|| self.recursive_function(result, body, is_group))?;
+            self.types.pop();
+            return Ok(());
+        }
         if let (
             TypeKind::Arrow(from, to),
             Kind::Lambda {
@@ -267,7 +293,9 @@ impl Printer<'_> {
             let binder = Binder::of(name, body);
             self.put(' ')?;
             let names = self.parameter(&binder, annotation, true)?;
-            return self.under(&names, |p| deep(|| p.recursive_function(to, binder.body)));
+            return self.under(&names, |p| {
+                deep(|| p.recursive_function(to, binder.body, is_group))
+            });
         }
         self.put(" : ")?;
         self.ty(ty, TypeLevel::Any)?;

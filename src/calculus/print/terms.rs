@@ -8,9 +8,21 @@ use super::sugar::{Sugar, recognise};
 use super::types::Level as TypeLevel;
 use super::{Mark, Printed, Printer};
 use crate::calculus::{Kind, Operator, Pattern, Site, Term, Type, Variable, Written};
-use crate::support::deep;
+use crate::support::{Name, deep};
 
 impl Printer<'_> {
+    /// A name for a type variable that is bound in `body`: the written one, primed where it would capture.
+    pub(super) fn choose_type_name(&mut self, written: &Name, body: &Term) -> Name {
+        self.types.choose(written, |captive| match captive {
+            Captive::Index(index) => body.mentions(Variable::Type(index)),
+            global => body.any(|t| {
+                t.kind()
+                    .annotation()
+                    .is_some_and(|ty| type_mentions(ty, &global))
+            }),
+        })
+    }
+
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
         let outdated = &self.notation.outdated;
         let mut stores_types = false;
@@ -97,17 +109,11 @@ impl Printer<'_> {
                 &group.names,
                 group.function_types(),
                 &Vec::from_iter(&group.parts),
+                true,
                 tail,
             ),
             Kind::TypeLambda { name, bound, body } => {
-                let name = self.types.choose(name, |captive| match captive {
-                    Captive::Index(index) => body.mentions(Variable::Type(index)),
-                    global => body.any(|t| {
-                        t.kind()
-                            .annotation()
-                            .is_some_and(|ty| type_mentions(ty, &global))
-                    }),
-                });
+                let name = self.choose_type_name(name, body);
                 self.type_binder(["/\\", "Λ"], name, Some(bound), |p| p.term(body, tail))
             }
             Kind::Apply(function, argument) => {
@@ -233,6 +239,7 @@ impl Printer<'_> {
                 std::slice::from_ref(name),
                 std::slice::from_ref(ty),
                 &[value, body],
+                false,
                 tail,
             ),
         }
