@@ -6,7 +6,9 @@ use super::conversions::eta_short;
 use super::{Converter, Simplification};
 use crate::calculus::{Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::marked_top;
-use crate::coercions::{CoercionError, Construct, Translated, definiens, weak_derivation};
+use crate::coercions::{
+    CoercionError, Construct, Translated, definiens, weak_derivation, with_simple_patterns,
+};
 use crate::support::deep;
 use crate::typing::{Derivation, Rule};
 
@@ -22,13 +24,37 @@ pub(super) fn with_marked_tops(term: &Term) -> Term {
     })
 }
 
+/// With its result type ascribed inside each function of a `let rec` group. A conversion of the result then
+/// stands inside the function. Around it, it would hide that the recursion is structural.
+fn with_result_types(term: &Term) -> Term {
+    let parts = term.kind().children().map(|(part, _)| part);
+    let mut parts: Vec<_> = parts.map(|part| deep(|| with_result_types(part))).collect();
+    if let Kind::Rec(group) = term.kind() {
+        for (function, ty) in parts.iter_mut().zip(group.function_types()) {
+            *function = with_result_type(function, ty);
+        }
+    }
+    term.with_children(parts)
+}
+
+fn with_result_type(function: &Term, ty: &Type) -> Term {
+    match (function.kind(), ty.shape()) {
+        (Kind::Lambda { body, .. }, TypeKind::Arrow(_, result))
+        | (Kind::TypeLambda { body, .. }, TypeKind::Forall { body: result, .. }) => {
+            function.with_children([deep(|| with_result_type(body, result))])
+        }
+        _ => function.clone().ascribed(ty.clone()),
+    }
+}
+
 impl Converter<'_> {
     pub(super) fn closed_term(&mut self, term: &Term, ty: &Type) -> Translated<Term> {
         // Marking copies each use of a shared subterm.
         self.core
             .meter
             .spend(0, term.size() as usize * size_of::<Kind>())?;
-        let derivation = weak_derivation(self.core, &with_marked_tops(term), ty)?;
+        let term = with_simple_patterns(self.core, &with_marked_tops(term))?;
+        let derivation = weak_derivation(self.core, &with_result_types(&term), ty)?;
         self.term(&derivation)
     }
 
