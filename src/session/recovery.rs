@@ -8,7 +8,7 @@ use super::{Error, Turn};
 use crate::calculus::{Type, Written};
 use crate::languages::Purpose;
 use crate::support::{Name, Span};
-use crate::syntax::{Binding, Entry, Language, Lexeme, RawEntry, Token, heads};
+use crate::syntax::{Binding, Entry, Language, Lexeme, RawEntry, Token, heads, pattern_variables};
 use crate::typing::Sequenced;
 
 impl Turn<'_> {
@@ -101,17 +101,19 @@ impl Turn<'_> {
 
     /// The names of a `def` or a `let`, each with its type as far as that can be made out.
     fn defined_names(&self, raw: &RawEntry) -> Vec<(Name, Type)> {
+        let heads = heads(&raw.text, &raw.lexemes);
+        if heads.is_empty() {
+            let unknown = |variable| (self.name_at(raw, variable), Type::invalid());
+            return pattern_variables(&raw.lexemes)
+                .into_iter()
+                .map(unknown)
+                .collect();
+        }
         let is_core = self.state().language == Language::Core;
         let inferred = match self.parse(raw) {
             Ok(Entry::Def(binding)) => self.declared_types(&binding),
             Ok(Entry::Let { computation, .. }) if is_core => {
                 Vec::from_iter(self.result_type(&computation))
-            }
-            Ok(Entry::Unpack { names, .. }) => {
-                return names
-                    .into_iter()
-                    .map(|name| (name, Type::invalid()))
-                    .collect();
             }
             _ => Vec::new(),
         };
@@ -127,11 +129,7 @@ impl Turn<'_> {
                     .unwrap_or_else(Type::invalid),
             )
         };
-        heads(&raw.text, &raw.lexemes)
-            .into_iter()
-            .enumerate()
-            .map(typed)
-            .collect()
+        heads.into_iter().enumerate().map(typed).collect()
     }
 
     /// The type of `def head = ???`.

@@ -79,3 +79,22 @@ pub fn heads<'a>(text: &str, lexemes: &'a [Lexeme]) -> Vec<&'a [Lexeme]> {
     };
     starts.into_iter().filter_map(head).collect()
 }
+
+/// The variables of the pattern that a `let` begins with.
+pub fn pattern_variables(lexemes: &[Lexeme]) -> Vec<&Lexeme> {
+    let mut variables = Vec::new();
+    let mut depth = 0_usize;
+    for (position, lexeme) in lexemes.iter().enumerate().skip(1) {
+        let next = lexemes.get(position + 1).map(|next| next.token);
+        let is_label = depth > 0 && next == Some(Token::Equals);
+        match lexeme.token {
+            Token::AT_MOST | Token::BindArrow | Token::Below => break,
+            Token::Equals | Token::Colon if depth == 0 => break,
+            Token::Lower if !is_label => variables.push(lexeme),
+            token if token.closer().is_some() => depth += 1,
+            token if token.is_closer() => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    variables
+}

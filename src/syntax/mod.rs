@@ -21,7 +21,7 @@ pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};
 pub use grammar::{Answer, parse};
 pub use habits::Habit;
-pub use heads::{begins_with_joiner, heads};
+pub use heads::{begins_with_joiner, heads, pattern_variables};
 pub use lexer::{Lexer, SYMBOL_NAMES, spelling};
 pub use token::{Fault, KEYWORDS, Lexeme, Token, partners};
 pub use tree::*;

@@ -47,7 +47,7 @@ fn each_error_of_an_entry_is_reported_at_its_place() {
     );
     assert_errors(
         "case Some 1 of Some n => n ++ \"\"\n  | None => 1 2",
-        &["1 mismatch", "2 mismatch"],
+        &["1 mismatch", "2 not-a-function"],
     );
 }
 
@@ -80,8 +80,9 @@ fn a_failed_declaration_leaves_no_name_undefined_in_its_file() {
             "f 1; g 1",
         ),
         ("let cell <= new (1 + true)", "mismatch", "deref cell"),
-        ("let (a, b) = (1, 1 + true)", "mismatch", "a + b"),
-        ("let (a, b) = (1, 1 + )", "syntax", "a + b"),
+        ("let (a, b) <= [(1, 1 + true)]", "mismatch", "a + b"),
+        ("let (a, b) <= [(1, 1 + )]", "syntax", "a + b"),
+        ("let {a, unknown = (b, _)} = 1", "syntax", "a + b"),
         ("const c : Nothing", "unbound", "c"),
         ("type Point = {x: Nothing}", "unbound", "\\p: Point. p.x"),
         ("type Box A = {x: }", "syntax", "\\p: Box Int. p.x"),
