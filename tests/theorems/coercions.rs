@@ -223,6 +223,8 @@ fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_o
 fn erasure(term: &Term) -> Term {
     let mut parts = term.kind().children().map(|(part, _)| erasure(part));
     match term.kind() {
+        // The type decides what `display` does.
+        Kind::TypeApply(function, ..) if function.as_builtin().is_some() => term.clone(),
         Kind::TypeLambda { .. }
         | Kind::TypeApply(..)
         | Kind::Ascribe(..)
@@ -267,10 +269,10 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
         ) else {
             continue;
         };
-        assert_eq!(
-            erased(&target.erasure()),
-            erased(&erasure(&sample.typed.term))
-        );
+        // The paper's calculus has no nested patterns, so its source is the term with those spelt out.
+        let mut checker = bench.core().checker().expanding_patterns();
+        let source = checker.tree(&sample.typed.term, None).term;
+        assert_eq!(erased(&target.erasure()), erased(&erasure(&source)));
         for _ in 0..600 {
             match covered(compiler.progress(&target, &ty), text) {
                 Some(Progress::Step(step)) => {
