@@ -22,7 +22,9 @@ pub use graph::{Graph, Vertex, reduction_graph};
 pub use laws::monad_laws;
 pub use proof_checker::{ProofChecker, ProofError, ProofFault};
 pub use relation::state_of;
-pub use request::Request;
-pub use stepper::{Status, Stepper, StepperReply, StepperView, Tools};
+pub use request::{Hidden, Request};
+pub use stepper::{
+    EffectView, StateLine, Status, Stepper, StepperReply, StepperView, Tools, Waiting,
+};
 pub use testing::{Behaviour, Difference, End, Event, Finding, Trial, test};
 pub use written::{Miss, WrongStep, check_reduction};

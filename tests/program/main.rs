@@ -11,6 +11,8 @@ mod labs;
 mod limits;
 mod mutations;
 mod recovery;
+mod reload;
+mod stepping;
 #[cfg(unix)]
 mod terminal;
 
