@@ -10,7 +10,7 @@ use crate::effects::Outcome;
 use crate::eval::{Evaluation, Program};
 use crate::machine::{Note, Strategy};
 use crate::render::outcome_text;
-use crate::typing::{Quantifiers, typing_rule};
+use crate::typing::{Quantifiers, Typed, typing_rule};
 
 /// What a closed term without a step may look like, outside binders and suspended computations.
 fn is_canonical(term: &Term) -> bool {
@@ -39,6 +39,15 @@ fn preservation_and_progress_hold_at_every_step() {
                 "{}\nis stuck at {term}",
                 sample.text
             ),
+            Outcome::Signalled {
+                word: "unhandled",
+                payload,
+            } => {
+                assert!(
+                    matches!(payload.head().kind(), Kind::Constant(_)),
+                    "{payload}"
+                )
+            }
             Outcome::Signalled { payload, .. } => assert!(payload.as_literal().is_some()),
         };
         for _ in 0..400 {
@@ -67,7 +76,8 @@ fn preservation_and_progress_hold_at_every_step() {
         }
     }
     let all = "beta eta beta.rec eta.rec beta.let eta.let assoc fix def let if prim as case beta.type \
-               unfold rec new deref update raise catch try choose backtrack print callcc throw";
+               unfold rec new deref update raise catch try choose backtrack print callcc throw \
+               return handle monad";
     assert_reached(&rules, all);
 }
 
@@ -145,7 +155,8 @@ fn the_generator_reaches_every_typing_rule_and_form() {
         }
     }
     let all = "T-Var T-Const T-Abs T-App T-Mon T-Let T-Rcd T-Proj T-Def T-Prim T-If T-PureLet T-As T-TAbs \
-               T-TApp T-Tag T-Case T-Fold T-Unfold T-Rec Fix/2 Structural/1 Structural/2 equality order \
+               T-TApp T-Tag T-Case T-Fold T-Unfold T-Rec T-Handle T-Unit T-Bind \
+               Fix/2 Structural/1 Structural/2 equality order \
                display chars size slice toInt case/literal case/record case/tag case/list let/record \
                let/tag parameter/record parameter/tag mu/negative mu/mu mu/forall mu/monad mu/record \
                mu/variant forall/dependent forall/forall forall/record";
@@ -275,11 +286,23 @@ fn observe(mut evaluation: Evaluation, bench: &Bench) -> Vec<String> {
     }
 }
 
+/// What both evaluators show, which must be the same.
+#[track_caller]
+fn agreed(bench: &Bench, typed: &Typed, program: &mut Program, text: &str) -> Vec<String> {
+    let is_computation = bench.is_computation(&typed.ty);
+    let effects = &bench.session.state.effects;
+    let fast = Evaluation::fast(&typed.term, is_computation, effects, program, &bench.meter);
+    let fast = observe(fast, bench);
+    let defined = Evaluation::stepwise(bench.machine(typed), Strategy::Value, &bench.meter);
+    assert_eq!(fast, observe(defined, bench), "{text}");
+    fast
+}
+
 #[test]
 fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
     let mut benches = Bench::for_all_rules();
     let mut program = Program::default();
-    let mut cells = 0;
+    let mut seen = Vec::new();
     for seed in seeds(2400) {
         let bench = &mut benches[seed as usize / 48 % 3];
         let sample = if seed / 24 % 2 == 0 {
@@ -287,24 +310,41 @@ fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
         } else {
             bench.program(seed, Features::ALL)
         };
-        let term = &sample.typed.term;
-        let is_computation = bench.is_computation(&sample.typed.ty);
-        let fast = observe(
-            Evaluation::fast(
-                term,
-                is_computation,
-                &bench.session.state.effects,
-                &mut program,
-                &bench.meter,
-            ),
-            bench,
-        );
-        let defined = observe(
-            Evaluation::stepwise(bench.machine(&sample.typed), Strategy::Value, &bench.meter),
-            bench,
-        );
-        assert_eq!(fast, defined, "{}", sample.text);
-        cells += fast.iter().filter(|line| line.starts_with('#')).count();
+        seen.extend(agreed(bench, &sample.typed, &mut program, &sample.text));
     }
-    assert!(cells > 100, "only {cells} cells were compared");
+    // Cells, resumptions, operations without a handler, declared monads, groups, objects and ropes
+    let rope = "bytes differa line";
+    for mark in [
+        "#0",
+        ". try ",
+        "unhandled ",
+        "State.(",
+        "let rec ",
+        "self.down",
+        rope,
+    ] {
+        let count = seen.iter().filter(|line| line.contains(mark)).count();
+        assert!(count >= 5, "`{mark}` was compared only {count} times");
+    }
+}
+
+/// A small definition is put in place of its call, and a large one is called.
+#[test]
+fn the_fast_evaluator_agrees_with_the_machine_on_calls_of_definitions() {
+    let mut benches = Bench::for_all_rules();
+    for seed in seeds(480) {
+        let bench = &mut benches[seed as usize / 24 % 3];
+        bench.restart(seed);
+        let mut generator = Generator::new(seed, Features::ALL, bench.core());
+        let definitions: String = (0..3).map(|_| generator.definition()).collect();
+        let calls = generator.calls_of_definitions(2);
+        bench.ok(&definitions);
+        let typed = bench.elaborate(&calls);
+        agreed(
+            bench,
+            &typed,
+            &mut Program::default(),
+            &(definitions + &calls),
+        );
+    }
 }

@@ -326,7 +326,7 @@ impl Interpreter {
     }
 }
 
-fn stacks() -> Vec<Stack> {
+pub fn stacks() -> Vec<Stack> {
     (0..24).map(|number| Stack(order(number).leak())).collect()
 }
 

@@ -1,9 +1,11 @@
-//! Seeded property tests. `MOGGI_SEEDS=N` runs N times as many.
+//! Seeded property tests. `MOGGI_SEEDS=N` runs N times as many, and `MOGGI_FIRST_SEED=N` skips the first N.
 
 mod calculus;
 mod coercions;
+mod commands;
 mod data;
 mod direct;
+mod free_monad;
 mod generator;
 mod matching;
 mod ml;
@@ -46,10 +48,37 @@ fn order(number: u64) -> Vec<&'static str> {
 }
 
 #[allow(clippy::disallowed_methods)]
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count
-        * std::env::var("MOGGI_SEEDS")
-            .map_or(1, |factor| factor.parse().expect("MOGGI_SEEDS is a number"))
+fn number_in(variable: &str) -> Option<u64> {
+    let text = std::env::var(variable).ok()?;
+    Some(text.parse().expect("the variable holds a number"))
+}
+
+/// The seeds of a test. If the test fails, this says at which one.
+struct Seeds(std::ops::Range<u64>);
+
+impl Iterator for Seeds {
+    type Item = u64;
+
+    fn next(&mut self) -> Option<u64> {
+        self.0.next()
+    }
+}
+
+impl Drop for Seeds {
+    #[allow(clippy::disallowed_macros, clippy::print_stderr)]
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!(
+                "MOGGI_FIRST_SEED={} begins with this case",
+                self.0.start.saturating_sub(1)
+            );
+        }
+    }
+}
+
+fn seeds(count: u64) -> Seeds {
+    let first = number_in("MOGGI_FIRST_SEED").unwrap_or(0);
+    Seeds(first..count * number_in("MOGGI_SEEDS").unwrap_or(1))
 }
 
 fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> T {
@@ -95,7 +124,7 @@ impl Bench {
             meter: Meter::default(),
         };
         bench.ok(":set outcomes 100000\n:set steps 100000\n");
-        bench.ok(generator::DECLARATIONS);
+        bench.ok(&generator::DECLARATIONS.join("\n"));
         bench.ok(setup);
         bench.session.settle();
         bench

@@ -1,12 +1,12 @@
-//! The whole relation, derivations, written reductions and the equations.
+//! The whole relation, written reductions and the equations.
 
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
 use super::generator::Features;
-use super::subtyping::recursive_family;
 use super::{Bench, assert_reached, explicit, pick, seeds, without_warnings};
+use crate::calculus::Likeness;
 use crate::calculus::print::Notation;
 use crate::machine::{Machine, Progress, Redex, Rule, Strategy};
 use crate::reasoning::{Verdict, compare};
@@ -83,75 +83,6 @@ fn the_three_strategies_give_the_same_results() {
     }
 }
 
-fn check_derivation(bench: &mut Bench, command: &str, rules: &mut BTreeSet<String>) {
-    let printed = bench.ok(command);
-    let lines: Vec<_> = printed.lines().collect();
-    // A very large derivation is elided, and a very deep one is not indented all the way.
-    if printed.contains("...") || lines.iter().any(|line| line.trim_start().starts_with('(')) {
-        return;
-    }
-    rules.extend(
-        lines
-            .iter()
-            .filter_map(|line| line.split_whitespace().next())
-            .map(str::to_owned),
-    );
-    let indented = |lines: &[&str]| {
-        lines
-            .iter()
-            .map(|line| format!("  {line}\n"))
-            .collect::<String>()
-    };
-    assert_eq!(bench.ok(&format!(":proof\n{}", indented(&lines))), "ok\n");
-    let last = lines[lines.len() - 1].trim();
-    let is_optional = last.starts_with("S-Refl")
-        || last.starts_with("S-RcdPerm")
-        || printed.matches(last).count() > 1;
-    if lines.len() > 1 && !is_optional {
-        assert!(
-            bench
-                .run(&format!(":proof\n{}", indented(&lines[..lines.len() - 1])))
-                .is_err(),
-            "the last premise of\n{printed}was not needed"
-        );
-    }
-}
-
-#[test]
-fn every_derivation_passes_the_rule_by_rule_checker() {
-    let mut benches = Bench::for_all_rules();
-    let mut rules = BTreeSet::new();
-    for seed in seeds(360) {
-        let bench = &mut benches[seed as usize % 3];
-        let sample = bench.any_sample(seed, Features::EFFECTS);
-        if sample.typed.term.size() < 150 {
-            let target = if seed % 4 < 2 {
-                format!(" : {}", sample.weak_type)
-            } else {
-                String::new()
-            };
-            check_derivation(
-                bench,
-                &format!(":derive {}{target}", sample.text),
-                &mut rules,
-            );
-        }
-        let members = recursive_family(bench, seed);
-        if bench.is_below(&members[0], &members[1]) {
-            check_derivation(
-                bench,
-                &format!(":why {} <: {}", members[0], members[1]),
-                &mut rules,
-            );
-        }
-    }
-    let all = "T-Var T-Const T-Abs T-App T-Mon T-Let T-Rcd T-Proj T-Sub T-Def T-Prim T-If T-PureLet T-As \
-               T-TAbs T-TApp T-Tag T-Case T-Fold T-Unfold S-Refl S-Trans S-Top S-Bot S-Base S-TVar S-Arrow \
-               S-Mon S-RcdWidth S-RcdDepth S-RcdPerm S-Variant S-All S-Amber Unfold Fold Hyp Arrow/Fix \
-               Rcd/Fix";
-    assert_reached(&rules, all);
-}
-
 #[test]
 fn every_trace_passes_the_check() {
     let mut bench = Bench::new("");
@@ -167,6 +98,71 @@ fn every_trace_passes_the_check() {
         let checked = bench.ok(&format!(":check {}", trace.join("\n")));
         assert!(checked.ends_with("ok\n"), "{checked}");
     }
+}
+
+/// The steps that leave the effects alone, each with the machine after it.
+fn pure_steps(bench: &Bench, machine: &Machine) -> Vec<(Rule, Machine)> {
+    let mut machine = machine.clone();
+    machine.rewind();
+    let mut steps = Vec::new();
+    for chosen in machine.moves(usize::MAX, &bench.meter).unwrap() {
+        let rule = chosen.rule();
+        if !matches!(chosen.redex, Redex::Failure(_)) && Rule::PURE.contains(&rule) {
+            let mut next = machine.clone();
+            next.make(Some(chosen), &bench.meter, &mut |_| {}).unwrap();
+            steps.push((rule, next));
+        }
+    }
+    steps
+}
+
+/// The claims have the wrong rule, take no step or two steps, or are right.
+#[test]
+fn the_check_accepts_a_step_only_if_the_machine_has_it() {
+    let mut bench = Bench::new("");
+    let mut verdicts = [0; 2];
+    for seed in seeds(600) {
+        let sample = bench.any_sample(seed, Features::EFFECTS);
+        if sample.typed.term.size() > 40 {
+            continue;
+        }
+        let rng = &mut Rng::with_seed(seed);
+        let mut machine = bench.machine(&sample.typed);
+        let possible = pure_steps(&bench, &machine);
+        let mut rule = pick(rng, &Rule::PURE);
+        for _ in 0..pick(rng, &[0, 1, 1, 1, 2, 2]) {
+            let steps = pure_steps(&bench, &machine);
+            if !steps.is_empty() {
+                (rule, machine) = pick(rng, &steps);
+            }
+        }
+        if rng.u32(..3) == 0 {
+            rule = pick(rng, &Rule::PURE);
+        }
+        let target = machine.cursor.whole();
+        let is_right = possible.iter().any(|(possible_rule, next)| {
+            let next = next.cursor.whole();
+            *possible_rule == rule
+                && next
+                    .is_like(&target, Likeness::AsPrinted, &bench.meter)
+                    .unwrap()
+        });
+        let claim = format!(
+            ":check {} ~{}~> {}",
+            sample.text,
+            rule.name(),
+            explicit(&target)
+        );
+        match bench.run(&claim) {
+            Ok(_) => assert!(is_right, "{claim}"),
+            Err(error) => assert!(
+                !is_right && error.contains("[wrong-step]"),
+                "{claim}\n{error}"
+            ),
+        }
+        verdicts[usize::from(is_right)] += 1;
+    }
+    assert!(verdicts.iter().all(|count| *count > 20), "{verdicts:?}");
 }
 
 #[test]
@@ -207,6 +203,6 @@ fn terms_that_pure_steps_relate_are_equal() {
     }
     assert_reached(
         &rules,
-        "beta eta beta.rec eta.rec beta.let eta.let assoc def let if prim as case beta.type unfold",
+        "beta eta beta.rec eta.rec beta.let eta.let assoc def let if prim as case beta.type unfold return monad",
     );
 }

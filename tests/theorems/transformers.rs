@@ -234,6 +234,7 @@ impl Stack {
     }
 
     /// What the prompt should print for a computation of an integer. The state is one cell that holds 0.
+    /// A result that is a text stands for some other outcome.
     pub fn transcript(self, program: Value) -> String {
         let screen = Rc::new(RefCell::new(Screen::default()));
         let place = |layer| self.0.iter().position(|own| *own == layer);
@@ -257,7 +258,10 @@ impl Stack {
         let on_result = show.clone();
         let on_raise = show.clone();
         let results = self.bind(program, move |result| {
-            on_result(Some(format!("[{}]", result.int())))
+            on_result(Some(match result {
+                Text(outcome) => outcome,
+                number => format!("[{}]", number.int()),
+            }))
         });
         let outcomes = self.catch(
             results,

@@ -1,7 +1,7 @@
 //! Terms of a type `T A`. Each form is given the `A`.
 
 use super::types::string;
-use super::{Generator, Table, pick, recursion};
+use super::{Generator, Table, handlers, library, monads, pick, recursion};
 use crate::calculus::{Type, TypeKind};
 
 const MONAD: Table = &[
@@ -11,7 +11,11 @@ const MONAD: Table = &[
     (2, recursion::repeated),
 ];
 
-const PROGRAMS: Table = &[(1, recursion::alternating)];
+const PROGRAMS: Table = &[
+    (1, recursion::alternating),
+    (1, library::object),
+    (1, monads::run_reader),
+];
 
 const EFFECTS: Table = &[
     (6, state),
@@ -20,6 +24,7 @@ const EFFECTS: Table = &[
     (4, catch),
     (2, fail),
     (4, choose),
+    (3, library::effectful_call),
 ];
 
 const CONTINUATIONS: Table = &[(2, callcc)];
@@ -31,6 +36,8 @@ impl Generator<'_> {
             (self.features.programs, PROGRAMS),
             (self.features.effects, EFFECTS),
             (self.features.continuations, CONTINUATIONS),
+            (self.features.handlers, handlers::FORMS),
+            (!self.handled.is_empty(), handlers::UNDER_HANDLER),
         ] {
             if is_used {
                 tables.push(table);
@@ -40,12 +47,12 @@ impl Generator<'_> {
     }
 
     /// A term of the type `T result`.
-    fn action(&mut self, result: &Type, fuel: u32) -> String {
+    pub(super) fn action(&mut self, result: &Type, fuel: u32) -> String {
         self.term(&Type::monad(result.clone()), fuel)
     }
 
     /// `let x <= first in ...`, where `first` gives a `bound`.
-    fn after(&mut self, first: &str, bound: &Type, result: &Type, fuel: u32) -> String {
+    pub(super) fn after(&mut self, first: &str, bound: &Type, result: &Type, fuel: u32) -> String {
         self.binding(bound, result, |generator, binder| {
             let rest = generator.action(result, fuel);
             format!("(let {binder} <= {first} in {rest})")

@@ -1,7 +1,7 @@
 //! Terms that can have any type: they take some other value apart.
 
 use super::types::{TAGS, record, variant};
-use super::{Generator, Table, annotations, patterns, pick, recursion};
+use super::{Generator, Table, annotations, library, monads, patterns, pick, recursion};
 use crate::calculus::{Primitive, Type, TypeKind};
 
 const CALCULUS: Table = &[
@@ -26,6 +26,9 @@ const PROGRAMS: Table = &[
     (1, annotations::expected),
     (1, annotations::callback),
     (1, annotations::mapped),
+    (1, recursion::escaping),
+    (2, library::pure_call),
+    (2, monads::run),
 ];
 
 impl Generator<'_> {
@@ -39,7 +42,7 @@ impl Generator<'_> {
     }
 
     /// Applies, instantiates, projects or unfolds a term. Gives the new term and its type.
-    fn use_once(&mut self, term: &str, ty: &Type, fuel: u32) -> Option<(String, Type)> {
+    pub(super) fn use_once(&mut self, term: &str, ty: &Type, fuel: u32) -> Option<(String, Type)> {
         match ty.shape() {
             TypeKind::Arrow(from, to) if self.has_term(from) => {
                 Some((format!("({term} {})", self.term(from, fuel)), to.clone()))
@@ -73,7 +76,7 @@ impl Generator<'_> {
         Some(self.let_in(&term, &ty, wanted, fuel))
     }
 
-    fn let_in(&mut self, value: &str, bound: &Type, ty: &Type, fuel: u32) -> String {
+    pub(super) fn let_in(&mut self, value: &str, bound: &Type, ty: &Type, fuel: u32) -> String {
         self.binding(bound, ty, |generator, binder| {
             format!("(let {binder} = {value} in {})", generator.term(ty, fuel))
         })

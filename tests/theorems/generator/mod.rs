@@ -6,8 +6,11 @@
 mod annotations;
 mod computations;
 mod eliminations;
+mod handlers;
 mod inhabitation;
 mod introductions;
+mod library;
+mod monads;
 mod patterns;
 mod primitives;
 mod recursion;
@@ -22,7 +25,15 @@ use crate::typing::Quantifiers;
 pub use annotations::Annotations;
 use annotations::Place;
 
-pub const DECLARATIONS: &str = "type Animal
+/// What the terms need.
+pub const DECLARATIONS: [&str; 4] = [
+    TYPES,
+    handlers::DECLARATIONS,
+    library::DECLARATIONS,
+    monads::DECLARATIONS,
+];
+
+const TYPES: &str = "type Animal
 type Pet <: Animal
 type Wild <: Animal
 type Cat <: Pet, Wild
@@ -34,7 +45,9 @@ type Stream A = mu S. {head: A, tail: T S}";
 pub struct Features {
     pub effects: bool,
     pub continuations: bool,
-    /// Nested patterns, groups and structural recursion, and the operations on data and strings.
+    /// Declared operations and their handlers. Their clauses use the built-in effects too.
+    pub handlers: bool,
+    /// Nested patterns, groups, structural recursion, declared monads, the prelude, and operations on data.
     pub programs: bool,
     pub annotations: Annotations,
 }
@@ -43,11 +56,13 @@ impl Features {
     pub const PURE: Features = Features {
         effects: false,
         continuations: false,
+        handlers: false,
         programs: true,
         annotations: Annotations::Needed,
     };
     pub const EFFECTS: Features = Features {
         effects: true,
+        handlers: true,
         ..Features::PURE
     };
     pub const ALL: Features = Features {
@@ -76,6 +91,8 @@ pub struct Generator<'a> {
     type_depth: u32,
     /// The `mu` types whose smallest value is being built. That value cannot hold another.
     folding: Vec<Type>,
+    /// The operations that the handlers around this place have.
+    handled: Vec<&'static str>,
     names: u32,
 }
 
@@ -90,6 +107,7 @@ impl<'a> Generator<'a> {
             type_variables: Vec::new(),
             type_depth: 0,
             folding: Vec::new(),
+            handled: Vec::new(),
             names: 0,
         }
     }

@@ -157,8 +157,9 @@ impl Generator<'_> {
 
 /// A `case` with nested patterns. Its arms may overlap, and some may never be reached.
 pub fn nested_case(generator: &mut Generator, ty: &Type, fuel: u32) -> Option<String> {
-    let subject = match generator.rng.u32(..3) {
+    let subject = match generator.rng.u32(..4) {
         0 => generator.ty(2),
+        2 => generator.wide_variant(),
         1 => generator.data_type(2),
         _ => Type::tuple([generator.data_type(1), generator.ty(1)]),
     };

@@ -28,6 +28,14 @@ impl Generator<'_> {
                 self.operation(&COMPARISONS, operand, fuel)
             }
             (Bool, _) => self.equation(fuel),
+            (String, 1) if self.features.programs && self.one_in(2) => {
+                let middle = self.term(&string(), fuel);
+                pick(
+                    &mut self.rng,
+                    &["((line ++ _) ++ line)", "(line ++ (line ++ _))"],
+                )
+                .replace('_', &middle)
+            }
             (String, 1) => self.operation(&["++"], String, fuel),
             (String, 2) => self.call("show", &[int()], fuel),
             (String, 3) => self.call("showFloat", &[Float.into()], fuel),

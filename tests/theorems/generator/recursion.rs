@@ -4,12 +4,12 @@ use super::Generator;
 use super::types::{int, tree};
 use crate::calculus::Type;
 
-/// `if n <= 0 then last else (each; next (n - 1))`
+/// `if n <= 0 then last else (each; next (n - 1))`, which a large `n` ends too.
 fn counting(generator: &mut Generator, ty: &Type, next: &str, fuel: u32) -> String {
     let last = generator.term(ty, fuel / 2);
     let other = Type::monad(generator.ty(1));
     let each = generator.term(&other, fuel / 2);
-    format!("(n: Int) : {ty} = if n <= 0 then {last} else ({each}; {next} (n - 1))")
+    format!("(n: Int) : {ty} = if n <= 0 || n > 2 then {last} else ({each}; {next} (n - 1))")
 }
 
 /// A loop by `fix`.
@@ -90,4 +90,12 @@ pub fn over_tree(generator: &mut Generator, ty: &Type, fuel: u32) -> Option<Stri
         "(let rec {head} : {ty} = case unfold tree of Leaf {leaf} => {at_leaf} | Node node => {at_node} in {})",
         climb(&argument, &start)
     ))
+}
+
+/// A member of a group that leaves its `let rec`, to be called or printed elsewhere.
+pub fn escaping(generator: &mut Generator, ty: &Type, fuel: u32) -> Option<String> {
+    let action = Type::monad(generator.ty(1));
+    let [ping, pong] = ["pong", "ping"].map(|next| counting(generator, &action, next, fuel / 2));
+    let function = format!("(let rec ping {ping} and pong {pong} in pong)");
+    Some(generator.let_in(&function, &Type::arrow(int(), action), ty, fuel))
 }

@@ -106,6 +106,7 @@ impl Generator<'_> {
             2 | 3 => Type::monad(self.any_type(depth)),
             4 | 5 => record(self.fields(&LABELS, 0, |generator| generator.any_type(depth))),
             6 => Type::tuple([self.any_type(depth), self.any_type(depth)]),
+            7 if self.one_in(2) => self.wide_variant(),
             _ => variant(self.fields(&TAGS, 1, |generator| generator.any_type(depth))),
         }
     }
@@ -146,7 +147,7 @@ impl Generator<'_> {
     /// A type whose values can be compared and displayed.
     pub(super) fn data_type(&mut self, depth: u32) -> Type {
         let part = |generator: &mut Self| generator.data_type(depth - 1);
-        match self.rng.u32(..if depth == 0 { 3 } else { 9 }) {
+        match self.rng.u32(..if depth == 0 { 3 } else { 10 }) {
             0 | 1 => self.observable(),
             2 => pick(&mut self.rng, &[Primitive::Float.into(), Type::unit()]),
             3 => record(self.fields(&LABELS, 1, part)),
@@ -157,8 +158,20 @@ impl Generator<'_> {
                 let element = part(self);
                 self.named(name, Some(element))
             }
+            8 => self.wide_variant(),
             _ => tree(part(self)),
         }
+    }
+
+    /// A variant whose payloads have from one to five fields. The fast evaluator keeps a few in the tag's object.
+    pub(super) fn wide_variant(&mut self) -> Type {
+        variant(self.fields(&TAGS, 1, |generator| {
+            let mut labels = ["a", "b", "c", "e", "f"];
+            generator.rng.shuffle(&mut labels);
+            let labels = &labels[..generator.rng.usize(1..=labels.len())];
+            let field = |label: &&str| (Name::from(*label), generator.observable());
+            record(labels.iter().map(field).collect())
+        }))
     }
 
     pub(super) fn fields(
