@@ -1,6 +1,7 @@
 //! Brunotte's chapters 3 and 4, the printer, and the fast evaluator against the machine.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use super::generator::{Annotations, Features, Generator};
 use super::{Bench, assert_reached, explicit, seeds, without_warnings};
@@ -232,9 +233,11 @@ fn printing_then_parsing_is_the_identity() {
             unicode: seed % 3 == 0,
             ..Notation::default()
         };
+        // The session's notation knows where a type that is otherwise hidden could not be inferred again.
+        let usual = bench.session.state.notation(&Rc::default());
         for (text, likeness) in [
             (notation.term(&typed.term), Likeness::Exact),
-            (Notation::default().term(&typed.term), Likeness::AsPrinted),
+            (usual.term(&typed.term), Likeness::AsPrinted),
         ] {
             let again = bench.elaborate(text.as_str()).term;
             assert!(

@@ -77,7 +77,7 @@ impl Generator<'_> {
         })
     }
 
-    /// Binds the remaining parameters, and then the resumption.
+    /// Binds the parameters, and then the resumption.
     fn clause_from(
         &mut self,
         head: String,
@@ -93,8 +93,18 @@ impl Generator<'_> {
                 body: self.clause_body(&k, answer, result, fuel),
             };
         };
+        // Only the first may hide a name, or a clause could bind one twice.
         self.binding(first, result, |generator, binder| {
-            generator.clause_from(format!("{head} {binder}"), rest, answer, result, fuel)
+            let mut head = format!("{head} {binder}");
+            let mut variables = Vec::new();
+            for ty in rest {
+                let name = generator.fresh("y");
+                head += &format!(" {name}");
+                variables.push((name, ty.clone()));
+            }
+            generator.assuming(&variables, |generator| {
+                generator.clause_from(head, &[], answer, result, fuel)
+            })
         })
     }
 
