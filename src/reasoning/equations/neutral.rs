@@ -16,6 +16,9 @@ impl Reader<'_, '_> {
         let exposed = synthesised
             .map(|synthesised| self.subtyping.expose(&synthesised))
             .transpose()?;
+        if self.is_absurd(exposed.as_ref()) {
+            return Ok(self.absurdity(subject, ty));
+        }
         let mut parts = vec![subject];
         for (position, (body, binds)) in term.kind().children().enumerate().skip(1) {
             let payload = match (term.kind(), exposed.as_ref().map(Type::shape)) {
@@ -34,6 +37,21 @@ impl Reader<'_, '_> {
             )?);
         }
         Ok(self.doubt(term.with_children(parts)))
+    }
+
+    /// Without subsumption nothing takes a term of type `Bot` apart. The type is empty, so the term itself can
+    /// stand for whatever is made of it.
+    pub fn is_absurd(&self, ty: Expected) -> bool {
+        !self.subsumes() && matches!(ty.map(Type::shape), Some(TypeKind::Bot))
+    }
+
+    /// Such a term, in a place of the type `ty`.
+    pub fn absurdity(&mut self, term: Term, ty: Expected) -> Term {
+        let term = self.doubt(term);
+        match ty {
+            Some(ty) => self.raised(term, ty),
+            None => term,
+        }
     }
 
     /// A handler has no equations here: `search.rs` uses its two rules.
@@ -122,6 +140,9 @@ impl Reader<'_, '_> {
             }
             Form::Apply(function, argument) => {
                 let (function, ty) = head(function)?;
+                if self.is_absurd(ty.as_ref()) {
+                    return Ok((function, ty));
+                }
                 let (from, to) = match ty.as_ref().map(Type::shape) {
                     Some(TypeKind::Arrow(from, to)) => (Some(from), Some(to.clone())),
                     _ => (None, None),
@@ -130,6 +151,9 @@ impl Reader<'_, '_> {
             }
             Form::TypeApply(function, argument, written) => {
                 let (function, ty) = head(function)?;
+                if self.is_absurd(ty.as_ref()) {
+                    return Ok((function, ty));
+                }
                 let result = ty.and_then(|ty| {
                     if let TypeKind::Forall { body, .. } = ty.shape() {
                         Some(body.open(argument))
@@ -144,6 +168,9 @@ impl Reader<'_, '_> {
             }
             Form::Project(record, label) => {
                 let (record, ty) = head(record)?;
+                if self.is_absurd(ty.as_ref()) {
+                    return Ok((record, ty));
+                }
                 let field = ty.and_then(|ty| {
                     if let TypeKind::Record(fields) = ty.shape() {
                         fields.get(label).cloned()
@@ -158,6 +185,9 @@ impl Reader<'_, '_> {
                 .map(|(term, ty)| (term, Some(ty)))?,
             Form::Unfold(folded) => {
                 let (folded, ty) = head(folded)?;
+                if self.is_absurd(ty.as_ref()) {
+                    return Ok((folded, ty));
+                }
                 (
                     Term::new(Kind::Unfold(folded)),
                     ty.and_then(|ty| ty.unfolding()),

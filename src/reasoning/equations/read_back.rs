@@ -209,12 +209,12 @@ impl<'s, 'a> Reader<'s, 'a> {
         })
     }
 
-    fn subsumes(&self) -> bool {
+    pub fn subsumes(&self) -> bool {
         self.subtyping.rules.subsumption == Subsumption::On
     }
 
     /// Without subsumption, it takes an `as` to put a tag in its variant or to use a term of an empty type.
-    fn raised(&self, term: Term, ty: &Type) -> Term {
+    pub fn raised(&self, term: Term, ty: &Type) -> Term {
         if self.subsumes() || self.shape == Shape::Long {
             term
         } else {
@@ -370,6 +370,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         let exposed = synthesised
             .map(|synthesised| self.subtyping.expose(&synthesised))
             .transpose()?;
+        if self.is_absurd(exposed.as_ref()) {
+            return Ok(self.absurdity(first, ty));
+        }
         let bound = exposed.as_ref().and_then(Type::result);
         let first = if bound.is_none() {
             self.doubt(first)
