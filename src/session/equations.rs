@@ -12,7 +12,7 @@ use crate::reasoning::{
 };
 use crate::support::Halt;
 use crate::syntax::{Equation, Expr};
-use crate::typing::Typed;
+use crate::typing::{Subsumption, Typed};
 
 /// The two sides of an equation, and the type at which they are compared.
 pub(super) struct Sides {
@@ -131,6 +131,14 @@ impl Turn<'_> {
     /// Each of the two programs, as it can be typed in, and below it what it does.
     pub(super) fn difference_lines(&self, difference: &Difference) -> Vec<Text> {
         let mut lines = Vec::new();
+        // The arguments that a test makes up are typed by subsumption, whatever the terms were.
+        let state = self.state();
+        let is_refused = |program| state.checker(&self.meter).type_of(program).is_err();
+        if state.settings.rules.subsumption == Subsumption::Off
+            && difference.programs.iter().any(is_refused)
+        {
+            lines.push(Text::from(":set subsumption on"));
+        }
         for constant in &difference.invented {
             let ty = constant.global_type().unwrap_or_else(Type::top);
             lines.push(Text::from("const ").then(self.notation.typed(constant, &ty)));
