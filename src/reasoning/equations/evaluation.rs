@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::values::{Closure, Environment, Form, NoNormalForm, Normalised, Value};
 use crate::calculus::{
-    Inspect, Kind, Literal, Recursion, Term, Type, View, Written, compare_data, select_arm,
+    Inspect, Kind, Literal, Recursion, Term, Type, TypeKind, View, Written, compare_data,
+    select_arm,
 };
 use crate::support::{List, Meter, deep};
 
@@ -12,6 +13,8 @@ pub struct Evaluator<'a> {
     meter: &'a Meter,
     /// Whether `fold` and `unfold` are the identity.
     is_equi_recursive: bool,
+    /// Whether `unfold` and the conversions between base types stay, since no subsumption would stand in for them.
+    pub keeps_coercions: bool,
     pub nested_calls: usize,
     closed: FxHashMap<usize, (Term, Value)>,
 }
@@ -23,6 +26,7 @@ impl<'a> Evaluator<'a> {
         Evaluator {
             meter,
             is_equi_recursive,
+            keeps_coercions: false,
             nested_calls: 0,
             closed: FxHashMap::default(),
         }
@@ -51,6 +55,7 @@ impl<'a> Evaluator<'a> {
             term: term.clone(),
             environment: environment.clone(),
         };
+        let keeps_coercions = self.keeps_coercions;
         let mut part = |part: &Term| self.evaluate(part, environment);
         let form = match term.kind() {
             Kind::Var(index) => {
@@ -63,7 +68,10 @@ impl<'a> Evaluator<'a> {
             }
             Kind::Literal(_) | Kind::Location(_) => Form::Atom(term.clone()),
             Kind::Constant(constant) => Form::Constant(term.clone(), constant.ty.clone()),
-            Kind::Defined(definition) if definition.recursion.is_some() => {
+            Kind::Defined(definition)
+                if definition.recursion.is_some()
+                    || keeps_coercions && is_conversion(&definition.body, &definition.ty) =>
+            {
                 Form::Constant(term.clone(), definition.ty.clone())
             }
             Kind::Defined(definition) => return self.evaluate_once(&definition.body),
@@ -154,7 +162,8 @@ impl<'a> Evaluator<'a> {
                 let inner = part(inner)?;
                 match inner.form() {
                     Form::Fold(_, folded, _) => return Ok(folded.clone()),
-                    _ if self.is_equi_recursive || !inner.is_neutral() => return Ok(inner),
+                    _ if !inner.is_neutral() => return Ok(inner),
+                    _ if self.is_equi_recursive && !keeps_coercions => return Ok(inner),
                     _ => Form::Unfold(inner),
                 }
             }
@@ -277,6 +286,16 @@ impl<'a> Evaluator<'a> {
             };
         }
         Ok(first)
+    }
+}
+
+/// Whether a definition is the identity, from one type to another.
+fn is_conversion(body: &Term, ty: &Type) -> bool {
+    match (body.kind(), ty.shape()) {
+        (Kind::Lambda { body, .. }, TypeKind::Arrow(from, to)) => {
+            matches!(body.kind(), Kind::Var(0)) && from.unaliased() != to.unaliased()
+        }
+        _ => false,
     }
 }
 

@@ -43,10 +43,12 @@ pub type Expected<'t> = Option<&'t Type>;
 impl<'s, 'a> Reader<'s, 'a> {
     /// The terms to be read may mention the type variables below `level`.
     pub fn new(subtyping: &'s mut Subtyping<'a>, shape: Shape, level: u32) -> Self {
-        let evaluator = Evaluator::new(
+        let mut evaluator = Evaluator::new(
             subtyping.meter,
             subtyping.rules.recursion == RecursiveTypes::Equi,
         );
+        evaluator.keeps_coercions =
+            shape == Shape::Short && subtyping.rules.subsumption == Subsumption::Off;
         Reader {
             evaluator,
             subtyping,
