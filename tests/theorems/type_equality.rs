@@ -49,6 +49,9 @@ fn types_are_equal_just_when_each_is_below_the_other_and_the_derivation_follows_
     let mut benches = Bench::for_all_rules();
     let mut rules = BTreeSet::new();
     let mut answers = [0; 2];
+    // Example 5.1.3.
+    let example = benches[0].ok(":why (mu X. Bot -> X) === (mu Y. Bot -> Bot -> Y)");
+    check(&mut benches[0], &Node::parse(&example), &[], &mut rules);
     for seed in seeds(24) {
         let bench = &mut benches[seed as usize % 2];
         let mut family = recursive_family(bench, seed);
