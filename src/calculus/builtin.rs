@@ -88,7 +88,9 @@ impl Builtin {
         else {
             return Ok(None);
         };
-        meter.spend(literals.iter().map(Literal::bytes).sum::<usize>() / 64, 0)?;
+        if !matches!(self, Builtin::Size | Builtin::Slice) {
+            meter.spend(literals.iter().map(Literal::bytes).sum::<usize>() / 64, 0)?;
+        }
         let result = match (self, &literals[..]) {
             (Builtin::Show, [number]) => {
                 meter.spend(number.bytes(), 0)?;
@@ -99,10 +101,12 @@ impl Builtin {
                 .map(|float| Literal::text(Literal::Float(float).to_string())),
             (Builtin::ToFloat, [number]) => number.as_float().map(Literal::Float),
             (Builtin::Size, [Literal::Text(text)]) => {
-                Some(Literal::Int(Integer::Small(text.chars().count() as i64)))
+                Some(Literal::Int(Integer::Small(text.count() as i64)))
             }
             (Builtin::Slice, [Literal::Int(from), Literal::Int(to), Literal::Text(text)]) => {
-                Some(slice(from, to, text))
+                let part = text.slice(position(from), position(to));
+                meter.spend(part.len() / 64, part.len())?;
+                Some(Literal::text(part))
             }
             (Builtin::Chars, [Literal::Text(text)]) => {
                 const BYTES_PER_CELL: usize = 400;
@@ -137,21 +141,13 @@ fn display<V: Inspect>(datum: &V, ty: &Type, meter: &Meter) -> Result<Option<Com
 }
 
 /// Positions count Unicode scalar values from 0, and are clipped to the text.
-fn slice(from: &Integer, to: &Integer, text: &str) -> Literal {
-    let offset = |position: &Integer| {
-        let count = match position {
-            Integer::Small(small) => usize::try_from((*small).max(0)).unwrap_or(usize::MAX),
-            Integer::Big(big) if big.is_negative() => 0,
-            Integer::Big(_) => usize::MAX,
-        };
-        if text.as_bytes().get(..count).is_some_and(<[u8]>::is_ascii) {
-            return count;
-        }
-        text.char_indices()
-            .nth(count)
-            .map_or(text.len(), |(offset, _)| offset)
-    };
-    Literal::text(text.get(offset(from)..offset(to)).unwrap_or_default())
+/// A position before the start of a string is its start.
+fn position(number: &Integer) -> usize {
+    match number {
+        Integer::Small(small) => usize::try_from((*small).max(0)).unwrap_or(usize::MAX),
+        Integer::Big(big) if big.is_negative() => 0,
+        Integer::Big(_) => usize::MAX,
+    }
 }
 
 /// Decimal digits, perhaps after a `-`, and nothing else.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::Primitive;
+use super::{Characters, Primitive};
 use crate::support::is_unprintable;
 
 /// An unbounded integer. `Big` never holds one that fits `Small`.
@@ -65,7 +65,7 @@ pub enum Literal {
     Int(Integer),
     Float(f64),
     Bool(bool),
-    Text(Rc<String>),
+    Text(Rc<Characters>),
 }
 
 impl Literal {
@@ -85,7 +85,7 @@ impl Literal {
     }
 
     pub fn text(text: impl Into<String>) -> Literal {
-        Literal::Text(Rc::new(text.into()))
+        Literal::Text(Rc::new(Characters::new(text.into())))
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,6 +3,7 @@
 mod alpha;
 mod build;
 mod builtin;
+mod characters;
 mod constant;
 mod data;
 mod fields;
@@ -24,6 +25,7 @@ mod types;
 
 pub use alpha::{Digests, Likeness, same_type};
 pub use builtin::{Builtin, Computed};
+pub use characters::Characters;
 pub use constant::{Constant, EffectId, EffectSet, Location, Meaning, Operation, Role};
 pub use data::{Inspect, View, compare_data, select_arm};
 pub use fields::{Fields, Labels};

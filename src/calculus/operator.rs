@@ -147,7 +147,7 @@ impl Operator {
                 meter.spend(bytes / 64, if self == Concatenate { bytes } else { 0 })?;
                 match self {
                     Concatenate => Some(Literal::text([s.as_str(), t].concat())),
-                    _ => self.compare(s, t).map(Literal::Bool),
+                    _ => self.compare(s.as_str(), t.as_str()).map(Literal::Bool),
                 }
             }
             _ => None,

@@ -20,14 +20,8 @@ pub use world::{Checkpoint, Continuation, Fault, Outcome, Sink, World};
 
 use crate::calculus::EffectId;
 
-/// The places of two of the effects below.
+/// The place of `State` among the effects below.
 pub const STATE: EffectId = EffectId(1);
-const OUTPUT: EffectId = EffectId(3);
-
-/// Whether each operation of this effect is known to step to a result, and to run no other code.
-pub fn gives_at_once(effect: EffectId) -> bool {
-    [STATE, OUTPUT].contains(&effect)
-}
 
 /// Those that every session knows, in their default order.
 pub fn built_in() -> Vec<Box<dyn Effect>> {

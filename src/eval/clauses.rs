@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::contexts::Contexts;
-use crate::calculus::{Clause, Constant, Handler, Kind, Role, Term, Type, Variable};
+use crate::calculus::{Clause, Constant, Handler, Kind, Term, Type, Variable};
 use crate::values::{Data, Template};
 
 /// What all uses of one `try t catch {...}` in the source share.
@@ -85,10 +85,21 @@ fn as_function(clause: &Clause) -> Term {
     })
 }
 
-/// A larger clause or definition is not looked into.
-const LARGEST: u32 = 200;
+/// The name of the parameter of the function that stands in for `k`. No source can spell it.
+const STAND_IN: &str = "the answer";
 
-/// The clause with `\y. [y]` for its `k`, if nothing that it does could tell where on the stack it runs.
+/// `term`, which is from an `answer`, with the real resumption for the function that stands in for it.
+pub fn with_resumption(term: &Term, k: &Term) -> Term {
+    term.replacing(&|part, _| {
+        matches!(part.kind(), Kind::Lambda { name, .. } if name.as_str() == STAND_IN)
+            .then(|| k.clone())
+    })
+}
+
+/// A larger clause is not looked into.
+const LARGEST: u32 = 1000;
+
+/// The clause with `\y. [y]` for its `k`, if it always ends by calling that.
 fn without_resumption(clause: &Clause) -> Option<Clause> {
     let (_, parameters) = clause.parameters.split_last()?;
     (clause.operation.is_some()
@@ -96,9 +107,11 @@ fn without_resumption(clause: &Clause) -> Option<Clause> {
         && ends_by_resuming(&clause.body, 0))
     .then(|| Clause {
         parameters: parameters.into(),
-        body: clause
-            .body
-            .open(&Term::lambda("y", Type::top(), Term::var(0).returned())),
+        body: clause.body.open(&Term::lambda(
+            STAND_IN,
+            Type::top(),
+            Term::var(0).returned(),
+        )),
         ..clause.clone()
     })
 }
@@ -111,7 +124,7 @@ fn ends_by_resuming(term: &Term, k: u32) -> bool {
         Kind::Apply(function, argument) => {
             matches!(function.kind(), Kind::Var(index) if *index == k) && avoids_k(argument)
         }
-        Kind::Bind { first, .. } if !is_plain(first, DEEPEST) => false,
+
         Kind::Bind { first, .. }
         | Kind::Let { value: first, .. }
         | Kind::If(first, ..)
@@ -120,30 +133,5 @@ fn ends_by_resuming(term: &Term, k: u32) -> bool {
                 && branches.all(|(branch, binds)| ends_by_resuming(branch, k + binds.terms))
         }
         _ => false,
-    }
-}
-
-/// Through how many definitions a computation is followed.
-const DEEPEST: u32 = 3;
-
-/// Whether a computation is seen to use only operations that give a result at once, as those of state and output do.
-fn is_plain(term: &Term, depth: u32) -> bool {
-    let mut parts = term.kind().children();
-    match (term.kind(), term.head().kind()) {
-        (Kind::Return(_), _) => true,
-        (Kind::Bind { .. }, _) => parts.all(|(part, _)| is_plain(part, depth)),
-        (Kind::Let { .. } | Kind::If(..) | Kind::Case(..), _) => {
-            parts.skip(1).all(|(branch, _)| is_plain(branch, depth))
-        }
-        (_, Kind::Defined(definition))
-            if definition.recursion.is_none() && depth > 0 && definition.body.size() <= LARGEST =>
-        {
-            let body =
-                super::program::parameters_and_body(&definition.body).nth(term.spine().1.len());
-            body.is_some_and(|body| is_plain(body, depth - 1))
-        }
-        _ => term.as_operation().is_some_and(|(_, operation, _)| {
-            operation.role == Role::Operation && crate::effects::gives_at_once(operation.effect)
-        }),
     }
 }

@@ -19,7 +19,9 @@ pub struct Waiting {
 
 /// For each address that a computation returns to, in order: the `let`s that wait there, innermost first.
 #[derive(Clone, Default)]
-pub struct Contexts(Rc<RefCell<Vec<(Address, List<Waiting>)>>>);
+pub struct Contexts(Rc<RefCell<Vec<Return>>>);
+
+type Return = (Address, List<Waiting>);
 
 impl Contexts {
     pub fn note(&self, address: Address, waiting: &List<Waiting>) {
@@ -32,26 +34,25 @@ impl Contexts {
             .map_or_else(|_| List::default(), |place| all[place].1.clone())
     }
 
-    /// `E[term]`, for the `E` that these frames stand for. Each has the address that it goes on at, and its slots.
-    pub fn fill<'f>(
+    /// `E[term]`, for the `E` that a frame with these slots stands for, if it goes on at `resume_at`.
+    pub fn fill(
         &self,
-        frames: impl Iterator<Item = (Address, &'f [Datum])>,
+        resume_at: Address,
+        slots: &[Datum],
         mut term: Term,
         quote: Quote,
     ) -> Result<Term, Halt> {
-        for (resume_at, slots) in frames {
-            if resume_at == LEAVE_HANDLER {
-                term = TryFrame::of(slots).around(term, quote)?;
-            }
-            for Waiting { bind, scope } in self.at(resume_at).iter() {
-                let template = Template::new(&bind.with_children([Term::unit()]), 0);
-                let values: Vec<_> = scope
-                    .captured_by(&template)
-                    .iter()
-                    .filter_map(|operand| operand.value(Some(slots)))
-                    .collect();
-                term = template.quote(&values, quote)?.with_children([term]);
-            }
+        if resume_at == LEAVE_HANDLER {
+            return TryFrame::of(slots).around(term, quote);
+        }
+        for Waiting { bind, scope } in self.at(resume_at).iter() {
+            let template = Template::new(&bind.with_children([Term::unit()]), 0);
+            let values: Vec<_> = scope
+                .captured_by(&template)
+                .iter()
+                .filter_map(|operand| operand.value(Some(slots)))
+                .collect();
+            term = template.quote(&values, quote)?.with_children([term]);
         }
         Ok(term)
     }

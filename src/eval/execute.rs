@@ -3,6 +3,7 @@
 use super::clauses::Installed;
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{BACKTRACK, Mode, PAUSE, Slot};
+use super::handlers::ClauseFrame;
 use super::instruction::{Instruction, TypeArgument};
 use super::operate::{arithmetic, call_builtin, holds, operate};
 use super::program::{Program, SharedTerms};
@@ -305,6 +306,11 @@ impl Thread<'_> {
                 Instruction::LeaveHandler => {
                     let result = stack.pop();
                     next = stack.return_with(result);
+                }
+                Instruction::LeaveClause => {
+                    let answer = stack.pop();
+                    stack.hidden = ClauseFrame::of(stack.frame()).hidden_before;
+                    next = stack.return_with(answer);
                 }
                 Instruction::LeaveSegment => next = self.leave_segment()?,
                 Instruction::Finish => next = self.finish()?,

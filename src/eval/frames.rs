@@ -65,7 +65,8 @@ pub const BACKTRACK: Address = 3;
 pub const PAUSE: Address = 4;
 pub const LEAVE_SEGMENT: Address = 5;
 pub const REMEMBER_UNROLLING: Address = 6;
+pub const LEAVE_CLAUSE: Address = 7;
 
 pub fn apply_rest(mode: Mode) -> Address {
-    7 + mode as Address
+    8 + mode as Address
 }

@@ -129,6 +129,8 @@ pub enum Instruction {
     LeaveHandler,
     /// The frame is the first above a handler of declared operations.
     LeaveSegment,
+    /// The frame is a `ClauseFrame`.
+    LeaveClause,
     /// The frame holds the number of a shared term.
     Remember,
     /// The frame holds the `fix` whose unrolling has just arrived.
@@ -148,6 +150,7 @@ pub fn preamble() -> Vec<Instruction> {
         Pause,
         LeaveSegment,
         RememberUnrolling,
+        LeaveClause,
         ApplyRest(Mode::Compute),
         ApplyRest(Mode::Run),
     ]

@@ -2,7 +2,10 @@
 
 use super::contexts::TryFrame;
 use super::fault::{Address, Go, PROGRESS};
-use super::frames::{BACKTRACK, CallSite, FINISH, LEAVE_HANDLER, LEAVE_SEGMENT, Mode};
+use super::frames::{
+    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode,
+};
+use super::handlers::ClauseFrame;
 use super::instruction::Performance;
 use super::program::SharedTerms;
 use super::thread::{Pause, Thread};
@@ -180,6 +183,10 @@ impl Thread<'_> {
                     ));
                 }
                 (LEAVE_HANDLER, slots) => Frame::Handler(effect_of(TryFrame::of(slots).constant)),
+                (LEAVE_CLAUSE, slots) => {
+                    self.stack.hidden = ClauseFrame::of(slots).hidden_before;
+                    Frame::Let
+                }
                 (LEAVE_SEGMENT, _) => {
                     self.stack.end_segment();
                     Frame::Let

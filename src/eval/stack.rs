@@ -29,6 +29,7 @@ pub struct Frozen {
     pub has_try: bool,
     /// Only in what an effect is given as the rest of the computation. That is no frame, but stands on top of them.
     delimiters: List<Delimiter>,
+    hidden: u32,
 }
 
 impl Frozen {
@@ -45,6 +46,8 @@ pub struct Delimiter {
     pub handler: Rc<Installed>,
     /// If the segment was put back by a resumption that has a `try`: the effects' states at that time.
     pub resumed: Option<Datum>,
+    /// How many handlers are hidden at the top of the segment below.
+    pub hidden: u32,
     below: Option<Rc<Frozen>>,
     /// The number of frames in all the segments below.
     depth: usize,
@@ -69,6 +72,8 @@ pub struct Stack {
     thawed: Option<Rc<Frozen>>,
     /// The innermost is on top. The frames above are all in its segment.
     pub delimiters: List<Delimiter>,
+    /// How many of the innermost handlers are hidden, because a clause of the last of them is running in place.
+    pub hidden: u32,
     depth_limit: usize,
     /// How many frames there may be above the frozen ones.
     room: usize,
@@ -86,6 +91,7 @@ impl Stack {
             frames,
             frozen: None,
             thawed: None,
+            hidden: 0,
             delimiters: List::default(),
             depth_limit,
             room: depth_limit,
@@ -241,6 +247,7 @@ impl Stack {
         self.delimiters.push(Delimiter {
             handler,
             resumed,
+            hidden: std::mem::take(&mut self.hidden),
             below: self.frozen.take(),
             depth,
         });
@@ -253,15 +260,18 @@ impl Stack {
     pub fn end_segment(&mut self) -> Delimiter {
         let mut delimiter = self.delimiters.pop().expect("a segment has a delimiter");
         self.set_frozen(delimiter.below.take());
+        self.hidden = delimiter.hidden;
         delimiter
     }
 
-    /// Takes the innermost segment away from under the current frame, if there is a handler.
+    /// Takes the innermost segment away from under the current frame.
     #[inline]
-    pub fn take_segment(&mut self) -> Option<(Rc<Frozen>, Delimiter)> {
-        self.delimiters.top()?;
+    pub fn take_segment(&mut self) -> (Rc<Frozen>, Delimiter) {
         self.capture();
-        Some((self.frozen.take()?, self.end_segment()))
+        (
+            self.frozen.take().expect("a segment has a frame"),
+            self.end_segment(),
+        )
     }
 
     /// Freezes all that lies below the current frame.
@@ -285,6 +295,7 @@ impl Stack {
             depth: 0,
             has_try: false,
             delimiters: self.delimiters.clone(),
+            hidden: self.hidden,
         })))
     }
 
@@ -312,6 +323,7 @@ impl Stack {
                         below,
                         depth,
                         delimiters: List::default(),
+                        hidden: 0,
                     }))
                 });
         drop(slots);
@@ -340,6 +352,7 @@ impl Stack {
             return self.set_frozen(Some(top));
         }
         self.delimiters = top.delimiters.clone();
+        self.hidden = top.hidden;
         self.set_frozen(if top.delimiters.is_empty() {
             Some(top)
         } else {

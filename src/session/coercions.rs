@@ -28,7 +28,7 @@ impl Turn<'_> {
         let meter = self.meter.clone();
         let mut core = state.core(&meter);
         core.rules.subsumption = Subsumption::On;
-        self.notation = self.notation.unambiguous();
+
         action(self, core)
     }
 
@@ -171,7 +171,7 @@ impl Turn<'_> {
     /// `:why A === B`
     pub(super) fn equal_types(&mut self, left: &TypeExpr, right: &TypeExpr) -> Done {
         let equation = [self.ty(left)?, self.ty(right)?];
-        let notation = self.notation.unambiguous();
+        let notation = self.notation.clone();
         let TypeEquality {
             derivation,
             difference,

@@ -40,7 +40,7 @@ impl Turn<'_> {
             }
         }
         let target = target.map(|ty| self.ty(ty)).transpose()?;
-        let notation = self.notation.unambiguous();
+        let notation = self.notation.clone();
         let (outline, translation) =
             derive_object(&assumed, written, target.as_ref(), self.core(), &notation);
         if let Some(outline) = outline {
@@ -66,7 +66,7 @@ impl Turn<'_> {
         let typed = self.check(conversion, None)?;
         self.reply(Reply::Verdict {
             answer: "yes".into(),
-            details: vec![self.notation.unambiguous().term(&typed.term)],
+            details: vec![self.notation.term(&typed.term)],
         })
     }
 
@@ -109,7 +109,7 @@ impl Turn<'_> {
     }
 
     fn translations(&self, found: &SchemeCoherence, detail: Detail) -> Reply {
-        let notation = self.notation.unambiguous();
+        let notation = self.notation.clone();
         let mut subtyping = self.core().subtyping();
         let line = |heading: &str, term: &_| Text::from(heading).then_hanging(notation.term(term));
         // A recursive term may have no normal form, and then none is shown.

@@ -42,13 +42,13 @@ impl Turn<'_> {
 
     pub(super) fn translate(&mut self, written: &Expr) -> Done {
         let typed = self.check(self.resolve(written, Purpose::Show)?, None)?;
-        self.reply(Reply::Term(self.notation.unambiguous().term(&typed.term)))
+        self.reply(Reply::Term(self.notation.term(&typed.term)))
     }
 
     pub(super) fn relate(&mut self, verb: TypesVerb, left: &TypeExpr, right: &TypeExpr) -> Done {
         let left = self.ty(left)?;
         let right = self.ty(right)?;
-        self.notation.marks_outdated |= matches!(verb, TypesVerb::Sub | TypesVerb::Why);
+
         let state = self.state().clone();
         let meter = self.meter.clone();
         let notation = self.core().notation(&self.notation);

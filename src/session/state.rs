@@ -149,7 +149,7 @@ impl State {
             unicode,
             explicit,
             outdated: self.scope.outdated.clone(),
-            marks_outdated: true,
+
             limit,
             meter: Some(meter.clone()),
             narrowed: Some(self.find_narrowed(meter)),

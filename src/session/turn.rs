@@ -142,7 +142,7 @@ impl<'a> Turn<'a> {
             rules: state.settings.rules,
             notation: Notation {
                 meter: None,
-                ..notation.unambiguous()
+                ..notation
             },
         };
         self.host.report(error, &context);

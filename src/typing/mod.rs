@@ -6,6 +6,7 @@ mod derivation;
 mod error;
 mod matching;
 mod resolve;
+mod resolve_bindings;
 mod resolve_effects;
 mod resolve_types;
 mod scope;

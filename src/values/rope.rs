@@ -5,7 +5,7 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::{Datum, Object};
-use crate::calculus::Literal;
+use crate::calculus::{Characters, Literal};
 use crate::support::{Halt, Meter};
 
 /// Up to this many bytes, copying is cheaper.
@@ -15,11 +15,11 @@ const SHORT: usize = 128;
 pub struct Rope {
     length: usize,
     parts: RefCell<Option<[Datum; 2]>>,
-    text: OnceCell<Rc<String>>,
+    text: OnceCell<Rc<Characters>>,
 }
 
 impl Rope {
-    fn text(&self) -> &Rc<String> {
+    fn text(&self) -> &Rc<Characters> {
         self.text.get_or_init(|| {
             let mut text = String::with_capacity(self.length);
             let mut waiting: Vec<Datum> = self.parts.take().into_iter().flatten().rev().collect();
@@ -31,14 +31,14 @@ impl Rope {
                     _ => text.push_str(part.text().map_or("", |text| text)),
                 }
             }
-            Rc::new(text)
+            Rc::new(Characters::new(text))
         })
     }
 }
 
 impl Datum {
     /// The contents of a string.
-    pub fn text(&self) -> Option<&Rc<String>> {
+    pub fn text(&self) -> Option<&Rc<Characters>> {
         match self.object()? {
             Object::Literal(Literal::Text(text)) => Some(text),
             Object::Rope(rope) => Some(rope.text()),

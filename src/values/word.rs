@@ -289,7 +289,7 @@ mod tests {
 
     #[test]
     fn each_reference_is_counted_and_released_once() {
-        let text = Rc::new(String::from("held"));
+        let text = Rc::new(crate::calculus::Characters::new("held".into()));
         let datum = Datum::from(Literal::Text(text.clone()));
         let mut stack = vec![datum.clone(), 1.into(), datum.wrapped(), datum.clone()];
         assert_eq!(datum.references(), Some(4));
@@ -303,9 +303,9 @@ mod tests {
 
     #[test]
     fn a_deep_value_is_released_whole() {
-        let text = Rc::new(String::new());
+        let text = Rc::default();
         drop(
-            (0..300_000).fold(Datum::from(Literal::Text(text.clone())), |inner, _| {
+            (0..300_000).fold(Datum::from(Literal::Text(Rc::clone(&text))), |inner, _| {
                 inner.wrapped()
             }),
         );

@@ -41,8 +41,7 @@ pub struct Notation {
     /// Leave out the types of parameters, as in an erasure.
     pub erased: bool,
     pub outdated: Outdated,
-    /// Spell every outdated name apart, and not only one that has two meanings in the text.
-    pub marks_outdated: bool,
+
     /// The text of one term or type is cut after this many bytes.
     pub limit: usize,
     pub meter: Option<Rc<Meter>>,
@@ -57,7 +56,7 @@ impl Default for Notation {
             objects: false,
             erased: false,
             outdated: Outdated::default(),
-            marks_outdated: false,
+
             limit: Limits::default().get(Limit::Print),
             meter: None,
         }
@@ -90,14 +89,6 @@ impl Notation {
         }
     }
 
-    /// For text in which the user did not choose the names.
-    pub fn unambiguous(&self) -> Notation {
-        Notation {
-            marks_outdated: true,
-            ..self.clone()
-        }
-    }
-
     pub fn ty(&self, ty: &Type) -> Text {
         self.open_type(ty, &[])
     }
@@ -115,7 +106,7 @@ impl Notation {
             },
             None,
         );
-        printer.types.note_globals_of(ty, &self.outdated);
+        printer.types.note_globals_of(ty);
         printer.print(|printer| printer.ty(ty, place))
     }
 

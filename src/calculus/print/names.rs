@@ -1,25 +1,15 @@
 //! Choosing names for binders: the written one, primed only where it would capture.
 
-use rustc_hash::FxHashMap;
-
-use super::Outdated;
 use crate::calculus::{Kind, Literal, Term, Type, TypeKind};
 use crate::support::{Binders, Name, unused_name};
+use rustc_hash::FxHashSet;
 
 /// The binders of one sort around the place being printed.
 #[derive(Default)]
 pub struct Names {
     binders: Binders,
     /// Names in the whole text that no binder in it owns. Only these need a search for capture.
-    globals: FxHashMap<Name, Meanings>,
-}
-
-/// What one name stands for in a text.
-#[derive(PartialEq)]
-enum Meanings {
-    /// With its spelling, if it is outdated.
-    One(Option<Name>),
-    Several,
+    globals: FxHashSet<Name>,
 }
 
 /// What a binder's name might capture in its body.
@@ -45,26 +35,19 @@ impl Names {
         self.binders.names()
     }
 
-    pub fn note_global(&mut self, name: &str, outdated: Option<&Name>) {
-        let meaning = Meanings::One(outdated.cloned());
-        match self.globals.get_mut(name) {
-            Some(known) if *known == meaning => {}
-            Some(known) => *known = Meanings::Several,
-            None => drop(self.globals.insert(name.into(), meaning)),
+    pub fn note_global(&mut self, name: &str) {
+        if !self.globals.contains(name) {
+            self.globals.insert(name.into());
         }
     }
 
-    pub fn note_globals_of(&mut self, ty: &Type, outdated: &Outdated) {
+    pub fn note_globals_of(&mut self, ty: &Type) {
         ty.walk(|part, _| {
             if let Some(name) = global_name(part) {
-                self.note_global(name, outdated.of_type(part, name));
+                self.note_global(name);
             }
             true
         });
-    }
-
-    pub fn is_ambiguous(&self, name: &str) -> bool {
-        self.globals.get(name) == Some(&Meanings::Several)
     }
 
     pub fn choose(&self, written: &Name, body_mentions: impl Fn(Captive) -> bool) -> Name {
@@ -72,7 +55,7 @@ impl Names {
         loop {
             let outer = self.binders.index_of(&name);
             let captures = outer.is_some_and(|index| body_mentions(Captive::Index(index + 1)))
-                || self.globals.contains_key(&name) && body_mentions(Captive::Global(&name));
+                || self.globals.contains(&name) && body_mentions(Captive::Global(&name));
             if !captures {
                 return name;
             }

@@ -24,16 +24,15 @@ impl Printer<'_> {
     }
 
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
-        let outdated = &self.notation.outdated;
         let mut stores_types = false;
         term.walk(|part, _| {
             stores_types |= matches!(part.kind(), Kind::Compare(..) | Kind::Handle(_))
                 || part.as_display().is_some();
             if let Some(name) = spelt_name(part) {
-                self.terms.note_global(name, outdated.of_term(part));
+                self.terms.note_global(name);
             }
             if let Some(ty) = part.kind().annotation() {
-                self.types.note_globals_of(ty, outdated);
+                self.types.note_globals_of(ty);
             }
             true
         });
@@ -93,10 +92,7 @@ impl Printer<'_> {
             Kind::Constant(_) | Kind::Defined(_) => {
                 let notation = self.notation;
                 let written = term.global_name().unwrap_or_default();
-                let marked = notation
-                    .outdated
-                    .of_term(term)
-                    .filter(|_| notation.marks_outdated || self.terms.is_ambiguous(written));
+                let marked = notation.outdated.of_term(term);
                 self.put(marked.map_or(written, |spelling| spelling))
             }
             Kind::Location(location) => self.put(format_args!("#{}", location.number)),

@@ -40,10 +40,7 @@ impl Printer<'_> {
     fn bare_type(&mut self, ty: &Type) -> Printed {
         let notation = self.notation;
         let written = global_name(ty).unwrap_or_default();
-        let marked = notation
-            .outdated
-            .of_type(ty, written)
-            .filter(|_| notation.marks_outdated || self.types.is_ambiguous(written));
+        let marked = notation.outdated.of_type(ty, written);
         let name = marked.map_or(written, |spelling| spelling);
         match ty.kind() {
             TypeKind::Top if marked.is_none() => self.symbol("Top", "⊤"),

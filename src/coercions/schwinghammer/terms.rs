@@ -154,7 +154,7 @@ impl Converter<'_> {
                     outdated: self.core.scope.outdated.clone(),
                     ..Notation::default()
                 };
-                let spelling = notation.unambiguous().term(name);
+                let spelling = notation.term(name);
                 Term::opaque(spelling.as_str().into(), self.images.of(ty)?)
             }
         };

@@ -193,10 +193,7 @@ impl<'a> Inference<'a> {
             outdated: self.core.scope.outdated.clone(),
             ..Notation::default()
         };
-        SourceProblem::NoInstance(predicate_text(
-            &predicate,
-            &notation.unambiguous().limited(400),
-        ))
-        .at(wanted.span)
+        SourceProblem::NoInstance(predicate_text(&predicate, &notation.limited(400)))
+            .at(wanted.span)
     }
 }
