@@ -10,46 +10,78 @@ use crate::support::{Halt, Meter, deep};
 
 /// The same type but for aliases and the order of fields and tags. Nothing is unfolded.
 pub fn same_type(left: &Type, right: &Type, meter: &Meter) -> Result<bool, Halt> {
-    use TypeKind::*;
-    let mut seen = FxHashSet::default();
-    let mut waiting = vec![(left, right)];
-    while let Some((left, right)) = waiting.pop() {
-        let left = left.unaliased();
-        let right = right.unaliased();
-        if left == right || !seen.insert((left.fingerprint(), right.fingerprint())) {
-            continue;
-        }
-        meter.tick()?;
-        match (left.kind(), right.kind()) {
-            (Monad(a), Monad(b)) | (Ref(a), Ref(b)) | (Mu { body: a, .. }, Mu { body: b, .. }) => {
-                waiting.push((a, b));
+    Differences::default().same_type(left, right, meter)
+}
+
+/// The pairs of types that are known not to be the same.
+#[derive(Default)]
+pub struct Differences(FxHashSet<(Fingerprint, Fingerprint)>);
+
+impl Differences {
+    /// As [`same_type`]. Each pair on the way to a difference is remembered, so asking again about the parts
+    /// of two types costs nothing more.
+    pub fn same_type(&mut self, left: &Type, right: &Type, meter: &Meter) -> Result<bool, Halt> {
+        let mut seen = FxHashSet::default();
+        let mut path = Vec::new();
+        let mut waiting = vec![(left, right, 0)];
+        while let Some((left, right, depth)) = waiting.pop() {
+            let left = left.unaliased();
+            let right = right.unaliased();
+            let pair = (left.fingerprint(), right.fingerprint());
+            if left == right || !seen.insert(pair) {
+                continue;
             }
-            (Arrow(a, c), Arrow(b, d))
-            | (Both(a, c), Both(b, d))
-            | (
-                Forall {
-                    bound: a, body: c, ..
-                },
-                Forall {
-                    bound: b, body: d, ..
-                },
-            ) => {
-                waiting.extend([(a, b), (c, d)]);
-            }
-            (Record(ours), Record(theirs)) | (Variant(ours), Variant(theirs))
-                if ours.len() == theirs.len() =>
+            meter.tick()?;
+            path.truncate(depth);
+            path.push(pair);
+            if self.0.contains(&pair)
+                || !same_former(left, right, |a, b| waiting.push((a, b, depth + 1)))
             {
-                for (label, our_part) in ours.iter() {
-                    let Some(other) = theirs.get(label) else {
-                        return Ok(false);
-                    };
-                    waiting.push((our_part, other));
-                }
+                self.0.extend(path);
+                return Ok(false);
             }
-            _ => return Ok(false),
         }
+        Ok(true)
     }
-    Ok(true)
+}
+
+/// Whether two types that are not equal could differ in their parts alone. Those are given to `parts` in pairs.
+fn same_former<'t>(
+    left: &'t Type,
+    right: &'t Type,
+    mut parts: impl FnMut(&'t Type, &'t Type),
+) -> bool {
+    use TypeKind::*;
+    match (left.kind(), right.kind()) {
+        (Monad(a), Monad(b)) | (Ref(a), Ref(b)) | (Mu { body: a, .. }, Mu { body: b, .. }) => {
+            parts(a, b)
+        }
+        (Arrow(a, c), Arrow(b, d))
+        | (Both(a, c), Both(b, d))
+        | (
+            Forall {
+                bound: a, body: c, ..
+            },
+            Forall {
+                bound: b, body: d, ..
+            },
+        ) => {
+            parts(a, b);
+            parts(c, d);
+        }
+        (Record(ours), Record(theirs)) | (Variant(ours), Variant(theirs))
+            if ours.len() == theirs.len() =>
+        {
+            for (label, our_part) in ours.iter() {
+                let Some(other) = theirs.get(label) else {
+                    return false;
+                };
+                parts(our_part, other);
+            }
+        }
+        _ => return false,
+    }
+    true
 }
 
 /// How strictly two terms are compared.

@@ -22,7 +22,7 @@ mod traversal;
 mod type_substitution;
 mod types;
 
-pub use alpha::{Digests, Likeness, same_type};
+pub use alpha::{Differences, Digests, Likeness, same_type};
 pub use builtin::{Builtin, Computed};
 pub use constant::{Constant, EffectId, EffectSet, Location, Meaning, Operation, Role};
 pub use data::{Inspect, View, compare_data, select_arm};
@@ -36,4 +36,5 @@ pub use recursion::{Defined, Definition, Group, Recursion};
 pub use substitution::Variable;
 pub use terms::{Hole, Kind, Term, Written};
 pub use traversal::Binds;
+pub use type_substitution::Substitutions;
 pub use types::{Alias, BaseType, Fingerprint, Gap, Primitive, Type, TypeKind, TypeVariable};

@@ -130,6 +130,7 @@ struct TypeNode {
     levels: u32,
     size: u32,
     expansion: OnceCell<Type>,
+    shortcut: OnceCell<Type>,
 }
 
 impl Type {
@@ -188,6 +189,7 @@ impl Type {
             levels,
             size,
             expansion: OnceCell::new(),
+            shortcut: OnceCell::new(),
         }))
     }
 
@@ -285,20 +287,58 @@ impl Type {
         self.unaliased().kind()
     }
 
+    /// The same type, with no alias at its root.
     pub fn unaliased(&self) -> &Type {
-        match self.kind() {
-            TypeKind::Alias { alias, arguments } => self.0.expansion.get_or_init(|| {
-                deep(|| {
-                    alias
-                        .body
-                        .unaliased()
-                        .instantiate(arguments)
-                        .unaliased()
-                        .clone()
-                })
-            }),
-            _ => self,
+        let TypeKind::Alias { alias, arguments } = self.kind() else {
+            return self;
+        };
+        if arguments.is_empty() {
+            return self
+                .0
+                .expansion
+                .get_or_init(|| deep(|| alias.body.unaliased().clone()));
         }
+        self.0.expansion.get_or_init(|| {
+            // From the outside in: expanding each alias of a chain by itself would copy the next one's expansion.
+            let mut ty = self.clone();
+            while let Some(next) = ty.expanded_once() {
+                ty = next;
+            }
+            ty
+        })
+    }
+
+    fn expanded_once(&self) -> Option<Type> {
+        if let Some(known) = self.0.expansion.get() {
+            return Some(known.clone());
+        }
+        match self.kind() {
+            TypeKind::Alias { arguments, .. } if arguments.is_empty() => {
+                Some(self.unaliased().clone())
+            }
+            TypeKind::Alias { alias, arguments } => {
+                Some(alias.body.shortcut().instantiate(arguments))
+            }
+            _ => None,
+        }
+    }
+
+    /// The body of an alias, expanded as far as that makes it no larger. So an alias that only gives back an
+    /// argument takes one step, however many others it is defined through.
+    fn shortcut(&self) -> &Type {
+        if !matches!(self.kind(), TypeKind::Alias { .. }) {
+            return self;
+        }
+        self.0.shortcut.get_or_init(|| {
+            // A copy, since a node that held itself would never be dropped.
+            let mut ty = Type::at(self.span(), self.kind().clone());
+            while let Some(next) = deep(|| ty.expanded_once())
+                && next.size() <= ty.size()
+            {
+                ty = next;
+            }
+            ty
+        })
     }
 
     pub fn is_unit(&self) -> bool {
@@ -407,6 +447,7 @@ impl Drop for TypeNode {
         let parts = (
             std::mem::replace(&mut self.kind, TypeKind::Top),
             self.expansion.take(),
+            self.shortcut.take(),
         );
         deep(|| drop(parts));
     }

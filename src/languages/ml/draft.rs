@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::scheme::{Parameter, Scheme, variable_name};
 use super::unify::{Mono, Types};
-use crate::calculus::{Arm, Group, Kind, Pattern, Site, Term, Type, Written};
+use crate::calculus::{Arm, Group, Kind, Pattern, Site, Substitutions, Term, Type, Written};
 use crate::support::{Halt, Meter, Name, Span, deep};
 use crate::typing::unpointed_part;
 
@@ -128,6 +128,7 @@ pub struct Writer<'w, 'a> {
     meter: &'a Meter,
     levels: FxHashMap<Draft, u32>,
     exported: FxHashMap<Mono, Type>,
+    substitutions: Substitutions,
     depth: u32,
     type_depth: u32,
 }
@@ -141,6 +142,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             meter,
             levels,
             exported: FxHashMap::default(),
+            substitutions: Substitutions::default(),
             depth: 1,
             type_depth: 0,
         }
@@ -291,9 +293,8 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn ty(&mut self, ty: Mono) -> Type {
-        self.types
-            .export(ty, &mut self.exported)
-            .close(0..self.type_depth)
+        let exported = self.types.export(ty, &mut self.exported);
+        self.substitutions.close(&exported, 0..self.type_depth, &[])
     }
 
     /// Quantifiers become quantifiers, and predicates become parameters.

@@ -1,5 +1,7 @@
 //! The context `Γ`, and the types of constants.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::Checker;
@@ -26,12 +28,23 @@ impl Checker<'_> {
 
     /// A type in the term, with its loose indices replaced by the variables that they stand for.
     pub(super) fn open(&self, ty: &Type) -> Type {
-        ty.instantiate(&self.type_variables)
+        self.substitute(ty, &self.type_variables)
     }
 
     /// The other way round, for storing an inferred type in the term.
     pub(super) fn close(&self, ty: &Type) -> Type {
-        ty.close(self.floor..self.level())
+        self.close_levels(ty, self.floor..self.level())
+    }
+
+    /// `body`, with `arguments` for its innermost loose indices.
+    pub(super) fn substitute(&self, body: &Type, arguments: &[Type]) -> Type {
+        self.substitutions
+            .instantiate(body, arguments, &self.type_variables)
+    }
+
+    /// `ty`, with indices for the variables at `levels`.
+    pub(super) fn close_levels(&self, ty: &Type, levels: Range<u32>) -> Type {
+        self.substitutions.close(ty, levels, &self.type_variables)
     }
 
     pub(super) fn local(&self, index: u32) -> Option<&Local> {

@@ -199,7 +199,7 @@ impl Checker<'_> {
         let t = self.assuming_type(x, &a, t, |checker, x| {
             checker.check(t, &expected.instance(x))
         });
-        let b = t.ty.close(level..level + 1);
+        let b = self.close_levels(&t.ty, level..level + 1);
         Conclusion::new(Type::forall(x.clone(), a, b), [t])
     }
 
@@ -228,7 +228,7 @@ impl Checker<'_> {
         let bound = self.expect_within_bound(&a, c);
         Conclusion {
             bound,
-            ..Conclusion::new(b.open(&a), [t]).storing(raised)
+            ..Conclusion::new(self.substitute(&b, &[a]), [t]).storing(raised)
         }
     }
 

@@ -29,7 +29,7 @@ pub use instance::Instance;
 
 use super::tree::{Finding, Inference};
 use super::{Context, Demand, Sequenced, Subsumption, Subtyping, TypeError, Typed};
-use crate::calculus::{EffectSet, Kind, Term, Type};
+use crate::calculus::{EffectSet, Kind, Substitutions, Term, Type};
 use crate::support::{Span, deep};
 use context::Local;
 use expected::Expected;
@@ -57,6 +57,7 @@ pub struct Checker<'a> {
     /// By address: subterms whose types are given, and are not checked.
     given: FxHashMap<usize, Type>,
     memo: Memo,
+    substitutions: Substitutions,
 }
 
 /// What a rule concludes about a term.
@@ -98,6 +99,7 @@ impl<'a> Checker<'a> {
             expands_patterns: false,
             given: FxHashMap::default(),
             memo: Memo::default(),
+            substitutions: Substitutions::default(),
         }
     }
 

@@ -105,7 +105,7 @@ impl Checker<'_> {
                 lower: Vec::new(),
                 upper: Vec::new(),
             });
-            result = body.open(&variable);
+            result = self.substitute(body, &[variable]);
         }
         if unknowns.is_empty() {
             return Ok(None);
@@ -129,8 +129,8 @@ impl Checker<'_> {
     /// `ty`, with these types for its unknowns.
     fn solved(&self, ty: &Type, solution: &[Type]) -> Type {
         let floor = self.level();
-        ty.close(floor..floor + solution.len() as u32)
-            .instantiate(solution)
+        let body = self.close_levels(ty, floor..floor + solution.len() as u32);
+        self.substitute(&body, solution)
     }
 
     /// Gives each argument a tree: first those that need nothing from their place, and then the others.

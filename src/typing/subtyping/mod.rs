@@ -9,6 +9,7 @@ mod search;
 mod variables;
 mod variance;
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,9 +19,10 @@ pub use search::{By, Goal};
 pub use variables::{NAMES_AVOIDED, fresh_variable, premise_variables};
 pub use variance::{Polarity, unpointed_part};
 
-use crate::calculus::{Fingerprint, Type, TypeKind};
+use crate::calculus::{Differences, Fingerprint, Type, TypeKind};
 use crate::support::{Halt, Meter, Name};
 use search::{Pair, Search, pair};
+use variance::Occurrences;
 
 /// The rule for `forall`: whether two bounds must be equivalent, or are contravariant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -108,6 +110,9 @@ pub struct Subtyping<'a> {
     proven: FxHashSet<Pair>,
     refuted: FxHashSet<Pair>,
     unfoldings: FxHashMap<Fingerprint, Type>,
+    differences: Differences,
+    /// By type, and by the lowest level that was asked about.
+    occurrences: RefCell<FxHashMap<(Fingerprint, u32), Occurrences>>,
 }
 
 impl<'a> Subtyping<'a> {
@@ -119,6 +124,8 @@ impl<'a> Subtyping<'a> {
             proven: FxHashSet::default(),
             refuted: FxHashSet::default(),
             unfoldings: FxHashMap::default(),
+            differences: Differences::default(),
+            occurrences: RefCell::default(),
         }
     }
 

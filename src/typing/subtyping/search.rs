@@ -152,7 +152,9 @@ impl Subtyping<'_> {
             }
             (Base(_), Base(above)) if Bases::is_below(&sub, above, self.meter)? => axiom(By::Base),
             // The Amber rule alone is not reflexive on negative types.
-            (Mu { .. }, Mu { .. }) if same_type(&sub, &sup, self.meter)? => axiom(By::Refl),
+            (Mu { .. }, Mu { .. }) if self.differences.same_type(&sub, &sup, self.meter)? => {
+                axiom(By::Refl)
+            }
             _ => {
                 let earlier = *search.assumed.entry(key).or_insert(index);
                 if earlier != index {

@@ -19,8 +19,8 @@ pub fn fresh_variable(name: &Name, level: u32, bound: Type, taken: &[Name]) -> T
 fn names_in(sub: &Type, sup: &Type) -> Vec<Name> {
     let mut waiting = vec![sub.clone(), sup.clone()];
     let mut taken = Vec::new();
-    // In a large closed type, the few nodes nearest the root are looked at.
-    let mut closed_left = 8 * NAMES_AVOIDED;
+    // In a large type only so many nodes are looked at, and fewer of those without a variable.
+    let mut visited = 0;
     while let Some(ty) = waiting.pop() {
         ty.walk(|part, _| {
             let name = match part.kind() {
@@ -37,8 +37,9 @@ fn names_in(sub: &Type, sup: &Type) -> Vec<Name> {
                     waiting.push(variable.bound.clone());
                 }
             }
-            closed_left = closed_left.saturating_sub(1);
-            (part.levels() > 0 || closed_left > 0) && taken.len() < NAMES_AVOIDED
+            visited += 1;
+            let most = if part.levels() > 0 { 16 } else { 8 } * NAMES_AVOIDED;
+            visited < most && taken.len() < NAMES_AVOIDED
         });
     }
     taken

@@ -3,12 +3,13 @@
 use std::ops::{Not, Range};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{Quantifiers, Subtyping};
 use crate::calculus::{Alias, Fingerprint, Type, TypeKind, TypeVariable};
 use crate::support::{Halt, Meter, deep};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Polarity {
     Positive,
     Negative,
@@ -35,6 +36,9 @@ impl Polarity {
     }
 }
 
+/// The levels of variables, each with a polarity that it occurs at.
+pub(super) type Occurrences = SmallVec<[(u32, Polarity); 2]>;
+
 impl Subtyping<'_> {
     /// Each variable at one of `levels` that occurs in `ty`, with each polarity that it occurs at.
     pub fn occurrences(
@@ -42,35 +46,67 @@ impl Subtyping<'_> {
         ty: &Type,
         levels: Range<u32>,
     ) -> Result<FxHashSet<(u32, Polarity)>, Halt> {
-        let mut found = FxHashSet::default();
-        let mut seen = FxHashSet::default();
-        let mut waiting = vec![(ty.clone(), Positive)];
-        while let Some((ty, polarity)) = waiting.pop() {
-            if ty.levels() <= levels.start || !seen.insert((ty.fingerprint(), polarity)) {
-                continue;
+        let found = self.occurrences_from(ty, levels.start)?;
+        Ok(found
+            .into_iter()
+            .filter(|(level, _)| *level < levels.end)
+            .collect())
+    }
+
+    /// The same for all levels from `floor` up. Each part of a type is asked only once.
+    fn occurrences_from(&self, ty: &Type, floor: u32) -> Result<Occurrences, Halt> {
+        if ty.levels() <= floor {
+            return Ok(Occurrences::new());
+        }
+        let key = (ty.fingerprint(), floor);
+        if let Some(known) = self.occurrences.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        self.meter.tick()?;
+        let mut found = deep(|| self.occurrences_in_parts(ty, floor))?;
+        found.sort_unstable();
+        found.dedup();
+        self.occurrences.borrow_mut().insert(key, found.clone());
+        Ok(found)
+    }
+
+    fn occurrences_in_parts(&self, ty: &Type, floor: u32) -> Result<Occurrences, Halt> {
+        let inside = |part: &Type| self.occurrences_from(part, floor);
+        let mut found = Occurrences::new();
+        match ty.shape() {
+            TypeKind::Free(variable) if variable.level >= floor => {
+                found.push((variable.level, Positive))
             }
-            self.meter.tick()?;
-            let mut visit = |part: &Type, polarity| waiting.push((part.clone(), polarity));
-            match ty.shape() {
-                TypeKind::Free(variable) if levels.contains(&variable.level) => {
-                    found.insert((variable.level, polarity));
+            TypeKind::Arrow(from, to) => {
+                found = reversed(&inside(from)?);
+                found.extend(inside(to)?);
+            }
+            TypeKind::Ref(contents) => {
+                found = inside(contents)?;
+                found.extend(reversed(&found));
+            }
+            TypeKind::Forall { bound, body, .. } => {
+                found = reversed(&inside(bound)?);
+                if self.rules.quantifiers == Quantifiers::Kernel {
+                    found.extend(reversed(&found));
                 }
-                TypeKind::Arrow(from, to) => {
-                    visit(from, !polarity);
-                    visit(to, polarity);
+                found.extend(inside(&body.open(&Type::top()))?);
+            }
+            TypeKind::Mu { name, body } => {
+                let itself = ty.levels();
+                found = inside(&body.open(&Type::variable(name, itself, Type::top())))?;
+                let recurs_negatively = found.contains(&(itself, Negative));
+                found.retain(|(level, _)| *level != itself);
+                if recurs_negatively {
+                    found.extend(reversed(&found));
                 }
-                TypeKind::Ref(contents) => [Positive, Negative]
-                    .into_iter()
-                    .for_each(|both| visit(contents, both)),
-                TypeKind::Forall { bound, body, .. } => {
-                    visit(bound, !polarity);
-                    if self.rules.quantifiers == Quantifiers::Kernel {
-                        visit(bound, polarity);
-                    }
-                    visit(&body.open(&Type::top()), polarity);
+            }
+            covariant => {
+                let mut parts = Vec::new();
+                covariant.for_each_child(|part, _| parts.push(part));
+                for part in parts {
+                    found.extend(inside(part)?);
                 }
-                TypeKind::Mu { body, .. } => visit(&body.open(&ty), polarity),
-                covariant => covariant.for_each_child(|part, _| visit(part, polarity)),
             }
         }
         Ok(found)
@@ -116,6 +152,13 @@ impl Subtyping<'_> {
         let result = elimination.apply(ty, direction);
         self.meter.status().map(|()| result)
     }
+}
+
+fn reversed(occurrences: &Occurrences) -> Occurrences {
+    occurrences
+        .iter()
+        .map(|(level, polarity)| (*level, !*polarity))
+        .collect()
 }
 
 struct Elimination<'a> {
