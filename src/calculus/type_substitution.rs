@@ -220,6 +220,11 @@ impl Type {
     /// Reports each index that points out of this type, as seen from outside it.
     pub fn for_each_loose(&self, mut visit: impl FnMut(u32)) {
         self.walk(|ty, depth| {
+            if let Some(set) = ty.loose_set() {
+                let indices = (depth..ty.loose()).filter(|index| set >> index & 1 == 1);
+                indices.for_each(|index| visit(index - depth));
+                return false;
+            }
             if let TypeKind::Bound(index) = ty.kind()
                 && *index >= depth
             {

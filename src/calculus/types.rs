@@ -127,6 +127,7 @@ struct TypeNode {
     span: Span,
     fingerprint: Fingerprint,
     loose: u32,
+    loose_set: Option<u32>,
     levels: u32,
     size: u32,
     expansion: OnceCell<Type>,
@@ -140,6 +141,7 @@ impl Type {
 
     pub fn at(span: Span, kind: TypeKind) -> Type {
         let mut loose = 0;
+        let mut loose_set = Some(0);
         let mut levels = 0;
         let mut size = 1u32;
         let mut has_gap = false;
@@ -163,6 +165,7 @@ impl Type {
                 TypeKind::Bound(index) => {
                     index.hash(hasher);
                     loose = index + 1;
+                    loose_set = 1u32.checked_shl(*index);
                 }
                 TypeKind::Free(variable) => {
                     (variable.level, &variable.bound).hash(hasher);
@@ -173,6 +176,9 @@ impl Type {
             kind.for_each_child(|child, binders| {
                 child.hash(hasher);
                 loose = loose.max(child.loose().saturating_sub(binders));
+                loose_set = loose_set
+                    .zip(child.loose_set())
+                    .map(|(ours, theirs)| ours | theirs >> binders);
                 levels = levels.max(child.levels());
                 size = size.saturating_add(child.size());
                 has_gap |= child.has_gap();
@@ -186,6 +192,7 @@ impl Type {
             span,
             fingerprint,
             loose,
+            loose_set,
             levels,
             size,
             expansion: OnceCell::new(),
@@ -357,6 +364,11 @@ impl Type {
     /// One more than the highest index that points out of this type.
     pub fn loose(&self) -> u32 {
         self.0.loose
+    }
+
+    /// The indices that point out of this type, a bit for each, unless it has a very high index somewhere.
+    pub(super) fn loose_set(&self) -> Option<u32> {
+        self.0.loose_set
     }
 
     /// One more than the highest level of an opened variable in this type.
