@@ -1,0 +1,197 @@
+//! The notations of other languages, as a table of rules that rewrite them into ours.
+
+mod blocks;
+pub mod names;
+mod pattern;
+pub mod pieces;
+mod template;
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::site::{Move, Site, Trust};
+use crate::syntax::Language;
+use pattern::{Match, Matcher, Pattern};
+use pieces::{Pieces, Sort};
+pub use template::{capitalised, uncapitalised};
+
+/// Of two rules that do equally well, the earlier is taken.
+const TABLES: [&str; 6] = [
+    include_str!("definitions.txt"),
+    include_str!("functions.txt"),
+    include_str!("control.txt"),
+    include_str!("data.txt"),
+    include_str!("operators.txt"),
+    include_str!("types.txt"),
+];
+
+/// How many pieces before an error a habit may begin.
+const REACH: usize = 150;
+
+/// One thing to tell the user, and the notations that call for it.
+#[derive(Default)]
+struct Habit {
+    /// Each with the languages that it is for. None means all.
+    causes: Vec<(Vec<&'static str>, &'static str)>,
+    rules: Vec<Rule>,
+}
+
+struct Rule {
+    pattern: Pattern,
+    template: Option<&'static str>,
+    trust: Trust,
+}
+
+static HABITS: LazyLock<Vec<Habit>> =
+    LazyLock::new(|| TABLES.iter().flat_map(|table| table.split("\n\n")).map(Habit::parse).collect());
+
+impl Habit {
+    fn parse(paragraph: &'static str) -> Habit {
+        let mut habit = Habit::default();
+        for line in paragraph.lines().filter(|line| !line.is_empty()) {
+            if let Some(rule) = line.strip_prefix("  ") {
+                habit.rules.push(Rule::parse(rule));
+            } else if let Some((languages, cause)) =
+                line.strip_prefix('[').and_then(|line| line.split_once("] "))
+            {
+                habit.causes.push((languages.split(' ').collect(), cause));
+            } else {
+                habit.causes.push((Vec::new(), line));
+            }
+        }
+        habit
+    }
+
+    fn cause(&self, language: Language) -> Option<&'static str> {
+        let mut causes = self.causes.iter();
+        let fitting = causes.find(|(languages, _)| languages.is_empty() || languages.contains(&language.name()));
+        fitting.map(|(_, cause)| *cause)
+    }
+}
+
+impl Rule {
+    fn parse(line: &'static str) -> Rule {
+        let (line, trust) = match line.strip_prefix("? ") {
+            Some(guess) => (guess, Trust::Guess),
+            None => (line, Trust::Sure),
+        };
+        let (pattern, template) = match line.split_once(" ~>") {
+            Some((pattern, template)) => (pattern, Some(template.trim())),
+            None => (line, None),
+        };
+        Rule { pattern: Pattern::parse(pattern), template, trust }
+    }
+}
+
+/// What the table says about the place of a complaint.
+#[derive(Default)]
+pub struct Findings {
+    pub moves: Vec<Move>,
+    /// The cause of the first rule that fits there and has no rewriting.
+    pub advice: Option<String>,
+    /// The cause of the first rule that fits there and is no guess.
+    pub likeliest: Option<String>,
+}
+
+pub fn consult(site: &Site) -> Findings {
+    let pieces = &site.pieces;
+    let focus = site.focus();
+    let matcher = Matcher::new(pieces);
+    let mut findings = Findings::default();
+    for habit in HABITS.iter() {
+        let Some(cause) = habit.cause(site.language) else { continue };
+        for rule in &habit.rules {
+            let starts = focus.start.saturating_sub(REACH)..pieces.len().min(focus.end + 1);
+            for found in starts.filter_map(|start| matcher.at(&rule.pattern, start)) {
+                let is_there = found.whole.end >= focus.start;
+                let is_sure = rule.trust == Trust::Sure;
+                let cause = template::fill(cause, pieces, &found);
+                if is_there && is_sure {
+                    findings.likeliest.get_or_insert_with(|| cause.clone());
+                }
+                match rule.template {
+                    Some(template) if is_there || is_sure && site.is_syntax() => findings.moves.push(Move {
+                        text: rewritten(template, pieces, &found),
+                        cause,
+                        cost: if !is_there { 5 } else if is_sure { 1 } else { 2 },
+                        trust: if is_there { rule.trust } else { Trust::Guess },
+                    }),
+                    None if is_there => drop(findings.advice.get_or_insert(cause)),
+                    _ => {}
+                }
+            }
+        }
+    }
+    let renamed = renamings(site, focus);
+    if findings.likeliest.is_none() {
+        let sure = renamed.iter().find(|renaming| renaming.trust == Trust::Sure);
+        findings.likeliest = sure.map(|renaming| renaming.cause.clone());
+    }
+    findings.moves.extend(renamed);
+    findings
+}
+
+fn rewritten(template: &str, pieces: &Pieces, found: &Match) -> String {
+    let place = found.replaced();
+    let enclosed = template.strip_prefix("<<").and_then(|rest| rest.strip_suffix(">>"));
+    let mut text = template::fill(enclosed.unwrap_or(template), pieces, found).trim().to_owned();
+    if enclosed.is_some() && needs_parentheses(&text, pieces, &place) {
+        text = format!("({text})");
+    }
+    let bytes = pieces.bytes(place);
+    joined(&[&pieces.text[..bytes.start], &text, &pieces.text[bytes.end..]])
+}
+
+pub fn needs_parentheses(text: &str, pieces: &Pieces, place: &Range<usize>) -> bool {
+    let new = Pieces::of(text);
+    if new.is_atom() {
+        false
+    } else if new.is_call() {
+        let is_argument = pieces.follows_atom(place.start) && !pieces.may_begin_term(place.start);
+        is_argument || pieces.begins_atom(place.end) || pieces.is_selection(place.end)
+    } else {
+        !pieces.may_begin_term(place.start) || !pieces.ends_term(place.end)
+    }
+}
+
+/// The parts, with a space where two words would run together, and never two spaces at a joint.
+pub fn joined(parts: &[&str]) -> String {
+    let mut text = String::new();
+    for part in parts {
+        let ends_word = text.ends_with(|c: char| c.is_alphanumeric() || "_=)".contains(c));
+        let begins_word = part.starts_with(|c: char| c.is_alphanumeric() || "_=\"".contains(c));
+        if ends_word && begins_word {
+            text.push(' ');
+        }
+        let is_spaced = text.is_empty() || text.ends_with(' ');
+        text += if is_spaced { part.trim_start_matches(' ') } else { part };
+    }
+    text.trim_end().to_owned()
+}
+
+/// Puts our word for a foreign one, all through the entry.
+fn renamings(site: &Site, focus: Range<usize>) -> Vec<Move> {
+    let pieces = &site.pieces;
+    let mut moves = Vec::new();
+    for at in focus.clone() {
+        let word = pieces.word(at);
+        let is_blamed = focus.len() == 1 && (site.is_syntax() || site.is_unbound());
+        if !is_blamed && !pieces.is(at, Sort::Capitalised) {
+            continue;
+        }
+        let mut rename = |ours: &str, cause: String, trust| {
+            moves.push(Move { text: site.renamed(word, ours), cause, cost: 1, trust });
+        };
+        if site.wants_type() {
+            if let Some(ours) = names::our_type(word) {
+                rename(ours, format!("the type `{word}` is called `{ours}` here"), Trust::Sure);
+            }
+        } else if !site.is_syntax() {
+            for ours in names::our_terms(word) {
+                let trust = if is_blamed { Trust::Sure } else { Trust::Guess };
+                rename(ours, format!("`{word}` is written `{ours}` here"), trust);
+            }
+        }
+    }
+    moves
+}

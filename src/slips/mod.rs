@@ -1,0 +1,26 @@
+//! What a user most likely meant by an entry that is wrong, or surprising.
+//!
+//! The cure is found by a search over small rewritings of the entry's text. Its caller checks each of
+//! them, so a cure parses and has a type in the current language.
+
+mod blame;
+mod construct;
+mod habits;
+mod outline;
+mod repairs;
+mod search;
+mod site;
+mod surprises;
+
+pub use blame::{Blame, blame};
+pub use construct::{Construct, construct_at};
+pub use outline::Types;
+pub use search::{Advice, advise};
+pub use site::{Complaint, Objection, Verdict};
+pub use surprises::{Surprise, SurpriseKind, surprises};
+
+/// Whether another language has this name for something of ours.
+pub fn is_foreign_name(name: &str) -> bool {
+    matches!(name, "return" | "pure" | "fun" | "fn" | "function" | "do" | "match")
+        || habits::names::our_terms(name).next().is_some()
+}

@@ -1,0 +1,200 @@
+//! Repairs of calls and operands: parentheses, currying, order, and conversions.
+
+use super::Repairs;
+use crate::calculus::print::Notation;
+use crate::calculus::{Operator, TypeKind};
+use crate::slips::habits::pieces::argument;
+use crate::slips::outline::{is_parenthesised, spine};
+use crate::syntax::{Expr, Form};
+
+/// The beginning of the type that is found, that of the type that is wanted, what converts, and the cause.
+#[rustfmt::skip]
+const CONVERSIONS: &[(&str, &str, &str, &str)] = &[
+    ("Int", "String", "show $", "`show n` is the text of a number"),
+    ("Float", "String", "showFloat $", "`showFloat x` is the text of a float"),
+    ("Bool", "String", "showBool $", "`showBool b` is the text of a Boolean"),
+    ("Option Int", "Int", "orElse $ 0", OPTION),
+    ("Option String", "String", "orElse $ \"\"", OPTION),
+    ("Option (List", "List", "orElse $ []", OPTION),
+    ("String", "List", "chars $", "a string is not a list: `chars s` is the list of its characters"),
+    ("Int", "Bool", "$ != 0", "a number is not a condition: compare it"),
+    ("", "String", "display $", "`display t` is the text of any data"),
+    ("", "Option", "Some $", "an `Option` is wanted, and `Some t` makes one"),
+    ("", "List", "[$,]", "a list is wanted, and `[a,]` is the list of one element"),
+];
+
+const OPTION: &str = "an `Option` may be `None`: take it apart with `case`, or give a fallback with `orElse`";
+
+/// How many terms around the culprit are looked at.
+const DEPTH: usize = 4;
+
+impl<'a> Repairs<'a> {
+    pub(super) fn mend_arguments(&mut self) {
+        let mut calls = Vec::new();
+        for &term in self.around.iter().take(DEPTH + 2) {
+            let is_function = self.outline.parent(term).is_some_and(
+                |parent| matches!(parent.form(), Form::Apply(function, _) if function.span == term.span),
+            );
+            if !is_function && matches!(term.form(), Form::Apply(..)) {
+                calls.push(term);
+            }
+        }
+        for call in calls.into_iter().take(2) {
+            self.regroup(call);
+        }
+        for term in self.around.clone().into_iter().take(DEPTH) {
+            match term.form() {
+                Form::Operate(operator, left, right) => {
+                    self.extend_argument(left, right, Some(*operator));
+                    self.use_float_operators(*operator);
+                }
+                Form::Cons(left, right) => self.extend_argument(left, right, None),
+                Form::Project(_, label) => self.select_from_call(term, label.span.bytes().start),
+                _ => {}
+            }
+        }
+        if let Some(culprit) = self.culprit() {
+            self.convert(culprit);
+        }
+    }
+
+    fn regroup(&mut self, call: &'a Expr) {
+        let mut parts = spine(call);
+        let head = parts.remove(0);
+        let mut arguments = parts;
+        if let Form::Tag(_, Some(payload)) = head.form() {
+            arguments.insert(0, payload);
+        }
+        if arguments.len() > 8 {
+            return;
+        }
+        let texts: Vec<_> = arguments.iter().map(|term| self.text(term)).collect();
+        let range = |first: usize, last: usize| arguments[first].span.bytes().start..arguments[last].span.bytes().end;
+        let last = arguments.len() - 1;
+        for first in 0..last {
+            for end in (first + 1..=last).rev() {
+                if matches!(arguments[first].form(), Form::Name(_) | Form::Tag(..) | Form::Project(..)) {
+                    self.parenthesise(2, "an argument of several words needs parentheses", range(first, end));
+                }
+            }
+            let cause = "these are one value, a tuple: write it `(a, b)`";
+            let tuple: Vec<_> = arguments[first..].iter().map(|term| self.bare(term)).collect();
+            self.offer(3, cause, &[(range(first, last), &format!("({})", tuple.join(", ")))]);
+        }
+        for (position, term) in arguments.iter().enumerate() {
+            let bytes = term.span.bytes();
+            let pieces = &self.site.pieces;
+            let at = pieces.at_byte(bytes.start);
+            let space = if pieces.is_glued(at) { " " } else { "" };
+            match term.form() {
+                Form::Record(fields) if fields.len() > 1 && texts[position].starts_with('(') => {
+                    let spread: Vec<_> = fields.iter().map(|(_, field)| argument(self.text(field))).collect();
+                    let cause = "`(a, b)` is one pair; arguments are separated by spaces";
+                    self.offer(1, cause, &[(bytes.clone(), &format!("{space}{}", spread.join(" ")))]);
+                }
+                Form::Record(fields) if fields.is_empty() => {
+                    let end = pieces.bytes(at - 1..at).end;
+                    self.offer(2, "this takes no argument, so it needs no `()`", &[(end..bytes.end, "")]);
+                }
+                Form::Name(_) if position > 0 && position < last => {
+                    let end = pieces.bytes(at - 1..at).end;
+                    let cost = if pieces.begins_line(at) { 1 } else { 3 };
+                    self.offer(cost, "a `;` is missing between two computations", &[(end..end, ";")]);
+                }
+                _ => {}
+            }
+            if position > 0 && space == " " && texts[position].starts_with('(') {
+                self.parenthesise(1, "`g(x)` is two words: as an argument it needs parentheses", range(position - 1, position));
+            }
+        }
+        let mut reorder = |change: &dyn Fn(&mut [&str])| {
+            let mut texts = texts.clone();
+            change(&mut texts);
+            let cause = format!("`{}` takes its arguments in another order", self.brief(head));
+            self.offer(4, &cause, &[(range(0, last), &texts.join(" "))]);
+        };
+        (0..last).for_each(|first| reorder(&|texts| texts.swap(first, first + 1)));
+        if last > 1 {
+            reorder(&|texts| texts.rotate_left(1));
+            reorder(&|texts| texts.rotate_right(1));
+            reorder(&|texts| texts.reverse());
+        }
+    }
+
+    /// `f a + b` for `f (a + b)`, and `f -1` for `f (-1)`.
+    fn extend_argument(&mut self, mut left: &'a Expr, right: &'a Expr, operator: Option<Operator>) {
+        let pieces = &self.site.pieces;
+        let sign = pieces.at_byte(left.span.bytes().end);
+        if operator == Some(Operator::Subtract) && pieces.is_glued(sign + 1) && !pieces.is_glued(sign) {
+            let cause = "`f -1` is a subtraction; a negative argument needs parentheses";
+            self.parenthesise(1, cause, pieces.bytes(sign..sign + 2));
+        }
+        while let Form::Operate(_, _, last) = left.form() {
+            left = last;
+        }
+        let (Form::Apply(_, last) | Form::Tag(_, Some(last))) = left.form() else { return };
+        if is_parenthesised(left, self.site.text()) {
+            return;
+        }
+        // `f n + 1` more likely adds to a result, and `f n - 1` more likely counts down.
+        let gives_number = self.type_of(left).and_then(|ty| ty.result()).is_some_and(|result| !result.unaliased().is_unit());
+        let cost = match operator {
+            _ if gives_number && is_parenthesised(last, self.site.text()) => 9,
+            Some(Operator::Subtract) => 1,
+            _ if gives_number => 7,
+            _ => 1,
+        };
+        let start = last.span.bytes().start;
+        let cause = "a call binds tighter than an operator: put the argument in parentheses";
+        let operations = self.outline.around(&(start..right.span.bytes().end));
+        let ends = operations.take_while(|term| matches!(term.form(), Form::Operate(..) | Form::Cons(..)));
+        let ends: Vec<_> = ends.map(|term| term.span.bytes().end).collect();
+        for end in ends {
+            self.parenthesise(cost, cause, start..end);
+        }
+        // In `f n - 1 a`, the `a` is a further argument.
+        if let [first, _, ..] = spine(right)[..] {
+            self.parenthesise(cost, cause, start..first.span.bytes().end);
+        }
+    }
+
+    /// `f x.l` for `(f x).l`.
+    fn select_from_call(&mut self, selection: &Expr, label: usize) {
+        if let Some(call) = self.outline.parent(selection)
+            && matches!(call.form(), Form::Apply(_, last) if last.span == selection.span)
+        {
+            let cause = "a dot binds tighter than a call: put the call in parentheses";
+            let dot = self.site.text()[..label].rfind('.').unwrap_or(label);
+            self.parenthesise(2, cause, call.span.bytes().start..dot);
+        }
+    }
+
+    fn use_float_operators(&mut self, operator: Operator) {
+        let found = self.site.complaint.found().map(|ty| Notation::default().ty(ty));
+        let pieces = &self.site.pieces;
+        if found.is_some_and(|found| found.as_str() == "Float") && matches!(operator.symbol(), "+" | "-" | "*" | "/") {
+            let Some(Form::Operate(_, left, _)) = self.around.get(1).map(|term| term.form()) else { return };
+            let end = pieces.bytes(0..pieces.at_byte(left.span.bytes().end) + 1).end;
+            self.offer(1, "the operators on floats are `+.`, `-.`, `*.` and `/.`", &[(end..end, ".")]);
+        }
+    }
+
+    fn convert(&mut self, culprit: &'a Expr) {
+        let Some(found) = self.site.complaint.found() else { return };
+        if let TypeKind::Arrow(parameter, _) = found.shape()
+            && parameter.unaliased().is_unit()
+        {
+            let cause = "this is still a function: call it with `()`";
+            self.replace(2, cause, culprit, &format!("{} ()", self.text(culprit)));
+        }
+        let Some(expected) = self.site.complaint.expected() else { return };
+        let notation = Notation::default();
+        let names = [notation.ty(found), notation.ty(expected)];
+        for (from, to, conversion, cause) in CONVERSIONS {
+            if names[0].as_str().starts_with(from) && names[1].as_str().starts_with(to) && !names[0].as_str().starts_with(to) {
+                let converted = conversion.replace('$', &argument(self.text(culprit)));
+                self.replace(if from.is_empty() { 6 } else { 3 }, cause, culprit, &converted);
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The search for a cure: cheapest first, and always at the first complaint.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::habits::{self, pieces::Pieces};
+use super::repairs;
+use super::site::{Move, Site, Trust, Verdict};
+use crate::syntax::Language;
+
+/// How many texts are checked before blind moves are tried, and how many after that.
+const CHECKS: [usize; 2] = [260, 240];
+
+/// How many blind moves a cure may have.
+const MOST_BLIND: usize = 2;
+
+/// What was wrong with an entry.
+#[derive(Default)]
+pub struct Advice {
+    /// In the order in which they were mended.
+    pub causes: Vec<String>,
+    /// The whole entry, mended. It has been checked.
+    pub cure: Option<String>,
+    /// How many moves the cure took.
+    pub moves: usize,
+}
+
+/// How far a text is from being fine. Less is nearer.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    is_syntax: bool,
+    complaints: usize,
+    /// How many pieces follow the first complaint.
+    rest: usize,
+}
+
+impl Distance {
+    fn of(site: &Site) -> Distance {
+        let is_syntax = site.is_syntax();
+        Distance {
+            is_syntax,
+            complaints: if is_syntax { 1 } else { site.verdict.complaints.len() },
+            rest: (site.pieces.len() + 1).saturating_sub(site.focus().end),
+        }
+    }
+}
+
+/// The way to a text.
+#[derive(Clone, Default)]
+struct Path {
+    causes: Vec<String>,
+    cost: usize,
+    moves: usize,
+    blind_moves: usize,
+    has_guess: bool,
+}
+
+/// A text that is not checked yet.
+struct Candidate {
+    text: String,
+    path: Path,
+    trust: Trust,
+    /// That of the text that it was made from.
+    before: Distance,
+}
+
+struct Search {
+    language: Language,
+    /// By phase, by estimated cost, and by age.
+    waiting: BTreeMap<(usize, usize, usize), Candidate>,
+    seen: FxHashSet<String>,
+    /// What to tell if there is no cure: the habits whose mending got furthest.
+    furthest: Option<(Distance, Vec<String>)>,
+    /// From a rule that knows the habit, and that there is no cure.
+    advice: Option<Vec<String>>,
+    likeliest: Option<String>,
+}
+
+/// `verdict` is that of `text`. `check` gives that of another text, or `None` once its budget is spent.
+pub fn advise(
+    text: &str,
+    verdict: &Verdict,
+    language: Language,
+    check: &mut dyn FnMut(&str) -> Option<Verdict>,
+) -> Advice {
+    let mut search = Search {
+        language,
+        waiting: BTreeMap::new(),
+        seen: FxHashSet::from_iter([text.to_owned()]),
+        furthest: None,
+        advice: None,
+        likeliest: None,
+    };
+    if let Some(site) = search.site(text, verdict) {
+        search.expand(&site, &Path::default());
+    }
+    let mut checks_left = CHECKS;
+    while let Some(((phase, ..), candidate)) = search.waiting.pop_first() {
+        if checks_left[phase] == 0 || phase == 1 && search.advice.is_some() {
+            continue;
+        }
+        checks_left[phase] -= 1;
+        let Some(verdict) = check(&candidate.text) else { break };
+        match search.site(&candidate.text, &verdict) {
+            Some(site) => search.go_on(&site, &candidate),
+            None => {
+                let Path { causes, moves, .. } = candidate.path;
+                return Advice { causes, cure: Some(candidate.text), moves };
+            }
+        }
+    }
+    let furthest = search.furthest.map(|(_, causes)| causes);
+    let causes = search.advice.or(furthest).unwrap_or(Vec::from_iter(search.likeliest));
+    Advice { causes, ..Advice::default() }
+}
+
+impl Search {
+    fn site<'a>(&self, text: &'a str, verdict: &'a Verdict) -> Option<Site<'a>> {
+        Some(Site { complaint: verdict.first()?, pieces: Pieces::of(text), language: self.language, verdict })
+    }
+
+    fn go_on(&mut self, site: &Site, candidate: &Candidate) {
+        let distance = Distance::of(site);
+        let before = candidate.before;
+        let mut path = candidate.path.clone();
+        let is_nearer = distance < before;
+        match candidate.trust {
+            Trust::Sure => {}
+            // An inserted token is itself read, so getting past it shows nothing.
+            Trust::Blind if distance.is_syntax && distance.rest + 2 > before.rest => return,
+            _ if is_nearer => {}
+            _ if distance.is_syntax && distance > before => return,
+            _ if distance.is_syntax => path.cost += 3,
+            _ => path.cost += 4,
+        }
+        let is_furthest = self.furthest.as_ref().is_none_or(|(furthest, _)| distance < *furthest);
+        let has_come_to_parse = before.is_syntax && !distance.is_syntax && path.blind_moves == 0;
+        if is_nearer && is_furthest && (!path.has_guess || has_come_to_parse && path.moves == 1) {
+            self.furthest = Some((distance, path.causes.clone()));
+        }
+        self.expand(site, &path);
+    }
+
+    fn expand(&mut self, site: &Site, path: &Path) {
+        let findings = habits::consult(site);
+        if path.moves == 0 {
+            self.likeliest = findings.likeliest;
+        }
+        if let Some(advice) = findings.advice.filter(|_| !path.has_guess) {
+            self.advice.get_or_insert_with(|| with_cause(&path.causes, advice));
+        }
+        let before = Distance::of(site);
+        let estimate = if before.is_syntax { 4 } else { 2 * before.complaints.min(4) };
+        for Move { text, cause, cost, trust } in findings.moves.into_iter().chain(repairs::moves(site)) {
+            let path = Path {
+                causes: with_cause(&path.causes, cause),
+                cost: path.cost + cost,
+                moves: path.moves + 1,
+                blind_moves: path.blind_moves + usize::from(trust == Trust::Blind),
+                has_guess: path.has_guess || trust != Trust::Sure,
+            };
+            if path.blind_moves <= MOST_BLIND && self.seen.insert(text.clone()) {
+                let key = (path.blind_moves.min(1), path.cost + estimate, self.seen.len());
+                self.waiting.insert(key, Candidate { text, path, trust, before });
+            }
+        }
+    }
+}
+
+fn with_cause(causes: &[String], cause: String) -> Vec<String> {
+    let mut causes = causes.to_vec();
+    if !causes.contains(&cause) {
+        causes.push(cause);
+    }
+    causes
+}

@@ -1,0 +1,225 @@
+//! Entries that are right, and most likely do not mean what their writer thinks.
+
+use super::outline::{Outline, Types, is_branching, is_parenthesised, is_top, results, trailing_case};
+use crate::calculus::{Pattern, PatternKind, Type, TypeKind};
+use crate::support::{Name, Span};
+use crate::syntax::{Entry, Expr, Form, Language};
+use crate::typing::{Scope, TypeName};
+
+/// A part of an entry that deserves a warning.
+#[derive(Clone)]
+pub struct Surprise {
+    pub span: Span,
+    pub kind: SurpriseKind,
+}
+
+/// What is surprising.
+#[derive(Clone)]
+pub enum SurpriseKind {
+    /// With two branches whose types differ.
+    JoinAtTop([(Span, Type); 2]),
+    TypeAsTags,
+    /// `True` or `False`.
+    BooleanTag,
+    InnerCase,
+    /// `else a; b`, laid out as if `b` were part of the branch.
+    AfterElse,
+    /// `def r = new 0`
+    DefinedCell,
+    /// `type T`
+    HidesType(Name),
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    outline: Outline<'a>,
+    types: &'a Types,
+    scope: &'a Scope,
+}
+
+/// For an entry that checks in this scope. `types` are needed only if it has branches.
+pub fn surprises(entry: &Entry, text: &str, types: &Types, scope: &Scope, language: Language) -> Vec<Surprise> {
+    let reader = Reader { text, outline: Outline::of(entry), types, scope };
+    let mut found = Vec::from_iter(of_declaration(entry, language));
+    for term in reader.outline.terms() {
+        found.extend(reader.after_else(term));
+        found.extend(reader.inner_case(term));
+        if language != Language::Ml {
+            found.extend(reader.tags(term, entry));
+        }
+    }
+    // Whoever writes `Top` means it, and a command is asked about such things on purpose.
+    if !text.contains("Top") && !text.contains('⊤') && !matches!(entry, Entry::Command(_)) {
+        found.extend(reader.outline.terms().find_map(|term| reader.join(term)));
+    }
+    found.sort_by_key(|surprise| surprise.span.bytes().start);
+    found.truncate(3);
+    found
+}
+
+fn of_declaration(entry: &Entry, language: Language) -> Option<Surprise> {
+    match entry {
+        Entry::Alias { name, .. } | Entry::Base { name, .. } if name.item.as_str() == "T" => {
+            Some(Surprise { span: name.span, kind: SurpriseKind::HidesType(name.item.clone()) })
+        }
+        Entry::Def(binding) if binding.parameters.is_empty() && binding.result.is_none() && language != Language::Objects => {
+            let Form::Apply(function, _) = binding.value.form() else { return None };
+            let head = match function.form() {
+                Form::TypeApply(head, _) => head,
+                _ => function,
+            };
+            let is_new = matches!(head.form(), Form::Name(name) if name.as_str() == "new");
+            is_new.then_some(Surprise { span: binding.value.span, kind: SurpriseKind::DefinedCell })
+        }
+        _ => None,
+    }
+}
+
+/// Two branches that make this term's type `Top`, though neither has that type.
+pub(super) fn clashing_branches(term: &Expr, types: &Types) -> Option<[(Span, Type); 2]> {
+    if !is_branching(term) || !is_top(types.get(term)?) {
+        return None;
+    }
+    let typed = results(term).into_iter().map(|result| Some((result.span, types.get(result)?.clone())));
+    let mut typed: Vec<_> = typed.collect::<Option<_>>()?;
+    if typed.iter().any(|(_, ty)| is_top(ty)) {
+        return None;
+    }
+    // `raise` and `fail` fit any other computation.
+    typed.sort_by_key(|(_, ty)| ty.result().is_some_and(|result| matches!(result.shape(), TypeKind::Bot)));
+    let first = typed.first()?.clone();
+    let is_other_sort = |ty: &Type| std::mem::discriminant(ty.shape()) != std::mem::discriminant(first.1.shape());
+    let other = typed.iter().find(|(_, ty)| is_other_sort(ty));
+    let other = other.or(typed.iter().find(|(_, ty)| *ty != first.1))?.clone();
+    Some([first, other])
+}
+
+/// How many characters of its line stand before this byte.
+fn column(text: &str, offset: usize) -> usize {
+    line_before(text, offset).chars().count()
+}
+
+fn line_before(text: &str, offset: usize) -> &str {
+    text[..offset].rsplit('\n').next().unwrap_or_default()
+}
+
+fn indentation(text: &str, offset: usize) -> usize {
+    line_before(text, offset).chars().take_while(|c| c.is_whitespace()).count()
+}
+
+/// Where an `else` branch would end if it took those of the statements in `rest` that are laid out as its own.
+pub(super) fn end_of_branch(branch: &Expr, mut rest: &Expr, text: &str) -> usize {
+    let depth = indentation(text, branch.span.bytes().start);
+    while let Form::Bind { name, first, rest: later } = rest.form() {
+        if name.item.is_wildcard() && indentation(text, later.span.bytes().start) < depth {
+            return first.span.bytes().end;
+        }
+        rest = later;
+    }
+    rest.span.bytes().end
+}
+
+fn outer_tag(pattern: &Pattern) -> Option<&Name> {
+    match pattern.kind() {
+        PatternKind::Tag(tag, _) => Some(tag),
+        PatternKind::Unfold(inside) => outer_tag(inside),
+        _ => None,
+    }
+}
+
+impl Reader<'_> {
+    fn join(&self, term: &Expr) -> Option<Surprise> {
+        let branches = clashing_branches(term, self.types)?;
+        let mut around = self.outline.around(&term.span.bytes());
+        let is_dropped = around.any(|outer| match outer.form() {
+            Form::Bind { name, first, .. } => name.item.is_wildcard() && first.span.bytes().end >= term.span.bytes().end,
+            _ => false,
+        });
+        (!is_dropped).then_some(Surprise { span: term.span, kind: SurpriseKind::JoinAtTop(branches) })
+    }
+
+    fn after_else(&self, term: &Expr) -> Option<Surprise> {
+        let Form::Bind { name, first, rest } = term.form() else { return None };
+        let Form::If(_, _, branch) = first.form() else { return None };
+        let mut branch = branch;
+        while let Form::If(_, _, no) = branch.form() {
+            branch = no;
+        }
+        if !name.item.is_wildcard() || is_parenthesised(first, self.text) || is_parenthesised(branch, self.text) {
+            return None;
+        }
+        let [start, branch_start, next] = [first, branch, rest].map(|part| part.span.bytes().start);
+        let is_misleading = if self.text[branch_start..next].contains('\n') {
+            let next = column(self.text, next);
+            next > column(self.text, start) && next >= column(self.text, branch_start)
+        } else {
+            // On one line, only the types can tell.
+            self.text[start..branch_start].contains('\n') || clashing_branches(first, self.types).is_some()
+        };
+        is_misleading.then_some(Surprise { span: rest.span, kind: SurpriseKind::AfterElse })
+    }
+
+    /// An arm of an inner `case` that repeats a tag, or stands in line with the outer arms and not with its own.
+    fn inner_case(&self, term: &Expr) -> Option<Surprise> {
+        let Form::Case(_, outer) = term.form() else { return None };
+        let last = outer.last()?;
+        let Form::Case(_, arms) = trailing_case(&last.body, self.text)?.form() else { return None };
+        let place = |pattern: &Pattern| {
+            let start = pattern.span().bytes().start;
+            let begins_line = matches!(line_before(self.text, start).trim(), "" | "|");
+            begins_line.then(|| column(self.text, start))
+        };
+        let outer_place = place(&last.pattern);
+        let stray = arms.iter().enumerate().skip(1).find(|(position, arm)| {
+            let is_in_line = outer_place.is_some() && place(&arm.pattern) == outer_place;
+            let is_after_default = arms[..*position].iter().any(|earlier| earlier.pattern.as_variable().is_some());
+            let is_repeated = outer_tag(&arm.pattern).is_some()
+                && arms[..*position].iter().any(|earlier| self.text.get(earlier.pattern.span().bytes()) == self.text.get(arm.pattern.span().bytes()));
+            is_in_line && place(&arms[0].pattern) != outer_place || is_after_default || is_repeated
+        });
+        stray.map(|(_, arm)| Surprise { span: arm.pattern.span(), kind: SurpriseKind::InnerCase })
+    }
+
+    fn tags(&self, term: &Expr, entry: &Entry) -> Option<Surprise> {
+        let Form::Tag(tag, payload) = term.form() else { return None };
+        let is_boolean = matches!(tag.as_str(), "True" | "False") && payload.is_none();
+        if !is_boolean && !self.is_type(term) || self.is_declared(tag) {
+            return None;
+        }
+        let mut around = self.outline.around(&term.span.bytes()).skip(1);
+        let kind = match around.find(|outer| !matches!(outer.form(), Form::Return(_))).map(Expr::form) {
+            _ if is_boolean => SurpriseKind::BooleanTag,
+            None if !matches!(entry, Entry::Def(_)) => SurpriseKind::TypeAsTags,
+            Some(Form::Apply(..)) => SurpriseKind::TypeAsTags,
+            _ => return None,
+        };
+        Some(Surprise { span: term.span, kind })
+    }
+
+    /// Whether the term is made of names of types alone, each with as many arguments as it takes.
+    fn is_type(&self, mut term: &Expr) -> bool {
+        while let Form::Tag(tag, payload) = term.form() {
+            match (self.scope.type_name(tag).map(TypeName::arity), payload) {
+                (Some(0), None) => return true,
+                (Some(1), Some(argument)) => term = argument,
+                _ => break,
+            }
+        }
+        false
+    }
+
+    /// Whether an alias has this tag, or the entry has it in a variant type or a pattern.
+    fn is_declared(&self, tag: &Name) -> bool {
+        let signs = ["<", "< ", "| ", "of "];
+        let is_written = signs.iter().any(|sign| self.text.contains(&format!("{sign}{tag}")));
+        is_written
+            || self.scope.types.values().any(|declared| {
+                let TypeName::Alias(alias) = &declared.item else { return false };
+                let body = match alias.body.shape() {
+                    TypeKind::Mu { body, .. } => body,
+                    _ => &alias.body,
+                };
+                matches!(body.shape(), TypeKind::Variant(tags) if tags.get(tag).is_some())
+            })
+    }
+}
