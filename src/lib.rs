@@ -34,6 +34,7 @@ mod languages;
 
 mod coercions;
 
+mod slips;
 mod session;
 
 mod render;

@@ -90,7 +90,7 @@ impl Diagnostic {
     }
 
     pub fn is_warning(&self) -> bool {
-        matches!(self.code, Code::Unreachable | Code::NotRun)
+        matches!(self.code, Code::Unreachable | Code::NotRun | Code::Surprise)
     }
 
     pub fn severity(&self) -> &'static str {

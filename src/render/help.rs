@@ -8,50 +8,6 @@ use crate::syntax::{COMMANDS, CommandInfo};
 /// The page that documents the codes is also what `:explain` shows.
 const ERRORS: &str = include_str!("../../docs/errors.md");
 
-const SYNTAX: &[(&str, &str)] = &[
-    (
-        "\\x: A. t",
-        "a function; `t u` applies one. `\\x. t` will do where its place gives `A`",
-    ),
-    (
-        "{x = t, y = u}   t.x",
-        "a record and a field; `(t, u)` and `t.1` for tuples",
-    ),
-    (
-        "[t]",
-        "the computation that just gives t; its type is `T A`",
-    ),
-    (
-        "let x <= t in u",
-        "runs t, and then u with its result; `t; u` ignores the result",
-    ),
-    ("let x = t in u", "names a term, and runs nothing"),
-    ("if t then u else v", "has the join of the types of u and v"),
-    ("try t catch e => u", "handles a `raise`"),
-    (
-        "Some t   case t of ...",
-        "a tag, and `case t of Some x => u | None => v`",
-    ),
-    (
-        "/\\X <: A. t   t @A",
-        "a type abstraction and a type argument",
-    ),
-    ("[]   [a,]   [a, b]   a :: t", "lists"),
-    (
-        "let (a, b) = t in u",
-        "a pattern; they nest, and also stand in `case` and for parameters",
-    ),
-    ("???", "a hole: the error says what type it needs"),
-    ("def f (x: A) : B = t", "defines f"),
-    (
-        "def rec f ... and g ...",
-        "recursion: down a list or a variant, or else with a result type `T B`",
-    ),
-    ("let x <= t", "runs t and names its result"),
-    ("type N = A", "an alias; `type N <: M` is a new base type"),
-    ("const c : A", "a constant without rules"),
-];
-
 const KEYS: &[(&str, &str)] = &[
     (
         "Tab",
@@ -178,7 +134,7 @@ pub fn text(topic: &Topic) -> String {
                 table(Code::ALL.iter().map(|code| (code.name(), summary(code))))
             )
         }
-        Topic::Syntax => table(SYNTAX.iter().copied()),
+        Topic::Syntax(language) => table(super::forms::all(*language)),
         Topic::Keys => table(KEYS.iter().copied()),
         Topic::Stepper => table(Request::HELP),
         Topic::Settings => table(Setting::all().map(setting)),

@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod export;
+mod forms;
 mod help;
 pub mod json;
 mod layout;

@@ -44,6 +44,7 @@ codes! {
     Hole "hole",
 Unreachable "unreachable",
 NotRun "not-run",
+    Surprise "surprise",
     Interrupted "interrupted",
     Bug "bug",
 }

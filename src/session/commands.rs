@@ -111,7 +111,7 @@ impl Turn<'_> {
             }
             (Set, words) => self.set(words),
             (Env, "" | "all") => self.env(words.bare() == "all"),
-            (Help, topic) => self.reply(Reply::Help(help_topic(topic)?)),
+            (Help, topic) => self.reply(Reply::Help(help_topic(topic, self.state().language)?)),
             (Explain, "") => self.reply(Reply::Help(Topic::Codes)),
             (Explain, name) => self.reply(Reply::Help(Topic::Code(code_named(name)?))),
             (Info, "") => Err(Misuse::MissingArgument("a name").into()),
@@ -185,10 +185,10 @@ impl Topic {
     pub const NAMES: [&str; 5] = ["syntax", "keys", "stepper", "settings", "errors"];
 }
 
-fn help_topic(name: &str) -> Result<Topic, Misuse> {
+fn help_topic(name: &str, language: Language) -> Result<Topic, Misuse> {
     Ok(match name {
         "" | "commands" => Topic::Commands,
-        "syntax" => Topic::Syntax,
+        "syntax" => Topic::Syntax(language),
         "keys" => Topic::Keys,
         "stepper" => Topic::Stepper,
         "settings" | "limits" => Topic::Settings,

@@ -79,6 +79,9 @@ impl Turn<'_> {
     }
 
     pub(super) fn warn(&mut self, warnings: Vec<Warning>) {
+        for surprise in std::mem::take(&mut self.surprises) {
+            self.report(&surprise);
+        }
         for warning in warnings {
             self.report(&Error::Unreachable(warning));
         }

@@ -3,12 +3,13 @@
 use std::any::Any;
 use std::path::PathBuf;
 
-use super::{FileError, Setting};
+use super::{Explanation, FileError, Setting};
 use crate::calculus::Type;
 use crate::coercions::CoercionError;
 use crate::effects::{Fault, Outcome, StackError};
 use crate::languages::LanguageError;
 use crate::reasoning::{NoNormalForm, ProofError, ProofFault, WrongStep};
+use crate::slips::Surprise;
 use crate::support::{Halt, Name, Span, nearest};
 use crate::syntax::{Language, SyntaxError, SyntaxProblem, WrittenStep};
 use crate::typing::{Problem, Stop, TypeError, Warning};
@@ -25,6 +26,10 @@ pub enum Error {
     Source(LanguageError),
     /// Only a warning: it is reported, and the entry goes on.
     Unreachable(Warning),
+    /// Also only a warning.
+    Surprise(Surprise),
+    /// With its causes and its cure.
+    Explained(Box<Error>, Box<Explanation>),
     Fault(Fault),
     /// A `let x <= t` entry, and the last outcome that `t` had instead of a result.
     NoResult(Name, Option<Outcome>),
@@ -132,7 +137,15 @@ impl Error {
 
     /// Whether it only tells the user something.
     pub fn is_warning(&self) -> bool {
-        matches!(self, Error::Unreachable(_) | Error::NotRun(_))
+        matches!(self.plain(), Error::Unreachable(_) | Error::NotRun(_) | Error::Surprise(_))
+    }
+
+    /// The error without its explanation.
+    pub fn plain(&self) -> &Error {
+        match self {
+            Error::Explained(error, _) => error,
+            _ => self,
+        }
     }
 
     pub(super) fn is_use_of_failed(&self) -> bool {

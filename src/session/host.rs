@@ -72,7 +72,7 @@ pub enum Topic {
     Command(&'static CommandInfo),
     Code(Code),
     Codes,
-    Syntax,
+    Syntax(Language),
     Keys,
     Stepper,
     Settings,

@@ -1,5 +1,6 @@
 //! Entries and commands in, structured replies out. Every front end comes through [`Session::run`].
 
+mod advice;
 mod code;
 mod coercions;
 mod commands;
@@ -28,6 +29,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::rc::Rc;
 
+pub use advice::Explanation;
 pub use code::Code;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
@@ -61,6 +63,8 @@ pub struct Session {
     stepper: Option<OpenStepper>,
     /// Whether a stepper stays open when the entries run out, for the front end to give it requests.
     pub keeps_stepper_open: bool,
+    /// What is left of the budget for finding cures.
+    checks_left: usize,
 }
 
 /// How a run of entries ended.
@@ -108,6 +112,7 @@ impl Session {
             last_loaded: Vec::new(),
             stepper: None,
             keeps_stepper_open: false,
+            checks_left: advice::CHECKS_FOR_A_RUN,
         }
     }
 
@@ -125,6 +130,9 @@ impl Session {
     /// Runs the entries in turn. An error ends its own entry alone; an interrupt ends them all.
     pub fn run(&mut self, entries: &mut Entries, origin: &Origin, host: &mut dyn Host) -> Summary {
         let mut summary = Summary::default();
+        if self.loading.len() <= 1 {
+            self.checks_left = advice::CHECKS_FOR_A_RUN;
+        }
         while !summary.has_quit
             && !summary.was_interrupted
             && let Some(raw) = entries.next()
@@ -154,8 +162,11 @@ impl Session {
         let source = self.sources.add(raw, origin);
         host.begin(self.sources.get(source));
         let summary = self.attempt(source, host, |turn| {
-            let entry = turn.parse(raw)?;
-            action(turn, &entry).map_err(|error| turn.excused(error, raw))
+            let entry = turn.parse(raw).map_err(|error| turn.explained(error, raw))?;
+            turn.surprises = turn.find_surprises(&entry, raw);
+            action(turn, &entry).map_err(|error| turn.explained(turn.excused(error, raw), raw))?;
+            turn.warn(Vec::new());
+            Ok(())
         });
         if summary.errors > 0 && !summary.was_interrupted && !self.loading.is_empty() {
             self.attempt(source, &mut SilentHost, |turn| {

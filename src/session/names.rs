@@ -110,7 +110,7 @@ impl Turn<'_> {
             return self.reply(Reply::Help(Topic::Command(command)));
         }
         if KEYWORDS.iter().any(|(keyword, _)| *keyword == name) {
-            return self.reply(Reply::Help(Topic::Syntax));
+            return self.reply(Reply::Help(Topic::Syntax(self.state().language)));
         }
         let Some((origin, heading)) = self.described(&|declared, _| declared == name).pop() else {
             let sort = if name.starts_with(char::is_uppercase) {
@@ -189,7 +189,7 @@ impl State {
                 name,
                 sort: Sort::Term,
                 nearest,
-            } => nearest.is_none() && crate::syntax::Habit::of_name(name).is_none(),
+            } => nearest.is_none() && !crate::slips::is_foreign_name(name),
             _ => false,
         };
         binding.recursive && errors.iter().any(is_unknown)

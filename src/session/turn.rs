@@ -23,6 +23,8 @@ pub struct Turn<'a> {
     pub(super) summary: Summary,
     /// Where replies go instead of to the host, during an `:export`.
     pub(super) exported: Option<Vec<Reply>>,
+    /// Warnings that wait until the entry has been checked.
+    pub(super) surprises: Vec<Error>,
 }
 
 pub(super) type Done = Result<(), Error>;
@@ -53,6 +55,7 @@ impl<'a> Turn<'a> {
             notation,
             summary: Summary::default(),
             exported: None,
+            surprises: Vec::new(),
         }
     }
 
@@ -126,7 +129,7 @@ impl<'a> Turn<'a> {
     }
 
     pub(super) fn report(&mut self, error: &Error) {
-        let notation = if matches!(error, Error::Source(_)) {
+        let notation = if matches!(error.plain(), Error::Source(_)) {
             self.core().notation(&self.notation)
         } else {
             self.notation.clone()

@@ -123,13 +123,13 @@ impl<'a> Outline<'a> {
         self.nodes.iter().map(|node| node.term)
     }
 
-    fn nodes_around(&self, bytes: &Range<usize>) -> impl Iterator<Item = Node<'a>> {
+    fn nodes_around<'s>(&'s self, bytes: &Range<usize>) -> impl Iterator<Item = Node<'a>> + use<'a, 's> {
         let innermost = self.nodes.iter().rfind(|node| contains(&node.term.span.bytes(), bytes));
         std::iter::successors(innermost.copied(), |node| Some(self.nodes[node.parent?]))
     }
 
     /// The terms that contain this place, from the inside out.
-    pub fn around(&self, bytes: &Range<usize>) -> impl Iterator<Item = &'a Expr> {
+    pub fn around<'s>(&'s self, bytes: &Range<usize>) -> impl Iterator<Item = &'a Expr> + use<'a, 's> {
         self.nodes_around(bytes).map(|node| node.term)
     }
 

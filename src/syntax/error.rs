@@ -1,12 +1,13 @@
 //! What can be wrong with the text of an entry.
 
-use super::{CommandInfo, Fault, Habit, Token};
+use super::{CommandInfo, Fault, Token};
 use crate::support::{Halt, Name, Span};
 
 pub struct SyntaxError {
     pub span: Span,
     pub problem: SyntaxProblem,
-    pub habit: Option<Habit>,
+    /// All that the parser would have taken there. It is empty if the parser did not fail.
+    pub wanted: Vec<Token>,
 }
 
 pub enum SyntaxProblem {

@@ -1,5 +1,6 @@
 //! The wording of every error.
 
+mod advice;
 mod commands;
 mod derivations;
 mod hints;
@@ -56,6 +57,10 @@ pub fn diagnose(error: &Error, context: &ErrorContext) -> Vec<Diagnostic> {
         Error::Type(error) | Error::Source(LanguageError::Type(error)) => words.type_error(error),
         Error::Source(LanguageError::Source(span, problem)) => words.source_problem(problem, *span),
         Error::Unreachable(warning) => words.warning(warning),
+        Error::Surprise(surprise) => words.surprise(surprise),
+        Error::Explained(error, explanation) => {
+            return words.explained(diagnose(error, context), explanation);
+        }
         Error::Fault(fault) => words.fault(*fault),
         Error::NoResult(name, outcome) => words.no_result(name, outcome.as_ref()),
         Error::WrongStep {

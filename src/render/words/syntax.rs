@@ -1,8 +1,8 @@
-//! Syntax errors, and hints for habits from other languages.
+//! Syntax errors.
 
 use super::{Diagnostic, Words, did_you_mean, listed, quoted};
 use crate::session::Code;
-use crate::syntax::{CommandInfo, Expected, Fault, Habit, SyntaxError, SyntaxProblem, Token};
+use crate::syntax::{CommandInfo, Expected, Fault, SyntaxError, SyntaxProblem, Token};
 
 impl Words<'_> {
     pub(super) fn syntax(
@@ -10,12 +10,12 @@ impl Words<'_> {
         SyntaxError {
             span,
             problem,
-            habit,
+            ..
         }: &SyntaxError,
     ) -> Diagnostic {
         let usage =
             |command: &CommandInfo| format!("the form is `{} {}`", command.name, command.arguments);
-        let diagnostic = match problem {
+        match problem {
             SyntaxProblem::Fault(fault, text) => lexical(*fault, text).label(*span, "here"),
             SyntaxProblem::Unexpected {
                 found,
@@ -73,17 +73,6 @@ impl Words<'_> {
                     .note(usage(command))
             }
             SyntaxProblem::Halt(halt) => self.halt(*halt).label(*span, "in this entry"),
-        };
-        let diagnostic = diagnostic.maybe_help(habit.map(hint));
-        match habit {
-            Some(Habit::ForeignType(ours)) => diagnostic.edit(*span, *ours),
-            Some(Habit::LambdaArrow) if matches!(self.text(*span), "->" | "=>" | "→") => {
-                diagnostic.edit(*span, ".")
-            }
-            Some(Habit::ColonInRecord) => diagnostic.edit(*span, " ="),
-            Some(Habit::EqualsInComparison) => diagnostic.edit(*span, "=="),
-            Some(Habit::BracketedPattern) => diagnostic.edit(*span, ",]"),
-            _ => diagnostic,
         }
     }
 }
@@ -137,44 +126,6 @@ fn describe(expected: Expected) -> String {
         Expected::Token(Token::Step) => "a step such as `~>`",
         Expected::Token(Token::End) => "the end of the entry",
         Expected::Token(token) => return quoted(token.spelling().unwrap_or_default()),
-    }
-    .to_owned()
-}
-
-pub fn hint(habit: Habit) -> String {
-    match habit {
-        Habit::PastedPrompt => "this looks like a pasted prompt: leave out the `> `",
-        Habit::Fun => "a function is written `\\x: A. t`, not `fun x -> t`",
-        Habit::LambdaArrow => "a lambda has a type and a dot, not an arrow: `\\x: A. t`",
-        Habit::Return => "`return t` is written `[t]`",
-        Habit::HaskellBind => "`m >>= f` is written `let x <= m in f x`",
-        Habit::Do => "there is no `do` block: write `let x <= t in u`, or `t; u`",
-        Habit::Assignment => "`r := t` is written `update r t`; a name is defined by `def x = t`",
-        Habit::Bang => "`!r` is written `deref r`, and negation is `not b`",
-        Habit::MlComment => "a comment is `-- to the end of the line` or `/* like this */`, not `(* *)`",
-        Habit::SlashComment => "a comment is `-- to the end of the line` or `/* like this */`",
-        Habit::Match => "write `case t of Some x => u | None => v`",
-        Habit::ClosingSemicolon => {
-            "an entry needs no closing `;`: here `t; u` runs the computation t and then u"
-        }
-        Habit::LetWithoutIn => {
-            "to name a term for later entries, write `def x = t`; `let x <= t` runs t and names its result"
-        }
-        Habit::EquationWithoutDef => "a definition begins with `def`: `def f (x: A) = t`",
-        Habit::ChainedComparison => "comparisons do not chain: write `a < b && b < c`",
-        Habit::UnbracketedBinder => "as an argument or an operand, this form needs parentheses around it",
-        Habit::LowerCaseType => "the name of a type or a tag begins with a capital",
-        Habit::CapitalisedName => "the name of a term or a field begins with a lower-case letter",
-        Habit::ColonInRecord => "a record is `{x = 1}`; `{x: Int}` is its type",
-        Habit::EqualsInComparison => "equality is tested with `==`",
-        Habit::BracketedPattern => "the pattern for a list of one element is `[p,]`, with a comma",
-Habit::Negation => "only a literal can be negative: write `0 - x`",
-        Habit::MissingElse => "an `if` has both branches; `when b t` runs t only if b holds",
-        Habit::IndentedEntry => {
-            "an indented line continues the entry above it: begin this one in the first column"
-        }
-        Habit::ForeignType(ours) => return format!("this type is called `{ours}` here"),
-        Habit::ForeignConstant(ours) => return format!("this is written `{ours}` here"),
     }
     .to_owned()
 }

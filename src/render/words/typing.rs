@@ -1,12 +1,11 @@
 //! Type errors.
 
-use super::syntax::hint;
 use super::{Diagnostic, Words, quoted, refutation};
 use crate::calculus::print::Outdated;
 use crate::calculus::{Operator, Primitive, Type, TypeKind};
 use crate::session::Code;
 use crate::support::{Name, Span};
-use crate::syntax::{Habit, Language};
+use crate::syntax::Language;
 use crate::typing::{
     Demand, Flaw, Problem, Refutation, Sequenced, Sort, Stop, TypeError, Unreachable, Via, Warning,
 };
@@ -211,11 +210,11 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
     }
 
     fn unbound(&self, name: &Name, sort: Sort, nearest: &Option<Name>, span: Span) -> Diagnostic {
-        let (what, habit) = match sort {
-            Sort::Term => ("", Habit::of_name(name)),
-            Sort::Type => ("the type ", Habit::of_type_name(name)),
+        let what = match sort {
+            Sort::Term => "",
+            Sort::Type => "the type ",
         };
-        let diagnostic = Diagnostic::new(
+        Diagnostic::new(
             Code::Unbound,
             format!("{what}{} is not defined", quoted(name)),
         )
@@ -228,17 +227,10 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
                 .text
                 .starts_with("def")
         }))
-        .maybe_help(habit.map(hint))
         .maybe_help(
             Outdated::is_spelling(name)
                 .then(|| "only a command or a pure term can name an earlier meaning".into()),
-        );
-        match habit {
-            Some(Habit::ForeignType(ours) | Habit::ForeignConstant(ours)) => {
-                diagnostic.edit(name.span(), ours)
-            }
-            _ => diagnostic,
-        }
+        )
     }
 
     /// A `;` that ends a line has drawn an unindented line, meant as the next entry, into this one.
@@ -254,7 +246,7 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
         let is_joined = lines.windows(2).any(|pair| {
             pair[0].trim_end().ends_with(';') && !pair[1].starts_with(char::is_whitespace)
         });
-        is_joined.then(|| hint(Habit::ClosingSemicolon))
+        is_joined.then(|| "an entry needs no closing `;`: here `t; u` runs the computation t and then u".into())
     }
 
     fn mismatch(

@@ -33,7 +33,7 @@ pub fn parse(
         vec![SyntaxError {
             span,
             problem,
-            habit: None,
+            wanted: Vec::new(),
         }]
     };
     check_size(raw, meter).map_err(|halt| error(first, SyntaxProblem::Halt(halt)))?;

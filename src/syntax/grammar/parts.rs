@@ -9,7 +9,7 @@ use crate::calculus::{Integer, Literal};
 use crate::support::{Meter, Name, SourceId, Span, Spanned};
 use crate::syntax::lexer::unescape;
 use crate::syntax::{
-    Expected, Habit, Language, Lexeme, RawEntry, SyntaxError, SyntaxProblem, Token, Word,
+    Expected, Language, Lexeme, RawEntry, SyntaxError, SyntaxProblem, Token, Word,
 };
 use crate::syntax::{Tree, find_command, partners};
 
@@ -332,7 +332,7 @@ impl<'a> Reader<'a> {
         errors.push(SyntaxError {
             span,
             problem,
-            habit: Habit::of_failure(self.raw, at, &wanted),
+            wanted: frontier.wanted.clone(),
         });
     }
 
