@@ -7,11 +7,12 @@ use std::rc::Rc;
 
 use super::{Error, Origin, Session, SilentHost, Turn};
 use crate::calculus::Written;
+use crate::calculus::print::Notation;
 use crate::languages::{LanguageError, SourceProblem};
 use crate::slips::{
     Advice, Blame, Complaint, Construct, Objection, Surprise, Types, Verdict, advise, blame, construct_at, surprises,
 };
-use crate::support::{Budget, Meter, SourceId};
+use crate::support::{Budget, Meter, SourceId, Span};
 use crate::syntax::{Command, Entries, Entry, Language, Lexer, RawEntry, Syntax, SyntaxProblem, Token};
 use crate::typing::{Problem, TypeError, TypeName};
 
@@ -44,7 +45,7 @@ impl Trials {
         let watcher = Rc::new(Budget::in_all(STEPS));
         let mut session = Session::starting_from(original.state.clone(), original.sources.clone(), watcher);
         session.evaluates = false;
-        let is_users = |origin: crate::support::Span| session.sources.get(origin.source).is_users();
+        let is_users = |origin: Span| session.sources.get(origin.source).is_users();
         let declared = session.state.scope.types.iter().filter(|(_, declared)| is_users(declared.origin));
         let mut aliases: Vec<_> = declared.filter(|(_, declared)| declared.item.arity() == 0).collect();
         aliases.retain(|(_, declared)| matches!(declared.item, TypeName::Alias(_) | TypeName::Plain(_)));
@@ -77,13 +78,22 @@ fn only_checks(raw: &RawEntry) -> bool {
     !matches!(raw.command(), Some(Syntax::Words(_) | Syntax::Answer | Syntax::Proof | Syntax::Coercion(_)))
 }
 
+/// Almost anything checks at `Top`, so a text that needs it is no cure.
+fn without_top(mut verdict: Verdict, text: &str) -> Verdict {
+    let ty = verdict.types.of_whole().map(|ty| Notation::default().limited(400).ty(ty));
+    if verdict.complaints.is_empty() && ty.is_some_and(|ty| ty.as_str().contains("Top")) && !text.contains("Top") {
+        verdict.complaints.push(other(0..0));
+    }
+    verdict
+}
+
 fn other(bytes: std::ops::Range<usize>) -> Complaint {
     Complaint { bytes, objection: Objection::Other }
 }
 
 /// A hole is no slip, and a cure may keep it.
 fn complaints(error: &Error, raw: &RawEntry, source: SourceId) -> Vec<Complaint> {
-    let place = |span: crate::support::Span| {
+    let place = |span: Span| {
         let is_here = span.source == source && raw.text.get(span.bytes()).is_some();
         if is_here { span.bytes() } else { 0..raw.text.len() }
     };
@@ -154,7 +164,7 @@ impl Turn<'_> {
     }
 
     fn surprises_in(&self, entry: &Entry, raw: &RawEntry, types: &Types) -> Vec<Surprise> {
-        surprises(entry, &raw.text, types, &self.state().scope, self.state().language)
+        surprises(entry, raw, self.source, types, &self.state().scope, self.state().language)
     }
 
     /// The surprises of an entry that is about to be checked, to be reported if it has no error.
@@ -205,6 +215,11 @@ impl Turn<'_> {
         let is_surprise = verdict.complaints.iter().any(|found| matches!(found.objection, Objection::Surprise(_)));
         match error {
             Error::Syntax(_) => verdict.complaints = complaints(error, raw, self.source),
+            // Where nothing is evaluated, every cell exists.
+            Error::Type(found) if matches!(*found.problem, Problem::NoSuchCell(_)) && raw.lexemes.len() > 1 => {
+                verdict.complaints = complaints(error, raw, self.source);
+                verdict.entry = None;
+            }
             Error::Surprise(_) if is_surprise => {}
             _ if is_surprise || matches!(error, Error::Surprise(_)) => return None,
             _ => {}
@@ -227,7 +242,7 @@ impl Turn<'_> {
             if *checks_left == 0 || !can_try {
                 return None;
             }
-            trials.verdict(text)
+            trials.verdict(text).map(|verdict| without_top(verdict, text))
         });
         Some(Explanation { advice, blame, construct })
     }

@@ -27,6 +27,11 @@ impl Types {
         Types(types)
     }
 
+    /// The type of the widest term.
+    pub fn of_whole(&self) -> Option<&Type> {
+        self.0.iter().max_by_key(|(bytes, _)| (bytes.len(), bytes.start)).map(|(_, ty)| ty)
+    }
+
     pub(super) fn get(&self, term: &Expr) -> Option<&Type> {
         self.0.get(&term.span.bytes()).filter(|ty| !ty.has_gap())
     }

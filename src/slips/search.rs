@@ -6,14 +6,17 @@ use rustc_hash::FxHashSet;
 
 use super::habits::{self, pieces::Pieces};
 use super::repairs;
-use super::site::{Move, Site, Trust, Verdict};
+use super::site::{Complaint, Move, Site, Trust, Verdict};
 use crate::syntax::Language;
 
 /// How many texts are checked before blind moves are tried, and how many after that.
-const CHECKS: [usize; 2] = [260, 240];
+const CHECKS: [usize; 2] = [360, 240];
 
 /// How many blind moves a cure may have.
 const MOST_BLIND: usize = 2;
+
+/// How many guesses a cure may have that bring it no nearer.
+const MOST_FRUITLESS: usize = 2;
 
 /// What was wrong with an entry.
 #[derive(Default)]
@@ -30,7 +33,8 @@ pub struct Advice {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Distance {
     is_syntax: bool,
-    complaints: usize,
+    /// Of all the complaints.
+    weight: usize,
     /// How many pieces follow the first complaint.
     rest: usize,
 }
@@ -40,7 +44,7 @@ impl Distance {
         let is_syntax = site.is_syntax();
         Distance {
             is_syntax,
-            complaints: if is_syntax { 1 } else { site.verdict.complaints.len() },
+            weight: site.verdict.complaints.iter().map(Complaint::weight).sum(),
             rest: (site.pieces.len() + 1).saturating_sub(site.focus().end),
         }
     }
@@ -53,6 +57,7 @@ struct Path {
     cost: usize,
     moves: usize,
     blind_moves: usize,
+    fruitless_moves: usize,
     has_guess: bool,
 }
 
@@ -60,7 +65,9 @@ struct Path {
 struct Candidate {
     text: String,
     path: Path,
+    /// Those of the last move.
     trust: Trust,
+    cost: usize,
     /// That of the text that it was made from.
     before: Distance,
 }
@@ -129,14 +136,19 @@ impl Search {
             Trust::Sure => {}
             // An inserted token is itself read, so getting past it shows nothing.
             Trust::Blind if distance.is_syntax && distance.rest + 2 > before.rest => return,
-            _ if is_nearer => {}
-            _ if distance.is_syntax && distance > before => return,
-            _ if distance.is_syntax => path.cost += 3,
-            _ => path.cost += 4,
+            Trust::Blind if !distance.is_syntax => path.cost += 4,
+            Trust::Blind => {}
+            // A way that leads on is followed before its alternatives.
+            Trust::Guess if is_nearer => path.cost -= candidate.cost.saturating_sub(1) * 2 / 3,
+            Trust::Guess if distance.is_syntax && distance > before => return,
+            Trust::Guess if path.fruitless_moves == MOST_FRUITLESS => return,
+            Trust::Guess => {
+                path.fruitless_moves += 1;
+                path.cost += 3;
+            }
         }
         let is_furthest = self.furthest.as_ref().is_none_or(|(furthest, _)| distance < *furthest);
-        let has_come_to_parse = before.is_syntax && !distance.is_syntax && path.blind_moves == 0;
-        if is_nearer && is_furthest && (!path.has_guess || has_come_to_parse && path.moves == 1) {
+        if is_nearer && is_furthest && !path.has_guess && (before.is_syntax || path.moves == 1) {
             self.furthest = Some((distance, path.causes.clone()));
         }
         self.expand(site, &path);
@@ -151,18 +163,19 @@ impl Search {
             self.advice.get_or_insert_with(|| with_cause(&path.causes, advice));
         }
         let before = Distance::of(site);
-        let estimate = if before.is_syntax { 4 } else { 2 * before.complaints.min(4) };
+        let estimate = before.weight.min(14);
         for Move { text, cause, cost, trust } in findings.moves.into_iter().chain(repairs::moves(site)) {
             let path = Path {
                 causes: with_cause(&path.causes, cause),
                 cost: path.cost + cost,
                 moves: path.moves + 1,
                 blind_moves: path.blind_moves + usize::from(trust == Trust::Blind),
+                fruitless_moves: path.fruitless_moves,
                 has_guess: path.has_guess || trust != Trust::Sure,
             };
             if path.blind_moves <= MOST_BLIND && self.seen.insert(text.clone()) {
                 let key = (path.blind_moves.min(1), path.cost + estimate, self.seen.len());
-                self.waiting.insert(key, Candidate { text, path, trust, before });
+                self.waiting.insert(key, Candidate { text, path, trust, cost, before });
             }
         }
     }

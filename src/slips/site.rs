@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::habits::joined;
 use super::habits::pieces::Pieces;
+use super::outline::{is_computation, is_top};
 use super::{SurpriseKind, Types};
 use crate::calculus::Type;
 use crate::syntax::{Entry, Language, Token};
@@ -40,6 +41,19 @@ pub enum Objection {
 impl Complaint {
     pub(super) fn is_syntax(&self) -> bool {
         matches!(self.objection, Objection::Syntax(_))
+    }
+
+    /// How much it speaks against a text. What lacks only a type or a `[ ]` is nearly right.
+    pub(super) fn weight(&self) -> usize {
+        let is_about_running = [self.found(), self.expected()].into_iter().flatten().any(|ty| is_computation(ty) || is_top(ty));
+        match self.problem() {
+            Some(Problem::NotAComputation { .. } | Problem::NotStructural { .. }) => 1,
+            Some(Problem::UnannotatedParameter { .. } | Problem::UnannotatedRecursion(_)) => 1,
+            Some(Problem::Unbound { .. } | Problem::NotYetBound(_)) => 2,
+            _ if is_about_running => 1,
+            _ if self.is_syntax() => 3,
+            _ => 5,
+        }
     }
 
     pub(super) fn problem(&self) -> Option<&Problem> {
@@ -144,6 +158,15 @@ impl<'a> Site<'a> {
     pub fn wants_type(&self) -> bool {
         let is_unbound = matches!(self.complaint.problem(), Some(Problem::Unbound { sort: Sort::Type, .. }));
         is_unbound || self.wants(Token::Upper) && !self.wants(Token::Int)
+    }
+
+    /// Whether the way in which a type is written may be at fault.
+    pub fn may_be_in_type(&self) -> bool {
+        match &self.complaint.objection {
+            Objection::Syntax(_) | Objection::Surprise(SurpriseKind::AngleBrackets) | Objection::Other => true,
+            Objection::Type(Problem::WrongArity { .. } | Problem::Foreign { .. }) => true,
+            _ => self.wants_type(),
+        }
     }
 
     /// The text with these parts replaced. They must be in order.

@@ -1,9 +1,10 @@
 //! Entries that are right, and most likely do not mean what their writer thinks.
 
+use super::habits::names::our_type;
 use super::outline::{Outline, Types, is_branching, is_parenthesised, is_top, results, trailing_case};
 use crate::calculus::{Pattern, PatternKind, Type, TypeKind};
-use crate::support::{Name, Span};
-use crate::syntax::{Entry, Expr, Form, Language};
+use crate::support::{Name, SourceId, Span};
+use crate::syntax::{Entry, Expr, Form, Language, RawEntry, Token};
 use crate::typing::{Scope, TypeName};
 
 /// A part of an entry that deserves a warning.
@@ -19,6 +20,8 @@ pub enum SurpriseKind {
     /// With two branches whose types differ.
     JoinAtTop([(Span, Type); 2]),
     TypeAsTags,
+    /// `List<Int>`, which is a list of variants with the tag `Int`.
+    AngleBrackets,
     /// `True` or `False`.
     BooleanTag,
     InnerCase,
@@ -38,9 +41,11 @@ struct Reader<'a> {
 }
 
 /// For an entry that checks in this scope. `types` are needed only if it has branches.
-pub fn surprises(entry: &Entry, text: &str, types: &Types, scope: &Scope, language: Language) -> Vec<Surprise> {
+pub fn surprises(entry: &Entry, raw: &RawEntry, source: SourceId, types: &Types, scope: &Scope, language: Language) -> Vec<Surprise> {
+    let text = &raw.text;
     let reader = Reader { text, outline: Outline::of(entry), types, scope };
     let mut found = Vec::from_iter(of_declaration(entry, language));
+    found.extend(angle_brackets(raw, source, scope));
     for term in reader.outline.terms() {
         found.extend(reader.after_else(term));
         found.extend(reader.inner_case(term));
@@ -73,6 +78,17 @@ fn of_declaration(entry: &Entry, language: Language) -> Option<Surprise> {
         }
         _ => None,
     }
+}
+
+fn angle_brackets(raw: &RawEntry, source: SourceId, scope: &Scope) -> Option<Surprise> {
+    raw.lexemes.array_windows().find_map(|[name, open, tag, close]| {
+        let tokens = [name, open, tag, close].map(|lexeme| lexeme.token);
+        let is_argument = tokens == [Token::Upper, Token::LESS, Token::Upper, Token::GREATER]
+            && name.end == open.start
+            && (scope.type_name(&raw.word(tag)).is_some() || tag.bytes().len() == 1 || our_type(&raw.word(tag)).is_some());
+        let span = Span::new(source, open.bytes().start..close.bytes().end);
+        is_argument.then_some(Surprise { span, kind: SurpriseKind::AngleBrackets })
+    })
 }
 
 /// Two branches that make this term's type `Top`, though neither has that type.

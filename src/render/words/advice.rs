@@ -26,8 +26,8 @@ impl Words<'_> {
         }
         // The others then follow from the same slip.
         let is_one_slip = first.code == Code::Syntax || advice.moves < diagnostics.len() + 1;
-        if advice.cure.is_some() && is_one_slip {
-            diagnostics.retain(|diagnostic| diagnostic.code == Code::Hole);
+        if advice.cure.is_some() {
+            diagnostics.retain(|other| other.code == Code::Hole || !is_one_slip && !overlap(other, &first));
         }
         if advice.causes.len() <= 1
             && let Some(form) = construct.and_then(|construct| forms::of(construct, self.context.language))
@@ -72,6 +72,7 @@ impl Words<'_> {
                 Diagnostic::new(diagnostic.code, message)
                     .label(*span, format!("this has type {}", self.ty(found)))
                     .label(expected.span(), "the type is required here")
+                    .help("every branch must have the type that is wanted of the whole")
             }
             Blame::Join(branches) => self
                 .with_branches(diagnostic, branches)
@@ -109,6 +110,9 @@ impl Words<'_> {
             SurpriseKind::TypeAsTags => warning("this is a type, and is read here as tags")
                 .label(*span, "this is a value of a variant")
                 .help("a type argument is written `f @A`; `:info` and `:sub` answer questions about types"),
+            SurpriseKind::AngleBrackets => warning("this is a variant type with one tag, and not a type argument")
+                .label(*span, "here")
+                .help("a type's arguments follow it without brackets, as in `List Int`"),
             SurpriseKind::BooleanTag => warning("this is a tag, and not a Boolean")
                 .label(*span, "here")
                 .help("the Booleans are `true` and `false`"),
@@ -126,6 +130,13 @@ impl Words<'_> {
                 .help("choose another name"),
         }
     }
+}
+
+fn overlap(one: &Diagnostic, other: &Diagnostic) -> bool {
+    let places = one.labels.first().zip(other.labels.first());
+    places.is_some_and(|((one, _), (other, _))| {
+        one.bytes().start < other.bytes().end && other.bytes().start < one.bytes().end
+    })
 }
 
 /// The last cause is the help.

@@ -94,7 +94,7 @@ impl Words<'_> {
                 format!("{form} is not part of the language `{}`", language.name()),
                 "here",
             )
-            .help("`:lang` shows or changes the language"),
+            .help("`:help syntax` lists the forms of this language, and `:lang` changes it"),
             Problem::UnannotatedParameter { expected } => self.unannotated_parameter(expected.as_ref(), span),
 Problem::Hole { expected, locals } => self.hole(expected.as_ref(), locals, span),
 Problem::PatternMismatch { pattern, ty } => self.pattern_mismatch(pattern, ty, span),
@@ -143,6 +143,7 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
             Problem::NotComparable(operator, ty) => self.not_comparable(*operator, ty, span),
             Problem::NotAFunction(ty) => {
                 has_type(Code::NotAFunction, "this is applied to an argument, but it is not a function", ty)
+                    .help("take away the argument that is too many, or put the missing operator or `;` before it")
             }
             Problem::NotPolymorphic(ty) => {
                 has_type(Code::NotAFunction, "this is given a type argument, but it is not polymorphic", ty)
@@ -326,6 +327,7 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
         diagnostic
             .note(way)
             .note(is_inner.then(|| format!("there, {pair}")))
+            .maybe_help(flaw_help(reason))
             .maybe_help(
                 near.map(|(near, label)| {
                     format!("is one of {} and {} misspelt?", quoted(&near), quoted(label))
@@ -360,5 +362,23 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
             .help("make the result a computation: write `T {}`, and put the results in `[ ]`"),
         };
         diagnostic.label(*span, "here")
+    }
+}
+
+/// For a label that one side lacks, where no arrow or cell has turned the question round.
+fn flaw_help(reason: &Refutation) -> Option<String> {
+    if reason.path.iter().any(|via| *via != Via::Unfolding) {
+        return None;
+    }
+    match &reason.flaw {
+        Flaw::MissingField(label) => Some(format!(
+            "a record may have more fields than are wanted, but not fewer: give it a field {}",
+            quoted(label)
+        )),
+        Flaw::ExtraTag(tag) if !matches!(tag.as_str(), "Nil" | "Cons") => Some(format!(
+            "the wanted type has no tag {}: use one of its tags, or add this one to it",
+            quoted(tag)
+        )),
+        _ => None,
     }
 }

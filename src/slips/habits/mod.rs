@@ -16,13 +16,12 @@ use pieces::{Pieces, Sort};
 pub use template::{capitalised, uncapitalised};
 
 /// Of two rules that do equally well, the earlier is taken.
-const TABLES: [&str; 6] = [
+const TABLES: [&str; 5] = [
     include_str!("definitions.txt"),
     include_str!("functions.txt"),
     include_str!("control.txt"),
     include_str!("data.txt"),
     include_str!("operators.txt"),
-    include_str!("types.txt"),
 ];
 
 /// How many pieces before an error a habit may begin.
@@ -42,8 +41,14 @@ struct Rule {
     trust: Trust,
 }
 
-static HABITS: LazyLock<Vec<Habit>> =
-    LazyLock::new(|| TABLES.iter().flat_map(|table| table.split("\n\n")).map(Habit::parse).collect());
+static HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&TABLES));
+
+/// These are for errors in a type alone, since many terms look like types.
+static TYPE_HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&[include_str!("types.txt")]));
+
+fn parse(tables: &[&'static str]) -> Vec<Habit> {
+    tables.iter().flat_map(|table| table.split("\n\n")).map(Habit::parse).collect()
+}
 
 impl Habit {
     fn parse(paragraph: &'static str) -> Habit {
@@ -98,19 +103,22 @@ pub fn consult(site: &Site) -> Findings {
     let focus = site.focus();
     let matcher = Matcher::new(pieces);
     let mut findings = Findings::default();
-    for habit in HABITS.iter() {
+    let of_types = if site.may_be_in_type() { &TYPE_HABITS[..] } else { &[] };
+    for habit in HABITS.iter().chain(of_types) {
         let Some(cause) = habit.cause(site.language) else { continue };
         for rule in &habit.rules {
             let starts = focus.start.saturating_sub(REACH)..pieces.len().min(focus.end + 1);
             for found in starts.filter_map(|start| matcher.at(&rule.pattern, start)) {
                 let is_there = found.whole.end >= focus.start;
                 let is_sure = rule.trust == Trust::Sure;
+                // The parser may read a little way past a slip.
+                let is_near = site.is_syntax() && (is_sure || found.whole.end + 3 >= focus.start);
                 let cause = template::fill(cause, pieces, &found);
                 if is_there && is_sure {
                     findings.likeliest.get_or_insert_with(|| cause.clone());
                 }
                 match rule.template {
-                    Some(template) if is_there || is_sure && site.is_syntax() => findings.moves.push(Move {
+                    Some(template) if is_there || is_near => findings.moves.push(Move {
                         text: rewritten(template, pieces, &found),
                         cause,
                         cost: if !is_there { 5 } else if is_sure { 1 } else { 2 },
@@ -159,7 +167,7 @@ pub fn joined(parts: &[&str]) -> String {
     let mut text = String::new();
     for part in parts {
         let ends_word = text.ends_with(|c: char| c.is_alphanumeric() || "_=)".contains(c));
-        let begins_word = part.starts_with(|c: char| c.is_alphanumeric() || "_=\"".contains(c));
+        let begins_word = part.starts_with(|c: char| c.is_alphanumeric() || "_=\"@|".contains(c));
         if ends_word && begins_word {
             text.push(' ');
         }
@@ -184,12 +192,12 @@ fn renamings(site: &Site, focus: Range<usize>) -> Vec<Move> {
         };
         if site.wants_type() {
             if let Some(ours) = names::our_type(word) {
-                rename(ours, format!("the type `{word}` is called `{ours}` here"), Trust::Sure);
+                rename(ours, format!("the type `{word}` is called `{ours}`"), Trust::Sure);
             }
         } else if !site.is_syntax() {
             for ours in names::our_terms(word) {
                 let trust = if is_blamed { Trust::Sure } else { Trust::Guess };
-                rename(ours, format!("`{word}` is written `{ours}` here"), trust);
+                rename(ours, format!("`{word}` is written `{ours}`"), trust);
             }
         }
     }

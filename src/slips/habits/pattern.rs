@@ -168,7 +168,8 @@ impl<'a> Matcher<'a> {
                 if *is_optional {
                     ends.insert(0, at);
                 }
-                let is_last = matches!(later.first(), None | Some(Item::Variable { class: Class::To, .. }));
+                let mut needed = later.iter().filter(|item| !matches!(item, Item::Words { is_optional: true, .. }));
+                let is_last = matches!(needed.next(), None | Some(Item::Variable { class: Class::To, .. }));
                 if is_last {
                     ends.reverse();
                 }

@@ -14,18 +14,15 @@ pub fn fill(template: &str, pieces: &Pieces, found: &Match) -> String {
         let length = part.find(|c: char| !c.is_ascii_alphanumeric());
         let (word, rest) = part.split_at(length.unwrap_or(part.len()));
         let call = rest.strip_prefix('(').and_then(|rest| rest.split_once(')'));
-        if let Some((name, rest)) = call
-            && let Some(text) = captured(name)
-        {
-            filled += &convert(word, text);
-            filled += rest;
-        } else if let Some(text) = captured(word) {
-            filled += text;
-            filled += rest;
-        } else {
-            filled += "$";
-            filled += part;
+        let (text, rest) = match call.and_then(|(name, rest)| Some((captured(name)?, rest))) {
+            Some((text, rest)) => (convert(word, text), rest),
+            None => captured(word).map_or(("$".into(), part), |text| (text.to_owned(), rest)),
+        };
+        if text.is_empty() && filled.ends_with(' ') && rest.starts_with([' ', ')']) {
+            filled.pop();
         }
+        filled += &text;
+        filled += rest;
     }
     filled
 }
@@ -59,6 +56,8 @@ fn convert(conversion: &str, text: &str) -> String {
         "string" => format!("\"{}\"", text[1..text.len() - 1].replace('"', "\\\"")),
         "label" => text[1..text.len() - 1].to_owned(),
         "spread" => atoms(&pieces).join(", "),
+        "printf" if text.contains("\",") => formatted(&pieces.split(",")),
+        "printf" => formatted(&atoms(&pieces)),
         "format" => interpolated(&text[1..text.len() - 1]),
         "lets" => blocks::term(&format!("{text}; _"), false).trim_end_matches('_').to_owned(),
         "block" => blocks::term(text, true),
@@ -191,4 +190,17 @@ fn interpolated(mut text: &str) -> String {
         parts.retain(|part| part != "\"\"");
     }
     parts.join(" ++ ")
+}
+
+/// The same, from a format such as `"a%d"` or `"a{}"` and its arguments.
+fn formatted(parts: &[&str]) -> String {
+    let Some((format, arguments)) = parts.split_first() else { return String::new() };
+    let mut text = format.trim_matches('"').to_owned();
+    for place in ["%d", "%s", "%f", "%b", "%i", "{:?}", "~a"] {
+        text = text.replace(place, "{}");
+    }
+    for argument in arguments {
+        text = text.replacen("{}", &format!("{{{argument}}}"), 1);
+    }
+    interpolated(&text)
 }

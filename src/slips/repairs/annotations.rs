@@ -1,10 +1,10 @@
 //! Repairs that write a type: of a parameter or a result, as an argument, or as a bound.
 
-use super::Repairs;
-use crate::calculus::print::Notation;
+use super::{Repairs, written};
 use crate::calculus::{Type, TypeKind};
 use crate::slips::habits::pieces::{Sort as Piece, argument};
-use crate::slips::outline::{contains, is_computation, spine};
+use crate::slips::habits::uncapitalised;
+use crate::slips::outline::{contains, is_computation, is_top, spine};
 use crate::slips::site::Trust;
 use crate::syntax::{Binding, Entry, Expr, Form, Language, Parameter};
 use crate::typing::{Demand, Problem, Sort};
@@ -14,6 +14,9 @@ const GUESSES: &[&str] = &[
     "Int", "String", "Bool", "List Int", "Float", "Int -> Int", "Option Int", "Ref Int", "Int * Int",
     "List String", "T Int", "Unit", "Int -> Bool", "Int -> T Int",
 ];
+
+/// The same for a result. A later repair adds a `T` where one is needed.
+const RESULTS: &[&str] = &["Int", "List Int", "Bool", "T Unit", "String", "Option Int", "Float"];
 
 /// The same for a type argument.
 const ARGUMENTS: &[&str] = &["Int", "String", "Bool", "Float", "Option Int", "List Int", "Option String", "List String"];
@@ -39,6 +42,11 @@ impl<'a> Repairs<'a> {
                     let text = self.site.edited(&[(start..start, "rec ")]);
                     self.offer_text(1, "a definition that uses itself needs `rec`", text, Trust::Sure);
                 }
+            }
+            Some(Problem::NoField { label, nearest: Some(nearest), .. }) => {
+                let cause = format!("`{label}` may be a misspelling of `{nearest}`");
+                self.offer(1, &cause, &[(label.span().bytes(), nearest)]);
+                return false;
             }
             Some(Problem::UnannotatedParameter { .. }) => self.annotate_parameter(),
             Some(Problem::UnannotatedRecursion(name)) => {
@@ -85,7 +93,11 @@ impl<'a> Repairs<'a> {
                 self.offer(2, "an alias lists its type variables after its name", &[(end..end, &format!(" {name}"))]);
             }
             Some(Entry::Def(binding)) if is_variable => {
-                let end = binding.name.span.bytes().end;
+                let declared = binding.parameters.iter().map_while(|parameter| match parameter {
+                    Parameter::Type { name, bound: None } => Some(name),
+                    _ => None,
+                });
+                let end = declared.last().unwrap_or(&binding.name).span.bytes().end;
                 let is_spaced = self.site.text()[end..].starts_with(' ');
                 let parameter = format!(" @{name}{}", if is_spaced { "" } else { " " });
                 self.offer(1, "a type variable is declared as a parameter, with `@`", &[(end..end, &parameter)]);
@@ -145,12 +157,11 @@ impl<'a> Repairs<'a> {
         let sign = pieces.at_byte(binding.value.span.bytes().start).saturating_sub(1);
         let end = pieces.bytes(0..sign).end;
         let guesses = self.guesses();
-        let results = guesses.iter().filter(|guess| !guess.contains("->") && !guess.starts_with("T "));
-        for (rank, guess) in results.enumerate() {
-            for result in [guess.clone(), format!("T {}", argument(guess))] {
-                let text = self.site.edited(&[(end..end, &format!(" : {result}"))]);
-                self.offer_text(1 + usize::from(rank > 0), "a recursive definition needs its result type", text, Trust::Sure);
-            }
+        let declared = guesses[GUESSES.len()..].iter().map(String::as_str);
+        for (rank, result) in RESULTS.iter().copied().chain(declared).enumerate() {
+            let text = self.site.edited(&[(end..end, &format!(" : {result}"))]);
+            let cost = if rank == 0 { 1 } else { 5 + rank / 2 };
+            self.offer_text(cost, "a recursive definition needs its result type", text, Trust::Sure);
         }
     }
 
@@ -174,6 +185,14 @@ impl<'a> Repairs<'a> {
         {
             self.make_monadic(binding, "the body is a computation, so the result type is `T A`");
         }
+        if let Some(result) = binding.and_then(|binding| binding.result.as_ref()).filter(|_| is_result)
+            && let Some(found) = complaint.found().filter(|found| !is_computation(found) && !is_top(found))
+            && !complaint.expected().is_some_and(is_computation)
+        {
+            self.offer(7, "either the body or the result type is wrong", &[(result.span.bytes(), &written(found))]);
+        }
+        self.retype_parameter();
+        self.drop_ascriptions();
         if let Some(TypeKind::Free(variable)) = complaint.found().map(Type::shape) {
             self.bound_variable(&variable.name);
         }
@@ -200,6 +219,61 @@ impl<'a> Repairs<'a> {
         }
     }
 
+    fn parameters(&self) -> Vec<&'a Parameter> {
+        let of_lambdas = self.outline.terms().flat_map(|term| match term.form() {
+            Form::Lambda(parameters, _) => &parameters[..],
+            _ => &[],
+        });
+        let of_bindings = self.outline.bindings.iter().flat_map(|binding| &binding.parameters);
+        of_bindings.chain(of_lambdas).collect()
+    }
+
+    /// Gives a parameter the type that its use asks for.
+    fn retype_parameter(&mut self) {
+        let pieces = &self.site.pieces;
+        let focus = self.site.focus();
+        let name = pieces.word(focus.start);
+        if pieces.is(focus.start, Piece::Capitalised) && pieces.word(focus.start + 1) == ":" {
+            let text = self.site.renamed(name, &uncapitalised(name));
+            self.offer_text(1, "the name of a parameter begins with a lower-case letter", text, Trust::Guess);
+        }
+        let problem = self.site.complaint.problem();
+        let name = match (problem, self.around.first().map(|term| term.form())) {
+            (Some(Problem::NoField { .. }), Some(Form::Project(record, _))) => self.text(record),
+            _ => &self.site.text()[self.site.complaint.bytes.clone()],
+        };
+        let annotation = self.parameters().into_iter().find_map(|parameter| match parameter {
+            Parameter::Term { name: declared, annotation } if declared.item.as_str() == name => annotation.as_ref(),
+            _ => None,
+        });
+        let Some(annotation) = annotation else { return };
+        let bytes = annotation.span.bytes();
+        let other = match (problem, self.site.text()[bytes.clone()].strip_suffix('}')) {
+            (Some(Problem::NoField { nearest: Some(_), .. }), _) => return,
+            (Some(Problem::NoField { label, .. }), Some(fields)) => format!("{fields}, {label}: Int}}"),
+            (Some(Problem::NotARecord(ty, _)), _) if is_top(ty) => format!("{{{}}}", self.fields_of(name)),
+            _ => match self.site.complaint.expected() {
+                Some(expected) if !is_computation(expected) => written(expected),
+                _ => return,
+            },
+        };
+        let is_vague = self.site.complaint.found().is_some_and(is_top);
+        let cause = format!("`{name}` can be used only at the type that it is declared with");
+        self.offer(if is_vague { 2 } else { 7 }, &cause, &[(bytes, &other)]);
+    }
+
+    fn drop_ascriptions(&mut self) {
+        for term in self.outline.terms().collect::<Vec<_>>() {
+            if let Form::Ascribe(inner, ty) = term.form()
+                && inner.span.bytes().end < ty.span.bytes().start
+                && inner.span.bytes() != self.site.complaint.bytes
+            {
+                let cause = "`as` forgets the smaller type for good, and there is no way back down";
+                self.offer(5, cause, &[(inner.span.bytes().end..ty.span.bytes().end, "")]);
+            }
+        }
+    }
+
     /// Gives a type variable the bound that its use asks for.
     fn bound_variable(&mut self, variable: &str) {
         let bound = match self.site.complaint.problem() {
@@ -209,12 +283,7 @@ impl<'a> Repairs<'a> {
             }
             _ => self.site.complaint.expected().map_or("Int".into(), written),
         };
-        let of_lambdas = self.outline.terms().flat_map(|term| match term.form() {
-            Form::Lambda(parameters, _) => &parameters[..],
-            _ => &[],
-        });
-        let of_bindings = self.outline.bindings.iter().flat_map(|binding| &binding.parameters);
-        let declared = of_bindings.chain(of_lambdas).find_map(|parameter| match parameter {
+        let declared = self.parameters().into_iter().find_map(|parameter| match parameter {
             Parameter::Type { name, bound: None } if name.item.as_str() == variable => Some(name.span.bytes()),
             _ => None,
         });
@@ -223,8 +292,4 @@ impl<'a> Repairs<'a> {
             self.offer(2, &cause, &[(bytes, &format!("({variable} <: {bound})"))]);
         }
     }
-}
-
-fn written(ty: &Type) -> String {
-    Notation::default().ty(ty).as_str().to_owned()
 }

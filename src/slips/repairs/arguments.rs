@@ -1,10 +1,9 @@
 //! Repairs of calls and operands: parentheses, currying, order, and conversions.
 
-use super::Repairs;
-use crate::calculus::print::Notation;
-use crate::calculus::{Operator, TypeKind};
+use super::{Repairs, written};
+use crate::calculus::{Operator, Type, TypeKind};
 use crate::slips::habits::pieces::argument;
-use crate::slips::outline::{is_parenthesised, spine};
+use crate::slips::outline::{is_computation, is_parenthesised, is_top, results, spine};
 use crate::syntax::{Expr, Form};
 
 /// The beginning of the type that is found, that of the type that is wanted, what converts, and the cause.
@@ -79,7 +78,10 @@ impl<'a> Repairs<'a> {
             }
             let cause = "these are one value, a tuple: write it `(a, b)`";
             let tuple: Vec<_> = arguments[first..].iter().map(|term| self.bare(term)).collect();
-            self.offer(3, cause, &[(range(first, last), &format!("({})", tuple.join(", ")))]);
+            let wants_tuple = self.site.complaint.expected().is_some_and(|ty| matches!(ty.shape(), TypeKind::Record(_)));
+            if wants_tuple || matches!(head.form(), Form::Tag(..)) {
+                self.offer(3, cause, &[(range(first, last), &format!("({})", tuple.join(", ")))]);
+            }
         }
         for (position, term) in arguments.iter().enumerate() {
             let bytes = term.span.bytes();
@@ -170,7 +172,7 @@ impl<'a> Repairs<'a> {
     }
 
     fn use_float_operators(&mut self, operator: Operator) {
-        let found = self.site.complaint.found().map(|ty| Notation::default().ty(ty));
+        let found = self.site.complaint.found().map(written);
         let pieces = &self.site.pieces;
         if found.is_some_and(|found| found.as_str() == "Float") && matches!(operator.symbol(), "+" | "-" | "*" | "/") {
             let Some(Form::Operate(_, left, _)) = self.around.get(1).map(|term| term.form()) else { return };
@@ -188,12 +190,29 @@ impl<'a> Repairs<'a> {
             self.replace(2, cause, culprit, &format!("{} ()", self.text(culprit)));
         }
         let Some(expected) = self.site.complaint.expected() else { return };
-        let notation = Notation::default();
-        let names = [notation.ty(found), notation.ty(expected)];
+        let expected = written(expected);
+        self.convert_to(culprit, found, &expected);
+        self.convert_results(culprit, &expected);
+    }
+
+    pub(super) fn convert_results(&mut self, term: &'a Expr, expected: &str) {
+        for result in results(term) {
+            let is_tag = matches!(result.form(), Form::Tag(..));
+            if let Some(found) = self.type_of(result).filter(|_| !is_tag) {
+                self.convert_to(result, found, expected);
+            }
+        }
+    }
+
+    fn convert_to(&mut self, term: &Expr, found: &Type, expected: &str) {
+        if is_computation(found) || is_top(found) {
+            return;
+        }
+        let found = written(found);
         for (from, to, conversion, cause) in CONVERSIONS {
-            if names[0].as_str().starts_with(from) && names[1].as_str().starts_with(to) && !names[0].as_str().starts_with(to) {
-                let converted = conversion.replace('$', &argument(self.text(culprit)));
-                self.replace(if from.is_empty() { 6 } else { 3 }, cause, culprit, &converted);
+            if found.starts_with(from) && expected.starts_with(to) && !found.starts_with(to) {
+                let converted = conversion.replace('$', &argument(self.text(term)));
+                self.replace(if from.is_empty() { 6 } else { 3 }, cause, term, &converted);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Repairs where a computation and its result were confused.
 
 use super::Repairs;
-use crate::calculus::TypeKind;
+use crate::calculus::{Type, TypeKind};
 use crate::slips::habits::pieces::argument;
 use crate::slips::outline::{is_computation, results};
 use crate::syntax::{Expr, Form, Language};
@@ -15,10 +15,11 @@ impl<'a> Repairs<'a> {
             _ => None,
         });
         let Some(culprit) = subject.or(self.culprit()) else { return };
+        let is_foreign = matches!(self.site.complaint.problem(), Some(Problem::Foreign { .. }));
         if let Form::Return(element) = culprit.form() {
             let list = format!("[{},]", self.text(element));
             let cause = "`[a]` is a computation; a list of one element is written `[a,]`";
-            self.replace(1, cause, culprit, &list);
+            self.replace(if is_foreign { 4 } else { 1 }, cause, culprit, &list);
         }
         if !matches!(self.site.language, Language::Core | Language::Ml) {
             if self.is_cell(culprit) {
@@ -112,8 +113,13 @@ impl<'a> Repairs<'a> {
             }
             _ => "a computation is wanted, and a value becomes one in `[ ]`".into(),
         };
-        self.wrap(2, &cause, &values);
-        if values.len() > 1 {
+        let has_computation = results.iter().any(|result| self.type_of(result).is_some_and(is_computation));
+        let is_wanted = match self.site.complaint.expected() {
+            Some(expected) => is_computation(last_result(expected)) || self.site.language == Language::Ml,
+            None => has_computation || matches!(self.site.complaint.problem(), Some(Problem::NotAComputation { .. })),
+        };
+        if is_wanted {
+            self.wrap(2, &cause, &values);
             values.iter().for_each(|value| self.wrap(4, &cause, &[value]));
         }
         let brackets: Vec<_> = results.iter().filter_map(|result| Some((*result, returned(result)?))).collect();
@@ -125,7 +131,9 @@ impl<'a> Repairs<'a> {
             if results.len() > 1 {
                 let cause = "`[a]` is a computation; a list of one element is written `[a,]`";
                 let has_list = results.iter().any(|other| matches!(other.form(), Form::List(_) | Form::Cons(..)));
-                self.replace(if has_list { 1 } else { 4 }, cause, result, &format!("[{},]", self.text(inside)));
+                if has_list {
+                    self.replace(1, cause, result, &format!("[{},]", self.text(inside)));
+                }
             }
         }
         if !brackets.is_empty() && !self.site.complaint.expected().is_none_or(is_computation) {
@@ -141,10 +149,27 @@ impl<'a> Repairs<'a> {
         self.offer(cost, cause, &edits);
     }
 
+    /// A computation that is an argument, as of `while`, may be run often or never, so nothing is moved out of it.
+    fn statement_around(&self, part: &Expr) -> Option<&'a Expr> {
+        let statement = self.outline.statements_around(part).next()?;
+        let is_passed = |term: &&Expr| {
+            let parent = self.outline.parent(term).map(Expr::form);
+            let is_argument = matches!(parent, Some(Form::Apply(_, argument)) if argument.span == term.span);
+            let mut complaints = self.site.verdict.complaints.iter();
+            let ty = match complaints.find(|complaint| complaint.bytes == term.span.bytes()) {
+                Some(complaint) => complaint.expected(),
+                None => self.site.verdict.types.get(term),
+            };
+            is_argument && ty.is_some_and(is_computation)
+        };
+        let mut between = self.outline.around(&part.span.bytes()).take_while(|term| term.span != statement.span);
+        between.find(|term| term.span != part.span && is_passed(term)).or(Some(statement))
+    }
+
     /// Runs `computation` before the statement that `part` is in, and puts its result for `part`.
     fn run_first(&mut self, part: &Expr, computation: &str, cause: &str) {
-        let Some(statement) = self.outline.statements_around(part).next() else { return };
-        if statement.span == part.span {
+        let Some(statement) = self.statement_around(part) else { return };
+        if statement.span == part.span || matches!(part.form(), Form::Return(_)) && self.site.verdict.complaints.len() > 1 {
             return;
         }
         let name = self.fresh("v w u");
@@ -173,4 +198,12 @@ fn returned(term: &Expr) -> Option<&Expr> {
         Form::Return(inside) => Some(inside),
         _ => None,
     }
+}
+
+/// What a function gives once it has all its arguments.
+fn last_result(mut ty: &Type) -> &Type {
+    while let TypeKind::Arrow(_, result) = ty.shape() {
+        ty = result;
+    }
+    ty
 }

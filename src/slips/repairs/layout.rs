@@ -2,7 +2,8 @@
 
 use super::Repairs;
 use crate::slips::SurpriseKind;
-use crate::slips::outline::{is_parenthesised, trailing_case};
+use crate::slips::outline::{is_parenthesised, results, trailing_case};
+use crate::slips::surprises::end_of_branch;
 use crate::syntax::{Entry, Form};
 
 impl Repairs<'_> {
@@ -13,6 +14,9 @@ impl Repairs<'_> {
                 self.enclose_else_branches();
                 if let Some(branching) = self.culprit() {
                     self.mend_results(branching);
+                    if results(branching).iter().any(|result| self.bare(result) == "None") {
+                        self.convert_results(branching, "Option");
+                    }
                 }
             }
             SurpriseKind::InnerCase => self.close_inner_cases(),
@@ -29,7 +33,7 @@ impl Repairs<'_> {
                 let text = self.site.renamed(name, &self.fresh("Ty U V"));
                 self.offer(1, "choose another name", &[(0..self.site.text().len(), &text)]);
             }
-            SurpriseKind::TypeAsTags | SurpriseKind::BooleanTag => {}
+            SurpriseKind::AngleBrackets | SurpriseKind::TypeAsTags | SurpriseKind::BooleanTag => {}
         }
     }
 
@@ -61,7 +65,7 @@ impl Repairs<'_> {
             }
             if last.span != first.span {
                 let cause = "what follows `else a;` runs after the whole `if`, unless the branch is in parentheses";
-                let end = crate::slips::surprises::end_of_branch(last, rest, text);
+                let end = end_of_branch(last, rest, text);
                 self.parenthesise(2, cause, last.span.bytes().start..end);
             }
         }

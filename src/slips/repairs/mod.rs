@@ -12,6 +12,7 @@ use super::habits::pieces::argument;
 use super::outline::{Outline, is_parenthesised};
 use super::site::{Move, Objection, Site, Trust};
 use crate::calculus::Type;
+use crate::calculus::print::Notation;
 use crate::syntax::{Expr, Form};
 
 /// The repairs of one entry that parses, as they are being collected.
@@ -108,4 +109,8 @@ impl<'a> Repairs<'a> {
         let mut names = names.split(' ').map(str::to_owned).chain(numbered);
         names.find(|name| (0..pieces.len()).all(|at| pieces.word(at) != name)).unwrap_or_default()
     }
+}
+
+fn written(ty: &Type) -> String {
+    Notation::default().ty(ty).as_str().to_owned()
 }

@@ -48,7 +48,7 @@ pub fn moves(site: &Site) -> Vec<Move> {
         }
         if is_sign(at) {
             let cause = format!("`{word}` belongs here, not `{}`", pieces.word(at));
-            blind(3, cause, site.replaced(at..at + 1, word));
+            blind(if pieces.is_operator(at) { 8 } else { 3 }, cause, site.replaced(at..at + 1, word));
         }
     }
     for place in [at, at.wrapping_sub(1)] {
