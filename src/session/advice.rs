@@ -68,7 +68,7 @@ impl Trials {
         self.session.state = self.session.initial.clone();
         let mut host = SilentHost;
         let mut turn = Turn::new(&mut self.session, &mut host, self.source);
-        let verdict = turn.verdict(&raw)?;
+        let verdict = turn.try_entry(&raw)?;
         Some(Verdict { aliases: self.aliases.clone(), ..verdict })
     }
 }
@@ -129,7 +129,7 @@ fn complaint(surprise: Surprise) -> Complaint {
 
 impl Turn<'_> {
     /// Checks an entry in a session that is thrown away.
-    fn verdict(&mut self, raw: &RawEntry) -> Option<Verdict> {
+    fn try_entry(&mut self, raw: &RawEntry) -> Option<Verdict> {
         let mut verdict = Verdict::default();
         let checked = self.parse(raw).and_then(|entry| {
             verdict.types = self.types_in(&entry, &self.meter);

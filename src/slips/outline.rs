@@ -103,7 +103,6 @@ impl<'a> Outline<'a> {
             | Entry::Let { computation: term, .. }
             | Entry::Unpack { computation: term, .. }
             | Entry::Command(Command::Term(_, term) | Command::Judgement(_, term, _)) => vec![term],
-            Entry::Command(Command::Equal(left, right)) => vec![left, right],
             Entry::Def(binding) => {
                 bindings.extend(binding.group());
                 binding.group().map(|member| &member.value).collect()

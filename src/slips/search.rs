@@ -18,6 +18,9 @@ const MOST_BLIND: usize = 2;
 /// How many guesses a cure may have that bring it no nearer.
 const MOST_FRUITLESS: usize = 2;
 
+/// A guess of this cost changes what the entry means, and must help at once.
+const BOLD: usize = 5;
+
 /// What was wrong with an entry.
 #[derive(Default)]
 pub struct Advice {
@@ -141,6 +144,9 @@ impl Search {
             // A way that leads on is followed before its alternatives.
             Trust::Guess if is_nearer => path.cost -= candidate.cost.saturating_sub(1) * 2 / 3,
             Trust::Guess if distance.is_syntax && distance > before => return,
+            // To run a computation first moves the lack of a `T` outwards, one step at a time.
+            Trust::Guess if !distance.is_syntax && distance.weight <= before.weight + 1 && site.complaint.weight() == 1 && candidate.cost < BOLD => {}
+            Trust::Guess if path.blind_moves > 0 || candidate.cost >= BOLD && !distance.is_syntax => return,
             Trust::Guess if path.fruitless_moves == MOST_FRUITLESS => return,
             Trust::Guess => {
                 path.fruitless_moves += 1;
@@ -165,6 +171,11 @@ impl Search {
         let before = Distance::of(site);
         let estimate = before.weight.min(14);
         for Move { text, cause, cost, trust } in findings.moves.into_iter().chain(repairs::moves(site)) {
+            // Guesses upon guesses find texts that check, and that nobody meant.
+            let is_bold = trust == Trust::Blind || trust == Trust::Guess && cost >= BOLD && !before.is_syntax;
+            if is_bold && (path.fruitless_moves > 0 || path.blind_moves > 0 && cost >= BOLD) {
+                continue;
+            }
             let path = Path {
                 causes: with_cause(&path.causes, cause),
                 cost: path.cost + cost,

@@ -39,7 +39,7 @@ fn convert(conversion: &str, text: &str) -> String {
         "args" => each(",", argument, " "),
         "params" if text.is_empty() => "()".into(),
         "params" => each(",", parameter, " "),
-        "generics" => each(",", type_parameter, " "),
+        "generics" => Pieces::of(inside(text)).split(",").into_iter().map(type_parameter).collect::<Vec<_>>().join(" "),
         "typeargs" => each(",", |ty| format!("@{}", argument(ty)), " "),
         "commas" => each(", ;", str::to_owned, ", "),
         "fields" => each(", ;", typed_name, ", "),

@@ -1,6 +1,6 @@
 //! Repairs that write a type: of a parameter or a result, as an argument, or as a bound.
 
-use super::{Repairs, written};
+use super::{Repairs, tokens, written};
 use crate::calculus::{Type, TypeKind};
 use crate::slips::habits::pieces::{Sort as Piece, argument};
 use crate::slips::habits::uncapitalised;
@@ -29,6 +29,12 @@ impl<'a> Repairs<'a> {
             Some(Problem::Unbound { name, sort, nearest }) => {
                 if *sort == Sort::Type {
                     self.bind_type(name);
+                }
+                if matches!(&self.site.verdict.entry, Some(Entry::Let { name: bound, .. }) if bound.item == *name) {
+                    for place in tokens::places(self.site, self.site.focus().start) {
+                        let text = tokens::inserted(self.site, place, "in");
+                        self.offer_text(2, "the `let` lacks its `in`", text, Trust::Guess);
+                    }
                 }
                 if let Some(nearest) = nearest {
                     let cause = format!("`{name}` may be a misspelling of `{nearest}`");

@@ -1,5 +1,6 @@
 //! Repairs of calls and operands: parentheses, currying, order, and conversions.
 
+use super::computations::last_result;
 use super::{Repairs, written};
 use crate::calculus::{Operator, Type, TypeKind};
 use crate::slips::habits::pieces::argument;
@@ -44,8 +45,8 @@ impl<'a> Repairs<'a> {
         for term in self.around.clone().into_iter().take(DEPTH) {
             match term.form() {
                 Form::Operate(operator, left, right) => {
-                    self.extend_argument(left, right, Some(*operator));
                     self.use_float_operators(*operator);
+                    self.extend_argument(left, right, Some(*operator));
                 }
                 Form::Cons(left, right) => self.extend_argument(left, right, None),
                 Form::Project(_, label) => self.select_from_call(term, label.span.bytes().start),
@@ -96,7 +97,7 @@ impl<'a> Repairs<'a> {
                 }
                 Form::Record(fields) if fields.is_empty() => {
                     let end = pieces.bytes(at - 1..at).end;
-                    self.offer(2, "this takes no argument, so it needs no `()`", &[(end..bytes.end, "")]);
+                    self.offer(0, "this takes no argument, so it needs no `()`", &[(end..bytes.end, "")]);
                 }
                 Form::Name(_) if position > 0 && position < last => {
                     let end = pieces.bytes(at - 1..at).end;
@@ -190,6 +191,9 @@ impl<'a> Repairs<'a> {
             self.replace(2, cause, culprit, &format!("{} ()", self.text(culprit)));
         }
         let Some(expected) = self.site.complaint.expected() else { return };
+        if let Form::Lambda(_, body) = culprit.form() {
+            return self.convert_results(body, &written(last_result(expected)));
+        }
         let expected = written(expected);
         self.convert_to(culprit, found, &expected);
         self.convert_results(culprit, &expected);

@@ -201,7 +201,7 @@ fn returned(term: &Expr) -> Option<&Expr> {
 }
 
 /// What a function gives once it has all its arguments.
-fn last_result(mut ty: &Type) -> &Type {
+pub(super) fn last_result(mut ty: &Type) -> &Type {
     while let TypeKind::Arrow(_, result) = ty.shape() {
         ty = result;
     }

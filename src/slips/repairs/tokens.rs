@@ -26,6 +26,9 @@ const MISSING: &[(Token, &str)] = &[
     (Token::Semicolon, "a `;` is missing"),
 ];
 
+/// Tokens that are typed for one another.
+const CONFUSED: &[&str] = &[") ] } >", ", ; |", "= == := : => -> <-", ". , : => -> =", "then else of in do with catch"];
+
 /// How many places before the error a token is tried at.
 const PLACES: usize = 10;
 
@@ -44,17 +47,20 @@ pub fn moves(site: &Site) -> Vec<Move> {
     for (token, cause) in wanted {
         let word = token.spelling().unwrap_or_default();
         for (distance, place) in places(site, at).into_iter().enumerate() {
-            blind(3 + distance.min(4), (*cause).to_owned(), inserted(site, place, word));
+            blind(3 + distance.min(1), (*cause).to_owned(), inserted(site, place, word));
         }
-        if is_sign(at) {
+        if CONFUSED.iter().any(|set| is_among(word, set) && is_among(pieces.word(at), set)) {
             let cause = format!("`{word}` belongs here, not `{}`", pieces.word(at));
-            blind(if pieces.is_operator(at) { 8 } else { 3 }, cause, site.replaced(at..at + 1, word));
+            blind(5, cause, site.replaced(at..at + 1, word));
         }
     }
     for place in [at, at.wrapping_sub(1)] {
-        if is_sign(place) {
+        // An operator that lacks an operand is not too many.
+        let is_doubled = pieces.word(place) == pieces.word_before(place);
+        let takes_operands = pieces.is_operator(place) || is_among(pieces.word(place), "-> \\ if let case try");
+        if is_sign(place) && (is_doubled || !takes_operands) {
             let cause = format!("the `{}` is one too many", pieces.word(place));
-            blind(4, cause, site.replaced(place..place + 1, ""));
+            blind(if is_among(pieces.word(place), ") ] } , ; |") { 4 } else { 6 }, cause, site.replaced(place..place + 1, ""));
         }
     }
     for place in (at.saturating_sub(PLACES)..=at).chain([0]) {
@@ -76,7 +82,7 @@ pub fn moves(site: &Site) -> Vec<Move> {
 }
 
 /// The error itself, the beginnings of lines before it, and then the other joints between two terms.
-fn places(site: &Site, at: usize) -> Vec<usize> {
+pub(super) fn places(site: &Site, at: usize) -> Vec<usize> {
     let pieces = &site.pieces;
     let is_joint = |place: &usize| {
         let may_follow = pieces.begins_atom(*place)
@@ -90,7 +96,7 @@ fn places(site: &Site, at: usize) -> Vec<usize> {
     places
 }
 
-fn inserted(site: &Site, place: usize, word: &str) -> String {
+pub(super) fn inserted(site: &Site, place: usize, word: &str) -> String {
     let pieces = &site.pieces;
     if place == 0 || word == "|" && pieces.begins_line(place) {
         let start = pieces.bytes(place..place).start;
