@@ -3,6 +3,7 @@
 mod advice;
 mod commands;
 mod derivations;
+mod effects;
 mod hints;
 mod languages;
 mod programs;
