@@ -34,8 +34,8 @@ mod languages;
 
 mod coercions;
 
-mod slips;
 mod session;
+mod slips;
 
 mod render;
 

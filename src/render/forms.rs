@@ -73,13 +73,16 @@ const CONSTRUCTS: &[(Construct, &[Language], &str)] = &[
 
 /// Each form of a language, with its meaning.
 pub fn all(language: Language) -> impl Iterator<Item = (&'static str, &'static str)> {
-    let rows = SYNTAX.iter().filter(move |(languages, ..)| languages.contains(&language));
+    let rows = SYNTAX
+        .iter()
+        .filter(move |(languages, ..)| languages.contains(&language));
     rows.map(|(_, form, meaning)| (*form, *meaning))
 }
 
 /// A note that names a construct and shows its form, if the language has it.
 pub fn of(construct: Construct, language: Language) -> Option<String> {
     let mut rows = CONSTRUCTS.iter();
-    let (.., form) = rows.find(|(known, languages, _)| *known == construct && languages.contains(&language))?;
+    let (.., form) =
+        rows.find(|(known, languages, _)| *known == construct && languages.contains(&language))?;
     Some(format!("this is in {form}"))
 }

@@ -137,7 +137,10 @@ impl Error {
 
     /// Whether it only tells the user something.
     pub fn is_warning(&self) -> bool {
-        matches!(self.plain(), Error::Unreachable(_) | Error::NotRun(_) | Error::Surprise(_))
+        matches!(
+            self.plain(),
+            Error::Unreachable(_) | Error::NotRun(_) | Error::Surprise(_)
+        )
     }
 
     /// The error without its explanation.

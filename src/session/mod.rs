@@ -165,7 +165,9 @@ impl Session {
         let source = self.sources.add(raw, origin);
         host.begin(self.sources.get(source));
         let summary = self.attempt(source, host, |turn| {
-            let entry = turn.parse(raw).map_err(|error| turn.explained(error, raw))?;
+            let entry = turn
+                .parse(raw)
+                .map_err(|error| turn.explained(error, raw))?;
             turn.surprises = turn.find_surprises(&entry, raw);
             action(turn, &entry).map_err(|error| turn.explained(turn.excused(error, raw), raw))?;
             turn.warn(Vec::new());

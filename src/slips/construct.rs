@@ -43,8 +43,16 @@ pub fn construct_at(before: &[Lexeme]) -> Option<Construct> {
                 continue;
             }
             token => {
-                let reach = if token.is_closer() || token == Token::In { 64 } else { 1 };
-                let depth = open.iter().rev().take(reach).position(|(_, finisher)| *finisher == token);
+                let reach = if token.is_closer() || token == Token::In {
+                    64
+                } else {
+                    1
+                };
+                let depth = open
+                    .iter()
+                    .rev()
+                    .take(reach)
+                    .position(|(_, finisher)| *finisher == token);
                 open.truncate(open.len() - depth.map_or(0, |depth| depth + 1));
                 continue;
             }

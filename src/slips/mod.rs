@@ -21,6 +21,8 @@ pub use surprises::{Surprise, SurpriseKind, surprises};
 
 /// Whether another language has this name for something of ours.
 pub fn is_foreign_name(name: &str) -> bool {
-    matches!(name, "return" | "pure" | "fun" | "fn" | "function" | "do" | "match")
-        || habits::names::our_terms(name).next().is_some()
+    matches!(
+        name,
+        "return" | "pure" | "fun" | "fn" | "function" | "do" | "match"
+    ) || habits::names::our_terms(name).next().is_some()
 }

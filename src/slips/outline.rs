@@ -21,7 +21,9 @@ impl Types {
             let is_declared = matches!(node.term.kind(), Kind::Ascribe(_, _, Written::Implied))
                 || matches!(node.premises(), [only] if only.term.address() == node.term.address());
             if !is_declared && node.term.span().is_known() {
-                types.entry(node.term.span().bytes()).or_insert_with(|| node.ty.clone());
+                types
+                    .entry(node.term.span().bytes())
+                    .or_insert_with(|| node.ty.clone());
             }
         }
         Types(types)
@@ -29,7 +31,10 @@ impl Types {
 
     /// The type of the widest term.
     pub fn of_whole(&self) -> Option<&Type> {
-        self.0.iter().max_by_key(|(bytes, _)| (bytes.len(), bytes.start)).map(|(_, ty)| ty)
+        self.0
+            .iter()
+            .max_by_key(|(bytes, _)| (bytes.len(), bytes.start))
+            .map(|(_, ty)| ty)
     }
 
     pub(super) fn get(&self, term: &Expr) -> Option<&Type> {
@@ -69,17 +74,35 @@ fn parts(term: &Expr) -> Vec<(&Expr, bool)> {
         Form::Apply(a, b) | Form::Cons(a, b) | Form::Operate(_, a, b) | Form::Assign(a, b) => {
             vec![(a, false), (b, false)]
         }
-        Form::TypeApply(a, _) | Form::Return(a) | Form::Ascribe(a, _) | Form::Project(a, _) | Form::Tag(_, Some(a)) => {
+        Form::TypeApply(a, _)
+        | Form::Return(a)
+        | Form::Ascribe(a, _)
+        | Form::Project(a, _)
+        | Form::Tag(_, Some(a)) => {
             vec![(a, false)]
         }
         Form::List(elements) => elements.iter().map(|element| (element, false)).collect(),
         Form::Record(fields) => fields.iter().map(|(_, field)| (field, false)).collect(),
-        Form::Bind { first: a, rest: b, .. } | Form::Try { body: a, handler: b, .. } => vec![(a, true), (b, true)],
+        Form::Bind {
+            first: a, rest: b, ..
+        }
+        | Form::Try {
+            body: a,
+            handler: b,
+            ..
+        } => vec![(a, true), (b, true)],
         Form::Let(binding, body) => {
-            let values = binding.group().map(|member| (&member.value, !member.parameters.is_empty()));
+            let values = binding
+                .group()
+                .map(|member| (&member.value, !member.parameters.is_empty()));
             values.chain([(body, true)]).collect()
         }
-        Form::Unpack { value, body, is_monadic, .. } => vec![(value, *is_monadic), (body, true)],
+        Form::Unpack {
+            value,
+            body,
+            is_monadic,
+            ..
+        } => vec![(value, *is_monadic), (body, true)],
         Form::If(test, yes, no) => vec![(test, false), (yes, true), (no, true)],
         Form::Case(subject, arms) => {
             let bodies = arms.iter().map(|arm| (&arm.body, true));
@@ -100,23 +123,36 @@ impl<'a> Outline<'a> {
         let mut bindings = Vec::new();
         let roots = match entry {
             Entry::Term(term)
-            | Entry::Let { computation: term, .. }
-            | Entry::Unpack { computation: term, .. }
+            | Entry::Let {
+                computation: term, ..
+            }
+            | Entry::Unpack {
+                computation: term, ..
+            }
             | Entry::Command(Command::Term(_, term) | Command::Judgement(_, term, _)) => vec![term],
+            Entry::Command(Command::Equation(_, equation)) => vec![&equation.left, &equation.right],
             Entry::Def(binding) => {
                 bindings.extend(binding.group());
                 binding.group().map(|member| &member.value).collect()
             }
             _ => Vec::new(),
         };
-        let root = |term| Node { term, parent: None, is_statement: true };
+        let root = |term| Node {
+            term,
+            parent: None,
+            is_statement: true,
+        };
         let mut nodes: Vec<_> = roots.into_iter().map(root).collect();
         let mut next = 0;
         while let Some(&Node { term, .. }) = nodes.get(next) {
             if let Form::Let(binding, _) = term.form() {
                 bindings.extend(binding.group());
             }
-            let part = |(term, is_statement)| Node { term, parent: Some(next), is_statement };
+            let part = |(term, is_statement)| Node {
+                term,
+                parent: Some(next),
+                is_statement,
+            };
             nodes.extend(parts(term).into_iter().map(part));
             next += 1;
         }
@@ -127,18 +163,28 @@ impl<'a> Outline<'a> {
         self.nodes.iter().map(|node| node.term)
     }
 
-    fn nodes_around<'s>(&'s self, bytes: &Range<usize>) -> impl Iterator<Item = Node<'a>> + use<'a, 's> {
-        let innermost = self.nodes.iter().rfind(|node| contains(&node.term.span.bytes(), bytes));
+    fn nodes_around<'s>(
+        &'s self,
+        bytes: &Range<usize>,
+    ) -> impl Iterator<Item = Node<'a>> + use<'a, 's> {
+        let innermost = self
+            .nodes
+            .iter()
+            .rfind(|node| contains(&node.term.span.bytes(), bytes));
         std::iter::successors(innermost.copied(), |node| Some(self.nodes[node.parent?]))
     }
 
     /// The terms that contain this place, from the inside out.
-    pub fn around<'s>(&'s self, bytes: &Range<usize>) -> impl Iterator<Item = &'a Expr> + use<'a, 's> {
+    pub fn around<'s>(
+        &'s self,
+        bytes: &Range<usize>,
+    ) -> impl Iterator<Item = &'a Expr> + use<'a, 's> {
         self.nodes_around(bytes).map(|node| node.term)
     }
 
     pub fn parent(&self, term: &Expr) -> Option<&'a Expr> {
-        self.around(&term.span.bytes()).find(|around| around.span != term.span)
+        self.around(&term.span.bytes())
+            .find(|around| around.span != term.span)
     }
 
     /// The terms around a part before which that part could be run, from the inside out.
@@ -165,7 +211,9 @@ pub fn results(term: &Expr) -> Vec<&Expr> {
             Form::If(_, yes, no) => waiting.extend([no, yes]),
             Form::Try { body, handler, .. } => waiting.extend([handler, body]),
             Form::Case(_, arms) => waiting.extend(arms.iter().rev().map(|arm| &arm.body)),
-            Form::Let(_, body) | Form::Unpack { body, .. } | Form::Bind { rest: body, .. } => waiting.push(body),
+            Form::Let(_, body) | Form::Unpack { body, .. } | Form::Bind { rest: body, .. } => {
+                waiting.push(body)
+            }
             _ => found.push(term),
         }
     }
@@ -190,7 +238,8 @@ pub fn spine(mut term: &Expr) -> Vec<&Expr> {
 
 /// Whether the term's own text is in parentheses.
 pub fn is_parenthesised(term: &Expr, text: &str) -> bool {
-    text[term.span.bytes()].starts_with('(') && super::habits::pieces::Pieces::of(&text[term.span.bytes()]).is_atom()
+    text[term.span.bytes()].starts_with('(')
+        && super::habits::pieces::Pieces::of(&text[term.span.bytes()]).is_atom()
 }
 
 /// The `case` that an arm ends in, if that has no parentheses, and so takes all later arms.

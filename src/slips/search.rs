@@ -62,6 +62,8 @@ struct Path {
     blind_moves: usize,
     fruitless_moves: usize,
     has_guess: bool,
+    /// Whether a guess has left the types as wrong as they were.
+    is_doubtful: bool,
 }
 
 /// A text that is not checked yet.
@@ -111,23 +113,58 @@ pub fn advise(
             continue;
         }
         checks_left[phase] -= 1;
-        let Some(verdict) = check(&candidate.text) else { break };
+        let Some(verdict) = check(&candidate.text) else {
+            break;
+        };
         match search.site(&candidate.text, &verdict) {
             Some(site) => search.go_on(&site, &candidate),
             None => {
-                let Path { causes, moves, .. } = candidate.path;
-                return Advice { causes, cure: Some(candidate.text), moves };
+                let Candidate { text, path, .. } =
+                    search.simpler(&candidate.path, check).unwrap_or(candidate);
+                return Advice {
+                    causes: path.causes,
+                    cure: Some(text),
+                    moves: path.moves,
+                };
             }
         }
     }
     let furthest = search.furthest.map(|(_, causes)| causes);
-    let causes = search.advice.or(furthest).unwrap_or(Vec::from_iter(search.likeliest));
-    Advice { causes, ..Advice::default() }
+    let causes = search
+        .advice
+        .or(furthest)
+        .unwrap_or(Vec::from_iter(search.likeliest));
+    Advice {
+        causes,
+        ..Advice::default()
+    }
 }
 
 impl Search {
     fn site<'a>(&self, text: &'a str, verdict: &'a Verdict) -> Option<Site<'a>> {
-        Some(Site { complaint: verdict.first()?, pieces: Pieces::of(text), language: self.language, verdict })
+        Some(Site {
+            complaint: verdict.first()?,
+            pieces: Pieces::of(text),
+            language: self.language,
+            verdict,
+        })
+    }
+
+    /// One blind move that cures is likelier than a long way with guesses in it.
+    fn simpler(
+        &mut self,
+        found: &Path,
+        check: &mut dyn FnMut(&str) -> Option<Verdict>,
+    ) -> Option<Candidate> {
+        if found.moves < 3 || !found.has_guess || found.blind_moves > 0 {
+            return None;
+        }
+        let waiting = std::mem::take(&mut self.waiting).into_values();
+        let mut single = waiting
+            .filter(|candidate| candidate.trust == Trust::Blind && candidate.path.moves == 1);
+        single.find(|candidate| {
+            check(&candidate.text).is_some_and(|verdict| verdict.complaints.is_empty())
+        })
     }
 
     fn go_on(&mut self, site: &Site, candidate: &Candidate) {
@@ -135,6 +172,9 @@ impl Search {
         let before = candidate.before;
         let mut path = candidate.path.clone();
         let is_nearer = distance < before;
+        let is_type_guess =
+            candidate.trust == Trust::Guess && !before.is_syntax && !distance.is_syntax;
+        path.is_doubtful |= is_type_guess && distance.weight >= before.weight;
         match candidate.trust {
             Trust::Sure => {}
             // An inserted token is itself read, so getting past it shows nothing.
@@ -145,15 +185,27 @@ impl Search {
             Trust::Guess if is_nearer => path.cost -= candidate.cost.saturating_sub(1) * 2 / 3,
             Trust::Guess if distance.is_syntax && distance > before => return,
             // To run a computation first moves the lack of a `T` outwards, one step at a time.
-            Trust::Guess if !distance.is_syntax && distance.weight <= before.weight + 1 && site.complaint.weight() == 1 && candidate.cost < BOLD => {}
-            Trust::Guess if path.blind_moves > 0 || candidate.cost >= BOLD && !distance.is_syntax => return,
+            Trust::Guess
+                if !distance.is_syntax
+                    && distance.weight <= before.weight + 1
+                    && site.complaint.weight() == 1
+                    && candidate.cost < BOLD => {}
+            Trust::Guess if is_type_guess && distance.weight >= before.weight + 5 => return,
+            Trust::Guess
+                if path.blind_moves > 0 || candidate.cost >= BOLD && !distance.is_syntax =>
+            {
+                return;
+            }
             Trust::Guess if path.fruitless_moves == MOST_FRUITLESS => return,
             Trust::Guess => {
                 path.fruitless_moves += 1;
                 path.cost += 3;
             }
         }
-        let is_furthest = self.furthest.as_ref().is_none_or(|(furthest, _)| distance < *furthest);
+        let is_furthest = self
+            .furthest
+            .as_ref()
+            .is_none_or(|(furthest, _)| distance < *furthest);
         if is_nearer && is_furthest && !path.has_guess && (before.is_syntax || path.moves == 1) {
             self.furthest = Some((distance, path.causes.clone()));
         }
@@ -166,14 +218,26 @@ impl Search {
             self.likeliest = findings.likeliest;
         }
         if let Some(advice) = findings.advice.filter(|_| !path.has_guess) {
-            self.advice.get_or_insert_with(|| with_cause(&path.causes, advice));
+            self.advice
+                .get_or_insert_with(|| with_cause(&path.causes, advice));
         }
         let before = Distance::of(site);
         let estimate = before.weight.min(14);
-        for Move { text, cause, cost, trust } in findings.moves.into_iter().chain(repairs::moves(site)) {
+        for Move {
+            text,
+            cause,
+            cost,
+            trust,
+        } in findings.moves.into_iter().chain(repairs::moves(site))
+        {
             // Guesses upon guesses find texts that check, and that nobody meant.
-            let is_bold = trust == Trust::Blind || trust == Trust::Guess && cost >= BOLD && !before.is_syntax;
-            if is_bold && (path.fruitless_moves > 0 || path.blind_moves > 0 && cost >= BOLD) {
+            let is_bold =
+                trust == Trust::Blind || trust == Trust::Guess && cost >= BOLD && !before.is_syntax;
+            if is_bold
+                && (path.is_doubtful
+                    || path.fruitless_moves > 0
+                    || path.blind_moves > 0 && cost >= BOLD)
+            {
                 continue;
             }
             let path = Path {
@@ -182,11 +246,25 @@ impl Search {
                 moves: path.moves + 1,
                 blind_moves: path.blind_moves + usize::from(trust == Trust::Blind),
                 fruitless_moves: path.fruitless_moves,
+                is_doubtful: path.is_doubtful,
                 has_guess: path.has_guess || trust != Trust::Sure,
             };
             if path.blind_moves <= MOST_BLIND && self.seen.insert(text.clone()) {
-                let key = (path.blind_moves.min(1), path.cost + estimate, self.seen.len());
-                self.waiting.insert(key, Candidate { text, path, trust, cost, before });
+                let key = (
+                    path.blind_moves.min(1),
+                    path.cost + estimate,
+                    self.seen.len(),
+                );
+                self.waiting.insert(
+                    key,
+                    Candidate {
+                        text,
+                        path,
+                        trust,
+                        cost,
+                        before,
+                    },
+                );
             }
         }
     }

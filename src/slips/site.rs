@@ -33,7 +33,10 @@ pub enum Objection {
     Syntax(Vec<Token>),
     Type(Problem),
     /// Two types that ML cannot unify.
-    Clash { found: Type, expected: Type },
+    Clash {
+        found: Type,
+        expected: Type,
+    },
     Surprise(SurpriseKind),
     Other,
 }
@@ -45,7 +48,10 @@ impl Complaint {
 
     /// How much it speaks against a text. What lacks only a type or a `[ ]` is nearly right.
     pub(super) fn weight(&self) -> usize {
-        let is_about_running = [self.found(), self.expected()].into_iter().flatten().any(|ty| is_computation(ty) || is_top(ty));
+        let is_about_running = [self.found(), self.expected()]
+            .into_iter()
+            .flatten()
+            .any(|ty| is_computation(ty) || is_top(ty));
         match self.problem() {
             Some(Problem::NotAComputation { .. } | Problem::NotStructural { .. }) => 1,
             Some(Problem::UnannotatedParameter { .. } | Problem::UnannotatedRecursion(_)) => 1,
@@ -83,7 +89,8 @@ impl Complaint {
 
     pub(super) fn expected(&self) -> Option<&Type> {
         match &self.objection {
-            Objection::Clash { expected, .. } | Objection::Type(Problem::Mismatch { expected, .. }) => Some(expected),
+            Objection::Clash { expected, .. }
+            | Objection::Type(Problem::Mismatch { expected, .. }) => Some(expected),
             _ => None,
         }
     }
@@ -92,12 +99,14 @@ impl Complaint {
 impl Verdict {
     /// The complaint to mend first. Names come before types, which may be wrong only for lack of them.
     pub(super) fn first(&self) -> Option<&Complaint> {
-        self.complaints.iter().min_by_key(|complaint| match complaint.problem() {
-            Some(Problem::Unbound { .. } | Problem::NotYetBound(_)) => 0,
-            Some(Problem::UnannotatedParameter { .. }) => 1,
-            Some(Problem::UnannotatedRecursion(_)) => 2,
-            _ => 3,
-        })
+        self.complaints
+            .iter()
+            .min_by_key(|complaint| match complaint.problem() {
+                Some(Problem::Unbound { .. } | Problem::NotYetBound(_)) => 0,
+                Some(Problem::UnannotatedParameter { .. }) => 1,
+                Some(Problem::UnannotatedRecursion(_)) => 2,
+                _ => 3,
+            })
     }
 }
 
@@ -156,14 +165,22 @@ impl<'a> Site<'a> {
 
     /// Whether the place of the complaint is that of a type.
     pub fn wants_type(&self) -> bool {
-        let is_unbound = matches!(self.complaint.problem(), Some(Problem::Unbound { sort: Sort::Type, .. }));
+        let is_unbound = matches!(
+            self.complaint.problem(),
+            Some(Problem::Unbound {
+                sort: Sort::Type,
+                ..
+            })
+        );
         is_unbound || self.wants(Token::Upper) && !self.wants(Token::Int)
     }
 
     /// Whether the way in which a type is written may be at fault.
     pub fn may_be_in_type(&self) -> bool {
         match &self.complaint.objection {
-            Objection::Syntax(_) | Objection::Surprise(SurpriseKind::AngleBrackets) | Objection::Other => true,
+            Objection::Syntax(_)
+            | Objection::Surprise(SurpriseKind::AngleBrackets)
+            | Objection::Other => true,
             Objection::Type(Problem::WrongArity { .. } | Problem::Foreign { .. }) => true,
             _ => self.wants_type(),
         }
@@ -184,13 +201,19 @@ impl<'a> Site<'a> {
     /// The text with these pieces replaced, and spaced as words need.
     pub fn replaced(&self, pieces: Range<usize>, replacement: &str) -> String {
         let bytes = self.pieces.bytes(pieces);
-        joined(&[&self.text()[..bytes.start], replacement, &self.text()[bytes.end..]])
+        joined(&[
+            &self.text()[..bytes.start],
+            replacement,
+            &self.text()[bytes.end..],
+        ])
     }
 
     /// The text with another word wherever this one stands.
     pub fn renamed(&self, word: &str, other: &str) -> String {
         let places = (0..self.pieces.len()).filter(|at| self.pieces.word(*at) == word);
-        let edits: Vec<_> = places.map(|at| (self.pieces.bytes(at..at + 1), other)).collect();
+        let edits: Vec<_> = places
+            .map(|at| (self.pieces.bytes(at..at + 1), other))
+            .collect();
         self.edited(&edits)
     }
 }

@@ -1,7 +1,9 @@
 //! Entries that are right, and most likely do not mean what their writer thinks.
 
 use super::habits::names::our_type;
-use super::outline::{Outline, Types, is_branching, is_parenthesised, is_top, results, trailing_case};
+use super::outline::{
+    Outline, Types, is_branching, is_parenthesised, is_top, results, trailing_case,
+};
 use crate::calculus::{Pattern, PatternKind, Type, TypeKind};
 use crate::support::{Name, SourceId, Span};
 use crate::syntax::{Entry, Expr, Form, Language, RawEntry, Token};
@@ -41,9 +43,21 @@ struct Reader<'a> {
 }
 
 /// For an entry that checks in this scope. `types` are needed only if it has branches.
-pub fn surprises(entry: &Entry, raw: &RawEntry, source: SourceId, types: &Types, scope: &Scope, language: Language) -> Vec<Surprise> {
+pub fn surprises(
+    entry: &Entry,
+    raw: &RawEntry,
+    source: SourceId,
+    types: &Types,
+    scope: &Scope,
+    language: Language,
+) -> Vec<Surprise> {
     let text = &raw.text;
-    let reader = Reader { text, outline: Outline::of(entry), types, scope };
+    let reader = Reader {
+        text,
+        outline: Outline::of(entry),
+        types,
+        scope,
+    };
     let mut found = Vec::from_iter(of_declaration(entry, language));
     found.extend(angle_brackets(raw, source, scope));
     for term in reader.outline.terms() {
@@ -65,30 +79,49 @@ pub fn surprises(entry: &Entry, raw: &RawEntry, source: SourceId, types: &Types,
 fn of_declaration(entry: &Entry, language: Language) -> Option<Surprise> {
     match entry {
         Entry::Alias { name, .. } | Entry::Base { name, .. } if name.item.as_str() == "T" => {
-            Some(Surprise { span: name.span, kind: SurpriseKind::HidesType(name.item.clone()) })
+            Some(Surprise {
+                span: name.span,
+                kind: SurpriseKind::HidesType(name.item.clone()),
+            })
         }
-        Entry::Def(binding) if binding.parameters.is_empty() && binding.result.is_none() && language != Language::Objects => {
-            let Form::Apply(function, _) = binding.value.form() else { return None };
+        Entry::Def(binding)
+            if binding.parameters.is_empty()
+                && binding.result.is_none()
+                && language != Language::Objects =>
+        {
+            let Form::Apply(function, _) = binding.value.form() else {
+                return None;
+            };
             let head = match function.form() {
                 Form::TypeApply(head, _) => head,
                 _ => function,
             };
             let is_new = matches!(head.form(), Form::Name(name) if name.as_str() == "new");
-            is_new.then_some(Surprise { span: binding.value.span, kind: SurpriseKind::DefinedCell })
+            is_new.then_some(Surprise {
+                span: binding.value.span,
+                kind: SurpriseKind::DefinedCell,
+            })
         }
         _ => None,
     }
 }
 
 fn angle_brackets(raw: &RawEntry, source: SourceId, scope: &Scope) -> Option<Surprise> {
-    raw.lexemes.array_windows().find_map(|[name, open, tag, close]| {
-        let tokens = [name, open, tag, close].map(|lexeme| lexeme.token);
-        let is_argument = tokens == [Token::Upper, Token::LESS, Token::Upper, Token::GREATER]
-            && name.end == open.start
-            && (scope.type_name(&raw.word(tag)).is_some() || tag.bytes().len() == 1 || our_type(&raw.word(tag)).is_some());
-        let span = Span::new(source, open.bytes().start..close.bytes().end);
-        is_argument.then_some(Surprise { span, kind: SurpriseKind::AngleBrackets })
-    })
+    raw.lexemes
+        .array_windows()
+        .find_map(|[name, open, tag, close]| {
+            let tokens = [name, open, tag, close].map(|lexeme| lexeme.token);
+            let is_argument = tokens == [Token::Upper, Token::LESS, Token::Upper, Token::GREATER]
+                && name.end == open.start
+                && (scope.type_name(&raw.word(tag)).is_some()
+                    || tag.bytes().len() == 1
+                    || our_type(&raw.word(tag)).is_some());
+            let span = Span::new(source, open.bytes().start..close.bytes().end);
+            is_argument.then_some(Surprise {
+                span,
+                kind: SurpriseKind::AngleBrackets,
+            })
+        })
 }
 
 /// Two branches that make this term's type `Top`, though neither has that type.
@@ -96,17 +129,25 @@ pub(super) fn clashing_branches(term: &Expr, types: &Types) -> Option<[(Span, Ty
     if !is_branching(term) || !is_top(types.get(term)?) {
         return None;
     }
-    let typed = results(term).into_iter().map(|result| Some((result.span, types.get(result)?.clone())));
+    let typed = results(term)
+        .into_iter()
+        .map(|result| Some((result.span, types.get(result)?.clone())));
     let mut typed: Vec<_> = typed.collect::<Option<_>>()?;
     if typed.iter().any(|(_, ty)| is_top(ty)) {
         return None;
     }
     // `raise` and `fail` fit any other computation.
-    typed.sort_by_key(|(_, ty)| ty.result().is_some_and(|result| matches!(result.shape(), TypeKind::Bot)));
+    typed.sort_by_key(|(_, ty)| {
+        ty.result()
+            .is_some_and(|result| matches!(result.shape(), TypeKind::Bot))
+    });
     let first = typed.first()?.clone();
-    let is_other_sort = |ty: &Type| std::mem::discriminant(ty.shape()) != std::mem::discriminant(first.1.shape());
+    let is_other_sort =
+        |ty: &Type| std::mem::discriminant(ty.shape()) != std::mem::discriminant(first.1.shape());
     let other = typed.iter().find(|(_, ty)| is_other_sort(ty));
-    let other = other.or(typed.iter().find(|(_, ty)| *ty != first.1))?.clone();
+    let other = other
+        .or(typed.iter().find(|(_, ty)| *ty != first.1))?
+        .clone();
     Some([first, other])
 }
 
@@ -120,13 +161,21 @@ fn line_before(text: &str, offset: usize) -> &str {
 }
 
 fn indentation(text: &str, offset: usize) -> usize {
-    line_before(text, offset).chars().take_while(|c| c.is_whitespace()).count()
+    line_before(text, offset)
+        .chars()
+        .take_while(|c| c.is_whitespace())
+        .count()
 }
 
 /// Where an `else` branch would end if it took those of the statements in `rest` that are laid out as its own.
 pub(super) fn end_of_branch(branch: &Expr, mut rest: &Expr, text: &str) -> usize {
     let depth = indentation(text, branch.span.bytes().start);
-    while let Form::Bind { name, first, rest: later } = rest.form() {
+    while let Form::Bind {
+        name,
+        first,
+        rest: later,
+    } = rest.form()
+    {
         if name.item.is_wildcard() && indentation(text, later.span.bytes().start) < depth {
             return first.span.bytes().end;
         }
@@ -148,20 +197,32 @@ impl Reader<'_> {
         let branches = clashing_branches(term, self.types)?;
         let mut around = self.outline.around(&term.span.bytes());
         let is_dropped = around.any(|outer| match outer.form() {
-            Form::Bind { name, first, .. } => name.item.is_wildcard() && first.span.bytes().end >= term.span.bytes().end,
+            Form::Bind { name, first, .. } => {
+                name.item.is_wildcard() && first.span.bytes().end >= term.span.bytes().end
+            }
             _ => false,
         });
-        (!is_dropped).then_some(Surprise { span: term.span, kind: SurpriseKind::JoinAtTop(branches) })
+        (!is_dropped).then_some(Surprise {
+            span: term.span,
+            kind: SurpriseKind::JoinAtTop(branches),
+        })
     }
 
     fn after_else(&self, term: &Expr) -> Option<Surprise> {
-        let Form::Bind { name, first, rest } = term.form() else { return None };
-        let Form::If(_, _, branch) = first.form() else { return None };
+        let Form::Bind { name, first, rest } = term.form() else {
+            return None;
+        };
+        let Form::If(_, _, branch) = first.form() else {
+            return None;
+        };
         let mut branch = branch;
         while let Form::If(_, _, no) = branch.form() {
             branch = no;
         }
-        if !name.item.is_wildcard() || is_parenthesised(first, self.text) || is_parenthesised(branch, self.text) {
+        if !name.item.is_wildcard()
+            || is_parenthesised(first, self.text)
+            || is_parenthesised(branch, self.text)
+        {
             return None;
         }
         let [start, branch_start, next] = [first, branch, rest].map(|part| part.span.bytes().start);
@@ -170,16 +231,24 @@ impl Reader<'_> {
             next > column(self.text, start) && next >= column(self.text, branch_start)
         } else {
             // On one line, only the types can tell.
-            self.text[start..branch_start].contains('\n') || clashing_branches(first, self.types).is_some()
+            self.text[start..branch_start].contains('\n')
+                || clashing_branches(first, self.types).is_some()
         };
-        is_misleading.then_some(Surprise { span: rest.span, kind: SurpriseKind::AfterElse })
+        is_misleading.then_some(Surprise {
+            span: rest.span,
+            kind: SurpriseKind::AfterElse,
+        })
     }
 
     /// An arm of an inner `case` that repeats a tag, or stands in line with the outer arms and not with its own.
     fn inner_case(&self, term: &Expr) -> Option<Surprise> {
-        let Form::Case(_, outer) = term.form() else { return None };
+        let Form::Case(_, outer) = term.form() else {
+            return None;
+        };
         let last = outer.last()?;
-        let Form::Case(_, arms) = trailing_case(&last.body, self.text)?.form() else { return None };
+        let Form::Case(_, arms) = trailing_case(&last.body, self.text)?.form() else {
+            return None;
+        };
         let place = |pattern: &Pattern| {
             let start = pattern.span().bytes().start;
             let begins_line = matches!(line_before(self.text, start).trim(), "" | "|");
@@ -188,28 +257,44 @@ impl Reader<'_> {
         let outer_place = place(&last.pattern);
         let stray = arms.iter().enumerate().skip(1).find(|(position, arm)| {
             let is_in_line = outer_place.is_some() && place(&arm.pattern) == outer_place;
-            let is_after_default = arms[..*position].iter().any(|earlier| earlier.pattern.as_variable().is_some());
+            let is_after_default = arms[..*position]
+                .iter()
+                .any(|earlier| earlier.pattern.as_variable().is_some());
             let is_repeated = outer_tag(&arm.pattern).is_some()
-                && arms[..*position].iter().any(|earlier| self.text.get(earlier.pattern.span().bytes()) == self.text.get(arm.pattern.span().bytes()));
+                && arms[..*position].iter().any(|earlier| {
+                    self.text.get(earlier.pattern.span().bytes())
+                        == self.text.get(arm.pattern.span().bytes())
+                });
             is_in_line && place(&arms[0].pattern) != outer_place || is_after_default || is_repeated
         });
-        stray.map(|(_, arm)| Surprise { span: arm.pattern.span(), kind: SurpriseKind::InnerCase })
+        stray.map(|(_, arm)| Surprise {
+            span: arm.pattern.span(),
+            kind: SurpriseKind::InnerCase,
+        })
     }
 
     fn tags(&self, term: &Expr, entry: &Entry) -> Option<Surprise> {
-        let Form::Tag(tag, payload) = term.form() else { return None };
+        let Form::Tag(tag, payload) = term.form() else {
+            return None;
+        };
         let is_boolean = matches!(tag.as_str(), "True" | "False") && payload.is_none();
         if !is_boolean && !self.is_type(term) || self.is_declared(tag) {
             return None;
         }
         let mut around = self.outline.around(&term.span.bytes()).skip(1);
-        let kind = match around.find(|outer| !matches!(outer.form(), Form::Return(_))).map(Expr::form) {
+        let kind = match around
+            .find(|outer| !matches!(outer.form(), Form::Return(_)))
+            .map(Expr::form)
+        {
             _ if is_boolean => SurpriseKind::BooleanTag,
             None if !matches!(entry, Entry::Def(_)) => SurpriseKind::TypeAsTags,
             Some(Form::Apply(..)) => SurpriseKind::TypeAsTags,
             _ => return None,
         };
-        Some(Surprise { span: term.span, kind })
+        Some(Surprise {
+            span: term.span,
+            kind,
+        })
     }
 
     /// Whether the term is made of names of types alone, each with as many arguments as it takes.
@@ -227,10 +312,14 @@ impl Reader<'_> {
     /// Whether an alias has this tag, or the entry has it in a variant type or a pattern.
     fn is_declared(&self, tag: &Name) -> bool {
         let signs = ["<", "< ", "| ", "of "];
-        let is_written = signs.iter().any(|sign| self.text.contains(&format!("{sign}{tag}")));
+        let is_written = signs
+            .iter()
+            .any(|sign| self.text.contains(&format!("{sign}{tag}")));
         is_written
             || self.scope.types.values().any(|declared| {
-                let TypeName::Alias(alias) = &declared.item else { return false };
+                let TypeName::Alias(alias) = &declared.item else {
+                    return false;
+                };
                 let body = match alias.body.shape() {
                     TypeKind::Mu { body, .. } => body,
                     _ => &alias.body,

@@ -10,6 +10,7 @@ mod files;
 mod labs;
 mod limits;
 mod mutations;
+mod slips;
 #[cfg(unix)]
 mod terminal;
 

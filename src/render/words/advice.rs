@@ -14,23 +14,39 @@ const SHOWN: usize = 200;
 
 impl Words<'_> {
     /// The first diagnostic gets the explanation.
-    pub(super) fn explained(&self, mut diagnostics: Vec<Diagnostic>, explanation: &Explanation) -> Vec<Diagnostic> {
-        let Explanation { advice, blame, construct } = explanation;
+    pub(super) fn explained(
+        &self,
+        mut diagnostics: Vec<Diagnostic>,
+        explanation: &Explanation,
+    ) -> Vec<Diagnostic> {
+        let Explanation {
+            advice,
+            blame,
+            construct,
+        } = explanation;
         if diagnostics.is_empty() {
             return diagnostics;
         }
-        let position = diagnostics.iter().position(|diagnostic| diagnostic.code != Code::Hole).unwrap_or(0);
+        let position = diagnostics
+            .iter()
+            .position(|diagnostic| diagnostic.code != Code::Hole)
+            .unwrap_or(0);
         let mut first = diagnostics.remove(position);
         if let Some(blame) = blame {
             first = self.blamed(first, blame);
         }
         // The others then follow from the same slip.
-        let is_one_slip = first.code == Code::Syntax || advice.moves < diagnostics.len() + 1;
+        let is_one_slip = first.code == Code::Syntax
+            || advice.causes.len() == 1
+            || advice.moves < diagnostics.len() + 1;
         if advice.cure.is_some() {
-            diagnostics.retain(|other| other.code == Code::Hole || !is_one_slip && !overlap(other, &first));
+            diagnostics.retain(|other| {
+                other.code == Code::Hole || !is_one_slip && !overlap(other, &first)
+            });
         }
         if advice.causes.len() <= 1
-            && let Some(form) = construct.and_then(|construct| forms::of(construct, self.context.language))
+            && let Some(form) =
+                construct.and_then(|construct| forms::of(construct, self.context.language))
             && advice.causes.iter().all(|cause| cause.len() < 40)
         {
             first = first.note(form);
@@ -48,7 +64,8 @@ impl Words<'_> {
         let text = self.text(entry);
         let is_known = diagnostic.edit.as_ref().is_some_and(|edit| {
             let bytes = edit.span.bytes();
-            edit.span.source == entry.source && [&text[..bytes.start], &edit.replacement, &text[bytes.end..]].concat() == cure
+            edit.span.source == entry.source
+                && [&text[..bytes.start], &edit.replacement, &text[bytes.end..]].concat() == cure
         });
         if is_known && causes.len() == 1 {
             return diagnostic;
@@ -56,13 +73,16 @@ impl Words<'_> {
         let (old, new) = difference(text, cure);
         let write = format!("write `{}`", excerpt(cure, new.clone()));
         let help = match causes {
+            [only] if only.ends_with(&format!("`{cure}`")) => only.clone(),
             [only] => format!("{only}; here, {write}"),
             _ => {
                 diagnostic.notes.extend(causes.iter().cloned());
                 write
             }
         };
-        diagnostic.help(help).edit(Span::new(entry.source, old), &cure[new])
+        diagnostic
+            .help(help)
+            .edit(Span::new(entry.source, old), &cure[new])
     }
 
     fn blamed(&self, diagnostic: Diagnostic, blame: &Blame) -> Diagnostic {
@@ -141,9 +161,14 @@ fn overlap(one: &Diagnostic, other: &Diagnostic) -> bool {
 
 /// The last cause is the help.
 fn with_causes(mut diagnostic: Diagnostic, causes: &[String]) -> Diagnostic {
-    let Some((last, others)) = causes.split_last() else { return diagnostic };
+    let Some((last, others)) = causes.split_last() else {
+        return diagnostic;
+    };
     // A guess at a type is no cause unless it has cured.
-    if diagnostic.help.is_some() && diagnostic.code != Code::Syntax && diagnostic.code != Code::Unbound {
+    if diagnostic.help.is_some()
+        && diagnostic.code != Code::Syntax
+        && diagnostic.code != Code::Unbound
+    {
         return diagnostic;
     }
     diagnostic.notes.extend(others.iter().cloned());
@@ -157,17 +182,31 @@ fn difference(old: &str, new: &str) -> (Range<usize>, Range<usize>) {
     let start = old[..start].trim_end_matches(char::is_alphanumeric).len();
     let from_ends = old[start..].chars().rev().zip(new[start..].chars().rev());
     let after: usize = from_ends.map_while(same).sum();
-    let after = old[old.len() - after..].trim_start_matches(char::is_alphanumeric).len();
+    let after = old[old.len() - after..]
+        .trim_start_matches(char::is_alphanumeric)
+        .len();
     (start..old.len() - after, start..new.len() - after)
 }
 
 /// The lines of `text` that have changed, as one line.
 fn excerpt(text: &str, changed: Range<usize>) -> String {
-    let start = text[..changed.start].rfind('\n').map_or(0, |newline| newline + 1);
-    let end = text[changed.end..].find('\n').map_or(text.len(), |newline| changed.end + newline);
-    let start = if end - start > SHOWN { start.max(text.floor_char_boundary(changed.start.saturating_sub(20))) } else { start };
+    let start = text[..changed.start]
+        .rfind('\n')
+        .map_or(0, |newline| newline + 1);
+    let end = text[changed.end..]
+        .find('\n')
+        .map_or(text.len(), |newline| changed.end + newline);
+    let start = if end - start > SHOWN {
+        start.max(text.floor_char_boundary(changed.start.saturating_sub(20)))
+    } else {
+        start
+    };
     let lines: Vec<_> = text[start..end].lines().map(str::trim).collect();
     let mark = |is_cut: bool, mark: &'static str| if is_cut { mark } else { "" };
     let shown = super::clipped(&lines.join(" "), SHOWN).to_string();
-    format!("{}{shown}{}", mark(start > 0, "... "), mark(end < text.len(), " ..."))
+    format!(
+        "{}{shown}{}",
+        mark(start > 0, "... "),
+        mark(end < text.len(), " ...")
+    )
 }

@@ -5,14 +5,7 @@ use crate::session::Code;
 use crate::syntax::{CommandInfo, Expected, Fault, SyntaxError, SyntaxProblem, Token};
 
 impl Words<'_> {
-    pub(super) fn syntax(
-        &self,
-        SyntaxError {
-            span,
-            problem,
-            ..
-        }: &SyntaxError,
-    ) -> Diagnostic {
+    pub(super) fn syntax(&self, SyntaxError { span, problem, .. }: &SyntaxError) -> Diagnostic {
         let usage =
             |command: &CommandInfo| format!("the form is `{} {}`", command.name, command.arguments);
         match problem {

@@ -248,7 +248,9 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
         let is_joined = lines.windows(2).any(|pair| {
             pair[0].trim_end().ends_with(';') && !pair[1].starts_with(char::is_whitespace)
         });
-        is_joined.then(|| "an entry needs no closing `;`: here `t; u` runs the computation t and then u".into())
+        is_joined.then(|| {
+            "an entry needs no closing `;`: here `t; u` runs the computation t and then u".into()
+        })
     }
 
     fn mismatch(

@@ -12,7 +12,11 @@ pub fn term(text: &str, keeps_return: bool) -> String {
     let mut term = String::new();
     for (number, statement) in statements.iter().enumerate() {
         let written = |range: Range<usize>| {
-            if keeps_return { pieces.slice(range).to_owned() } else { without_return(&pieces, range) }
+            if keeps_return {
+                pieces.slice(range).to_owned()
+            } else {
+                without_return(&pieces, range)
+            }
         };
         let has = |word| statement.clone().any(|at| pieces.word(at) == word);
         let is_early_exit = pieces.word(statement.start) == "if" && has("return") && !has("else");
@@ -47,13 +51,19 @@ fn statements(p: &Pieces) -> Vec<Range<usize>> {
     let mut found = Vec::new();
     let mut start = 0;
     for at in p.level(0) {
-        let begins_statement = p.begins_atom(at) || is_among(p.word(at), "let if return const case match for");
+        let begins_statement =
+            p.begins_atom(at) || is_among(p.word(at), "let if return const case match for");
         let is_after_block = p.word_before(at) == "}" && p.word(start) == "if";
-        let is_after_test = p.word(start) == "if" && p.after(start + 1) == at && p.word(start + 1) == "(";
+        let is_after_test =
+            p.word(start) == "if" && p.after(start + 1) == at && p.word(start + 1) == "(";
         if p.word(at) == ";" {
             found.push(start..at);
             start = at + 1;
-        } else if (p.begins_line(at) || is_after_block) && p.follows_atom(at) && begins_statement && !is_after_test {
+        } else if (p.begins_line(at) || is_after_block)
+            && p.follows_atom(at)
+            && begins_statement
+            && !is_after_test
+        {
             found.push(start..at);
             start = at;
         }
@@ -78,7 +88,8 @@ fn binding(p: &Pieces, statement: Range<usize>) -> Option<(usize, usize)> {
     }
     let is_prefix = |at: usize| {
         is_among(p.word(at), "let val var const mut final auto def")
-            || p.is(at + 1, Sort::Name) && (p.is(at, Sort::Capitalised) || our_type(p.word(at)).is_some())
+            || p.is(at + 1, Sort::Name)
+                && (p.is(at, Sort::Capitalised) || our_type(p.word(at)).is_some())
     };
     let name = statement.clone().find(|at| !is_prefix(*at))?;
     let sign = p

@@ -47,7 +47,11 @@ static HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&TABLES));
 static TYPE_HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&[include_str!("types.txt")]));
 
 fn parse(tables: &[&'static str]) -> Vec<Habit> {
-    tables.iter().flat_map(|table| table.split("\n\n")).map(Habit::parse).collect()
+    tables
+        .iter()
+        .flat_map(|table| table.split("\n\n"))
+        .map(Habit::parse)
+        .collect()
 }
 
 impl Habit {
@@ -56,8 +60,9 @@ impl Habit {
         for line in paragraph.lines().filter(|line| !line.is_empty()) {
             if let Some(rule) = line.strip_prefix("  ") {
                 habit.rules.push(Rule::parse(rule));
-            } else if let Some((languages, cause)) =
-                line.strip_prefix('[').and_then(|line| line.split_once("] "))
+            } else if let Some((languages, cause)) = line
+                .strip_prefix('[')
+                .and_then(|line| line.split_once("] "))
             {
                 habit.causes.push((languages.split(' ').collect(), cause));
             } else {
@@ -69,7 +74,8 @@ impl Habit {
 
     fn cause(&self, language: Language) -> Option<&'static str> {
         let mut causes = self.causes.iter();
-        let fitting = causes.find(|(languages, _)| languages.is_empty() || languages.contains(&language.name()));
+        let fitting = causes
+            .find(|(languages, _)| languages.is_empty() || languages.contains(&language.name()));
         fitting.map(|(_, cause)| *cause)
     }
 }
@@ -84,7 +90,11 @@ impl Rule {
             Some((pattern, template)) => (pattern, Some(template.trim())),
             None => (line, None),
         };
-        Rule { pattern: Pattern::parse(pattern), template, trust }
+        Rule {
+            pattern: Pattern::parse(pattern),
+            template,
+            trust,
+        }
     }
 }
 
@@ -103,27 +113,45 @@ pub fn consult(site: &Site) -> Findings {
     let focus = site.focus();
     let matcher = Matcher::new(pieces);
     let mut findings = Findings::default();
-    let of_types = if site.may_be_in_type() { &TYPE_HABITS[..] } else { &[] };
+    let of_types = if site.may_be_in_type() {
+        &TYPE_HABITS[..]
+    } else {
+        &[]
+    };
     for habit in HABITS.iter().chain(of_types) {
-        let Some(cause) = habit.cause(site.language) else { continue };
+        let Some(cause) = habit.cause(site.language) else {
+            continue;
+        };
         for rule in &habit.rules {
             let starts = focus.start.saturating_sub(REACH)..pieces.len().min(focus.end + 1);
             for found in starts.filter_map(|start| matcher.at(&rule.pattern, start)) {
                 let is_there = found.whole.end >= focus.start;
                 let is_sure = rule.trust == Trust::Sure;
                 // The parser may read a little way past a slip.
-                let is_near = site.is_syntax() && (is_sure || found.whole.end + 3 >= focus.start);
+                let is_near = site.is_syntax() && found.whole.end + 3 >= focus.start;
                 let cause = template::fill(cause, pieces, &found);
                 if is_there && is_sure {
                     findings.likeliest.get_or_insert_with(|| cause.clone());
                 }
                 match rule.template {
-                    Some(template) if is_there || is_near => findings.moves.push(Move {
-                        text: rewritten(template, pieces, &found),
-                        cause,
-                        cost: if !is_there { 5 } else if is_sure { 1 } else { 2 },
-                        trust: if is_there { rule.trust } else { Trust::Guess },
-                    }),
+                    Some(template) if is_there || is_near || is_sure && site.is_syntax() => {
+                        findings.moves.push(Move {
+                            text: rewritten(template, pieces, &found),
+                            cause,
+                            cost: if !is_there {
+                                5
+                            } else if is_sure {
+                                1
+                            } else {
+                                2
+                            },
+                            trust: if is_there || is_near {
+                                rule.trust
+                            } else {
+                                Trust::Guess
+                            },
+                        })
+                    }
                     None if is_there => drop(findings.advice.get_or_insert(cause)),
                     _ => {}
                 }
@@ -132,7 +160,9 @@ pub fn consult(site: &Site) -> Findings {
     }
     let renamed = renamings(site, focus);
     if findings.likeliest.is_none() {
-        let sure = renamed.iter().find(|renaming| renaming.trust == Trust::Sure);
+        let sure = renamed
+            .iter()
+            .find(|renaming| renaming.trust == Trust::Sure);
         findings.likeliest = sure.map(|renaming| renaming.cause.clone());
     }
     findings.moves.extend(renamed);
@@ -141,13 +171,21 @@ pub fn consult(site: &Site) -> Findings {
 
 fn rewritten(template: &str, pieces: &Pieces, found: &Match) -> String {
     let place = found.replaced();
-    let enclosed = template.strip_prefix("<<").and_then(|rest| rest.strip_suffix(">>"));
-    let mut text = template::fill(enclosed.unwrap_or(template), pieces, found).trim().to_owned();
+    let enclosed = template
+        .strip_prefix("<<")
+        .and_then(|rest| rest.strip_suffix(">>"));
+    let mut text = template::fill(enclosed.unwrap_or(template), pieces, found)
+        .trim()
+        .to_owned();
     if enclosed.is_some() && needs_parentheses(&text, pieces, &place) {
         text = format!("({text})");
     }
     let bytes = pieces.bytes(place);
-    joined(&[&pieces.text[..bytes.start], &text, &pieces.text[bytes.end..]])
+    joined(&[
+        &pieces.text[..bytes.start],
+        &text,
+        &pieces.text[bytes.end..],
+    ])
 }
 
 pub fn needs_parentheses(text: &str, pieces: &Pieces, place: &Range<usize>) -> bool {
@@ -166,13 +204,17 @@ pub fn needs_parentheses(text: &str, pieces: &Pieces, place: &Range<usize>) -> b
 pub fn joined(parts: &[&str]) -> String {
     let mut text = String::new();
     for part in parts {
-        let ends_word = text.ends_with(|c: char| c.is_alphanumeric() || "_=)".contains(c));
+        let ends_word = text.ends_with(|c: char| c.is_alphanumeric() || "_=)]}\"".contains(c));
         let begins_word = part.starts_with(|c: char| c.is_alphanumeric() || "_=\"@|".contains(c));
         if ends_word && begins_word {
             text.push(' ');
         }
         let is_spaced = text.is_empty() || text.ends_with(' ');
-        text += if is_spaced { part.trim_start_matches(' ') } else { part };
+        text += if is_spaced {
+            part.trim_start_matches(' ')
+        } else {
+            part
+        };
     }
     text.trim_end().to_owned()
 }
@@ -188,11 +230,20 @@ fn renamings(site: &Site, focus: Range<usize>) -> Vec<Move> {
             continue;
         }
         let mut rename = |ours: &str, cause: String, trust| {
-            moves.push(Move { text: site.renamed(word, ours), cause, cost: 1, trust });
+            moves.push(Move {
+                text: site.renamed(word, ours),
+                cause,
+                cost: 1,
+                trust,
+            });
         };
         if site.wants_type() {
             if let Some(ours) = names::our_type(word) {
-                rename(ours, format!("the type `{word}` is called `{ours}`"), Trust::Sure);
+                rename(
+                    ours,
+                    format!("the type `{word}` is called `{ours}`"),
+                    Trust::Sure,
+                );
             }
         } else if !site.is_syntax() {
             for ours in names::our_terms(word) {

@@ -71,7 +71,9 @@ const TYPES: &[(&str, &str)] = &[
 ];
 
 fn ours(table: &'static [(&str, &str)], word: &str) -> impl Iterator<Item = &'static str> {
-    let rows = table.iter().filter(move |(_, theirs)| theirs.split(' ').any(|their| their == word));
+    let rows = table
+        .iter()
+        .filter(move |(_, theirs)| theirs.split(' ').any(|their| their == word));
     rows.map(|(ours, _)| *ours)
 }
 

@@ -61,8 +61,15 @@ const CLASSES: &[(&str, Class)] = &[
 ];
 
 enum Item {
-    Words { choices: Vec<&'static str>, is_optional: bool },
-    Variable { name: &'static str, class: Class, is_optional: bool },
+    Words {
+        choices: Vec<&'static str>,
+        is_optional: bool,
+    },
+    Variable {
+        name: &'static str,
+        class: Class,
+        is_optional: bool,
+    },
 }
 
 impl Item {
@@ -75,13 +82,23 @@ impl Item {
             let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
             let class = CLASSES.iter().find(|(known, _)| *known == stem);
             let (_, class) = class.expect("the table names only classes that exist");
-            return Item::Variable { name, class: *class, is_optional };
+            return Item::Variable {
+                name,
+                class: *class,
+                is_optional,
+            };
         }
-        let choices = match word.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')) {
+        let choices = match word
+            .strip_prefix('{')
+            .and_then(|rest| rest.strip_suffix('}'))
+        {
             Some(set) => set.split('/').collect(),
             None => vec![word],
         };
-        Item::Words { choices, is_optional }
+        Item::Words {
+            choices,
+            is_optional,
+        }
     }
 }
 
@@ -126,19 +143,25 @@ pub struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub fn new(pieces: &'a Pieces<'a>) -> Self {
-        Matcher { pieces, steps_left: Cell::new(200_000) }
+        Matcher {
+            pieces,
+            steps_left: Cell::new(200_000),
+        }
     }
 
     pub fn at(&self, pattern: &Pattern, start: usize) -> Option<Match> {
         // An operand on the left is taken whole.
         let is_inside = |start: usize| start > 0 && self.pieces.is_selection(start - 1);
         let is_whole = match pattern.0.first() {
-            Some(Item::Variable { class: Class::Call, .. }) => {
-                !is_inside(start) && (!self.pieces.follows_atom(start) || self.pieces.may_begin_term(start))
+            Some(Item::Variable {
+                class: Class::Call, ..
+            }) => {
+                !is_inside(start)
+                    && (!self.pieces.follows_atom(start) || self.pieces.may_begin_term(start))
             }
-            Some(Item::Variable { class: Class::Atom, .. }) => {
-                !is_inside(start) && !self.is_called_with(start)
-            }
+            Some(Item::Variable {
+                class: Class::Atom, ..
+            }) => !is_inside(start) && !self.is_called_with(start),
             _ => true,
         };
         if !is_whole {
@@ -146,7 +169,10 @@ impl<'a> Matcher<'a> {
         }
         let mut captures = Vec::new();
         let end = self.rest(&pattern.0, start, &mut captures)?;
-        Some(Match { whole: start..end, captures })
+        Some(Match {
+            whole: start..end,
+            captures,
+        })
     }
 
     fn rest(&self, items: &[Item], at: usize, captures: &mut Captures) -> Option<usize> {
@@ -155,21 +181,46 @@ impl<'a> Matcher<'a> {
             return Some(at);
         };
         match item {
-            Item::Words { choices, is_optional } => {
+            Item::Words {
+                choices,
+                is_optional,
+            } => {
                 if choices.contains(&self.pieces.word(at))
                     && let Some(end) = self.rest(later, at + 1, captures)
                 {
                     return Some(end);
                 }
-                if *is_optional { self.rest(later, at, captures) } else { None }
+                if *is_optional {
+                    self.rest(later, at, captures)
+                } else {
+                    None
+                }
             }
-            Item::Variable { name, class, is_optional } => {
+            Item::Variable {
+                name,
+                class,
+                is_optional,
+            } => {
                 let mut ends = self.ends(*class, at);
                 if *is_optional {
                     ends.insert(0, at);
                 }
-                let mut needed = later.iter().filter(|item| !matches!(item, Item::Words { is_optional: true, .. }));
-                let is_last = matches!(needed.next(), None | Some(Item::Variable { class: Class::To, .. }));
+                let mut needed = later.iter().filter(|item| {
+                    !matches!(
+                        item,
+                        Item::Words {
+                            is_optional: true,
+                            ..
+                        }
+                    )
+                });
+                let is_last = matches!(
+                    needed.next(),
+                    None | Some(Item::Variable {
+                        class: Class::To,
+                        ..
+                    })
+                );
                 if is_last {
                     ends.reverse();
                 }
@@ -191,7 +242,10 @@ impl<'a> Matcher<'a> {
         let one = |fits: bool| Vec::from_iter(fits.then_some(at + 1));
         let none = |fits: bool| Vec::from_iter(fits.then_some(at));
         let run = |fits: &dyn Fn(usize) -> bool| -> Vec<usize> {
-            p.level(at).take_while(|at| fits(*at)).map(|at| p.after(at)).collect()
+            p.level(at)
+                .take_while(|at| fits(*at))
+                .map(|at| p.after(at))
+                .collect()
         };
         match class {
             Class::One(sort) => one(p.is(at, sort)),
@@ -207,7 +261,9 @@ impl<'a> Matcher<'a> {
             Class::Parameters => run(&|at| p.begins_atom(at) || p.word(at) == "@"),
             Class::Type => self.type_ends(at),
             Class::Any => [vec![at], run(&|_| true)].concat(),
-            Class::Line => Vec::from_iter((at..=p.len()).find(|at| *at == p.len() || p.begins_line(*at))),
+            Class::Line => {
+                Vec::from_iter((at..=p.len()).find(|at| *at == p.len() || p.begins_line(*at)))
+            }
             Class::Start => none(at == 0),
             Class::End => none(at == p.len()),
             Class::Glued => none(p.is_glued(at)),
@@ -249,7 +305,8 @@ impl<'a> Matcher<'a> {
                 ">" if angles > 0 => angles -= 1,
                 "," | "|" | ":" if angles > 0 => {}
                 "->" | "*" | "&" | "(" | "[" => {}
-                word if p.is(at, Sort::Name) && (word.len() == 1 || names::our_type(word).is_some()) => {}
+                word if p.is(at, Sort::Name)
+                    && (word.len() == 1 || names::our_type(word).is_some()) => {}
                 _ if p.is(at, Sort::Capitalised) || p.is(at, Sort::TypeVariable) => {}
                 "{" if at == start => {}
                 _ => break,

@@ -19,8 +19,7 @@ pub enum Sort {
 }
 
 /// Words that other languages reserve, and that end a call there.
-const FOREIGN_KEYWORDS: &str =
-    "and andalso begin div do done elif end fn for fun function match mod or orelse return where with";
+const FOREIGN_KEYWORDS: &str = "and andalso begin div do done elif end fn for fun function match mod or orelse return where with";
 
 /// Longer ones come first.
 const SYMBOLS: &str = "=== !== ==> >>= =<< <$> ..= ... -> => <- <= >= == != /= <> :: := <: ++ +. -. *. /. \
@@ -157,7 +156,12 @@ impl<'a> Pieces<'a> {
                 pieces[opener].closed_at = Some(pieces.len());
             }
             start = bytes.end;
-            pieces.push(Piece { sort, word, bytes, closed_at: None });
+            pieces.push(Piece {
+                sort,
+                word,
+                bytes,
+                closed_at: None,
+            });
         }
         Pieces { text, pieces }
     }
@@ -180,7 +184,9 @@ impl<'a> Pieces<'a> {
     }
 
     fn start(&self, at: usize) -> usize {
-        self.pieces.get(at).map_or(self.text.len(), |piece| piece.bytes.start)
+        self.pieces
+            .get(at)
+            .map_or(self.text.len(), |piece| piece.bytes.start)
     }
 
     pub fn bytes(&self, range: Range<usize>) -> Range<usize> {
@@ -197,7 +203,8 @@ impl<'a> Pieces<'a> {
 
     /// The first piece that ends after this byte.
     pub fn at_byte(&self, offset: usize) -> usize {
-        self.pieces.partition_point(|piece| piece.bytes.end <= offset)
+        self.pieces
+            .partition_point(|piece| piece.bytes.end <= offset)
     }
 
     fn gap_before(&self, at: usize) -> Option<&'a str> {
@@ -292,7 +299,9 @@ impl<'a> Pieces<'a> {
 
     /// The parts between the `separators` that are outside brackets. Empty ones are left out.
     pub fn split(&self, separators: &str) -> Vec<&'a str> {
-        let cuts = self.level(0).filter(|at| is_among(self.word(*at), separators));
+        let cuts = self
+            .level(0)
+            .filter(|at| is_among(self.word(*at), separators));
         let mut parts = Vec::new();
         let mut start = 0;
         for cut in cuts.chain([self.len()]) {
@@ -315,7 +324,8 @@ impl<'a> Pieces<'a> {
 
     /// Whether the text can be an operand as it stands.
     pub fn is_call(&self) -> bool {
-        self.level(0).all(|at| self.begins_atom(at) || self.is_selection(at))
+        self.level(0)
+            .all(|at| self.begins_atom(at) || self.is_selection(at))
     }
 }
 

@@ -39,7 +39,12 @@ fn convert(conversion: &str, text: &str) -> String {
         "args" => each(",", argument, " "),
         "params" if text.is_empty() => "()".into(),
         "params" => each(",", parameter, " "),
-        "generics" => Pieces::of(inside(text)).split(",").into_iter().map(type_parameter).collect::<Vec<_>>().join(" "),
+        "generics" => Pieces::of(inside(text))
+            .split(",")
+            .into_iter()
+            .map(type_parameter)
+            .collect::<Vec<_>>()
+            .join(" "),
         "typeargs" => each(",", |ty| format!("@{}", argument(ty)), " "),
         "commas" => each(", ;", str::to_owned, ", "),
         "fields" => each(", ;", typed_name, ", "),
@@ -59,7 +64,9 @@ fn convert(conversion: &str, text: &str) -> String {
         "printf" if text.contains("\",") => formatted(&pieces.split(",")),
         "printf" => formatted(&atoms(&pieces)),
         "format" => interpolated(&text[1..text.len() - 1]),
-        "lets" => blocks::term(&format!("{text}; _"), false).trim_end_matches('_').to_owned(),
+        "lets" => blocks::term(&format!("{text}; _"), false)
+            .trim_end_matches('_')
+            .to_owned(),
         "block" => blocks::term(text, true),
         "body" => blocks::term(text, false),
         _ => unreachable!("the table names only conversions that exist"),
@@ -67,12 +74,21 @@ fn convert(conversion: &str, text: &str) -> String {
 }
 
 fn operand(text: &str) -> String {
-    if Pieces::of(text).is_call() { text.to_owned() } else { argument(text) }
+    if Pieces::of(text).is_call() {
+        text.to_owned()
+    } else {
+        argument(text)
+    }
 }
 
 pub fn capitalised(word: &str) -> String {
     let mut letters = word.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
 }
 
 pub fn uncapitalised(word: &str) -> String {
@@ -80,11 +96,19 @@ pub fn uncapitalised(word: &str) -> String {
         return word.to_lowercase();
     }
     let mut letters = word.chars();
-    letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_lowercase)
+        .chain(letters)
+        .collect()
 }
 
 fn atoms<'a>(pieces: &Pieces<'a>) -> Vec<&'a str> {
-    pieces.level(0).map(|at| pieces.slice(at..pieces.after(at))).collect()
+    pieces
+        .level(0)
+        .map(|at| pieces.slice(at..pieces.after(at)))
+        .collect()
 }
 
 /// What is between the brackets that a text is in.
@@ -106,7 +130,9 @@ fn list(elements: &[&str]) -> String {
 fn typed_name(text: &str) -> String {
     let p = Pieces::of(text);
     let modifiers = "mut mutable final val var pub public private";
-    let start = (0..p.len()).take_while(|at| is_among(p.word(*at), modifiers)).count();
+    let start = (0..p.len())
+        .take_while(|at| is_among(p.word(*at), modifiers))
+        .count();
     let last = p.len().saturating_sub(1);
     let has_colon = p.level(0).any(|at| p.word(at) == ":");
     if !has_colon && start < last && p.is(last, Sort::Name) {
@@ -133,16 +159,25 @@ fn alternative(text: &str) -> String {
     let factors: Vec<String> = match p.word(1) {
         "" => return tag,
         "of" | ":" => vec![rest(2).to_owned()],
-        "(" if p.after(1) == p.len() => {
-            Pieces::of(inside(rest(1))).split(",").into_iter().map(operand).collect()
-        }
-        _ => atoms(&Pieces::of(rest(1))).into_iter().map(without_parentheses).collect(),
+        "(" if p.after(1) == p.len() => Pieces::of(inside(rest(1)))
+            .split(",")
+            .into_iter()
+            .map(operand)
+            .collect(),
+        _ => atoms(&Pieces::of(rest(1)))
+            .into_iter()
+            .map(without_parentheses)
+            .collect(),
     };
     format!("{tag}: {}", factors.join(" * "))
 }
 
 fn without_parentheses(factor: &str) -> String {
-    if factor.starts_with('(') { operand(inside(factor)) } else { factor.to_owned() }
+    if factor.starts_with('(') {
+        operand(inside(factor))
+    } else {
+        factor.to_owned()
+    }
 }
 
 /// Racket's `[x t]`, in a `let`.
@@ -171,7 +206,10 @@ fn signature(types: &[&str]) -> String {
         return String::new();
     };
     let names = "xyzuvw".chars().cycle();
-    let parameters = parameters.iter().zip(names).map(|(ty, name)| format!("({name}: {ty}) "));
+    let parameters = parameters
+        .iter()
+        .zip(names)
+        .map(|(ty, name)| format!("({name}: {ty}) "));
     format!("{}: {result}", parameters.collect::<String>())
 }
 
@@ -194,7 +232,9 @@ fn interpolated(mut text: &str) -> String {
 
 /// The same, from a format such as `"a%d"` or `"a{}"` and its arguments.
 fn formatted(parts: &[&str]) -> String {
-    let Some((format, arguments)) = parts.split_first() else { return String::new() };
+    let Some((format, arguments)) = parts.split_first() else {
+        return String::new();
+    };
     let mut text = format.trim_matches('"').to_owned();
     for place in ["%d", "%s", "%f", "%b", "%i", "{:?}", "~a"] {
         text = text.replace(place, "{}");

@@ -23,7 +23,8 @@ const CONVERSIONS: &[(&str, &str, &str, &str)] = &[
     ("", "List", "[$,]", "a list is wanted, and `[a,]` is the list of one element"),
 ];
 
-const OPTION: &str = "an `Option` may be `None`: take it apart with `case`, or give a fallback with `orElse`";
+const OPTION: &str =
+    "an `Option` may be `None`: take it apart with `case`, or give a fallback with `orElse`";
 
 /// How many terms around the culprit are looked at.
 const DEPTH: usize = 4;
@@ -69,19 +70,39 @@ impl<'a> Repairs<'a> {
             return;
         }
         let texts: Vec<_> = arguments.iter().map(|term| self.text(term)).collect();
-        let range = |first: usize, last: usize| arguments[first].span.bytes().start..arguments[last].span.bytes().end;
+        let range = |first: usize, last: usize| {
+            arguments[first].span.bytes().start..arguments[last].span.bytes().end
+        };
         let last = arguments.len() - 1;
         for first in 0..last {
             for end in (first + 1..=last).rev() {
-                if matches!(arguments[first].form(), Form::Name(_) | Form::Tag(..) | Form::Project(..)) {
-                    self.parenthesise(2, "an argument of several words needs parentheses", range(first, end));
+                if matches!(
+                    arguments[first].form(),
+                    Form::Name(_) | Form::Tag(..) | Form::Project(..)
+                ) {
+                    self.parenthesise(
+                        2,
+                        "an argument of several words needs parentheses",
+                        range(first, end),
+                    );
                 }
             }
             let cause = "these are one value, a tuple: write it `(a, b)`";
-            let tuple: Vec<_> = arguments[first..].iter().map(|term| self.bare(term)).collect();
-            let wants_tuple = self.site.complaint.expected().is_some_and(|ty| matches!(ty.shape(), TypeKind::Record(_)));
+            let tuple: Vec<_> = arguments[first..]
+                .iter()
+                .map(|term| self.bare(term))
+                .collect();
+            let wants_tuple = self
+                .site
+                .complaint
+                .expected()
+                .is_some_and(|ty| matches!(ty.shape(), TypeKind::Record(_)));
             if wants_tuple || matches!(head.form(), Form::Tag(..)) {
-                self.offer(3, cause, &[(range(first, last), &format!("({})", tuple.join(", ")))]);
+                self.offer(
+                    3,
+                    cause,
+                    &[(range(first, last), &format!("({})", tuple.join(", ")))],
+                );
             }
         }
         for (position, term) in arguments.iter().enumerate() {
@@ -91,29 +112,51 @@ impl<'a> Repairs<'a> {
             let space = if pieces.is_glued(at) { " " } else { "" };
             match term.form() {
                 Form::Record(fields) if fields.len() > 1 && texts[position].starts_with('(') => {
-                    let spread: Vec<_> = fields.iter().map(|(_, field)| argument(self.text(field))).collect();
+                    let spread: Vec<_> = fields
+                        .iter()
+                        .map(|(_, field)| argument(self.text(field)))
+                        .collect();
                     let cause = "`(a, b)` is one pair; arguments are separated by spaces";
-                    self.offer(1, cause, &[(bytes.clone(), &format!("{space}{}", spread.join(" ")))]);
+                    self.offer(
+                        1,
+                        cause,
+                        &[(bytes.clone(), &format!("{space}{}", spread.join(" ")))],
+                    );
                 }
                 Form::Record(fields) if fields.is_empty() => {
                     let end = pieces.bytes(at - 1..at).end;
-                    self.offer(0, "this takes no argument, so it needs no `()`", &[(end..bytes.end, "")]);
+                    self.offer(
+                        0,
+                        "this takes no argument, so it needs no `()`",
+                        &[(end..bytes.end, "")],
+                    );
                 }
                 Form::Name(_) if position > 0 && position < last => {
                     let end = pieces.bytes(at - 1..at).end;
                     let cost = if pieces.begins_line(at) { 1 } else { 3 };
-                    self.offer(cost, "a `;` is missing between two computations", &[(end..end, ";")]);
+                    self.offer(
+                        cost,
+                        "a `;` is missing between two computations",
+                        &[(end..end, ";")],
+                    );
                 }
                 _ => {}
             }
             if position > 0 && space == " " && texts[position].starts_with('(') {
-                self.parenthesise(1, "`g(x)` is two words: as an argument it needs parentheses", range(position - 1, position));
+                self.parenthesise(
+                    1,
+                    "`g(x)` is two words: as an argument it needs parentheses",
+                    range(position - 1, position),
+                );
             }
         }
         let mut reorder = |change: &dyn Fn(&mut [&str])| {
             let mut texts = texts.clone();
             change(&mut texts);
-            let cause = format!("`{}` takes its arguments in another order", self.brief(head));
+            let cause = format!(
+                "`{}` takes its arguments in another order",
+                self.brief(head)
+            );
             self.offer(4, &cause, &[(range(0, last), &texts.join(" "))]);
         };
         (0..last).for_each(|first| reorder(&|texts| texts.swap(first, first + 1)));
@@ -128,19 +171,27 @@ impl<'a> Repairs<'a> {
     fn extend_argument(&mut self, mut left: &'a Expr, right: &'a Expr, operator: Option<Operator>) {
         let pieces = &self.site.pieces;
         let sign = pieces.at_byte(left.span.bytes().end);
-        if operator == Some(Operator::Subtract) && pieces.is_glued(sign + 1) && !pieces.is_glued(sign) {
+        if operator == Some(Operator::Subtract)
+            && pieces.is_glued(sign + 1)
+            && !pieces.is_glued(sign)
+        {
             let cause = "`f -1` is a subtraction; a negative argument needs parentheses";
             self.parenthesise(1, cause, pieces.bytes(sign..sign + 2));
         }
         while let Form::Operate(_, _, last) = left.form() {
             left = last;
         }
-        let (Form::Apply(_, last) | Form::Tag(_, Some(last))) = left.form() else { return };
+        let (Form::Apply(_, last) | Form::Tag(_, Some(last))) = left.form() else {
+            return;
+        };
         if is_parenthesised(left, self.site.text()) {
             return;
         }
         // `f n + 1` more likely adds to a result, and `f n - 1` more likely counts down.
-        let gives_number = self.type_of(left).and_then(|ty| ty.result()).is_some_and(|result| !result.unaliased().is_unit());
+        let gives_number = self
+            .type_of(left)
+            .and_then(|ty| ty.result())
+            .is_some_and(|result| !result.unaliased().is_unit());
         let cost = match operator {
             _ if gives_number && is_parenthesised(last, self.site.text()) => 9,
             Some(Operator::Subtract) => 1,
@@ -150,7 +201,8 @@ impl<'a> Repairs<'a> {
         let start = last.span.bytes().start;
         let cause = "a call binds tighter than an operator: put the argument in parentheses";
         let operations = self.outline.around(&(start..right.span.bytes().end));
-        let ends = operations.take_while(|term| matches!(term.form(), Form::Operate(..) | Form::Cons(..)));
+        let ends =
+            operations.take_while(|term| matches!(term.form(), Form::Operate(..) | Form::Cons(..)));
         let ends: Vec<_> = ends.map(|term| term.span.bytes().end).collect();
         for end in ends {
             self.parenthesise(cost, cause, start..end);
@@ -175,22 +227,36 @@ impl<'a> Repairs<'a> {
     fn use_float_operators(&mut self, operator: Operator) {
         let found = self.site.complaint.found().map(written);
         let pieces = &self.site.pieces;
-        if found.is_some_and(|found| found.as_str() == "Float") && matches!(operator.symbol(), "+" | "-" | "*" | "/") {
-            let Some(Form::Operate(_, left, _)) = self.around.get(1).map(|term| term.form()) else { return };
-            let end = pieces.bytes(0..pieces.at_byte(left.span.bytes().end) + 1).end;
-            self.offer(1, "the operators on floats are `+.`, `-.`, `*.` and `/.`", &[(end..end, ".")]);
+        if found.is_some_and(|found| found.as_str() == "Float")
+            && matches!(operator.symbol(), "+" | "-" | "*" | "/")
+        {
+            let Some(Form::Operate(_, left, _)) = self.around.get(1).map(|term| term.form()) else {
+                return;
+            };
+            let end = pieces
+                .bytes(0..pieces.at_byte(left.span.bytes().end) + 1)
+                .end;
+            self.offer(
+                1,
+                "the operators on floats are `+.`, `-.`, `*.` and `/.`",
+                &[(end..end, ".")],
+            );
         }
     }
 
     fn convert(&mut self, culprit: &'a Expr) {
-        let Some(found) = self.site.complaint.found() else { return };
+        let Some(found) = self.site.complaint.found() else {
+            return;
+        };
         if let TypeKind::Arrow(parameter, _) = found.shape()
             && parameter.unaliased().is_unit()
         {
             let cause = "this is still a function: call it with `()`";
             self.replace(2, cause, culprit, &format!("{} ()", self.text(culprit)));
         }
-        let Some(expected) = self.site.complaint.expected() else { return };
+        let Some(expected) = self.site.complaint.expected() else {
+            return;
+        };
         if let Form::Lambda(_, body) = culprit.form() {
             return self.convert_results(body, &written(last_result(expected)));
         }

@@ -14,7 +14,10 @@ impl Repairs<'_> {
                 self.enclose_else_branches();
                 if let Some(branching) = self.culprit() {
                     self.mend_results(branching);
-                    if results(branching).iter().any(|result| self.bare(result) == "None") {
+                    if results(branching)
+                        .iter()
+                        .any(|result| self.bare(result) == "None")
+                    {
                         self.convert_results(branching, "Option");
                     }
                 }
@@ -31,7 +34,11 @@ impl Repairs<'_> {
             }
             SurpriseKind::HidesType(name) => {
                 let text = self.site.renamed(name, &self.fresh("Ty U V"));
-                self.offer(1, "choose another name", &[(0..self.site.text().len(), &text)]);
+                self.offer(
+                    1,
+                    "choose another name",
+                    &[(0..self.site.text().len(), &text)],
+                );
             }
             SurpriseKind::AngleBrackets | SurpriseKind::TypeAsTags | SurpriseKind::BooleanTag => {}
         }
@@ -44,7 +51,9 @@ impl Repairs<'_> {
             _ => None,
         });
         for case in inner.take(4).collect::<Vec<_>>() {
-            let Form::Case(_, arms) = case.form() else { continue };
+            let Form::Case(_, arms) = case.form() else {
+                continue;
+            };
             for arm in arms.iter().rev().skip(1).take(6) {
                 let cause = "an inner `case` takes all the later arms, unless it is in parentheses";
                 self.parenthesise(2, cause, case.span.bytes().start..arm.body.span.bytes().end);
@@ -55,7 +64,9 @@ impl Repairs<'_> {
     pub(super) fn enclose_else_branches(&mut self) {
         let text = self.site.text();
         for term in self.outline.terms().collect::<Vec<_>>() {
-            let Form::Bind { name, first, rest } = term.form() else { continue };
+            let Form::Bind { name, first, rest } = term.form() else {
+                continue;
+            };
             if !name.item.is_wildcard() || is_parenthesised(first, text) {
                 continue;
             }

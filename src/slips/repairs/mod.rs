@@ -33,7 +33,12 @@ pub fn moves(site: &Site) -> Vec<Move> {
     };
     let outline = Outline::of(entry);
     let around = outline.around(&site.complaint.bytes).collect();
-    let mut repairs = Repairs { site, outline, around, moves: Vec::new() };
+    let mut repairs = Repairs {
+        site,
+        outline,
+        around,
+        moves: Vec::new(),
+    };
     if let Objection::Surprise(surprise) = &site.complaint.objection {
         repairs.remove_surprise(surprise);
     } else if !repairs.annotate() {
@@ -55,8 +60,17 @@ impl<'a> Repairs<'a> {
     fn bare(&self, term: &Expr) -> &'a str {
         let text = self.text(term);
         let is_tuple = matches!(term.form(), Form::Record(_));
-        match text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
-            Some(inside) if !is_tuple && is_parenthesised(term, self.site.text()) && !matches!(term.form(), Form::Project(..)) => inside,
+        match text
+            .strip_prefix('(')
+            .and_then(|rest| rest.strip_suffix(')'))
+        {
+            Some(inside)
+                if !is_tuple
+                    && is_parenthesised(term, self.site.text())
+                    && !matches!(term.form(), Form::Project(..)) =>
+            {
+                inside
+            }
             _ => text,
         }
     }
@@ -78,7 +92,12 @@ impl<'a> Repairs<'a> {
     }
 
     fn offer_text(&mut self, cost: usize, cause: &str, text: String, trust: Trust) {
-        self.moves.push(Move { text, cause: cause.to_owned(), cost, trust });
+        self.moves.push(Move {
+            text,
+            cause: cause.to_owned(),
+            cost,
+            trust,
+        });
     }
 
     /// Offers another term for this one, in parentheses if its place needs them.
@@ -94,12 +113,20 @@ impl<'a> Repairs<'a> {
         if super::habits::needs_parentheses(other, pieces, &place) {
             return argument(other);
         }
-        let space = if pieces.is_glued(place.start) && pieces.follows_atom(place.start) { " " } else { "" };
+        let space = if pieces.is_glued(place.start) && pieces.follows_atom(place.start) {
+            " "
+        } else {
+            ""
+        };
         format!("{space}{other}")
     }
 
     fn parenthesise(&mut self, cost: usize, cause: &str, bytes: Range<usize>) {
-        self.offer(cost, cause, &[(bytes.start..bytes.start, "("), (bytes.end..bytes.end, ")")]);
+        self.offer(
+            cost,
+            cause,
+            &[(bytes.start..bytes.start, "("), (bytes.end..bytes.end, ")")],
+        );
     }
 
     /// The first of the names that the entry does not have yet.
@@ -107,7 +134,9 @@ impl<'a> Repairs<'a> {
         let pieces = &self.site.pieces;
         let numbered = (1..).map(|number| format!("{}{number}", &names[..1]));
         let mut names = names.split(' ').map(str::to_owned).chain(numbered);
-        names.find(|name| (0..pieces.len()).all(|at| pieces.word(at) != name)).unwrap_or_default()
+        names
+            .find(|name| (0..pieces.len()).all(|at| pieces.word(at) != name))
+            .unwrap_or_default()
     }
 }
 

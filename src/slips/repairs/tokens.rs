@@ -1,5 +1,6 @@
 //! Repairs of a syntax error: a token more, one less, or another one.
 
+use crate::slips::habits::names::our_type;
 use crate::slips::habits::pieces::{Sort, is_among};
 use crate::slips::habits::{capitalised, uncapitalised};
 use crate::slips::site::{Move, Site, Trust};
@@ -27,7 +28,13 @@ const MISSING: &[(Token, &str)] = &[
 ];
 
 /// Tokens that are typed for one another.
-const CONFUSED: &[&str] = &[") ] } >", ", ; |", "= == := : => -> <-", ". , : => -> =", "then else of in do with catch"];
+const CONFUSED: &[&str] = &[
+    ") ] } >",
+    ", ; |",
+    "= == := : => -> <-",
+    ". , : => -> =",
+    "then else of in do with catch",
+];
 
 /// How many places before the error a token is tried at.
 const PLACES: usize = 10;
@@ -39,7 +46,12 @@ pub fn moves(site: &Site) -> Vec<Move> {
     rename_keyword(site, at, &mut moves);
     enclose_form(site, at, &mut moves);
     let mut blind = |cost: usize, cause: String, text: String| {
-        moves.push(Move { text, cause, cost, trust: Trust::Blind });
+        moves.push(Move {
+            text,
+            cause,
+            cost,
+            trust: Trust::Blind,
+        });
     };
     let pieces = &site.pieces;
     let is_sign = |at: usize| pieces.is(at, Sort::Symbol) || pieces.is(at, Sort::Keyword);
@@ -47,9 +59,16 @@ pub fn moves(site: &Site) -> Vec<Move> {
     for (token, cause) in wanted {
         let word = token.spelling().unwrap_or_default();
         for (distance, place) in places(site, at).into_iter().enumerate() {
-            blind(3 + distance.min(1), (*cause).to_owned(), inserted(site, place, word));
+            blind(
+                3 + distance.min(1),
+                (*cause).to_owned(),
+                inserted(site, place, word),
+            );
         }
-        if CONFUSED.iter().any(|set| is_among(word, set) && is_among(pieces.word(at), set)) {
+        if CONFUSED
+            .iter()
+            .any(|set| is_among(word, set) && is_among(pieces.word(at), set))
+        {
             let cause = format!("`{word}` belongs here, not `{}`", pieces.word(at));
             blind(5, cause, site.replaced(at..at + 1, word));
         }
@@ -57,15 +76,27 @@ pub fn moves(site: &Site) -> Vec<Move> {
     for place in [at, at.wrapping_sub(1)] {
         // An operator that lacks an operand is not too many.
         let is_doubled = pieces.word(place) == pieces.word_before(place);
-        let takes_operands = pieces.is_operator(place) || is_among(pieces.word(place), "-> \\ if let case try");
+        let takes_operands =
+            pieces.is_operator(place) || is_among(pieces.word(place), "-> \\ if let case try");
         if is_sign(place) && (is_doubled || !takes_operands) {
             let cause = format!("the `{}` is one too many", pieces.word(place));
-            blind(if is_among(pieces.word(place), ") ] } , ; |") { 4 } else { 6 }, cause, site.replaced(place..place + 1, ""));
+            blind(
+                if is_among(pieces.word(place), ") ] } , ; |") {
+                    4
+                } else {
+                    6
+                },
+                cause,
+                site.replaced(place..place + 1, ""),
+            );
         }
     }
     for place in (at.saturating_sub(PLACES)..=at).chain([0]) {
         if let Some(keyword) = misspelt_keyword(site, place) {
-            let cause = format!("`{}` is misspelt: the word is `{keyword}`", pieces.word(place));
+            let cause = format!(
+                "`{}` is misspelt: the word is `{keyword}`",
+                pieces.word(place)
+            );
             blind(1, cause, site.replaced(place..place + 1, &keyword));
         }
     }
@@ -75,7 +106,11 @@ pub fn moves(site: &Site) -> Vec<Move> {
     if site.wants(Token::Text) || pieces.word(at) == ":" {
         let binder = (at.saturating_sub(2)..at).find(|name| pieces.is(*name, Sort::Name));
         if let Some(name) = binder {
-            blind(5, "a function begins with `\\`".into(), site.replaced(name..name, "\\"));
+            blind(
+                5,
+                "a function begins with `\\`".into(),
+                site.replaced(name..name, "\\"),
+            );
         }
     }
     moves
@@ -86,7 +121,10 @@ pub(super) fn places(site: &Site, at: usize) -> Vec<usize> {
     let pieces = &site.pieces;
     let is_joint = |place: &usize| {
         let may_follow = pieces.begins_atom(*place)
-            || is_among(pieces.word(*place), "let if case try \\ in then else of catch = ; |");
+            || is_among(
+                pieces.word(*place),
+                "let if case try \\ in then else of catch = ; |",
+            );
         pieces.follows_atom(*place) && may_follow
     };
     let mut places: Vec<_> = (1..at).rev().filter(is_joint).collect();
@@ -103,8 +141,16 @@ pub(super) fn inserted(site: &Site, place: usize, word: &str) -> String {
         return site.edited(&[(start..start, &format!("{word} "))]);
     }
     let end = pieces.bytes(place - 1..place).end;
-    let before = if is_among(word, ") ] } > , . : ;") { "" } else { " " };
-    let after = if pieces.is_glued(place) && !is_among(word, ") ] } >") { " " } else { "" };
+    let before = if is_among(word, ") ] } > , . : ;") {
+        ""
+    } else {
+        " "
+    };
+    let after = if pieces.is_glued(place) && !is_among(word, ") ] } >") {
+        " "
+    } else {
+        ""
+    };
     site.edited(&[(end..end, &format!("{before}{word}{after}"))])
 }
 
@@ -114,8 +160,11 @@ fn misspelt_keyword(site: &Site, at: usize) -> Option<String> {
         return None;
     }
     let mut keywords = crate::syntax::KEYWORDS.iter().map(|(keyword, _)| *keyword);
-    let same = keywords.clone().find(|keyword| keyword.eq_ignore_ascii_case(word));
-    let near = || keywords.find(|keyword| word.len() > 2 && strsim::osa_distance(word, keyword) == 1);
+    let same = keywords
+        .clone()
+        .find(|keyword| keyword.eq_ignore_ascii_case(word));
+    let near =
+        || keywords.find(|keyword| word.len() > 2 && strsim::osa_distance(word, keyword) == 1);
     same.or_else(near).map(str::to_owned)
 }
 
@@ -129,15 +178,29 @@ fn close_string(site: &Site, at: usize) -> String {
 
 fn change_case(site: &Site, at: usize, moves: &mut Vec<Move>) {
     let word = site.pieces.word(at);
+    if our_type(word).is_some() && site.wants_type() && site.pieces.word_before(at) != "type" {
+        return;
+    }
     let (other, cause) = if site.pieces.is(at, Sort::Name) && site.wants(Token::Upper) {
-        (capitalised(word), "the name of a type or a tag begins with a capital")
+        (
+            capitalised(word),
+            "the name of a type or a tag begins with a capital",
+        )
     } else if site.pieces.is(at, Sort::Capitalised) && site.wants(Token::Lower) {
-        (uncapitalised(word), "the name of a term or a field begins with a lower-case letter")
+        (
+            uncapitalised(word),
+            "the name of a term or a field begins with a lower-case letter",
+        )
     } else {
         return;
     };
     let cost = if site.pieces.follows_atom(at) { 4 } else { 2 };
-    moves.push(Move { text: site.renamed(word, &other), cause: cause.into(), cost, trust: Trust::Guess });
+    moves.push(Move {
+        text: site.renamed(word, &other),
+        cause: cause.into(),
+        cost,
+        trust: Trust::Guess,
+    });
 }
 
 fn rename_keyword(site: &Site, at: usize, moves: &mut Vec<Move>) {
@@ -158,16 +221,31 @@ fn rename_keyword(site: &Site, at: usize, moves: &mut Vec<Move>) {
 fn enclose_form(site: &Site, at: usize, moves: &mut Vec<Move>) {
     let pieces = &site.pieces;
     let is_form = is_among(pieces.word(at), "\\ /\\ lambda let if try case");
-    if !is_form || !site.wants(Token::Int) || pieces.begins_line(at) && pieces.follows_atom(at) && pieces.word(at) == "let" {
+    if !is_form
+        || !site.wants(Token::Int)
+        || pieces.begins_line(at) && pieces.follows_atom(at) && pieces.word(at) == "let"
+    {
         return;
     }
     let end = pieces.end_of_term(at);
-    let ends: Vec<_> = pieces.level(at).take_while(|at| *at < end).map(|at| pieces.after(at)).collect();
-    for end in ends.into_iter().rev().filter(|end| pieces.follows_atom(*end)).take(4) {
+    let ends: Vec<_> = pieces
+        .level(at)
+        .take_while(|at| *at < end)
+        .map(|at| pieces.after(at))
+        .collect();
+    for end in ends
+        .into_iter()
+        .rev()
+        .filter(|end| pieces.follows_atom(*end))
+        .take(4)
+    {
         let bytes = pieces.bytes(at..end);
         moves.push(Move {
             text: site.edited(&[(bytes.start..bytes.start, "("), (bytes.end..bytes.end, ")")]),
-            cause: format!("as an argument or an operand, a form that begins with `{}` needs parentheses", pieces.word(at)),
+            cause: format!(
+                "as an argument or an operand, a form that begins with `{}` needs parentheses",
+                pieces.word(at)
+            ),
             cost: 2,
             trust: Trust::Guess,
         });
