@@ -45,6 +45,8 @@ const SYNTAX: &[(&[Language], &str, &str)] = &[
     (&[Ml], "class C a { m : A }", "a class; `instance C Int { m = t }` is an instance"),
     (&[Core, Objects, ByValue, ByName], "type N = A", "an alias; `type N <: M` is a new base type"),
     (&[Ml], "type N a = <L: A | M>", "a variant, or an alias"),
+    (&[Core, ByValue], "effect E { op : A -> T B }", "new operations; `try t catch { [x] => u, op a k => v }` handles them"),
+    (&[Core], "monad M A = B where { ... }", "a monad, with its `unit` and `bind`; `M.(t)` reads t in it"),
     (ALL, "const c : A", "a constant without rules"),
 ];
 

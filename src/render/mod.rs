@@ -6,6 +6,7 @@ mod forms;
 mod help;
 pub mod json;
 mod layout;
+mod prose;
 mod replies;
 mod stepper;
 mod style;

@@ -108,6 +108,15 @@ fn parts(term: &Expr) -> Vec<(&Expr, bool)> {
             let bodies = arms.iter().map(|arm| (&arm.body, true));
             [(subject, false)].into_iter().chain(bodies).collect()
         }
+        Form::Handle { body, clauses, .. } => {
+            let bodies = clauses.iter().map(|clause| &clause.body);
+            [body]
+                .into_iter()
+                .chain(bodies)
+                .map(|body| (body, true))
+                .collect()
+        }
+        Form::InMonad(_, body) => vec![(body, true)],
         Form::Object(members) => {
             let bodies = members.iter().map(|(_, member)| match member {
                 Member::Field(body) | Member::Method { body, .. } => (body, true),

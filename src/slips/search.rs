@@ -28,8 +28,8 @@ pub struct Advice {
     pub causes: Vec<String>,
     /// The whole entry, mended. It has been checked.
     pub cure: Option<String>,
-    /// How many moves the cure took.
-    pub moves: usize,
+    /// Whether the cure shows that all the entry's errors have one source.
+    pub is_one_slip: bool,
 }
 
 /// How far a text is from being fine. Less is nearer.
@@ -61,6 +61,7 @@ struct Path {
     moves: usize,
     blind_moves: usize,
     fruitless_moves: usize,
+    has_habit: bool,
     has_guess: bool,
     /// Whether a guess has left the types as wrong as they were.
     is_doubtful: bool,
@@ -77,11 +78,21 @@ struct Candidate {
     before: Distance,
 }
 
+impl Candidate {
+    fn is_one_insertion(&self, original: &str) -> bool {
+        self.trust == Trust::Blind
+            && self.path.moves == 1
+            && self.cost < BOLD
+            && self.text.len() >= original.len()
+    }
+}
+
 struct Search {
     language: Language,
     /// By phase, by estimated cost, and by age.
     waiting: BTreeMap<(usize, usize, usize), Candidate>,
-    seen: FxHashSet<String>,
+    /// How many candidates there have been.
+    count: usize,
     /// What to tell if there is no cure: the habits whose mending got furthest.
     furthest: Option<(Distance, Vec<String>)>,
     /// From a rule that knows the habit, and that there is no cure.
@@ -99,17 +110,21 @@ pub fn advise(
     let mut search = Search {
         language,
         waiting: BTreeMap::new(),
-        seen: FxHashSet::from_iter([text.to_owned()]),
+        count: 0,
         furthest: None,
         advice: None,
         likeliest: None,
     };
     if let Some(site) = search.site(text, verdict) {
+        search.furthest = Some((Distance::of(&site), Vec::new()));
         search.expand(&site, &Path::default());
     }
     let mut checks_left = CHECKS;
+    let mut checked = FxHashSet::from_iter([text.to_owned()]);
     while let Some(((phase, ..), candidate)) = search.waiting.pop_first() {
-        if checks_left[phase] == 0 || phase == 1 && search.advice.is_some() {
+        let is_ruled_out =
+            phase == 1 && search.advice.is_some() && !candidate.is_one_insertion(text);
+        if checks_left[phase] == 0 || is_ruled_out || !checked.insert(candidate.text.clone()) {
             continue;
         }
         checks_left[phase] -= 1;
@@ -119,17 +134,22 @@ pub fn advise(
         match search.site(&candidate.text, &verdict) {
             Some(site) => search.go_on(&site, &candidate),
             None => {
-                let Candidate { text, path, .. } =
-                    search.simpler(&candidate.path, check).unwrap_or(candidate);
+                let Candidate { text, path, .. } = search
+                    .simpler(text, &candidate.path, check)
+                    .unwrap_or(candidate);
+                let is_one_slip = path.has_habit || path.causes.len() == 1;
                 return Advice {
                     causes: path.causes,
                     cure: Some(text),
-                    moves: path.moves,
+                    is_one_slip,
                 };
             }
         }
     }
-    let furthest = search.furthest.map(|(_, causes)| causes);
+    let furthest = search
+        .furthest
+        .map(|(_, causes)| causes)
+        .filter(|causes| !causes.is_empty());
     let causes = search
         .advice
         .or(furthest)
@@ -150,18 +170,18 @@ impl Search {
         })
     }
 
-    /// One blind move that cures is likelier than a long way with guesses in it.
+    /// One missing token that cures is likelier than a long way with guesses in it.
     fn simpler(
         &mut self,
+        text: &str,
         found: &Path,
         check: &mut dyn FnMut(&str) -> Option<Verdict>,
     ) -> Option<Candidate> {
-        if found.moves < 3 || !found.has_guess || found.blind_moves > 0 {
+        if found.moves < 2 || !found.has_guess || found.blind_moves > 0 {
             return None;
         }
         let waiting = std::mem::take(&mut self.waiting).into_values();
-        let mut single = waiting
-            .filter(|candidate| candidate.trust == Trust::Blind && candidate.path.moves == 1);
+        let mut single = waiting.filter(|candidate| candidate.is_one_insertion(text));
         single.find(|candidate| {
             check(&candidate.text).is_some_and(|verdict| verdict.complaints.is_empty())
         })
@@ -223,13 +243,21 @@ impl Search {
         }
         let before = Distance::of(site);
         let estimate = before.weight.min(14);
-        for Move {
-            text,
-            cause,
-            cost,
-            trust,
-        } in findings.moves.into_iter().chain(repairs::moves(site))
+        let habits = findings.moves.len();
+        let moves = findings.moves.into_iter().chain(repairs::moves(site));
+        for (
+            number,
+            Move {
+                text,
+                cause,
+                cost,
+                trust,
+            },
+        ) in moves.enumerate()
         {
+            if trust == Trust::Guess && path.blind_moves > 0 && path.moves > path.blind_moves {
+                continue;
+            }
             // Guesses upon guesses find texts that check, and that nobody meant.
             let is_bold =
                 trust == Trust::Blind || trust == Trust::Guess && cost >= BOLD && !before.is_syntax;
@@ -247,14 +275,12 @@ impl Search {
                 blind_moves: path.blind_moves + usize::from(trust == Trust::Blind),
                 fruitless_moves: path.fruitless_moves,
                 is_doubtful: path.is_doubtful,
+                has_habit: path.has_habit || number < habits,
                 has_guess: path.has_guess || trust != Trust::Sure,
             };
-            if path.blind_moves <= MOST_BLIND && self.seen.insert(text.clone()) {
-                let key = (
-                    path.blind_moves.min(1),
-                    path.cost + estimate,
-                    self.seen.len(),
-                );
+            if path.blind_moves <= MOST_BLIND {
+                self.count += 1;
+                let key = (path.blind_moves.min(1), path.cost + estimate, self.count);
                 self.waiting.insert(
                     key,
                     Candidate {

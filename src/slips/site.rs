@@ -187,12 +187,12 @@ impl<'a> Site<'a> {
     }
 
     /// The text with these parts replaced. They must be in order.
-    pub fn edited(&self, edits: &[(Range<usize>, &str)]) -> String {
+    pub fn edited(&self, edits: &[(Range<usize>, impl AsRef<str>)]) -> String {
         let mut text = String::new();
         let mut from = 0;
         for (bytes, replacement) in edits {
             text += self.text().get(from..bytes.start).unwrap_or_default();
-            text += replacement;
+            text += replacement.as_ref();
             from = bytes.end;
         }
         text + self.text().get(from..).unwrap_or_default()

@@ -20,7 +20,7 @@ pub use error::{
     Demand, EffectProblem, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning,
 };
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
-pub use scope::{Scope, TypeName};
+pub use scope::{Declared, Scope, TypeName};
 pub use subtyping::{
     Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules,
 };

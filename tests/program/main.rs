@@ -10,7 +10,9 @@ mod files;
 mod labs;
 mod limits;
 mod mutations;
+mod reload;
 mod slips;
+mod stepping;
 #[cfg(unix)]
 mod terminal;
 

@@ -77,7 +77,7 @@ fn every_edit_is_the_intended_one_and_cures_its_slip() {
         let folder = Folder::new();
         let checked = folder
             .write("cured.mog", cured.concat())
-            .run(&["--check", "cured.mog"]);
+            .run(&["check", "cured.mog"]);
         if checked.status != 0 || checked.err.contains("[surprise]") {
             failures.push(checked.err);
         }
@@ -125,7 +125,7 @@ fn a_warning_is_no_failure() {
 #[test]
 fn the_prelude_and_the_manual_have_no_surprises_but_those_that_they_show() {
     for file in files_in("prelude".as_ref()) {
-        let checked = Folder::new().run(&["--check", &file.to_string_lossy()]);
+        let checked = Folder::new().run(&["check", &file.to_string_lossy()]);
         assert!(!checked.err.contains("[surprise]"), "{}", checked.err);
     }
     for page in files_in("docs".as_ref())
@@ -147,7 +147,7 @@ fn the_prelude_and_the_manual_have_no_surprises_but_those_that_they_show() {
             });
         let folder = Folder::new();
         folder.write("page.mog", lines.collect::<Vec<_>>().join("\n"));
-        let checked = folder.run(&["--check", "page.mog"]);
+        let checked = folder.run(&["check", "page.mog"]);
         assert!(
             !checked.err.contains("[surprise]"),
             "{}: {}",

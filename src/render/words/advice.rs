@@ -36,9 +36,7 @@ impl Words<'_> {
             first = self.blamed(first, blame);
         }
         // The others then follow from the same slip.
-        let is_one_slip = first.code == Code::Syntax
-            || advice.causes.len() == 1
-            || advice.moves < diagnostics.len() + 1;
+        let is_one_slip = first.code == Code::Syntax || advice.is_one_slip;
         if advice.cure.is_some() {
             diagnostics.retain(|other| {
                 other.code == Code::Hole || !is_one_slip && !overlap(other, &first)

@@ -11,8 +11,9 @@ use std::sync::LazyLock;
 
 use super::site::{Move, Site, Trust};
 use crate::syntax::Language;
+use crate::typing::{Demand, Problem};
 use pattern::{Match, Matcher, Pattern};
-use pieces::{Pieces, Sort};
+use pieces::{Pieces, Sort, is_among};
 pub use template::{capitalised, uncapitalised};
 
 /// Of two rules that do equally well, the earlier is taken.
@@ -112,6 +113,15 @@ pub fn consult(site: &Site) -> Findings {
     let pieces = &site.pieces;
     let focus = site.focus();
     let matcher = Matcher::new(pieces);
+    let first = end_of_our_head(pieces);
+    // A wrong argument may be right for the function's neighbour.
+    let function = match site.complaint.problem() {
+        Some(Problem::Mismatch {
+            demand: Demand::Argument { function },
+            ..
+        }) => Some(pieces.at_byte(function.bytes().start)),
+        _ => None,
+    };
     let mut findings = Findings::default();
     let of_types = if site.may_be_in_type() {
         &TYPE_HABITS[..]
@@ -123,9 +133,11 @@ pub fn consult(site: &Site) -> Findings {
             continue;
         };
         for rule in &habit.rules {
-            let starts = focus.start.saturating_sub(REACH)..pieces.len().min(focus.end + 1);
+            let starts =
+                first.max(focus.start.saturating_sub(REACH))..pieces.len().min(focus.end + 1);
             for found in starts.filter_map(|start| matcher.at(&rule.pattern, start)) {
-                let is_there = found.whole.end >= focus.start;
+                let is_function = function == Some(found.whole.start) && found.whole.len() == 1;
+                let is_there = found.whole.end >= focus.start || is_function;
                 let is_sure = rule.trust == Trust::Sure;
                 // The parser may read a little way past a slip.
                 let is_near = site.is_syntax() && found.whole.end + 3 >= focus.start;
@@ -167,6 +179,15 @@ pub fn consult(site: &Site) -> Findings {
     }
     findings.moves.extend(renamed);
     findings
+}
+
+/// `monad M A = ... where {` and `effect E {` look like other languages' definitions, and are ours.
+fn end_of_our_head(pieces: &Pieces) -> usize {
+    if !is_among(pieces.word(0), "monad effect") || !pieces.is(1, Sort::Capitalised) {
+        return 0;
+    }
+    let brace = pieces.level(0).filter(|at| pieces.word(*at) == "{").last();
+    brace.unwrap_or(pieces.len())
 }
 
 fn rewritten(template: &str, pieces: &Pieces, found: &Match) -> String {
@@ -238,7 +259,8 @@ fn renamings(site: &Site, focus: Range<usize>) -> Vec<Move> {
             });
         };
         if site.wants_type() {
-            if let Some(ours) = names::our_type(word) {
+            let is_declared = pieces.word(0) == "type" && pieces.word(1) == word;
+            if let Some(ours) = names::our_type(word).filter(|_| !is_declared) {
                 rename(
                     ours,
                     format!("the type `{word}` is called `{ours}`"),

@@ -1,13 +1,11 @@
-//! Repairs that write a type: of a parameter or a result, as an argument, or as a bound.
+//! Repairs that supply what is missing: a type, a type parameter, a `rec` or a `mu`.
 
-use super::{Repairs, tokens, written};
-use crate::calculus::{Type, TypeKind};
+use super::{Repairs, tokens};
 use crate::slips::habits::pieces::{Sort as Piece, argument};
-use crate::slips::habits::uncapitalised;
-use crate::slips::outline::{contains, is_computation, is_top, spine};
+use crate::slips::outline::results;
 use crate::slips::site::Trust;
 use crate::syntax::{Binding, Entry, Expr, Form, Language, Parameter};
-use crate::typing::{Demand, Problem, Sort};
+use crate::typing::{Problem, Sort};
 
 /// The types that are tried where one is missing, the likeliest first.
 const GUESSES: &[&str] = &[
@@ -39,7 +37,7 @@ const RESULTS: &[&str] = &[
 ];
 
 /// The same for a type argument.
-const ARGUMENTS: &[&str] = &[
+pub(super) const ARGUMENTS: &[&str] = &[
     "Int",
     "String",
     "Bool",
@@ -50,7 +48,7 @@ const ARGUMENTS: &[&str] = &[
     "List String",
 ];
 
-impl<'a> Repairs<'a> {
+impl Repairs<'_> {
     /// Supplies a name or a type that is missing. Says whether the complaint is of that sort.
     pub(super) fn annotate(&mut self) -> bool {
         let place = self.site.complaint.bytes.clone();
@@ -252,7 +250,7 @@ impl<'a> Repairs<'a> {
     }
 
     /// `x: Int, y: Int`, if the entry selects those fields from this name.
-    fn fields_of(&self, name: &str) -> String {
+    pub(super) fn fields_of(&self, name: &str) -> String {
         let pieces = &self.site.pieces;
         let selections =
             (0..pieces.len()).filter(|at| pieces.word(*at) == name && pieces.is_selection(at + 1));
@@ -273,7 +271,14 @@ impl<'a> Repairs<'a> {
         let guesses = self.guesses();
         let declared = guesses[GUESSES.len()..].iter().map(String::as_str);
         for (rank, result) in RESULTS.iter().copied().chain(declared).enumerate() {
-            let text = self.site.edited(&[(end..end, &format!(" : {result}"))]);
+            let parameter = if binding.parameters.is_empty() {
+                "Int -> "
+            } else {
+                ""
+            };
+            let text = self
+                .site
+                .edited(&[(end..end, &format!(" : {parameter}{result}"))]);
             let cost = if rank == 0 { 1 } else { 5 + rank / 2 };
             self.offer_text(
                 cost,
@@ -284,198 +289,26 @@ impl<'a> Repairs<'a> {
         }
     }
 
-    fn make_monadic(&mut self, binding: &Binding, cause: &str) {
+    pub(super) fn make_monadic(&mut self, binding: &Binding, cause: &str) {
         let Some(result) = &binding.result else {
-            return;
+            // ML infers the type from the results.
+            let results = results(&binding.value);
+            let edits: Vec<_> = results
+                .iter()
+                .map(|result| (result.span.bytes(), format!("[{}]", self.bare(result))))
+                .collect();
+            return self.offer_text(2, cause, self.site.edited(&edits), Trust::Guess);
         };
         let written = &self.site.text()[result.span.bytes()];
+        let (parameters, written) =
+            written.split_at(written.rfind("-> ").map_or(0, |arrow| arrow + 3));
         if !written.starts_with("T ") && matches!(self.site.language, Language::Core | Language::Ml)
         {
-            let text = self
-                .site
-                .edited(&[(result.span.bytes(), &format!("T {}", argument(written)))]);
+            let text = self.site.edited(&[(
+                result.span.bytes(),
+                &format!("{parameters}T {}", argument(written)),
+            )]);
             self.offer_text(2, cause, text, Trust::Sure);
-        }
-    }
-
-    /// Changes a type that is written, or writes one that was inferred.
-    pub(super) fn mend_types(&mut self) {
-        let complaint = self.site.complaint;
-        let is_around =
-            |binding: &&Binding| contains(&binding.value.span.bytes(), &complaint.bytes);
-        let binding = self.outline.bindings.iter().copied().rfind(is_around);
-        let is_result = matches!(
-            complaint.problem(),
-            Some(Problem::Mismatch {
-                demand: Demand::ResultType,
-                ..
-            })
-        );
-        if let Some(binding) = binding.filter(|_| is_result)
-            && complaint.found().is_some_and(|found| {
-                is_computation(found) || matches!(found.shape(), TypeKind::Top)
-            })
-        {
-            self.make_monadic(
-                binding,
-                "the body is a computation, so the result type is `T A`",
-            );
-        }
-        if let Some(result) = binding
-            .and_then(|binding| binding.result.as_ref())
-            .filter(|_| is_result)
-            && let Some(found) = complaint
-                .found()
-                .filter(|found| !is_computation(found) && !is_top(found))
-            && !complaint.expected().is_some_and(is_computation)
-        {
-            self.offer(
-                7,
-                "either the body or the result type is wrong",
-                &[(result.span.bytes(), &written(found))],
-            );
-        }
-        self.retype_parameter();
-        self.drop_ascriptions();
-        if let Some(TypeKind::Free(variable)) = complaint.found().map(Type::shape) {
-            self.bound_variable(&variable.name);
-        }
-        let cause = match complaint.problem() {
-            Some(Problem::CannotInfer { .. } | Problem::BareConstant(_)) => {
-                "this needs its type argument"
-            }
-            _ if complaint.expected().is_some() => {
-                "a cell has the type of its first contents, unless `new` is given a larger one"
-            }
-            _ => return,
-        };
-        let is_new =
-            |term: &&Expr| matches!(term.form(), Form::Name(name) if name.as_str() == "new");
-        let heads: Vec<_> = match self.culprit() {
-            Some(culprit) if complaint.expected().is_none() => vec![spine(culprit)[0]],
-            _ => self.outline.terms().filter(is_new).take(3).collect(),
-        };
-        let mut types: Vec<_> = ARGUMENTS.iter().map(|ty| (*ty).to_owned()).collect();
-        types.extend(self.site.verdict.aliases.iter().cloned());
-        types.extend(complaint.found().map(written));
-        for head in heads {
-            let end = head.span.bytes().end;
-            for ty in &types {
-                self.offer(4, cause, &[(end..end, &format!(" @{}", argument(ty)))]);
-            }
-        }
-    }
-
-    fn parameters(&self) -> Vec<&'a Parameter> {
-        let of_lambdas = self.outline.terms().flat_map(|term| match term.form() {
-            Form::Lambda(parameters, _) => &parameters[..],
-            _ => &[],
-        });
-        let of_bindings = self
-            .outline
-            .bindings
-            .iter()
-            .flat_map(|binding| &binding.parameters);
-        of_bindings.chain(of_lambdas).collect()
-    }
-
-    /// Gives a parameter the type that its use asks for.
-    fn retype_parameter(&mut self) {
-        let pieces = &self.site.pieces;
-        let focus = self.site.focus();
-        let name = pieces.word(focus.start);
-        if pieces.is(focus.start, Piece::Capitalised) && pieces.word(focus.start + 1) == ":" {
-            let text = self.site.renamed(name, &uncapitalised(name));
-            self.offer_text(
-                1,
-                "the name of a parameter begins with a lower-case letter",
-                text,
-                Trust::Guess,
-            );
-        }
-        let problem = self.site.complaint.problem();
-        let name = match (problem, self.around.first().map(|term| term.form())) {
-            (Some(Problem::NoField { .. }), Some(Form::Project(record, _))) => self.text(record),
-            _ => &self.site.text()[self.site.complaint.bytes.clone()],
-        };
-        let annotation = self
-            .parameters()
-            .into_iter()
-            .find_map(|parameter| match parameter {
-                Parameter::Term {
-                    name: declared,
-                    annotation,
-                } if declared.item.as_str() == name => annotation.as_ref(),
-                _ => None,
-            });
-        let Some(annotation) = annotation else { return };
-        let bytes = annotation.span.bytes();
-        let other = match (problem, self.site.text()[bytes.clone()].strip_suffix('}')) {
-            (
-                Some(Problem::NoField {
-                    nearest: Some(_), ..
-                }),
-                _,
-            ) => return,
-            (Some(Problem::NoField { label, .. }), Some(fields)) => {
-                format!("{fields}, {label}: Int}}")
-            }
-            (Some(Problem::NotARecord(ty, _)), _) if is_top(ty) => {
-                format!("{{{}}}", self.fields_of(name))
-            }
-            _ => match self.site.complaint.expected() {
-                Some(expected) if !is_computation(expected) => written(expected),
-                _ => return,
-            },
-        };
-        let is_vague = self.site.complaint.found().is_some_and(is_top);
-        let cause = format!("`{name}` can be used only at the type that it is declared with");
-        self.offer(if is_vague { 2 } else { 7 }, &cause, &[(bytes, &other)]);
-    }
-
-    fn drop_ascriptions(&mut self) {
-        let complaint = self.site.complaint;
-        if complaint.found().is_none()
-            && !matches!(complaint.problem(), Some(Problem::NoField { .. }))
-        {
-            return;
-        }
-        for term in self.outline.terms().collect::<Vec<_>>() {
-            if let Form::Ascribe(inner, ty) = term.form()
-                && inner.span.bytes().end < ty.span.bytes().start
-                && inner.span.bytes() != self.site.complaint.bytes
-            {
-                let cause = "`as` forgets the smaller type for good, and there is no way back down";
-                self.offer(
-                    5,
-                    cause,
-                    &[(inner.span.bytes().end..ty.span.bytes().end, "")],
-                );
-            }
-        }
-    }
-
-    /// Gives a type variable the bound that its use asks for.
-    fn bound_variable(&mut self, variable: &str) {
-        let bound = match self.site.complaint.problem() {
-            Some(Problem::NotARecord(..)) => {
-                let record = self.culprit().map_or("", |record| self.text(record));
-                format!("{{{}}}", self.fields_of(record))
-            }
-            _ => self.site.complaint.expected().map_or("Int".into(), written),
-        };
-        let declared = self
-            .parameters()
-            .into_iter()
-            .find_map(|parameter| match parameter {
-                Parameter::Type { name, bound: None } if name.item.as_str() == variable => {
-                    Some(name.span.bytes())
-                }
-                _ => None,
-            });
-        if let Some(bytes) = declared {
-            let cause = format!("nothing is known of the type `{variable}` unless it has a bound");
-            self.offer(2, &cause, &[(bytes, &format!("({variable} <: {bound})"))]);
         }
     }
 }

@@ -74,6 +74,26 @@ impl<'a> Repairs<'a> {
             arguments[first].span.bytes().start..arguments[last].span.bytes().end
         };
         let last = arguments.len() - 1;
+        if matches!(head.form(), Form::Literal(_)) && is_parenthesised(call, self.site.text()) {
+            let cause = "parentheses make one argument of all that is in them";
+            let start = call.span.bytes().start;
+            let space = if self.site.text()[..start].ends_with(' ') {
+                ""
+            } else {
+                " "
+            };
+            self.offer(
+                2,
+                cause,
+                &[(call.span.bytes(), &format!("{space}{}", self.bare(call)))],
+            );
+            let tuple = format!("({}, {})", self.text(head), texts.join(", "));
+            self.offer(
+                3,
+                "the parts of a tuple have commas between them",
+                &[(call.span.bytes(), &tuple)],
+            );
+        }
         for first in 0..last {
             for end in (first + 1..=last).rev() {
                 if matches!(
@@ -157,7 +177,7 @@ impl<'a> Repairs<'a> {
                 "`{}` takes its arguments in another order",
                 self.brief(head)
             );
-            self.offer(4, &cause, &[(range(0, last), &texts.join(" "))]);
+            self.offer(5, &cause, &[(range(0, last), &texts.join(" "))]);
         };
         (0..last).for_each(|first| reorder(&|texts| texts.swap(first, first + 1)));
         if last > 1 {

@@ -4,6 +4,7 @@ mod annotations;
 mod arguments;
 mod computations;
 mod layout;
+mod retyping;
 mod tokens;
 
 use std::ops::Range;

@@ -45,6 +45,7 @@ pub fn moves(site: &Site) -> Vec<Move> {
     change_case(site, at, &mut moves);
     rename_keyword(site, at, &mut moves);
     enclose_form(site, at, &mut moves);
+    count_from_one(site, at, &mut moves);
     let mut blind = |cost: usize, cause: String, text: String| {
         moves.push(Move {
             text,
@@ -250,4 +251,27 @@ fn enclose_form(site: &Site, at: usize, moves: &mut Vec<Move>) {
             trust: Trust::Guess,
         });
     }
+}
+
+/// With a `t.0`, each `t.1` is the second part.
+fn count_from_one(site: &Site, at: usize, moves: &mut Vec<Move>) {
+    let pieces = &site.pieces;
+    if pieces.word(at) != "0" || pieces.word_before(at) != "." {
+        return;
+    }
+    let selections = (0..pieces.len()).filter(|dot| pieces.is_selection(*dot));
+    let raised = selections.filter_map(|dot| {
+        let label: u16 = pieces.word(dot + 1).parse().ok()?;
+        Some((
+            pieces.bytes(dot + 1..dot + 2),
+            (u32::from(label) + 1).to_string(),
+        ))
+    });
+    let raised: Vec<_> = raised.collect();
+    moves.push(Move {
+        text: site.edited(&raised),
+        cause: "the parts of a tuple are counted from 1".into(),
+        cost: 1,
+        trust: Trust::Sure,
+    });
 }
