@@ -245,16 +245,8 @@ impl Search {
         let estimate = before.weight.min(14);
         let habits = findings.moves.len();
         let moves = findings.moves.into_iter().chain(repairs::moves(site));
-        for (
-            number,
-            Move {
-                text,
-                cause,
-                cost,
-                trust,
-            },
-        ) in moves.enumerate()
-        {
+        for (number, next) in moves.enumerate() {
+            let Move { cost, trust, .. } = next;
             if trust == Trust::Guess && path.blind_moves > 0 && path.moves > path.blind_moves {
                 continue;
             }
@@ -269,7 +261,7 @@ impl Search {
                 continue;
             }
             let path = Path {
-                causes: with_cause(&path.causes, cause),
+                causes: with_cause(&path.causes, next.cause),
                 cost: path.cost + cost,
                 moves: path.moves + 1,
                 blind_moves: path.blind_moves + usize::from(trust == Trust::Blind),
@@ -281,16 +273,14 @@ impl Search {
             if path.blind_moves <= MOST_BLIND {
                 self.count += 1;
                 let key = (path.blind_moves.min(1), path.cost + estimate, self.count);
-                self.waiting.insert(
-                    key,
-                    Candidate {
-                        text,
-                        path,
-                        trust,
-                        cost,
-                        before,
-                    },
-                );
+                let candidate = Candidate {
+                    text: next.text,
+                    path,
+                    trust,
+                    cost,
+                    before,
+                };
+                self.waiting.insert(key, candidate);
             }
         }
     }

@@ -3,12 +3,16 @@
 use super::Repairs;
 use crate::calculus::{Type, TypeKind};
 use crate::slips::habits::pieces::argument;
-use crate::slips::outline::{is_computation, results};
+use crate::slips::outline::{is_computation, results, spine};
+use crate::support::Name;
 use crate::syntax::{Expr, Form, Language};
 use crate::typing::{Problem, Sequenced};
 
 impl<'a> Repairs<'a> {
     pub(super) fn mend_computations(&mut self) {
+        if self.site.language == Language::Ml {
+            self.run_recursive_calls();
+        }
         let is_pattern = matches!(
             self.site.complaint.problem(),
             Some(Problem::PatternMismatch { .. })
@@ -84,6 +88,26 @@ impl<'a> Repairs<'a> {
                 );
                 self.run_first(part, self.bare(part), &cause);
             }
+        }
+    }
+
+    /// ML blames the whole function for a use of its own result.
+    fn run_recursive_calls(&mut self) {
+        let is_recursive = |name: &Name| {
+            let mut bindings = self.outline.bindings.iter();
+            bindings.any(|binding| binding.recursive && binding.name.item == *name)
+        };
+        let is_call = |term: &&Expr| match spine(term)[..] {
+            [head, _, ..] => matches!(head.form(), Form::Name(name) if is_recursive(name)),
+            _ => false,
+        };
+        let calls: Vec<_> = self.outline.terms().filter(is_call).take(4).collect();
+        for call in calls {
+            let cause = format!(
+                "`{}` is a computation, not its result: run it first",
+                self.brief(call)
+            );
+            self.run_first(call, self.bare(call), &cause);
         }
     }
 
