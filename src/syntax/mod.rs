@@ -19,7 +19,6 @@ pub use encoding::{Undecodable, decode, guess_encoding, lines};
 pub use entries::{Completeness, Entries, RawEntry, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};
 pub use grammar::{Answer, parse};
-pub use heads::{begins_with_joiner, heads};
 pub use heads::{begins_with_joiner, heads, pattern_variables};
 pub use lexer::{Lexer, SYMBOL_NAMES, spelling};
 pub use token::{Fault, KEYWORDS, Lexeme, Token, partners};
