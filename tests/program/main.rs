@@ -12,6 +12,7 @@ mod limits;
 mod mutations;
 mod recovery;
 mod reload;
+mod slips;
 mod stepping;
 #[cfg(unix)]
 mod terminal;
