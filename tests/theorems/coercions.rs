@@ -14,6 +14,16 @@ use crate::languages::Core;
 use crate::reasoning::{Verdict, compare};
 use crate::typing::{RecursiveTypes, Rules};
 
+// The papers have no rule for a handler, and the translations refuse one.
+const EFFECTS: Features = Features {
+    handlers: false,
+    ..Features::EFFECTS
+};
+const ALL: Features = Features {
+    continuations: true,
+    ..EFFECTS
+};
+
 /// `None` for a term outside the translation's fragment.
 #[track_caller]
 fn covered<T>(translated: Result<T, CoercionError>, text: &str) -> Option<T> {
@@ -30,7 +40,7 @@ fn a_converted_program_needs_no_subsumption_and_has_the_same_outcomes_in_every_o
     let mut changed = 0;
     for seed in seeds(720) {
         let bench = &mut benches[seed as usize / 24 % 3];
-        let sample = bench.program(seed, Features::ALL);
+        let sample = bench.program(seed, ALL);
         let text = format!("{} as {}", sample.text, sample.weak_type);
         let command = if seed % 5 == 0 {
             ":convert!"
@@ -60,7 +70,7 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
     let mut decided = 0;
     for seed in seeds(400) {
         let bench = &mut benches[seed as usize % 2];
-        let sample = bench.any_sample(seed, Features::EFFECTS);
+        let sample = bench.any_sample(seed, EFFECTS);
         let Some(found) = (sample.typed.term.size() < 60)
             .then(|| {
                 covered(
@@ -250,11 +260,7 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
     };
     for seed in seeds(900) {
         let bench = &mut benches[seed as usize % 3];
-        let features = if seed % 5 == 0 {
-            Features::ALL
-        } else {
-            Features::PURE
-        };
+        let features = if seed % 5 == 0 { ALL } else { Features::PURE };
         let sample = if seed % 2 == 0 {
             bench.program(seed, features)
         } else {
