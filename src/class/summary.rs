@@ -72,7 +72,7 @@ impl Summary {
                 |(gist, count): &(String, usize)| json!({"feedback": gist, "students": count});
             json!({
                 "name": exercise.name,
-                "max_score": exercise.points,
+                "max_score": exercise.points.json(),
                 "solved": exercise.solved,
                 "share": exercise.share,
                 "unanswered": exercise.unanswered,

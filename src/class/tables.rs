@@ -175,7 +175,7 @@ pub fn class_json(lab: &Lab, class: &[Row]) -> String {
     let object = json!({
         "format": FORMAT,
         "lab": lab.name,
-        "max_score": lab.points(),
+        "max_score": lab.points().json(),
         "students": class.iter().map(|row| row.json(lab)).collect::<Vec<_>>(),
         "summary": Summary::of(lab, class).json(),
     });

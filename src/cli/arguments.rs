@@ -94,7 +94,7 @@ pub enum LabCall {
     },
     /// Print the handout with its solutions
     Solution { name: String },
-    /// Tell an author whether the solutions pass and the holes fail
+    /// Tell an author whether the solutions pass, and the holes, wrong answers and mutants fail
     Verify { name: String },
     /// Print the lab's file without solutions and hidden checks, for students
     Strip { name: String },

@@ -11,7 +11,7 @@ use super::{autograder, class, lab_search};
 use crate::frontend::{
     Screen, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab,
 };
-use crate::lab::{Answers, Graded, gradescope};
+use crate::lab::{Answers, Graded, Lab, gradescope};
 use crate::render::defused;
 
 pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
@@ -23,6 +23,7 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             if Path::new(&file).symlink_metadata().is_ok() {
                 return Err(format!("`{file}` exists already, and is left as it is"));
             }
+            warn_of_slips(&name, &lab, streams);
             disk::create(Path::new(&file), &lab.handout(Answers::Holes, &name))
                 .map_err(unwritten(Path::new(&file)))?;
             format!("wrote {file}: fill its holes, and run `moggi lab check {name} {file}`\n")
@@ -34,21 +35,12 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             }
             lab.handout(Answers::Solutions, &name)
         }
-        LabCall::Strip { name } => open_lab(&name, &Disk)?.0.students_copy(),
-        LabCall::Verify { name } => {
-            let (lab, examiner) = open_lab(&name, &Disk)?;
-            let problems = examiner.verify(&lab);
-            if !problems.is_empty() {
-                problems.iter().for_each(|problem| {
-                    streams.print(&format!("{}\n", defused(&located(&name, problem))))
-                });
-                return Ok(Status::EntryFailed);
-            }
-            format!(
-                "ok: in all {} exercises the solution passes and the hole fails\n",
-                lab.exercises.len()
-            )
+        LabCall::Strip { name } => {
+            let (lab, _) = open_lab(&name, &Disk)?;
+            warn_of_slips(&name, &lab, streams);
+            lab.students_copy()
         }
+        LabCall::Verify { name } => return verify(&name, streams),
         LabCall::Check {
             name,
             file: Some(file),
@@ -75,8 +67,7 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             let (lab, examiner) = open_lab(&name, &Disk)?;
             let only = exercise.map(|word| lab.find(&word)).transpose()?;
             let check = |text: &str| {
-                let report =
-                    class::grade_text(&lab, &examiner, text, &file.to_string_lossy(), only);
+                let report = examiner.grade(&lab, text, &file.to_string_lossy(), only);
                 let status = if report.score() == report.points() {
                     Status::Success
                 } else {
@@ -108,6 +99,49 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
         }
     };
     streams.print(&text);
+    Ok(Status::Success)
+}
+
+/// What students get may differ from what the author thinks.
+fn warn_of_slips(name: &str, lab: &Lab, streams: &Streams) {
+    if lab.has_solutions() {
+        for slip in &lab.slips {
+            streams.complain(&format!("warning: {}\n", defused(&located(name, slip))));
+        }
+    }
+}
+
+/// A mutant that survives may be a right answer, so it does not make the call fail.
+fn verify(name: &str, streams: &Streams) -> Called {
+    let (lab, examiner) = open_lab(name, &Disk)?;
+    let say = |text: &str| streams.print(&format!("{}\n", defused(text)));
+    let found = examiner.verify(&lab);
+    let mut problems = [found.faults, found.slips, found.unsolved].concat();
+    problems.sort_by_key(|problem| problem.line);
+    for problem in &problems {
+        say(&located(name, problem));
+    }
+    if !problems.is_empty() {
+        return Ok(Status::EntryFailed);
+    }
+    say(&format!(
+        "ok: in all {} exercises the solution passes and the hole fails",
+        lab.exercises.len()
+    ));
+    for line in &found.counts {
+        say(&format!("  {line}"));
+    }
+    let mutation = examiner.mutate(&lab);
+    if mutation.tried > 0 {
+        let caught = mutation.tried - mutation.survivors.len();
+        say(&format!(
+            "mutants of the solutions: {caught} of {} lose marks",
+            mutation.tried
+        ));
+    }
+    for survivor in &mutation.survivors {
+        say(&format!("note: {}", located(name, survivor)));
+    }
     Ok(Status::Success)
 }
 

@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use super::labs::PromptLab;
+use super::prompt_lab::{Opening, PromptLab};
 use super::{Files, Screen};
 use crate::calculus::print::Notation;
+use crate::lab::Response;
 use crate::render::json::Record;
 use crate::render::{Style, diagnose, export};
 use crate::session::{
@@ -35,8 +36,23 @@ impl Console {
         }
     }
 
-    fn say(&mut self, text: Option<String>) {
-        if let Some(text) = text {
+    /// Once after a lab has shown an exercise: the line of its answer up to the hole, for the prompt to fill in.
+    pub fn take_opening(&mut self) -> Option<Opening> {
+        self.lab.take_opening()
+    }
+
+    fn say(
+        &mut self,
+        Response {
+            errors, mut text, ..
+        }: Response,
+    ) {
+        if self.records.is_some() {
+            text.insert_str(0, &errors);
+        } else if !errors.is_empty() {
+            self.screen.complain(&errors);
+        }
+        if !text.is_empty() {
             self.reply(
                 Reply::Echo(text.trim_end().to_owned()),
                 &Notation::default(),
@@ -44,12 +60,12 @@ impl Console {
         }
     }
 
-    /// The colours of the marks are the screen's, so a JSON record gets none.
-    fn lab_style(&self) -> Style {
+    /// The styles of marks and of their diagnostics are the screen's, so a JSON record gets no colours.
+    fn lab_styles(&self) -> [Style; 2] {
         if self.records.is_some() {
-            Style::default()
+            [Style::default(); 2]
         } else {
-            self.screen.result_style()
+            [self.screen.result_style(), self.screen.diagnostic_style()]
         }
     }
 
@@ -69,6 +85,7 @@ fn is_whole(notation: &Notation) -> bool {
 
 impl Host for Console {
     fn begin(&mut self, entry: &Source) {
+        self.lab.watch(entry);
         if let Some(open) = &mut self.records {
             open.push(Record::new(Some(entry)));
         }
@@ -135,12 +152,14 @@ impl Host for Console {
         }
     }
 
-    fn offer(&mut self, session: &Session) {
-        self.say(self.lab.mark(session, self.lab_style()));
+    fn offer(&mut self, session: &Session) -> Result<(), String> {
+        let response = self.lab.mark(session, self.lab_styles())?;
+        self.say(response);
+        Ok(())
     }
 
     fn lab(&mut self, words: &str, session: &mut Session) -> Result<(), String> {
-        let response = self.lab.request(words, session, self.lab_style())?;
+        let response = self.lab.request(words, session, self.lab_styles())?;
         self.say(response);
         Ok(())
     }

@@ -1,14 +1,12 @@
-//! Finding and opening labs, and `:lab` at a prompt.
+//! Finding and opening labs.
 
 use std::path::Path;
-use std::rc::Rc;
 
 use super::Files;
-use crate::lab::{Examiner, Lab, LabError, SHIPPED, Tutor};
-use crate::render::{Style, file_diagnostic};
-use crate::session::{FileError, Origin, Session, SilentHost};
+use crate::lab::{Examiner, Lab, LabError, SHIPPED};
+use crate::render::file_diagnostic;
+use crate::session::FileError;
 use crate::support::nearest;
-use crate::syntax::Entries;
 
 /// For a lab, and for a submission.
 pub const LARGEST_FILE: usize = 4 << 20;
@@ -76,80 +74,4 @@ pub fn list_labs() -> String {
         )
     };
     labs.map(line).collect()
-}
-
-/// The lab that is open at a prompt, if one is.
-pub struct PromptLab {
-    files: Rc<dyn Files>,
-    open: Option<OpenLab>,
-}
-
-struct OpenLab {
-    tutor: Tutor,
-    /// The commands that put back what opening it changed.
-    closing: String,
-}
-
-fn run_silently(session: &mut Session, entries: &str) {
-    session.run(
-        &mut Entries::of(entries),
-        &Origin::Stream("<lab>"),
-        &mut SilentHost,
-    );
-}
-
-impl PromptLab {
-    pub fn new(files: Rc<dyn Files>) -> PromptLab {
-        PromptLab { files, open: None }
-    }
-
-    /// The mark for the session's newest entry, if that answers an exercise.
-    pub fn mark(&self, session: &Session, style: Style) -> Option<String> {
-        self.open.as_ref()?.tutor.react(&session.state, style)
-    }
-
-    /// Carries out `:lab words`, and gives what to say.
-    pub fn request(
-        &mut self,
-        words: &str,
-        session: &mut Session,
-        style: Style,
-    ) -> Result<Option<String>, String> {
-        if let Some(response) = self
-            .open
-            .as_mut()
-            .and_then(|open| open.tutor.respond(words, &session.state, style))
-        {
-            return Ok(Some(response));
-        }
-        match words {
-            "" | "list" => Ok(Some(list_labs() + "`:lab NAME` opens one.")),
-            "close" if let Some(open) = self.open.take() => {
-                run_silently(session, &open.closing);
-                Ok(None)
-            }
-            _ if Tutor::REQUESTS.contains(&words) => {
-                Err("no lab is open; `:lab` lists them, and `:lab NAME` opens one".into())
-            }
-            name => self.begin(name, session, style),
-        }
-    }
-
-    fn begin(
-        &mut self,
-        name: &str,
-        session: &mut Session,
-        style: Style,
-    ) -> Result<Option<String>, String> {
-        let (lab, examiner) = open_lab(name, &*self.files)?;
-        let mut tutor = Tutor::new(lab, examiner);
-        let closing = match self.open.take() {
-            Some(earlier) => earlier.closing,
-            None => session.state.rules_as_commands(session.state.language),
-        };
-        run_silently(session, &tutor.setup());
-        let first = tutor.respond("", &session.state, style);
-        self.open = Some(OpenLab { tutor, closing });
-        Ok(first)
-    }
 }

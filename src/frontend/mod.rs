@@ -7,6 +7,7 @@ mod devices;
 mod highlight;
 mod interpreter;
 mod labs;
+mod prompt_lab;
 
 pub use completion::{Candidate, Completion, complete};
 pub use console::Console;
@@ -14,3 +15,4 @@ pub use devices::{Buffer, Files, NoFiles, Screen};
 pub use highlight::highlight;
 pub use interpreter::{Interpreter, Printed};
 pub use labs::{LARGEST_FILE, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};
+pub use prompt_lab::Opening;

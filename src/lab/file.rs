@@ -1,13 +1,14 @@
 //! Reading a lab's file. `docs/teaching.md` describes the format.
 
-use super::{Block, Check, Exercise, Lab, LabError, Task};
+use super::header::Header;
+use super::{Block, Check, Comparison, Exercise, Format, Lab, LabError, Sample, Score, Task};
 use crate::machine::Strategy;
 use crate::session::{Fence, fences};
 use crate::support::nearest;
 use crate::syntax::{Lexer, Token, lines};
 
-const FORMAT: usize = 1;
 const DEFAULT_BUDGET: usize = 1_000_000;
+const DEFAULT_TESTS: usize = 150;
 const VISIBILITIES: [&str; 4] = ["visible", "hidden", "after_due_date", "after_published"];
 const KINDS: [&str; 9] = [
     "term",
@@ -21,283 +22,236 @@ const KINDS: [&str; 9] = [
     "derivation",
 ];
 
-/// The `key: value` lines of a block. An indented line continues the value above it.
-struct Header {
-    pairs: Vec<(String, String, usize)>,
-    line: usize,
-}
-
-impl Header {
-    fn read(fence: &Fence) -> Result<Header, LabError> {
-        let mut pairs: Vec<(String, String, usize)> = Vec::new();
-        for (text, line) in fence
-            .text
-            .lines()
-            .zip(fence.line..)
-            .filter(|(text, _)| !text.trim().is_empty())
-        {
-            match (
-                text.starts_with(char::is_whitespace),
-                pairs.last_mut(),
-                text.split_once(':'),
-            ) {
-                (true, Some((_, value, _)), _) => value.extend(["\n", text]),
-                (false, _, Some((key, value))) => {
-                    pairs.push((key.trim().into(), value.trim().into(), line))
-                }
-                _ => {
-                    return Err(LabError {
-                        line,
-                        message: "this line is not of the form `key: value`".into(),
-                    });
-                }
-            }
+impl Format {
+    /// The labels of the blocks that students never get.
+    pub(super) fn secret_labels(self) -> &'static [&'static str] {
+        match self {
+            Format::First => &["solution", "hidden"],
+            Format::Second => &["solution", "hidden", "wrong", "right"],
         }
-        Ok(Header {
-            pairs,
-            line: fence.line,
-        })
-    }
-
-    fn error<T>(&self, message: String) -> Result<T, LabError> {
-        Err(LabError {
-            line: self.line,
-            message,
-        })
-    }
-
-    fn take(&mut self, key: &str) -> Option<String> {
-        let position = self
-            .pairs
-            .iter()
-            .position(|(known_key, ..)| known_key == key)?;
-        Some(self.pairs.remove(position).1)
-    }
-
-    fn all(&mut self, key: &str) -> Vec<String> {
-        std::iter::from_fn(|| self.take(key)).collect()
-    }
-
-    fn required(&mut self, key: &str) -> Result<String, LabError> {
-        self.take(key)
-            .filter(|value| !value.is_empty())
-            .map_or_else(
-                || self.error(format!("this block needs a line `{key}: ...`")),
-                Ok,
-            )
-    }
-
-    fn number(&mut self, key: &str, default: usize, most: usize) -> Result<usize, LabError> {
-        let number = self.take(key).map_or(Some(default), |text| {
-            text.replace([',', '_'], "").parse().ok()
-        });
-        number
-            .filter(|number| (1..=most).contains(number))
-            .map_or_else(
-                || self.error(format!("`{key}` is a whole number from 1 to {most}")),
-                Ok,
-            )
-    }
-
-    fn finish(self) -> Result<(), LabError> {
-        self.pairs.first().map_or(Ok(()), |(key, _, line)| {
-            Err(LabError {
-                line: *line,
-                message: format!("`{key}` is given twice, or has no meaning in this block"),
-            })
-        })
     }
 }
 
 impl Lab {
     pub fn parse(name: &str, text: &str) -> Result<Lab, LabError> {
-        let markdown = without_comments(
-            &lines(text)
-                .flat_map(|line| [line, "\n"])
-                .collect::<String>(),
-        );
-        let title = markdown
-            .lines()
-            .find_map(|line| line.strip_prefix("# "))
-            .unwrap_or(name)
-            .trim()
-            .to_owned();
+        let text: String = lines(text).flat_map(|line| [line, "\n"]).collect();
+        let markdown = without_comments(&text);
+        let title = markdown.lines().find_map(|line| line.strip_prefix("# "));
         let all = fences(&markdown);
-        let blocks = Vec::new();
-        let exercises = Vec::new();
         let mut lab = Lab {
             name: name.into(),
-            title,
+            title: title.unwrap_or(name).trim().to_owned(),
             markdown,
-            blocks,
+            blocks: Vec::new(),
+            format: Format::First,
             budget: DEFAULT_BUDGET,
             visibility: VISIBILITIES[0],
-            exercises,
+            compares: false,
+            is_exam: false,
+            exercises: Vec::new(),
+            slips: Vec::new(),
         };
+        // A students' copy has nothing left to hold back.
+        let has_secrets = all.iter().any(|fence| fence.info == "solution");
         for fence in &all {
-            let error = |message: String| LabError {
-                line: fence.line - 1,
-                message,
+            let block = match lab.block(fence)? {
+                None if has_secrets => lab.mislabelled_secret(fence)?,
+                block => block,
             };
-            let block = match (
-                fence.info.as_str(),
-                lab.blocks.is_empty(),
-                lab.exercises.last_mut(),
-            ) {
-                ("lab", true, _) => lab.opening(fence)?,
-                ("given" | "exercise", true, _) | ("lab", ..) => {
-                    return Err(error(
-                        "a lab begins with one `lab` block, which says `format: 1`".into(),
-                    ));
-                }
-                ("given", ..) => Block::Given(fence.text.clone(), fence.line),
-                ("exercise", ..) => lab.exercise(fence)?,
-                ("solution", _, Some(exercise)) if exercise.solution.is_none() => {
-                    exercise.solution = Some(fence.text.trim_end().to_owned());
-                    Block::Secret
-                }
-                (info @ ("check" | "hidden"), _, Some(exercise))
-                    if matches!(exercise.task, Task::Term { .. }) =>
-                {
-                    let exchanges = fence.exchanges();
-                    let is_hidden = info == "hidden";
-                    if exchanges
-                        .iter()
-                        .all(|exchange| exchange.expected.is_empty())
-                    {
-                        return Err(error(
-                            "a check needs an entry after `> `, and below it what that must print"
-                                .into(),
-                        ));
-                    }
-                    exercise.checks.push(Check {
-                        exchanges,
-                        is_hidden,
-                    });
-                    if is_hidden {
-                        Block::Secret
-                    } else {
-                        Block::Check
-                    }
-                }
-                ("solution", ..) => {
-                    return Err(error(
-                        "a solution follows its exercise, which has only one".into(),
-                    ));
-                }
-                ("check" | "hidden", ..) => {
-                    return Err(error("a check follows an exercise of kind `term`".into()));
-                }
-                // Taken for prose, a misspelt `solution` would be handed out.
-                (other, ..) => {
-                    match nearest(other, ["given", "exercise", "solution", "check", "hidden"]) {
-                        Some(meant) => {
-                            return Err(error(format!(
-                                "there is no block `{other}`; is it `{meant}`?"
-                            )));
-                        }
-                        None => continue,
-                    }
-                }
-            };
-            lab.blocks.push((fence.bytes.clone(), block));
+            lab.blocks
+                .extend(block.map(|block| (fence.bytes.clone(), block)));
         }
         if lab.exercises.is_empty() {
-            return Err(LabError {
-                line: 1,
-                message: "this is no lab: it has no `exercise` block".into(),
-            });
+            return Err(LabError::at(
+                1,
+                "this is no lab: it has no `exercise` block",
+            ));
         }
         lab.refuse_leaks().map(|()| lab)
     }
 
-    /// A secret block that Markdown takes for something else would be handed out as prose.
-    fn refuse_leaks(&self) -> Result<(), LabError> {
-        let mut end = 0;
-        for (text, line) in self.markdown.split_inclusive('\n').zip(1..) {
-            end += text.len();
-            let is_fence = ["```", "~~~"]
-                .iter()
-                .any(|fence| text.trim_start_matches([' ', '\t', '>']).starts_with(fence));
-            let mut words = text
-                .split(|c: char| !c.is_alphabetic())
-                .map(str::to_lowercase);
-            let is_known = || {
-                self.blocks.iter().any(|(bytes, block)| {
-                    matches!(block, Block::Secret) && (end - text.len()..end).contains(&bytes.start)
-                })
-            };
-            if is_fence && words.any(|word| word == "solution" || word == "hidden") && !is_known() {
-                let message = "this would be handed out: a secret block is fenced with just `solution` or \
-                               `hidden`, in the first column, after an empty line, and outside any other \
-                               block";
-                return Err(LabError {
-                    line,
-                    message: message.into(),
-                });
+    /// What a fenced block means. It is prose if it means nothing.
+    fn block(&mut self, fence: &Fence) -> Result<Option<Block>, LabError> {
+        let error = |message: &str| Err(LabError::at(fence.line - 1, message));
+        let has_samples = self.format > Format::First;
+        let is_first = self.blocks.is_empty();
+        let block = match (fence.info.as_str(), self.exercises.last_mut()) {
+            ("lab", _) if is_first => self.opening(fence)?,
+            (label @ ("lab" | "given" | "exercise"), _) if is_first || label == "lab" => {
+                return error("a lab begins with one `lab` block, which says `format: 2`");
             }
-        }
-        Ok(())
+            ("given", _) => Block::Given(fence.text.clone(), fence.line),
+            ("exercise", _) => self.exercise(fence)?,
+            ("solution", Some(exercise)) if exercise.solution.is_none() => {
+                exercise.solution = Some(fence.text.trim_end().to_owned());
+                Block::Secret
+            }
+            ("solution", _) => return error("a solution follows its exercise, which has only one"),
+            ("check" | "hidden", Some(exercise)) if exercise.is_term() => {
+                let check = check(fence, self.format, &mut self.slips)?;
+                let block = if check.is_hidden {
+                    Block::Secret
+                } else {
+                    Block::Check
+                };
+                exercise.checks.push(check);
+                block
+            }
+            ("check" | "hidden", _) => return error("a check follows an exercise of kind `term`"),
+            ("wrong" | "right", Some(exercise)) if has_samples => {
+                exercise.samples.push(sample(fence)?);
+                Block::Secret
+            }
+            ("wrong" | "right", None) if has_samples => {
+                return error("a wrong or right answer follows its exercise");
+            }
+            // Taken for prose, a misspelt `solution` would be handed out.
+            (other, _) => {
+                let secret = self.format.secret_labels().iter().copied();
+                return match nearest(other, secret.chain(["given", "exercise", "check"])) {
+                    Some(meant) => error(&format!("there is no block `{other}`; is it `{meant}`?")),
+                    None => Ok(None),
+                };
+            }
+        };
+        Ok(Some(block))
     }
 
     fn opening(&mut self, fence: &Fence) -> Result<Block, LabError> {
-        let mut header = Header::read(fence)?;
-        match header.required("format")?.parse() {
-            Ok(FORMAT) => {}
-            Ok(newer) if newer > FORMAT => {
-                return header.error(format!("format {newer} needs a newer moggi"));
-            }
-            _ => return header.error(format!("the format is {FORMAT}")),
-        }
+        let mut header = Header::read(&fence.text, fence.line)?;
+        self.format = match header.required("format")?.parse::<usize>() {
+            Ok(1) => Format::First,
+            Ok(2) => Format::Second,
+            Ok(newer @ 3..) => return header.error(format!("format {newer} needs a newer moggi")),
+            _ => return header.error("the format is 1 or 2"),
+        };
+        header.require_format(self.format)?;
         self.budget = header.number("budget", DEFAULT_BUDGET, 1_000_000_000)?;
-        if let Some(written) = header.take("visibility") {
-            let known = VISIBILITIES
-                .into_iter()
-                .find(|visibility| *visibility == written);
-            self.visibility = known.map_or_else(
-                || header.error(format!("the visibilities are {}", VISIBILITIES.join(", "))),
-                Ok,
-            )?;
+        self.visibility = header
+            .choice("visibility", &VISIBILITIES)?
+            .unwrap_or(VISIBILITIES[0]);
+        let compare = header.choice("compare", &["on", "off"])?;
+        self.compares = self.format > Format::First && compare != Some("off");
+        self.is_exam = is_exam(&mut header)?.unwrap_or(false);
+        let mut commands = String::new();
+        for key in ["lang", "effects", "set"] {
+            commands.extend(
+                header
+                    .all(key)
+                    .iter()
+                    .map(|value| format!(":{key} {value}\n")),
+            );
         }
-        let commands = ["lang", "effects", "set"].map(|key| {
-            header
-                .all(key)
-                .iter()
-                .map(|value| format!(":{key} {value}\n"))
-                .collect::<String>()
-        });
-        header
-            .finish()
-            .map(|()| Block::Given(commands.concat(), fence.line))
+        self.slips.extend(header.finish()?);
+        Ok(Block::Given(commands, fence.line))
     }
 
     fn exercise(&mut self, fence: &Fence) -> Result<Block, LabError> {
-        let mut header = Header::read(fence)?;
+        let mut header = Header::read(&fence.text, fence.line)?;
+        header.require_format(self.format)?;
         let name = header.required("name")?;
-        if !matches!(Lexer::all(&name)[..], [only] if only.token == Token::Lower && only.bytes().len() == name.len())
-            || self.find(&name).is_ok()
-        {
+        let is_name = matches!(
+            Lexer::all(&name)[..],
+            [only] if only.token == Token::Lower && only.bytes().len() == name.len()
+        );
+        if !is_name || self.find(&name).is_ok() {
             return header.error(format!(
                 "`{name}` must be a name such as a term could have, and no other exercise's"
             ));
         }
         let task = task(&mut header)?;
-        let points = header.number("points", 1, 1000)?;
-        let hints = header.all("hint");
-        let effects = header.take("effects");
-        header.finish()?;
+        let points = match self.format {
+            Format::First => Score::whole(header.number("points", 1, 1000)?),
+            Format::Second => header.score("points")?.unwrap_or(Score::whole(1)),
+        };
+        if points == Score::ZERO {
+            return header.error("an exercise has at least half a point");
+        }
+        let comparison = match task {
+            Task::Term { .. } => comparison(&mut header, self.compares)?,
+            _ => None,
+        };
         self.exercises.push(Exercise {
             name,
             points,
             task,
-            hints,
-            effects,
+            hints: header.all("hint"),
+            effects: header.take("effects"),
+            is_exam: is_exam(&mut header)?.unwrap_or(self.is_exam),
             solution: None,
             checks: Vec::new(),
+            comparison,
+            samples: Vec::new(),
             line: fence.line,
         });
+        self.slips.extend(header.finish()?);
         Ok(Block::Exercise(self.exercises.len() - 1))
     }
+}
+
+fn is_exam(header: &mut Header) -> Result<Option<bool>, LabError> {
+    let feedback = header.choice("feedback", &["full", "exam"])?;
+    Ok(feedback.map(|word| word == "exam"))
+}
+
+fn comparison(header: &mut Header, is_usual: bool) -> Result<Option<Comparison>, LabError> {
+    let term = match header.take("compare") {
+        None if !is_usual => return Ok(None),
+        Some(word) if word == "off" => return Ok(None),
+        Some(word) if word == "on" => None,
+        term => term,
+    };
+    Ok(Some(Comparison {
+        term,
+        assumption: header.take("assume"),
+        tests: header.number("tests", DEFAULT_TESTS, 10_000)?,
+    }))
+}
+
+fn check(fence: &Fence, format: Format, slips: &mut Vec<LabError>) -> Result<Check, LabError> {
+    let exchanges = fence.exchanges();
+    if exchanges
+        .iter()
+        .all(|exchange| exchange.expected.is_empty())
+    {
+        let message = "a check needs an entry after `> `, and below it what that must print";
+        return Err(LabError::at(fence.line - 1, message));
+    }
+    if let Some(last) = exchanges.last()
+        && last.expected.is_empty()
+    {
+        let message = "this entry ends its block and expects nothing, so it checks nothing; write \
+                       below it what it must print";
+        slips.push(LabError::at(last.line, message));
+    }
+    let mut keys = String::new();
+    if format > Format::First {
+        let above = fence.text.split_inclusive('\n');
+        keys.extend(above.take_while(|line| !line.starts_with("> ")));
+    }
+    let mut header = Header::read(&keys, fence.line)?;
+    let check = Check {
+        exchanges,
+        is_hidden: fence.info == "hidden",
+        weight: header.number("weight", 1, 1000)?,
+        message: header.take("message"),
+    };
+    slips.extend(header.finish()?);
+    Ok(check)
+}
+
+fn sample(fence: &Fence) -> Result<Sample, LabError> {
+    let is_right = fence.info == "right";
+    let (keys, text) = match fence.text.split_once('\n') {
+        Some((first, rest)) if !is_right && first.starts_with("most:") => (first, rest),
+        _ => ("", fence.text.as_str()),
+    };
+    Ok(Sample {
+        text: text.trim_end().to_owned(),
+        is_right,
+        most: Header::read(keys, fence.line)?.score("most")?,
+        line: fence.line,
+    })
 }
 
 /// An HTML comment is for the author alone. Its lines stay, empty, so that errors have the right numbers.
@@ -308,7 +262,7 @@ fn without_comments(markdown: &str) -> String {
     for (start, _) in markdown.match_indices("<!--") {
         let is_comment =
             start >= passed && fenced.iter().all(|fence| !fence.bytes.contains(&start));
-        if let Some(length) = markdown[start..].find("-->").filter(|_| is_comment) {
+        if is_comment && let Some(length) = markdown[start..].find("-->") {
             kept += &markdown[passed..start];
             kept.extend(markdown[start..start + length].matches('\n'));
             passed = start + length + "-->".len();
@@ -319,18 +273,11 @@ fn without_comments(markdown: &str) -> String {
 
 fn task(header: &mut Header) -> Result<Task, LabError> {
     Ok(match header.required("kind")?.as_str() {
-        "term" => {
-            let without = header.take("without").unwrap_or_default();
-            let without = without
-                .split(|c: char| c == ',' || c.is_whitespace())
-                .filter(|name| !name.is_empty())
-                .map(str::to_owned)
-                .collect();
-            Task::Term {
-                ty: header.required("type")?,
-                without,
-            }
-        }
+        "term" => Task::Term {
+            ty: header.required("type")?,
+            without: header.names("without"),
+            using: header.names("using"),
+        },
         "type" => Task::Type {
             term: header.required("term")?,
         },
@@ -351,19 +298,13 @@ fn task(header: &mut Header) -> Result<Task, LabError> {
             outcomes: header.required("outcomes")?,
         },
         "reduction" => {
-            let strategy = match header.take("strategy").map(|name| {
-                Strategy::ALL
-                    .into_iter()
-                    .find(|(known_name, _)| *known_name == name)
-            }) {
-                Some(None) => {
-                    return header.error("a strategy is `value`, `name` or `full`".into());
-                }
-                named => named.flatten().map(|(_, strategy)| strategy),
-            };
+            let name = header.choice("strategy", &Strategy::ALL.map(|(name, _)| name))?;
+            let named = Strategy::ALL
+                .into_iter()
+                .find(|(known, _)| Some(*known) == name);
             Task::Reduction {
                 term: header.required("term")?,
-                strategy,
+                strategy: named.map(|(_, strategy)| strategy),
             }
         }
         "derivation" => Task::Derivation {

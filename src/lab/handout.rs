@@ -1,6 +1,7 @@
 //! What students get of a lab: the handout, one exercise of it, or the lab without its secrets.
 
-use super::{Block, Exercise, Lab, Task};
+use super::restrictions::ANY_RECURSION;
+use super::{Block, Exercise, Format, Lab, Score, Task};
 use crate::machine::Strategy;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +39,7 @@ pub(super) fn indented(text: &str, by: &str) -> String {
 }
 
 impl Exercise {
-    fn question(&self) -> String {
+    pub(super) fn question(&self) -> String {
         let shown = |words: &str, text: &str| format!("{words}\n{}", indented(text, "    "));
         let under = self
             .effects
@@ -46,15 +47,19 @@ impl Exercise {
             .map(|effects| format!(" under `:effects {effects}`"))
             .unwrap_or_default();
         match &self.task {
-            Task::Term { without, .. } if without.is_empty() => {
-                format!("Define `{}`{under}.\n", self.name)
-            }
-            Task::Term { without, .. } => {
-                format!(
-                    "Define `{}`{under}, without `{}`.\n",
-                    self.name,
-                    without.join("`, `")
-                )
+            Task::Term { without, using, .. } => {
+                let mut sentence = format!("Define `{}`{under}", self.name);
+                if !using.is_empty() {
+                    sentence += &format!(", using `{}`", using.join("`, `"));
+                }
+                let banned = without.iter().map(|name| match name.as_str() {
+                    ANY_RECURSION => "any recursive function".into(),
+                    _ => format!("`{name}`"),
+                });
+                if !without.is_empty() {
+                    sentence += &format!(", without {}", banned.collect::<Vec<_>>().join(", "));
+                }
+                sentence + ".\n"
             }
             Task::Type { term } => shown("Give the strong type of", term),
             Task::Join { types } => shown("Give the join of", types),
@@ -85,22 +90,25 @@ impl Exercise {
         }
     }
 
-    fn answer(&self, answers: Answers) -> String {
+    pub(super) fn answer(&self, answers: Answers) -> String {
+        match (&self.solution, &self.task) {
+            (Some(solution), _) if answers == Answers::Solutions => self.answer_with(solution),
+            (_, Task::Term { ty, .. }) => format!("def {} : {ty} = ???\n", self.name),
+            (_, Task::Reduction { term, .. }) => self.answer_with(&format!("{term}\n~> ???")),
+            (_, Task::Derivation { judgement }) => self.answer_with(&format!("??? {judgement}\n")),
+            _ => self.answer_with("???"),
+        }
+    }
+
+    /// The entries for an answer that is written as a solution is.
+    pub(super) fn answer_with(&self, text: &str) -> String {
         let name = &self.name;
-        let solution = self
-            .solution
-            .as_ref()
-            .filter(|_| answers == Answers::Solutions);
-        let hole = match (&self.task, solution) {
-            (Task::Term { .. }, Some(solution)) => return format!("{solution}\n"),
-            (Task::Term { ty, .. }, None) => return format!("def {name} : {ty} = ???\n"),
-            (Task::Reduction { term, .. }, _) => format!("{term}\n~> ???"),
-            (Task::Derivation { judgement }, _) => format!("??? {judgement}\n"),
-            _ => "???".into(),
-        };
-        match solution.unwrap_or(&hole) {
-            text if text.contains('\n') => format!(":answer {name}\n{}", indented(text, "  ")),
-            text => format!(":answer {name} {text}\n"),
+        if self.is_term() {
+            format!("{text}\n")
+        } else if text.contains('\n') {
+            format!(":answer {name}\n{}", indented(text, "  "))
+        } else {
+            format!(":answer {name} {text}\n")
         }
     }
 }
@@ -111,13 +119,20 @@ impl Lab {
         let block_text = match block {
             Block::Given(entries, _) => entries.clone(),
             Block::Secret => String::new(),
-            Block::Check => commented(&self.markdown[bytes.clone()]),
+            Block::Check => {
+                let block = &self.markdown[bytes.clone()];
+                // A weight and a message are not a part of the example.
+                match block.find("\n> ") {
+                    Some(first) if self.format > Format::First => commented(&block[first..]),
+                    _ => commented(block),
+                }
+            }
             Block::Exercise(index) => {
                 let exercise @ Exercise { name, points, .. } = &self.exercises[*index];
                 let heading = format!(
                     "Exercise {}, {name} ({points} point{})",
                     index + 1,
-                    if *points == 1 { "" } else { "s" }
+                    if *points == Score::whole(1) { "" } else { "s" }
                 );
                 commented(&format!("{heading}\n{}", exercise.question()))
                     + &exercise.answer(answers)

@@ -1,22 +1,35 @@
 //! Labs: one Markdown file of prose and exercises, the handout made from it, and grading.
 
+mod attempt;
+mod behaviour;
 mod capture;
+mod checks;
 mod examiner;
 mod file;
 mod handout;
+mod header;
+mod leaks;
+mod mutants;
+mod outcomes;
 mod programs;
 mod questions;
+mod reductions;
 mod report;
+mod restrictions;
+mod score;
+mod sharing;
 mod submission;
 mod survey;
 mod tutor;
+mod verify;
 
 use std::ops::Range;
 
 pub use examiner::Examiner;
 pub use handout::{Answers, lab_of_handout};
-pub use report::{Graded, Report, Score, as_number, gradescope, one_line};
-pub use tutor::Tutor;
+pub use report::{Graded, Report, gradescope, one_line};
+pub use score::{Score, as_number};
+pub use tutor::{Response, Tutor};
 
 use crate::machine::Strategy;
 use crate::session::Exchange;
@@ -45,11 +58,25 @@ pub struct Lab {
     markdown: String,
     /// The fenced blocks that mean something to a lab, with their places in the text.
     blocks: Vec<(Range<usize>, Block)>,
+    format: Format,
     /// The steps of work that an answer may take, and each check of it.
     budget: usize,
     /// When Gradescope shows the marks and the feedback.
     visibility: &'static str,
+    /// What holds for an exercise that does not say.
+    compares: bool,
+    is_exam: bool,
     pub exercises: Vec<Exercise>,
+    /// What can be read, but hardly as the author meant it.
+    pub slips: Vec<LabError>,
+}
+
+/// The version of a lab's file. It also fixes how answers are judged, so that a lab keeps its marks.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd)]
+enum Format {
+    First,
+    /// Answers are judged by their meaning, and scores may have half points.
+    Second,
 }
 
 enum Block {
@@ -57,20 +84,24 @@ enum Block {
     Given(String, usize),
     /// The number of one, counting from 0.
     Exercise(usize),
-    /// A solution or a hidden check.
+    /// A solution, a hidden check or a sample answer.
     Secret,
     Check,
 }
 
 pub struct Exercise {
     pub name: String,
-    pub points: usize,
+    pub points: Score,
     task: Task,
     hints: Vec<String>,
     /// In place of the lab's own.
     effects: Option<String>,
     solution: Option<String>,
     checks: Vec<Check>,
+    comparison: Option<Comparison>,
+    samples: Vec<Sample>,
+    /// Whether students are not told why an answer is wrong.
+    is_exam: bool,
     line: usize,
 }
 
@@ -79,6 +110,7 @@ enum Task {
     Term {
         ty: String,
         without: Vec<String>,
+        using: Vec<String>,
     },
     Type {
         term: String,
@@ -112,17 +144,63 @@ enum Task {
 struct Check {
     exchanges: Vec<Exchange>,
     is_hidden: bool,
+    /// Of each test.
+    weight: usize,
+    /// For a student who fails one.
+    message: Option<String>,
+}
+
+/// How a `term` answer is compared with the solution. The terms are of the core.
+struct Comparison {
+    /// A term around the exercise's name, which is compared in place of the name itself.
+    term: Option<String>,
+    /// A function that says which arguments may be tried.
+    assumption: Option<String>,
+    tests: usize,
+}
+
+/// An answer that the author knows to be right, or wrong.
+struct Sample {
+    text: String,
+    is_right: bool,
+    /// What a wrong one may earn.
+    most: Option<Score>,
+    line: usize,
 }
 
 /// What is wrong with a lab's own file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct LabError {
     pub line: usize,
     pub message: String,
 }
 
+impl LabError {
+    fn at(line: usize, message: impl Into<String>) -> LabError {
+        LabError {
+            line,
+            message: message.into(),
+        }
+    }
+}
+
+impl Exercise {
+    fn is_term(&self) -> bool {
+        matches!(self.task, Task::Term { .. })
+    }
+
+    /// The tests in those blocks that are `wanted`.
+    fn count_checks(&self, wanted: impl Fn(&Check) -> bool) -> usize {
+        let checks = self.checks.iter().filter(|check| wanted(check));
+        let exchanges = checks.flat_map(|check| &check.exchanges);
+        exchanges
+            .filter(|exchange| !exchange.expected.is_empty())
+            .count()
+    }
+}
+
 impl Lab {
-    pub fn points(&self) -> usize {
+    pub fn points(&self) -> Score {
         self.exercises.iter().map(|exercise| exercise.points).sum()
     }
 

@@ -1,190 +1,134 @@
 //! Exercises whose answer is a term.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashSet;
-
-use super::capture::Capture;
-use super::examiner::{Attempt, Finding, Judged};
-use super::handout::indented;
-use crate::calculus::{Alias, Kind, Term, Type, TypeKind};
-use crate::session::{Exchange, State};
-use crate::support::{Meter, Name};
-use crate::typing::TypeName;
-
-/// Further failures are only counted.
-const SHOWN_FAILURES: usize = 3;
-const SHOWN_LINES: usize = 12;
+use super::attempt::{Attempt, Finding, Judged};
+use super::behaviour::{Compared, Subject};
+use super::checks::Tally;
+use super::examiner::Audience;
+use super::sharing::Key;
+use super::{Task, restrictions};
+use crate::calculus::Term;
+use crate::support::Name;
 
 impl Attempt<'_> {
-    pub fn program(&mut self, ty: &str, without: &[String]) -> Judged {
+    pub fn program(&mut self, without: &[String], using: &[String]) -> Judged {
+        let given = self.session.state.clone();
+        let defined = self.define()?;
+        restrictions::check(&defined, without, using, &given).map_err(Finding::wrong)?;
+        let findings = &self.examiner.findings;
+        let key = match self.feedback.audience {
+            Audience::Student => Key::of(self.index, &defined),
+            _ => None,
+        };
+        if let Some(known) = key.as_ref().and_then(|key| findings.get(key)) {
+            return Ok(known);
+        }
+        let finding = self.run_program(&defined)?;
+        if let Some(key) = key {
+            findings.insert(key, &finding);
+        }
+        Ok(finding)
+    }
+
+    /// Defines the answer. The session then has the lab's names and the answer, which it sees only at the type that
+    /// was asked for.
+    pub fn define(&mut self) -> Judged<Term> {
+        let Task::Term { ty, .. } = &self.exercise.task else {
+            unreachable!("only a term is defined")
+        };
         let name = Name::from(self.exercise.name.as_str());
         let given = self.session.state.clone();
         self.examine(|turn, entry| turn.entry(entry))?;
-        let theirs = std::mem::replace(&mut self.session.state, given.clone());
-        for banned in without {
-            let banned_term = given.scope.terms.get(banned.as_str()).ok_or_else(|| {
-                Finding::wrong(format!("the lab bans `{banned}`, which is not defined"))
-            })?;
-            if theirs
-                .scope
-                .terms
-                .get(&name)
-                .is_some_and(|answer| uses(&answer.item, &banned_term.item, &given))
-            {
-                return Err(Finding::wrong(format!(
-                    "expected a definition without `{banned}`, but this one uses it{}",
-                    if banned == "fix" {
-                        ", or recurs in another way"
-                    } else {
-                        ""
-                    }
-                )));
-            }
-        }
-        // The checks see the lab's names and the answer, and see that only at the type that was asked for.
+        let theirs = std::mem::replace(&mut self.session.state, given);
         self.session.state.adopt(&name, &theirs);
-        let declared = self
-            .ask(&format!(":type {name}"), Capture::default())?
-            .concat();
-        self.ask(&format!("def {name} : {ty} = {name}"), Capture::default())
-            .map_err(|finding| {
-                let reasons = finding
-                    .remarks
-                    .lines()
-                    .filter(|line| line.starts_with("  note:"))
-                    .map(|line| format!("\n{}", line.trim()));
-                Finding::wrong(format!(
-                    "expected type: {ty}\ngot type:      {declared}{}",
-                    reasons.collect::<String>()
-                ))
-            })?;
-        Ok(self.run_checks())
-    }
-
-    fn run_checks(&mut self) -> Finding {
-        let start = self.session.state.clone();
-        let mut total = 0;
-        let mut failures = Vec::new();
-        let mut hidden_failures = 0;
-        for check in &self.exercise.checks {
-            self.session.state = start.clone();
-            let mut setup_errors = String::new();
-            for exchange in &check.exchanges {
-                let mut capture = Capture::default();
-                let has_failed = !self.run(&exchange.entry, &mut capture);
-                if exchange.expected.is_empty() {
-                    setup_errors += &capture.diagnostics;
-                    continue;
-                }
-                let printed = indented(&capture.lines().join("\n"), "")
-                    + &setup_errors
-                    + &capture.diagnostics;
-                total += 1;
-                match (
-                    setup_errors.is_empty() && exchange.is_met_by(&printed, has_failed),
-                    check.is_hidden,
-                ) {
-                    (true, _) => {}
-                    (false, true) => hidden_failures += 1,
-                    (false, false) => failures.push(failure(exchange, &printed)),
-                }
-            }
-        }
-        let failed = failures.len() + hidden_failures;
-        let more = [
-            (failures.len().saturating_sub(SHOWN_FAILURES), "more"),
-            (hidden_failures, "hidden"),
-        ];
-        failures.truncate(SHOWN_FAILURES);
-        failures.extend(
-            more.iter()
-                .filter(|(count, _)| *count > 0)
-                .map(|(count, which)| format!("{count} {which} of the {total} checks failed\n")),
-        );
-        if total == 0 {
-            Finding::RIGHT
-        } else {
-            Finding {
-                passed: total - failed,
-                total,
-                remarks: failures.concat(),
-            }
-        }
-    }
-}
-
-fn failure(exchange: &Exchange, printed: &str) -> String {
-    let column = |heading: &str, text: &str| {
-        let shown: Vec<_> = text
-            .lines()
-            .take(SHOWN_LINES)
-            .chain(text.lines().nth(SHOWN_LINES).map(|_| "..."))
-            .collect();
-        format!("  {heading:10}{}\n", shown.join("\n            "))
-    };
-    format!("> {}\n", exchange.entry.replace('\n', "\n| "))
-        + &column("expected:", &exchange.expected.join("\n"))
-        + &column("got:", printed)
-}
-
-/// Whether a type lets a function be applied to itself, which is recursion without `fix`.
-fn allows_self_application(ty: &Type, given: &State) -> bool {
-    let meter = Meter::default();
-    let mut found = false;
-    let mut waiting = vec![ty.clone()];
-    let mut seen = FxHashSet::default();
-    let is_given = |alias: &Rc<Alias>| match given.scope.type_name(&alias.name) {
-        Some(TypeName::Alias(declared)) => Rc::ptr_eq(declared, alias),
-        _ => false,
-    };
-    while let Some(ty) = waiting.pop() {
-        ty.walk(|part, _| {
-            match part.kind() {
-                TypeKind::Mu { body, .. } => {
-                    found |= given.subtyping(&meter).recurs_negatively(body)
-                }
-                TypeKind::Alias { alias, .. } if is_given(alias) => {}
-                TypeKind::Alias { alias, .. } if seen.insert(Rc::as_ptr(alias)) => {
-                    waiting.push(alias.body.clone())
-                }
-                _ => {}
-            }
-            !found
-        });
-    }
-    found
-}
-
-/// Looks through definitions. A ban on `fix` is a ban on the student's own recursion, so it stops at given ones.
-fn uses(answer: &Term, banned: &Term, given: &State) -> bool {
-    let is_same = |left: &Term, right: &Term| left.kind().outline() == right.kind().outline();
-    let mut found = false;
-    let mut seen = FxHashSet::default();
-    let mut waiting = vec![answer.clone()];
-    while let Some(term) = waiting.pop() {
-        term.walk(|part, _| {
-            found |= part.global_name().is_some() && is_same(part, banned);
-            found |= banned.is_fix() && matches!(part.kind(), Kind::Rec(_));
-            found |= banned.is_fix()
-                && part
-                    .kind()
-                    .annotation()
-                    .is_some_and(|ty| allows_self_application(ty, given));
-            if let Kind::Defined(definition) = part.kind()
-                && !(banned.is_fix()
-                    && given
-                        .scope
-                        .terms
-                        .get(&definition.name)
-                        .is_some_and(|definition| is_same(part, &definition.item)))
-                && seen.insert(definition.address())
+        if let Err(refusal) = self.ask(&format!("def {name} : {ty} = {name}")) {
+            let declared = self.ask(&format!(":type {name}"))?.concat();
+            let mut remarks = format!("expected type: {ty}\ngot type:      {declared}");
+            for note in refusal
+                .errors
+                .lines()
+                .filter(|line| line.starts_with("  note:"))
             {
-                found |= definition.recursion.is_some() && banned.is_fix();
-                waiting.push(definition.unfolding());
+                remarks.extend(["\n", note.trim()]);
             }
-            !found
-        });
+            return Err(Finding::wrong(remarks));
+        }
+        let defined = self.session.state.scope.terms.get(&name);
+        Ok(defined.expect("it has just been defined").item.clone())
     }
-    found
+
+    fn run_program(&mut self, defined: &Term) -> Judged {
+        let solution = match self.is_by_meaning() {
+            true => self.examiner.solution(self.lab, self.index),
+            false => None,
+        };
+        let Some(solution) = solution else {
+            let tally = self.run_checks(false);
+            return Ok(match tally.total {
+                0 => Finding::RIGHT,
+                total => Finding::partly(tally.passed, total, tally.remarks),
+            });
+        };
+        let answer = self.subject(defined)?;
+        let compared = match self.exercise.comparison {
+            Some(_) => self.compare(&answer, solution)?,
+            None => Compared::Alike { tests: 0 },
+        };
+        let difference = match &compared {
+            Compared::Alike { .. } => None,
+            Compared::Different(_) if self.feedback.audience == Audience::Nobody => {
+                return Ok(Finding::wrong(""));
+            }
+            Compared::Different(_) if self.withholds() => {
+                Some("it goes wrong in a generated test; an exam does not say in which\n")
+            }
+            Compared::Different(call) => Some(call.as_str()),
+        };
+        let tally = self.run_checks(matches!(compared, Compared::Alike { tests: 1.. }));
+        if difference.is_none() && tally.passed == tally.total {
+            return Ok(Finding::RIGHT);
+        }
+        let mut finding = self.partial_credit(&answer, solution, &tally, difference.is_some())?;
+        finding.remarks = [
+            difference.unwrap_or_default(),
+            &tally.remarks,
+            &finding.remarks,
+        ]
+        .concat();
+        Ok(finding)
+    }
+
+    /// The share of the checks that pass. An answer that differs from the solution gets no more than its share of
+    /// the generated tests, and no more than half.
+    fn partial_credit(
+        &mut self,
+        answer: &Subject,
+        solution: &Subject,
+        tally: &Tally,
+        differs: bool,
+    ) -> Judged {
+        if tally.passed == 0 && tally.total > 0 {
+            return Ok(Finding::wrong(""));
+        }
+        if !answer.takes_arguments() && tally.a_constant_would_do {
+            return Ok(Finding::wrong(
+                "it passes only checks that a constant would pass, so it earns no points",
+            ));
+        }
+        if let Some(ignored) = self.ignored_arguments(answer, solution)? {
+            let reason = format!("it ignores {ignored}, so it earns no points");
+            return Ok(Finding::wrong(self.reason(reason)));
+        }
+        let mut shares = vec![(tally.passed, tally.total)];
+        if differs {
+            let agreement = self.agreement(answer, solution)?;
+            shares.push((agreement.same, agreement.same + agreement.different));
+            shares.push((1, 2));
+        }
+        shares.retain(|(_, whole)| *whole > 0);
+        let least = shares
+            .into_iter()
+            .min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1)));
+        let (passed, total) = least.unwrap_or((0, 1));
+        Ok(Finding::partly(passed, total, ""))
+    }
 }

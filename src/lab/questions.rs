@@ -1,320 +1,275 @@
-//! Exercises whose answer follows `:answer`. The tool works out what is right, so they need no checks.
+//! Questions about types. Their answers follow `:answer`, and the tool works out what is right, so they need no checks.
 
-use super::capture::Capture;
-use super::examiner::{Attempt, Finding, Judged};
-use super::report::Mark;
-use super::submission::has_hole;
-use crate::calculus::{Likeness, Type};
-use crate::machine::{Machine, Strategy};
-use crate::session::{Error, Turn};
-use crate::support::Limit;
-use crate::syntax::{Command, Lexer, RawEntry, Token, WrittenStep, spelling};
+use rustc_hash::FxHashSet;
 
-fn compared(expected: &str, got: &str, remark: &str) -> String {
-    format!(
-        "expected: {expected}\ngot:      {}\n{remark}",
-        got.chars().take(300).collect::<String>().replace('\n', " ")
-    )
+use super::attempt::{Attempt, Finding, Judged};
+use crate::calculus::{Type, TypeKind};
+use crate::render::Style;
+use crate::session::{Error, Reply, Turn};
+use crate::syntax::Command;
+use crate::typing::Judgement;
+
+/// A question for the best of many types, with the text of its term or its two types.
+#[derive(Clone, Copy)]
+pub(super) enum Best<'q> {
+    Type(&'q str),
+    Join(&'q str),
+    Meet(&'q str),
 }
 
-/// The items of a list of outcomes, as their tokens. Commas or lines separate them, a type after one does
-/// not count, and outputs that follow each other are one.
-fn items(text: &str) -> Vec<Vec<String>> {
-    let text = text.trim_end().trim_end_matches('.');
-    let mut items = vec![Vec::new()];
-    let mut depth = 0;
-    let mut is_type = false;
-    let mut passed = 0;
-    for lexeme in Lexer::all(text) {
-        let is_comma = lexeme.token == Token::Comma;
-        if depth == 0 && (is_comma || text[passed..lexeme.start as usize].contains('\n')) {
-            items.push(Vec::new());
-            is_type = false;
+impl Best<'_> {
+    /// The command that answers it.
+    pub fn command(self) -> String {
+        match self {
+            Best::Type(term) => format!(":type {term}"),
+            Best::Join(types) => format!(":join {types}"),
+            Best::Meet(types) => format!(":meet {types}"),
         }
-        is_type |= depth == 0 && lexeme.token == Token::Colon;
-        let spelt = match lexeme.token {
-            Token::Text => text[lexeme.bytes()].to_owned(),
-            token => token.spelling().map_or_else(
-                || spelling(&text[lexeme.bytes()]).into_owned(),
-                str::to_owned,
-            ),
-        };
-        items
-            .last_mut()
-            .filter(|_| !(is_type || is_comma && depth == 0))
-            .into_iter()
-            .for_each(|item| item.push(spelt.clone()));
-        depth += i32::from(lexeme.token.closer().is_some()) - i32::from(lexeme.token.is_closer());
-        passed = lexeme.end as usize;
     }
-    items.retain(|item| !item.is_empty());
-    items.dedup_by(|later, earlier| match (&mut earlier[..], &later[..]) {
-        ([word, text], [same, more])
-            if word == "output" && same == word && text.ends_with('"') && more.starts_with('"') =>
-        {
-            text.pop();
-            text.push_str(&more[1..]);
-            true
-        }
-        _ => false,
-    });
-    items
 }
 
-/// The number of steps that are left, up to the limit.
-fn steps_left(turn: &Turn, mut machine: Machine, strategy: Strategy) -> Result<usize, Error> {
-    let mut count = 0;
-    machine.rewind();
-    while count < turn.meter.bound(Limit::Steps)
-        && machine
-            .step(strategy, &turn.meter, &mut |_| {}, &mut drop)?
-            .is_some()
+/// Why `sub` is not a subtype of `sup`, in two lines: the innermost pair that fails, and the way to it.
+fn refutation(turn: &Turn, sub: &Type, sup: &Type) -> Result<Option<(String, String)>, Error> {
+    let state = turn.state();
+    let Some(refutation) = state.subtyping(&turn.meter).refute(sub, sup)? else {
+        return Ok(None);
+    };
+    let notation = state.core(&turn.meter).notation(&turn.notation);
+    let text = Style::default().reply(&Reply::Subtyping(Some(refutation)), &notation);
+    let (pair, way) = text.split_once('\n').unwrap_or((&text, ""));
+    Ok(Some((
+        pair.trim_start_matches("no: ").into(),
+        way.trim().into(),
+    )))
+}
+
+/// Whether the type has no label, tag or base type, as `Bot -> Top` has none. It then fits any question of its form.
+fn says_nothing(ty: &Type) -> bool {
+    let mut seen = FxHashSet::default();
+    let mut waiting = vec![ty];
+    while let Some(part) = waiting.pop() {
+        match part.shape() {
+            TypeKind::Primitive(_) | TypeKind::Base(_) => return false,
+            TypeKind::Record(fields) if !fields.is_empty() && !fields.is_tuple() => return false,
+            TypeKind::Variant(tags) if !tags.is_empty() => return false,
+            form if seen.insert(part.fingerprint()) => {
+                form.for_each_child(|child, _| waiting.push(child))
+            }
+            _ => {}
+        }
+    }
+    true
+}
+
+/// Why `answered` is not the best type. It never quotes that. `operands` are the types of a join or a meet.
+fn why_not_best(
+    turn: &Turn,
+    question: Best,
+    operands: &[Type],
+    wanted: &Type,
+    answered: &Type,
+) -> Result<String, Error> {
+    let is_meet = matches!(question, Best::Meet(_));
+    // Whether `bound` is on the side of `ty` that the question asks for.
+    let why_no_bound = |ty: &Type, bound: &Type| match is_meet {
+        true => refutation(turn, bound, ty),
+        false => refutation(turn, ty, bound),
+    };
+    let relation = if is_meet { "subtype" } else { "supertype" };
+    for (operand, which) in operands.iter().zip(["first", "second"]) {
+        if let Some((pair, way)) = why_no_bound(operand, answered)? {
+            return Ok(format!(
+                "this is no {relation} of the {which} type: {pair}\n{way}"
+            ));
+        }
+    }
+    if let Some((_, way)) = why_no_bound(wanted, answered)? {
+        return Ok(match (question, way.as_str()) {
+            (Best::Type(_), "") => "the term does not have this type, nor any of this form".into(),
+            (Best::Type(_), _) => format!("the term does not have this type\nlook: {way}"),
+            _ => format!("this is a {relation} of both, but not the one that the rules give"),
+        });
+    }
+    let summary = match question {
+        Best::Type(_) => "the term has this type, but also a smaller one",
+        Best::Join(_) => "this is a supertype of both, but not the least",
+        Best::Meet(_) => "this is a subtype of both, but not the greatest",
+    };
+    Ok(match why_no_bound(answered, wanted)? {
+        Some((_, way)) if !way.is_empty() => format!("{summary}\nlook: {way}"),
+        _ => summary.into(),
+    })
+}
+
+/// What a text answers to a question of yes or no. A reason may follow, but no second verdict.
+fn verdict_in(text: &str) -> Option<bool> {
+    const FILLERS: [&str; 9] = [
+        "or", "and", "but", "maybe", "perhaps", "actually", "rather", "else", "also",
+    ];
+    let verdict = |word: &str| match word {
+        "yes" | "true" | "holds" => Some(true),
+        "no" | "false" | "fails" => Some(false),
+        _ => None,
+    };
+    let mut text = text.to_lowercase();
+    for (phrase, plain) in [
+        ("does not hold", "fails"),
+        ("doesn't hold", "fails"),
+        ("not true", "false"),
+    ] {
+        text = text.replace(phrase, plain);
+    }
+    let is_break = |c: char| !c.is_alphanumeric() && c != ' ';
+    let mut clauses = text
+        .split(is_break)
+        .flat_map(|clause| clause.split(" because "))
+        .map(|clause| {
+            let words = clause
+                .split_whitespace()
+                .filter(|word| !FILLERS.contains(word));
+            words
+                .skip_while(|word| ["it", "this", "is"].contains(word))
+                .collect::<Vec<_>>()
+        });
+    let first = clauses.find(|words| !words.is_empty())?;
+    let said = verdict(first[0])?;
+    let is_hedge = |words: &[&str]| {
+        words.iter().all(|word| verdict(word).is_some())
+            && words.iter().any(|word| verdict(word) != Some(said))
+    };
+    // Later in a reason, `true` or `holds` may be said of a part.
+    let is_plain_hedge = |words: Vec<&str>| {
+        is_hedge(&words) && words.iter().any(|word| ["yes", "no"].contains(word))
+    };
+    let is_hedged = is_hedge(&first)
+        || clauses
+            .find(|words| !words.is_empty())
+            .is_some_and(|second| is_hedge(&second))
+        || clauses.any(is_plain_hedge);
+    (!is_hedged).then_some(said)
+}
+
+/// As format 1 reads it: the word before the first stop.
+fn first_verdict_in(text: &str) -> Option<bool> {
+    match text
+        .to_lowercase()
+        .split(['.', ',', ':', '!'])
+        .next()?
+        .trim()
     {
-        count += 1;
+        "yes" | "true" => Some(true),
+        "no" | "false" => Some(false),
+        _ => None,
     }
-    Ok(count)
 }
 
 impl Attempt<'_> {
-    /// The answer's own tokens, without comments.
-    fn text(&self) -> String {
-        let RawEntry { text, lexemes, .. } = self.answer;
-        let spaced = lexemes.windows(2).skip(1).map(|pair| {
-            let gap = &text[pair[0].end as usize..pair[1].start as usize];
-            [
-                if gap.contains('\n') {
-                    "\n"
-                } else if gap.is_empty() {
-                    ""
-                } else {
-                    " "
-                },
-                &text[pair[1].bytes()],
-            ]
-            .concat()
-        });
-        spaced.collect::<String>().trim().to_owned()
-    }
-
-    /// A bound that is not the best one gets half the points, unless it is `Top` or `Bot`.
-    pub fn ty(&mut self, question: &str, is_least: bool) -> Judged {
-        let expected = self.ask(question, Capture::default())?.concat();
-        let answer = self.answer;
-        let got = self.text();
-        let wanted = self.read(
-            &format!(":sub {expected} <: Top"),
-            |turn, command| match command {
-                Command::Types(_, ty, _) => Some(turn.ty(ty)),
-                _ => None,
-            },
-        )?;
-        self.examine(|turn, _| {
-            let answered = turn.ty(&turn.answer(answer).ty().map_err(Error::Syntax)?)?;
-            let mut subtyping = turn.state().subtyping(&turn.meter);
-            let is_above = subtyping.holds(&wanted, &answered)?;
-            let is_below = subtyping.holds(&answered, &wanted)?;
-            let is_extreme = subtyping
-                .is_equivalent(&answered, &if is_least { Type::top() } else { Type::bot() })?;
-            let (is_bound, remark) = match (is_above, is_below) {
-                (true, true) => return Ok(Finding::RIGHT),
-                (true, false) => (is_least, "yours is a supertype of that"),
-                (false, true) => (!is_least, "yours is a subtype of that"),
-                (false, false) => (false, "neither is a subtype of the other"),
-            };
-            Ok(Finding {
-                passed: usize::from(is_bound && !is_extreme),
-                total: 2,
-                remarks: compared(&expected, &got, remark),
-            })
+    /// The two types of a command.
+    fn types_of(&mut self, command: &str) -> Judged<[Type; 2]> {
+        self.read(command, |turn, command| match command {
+            Command::Types(_, left, right) => {
+                Some(turn.ty(left).and_then(|left| Ok([left, turn.ty(right)?])))
+            }
+            _ => None,
         })
     }
 
-    pub fn subtyping(&mut self, claim: &str) -> Judged {
-        let verdict = self
-            .ask(&format!(":sub {claim}"), Capture::default())?
-            .join("\n");
-        let got = self.text();
-        // A reason may follow.
-        let said = got.to_lowercase();
-        let holds = verdict == "yes";
+    /// A bound that is not the best one gets half the points, unless it would fit any question.
+    pub fn ty(&mut self, question: Best) -> Judged {
+        let expected = self.ask(&question.command())?.concat();
+        let [wanted, _] = self.types_of(&format!(":sub {expected} <: Top"))?;
+        let operands = match question {
+            Best::Type(_) => Vec::new(),
+            _ => self.types_of(&question.command())?.to_vec(),
+        };
+        let phrase = self.phrase();
+        let is_by_meaning = self.is_by_meaning();
+        let judged = self.examine(|turn, _| {
+            let answered = turn.ty(&turn.answer(&phrase).ty().map_err(Error::Syntax)?)?;
+            let mut subtyping = turn.state().subtyping(&turn.meter);
+            let is_above = subtyping.holds(&wanted, &answered)?;
+            let is_below = subtyping.holds(&answered, &wanted)?;
+            if is_above && is_below {
+                return Ok(None);
+            }
+            let (is_bound, extreme) = match question {
+                Best::Meet(_) => (is_below, Type::bot()),
+                _ => (is_above, Type::top()),
+            };
+            let is_idle = subtyping.is_equivalent(&answered, &extreme)?
+                || is_by_meaning && says_nothing(&answered);
+            let mut reason = why_not_best(turn, question, &operands, &wanted, &answered)?;
+            if is_bound && is_idle {
+                reason += "\nit would fit any question of this form, so it earns no points";
+            }
+            Ok(Some((is_bound && !is_idle, reason)))
+        });
         Ok(
-            match said
-                .split(['.', ',', ':', '!'])
-                .next()
-                .unwrap_or_default()
-                .trim()
+            match judged
+                .map_err(|finding| finding.wanting("a type alone, such as `{x: Int} -> Top`"))?
             {
-                "yes" | "true" if !holds => {
-                    Finding::wrong(compared("no", &got, verdict.trim_start_matches("no: ")))
+                None => Finding::RIGHT,
+                Some((earns_half, reason)) => {
+                    Finding::partly(usize::from(earns_half), 2, self.reason(reason))
                 }
-                "no" | "false" if holds => {
-                    Finding::wrong(compared("yes", &got, "`:why` shows the derivation"))
-                }
-                "yes" | "true" | "no" | "false" => Finding::RIGHT,
-                _ => Finding::wrong(compared("`yes` or `no`", &got, "")),
             },
         )
     }
 
-    /// Credit is for the items that are right before the first that is not.
-    pub fn outcomes(&mut self, term: &str) -> Judged {
-        let expected = self.ask(term, Capture::bare())?.join(", ");
-        let got = self.text();
-        let ours = items(&expected);
-        let theirs = items(&got);
-        let passed = ours.iter().zip(&theirs).take_while(|(a, b)| a == b).count();
-        Ok(if ours == theirs {
-            Finding::RIGHT
-        } else {
-            Finding {
-                passed,
-                total: ours.len().max(theirs.len()),
-                remarks: compared(&expected, &got, ""),
-            }
-        })
-    }
-
-    pub fn stack(&mut self, term: &str, outcomes: &str) -> Judged {
-        let list = self
-            .text()
-            .trim_start_matches(":effects")
-            .trim_end_matches('.')
-            .replace('\n', " ");
-        if list.is_empty()
-            || Lexer::all(&list)
-                .iter()
-                .any(|lexeme| !matches!(lexeme.token, Token::Lower | Token::Comma))
-        {
-            return Err(Finding::wrong(compared(
-                "a list of effects, such as `state, exceptions`",
-                &self.text(),
-                "",
-            )));
-        }
-        self.ask(&format!(":effects {list}"), Capture::default())?;
-        let got = self.ask(term, Capture::bare())?.join(", ");
-        Ok(if items(&got) == items(outcomes) {
-            Finding::RIGHT
-        } else {
-            Finding::wrong(compared(
-                outcomes,
-                &got,
-                "that is what happens under your effects",
-            ))
-        })
-    }
-
-    /// Credit is for how much nearer to the end the right steps get.
-    pub fn reduction(&mut self, term: &str, strategy: Option<Strategy>) -> Judged {
-        let (start, total) = self.read(&format!(":trace {term}"), |turn, command| {
-            let Command::Term(_, written) = command else {
-                return None;
-            };
-            Some(turn.elaborate(written).and_then(|typed| {
-                Ok((
-                    typed.clone(),
-                    steps_left(turn, turn.machine(&typed)?, strategy.unwrap_or_default())?,
-                ))
-            }))
-        })?;
-        // The steps before a hole count.
-        let before_hole = self
-            .answer
-            .lexemes
-            .iter()
-            .position(|lexeme| lexeme.token == Token::Hole);
-        let kept = before_hole.map_or(self.answer.lexemes.len(), |hole| {
-            self.answer.lexemes[..hole]
-                .iter()
-                .rposition(|lexeme| lexeme.token == Token::Step)
-                .unwrap_or(0)
-        });
-        let answer = RawEntry {
-            lexemes: self.answer.lexemes[..kept].to_vec(),
-            ..self.answer.clone()
+    pub fn subtyping(&mut self, claim: &str) -> Judged {
+        let verdict = self.ask(&format!(":sub {claim}"))?.join("\n");
+        let said = match self.is_by_meaning() {
+            true => verdict_in(&self.text()),
+            false => first_verdict_in(&self.text()),
         };
-        let mut left = total;
-        if has_hole(self.answer)
-            && answer
-                .lexemes
-                .iter()
-                .all(|lexeme| lexeme.token != Token::Step)
-        {
-            return Err(Finding::wrong(Mark::UNANSWERED));
-        }
-        let wrong_start = format!("expected a reduction that starts at `{term}`");
-        if answer
-            .lexemes
-            .get(2)
-            .is_some_and(|first| first.token == Token::Step)
-        {
-            return Err(Finding::wrong(wrong_start));
-        }
-        let remark = self.examine(|turn, _| {
-            let (first, steps) = turn.answer(&answer).reduction().map_err(Error::Syntax)?;
-            if !start
-                .term
-                .is_like(&turn.elaborate(&first)?.term, Likeness::Exact, &turn.meter)?
-            {
-                return Ok(Some(wrong_start));
+        Ok(match (said, verdict.strip_prefix("no: ")) {
+            (None, _) => {
+                Finding::wrong("the answer is either `yes` or `no`, which a reason may follow")
             }
-            let single = steps
-                .iter()
-                .take_while(|(arrow, _)| arrow.item != WrittenStep::Many)
-                .count();
-            let checked = turn.check_steps(&start, &steps[..single], strategy);
-            let reached = match &checked {
-                Ok(machine) => machine.clone(),
-                Err(Error::WrongStep { wrong, .. }) => {
-                    turn.check_steps(&start, &steps[..wrong.index], strategy)?
-                }
-                Err(_) => return checked.map(|_| None),
-            };
-            left = steps_left(turn, reached, strategy.unwrap_or_default())?;
-            checked?;
-            Ok(match (single < steps.len(), left) {
-                (true, _) => Some("expected one step for each arrow, but got `~*~>`".into()),
-                (_, 0) => None,
-                _ => Some("the steps are right, but the last term can be reduced further".into()),
-            })
-        });
-        let passed = total.saturating_sub(left.max(1));
-        Ok(remark
-            .unwrap_or_else(|finding| Some(finding.remarks))
-            .map_or(Finding::RIGHT, |remarks| Finding {
-                passed,
-                total: total.max(1),
-                remarks,
-            }))
+            (Some(true), Some(why)) => Finding::wrong(self.reason(why)),
+            (Some(false), None) => Finding::wrong(self.reason(
+                "there is no part in which the left type fails the right; `:why` goes through them",
+            )),
+            _ => Finding::RIGHT,
+        })
+    }
+
+    /// The judgement that a derivation must conclude.
+    pub fn goal(&mut self, judgement: &str) -> Judged<Judgement> {
+        let command = format!(":proof Goal {}", judgement.replace('\n', " "));
+        self.read(&command, |turn, command| match command {
+            Command::Proof(lines) => Some(turn.with_proof_checker(|proof_checker| {
+                Ok(proof_checker.judgement(&lines[0].claim, &[])?)
+            })),
+            _ => None,
+        })
     }
 
     pub fn derivation(&mut self, judgement: &str) -> Judged {
-        let goal = self.read(
-            &format!(":proof Goal {}", judgement.replace('\n', " ")),
-            |turn, command| match command {
-                Command::Proof(lines) => Some(turn.with_proof_checker(|proof_checker| {
-                    Ok(proof_checker.judgement(&lines[0].claim, &[])?)
-                })),
-                _ => None,
-            },
-        )?;
-        let answer = self.answer;
-        self.examine(|turn, _| {
-            let lines = turn.answer(answer).proof().map_err(Error::Syntax)?;
-            let is_goal = !lines.is_empty()
-                && turn.with_proof_checker(|proof_checker| {
-                    proof_checker
-                        .check(&lines)
-                        .map_err(Error::from)
-                        .and_then(|conclusion| Ok(proof_checker.is_judgement(&conclusion, &goal)?))
-                })?;
-            Ok(if is_goal {
-                Finding::RIGHT
-            } else {
-                Finding::wrong(format!(
-                    "expected a derivation whose first line concludes `{judgement}`"
-                ))
+        const FORM: &str = "a line `Rule judgement` for the conclusion, and one for each premise, indented below it";
+        let goal = self.goal(judgement)?;
+        let phrase = self.phrase();
+        let judged = self.examine(|turn, _| {
+            let lines = turn.answer(&phrase).proof().map_err(Error::Syntax)?;
+            turn.with_proof_checker(|proof_checker| {
+                let Some(first) = lines.first() else {
+                    return Ok(false);
+                };
+                // The context may have other names, or the same ones in another order.
+                let conclusion = proof_checker.judgement(&first.claim, &[])?;
+                let is_goal = proof_checker.agrees(&conclusion, &goal)?
+                    || proof_checker.is_judgement(&conclusion, &goal)?;
+                if is_goal {
+                    proof_checker.check(&lines)?;
+                }
+                Ok(is_goal)
             })
+        });
+        Ok(match judged.map_err(|finding| finding.wanting(FORM))? {
+            true => Finding::RIGHT,
+            false => Finding::wrong(format!(
+                "expected a derivation whose first line concludes `{judgement}`"
+            )),
         })
     }
 }

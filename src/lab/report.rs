@@ -2,21 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::Lab;
 use super::handout::indented;
+use super::{Lab, Score};
 use crate::render::json::FORMAT;
 use crate::render::{Ink, Style, defused};
 
 /// As many as a student is shown.
 const MOST_NOTICES: usize = 10;
-
-/// A number of points. Reports only add, compare and print scores, and call `as_number`.
-pub type Score = usize;
-
-/// For means, scaling and spreadsheets.
-pub fn as_number(score: Score) -> f64 {
-    score as f64
-}
 
 /// The mark for one exercise.
 pub struct Mark {
@@ -25,6 +17,8 @@ pub struct Mark {
     pub score: Score,
     pub points: Score,
     pub remarks: String,
+    /// The diagnostics that the remarks begin with.
+    pub(super) errors: String,
     pub hints: Vec<String>,
 }
 
@@ -71,7 +65,7 @@ impl Mark {
                     self.hint_lines(with_hints)
                 );
             }
-            _ if *score == Score::default() => style.paint(Ink::Bad, "wrong"),
+            _ if *score == Score::ZERO => style.paint(Ink::Bad, "wrong"),
             _ => style.paint(Ink::Bad, "partly right"),
         };
         format!(
@@ -121,7 +115,7 @@ impl Report {
 
 impl Graded {
     pub fn score(&self) -> Score {
-        self.report.as_ref().map_or(Score::default(), Report::score)
+        self.report.as_ref().map_or(Score::ZERO, Report::score)
     }
 
     /// Empty if no file could be read.
@@ -133,7 +127,7 @@ impl Graded {
     pub fn scores(&self, lab: &Lab) -> Vec<Score> {
         match &self.report {
             Ok(report) => report.marks.iter().map(|mark| mark.score).collect(),
-            Err(_) => vec![Score::default(); lab.exercises.len()],
+            Err(_) => vec![Score::ZERO; lab.exercises.len()],
         }
     }
 
@@ -151,7 +145,7 @@ impl Graded {
         if let Some(problem) = self.problem() {
             return Some(problem.into());
         }
-        if self.score() != Score::default() {
+        if self.score() != Score::ZERO {
             return None;
         }
         Some(
@@ -180,8 +174,8 @@ impl Graded {
         let mark = |mark: &Mark| {
             json!({
                 "name": mark.name,
-                "score": mark.score,
-                "max_score": mark.points,
+                "score": mark.score.json(),
+                "max_score": mark.points.json(),
                 "feedback": mark.remarks,
             })
         };
@@ -189,8 +183,8 @@ impl Graded {
             "format": FORMAT,
             "lab": lab.name,
             "student": self.student,
-            "score": self.score(),
-            "max_score": self.report.as_ref().map_or(lab.points(), Report::points),
+            "score": self.score().json(),
+            "max_score": self.report.as_ref().map_or(lab.points(), Report::points).json(),
             "problem": self.problem(),
             "exercises": self.marks().iter().map(mark).collect::<Vec<_>>(),
             "reason": self.reason(),
@@ -213,8 +207,8 @@ pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
             .unwrap_or_else(|| &graded.marks()[index].remarks);
         tests.push(json!({
             "name": format!("{}. {}", index + 1, exercise.name),
-            "score": score,
-            "max_score": exercise.points,
+            "score": score.json(),
+            "max_score": exercise.points.json(),
             "status": if score == exercise.points { "passed" } else { "failed" },
             "output": defused(remarks),
             "output_format": "text",
@@ -234,7 +228,7 @@ pub fn gradescope(lab: &Lab, graded: &Graded) -> String {
             .map(|notice| one_line(notice)),
     );
     let results = json!({
-        "score": graded.score(),
+        "score": graded.score().json(),
         "output": output.join("\n"),
         "output_format": "text",
         "tests": tests,

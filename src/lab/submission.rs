@@ -18,6 +18,43 @@ pub struct Submission {
     pub notices: Vec<String>,
 }
 
+/// The entry that answers an exercise.
+pub struct Answer<'s> {
+    /// The definitions that it needs, in their order.
+    pub helpers: Vec<&'s RawEntry>,
+    pub entry: &'s RawEntry,
+}
+
+impl Answer<'_> {
+    /// Whether there is something to judge. A term with a hole inside it is told what the hole wants, and the steps
+    /// of a reduction count up to its hole.
+    pub fn is_begun(&self, exercise: &Exercise) -> bool {
+        let lexemes = &self.entry.lexemes;
+        match exercise.task {
+            Task::Reduction { .. } => true,
+            Task::Term { .. } => {
+                let mut body = lexemes
+                    .iter()
+                    .skip_while(|lexeme| lexeme.token != Token::Equals);
+                !has_hole(self.entry) || body.nth(2).is_some()
+            }
+            _ => !has_hole(self.entry),
+        }
+    }
+
+    /// Its entries, as they can be run again.
+    pub fn text(&self) -> String {
+        let entries = self.helpers.iter().chain([&self.entry]);
+        entries.flat_map(|entry| [&entry.text, "\n"]).collect()
+    }
+}
+
+/// For an `:answer`: the name that follows.
+pub fn answered_name(entry: &RawEntry) -> Option<Cow<'_, str>> {
+    let name = entry.lexemes.get(1)?;
+    (name.token == Token::Lower).then(|| entry.word(name))
+}
+
 fn words(entry: &RawEntry) -> Vec<Cow<'_, str>> {
     entry
         .lexemes
@@ -63,12 +100,16 @@ fn mended(text: &str) -> impl Iterator<Item = String> {
 
 impl Submission {
     pub fn read(text: &str, lab: &Lab) -> Submission {
+        Submission::of(Entries::new(mended(text)), lab)
+    }
+
+    pub fn of(entries: impl Iterator<Item = RawEntry>, lab: &Lab) -> Submission {
         let given: FxHashSet<_> = lab
             .given()
             .flat_map(|(text, _)| Entries::of(text))
             .map(|entry| words(&entry).join(" "))
             .collect();
-        let entries = Entries::new(mended(text))
+        let entries = entries
             .filter(|entry| !given.contains(&words(entry).join(" ")))
             .collect();
         let mut submission = Submission {
@@ -106,6 +147,13 @@ impl Submission {
                 {
                     (&mut submission.answers, 1)
                 }
+                [Token::Command, ..] if matches!(entry.command(), Some(Syntax::Answer)) => {
+                    submission.notices.push(format!(
+                        "line {} is left out: `:answer` needs the name of an exercise first",
+                        entry.line
+                    ));
+                    continue;
+                }
                 [first, ..] => {
                     let notice = || {
                         format!(
@@ -128,42 +176,63 @@ impl Submission {
         submission
     }
 
-    /// An answer to no exercise, or a definition that is nearly named like an exercise that has no answer.
+    /// Notes an answer to no exercise, an answer of the wrong sort, and a definition that nothing uses and that is
+    /// nearly named like an exercise without an answer.
     fn note_strays(&mut self, lab: &Lab) {
-        let is_exercise = |name: &str| lab.exercises.iter().any(|exercise| exercise.name == name);
+        let named = |name: &str| lab.exercises.iter().find(|exercise| exercise.name == name);
         let names = lab.exercises.iter().map(|exercise| exercise.name.as_str());
-        let open: Vec<_> = lab
-            .exercises
-            .iter()
-            .filter(|exercise| self.answer_to(exercise).is_none())
-            .map(|exercise| exercise.name.as_str())
-            .collect();
-        let answers = self
-            .answers
-            .iter()
-            .map(|(name, places)| (places[0], name, nearest(name, names.clone())));
-        let definitions = self.definitions.iter().filter_map(|(name, places)| {
-            Some((places[0], name, Some(nearest(name, open.iter().copied())?)))
-        });
-        let mut strays: Vec<_> = answers
-            .chain(definitions)
-            .filter(|(_, name, _)| !is_exercise(name))
-            .collect();
+        let mut open = Vec::new();
+        let mut used = FxHashSet::default();
+        for exercise in &lab.exercises {
+            match self.answer_to(exercise) {
+                Some(answer) => {
+                    let entries = answer.helpers.iter().chain([&answer.entry]);
+                    used.extend(entries.flat_map(|entry| words(entry)));
+                    if has_hole(answer.entry) {
+                        open.push(exercise.name.as_str());
+                    }
+                }
+                None => open.push(exercise.name.as_str()),
+            }
+        }
+        let misnamed =
+            |name: &str, meant| format!("there is no exercise `{name}`; did you mean `{meant}`?");
+        let mut strays = Vec::new();
+        for (name, places) in &self.answers {
+            let notice = match (named(name), nearest(name, names.clone())) {
+                (Some(exercise), _) if !exercise.is_term() || !open.contains(&name.as_str()) => {
+                    continue;
+                }
+                (Some(_), _) => {
+                    format!("`{name}` is answered by a definition: write `def {name} ...`")
+                }
+                (None, Some(meant)) => misnamed(name, meant),
+                (None, None) => format!("there is no exercise `{name}`"),
+            };
+            strays.push((places[0], notice));
+        }
+        for (name, places) in &self.definitions {
+            let notice = match (named(name), nearest(name, open.iter().copied())) {
+                (Some(exercise), _)
+                    if !exercise.is_term()
+                        && open.contains(&name.as_str())
+                        && !used.contains(name.as_str()) =>
+                {
+                    format!("`{name}` is a question: write `:answer {name} ...`")
+                }
+                (None, Some(meant)) if !used.contains(name.as_str()) => misnamed(name, meant),
+                _ => continue,
+            };
+            strays.push((places[0], notice));
+        }
         strays.sort();
         self.notices
-            .extend(strays.into_iter().map(|(_, name, meant)| {
-                format!(
-                    "there is no exercise `{name}`{}",
-                    meant
-                        .map(|meant| format!("; did you mean `{meant}`?"))
-                        .unwrap_or_default()
-                )
-            }));
+            .extend(strays.into_iter().map(|(_, notice)| notice));
     }
 
     /// The last answer to the exercise that is not just a hole, after all the definitions that it needs.
-    pub fn answer_to(&self, exercise: &Exercise) -> Option<(Vec<&RawEntry>, &RawEntry)> {
-        let candidates = if matches!(exercise.task, Task::Term { .. }) {
+    pub fn answer_to(&self, exercise: &Exercise) -> Option<Answer<'_>> {
+        let candidates = if exercise.is_term() {
             &self.definitions
         } else {
             &self.answers
@@ -189,12 +258,12 @@ impl Submission {
                     .filter(|place| needed.insert(*place)),
             );
         }
-        Some((
-            needed
+        Some(Answer {
+            helpers: needed
                 .into_iter()
                 .map(|place| &self.entries[place])
                 .collect(),
-            &self.entries[answer],
-        ))
+            entry: &self.entries[answer],
+        })
     }
 }

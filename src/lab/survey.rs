@@ -1,7 +1,7 @@
 //! What can be said of a lab or a file without judging any answer.
 
 use super::submission::{Submission, has_hole};
-use super::{Answers, Exercise, Lab, LabError};
+use super::{Answers, Exercise, Lab};
 use crate::syntax::RawEntry;
 
 fn words(entry: &RawEntry) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
@@ -26,8 +26,8 @@ impl Lab {
         ) {
             (None, _) => false,
             // A reduction that is begun may still end in a hole.
-            (Some((_, answer)), Some((_, hole))) if has_hole(answer) => {
-                !words(answer).eq(words(hole))
+            (Some(answer), Some(hole)) if has_hole(answer.entry) => {
+                !words(answer.entry).eq(words(hole.entry))
             }
             (Some(_), _) => true,
         };
@@ -41,12 +41,5 @@ impl Lab {
             .iter()
             .filter(|exercise| submission.answer_to(exercise).is_some())
             .count()
-    }
-
-    /// Whether the fault is that of an exercise without a solution, as all are in a students' copy.
-    pub fn lacks_solution_at(&self, fault: &LabError) -> bool {
-        self.exercises
-            .iter()
-            .any(|exercise| exercise.line == fault.line && exercise.solution.is_none())
     }
 }

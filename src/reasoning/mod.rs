@@ -5,6 +5,7 @@ mod equations;
 mod excerpt;
 mod explanation;
 mod graph;
+mod premises;
 mod proof_checker;
 
 mod relation;
@@ -18,9 +19,12 @@ pub use equations::{Equality, NoNormalForm, Verdict, compare, normal_form};
 pub use excerpt::Excerpt;
 pub use explanation::explain;
 pub use graph::{Graph, Vertex, reduction_graph};
+pub use premises::Discrepancy;
 pub use proof_checker::{ProofChecker, ProofError, ProofFault};
 pub use relation::state_of;
 pub use request::Request;
 pub use stepper::{Status, Stepper, StepperReply, StepperView, Tools};
-pub use testing::{Behaviour, Difference, End, Event, Finding, Trial, test};
+pub use testing::{
+    Agreement, Behaviour, Difference, End, Event, Finding, Sight, Trial, agreement, test, visible,
+};
 pub use written::{Miss, WrongStep, check_reduction};

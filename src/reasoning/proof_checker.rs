@@ -2,7 +2,8 @@
 //! rule that needs it (Brunotte's Figure 9), or come in by T-Sub (Figure 7).
 
 use super::contexts::rearranged;
-use crate::calculus::{Kind, Likeness, Term, Type, TypeKind, Written, same_type};
+use super::premises::Discrepancy;
+use crate::calculus::{Binds, Kind, Likeness, Term, Type, TypeKind, Written, same_type};
 use crate::support::{Halt, Name, Span, Spanned, deep};
 use crate::syntax::{Claim, Inference, TypeExpr, Word};
 use crate::typing::{Assumption, Checker, Context, Judgement, RecursiveTypes, Resolver, Rule};
@@ -29,7 +30,14 @@ pub enum ProofFault {
         found: usize,
     },
     MissingPremise(Judgement),
-    NeedlessPremise,
+    /// T-Sub has its typing, and lacks its subtyping.
+    MissingSubtyping(Type),
+    WrongPremise {
+        written: Judgement,
+        wanted: Judgement,
+        discrepancy: Discrepancy,
+    },
+    NeedlessPremise(Judgement),
     /// The context of a premise lacks this variable of the conclusion's.
     MissingAssumption(Name),
     /// It is a proper subtyping, and `subsumption` is off.
@@ -258,27 +266,8 @@ impl ProofChecker<'_> {
         needed: &[Judgement],
         allowed: &[Judgement],
     ) -> Verified {
-        let is_among = |required: &Judgement,
-                        others: &mut dyn Iterator<Item = &Judgement>|
-         -> Result<bool, Halt> {
-            Ok(others
-                .map(|other| self.agrees(required, other))
-                .find(|agrees| *agrees != Ok(false))
-                .transpose()?
-                .is_some())
-        };
-        for wanted in needed {
-            tree.require(is_among(wanted, &mut premises.iter().copied())?, || {
-                ProofFault::MissingPremise(wanted.clone())
-            })?;
-        }
-        for written in premises {
-            tree.require(
-                is_among(written, &mut needed.iter().chain(allowed))?,
-                || ProofFault::NeedlessPremise,
-            )?;
-        }
-        Ok(())
+        let fault = self.premise_fault(premises, needed, allowed)?;
+        fault.map_or(Ok(()), |fault| Err(tree.wrong(fault)))
     }
 
     /// The type that the rule gives the term.
@@ -310,6 +299,11 @@ impl ProofChecker<'_> {
             }]
         };
         if tree.is_by("T-Sub") {
+            match (&types[..], &subtypings[..]) {
+                ([], _) => self.expect(tree, &[], &about(context.clone(), term), &[])?,
+                ([only], []) => return Err(tree.wrong(ProofFault::MissingSubtyping(only.clone()))),
+                _ => {}
+            }
             let ([premise_type], [Judgement::Subtyping { sup, .. }]) =
                 (&types[..], &subtypings[..])
             else {
@@ -330,6 +324,14 @@ impl ProofChecker<'_> {
         let rule = typing_rule(term.kind());
         let expected = term.kind().children().count();
         tree.require(tree.is_by(rule), || ProofFault::OtherRule(rule))?;
+        if types.len() < expected {
+            let unbound = term
+                .kind()
+                .children()
+                .filter(|(_, binds)| *binds == Binds::NONE);
+            let needed = unbound.flat_map(|(subterm, _)| about(context.clone(), subterm));
+            self.expect(tree, &typings, &needed.collect::<Vec<_>>(), premises)?;
+        }
         tree.require(types.len() == expected, || ProofFault::PremiseCount {
             expected,
             found: types.len(),
@@ -426,7 +428,10 @@ impl ProofChecker<'_> {
                 .variables
                 .extend(premise_variables(sub, sup, floor).into_iter().rev());
         }
-        let premises = self.premises(tree, &inherited)?;
+        // A premise that the rule does not want is reported as that, and not as one that cannot be derived.
+        let above = Tree::forest(&tree.0[1..]).into_iter();
+        let claims = above.map(|premise| self.judgement(&premise.0[0].claim, &inherited.variables));
+        let premises = claims.collect::<Result<Vec<_>, _>>()?;
         let unfolds_to = |folded: &Type, other| {
             folded
                 .unfolding()
@@ -492,7 +497,8 @@ impl ProofChecker<'_> {
             }
         };
         tree.require(applies, || ProofFault::DoesNotApply)?;
-        self.expect(tree, &premises.iter().collect::<Vec<_>>(), &needed, &[])
+        self.expect(tree, &premises.iter().collect::<Vec<_>>(), &needed, &[])?;
+        self.premises(tree, &inherited).map(drop)
     }
 }
 

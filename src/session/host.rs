@@ -128,8 +128,10 @@ pub trait Host {
         Err(FileError::Forbidden)
     }
 
-    /// The newest entry of the session's history may answer an exercise of an open lab.
-    fn offer(&mut self, _session: &Session) {}
+    /// The newest entry of the session's history may answer an exercise of an open lab, which may refuse it.
+    fn offer(&mut self, _session: &Session) -> Result<(), String> {
+        Ok(())
+    }
 
     /// Carries out `:lab words`.
     fn lab(&mut self, _words: &str, _session: &mut Session) -> Result<(), String> {

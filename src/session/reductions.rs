@@ -141,7 +141,7 @@ impl Turn<'_> {
     }
 
     /// The terms need no checking: the relation preserves types.
-    pub(super) fn resolve_steps(
+    pub fn resolve_steps(
         &self,
         steps: &[(Spanned<WrittenStep>, Expr)],
     ) -> Result<Vec<(WrittenStep, Term)>, Error> {

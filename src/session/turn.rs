@@ -99,7 +99,7 @@ impl<'a> Turn<'a> {
         }
         self.remember();
         if self.session.loading.is_empty() && matches!(entry, Entry::Def(_) | Entry::Command(_)) {
-            self.host.offer(self.session);
+            self.host.offer(self.session).map_err(super::Misuse::Lab)?;
         }
         Ok(())
     }
@@ -185,7 +185,7 @@ impl<'a> Turn<'a> {
 
     /// A machine for the whole relation, which does not depend on the type that a term began with. A term of type
     /// `Top` may step to a computation, and from there on it has a computation's steps.
-    pub(super) fn relation(&self, typed: &Typed) -> Result<Machine, Error> {
+    pub fn relation(&self, typed: &Typed) -> Result<Machine, Error> {
         let mut machine = self.machine(typed)?;
         if matches!(
             self.state()

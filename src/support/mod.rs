@@ -16,7 +16,7 @@ pub use memory::memory_in_use;
 pub use meter::{Budget, Halt, Limit, Limits, Meter, Unwatched, Watcher};
 pub use name::{Name, nearest, unused_name};
 pub use span::{SourceId, Span, Spanned};
-pub use stack::deep;
+pub use stack::{deep, on_fresh_stack};
 
 /// Whether a terminal would act on `c` instead of showing it.
 pub fn is_unprintable(c: char) -> bool {

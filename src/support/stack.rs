@@ -33,3 +33,15 @@ pub fn deep<R>(level: impl FnOnce() -> R) -> R {
 pub fn stack_in_use() -> usize {
     SEGMENTS.get() * SEGMENT
 }
+
+/// Runs `work` on a stack of a fixed size, so that the segments that it adds do not depend on its caller. A browser
+/// has one thread, and needs none.
+pub fn on_fresh_stack<R>(work: impl FnOnce() -> R) -> R {
+    /// That of a main thread on Linux.
+    const STACK: usize = 8 << 20;
+    if cfg!(target_family = "wasm") {
+        work()
+    } else {
+        stacker::grow(STACK, work)
+    }
+}

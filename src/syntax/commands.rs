@@ -216,7 +216,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":save", "FILE", Words(W::Save { overwrite: false }), "write the session to a file for :load"),
         command(":save!", "FILE", Words(W::Save { overwrite: true }), "the same, replacing whatever is there"),
         command(":reset", "", Words(W::Reset), "forget all definitions, cells and changed settings"),
-        command(":lab", "[NAME | REQUEST]", Words(W::Lab), "open a lab; then next, N, hint, check, score or close"),
+        command(":lab", "[NAME | REQUEST]", Words(W::Lab), "open a lab; then next, N, hint, check, score, solution, restore or close"),
         command(":answer", "NAME TEXT", Answer, "the answer to an exercise of a lab"),
         command(":echo", "TEXT", Words(W::Echo), "print the text"),
         command(":explain", "CODE", Words(W::Explain), "what an error code means"),

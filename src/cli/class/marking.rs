@@ -10,25 +10,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::download::{Download, Item};
 use super::unpack::unpack;
 use crate::class::{Handin, PassedOver, Platform, Row, Student, mark_student};
-use crate::lab::{Examiner, Graded, Lab, Report};
-
-/// That of a main thread on Linux.
-const STACK: usize = 8 << 20;
+use crate::lab::{Examiner, Graded, Lab};
 
 /// How often progress is told where no bar can be drawn.
 const LOG_EVERY: Duration = Duration::from_secs(10);
-
-/// Grades on a stack of a fixed size. What a recursion needs beyond its stack counts as memory, so
-/// on the thread's own stack a score near that limit would depend on the thread.
-pub fn grade_text(
-    lab: &Lab,
-    examiner: &Examiner,
-    text: &str,
-    file: &str,
-    only: Option<usize>,
-) -> Report {
-    stacker::grow(STACK, || examiner.grade(lab, text, file, only))
-}
 
 /// Grades one student's file, folder or zip.
 pub fn grade_one(lab: &Lab, examiner: &Examiner, place: &Path) -> Graded {
@@ -40,7 +25,7 @@ pub fn grade_one(lab: &Lab, examiner: &Examiner, place: &Path) -> Graded {
         name: None,
         is_late: None,
     };
-    let judge = |text: &str, file: &str| grade_text(lab, examiner, text, file, None);
+    let judge = |text: &str, file: &str| examiner.grade(lab, text, file, None);
     mark_student(lab, student, unpack(None, &[&item]), Vec::new(), judge).graded
 }
 
@@ -55,7 +40,7 @@ fn grade_handin(lab: &Lab, examiner: &Examiner, download: &Download, handin: &Ha
             file: download.items[*position].name.clone(),
             reason: (*reason).into(),
         });
-        let judge = |text: &str, file: &str| grade_text(lab, examiner, text, file, None);
+        let judge = |text: &str, file: &str| examiner.grade(lab, text, file, None);
         mark_student(
             lab,
             handin.student.clone(),

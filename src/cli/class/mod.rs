@@ -10,7 +10,7 @@ use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 pub use download::contents;
-pub use marking::{grade_one, grade_text};
+pub use marking::grade_one;
 
 use super::arguments::{GradeCall, Table};
 use super::disk::{self, Disk, unwritten};
@@ -125,19 +125,17 @@ fn files_of_call(call: &GradeCall) -> Called<Vec<PathBuf>> {
 
 /// Tells what is wrong with the lab, and whether to go on.
 fn verify(call: &GradeCall, lab: &Lab, examiner: &Examiner, streams: &Streams) -> bool {
-    let (unsolved, faults): (Vec<_>, Vec<_>) = examiner
-        .verify(lab)
-        .into_iter()
-        .partition(|fault| lab.lacks_solution_at(fault));
+    let verification = examiner.verify(lab);
+    let faults = verification.faults;
     let say = |text: String| streams.complain(&format!("{}\n", defused(&text)));
     if lab.has_solutions() {
-        for fault in &unsolved {
+        for fault in verification.unsolved.iter().chain(&verification.slips) {
             say(format!("warning: {}", located(&call.name, fault)));
         }
     } else {
         say(format!(
             "warning: `{}` has no solutions, so it seems to be the stripped copy for students. That lacks \
-             the hidden checks, and wrong answers may get full marks. Grade with the lab's own file.",
+             the hidden checks, and has nothing to compare with, so wrong answers may get full marks. Grade with the lab's own file.",
             call.name
         ));
     }

@@ -58,6 +58,8 @@ pub struct Generator<'g, 'a> {
     pub choices: Choices,
     /// Larger sizes make larger terms likelier. What a list of choices gives does not depend on it.
     pub size: u64,
+    /// A number that most numbers are. What a list of choices gives does not depend on it either.
+    pub favourite: Option<i64>,
     pub vocabulary: &'g Vocabulary<'a>,
     pub subtyping: &'g mut Subtyping<'a>,
     pub known: Vec<Known>,
@@ -92,6 +94,7 @@ impl<'g, 'a> Generator<'g, 'a> {
         Generator {
             choices,
             size,
+            favourite: None,
             vocabulary,
             subtyping,
             known: Vec::new(),
@@ -193,10 +196,15 @@ impl<'g, 'a> Generator<'g, 'a> {
     pub fn integer(&mut self) -> i64 {
         let size = self.size;
         let mentioned = &self.vocabulary.integers;
+        let favourite = self.favourite;
         let mut is_negative = None;
         let magnitude = self
             .choices
             .up_to(i64::MAX as u64, |random| match random.u8(..16) {
+                0..10 if let Some(number) = favourite => {
+                    is_negative = Some(number < 0);
+                    number.unsigned_abs()
+                }
                 0..3 if !mentioned.is_empty() && size > 2 => {
                     let near = mentioned[random.u64(..mentioned.len() as u64) as usize]
                         .saturating_add(random.i64(-1..=1));
@@ -380,6 +388,11 @@ impl<'g, 'a> Generator<'g, 'a> {
                 Term::bind("_", print, self.term(result)?.returned())
             }
             Doing::Count => self.counting(result)?,
+            // A handler may treat one message apart.
+            Doing::Raise if !self.vocabulary.strings.is_empty() && self.choices.odds(1, 1) => {
+                let strings = &self.vocabulary.strings;
+                constant("raise")?.apply(strings[self.choices.index(strings.len())].clone().into())
+            }
             Doing::Raise => constant("raise")?.apply(self.message()),
             Doing::Choose => {
                 let choose = constant("choose")?.instance(result.clone(), Written::Implied);

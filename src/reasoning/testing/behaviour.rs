@@ -1,7 +1,7 @@
 //! What a run of a program shows: its output and its outcomes, in order.
 
 use crate::calculus::print::Notation;
-use crate::calculus::{Kind, Literal, Primitive, Term, Type, TypeKind};
+use crate::calculus::{Kind, Likeness, Literal, Primitive, Term, Type, TypeKind};
 use crate::effects::{Fault, Outcome};
 use crate::eval::Evaluation;
 use crate::support::{Halt, Meter, deep};
@@ -61,6 +61,7 @@ impl Behaviour {
                     Outcome::Final(visible(
                         &term,
                         if is_result { &computation } else { seen },
+                        Sight::Compared,
                         meter,
                     ))
                 }
@@ -120,7 +121,24 @@ impl Behaviour {
         self.events.iter().map(text).collect()
     }
 
+    /// Most runs agree, and that is found much sooner without printing them.
+    fn has_events_of(&self, other: &Behaviour) -> bool {
+        let meter = Meter::default();
+        let is_same = |pair: (&Event, &Event)| match pair {
+            (Event::Output(a), Event::Output(b)) => a == b,
+            (Event::Outcome(Outcome::Final(a)), Event::Outcome(Outcome::Final(b))) => {
+                a.is_like(b, Likeness::Exact, &meter) == Ok(true)
+            }
+            _ => false,
+        };
+        self.events.len() == other.events.len()
+            && self.events.iter().zip(&other.events).all(is_same)
+    }
+
     pub fn compare(&self, other: &Behaviour) -> Comparison {
+        if self.end == End::Finished && other.end == End::Finished && self.has_events_of(other) {
+            return Comparison::Same;
+        }
         let ours = self.transcript();
         let theirs = other.transcript();
         let may_go_on_to =
@@ -139,16 +157,29 @@ impl Behaviour {
     }
 }
 
-/// What a type shows of a value: only its own fields in its own order, each number as it is at that type, and
-/// nothing at `Top`. Equal values of one type then print alike.
-pub fn visible(value: &Term, ty: &Type, meter: &Meter) -> Term {
-    let part = |value: &Term, ty: &Type| deep(|| visible(value, ty, meter));
+/// What a value is looked at for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sight {
+    /// To be told from others by a program, which sees nothing at `Top`.
+    Compared,
+    /// To be printed, with a `fold` at each `mu`.
+    Printed,
+}
+
+/// What a type shows of a value: only its own fields in its own order, and each number as it is at that type.
+/// Equal values of one type then print alike.
+pub fn visible(value: &Term, ty: &Type, sight: Sight, meter: &Meter) -> Term {
+    let part = |value: &Term, ty: &Type| deep(|| visible(value, ty, sight, meter));
+    let is_compared = sight == Sight::Compared;
     let seen = match (value.kind(), ty.shape()) {
         _ if meter.tick().is_err() => None,
-        (_, TypeKind::Top) => Some(Term::unit()),
-        (_, TypeKind::Record(fields)) if fields.is_empty() => Some(Term::unit()),
+        (_, TypeKind::Top) if is_compared => Some(Term::unit()),
+        (_, TypeKind::Record(fields)) if is_compared && fields.is_empty() => Some(Term::unit()),
         (Kind::Fold(_, inner, _), _) => Some(part(inner, ty)),
-        (_, TypeKind::Mu { .. }) => ty.unfolding().map(|unfolding| {
+        (Kind::Tag(..) | Kind::Record(_), TypeKind::Mu { .. }) if !is_compared => ty
+            .unfolding()
+            .map(|unfolding| part(value, &unfolding).folded(ty.clone())),
+        (_, TypeKind::Mu { .. }) if is_compared => ty.unfolding().map(|unfolding| {
             let inner = part(value, &unfolding);
             if crate::calculus::print::is_list(ty) {
                 Term::list_cell(Some(ty.clone()), inner)

@@ -11,7 +11,7 @@ mod vocabulary;
 
 use rustc_hash::FxHashMap;
 
-pub use behaviour::{Behaviour, End, Event};
+pub use behaviour::{Behaviour, End, Event, Sight, visible};
 
 use crate::calculus::{Kind, Literal, Term, Type, TypeKind};
 use crate::effects::{Effects, Outcome};
@@ -37,6 +37,13 @@ const MOST_UNENDING: usize = 30;
 
 const LARGEST_SIZE: u64 = 16;
 
+/// So many tests are made for each number that the terms mention, and for each of these.
+const TESTS_PER_NUMBER: u64 = 6;
+const FAR_NUMBERS: [i64; 4] = [100, -100, 1 << 20, -(1 << 40)];
+
+/// A test may be refused by the precondition, so there are more attempts than tests.
+const ATTEMPTS_PER_TEST: usize = 5;
+
 /// Two terms to compare.
 pub struct Trial<'t> {
     /// Both are closed and checked, and have the type `ty`.
@@ -45,6 +52,8 @@ pub struct Trial<'t> {
     /// A checked function to `Bool` of the terms' first arguments, with its type. Calls for which it is false are not made.
     pub precondition: Option<(&'t Term, &'t Type)>,
     pub tests: usize,
+    /// Whether the second term says what is right. Where it does not end, the first may then do anything.
+    pub has_reference: bool,
 }
 
 impl<'t> Trial<'t> {
@@ -54,6 +63,7 @@ impl<'t> Trial<'t> {
             ty,
             precondition: None,
             tests: 200,
+            has_reference: false,
         }
     }
 }
@@ -87,22 +97,41 @@ pub fn test(
     effects: &Effects,
     subtyping: &Subtyping,
 ) -> Result<Finding, Halt> {
-    // Probes are typed by subsumption, whatever the terms were.
-    let rules = crate::typing::Rules {
-        subsumption: Subsumption::On,
-        ..subtyping.rules
-    };
-    let terms = trial.terms.map(with_unknowns_in_sight);
-    let mut tester = Tester {
-        trial,
-        vocabulary: Vocabulary::of(&terms, scope, effects.enabled()),
-        terms,
-        effects,
-        subtyping: Subtyping::new(rules, subtyping.bases, subtyping.meter),
-        program: Program::default(),
-        compared: FxHashMap::default(),
-    };
-    tester.search()
+    Tester::new(trial, scope, effects, subtyping).search()
+}
+
+/// In how many distinct tests two terms behave alike, and in how many they do not.
+#[derive(Default)]
+pub struct Agreement {
+    pub same: usize,
+    pub different: usize,
+}
+
+/// Runs all of the trial's tests, and goes on after a difference.
+pub fn agreement(
+    trial: &Trial,
+    scope: &Scope,
+    effects: &Effects,
+    subtyping: &Subtyping,
+) -> Result<Agreement, Halt> {
+    let mut tester = Tester::new(trial, scope, effects, subtyping);
+    let mut agreement = Agreement::default();
+    for seed in 0..trial.tests * ATTEMPTS_PER_TEST {
+        if tester.compared.len() == trial.tests {
+            break;
+        }
+        if let Some(test) = tester.numbered(seed)? {
+            tester.compare(&test)?;
+        }
+    }
+    for comparison in tester.compared.values() {
+        match comparison {
+            Comparison::Same => agreement.same += 1,
+            Comparison::Different | Comparison::OneEnds => agreement.different += 1,
+            Comparison::Unknown => {}
+        }
+    }
+    Ok(agreement)
 }
 
 struct Tester<'t, 'a> {
@@ -124,9 +153,31 @@ struct Test {
     largest_number: u64,
 }
 
-impl Tester<'_, '_> {
+impl<'t, 'a> Tester<'t, 'a> {
+    fn new(
+        trial: &'t Trial,
+        scope: &'a Scope,
+        effects: &'t Effects,
+        subtyping: &Subtyping<'a>,
+    ) -> Self {
+        // Probes are typed by subsumption, whatever the terms were.
+        let rules = crate::typing::Rules {
+            subsumption: Subsumption::On,
+            ..subtyping.rules
+        };
+        let terms = trial.terms.map(with_unknowns_in_sight);
+        Tester {
+            trial,
+            vocabulary: Vocabulary::of(&terms, scope, effects.enabled()),
+            terms,
+            effects,
+            subtyping: Subtyping::new(rules, subtyping.bases, subtyping.meter),
+            program: Program::default(),
+            compared: FxHashMap::default(),
+        }
+    }
+
     fn search(&mut self) -> Result<Finding, Halt> {
-        const ATTEMPTS_PER_TEST: usize = 5;
         let wanted = self.trial.tests;
         let mut passed = 0;
         let mut unending = 0;
@@ -135,8 +186,7 @@ impl Tester<'_, '_> {
             if passed == wanted || unending == MOST_UNENDING {
                 break;
             }
-            let size = 1 + (seed % wanted) as u64 * LARGEST_SIZE / wanted as u64;
-            let Some(test) = self.generate(Choices::random(seed as u64), size)? else {
+            let Some(test) = self.numbered(seed)? else {
                 continue;
             };
             let comparison = self.compare(&test)?;
@@ -154,11 +204,56 @@ impl Tester<'_, '_> {
                 _ => unending += 1,
             }
         }
-        Ok(Finding::NoDifference(passed))
+        Ok(match self.search_special_numbers()? {
+            Some(difference) => Finding::Difference(Box::new(difference)),
+            None => Finding::NoDifference(passed),
+        })
     }
 
-    fn generate(&mut self, choices: Choices, size: u64) -> Result<Option<Test>, Halt> {
+    /// Chance alone would miss a special case at one large number, or for all numbers beyond some bound.
+    fn search_special_numbers(&mut self) -> Result<Option<Difference>, Halt> {
+        let mut numbers = self.vocabulary.integers.clone();
+        numbers.retain(|number| number.unsigned_abs() > SMALL_NUMBER / 2);
+        let mut seed = 0;
+        for number in numbers.into_iter().chain(FAR_NUMBERS) {
+            for round in 0..TESTS_PER_NUMBER {
+                seed += 1;
+                let favourite = match round {
+                    1 => number.saturating_add(1),
+                    2 => number.saturating_neg(),
+                    _ => number,
+                };
+                let Some(test) = self.generate(Choices::random(seed), 4, Some(favourite))? else {
+                    continue;
+                };
+                match self.compare(&test)? {
+                    Comparison::Same => {}
+                    Comparison::Different => {
+                        return self.smallest_difference(test, Comparison::Different);
+                    }
+                    // The number is too large to compute with.
+                    _ => break,
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The test with this number. Later ones are larger.
+    fn numbered(&mut self, seed: usize) -> Result<Option<Test>, Halt> {
+        let wanted = self.trial.tests;
+        let size = 1 + (seed % wanted) as u64 * LARGEST_SIZE / wanted as u64;
+        self.generate(Choices::random(seed as u64), size, None)
+    }
+
+    fn generate(
+        &mut self,
+        choices: Choices,
+        size: u64,
+        favourite: Option<i64>,
+    ) -> Result<Option<Test>, Halt> {
         let mut generator = Generator::new(choices, size, &self.vocabulary, &mut self.subtyping);
+        generator.favourite = favourite;
         let test = probe(&mut generator, self.trial.ty).map(|probe| Test {
             probe,
             choices: generator.choices.made,
@@ -206,11 +301,30 @@ impl Tester<'_, '_> {
         if let Some(known) = self.compared.get(&test.choices) {
             return Ok(*known);
         }
-        let [left, right] = self.run_both(test, WORK)?.behaviours;
-        Ok(*self
-            .compared
-            .entry(test.choices.clone())
-            .or_insert(left.compare(&right)))
+        let probe = &test.probe;
+        let right = self.run(
+            &probe.around(&self.terms[1]),
+            &probe.seen,
+            probe.is_computation,
+            WORK,
+        )?;
+        let is_open = self.trial.has_reference && right.end == End::OutOfWork;
+        let comparison = if is_open && right.events.is_empty() {
+            Comparison::Unknown
+        } else {
+            let left = self.run(
+                &probe.around(&self.terms[0]),
+                &probe.seen,
+                probe.is_computation,
+                WORK,
+            )?;
+            match left.compare(&right) {
+                Comparison::OneEnds if is_open => Comparison::Unknown,
+                comparison => comparison,
+            }
+        };
+        self.compared.insert(test.choices.clone(), comparison);
+        Ok(comparison)
     }
 
     /// Shrinks a test whose sides compare in this way. There is no difference if the slower side was only slow.
@@ -220,13 +334,13 @@ impl Tester<'_, '_> {
         comparison: Comparison,
     ) -> Result<Option<Difference>, Halt> {
         let smallest = shrink(test.choices.clone(), |choices| {
-            let Some(test) = self.generate(Choices::replaying(choices), 0)? else {
+            let Some(test) = self.generate(Choices::replaying(choices), 0, None)? else {
                 return Ok(None);
             };
             Ok((self.compare(&test)? == comparison).then_some(test.choices))
         })?;
         let test = self
-            .generate(Choices::replaying(&smallest), 0)?
+            .generate(Choices::replaying(&smallest), 0, None)?
             .unwrap_or(test);
         let difference = self.run_both(
             &test,

@@ -71,6 +71,10 @@ impl<'a> Vocabulary<'a> {
             {
                 self.integers.push(*int);
             }
+            // A generated float is half of a generated integer.
+            Literal::Float(float) if (float * 2.0).fract() == 0.0 && float.abs() < 1e15 => {
+                self.note_literal(&Literal::Int(Integer::Small((float * 2.0) as i64)));
+            }
             Literal::Text(_)
                 if self.strings.len() < MOST_LITERALS && !self.strings.contains(literal) =>
             {

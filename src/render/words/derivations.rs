@@ -2,11 +2,11 @@
 
 use super::{Words, bug, listed, quoted};
 use crate::coercions::{CoercionError, Construct};
-use crate::reasoning::ProofFault;
+use crate::reasoning::{Discrepancy, ProofFault};
 use crate::render::Diagnostic;
 use crate::session::{Code, judgement_text};
 use crate::support::{Span, nearest};
-use crate::typing::Rule;
+use crate::typing::{Judgement, Rule};
 
 impl Words<'_> {
     pub(super) fn wrong_inference(&self, span: Span, rule: &str, fault: &ProofFault) -> Diagnostic {
@@ -15,6 +15,8 @@ impl Words<'_> {
         let layout =
             "each premise has a line of its own below its conclusion, and is indented further";
         let name = quoted(rule);
+        let shown =
+            |judgement: &Judgement| format!("`{}`", judgement_text(judgement, &self.notation));
         match fault {
             ProofFault::SecondConclusion => {
                 error("a derivation has one conclusion, and this is a second".into()).help(layout)
@@ -37,14 +39,35 @@ impl Words<'_> {
                 "the rule {name} needs {expected} such premises here, and has {found}"
             ))
             .help(layout),
-            ProofFault::MissingPremise(premise) => {
-                error(format!("a premise of {name} is missing or wrong")).note(format!(
-                    "it needs `{}`",
-                    judgement_text(premise, &self.notation)
+            ProofFault::MissingPremise(premise) => error(format!("a premise of {name} is missing"))
+                .note(format!("it needs {}", shown(premise)))
+                .help(layout),
+            ProofFault::MissingSubtyping(ty) => error(format!("a premise of {name} is missing"))
+                .note(format!(
+                    "it needs a subtyping that leads from {} to this line's type",
+                    self.ty(ty)
                 ))
+                .help(layout),
+            ProofFault::WrongPremise {
+                written,
+                wanted,
+                discrepancy,
+            } => {
+                let how = match discrepancy {
+                    Discrepancy::Sort => "is the wrong sort of judgement",
+                    Discrepancy::Reversed => "is the wrong way round",
+                    Discrepancy::Left => "has the wrong type on the left",
+                    Discrepancy::Right => "has the wrong type on the right",
+                    Discrepancy::BothSides => "has the wrong types",
+                    Discrepancy::Term => "is about the wrong term",
+                    Discrepancy::Context => "has the wrong assumptions",
+                };
+                error(format!("the premise {} of {name} {how}", shown(written)))
+                    .note(format!("it needs {}", shown(wanted)))
             }
-            ProofFault::NeedlessPremise => error(format!(
-                "the rule {name} has a premise here that it does not take"
+            ProofFault::NeedlessPremise(premise) => error(format!(
+                "the rule {name} does not take the premise {} here",
+                shown(premise)
             )),
             ProofFault::MissingAssumption(variable) => error(format!(
                 "a premise of {name} does not assume {}",
