@@ -2,7 +2,7 @@
 
 use super::attempt::{Attempt, Finding, Judged};
 use super::checks::failed_call;
-use crate::calculus::{Binds, Kind, Primitive, Term, Type, TypeKind, Written};
+use crate::calculus::{Kind, Primitive, Term, Type, TypeKind};
 use crate::reasoning::{self, Agreement, Difference, Trial};
 use crate::session::{Error, Turn};
 use crate::support::deep;
@@ -14,13 +14,10 @@ pub(super) const TRIAL_STEPS: usize = 500_000_000;
 /// The tests that measure how often two terms agree.
 const SAMPLE: usize = 40;
 
-/// No later argument is asked whether it is ignored.
-const MOST_ARGUMENTS: usize = 8;
-
 /// What is compared: the answer by its name, or the exercise's `compare` term around it.
 pub(super) struct Subject {
-    term: Term,
-    ty: Type,
+    pub term: Term,
+    pub ty: Type,
 }
 
 pub(super) enum Compared {
@@ -29,12 +26,6 @@ pub(super) enum Compared {
     },
     /// The smallest failing call, with what was expected.
     Different(String),
-}
-
-impl Subject {
-    pub fn takes_arguments(&self) -> bool {
-        with_either_argument(&self.term, &self.ty, 0).is_some()
-    }
 }
 
 impl Attempt<'_> {
@@ -120,44 +111,10 @@ impl Attempt<'_> {
     pub fn agreement(&mut self, answer: &Subject, solution: &Subject) -> Judged<Agreement> {
         self.with_trial(answer, solution, |turn, trial| sample(turn, trial))
     }
-
-    /// The arguments that matter to the solution, and in no test to the answer, in words.
-    pub fn ignored_arguments(
-        &mut self,
-        answer: &Subject,
-        solution: &Subject,
-    ) -> Judged<Option<String>> {
-        self.compute(TRIAL_STEPS, |turn| {
-            let varied = |subject: &Subject, position| {
-                let (terms, ty) = with_either_argument(&subject.term, &subject.ty, position)?;
-                Some(sample(turn, Trial::new(terms.each_ref(), &ty)))
-            };
-            let mut ignored = Vec::new();
-            let mut count = 0;
-            while count < MOST_ARGUMENTS
-                && let Some(theirs) = varied(answer, count).transpose()?
-            {
-                if theirs.different == 0
-                    && theirs.same > 0
-                    && let Some(ours) = varied(solution, count).transpose()?
-                    && ours.different > 0
-                {
-                    ignored.push((count + 1).to_string());
-                }
-                count += 1;
-            }
-            Ok(match ignored.len() {
-                0 => None,
-                1 if count == 1 => Some("its argument".into()),
-                1 => Some(format!("argument {}", ignored[0])),
-                all if all == count => Some("its arguments".into()),
-                _ => Some(format!("arguments {}", ignored.join(" and "))),
-            })
-        })
-    }
 }
 
-fn sample(turn: &Turn, trial: Trial) -> Result<Agreement, Error> {
+/// How often the trial's terms agree.
+pub(super) fn sample(turn: &Turn, trial: Trial) -> Result<Agreement, Error> {
     let state = turn.state();
     let trial = Trial {
         tests: SAMPLE,
@@ -187,47 +144,6 @@ fn as_predicate(function: &Type, model: &Type) -> Option<Type> {
             })
         }
         (_, TypeKind::Primitive(Primitive::Bool)) => Primitive::Bool.into(),
-        _ => return None,
-    })
-}
-
-/// `\x. \a. \b. f x a` and `\x. \a. \b. f x b`, with so many `x` as `position` says, and their type. They behave alike
-/// just if `f` ignores that argument.
-fn with_either_argument(function: &Term, ty: &Type, position: usize) -> Option<([Term; 2], Type)> {
-    Some(match ty.shape() {
-        TypeKind::Forall { name, bound, body } => {
-            let instance = function
-                .shifted(Binds::TYPE)
-                .instance(Type::index(0), Written::Explicit);
-            let (terms, body) = deep(|| with_either_argument(&instance, body, position))?;
-            let ty = Type::new(TypeKind::Forall {
-                name: name.clone(),
-                bound: bound.clone(),
-                body,
-            });
-            (
-                terms.map(|term| Term::type_lambda(name.clone(), bound.clone(), term)),
-                ty,
-            )
-        }
-        TypeKind::Arrow(from, to) if position > 0 => {
-            let call = function.shifted(Binds::TERM).apply(Term::var(0));
-            let (terms, rest) = with_either_argument(&call, to, position - 1)?;
-            (
-                terms.map(|term| Term::lambda("x", from.clone(), term)),
-                Type::arrow(from.clone(), rest),
-            )
-        }
-        TypeKind::Arrow(from, _) => {
-            let taking = |index| {
-                let call = function.shifted(Binds::terms(2)).apply(Term::var(index));
-                Term::lambda("a", from.clone(), Term::lambda("b", from.clone(), call))
-            };
-            (
-                [taking(1), taking(0)],
-                Type::arrow(from.clone(), ty.clone()),
-            )
-        }
         _ => return None,
     })
 }

@@ -4,6 +4,7 @@ mod attempt;
 mod behaviour;
 mod capture;
 mod checks;
+mod constants;
 mod examiner;
 mod file;
 mod handout;

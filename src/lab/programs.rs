@@ -68,6 +68,13 @@ impl Attempt<'_> {
                 total => Finding::partly(tally.passed, total, tally.remarks),
             });
         };
+        // Checks are the quicker way to refuse a mutant.
+        if self.feedback.audience == Audience::Nobody {
+            let tally = self.run_checks(true);
+            if tally.passed < tally.total {
+                return Ok(Finding::wrong(""));
+            }
+        }
         let answer = self.subject(defined)?;
         let compared = match self.exercise.comparison {
             Some(_) => self.compare(&answer, solution)?,
@@ -109,14 +116,10 @@ impl Attempt<'_> {
         if tally.passed == 0 && tally.total > 0 {
             return Ok(Finding::wrong(""));
         }
-        if !answer.takes_arguments() && tally.a_constant_would_do {
+        if let Some(triviality) = self.triviality(answer, solution, tally)? {
             return Ok(Finding::wrong(
-                "it passes only checks that a constant would pass, so it earns no points",
+                self.reason(format!("{triviality}, so it earns no points")),
             ));
-        }
-        if let Some(ignored) = self.ignored_arguments(answer, solution)? {
-            let reason = format!("it ignores {ignored}, so it earns no points");
-            return Ok(Finding::wrong(self.reason(reason)));
         }
         let mut shares = vec![(tally.passed, tally.total)];
         if differs {

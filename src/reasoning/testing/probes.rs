@@ -83,6 +83,7 @@ impl Block {
 
 /// No probe makes more uses of a term and of what it gives.
 const MOST_USES: u32 = 120;
+const MOST_REPETITIONS: u64 = 32;
 
 struct Prober<'p, 'g, 'a> {
     generator: &'p mut Generator<'g, 'a>,
@@ -199,6 +200,10 @@ impl Prober<'_, '_, '_> {
             TypeKind::Record(fields) => self.explore_fields(used, fields, block),
             TypeKind::Variant(tags) => self.explore_cases(used, tags, block),
             TypeKind::Monad(result) => {
+                for _ in 0..self.repetitions(used, result, block) {
+                    let earlier = self.run(used.term.clone(), result, block);
+                    self.explore(&earlier, block);
+                }
                 let result = self.run(used.term.clone(), result, block);
                 if has_behaviour(&result.ty) {
                     block.reusable.push(result.clone());
@@ -225,6 +230,26 @@ impl Prober<'_, '_, '_> {
                 }
             }
         }
+    }
+
+    /// How many times more to run a method of something that the term has made. A state may go wrong only after a
+    /// long row of calls, which chance would never make.
+    fn repetitions(&mut self, used: &Known, result: &Type, block: &Block) -> u64 {
+        let is_method =
+            !block.lets.is_empty() && used.term.head().address() != self.subject.term.address();
+        if !is_method || has_behaviour(result) {
+            return 0;
+        }
+        let size = self.generator.size;
+        let count = self
+            .generator
+            .choices
+            .up_to(MOST_REPETITIONS, |random| match random.u8(..8) {
+                0 => random.u64(..=2 * size),
+                _ => 0,
+            });
+        self.uses += count as u32;
+        count
     }
 
     /// One field, and perhaps others, in any order.
