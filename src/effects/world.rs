@@ -6,7 +6,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Action, Arguments, Branch, Call, Effect, Effects, Line, Next, Value};
+use super::state::State;
+use super::store::Store;
+use super::{Action, Arguments, Branch, Call, Effect, Effects, Line, Next, STATE, Value};
 use crate::calculus::{EffectId, Operation, Role, Term};
 use crate::support::Halt;
 use crate::values::{Datum, Object};
@@ -99,6 +101,16 @@ pub enum Outcome {
         word: &'static str,
         payload: Term,
     },
+}
+
+impl Outcome {
+    /// For a declared operation, with its arguments, that has met no handler.
+    pub fn unhandled(call: Term) -> Outcome {
+        Outcome::Signalled {
+            word: "unhandled",
+            payload: call,
+        }
+    }
 }
 
 /// What stays the same throughout an entry.
@@ -261,6 +273,19 @@ impl World {
         )))))
     }
 
+    /// The store of `state`. Reading and writing cells is so common that the fast evaluator goes straight to it.
+    #[inline(always)]
+    pub fn store(&self) -> Result<&Store, Fault> {
+        let state: &dyn Any = &*self.states[self.place(STATE)?.0];
+        Ok(&state.downcast_ref::<State>().expect("it is built in").store)
+    }
+
+    #[inline(always)]
+    pub fn store_mut(&mut self) -> Result<&mut Store, Fault> {
+        let state: &mut dyn Any = self.state(self.place(STATE)?.0);
+        Ok(&mut state.downcast_mut::<State>().expect("it is built in").store)
+    }
+
     /// For the step that has just been performed.
     pub fn label(&self, operation: &Operation, arguments: &Arguments, action: &Action) -> Line {
         let call = Call {
@@ -293,6 +318,19 @@ impl World {
     /// What a handler of `effect` that is entered now will go back to.
     pub fn checkpoint(&mut self, effect: EffectId) -> Result<Checkpoint, Fault> {
         Ok(self.save(self.place(effect)?.0))
+    }
+
+    /// The states of all the effects, from which `before` can take what any handler would have saved.
+    pub fn snapshot(&mut self) -> Checkpoint {
+        self.save(self.states.len())
+    }
+
+    /// The part of a snapshot that a handler of `effect` goes back to.
+    pub fn before(&self, effect: EffectId, snapshot: &Checkpoint) -> Result<Checkpoint, Fault> {
+        Ok(Checkpoint::of(
+            snapshot.0.states[..self.place(effect)?.0].iter(),
+            &self.plan,
+        ))
     }
 
     /// Goes back within one branch, carrying a value along.

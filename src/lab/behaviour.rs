@@ -3,7 +3,7 @@
 use super::attempt::{Attempt, Finding, Judged};
 use super::checks::failed_call;
 use crate::calculus::{Kind, Primitive, Term, Type, TypeKind};
-use crate::reasoning::{self, Agreement, Difference, Trial};
+use crate::reasoning::{self, Agreement, Difference, Suites, Trial};
 use crate::session::{Error, Turn};
 use crate::support::deep;
 use crate::syntax::Language;
@@ -18,6 +18,8 @@ const SAMPLE: usize = 40;
 pub(super) struct Subject {
     pub term: Term,
     pub ty: Type,
+    /// For a solution: the tests that answers have been given.
+    suites: Suites,
 }
 
 pub(super) enum Compared {
@@ -36,6 +38,7 @@ impl Attempt<'_> {
             return Ok(Subject {
                 term: defined.clone(),
                 ty: defined.global_type().unwrap_or_else(Type::top),
+                suites: Suites::default(),
             });
         };
         let typed = self.core_term(text)?;
@@ -53,6 +56,7 @@ impl Attempt<'_> {
         Ok(Subject {
             term: typed.term.clone(),
             ty: typed.ty.clone(),
+            suites: Suites::default(),
         })
     }
 
@@ -91,6 +95,7 @@ impl Attempt<'_> {
         let mut trial = Trial::new([&answer.term, &solution.term], &solution.ty);
         trial.precondition = precondition.as_ref().map(|(term, ty)| (term, ty));
         trial.has_reference = true;
+        trial.suites = Some(&solution.suites);
         if let Some(comparison) = &self.exercise.comparison {
             trial.tests = comparison.tests;
         }

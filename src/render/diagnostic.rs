@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ariadne::{CharSet, Color, Config, Label, Report, ReportKind};
 
+use super::prose::visible;
 use super::style::harmless;
 use super::{Ink, Style, defused};
 use crate::session::{Code, Source, Sources};
@@ -110,6 +111,24 @@ struct Excerpt {
 }
 
 impl Excerpt {
+    /// With as much around the spans as a terminal of this width has room for.
+    fn fitting(source: &Source, spans: &[Span], width: Option<usize>) -> Excerpt {
+        const GUTTER: usize = 8;
+        const LEAST_MARGIN: usize = 4;
+        let Some(width) = width else {
+            return Excerpt::new(source, spans, 40);
+        };
+        let mut margin = (width / 4).max(8);
+        loop {
+            let excerpt = Excerpt::new(source, spans, margin);
+            let fits = |line: &str| GUTTER + line.chars().count() <= width;
+            if margin <= LEAST_MARGIN || excerpt.text.lines().all(fits) {
+                return excerpt;
+            }
+            margin = margin * 2 / 3;
+        }
+    }
+
     /// The lines of `spans`, and of a long line only what is within `margin` bytes of their ends.
     fn new(source: &Source, spans: &[Span], margin: usize) -> Excerpt {
         let text = &*source.text;
@@ -196,7 +215,11 @@ impl Style {
             (Ink::Bad, Color::Red)
         };
         let heading = format!("[{}] {}:", code.name(), diagnostic.severity());
-        let mut text = format!("{} {}\n", self.paint(ink, &heading), defused(message));
+        let mut text = self.wrap(
+            &format!("{} ", self.paint(ink, &heading)),
+            "  ",
+            &defused(message),
+        );
         for (position, (first, _)) in labels.iter().enumerate() {
             if labels[..position]
                 .iter()
@@ -218,7 +241,10 @@ impl Style {
             .map(|note| ("note:", note))
             .chain(help.iter().map(|help| ("help:", help)))
         {
-            text += &format!("  {} {}\n", self.paint(Ink::Rule, kind), defused(line));
+            text += &self.hanging(
+                &format!("  {} ", self.paint(Ink::Rule, kind)),
+                &defused(line),
+            );
         }
         text
     }
@@ -230,11 +256,7 @@ impl Style {
             text,
             places,
             first_line,
-        } = Excerpt::new(
-            source,
-            &spans,
-            self.width.map_or(40, |width| (width / 4).max(8)),
-        );
+        } = Excerpt::fitting(source, &spans, self.width);
         let (characters, corner) = if self.width.is_some() {
             (CharSet::Unicode, "╭─")
         } else {
@@ -290,25 +312,15 @@ impl Style {
                 .parse::<usize>()
                 .map(|line| (line + first_line - 1).to_string());
             let rest = &row[gutter.last().map_or(0, |(at, c)| at + c.len_utf8())..];
-            format!(
-                "{} {}\n",
-                self.paint(
-                    Ink::Faint,
-                    &format!("{:>width$}", number.unwrap_or_default())
-                ),
-                rest.trim_end()
-            )
+            let is_source = number.is_ok();
+            let number = format!("{:>width$}", number.unwrap_or_default());
+            let row = format!("{} {}", self.paint(Ink::Faint, &number), rest.trim_end());
+            if is_source {
+                row + "\n"
+            } else {
+                self.label_row(&row)
+            }
         };
         rows.iter().skip(2).map(row).collect()
     }
-}
-
-/// The characters of a line that are not part of a colour code, with their offsets.
-fn visible(line: &str) -> impl Iterator<Item = (usize, char)> {
-    let mut is_in_code = false;
-    line.char_indices().filter(move |(_, c)| {
-        let is_hidden = is_in_code || *c == '\u{1b}';
-        is_in_code = is_hidden && *c != 'm';
-        !is_hidden
-    })
 }

@@ -23,6 +23,23 @@ impl Turn<'_> {
             Command::Types(TypesVerb::Coercion(detail), sub, sup) => {
                 self.optimal_coercion(sub, sup, *detail)
             }
+            Command::Types(TypesVerb::Compile(detail), sub, sup) => {
+                self.compile_types(sub, sup, *detail)
+            }
+            Command::Types(TypesVerb::Equal, left, right) => self.equal_types(left, right),
+            Command::Types(TypesVerb::General, general, specific) => {
+                self.generality(general, specific)
+            }
+            Command::Judgement(JudgementVerb::Derive, term, ty)
+                if self.state().language == Language::Objects =>
+            {
+                self.derive_object(&[], term, ty.as_ref())
+            }
+            Command::Judgement(JudgementVerb::Coherence(detail), term, ty)
+                if self.state().language == Language::Ml =>
+            {
+                self.scheme_coherence(term, ty.as_ref(), *detail)
+            }
             Command::Coercion(verb, query) => self.written_coercion(*verb, query),
             Command::Proof(lines) => {
                 self.check_proof(lines)?;
@@ -120,6 +137,10 @@ impl Turn<'_> {
             (Info, "") => Err(Misuse::MissingArgument("a name").into()),
             (Load | Save { .. }, "") => Err(Misuse::MissingArgument("a file").into()),
             (Info, name) => self.info(&spelling(name), words.span),
+            (Laws, name) => self.show_laws(&Spanned {
+                item: spelling(name).as_ref().into(),
+                span: words.span,
+            }),
             (Load, path) => self.load(path),
             (Save { .. }, _) if !self.session.evaluates => Ok(()),
             (Save { overwrite }, path) => self.save(path, overwrite),

@@ -5,6 +5,7 @@ mod coercions;
 mod commands;
 mod context;
 mod declarations;
+mod effects;
 mod elaboration;
 mod equations;
 mod error;
@@ -12,12 +13,14 @@ mod evaluation;
 mod export;
 mod files;
 mod host;
+mod languages;
 mod names;
 mod prelude;
 mod proof;
 mod questions;
 mod recovery;
 mod reductions;
+mod reload;
 mod settings;
 mod source;
 mod state;
@@ -60,6 +63,7 @@ pub struct Session {
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
     last_loaded: Vec<PathBuf>,
+    loads: Vec<reload::Load>,
     stepper: Option<OpenStepper>,
     /// Whether a stepper stays open when the entries run out, for the front end to give it requests.
     pub keeps_stepper_open: bool,
@@ -108,6 +112,7 @@ impl Session {
             evaluates: true,
             loading: Vec::new(),
             last_loaded: Vec::new(),
+            loads: Vec::new(),
             stepper: None,
             keeps_stepper_open: false,
         }

@@ -8,7 +8,7 @@ use super::{Error, Turn};
 use crate::calculus::{Type, Written};
 use crate::languages::Purpose;
 use crate::support::{Name, Span};
-use crate::syntax::{Binding, Entry, Language, Lexeme, RawEntry, Token, heads};
+use crate::syntax::{Binding, Entry, Language, Lexeme, RawEntry, Token, heads, pattern_variables};
 use crate::typing::Sequenced;
 
 impl Turn<'_> {
@@ -68,7 +68,18 @@ impl Turn<'_> {
             [first, name, ..] if first.token == Token::Const && name.token == Token::Lower => {
                 vec![(self.name_at(raw, name), Type::invalid())]
             }
-            _ if is_class => {
+            [_, name, ..] if raw.declares_monad() => {
+                let qualified = |method| {
+                    Name::at(
+                        &format!("{}.{method}", raw.word(name)),
+                        Span::new(self.source, name.bytes()),
+                    )
+                };
+                ["unit", "bind"]
+                    .map(|method| (qualified(method), Type::invalid()))
+                    .to_vec()
+            }
+            _ if is_class || raw.declares_effect() => {
                 let methods = tokens
                     .windows(2)
                     .filter(|pair| pair[0].token == Token::Lower && pair[1].token == Token::Colon);
@@ -79,7 +90,10 @@ impl Turn<'_> {
             _ => Vec::new(),
         };
         let declared_type = match tokens {
-            [first, name, ..] if first.token == Token::Type && name.token == Token::Upper => {
+            [first, name, ..]
+                if first.token == Token::Type && name.token == Token::Upper
+                    || raw.declares_monad() =>
+            {
                 Some(name)
             }
             _ if is_class => tokens
@@ -101,17 +115,19 @@ impl Turn<'_> {
 
     /// The names of a `def` or a `let`, each with its type as far as that can be made out.
     fn defined_names(&self, raw: &RawEntry) -> Vec<(Name, Type)> {
+        let heads = heads(&raw.text, &raw.lexemes);
+        if heads.is_empty() {
+            let unknown = |variable| (self.name_at(raw, variable), Type::invalid());
+            return pattern_variables(&raw.lexemes)
+                .into_iter()
+                .map(unknown)
+                .collect();
+        }
         let is_core = self.state().language == Language::Core;
         let inferred = match self.parse(raw) {
             Ok(Entry::Def(binding)) => self.declared_types(&binding),
             Ok(Entry::Let { computation, .. }) if is_core => {
                 Vec::from_iter(self.result_type(&computation))
-            }
-            Ok(Entry::Unpack { names, .. }) => {
-                return names
-                    .into_iter()
-                    .map(|name| (name, Type::invalid()))
-                    .collect();
             }
             _ => Vec::new(),
         };
@@ -127,11 +143,7 @@ impl Turn<'_> {
                     .unwrap_or_else(Type::invalid),
             )
         };
-        heads(&raw.text, &raw.lexemes)
-            .into_iter()
-            .enumerate()
-            .map(typed)
-            .collect()
+        heads.into_iter().enumerate().map(typed).collect()
     }
 
     /// The type of `def head = ???`.

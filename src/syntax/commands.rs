@@ -91,6 +91,9 @@ pub enum TypesVerb {
     General,
     Convert(Detail),
     Coercion(Detail),
+    Compile(Detail),
+    /// `:why A === B`
+    Equal,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,6 +128,7 @@ pub enum WordsVerb {
     Quit,
     Lang,
     Lab,
+    Laws,
 }
 
 pub enum Syntax {
@@ -176,7 +180,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":join", "A, B", TwoTypes(Y::Join), "the least common supertype"),
         command(":meet", "A, B", TwoTypes(Y::Meet), "the greatest common subtype"),
         command(":derive", "t [: A]", Judgement(J::Derive), "the strong typing derivation, or the weak one for A"),
-        command(":why", "A <: B", Subtyping(Y::Why), "the subtyping derivation"),
+        command(":why", "A <: B | A === B", Subtyping(Y::Why), "the derivation of a subtyping, or of an equality of types"),
         command(":proof", "LINES", Proof, "check a derivation that you wrote, laid out as :derive prints it in a pipe"),
         command(":trace", "t", Term(T::Trace), "every step of the reduction, with its rule"),
         command(":step", "t", Term(T::Step), "step through the reduction, forwards and back"),
@@ -187,6 +191,7 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":normal", "t", Term(T::Normal), "the normal form under beta, eta and the monad laws"),
                 command(":equal", "t === u [: A]", Equation(EquationVerb::Equal), "whether two terms are equal under those laws"),
         command(":test", "t === u [: A]", Equation(EquationVerb::Test), "look for a difference by running both terms"),
+                command(":laws", "MONAD", Words(W::Laws), "prove or test the three laws for a declared monad"),
         command(":export", "FILE COMMAND", Export, "write a command's result as .tex, .dot, .html or .json"),
         command(":lang", "[NAME]", Words(W::Lang), "the language of entries: core, objects, cbv, cbn or ml"),
         command(":translate", "t", Term(T::Translate), "the core term for a term of that language"),
@@ -202,8 +207,8 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":cequal", "c === d : A <: B", Coercion(C::Equal), "compare two coercions"),
         command(":cterm", "c : A <: B", Coercion(C::Term), "a coercion as a core term"),
         command(":crun", "c : A <: B, t", Coercion(C::Run), "apply a coercion to a term, and evaluate it"),
-        command(":compile", "t", Term(T::Compile), "the term in Crary's coercion calculus, with its type"),
-        command(":compile!", "t", Term(T::CompileFirst), "his first translation, which keeps subsumption"),
+        command(":compile", "t | A <: B", Term(T::Compile), "the term in Crary's coercion calculus, or the coercion from A to B"),
+        command(":compile!", "t | A <: B", Term(T::CompileFirst), "his first translation, which keeps subsumption"),
         command(":ctrace", "t", Term(T::TargetTrace), "every step of the compiled term"),
         command(":erase", "t", Term(T::Erase), "the compiled term without its types and coercions"),
         command(":effects", "[LIST]", Words(W::Effects), "show or set the stack of effects, outermost first"),
@@ -225,7 +230,12 @@ pub static COMMANDS: &[CommandInfo] = {
     ]
 };
 
-const ABBREVIATIONS: [(&str, &str); 3] = [(":t", ":type"), (":s", ":step"), (":?", ":help")];
+const ABBREVIATIONS: [(&str, &str); 4] = [
+    (":t", ":type"),
+    (":s", ":step"),
+    (":r", ":reload"),
+    (":?", ":help"),
+];
 
 /// The command that `word` names or begins, or else all that it begins.
 pub fn find_command(word: &str) -> Result<&'static CommandInfo, Vec<&'static str>> {

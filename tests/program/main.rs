@@ -10,6 +10,9 @@ mod files;
 mod labs;
 mod limits;
 mod mutations;
+mod recovery;
+mod reload;
+mod stepping;
 #[cfg(unix)]
 mod terminal;
 

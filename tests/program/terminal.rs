@@ -1,5 +1,8 @@
 //! The prompt and the stepper, on a pseudo-terminal.
 
+mod prompt;
+mod stepper;
+
 use rexpect::session::{Options, PtySession, spawn_with_options};
 
 use crate::{Folder, MOGGI};
@@ -9,16 +12,20 @@ struct Terminal(PtySession);
 impl Terminal {
     /// `before` is run by the shell first.
     fn open(folder: &Folder, before: &str) -> Terminal {
+        let mut terminal = Terminal::start(folder, before);
+        terminal.prompt();
+        terminal
+    }
+
+    /// Does not wait for the line editor.
+    fn start(folder: &Folder, before: &str) -> Terminal {
         let mut command = folder.command("bash");
         command.args([
             "-c",
             &format!("stty rows 40 cols 100; {before}\nexec \"$0\""),
             MOGGI,
         ]);
-        let mut terminal =
-            Terminal(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap());
-        terminal.prompt();
-        terminal
+        Terminal(spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap())
     }
 
     fn plain(folder: &Folder) -> Terminal {
@@ -193,6 +200,16 @@ fn a_step_fits_the_screen() {
     }
     terminal.enter(":q");
     terminal.answers("1 + 1", "2 : Int");
+    terminal.leave();
+}
+
+#[test]
+fn the_line_of_an_answer_is_filled_in_up_to_its_hole() {
+    let mut terminal = Terminal::plain(&Folder::new());
+    terminal.enter(":lab functions");
+    terminal.answers("\\n. n + n", "double: 2/2 ok");
+    terminal.enter(":lab next");
+    terminal.answers(":lab hint", "for `curried`");
     terminal.leave();
 }
 

@@ -52,6 +52,8 @@ pub enum Form {
     Operate(Term, Value, Value),
     /// A function of a `let rec`.
     Member(Closure),
+    /// A handler around this computation.
+    Handle(Value, Closure),
     /// An `if` or a `case` on a neutral value.
     Branch(Value, Closure),
 }
@@ -74,6 +76,13 @@ impl Environment {
         Environment {
             terms: self.terms.with(value),
             types: self.types.clone(),
+        }
+    }
+
+    pub fn with_type(&self, ty: Type) -> Environment {
+        Environment {
+            terms: self.terms.clone(),
+            types: Rc::new(self.types.iter().cloned().chain([ty]).collect()),
         }
     }
 
@@ -151,8 +160,8 @@ impl Value {
 impl Inspect for Value {
     fn view(&self) -> View<'_, Value> {
         match self.unfolded().form() {
-            Form::Tag(tag, payload, _) => View::Tag(tag, payload),
-            Form::Record(fields) => View::Record(fields),
+            Form::Tag(tag, payload, _) => View::Tag(tag, std::borrow::Cow::Borrowed(payload)),
+            Form::Record(fields) => View::Record(&fields.labels, &fields.items),
             _ => self.literal().cloned().map_or(View::Other, View::Literal),
         }
     }

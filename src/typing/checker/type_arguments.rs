@@ -63,16 +63,8 @@ impl Checker<'_> {
                 self.constrain(&mut unknowns, &typed.ty, parameter)?;
             }
         }
-        // What has failed may have left an unknown without the bounds that it would have had.
-        if arguments
-            .iter()
-            .flat_map(|argument| &argument.typed)
-            .any(|typed| typed.ty.is_invalid())
-        {
-            let unbounded = unknowns
-                .iter_mut()
-                .filter(|unknown| unknown.lower.is_empty());
-            unbounded.for_each(|unknown| unknown.lower.push(Type::invalid()));
+        if has_invalid_type(arguments) {
+            excuse_unbounded(&mut unknowns);
         }
         let least = self.choose(unknowns.clone(), &signature.result, function);
         let Some(expected) = expected else {
@@ -170,6 +162,9 @@ impl Checker<'_> {
         }
         if let Some(expected) = expected {
             self.constrain(&mut unknowns, &signature.result, expected)?;
+        }
+        if has_invalid_type(arguments) || expected.is_some_and(Type::is_invalid) {
+            excuse_unbounded(&mut unknowns);
         }
         for round in 1..=MOST_ROUNDS {
             if !self.check_waiting(
@@ -421,6 +416,20 @@ impl Checker<'_> {
             bounds.push(self.subtyping.eliminate(&bound, side, floor, &outward)?);
         }
         Ok(())
+    }
+}
+
+fn has_invalid_type(arguments: &[Argument]) -> bool {
+    let mut checked = arguments.iter().flat_map(|argument| &argument.typed);
+    checked.any(|typed| typed.ty.is_invalid())
+}
+
+/// What has failed may have left an unknown without the bounds that it would have had.
+fn excuse_unbounded(unknowns: &mut [Unknown]) {
+    for unknown in unknowns {
+        if unknown.lower.is_empty() {
+            unknown.lower.push(Type::invalid());
+        }
     }
 }
 
