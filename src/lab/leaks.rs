@@ -39,7 +39,13 @@ impl Lab {
             .any(|exchange| names_exercise(&exchange.entry));
         let is_suspect = MISTAKEN_LABELS.contains(&label.as_str())
             || is_check && !EXAMPLE_LABELS.contains(&label.as_str());
-        if !is_suspect {
+        // `refuse_leaks` has better words for a label such as `moggi hidden`.
+        let is_refused = self
+            .format
+            .secret_labels()
+            .iter()
+            .any(|secret| label.split(' ').any(|word| word == *secret));
+        if !is_suspect || is_refused {
             return Ok(None);
         }
         let block = match label.as_str() {
