@@ -28,7 +28,7 @@ use arguments::Generator;
 use behaviour::Comparison;
 use choices::{Choices, shrink};
 use probes::{Probe, probe};
-use suites::{Recipe, Suite};
+use suites::{MOST_KEPT_TESTS, Recipe, Suite};
 use vocabulary::{Vocabulary, with_unknowns_in_sight};
 
 /// The work that one run may do, and that which it is given once the other side has ended.
@@ -44,8 +44,8 @@ const MOST_UNENDING: usize = 30;
 const LARGEST_SIZE: u64 = 16;
 
 /// So many tests are made for each number that the terms mention, and for each of these.
-const TESTS_PER_NUMBER: u64 = 6;
-const FAR_NUMBERS: [i64; 4] = [100, -100, 1 << 20, -(1 << 40)];
+const TESTS_PER_NUMBER: u64 = 8;
+const FAR_NUMBERS: [i64; 3] = [100, 1 << 20, 1 << 40];
 
 /// A test may be refused by the precondition, so there are more attempts than tests.
 const ATTEMPTS_PER_TEST: usize = 5;
@@ -154,6 +154,8 @@ struct Tester<'t, 'a> {
     vocabulary: Vocabulary<'a>,
     effects: &'t Effects,
     subtyping: Subtyping<'a>,
+    /// Each gets tests of its own.
+    special_numbers: Vec<i64>,
     program: Program,
     suite: Rc<Suite>,
     /// By the choices of each test that has been run.
@@ -184,9 +186,12 @@ impl<'t, 'a> Tester<'t, 'a> {
         };
         let terms = trial.terms.map(with_unknowns_in_sight);
         let mut vocabulary = Vocabulary::of(&terms, scope, effects.enabled());
-        if trial.suites.is_some() {
-            // Terms that mention the same numbers, in whatever order, then share a suite.
-            vocabulary.integers.sort_unstable();
+        let mut special_numbers = vocabulary.integers.clone();
+        special_numbers.retain(|number| number.unsigned_abs() > SMALL_NUMBER / 2);
+        special_numbers.extend(FAR_NUMBERS);
+        if trial.has_reference {
+            // The other tests are then the same for any first term, so a suite can keep them.
+            vocabulary.integers = Vocabulary::of(&terms[1..], scope, effects.enabled()).integers;
         }
         Tester {
             trial,
@@ -195,6 +200,7 @@ impl<'t, 'a> Tester<'t, 'a> {
                 .map(|suites| suites.with(&vocabulary))
                 .unwrap_or_default(),
             vocabulary,
+            special_numbers,
             terms,
             effects,
             subtyping: Subtyping::new(rules, subtyping.bases, subtyping.meter),
@@ -238,15 +244,16 @@ impl<'t, 'a> Tester<'t, 'a> {
 
     /// Chance alone would miss a special case at one large number, or for all numbers beyond some bound.
     fn search_special_numbers(&mut self) -> Result<Option<Difference>, Halt> {
-        let mut numbers = self.vocabulary.integers.clone();
-        numbers.retain(|number| number.unsigned_abs() > SMALL_NUMBER / 2);
-        let mut seed = 0;
-        for number in numbers.into_iter().chain(FAR_NUMBERS) {
+        for number in self.special_numbers.clone() {
             for round in 0..TESTS_PER_NUMBER {
-                seed += 1;
+                let seed = number
+                    .unsigned_abs()
+                    .wrapping_mul(TESTS_PER_NUMBER)
+                    .wrapping_add(round);
                 let favourite = match round {
                     1 => number.saturating_add(1),
-                    2 => number.saturating_neg(),
+                    2 => number.saturating_sub(1),
+                    3 | 4 => number.saturating_neg(),
                     _ => number,
                 };
                 let recipe = Recipe {
@@ -288,7 +295,10 @@ impl<'t, 'a> Tester<'t, 'a> {
         let test = self
             .generate(Choices::random(recipe.seed), recipe.size, recipe.favourite)?
             .map(Rc::new);
-        self.suite.borrow_mut().insert(recipe, test.clone());
+        let mut suite = self.suite.borrow_mut();
+        if suite.len() < MOST_KEPT_TESTS {
+            suite.insert(recipe, test.clone());
+        }
         Ok(test)
     }
 

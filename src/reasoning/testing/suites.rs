@@ -11,6 +11,7 @@ use super::vocabulary::Vocabulary;
 use crate::calculus::Fingerprint;
 
 const MOST_SUITES: usize = 16;
+pub(super) const MOST_KEPT_TESTS: usize = 2_000;
 
 /// All that a random test is made from, besides the vocabulary.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
