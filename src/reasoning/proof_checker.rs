@@ -3,7 +3,7 @@
 
 use super::contexts::rearranged;
 use super::premises::Discrepancy;
-use crate::calculus::{Binds, Kind, Likeness, Term, Type, TypeKind, Written, same_type};
+use crate::calculus::{Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::support::{Halt, Name, Span, Spanned, deep};
 use crate::syntax::{Claim, Inference, TypeExpr, Word};
 use crate::typing::{Assumption, Checker, Context, Judgement, RecursiveTypes, Resolver, Rule};
@@ -213,49 +213,8 @@ impl ProofChecker<'_> {
             .instantiate(variables))
     }
 
-    fn is_same(&self, left: &Type, right: &Type) -> Result<bool, Halt> {
+    pub(super) fn is_same(&self, left: &Type, right: &Type) -> Result<bool, Halt> {
         same_type(left, right, self.resolver.meter)
-    }
-
-    /// Whether `written` is the judgement `wanted`, whatever the order of its context.
-    pub fn is_judgement(&self, written: &Judgement, wanted: &Judgement) -> Result<bool, Halt> {
-        let Judgement::Typing { context, .. } = wanted else {
-            return self.agrees(written, wanted);
-        };
-        rearranged(written.clone(), context, &[])
-            .map_or(Ok(false), |written| self.agrees(&written, wanted))
-    }
-
-    /// The contexts must be in the same order. A typing without a type agrees with one of any type.
-    pub fn agrees(&self, written: &Judgement, wanted: &Judgement) -> Result<bool, Halt> {
-        Ok(match (written, wanted) {
-            (Judgement::Subtyping { sub: a, sup: b }, Judgement::Subtyping { sub, sup }) => {
-                self.is_same(a, sub)? && self.is_same(b, sup)?
-            }
-            (
-                Judgement::Typing {
-                    context: ours,
-                    term: t,
-                    ty: a,
-                },
-                Judgement::Typing { context, term, ty },
-            ) => {
-                let mut agrees = ours.0.len() == context.0.len()
-                    && term.is_like(t, Likeness::Exact, self.resolver.meter)?;
-                for pair in ours.0.iter().zip(context.0.iter()) {
-                    agrees &= match pair {
-                        (Assumption::Term(_, a), Assumption::Term(_, b))
-                        | (Assumption::Type(a), Assumption::Type(b)) => self.is_same(a, b)?,
-                        _ => false,
-                    };
-                }
-                agrees
-                    && a.iter()
-                        .zip(ty)
-                        .try_fold(true, |_, (a, b)| self.is_same(a, b))?
-            }
-            _ => false,
-        })
     }
 
     /// The premises must be the `needed` ones in any order, and may also be `allowed` ones.

@@ -58,7 +58,7 @@ pub struct Generator<'g, 'a> {
     pub choices: Choices,
     /// Larger sizes make larger terms likelier. What a list of choices gives does not depend on it.
     pub size: u64,
-    /// A number that most numbers are. What a list of choices gives does not depend on it either.
+    /// A number that most numbers are, and at size 1 all. What a list of choices gives does not depend on it either.
     pub favourite: Option<i64>,
     pub vocabulary: &'g Vocabulary<'a>,
     pub subtyping: &'g mut Subtyping<'a>,
@@ -201,7 +201,9 @@ impl<'g, 'a> Generator<'g, 'a> {
         let magnitude = self
             .choices
             .up_to(i64::MAX as u64, |random| match random.u8(..16) {
-                0..10 if let Some(number) = favourite => {
+                draw if let Some(number) = favourite
+                    && (draw < 10 || size == 1) =>
+                {
                     is_negative = Some(number < 0);
                     number.unsigned_abs()
                 }

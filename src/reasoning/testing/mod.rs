@@ -258,7 +258,7 @@ impl<'t, 'a> Tester<'t, 'a> {
                 };
                 let recipe = Recipe {
                     seed,
-                    size: 4,
+                    size: if round == 0 { 1 } else { 4 },
                     favourite: Some(favourite),
                 };
                 let Some(test) = self.random(recipe)? else {
