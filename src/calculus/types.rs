@@ -127,9 +127,11 @@ struct TypeNode {
     span: Span,
     fingerprint: Fingerprint,
     loose: u32,
+    loose_set: Option<u32>,
     levels: u32,
     size: u32,
     expansion: OnceCell<Type>,
+    shortcut: OnceCell<Type>,
 }
 
 impl Type {
@@ -139,6 +141,7 @@ impl Type {
 
     pub fn at(span: Span, kind: TypeKind) -> Type {
         let mut loose = 0;
+        let mut loose_set = Some(0);
         let mut levels = 0;
         let mut size = 1u32;
         let mut has_gap = false;
@@ -162,6 +165,7 @@ impl Type {
                 TypeKind::Bound(index) => {
                     index.hash(hasher);
                     loose = index + 1;
+                    loose_set = 1u32.checked_shl(*index);
                 }
                 TypeKind::Free(variable) => {
                     (variable.level, &variable.bound).hash(hasher);
@@ -172,6 +176,9 @@ impl Type {
             kind.for_each_child(|child, binders| {
                 child.hash(hasher);
                 loose = loose.max(child.loose().saturating_sub(binders));
+                loose_set = loose_set
+                    .zip(child.loose_set())
+                    .map(|(ours, theirs)| ours | theirs >> binders);
                 levels = levels.max(child.levels());
                 size = size.saturating_add(child.size());
                 has_gap |= child.has_gap();
@@ -185,9 +192,11 @@ impl Type {
             span,
             fingerprint,
             loose,
+            loose_set,
             levels,
             size,
             expansion: OnceCell::new(),
+            shortcut: OnceCell::new(),
         }))
     }
 
@@ -285,20 +294,58 @@ impl Type {
         self.unaliased().kind()
     }
 
+    /// The same type, with no alias at its root.
     pub fn unaliased(&self) -> &Type {
-        match self.kind() {
-            TypeKind::Alias { alias, arguments } => self.0.expansion.get_or_init(|| {
-                deep(|| {
-                    alias
-                        .body
-                        .unaliased()
-                        .instantiate(arguments)
-                        .unaliased()
-                        .clone()
-                })
-            }),
-            _ => self,
+        let TypeKind::Alias { alias, arguments } = self.kind() else {
+            return self;
+        };
+        if arguments.is_empty() {
+            return self
+                .0
+                .expansion
+                .get_or_init(|| deep(|| alias.body.unaliased().clone()));
         }
+        self.0.expansion.get_or_init(|| {
+            // From the outside in: expanding each alias of a chain by itself would copy the next one's expansion.
+            let mut ty = self.clone();
+            while let Some(next) = ty.expanded_once() {
+                ty = next;
+            }
+            ty
+        })
+    }
+
+    fn expanded_once(&self) -> Option<Type> {
+        if let Some(known) = self.0.expansion.get() {
+            return Some(known.clone());
+        }
+        match self.kind() {
+            TypeKind::Alias { arguments, .. } if arguments.is_empty() => {
+                Some(self.unaliased().clone())
+            }
+            TypeKind::Alias { alias, arguments } => {
+                Some(alias.body.shortcut().instantiate(arguments))
+            }
+            _ => None,
+        }
+    }
+
+    /// The body of an alias, expanded as far as that makes it no larger. So an alias that only gives back an
+    /// argument takes one step, however many others it is defined through.
+    fn shortcut(&self) -> &Type {
+        if !matches!(self.kind(), TypeKind::Alias { .. }) {
+            return self;
+        }
+        self.0.shortcut.get_or_init(|| {
+            // A copy, since a node that held itself would never be dropped.
+            let mut ty = Type::at(self.span(), self.kind().clone());
+            while let Some(next) = deep(|| ty.expanded_once())
+                && next.size() <= ty.size()
+            {
+                ty = next;
+            }
+            ty
+        })
     }
 
     pub fn is_unit(&self) -> bool {
@@ -317,6 +364,11 @@ impl Type {
     /// One more than the highest index that points out of this type.
     pub fn loose(&self) -> u32 {
         self.0.loose
+    }
+
+    /// The indices that point out of this type, a bit for each, unless it has a very high index somewhere.
+    pub(super) fn loose_set(&self) -> Option<u32> {
+        self.0.loose_set
     }
 
     /// One more than the highest level of an opened variable in this type.
@@ -407,6 +459,7 @@ impl Drop for TypeNode {
         let parts = (
             std::mem::replace(&mut self.kind, TypeKind::Top),
             self.expansion.take(),
+            self.shortcut.take(),
         );
         deep(|| drop(parts));
     }

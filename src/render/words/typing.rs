@@ -1,12 +1,11 @@
 //! Type errors.
 
-use super::syntax::hint;
 use super::{Diagnostic, Words, quoted, refutation};
 use crate::calculus::print::Outdated;
 use crate::calculus::{Operator, Primitive, Type, TypeKind};
 use crate::session::Code;
 use crate::support::{Name, Span};
-use crate::syntax::{Habit, Language};
+use crate::syntax::Language;
 use crate::typing::{
     Demand, Flaw, Problem, Refutation, Sequenced, Sort, Stop, TypeError, Unreachable, Via, Warning,
 };
@@ -96,7 +95,7 @@ impl Words<'_> {
                 format!("{form} is not part of the language `{}`", language.name()),
                 "here",
             )
-            .help("`:lang` shows or changes the language"),
+            .help("`:help syntax` lists the forms of this language, and `:lang` changes it"),
             Problem::UnannotatedParameter { expected } => self.unannotated_parameter(expected.as_ref(), span),
 Problem::Hole { expected, locals } => self.hole(expected.as_ref(), locals, span),
 Problem::PatternMismatch { pattern, ty } => self.pattern_mismatch(pattern, ty, span),
@@ -145,6 +144,7 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
             Problem::NotComparable(operator, ty) => self.not_comparable(*operator, ty, span),
             Problem::NotAFunction(ty) => {
                 has_type(Code::NotAFunction, "this is applied to an argument, but it is not a function", ty)
+                    .help("take away the argument that is too many, or put the missing operator or `;` before it")
             }
             Problem::NotPolymorphic(ty) => {
                 has_type(Code::NotAFunction, "this is given a type argument, but it is not polymorphic", ty)
@@ -212,11 +212,11 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
     }
 
     fn unbound(&self, name: &Name, sort: Sort, nearest: &Option<Name>, span: Span) -> Diagnostic {
-        let (what, habit) = match sort {
-            Sort::Term => ("", Habit::of_name(name)),
-            Sort::Type => ("the type ", Habit::of_type_name(name)),
+        let what = match sort {
+            Sort::Term => "",
+            Sort::Type => "the type ",
         };
-        let diagnostic = Diagnostic::new(
+        Diagnostic::new(
             Code::Unbound,
             format!("{what}{} is not defined", quoted(name)),
         )
@@ -229,17 +229,10 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
                 .text
                 .starts_with("def")
         }))
-        .maybe_help(habit.map(hint))
         .maybe_help(
             Outdated::is_spelling(name)
                 .then(|| "only a command or a pure term can name an earlier meaning".into()),
-        );
-        match habit {
-            Some(Habit::ForeignType(ours) | Habit::ForeignConstant(ours)) => {
-                diagnostic.edit(name.span(), ours)
-            }
-            _ => diagnostic,
-        }
+        )
     }
 
     /// A `;` that ends a line has drawn an unindented line, meant as the next entry, into this one.
@@ -255,7 +248,9 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
         let is_joined = lines.windows(2).any(|pair| {
             pair[0].trim_end().ends_with(';') && !pair[1].starts_with(char::is_whitespace)
         });
-        is_joined.then(|| hint(Habit::ClosingSemicolon))
+        is_joined.then(|| {
+            "an entry needs no closing `;`: here `t; u` runs the computation t and then u".into()
+        })
     }
 
     fn mismatch(
@@ -339,6 +334,7 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
         diagnostic
             .note(way)
             .note(is_inner.then(|| format!("there, {pair}")))
+            .maybe_help(flaw_help(reason))
             .maybe_help(
                 near.map(|(near, label)| {
                     format!("is one of {} and {} misspelt?", quoted(&near), quoted(label))
@@ -373,5 +369,23 @@ Problem::UsesFailed => error(Code::NotRun, "this entry is left out, since it use
             .help("make the result a computation: write `T {}`, and put the results in `[ ]`"),
         };
         diagnostic.label(*span, "here")
+    }
+}
+
+/// For a label that one side lacks, where no arrow or cell has turned the question round.
+fn flaw_help(reason: &Refutation) -> Option<String> {
+    if reason.path.iter().any(|via| *via != Via::Unfolding) {
+        return None;
+    }
+    match &reason.flaw {
+        Flaw::MissingField(label) => Some(format!(
+            "a record may have more fields than are wanted, but not fewer: give it a field {}",
+            quoted(label)
+        )),
+        Flaw::ExtraTag(tag) if !matches!(tag.as_str(), "Nil" | "Cons") => Some(format!(
+            "the wanted type has no tag {}: use one of its tags, or add this one to it",
+            quoted(tag)
+        )),
+        _ => None,
     }
 }
