@@ -45,6 +45,8 @@ mod class;
 
 mod frontend;
 
+mod analysis;
+
 #[cfg(feature = "cli")]
 mod cli;
 

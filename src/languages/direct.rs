@@ -163,13 +163,13 @@ impl Direct {
         }));
     }
 
-    /// The typed tree, and the errors of names and foreign forms that it does not hold.
-    fn tree(
+    /// The source term, and the errors of its names and of foreign forms.
+    pub fn resolved(
         &self,
         order: Order,
         core: Core,
         resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
-    ) -> (Typed, Vec<LanguageError>) {
+    ) -> (Term, Vec<LanguageError>) {
         let globals = Globals {
             direct: self,
             order,
@@ -201,6 +201,17 @@ impl Direct {
             errors.push(foreign.into());
             term = Term::new(Kind::Hole(crate::calculus::Hole::Unresolved));
         }
+        (term, errors)
+    }
+
+    /// The typed tree, and the errors that it does not hold.
+    fn tree(
+        &self,
+        order: Order,
+        core: Core,
+        resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
+    ) -> (Typed, Vec<LanguageError>) {
+        let (term, errors) = self.resolved(order, core, resolve);
         let checker = core.checker().in_style(Style::Direct);
         let mut checker = if order == Order::ByName {
             checker.expanding_patterns()

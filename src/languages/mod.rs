@@ -7,11 +7,13 @@ mod forcing;
 mod lets;
 mod ml;
 mod objects;
+mod observation;
 mod order;
 mod table;
 
 pub use error::{Clash, LanguageError, SourceProblem};
 pub use ml::Classes;
+pub use observation::{Observation, Phrase, Subterm};
 
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{EffectSet, Term, Type, TypeKind};

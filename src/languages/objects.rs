@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lets::{Lets, Operand};
-use super::{Core, SourceProblem, Translated, find_part};
+use super::{Core, Observation, Phrase, SourceProblem, Translated, find_part};
 use crate::calculus::{
     Fields, Fingerprint, Kind, Operator, Primitive, Term, Type, TypeKind, Written,
 };
@@ -22,6 +22,21 @@ pub fn translate(written: &Expr, core: Core) -> Translated<Computation> {
 pub fn define(binding: &Binding, core: Core) -> Translated {
     let (term, ty) = Objects::new(core).binding(binding)?;
     Ok(core.define(&binding.name.item, &term, Type::monad(ty), false)?)
+}
+
+/// The types in a phrase, up to its first error.
+pub fn observe(phrase: Phrase, core: Core) -> Observation {
+    let mut objects = Objects::new(core);
+    objects.observation = Some(Observation::default());
+    let error = match phrase {
+        Phrase::Term(written) => objects.term(written, None).err(),
+        Phrase::Binding(binding) => objects.binding(binding).err(),
+    };
+    let mut observation = objects.observation.unwrap_or_default();
+    if let Some(super::LanguageError::Type(error)) = error {
+        observation.note_hole(&error);
+    }
+    observation
 }
 
 /// The type at which a name of the core can be used: it is a value or a computation of an object type.
@@ -80,6 +95,8 @@ struct Objects<'a> {
     binders: Binders,
     variables: Vec<(Operand, Type)>,
     lets: Lets,
+    /// Kept only for an editor.
+    observation: Option<Observation>,
 }
 
 impl<'a> Objects<'a> {
@@ -90,6 +107,13 @@ impl<'a> Objects<'a> {
             binders: Binders::default(),
             variables: Vec::new(),
             lets: Lets::default(),
+            observation: None,
+        }
+    }
+
+    fn observe(&mut self, note: impl FnOnce(&mut Observation)) {
+        if let Some(observation) = &mut self.observation {
+            note(observation);
         }
     }
 
@@ -98,6 +122,7 @@ impl<'a> Objects<'a> {
         self.core.meter.tick()?;
         let mark = self.lets.mark();
         let (last, ty) = deep(|| self.rule(written, wanted))?;
+        self.observe(|seen| seen.note_term(written.span, &ty));
         Ok((self.lets.finish(mark, last).spanning(written.span), ty))
     }
 
@@ -443,6 +468,7 @@ impl<'a> Objects<'a> {
         demand: Demand,
         span: Span,
     ) -> Translated<()> {
+        self.observe(|seen| seen.note_use(span, expected));
         let Some(refutation) = self.subtyping.refute(found, expected)? else {
             return Ok(());
         };
@@ -502,6 +528,7 @@ impl<'a> Objects<'a> {
     /// Any term may stand where the thesis wants a variable: it gets a `let`.
     fn operand(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<(Operand, Type)> {
         if let Some(atom) = self.atom(written)? {
+            self.observe(|seen| seen.note_term(written.span, &atom.1));
             return Ok(atom);
         }
         let (term, ty) = self.term(written, wanted)?;
@@ -527,6 +554,7 @@ impl<'a> Objects<'a> {
         ty: Type,
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
+        self.observe(|seen| seen.note_variable(name, &ty));
         self.binders.push(name);
         self.variables.push((variable, ty));
         let body = body(self);

@@ -8,8 +8,8 @@ use crate::calculus::{Term, Type};
 use crate::effects::{Effects, Outcome};
 use crate::machine::Rule;
 use crate::reasoning::{Excerpt, Graph, StepperReply};
-use crate::support::{Name, Span};
-use crate::syntax::{CommandInfo, Language, Undecodable};
+use crate::support::{Name, SourceId, Span};
+use crate::syntax::{CommandInfo, Language, RawEntry, Undecodable};
 use crate::typing::Refutation;
 
 pub enum Reply {
@@ -108,6 +108,9 @@ pub enum FileError {
 pub trait Host {
     /// Entries nest where one loads a file.
     fn begin(&mut self, _entry: &Source) {}
+
+    /// The session as an entry finds it, for a front end that will ask about the entry later.
+    fn inspect(&mut self, _entry: &RawEntry, _source: SourceId, _session: &Session) {}
 
     fn reply(&mut self, reply: Reply, notation: &Notation);
 

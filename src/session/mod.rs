@@ -10,6 +10,7 @@ mod evaluation;
 mod export;
 mod files;
 mod host;
+mod inspection;
 mod names;
 mod prelude;
 mod proof;
@@ -32,6 +33,7 @@ pub use code::Code;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
 pub use host::{ErrorContext, File, FileError, Host, Reply, SilentHost, Topic, TraceStep};
+pub use prelude::FILES as PRELUDE;
 pub use proof::{Proof, ProofLine, judgement_text};
 pub use settings::{Setting, Settings};
 pub use source::{Origin, Source, Sources};
@@ -153,6 +155,7 @@ impl Session {
         self.close_stepper(host);
         let source = self.sources.add(raw, origin);
         host.begin(self.sources.get(source));
+        host.inspect(raw, source, self);
         let summary = self.attempt(source, host, |turn| {
             let entry = turn.parse(raw)?;
             action(turn, &entry).map_err(|error| turn.excused(error, raw))

@@ -10,7 +10,7 @@ use crate::support::{Meter, Name, SourceId, Span, nearest};
 use crate::syntax::{Entries, Entry, KEYWORDS, Language, find_command, parse};
 use crate::typing::{Problem, Sort, TypeName};
 
-fn describe_type(name: &str, meaning: &TypeName, notation: &Notation) -> Text {
+pub(super) fn describe_type(name: &str, meaning: &TypeName, notation: &Notation) -> Text {
     match meaning {
         TypeName::Alias(alias) => {
             let head = alias
@@ -32,7 +32,7 @@ fn describe_type(name: &str, meaning: &TypeName, notation: &Notation) -> Text {
     }
 }
 
-fn built_in_doc(name: &str) -> Option<&'static str> {
+pub(super) fn built_in_doc(name: &str) -> Option<&'static str> {
     Some(match name {
         "fix" => "The fixed point of a function. `A` must be pointed: recursion is an effect.",
         "show" => "The decimal digits of an integer.",

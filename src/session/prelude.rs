@@ -8,7 +8,7 @@ macro_rules! files {
 }
 
 /// In the order in which they are loaded. `direct.mog` is for `cbv` and `cbn` alone, which read it themselves.
-const FILES: [(&str, &str); 6] = files!["basics", "option", "list", "monad", "text", "ml"];
+pub const FILES: [(&str, &str); 6] = files!["basics", "option", "list", "monad", "text", "ml"];
 
 impl Session {
     pub(super) fn load_prelude(&mut self) {

@@ -16,6 +16,7 @@ pub use checker::{Checker, Instance, Style};
 pub use data::{is_inhabited, non_data_part};
 pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_rule};
 pub use error::{Demand, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning};
+pub use matching::Match;
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
 pub use scope::{Scope, TypeName};
 pub use subtyping::{

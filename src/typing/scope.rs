@@ -189,6 +189,11 @@ impl Scope {
         term.or(self.failed_types.get_key_value(name).map(|(name, _)| name))
     }
 
+    /// All that have stand-ins.
+    pub fn failed_names(&self) -> impl Iterator<Item = &Name> {
+        self.failed_terms.keys().chain(self.failed_types.keys())
+    }
+
     pub fn forget_failures(&mut self) {
         self.failed_terms.clear();
         self.failed_types.clear();

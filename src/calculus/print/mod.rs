@@ -126,6 +126,11 @@ impl Notation {
         self.open_term(term, &Surroundings::default(), None)
     }
 
+    pub fn pattern(&self, pattern: &super::Pattern) -> Text {
+        Printer::new(self, &Surroundings::default(), None)
+            .print(|printer| printer.pattern(pattern, patterns::Level::Cons, &mut [].iter()))
+    }
+
     /// `focus` is a node of `term` to mark.
     pub fn open_term(
         &self,

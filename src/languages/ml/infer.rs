@@ -19,6 +19,9 @@ impl Inference<'_> {
     pub fn term(&mut self, written: &Expr) -> Translated<Inferred> {
         self.core.meter.tick()?;
         let (draft, ty) = deep(|| self.rule(written))?;
+        if let Some(log) = &mut self.log {
+            log.terms.push((written.span, ty));
+        }
         Ok((self.drafts.place(draft, written.span), ty))
     }
 
@@ -349,6 +352,9 @@ impl Inference<'_> {
 
     /// Applies a term to the types of a scheme, and to evidence that is yet to be found.
     pub fn instance(&mut self, term: Draft, scheme: &Scheme, span: Span) -> Inferred {
+        if let Some(log) = &mut self.log {
+            log.instances.push((span, scheme.variables()));
+        }
         let applied = scheme
             .parameters
             .iter()

@@ -3,6 +3,7 @@
 use super::super::{Core, SourceProblem, Translated};
 use super::class_table::Classes;
 use super::draft::{Draft, DraftKind, Drafts};
+use super::observation::Log;
 use super::scheme::Scheme;
 use super::unify::{Failure, Mono, Types};
 use crate::calculus::{Operator, Primitive, Type};
@@ -25,6 +26,8 @@ pub struct Inference<'a> {
     /// The types at which `fix` is used.
     pub recursive: Vec<(Mono, Span)>,
     pub holes: Vec<Hole>,
+    /// Kept only for an editor.
+    pub log: Option<Log>,
 }
 
 /// A predicate, and the place in the translation for its evidence.
@@ -67,6 +70,7 @@ impl<'a> Inference<'a> {
             locals: Vec::new(),
             recursive: Vec::new(),
             holes: Vec::new(),
+            log: None,
         }
     }
 
@@ -106,6 +110,9 @@ impl<'a> Inference<'a> {
     /// Brings a name into scope, and gives its variable.
     pub fn enter(&mut self, name: &Name, scheme: Scheme) -> Draft {
         let variable = self.drafts.add(DraftKind::Variable);
+        if let Some(log) = &mut self.log {
+            log.variables.push((name.span(), scheme.clone()));
+        }
         self.binders.push(name);
         self.locals.push((variable, scheme));
         variable

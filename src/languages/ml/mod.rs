@@ -12,6 +12,7 @@ mod entailment;
 mod infer;
 mod inference;
 mod matching;
+mod observation;
 mod patterns;
 mod scheme;
 mod schemes;

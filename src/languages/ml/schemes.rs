@@ -372,27 +372,32 @@ impl Inference<'_> {
         let variables = self.types.variables(&parts, 0);
         let shown = self.shown(&[parts.clone(), variables].concat());
         let (predicates, variables) = shown[1..].split_at(parts.len() - 1);
-        let names: Vec<_> = variables.iter().map(Type::to_string).collect();
-        let mut text = Text::from(if names.is_empty() {
-            String::new()
-        } else {
-            format!("{}{}. ", notation.pick("forall ", "∀"), names.join(" "))
-        });
-        let context: Vec<_> = predicates
-            .iter()
-            .map(|predicate| predicate_text(predicate, notation).to_string())
-            .collect();
-        match &context[..] {
-            [] => {}
-            [only] => text.push(&format!("{only} {} ", notation.pick("=>", "⇒"))),
-            several => text.push(&format!(
-                "({}) {} ",
-                several.join(", "),
-                notation.pick("=>", "⇒")
-            )),
-        }
-        text.then(notation.ty(&shown[0]))
+        scheme_prefix(variables, predicates, notation).then(notation.ty(&shown[0]))
     }
+}
+
+/// `forall a b. P => `
+pub fn scheme_prefix(variables: &[Type], predicates: &[Type], notation: &Notation) -> Text {
+    let names: Vec<_> = variables.iter().map(Type::to_string).collect();
+    let mut text = Text::from(if names.is_empty() {
+        String::new()
+    } else {
+        format!("{}{}. ", notation.pick("forall ", "∀"), names.join(" "))
+    });
+    let context: Vec<_> = predicates
+        .iter()
+        .map(|predicate| predicate_text(predicate, notation).to_string())
+        .collect();
+    match &context[..] {
+        [] => {}
+        [only] => text.push(&format!("{only} {} ", notation.pick("=>", "⇒"))),
+        several => text.push(&format!(
+            "({}) {} ",
+            several.join(", "),
+            notation.pick("=>", "⇒")
+        )),
+    }
+    text
 }
 
 pub fn predicate_text(predicate: &Type, notation: &Notation) -> Text {

@@ -1,0 +1,68 @@
+//! The record or variant type that a written label or tag belongs to.
+
+use super::entry::Reading;
+use super::names::{Occurrence, Role};
+use crate::calculus::{Fields, Pattern, PatternKind, Type, TypeKind};
+use crate::support::{Name, Span};
+
+impl Reading<'_> {
+    /// The fields of a record type, or the tags of a variant type.
+    pub fn members(&self, ty: &Type) -> Option<Fields<Type>> {
+        match self.exposed(ty).shape() {
+            TypeKind::Record(members) | TypeKind::Variant(members) => Some(members.clone()),
+            _ => None,
+        }
+    }
+
+    /// The types that a label or a tag may be a part of, the most telling first.
+    pub fn owners(&self, occurrence: &Occurrence) -> Vec<Type> {
+        let Role::PartOf(term) = occurrence.role else {
+            return Vec::from_iter(self.matched_type(occurrence.span));
+        };
+        let Some(subterm) = self.types().term(term) else {
+            return Vec::new();
+        };
+        // A record that is projected is used at the one field alone.
+        let is_projected = term.bytes().end <= occurrence.span.bytes().start;
+        let used_at = subterm.used_at.iter().filter(|_| !is_projected);
+        used_at.chain([&subterm.ty]).cloned().collect()
+    }
+
+    /// The label or tag as it is written in its type, and what it holds.
+    pub fn member(&self, occurrence: &Occurrence) -> Option<(Name, Type)> {
+        self.owners(occurrence).iter().find_map(|owner| {
+            let members = self.members(owner)?;
+            let (name, ty) = members.iter().find(|(name, _)| **name == occurrence.name)?;
+            Some((name.clone(), ty.clone()))
+        })
+    }
+
+    /// The type that is taken apart by the pattern whose own label, tag or variable is at `word`.
+    pub fn matched_type(&self, word: Span) -> Option<Type> {
+        let holds = |pattern: &&Pattern| {
+            let bytes = pattern.span().bytes();
+            bytes.start <= word.bytes().start && word.bytes().end <= bytes.end
+        };
+        let (matching, mut pattern) = self.names().matchings.iter().find_map(|matching| {
+            let pattern = matching.patterns.iter().find(holds)?;
+            Some((matching, pattern))
+        })?;
+        let subject = &self.types().term(matching.subject)?.ty;
+        let mut ty = subject.result().unwrap_or(subject).clone();
+        loop {
+            let (label, part) = match pattern.kind() {
+                PatternKind::Unfold(inner) => {
+                    pattern = inner;
+                    continue;
+                }
+                PatternKind::Tag(tag, payload) if tag.span() != word => (tag, payload),
+                PatternKind::Record(fields) if fields.names().iter().all(|l| l.span() != word) => {
+                    fields.iter().find(|(_, part)| holds(part))?
+                }
+                _ => return Some(ty),
+            };
+            ty = self.members(&ty)?.find(label)?.clone();
+            pattern = part;
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The type at each place of an ML phrase, once inference has got as far as it can.
+
+use super::super::{Core, Observation, Phrase};
+use super::Classes;
+use super::inference::Inference;
+use super::scheme::Scheme;
+use super::schemes::scheme_prefix;
+use super::unify::Mono;
+use crate::calculus::print::Notation;
+use crate::support::Span;
+
+/// What an inference has met. The types go on being refined after they are logged.
+#[derive(Default)]
+pub struct Log {
+    pub terms: Vec<(Span, Mono)>,
+    pub variables: Vec<(Span, Scheme)>,
+    /// The type arguments of each use of a name.
+    pub instances: Vec<(Span, Vec<Mono>)>,
+}
+
+impl Classes {
+    pub(in crate::languages) fn observe(
+        &self,
+        phrase: Phrase,
+        core: Core,
+        notation: &Notation,
+    ) -> Observation {
+        let mut inference = Inference::new(self, core);
+        inference.log = Some(Log::default());
+        let whole = match phrase {
+            Phrase::Term(written) => inference
+                .generalised(written.span, |_, _| true, |inner| inner.term(written))
+                .ok(),
+            Phrase::Binding(binding) => inference.binding(binding, 0).ok(),
+        };
+        let log = inference.log.take().unwrap_or_default();
+
+        // All are shown at once, so that a variable has one name throughout: that in the phrase's own scheme.
+        let mut types = Vec::from_iter(whole.map(|(_, scheme)| scheme.body));
+        let skipped = types.len();
+        types.extend(log.terms.iter().map(|(_, ty)| *ty));
+        types.extend(log.instances.iter().flat_map(|(_, arguments)| arguments));
+        for (_, scheme) in &log.variables {
+            types.extend(scheme.variables());
+            types.extend(scheme.predicates());
+            types.push(scheme.body);
+        }
+        let mut shown = inference.shown(&types).into_iter().skip(skipped);
+        let mut next = |count: usize| shown.by_ref().take(count).collect::<Vec<_>>();
+
+        let mut observation = Observation::default();
+        for ((span, _), ty) in log.terms.iter().zip(next(log.terms.len())) {
+            observation.note_term(*span, &ty);
+        }
+        for (span, arguments) in &log.instances {
+            let arguments = next(arguments.len());
+            if let Some(subterm) = observation.term_mut(*span) {
+                subterm.arguments = arguments;
+            }
+        }
+        for (span, scheme) in &log.variables {
+            let variables = next(scheme.variables().len());
+            let predicates = next(scheme.predicates().len());
+            let prefix = scheme_prefix(&variables, &predicates, notation).to_string();
+            if let Some(body) = next(1).pop()
+                && span.is_known()
+            {
+                let start = span.bytes().start;
+                observation.variables.insert(start, (prefix, body));
+            }
+        }
+        observation
+    }
+}
