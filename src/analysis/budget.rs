@@ -1,4 +1,4 @@
-//! The bounds on work that nobody has asked for, and that nobody could interrupt.
+//! The bounds on work that an editor sets off, where there is no Ctrl-C.
 
 use std::rc::Rc;
 
@@ -6,6 +6,9 @@ use crate::support::{Budget, Halt, Watcher};
 
 /// The steps that checking one entry may take.
 pub const CHECKING: usize = 20_000_000;
+
+/// The steps that running one entry may take.
+pub const RUNNING: usize = 20_000_000;
 
 /// Whatever the text's own `:set memory` says.
 const MEMORY: usize = 1 << 30;

@@ -98,7 +98,7 @@ impl Analysis {
             items = self.complete_as("cursor", start..offset);
         }
         // Where a term may begin, so may a tag; and a type is no lower-case word.
-        if is_upper || start == offset {
+        if is_upper || start == offset && !text[..start].ends_with('.') {
             items.extend(self.complete_as("Cursor", start..offset));
         }
         let mut seen = FxHashSet::default();

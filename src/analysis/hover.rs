@@ -92,14 +92,7 @@ impl Analysis {
     pub(super) fn signature(&self, reading: &Reading, occurrence: &Occurrence) -> Option<String> {
         let entry = reading.entry;
         let name = &occurrence.name;
-        let is_declared_here = occurrence
-            .origin
-            .is_some_and(|at| at.source == entry.source);
-        let state = if is_declared_here {
-            self.state_after(entry)
-        } else {
-            &entry.state
-        };
+        let state = self.state_with(entry, occurrence);
         let ty = match occurrence.sort {
             Sort::Type if occurrence.is_local => return Some(format!("type {name}")),
             Sort::Type => {

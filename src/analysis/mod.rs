@@ -11,26 +11,34 @@ mod completion;
 mod diagnostics;
 mod document;
 mod entry;
+mod hints;
 mod hover;
 mod members;
 mod mending;
 mod names;
+mod navigation;
+mod outline;
+mod rename;
+mod running;
 mod walk;
 
 use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 
-pub use completion::{Completion, CompletionKind, Completions};
+pub use completion::{Completion, CompletionKind};
 pub use diagnostics::{Diagnostic, Fix, TextEdit};
 pub use document::{Document, Location, Position};
 pub use hover::Hover;
+pub use navigation::Usage;
+pub use outline::Class;
 
 use crate::frontend::Files;
 use crate::session::{Origin, PRELUDE, Session, State};
 use crate::support::{Span, Watcher};
 use document::Placement;
 use entry::{CheckedEntry, Reading};
+use names::Occurrence;
 
 /// Analyses texts, each from the same beginning.
 #[derive(Clone)]
@@ -118,15 +126,25 @@ impl Analysis {
         Reading::new(entry, &self.analyser.watcher)
     }
 
+    /// Those of loaded files too.
+    fn entries_after(&self, entry: &CheckedEntry) -> &[CheckedEntry] {
+        let is_earlier = |other: &CheckedEntry| other.source.0 <= entry.source.0;
+        &self.entries[self.entries.partition_point(is_earlier)..]
+    }
+
     /// With the names that the entry declares.
     fn state_after(&self, entry: &CheckedEntry) -> &State {
-        let next = self
-            .entries
-            .partition_point(|other| other.source.0 <= entry.source.0);
-        self.entries[next..]
-            .iter()
-            .find(|other| other.depth <= entry.depth)
-            .map_or(&self.session.state, |other| &other.state)
+        let mut later = self.entries_after(entry).iter();
+        let next = later.find(|other| other.depth <= entry.depth);
+        next.map_or(&self.session.state, |other| &other.state)
+    }
+
+    /// A state in which a global name means what it does at this occurrence.
+    fn state_with<'a>(&'a self, entry: &'a CheckedEntry, occurrence: &Occurrence) -> &'a State {
+        match occurrence.origin {
+            Some(origin) if origin.source == entry.source => self.state_after(entry),
+            _ => &entry.state,
+        }
     }
 
     /// The place of a span in the text, in a loaded file or in the prelude.

@@ -39,6 +39,12 @@ pub enum Call {
     /// Work on a lab, write one, or grade a class
     #[command(subcommand)]
     Lab(LabCall),
+    /// Serve an editor by the Language Server Protocol, over standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }

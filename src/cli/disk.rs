@@ -44,7 +44,8 @@ impl From<io::Error> for FileError {
     }
 }
 
-fn expanded(path: &Path) -> PathBuf {
+/// With the home folder for a leading `~`.
+pub fn expanded(path: &Path) -> PathBuf {
     match (path.strip_prefix("~"), etcetera::home_dir()) {
         (Ok(rest), Ok(home)) => home.join(rest),
         _ => path.into(),

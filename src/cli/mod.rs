@@ -14,6 +14,7 @@ mod heap;
 mod history;
 mod lab;
 mod lab_search;
+mod lsp;
 mod pipe;
 mod prompt;
 mod status;
@@ -66,6 +67,7 @@ fn run(
     effects: Vec<Box<dyn Effect>>,
     streams: &Rc<Streams>,
 ) -> Status {
+    let is_server = matches!(call, Some(Call::Lsp { .. }));
     let call = match call {
         Some(Call::Completions { shell }) => {
             let mut script = Vec::new();
@@ -78,7 +80,7 @@ fn run(
                 .unwrap_or_else(|reason| streams.refuse(&reason));
         }
         Some(Call::Files(call)) => Some(call),
-        None => None,
+        Some(Call::Lsp { .. }) | None => None,
     };
     let watch = Rc::new(Watch::new(streams.clone(), options.timeout));
     // It is never dropped: the system frees a large session faster than its destructors would.
@@ -90,6 +92,9 @@ fn run(
     if let Err(error) = configure(session, &options) {
         session.complain(error, console);
         return Status::WrongCall;
+    }
+    if is_server {
+        return lsp::serve(session, options.timeout);
     }
     let is_terminal = std::io::stdin().is_terminal();
     session.keeps_stepper_open = is_terminal;
