@@ -5,10 +5,19 @@ use super::names::{Occurrence, Role};
 use crate::calculus::{Fields, Pattern, PatternKind, Type, TypeKind};
 use crate::support::{Name, Span};
 
+/// An object's type is kept as its translation, with `Ref A` for a field and `T A` for a method.
+fn contents(member: &Type) -> Type {
+    match member.kind() {
+        TypeKind::Ref(contents) | TypeKind::Monad(contents) => contents.clone(),
+        _ => member.clone(),
+    }
+}
+
 impl Reading<'_> {
     /// The fields of a record type, or the tags of a variant type.
     pub fn members(&self, ty: &Type) -> Option<Fields<Type>> {
         match self.exposed(ty).shape() {
+            TypeKind::Record(members) if self.notation.objects => Some(members.map(contents)),
             TypeKind::Record(members) | TypeKind::Variant(members) => Some(members.clone()),
             _ => None,
         }

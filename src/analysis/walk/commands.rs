@@ -25,9 +25,16 @@ impl<'a> Walk<'a> {
             }
             Command::Proof(lines) => self.proof(lines),
             Command::Answer => self.answer(),
-            Command::Equal(left, right) => {
-                self.phrase(left);
-                self.phrase(right);
+            Command::Equation(_, equation) => {
+                self.phrase(&equation.left);
+                self.phrase(&equation.right);
+                equation.ty.iter().for_each(|ty| self.ty(ty));
+            }
+            Command::Assuming(context, command) => {
+                let whole = Span::new(self.entry.source, 0..self.entry.raw.text.len());
+                self.parameters(context, whole);
+                self.context = context;
+                self.command(command);
             }
             Command::Check(start, steps) => {
                 self.phrase(start);

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use lsp_types::notification::{DidChangeWatchedFiles, Notification};
 use lsp_types::{
-    ClientCapabilities, CodeLensOptions, CompletionOptions, ExecuteCommandOptions,
-    InitializeParams, InitializeResult, OneOf, Registration, RegistrationParams, RenameOptions,
-    SemanticTokenModifier, SemanticTokenType, SemanticTokensFullOptions, SemanticTokensLegend,
-    SemanticTokensOptions, ServerCapabilities, ServerInfo, TextDocumentSyncKind,
-    TextDocumentSyncOptions,
+    CodeLensOptions, CompletionOptions, ExecuteCommandOptions, InitializeParams, InitializeResult,
+    OneOf, Registration, RegistrationParams, RenameOptions, SemanticTokenModifier,
+    SemanticTokenType, SemanticTokensFullOptions, SemanticTokensLegend, SemanticTokensOptions,
+    ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions,
 };
 use serde_json::{Value, json};
 
@@ -45,16 +44,18 @@ pub struct Client {
 }
 
 impl Client {
-    pub fn of(capabilities: &ClientCapabilities) -> Client {
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    pub fn of(parameters: &InitializeParams) -> Client {
+        let all = serde_json::to_value(parameters).unwrap_or_default();
         let has = |path| all.pointer(path) == Some(&Value::Bool(true));
-        let formats = all.pointer("/textDocument/hover/contentFormat/0");
+        let formats = all.pointer("/capabilities/textDocument/hover/contentFormat/0");
         Client {
             reads_markdown: formats.is_some_and(|first| first == "markdown"),
-            nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
-            refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
-            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
-            shows_results: has("/experimental/showsResults"),
+            nests_symbols: has(
+                "/capabilities/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport",
+            ),
+            refreshes_lenses: has("/capabilities/workspace/codeLens/refreshSupport"),
+            watches_files: has("/capabilities/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            shows_results: has("/initializationOptions/showsResults"),
         }
     }
 }

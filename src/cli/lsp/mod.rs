@@ -238,7 +238,7 @@ impl Server {
     }
 
     fn initialize(&mut self, parameters: InitializeParams) -> Answer<lsp_types::InitializeResult> {
-        self.client = Client::of(&parameters.capabilities);
+        self.client = Client::of(&parameters);
         self.workspace.roots = capabilities::roots(&parameters);
         self.phase = Phase::Serving;
         Ok(capabilities::of_server())

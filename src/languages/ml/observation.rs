@@ -28,7 +28,7 @@ impl Classes {
         let mut inference = Inference::new(self, core);
         inference.log = Some(Log::default());
         let whole = match phrase {
-            Phrase::Term(written) => inference
+            Phrase::Term(_, written) => inference
                 .generalised(written.span, |_, _| true, |inner| inner.term(written))
                 .ok(),
             Phrase::Binding(binding) => inference.binding(binding, 0).ok(),
