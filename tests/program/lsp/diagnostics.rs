@@ -145,7 +145,7 @@ fn an_open_buffer_counts_before_the_disk() {
 #[test]
 fn a_load_that_would_not_end_is_an_error() {
     let mut editor = Editor::new();
-    assert_eq!(codes(&editor.open(":load main.mog")), ["command"]);
+    assert_eq!(codes(&editor.open(":load main.mog")), ["limit"]);
     for number in 0..40 {
         let load = format!(":load {}.mog\n", number + 1);
         editor

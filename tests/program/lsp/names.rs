@@ -25,7 +25,7 @@ fn a_name_leads_to_its_own_binder() {
         "let (a, ^b) <= [(1, 2)]\n$b",
         "type X = Int\ndef f @^X (x: $X) = x",
         "type ^X = Int\n:sub (forall X. X) <: $X",
-        "def ^broken (x: Int) = (x +\n$broken 1",
+        "def ^broken (x: Int) = x + )\n$broken 1",
         "type P = {^x: Int}\ndef f (p: P) = p.$x",
         "type S = <^On | Off>\ndef f (s: S) = case s of $On => 1 | Off => 0",
         ":lang ml\nclass Same a { ^same : a -> a -> Bool }\ninstance Same Int { $same = \\x. \\y. true }",

@@ -166,7 +166,7 @@ fn completion_offers_the_names_in_scope_nearest_first() {
     let mut editor = Editor::new();
     editor.folder.write("library.mog", "def loaded = 1");
     let text = ":load library.mog\ndef failed = nope\ndef f (x: Int) =\n  \
-                (\\gone: Int. 1) 2 + let y = 1 in $\ndef later = 2";
+                let y = (\\gone: Int. 1) 2 in $\ndef later = 2";
     let names = completions(&mut editor, text);
     assert_eq!(names[..4], ["y", "x", "failed", "loaded"]);
     let has = |name: &str| names.iter().any(|offered| offered == name);
