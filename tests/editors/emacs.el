@@ -48,7 +48,8 @@
     (await (lambda () hover))
     (should (string-match-p "double : Int -> Int" hover)))
 
-  (eglot-rename "twice")
+  (cl-letf (((symbol-function 'y-or-n-p) #'always))
+    (eglot-rename "twice"))
   (go "twice 2")
   (sync)
   (with-current-buffer "library.mog"
