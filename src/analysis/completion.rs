@@ -189,6 +189,9 @@ impl Analysis {
         };
         match (occurrence.sort, occurrence.role) {
             (_, Role::Declaration | Role::Binder(_)) => Vec::new(),
+            (Sort::Term, _) if let Some((monad, _)) = occurrence.name.split_once('.') => {
+                definitions_of(&reading, monad)
+            }
             (Sort::Term, _) => self.terms(&reading, at),
             (Sort::Type, _) => self.types(&reading, at),
             (Sort::Label, _) => members(&reading, occurrence, CompletionKind::Field),
@@ -230,7 +233,8 @@ impl Analysis {
     fn globals(&self, state: &State, sort: Sort) -> Vec<Name> {
         let mut names = state.names();
         names.extend(state.scope.failed_names().cloned());
-        names.retain(|name| name.starts_with(char::is_uppercase) == (sort == Sort::Type));
+        let is_type = |name: &Name| name.starts_with(char::is_uppercase) && !name.contains('.');
+        names.retain(|name| is_type(name) == (sort == Sort::Type));
         names.sort_by_cached_key(|name| {
             let origin = state.origin_of(name).unwrap_or_default();
             (std::cmp::Reverse(origin.source.0), name.clone())
@@ -267,6 +271,18 @@ impl Analysis {
         }
         items
     }
+}
+
+fn definitions_of(reading: &Reading, monad: &str) -> Vec<Completion> {
+    let definition = |name| {
+        let term = reading.entry.state.scope.term(&format!("{monad}.{name}"))?;
+        let ty = reading.show(&term.global_type()?);
+        Some(Completion::new(name, CompletionKind::Field, ty))
+    };
+    ["unit", "bind"]
+        .into_iter()
+        .filter_map(definition)
+        .collect()
 }
 
 fn tags_of(mut ty: &Type) -> Vec<Name> {

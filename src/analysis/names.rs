@@ -39,6 +39,7 @@ pub enum Binder {
 
 /// One written name.
 pub struct Occurrence {
+    /// For the `bind` of a monad `M`, it is `M.bind`.
     pub name: Name,
     pub span: Span,
     pub sort: Sort,

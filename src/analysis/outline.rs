@@ -62,8 +62,9 @@ fn class_of_global(name: &str, state: &State) -> Class {
 
 /// Names get their classes from the entry's tree. What is left of those are keywords such as `forall`.
 fn class_of_token(token: Token, word: &str) -> Option<Class> {
-    const SOFT: [&str; 9] = [
-        "forall", "mu", "and", "class", "instance", "sigma", "fold", "unfold", "ref",
+    const SOFT: [&str; 12] = [
+        "effect", "monad", "where", "forall", "mu", "and", "class", "instance", "sigma", "fold",
+        "unfold", "ref",
     ];
     Some(match token {
         Token::Int | Token::Float | Token::Location => Class::Number,

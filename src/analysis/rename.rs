@@ -59,6 +59,9 @@ impl Files for Edited {
 impl Symbol {
     /// Whether it can be given another name at all, and if not, why not.
     pub fn check_renamable(&self) -> Result<(), String> {
+        if self.name.contains('.') {
+            return Err("a monad's definitions must be called `unit` and `bind`".into());
+        }
         let is_ours = match &self.origin {
             Some(origin) => !origin.document.is_prelude,
             None => self.is_member() && !BUILT_IN_TAGS.contains(&self.name.as_str()),

@@ -1,6 +1,7 @@
 //! Finding the names of an entry in its surface tree, which all the languages share. Scope is the resolver's.
 
 mod commands;
+mod effects;
 mod terms;
 
 use rustc_hash::FxHashMap;
@@ -164,10 +165,7 @@ impl<'a> Walk<'a> {
             }
             Entry::Class { head, methods } => {
                 self.class_head(head);
-                for (name, ty) in methods {
-                    self.declare(name, Sort::Term);
-                    self.ty(ty);
-                }
+                self.signatures(methods);
             }
             Entry::Instance { head, methods } => {
                 self.ty(head);
@@ -176,7 +174,16 @@ impl<'a> Walk<'a> {
                     self.scoped(|walk| walk.binding(method, Role::Use));
                 }
             }
+            Entry::Effect { operations, .. } => self.signatures(operations),
+            Entry::Monad(declaration) => self.monad(declaration),
             Entry::Command(command) => self.command(command),
+        }
+    }
+
+    fn signatures(&mut self, signatures: &[(Word, TypeExpr)]) {
+        for (name, ty) in signatures {
+            self.declare(name, Sort::Term);
+            self.ty(ty);
         }
     }
 

@@ -62,6 +62,24 @@ impl<'a> Walk<'a> {
                 self.bind(&name.item, Sort::Term, Binder::Other, handler.span);
                 self.term(handler);
             }
+            Form::Handle {
+                body,
+                result,
+                clauses,
+            } => {
+                self.term(body);
+                result.iter().for_each(|ty| self.ty(ty));
+                for clause in clauses {
+                    self.scoped(|walk| walk.clause(clause));
+                }
+            }
+            Form::InMonad(monad, inner) => {
+                self.refer(&monad.item, monad.span, Sort::Type);
+                self.term(inner);
+            }
+            Form::Project(record, label) if let Form::Tag(monad, None) = record.form() => {
+                self.definition_of_monad(monad, label)
+            }
             Form::If(test, yes, no) => self.terms([test, yes, no]),
             Form::Record(fields) => {
                 for (label, field) in fields {
@@ -133,7 +151,7 @@ impl<'a> Walk<'a> {
         self.term(body);
     }
 
-    fn bind_pattern(&mut self, pattern: &Pattern, body: Span) {
+    pub(super) fn bind_pattern(&mut self, pattern: &Pattern, body: Span) {
         self.pattern(pattern, Role::Binder(Binder::Other));
         for name in pattern.variables() {
             self.enter(name, Sort::Term, true, body.bytes().start, body);
@@ -206,15 +224,18 @@ impl<'a> Walk<'a> {
                 self.enter(&name.item, Sort::Term, is_local, start, last.value.span);
             }
         }
-        for member in binding.group() {
-            self.scoped(|walk| {
-                walk.parameters(&member.parameters, member.value.span);
-                match &member.result {
-                    Some(result) => walk.ty(result),
-                    None => walk.names.untyped_values.push(member.value.span),
-                }
-                walk.term(&member.value);
-            });
-        }
+        binding.group().for_each(|member| self.function(member));
+    }
+
+    /// All of one definition but its name.
+    pub(super) fn function(&mut self, definition: &Binding) {
+        self.scoped(|walk| {
+            walk.parameters(&definition.parameters, definition.value.span);
+            match &definition.result {
+                Some(result) => walk.ty(result),
+                None => walk.names.untyped_values.push(definition.value.span),
+            }
+            walk.term(&definition.value);
+        });
     }
 }

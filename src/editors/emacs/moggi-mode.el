@@ -27,6 +27,7 @@
                     "lambda" "let" "mu" "of" "rec" "then" "try" "type")
                   'symbols)
      . font-lock-keyword-face)
+    ("^\\(class\\|instance\\|effect\\|monad\\)\\_>" . font-lock-keyword-face)
     (,(regexp-opt '("true" "false") 'symbols) . font-lock-constant-face)
     ("^def +\\(?:rec +\\)?\\(\\_<.+?\\_>\\)" 1 font-lock-function-name-face)
     ("\\_<[[:upper:]].*?\\_>" . font-lock-type-face)

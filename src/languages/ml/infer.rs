@@ -18,14 +18,14 @@ use crate::typing::{Problem, Sequenced, unpointed_part};
 impl Inference<'_> {
     pub fn term(&mut self, written: &Expr) -> Translated<Inferred> {
         self.core.meter.tick()?;
-        let (draft, ty) = deep(|| self.rule(written))?;
-        if let Some(log) = &mut self.log {
-            log.terms.push((written.span, ty));
+        if self.log.is_some() {
+            return self.logged(written);
         }
+        let (draft, ty) = deep(|| self.rule(written))?;
         Ok((self.drafts.place(draft, written.span), ty))
     }
 
-    fn rule(&mut self, written: &Expr) -> Translated<Inferred> {
+    pub fn rule(&mut self, written: &Expr) -> Translated<Inferred> {
         let span = written.span;
         Ok(match written.form() {
             // (var)

@@ -147,6 +147,10 @@ impl<'a> Inference<'a> {
         let Err(Failure(left, right, reason)) = self.types.unify(found, expected) else {
             return Ok(self.core.meter.status()?);
         };
+        // An editor has the error already, and wants the types that come after it.
+        if self.log.is_some() {
+            return Ok(());
+        }
         let Ok([found, expected, left, right]) =
             <[Type; 4]>::try_from(self.shown(&[found, expected, left, right]))
         else {

@@ -1,13 +1,15 @@
-//! The type at each place of an ML phrase, once inference has got as far as it can.
+//! The type at each place of an ML phrase, also if it has errors.
 
-use super::super::{Core, Observation, Phrase};
+use super::super::{Core, Observation, Phrase, Translated};
 use super::Classes;
-use super::inference::Inference;
+use super::inference::{Inference, Inferred};
 use super::scheme::Scheme;
 use super::schemes::scheme_prefix;
 use super::unify::Mono;
+use crate::calculus::Term;
 use crate::calculus::print::Notation;
-use crate::support::Span;
+use crate::support::{Span, deep};
+use crate::syntax::Expr;
 
 /// What an inference has met. The types go on being refined after they are logged.
 #[derive(Default)]
@@ -18,13 +20,32 @@ pub struct Log {
     pub instances: Vec<(Span, Vec<Mono>)>,
 }
 
+impl Inference<'_> {
+    /// Logs the type of a term. If the term has an error, inference goes on as if it could have any type.
+    pub fn logged(&mut self, written: &Expr) -> Translated<Inferred> {
+        let locals = self.locals.len();
+        let level = self.types.level;
+        let Ok((draft, ty)) = deep(|| self.rule(written)) else {
+            self.core.meter.status()?;
+            (locals..self.locals.len()).for_each(|_| self.leave());
+            self.types.level = level;
+            return Ok((self.drafts.closed(Term::unit()), self.types.fresh()));
+        };
+        if let Some(log) = &mut self.log {
+            log.terms.push((written.span, ty));
+        }
+        Ok((draft, ty))
+    }
+}
+
 impl Classes {
     pub(in crate::languages) fn observe(
         &self,
         phrase: Phrase,
         core: Core,
         notation: &Notation,
-    ) -> Observation {
+        observation: &mut Observation,
+    ) {
         let mut inference = Inference::new(self, core);
         inference.log = Some(Log::default());
         let whole = match phrase {
@@ -32,6 +53,7 @@ impl Classes {
                 .generalised(written.span, |_, _| true, |inner| inner.term(written))
                 .ok(),
             Phrase::Binding(binding) => inference.binding(binding, 0).ok(),
+            Phrase::Monad(_) => None,
         };
         let log = inference.log.take().unwrap_or_default();
 
@@ -48,7 +70,6 @@ impl Classes {
         let mut shown = inference.shown(&types).into_iter().skip(skipped);
         let mut next = |count: usize| shown.by_ref().take(count).collect::<Vec<_>>();
 
-        let mut observation = Observation::default();
         for ((span, _), ty) in log.terms.iter().zip(next(log.terms.len())) {
             observation.note_term(*span, &ty);
         }
@@ -69,6 +90,5 @@ impl Classes {
                 observation.variables.insert(start, (prefix, body));
             }
         }
-        observation
     }
 }

@@ -30,6 +30,8 @@ fn a_name_leads_to_its_own_binder() {
         "type S = <^On | Off>\ndef f (s: S) = case s of $On => 1 | Off => 0",
         ":lang ml\nclass Same a { ^same : a -> a -> Bool }\ninstance Same Int { $same = \\x. \\y. true }",
         ":lang objects\n[m = sigma(^s: [m(): Int]) $s.m]",
+        "effect E { ^ask : T Int }\n\\ask: Int. try [1] catch { $ask k => k 1 }",
+        "monad Id A = A where { unit a = a, ^bind m f = f m }\nId.$bind",
         ":lang cbn\ndef ^one = 1\n$one",
     ] {
         editor.open(&text.replace('^', ""));
@@ -107,6 +109,11 @@ fn renaming_changes_every_use_and_no_other() {
         ("\\{$a}: {a: Int}. a", "b", "\\{a = b}: {a: Int}. b"),
         ("\\{a}: {$a: Int}. a", "b", "\\{b = a}: {b: Int}. a"),
         ("type $A = <A>\nA as A", "B", "type B = <A>\nA as B"),
+        (
+            "monad $M A = A where { unit a = a, bind m f = f m }\nM.([M.unit 1])\n:laws M",
+            "N",
+            "monad N A = A where { unit a = a, bind m f = f m }\nN.([N.unit 1])\n:laws N",
+        ),
         ("case $On of On => 1", "Up", "case Up of Up => 1"),
         ("def $a = 1\ndef b = a + (", "c", "def c = 1\ndef b = c + ("),
         ("def $x = 1\r\n𝑥 + x", "é", "def é = 1\r\né + é"),

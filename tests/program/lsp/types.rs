@@ -25,6 +25,23 @@ fn hover_gives_the_strong_type_of_a_name_a_term_or_a_selection() {
         ("1 -- $one", ""),
         (":lang ml\ndef f x y = (x, $y, x + 1)", "y : a"),
         (":lang ml\nlet $i = \\x. x in i 1", "i : forall a. a -> a"),
+        (":lang ml\ndef f x = (nope, 1 + true, $x + 1)", "x : Int"),
+        (
+            ":lang objects\nlet a = nope + true in let b = 1 in $b",
+            "b : Int",
+        ),
+        (
+            "effect E { ask : T Int }\ntry ask catch { ask $k => k 1 }",
+            "k : Int -> T Int",
+        ),
+        (
+            "monad Id A = A where { unit a = a, bind m f = $f m }",
+            "f : A -> Id B",
+        ),
+        (
+            "monad Id A = A where { unit a = a, bind m f = f m }\nId.(let n <= [1] in [$n])",
+            "n : Int",
+        ),
         (":lang cbv\n$deref (new 1)$ + 1", "deref (new 1) : Int"),
         (":lang cbn\ndef f (x: Int) = $x + true", "x : Int"),
         (
@@ -152,6 +169,10 @@ fn completion_offers_just_the_members_of_a_known_type() {
         ("def f : <Up | Down> = U$", &["Up", "Down"]),
         (":lang objects\nlet o = [a = 1] in o.$", &["a"]),
         (":lang cbv\n(deref (new {a = 1})).$", &["a"]),
+        (
+            "monad Id A = A where { unit a = a, bind m f = f m }\nId.$",
+            &["unit", "bind"],
+        ),
         (":set strategy n$", &["name"]),
         ("1 -- su$", &[]),
         ("\"su$\"", &[]),

@@ -2,6 +2,7 @@
 
 syntax iskeyword @,48-57,_,'
 syntax keyword moggiKeyword as case catch const def else forall if in lambda let mu of rec then try type
+syntax match moggiKeyword /^\(class\|instance\|effect\|monad\)\>\|\<where\ze\s*{/
 syntax keyword moggiBoolean true false
 syntax match moggiType /\<\u\k*/
 syntax match moggiNumber /\<\d\+\(\.\d\+\)\=/
