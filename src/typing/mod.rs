@@ -21,7 +21,7 @@ pub use error::{
 };
 pub use matching::Match;
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
-pub use scope::{Scope, TypeName};
+pub use scope::{Declared, Scope, TypeName};
 pub use subtyping::{
     Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules,
 };

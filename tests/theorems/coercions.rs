@@ -89,13 +89,13 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
         for pair in found
             .derivations
             .iter()
-            .flat_map(|own| own.rewrites.windows(2))
+            .flat_map(|derivation| derivation.rewrites.windows(2))
         {
             let rule = pair[1].rule.unwrap();
             let is_table_3 = rule.ends_with("Ref") && rule != "T-SubRef"
                 || "T-Arrow T-Monad T-RcdTrans T-Variant T-Top T-Bot T-Base T-Trans"
                     .split(' ')
-                    .any(|own| own == rule);
+                    .any(|name| name == rule);
             let before = pair[0].measure();
             let after = pair[1].measure();
             assert!(
@@ -135,7 +135,8 @@ fn rewriting_lowers_the_measure_keeps_the_translation_and_ends_in_one_normal_for
     }
     assert!(decided > 2000, "{decided}");
     let all = "T-ArrowRef T-MonadRef T-Arrow T-Monad T-Sub T-Abs T-App T-Unit T-BindL T-BindR T-Rcd T-Proj \
-               T-Tag T-Join T-LetL T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans";
+               T-Tag T-Join T-LetL T-LetR T-RcdRef T-RcdTrans T-Variant T-TransRef T-SubRef T-Top T-Trans \
+               T-Case T-TAbs T-TApp";
     assert_reached(&rules, all);
 }
 
@@ -151,12 +152,12 @@ fn triples(bench: &mut Bench, seed: u64) -> Vec<[Type; 3]> {
     ];
     members
         .windows(2)
-        .flat_map(|own| {
+        .flat_map(|pair| {
             [[0, 1], [1, 0]].map(|[a, b]| {
                 [
-                    own[a].clone(),
-                    own[b].clone(),
-                    own[b].unfolding().unwrap_or(own[b].clone()),
+                    pair[a].clone(),
+                    pair[b].clone(),
+                    pair[b].unfolding().unwrap_or(pair[b].clone()),
                 ]
             })
         })
@@ -223,6 +224,8 @@ fn o_succeeds_just_when_subtyping_does_with_a_minimal_coercion_that_equals_any_o
 fn erasure(term: &Term) -> Term {
     let mut parts = term.kind().children().map(|(part, _)| erasure(part));
     match term.kind() {
+        // The type decides what `display` does.
+        Kind::TypeApply(function, ..) if function.as_builtin().is_some() => term.clone(),
         Kind::TypeLambda { .. }
         | Kind::TypeApply(..)
         | Kind::Ascribe(..)
@@ -267,10 +270,10 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
         ) else {
             continue;
         };
-        assert_eq!(
-            erased(&target.erasure()),
-            erased(&erasure(&sample.typed.term))
-        );
+        // The paper's calculus has no nested patterns, so its source is the term with those spelt out.
+        let mut checker = bench.core().checker().expanding_patterns();
+        let source = checker.tree(&sample.typed.term, None).term;
+        assert_eq!(erased(&target.erasure()), erased(&erasure(&source)));
         for _ in 0..600 {
             match covered(compiler.progress(&target, &ty), text) {
                 Some(Progress::Step(step)) => {
@@ -310,4 +313,68 @@ fn compiled_terms_are_well_typed_and_safe_and_coercions_do_not_change_the_erasur
     let all = "beta beta.rec beta.let let if prim case def fix c.id c.compose c.arrow c.record c.variant \
                c.monad c.forall c.pi c.both c.app c.gen c.unfold c.rec c.isorec c.call";
     assert_reached(&rules, all);
+}
+
+/// Each rule that the manual names is used on one of these judgements, which are all coherent.
+#[test]
+fn every_rewrite_in_the_manual_is_reached() {
+    let judgements = [
+        "(\\x: Int. [x]) 1 : T Top",
+        "let r <= [{a = 1, b = 2}] in [r.a] : T Float",
+        "let n = 1 in if true then n else 2 : Float",
+        "case A 1 of A x => [x] | B y => [2] : T Float",
+        "case A 1 of A x => x | _ => 2 : Float",
+        "/\\X. \\x: X. 1 : forall X. X -> Float",
+        "(/\\X <: Int. \\x: X. {a = x, b = 1}) @Int : Int -> {a: Int, b: Float}",
+        "let f = /\\X. \\x: X. 1 in (f, f) : (forall X. X -> Float) * (forall X. X -> Top)",
+        "unfold stream : {a: Float}",
+        "unfold stream : {a: Float, n: T Top}",
+    ];
+    let manual = include_str!("../../docs/conversions.md");
+    let words = manual.split(|c: char| !c.is_alphanumeric() && c != '-');
+    let listed: Vec<_> = words.filter(|word| word.starts_with("T-")).collect();
+    assert!(listed.contains(&"T-Unfold"));
+    for mut bench in Bench::for_all_rules() {
+        bench.ok("const stream : mu X. {a: Int, n: T X}");
+        let mut rules = BTreeSet::new();
+        for judgement in judgements {
+            let printed = bench.ok(&format!(":coherence! {judgement}"));
+            assert!(
+                printed.starts_with("coherent") && printed.contains("have one normal form"),
+                "{printed}"
+            );
+            let steps = printed
+                .lines()
+                .filter_map(|line| line.strip_prefix('~')?.split_once('~'));
+            rules.extend(steps.map(|(rule, _)| rule.to_owned()));
+        }
+        assert_reached(&rules, &listed.join(" "));
+    }
+}
+
+#[test]
+fn a_subtyping_compiles_just_when_it_holds() {
+    let mut benches = Bench::for_all_rules();
+    let mut compiled = 0;
+    for seed in seeds(90) {
+        let bench = &mut benches[seed as usize % 3];
+        for [a, _, c] in triples(bench, seed) {
+            for (sub, sup) in [(&a, &c), (&c, &a)] {
+                // The command fails unless the target's checker accepts the coercion.
+                match bench.run(&format!(":compile {sub} <: {sup}")) {
+                    Ok(printed) => {
+                        assert!(bench.is_below(sub, sup), "{printed}");
+                        let is_identity = printed.starts_with("id : ");
+                        assert!(!is_identity || bench.is_below(sup, sub), "{printed}");
+                        compiled += usize::from(!is_identity);
+                    }
+                    Err(error) => assert!(
+                        !bench.is_below(sub, sup) || error.contains("equi-recursive"),
+                        "{error}"
+                    ),
+                }
+            }
+        }
+    }
+    assert!(compiled > 60, "{compiled}");
 }

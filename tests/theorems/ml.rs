@@ -1,11 +1,16 @@
 //! Jones's translation, on those random terms that have a scheme.
 
+mod figure7;
+
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
-use super::{Bench, pick, seeds};
+use super::{Bench, assert_reached, pick, seeds};
 use crate::calculus::print::Notation;
 use crate::calculus::{Integer, Kind, Literal, Term, Type, TypeKind};
 use crate::typing::Derivation;
+use figure7::Figure7;
 
 const CLASSES: &str = ":lang ml
 class Same a { same : a -> a -> Bool }
@@ -158,4 +163,80 @@ fn translations_that_instantiate_differently_are_equal() {
         );
         assert_eq!(bench.ok(&equation), "equal\n", "{equation}");
     }
+}
+
+/// `\x0. let x1 = t in u`, where `t` often has a predicate about `x0`.
+fn generate_let(seed: u64) -> Term {
+    let rng = &mut Rng::with_seed(seed);
+    let body = Term::new(Kind::Let {
+        name: "x1".into(),
+        value: generate(rng, 1, 3),
+        body: generate(rng, 2, 3),
+    });
+    Term::lambda("x0", Type::top(), body)
+}
+
+/// Theorems 4 and 5: the same terms have a scheme as by Figure 7, and each scheme is as general as the other.
+#[test]
+fn schemes_are_principal() {
+    let mut bench = Bench::new(CLASSES);
+    let mut counts = [0; 2];
+    for seed in seeds(2000) {
+        let term = match seed % 4 {
+            0 => generate(&mut Rng::with_seed(seed), 0, 4),
+            _ => generate_let(seed),
+        };
+        let text = source(&term);
+        let found = bench.run(&format!(":type {text}"));
+        let principal = Figure7::scheme_of(&term);
+        assert_eq!(
+            found.is_ok(),
+            principal.is_some(),
+            "{text}\n{found:?}\n{principal:?}"
+        );
+        counts[usize::from(found.is_ok())] += 1;
+        let (Ok(found), Some(principal)) = (found, principal) else {
+            continue;
+        };
+        for [general, specific] in [[found.trim(), &principal], [&principal, found.trim()]] {
+            let answer = bench.ok(&format!(":general {general}, {specific}"));
+            assert!(
+                answer.starts_with("yes"),
+                "{text}\nhas {found}and not {principal}"
+            );
+        }
+    }
+    assert!(counts.iter().all(|count| *count > 400), "{counts:?}");
+}
+
+#[test]
+fn coherence_shows_different_translations_that_the_core_finds_equal() {
+    let mut bench = Bench::new(CLASSES);
+    let mut derivations = BTreeSet::new();
+    for seed in seeds(400) {
+        let term = generate_let(seed);
+        if Figure7::scheme_of(&term).is_none() {
+            continue;
+        }
+        let text = source(&term);
+        let printed = bench.ok(&format!(":lang ml\n:set explicit on\n:coherence {text}"));
+        let lines: Vec<_> = printed.lines().collect();
+        let shown: Vec<_> = lines[1..lines.len() - 1]
+            .iter()
+            .map(|line| line.split_once(": ").unwrap())
+            .collect();
+        let expected = match shown.len() {
+            1 => "coherent: the derivations give one translation".to_owned(),
+            count => format!("coherent: {count} translations are equal"),
+        };
+        assert_eq!(lines[0], expected, "{text}");
+        let distinct: BTreeSet<_> = shown.iter().map(|(_, translation)| translation).collect();
+        assert_eq!(distinct.len(), shown.len(), "{printed}");
+        for (name, translation) in &shown {
+            let equation = format!(":lang core\n:equal {} === {translation}", shown[0].1);
+            assert!(!bench.ok(&equation).starts_with("not equal"), "{equation}");
+            derivations.insert(name.rsplit(' ').next().unwrap().to_owned());
+        }
+    }
+    assert_reached(&derivations, "principal lets outside use reversed first");
 }

@@ -2,23 +2,13 @@
 
 use super::super::{Core, Observation, Phrase, Translated};
 use super::Classes;
-use super::inference::{Inference, Inferred};
-use super::scheme::Scheme;
+use super::inference::{Inference, Inferred, Log};
 use super::schemes::scheme_prefix;
-use super::unify::Mono;
+
 use crate::calculus::Term;
 use crate::calculus::print::Notation;
-use crate::support::{Span, deep};
+use crate::support::deep;
 use crate::syntax::Expr;
-
-/// What an inference has met. The types go on being refined after they are logged.
-#[derive(Default)]
-pub struct Log {
-    pub terms: Vec<(Span, Mono)>,
-    pub variables: Vec<(Span, Scheme)>,
-    /// The type arguments of each use of a name.
-    pub instances: Vec<(Span, Vec<Mono>)>,
-}
 
 impl Inference<'_> {
     /// Logs the type of a term. If the term has an error, inference goes on as if it could have any type.
@@ -50,7 +40,7 @@ impl Classes {
         inference.log = Some(Log::default());
         let whole = match phrase {
             Phrase::Term(_, written) => inference
-                .generalised(written.span, |_, _| true, |inner| inner.term(written))
+                .generalised(written.span, |inner| inner.term(written))
                 .ok(),
             Phrase::Binding(binding) => inference.binding(binding, 0).ok(),
             Phrase::Monad(_) => None,
