@@ -35,6 +35,7 @@ mod languages;
 mod coercions;
 
 mod session;
+mod slips;
 
 mod render;
 

@@ -3,6 +3,7 @@
 mod alpha;
 mod build;
 mod builtin;
+mod characters;
 mod constant;
 mod data;
 mod fields;
@@ -22,8 +23,9 @@ mod traversal;
 mod type_substitution;
 mod types;
 
-pub use alpha::{Digests, Likeness, same_type};
+pub use alpha::{Differences, Digests, Likeness, same_type};
 pub use builtin::{Builtin, Computed};
+pub use characters::Characters;
 pub use constant::{Constant, EffectId, EffectSet, Location, Meaning, Operation, Role};
 pub use data::{Inspect, View, compare_data, select_arm};
 pub use fields::{Fields, Labels};
@@ -36,4 +38,5 @@ pub use recursion::{Defined, Definition, Group, Recursion};
 pub use substitution::Variable;
 pub use terms::{Hole, Kind, Term, Written};
 pub use traversal::Binds;
+pub use type_substitution::Substitutions;
 pub use types::{Alias, BaseType, Fingerprint, Gap, Primitive, Type, TypeKind, TypeVariable};

@@ -71,7 +71,6 @@ impl Typist {
 pub fn rows(bench: &Bench) {
     bench.row(
         "`moggi lsp`: diagnostics after a change, in 1,000 definitions",
-        "100 ms",
         || {
             let mut typist = Typist::new();
             let mut times: Vec<_> = (0..40).map(|_| typist.change() * 1e3).collect();
@@ -86,7 +85,6 @@ pub fn rows(bench: &Bench) {
     let changes = std::env::var("MOGGI_CHANGES").map_or(10_000, |count| count.parse().unwrap());
     bench.row(
         &format!("`moggi lsp`: memory over {changes} changes to them"),
-        "flat",
         || {
             let mut typist = Typist::new();
             let [early, late] = [changes / 10, changes].map(|version| {
