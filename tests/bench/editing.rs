@@ -35,7 +35,7 @@ struct Typist {
 
 impl Typist {
     fn new() -> Typist {
-        let mut connection = Connection::start(&mut Command::new(MOGGI));
+        let mut connection = Connection::start(&mut Command::new(&*MOGGI));
         connection.request("initialize", json!({"capabilities": {}}));
         connection.open(URI, 0, &definitions(1000));
         assert!(connection.diagnostics(URI, 0).is_empty());
