@@ -20,6 +20,7 @@ pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_ru
 pub use error::{
     Demand, EffectProblem, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning,
 };
+pub use matching::Match;
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
 pub use scope::{Declared, Scope, TypeName};
 pub use subtyping::{

@@ -92,6 +92,7 @@ fn the_code_map_is_true_and_no_folder_uses_a_later_one() {
     for file in files_in("src".as_ref())
         .iter()
         .filter(|file| file.parent() != Some(&project().join("src")))
+        .filter(|file| file.extension().is_some_and(|ending| ending == "rs"))
     {
         let own = folders
             .iter()

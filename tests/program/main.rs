@@ -9,6 +9,7 @@ mod effect;
 mod files;
 mod labs;
 mod limits;
+mod lsp;
 mod mutations;
 mod recovery;
 mod reload;

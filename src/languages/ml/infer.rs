@@ -32,11 +32,14 @@ fn signature(binding: &Binding) -> Option<&syntax::TypeExpr> {
 impl Inference<'_> {
     pub fn term(&mut self, written: &Expr) -> Translated<Inferred> {
         self.core.meter.tick()?;
+        if self.log.is_some() {
+            return self.logged(written);
+        }
         let (draft, ty) = deep(|| self.rule(written))?;
         Ok((self.drafts.place(draft, written.span), ty))
     }
 
-    fn rule(&mut self, written: &Expr) -> Translated<Inferred> {
+    pub fn rule(&mut self, written: &Expr) -> Translated<Inferred> {
         let span = written.span;
         Ok(match written.form() {
             Form::Name(name) => self.variable(name, span)?,

@@ -1,7 +1,5 @@
 //! The state of one inference, with its context. `infer.rs` has the rules.
 
-use rustc_hash::FxHashMap;
-
 use super::class_table::Classes;
 use super::draft::{Draft, DraftKind, Drafts};
 use super::scheme::{Parameter, Scheme, variable_name};
@@ -11,6 +9,7 @@ use crate::calculus::{Operator, Primitive, Type};
 use crate::languages::{Core, SourceProblem, Translated};
 use crate::support::{Binders, Name, Span};
 use crate::syntax::Word;
+use rustc_hash::FxHashMap;
 
 pub struct Inference<'a> {
     pub classes: &'a Classes,
@@ -33,6 +32,17 @@ pub struct Inference<'a> {
     pub let_count: usize,
     /// Whether one of them takes evidence that is only about the variables of its context.
     pub abstracts_outer_evidence: bool,
+    /// Kept only for an editor.
+    pub log: Option<Log>,
+}
+
+/// What an inference has met. The types go on being refined after they are logged.
+#[derive(Default)]
+pub struct Log {
+    pub terms: Vec<(Span, Mono)>,
+    pub variables: Vec<(Span, Scheme)>,
+    /// The type arguments of each use of a name.
+    pub instances: Vec<(Span, Vec<Mono>)>,
 }
 
 /// A predicate, and the place in the translation for its evidence.
@@ -85,6 +95,7 @@ impl<'a> Inference<'a> {
             variation,
             let_count: 0,
             abstracts_outer_evidence: false,
+            log: None,
         }
     }
 
@@ -124,6 +135,9 @@ impl<'a> Inference<'a> {
     /// Brings a name into scope, and gives its variable.
     pub fn enter(&mut self, name: &Name, scheme: Scheme) -> Draft {
         let variable = self.drafts.add(DraftKind::Variable);
+        if let Some(log) = &mut self.log {
+            log.variables.push((name.span(), scheme.clone()));
+        }
         self.binders.push(name);
         self.locals.push((variable, scheme));
         variable
@@ -187,6 +201,9 @@ impl<'a> Inference<'a> {
 
     /// Applies a term to the types of a scheme, and to evidence that is yet to be found.
     pub fn instance(&mut self, term: Draft, scheme: &Scheme, span: Span) -> Inferred {
+        if let Some(log) = &mut self.log {
+            log.instances.push((span, scheme.variables()));
+        }
         let applied = scheme
             .parameters
             .iter()
@@ -234,6 +251,10 @@ impl<'a> Inference<'a> {
         let Err(Failure(left, right, reason)) = self.types.unify(found, expected) else {
             return Ok(self.core.meter.status()?);
         };
+        // An editor has the error already, and wants the types that come after it.
+        if self.log.is_some() {
+            return Ok(());
+        }
         let Ok([found, expected, left, right]) =
             <[Type; 4]>::try_from(self.shown(&[found, expected, left, right]))
         else {
