@@ -46,6 +46,8 @@ mod class;
 
 mod frontend;
 
+mod analysis;
+
 #[cfg(feature = "cli")]
 mod cli;
 

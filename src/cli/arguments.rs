@@ -39,6 +39,12 @@ pub enum Call {
     /// Work on a lab, write one, or grade a class
     #[command(subcommand)]
     Lab(LabCall),
+    /// Serve an editor by the Language Server Protocol, over standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -94,7 +100,7 @@ pub enum LabCall {
     },
     /// Print the handout with its solutions
     Solution { name: String },
-    /// Tell an author whether the solutions pass and the holes fail
+    /// Tell an author whether the solutions pass, and the holes, wrong answers and mutants fail
     Verify { name: String },
     /// Print the lab's file without solutions and hidden checks, for students
     Strip { name: String },

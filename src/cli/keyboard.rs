@@ -9,6 +9,7 @@ use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 use super::assistant::Assistant;
 use super::keys::{Above, Draft, Exchange, Keys};
 use super::terminal::Terminal;
+use crate::frontend::Opening;
 use crate::render::Style;
 use crate::session::State;
 use crate::syntax::{Completeness, completeness};
@@ -56,8 +57,11 @@ impl Keyboard {
             .ok()
     }
 
-    /// Lines up to the end of an entry, or a pasted block. `None` is Ctrl-D.
-    pub fn read_entry(&mut self) -> rustyline::Result<Option<String>> {
+    /// Lines up to the end of an entry, or a pasted block. `None` is Ctrl-D. The first line starts as `opening`.
+    pub fn read_entry(
+        &mut self,
+        mut opening: Option<Opening>,
+    ) -> rustyline::Result<Option<String>> {
         let mut text = String::new();
         // What the editor has left on the screen for it, with the prompts.
         let mut drawn = Vec::new();
@@ -69,13 +73,24 @@ impl Keyboard {
                 None if text.is_empty() => ("> ", Above::History),
                 None => ("| ", Above::Lines),
             };
-            let line = match self.read_line(prompt, reopened.take().unwrap_or_default(), above) {
+            let opening = opening.take();
+            let draft = match &opening {
+                Some(opening) => Draft {
+                    text: opening.text().into(),
+                    cursor: opening.text().len(),
+                },
+                None => reopened.take().unwrap_or_default(),
+            };
+            let mut line = match self.read_line(prompt, draft, above) {
                 Ok(line) => line,
                 Err(ReadlineError::Interrupted) => return Ok(Some(String::new())),
                 Err(ReadlineError::Eof) => return Ok((!text.is_empty()).then_some(text)),
                 Err(error) => return Err(error),
             };
             drawn.push(format!("{prompt}{line}"));
+            if let Some(opening) = opening {
+                line = opening.meant(&line).to_owned();
+            }
 
             let went_up_from = self.keys.exchange().went_up_from;
             if let Some(cursor) = went_up_from {

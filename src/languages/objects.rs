@@ -10,7 +10,7 @@ mod types;
 pub use types::{foreign_part, imported, tidy};
 
 use super::lets::{Lets, Operand};
-use super::{Core, Outline, SourceProblem, Translated};
+use super::{Core, Observation, Outline, Phrase, SourceProblem, Translated};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Primitive, Term, Type, TypeKind, Written};
 use crate::support::{Binders, Name, Span, deep, nearest};
@@ -50,6 +50,18 @@ pub fn define(binding: &Binding, core: Core) -> Translated {
     Ok(core.define(&binding.name.item, &term, Type::monad(ty), false)?)
 }
 
+/// Adds the types in a phrase. Its errors have been reported, and are passed over.
+pub fn observe(phrase: Phrase, core: Core, observation: Observation) -> Observation {
+    let mut objects = Objects::new(core);
+    objects.observation = Some(observation);
+    match phrase {
+        Phrase::Term(_, written) => drop(objects.term(written, None)),
+        Phrase::Binding(binding) => drop(objects.binding(binding)),
+        Phrase::Monad(_) => {}
+    }
+    objects.observation.unwrap_or_default()
+}
+
 struct Objects<'a> {
     core: Core<'a>,
     subtyping: Subtyping<'a>,
@@ -58,6 +70,8 @@ struct Objects<'a> {
     variables: Vec<(Operand, Type)>,
     lets: Lets,
     typings: Typings,
+    /// Kept only for an editor.
+    observation: Option<Observation>,
 }
 
 impl<'a> Objects<'a> {
@@ -69,6 +83,14 @@ impl<'a> Objects<'a> {
             variables: Vec::new(),
             lets: Lets::default(),
             typings: Typings::default(),
+            observation: None,
+        }
+    }
+
+    fn conclude(&mut self, written: &Expr, ty: &Type) {
+        self.typings.conclude(written, ty);
+        if let Some(observation) = &mut self.observation {
+            observation.note_term(written.span, ty);
         }
     }
 
@@ -77,8 +99,13 @@ impl<'a> Objects<'a> {
         self.core.meter.tick()?;
         let mark = self.lets.mark();
         self.typings.begin(written);
-        let (last, ty) = deep(|| self.rule(written, wanted))?;
-        self.typings.conclude(written, &ty);
+        let (last, ty) = match deep(|| self.rule(written, wanted)) {
+            Err(_) if self.observation.is_some() => {
+                (Term::unit(), wanted.cloned().unwrap_or_else(Type::invalid))
+            }
+            result => result?,
+        };
+        self.conclude(written, &ty);
         Ok((self.lets.finish(mark, last).spanning(written.span), ty))
     }
 
@@ -232,6 +259,10 @@ impl<'a> Objects<'a> {
         written: &Expr,
     ) -> Translated<()> {
         self.typings.raise(written, expected);
+        if let Some(observation) = &mut self.observation {
+            observation.note_use(written.span, expected);
+            return Ok(());
+        }
         let Some(refutation) = self.subtyping.refute(found, expected)? else {
             return Ok(());
         };
@@ -291,8 +322,9 @@ impl<'a> Objects<'a> {
     /// Any term may stand where the thesis wants a variable: it gets a `let`.
     fn operand(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<(Operand, Type)> {
         self.typings.begin(written);
-        if let Some((atom, ty)) = self.atom(written)? {
-            self.typings.conclude(written, &ty);
+        // `term` meets any error again.
+        if let Ok(Some((atom, ty))) = self.atom(written) {
+            self.conclude(written, &ty);
             return Ok((atom, ty));
         }
         let (term, ty) = self.term(written, wanted)?;
@@ -318,6 +350,9 @@ impl<'a> Objects<'a> {
         ty: Type,
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
+        if let Some(observation) = &mut self.observation {
+            observation.note_variable(name, &ty);
+        }
         self.binders.push(name);
         self.variables.push((variable, ty));
         let body = body(self);

@@ -7,6 +7,7 @@
     clippy::disallowed_types
 )]
 
+mod editing;
 mod effects;
 mod labs;
 mod measure;
@@ -94,4 +95,5 @@ fn main() {
     sizes::rows(&bench);
     types::rows(&bench);
     labs::rows(&bench);
+    editing::rows(&bench);
 }

@@ -1,5 +1,9 @@
 //! The course, and grading that cannot be gamed.
 
+mod authors;
+mod marks;
+mod prompt;
+
 use serde_json::Value;
 
 use crate::{Folder, project};
@@ -18,7 +22,7 @@ fn solution(lab: &str) -> String {
 }
 
 /// Each exercise's name, score and points.
-fn marks(lab: &str, submission: &str) -> Vec<(String, u64, u64)> {
+fn marks(lab: &str, submission: &str) -> Vec<(String, f64, f64)> {
     let report: Value = serde_json::from_str(
         &Folder::new()
             .write("a.mog", submission)
@@ -26,11 +30,11 @@ fn marks(lab: &str, submission: &str) -> Vec<(String, u64, u64)> {
             .out,
     )
     .unwrap();
-    let mark = |own: &Value| {
+    let mark = |mark: &Value| {
         (
-            own["name"].as_str().unwrap().to_owned(),
-            own["score"].as_u64().unwrap(),
-            own["max_score"].as_u64().unwrap(),
+            mark["name"].as_str().unwrap().to_owned(),
+            mark["score"].as_f64().unwrap(),
+            mark["max_score"].as_f64().unwrap(),
         )
     };
     report["exercises"]
@@ -39,6 +43,19 @@ fn marks(lab: &str, submission: &str) -> Vec<(String, u64, u64)> {
         .iter()
         .map(mark)
         .collect()
+}
+
+fn score(lab: &str, submission: &str) -> f64 {
+    marks(lab, submission)
+        .iter()
+        .map(|(_, score, _)| score)
+        .sum()
+}
+
+/// The file of a shipped lab as it was released, in format 1.
+fn released(lab: &str) -> String {
+    let file = project().join(format!("tests/program/labs/format-1/{lab}.md"));
+    file.to_str().unwrap().to_owned()
 }
 
 fn lost(lab: &str, submission: &str) -> Vec<String> {
@@ -81,6 +98,14 @@ fn in_each_shipped_lab_the_handout_scores_nothing_and_the_solution_everything() 
             .fails(2, "exists already");
         folder.run(&["lab", "check", &lab, &file]).ok();
         folder.run(&["run", &file]).ok();
+        let old = folder.run(&["lab", "solution", &released(&lab)]).ok();
+        folder
+            .write("old.mog", old)
+            .run(&["lab", "check", &lab, "old.mog"])
+            .ok();
+        folder
+            .run(&["lab", "check", &released(&lab), "old.mog"])
+            .ok();
 
         let source =
             std::fs::read_to_string(project().join(format!("docs/labs/{lab}.md"))).unwrap();
@@ -89,6 +114,7 @@ fn in_each_shipped_lab_the_handout_scores_nothing_and_the_solution_everything() 
             block
                 .strip_prefix("solution\n")
                 .or(block.strip_prefix("hidden\n"))
+                .or(block.strip_prefix("right\ndef"))
         });
         let last_lines = secrets.filter_map(|secret| {
             secret
@@ -112,7 +138,7 @@ fn in_each_shipped_lab_the_handout_scores_nothing_and_the_solution_everything() 
 }
 
 #[test]
-fn typical_wrong_answers_are_refused_and_other_right_ones_are_not() {
+fn the_released_labs_keep_their_marks() {
     #[rustfmt::skip]
     let answers = [
         ("functions", "def double (n: Int) = 42", 0),
@@ -156,11 +182,8 @@ fn typical_wrong_answers_are_refused_and_other_right_ones_are_not() {
     ];
     for (lab, answer, expected) in answers {
         assert_eq!(
-            marks(lab, answer)
-                .iter()
-                .map(|(_, score, _)| score)
-                .sum::<u64>(),
-            expected,
+            score(&released(lab), answer),
+            f64::from(expected),
             "{answer}"
         );
     }
@@ -241,46 +264,8 @@ fn a_submission_cannot_cheat() {
             ":set subsumption on\ndef narrow (r: {x: Int, y: Int}) : {x: Float} = r"
         )[0]
         .1,
-        0
+        0.0
     );
-}
-
-/// The example of the teacher's guide is a lab of format 1, which every later release must read.
-#[test]
-fn an_author_is_told_what_is_wrong() {
-    let guide = std::fs::read_to_string(project().join("docs/teaching.md")).unwrap();
-    let folder = Folder::new();
-    let lab = guide
-        .split("````")
-        .nth(1)
-        .unwrap()
-        .trim_start_matches("markdown");
-    let verify = |old: &str, new: &str| {
-        folder
-            .write("pairs.md", lab.replace(old, new))
-            .run(&["lab", "verify", "pairs.md"])
-    };
-    verify("\n", "\r\n").ok();
-    assert!(
-        verify("(p.2, p.1)", "p")
-            .fails(1, "")
-            .contains("`flip` has a solution that does not pass")
-    );
-    verify("format: 1", "format: 2").fails(2, "needs a newer moggi");
-    verify("```solution", "```soluton").fails(2, "is it `solution`?");
-    for hidden in ["```moggi hidden", "<details>\n```hidden", "    ```hidden"] {
-        verify("```hidden", hidden).fails(2, "would be handed out");
-    }
-    verify("format: 1", "format: 1\nvisibility: later").fails(2, "after_due_date");
-    verify("Prose is", "<!-- a note\non the answer -->Prose is").ok();
-    assert!(
-        !folder
-            .run(&["lab", "strip", "pairs.md"])
-            .ok()
-            .contains("note")
-    );
-    verify("points: 2", "pionts: 2").fails(2, "pairs.md:21: `pionts`");
-    verify("Int * Int", "Int * Nat").fails(2, "`Nat` is not defined");
 }
 
 #[test]
@@ -326,14 +311,5 @@ fn a_misnamed_answer_is_pointed_out() {
         ran.out.contains("`brnching`; did you mean `branching`?")
             && ran.out.contains("`orzero`; did you mean `orZero`?"),
         "{ran:?}"
-    );
-}
-
-#[test]
-fn closing_a_lab_puts_the_effects_back() {
-    assert!(
-        crate::piped(":effects output\n:lab state\n:lab objects\n:lab close\n:effects\n:lang")
-            .ok()
-            .ends_with("output\nT = WriterT String Identity\ncore\n")
     );
 }

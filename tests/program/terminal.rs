@@ -204,6 +204,16 @@ fn a_step_fits_the_screen() {
 }
 
 #[test]
+fn the_line_of_an_answer_is_filled_in_up_to_its_hole() {
+    let mut terminal = Terminal::plain(&Folder::new());
+    terminal.enter(":lab functions");
+    terminal.answers("\\n. n + n", "double: 2/2 ok");
+    terminal.enter(":lab next");
+    terminal.answers(":lab hint", "for `curried`");
+    terminal.leave();
+}
+
+#[test]
 fn an_answer_can_be_typed_over_several_lines() {
     let mut terminal = Terminal::plain(&Folder::new());
     for line in [
