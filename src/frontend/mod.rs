@@ -8,6 +8,7 @@ mod highlight;
 mod interpreter;
 mod labs;
 mod paths;
+mod prompt_lab;
 
 pub use completion::{Candidate, Completion, complete};
 pub use console::Console;
@@ -16,3 +17,4 @@ pub use highlight::highlight;
 pub use interpreter::{Interpreter, Printed};
 pub use labs::{LARGEST_FILE, lab_source, list_labs, located, open_lab, prepare_lab, read_for_lab};
 pub use paths::{FolderEntry, complete_path};
+pub use prompt_lab::Opening;
