@@ -82,6 +82,7 @@ enum Doing {
     Raise,
     Choose,
     Fail,
+    Perform,
 }
 
 impl<'g, 'a> Generator<'g, 'a> {
@@ -111,6 +112,11 @@ impl<'g, 'a> Generator<'g, 'a> {
     pub fn has_room(&mut self) -> bool {
         self.nodes += 1;
         self.nodes < MOST_NODES
+    }
+
+    /// Gives the next term its part of the room, so that the first of `count` terms does not leave the others none.
+    pub fn share_room(&mut self, count: usize) {
+        self.nodes = MOST_NODES - MOST_NODES / count.clamp(1, 5) as u32;
     }
 
     pub fn fits(&mut self, sub: &Type, sup: &Type) -> bool {
@@ -358,11 +364,14 @@ impl<'g, 'a> Generator<'g, 'a> {
             (1, Doing::Fail, "fail"),
         ];
         let is_on = |(_, _, name): &(u64, Doing, &str)| self.vocabulary.constant(name).is_some();
-        let options: Vec<_> = usual
+        let mut options: Vec<_> = usual
             .into_iter()
             .filter(is_on)
             .map(|(weight, doing, _)| (weight, doing))
             .collect();
+        if !self.vocabulary.operations.is_empty() {
+            options.push((12, Doing::Perform));
+        }
         let is_endless = recursive_parts(result) > 0
             && !matches!(
                 result.unfolding().as_ref().map(Type::shape),
@@ -400,6 +409,7 @@ impl<'g, 'a> Generator<'g, 'a> {
                 choose.apply(self.term(&ty)?).apply(self.term(&ty)?)
             }
             Doing::Fail => constant("fail")?,
+            Doing::Perform => self.performing(result)?,
         })
     }
 

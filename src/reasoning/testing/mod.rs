@@ -5,6 +5,7 @@
 mod arguments;
 mod behaviour;
 mod choices;
+mod operations;
 mod probes;
 mod uses;
 mod vocabulary;

@@ -96,11 +96,13 @@ pub fn probe(generator: &mut Generator, ty: &Type) -> Option<Probe> {
     let vocabulary = generator.vocabulary;
     let mut unknowns = Vec::new();
     for unknown in &vocabulary.unknowns {
+        generator.share_room(vocabulary.unknowns.len());
         unknowns.push((
             unknown.clone(),
             generator.term(&concrete(&unknown.global_type()?))?,
         ));
     }
+    generator.share_room(1);
     let subject = Known::variable("it", concrete(ty));
     let mut prober = Prober {
         generator,
@@ -112,6 +114,7 @@ pub fn probe(generator: &mut Generator, ty: &Type) -> Option<Probe> {
     let is_observed =
         !block.lets.is_empty() || !block.seen.is_empty() || !has_behaviour(&subject.ty);
     if !block.lets.is_empty() {
+        block = prober.handled(block);
         let allocated = prober
             .generator
             .allocations
@@ -300,6 +303,21 @@ impl Prober<'_, '_, '_> {
         }
     }
 
+    /// Most often with a handler for the declared operations around it, since a run ends at one that has none.
+    fn handled(&mut self, inner: Block) -> Block {
+        let generator = &mut *self.generator;
+        if generator.vocabulary.operations.is_empty() || !generator.choices.odds(3, 1) {
+            return inner;
+        }
+        let Some((term, ty)) = generator.handling(inner.computation(), &inner.result().ty) else {
+            return inner;
+        };
+        let mut outer = Block::default();
+        let seen = self.run(term, &ty, &mut outer);
+        outer.seen.push(seen);
+        outer
+    }
+
     /// Perhaps with a handler or an alternative around it, so that the cells can be read however it ends.
     fn guarded(&mut self, inner: Block) -> Block {
         let vocabulary = self.generator.vocabulary;
@@ -345,7 +363,7 @@ impl Prober<'_, '_, '_> {
 }
 
 /// Whether a value of this type holds something that must be called, run or read to be seen.
-fn has_behaviour(ty: &Type) -> bool {
+pub fn has_behaviour(ty: &Type) -> bool {
     let mut seen = FxHashSet::default();
     let mut waiting = vec![ty];
     while let Some(part) = waiting.pop() {

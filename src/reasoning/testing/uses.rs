@@ -160,7 +160,7 @@ impl Generator<'_, '_> {
     }
 
     /// Runs `first`, and goes on with a computation of type `wanted`.
-    fn after(&mut self, first: Term, result: &Type, wanted: &Type) -> Option<Term> {
+    pub fn after(&mut self, first: Term, result: &Type, wanted: &Type) -> Option<Term> {
         wanted.result()?;
         let variable = self.fresh("xyzuvw", result.clone());
         Some(variable.bound_to(first, &self.knowing(&variable, wanted)?))

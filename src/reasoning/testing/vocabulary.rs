@@ -17,6 +17,8 @@ pub struct Vocabulary<'a> {
     pub strings: Vec<Literal>,
     /// Declared constants that a run could get stuck on. A test gives each a value.
     pub unknowns: Vec<Term>,
+    /// The declared operations that the terms perform or handle.
+    pub operations: Vec<Term>,
     /// Cells of the session, which anyone can read afterwards.
     pub cells: Vec<Term>,
 }
@@ -29,6 +31,7 @@ impl<'a> Vocabulary<'a> {
             integers: Vec::new(),
             strings: Vec::new(),
             unknowns: Vec::new(),
+            operations: Vec::new(),
             cells: Vec::new(),
         };
         for term in terms {
@@ -57,6 +60,9 @@ impl<'a> Vocabulary<'a> {
                         self.note_literal(literal);
                     }
                 }
+            }
+            Kind::Constant(constant) if matches!(constant.meaning, Meaning::Operation(_)) => {
+                add(&mut self.operations)
             }
             Kind::Constant(_) if term.is_symbolic() => add(&mut self.unknowns),
             Kind::Location(_) => add(&mut self.cells),
