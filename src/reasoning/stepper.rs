@@ -97,7 +97,12 @@ impl Stepper {
             Request::Forward(count) => is_paused = self.go_forward(*count, tools)?,
             Request::NextEffect => {
                 is_paused = self.run_through(meter, |next| {
-                    next.is_none_or(|next| matches!(next.rule(), Rule::Effect(_) | Rule::Backtrack))
+                    next.is_none_or(|next| {
+                        matches!(
+                            next.rule(),
+                            Rule::Effect(_) | Rule::Handle | Rule::Backtrack
+                        )
+                    })
                 })?;
             }
             Request::NextCall(name) => {

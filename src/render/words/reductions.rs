@@ -83,6 +83,10 @@ impl Words<'_> {
             Some(Outcome::Final(term)) => {
                 format!("the computation is stuck at {}", self.term(term))
             }
+            Some(Outcome::Signalled {
+                word: "unhandled",
+                payload,
+            }) => format!("nothing handles {}", self.term(payload)),
             Some(_) => format!("the computation {}", outcome_text(outcome, &self.notation)),
             None => "every branch fails".into(),
         })
