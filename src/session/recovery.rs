@@ -79,7 +79,12 @@ impl Turn<'_> {
                     .map(|method| (qualified(method), Type::invalid()))
                     .to_vec()
             }
-            _ if is_class || raw.declares_effect() => {
+            _ if raw.declares_effect() => raw
+                .members()
+                .into_iter()
+                .map(|operation| (self.name_at(raw, operation), Type::invalid()))
+                .collect(),
+            _ if is_class => {
                 let methods = tokens
                     .windows(2)
                     .filter(|pair| pair[0].token == Token::Lower && pair[1].token == Token::Colon);

@@ -37,41 +37,31 @@ impl RawEntry {
         })
     }
 
-    /// The tokens after `keyword` and a capitalised name, if the entry begins with those.
-    fn after_head(&self, keyword: &str) -> Option<&[Lexeme]> {
-        match &self.lexemes[..] {
-            [first, name, rest @ ..]
-                if name.token == Token::Upper && self.word(first) == keyword =>
-            {
-                Some(rest)
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether it begins `effect Name { op :`. That is no term, so `effect` is an ordinary name elsewhere.
+    /// Whether it is an `effect` declaration.
     pub fn declares_effect(&self) -> bool {
-        let rest = self
-            .after_head("effect")
-            .unwrap_or_default()
-            .iter()
-            .map(|lexeme| lexeme.token);
-        // With type parameters it is refused, but as a declaration.
-        rest.skip_while(|token| *token == Token::Upper).take(3).eq([
-            Token::OpenBrace,
-            Token::Lower,
-            Token::Colon,
-        ])
+        begins_effect(&self.text, &self.lexemes)
     }
 
-    /// Whether it begins `monad Name A =`, likewise.
+    /// Whether it is a `monad` declaration.
     pub fn declares_monad(&self) -> bool {
-        let mut rest = self
-            .after_head("monad")
-            .unwrap_or_default()
-            .iter()
-            .map(|lexeme| lexeme.token);
-        rest.find(|token| !matches!(token, Token::Upper | Token::Lower)) == Some(Token::Equals)
+        begins_monad(&self.text, &self.lexemes)
+    }
+
+    /// The names that stand before a `:` directly inside its braces: the operations of an effect.
+    pub fn members(&self) -> Vec<&Lexeme> {
+        let mut depth = 0_usize;
+        let mut members = Vec::new();
+        for pair in self.lexemes.windows(2) {
+            match pair[0].token {
+                Token::OpenBrace => depth += 1,
+                Token::CloseBrace => depth = depth.saturating_sub(1),
+                Token::Lower if depth == 1 && pair[1].token == Token::Colon => {
+                    members.push(&pair[0])
+                }
+                _ => {}
+            }
+        }
+        members
     }
 
     /// Whether it declares a monad, and has not come to the definitions.
@@ -103,6 +93,43 @@ impl RawEntry {
             .ok()
             .map(|command| &command.syntax)
     }
+}
+
+/// The tokens after `keyword` and a capitalised name. There are none unless the lexemes begin with those.
+fn after_head<'a>(
+    keyword: &str,
+    text: &str,
+    lexemes: &'a [Lexeme],
+) -> impl Iterator<Item = Token> + use<'a> {
+    let rest = match lexemes {
+        [first, name, rest @ ..]
+            if name.token == Token::Upper && text[first.bytes()] == *keyword =>
+        {
+            rest
+        }
+        _ => &[],
+    };
+    rest.iter().map(|lexeme| lexeme.token)
+}
+
+/// `effect Name { op :` begins no term, so `effect` is an ordinary name elsewhere.
+fn begins_effect(text: &str, lexemes: &[Lexeme]) -> bool {
+    // With type parameters it is refused, but as a declaration.
+    after_head("effect", text, lexemes)
+        .skip_while(|token| *token == Token::Upper)
+        .take(3)
+        .eq([Token::OpenBrace, Token::Lower, Token::Colon])
+}
+
+/// Nor does `monad Name A =`.
+fn begins_monad(text: &str, lexemes: &[Lexeme]) -> bool {
+    after_head("monad", text, lexemes).find(|token| !matches!(token, Token::Upper | Token::Lower))
+        == Some(Token::Equals)
+}
+
+/// Whether a line begins an `effect` or a `monad` declaration, as far as that line shows.
+pub fn begins_declaration(text: &str, lexemes: &[Lexeme]) -> bool {
+    begins_effect(text, lexemes) || begins_monad(text, lexemes)
 }
 
 /// What the tokens so far leave open.
@@ -150,7 +177,7 @@ impl Progress {
         let always_starts = matches!(
             first,
             Token::Def | Token::Type | Token::Const | Token::Command
-        );
+        ) || begins_declaration(&line.text, &line.lexemes[line.taken..]);
         let closes_variant = first == Token::GREATER && self.variants > 0;
         let is_joined = self.has_rec && begins_with_joiner(&line.text, &line.lexemes[line.taken..]);
         indented

@@ -17,7 +17,7 @@ pub use commands::{
     find_command,
 };
 pub use encoding::{Undecodable, decode, guess_encoding, lines};
-pub use entries::{Completeness, Entries, RawEntry, completeness};
+pub use entries::{Completeness, Entries, RawEntry, begins_declaration, completeness};
 pub use error::{Expected, SyntaxError, SyntaxProblem};
 pub use grammar::{Answer, parse};
 pub use habits::Habit;
