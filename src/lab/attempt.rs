@@ -95,6 +95,7 @@ impl<'a> Attempt<'a> {
     pub fn judge(&mut self) -> Finding {
         let judged = self.set_effects().and_then(|()| match &self.exercise.task {
             Task::Term { without, using, .. } => self.program(without, using),
+            Task::Monad(alias) => self.monad(alias),
             Task::Type { term } => self.ty(Best::Type(term)),
             Task::Join { types } => self.ty(Best::Join(types)),
             Task::Meet { types } => self.ty(Best::Meet(types)),

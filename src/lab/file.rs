@@ -1,6 +1,7 @@
 //! Reading a lab's file. `docs/teaching.md` describes the format.
 
 use super::header::Header;
+use super::monads::Alias;
 use super::{Block, Check, Comparison, Exercise, Format, Lab, LabError, Sample, Score, Task};
 use crate::machine::Strategy;
 use crate::session::{Fence, fences};
@@ -10,8 +11,9 @@ use crate::syntax::{Lexer, Token, lines};
 const DEFAULT_BUDGET: usize = 1_000_000;
 const DEFAULT_TESTS: usize = 150;
 const VISIBILITIES: [&str; 4] = ["visible", "hidden", "after_due_date", "after_published"];
-const KINDS: [&str; 9] = [
+const KINDS: [&str; 10] = [
     "term",
+    "monad",
     "type",
     "join",
     "meet",
@@ -150,16 +152,23 @@ impl Lab {
         let mut header = Header::read(&fence.text, fence.line)?;
         header.require_format(self.format)?;
         let name = header.required("name")?;
+        let task = task(&mut header, &name)?;
+        let initial = match task {
+            Task::Monad(_) if self.format == Format::First => {
+                return header.error("the kind `monad` needs `format: 2`");
+            }
+            Task::Monad(_) => Token::Upper,
+            _ => Token::Lower,
+        };
         let is_name = matches!(
             Lexer::all(&name)[..],
-            [only] if only.token == Token::Lower && only.bytes().len() == name.len()
+            [only] if only.token == initial && only.bytes().len() == name.len()
         );
         if !is_name || self.find(&name).is_ok() {
             return header.error(format!(
                 "`{name}` must be a name such as a term could have, and no other exercise's"
             ));
         }
-        let task = task(&mut header)?;
         let points = match self.format {
             Format::First => Score::whole(header.number("points", 1, 1000)?),
             Format::Second => header.score("points")?.unwrap_or(Score::whole(1)),
@@ -168,7 +177,7 @@ impl Lab {
             return header.error("an exercise has at least half a point");
         }
         let comparison = match task {
-            Task::Term { .. } => comparison(&mut header, self.compares)?,
+            Task::Term { .. } | Task::Monad(_) => comparison(&mut header, self.compares)?,
             _ => None,
         };
         self.exercises.push(Exercise {
@@ -271,12 +280,20 @@ fn without_comments(markdown: &str) -> String {
     kept + &markdown[passed..]
 }
 
-fn task(header: &mut Header) -> Result<Task, LabError> {
+fn task(header: &mut Header, name: &str) -> Result<Task, LabError> {
     Ok(match header.required("kind")?.as_str() {
         "term" => Task::Term {
             ty: header.required("type")?,
             without: header.names("without"),
             using: header.names("using"),
+        },
+        "monad" => match Alias::read(&header.required("type")?, name) {
+            Some(alias) => Task::Monad(alias),
+            None => {
+                return header.error(
+                    "a monad's `type` is an alias with the exercise's name, such as `Maybe A = Option A`",
+                );
+            }
         },
         "type" => Task::Type {
             term: header.required("term")?,

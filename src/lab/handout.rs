@@ -61,6 +61,10 @@ impl Exercise {
                 }
                 sentence + ".\n"
             }
+            Task::Monad(_) => format!(
+                "Define the monad `{}`{under}, so that it keeps the three laws.\n",
+                self.name
+            ),
             Task::Type { term } => shown("Give the strong type of", term),
             Task::Join { types } => shown("Give the join of", types),
             Task::Meet { types } => shown("Give the meet of", types),
@@ -94,6 +98,10 @@ impl Exercise {
         match (&self.solution, &self.task) {
             (Some(solution), _) if answers == Answers::Solutions => self.answer_with(solution),
             (_, Task::Term { ty, .. }) => format!("def {} : {ty} = ???\n", self.name),
+            (_, Task::Monad(alias)) => format!(
+                "monad {} where {{\n  unit a = ???,\n  bind m f = ???\n}}\n",
+                alias.text
+            ),
             (_, Task::Reduction { term, .. }) => self.answer_with(&format!("{term}\n~> ???")),
             (_, Task::Derivation { judgement }) => self.answer_with(&format!("??? {judgement}\n")),
             _ => self.answer_with("???"),

@@ -9,6 +9,7 @@ mod file;
 mod handout;
 mod header;
 mod leaks;
+mod monads;
 mod mutants;
 mod outcomes;
 mod programs;
@@ -48,7 +49,9 @@ pub const SHIPPED: &[(&str, &str)] = shipped![
     "effects",
     "objects",
     "polymorphism",
-    "coercions"
+    "coercions",
+    "handlers",
+    "laws"
 ];
 
 pub struct Lab {
@@ -112,6 +115,7 @@ enum Task {
         without: Vec<String>,
         using: Vec<String>,
     },
+    Monad(monads::Alias),
     Type {
         term: String,
     },
@@ -185,8 +189,9 @@ impl LabError {
 }
 
 impl Exercise {
+    /// Whether it is answered by a definition, and not by `:answer`.
     fn is_term(&self) -> bool {
-        matches!(self.task, Task::Term { .. })
+        matches!(self.task, Task::Term { .. } | Task::Monad(_))
     }
 
     /// The tests in those blocks that are `wanted`.

@@ -32,8 +32,10 @@ impl Attempt<'_> {
     /// Defines the answer. The session then has the lab's names and the answer, which it sees only at the type that
     /// was asked for.
     pub fn define(&mut self) -> Judged<Term> {
-        let Task::Term { ty, .. } = &self.exercise.task else {
-            unreachable!("only a term is defined")
+        let ty = match &self.exercise.task {
+            Task::Term { ty, .. } => ty,
+            Task::Monad(alias) => return Ok(self.declare_monad(alias)?.bind),
+            _ => unreachable!("only a term or a monad is defined"),
         };
         let name = Name::from(self.exercise.name.as_str());
         let given = self.session.state.clone();
@@ -56,7 +58,7 @@ impl Attempt<'_> {
         Ok(defined.expect("it has just been defined").item.clone())
     }
 
-    fn run_program(&mut self, defined: &Term) -> Judged {
+    pub fn run_program(&mut self, defined: &Term) -> Judged {
         let solution = match self.is_by_meaning() {
             true => self.examiner.solution(self.lab, self.index),
             false => None,

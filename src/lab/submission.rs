@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exercise, Lab, Task};
 use crate::support::nearest;
-use crate::syntax::{Entries, Lexer, RawEntry, Syntax, Token, heads, lines};
+use crate::syntax::{Entries, Lexer, RawEntry, Syntax, Token, begins_declaration, heads, lines};
 
 pub struct Submission {
     entries: Vec<RawEntry>,
@@ -32,6 +32,11 @@ impl Answer<'_> {
         let lexemes = &self.entry.lexemes;
         match exercise.task {
             Task::Reduction { .. } => true,
+            // The handout has two holes.
+            Task::Monad(_) => {
+                let holes = lexemes.iter().filter(|lexeme| lexeme.token == Token::Hole);
+                holes.count() != 2
+            }
             Task::Term { .. } => {
                 let mut body = lexemes
                     .iter()
@@ -79,10 +84,11 @@ fn mended(text: &str) -> impl Iterator<Item = String> {
         .filter(|(_, line)| line.contains("*/"))
         .last();
     lines(text).enumerate().map(move |(number, line)| {
-        let begins_entry = lexer
-            .line(line)
-            .first()
-            .is_some_and(|first| matches!(first.token, Token::Def | Token::Type | Token::Command));
+        let lexemes = lexer.line(line);
+        let begins_entry = begins_declaration(line, &lexemes)
+            || lexemes.first().is_some_and(|first| {
+                matches!(first.token, Token::Def | Token::Type | Token::Command)
+            });
         let line = if begins_entry {
             line.trim_start()
         } else {
@@ -136,6 +142,18 @@ impl Submission {
                     }
                     continue;
                 }
+                _ if entry.declares_effect() => {
+                    for operation in entry.members() {
+                        let name = entry.word(operation).into_owned();
+                        submission
+                            .definitions
+                            .entry(name)
+                            .or_default()
+                            .push(position);
+                    }
+                    continue;
+                }
+                _ if entry.declares_monad() => (&mut submission.definitions, 1),
                 [Token::Def, Token::Lower, _]
                 | [
                     Token::Type,
@@ -157,7 +175,7 @@ impl Submission {
                 [first, ..] => {
                     let notice = || {
                         format!(
-                            "line {} is left out: an answer may use only `def` and `type N = A`",
+                            "line {} is left out: an answer may use only `def`, `type N = A`, `effect` and `monad`",
                             entry.line
                         )
                     };

@@ -287,6 +287,7 @@ impl Attempt<'_> {
                         .map(drop),
                 )
             }
+            Task::Monad(alias) => ("type", self.ask(&format!("type {}", alias.text)).map(drop)),
             Task::Type { term } => ("term", self.ask(&Best::Type(term).command()).map(drop)),
             Task::Join { types } => ("types", self.ask(&Best::Join(types).command()).map(drop)),
             Task::Meet { types } => ("types", self.ask(&Best::Meet(types).command()).map(drop)),

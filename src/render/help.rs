@@ -50,6 +50,15 @@ const SYNTAX: &[(&str, &str)] = &[
     ("let x <= t", "runs t and names its result"),
     ("type N = A", "an alias; `type N <: M` is a new base type"),
     ("const c : A", "a constant without rules"),
+    ("effect E { op : A -> T B }", "declares operations"),
+    (
+        "try t catch { op x k => u }",
+        "handles them: `k` resumes t, and a clause `[x] => v` takes its result",
+    ),
+    (
+        "monad M A = B where {...}",
+        "a monad, by `unit a = t, bind m f = u`; `M.(t)` reads `[ ]` and `let` in it",
+    ),
 ];
 
 const KEYS: &[(&str, &str)] = &[

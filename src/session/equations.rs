@@ -129,7 +129,7 @@ impl Turn<'_> {
     }
 
     /// Each of the two programs, as it can be typed in, and below it what it does.
-    pub(super) fn difference_lines(&self, difference: &Difference) -> Vec<Text> {
+    pub fn difference_lines(&self, difference: &Difference) -> Vec<Text> {
         let mut lines = Vec::new();
         for constant in &difference.invented {
             let ty = constant.global_type().unwrap_or_else(Type::top);

@@ -33,6 +33,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use code::Code;
+pub use effects::Standing;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
 pub use host::{ErrorContext, File, FileError, Host, Reply, SilentHost, Topic, TraceStep};
