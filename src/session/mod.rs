@@ -13,6 +13,7 @@ mod evaluation;
 mod export;
 mod files;
 mod host;
+mod languages;
 mod names;
 mod prelude;
 mod proof;

@@ -2,13 +2,18 @@
 
 mod calculus;
 mod coercions;
+mod data;
 mod direct;
 mod generator;
+mod matching;
 mod ml;
 mod objects;
+mod outline;
 mod reasoning;
+mod recursion;
 mod subtyping;
 mod transformers;
+mod type_equality;
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -179,14 +184,15 @@ impl Bench {
             .ty
     }
 
+    fn is_computation(&self, ty: &Type) -> bool {
+        let exposed = self.core().subtyping().expose(ty).unwrap();
+        matches!(exposed.shape(), TypeKind::Monad(_))
+    }
+
     fn machine(&self, typed: &Typed) -> Machine {
-        let is_computation = matches!(
-            self.core().subtyping().expose(&typed.ty).unwrap().shape(),
-            TypeKind::Monad(_)
-        );
         Machine::new(
             typed.term.clone(),
-            is_computation,
+            self.is_computation(&typed.ty),
             &self.session.state.effects,
         )
     }
