@@ -38,7 +38,7 @@ impl Instantiation {
         last.1.clone()
     }
 
-        /// The same, without remembering it.
+    /// The same, without remembering it.
     pub fn compute(&self, frame: &[Datum]) -> Datum {
         let given = |index| {
             &frame[self.loose[self.loose.partition_point(|(loose, _)| *loose < index)].1 as usize]

@@ -100,7 +100,9 @@ impl<'a> Turn<'a> {
             Entry::Instance { head, methods } => self.declare_instance(head, methods)?,
         }
         self.remember();
-        if self.session.loading.is_empty() && matches!(entry, Entry::Def(_) | Entry::Command(_)) {
+        if self.session.loading.is_empty()
+            && matches!(entry, Entry::Def(_) | Entry::Monad(_) | Entry::Command(_))
+        {
             self.host.offer(self.session).map_err(super::Misuse::Lab)?;
         }
         Ok(())

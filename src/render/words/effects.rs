@@ -30,6 +30,8 @@ impl Words<'_> {
             }
             EffectProblem::Escapes(ty) => error(Code::Mismatch, format!("this clause gives {}, which mentions its own type variable", self.ty(ty)))
                 .note("that variable stands for another type at each call, so the handler's type cannot mention it".to_owned()),
+            EffectProblem::NotAMonad(name) if name.as_str() == "T" => error(Code::Unbound, "`T` is no declared monad".into())
+                .help("its laws are the rules `beta.let`, `eta.let` and `assoc`; `:equal` uses them"),
             EffectProblem::NotAMonad(name) => error(Code::Unbound, format!("no monad is called {}", quoted(name)))
                 .help(format!("declare it with `monad {name} A = ... where {{ unit a = ..., bind m f = ... }}`")),
             EffectProblem::MissingDefinition(name) => error(Code::NoField, format!("this monad does not define `{name}`"))
