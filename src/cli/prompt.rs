@@ -67,7 +67,7 @@ pub fn converse(session: &mut Session, console: &mut Console, streams: &Streams)
         keyboard.learn(&session.state);
         // A Ctrl-C that came too late for the last entry is not meant for the next.
         interrupt::take();
-        let text = match keyboard.read_entry() {
+        let text = match keyboard.read_entry(console.take_opening()) {
             Ok(Some(text)) => text,
             Ok(None) => return Status::Success,
             Err(error) => return unusable(error),

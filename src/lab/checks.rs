@@ -118,6 +118,13 @@ impl Attempt<'_> {
             true => Expectation::of(exchange),
             false => Expectation::Text,
         };
+        if let Expectation::Equation(sides) = &expectation
+            && self
+                .ask(&format!(":equal {sides}"))
+                .is_ok_and(|lines| lines == ["equal"])
+        {
+            return (true, String::new());
+        }
         let mut capture = Capture::default();
         let has_failed = match &expectation {
             Expectation::Equation(sides) => {
@@ -127,12 +134,9 @@ impl Attempt<'_> {
         };
         let printed = indented(&capture.lines().join("\n"), "") + &capture.diagnostics;
         let is_met = match expectation {
-            // Where no test can be made, only the laws can tell.
-            Expectation::Equation(sides) if printed.starts_with("no difference in 0 ") => {
-                let verdict = self.ask(&format!(":equal {sides}"));
-                verdict.is_ok_and(|lines| lines == ["equal"])
+            Expectation::Equation(_) => {
+                printed.starts_with("no difference") && !printed.starts_with("no difference in 0 ")
             }
-            Expectation::Equation(_) => printed.starts_with("no difference"),
             Expectation::Cells => {
                 let is_printed = |cell: &String| printed.lines().any(|line| line == cell);
                 exchange.expected.iter().all(is_printed) || exchange.is_met_by(&printed, has_failed)

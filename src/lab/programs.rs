@@ -118,16 +118,23 @@ impl Attempt<'_> {
         if tally.passed == 0 && tally.total > 0 {
             return Ok(Finding::wrong(""));
         }
+        let mut shares = vec![(tally.passed, tally.total)];
+        let mut mostly_ends = true;
+        if differs {
+            let agreement = self.agreement(answer, solution)?;
+            mostly_ends = 2 * agreement.unended <= agreement.same + agreement.different;
+            shares.push((agreement.same, agreement.same + agreement.different));
+            shares.push((1, 2));
+        }
+        if !mostly_ends {
+            return Ok(Finding::wrong(
+                self.reason("it mostly does not end, so it earns no points"),
+            ));
+        }
         if let Some(triviality) = self.triviality(answer, solution, tally)? {
             return Ok(Finding::wrong(
                 self.reason(format!("{triviality}, so it earns no points")),
             ));
-        }
-        let mut shares = vec![(tally.passed, tally.total)];
-        if differs {
-            let agreement = self.agreement(answer, solution)?;
-            shares.push((agreement.same, agreement.same + agreement.different));
-            shares.push((1, 2));
         }
         shares.retain(|(_, whole)| *whole > 0);
         let least = shares

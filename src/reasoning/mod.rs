@@ -8,7 +8,6 @@ mod graph;
 mod laws;
 mod premises;
 mod proof_checker;
-
 mod relation;
 mod request;
 
@@ -29,6 +28,7 @@ pub use stepper::{
     EffectView, StateLine, Status, Stepper, StepperReply, StepperView, Tools, Waiting,
 };
 pub use testing::{
-    Agreement, Behaviour, Difference, End, Event, Finding, Sight, Trial, agreement, test, visible,
+    Agreement, Behaviour, Difference, End, Event, Finding, Sight, Suites, Trial, agreement, test,
+    visible,
 };
 pub use written::{Miss, WrongStep, check_reduction};

@@ -271,32 +271,49 @@ fn types(bench: &Bench) {
     });
 }
 
+/// A solution of the lab `monads` that is the student's own in its text, and in its programs too if `variant` is.
+fn submission(solution: &str, student: usize, variant: usize) -> String {
+    let mut text = solution.replace("rest", &format!("rest{student}"));
+    if student.is_multiple_of(10) {
+        text = text.replace("power b (n - 1)", "power b n");
+    }
+    for start in ["let x <= a in", "let inner <=", "let y <= f x", "if n == 0"] {
+        text = text.replace(
+            start,
+            &format!("let unused = {{v{variant} = true}} in {start}"),
+        );
+    }
+    text
+}
+
 fn grading(bench: &Bench) {
-    bench.row(
-        "grading 500 submissions, each tenth with an endless loop",
-        "10 s",
-        || {
-            let class = bench.folder.path().join("class");
+    let rows = [
+        (
+            "grading 500 submissions with 47 different programs for each exercise, each tenth with an endless loop",
+            47,
+        ),
+        (
+            "grading 500 submissions in which no two programs are alike, each tenth with an endless loop",
+            500,
+        ),
+    ];
+    for (work, variants) in rows {
+        bench.row(work, "10 s", || {
+            let class = bench.folder.path().join(format!("class{variants}"));
             let solution = Command::new(MOGGI)
                 .args(["lab", "solution", "monads"])
                 .output()
                 .unwrap();
             let solution = String::from_utf8(solution.stdout).unwrap();
             std::fs::create_dir(&class).unwrap();
-            for number in 0..500 {
-                let text = if number % 10 == 0 {
-                    solution.replace("power b (n - 1)", "power b n")
-                } else {
-                    solution.clone()
-                };
-                std::fs::write(class.join(format!("{number}.mog")), text).unwrap();
+            for student in 0..500 {
+                let text = submission(&solution, student, student % variants);
+                std::fs::write(class.join(format!("{student}.mog")), text).unwrap();
             }
-            format!(
-                "{:.1} s",
-                measure([&[MOGGI, "lab", "grade", "monads", class.to_str().unwrap()]])[0].seconds
-            )
-        },
-    );
+            let [cost] = measure([&[MOGGI, "lab", "grade", "monads", class.to_str().unwrap()]]);
+            format!("{:.1} s", cost.seconds)
+        });
+    }
 }
 
 fn main() {

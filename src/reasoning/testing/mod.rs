@@ -7,12 +7,17 @@ mod behaviour;
 mod choices;
 mod operations;
 mod probes;
+mod suites;
 mod uses;
 mod vocabulary;
+
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 pub use behaviour::{Behaviour, End, Event, Sight, visible};
+pub use suites::Suites;
 
 use crate::calculus::{Kind, Literal, Term, Type, TypeKind};
 use crate::effects::{Effects, Outcome};
@@ -24,6 +29,7 @@ use arguments::Generator;
 use behaviour::Comparison;
 use choices::{Choices, shrink};
 use probes::{Probe, probe};
+use suites::{Recipe, Suite};
 use vocabulary::{Vocabulary, with_unknowns_in_sight};
 
 /// The work that one run may do, and that which it is given once the other side has ended.
@@ -55,6 +61,7 @@ pub struct Trial<'t> {
     pub tests: usize,
     /// Whether the second term says what is right. Where it does not end, the first may then do anything.
     pub has_reference: bool,
+    pub suites: Option<&'t Suites>,
 }
 
 impl<'t> Trial<'t> {
@@ -65,6 +72,7 @@ impl<'t> Trial<'t> {
             precondition: None,
             tests: 200,
             has_reference: false,
+            suites: None,
         }
     }
 }
@@ -106,6 +114,8 @@ pub fn test(
 pub struct Agreement {
     pub same: usize,
     pub different: usize,
+    /// Of the latter, those in which one term does not end.
+    pub unended: usize,
 }
 
 /// Runs all of the trial's tests, and goes on after a difference.
@@ -128,7 +138,11 @@ pub fn agreement(
     for comparison in tester.compared.values() {
         match comparison {
             Comparison::Same => agreement.same += 1,
-            Comparison::Different | Comparison::OneEnds => agreement.different += 1,
+            Comparison::Different => agreement.different += 1,
+            Comparison::OneEnds => {
+                agreement.different += 1;
+                agreement.unended += 1;
+            }
             Comparison::Unknown => {}
         }
     }
@@ -142,6 +156,7 @@ struct Tester<'t, 'a> {
     effects: &'t Effects,
     subtyping: Subtyping<'a>,
     program: Program,
+    suite: Rc<Suite>,
     /// By the choices of each test that has been run.
     compared: FxHashMap<Vec<u64>, Comparison>,
 }
@@ -152,6 +167,8 @@ struct Test {
     choices: Vec<u64>,
     invented: Vec<Term>,
     largest_number: u64,
+    /// That of the second term, once it has been run.
+    second: OnceCell<Behaviour>,
 }
 
 impl<'t, 'a> Tester<'t, 'a> {
@@ -167,9 +184,18 @@ impl<'t, 'a> Tester<'t, 'a> {
             ..subtyping.rules
         };
         let terms = trial.terms.map(with_unknowns_in_sight);
+        let mut vocabulary = Vocabulary::of(&terms, scope, effects.enabled());
+        if trial.suites.is_some() {
+            // Terms that mention the same numbers, in whatever order, then share a suite.
+            vocabulary.integers.sort_unstable();
+        }
         Tester {
             trial,
-            vocabulary: Vocabulary::of(&terms, scope, effects.enabled()),
+            suite: trial
+                .suites
+                .map(|suites| suites.with(&vocabulary))
+                .unwrap_or_default(),
+            vocabulary,
             terms,
             effects,
             subtyping: Subtyping::new(rules, subtyping.bases, subtyping.meter),
@@ -196,7 +222,7 @@ impl<'t, 'a> Tester<'t, 'a> {
                 && test.largest_number <= SMALL_NUMBER;
             if comparison == Comparison::Different || is_suspect {
                 has_waited |= is_suspect;
-                if let Some(difference) = self.smallest_difference(test, comparison)? {
+                if let Some(difference) = self.smallest_difference(&test, comparison)? {
                     return Ok(Finding::Difference(Box::new(difference)));
                 }
             }
@@ -224,13 +250,18 @@ impl<'t, 'a> Tester<'t, 'a> {
                     2 => number.saturating_neg(),
                     _ => number,
                 };
-                let Some(test) = self.generate(Choices::random(seed), 4, Some(favourite))? else {
+                let recipe = Recipe {
+                    seed,
+                    size: 4,
+                    favourite: Some(favourite),
+                };
+                let Some(test) = self.random(recipe)? else {
                     continue;
                 };
                 match self.compare(&test)? {
                     Comparison::Same => {}
                     Comparison::Different => {
-                        return self.smallest_difference(test, Comparison::Different);
+                        return self.smallest_difference(&test, Comparison::Different);
                     }
                     // The number is too large to compute with.
                     _ => break,
@@ -241,10 +272,25 @@ impl<'t, 'a> Tester<'t, 'a> {
     }
 
     /// The test with this number. Later ones are larger.
-    fn numbered(&mut self, seed: usize) -> Result<Option<Test>, Halt> {
+    fn numbered(&mut self, seed: usize) -> Result<Option<Rc<Test>>, Halt> {
         let wanted = self.trial.tests;
         let size = 1 + (seed % wanted) as u64 * LARGEST_SIZE / wanted as u64;
-        self.generate(Choices::random(seed as u64), size, None)
+        self.random(Recipe {
+            seed: seed as u64,
+            size,
+            favourite: None,
+        })
+    }
+
+    fn random(&mut self, recipe: Recipe) -> Result<Option<Rc<Test>>, Halt> {
+        if let Some(known) = self.suite.borrow().get(&recipe) {
+            return Ok(known.clone());
+        }
+        let test = self
+            .generate(Choices::random(recipe.seed), recipe.size, recipe.favourite)?
+            .map(Rc::new);
+        self.suite.borrow_mut().insert(recipe, test.clone());
+        Ok(test)
     }
 
     fn generate(
@@ -260,6 +306,7 @@ impl<'t, 'a> Tester<'t, 'a> {
             choices: generator.choices.made,
             invented: generator.invented,
             largest_number: generator.largest_number,
+            second: OnceCell::new(),
         });
         self.subtyping
             .meter
@@ -303,12 +350,14 @@ impl<'t, 'a> Tester<'t, 'a> {
             return Ok(*known);
         }
         let probe = &test.probe;
-        let right = self.run(
-            &probe.around(&self.terms[1]),
-            &probe.seen,
-            probe.is_computation,
-            WORK,
-        )?;
+        let right = match test.second.get() {
+            Some(known) => known,
+            None => {
+                let program = probe.around(&self.terms[1]);
+                let behaviour = self.run(&program, &probe.seen, probe.is_computation, WORK)?;
+                test.second.get_or_init(|| behaviour)
+            }
+        };
         let is_open = self.trial.has_reference && right.end == End::OutOfWork;
         let comparison = if is_open && right.events.is_empty() {
             Comparison::Unknown
@@ -319,7 +368,7 @@ impl<'t, 'a> Tester<'t, 'a> {
                 probe.is_computation,
                 WORK,
             )?;
-            match left.compare(&right) {
+            match left.compare(right) {
                 Comparison::OneEnds if is_open => Comparison::Unknown,
                 comparison => comparison,
             }
@@ -331,7 +380,7 @@ impl<'t, 'a> Tester<'t, 'a> {
     /// Shrinks a test whose sides compare in this way. There is no difference if the slower side was only slow.
     fn smallest_difference(
         &mut self,
-        test: Test,
+        test: &Test,
         comparison: Comparison,
     ) -> Result<Option<Difference>, Halt> {
         let smallest = shrink(test.choices.clone(), |choices| {
@@ -340,11 +389,9 @@ impl<'t, 'a> Tester<'t, 'a> {
             };
             Ok((self.compare(&test)? == comparison).then_some(test.choices))
         })?;
-        let test = self
-            .generate(Choices::replaying(&smallest), 0, None)?
-            .unwrap_or(test);
+        let smallest = self.generate(Choices::replaying(&smallest), 0, None)?;
         let difference = self.run_both(
-            &test,
+            smallest.as_ref().unwrap_or(test),
             if comparison == Comparison::OneEnds {
                 PATIENCE
             } else {
