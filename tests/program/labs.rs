@@ -2,6 +2,7 @@
 
 mod authors;
 mod marks;
+mod monads;
 mod prompt;
 
 use serde_json::Value;
@@ -98,14 +99,16 @@ fn in_each_shipped_lab_the_handout_scores_nothing_and_the_solution_everything() 
             .fails(2, "exists already");
         folder.run(&["lab", "check", &lab, &file]).ok();
         folder.run(&["run", &file]).ok();
-        let old = folder.run(&["lab", "solution", &released(&lab)]).ok();
-        folder
-            .write("old.mog", old)
-            .run(&["lab", "check", &lab, "old.mog"])
-            .ok();
-        folder
-            .run(&["lab", "check", &released(&lab), "old.mog"])
-            .ok();
+        if std::path::Path::new(&released(&lab)).exists() {
+            let old = folder.run(&["lab", "solution", &released(&lab)]).ok();
+            folder
+                .write("old.mog", old)
+                .run(&["lab", "check", &lab, "old.mog"])
+                .ok();
+            folder
+                .run(&["lab", "check", &released(&lab), "old.mog"])
+                .ok();
+        }
 
         let source =
             std::fs::read_to_string(project().join(format!("docs/labs/{lab}.md"))).unwrap();

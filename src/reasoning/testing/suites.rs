@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Test;
 use super::vocabulary::Vocabulary;
-use crate::calculus::Fingerprint;
+use crate::calculus::{Fingerprint, Term};
 
 const MOST_SUITES: usize = 16;
 
@@ -32,8 +32,14 @@ impl Suites {
         if !vocabulary.unknowns.is_empty() || !vocabulary.cells.is_empty() {
             return Rc::default();
         }
-        let key =
-            Fingerprint::of(|hasher| (&vocabulary.integers, &vocabulary.strings).hash(hasher));
+        let operations: Vec<_> = vocabulary
+            .operations
+            .iter()
+            .map(Term::global_name)
+            .collect();
+        let key = Fingerprint::of(|hasher| {
+            (&vocabulary.integers, &vocabulary.strings, &operations).hash(hasher)
+        });
         let mut suites = self.0.borrow_mut();
         if suites.len() == MOST_SUITES && !suites.contains_key(&key) {
             return Rc::default();

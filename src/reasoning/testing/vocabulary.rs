@@ -62,7 +62,11 @@ impl<'a> Vocabulary<'a> {
                 }
             }
             Kind::Constant(constant) if matches!(constant.meaning, Meaning::Operation(_)) => {
-                add(&mut self.operations)
+                // One that no program could name is private, as an answer's own is in a lab.
+                let named = self.scope.term(&constant.name);
+                if named.is_some_and(|named| named.kind().outline() == term.kind().outline()) {
+                    add(&mut self.operations)
+                }
             }
             Kind::Constant(_) if term.is_symbolic() => add(&mut self.unknowns),
             Kind::Location(_) => add(&mut self.cells),

@@ -15,7 +15,10 @@ fn a_broken_monad_is_told_just_the_laws_that_it_breaks() {
     for (bind, broken) in [
         (joining("s"), vec!["left identity"]),
         (joining("t"), vec!["right identity"]),
-        (joining("if s == t then s else s ++ t"), vec!["associativity"]),
+        (
+            joining("if s == t then s else s ++ t"),
+            vec!["associativity"],
+        ),
         // A monad, but not the one that was asked for.
         (joining("t ++ s"), vec![]),
     ] {
@@ -23,7 +26,11 @@ fn a_broken_monad_is_told_just_the_laws_that_it_breaks() {
         let printed = feedback("laws", "Writer", &answer);
         let named: Vec<_> = printed
             .lines()
-            .filter_map(|line| line.trim().strip_prefix("this breaks the law of ")?.strip_suffix(':'))
+            .filter_map(|line| {
+                line.trim()
+                    .strip_prefix("this breaks the law of ")?
+                    .strip_suffix(':')
+            })
             .collect();
         assert_eq!(named, broken, "{printed}");
         assert!(!printed.contains("3/3"), "{printed}");
@@ -38,7 +45,10 @@ fn a_monad_must_have_the_type_that_is_asked_for() {
         "type Writer A = A * String",
     ] {
         let printed = feedback("laws", "Writer", answer);
-        assert!(printed.contains(&format!("expected `{WRITER}")), "{printed}");
+        assert!(
+            printed.contains(&format!("expected `{WRITER}")),
+            "{printed}"
+        );
     }
 }
 
