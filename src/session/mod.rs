@@ -37,6 +37,7 @@ use std::rc::Rc;
 
 pub use advice::Explanation;
 pub use code::Code;
+pub use effects::Standing;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
 pub use host::{ErrorContext, File, FileError, Host, Reply, SilentHost, Topic, TraceStep};

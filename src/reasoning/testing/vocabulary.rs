@@ -17,6 +17,8 @@ pub struct Vocabulary<'a> {
     pub strings: Vec<Literal>,
     /// Declared constants that a run could get stuck on. A test gives each a value.
     pub unknowns: Vec<Term>,
+    /// The declared operations that the terms perform or handle.
+    pub operations: Vec<Term>,
     /// Cells of the session, which anyone can read afterwards.
     pub cells: Vec<Term>,
 }
@@ -29,6 +31,7 @@ impl<'a> Vocabulary<'a> {
             integers: Vec::new(),
             strings: Vec::new(),
             unknowns: Vec::new(),
+            operations: Vec::new(),
             cells: Vec::new(),
         };
         for term in terms {
@@ -56,6 +59,13 @@ impl<'a> Vocabulary<'a> {
                     if let PatternKind::Literal(literal) = part.kind() {
                         self.note_literal(literal);
                     }
+                }
+            }
+            Kind::Constant(constant) if matches!(constant.meaning, Meaning::Operation(_)) => {
+                // One that no program could name is private, as an answer's own is in a lab.
+                let named = self.scope.term(&constant.name);
+                if named.is_some_and(|named| named.kind().outline() == term.kind().outline()) {
+                    add(&mut self.operations)
                 }
             }
             Kind::Constant(_) if term.is_symbolic() => add(&mut self.unknowns),
