@@ -10,6 +10,7 @@ mod file;
 mod handout;
 mod header;
 mod leaks;
+mod monads;
 mod mutants;
 mod outcomes;
 mod programs;
@@ -49,7 +50,9 @@ pub const SHIPPED: &[(&str, &str)] = shipped![
     "effects",
     "objects",
     "polymorphism",
-    "coercions"
+    "coercions",
+    "handlers",
+    "laws"
 ];
 
 pub struct Lab {
@@ -113,6 +116,7 @@ enum Task {
         without: Vec<String>,
         using: Vec<String>,
     },
+    Monad(monads::Alias),
     Type {
         term: String,
     },
@@ -186,8 +190,9 @@ impl LabError {
 }
 
 impl Exercise {
+    /// Whether it is answered by a definition, and not by `:answer`.
     fn is_term(&self) -> bool {
-        matches!(self.task, Task::Term { .. })
+        matches!(self.task, Task::Term { .. } | Task::Monad(_))
     }
 
     /// The tests in those blocks that are `wanted`.
