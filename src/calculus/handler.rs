@@ -45,6 +45,8 @@ impl Signature {
 pub struct Handler {
     /// The `C` of its type `T C`. It is a gap until the checker fills it in.
     pub result: Type,
+    /// Whether the source gave it, as `catch @C`. It is then printed too.
+    pub is_result_written: bool,
     pub body: Term,
     pub clauses: Vec<Clause>,
 }

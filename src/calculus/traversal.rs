@@ -235,6 +235,7 @@ impl Kind {
                 let clauses = handler.clauses.iter().map(clause).collect();
                 Handle(Box::new(Handler {
                     result: ty(&handler.result),
+                    is_result_written: handler.is_result_written,
                     body,
                     clauses,
                 }))

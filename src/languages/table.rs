@@ -295,6 +295,7 @@ impl Table<'_> {
         }
         Ok(Term::new(Kind::Handle(Box::new(Handler {
             result: self.order.ty(&handler.result),
+            is_result_written: handler.is_result_written,
             body,
             clauses,
         }))))

@@ -31,6 +31,7 @@ impl Resolver<'_> {
         Ok(Kind::Handle(Box::new(Handler {
             body: self.term(body)?,
             result: self.annotation(result)?,
+            is_result_written: result.is_some(),
             clauses: clauses
                 .iter()
                 .map(|clause| self.clause(clause))

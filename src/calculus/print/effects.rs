@@ -35,7 +35,9 @@ impl Printer<'_> {
         marked(self, [Mark::HandlerStart, Mark::HandlerEnd], &|p| {
             p.put("catch ")?;
             if !handler.result.has_gap()
-                && (p.notation.explicit || p.narrowed.contains(&term.address()))
+                && (p.notation.explicit
+                    || handler.is_result_written
+                    || p.narrowed.contains(&term.address()))
             {
                 p.put('@')?;
                 p.ty(&handler.result, TypeLevel::Atom)?;

@@ -73,6 +73,7 @@ impl Generator<'_, '_> {
         }
         let handler = Handler {
             result: record.clone(),
+            is_result_written: false,
             body,
             clauses,
         };
