@@ -315,6 +315,13 @@ fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
         };
         seen.extend(agreed(bench, &sample.typed, &mut program, &sample.text));
     }
+    for seed in seeds(120) {
+        let bench = &mut benches[seed as usize % 3];
+        bench.restart(seed);
+        let text = Generator::new(seed, Features::ALL, bench.core()).kept_values(2);
+        let typed = bench.elaborate(&text);
+        seen.extend(agreed(bench, &typed, &mut program, &text));
+    }
     // Cells, resumptions, operations without a handler, declared monads, groups, objects and ropes
     let rope = "bytes differa line";
     for mark in [
@@ -323,7 +330,7 @@ fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
         "unhandled ",
         "State.(",
         "let rec ",
-        "self.down",
+        ".down (n - 1)",
         rope,
     ] {
         let count = seen.iter().filter(|line| line.contains(mark)).count();

@@ -153,9 +153,7 @@ fn operation(rng: &mut Rng, scope: &[Sort], is_plain: bool) -> Program {
         (0, _) => Program::new(format!("[x{x} * 2 + {number}]"), move |m, scope| {
             m.0.unit(Int(scope[x].int() * 2 + number))
         }),
-        (1 | 2, _) => Program::new("deref cell".into(), |m, _| {
-            m.0.change("state", Value::clone)
-        }),
+        (1 | 2, _) => read(),
         (3 | 4, _) => {
             let text = format!("update cell (x{x} + {number}); [{number}]");
             Program::new(text, move |m, scope| {
@@ -170,7 +168,7 @@ fn operation(rng: &mut Rng, scope: &[Sort], is_plain: bool) -> Program {
                 m.0.then(m.0.print(text), m.0.unit(scope[x].clone()))
             })
         }
-        (6 | 7, _) => Program::new("raise \"e\"".into(), |m, _| m.0.raise("e")),
+        (6 | 7, _) => raise(),
         (8, _) => Program::new("fail".into(), |m, _| m.0.fail()),
         (9..=13, Some(k)) => resume(k, x),
         _ => {
@@ -180,6 +178,16 @@ fn operation(rng: &mut Rng, scope: &[Sort], is_plain: bool) -> Program {
             })
         }
     }
+}
+
+fn read() -> Program {
+    Program::new("deref cell".into(), |m, _| {
+        m.0.change("state", Value::clone)
+    })
+}
+
+fn raise() -> Program {
+    Program::new("raise \"e\"".into(), |m, _| m.0.raise("e"))
 }
 
 fn resume(k: usize, x: usize) -> Program {
@@ -200,7 +208,12 @@ fn generate(rng: &mut Rng, scope: &[Sort], fuel: u32) -> Program {
         }
         3 | 4 => generate(rng, scope, fuel - 1).then(scope.len(), generate(rng, &longer, fuel - 1)),
         5..=7 => {
-            let tried = generate(rng, scope, fuel - 1);
+            let mut tried = generate(rng, scope, fuel - 1);
+            // The orders differ in what a raise undoes, so there should often be something to undo.
+            if rng.bool() {
+                let last = operation(rng, &longer, true).then(longer.len(), raise());
+                tried = tried.then(scope.len(), last);
+            }
             let handler = generate(rng, scope, fuel / 3);
             let text = format!("try {} catch _ => {}", tried.text, handler.text);
             Program::new(text, move |m, scope| {
@@ -261,12 +274,17 @@ fn handlers_agree_with_a_free_monad_transformer_in_every_order() {
     let stacks = stacks();
     let mut behaviours = vec![String::new(); stacks.len()];
     let scope = [Sort::Number];
-    for seed in seeds(150) {
+    for seed in seeds(100) {
         let rng = &mut Rng::with_seed(seed);
         let mut program = generate(rng, &scope, 4);
         for name in &OPERATIONS[usize::from(seed % 4 == 0)..] {
             program = handled(rng, &scope, name, program);
         }
+        // The result shows the store too.
+        let both = Program::new("[x1 * 1000 + x2]".into(), |m, scope| {
+            m.0.unit(Int(scope[1].int() * 1000 + scope[2].int()))
+        });
+        let program = program.then(1, read().then(2, both));
         let text = format!(
             "(let x0 = 1 in let cell <= new 0 in {}) as T Int",
             program.text

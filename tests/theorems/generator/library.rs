@@ -1,7 +1,7 @@
 //! Global definitions, the prelude's functions and objects, for which the fast evaluator has special paths.
 
-use super::types::int;
-use super::{Generator, Place};
+use super::types::{int, string};
+use super::{Generator, Place, monads, recursion};
 use crate::calculus::{Primitive, Type, TypeKind};
 
 /// Two of `line` are longer than the longest string that `++` copies.
@@ -57,6 +57,21 @@ impl Generator<'_> {
         }
         let ty = Type::monad(self.ty(2));
         text + &self.term(&ty, fuel)
+    }
+
+    /// Puts into cells, where they are seen, values that the fast evaluator keeps in a form of its own.
+    pub fn kept_values(&mut self, fuel: u32) -> String {
+        let ty = self.ty(1);
+        let captured = self.term(&ty, 1);
+        self.under(&ty, |generator, x| {
+            let values = [
+                monads::state_action(generator, &ty, fuel),
+                recursion::member(generator, &Type::monad(ty.clone()), fuel),
+                format!("{}.down", fixed_record(generator, &ty, fuel)),
+                format!("(line ++ line ++ {})", generator.term(&string(), fuel)),
+            ];
+            format!("let {x} = {captured} in new {}", values.join("; new "))
+        })
     }
 
     fn function(&mut self, from: &Type, to: &Type, fuel: u32) -> String {
@@ -142,8 +157,8 @@ pub fn effectful_call(generator: &mut Generator, result: &Type, fuel: u32) -> Op
     Some(format!("({first}; {})", generator.action(result, fuel)))
 }
 
-/// Method calls through a `fix` of a record, which may override a method of another. It is given the `A` of `T A`.
-pub fn object(generator: &mut Generator, result: &Type, fuel: u32) -> Option<String> {
+/// A `fix` of a record of methods, which may override a method of another.
+fn fixed_record(generator: &mut Generator, result: &Type, fuel: u32) -> String {
     let action = Type::monad(result.clone());
     let ty = format!("{{last: {action}, down: Int -> {action}}}");
     let last = generator.action(result, fuel / 2);
@@ -156,10 +171,16 @@ pub fn object(generator: &mut Generator, result: &Type, fuel: u32) -> Option<Str
             "(\\self: {ty}. let super = {class} self in {{down = super.down, last = (super.last; {more})}})"
         );
     }
+    format!("(fix @({ty}) {class})")
+}
+
+/// Calls of an object's methods. It is given the `A` of `T A`.
+pub fn object(generator: &mut Generator, result: &Type, fuel: u32) -> Option<String> {
+    let object = fixed_record(generator, result, fuel);
     let calls = if generator.one_in(2) {
         "object.down 1"
     } else {
         "object.down 0; object.down 1"
     };
-    Some(format!("(let object = fix @({ty}) {class} in {calls})"))
+    Some(format!("(let object = {object} in {calls})"))
 }

@@ -77,6 +77,12 @@ impl Generator<'_> {
     }
 }
 
+/// A computation that is not run. Its value is a function that holds the rest of the notation.
+pub fn state_action(generator: &mut Generator, result: &Type, fuel: u32) -> String {
+    let monad = Monad::State(generator.observable());
+    generator.in_monad(&monad, result, fuel)
+}
+
 /// Runs a computation of a pure monad, or binds it to a variable.
 pub fn run(generator: &mut Generator, ty: &Type, fuel: u32) -> Option<String> {
     let other = generator.ty(1);

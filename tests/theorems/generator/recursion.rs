@@ -92,10 +92,15 @@ pub fn over_tree(generator: &mut Generator, ty: &Type, fuel: u32) -> Option<Stri
     ))
 }
 
+/// A member of a group, of the type `Int -> action`.
+pub fn member(generator: &mut Generator, action: &Type, fuel: u32) -> String {
+    let [ping, pong] = ["pong", "ping"].map(|next| counting(generator, action, next, fuel / 2));
+    format!("(let rec ping {ping} and pong {pong} in pong)")
+}
+
 /// A member of a group that leaves its `let rec`, to be called or printed elsewhere.
 pub fn escaping(generator: &mut Generator, ty: &Type, fuel: u32) -> Option<String> {
     let action = Type::monad(generator.ty(1));
-    let [ping, pong] = ["pong", "ping"].map(|next| counting(generator, &action, next, fuel / 2));
-    let function = format!("(let rec ping {ping} and pong {pong} in pong)");
+    let function = member(generator, &action, fuel);
     Some(generator.let_in(&function, &Type::arrow(int(), action), ty, fuel))
 }
