@@ -183,6 +183,10 @@ impl<'s, 'a> Reader<'s, 'a> {
                     && !self.subsumes()
                     && !self.subtyping.holds(found, wanted).unwrap_or(true)
                 {
+                    // An `as` does not reach under `T`, so there it goes on the result.
+                    if found.result().is_some() && wanted.result().is_some() {
+                        return self.sequence(value, &Default::default(), ty);
+                    }
                     return Ok(self.raised(term, wanted));
                 }
                 // Functions into a finite type obey equations of their own, such as f (f (f b)) = f b.
