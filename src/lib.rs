@@ -45,6 +45,9 @@ mod class;
 
 mod frontend;
 
+#[cfg(feature = "web")]
+mod web;
+
 #[cfg(feature = "cli")]
 mod cli;
 

@@ -38,7 +38,7 @@ pub(super) fn indented(text: &str, by: &str) -> String {
 }
 
 impl Exercise {
-    fn question(&self) -> String {
+    pub(super) fn question(&self) -> String {
         let shown = |words: &str, text: &str| format!("{words}\n{}", indented(text, "    "));
         let under = self
             .effects
@@ -85,7 +85,7 @@ impl Exercise {
         }
     }
 
-    fn answer(&self, answers: Answers) -> String {
+    pub(super) fn answer(&self, answers: Answers) -> String {
         let name = &self.name;
         let solution = self
             .solution

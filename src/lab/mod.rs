@@ -7,6 +7,8 @@ mod handout;
 mod programs;
 mod questions;
 mod report;
+#[cfg(feature = "web")]
+mod sections;
 mod submission;
 mod survey;
 mod tutor;
@@ -16,6 +18,8 @@ use std::ops::Range;
 pub use examiner::Examiner;
 pub use handout::{Answers, lab_of_handout};
 pub use report::{Graded, Report, Score, as_number, gradescope, one_line};
+#[cfg(feature = "web")]
+pub use sections::Section;
 pub use tutor::Tutor;
 
 use crate::machine::Strategy;

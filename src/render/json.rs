@@ -7,8 +7,8 @@ use super::words::refutation;
 use super::{Diagnostic, Style};
 use crate::calculus::print::{Notation, Text};
 use crate::effects::Outcome;
-use crate::reasoning::Vertex;
-use crate::session::{ProofLine, Reply, Source, Sources, TraceStep};
+use crate::reasoning::{Graph, Vertex};
+use crate::session::{Proof, ProofLine, Reply, Source, Sources, TraceStep};
 use crate::support::Span;
 
 pub const FORMAT: u32 = 1;
@@ -190,40 +190,32 @@ pub fn reply(reply: &Reply, notation: &Notation) -> Value {
             );
             json!({"kind": "redexes", "redexes": redexes.collect::<Vec<_>>()})
         }
-        Reply::Graph(graph) => {
-            json!({
-                "kind": "graph",
-                "nodes": graph.0.iter().map(|vertex| node(vertex, notation)).collect::<Vec<_>>(),
-            })
-        }
-        // It is flat, since a reader of JSON may not cope with any depth.
-        Reply::Proof(proof) => {
-            let step = |(
-                ProofLine {
-                    rule,
-                    judgement,
-                    fails,
-                    ..
-                },
-                premises,
-            ): (&ProofLine, Vec<usize>)| {
-                json!({
-                    "rule": rule,
-                    "judgement": judgement.as_str(),
-                    "fails": fails,
-                    "premises": premises,
-                })
-            };
-            json!({
-                "kind": "derivation",
-                "nodes": proof.0.iter().zip(proof.premises()).map(step).collect::<Vec<_>>(),
-            })
-        }
+        Reply::Graph(reductions) => graph(reductions, notation),
+        Reply::Proof(proof) => derivation(proof),
         Reply::Echo(text) => json!({"kind": "text", "text": text}),
         Reply::Stepper(_) | Reply::Lines(_) | Reply::Help(_) => {
             json!({"kind": "text", "text": Style::default().reply(reply, notation).trim_end()})
         }
     }
+}
+
+/// It is flat, since a reader of JSON may not cope with any depth.
+pub(super) fn derivation(proof: &Proof) -> Value {
+    let inference = |(line, premises): (&ProofLine, Vec<usize>)| {
+        json!({
+            "rule": line.rule,
+            "judgement": line.judgement.as_str(),
+            "fails": line.fails,
+            "premises": premises,
+        })
+    };
+    let nodes = proof.0.iter().zip(proof.premises()).map(inference);
+    json!({"kind": "derivation", "nodes": nodes.collect::<Vec<_>>()})
+}
+
+pub(super) fn graph(graph: &Graph, notation: &Notation) -> Value {
+    let nodes = graph.0.iter().map(|vertex| node(vertex, notation));
+    json!({"kind": "graph", "nodes": nodes.collect::<Vec<_>>()})
 }
 
 fn node(node: &Vertex, notation: &Notation) -> Value {

@@ -13,6 +13,8 @@ mod words;
 
 pub use diagnostic::Diagnostic;
 pub use export::export;
+#[cfg(feature = "web")]
+pub use layout::Laid;
 pub use replies::outcome_text;
 pub use style::{Ink, Style, clipped, defused};
 pub use words::{diagnose, file_diagnostic};

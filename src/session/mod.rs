@@ -10,6 +10,8 @@ mod evaluation;
 mod export;
 mod files;
 mod host;
+#[cfg(feature = "web")]
+mod journal;
 mod names;
 mod prelude;
 mod proof;

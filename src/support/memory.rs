@@ -25,5 +25,7 @@ pub fn count_heap(allocated: usize, freed: usize) {
 
 /// In bytes. A stack counts half, since unlike the heap it has no slack and is never moved as it grows.
 pub fn memory_in_use() -> usize {
+    #[cfg(all(feature = "web", target_family = "wasm"))]
+    HEAP.set(super::browser::heap_in_use() as isize);
     HEAP.get().max(0) as usize + stack_in_use() / 2
 }

@@ -1,6 +1,8 @@
 //! Tools that know nothing of the calculus.
 
 mod binders;
+#[cfg(all(feature = "web", target_family = "wasm"))]
+mod browser;
 mod list;
 mod memory;
 mod meter;

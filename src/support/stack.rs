@@ -19,8 +19,28 @@ impl Drop for Segment {
 }
 
 /// Runs one level of a recursion, on a new segment if this one is nearly full.
+#[cfg(not(all(feature = "web", target_family = "wasm")))]
 #[inline]
 pub fn deep<R>(level: impl FnOnce() -> R) -> R {
+    with_segment(level)
+}
+
+/// The same in a browser, where the engine's own stack must grow too.
+#[cfg(all(feature = "web", target_family = "wasm"))]
+pub fn deep<R>(level: impl FnOnce() -> R) -> R {
+    /// One copy for all callers keeps the download small.
+    #[inline(never)]
+    fn enter(level: &mut dyn FnMut()) {
+        with_segment(|| super::browser::with_engine_stack(level));
+    }
+    let mut level = Some(level);
+    let mut result = None;
+    enter(&mut || result = level.take().map(|level| level()));
+    result.expect("the level has run")
+}
+
+#[inline]
+fn with_segment<R>(level: impl FnOnce() -> R) -> R {
     if stacker::remaining_stack().is_some_and(|room| room >= RED_ZONE) {
         return level();
     }

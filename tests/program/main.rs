@@ -124,7 +124,8 @@ fn piped(entries: &str) -> Ran {
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let inside = std::fs::read_dir(project().join(folder))
         .unwrap()
-        .map(|entry| entry.unwrap().path());
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| !path.ends_with("node_modules"));
     let mut files: Vec<_> = inside
         .flat_map(|path| {
             if path.is_dir() {

@@ -1,5 +1,8 @@
-//! One self-contained page: a trace to step through, a derivation to fold, or a graph to follow.
+//! One self-contained page: a trace to step through, a derivation to fold, or a graph with arrows.
 
+use serde_json::Value;
+
+use super::super::json;
 use super::super::replies::{graph_summary, node_state};
 use super::super::style::{clipped, defused};
 use super::Part;
@@ -7,8 +10,8 @@ use crate::calculus::print::{Notation, Text};
 use crate::reasoning::Graph;
 use crate::session::{Document, Proof, TraceStep};
 
-const STYLE: &str = include_str!("page.css");
-const SCRIPT: &str = include_str!("page.js");
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("pictures.css"));
+const SCRIPT: &str = concat!(include_str!("pictures.js"), include_str!("page.js"));
 
 fn escaped(text: &str) -> String {
     defused(text)
@@ -69,9 +72,7 @@ fn trace(steps: &[&TraceStep]) -> String {
 }
 
 fn derivation(proof: &Proof) -> String {
-    let mut page = String::from(
-        "<nav><button id=\"unfold\">unfold all</button> <button id=\"fold\">fold all</button></nav>\n",
-    );
+    let mut page = String::new();
     for (number, line) in proof.0.iter().enumerate() {
         let class = if line.fails { " class=\"fails\"" } else { "" };
         let content = format!(
@@ -120,18 +121,26 @@ fn graph(graph: &Graph, notation: &Notation) -> String {
     )
 }
 
+/// The script draws `data` in place of `outline`.
+fn picture(data: &Value, outline: &str) -> String {
+    let data = escaped(&data.to_string());
+    format!("<div data-picture=\"{data}\">\n{outline}</div>\n")
+}
+
 pub fn document(parts: &[Part], document: &Document) -> String {
     let body = parts.iter().map(|part| match part {
         Part::Trace(steps) => trace(steps),
-        Part::Proof(proof) => derivation(proof),
-        Part::Graph(reductions) => graph(reductions, &document.notation),
+        Part::Proof(proof) => picture(&json::derivation(proof), &derivation(proof)),
+        Part::Graph(reductions) => picture(&json::graph(reductions, &document.notation), &graph(reductions, &document.notation)),
         Part::Plain(text) => format!("<pre>{}</pre>\n", escaped(text)),
     });
+    // The site imports the pictures as a module, which a page opened from a file cannot do.
+    let script = SCRIPT.replace("\nexport ", "\n");
     let title = escaped(&clipped(&document.title, 200));
     format!(
         "<!DOCTYPE html>\n<!-- {} -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
-         <style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}<script>\n{SCRIPT}</script>\n</body>\n</html>\n",
+         <style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}<script>\n{script}</script>\n</body>\n</html>\n",
         Document::MARK,
         body.collect::<String>()
     )

@@ -24,5 +24,9 @@ if (steps.length > 0) {
 }
 onClick("back", () => show(current - 1));
 onClick("next", () => show(current + 1));
-onClick("unfold", () => document.querySelectorAll("details").forEach((node) => (node.open = true)));
-onClick("fold", () => document.querySelectorAll("details").forEach((node) => (node.open = false)));
+
+// What a picture replaces is for a reader without scripts.
+for (const place of document.querySelectorAll("[data-picture]")) {
+  place.replaceChildren();
+  drawPicture(JSON.parse(place.dataset.picture), place);
+}

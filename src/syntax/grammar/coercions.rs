@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::nesting::recursive;
 use super::parts::{Reader, Rule};
 use super::types::Types;
 use crate::syntax::{CoercionExpr, CoercionForm, Token};

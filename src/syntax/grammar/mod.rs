@@ -4,6 +4,7 @@ mod answers;
 mod bindings;
 mod coercions;
 mod entries;
+mod nesting;
 mod parts;
 mod patterns;
 mod proofs;

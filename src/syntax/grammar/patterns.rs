@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::nesting::recursive;
 use super::parts::{Reader, Rule};
 use crate::calculus::{Fields, Literal, Pattern, PatternKind};
 use crate::support::Span;

@@ -4,6 +4,7 @@ use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
 use super::bindings::{Unpacking, bind, binding, lambda_parameters, type_parameter, unpacking};
+use super::nesting::recursive;
 use super::parts::{Reader, Rule};
 use super::patterns::{Patterns, patterns};
 use super::types::{Types, numbered};

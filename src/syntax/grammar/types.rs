@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::nesting::recursive;
 use super::parts::{Grammar, Reader, Rule};
 use crate::support::{Span, Spanned};
 use crate::syntax::{Language, MemberType, Token, Tree, TypeExpr, TypeForm, Word};
