@@ -45,6 +45,8 @@ mod class;
 
 mod frontend;
 
+mod analysis;
+
 #[cfg(feature = "web")]
 mod web;
 

@@ -36,7 +36,9 @@ pub fn events(markdown: &str) -> Vec<Value> {
             Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
                 events.push(json!(*text));
             }
-            Event::Code(text) => events.extend([json!({"open": "code"}), json!(*text), Value::Null]),
+            Event::Code(text) => {
+                events.extend([json!({"open": "code"}), json!(*text), Value::Null])
+            }
             Event::SoftBreak => events.push(json!("\n")),
             Event::HardBreak => events.extend([json!({"open": "br"}), Value::Null]),
             Event::Rule => events.extend([json!({"open": "hr"}), Value::Null]),

@@ -1,5 +1,6 @@
 //! The core's side of the site. The worker calls `serve` for each request, and both ways all is JSON.
 
+mod editing;
 mod entries;
 mod host;
 mod labs;

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::Answer;
+use super::editing::Editing;
 use super::entries::{Prompt, Run};
 use super::host::{PageFiles, PageWatcher};
 use super::labs::{self, LabFile, Labs};
@@ -33,6 +34,9 @@ pub enum Request {
     OpenLab(LabFile),
     Grade(LabFile, Vec<String>, Option<usize>),
     Submission(LabFile, Vec<String>),
+    Diagnostics(String),
+    Hover(String, usize, usize),
+    Complete(String, usize),
 }
 
 /// All that lasts from one request to the next.
@@ -40,13 +44,16 @@ pub struct Server {
     prompt: Prompt,
     steppers: Steppers,
     labs: Labs,
+    editing: Editing,
 }
 
 impl Server {
     pub fn new() -> Server {
         let session = Session::new(Vec::new(), true, Rc::new(PageWatcher));
+        let session = session.expect("the built-in effects are valid");
         Server {
-            prompt: Prompt::new(session.expect("the built-in effects are valid")),
+            editing: Editing::new(&session),
+            prompt: Prompt::new(session),
             steppers: Steppers::default(),
             labs: Labs::default(),
         }
@@ -80,6 +87,9 @@ impl Server {
             Request::OpenLab(file) => self.labs.page(file),
             Request::Grade(file, answers, only) => self.labs.grade(file, &answers, only),
             Request::Submission(file, answers) => self.labs.submission(file, &answers),
+            Request::Diagnostics(text) => Ok(self.editing.diagnostics(&text)),
+            Request::Hover(text, from, to) => Ok(self.editing.hover(&text, from, to)),
+            Request::Complete(text, at) => Ok(self.editing.complete(&text, at)),
         }
     }
 

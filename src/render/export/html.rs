@@ -131,7 +131,10 @@ pub fn document(parts: &[Part], document: &Document) -> String {
     let body = parts.iter().map(|part| match part {
         Part::Trace(steps) => trace(steps),
         Part::Proof(proof) => picture(&json::derivation(proof), &derivation(proof)),
-        Part::Graph(reductions) => picture(&json::graph(reductions, &document.notation), &graph(reductions, &document.notation)),
+        Part::Graph(reductions) => picture(
+            &json::graph(reductions, &document.notation),
+            &graph(reductions, &document.notation),
+        ),
         Part::Plain(text) => format!("<pre>{}</pre>\n", escaped(text)),
     });
     // The site imports the pictures as a module, which a page opened from a file cannot do.

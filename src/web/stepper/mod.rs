@@ -113,7 +113,8 @@ impl Steppers {
         if summary.errors > 0 {
             return Err(screen.take());
         }
-        let mut view = view.ok_or("the last entry here must be a term, for that is what is stepped")?;
+        let mut view =
+            view.ok_or("the last entry here must be a term, for that is what is stepped")?;
         view["monad"] = json!(reduction.session.state.effects.monad());
         self.0.insert(0, reduction);
         self.0.truncate(KEPT_REDUCTIONS);

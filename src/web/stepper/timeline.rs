@@ -129,7 +129,9 @@ impl Timeline {
         let (step, outcome) = machine.go_on(progress, meter, out)?;
         self.output += &printed;
 
-        let is_backtrack = step.as_ref().is_some_and(|step| step.rule == Rule::Backtrack);
+        let is_backtrack = step
+            .as_ref()
+            .is_some_and(|step| step.rule == Rule::Backtrack);
         if step.is_none() || is_backtrack {
             self.branches.end(at, outcome.as_ref(), &turn.notation);
             // What was held back until the outcome is shown with the outcome.
@@ -142,7 +144,8 @@ impl Timeline {
             return Ok(());
         };
         if let Some(choice) = &preferred {
-            self.branches.split(at + 1, choice, &machine, &turn.notation);
+            self.branches
+                .split(at + 1, choice, &machine, &turn.notation);
         } else if is_backtrack {
             self.branches.resume(at + 1, &machine);
         } else if matches!(step.rule, Rule::Effect(_)) {

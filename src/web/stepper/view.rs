@@ -135,7 +135,9 @@ fn next_step(next: &Moment, typesetter: &Typesetter, turn: &Turn) -> Result<Valu
     };
     let cursor = &next.machine.cursor;
     let explanation = match &step.label {
-        Some(label) => Note::of(label, &turn.meter)?.text(&turn.notation.limited(80)).to_string(),
+        Some(label) => Note::of(label, &turn.meter)?
+            .text(&turn.notation.limited(80))
+            .to_string(),
         None => explain(&step.rule, before, &cursor.focus, &turn.notation),
     };
     let term = typesetter.text(&Excerpt::near(cursor, SHOWN_NODES));
