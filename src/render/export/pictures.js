@@ -42,6 +42,16 @@ function shape(tag, attributes) {
 }
 
 /**
+ * A judgement fails too if one of its premises does. Those come after it.
+ * @param {Inference[]} nodes
+ */
+function withFailuresPassedDown(nodes) {
+  const marked = nodes.map((node) => ({ ...node }));
+  for (const node of marked.toReversed()) node.fails ||= node.premises.some((premise) => marked[premise]?.fails);
+  return marked;
+}
+
+/**
  * The judgements to unfold: the way to each failure, and then level by level while there is room.
  * @param {Inference[]} nodes @param {number} room
  */
@@ -67,7 +77,7 @@ function inference(nodes, number, unfolded, onFold) {
   if (!node) return part("div", "");
   const premises = part("div", "premises");
   const isLeaf = node.premises.length === 0;
-  const conclusion = part(isLeaf ? "div" : "button", "conclusion", node.judgement);
+  const conclusion = part(isLeaf ? "div" : "button", "conclusion", node.judgement.replace("|- ", "⊢ "));
   const isCause = node.fails && !node.premises.some((premise) => nodes[premise]?.fails);
   const rule = part("span", "rule", isCause ? `✗ ${node.rule}` : node.rule);
   const whole = part("div", "inference", premises, conclusion, rule);
@@ -160,7 +170,7 @@ function settle(row, wanted) {
  */
 function arrange(boxes) {
   const MARGIN = 12;
-  const BETWEEN_ROWS = 20;
+  const BETWEEN_ROWS = 24;
   /** @type {Box[][]} */
   const rows = [];
   for (const each of boxes) (rows[each.rank] ??= []).push(each);
@@ -189,48 +199,69 @@ function arrange(boxes) {
   return { width, height: top };
 }
 
+/** @typedef {{x: number, y: number}} Point */
+
 /**
- * A curve through boxes in rows that follow each other, with its head at the last.
- * @param {Box[]} route @param {boolean} isLoop
+ * Where an arrow from or to `other` meets a term: on the side that faces it, short of the corners.
+ * @param {Box} term @param {Point} other @returns {Point}
  */
-function arrow(route, isLoop) {
-  const [first, second] = route;
-  if (!first || !second) return "";
-  const down = Math.sign(second.y - first.y);
-  /** Arrows meet a term at the point nearest to them, short of its corners. @param {Box} end @param {Box} other */
-  const port = (end, other) => end.x + Math.tanh((other.x - end.x) / end.width) * end.width * 0.4;
-  let x = port(first, second) - (isLoop ? 14 : 0);
-  let y = first.y + (down * first.height) / 2;
-  let path = `M${x},${y}`;
-  /** @param {number} toX @param {number} toY */
-  const curve = (toX, toY) => {
-    path += `C${x},${(y + toY) / 2} ${toX},${(y + toY) / 2} ${toX},${toY}`;
-    x = toX;
-    y = toY;
-  };
-  let direction = down;
-  route.slice(1).forEach((next, index) => {
-    const previous = route[index] ?? first;
-    direction = Math.sign(next.y - previous.y);
-    if (index === route.length - 2) {
-      curve(port(next, previous) + (isLoop ? 14 : 0), next.y - direction * (next.height / 2 + 7));
-    } else if (isLoop) {
-      curve(next.x - 14, next.y);
-      path += `h28`;
-      x += 28;
-    } else {
-      curve(next.x, next.y - (direction * next.height) / 2);
-      y += direction * next.height;
-      path += `V${y}`;
-    }
-  });
-  return `${path}m-3.5,0h7l-3.5,${direction * 6}z`;
+function port(term, other) {
+  const x = term.x + Math.tanh((other.x - term.x) / term.width) * term.width * 0.4;
+  return { x, y: term.y + (Math.sign(other.y - term.y) * term.height) / 2 };
 }
 
-/** @param {Vertex} node @param {number} number */
-function vertex(node, number) {
+/**
+ * The points that an arrow passes: its two ends, its label, and the top and bottom of each row that it crosses.
+ * @param {Box[]} route @returns {Point[]}
+ */
+function waypoints(route) {
+  const [start, label] = route;
+  const end = route.at(-1);
+  if (!start || !label || !end) return [];
+  const down = Math.sign(label.y - start.y);
+  const loop = [-1, 1].map((side) => ({ x: label.x + (side * label.width) / 2, y: label.y }));
+  const bends = route
+    .slice(2, -1)
+    .flatMap(({ x, y, height }) => [-1, 1].map((side) => ({ x, y: y + (side * down * height) / 2 })));
+  const between = start === end ? loop : [label, ...bends];
+  return [port(start, between[0] ?? label), ...between, port(end, between.at(-1) ?? label)];
+}
+
+/**
+ * A line through the points, with round corners, and a head at the last.
+ * @param {Point[]} points
+ */
+function arrow(points) {
+  const CORNER = 16;
+  /** @param {Point} from @param {Point} to */
+  const towards = (from, to) => {
+    const share = Math.min(0.5, CORNER / (Math.hypot(to.x - from.x, to.y - from.y) || 1));
+    return `${from.x + (to.x - from.x) * share},${from.y + (to.y - from.y) * share}`;
+  };
+  const whole = shape("g", {});
+  let line = "";
+  points.forEach((point, index) => {
+    const before = points[index - 1];
+    const after = points[index + 1];
+    const here = `${point.x},${point.y}`;
+    if (!before) {
+      line += `M${here}`;
+    } else if (after) {
+      line += `L${towards(point, before)}Q${here} ${towards(point, after)}`;
+    } else {
+      const angle = (Math.atan2(point.y - before.y, point.x - before.x) * 180) / Math.PI;
+      const head = shape("polygon", { points: "0,0 -11,4 -11,-4", transform: `translate(${here}) rotate(${angle})` });
+      whole.append(shape("path", { d: `${line}L${here}` }), head);
+    }
+  });
+  return whole;
+}
+
+/** @param {Vertex} node @param {number} number @param {string[]} constant The state that no step changes. */
+function vertex(node, number, constant) {
   const term = node.term.length > LONGEST_TERM ? `${node.term.slice(0, LONGEST_TERM)}…` : node.term;
-  const state = node.state.slice(0, 8).map((line) => part("div", "state", line.slice(0, LONGEST_TERM)));
+  const changing = node.state.filter((line) => !constant.includes(line));
+  const state = changing.slice(-8).map((line) => part("div", "state", line.slice(0, LONGEST_TERM)));
   const made = part("div", "vertex", part("div", "", term), ...state);
   made.classList.toggle("start", number === 0);
   made.classList.toggle("final", node.steps.length === 0);
@@ -247,7 +278,8 @@ function graph(all, canvas) {
   const nodes = all.slice(0, MOST_VERTICES);
   const rank = ranks(nodes);
   const lines = shape("svg", { "aria-hidden": "true" });
-  const vertices = nodes.map(vertex);
+  const constant = (nodes[0]?.state ?? []).filter((line) => nodes.every((node) => node.state.includes(line)));
+  const vertices = nodes.map((node, number) => vertex(node, number, constant));
   const edges = nodes.flatMap((node, from) =>
     node.steps
       .filter((step) => step.to < nodes.length)
@@ -299,8 +331,8 @@ function graph(all, canvas) {
     content.style.left = `${x - width / 2}px`;
     content.style.top = `${y - height / 2}px`;
   }
-  edges.forEach(({ from, to }, index) => {
-    const path = shape("path", { d: arrow(routes[index] ?? [], from === to) });
+  edges.forEach(({ from }, index) => {
+    const path = arrow(waypoints(routes[index] ?? []));
     lines.append(path);
     const source = vertices[from];
     for (const event of ["pointerenter", "focus"]) source?.addEventListener(event, () => path.classList.add("lit"));
@@ -338,15 +370,21 @@ export function drawPicture(picture, parent) {
     scale = Math.min(3, Math.max(0.15, wanted));
     canvas.style.zoom = String(scale);
   };
-  /** Shrinks it to the frame's width, but no further than to `least`. @param {number} least */
+  /** Shrinks it to fit the frame, but no further than to `least`. @param {number} least */
   const fit = (least) => {
     zoom(1);
-    zoom(Math.max(least, Math.min(1, (frame.clientWidth - 8) / canvas.offsetWidth)));
+    zoom(
+      Math.max(
+        least,
+        Math.min(1, (frame.clientWidth - 8) / canvas.offsetWidth, frame.clientHeight / canvas.offsetHeight),
+      ),
+    );
   };
-  const LEGIBLE = 0.65;
+  const LEGIBLE = 0.7;
   const reveal = () => {
     fit(LEGIBLE);
-    const root = canvas.querySelector(".cause > .conclusion") ?? canvas.querySelector(":scope > * > .conclusion, .start");
+    const root =
+      canvas.querySelector(".cause > .conclusion") ?? canvas.querySelector(":scope > * > .conclusion, .start");
     if (!root) return;
     const inner = root.getBoundingClientRect();
     const outer = frame.getBoundingClientRect();
@@ -355,16 +393,17 @@ export function drawPicture(picture, parent) {
   };
 
   if (picture.kind === "derivation") {
+    const nodes = withFailuresPassedDown(picture.nodes);
     /** @param {Set<number>} unfolded */
     const show = (unfolded) => {
-      canvas.replaceChildren(inference(picture.nodes, 0, unfolded, () => fit(Math.min(scale, LEGIBLE))));
+      canvas.replaceChildren(inference(nodes, 0, unfolded, () => fit(Math.min(scale, LEGIBLE))));
       reveal();
     };
     tools.append(
-      tool("Unfold all", () => show(unfoldedWithin(picture.nodes, MOST_JUDGEMENTS))),
+      tool("Unfold all", () => show(unfoldedWithin(nodes, MOST_JUDGEMENTS))),
       tool("Fold all", () => show(new Set())),
     );
-    show(unfoldedWithin(picture.nodes, FIRST_JUDGEMENTS));
+    show(unfoldedWithin(nodes, FIRST_JUDGEMENTS));
   } else {
     graph(picture.nodes, canvas);
     reveal();
@@ -373,6 +412,10 @@ export function drawPicture(picture, parent) {
   const larger = tool("+", () => zoom(scale * 1.25));
   smaller.ariaLabel = "Zoom out";
   larger.ariaLabel = "Zoom in";
-  tools.append(smaller, larger, tool("Fit", () => fit(0)));
+  tools.append(
+    smaller,
+    larger,
+    tool("Fit", () => fit(0)),
+  );
   return tools;
 }

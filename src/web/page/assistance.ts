@@ -109,7 +109,9 @@ function applyFix(view: EditorView): boolean {
 }
 
 function showHover(view: EditorView): boolean {
-  activateHover(view, view.state.selection.main.from, 1, { until: (change) => change.docChanged || !!change.selection });
+  activateHover(view, view.state.selection.main.from, 1, {
+    until: (change) => change.docChanged || !!change.selection,
+  });
   return true;
 }
 

@@ -71,7 +71,7 @@ export class Log {
     } else if (event.kind === "step") {
       const href = hashOf("step", event.term);
       this.note(element("a", { href }, "Open this in the stepper"));
-      if (place === "prompt" && !this.#entry.includes("\n\n")) location.hash = href;
+      if (place === "prompt") location.hash = href;
     } else if (event.kind === "file") {
       const save = () => download(event.name, event.text);
       lend(event.name, new TextEncoder().encode(event.text));

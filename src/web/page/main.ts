@@ -102,7 +102,8 @@ async function start(): Promise<void> {
   const isRestored = session.journal.length > 0;
   const routed = route();
   if (shownTab === "to-program" && !location.hash.startsWith("#code=")) {
-    if (isRestored) workbench.log.note("The session is as you left it. :env lists its names, and Run begins a new one.");
+    if (isRestored)
+      workbench.log.note("The session is as you left it. :env lists its names, and Run begins a new one.");
     else if (hasWork || workbench.programs.isSaved) workbench.log.note("Run runs the program. The prompt is below.");
     else await workbench.run();
   }

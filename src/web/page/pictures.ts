@@ -12,7 +12,7 @@ const KEY = "picture";
 const SAMPLES = {
   "A derivation": ":derive (\\p: {x: Int}. p.x) {x = 1, y = true}",
   "One that fails": ":derive (\\p: {x: Int}. p.x) {x = true}",
-  "A graph": ":graph (\\x: Int. x * x) (1 + 2) + (3 + 4)",
+  "A graph": ":graph (\\x: Int. x * x) (1 + 2)",
 };
 
 export class Pictures implements View {
@@ -50,7 +50,13 @@ export class Pictures implements View {
       element("span", "spacer"),
       button("Copy link", () => copyLink("picture", `${sessionText()}\n${this.#editor.text}`.trim())),
     );
-    this.element = element("div", "pictures", element("div", "field", this.#editor.view.dom), toolbar, this.#log.element);
+    this.element = element(
+      "div",
+      "pictures",
+      element("div", "field", this.#editor.view.dom),
+      toolbar,
+      this.#log.element,
+    );
   }
 
   async show(text: string | undefined): Promise<void> {

@@ -79,6 +79,8 @@ export interface Moment {
   branches: Branch[];
   marks: { at: number; rule: string }[];
   monad: string;
+  /** The error that the step after the last one meets. */
+  obstacle: string | null;
 }
 
 export interface LabFile {
@@ -147,9 +149,7 @@ export type Event =
 
 /** The last that is heard of a request. */
 export type Ending =
-  | { kind: "answer"; value: unknown }
-  | { kind: "refusal"; message: string }
-  | { kind: "death"; isOverflow: boolean };
+  { kind: "answer"; value: unknown } | { kind: "refusal"; message: string } | { kind: "death"; isOverflow: boolean };
 
 export type ToWorker =
   | { kind: "start"; module: WebAssembly.Module }

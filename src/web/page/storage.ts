@@ -21,7 +21,10 @@ function stored(key: string, area: Area): { format?: unknown; value?: unknown } 
 function isNewer(key: string, area: Area): boolean {
   const format = stored(key, area)?.format;
   if (typeof format !== "number" || format <= FORMAT) return false;
-  notify("Some saved work is from a newer version of this page. It is left as it is, and changes to it are not saved.", true);
+  notify(
+    "Some saved work is from a newer version of this page. It is left as it is, and changes to it are not saved.",
+    true,
+  );
   return true;
 }
 
@@ -47,7 +50,10 @@ export function write(key: string, value: string | string[], area: Area = "local
     window[area].setItem(PREFIX + key, JSON.stringify({ format: FORMAT, value }));
     unsaved.delete(key);
   } catch {
-    notify("This browser has not saved your latest changes: its storage is full or switched off. Download your work.", true);
+    notify(
+      "This browser has not saved your latest changes: its storage is full or switched off. Download your work.",
+      true,
+    );
   }
 }
 

@@ -37,7 +37,12 @@ export class Workbench implements View {
       "div",
       "workbench",
       element("section", { className: "program", ariaLabel: "Editor" }, toolbar, this.#editor.view.dom),
-      element("section", { className: "console", ariaLabel: "Session" }, this.log.element, new Prompt(this.log).element),
+      element(
+        "section",
+        { className: "console", ariaLabel: "Session" },
+        this.log.element,
+        new Prompt(this.log).element,
+      ),
     );
   }
 

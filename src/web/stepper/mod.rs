@@ -8,12 +8,12 @@ mod view;
 use std::rc::Rc;
 
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Answer;
 use super::entries::copy_of;
 use crate::frontend::{Buffer, Console, NoFiles};
-use crate::session::{Error, Origin, Session};
+use crate::session::{Origin, Session};
 use crate::syntax::{Entries, Entry, RawEntry};
 use timeline::{Pick, Timeline};
 
@@ -44,6 +44,8 @@ struct Reduction {
     session: Session,
     term: RawEntry,
     timeline: Option<Timeline>,
+    /// The error that keeps it from going further. The steps before that can still be shown.
+    obstacle: Option<String>,
 }
 
 /// The latest reductions, so that a request need not begin again.
@@ -70,7 +72,24 @@ impl Reduction {
             session,
             term,
             timeline: None,
+            obstacle: None,
         })
+    }
+
+    /// Says whether that went without an error.
+    fn look_ahead(&mut self, at: usize, console: &mut Console) -> bool {
+        let session = &mut self.session;
+        let summary = session.run_entry(&self.term, &ORIGIN, console, |turn, entry| {
+            if let (None, Entry::Term(written)) = (&self.timeline, entry) {
+                let typed = turn.elaborate(written)?;
+                self.timeline = Some(Timeline::new(turn, &typed)?);
+            }
+            match &mut self.timeline {
+                Some(timeline) => timeline.look_ahead(at, &self.plan.picks, turn),
+                None => Ok(()),
+            }
+        });
+        summary.errors == 0
     }
 }
 
@@ -90,32 +109,30 @@ impl Steppers {
             None => Reduction::prepare(session, plan, &mut console).ok_or_else(|| screen.take())?,
         };
 
+        if reduction.obstacle.is_none() && !reduction.look_ahead(at, &mut console) {
+            reduction.obstacle = Some(screen.take());
+        }
         let Reduction {
-            plan,
             session,
             term,
-            timeline,
-        } = &mut reduction;
-        let mut view = None;
-        let summary = session.run_entry(term, &ORIGIN, &mut console, |turn, entry| {
-            let timeline = match (timeline, entry) {
-                (Some(timeline), _) => timeline,
-                (none, Entry::Term(written)) => {
-                    let typed = turn.elaborate(written)?;
-                    none.insert(Timeline::new(turn, &typed)?)
-                }
-                (None, _) => return Ok(()),
-            };
-            timeline.look_ahead(at, &plan.picks, turn)?;
-            view = Some(view::view(timeline, at, width, turn)?);
-            Ok::<(), Error>(())
+            timeline: Some(timeline),
+            obstacle,
+            ..
+        } = &mut reduction
+        else {
+            let advice = "the last entry here must be a term, for that is what is stepped";
+            return Err(reduction.obstacle.unwrap_or_else(|| advice.into()));
+        };
+        let mut view = Value::Null;
+        let summary = session.run_entry(term, &ORIGIN, &mut console, |turn, _| {
+            view = view::view(timeline, at, width, turn)?;
+            Ok(())
         });
         if summary.errors > 0 {
             return Err(screen.take());
         }
-        let mut view =
-            view.ok_or("the last entry here must be a term, for that is what is stepped")?;
-        view["monad"] = json!(reduction.session.state.effects.monad());
+        view["monad"] = json!(session.state.effects.monad());
+        view["obstacle"] = json!(obstacle);
         self.0.insert(0, reduction);
         self.0.truncate(KEPT_REDUCTIONS);
         Ok(view)

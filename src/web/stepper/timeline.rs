@@ -101,12 +101,7 @@ impl Timeline {
         let horizon = MOST_STEPS.min((at + STRETCH / 2 + 1).next_multiple_of(STRETCH));
         while !self.has_ended && self.moments.len() <= horizon {
             let last = self.moments.len() - 1;
-            let result = self.advance(picks.iter().find(|pick| pick.at == last), turn);
-            // A step that fails is reported only when the user gets to it.
-            if result.is_err() && last > at && turn.meter.status().is_ok() {
-                return Ok(());
-            }
-            result?;
+            self.advance(picks.iter().find(|pick| pick.at == last), turn)?;
         }
         Ok(())
     }

@@ -39,7 +39,8 @@ function builtModule(values) {
 
 /** The lexer's own list. */
 function keywords() {
-  const table = /const KEYWORDS[^]*?\];/.exec(read(project, "src/syntax/token.rs").replace(/\); \d+\]/g, ""))?.[0] ?? "";
+  const table =
+    /const KEYWORDS[^]*?\];/.exec(read(project, "src/syntax/token.rs").replace(/\); \d+\]/g, ""))?.[0] ?? "";
   return [...table.matchAll(/\("(\w+)"/g)].map(([, word]) => word);
 }
 
@@ -62,6 +63,8 @@ writeFileSync(join(site, coreAddress), wasm);
 
 const workerScript = await script("worker/worker.ts", {
   alias: { "moggi:core": join(core, "moggi.js"), "moggi:host": join(web, "worker/host.ts") },
+  // The bindings name the host once for each function that they import.
+  logOverride: { "duplicate-object-key": "silent" },
   // The bindings would use it to find the core, which the page hands them instead.
   define: { "import.meta.url": "undefined" },
 });

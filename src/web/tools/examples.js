@@ -17,7 +17,11 @@ function program(transcript) {
     return fails ? `-- This one is meant to fail.\n${entry}` : entry;
   });
   // Blank lines set the longer entries apart.
-  return entries.map((entry) => (entry.includes("\n") ? `\n${entry}\n\n` : `${entry}\n`)).join("").replaceAll("\n\n\n", "\n\n").trim();
+  return entries
+    .map((entry) => (entry.includes("\n") ? `\n${entry}\n\n` : `${entry}\n`))
+    .join("")
+    .replaceAll("\n\n\n", "\n\n")
+    .trim();
 }
 
 /** @param {string} markdown */

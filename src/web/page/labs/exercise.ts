@@ -105,7 +105,8 @@ export class ExerciseCard {
     this.mark = mark;
     const { score, points, remarks } = mark;
     const isAnswered = mark.isAnswered && this.answer !== this.#exercise.template;
-    const [standing, words] = score === points ? ["right", "✓ right"] : score > 0 ? ["partly", "partly right"] : ["wrong", "✗ wrong"];
+    const [standing, words] =
+      score === points ? ["right", "✓ right"] : score > 0 ? ["partly", "partly right"] : ["wrong", "✗ wrong"];
     this.element.dataset["standing"] = isAnswered ? standing : "open";
     this.#verdict.textContent = isAnswered ? `${words}, ${score}/${points}` : counted(points, "point");
     this.#remarks.textContent = isAnswered ? remarks.trimEnd() : "";

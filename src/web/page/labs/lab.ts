@@ -12,7 +12,13 @@ import { prose } from "./prose.ts";
 type Contents = Requests["openLab"][1];
 
 function listing(title: string, text: string): HTMLElement {
-  return element("figure", "listing", element("figcaption", {}, title), element("pre", {}, coloured(text.trimEnd())));
+  const code = element("pre", {}, coloured(text.trimEnd()));
+  return element(
+    "figure",
+    { className: "listing", hidden: text.trim() === "" },
+    element("figcaption", {}, title),
+    code,
+  );
 }
 
 export class LabPage {

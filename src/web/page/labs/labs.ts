@@ -62,14 +62,22 @@ export class Labs implements View {
 
   async #list(): Promise<HTMLElement> {
     const item = (name: string, title: string, detail: string) =>
-      element("li", {}, element("a", { href: hashOf("lab", name) }, element("b", {}, title), element("span", {}, detail)));
+      element(
+        "li",
+        {},
+        element("a", { href: hashOf("lab", name) }, element("b", {}, title), element("span", {}, detail)),
+      );
     const shipped = await assistant.ask("listLabs", null);
     const visited = namesUnder(VISITED).map((path) => item(path, readText(VISITED + path) ?? path, path));
     return element(
       "article",
       {},
       element("h1", {}, "Labs"),
-      element("p", {}, "Answers are marked as you type, and are kept in this browser. To hand them in, download your work."),
+      element(
+        "p",
+        {},
+        "Answers are marked as you type, and are kept in this browser. To hand them in, download your work.",
+      ),
       visited.length > 0 && element("ul", "lab-list", ...visited),
       element("ol", "lab-list", ...shipped.map((lab) => item(lab.name, lab.title, counted(lab.exercises, "exercise")))),
     );

@@ -13,7 +13,8 @@ function opened({ open, address = "", first }: { open: string; address?: string;
     return isSafe ? element("a", { href: target.href, rel: "noreferrer" }) : element("span");
   }
   // The page asks no other host for anything.
-  if (open === "img") return target?.origin === location.origin ? element("img", { src: target.href }) : element("span");
+  if (open === "img")
+    return target?.origin === location.origin ? element("img", { src: target.href }) : element("span");
   return open === "ol" ? element("ol", { start: first ?? 1 }) : document.createElement(open);
 }
 

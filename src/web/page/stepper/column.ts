@@ -11,7 +11,7 @@ import { currentTerm, nextTerm } from "./term.ts";
 /** What a column asks of the stepper. */
 export interface Controls {
   goTo(step: number): void;
-  refresh(): void;
+  reorder(): void;
 }
 
 export class Column {
@@ -25,13 +25,21 @@ export class Column {
   readonly #choices = element("div", "choices");
   readonly #facts = element("div", "facts");
   readonly #monad = element("p", "monad");
-  readonly #sheet = element("div", { className: "sheet", tabIndex: -1 }, this.#term, this.#step, this.#choices);
+  readonly #order = element("h3", "order");
+  readonly #sheet = element(
+    "div",
+    { className: "sheet", tabIndex: -1 },
+    this.#order,
+    this.#term,
+    this.#step,
+    this.#choices,
+  );
 
   constructor(controls: Controls) {
     this.#controls = controls;
     this.effects = new EffectList(() => {
       this.picks = [];
-      controls.refresh();
+      controls.reorder();
     });
     const rule = element("p", "nothing", "An effect is undone by those below it.");
     const stack = fact("Effects", this.effects.element, rule, this.#monad);
@@ -43,7 +51,8 @@ export class Column {
   }
 
   async show(text: string, strategy: string, at: number): Promise<void> {
-    const settings = `:effects ${this.effects.stack.join(", ") || "none"}\n${strategy && `:set strategy ${strategy}`}`;
+    this.#order.textContent = this.effects.list;
+    const settings = `:effects ${this.effects.list}\n${strategy && `:set strategy ${strategy}`}`;
     const plan = { text, settings, picks: this.picks };
     try {
       if (text.trim() === "") this.#refuse(element("p", "nothing", "Write a term above."));
@@ -78,6 +87,8 @@ export class Column {
         element("p", "arrow", element("b", {}, next.rule), element("span", {}, next.explanation)),
         element("pre", "term after", nextTerm(next.term, next.result)),
       );
+    } else if (moment.obstacle !== null) {
+      this.#step.replaceChildren(element("pre", "diagnostic", moment.obstacle));
     } else {
       const words = moment.hasEnded ? "There is no further step." : "The stepper follows a term no further than this.";
       this.#step.replaceChildren(element("p", "end", words));

@@ -18,6 +18,11 @@ export class EffectList {
     return this.#order.filter((name) => this.#on.has(name));
   }
 
+  /** As `:effects` takes it. */
+  get list(): string {
+    return this.stack.join(", ") || "none";
+  }
+
   set(all: string[], stack: string[]): void {
     this.#order = [...new Set([...stack, ...all])];
     this.#on = new Set(stack);
@@ -34,7 +39,9 @@ export class EffectList {
     // The controls are made anew, so the keyboard's focus is handed on.
     const focused = this.element.contains(document.activeElement) ? document.activeElement?.ariaLabel : undefined;
     this.#draw();
-    [...this.element.querySelectorAll<HTMLElement>("button, input")].find((each) => each.ariaLabel === focused)?.focus();
+    [...this.element.querySelectorAll<HTMLElement>("button, input")]
+      .find((each) => each.ariaLabel === focused)
+      ?.focus();
     this.#onChange();
   }
 

@@ -69,6 +69,12 @@ export function facts(moment: Moment, earlier: Moment | undefined, goTo: (step: 
     isOn("output") && fact("Output", ...or([...printed, ...linesOf("output")], "nothing yet")),
     ...others.map(({ effect }) => fact(effect, ...linesOf(effect))),
     isOn("nondeterminism") && fact("Branches", isBranching ? tree(moment, goTo) : nothing("no choice yet")),
-    fact("Outcomes", ...or(moment.outcomes.map((outcome) => element("pre", {}, coloured(outcome))), "none yet")),
+    fact(
+      "Outcomes",
+      ...or(
+        moment.outcomes.map((outcome) => element("pre", {}, coloured(outcome))),
+        "none yet",
+      ),
+    ),
   ];
 }

@@ -12,6 +12,7 @@ const KEY = "stepper";
 const SAMPLE = `let r <= new 0 in let x <= choose [1] [2] in
   let n <= deref r in update r (n + x * (2 + 3)); print "tick "; deref r`;
 const STACK_COMMAND = /^:effects +(.+)\n/gm;
+const FURTHER_STEPS = 1000;
 const STRATEGIES = { "": "as in the session", value: "by value", name: "by name", full: "full" };
 
 export class Stepper implements View {
@@ -39,7 +40,7 @@ export class Stepper implements View {
   });
 
   constructor() {
-    const controls = { goTo: (step: number) => this.#goTo(step), refresh: () => void this.#refresh() };
+    const controls = { goTo: (step: number) => this.#goTo(step), reorder: () => this.#reorder() };
     this.#columns = [new Column(controls), new Column(controls)];
     this.#board.append(this.#columns[0].element);
     const restartSoon = debounced(500, () => this.#restart());
@@ -60,13 +61,17 @@ export class Stepper implements View {
       if (text === undefined || this.element.isConnected) return;
       this.#editor.text = text;
     });
-    for (const [value, label] of Object.entries(STRATEGIES)) this.#strategy.add(new Option(`Strategy: ${label}`, value));
+    for (const [value, label] of Object.entries(STRATEGIES))
+      this.#strategy.add(new Option(`Strategy: ${label}`, value));
     this.#strategy.addEventListener("change", () => this.#restart());
     this.#slider.addEventListener("input", () => this.#goTo(this.#slider.valueAsNumber));
     const field = element("div", "field", this.#editor.view.dom);
     this.element = element("div", "stepper", field, this.#toolbar(), this.#board, this.#legend());
     document.addEventListener("keydown", (event) => this.#press(event));
-    addEventListener("resize", debounced(200, () => this.element.isConnected && this.#refresh()));
+    addEventListener(
+      "resize",
+      debounced(200, () => this.element.isConnected && this.#refresh()),
+    );
   }
 
   get #shown(): Column[] {
@@ -82,14 +87,22 @@ export class Stepper implements View {
     if (text === undefined) return this.#refresh();
     // The list wins over the text, so it takes over the stack that a link asks for.
     const asked = [...text.matchAll(STACK_COMMAND)].at(-1)?.[1]?.split(/[\s,]+/);
-    if (asked) this.#columns[0].effects.set(all, asked.filter((name) => all.includes(name)));
+    if (asked)
+      this.#columns[0].effects.set(
+        all,
+        asked.filter((name) => all.includes(name)),
+      );
     this.#editor.text = text.replace(STACK_COMMAND, "");
     this.#restart();
   }
 
   #toolbar(): HTMLElement {
     const mover = (label: string, name: string, key: string, className = "") =>
-      button(label, () => this.#move(key), { ariaLabel: name, title: `${name} (${key.replace("Arrow", "")})`, className });
+      button(label, () => this.#move(key), {
+        ariaLabel: name,
+        title: `${name} (${key.replace("Arrow", "")})`,
+        className,
+      });
     const movers = element(
       "div",
       "movers",
@@ -100,7 +113,7 @@ export class Stepper implements View {
       mover("End", "End", "End"),
     );
     const link = () => {
-      const stack = this.#columns[0].effects.stack.join(", ") || "none";
+      const stack = this.#columns[0].effects.list;
       return copyLink("step", `${sessionText()}\n:effects ${stack}\n${this.#editor.text}`.trim());
     };
     const timeline = element("div", "timeline", element("div", "track", this.#slider, this.#marks), this.#counter);
@@ -131,7 +144,14 @@ export class Stepper implements View {
     } else {
       second.element.remove();
     }
-    void this.#refresh();
+    this.#reorder();
+  }
+
+  /** Another order may take more steps. Who was looking at the end goes on looking at it. */
+  #reorder(): void {
+    const moments = this.#shown.flatMap((column) => column.moment ?? []);
+    const isAtEnd = this.#at > 0 && moments.every(({ at, steps, hasEnded }) => hasEnded && at === steps);
+    this.#goTo(isAtEnd ? this.#at + FURTHER_STEPS : this.#at);
   }
 
   #restart(): void {
