@@ -18,6 +18,8 @@ pub enum Section<'a> {
         /// The answer with its holes, as the handout has it.
         template: String,
         hints: &'a [String],
+        /// In place of the lab's own.
+        effects: Option<&'a str>,
     },
 }
 
@@ -44,6 +46,7 @@ impl Lab {
                         question: exercise.question(),
                         template: exercise.answer(Answers::Holes),
                         hints: &exercise.hints,
+                        effects: exercise.effects.as_deref(),
                     });
                 }
             }

@@ -44,6 +44,7 @@ fn section(section: Section) -> Value {
             question,
             template,
             hints,
+            effects,
         } => {
             let hints: Vec<_> = hints.iter().map(|hint| markdown::events(hint)).collect();
             json!({
@@ -53,6 +54,7 @@ fn section(section: Section) -> Value {
                 "question": question,
                 "template": template.trim_end(),
                 "hints": hints,
+                "effects": effects,
             })
         }
     }

@@ -72,19 +72,22 @@ async function route(): Promise<void> {
 
 /** A reloaded tab gets its own session back, and a new tab the latest of any. */
 function keepSession(isLinked: boolean): void {
+  let changed: string[] | undefined;
   const save = () => {
-    write(JOURNAL, session.journal, "sessionStorage");
-    if (!isLinked) write(JOURNAL, session.journal);
+    if (changed) write(JOURNAL, changed, "sessionStorage");
+    if (changed && !isLinked) write(JOURNAL, changed);
+    changed = undefined;
   };
   const saveSoon = debounced(200, save);
-  let isChanged = false;
   session.onJournal = () => {
-    isChanged = true;
+    if (workbench.isBorrowed) return;
+    changed = session.journal;
     saveSoon();
   };
-  addEventListener("pagehide", () => isChanged && save());
+  addEventListener("pagehide", save);
   session.onLoss = (entries) => notify(`Of the session's entries, ${entries} could not be restored.`, true);
-  if (!isLinked) session.journal = readList(JOURNAL, "sessionStorage") ?? readList(JOURNAL) ?? [];
+  if (isLinked || location.hash.startsWith("#code=")) return;
+  session.journal = readList(JOURNAL, "sessionStorage") ?? readList(JOURNAL) ?? [];
 }
 
 function stopButton(): HTMLElement {
@@ -96,7 +99,7 @@ function stopButton(): HTMLElement {
 
 async function start(): Promise<void> {
   document.getElementById("controls")?.append(stopButton(), ...appearanceButtons());
-  const isLinked = /^#(code|step|picture)=/.test(location.hash) && !readList(JOURNAL, "sessionStorage");
+  const isLinked = /^#(step|picture)=/.test(location.hash) && !readList(JOURNAL, "sessionStorage");
   keepSession(isLinked);
   const hasWork = workbench.programs.openLatest();
   const isRestored = session.journal.length > 0;

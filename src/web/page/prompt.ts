@@ -49,7 +49,7 @@ export class Prompt {
     this.#editor = new Editor({
       label: "Prompt",
       before: sessionText,
-      shows: (code) => code !== "syntax" && code !== "file" && code !== "command",
+      shows: (code) => code !== "syntax" && code !== "command",
       isQuiet: true,
       onSubmit: submit,
       extensions: [keys, placeholder("a term, or :help")],

@@ -99,6 +99,8 @@ export interface Exercise {
   question: string;
   template: string;
   hints: Markdown[];
+  /** In place of the lab's own. */
+  effects: string | null;
 }
 
 export type Section = Exercise | { kind: "prose"; events: Markdown } | { kind: "given" | "check"; text: string };

@@ -14,6 +14,8 @@ export class Workbench implements View {
   readonly element: HTMLElement;
   readonly log = new Log();
   readonly programs: Programs;
+  /** Whether the session began with a link or an example. Such a session does not replace the saved one. */
+  isBorrowed = false;
   readonly #editor: Editor;
 
   constructor() {
@@ -51,6 +53,7 @@ export class Workbench implements View {
     session.stop();
     // What is stopped may still have something to say.
     await session.idle();
+    this.isBorrowed = location.hash.startsWith("#code=");
     this.log.clear();
     await this.log.run(text, "program");
   }

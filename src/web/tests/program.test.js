@@ -90,6 +90,8 @@ pageTest("work lasts across reloads and between tabs, and a link does not replac
   await shows(editor(other, "Program"), "def theirs = 3");
   await other.goto(home);
   await shows(editor(other, "Program"), "def mine = 2");
+  await enter(other, "deref cell");
+  await shows(other.locator(".result"), "[6] : T Int");
 });
 
 pageTest("work of a newer format is left as it is", async (page) => {

@@ -47,7 +47,7 @@ export class ExerciseCard {
       label: `Answer to ${exercise.name}`,
       text: readText(setting.key) ?? exercise.template,
       before: setting.before,
-      shows: (code) => code !== "hole" && this.answer !== exercise.template,
+      shows: () => this.answer !== exercise.template,
       onEdit: (text) => {
         write(setting.key, text);
         setting.onEdit();

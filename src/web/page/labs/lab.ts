@@ -91,7 +91,7 @@ export class LabPage {
     const index = this.#cards.length;
     const upTo = (end: number) => {
       const finished = this.#answers.slice(0, end).filter((answer) => !answer.includes("???"));
-      return [this.#given, ...finished].join("\n").trim();
+      return [this.#given, exercise.effects ? `:effects ${exercise.effects}` : "", ...finished].join("\n").trim();
     };
     const card = new ExerciseCard(exercise, {
       number: index + 1,
