@@ -1,6 +1,6 @@
 //! A lab in parts, for a front end that sets it as a page.
 
-use super::{Answers, Block, Lab};
+use super::{Answers, Block, Lab, Score};
 use crate::session::fences;
 
 /// One part of a lab. Solutions and hidden checks are in none.
@@ -12,7 +12,7 @@ pub enum Section<'a> {
     Check(String),
     Exercise {
         name: &'a str,
-        points: usize,
+        points: Score,
         /// As the handout asks it.
         question: String,
         /// The answer with its holes, as the handout has it.

@@ -29,7 +29,7 @@ pub fn observe(phrase: Phrase, core: Core) -> Observation {
     let mut objects = Objects::new(core);
     objects.observation = Some(Observation::default());
     let error = match phrase {
-        Phrase::Term(written) => objects.term(written, None).err(),
+        Phrase::Term(_, written) => objects.term(written, None).err(),
         Phrase::Binding(binding) => objects.binding(binding).err(),
     };
     let mut observation = objects.observation.unwrap_or_default();

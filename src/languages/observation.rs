@@ -7,13 +7,14 @@ use super::{Core, Languages, objects};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Site, Type, Written};
 use crate::support::{Name, Span};
-use crate::syntax::{Binding, Expr, Language};
+use crate::syntax::{Binding, Expr, Language, Parameter};
 use crate::typing::{Assumption, Problem, Resolver, Style, TypeError, Typed};
 
 /// A part of an entry that is checked on its own.
 #[derive(Clone, Copy)]
 pub enum Phrase<'a> {
-    Term(&'a Expr),
+    /// With the variables that are assumed for it, which only the core has.
+    Term(&'a [Parameter], &'a Expr),
     Binding(&'a Binding),
 }
 
@@ -159,7 +160,9 @@ impl Languages {
 
     fn observe_tree(&self, phrase: Phrase, core: Core) -> Observation {
         let resolve = |resolver: &mut Resolver| match phrase {
-            Phrase::Term(written) => resolver.term(written),
+            Phrase::Term(context, written) => {
+                resolver.function(context, Span::NONE, &|inner| inner.term(written))
+            }
             Phrase::Binding(binding) => resolver.binding(binding, Written::Implied),
         };
         let (term, style) = match Order::of(core.language) {

@@ -65,6 +65,10 @@ impl Screen for PageScreen {
 struct PageHost(Console);
 
 impl Host for PageHost {
+    fn begin(&mut self, entry: &Source) {
+        self.0.begin(entry);
+    }
+
     fn reply(&mut self, reply: Reply, notation: &Notation) {
         match &reply {
             Reply::Output(text) => send_text("output", text),
@@ -77,6 +81,10 @@ impl Host for PageHost {
 
     fn report(&mut self, error: &Error, context: &ErrorContext) {
         self.0.report(error, context);
+    }
+
+    fn end(&mut self, succeeded: bool) {
+        self.0.end(succeeded);
     }
 
     fn read(&mut self, path: &Path, most_bytes: usize) -> Result<File, FileError> {

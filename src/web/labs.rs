@@ -50,7 +50,7 @@ fn section(section: Section) -> Value {
             json!({
                 "kind": "exercise",
                 "name": name,
-                "points": points,
+                "points": as_number(points),
                 "question": question,
                 "template": template.trim_end(),
                 "hints": hints,

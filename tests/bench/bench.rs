@@ -7,6 +7,8 @@
     clippy::disallowed_types
 )]
 
+mod editing;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -307,7 +309,7 @@ fn main() {
         only: std::env::args().skip(1).find(|word| !word.starts_with('-')),
     };
     println!("| work | measured | target |\n| --- | --- | --- |");
-    [evaluation, machine, sizes, types, grading]
+    [evaluation, machine, sizes, types, grading, editing::rows]
         .into_iter()
         .for_each(|rows| rows(&bench));
 }

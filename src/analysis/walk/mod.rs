@@ -9,7 +9,7 @@ use super::entry::CheckedEntry;
 use super::names::{Binder, Local, Names, Occurrence, Role, Sort};
 use crate::languages::Phrase;
 use crate::support::{Meter, Name, Span, deep};
-use crate::syntax::{Entry, Form, Token, TypeExpr, TypeForm, Word, heads, spelling};
+use crate::syntax::{Entry, Form, Parameter, Token, TypeExpr, TypeForm, Word, heads, spelling};
 
 pub struct Walk<'a> {
     entry: &'a CheckedEntry,
@@ -17,6 +17,8 @@ pub struct Walk<'a> {
     pub names: Names,
     /// The parts of the entry that have types.
     pub phrases: Vec<Phrase<'a>>,
+    /// What a command assumes before its `|-`.
+    context: &'a [Parameter],
     /// For each spelling of a term, and of a type: the binders around the present place, and whether each is local.
     bound: FxHashMap<(Name, bool), Vec<(Span, bool)>>,
     /// The keys of `bound`, innermost last.
@@ -32,6 +34,7 @@ impl<'a> Walk<'a> {
             meter,
             names: Names::default(),
             phrases: Vec::new(),
+            context: &[],
             bound: FxHashMap::default(),
             stack: Vec::new(),
             implicit: FxHashMap::default(),
@@ -132,7 +135,7 @@ impl<'a> Walk<'a> {
                 self.phrase(computation);
             }
             Entry::Unpack { computation, .. } => {
-                self.phrases.push(Phrase::Term(computation));
+                self.phrases.push(Phrase::Term(&[], computation));
                 if let Form::Unpack { pattern, value, .. } = computation.form() {
                     self.pattern(pattern, Role::Declaration);
                     self.term(value);

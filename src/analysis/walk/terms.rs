@@ -10,7 +10,7 @@ use crate::syntax::{Binding, Expr, Form, Member, Parameter};
 impl<'a> Walk<'a> {
     /// A term that is checked on its own.
     pub(super) fn phrase(&mut self, term: &'a Expr) {
-        self.phrases.push(Phrase::Term(term));
+        self.phrases.push(Phrase::Term(self.context, term));
         self.term(term);
     }
 
