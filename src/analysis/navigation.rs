@@ -87,7 +87,7 @@ impl Analysis {
     /// In the text and in the files that it loads.
     pub fn references(&self, symbol: &Symbol) -> Vec<Reference> {
         let mut references = Vec::new();
-        for entry in self.entries_with(&symbol.name) {
+        for entry in self.entries_with(symbol.name.rsplit('.').next().unwrap_or_default()) {
             let names = self.reading(entry).names();
             for occurrence in &names.occurrences {
                 let is_same = occurrence.sort == symbol.sort

@@ -24,19 +24,16 @@ pub fn define(binding: &Binding, core: Core) -> Translated {
     Ok(core.define(&binding.name.item, &term, Type::monad(ty), false)?)
 }
 
-/// The types in a phrase, up to its first error.
-pub fn observe(phrase: Phrase, core: Core) -> Observation {
+/// Adds the types in a phrase. Its errors have been reported, and are passed over.
+pub fn observe(phrase: Phrase, core: Core, observation: Observation) -> Observation {
     let mut objects = Objects::new(core);
-    objects.observation = Some(Observation::default());
-    let error = match phrase {
-        Phrase::Term(_, written) => objects.term(written, None).err(),
-        Phrase::Binding(binding) => objects.binding(binding).err(),
-    };
-    let mut observation = objects.observation.unwrap_or_default();
-    if let Some(super::LanguageError::Type(error)) = error {
-        observation.note_hole(&error);
+    objects.observation = Some(observation);
+    match phrase {
+        Phrase::Term(_, written) => drop(objects.term(written, None)),
+        Phrase::Binding(binding) => drop(objects.binding(binding)),
+        Phrase::Monad(_) => {}
     }
-    observation
+    objects.observation.unwrap_or_default()
 }
 
 /// The type at which a name of the core can be used: it is a value or a computation of an object type.
@@ -121,7 +118,12 @@ impl<'a> Objects<'a> {
     fn term(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<Computation> {
         self.core.meter.tick()?;
         let mark = self.lets.mark();
-        let (last, ty) = deep(|| self.rule(written, wanted))?;
+        let (last, ty) = match deep(|| self.rule(written, wanted)) {
+            Err(_) if self.observation.is_some() => {
+                (Term::unit(), wanted.cloned().unwrap_or_else(Type::invalid))
+            }
+            result => result?,
+        };
         self.observe(|seen| seen.note_term(written.span, &ty));
         Ok((self.lets.finish(mark, last).spanning(written.span), ty))
     }
@@ -469,6 +471,9 @@ impl<'a> Objects<'a> {
         span: Span,
     ) -> Translated<()> {
         self.observe(|seen| seen.note_use(span, expected));
+        if self.observation.is_some() {
+            return Ok(());
+        }
         let Some(refutation) = self.subtyping.refute(found, expected)? else {
             return Ok(());
         };
@@ -527,7 +532,8 @@ impl<'a> Objects<'a> {
 
     /// Any term may stand where the thesis wants a variable: it gets a `let`.
     fn operand(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<(Operand, Type)> {
-        if let Some(atom) = self.atom(written)? {
+        // `term` meets any error again.
+        if let Ok(Some(atom)) = self.atom(written) {
             self.observe(|seen| seen.note_term(written.span, &atom.1));
             return Ok(atom);
         }

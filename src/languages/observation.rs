@@ -1,14 +1,16 @@
 //! The type at each place of a phrase, in the terms of its language. An editor shows these.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::order::Order;
 use super::{Core, Languages, objects};
 use crate::calculus::print::Notation;
-use crate::calculus::{Kind, Site, Type, Written};
+use crate::calculus::{Alias, Kind, Monad, Site, Term, Type, Written};
 use crate::support::{Name, Span};
-use crate::syntax::{Binding, Expr, Language, Parameter};
-use crate::typing::{Assumption, Problem, Resolver, Style, TypeError, Typed};
+use crate::syntax::{Binding, Expr, Language, MonadDeclaration, Parameter};
+use crate::typing::{Assumption, Problem, Resolver, Style, TypeError, TypeName, Typed};
 
 /// A part of an entry that is checked on its own.
 #[derive(Clone, Copy)]
@@ -16,6 +18,7 @@ pub enum Phrase<'a> {
     /// With the variables that are assumed for it, which only the core has.
     Term(&'a [Parameter], &'a Expr),
     Binding(&'a Binding),
+    Monad(&'a MonadDeclaration),
 }
 
 /// What the checker found for one written term. Its types have gaps where errors hide them.
@@ -76,7 +79,7 @@ impl Observation {
     }
 
     /// The error of a hole has its type, even if that is only partly known.
-    pub(super) fn note_hole(&mut self, error: &TypeError) {
+    fn note_hole(&mut self, error: &TypeError) {
         if let Problem::Hole { expected, .. } = &*error.problem {
             self.terms.remove(&key(error.span));
             self.note_term(error.span, &expected.clone().unwrap_or_else(Type::invalid));
@@ -107,6 +110,39 @@ impl Observation {
             self.terms.insert(key(span), subterm);
         }
         tree.errors().iter().for_each(|error| self.note_hole(error));
+    }
+
+    /// Each definition is checked against the type that the monad gives it.
+    fn note_monad(&mut self, declaration: &MonadDeclaration, core: Core) {
+        let MonadDeclaration {
+            name,
+            parameters,
+            body,
+            definitions,
+        } = declaration;
+        let Ok(body) = core.ty(parameters, body) else {
+            return;
+        };
+        let alias = Rc::new(Alias {
+            name: name.item.clone(),
+            parameters: parameters.iter().map(|each| each.item.clone()).collect(),
+            body,
+        });
+        let mut scope = core.scope.clone();
+        scope.declare_type(name.item.clone(), TypeName::Alias(alias.clone()), name.span);
+        for (method, ty) in [
+            ("unit", Monad::unit_type(&alias)),
+            ("bind", Monad::bind_type(&alias)),
+        ] {
+            let all = definitions.iter().flat_map(Binding::group);
+            for binding in all.filter(|binding| binding.name.item.as_str() == method) {
+                let (term, _) = Resolver::new(&scope, core.meter).recovering(|resolver| {
+                    resolver.monad_definition(&name.item, method.into(), binding, &ty)
+                });
+                self.note_tree(&core.checker().in_detail().tree(&term, Some(&ty)));
+            }
+            scope.declare(method.into(), Term::opaque(method.into(), ty), Span::NONE);
+        }
     }
 
     /// A premise assumes what its rule binds.
@@ -143,35 +179,41 @@ fn is_wrapper(node: &Typed) -> bool {
 }
 
 impl Languages {
-    /// Checks the phrases again, and keeps every type. `ml` and `objects` get as far as a phrase's first error.
+    /// Checks the phrases again, going on after errors, and keeps every type.
     pub fn observe(&self, phrases: &[Phrase], core: Core, notation: &Notation) -> Observation {
-        let mut all = Observation::default();
+        let mut observation = Observation::default();
         for phrase in phrases {
-            let observation = match core.language {
-                Language::Objects => objects::observe(*phrase, core),
-                Language::Ml => self.classes.observe(*phrase, core, notation),
-                _ => self.observe_tree(*phrase, core),
-            };
-            all.terms.extend(observation.terms);
-            all.variables.extend(observation.variables);
+            match (core.language, *phrase) {
+                (Language::Objects, _) => {
+                    observation = objects::observe(*phrase, core, observation)
+                }
+                (Language::Ml, _) => {
+                    self.classes
+                        .observe(*phrase, core, notation, &mut observation)
+                }
+                (_, Phrase::Term(context, written)) => {
+                    observation.note_tree(&self.tree(core, |resolver| {
+                        resolver.function(context, Span::NONE, &|inner| inner.term(written))
+                    }))
+                }
+                (_, Phrase::Binding(binding)) => observation.note_tree(
+                    &self.tree(core, |resolver| resolver.binding(binding, Written::Implied)),
+                ),
+                (_, Phrase::Monad(declaration)) => observation.note_monad(declaration, core),
+            }
         }
-        all
+        observation
     }
 
-    fn observe_tree(&self, phrase: Phrase, core: Core) -> Observation {
-        let resolve = |resolver: &mut Resolver| match phrase {
-            Phrase::Term(context, written) => {
-                resolver.function(context, Span::NONE, &|inner| inner.term(written))
-            }
-            Phrase::Binding(binding) => resolver.binding(binding, Written::Implied),
-        };
+    fn tree(
+        &self,
+        core: Core,
+        resolve: impl FnOnce(&mut Resolver) -> Result<Term, TypeError>,
+    ) -> Typed {
         let (term, style) = match Order::of(core.language) {
             Some(order) => (self.direct.resolved(order, core, resolve).0, Style::Direct),
             None => (core.resolver().recovering(resolve).0, Style::Monadic),
         };
-        let tree = core.checker().in_style(style).in_detail().tree(&term, None);
-        let mut observation = Observation::default();
-        observation.note_tree(&tree);
-        observation
+        core.checker().in_style(style).in_detail().tree(&term, None)
     }
 }

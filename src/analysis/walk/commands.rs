@@ -41,7 +41,7 @@ impl<'a> Walk<'a> {
                 steps.iter().for_each(|(_, term)| self.phrase(term));
             }
             Command::Export { command, .. } => self.command(command),
-            Command::Words(WordsVerb::Info, words) => {
+            Command::Words(WordsVerb::Info | WordsVerb::Laws, words) => {
                 let name = Name::from(words.bare());
                 let start = words.span.bytes().start;
                 let span = Span::new(words.span.source, start..start + name.len());
