@@ -1,9 +1,10 @@
-//! Stack growth and the count of memory in a browser.
+//! What is done another way in a browser: growing the stack, counting memory, and decoding text.
 //!
 //! WebAssembly has two stacks. `stacker` can grow the one in linear memory, but not the engine's own.
 //! The page can: it calls back into the module on a new one.
 
 use std::alloc::System;
+use std::borrow::Cow;
 use std::cell::Cell;
 
 use cap::Cap;
@@ -22,6 +23,9 @@ extern "C" {
     /// Calls `run_level` on a new stack.
     #[wasm_bindgen(js_name = onNewStack)]
     fn on_new_stack();
+
+    /// If it is strict, it gives nothing for bytes that break the encoding's rules.
+    fn decode(encoding: &str, bytes: &[u8], is_strict: bool) -> Option<String>;
 }
 
 thread_local! {
@@ -50,4 +54,15 @@ pub(super) fn with_engine_stack(level: &mut dyn FnMut()) {
 
 pub(super) fn heap_in_use() -> usize {
     HEAP.allocated()
+}
+
+/// The text, and whether it was damaged. With `encoding_rs`, the download would hold the tables of every encoding.
+pub fn decode_in_browser(encoding: &str, bytes: &[u8]) -> (Cow<'static, str>, bool) {
+    match decode(encoding, bytes, true) {
+        Some(text) => (text.into(), false),
+        None => (
+            decode(encoding, bytes, false).unwrap_or_default().into(),
+            true,
+        ),
+    }
 }

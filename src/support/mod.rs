@@ -11,6 +11,8 @@ mod span;
 mod stack;
 
 pub use binders::{Binders, opening};
+#[cfg(all(feature = "web", target_family = "wasm"))]
+pub use browser::decode_in_browser;
 pub use list::List;
 #[cfg(feature = "cli")]
 pub use memory::count_heap;

@@ -27,7 +27,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
         return Err(Undecodable::Document(kind));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    #[cfg(not(all(feature = "web", target_family = "wasm")))]
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    #[cfg(all(feature = "web", target_family = "wasm"))]
+    let (text, damaged) = crate::support::decode_in_browser(encoding.name(), &bytes[mark..]);
     let is_binary = |c: char| c.is_control() && !c.is_whitespace() && c != '\u{1b}';
     let too_many_controls =
         || text.chars().filter(|c| is_binary(*c)).count() * 20 > text.len().max(40);

@@ -170,7 +170,7 @@ fn marks(timeline: &Timeline) -> Vec<Value> {
     let mut marks = Vec::new();
     for (at, moment) in timeline.moments.iter().enumerate() {
         if let Some((_, step)) = &moment.step
-            && matches!(step.rule, Rule::Effect(_) | Rule::Backtrack)
+            && matches!(step.rule, Rule::Effect(_) | Rule::Handle | Rule::Backtrack)
             && marks.len() < SHOWN_MARKS
         {
             marks.push(json!({"at": at, "rule": step.rule.name()}));

@@ -79,4 +79,12 @@ export function readFile(name: string): Uint8Array | undefined {
   return files.get(name);
 }
 
+export function decode(encoding: string, bytes: Uint8Array, isStrict: boolean): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: isStrict, ignoreBOM: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
 export { levelsPerStack, onNewStack } from "./stacks.ts";

@@ -2,33 +2,30 @@
 
 type Entry = () => void;
 
-const { promising } = WebAssembly as { promising?: (entry: Entry) => () => Promise<void> };
+const { promising, Suspending } = WebAssembly as {
+  promising?: (entry: Entry) => () => Promise<void>;
+  Suspending?: new (work: () => Promise<void>) => Entry;
+};
 
-/** A stack has about a megabyte, and a level of the core's recursions seldom takes a kilobyte. */
+/** A stack has about a megabyte, and a level of the core's recursions seldom takes more than two kilobytes. */
 const LEVELS = 250;
 
 let runLevel: (() => Promise<void>) | undefined;
-let innermostFailure: unknown;
 
 export function levelsPerStack(): number {
   return promising ? LEVELS : 0x7fffffff;
 }
 
-/** The level never suspends, so it is over when this returns. If it has trapped, the core will notice. */
-export function onNewStack(): void {
-  runLevel?.().catch((failure: unknown) => (innermostFailure ??= failure));
+async function runLevelApart(): Promise<void> {
+  // The caller is suspended first. Otherwise each new stack would leave frames on the worker's own.
+  await Promise.resolve();
+  await runLevel?.();
 }
 
-/** Gives a function that runs `serve`, and fails with the first cause of a trap. */
-export function connect(serve: Entry, level: Entry): () => Promise<void> {
+export const onNewStack: Entry = promising && Suspending ? new Suspending(runLevelApart) : () => undefined;
+
+/** Gives a function that runs `serve`. */
+export function connect(serve: Entry, level: Entry): () => unknown {
   runLevel = promising?.(level);
-  const start = promising?.(serve) ?? serve;
-  return async () => {
-    try {
-      await start();
-    } catch (failure) {
-      await new Promise((resolve) => setTimeout(resolve));
-      throw innermostFailure ?? failure;
-    }
-  };
+  return promising?.(serve) ?? serve;
 }

@@ -6,7 +6,7 @@ import type { ToWorker } from "../page/protocol.ts";
 import { begin, files, flush } from "./host.ts";
 import { connect } from "./stacks.ts";
 
-let ready: Promise<() => Promise<void>> | undefined;
+let ready: Promise<ReturnType<typeof connect>> | undefined;
 
 /** Firefox has an error of its own for this. */
 function isOverflow(failure: unknown): boolean {
