@@ -9,6 +9,7 @@ use crate::calculus::{
     Arm, Kind, Literal, Pattern, PatternKind, Primitive, Site, Term, Type, TypeKind,
 };
 use crate::support::{Span, deep};
+use crate::syntax::Language;
 use crate::typing::Match;
 
 const MOST_ARMS: usize = 1000;
@@ -57,9 +58,10 @@ fn missing_patterns(reading: &Reading, matching: &Matching) -> Option<Vec<Patter
     if given == 0 {
         arms.push(arm(first_pattern(reading, subject)?));
     }
+    let is_by_name = reading.entry.state.language == Language::ByName;
     let mut subtyping = reading.entry.state.subtyping(&reading.meter);
     while arms.len() - given < MOST_ARMS {
-        let found = Match::new(&arms, subject, &mut subtyping).ok()?;
+        let found = Match::new(&arms, subject, is_by_name, &mut subtyping).ok()?;
         let missed = found.missed_values().ok()?;
         if missed.is_empty() {
             break;

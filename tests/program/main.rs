@@ -11,6 +11,9 @@ mod labs;
 mod limits;
 mod lsp;
 mod mutations;
+mod recovery;
+mod reload;
+mod stepping;
 #[cfg(unix)]
 mod terminal;
 
