@@ -23,6 +23,12 @@ pub enum Section<'a> {
     },
 }
 
+/// A weight and a message are not a part of the example.
+fn transcript(check: &str) -> String {
+    let lines = check.split_inclusive('\n');
+    lines.skip_while(|line| !line.starts_with("> ")).collect()
+}
+
 impl Lab {
     /// In the order of the lab's file.
     pub fn sections(&self) -> Vec<Section<'_>> {
@@ -36,7 +42,7 @@ impl Lab {
                 Block::Secret => {}
                 Block::Check => {
                     let checks = fences(&self.markdown[bytes.clone()]).into_iter();
-                    sections.extend(checks.map(|fence| Section::Check(fence.text)));
+                    sections.extend(checks.map(|fence| Section::Check(transcript(&fence.text))));
                 }
                 Block::Exercise(index) => {
                     let exercise = &self.exercises[*index];

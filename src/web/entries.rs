@@ -99,8 +99,8 @@ impl Host for PageHost {
         self.0.export(path, document)
     }
 
-    fn offer(&mut self, session: &Session) {
-        self.0.offer(session);
+    fn offer(&mut self, session: &Session) -> Result<(), String> {
+        self.0.offer(session)
     }
 
     fn lab(&mut self, words: &str, session: &mut Session) -> Result<(), String> {

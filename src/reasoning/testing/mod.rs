@@ -6,12 +6,17 @@ mod arguments;
 mod behaviour;
 mod choices;
 mod probes;
+mod suites;
 mod uses;
 mod vocabulary;
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
-pub use behaviour::{Behaviour, End, Event};
+pub use behaviour::{Behaviour, End, Event, Sight, visible};
+pub use suites::Suites;
 
 use crate::calculus::{Kind, Literal, Term, Type, TypeKind};
 use crate::effects::{Effects, Outcome};
@@ -23,6 +28,7 @@ use arguments::Generator;
 use behaviour::Comparison;
 use choices::{Choices, shrink};
 use probes::{Probe, probe};
+use suites::{Recipe, Suite};
 use vocabulary::{Vocabulary, with_unknowns_in_sight};
 
 /// The work that one run may do, and that which it is given once the other side has ended.
@@ -37,6 +43,13 @@ const MOST_UNENDING: usize = 30;
 
 const LARGEST_SIZE: u64 = 16;
 
+/// So many tests are made for each number that the terms mention, and for each of these.
+const TESTS_PER_NUMBER: u64 = 6;
+const FAR_NUMBERS: [i64; 4] = [100, -100, 1 << 20, -(1 << 40)];
+
+/// A test may be refused by the precondition, so there are more attempts than tests.
+const ATTEMPTS_PER_TEST: usize = 5;
+
 /// Two terms to compare.
 pub struct Trial<'t> {
     /// Both are closed and checked, and have the type `ty`.
@@ -45,6 +58,9 @@ pub struct Trial<'t> {
     /// A checked function to `Bool` of the terms' first arguments, with its type. Calls for which it is false are not made.
     pub precondition: Option<(&'t Term, &'t Type)>,
     pub tests: usize,
+    /// Whether the second term says what is right. Where it does not end, the first may then do anything.
+    pub has_reference: bool,
+    pub suites: Option<&'t Suites>,
 }
 
 impl<'t> Trial<'t> {
@@ -54,6 +70,8 @@ impl<'t> Trial<'t> {
             ty,
             precondition: None,
             tests: 200,
+            has_reference: false,
+            suites: None,
         }
     }
 }
@@ -87,22 +105,47 @@ pub fn test(
     effects: &Effects,
     subtyping: &Subtyping,
 ) -> Result<Finding, Halt> {
-    // Probes are typed by subsumption, whatever the terms were.
-    let rules = crate::typing::Rules {
-        subsumption: Subsumption::On,
-        ..subtyping.rules
-    };
-    let terms = trial.terms.map(with_unknowns_in_sight);
-    let mut tester = Tester {
-        trial,
-        vocabulary: Vocabulary::of(&terms, scope, effects.enabled()),
-        terms,
-        effects,
-        subtyping: Subtyping::new(rules, subtyping.bases, subtyping.meter),
-        program: Program::default(),
-        compared: FxHashMap::default(),
-    };
-    tester.search()
+    Tester::new(trial, scope, effects, subtyping).search()
+}
+
+/// In how many distinct tests two terms behave alike, and in how many they do not.
+#[derive(Default)]
+pub struct Agreement {
+    pub same: usize,
+    pub different: usize,
+    /// Of the latter, those in which one term does not end.
+    pub unended: usize,
+}
+
+/// Runs all of the trial's tests, and goes on after a difference.
+pub fn agreement(
+    trial: &Trial,
+    scope: &Scope,
+    effects: &Effects,
+    subtyping: &Subtyping,
+) -> Result<Agreement, Halt> {
+    let mut tester = Tester::new(trial, scope, effects, subtyping);
+    let mut agreement = Agreement::default();
+    for seed in 0..trial.tests * ATTEMPTS_PER_TEST {
+        if tester.compared.len() == trial.tests {
+            break;
+        }
+        if let Some(test) = tester.numbered(seed)? {
+            tester.compare(&test)?;
+        }
+    }
+    for comparison in tester.compared.values() {
+        match comparison {
+            Comparison::Same => agreement.same += 1,
+            Comparison::Different => agreement.different += 1,
+            Comparison::OneEnds => {
+                agreement.different += 1;
+                agreement.unended += 1;
+            }
+            Comparison::Unknown => {}
+        }
+    }
+    Ok(agreement)
 }
 
 struct Tester<'t, 'a> {
@@ -112,6 +155,7 @@ struct Tester<'t, 'a> {
     effects: &'t Effects,
     subtyping: Subtyping<'a>,
     program: Program,
+    suite: Rc<Suite>,
     /// By the choices of each test that has been run.
     compared: FxHashMap<Vec<u64>, Comparison>,
 }
@@ -122,11 +166,44 @@ struct Test {
     choices: Vec<u64>,
     invented: Vec<Term>,
     largest_number: u64,
+    /// That of the second term, once it has been run.
+    second: OnceCell<Behaviour>,
 }
 
-impl Tester<'_, '_> {
+impl<'t, 'a> Tester<'t, 'a> {
+    fn new(
+        trial: &'t Trial,
+        scope: &'a Scope,
+        effects: &'t Effects,
+        subtyping: &Subtyping<'a>,
+    ) -> Self {
+        // Probes are typed by subsumption, whatever the terms were.
+        let rules = crate::typing::Rules {
+            subsumption: Subsumption::On,
+            ..subtyping.rules
+        };
+        let terms = trial.terms.map(with_unknowns_in_sight);
+        let mut vocabulary = Vocabulary::of(&terms, scope, effects.enabled());
+        if trial.suites.is_some() {
+            // Terms that mention the same numbers, in whatever order, then share a suite.
+            vocabulary.integers.sort_unstable();
+        }
+        Tester {
+            trial,
+            suite: trial
+                .suites
+                .map(|suites| suites.with(&vocabulary))
+                .unwrap_or_default(),
+            vocabulary,
+            terms,
+            effects,
+            subtyping: Subtyping::new(rules, subtyping.bases, subtyping.meter),
+            program: Program::default(),
+            compared: FxHashMap::default(),
+        }
+    }
+
     fn search(&mut self) -> Result<Finding, Halt> {
-        const ATTEMPTS_PER_TEST: usize = 5;
         let wanted = self.trial.tests;
         let mut passed = 0;
         let mut unending = 0;
@@ -135,8 +212,7 @@ impl Tester<'_, '_> {
             if passed == wanted || unending == MOST_UNENDING {
                 break;
             }
-            let size = 1 + (seed % wanted) as u64 * LARGEST_SIZE / wanted as u64;
-            let Some(test) = self.generate(Choices::random(seed as u64), size)? else {
+            let Some(test) = self.numbered(seed)? else {
                 continue;
             };
             let comparison = self.compare(&test)?;
@@ -145,7 +221,7 @@ impl Tester<'_, '_> {
                 && test.largest_number <= SMALL_NUMBER;
             if comparison == Comparison::Different || is_suspect {
                 has_waited |= is_suspect;
-                if let Some(difference) = self.smallest_difference(test, comparison)? {
+                if let Some(difference) = self.smallest_difference(&test, comparison)? {
                     return Ok(Finding::Difference(Box::new(difference)));
                 }
             }
@@ -154,16 +230,82 @@ impl Tester<'_, '_> {
                 _ => unending += 1,
             }
         }
-        Ok(Finding::NoDifference(passed))
+        Ok(match self.search_special_numbers()? {
+            Some(difference) => Finding::Difference(Box::new(difference)),
+            None => Finding::NoDifference(passed),
+        })
     }
 
-    fn generate(&mut self, choices: Choices, size: u64) -> Result<Option<Test>, Halt> {
+    /// Chance alone would miss a special case at one large number, or for all numbers beyond some bound.
+    fn search_special_numbers(&mut self) -> Result<Option<Difference>, Halt> {
+        let mut numbers = self.vocabulary.integers.clone();
+        numbers.retain(|number| number.unsigned_abs() > SMALL_NUMBER / 2);
+        let mut seed = 0;
+        for number in numbers.into_iter().chain(FAR_NUMBERS) {
+            for round in 0..TESTS_PER_NUMBER {
+                seed += 1;
+                let favourite = match round {
+                    1 => number.saturating_add(1),
+                    2 => number.saturating_neg(),
+                    _ => number,
+                };
+                let recipe = Recipe {
+                    seed,
+                    size: 4,
+                    favourite: Some(favourite),
+                };
+                let Some(test) = self.random(recipe)? else {
+                    continue;
+                };
+                match self.compare(&test)? {
+                    Comparison::Same => {}
+                    Comparison::Different => {
+                        return self.smallest_difference(&test, Comparison::Different);
+                    }
+                    // The number is too large to compute with.
+                    _ => break,
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The test with this number. Later ones are larger.
+    fn numbered(&mut self, seed: usize) -> Result<Option<Rc<Test>>, Halt> {
+        let wanted = self.trial.tests;
+        let size = 1 + (seed % wanted) as u64 * LARGEST_SIZE / wanted as u64;
+        self.random(Recipe {
+            seed: seed as u64,
+            size,
+            favourite: None,
+        })
+    }
+
+    fn random(&mut self, recipe: Recipe) -> Result<Option<Rc<Test>>, Halt> {
+        if let Some(known) = self.suite.borrow().get(&recipe) {
+            return Ok(known.clone());
+        }
+        let test = self
+            .generate(Choices::random(recipe.seed), recipe.size, recipe.favourite)?
+            .map(Rc::new);
+        self.suite.borrow_mut().insert(recipe, test.clone());
+        Ok(test)
+    }
+
+    fn generate(
+        &mut self,
+        choices: Choices,
+        size: u64,
+        favourite: Option<i64>,
+    ) -> Result<Option<Test>, Halt> {
         let mut generator = Generator::new(choices, size, &self.vocabulary, &mut self.subtyping);
+        generator.favourite = favourite;
         let test = probe(&mut generator, self.trial.ty).map(|probe| Test {
             probe,
             choices: generator.choices.made,
             invented: generator.invented,
             largest_number: generator.largest_number,
+            second: OnceCell::new(),
         });
         self.subtyping
             .meter
@@ -206,30 +348,49 @@ impl Tester<'_, '_> {
         if let Some(known) = self.compared.get(&test.choices) {
             return Ok(*known);
         }
-        let [left, right] = self.run_both(test, WORK)?.behaviours;
-        Ok(*self
-            .compared
-            .entry(test.choices.clone())
-            .or_insert(left.compare(&right)))
+        let probe = &test.probe;
+        let right = match test.second.get() {
+            Some(known) => known,
+            None => {
+                let program = probe.around(&self.terms[1]);
+                let behaviour = self.run(&program, &probe.seen, probe.is_computation, WORK)?;
+                test.second.get_or_init(|| behaviour)
+            }
+        };
+        let is_open = self.trial.has_reference && right.end == End::OutOfWork;
+        let comparison = if is_open && right.events.is_empty() {
+            Comparison::Unknown
+        } else {
+            let left = self.run(
+                &probe.around(&self.terms[0]),
+                &probe.seen,
+                probe.is_computation,
+                WORK,
+            )?;
+            match left.compare(right) {
+                Comparison::OneEnds if is_open => Comparison::Unknown,
+                comparison => comparison,
+            }
+        };
+        self.compared.insert(test.choices.clone(), comparison);
+        Ok(comparison)
     }
 
     /// Shrinks a test whose sides compare in this way. There is no difference if the slower side was only slow.
     fn smallest_difference(
         &mut self,
-        test: Test,
+        test: &Test,
         comparison: Comparison,
     ) -> Result<Option<Difference>, Halt> {
         let smallest = shrink(test.choices.clone(), |choices| {
-            let Some(test) = self.generate(Choices::replaying(choices), 0)? else {
+            let Some(test) = self.generate(Choices::replaying(choices), 0, None)? else {
                 return Ok(None);
             };
             Ok((self.compare(&test)? == comparison).then_some(test.choices))
         })?;
-        let test = self
-            .generate(Choices::replaying(&smallest), 0)?
-            .unwrap_or(test);
+        let smallest = self.generate(Choices::replaying(&smallest), 0, None)?;
         let difference = self.run_both(
-            &test,
+            smallest.as_ref().unwrap_or(test),
             if comparison == Comparison::OneEnds {
                 PATIENCE
             } else {
