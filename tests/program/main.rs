@@ -13,6 +13,7 @@ mod lsp;
 mod mutations;
 mod recovery;
 mod reload;
+mod slips;
 mod stepping;
 #[cfg(unix)]
 mod terminal;
