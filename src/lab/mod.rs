@@ -10,6 +10,7 @@ mod file;
 mod handout;
 mod header;
 mod leaks;
+mod monads;
 mod mutants;
 mod outcomes;
 mod programs;
@@ -53,7 +54,9 @@ pub const SHIPPED: &[(&str, &str)] = shipped![
     "effects",
     "objects",
     "polymorphism",
-    "coercions"
+    "coercions",
+    "handlers",
+    "laws"
 ];
 
 pub struct Lab {
@@ -117,6 +120,7 @@ enum Task {
         without: Vec<String>,
         using: Vec<String>,
     },
+    Monad(monads::Alias),
     Type {
         term: String,
     },
@@ -190,8 +194,9 @@ impl LabError {
 }
 
 impl Exercise {
+    /// Whether it is answered by a definition, and not by `:answer`.
     fn is_term(&self) -> bool {
-        matches!(self.task, Task::Term { .. })
+        matches!(self.task, Task::Term { .. } | Task::Monad(_))
     }
 
     /// The tests in those blocks that are `wanted`.

@@ -5,6 +5,7 @@
 mod arguments;
 mod behaviour;
 mod choices;
+mod operations;
 mod probes;
 mod suites;
 mod uses;
