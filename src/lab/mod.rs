@@ -19,6 +19,8 @@ mod reductions;
 mod report;
 mod restrictions;
 mod score;
+#[cfg(feature = "web")]
+mod sections;
 mod sharing;
 mod submission;
 mod survey;
@@ -31,6 +33,8 @@ pub use examiner::Examiner;
 pub use handout::{Answers, lab_of_handout};
 pub use report::{Graded, Report, gradescope, one_line};
 pub use score::{Score, as_number};
+#[cfg(feature = "web")]
+pub use sections::Section;
 pub use tutor::{Response, Tutor};
 
 use crate::machine::Strategy;
