@@ -47,7 +47,7 @@ impl Store {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, number: usize) -> Value {
         Value(self.cells.get(number).expect(NO_DANGLING).contents.clone())
     }

@@ -7,8 +7,9 @@ use std::rc::Rc;
 
 use super::frames::Slot;
 use super::instantiation::Instantiation;
-use crate::calculus::{Term, Type, Variable, Written};
-use crate::support::Name;
+use super::operate::operate;
+use crate::calculus::{Operator, Term, Type, Variable, Written};
+use crate::support::{Meter, Name};
 use crate::values::{Data, Datum, Layout, Object, Template};
 
 #[derive(Clone)]
@@ -37,6 +38,8 @@ pub enum Form {
     Member(Rc<Template>),
     /// A constant or a recursive definition, with arguments that it has no step for here.
     Named(Term),
+    /// A comparison, or `&&`. If it is only tested, it becomes jumps.
+    Test(Operator),
     Returned,
     Record(&'static Layout),
     Tag(Name),
@@ -98,6 +101,9 @@ impl Operand {
             Form::Closure(template) => Object::Closure(template.clone(), parts).into(),
             Form::Member(template) => Object::Member(template.clone(), parts).into(),
             Form::Named(name) => Datum::applied(Datum::named(name), parts),
+            Form::Test(operator) => {
+                operate(*operator, &parts[0], &parts[1], &Meter::default()).ok()?
+            }
             Form::Returned => parts[0].wrapped(),
             Form::Record(layout) => Datum::record(layout, parts),
             Form::Tag(tag) => Datum::tagged(tag, parts[0].clone()),

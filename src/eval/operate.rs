@@ -81,6 +81,7 @@ thread_local! {
 fn on_text(builtin: Builtin, arguments: &[Datum]) -> Option<Datum> {
     let position = |number: &Datum| usize::try_from(number.as_small()?).ok();
     match (builtin, arguments) {
+        (Builtin::Show, [number]) => Some(Literal::text(number.as_small()?.to_string()).into()),
         (Builtin::Size, [text]) => Some((text.text()?.count() as i64).into()),
         (Builtin::Slice, [from, to, text]) => match text
             .text()?

@@ -142,7 +142,9 @@ impl Stack {
 
     #[inline(always)]
     pub fn push_all(&mut self, data: &[Datum]) {
-        self.slots.extend_from_slice(data);
+        for datum in data {
+            self.slots.push(datum.clone());
+        }
     }
 
     /// Begins a frame with the slots from `start` up. The current one goes on at `resume_at`.

@@ -6,14 +6,16 @@
 
 use crate::values::Datum;
 
-const SIZE: usize = 1021;
+const SIZE: usize = 1024;
 
 /// Pairs of a `fix` and its unrolling, each at the place that the address of the first gives.
 #[derive(Default)]
 pub struct Unrollings(Vec<[Datum; 2]>);
 
+#[inline(always)]
 fn place(fixed: &Datum) -> usize {
-    fixed.identity() % SIZE
+    const OBJECT_BYTES: usize = 64;
+    fixed.identity() / OBJECT_BYTES % SIZE
 }
 
 impl Unrollings {

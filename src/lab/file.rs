@@ -1,4 +1,4 @@
-//! Reading a lab's file. `docs/teaching.md` describes the format.
+//! Reading a lab's file. `docs/lab-format.md` describes the format.
 
 use super::header::Header;
 use super::monads::Alias;

@@ -1,7 +1,7 @@
 //! `if` and `case`.
 
 use super::{Compiled, Compiler, OPERAND, Place};
-use crate::calculus::{Arm, Kind, Operator, Pattern, PatternKind, Role, Term};
+use crate::calculus::{Arm, EffectId, Kind, Operator, Pattern, PatternKind, Role, Term};
 use crate::eval::decision::{DecisionTree, Subject, Tags};
 use crate::eval::fault::Address;
 use crate::eval::frames::{Mode, Slot};
@@ -10,9 +10,9 @@ use crate::eval::operands::{Deferred, Form, Operand};
 use crate::eval::operate::Comparison;
 use crate::support::deep;
 
-fn is_failure(term: &Term) -> bool {
-    term.as_operation()
-        .is_some_and(|(_, operation, _)| operation.role == Role::Failure)
+fn failure(term: &Term) -> Option<EffectId> {
+    let (_, operation, _) = term.as_operation()?;
+    (operation.role == Role::Failure).then_some(operation.effect)
 }
 
 /// Whether a small term calls nothing, and so must end.
@@ -60,6 +60,11 @@ impl Compiler<'_> {
         let mut jumps = Vec::new();
         let mut exits = Vec::new();
         self.test(test, &mut jumps)?;
+        if let Some(effect) = failure(no).filter(|_| place.mode == Mode::Run) {
+            self.failures
+                .extend(jumps.into_iter().map(|(jump, _)| (jump, effect)));
+            return self.term(yes, place);
+        }
         let result = self.term(yes, place)?;
         self.end_branch(&result, start, place, &mut exits);
         // Each test leaves the slots of its operands behind.
@@ -68,9 +73,7 @@ impl Compiler<'_> {
             self.height = height;
         } else {
             jumps.into_iter().for_each(|(jump, _)| self.land(jump));
-            if place.mode == Mode::Compute || !is_failure(no) {
-                self.emit(Instruction::Discard { height: start });
-            }
+            self.emit(Instruction::Discard { height: start });
         }
         let result = self.term(no, place)?;
         self.end_branch(&result, start, place, &mut exits);
@@ -79,43 +82,63 @@ impl Compiler<'_> {
 
     /// Goes on if the test holds. `jumps` gains those that are taken otherwise, each with its height.
     fn test(&mut self, test: &Term, jumps: &mut Vec<(usize, Slot)>) -> Compiled<()> {
-        let target = 0;
-        let jump = match test.kind() {
+        match test.kind() {
             // Nothing shows whether such a right operand was computed.
             Kind::Operate(Operator::And, left, right) if is_arithmetic(right) => {
                 deep(|| self.test(left, jumps))?;
-                return self.test(right, jumps);
+                self.test(right, jumps)
             }
-            Kind::Operate(operator, left, right) if operator.is_comparison() => {
+            _ => self
+                .term(test, OPERAND)
+                .map(|test| self.jump_unless(&test, jumps)),
+        }
+    }
+
+    fn jump_unless(&mut self, test: &Operand, jumps: &mut Vec<(usize, Slot)>) {
+        let target = 0;
+        let jump = match test.as_deferred() {
+            Some(Deferred {
+                form: Form::Test(Operator::And),
+                parts,
+                ..
+            }) => {
+                return parts.iter().for_each(|part| self.jump_unless(part, jumps));
+            }
+            Some(Deferred {
+                form: Form::Test(operator),
+                parts,
+                ..
+            }) => {
                 let comparison = Comparison::new(*operator);
-                let left = self.term(left, OPERAND)?;
-                let right = self.term(right, OPERAND)?;
-                let left = self.slot(&left);
-                match right {
-                    Operand::Constant(right) => Instruction::JumpUnlessHoldsOfConstant {
+                let left = self.slot(&parts[0]);
+                match parts[1].constant() {
+                    Some(right) => Instruction::JumpUnlessHoldsOfConstant {
                         comparison,
                         left,
                         right,
                         target,
                     },
-                    _ => Instruction::JumpUnlessHolds {
+                    None => Instruction::JumpUnlessHolds {
                         comparison,
                         left,
-                        right: self.slot(&right),
+                        right: self.slot(&parts[1]),
                         target,
                     },
                 }
             }
-            _ => {
-                let test = self.term(test, OPERAND)?;
-                Instruction::JumpUnless {
-                    test: self.slot(&test),
-                    target,
-                }
-            }
+            _ => Instruction::JumpUnless {
+                test: self.slot(test),
+                target,
+            },
         };
         jumps.push((self.emit(jump), self.height));
-        Ok(())
+    }
+
+    pub(super) fn emit_failures(&mut self) {
+        for (jump, effect) in std::mem::take(&mut self.failures) {
+            self.land(jump);
+            self.emit(Instruction::Backtrack(Some(effect)));
+        }
     }
 
     pub(super) fn case(&mut self, mut subject: &Term, arms: &[Arm], place: Place) -> Compiled {

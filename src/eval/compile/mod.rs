@@ -17,7 +17,7 @@ use super::frames::{CallSite, Mode, Slot};
 use super::instruction::Instruction;
 use super::operands::{Form, Operand, Scope};
 use super::program::Program;
-use crate::calculus::{Defined, Group, Kind, Operator, Term, Type, Variable, Written};
+use crate::calculus::{Defined, EffectId, Group, Kind, Operator, Term, Type, Variable, Written};
 use crate::support::{Halt, List, Meter, Name, deep};
 use crate::values::{Datum, Field, Layout, Template};
 use inlining::Inlining;
@@ -38,6 +38,7 @@ impl Program {
             source: template.source.address(),
             scope: Scope::new(template, (arity..height).map(Operand::Slot).collect()),
             waiting: List::default(),
+            failures: Vec::new(),
             inlining: Inlining::within(&template.source),
             height,
         };
@@ -57,6 +58,7 @@ impl Program {
                 is_tail: true,
             },
         )?;
+        compiler.emit_failures();
         template.code[mode as usize].set(Some(start));
         Ok(start)
     }
@@ -82,6 +84,8 @@ struct Compiler<'a> {
     /// The `let`s whose first part is being compiled.
     waiting: List<Waiting>,
     inlining: Inlining,
+    /// Jumps to a `fail` of this effect. It is put after the function, so that what guards against it goes straight on.
+    failures: Vec<(usize, EffectId)>,
     /// The size of the frame at this point.
     height: Slot,
 }
@@ -305,6 +309,9 @@ impl Compiler<'_> {
     fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Compiled {
         let left = self.term(left, OPERAND)?;
         let right = self.term(right, OPERAND)?;
+        if operator.is_comparison() || operator == Operator::And {
+            return Ok(self.defer(Form::Test(operator), vec![left, right]));
+        }
         let left = self.slot(&left);
         let instruction = match (operator, right) {
             (Operator::Concatenate, right) => Instruction::Concatenate(left, self.slot(&right)),

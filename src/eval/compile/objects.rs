@@ -81,6 +81,12 @@ impl Compiler<'_> {
                     self.slots(parts),
                 )
             }
+            Form::Test(operator) => match parts[1].constant() {
+                Some(right) => {
+                    Instruction::OperateOnConstant(*operator, self.slot(&parts[0]), right)
+                }
+                None => Instruction::Operate(*operator, self.slot(&parts[0]), self.slot(&parts[1])),
+            },
             Form::Returned => Instruction::Wrap(self.slot(&parts[0])),
             Form::Record(layout) => Instruction::Record(layout, self.slots(parts)),
             Form::Tag(tag) => self.tagging(tag, &parts[0], &Operand::Constant(Datum::NO_FOLD)),
