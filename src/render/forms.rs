@@ -66,6 +66,7 @@ const CONSTRUCTS: &[(Construct, &[Language], &str)] = &[
     (Construct::If, ALL, "an `if`, whose form is `if c then t else u`, with both branches"),
     (Construct::Case, FUNCTIONAL, "a `case`, whose form is `case t of Some x => u | None => v`"),
     (Construct::Try, FUNCTIONAL, "a `try`, whose form is `try t catch e => u`"),
+    (Construct::Handler, &[Core, ByValue], "a handler, whose form is `try t catch { [x] => u, op a k => v }`"),
     (Construct::Record, ANNOTATED, "a record, whose form is `{x = t, y = u}`, or as a type `{x: A, y: B}`"),
     (Construct::Brackets, MONADIC, "a computation `[t]`, or a list `[a, b]`"),
     (Construct::Brackets, DIRECT, "a list, whose form is `[a, b]`"),

@@ -14,6 +14,7 @@ pub enum Construct {
     If,
     Case,
     Try,
+    Handler,
     Record,
     Brackets,
     Variant,
@@ -35,6 +36,9 @@ pub fn construct_at(before: &[Lexeme]) -> Option<Construct> {
             Token::If => (Construct::If, Token::Else),
             Token::Case => (Construct::Case, Token::End),
             Token::Try => (Construct::Try, Token::FatArrow),
+            Token::OpenBrace if position > 0 && before[position - 1].token == Token::Catch => {
+                (Construct::Handler, Token::CloseBrace)
+            }
             Token::OpenBrace => (Construct::Record, Token::CloseBrace),
             Token::OpenBracket => (Construct::Brackets, Token::CloseBracket),
             Token::LESS if next == Some(Token::Upper) => (Construct::Variant, Token::GREATER),

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::calculus::{Kind, Type, TypeKind, Written};
+use crate::calculus::{Kind, Pattern, PatternKind, Type, TypeKind, Written};
+use crate::support::Name;
 use crate::syntax::{Binding, Command, Entry, Expr, Form, Member};
 use crate::typing::Typed;
 
@@ -266,4 +267,24 @@ pub fn trailing_case<'a>(mut term: &'a Expr, text: &str) -> Option<&'a Expr> {
         };
     }
     None
+}
+
+pub fn outer_tag(pattern: &Pattern) -> Option<&Name> {
+    match pattern.kind() {
+        PatternKind::Tag(tag, _) => Some(tag),
+        PatternKind::Unfold(inside) => outer_tag(inside),
+        _ => None,
+    }
+}
+
+/// The tags of a variant type, which may be recursive.
+pub fn tags_of(ty: &Type) -> Vec<&Name> {
+    let body = match ty.shape() {
+        TypeKind::Mu { body, .. } => body,
+        _ => ty,
+    };
+    match body.shape() {
+        TypeKind::Variant(tags) => tags.iter().map(|(tag, _)| tag).collect(),
+        _ => Vec::new(),
+    }
 }

@@ -65,6 +65,8 @@ struct Path {
     has_guess: bool,
     /// Whether a guess has left the types as wrong as they were.
     is_doubtful: bool,
+    /// Whether a repair has done so where they were far from right.
+    is_astray: bool,
 }
 
 /// A text that is not checked yet.
@@ -74,6 +76,7 @@ struct Candidate {
     /// Those of the last move.
     trust: Trust,
     cost: usize,
+    is_habit: bool,
     /// That of the text that it was made from.
     before: Distance,
 }
@@ -194,7 +197,9 @@ impl Search {
         let is_nearer = distance < before;
         let is_type_guess =
             candidate.trust == Trust::Guess && !before.is_syntax && !distance.is_syntax;
-        path.is_doubtful |= is_type_guess && distance.weight >= before.weight;
+        let is_in_vain = is_type_guess && distance.weight >= before.weight;
+        path.is_doubtful |= is_in_vain;
+        path.is_astray |= is_in_vain && !candidate.is_habit && before.weight >= 5;
         match candidate.trust {
             Trust::Sure => {}
             // An inserted token is itself read, so getting past it shows nothing.
@@ -250,6 +255,11 @@ impl Search {
             if trust == Trust::Guess && path.blind_moves > 0 && path.moves > path.blind_moves {
                 continue;
             }
+            // Such a text is our own making, and so shows no habit of the user's.
+            let is_habit = number < habits;
+            if is_habit && trust == Trust::Guess && path.is_astray {
+                continue;
+            }
             // Guesses upon guesses find texts that check, and that nobody meant.
             let is_bold =
                 trust == Trust::Blind || trust == Trust::Guess && cost >= BOLD && !before.is_syntax;
@@ -267,7 +277,8 @@ impl Search {
                 blind_moves: path.blind_moves + usize::from(trust == Trust::Blind),
                 fruitless_moves: path.fruitless_moves,
                 is_doubtful: path.is_doubtful,
-                has_habit: path.has_habit || number < habits,
+                is_astray: path.is_astray,
+                has_habit: path.has_habit || is_habit,
                 has_guess: path.has_guess || trust != Trust::Sure,
             };
             if path.blind_moves <= MOST_BLIND {
@@ -278,6 +289,7 @@ impl Search {
                     path,
                     trust,
                     cost,
+                    is_habit,
                     before,
                 };
                 self.waiting.insert(key, candidate);

@@ -1,10 +1,13 @@
 //! Entries that are right, and most likely do not mean what their writer thinks.
 
-use super::habits::names::our_type;
+use super::habits::capitalised;
+use super::habits::names::{our_terms, our_type};
+use super::habits::pieces::Pieces;
 use super::outline::{
-    Outline, Types, is_branching, is_parenthesised, is_top, results, trailing_case,
+    Outline, Types, is_branching, is_parenthesised, is_top, outer_tag, results, tags_of,
+    trailing_case,
 };
-use crate::calculus::{Pattern, PatternKind, Type, TypeKind};
+use crate::calculus::{Pattern, Type, TypeKind};
 use crate::support::{Name, SourceId, Span};
 use crate::syntax::{Entry, Expr, Form, Language, RawEntry, Token};
 use crate::typing::{Scope, TypeName};
@@ -26,6 +29,10 @@ pub enum SurpriseKind {
     AngleBrackets,
     /// `True` or `False`.
     BooleanTag,
+    /// `Just` or `Nothing`, with our tag for it.
+    ForeignTag(&'static str),
+    /// The pattern `none`, with the tag that it looks like.
+    NameAsTag(String),
     InnerCase,
     /// `else a; b`, laid out as if `b` were part of the branch.
     AfterElse,
@@ -63,7 +70,9 @@ pub fn surprises(
     for term in reader.outline.terms() {
         found.extend(reader.after_else(term));
         found.extend(reader.inner_case(term));
+        found.extend(reader.name_as_tag(term));
         if language != Language::Ml {
+            found.extend(reader.foreign_tag(term));
             found.extend(reader.tags(term, entry));
         }
     }
@@ -184,14 +193,6 @@ pub(super) fn end_of_branch(branch: &Expr, mut rest: &Expr, text: &str) -> usize
     rest.span.bytes().end
 }
 
-fn outer_tag(pattern: &Pattern) -> Option<&Name> {
-    match pattern.kind() {
-        PatternKind::Tag(tag, _) => Some(tag),
-        PatternKind::Unfold(inside) => outer_tag(inside),
-        _ => None,
-    }
-}
-
 impl Reader<'_> {
     fn join(&self, term: &Expr) -> Option<Surprise> {
         let branches = clashing_branches(term, self.types)?;
@@ -273,6 +274,41 @@ impl Reader<'_> {
         })
     }
 
+    /// An arm whose pattern is a name that it does not use, and that is a tag but for its first letter.
+    fn name_as_tag(&self, term: &Expr) -> Option<Surprise> {
+        let Form::Case(_, arms) = term.form() else {
+            return None;
+        };
+        arms.iter().find_map(|arm| {
+            let name = arm.pattern.as_variable()?.as_str();
+            let tag = capitalised(name);
+            if arms.len() < 2 || name.len() < 2 || !self.is_in_alias(&tag) {
+                return None;
+            }
+            let body = Pieces::of(self.text.get(arm.body.span.bytes())?);
+            let is_used = (0..body.len()).any(|at| body.word(at) == name);
+            let has_arm = arms
+                .iter()
+                .filter_map(|other| outer_tag(&other.pattern))
+                .any(|other| other.as_str() == tag);
+            (!is_used && !has_arm).then_some(Surprise {
+                span: arm.pattern.span(),
+                kind: SurpriseKind::NameAsTag(tag),
+            })
+        })
+    }
+
+    fn foreign_tag(&self, term: &Expr) -> Option<Surprise> {
+        let Form::Tag(tag, _) = term.form() else {
+            return None;
+        };
+        let ours = our_terms(tag).find(|ours| matches!(*ours, "Some" | "None"))?;
+        (self.is_in_alias(ours) && !self.is_declared(tag)).then_some(Surprise {
+            span: term.span,
+            kind: SurpriseKind::ForeignTag(ours),
+        })
+    }
+
     fn tags(&self, term: &Expr, entry: &Entry) -> Option<Surprise> {
         let Form::Tag(tag, payload) = term.form() else {
             return None;
@@ -315,16 +351,18 @@ impl Reader<'_> {
         let is_written = signs
             .iter()
             .any(|sign| self.text.contains(&format!("{sign}{tag}")));
-        is_written
-            || self.scope.types.values().any(|declared| {
-                let TypeName::Alias(alias) = &declared.item else {
-                    return false;
-                };
-                let body = match alias.body.shape() {
-                    TypeKind::Mu { body, .. } => body,
-                    _ => &alias.body,
-                };
-                matches!(body.shape(), TypeKind::Variant(tags) if tags.get(tag).is_some())
+        is_written || self.is_in_alias(tag)
+    }
+
+    fn is_in_alias(&self, tag: &str) -> bool {
+        self.scope
+            .types
+            .values()
+            .any(|declared| match &declared.item {
+                TypeName::Alias(alias) => tags_of(&alias.body)
+                    .iter()
+                    .any(|known| known.as_str() == tag),
+                _ => false,
             })
     }
 }

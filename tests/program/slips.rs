@@ -1,6 +1,7 @@
 //! Slips get their cures, and the search for one changes nothing.
 
 use std::fs::read_to_string;
+use std::thread;
 
 use serde_json::Value;
 
@@ -48,41 +49,66 @@ fn edited(record: &Value) -> Option<String> {
     Some([before, edit["replacement"].as_str()?, after].concat())
 }
 
+/// What is wrong with the cures of these slips.
+fn failures(slips: &[Slip]) -> Vec<String> {
+    let texts: Vec<_> = slips.iter().map(|slip| slip.entries.to_owned()).collect();
+    let mut failures = Vec::new();
+    let mut cured = Vec::new();
+    for (slip, records) in slips.iter().zip(records(&texts)) {
+        let last = records.last().unwrap();
+        let edited = edited(last).unwrap_or_default();
+        if edited != slip.cure {
+            failures.push(format!("{}\nbecomes {edited:?}", slip.entries));
+        }
+        let (earlier, _) = slip
+            .entries
+            .rsplit_once(last["entry"].as_str().unwrap())
+            .unwrap();
+        // Some cures would run for ever, so they are only checked.
+        cured.push(format!("{earlier}{edited}\n;;\n:reset\n"));
+    }
+    let folder = Folder::new();
+    let checked = folder
+        .write("cured.mog", cured.concat())
+        .run(&["check", "cured.mog"]);
+    if checked.status != 0 || checked.err.contains("[surprise]") {
+        failures.push(checked.err);
+    }
+    failures
+}
+
 #[test]
 fn every_edit_is_the_intended_one_and_cures_its_slip() {
-    let slips: Vec<_> = include_str!("slips.txt")
+    let table = read_to_string(project().join("tests/program/slips.txt")).unwrap();
+    let slips: Vec<_> = table
         .trim_end()
         .split("\n\n")
         .map(|paragraph| paragraph.split_once("\n~> ").unwrap())
         .map(|(entries, cure)| Slip { entries, cure })
         .collect();
     assert!(slips.len() > 400);
-    let mut failures = Vec::new();
-    for chunk in slips.chunks(40) {
-        let texts: Vec<_> = chunk.iter().map(|slip| slip.entries.to_owned()).collect();
-        let mut cured = Vec::new();
-        for (slip, records) in chunk.iter().zip(records(&texts)) {
-            let last = records.last().unwrap();
-            let edited = edited(last).unwrap_or_default();
-            if edited != slip.cure {
-                failures.push(format!("{}\nbecomes {edited:?}", slip.entries));
-            }
-            let (earlier, _) = slip
-                .entries
-                .rsplit_once(last["entry"].as_str().unwrap())
-                .unwrap();
-            // Some cures would run for ever, so they are only checked.
-            cured.push(format!("{earlier}{edited}\n;;\n:reset\n"));
-        }
-        let folder = Folder::new();
-        let checked = folder
-            .write("cured.mog", cured.concat())
-            .run(&["check", "cured.mog"]);
-        if checked.status != 0 || checked.err.contains("[surprise]") {
-            failures.push(checked.err);
-        }
-    }
+    // One run has a budget for all its searches, so each gets few slips.
+    let failures: Vec<_> = thread::scope(|scope| {
+        let runs = slips
+            .chunks(60)
+            .map(|chunk| scope.spawn(|| failures(chunk)));
+        let runs: Vec<_> = runs.collect();
+        runs.into_iter()
+            .flat_map(|run| run.join().unwrap())
+            .collect()
+    });
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+}
+
+#[test]
+fn a_question_gets_no_advice_that_changes_it() {
+    for question in [":why Int === Nonsense", ":derive (1 as Float) : Int"] {
+        let ran = piped(question);
+        assert!(
+            ran.err.contains("Error") && !ran.err.contains("help:"),
+            "{ran:?}"
+        );
+    }
 }
 
 #[test]
@@ -105,6 +131,8 @@ fn no_cure_is_made_up_for_a_plain_mistake() {
         "if true then 1",
         "1 +",
         "{x = 1}.y",
+        "size true",
+        "length 5",
     ];
     let texts = mistakes.map(str::to_owned);
     for (mistake, records) in mistakes.iter().zip(records(&texts)) {

@@ -134,6 +134,12 @@ impl Words<'_> {
             SurpriseKind::BooleanTag => warning("this is a tag, and not a Boolean")
                 .label(*span, "here")
                 .help("the Booleans are `true` and `false`"),
+            SurpriseKind::ForeignTag(ours) => warning("this is a new tag, and makes no `Option`")
+                .label(*span, "here")
+                .help(format!("write `{ours}`, or declare a type that has this tag")),
+            SurpriseKind::NameAsTag(tag) => warning(&format!("this is a name, and not the tag `{tag}`"))
+                .label(*span, "this matches anything")
+                .help("a tag begins with a capital; to match anything, write `_`"),
             SurpriseKind::InnerCase => warning("this arm belongs to the inner `case`")
                 .label(*span, "here")
                 .help("put the inner `case` in parentheses"),

@@ -17,7 +17,8 @@ use pieces::{Pieces, Sort, is_among};
 pub use template::{capitalised, uncapitalised};
 
 /// Of two rules that do equally well, the earlier is taken.
-const TABLES: [&str; 5] = [
+const TABLES: [&str; 6] = [
+    include_str!("handlers.txt"),
     include_str!("definitions.txt"),
     include_str!("functions.txt"),
     include_str!("control.txt"),
@@ -46,6 +47,10 @@ static HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&TABLES));
 
 /// These are for errors in a type alone, since many terms look like types.
 static TYPE_HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&[include_str!("types.txt")]));
+
+/// These are for an `effect` or a `monad` alone, and may look at its head.
+static DECLARATION_HABITS: LazyLock<Vec<Habit>> =
+    LazyLock::new(|| parse(&[include_str!("declarations.txt")]));
 
 fn parse(tables: &[&'static str]) -> Vec<Habit> {
     tables
@@ -113,7 +118,7 @@ pub fn consult(site: &Site) -> Findings {
     let pieces = &site.pieces;
     let focus = site.focus();
     let matcher = Matcher::new(pieces);
-    let first = end_of_our_head(pieces);
+    let head = end_of_our_head(pieces);
     // A wrong argument may be right for the function's neighbour.
     let function = match site.complaint.problem() {
         Some(Problem::Mismatch {
@@ -128,7 +133,14 @@ pub fn consult(site: &Site) -> Findings {
     } else {
         &[]
     };
-    for habit in HABITS.iter().chain(of_types) {
+    let of_declarations = if head > 0 {
+        &DECLARATION_HABITS[..]
+    } else {
+        &[]
+    };
+    let from_start = of_declarations.iter().map(|habit| (habit, 0));
+    let after_head = HABITS.iter().chain(of_types).map(|habit| (habit, head));
+    for (habit, first) in from_start.chain(after_head) {
         let Some(cause) = habit.cause(site.language) else {
             continue;
         };
@@ -230,6 +242,9 @@ pub fn joined(parts: &[&str]) -> String {
         if ends_word && begins_word {
             text.push(' ');
         }
+        if part.starts_with(',') {
+            text.truncate(text.trim_end_matches(' ').len());
+        }
         let is_spaced = text.is_empty() || text.ends_with(' ');
         text += if is_spaced {
             part.trim_start_matches(' ')
@@ -241,8 +256,12 @@ pub fn joined(parts: &[&str]) -> String {
 }
 
 /// Puts our word for a foreign one, all through the entry.
-fn renamings(site: &Site, focus: Range<usize>) -> Vec<Move> {
+fn renamings(site: &Site, mut focus: Range<usize>) -> Vec<Move> {
     let pieces = &site.pieces;
+    // The subject of a `case` is blamed for the tags of its arms.
+    if matches!(site.complaint.problem(), Some(Problem::NotAVariant(_))) {
+        focus.end = pieces.len();
+    }
     let mut moves = Vec::new();
     for at in focus.clone() {
         let word = pieces.word(at);

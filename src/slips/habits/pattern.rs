@@ -28,6 +28,7 @@ enum Class {
     NewLine,
     Open,
     Close,
+    NoCommand,
     From,
     To,
 }
@@ -56,6 +57,7 @@ const CLASSES: &[(&str, Class)] = &[
     ("newline", Class::NewLine),
     ("open", Class::Open),
     ("close", Class::Close),
+    ("nocommand", Class::NoCommand),
     ("from", Class::From),
     ("to", Class::To),
 ];
@@ -205,6 +207,10 @@ impl<'a> Matcher<'a> {
                 if *is_optional {
                     ends.insert(0, at);
                 }
+                if let Some((_, earlier)) = captures.iter().find(|(known, _)| known == name) {
+                    let text = self.pieces.slice(earlier.clone());
+                    ends.retain(|end| self.pieces.slice(at..*end) == text);
+                }
                 let mut needed = later.iter().filter(|item| {
                     !matches!(
                         item,
@@ -271,6 +277,7 @@ impl<'a> Matcher<'a> {
             Class::NewLine => none(p.begins_line(at)),
             Class::Open => none(p.may_begin_term(at)),
             Class::Close => none(p.ends_term(at)),
+            Class::NoCommand => none(p.word(0) != ":"),
             Class::From | Class::To => vec![at],
         }
     }

@@ -48,6 +48,7 @@ fn convert(conversion: &str, text: &str) -> String {
         "typeargs" => each(",", |ty| format!("@{}", argument(ty)), " "),
         "commas" => each(", ;", str::to_owned, ", "),
         "fields" => each(", ;", typed_name, ", "),
+        "operations" => each(",", operation, ", "),
         "product" => each(",", operand, " * "),
         "arrows" => each(",", operand, " -> "),
         "variant" => format!("<{}>", each("| , ;", alternative, " | ")),
@@ -140,6 +141,19 @@ fn typed_name(text: &str) -> String {
         return format!("{}: {}", p.word(last), our_type(ty).unwrap_or(ty));
     }
     p.slice(start..p.len()).to_owned()
+}
+
+/// `op : A -> T B`, from that or from `op : A -> B`.
+fn operation(text: &str) -> String {
+    let p = Pieces::of(text);
+    let signs = p.level(0).filter(|at| is_among(p.word(*at), ": . ->"));
+    match signs.last() {
+        Some(sign) if p.word(sign + 1) != "T" => {
+            let result = argument(p.slice(sign + 1..p.len()));
+            format!("{} T {result}", p.slice(0..sign + 1))
+        }
+        _ => text.to_owned(),
+    }
 }
 
 fn parameter(text: &str) -> String {

@@ -4,7 +4,7 @@ use super::{Repairs, tokens};
 use crate::slips::habits::pieces::{Sort as Piece, argument};
 use crate::slips::outline::results;
 use crate::slips::site::Trust;
-use crate::syntax::{Binding, Entry, Expr, Form, Language, Parameter};
+use crate::syntax::{Binding, Entry, Expr, Form, Language, Parameter, TypeForm};
 use crate::typing::{Problem, Sort};
 
 /// The types that are tried where one is missing, the likeliest first.
@@ -60,6 +60,8 @@ impl Repairs<'_> {
             }) => {
                 if *sort == Sort::Type {
                     self.bind_type(name);
+                } else {
+                    self.bind_parameter(name);
                 }
                 if matches!(&self.site.verdict.entry, Some(Entry::Let { name: bound, .. }) if bound.item == *name)
                 {
@@ -134,6 +136,19 @@ impl Repairs<'_> {
             _ => return false,
         }
         true
+    }
+
+    /// `def f : A -> B = t`, with a parameter in `t` that nothing binds.
+    fn bind_parameter(&mut self, name: &str) {
+        if let Some(Entry::Def(binding)) = &self.site.verdict.entry
+            && let Some(result) = &binding.result
+            && matches!(result.form(), TypeForm::Arrow(..))
+            && !matches!(binding.value.form(), Form::Lambda(..))
+        {
+            let cause = format!("a function's type does not bind `{name}`: a lambda does");
+            let start = binding.value.span.bytes().start;
+            self.offer(3, &cause, &[(start..start, &format!("\\{name}. "))]);
+        }
     }
 
     /// For a type name that is not defined: makes it a parameter, or the variable of a `mu`.

@@ -4,8 +4,9 @@ use super::computations::last_result;
 use super::{Repairs, written};
 use crate::calculus::{Operator, Type, TypeKind};
 use crate::slips::habits::pieces::argument;
-use crate::slips::outline::{is_computation, is_parenthesised, is_top, results, spine};
-use crate::syntax::{Expr, Form};
+use crate::slips::outline::{contains, is_computation, is_parenthesised, is_top, results, spine};
+use crate::syntax::{Binding, Expr, Form, Parameter};
+use crate::typing::Problem;
 
 /// The beginning of the type that is found, that of the type that is wanted, what converts, and the cause.
 #[rustfmt::skip]
@@ -41,6 +42,8 @@ impl<'a> Repairs<'a> {
             }
         }
         for call in calls.into_iter().take(2) {
+            self.pass_parameter(call);
+            self.gather_list(call);
             self.regroup(call);
         }
         for term in self.around.clone().into_iter().take(DEPTH) {
@@ -56,6 +59,64 @@ impl<'a> Repairs<'a> {
         }
         if let Some(culprit) = self.culprit() {
             self.convert(culprit);
+        }
+    }
+
+    /// A recursive call that leaves out the parameter which does not change.
+    fn pass_parameter(&mut self, call: &Expr) {
+        let parts = spine(call);
+        let is_called = |binding: &&Binding| {
+            binding.recursive
+                && binding.name.item.as_str() == self.text(parts[0])
+                && contains(&binding.value.span.bytes(), &call.span.bytes())
+        };
+        let Some(binding) = self.outline.bindings.iter().copied().find(is_called) else {
+            return;
+        };
+        let names = binding
+            .parameters
+            .iter()
+            .filter_map(|parameter| match parameter {
+                Parameter::Term { name, .. } => Some(&name.item),
+                _ => None,
+            });
+        if names.clone().count() != parts.len() {
+            return;
+        }
+        for (name, before) in names.zip(&parts) {
+            let is_passed = parts.iter().any(|part| self.text(part) == name.as_str());
+            if !is_passed {
+                let cause =
+                    format!("a recursive call passes every argument, and `{name}` is missing");
+                let end = before.span.bytes().end;
+                self.offer(3, &cause, &[(end..end, &format!(" {name}"))]);
+            }
+        }
+    }
+
+    /// `sum 1 2 3`
+    fn gather_list(&mut self, call: &Expr) {
+        let wants_list = self
+            .site
+            .complaint
+            .expected()
+            .is_some_and(|ty| written(ty).starts_with("List"));
+        let mut complaints = self.site.verdict.complaints.iter();
+        let has_too_many = complaints
+            .any(|complaint| matches!(complaint.problem(), Some(Problem::NotAFunction(_))));
+        let first = &self.site.complaint.bytes;
+        let parts = spine(call)
+            .into_iter()
+            .skip_while(|part| part.span.bytes() != *first);
+        let elements: Vec<_> = parts.collect();
+        if let [_, .., last] = elements[..]
+            && wants_list
+            && has_too_many
+        {
+            let texts: Vec<_> = elements.iter().map(|element| self.bare(element)).collect();
+            let list = format!("[{}]", texts.join(", "));
+            let cause = "this takes one list, and not its elements one by one";
+            self.offer(3, cause, &[(first.start..last.span.bytes().end, &list)]);
         }
     }
 
@@ -294,13 +355,39 @@ impl<'a> Repairs<'a> {
         }
     }
 
+    /// Nobody makes a list of one element, or the text of a value, only to take it apart again.
+    fn is_pointless(&self, term: &Expr, from: &str, to: &str) -> bool {
+        let Some(call) = self.outline.parent(term) else {
+            return false;
+        };
+        let outer = self.outline.parent(call).map(Expr::form);
+        let has_more =
+            matches!(outer, Some(Form::Apply(function, _)) if function.span == call.span);
+        let [function, only] = spine(call)[..] else {
+            return false;
+        };
+        if has_more || only.span != term.span {
+            return false;
+        }
+        match to {
+            "List" => from.is_empty(),
+            "String" => self
+                .type_of(function)
+                .map(last_result)
+                .is_some_and(|result| !is_computation(result) && written(result) != "String"),
+            _ => false,
+        }
+    }
+
     fn convert_to(&mut self, term: &Expr, found: &Type, expected: &str) {
         if is_computation(found) || is_top(found) {
             return;
         }
         let found = written(found);
         for (from, to, conversion, cause) in CONVERSIONS {
-            if found.starts_with(from) && expected.starts_with(to) && !found.starts_with(to) {
+            let fits =
+                found.starts_with(from) && expected.starts_with(to) && !found.starts_with(to);
+            if fits && !self.is_pointless(term, from, to) {
                 let converted = conversion.replace('$', &argument(self.text(term)));
                 self.replace(if from.is_empty() { 6 } else { 3 }, cause, term, &converted);
             }

@@ -40,7 +40,15 @@ impl Repairs<'_> {
                     &[(0..self.site.text().len(), &text)],
                 );
             }
-            SurpriseKind::AngleBrackets | SurpriseKind::TypeAsTags | SurpriseKind::BooleanTag => {}
+            SurpriseKind::NameAsTag(tag) => {
+                let pattern = if tag == "Nil" { "[]" } else { tag };
+                let cause = "a pattern in lower case is a new name, and matches anything";
+                self.offer(1, cause, &[(self.site.complaint.bytes.clone(), pattern)]);
+            }
+            SurpriseKind::AngleBrackets
+            | SurpriseKind::TypeAsTags
+            | SurpriseKind::BooleanTag
+            | SurpriseKind::ForeignTag(_) => {}
         }
     }
 
