@@ -238,6 +238,10 @@ impl Search {
     }
 
     fn expand(&mut self, site: &Site, path: &Path) {
+        // Another term that has the type would answer another question.
+        if site.is_answer() {
+            return;
+        }
         let findings = habits::consult(site);
         if path.moves == 0 {
             self.likeliest = findings.likeliest;

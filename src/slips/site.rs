@@ -7,7 +7,7 @@ use super::habits::pieces::Pieces;
 use super::outline::{is_computation, is_top};
 use super::{SurpriseKind, Types};
 use crate::calculus::Type;
-use crate::syntax::{Entry, Language, Token};
+use crate::syntax::{Command, Entry, Language, Token};
 use crate::typing::{Problem, Sort};
 
 /// What checking a text has found.
@@ -153,6 +153,14 @@ impl<'a> Site<'a> {
 
     pub fn is_syntax(&self) -> bool {
         self.complaint.is_syntax()
+    }
+
+    /// Whether a command has asked if a term has a type, and the complaint is that it has not.
+    pub fn is_answer(&self) -> bool {
+        let Some(Entry::Command(Command::Judgement(_, term, _))) = &self.verdict.entry else {
+            return false;
+        };
+        term.span.bytes() == self.complaint.bytes && self.complaint.expected().is_some()
     }
 
     pub fn wants(&self, token: Token) -> bool {

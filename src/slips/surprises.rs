@@ -276,9 +276,16 @@ impl Reader<'_> {
 
     /// An arm whose pattern is a name that it does not use, and that is a tag but for its first letter.
     fn name_as_tag(&self, term: &Expr) -> Option<Surprise> {
-        let Form::Case(_, arms) = term.form() else {
+        let Form::Case(subject, arms) = term.form() else {
             return None;
         };
+        if self
+            .types
+            .get(subject)
+            .is_some_and(|ty| tags_of(ty).is_empty())
+        {
+            return None;
+        }
         arms.iter().find_map(|arm| {
             let name = arm.pattern.as_variable()?.as_str();
             let tag = capitalised(name);

@@ -15,7 +15,7 @@ use super::outline::{Outline, is_parenthesised};
 use super::site::{Move, Objection, Site, Trust};
 use crate::calculus::Type;
 use crate::calculus::print::Notation;
-use crate::syntax::{Command, Entry, Expr, Form};
+use crate::syntax::{Expr, Form};
 
 /// The repairs of one entry that parses, as they are being collected.
 struct Repairs<'a> {
@@ -33,13 +33,6 @@ pub fn moves(site: &Site) -> Vec<Move> {
     let Some(entry) = &site.verdict.entry else {
         return Vec::new();
     };
-    // Whoever asks whether a term has a type is not helped by another term that has it.
-    if let Entry::Command(Command::Judgement(_, term, _)) = entry
-        && term.span.bytes() == site.complaint.bytes
-        && site.complaint.expected().is_some()
-    {
-        return Vec::new();
-    }
     let outline = Outline::of(entry);
     let around = outline.around(&site.complaint.bytes).collect();
     let mut repairs = Repairs {
