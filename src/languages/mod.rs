@@ -7,6 +7,7 @@ mod forcing;
 mod lets;
 mod ml;
 mod objects;
+mod observation;
 mod order;
 mod outline;
 mod table;
@@ -14,6 +15,7 @@ mod table;
 pub use error::{Clash, LanguageError, SourceProblem};
 pub use ml::{Classes, SchemeCoherence};
 pub use objects::derive_object;
+pub use observation::{Observation, Phrase, Subterm};
 pub use outline::{Outline, OutlineLine};
 
 use crate::calculus::print::{Notation, Text};

@@ -8,8 +8,8 @@ use crate::calculus::{Term, Type};
 use crate::effects::{Effects, Outcome};
 use crate::machine::Rule;
 use crate::reasoning::{Excerpt, Graph, StepperReply};
-use crate::support::{Name, Span};
-use crate::syntax::{CommandInfo, Language, Undecodable};
+use crate::support::{Name, SourceId, Span};
+use crate::syntax::{CommandInfo, Language, RawEntry, Undecodable};
 use crate::typing::Refutation;
 
 pub enum Reply {
@@ -109,6 +109,9 @@ pub trait Host {
     /// Entries nest where one loads a file.
     fn begin(&mut self, _entry: &Source) {}
 
+    /// The session as an entry finds it, for a front end that will ask about the entry later.
+    fn inspect(&mut self, _entry: &RawEntry, _source: SourceId, _session: &Session) {}
+
     fn reply(&mut self, reply: Reply, notation: &Notation);
 
     fn report(&mut self, error: &Error, context: &ErrorContext);
@@ -128,8 +131,10 @@ pub trait Host {
         Err(FileError::Forbidden)
     }
 
-    /// The newest entry of the session's history may answer an exercise of an open lab.
-    fn offer(&mut self, _session: &Session) {}
+    /// The newest entry of the session's history may answer an exercise of an open lab, which may refuse it.
+    fn offer(&mut self, _session: &Session) -> Result<(), String> {
+        Ok(())
+    }
 
     /// Carries out `:lab words`.
     fn lab(&mut self, _words: &str, _session: &mut Session) -> Result<(), String> {

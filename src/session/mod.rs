@@ -14,6 +14,7 @@ mod evaluation;
 mod export;
 mod files;
 mod host;
+mod inspection;
 mod languages;
 mod names;
 mod prelude;
@@ -36,9 +37,11 @@ use std::rc::Rc;
 
 pub use advice::Explanation;
 pub use code::Code;
+pub use effects::Standing;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
 pub use host::{ErrorContext, File, FileError, Host, Reply, SilentHost, Topic, TraceStep};
+pub use prelude::FILES as PRELUDE;
 pub use proof::{Proof, ProofLine, judgement_text};
 pub use settings::{Setting, Settings};
 pub use source::{Origin, Source, Sources};
@@ -168,6 +171,7 @@ impl Session {
         self.close_stepper(host);
         let source = self.sources.add(raw, origin);
         host.begin(self.sources.get(source));
+        host.inspect(raw, source, self);
         let summary = self.attempt(source, host, |turn| {
             let entry = turn
                 .parse(raw)

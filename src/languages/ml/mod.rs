@@ -34,6 +34,7 @@ mod infer;
 
 mod classes;
 mod coherence;
+mod observation;
 
 pub use class_table::Classes;
 pub use coherence::SchemeCoherence;

@@ -43,10 +43,12 @@ pub type Expected<'t> = Option<&'t Type>;
 impl<'s, 'a> Reader<'s, 'a> {
     /// The terms to be read may mention the type variables below `level`.
     pub fn new(subtyping: &'s mut Subtyping<'a>, shape: Shape, level: u32) -> Self {
-        let evaluator = Evaluator::new(
+        let mut evaluator = Evaluator::new(
             subtyping.meter,
             subtyping.rules.recursion == RecursiveTypes::Equi,
         );
+        evaluator.keeps_coercions =
+            shape == Shape::Short && subtyping.rules.subsumption == Subsumption::Off;
         Reader {
             evaluator,
             subtyping,
@@ -209,12 +211,12 @@ impl<'s, 'a> Reader<'s, 'a> {
         })
     }
 
-    fn subsumes(&self) -> bool {
+    pub fn subsumes(&self) -> bool {
         self.subtyping.rules.subsumption == Subsumption::On
     }
 
     /// Without subsumption, it takes an `as` to put a tag in its variant or to use a term of an empty type.
-    fn raised(&self, term: Term, ty: &Type) -> Term {
+    pub fn raised(&self, term: Term, ty: &Type) -> Term {
         if self.subsumes() || self.shape == Shape::Long {
             term
         } else {
@@ -370,6 +372,9 @@ impl<'s, 'a> Reader<'s, 'a> {
         let exposed = synthesised
             .map(|synthesised| self.subtyping.expose(&synthesised))
             .transpose()?;
+        if self.is_absurd(exposed.as_ref()) {
+            return Ok(self.absurdity(first, ty));
+        }
         let bound = exposed.as_ref().and_then(Type::result);
         let first = if bound.is_none() {
             self.doubt(first)

@@ -58,6 +58,8 @@ pub struct Generator<'g, 'a> {
     pub choices: Choices,
     /// Larger sizes make larger terms likelier. What a list of choices gives does not depend on it.
     pub size: u64,
+    /// A number that most numbers are, and at size 1 all. What a list of choices gives does not depend on it either.
+    pub favourite: Option<i64>,
     pub vocabulary: &'g Vocabulary<'a>,
     pub subtyping: &'g mut Subtyping<'a>,
     pub known: Vec<Known>,
@@ -80,6 +82,7 @@ enum Doing {
     Raise,
     Choose,
     Fail,
+    Perform,
 }
 
 impl<'g, 'a> Generator<'g, 'a> {
@@ -92,6 +95,7 @@ impl<'g, 'a> Generator<'g, 'a> {
         Generator {
             choices,
             size,
+            favourite: None,
             vocabulary,
             subtyping,
             known: Vec::new(),
@@ -108,6 +112,11 @@ impl<'g, 'a> Generator<'g, 'a> {
     pub fn has_room(&mut self) -> bool {
         self.nodes += 1;
         self.nodes < MOST_NODES
+    }
+
+    /// Gives the next term its part of the room, so that the first of `count` terms does not leave the others none.
+    pub fn share_room(&mut self, count: usize) {
+        self.nodes = MOST_NODES - MOST_NODES / count.clamp(1, 5) as u32;
     }
 
     pub fn fits(&mut self, sub: &Type, sup: &Type) -> bool {
@@ -193,10 +202,17 @@ impl<'g, 'a> Generator<'g, 'a> {
     pub fn integer(&mut self) -> i64 {
         let size = self.size;
         let mentioned = &self.vocabulary.integers;
+        let favourite = self.favourite;
         let mut is_negative = None;
         let magnitude = self
             .choices
             .up_to(i64::MAX as u64, |random| match random.u8(..16) {
+                draw if let Some(number) = favourite
+                    && (draw < 10 || size == 1) =>
+                {
+                    is_negative = Some(number < 0);
+                    number.unsigned_abs()
+                }
                 0..3 if !mentioned.is_empty() && size > 2 => {
                     let near = mentioned[random.u64(..mentioned.len() as u64) as usize]
                         .saturating_add(random.i64(-1..=1));
@@ -350,11 +366,14 @@ impl<'g, 'a> Generator<'g, 'a> {
             (1, Doing::Fail, "fail"),
         ];
         let is_on = |(_, _, name): &(u64, Doing, &str)| self.vocabulary.constant(name).is_some();
-        let options: Vec<_> = usual
+        let mut options: Vec<_> = usual
             .into_iter()
             .filter(is_on)
             .map(|(weight, doing, _)| (weight, doing))
             .collect();
+        if !self.vocabulary.operations.is_empty() {
+            options.push((12, Doing::Perform));
+        }
         let is_endless = recursive_parts(result) > 0
             && !matches!(
                 result.unfolding().as_ref().map(Type::shape),
@@ -380,6 +399,11 @@ impl<'g, 'a> Generator<'g, 'a> {
                 Term::bind("_", print, self.term(result)?.returned())
             }
             Doing::Count => self.counting(result)?,
+            // A handler may treat one message apart.
+            Doing::Raise if !self.vocabulary.strings.is_empty() && self.choices.odds(1, 1) => {
+                let strings = &self.vocabulary.strings;
+                constant("raise")?.apply(strings[self.choices.index(strings.len())].clone().into())
+            }
             Doing::Raise => constant("raise")?.apply(self.message()),
             Doing::Choose => {
                 let choose = constant("choose")?.instance(result.clone(), Written::Implied);
@@ -387,6 +411,7 @@ impl<'g, 'a> Generator<'g, 'a> {
                 choose.apply(self.term(&ty)?).apply(self.term(&ty)?)
             }
             Doing::Fail => constant("fail")?,
+            Doing::Perform => self.performing(result)?,
         })
     }
 

@@ -29,7 +29,11 @@ pub struct Probe {
 impl Probe {
     /// The whole program, with `term` in its place.
     pub fn around(&self, term: &Term) -> Term {
-        let mut program = self.body.abstracted(&self.subject).open(term);
+        let mut program = self.body.replacing(&|part, _| {
+            let is_subject = part.global_name() == self.subject.global_name()
+                && part.kind().outline() == self.subject.kind().outline();
+            is_subject.then(|| term.clone())
+        });
         for (unknown, value) in self.unknowns.iter().rev() {
             let body = program.abstracted(unknown);
             if body.loose() > 0 {
@@ -83,6 +87,7 @@ impl Block {
 
 /// No probe makes more uses of a term and of what it gives.
 const MOST_USES: u32 = 120;
+const MOST_REPETITIONS: u64 = 32;
 
 struct Prober<'p, 'g, 'a> {
     generator: &'p mut Generator<'g, 'a>,
@@ -96,11 +101,13 @@ pub fn probe(generator: &mut Generator, ty: &Type) -> Option<Probe> {
     let vocabulary = generator.vocabulary;
     let mut unknowns = Vec::new();
     for unknown in &vocabulary.unknowns {
+        generator.share_room(vocabulary.unknowns.len());
         unknowns.push((
             unknown.clone(),
             generator.term(&concrete(&unknown.global_type()?))?,
         ));
     }
+    generator.share_room(1);
     let subject = Known::variable("it", concrete(ty));
     let mut prober = Prober {
         generator,
@@ -112,6 +119,7 @@ pub fn probe(generator: &mut Generator, ty: &Type) -> Option<Probe> {
     let is_observed =
         !block.lets.is_empty() || !block.seen.is_empty() || !has_behaviour(&subject.ty);
     if !block.lets.is_empty() {
+        block = prober.handled(block);
         let allocated = prober
             .generator
             .allocations
@@ -199,6 +207,10 @@ impl Prober<'_, '_, '_> {
             TypeKind::Record(fields) => self.explore_fields(used, fields, block),
             TypeKind::Variant(tags) => self.explore_cases(used, tags, block),
             TypeKind::Monad(result) => {
+                for _ in 0..self.repetitions(used, result, block) {
+                    let earlier = self.run(used.term.clone(), result, block);
+                    self.explore(&earlier, block);
+                }
                 let result = self.run(used.term.clone(), result, block);
                 if has_behaviour(&result.ty) {
                     block.reusable.push(result.clone());
@@ -225,6 +237,26 @@ impl Prober<'_, '_, '_> {
                 }
             }
         }
+    }
+
+    /// How many times more to run a method of something that the term has made. A state may go wrong only after a
+    /// long row of calls, which chance would never make.
+    fn repetitions(&mut self, used: &Known, result: &Type, block: &Block) -> u64 {
+        let is_method =
+            !block.lets.is_empty() && used.term.head().address() != self.subject.term.address();
+        if !is_method || has_behaviour(result) {
+            return 0;
+        }
+        let size = self.generator.size;
+        let count = self
+            .generator
+            .choices
+            .up_to(MOST_REPETITIONS, |random| match random.u8(..8) {
+                0 => random.u64(..=2 * size),
+                _ => 0,
+            });
+        self.uses += count as u32;
+        count
     }
 
     /// One field, and perhaps others, in any order.
@@ -300,6 +332,21 @@ impl Prober<'_, '_, '_> {
         }
     }
 
+    /// Most often with a handler for the declared operations around it, since a run ends at one that has none.
+    fn handled(&mut self, inner: Block) -> Block {
+        let generator = &mut *self.generator;
+        if generator.vocabulary.operations.is_empty() || !generator.choices.odds(3, 1) {
+            return inner;
+        }
+        let Some((term, ty)) = generator.handling(inner.computation(), &inner.result().ty) else {
+            return inner;
+        };
+        let mut outer = Block::default();
+        let seen = self.run(term, &ty, &mut outer);
+        outer.seen.push(seen);
+        outer
+    }
+
     /// Perhaps with a handler or an alternative around it, so that the cells can be read however it ends.
     fn guarded(&mut self, inner: Block) -> Block {
         let vocabulary = self.generator.vocabulary;
@@ -345,7 +392,7 @@ impl Prober<'_, '_, '_> {
 }
 
 /// Whether a value of this type holds something that must be called, run or read to be seen.
-fn has_behaviour(ty: &Type) -> bool {
+pub fn has_behaviour(ty: &Type) -> bool {
     let mut seen = FxHashSet::default();
     let mut waiting = vec![ty];
     while let Some(part) = waiting.pop() {

@@ -17,6 +17,8 @@ pub struct Vocabulary<'a> {
     pub strings: Vec<Literal>,
     /// Declared constants that a run could get stuck on. A test gives each a value.
     pub unknowns: Vec<Term>,
+    /// The declared operations that the terms perform or handle.
+    pub operations: Vec<Term>,
     /// Cells of the session, which anyone can read afterwards.
     pub cells: Vec<Term>,
 }
@@ -29,6 +31,7 @@ impl<'a> Vocabulary<'a> {
             integers: Vec::new(),
             strings: Vec::new(),
             unknowns: Vec::new(),
+            operations: Vec::new(),
             cells: Vec::new(),
         };
         for term in terms {
@@ -58,6 +61,13 @@ impl<'a> Vocabulary<'a> {
                     }
                 }
             }
+            Kind::Constant(constant) if matches!(constant.meaning, Meaning::Operation(_)) => {
+                // One that no program could name is private, as an answer's own is in a lab.
+                let named = self.scope.term(&constant.name);
+                if named.is_some_and(|named| named.kind().outline() == term.kind().outline()) {
+                    add(&mut self.operations)
+                }
+            }
             Kind::Constant(_) if term.is_symbolic() => add(&mut self.unknowns),
             Kind::Location(_) => add(&mut self.cells),
             _ => {}
@@ -70,6 +80,10 @@ impl<'a> Vocabulary<'a> {
                 if self.integers.len() < MOST_LITERALS && !self.integers.contains(int) =>
             {
                 self.integers.push(*int);
+            }
+            // A generated float is half of a generated integer.
+            Literal::Float(float) if (float * 2.0).fract() == 0.0 && float.abs() < 1e15 => {
+                self.note_literal(&Literal::Int(Integer::Small((float * 2.0) as i64)));
             }
             Literal::Text(_)
                 if self.strings.len() < MOST_LITERALS && !self.strings.contains(literal) =>
