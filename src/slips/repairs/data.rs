@@ -45,7 +45,7 @@ impl Repairs<'_> {
             let missing = known.iter().filter(|other| !written.contains(other));
             let distances = missing.map(|other| (strsim::osa_distance(tag, other), other));
             if let Some((distance, nearest)) = distances.min_by_key(|(distance, _)| *distance)
-                && distance <= tag.len().div_ceil(3)
+                && distance <= tag.len() / 3
             {
                 let cause = format!("`{tag}` may be a misspelling of `{nearest}`");
                 self.offer_text(1, &cause, self.site.renamed(tag, nearest), Trust::Guess);
