@@ -48,6 +48,9 @@ mod frontend;
 
 mod analysis;
 
+#[cfg(feature = "web")]
+mod web;
+
 #[cfg(feature = "cli")]
 mod cli;
 

@@ -15,6 +15,8 @@ mod export;
 mod files;
 mod host;
 mod inspection;
+#[cfg(feature = "web")]
+mod journal;
 mod languages;
 mod names;
 mod prelude;

@@ -3,6 +3,7 @@
 mod annotations;
 mod arguments;
 mod computations;
+mod data;
 mod layout;
 mod retyping;
 mod tokens;
@@ -45,6 +46,7 @@ pub fn moves(site: &Site) -> Vec<Move> {
     } else if !repairs.annotate() {
         repairs.mend_computations();
         repairs.mend_arguments();
+        repairs.mend_data();
         repairs.mend_types();
         repairs.close_inner_cases();
         repairs.enclose_else_branches();

@@ -5,6 +5,7 @@ mod bindings;
 mod coercions;
 mod effects;
 mod entries;
+mod nesting;
 mod parts;
 mod patterns;
 mod proofs;

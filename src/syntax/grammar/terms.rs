@@ -5,6 +5,7 @@ use chumsky::prelude::*;
 
 use super::bindings::{Unpacking, bind, binding, lambda_parameters, type_parameter, unpacking};
 use super::effects::handler;
+use super::nesting::recursive;
 use super::parts::{Reader, Rule};
 use super::patterns::{Patterns, patterns};
 use super::types::{Types, numbered};
