@@ -290,6 +290,7 @@ impl Turn<'_> {
             _ => false,
         };
         if !is_slip
+            || !self.session.seeks_cures
             || error.halt().is_some()
             || raw.text.len() > LONGEST
             || self.session.checks_left == 0

@@ -74,6 +74,8 @@ pub struct Session {
     stepper: Option<OpenStepper>,
     /// Whether a stepper stays open when the entries run out, for the front end to give it requests.
     pub keeps_stepper_open: bool,
+    /// Whether an error is worth the search for its cause and cure. It is not where nobody reads it.
+    pub seeks_cures: bool,
     /// What is left of the budget for finding cures.
     checks_left: usize,
 }
@@ -124,6 +126,7 @@ impl Session {
             loads: Vec::new(),
             stepper: None,
             keeps_stepper_open: false,
+            seeks_cures: true,
             checks_left: advice::CHECKS_FOR_A_RUN,
         }
     }

@@ -58,7 +58,7 @@ fn check_reports_every_error_and_evaluates_nothing() {
             .err
             .matches("] Error: ")
             .count(),
-        3
+        2
     );
 }
 

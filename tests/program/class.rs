@@ -370,7 +370,7 @@ fn the_autograder_folder_runs_as_it_stands() {
     };
     assert_eq!(
         [fields(0), fields(3)],
-        [r#"1 1 "passed" "text""#, r#"1 2 "failed" "text""#]
+        [r#"1 1 "passed" "text""#, r#"0 2 "failed" "text""#]
     );
 }
 

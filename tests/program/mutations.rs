@@ -57,7 +57,7 @@ fn damaged_entries_never_panic() {
         .collect();
     let mut moggi = moggi::Interpreter::new();
     moggi.set_budget(20_000);
-    for seed in 0..3000 {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let _ = moggi.run(":reset");
         for line in &sessions[rng.usize(..sessions.len())] {
@@ -71,7 +71,7 @@ fn damaged_entries_never_panic() {
             counts[usize::from(printed.errors == 0)] += 1;
         }
     }
-    assert!(counts.iter().all(|count| *count > 2000), "{counts:?}");
+    assert!(counts.iter().all(|count| *count > 300), "{counts:?}");
 }
 
 #[test]

@@ -59,10 +59,7 @@ impl Setting {
             return Some(terms);
         }
         self.bench.ok(":set subsumption off");
-        if terms
-            .iter()
-            .all(|term| self.bench.run(&format!(":type {term}")).is_ok())
-        {
+        if self.all_check(&terms) {
             return Some(terms);
         }
         self.bench.ok(":set subsumption on\n:set explicit on");
@@ -75,7 +72,14 @@ impl Setting {
             converted.push(format!("({line})"));
         }
         self.bench.ok(":set subsumption off\n:set explicit off");
-        Some(converted)
+        // A declared constant with a bound has no place for the conversion that it would be given.
+        self.all_check(&converted).then_some(converted)
+    }
+
+    fn all_check(&mut self, terms: &[String]) -> bool {
+        terms
+            .iter()
+            .all(|term| self.bench.run(&format!(":type {term}")).is_ok())
     }
 
     fn term(&mut self, seed: u64, ty: fn(&mut Generator) -> Type) -> Option<String> {

@@ -118,7 +118,8 @@ struct Sample {
 
 impl Bench {
     fn new(setup: &str) -> Bench {
-        let session = Session::new(Vec::new(), true, Rc::new(Unwatched)).unwrap();
+        let mut session = Session::new(Vec::new(), true, Rc::new(Unwatched)).unwrap();
+        session.seeks_cures = false;
         let mut bench = Bench {
             session,
             meter: Meter::default(),
