@@ -69,6 +69,10 @@ impl Setting {
             let [line] = without_warnings(&printed)[..] else {
                 return None;
             };
+            // The conversion of a recursive type may pass a function to itself, and then has no normal form.
+            if line.contains("(mu F. F ->") {
+                return None;
+            }
             converted.push(format!("({line})"));
         }
         self.bench.ok(":set subsumption off\n:set explicit off");

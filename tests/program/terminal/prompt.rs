@@ -98,18 +98,38 @@ fn a_resize_after_ctrl_v_keeps_the_session_and_the_line() {
 
 #[test]
 fn ctrl_c_stops_the_printing_of_a_huge_value() {
-    let mut terminal = Terminal::plain(&Folder::new());
-    terminal.enter(":set print 64 MiB");
-    terminal.enter(
-        "def rec grow (n: Int) (s: String) : T String = if n == 0 then [s] else grow (n - 1) (s ++ s)",
+    use std::io::{BufReader, Read, Write};
+
+    // A `Terminal` reads ahead. This one does not, so the printing waits for the key.
+    let folder = Folder::new();
+    let mut command = folder.command(crate::MOGGI);
+    command.env("NO_COLOR", "1");
+    let process = rexpect::process::PtyProcess::new(command).unwrap();
+    let mut keyboard = process.get_file_handle().unwrap();
+    let mut screen = BufReader::new(process.get_file_handle().unwrap()).bytes();
+    let mut exchange = |keys: &str, awaited: &str| {
+        keyboard.write_all(keys.as_bytes()).unwrap();
+        let mut printed = Vec::new();
+        while !printed.ends_with(awaited.as_bytes()) {
+            printed.push(screen.next().unwrap().unwrap());
+        }
+        String::from_utf8_lossy(&printed).into_owned()
+    };
+    let prompt = "\x1b[?2004h";
+    exchange("", prompt);
+    exchange(":set print 64 MiB\r", prompt);
+    exchange(
+        "def rec grow (n: Int) (s: String) : T String = if n == 0 then [s] else grow (n - 1) (s ++ s)\r",
+        prompt,
     );
-    terminal.press("let s <= grow 20 \"abcdefgh\" in [s ++ \"e\" ++ \"nd\"]\r");
-    terminal.sees("abcdefghabcdefgh");
-    terminal.press("\x03");
-    let printed = terminal.prompt();
+    exchange(
+        "let s <= grow 20 \"abcdefgh\" in [s ++ \"e\" ++ \"nd\"]\r",
+        "abcdefghabcdefgh",
+    );
+    let printed = exchange("\x03", prompt);
     assert!(printed.contains("[interrupted]") && !printed.contains("hend"));
-    terminal.answers("1 + 1", "2 : Int");
-    terminal.leave();
+    assert!(exchange("1 + 1\r", prompt).contains("2 : Int"));
+    exchange("\x04", "\x1b[?2004l");
 }
 
 #[test]
@@ -137,5 +157,7 @@ fn prose_wraps_between_words() {
             assert!(answer.split_whitespace().eq(piped.out.split_whitespace()));
         }
     }
+    // The lab has filled the line with the start of an answer.
+    terminal.press("\x15");
     terminal.leave();
 }
