@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fingerprint, Gap, Kind, Term, Type, TypeKind, Written};
+use super::{Fingerprint, Kind, Term, Type, TypeKind, Written};
 use crate::support::{Halt, Meter, deep};
 
 /// The same type but for aliases and the order of fields and tags. Nothing is unfolded.
@@ -45,7 +45,7 @@ impl Differences {
     }
 }
 
-/// Whether two types that are not equal could differ in their parts alone. Those are given to `parts` in pairs.
+/// Whether two types have the same outermost form. If so, `parts` is given each pair of their parts.
 fn same_former<'t>(
     left: &'t Type,
     right: &'t Type,
@@ -93,6 +93,7 @@ pub enum Likeness {
 }
 
 impl Term {
+    /// Whether two terms are the same up to the names of bound variables.
     pub fn is_like(&self, other: &Term, likeness: Likeness, meter: &Meter) -> Result<bool, Halt> {
         let lenient = likeness == Likeness::AsPrinted;
         let mut seen = FxHashSet::default();
@@ -105,9 +106,10 @@ impl Term {
             meter.tick()?;
             let ours = left.kind();
             let theirs = right.kind();
+            // The lenient arms each pass over one thing that the printer leaves out or adds.
             match (ours, theirs) {
                 (Kind::TypeApply(..), Kind::TypeApply(..))
-                    if !lenient || left.type_arguments() <= right.type_arguments() => {}
+                    if !lenient || left.type_argument_count() <= right.type_argument_count() => {}
                 (Kind::TypeApply(function, _, Written::Implied), _) if lenient => {
                     waiting.push((function, right));
                     continue;
@@ -147,7 +149,7 @@ impl Term {
                 _ => {}
             }
             if let (Some(a), Some(b)) = (ours.annotation(), theirs.annotation())
-                && !(lenient && matches!(b.kind(), TypeKind::Gap(Gap::Omitted)))
+                && !(lenient && b.is_omitted())
                 && !same_type(a, b, meter)?
             {
                 return Ok(false);
@@ -161,20 +163,15 @@ impl Term {
         Ok(true)
     }
 
-    fn type_arguments(&self) -> usize {
-        let inner = |term: &&Term| matches!(term.kind(), Kind::TypeApply(..));
-        std::iter::successors(Some(self), |term| Some(term.kind().child(0)?.0))
-            .take_while(inner)
-            .count()
-    }
-
-    /// The name of a constant or a definition.
-    pub fn global_name(&self) -> Option<&str> {
-        match self.kind() {
-            Kind::Constant(constant) => Some(&constant.name),
-            Kind::Defined(definition) => Some(&definition.name),
-            _ => None,
+    /// How many type arguments it ends with.
+    fn type_argument_count(&self) -> usize {
+        let mut count = 0;
+        let mut term = self;
+        while let Kind::TypeApply(function, ..) = term.kind() {
+            count += 1;
+            term = function;
         }
+        count
     }
 }
 
@@ -203,22 +200,20 @@ impl Kind {
                 Kind::Rec(group) => group.names.len().hash(hasher),
                 Kind::Handle(handler) => {
                     for clause in &handler.clauses {
-                        clause
-                            .operation
-                            .as_ref()
-                            .map(|operation| operation.kind().outline())
-                            .hash(hasher);
-                        clause
-                            .parameters
-                            .iter()
-                            .for_each(|pattern| pattern.fingerprint().hash(hasher));
+                        let operation = clause.operation.as_ref();
+                        operation.map(|name| name.kind().outline()).hash(hasher);
+                        for pattern in clause.parameters.iter() {
+                            pattern.fingerprint().hash(hasher);
+                        }
                     }
                 }
                 Kind::InMonad(_) => self.held_names()[0].kind().outline().hash(hasher),
                 Kind::Operate(operator, ..) | Kind::Compare(operator, ..) => operator.hash(hasher),
-                Kind::Case(_, arms) => arms
-                    .iter()
-                    .for_each(|arm| arm.pattern.fingerprint().hash(hasher)),
+                Kind::Case(_, arms) => {
+                    for arm in arms {
+                        arm.pattern.fingerprint().hash(hasher);
+                    }
+                }
                 _ => {}
             }
         })

@@ -1,9 +1,9 @@
-//! Short ways to build terms, for the translations.
+//! Short ways to build terms and types.
 
 use std::rc::Rc;
 
 use super::{
-    Constant, Defined, Definition, Fields, Kind, Meaning, Recursion, Term, Type, TypeKind, Written,
+    Alias, Constant, Fields, Gap, Kind, Meaning, Term, Type, TypeKind, TypeVariable, Written,
 };
 use crate::support::{Name, Span};
 
@@ -96,39 +96,61 @@ impl Term {
     pub fn spanning(&self, span: Span) -> Term {
         Term::at(span, self.kind().clone())
     }
-
-    /// The type of a constant, a definition or a literal.
-    pub fn global_type(&self) -> Option<Type> {
-        match self.kind() {
-            Kind::Constant(constant) => Some(constant.ty.clone()),
-            Kind::Defined(definition) => Some(definition.ty.clone()),
-            _ => self.as_literal().map(|literal| literal.primitive().into()),
-        }
-    }
-
-    /// A name for the closed term `self`. If `is_recursive` and it is a `fix` or a function of a `let rec`, the
-    /// name takes the place of that.
-    pub fn defined(self, name: Name, ty: Type, is_recursive: bool) -> Term {
-        if let Kind::Rec(group) = self.kind()
-            && let Some((number, _)) = group.selected().filter(|_| is_recursive)
-        {
-            return group.definitions().swap_remove(number);
-        }
-        let (body, recursion) = match self.as_fix().map(|(_, function)| function.kind()) {
-            Some(Kind::Lambda { body, .. }) if is_recursive => (body.clone(), Some(Recursion::Fix)),
-            _ => (self, None),
-        };
-        Defined::all(Rc::new([Definition {
-            name,
-            ty,
-            body,
-            recursion,
-        }]))
-        .remove(0)
-    }
 }
 
 impl Type {
+    pub fn top() -> Type {
+        Type::new(TypeKind::Top)
+    }
+
+    pub fn bot() -> Type {
+        Type::new(TypeKind::Bot)
+    }
+
+    pub fn omitted() -> Type {
+        Type::new(TypeKind::Gap(Gap::Omitted))
+    }
+
+    pub fn invalid() -> Type {
+        Type::new(TypeKind::Gap(Gap::Invalid))
+    }
+
+    pub fn unit() -> Type {
+        Type::new(TypeKind::Record(Fields::default()))
+    }
+
+    pub fn arrow(from: Type, to: Type) -> Type {
+        Type::new(TypeKind::Arrow(from, to))
+    }
+
+    pub fn monad(result: Type) -> Type {
+        Type::new(TypeKind::Monad(result))
+    }
+
+    pub fn variable(name: &Name, level: u32, bound: Type) -> Type {
+        Type::new(TypeKind::Free(Rc::new(TypeVariable {
+            name: name.clone(),
+            level,
+            bound,
+        })))
+    }
+
+    /// An alias with its arguments.
+    pub fn applied_alias(alias: Rc<Alias>, arguments: Vec<Type>) -> Type {
+        Type::new(TypeKind::Alias { alias, arguments })
+    }
+
+    /// `List A`, the type of list literals.
+    pub fn list(element: Type) -> Type {
+        Type::applied_alias(Alias::list(), vec![element])
+    }
+
+    /// `Option A`
+    pub fn option(element: Type) -> Type {
+        let body = variant([("None", Type::unit()), ("Some", Type::index(0))]);
+        Type::applied_alias(Alias::of_one_parameter("Option", body), vec![element])
+    }
+
     pub fn index(index: u32) -> Type {
         Type::new(TypeKind::Bound(index))
     }
@@ -168,27 +190,26 @@ impl Type {
             Type::monad(result)
         }
     }
+}
 
-    /// Whether a declared type or an alias with this name is written in it.
-    pub fn mentions_declared(&self, name: &Name) -> bool {
-        let mut found = false;
-        self.walk(|part, _| {
-            found |= match part.kind() {
-                TypeKind::Base(base) => base.name == *name,
-                TypeKind::Alias { alias, .. } => alias.name == *name,
-                _ => false,
-            };
-            !found
-        });
-        found
+impl Alias {
+    /// `type List A = mu L. <Nil | Cons: A * L>`
+    pub fn list() -> Rc<Alias> {
+        let pair = Type::tuple([Type::index(1), Type::index(0)]);
+        let cell = variant([("Nil", Type::unit()), ("Cons", pair)]);
+        Alias::of_one_parameter("List", Type::mu("L", cell))
     }
 
-    /// `A`, if this is `T A`.
-    pub fn result(&self) -> Option<&Type> {
-        if let TypeKind::Monad(result) = self.shape() {
-            Some(result)
-        } else {
-            None
-        }
+    fn of_one_parameter(name: &str, body: Type) -> Rc<Alias> {
+        Rc::new(Alias {
+            name: name.into(),
+            parameters: vec!["A".into()],
+            body,
+        })
     }
+}
+
+fn variant(tags: [(&str, Type); 2]) -> Type {
+    let tags = tags.into_iter().map(|(tag, payload)| (tag.into(), payload));
+    Type::new(TypeKind::Variant(tags.collect()))
 }

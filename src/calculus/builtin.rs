@@ -1,6 +1,7 @@
 //! The built-in functions on numbers and strings: their types, and the rule `prim` for each.
 
 use num_traits::Signed;
+use smallvec::SmallVec;
 
 use super::data::{Inspect, View, seen_at};
 use super::print::Notation;
@@ -41,8 +42,9 @@ impl Builtin {
     ];
 
     pub fn ty(self) -> Type {
-        let [int, float, string] =
-            [Primitive::Int, Primitive::Float, Primitive::String].map(Type::from);
+        let int = Type::from(Primitive::Int);
+        let float = Type::from(Primitive::Float);
+        let string = Type::from(Primitive::String);
         match self {
             Builtin::Show => Type::arrow(int, string),
             Builtin::ShowFloat => Type::arrow(float, string),
@@ -77,17 +79,13 @@ impl Builtin {
         if let (Builtin::Display, Some(ty), [datum]) = (self, ty, arguments) {
             return display(datum, ty, meter);
         }
-        let literal = |argument: &V| match argument.view() {
-            View::Literal(literal) => Some(literal),
-            _ => None,
-        };
-        let Some(literals) = arguments
-            .iter()
-            .map(literal)
-            .collect::<Option<smallvec::SmallVec<[_; 3]>>>()
-        else {
-            return Ok(None);
-        };
+        let mut literals = SmallVec::<[Literal; 3]>::new();
+        for argument in arguments {
+            let View::Literal(literal) = argument.view() else {
+                return Ok(None);
+            };
+            literals.push(literal);
+        }
         if !matches!(self, Builtin::Size | Builtin::Slice) {
             meter.spend(literals.iter().map(Literal::bytes).sum::<usize>() / 64, 0)?;
         }
@@ -140,8 +138,7 @@ fn display<V: Inspect>(datum: &V, ty: &Type, meter: &Meter) -> Result<Option<Com
     Ok(Some(Computed::Literal(Literal::text(text.as_str()))))
 }
 
-/// Positions count Unicode scalar values from 0, and are clipped to the text.
-/// A position before the start of a string is its start.
+/// Positions count Unicode scalar values from 0. A negative one is the start, and one too large is the end.
 fn position(number: &Integer) -> usize {
     match number {
         Integer::Small(small) => usize::try_from((*small).max(0)).unwrap_or(usize::MAX),
@@ -176,14 +173,12 @@ impl From<Computed> for Term {
             Computed::Strings(strings) => {
                 let ty = Type::list(Primitive::String.into());
                 let pair = Fields::tuple([(), ()]);
-                let cons = |tail, head: Literal| {
-                    let parts = Term::new(Kind::Record(pair.holding(vec![head.into(), tail])));
-                    Term::list_cell(Some(ty.clone()), parts.tagged("Cons"))
-                };
-                strings.into_iter().rev().fold(
-                    Term::list_cell(Some(ty.clone()), Term::unit().tagged("Nil")),
-                    cons,
-                )
+                let mut list = Term::list_cell(Some(ty.clone()), Term::unit().tagged("Nil"));
+                for head in strings.into_iter().rev() {
+                    let parts = Term::new(Kind::Record(pair.holding(vec![head.into(), list])));
+                    list = Term::list_cell(Some(ty.clone()), parts.tagged("Cons"));
+                }
+                list
             }
         }
     }

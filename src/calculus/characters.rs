@@ -33,6 +33,7 @@ impl Characters {
         }
     }
 
+    /// The byte offset of the character with this number. The search starts at the one that was found last.
     fn offset(&self, number: usize) -> usize {
         if number >= self.count() {
             return self.text.len();
@@ -51,8 +52,9 @@ impl Characters {
                 .nth_back(last - number - 1)
                 .map(|(at, _)| at),
         };
-        self.last.set((number, found.expect("there are that many")));
-        self.last.get().1
+        let found = found.expect("there are that many");
+        self.last.set((number, found));
+        found
     }
 }
 

@@ -55,7 +55,7 @@ impl Inspect for Term {
     }
 }
 
-/// How a value stands to a pattern. Of several parts, the least decides.
+/// How a value stands to a pattern. A record fits only as well as its worst field, and the worst comes first here.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     Fails,
@@ -88,6 +88,15 @@ fn fit<V: Inspect>(pattern: &Pattern, value: &V, bound: &mut Vec<V>) -> Fit {
     })
 }
 
+/// The values of the pattern's variables. There are none if the value does not match, or does not yet.
+pub(super) fn match_pattern<V: Inspect>(pattern: &Pattern, value: &V) -> Option<Vec<V>> {
+    let mut bound = Vec::new();
+    match fit(pattern, value, &mut bound) {
+        Fit::Matches => Some(bound),
+        Fit::Waits | Fit::Fails => None,
+    }
+}
+
 /// The first arm that matches, with the values of its variables. There is none while an earlier arm must wait.
 pub fn select_arm<'a, V: Inspect>(arms: &'a [Arm], subject: &V) -> Option<(&'a Arm, Vec<V>)> {
     let mut bound = Vec::new();
@@ -101,7 +110,7 @@ pub fn select_arm<'a, V: Inspect>(arms: &'a [Arm], subject: &V) -> Option<(&'a A
     None
 }
 
-/// A type of data, as its values have it: behind aliases and every `mu`.
+/// Remembers the full unfolding of each `mu` type that a walk over data meets.
 #[derive(Default)]
 struct Unfoldings(rustc_hash::FxHashMap<Type, Type>);
 
@@ -110,12 +119,10 @@ impl Unfoldings {
         if !matches!(ty.shape(), TypeKind::Mu { .. }) {
             return ty.clone();
         }
-        let unfolded = || {
-            std::iter::successors(ty.unfolding(), Type::unfolding)
-                .last()
-                .unwrap_or_else(Type::bot)
-        };
-        self.0.entry(ty.clone()).or_insert_with(unfolded).clone()
+        self.0
+            .entry(ty.clone())
+            .or_insert_with(|| ty.fully_unfolded())
+            .clone()
     }
 }
 
@@ -205,11 +212,19 @@ fn see<V: Inspect>(
         _ => return None,
     };
     // A list is printed in brackets, whatever its type is called. No other `fold` is shown.
-    let is_list = ty.unfolding().is_some()
-        && matches!(unfolded.shape(), TypeKind::Variant(tags) if tags.names().iter().all(|tag| ["Nil", "Cons"].contains(&tag.as_str())));
+    let is_list = matches!(ty.shape(), TypeKind::Mu { .. }) && has_list_tags_only(&unfolded);
     Some(if is_list && super::print::is_list_cell(&seen) {
         Term::list_cell(None, seen)
     } else {
         seen
     })
+}
+
+fn has_list_tags_only(ty: &Type) -> bool {
+    let TypeKind::Variant(tags) = ty.shape() else {
+        return false;
+    };
+    tags.names()
+        .iter()
+        .all(|tag| matches!(tag.as_str(), "Nil" | "Cons"))
 }

@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 
 use crate::support::Name;
 
-/// A record shares these with its type and with every term that it reduces to.
+/// The labels alone. A record shares them with its type and with every term that it reduces to.
 pub struct Labels {
     names: Vec<Name>,
     index: OnceCell<FxHashMap<Name, usize>>,
 }
 
 impl Labels {
+    /// Up to this many labels are searched one by one. More get an index.
     const SCANNED: usize = 8;
 
     pub fn names(&self) -> &[Name] {
@@ -62,6 +63,10 @@ impl<T> Fields<T> {
                 .iter()
                 .zip(1..)
                 .all(|(name, n): (_, usize)| **name == n.to_string())
+    }
+
+    pub fn is_pair(&self) -> bool {
+        self.len() == 2 && self.is_tuple()
     }
 
     pub fn len(&self) -> usize {

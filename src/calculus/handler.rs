@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use super::data::match_pattern;
 use super::{
     Arm, Binds, Constant, Fields, Kind, Meaning, Pattern, PatternKind, Site, Term, Type, TypeKind,
-    select_arm,
+    Variable,
 };
-use crate::support::{Name, Span};
+use crate::support::{Name, Span, opening};
 
 /// The form of a declared operation's type, `forall X1 ... Xm. A1 -> ... -> An -> T R`.
 #[derive(Clone, Copy)]
@@ -70,9 +71,18 @@ impl Clause {
         }
     }
 
+    /// The term variables that it binds, outermost first.
+    pub fn variables(&self) -> Vec<Name> {
+        self.parameters
+            .iter()
+            .flat_map(Pattern::variables)
+            .cloned()
+            .collect()
+    }
+
     /// Whether its body can call the resumption.
     pub fn resumes(&self) -> bool {
-        self.operation.is_some() && self.body.mentions(super::Variable::Term(0))
+        self.operation.is_some() && self.body.mentions(Variable::Term(0))
     }
 
     /// `let (p1, ..., pn) = (a1, ..., an) in body`, for arguments that do not show their parts yet.
@@ -98,28 +108,18 @@ impl Clause {
     }
 
     /// Its body, with these for its type variables and parameters.
-    fn given(&self, types: &[Type], arguments: Vec<Term>) -> Term {
+    fn instantiated(&self, types: &[Type], arguments: Vec<Term>) -> Term {
         let body = self
             .body
-            .substitute(None, Some(&crate::support::opening(types, Type::index)));
-        let parts = |(pattern, argument): (&Pattern, &Term)| {
-            let arm = Arm {
-                pattern: pattern.clone(),
-                body: Term::unit(),
-                site: Site::Let,
-            };
-            select_arm(&[arm], argument).map(|(_, parts)| parts)
-        };
-        match self
-            .parameters
-            .iter()
-            .zip(&arguments)
-            .map(parts)
-            .collect::<Option<Vec<_>>>()
-        {
-            Some(parts) => body.open_all(&parts.concat()),
-            None => self.unpacking(arguments, body),
+            .substitute(None, Some(&opening(types, Type::index)));
+        let mut parts = Vec::new();
+        for (pattern, argument) in self.parameters.iter().zip(&arguments) {
+            match match_pattern(pattern, argument) {
+                Some(found) => parts.extend(found),
+                None => return self.unpacking(arguments, body),
+            }
         }
+        body.open_all(&parts)
     }
 }
 
@@ -147,7 +147,7 @@ impl Handler {
     /// ```
     pub fn on_result(&self, v: &Term) -> Term {
         match self.clause(None) {
-            Some(clause) => clause.given(&[], vec![v.clone()]),
+            Some(clause) => clause.instantiated(&[], vec![v.clone()]),
             None => v.clone().returned(),
         }
     }
@@ -162,17 +162,15 @@ impl Handler {
             return None;
         };
         let clause = self.clause(Some(operation))?;
-        let spine = call.spine().1;
+        let (_, spine) = call.spine();
         let types: Vec<_> = spine
             .iter()
             .filter_map(|node| node.kind().annotation())
             .cloned()
             .collect();
         let k = resumption(operation, &types, self.around(e(Term::var(0).returned())));
-        let arguments = spine
-            .iter()
-            .filter_map(|node| Some(node.kind().child(1)?.0.clone()));
-        Some(clause.given(&types, arguments.chain([k]).collect()))
+        let arguments = call.arguments().into_iter().cloned();
+        Some(clause.instantiated(&types, arguments.chain([k]).collect()))
     }
 }
 
@@ -197,16 +195,8 @@ impl Constant {
 impl Term {
     /// For a declared operation with some arguments: the operation, and how many it still lacks.
     pub fn as_request(&self) -> Option<(&Rc<Constant>, usize)> {
-        let mut head = self;
-        for given in 0..=Term::MOST_ARGUMENTS {
-            match head.kind() {
-                Kind::Apply(function, _) | Kind::TypeApply(function, ..) => head = function,
-                Kind::Constant(constant) => {
-                    return Some((constant, constant.signature()?.arity().checked_sub(given)?));
-                }
-                _ => break,
-            }
-        }
-        None
+        let (constant, given) = self.as_constant_call()?;
+        let lacking = constant.signature()?.arity().checked_sub(given)?;
+        Some((constant, lacking))
     }
 }

@@ -115,20 +115,25 @@ impl Literal {
         }
     }
 
-    /// Equal floats have equal bits here, all NaNs included, so that a term is equal to itself.
-    fn identity(&self) -> (Option<&Integer>, Option<u64>, Option<bool>, Option<&str>) {
+    fn identity(&self) -> Identity<'_> {
         match self {
-            Literal::Int(int) => (Some(int), None, None, None),
-            Literal::Float(x) => (
-                None,
-                Some(if x.is_nan() { u64::MAX } else { x.to_bits() }),
-                None,
-                None,
-            ),
-            Literal::Bool(truth) => (None, None, Some(*truth), None),
-            Literal::Text(text) => (None, None, None, Some(text)),
+            Literal::Int(int) => Identity::Int(int),
+            Literal::Float(float) if float.is_nan() => Identity::NotANumber,
+            Literal::Float(float) => Identity::FloatBits(float.to_bits()),
+            Literal::Bool(truth) => Identity::Bool(*truth),
+            Literal::Text(text) => Identity::Text(text),
         }
     }
+}
+
+/// What literals are compared and hashed by. All NaNs are the same here, so that a term is equal to itself.
+#[derive(PartialEq, Hash)]
+enum Identity<'a> {
+    Int(&'a Integer),
+    FloatBits(u64),
+    NotANumber,
+    Bool(bool),
+    Text(&'a str),
 }
 
 impl PartialEq for Literal {

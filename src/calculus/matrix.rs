@@ -78,23 +78,25 @@ impl Matrix {
         self.parts.get(&(place, selector)).copied()
     }
 
+    /// The same, making a place for the part if it has none yet.
+    fn add_part(&mut self, place: PlaceId, selector: Selector) -> PlaceId {
+        if let Some(known) = self.part(place, selector.clone()) {
+            return known;
+        }
+        let part = self.places.len();
+        self.parts.insert((place, selector.clone()), part);
+        self.places.push(Place {
+            parent: Some((place, selector)),
+            is_unfolded: false,
+        });
+        part
+    }
+
     fn add_row(&mut self, pattern: &Pattern) {
         let mut tests = Vec::new();
         let mut variables = Vec::new();
         let mut waiting = vec![(pattern, 0)];
         while let Some((pattern, place)) = waiting.pop() {
-            let mut part = |selector: Selector| {
-                *self
-                    .parts
-                    .entry((place, selector.clone()))
-                    .or_insert_with(|| {
-                        self.places.push(Place {
-                            parent: Some((place, selector)),
-                            is_unfolded: false,
-                        });
-                        self.places.len() - 1
-                    })
-            };
             match pattern.kind() {
                 PatternKind::Variable(_) => variables.push(place),
                 PatternKind::Literal(literal) => {
@@ -103,13 +105,18 @@ impl Matrix {
                 PatternKind::Record(fields) => {
                     let parts: Vec<_> = fields
                         .iter()
-                        .map(|(label, field)| (field, part(Selector::Field(label.clone()))))
+                        .map(|(label, field)| {
+                            (field, self.add_part(place, Selector::Field(label.clone())))
+                        })
                         .collect();
                     waiting.extend(parts.into_iter().rev());
                 }
                 PatternKind::Tag(tag, payload) => {
                     tests.push((place, Test::Tag(tag.clone())));
-                    waiting.push((payload, part(Selector::Payload(tag.clone()))));
+                    waiting.push((
+                        payload,
+                        self.add_part(place, Selector::Payload(tag.clone())),
+                    ));
                 }
                 PatternKind::Unfold(inner) => {
                     self.places[place].is_unfolded = true;
@@ -154,7 +161,7 @@ impl Row {
     }
 }
 
-/// Nothing after a row that matches can be taken.
+/// Adds a row, unless the last one has no tests left: that one always matches, so no later row is reached.
 fn add(rows: &mut Vec<Row>, row: Row) {
     if rows.last().is_none_or(|last| !last.tests.is_empty()) {
         rows.push(row);

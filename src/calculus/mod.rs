@@ -21,6 +21,7 @@ mod summary;
 mod terms;
 mod traversal;
 mod type_substitution;
+mod type_traversal;
 mod types;
 
 pub use alpha::{Differences, Digests, Likeness, same_type};
@@ -34,7 +35,7 @@ pub use literal::{Integer, Literal};
 pub use monad::{InMonad, Monad};
 pub use operator::Operator;
 pub use pattern::{Arm, Pattern, PatternKind, Site};
-pub use recursion::{Defined, Definition, Group, Recursion};
+pub use recursion::{Defined, Group, Recursion};
 pub use substitution::Variable;
 pub use terms::{Hole, Kind, Term, Written};
 pub use traversal::Binds;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Alias, Kind, Term, Type, TypeKind, Written};
-use crate::support::Name;
+use crate::support::{Name, unused_name};
 
 /// What `monad M S A = ... where {...}` has declared.
 pub struct Monad {
@@ -26,15 +26,17 @@ impl Monad {
 
     /// `forall S A B. M S A -> (A -> M S B) -> M S B`
     pub fn bind_type(alias: &Rc<Alias>) -> Type {
-        let others = (2..=alias.parameters.len() as u32).rev();
-        let of = |result: u32| applied(alias, others.clone().chain([result]).map(Type::index));
-        let body = Type::arrow(
-            of(1),
-            Type::arrow(Type::arrow(Type::index(1), of(0)), of(0)),
-        );
-        let second =
-            crate::support::unused_name(&"B".into(), 0, |name| alias.parameters.contains(name));
-        quantified(&[&alias.parameters[..], &[second]].concat(), body)
+        // `B` has index 0, `A` has index 1, and the parameters `S` have those above.
+        let s = (2..=alias.parameters.len() as u32).rev();
+        let m_a = applied(alias, s.clone().chain([1]).map(Type::index));
+        let m_b = applied(alias, s.chain([0]).map(Type::index));
+        let continuation = Type::arrow(Type::index(1), m_b.clone());
+        let body = Type::arrow(m_a, Type::arrow(continuation, m_b));
+        let mut names = alias.parameters.clone();
+        names.push(unused_name(&"B".into(), 0, |name| {
+            alias.parameters.contains(name)
+        }));
+        quantified(&names, body)
     }
 
     /// The monad that has these two definitions. Its alias is read off the type of `unit`.
@@ -79,10 +81,7 @@ impl Monad {
 }
 
 fn applied(alias: &Rc<Alias>, arguments: impl Iterator<Item = Type>) -> Type {
-    Type::new(TypeKind::Alias {
-        alias: alias.clone(),
-        arguments: arguments.collect(),
-    })
+    Type::applied_alias(alias.clone(), arguments.collect())
 }
 
 fn quantified(names: &[Name], body: Type) -> Type {

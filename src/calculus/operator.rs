@@ -43,15 +43,29 @@ impl Operator {
     ];
 
     pub fn symbol(self) -> &'static str {
-        #[rustfmt::skip]
-        const SYMBOLS: [&str; 18] = [
-            "||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "++",
-            "+.", "-.", "*", "/", "%", "*.", "/.",
-        ];
-        SYMBOLS[self as usize]
+        match self {
+            Or => "||",
+            And => "&&",
+            Equal => "==",
+            NotEqual => "!=",
+            Less => "<",
+            AtMost => "<=",
+            Greater => ">",
+            AtLeast => ">=",
+            Add => "+",
+            Subtract => "-",
+            Concatenate => "++",
+            AddFloat => "+.",
+            SubtractFloat => "-.",
+            Multiply => "*",
+            Divide => "/",
+            Remainder => "%",
+            MultiplyFloat => "*.",
+            DivideFloat => "/.",
+        }
     }
 
-    /// That of `::`, which is no operator of the core, but stands among them.
+    /// The precedence of `::`. It is sugar, and so is not an `Operator`.
     pub const CONS_PRECEDENCE: u8 = 4;
 
     /// From 1, the loosest, to 6.

@@ -146,7 +146,7 @@ impl Pattern {
         };
         let is_cell = match tag.as_str() {
             "Nil" => parts.is_empty(),
-            "Cons" => parts.len() == 2 && parts.is_tuple(),
+            "Cons" => parts.is_pair(),
             _ => false,
         };
         is_cell.then_some(&parts.items)
@@ -211,8 +211,10 @@ impl Arm {
 
     /// Whether it is `Tag x => u` or `_ => u`. These are the arms of the papers' rule for variants.
     pub fn is_simple(&self) -> bool {
+        if self.site != Site::Case {
+            return false;
+        }
         match self.pattern.kind() {
-            _ if self.site != Site::Case => false,
             PatternKind::Tag(_, payload) => payload.as_variable().is_some(),
             _ => self.pattern.is_wildcard(),
         }

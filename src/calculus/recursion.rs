@@ -158,17 +158,15 @@ impl Defined {
 
     /// A recursive definition as a `let rec`.
     pub fn as_group(&self) -> Group {
-        let each = self.group.iter();
+        let mut names = Vec::new();
+        let mut types = Vec::new();
+        let mut functions = Vec::new();
+        for definition in self.group() {
+            names.push(definition.name.clone());
+            types.push(definition.ty.clone());
+            functions.push(definition.body.clone());
+        }
         let body = Term::level(self.number as u32, self.group.len() as u32);
-        let names = each
-            .clone()
-            .map(|definition| definition.name.clone())
-            .collect();
-        let types = each
-            .clone()
-            .map(|definition| definition.ty.clone())
-            .collect();
-        let functions = each.map(|definition| definition.body.clone()).collect();
         Group::new(names, types, functions, body)
     }
 
@@ -195,6 +193,31 @@ impl Deref for Defined {
 }
 
 impl Term {
+    /// Gives the closed term `self` a name. In a recursive definition the name takes the place of the `fix`, or
+    /// of the `let rec`, that the term begins with.
+    pub fn defined(self, name: Name, ty: Type, is_recursive: bool) -> Term {
+        let mut definition = Definition {
+            name,
+            ty,
+            body: self.clone(),
+            recursion: None,
+        };
+        if is_recursive {
+            if let Kind::Rec(group) = self.kind()
+                && let Some((number, _)) = group.selected()
+            {
+                return group.definitions().swap_remove(number);
+            }
+            if let Some((_, function)) = self.as_fix()
+                && let Kind::Lambda { body, .. } = function.kind()
+            {
+                definition.body = body.clone();
+                definition.recursion = Some(Recursion::Fix);
+            }
+        }
+        Defined::all(Rc::new([definition])).remove(0)
+    }
+
     /// If it stands for a recursive function, global or local: when that unfolds.
     pub fn recursion(&self) -> Option<Recursion> {
         match self.kind() {
@@ -208,7 +231,10 @@ impl Term {
     pub fn unfolding(&self) -> Option<Term> {
         match self.kind() {
             Kind::Defined(definition) => Some(definition.unfolding()),
-            Kind::Rec(group) => Some(group.parts[group.selected()?.0].open_all(&group.members())),
+            Kind::Rec(group) => {
+                let (number, _) = group.selected()?;
+                Some(group.parts[number].open_all(&group.members()))
+            }
             _ => None,
         }
     }

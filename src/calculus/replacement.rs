@@ -77,24 +77,4 @@ impl Term {
         }
         .apply(self, Binds::NONE)
     }
-
-    /// Visits each subterm, also those of the definitions that it names. `enter` says whether to go inside.
-    pub fn walk_with_definitions(&self, mut enter: impl FnMut(&Term) -> bool) {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut waiting = vec![self.clone()];
-        while let Some(term) = waiting.pop() {
-            term.walk(|part, _| {
-                let is_entered = enter(part);
-                if let (true, super::Kind::Defined(definition)) = (is_entered, part.kind())
-                    && seen.insert(definition.group().as_ptr())
-                {
-                    waiting.extend(definition.group().iter().map(|member| member.body.clone()));
-                }
-                if is_entered {
-                    waiting.extend(part.kind().held_names().into_iter().cloned());
-                }
-                is_entered
-            });
-        }
-    }
 }

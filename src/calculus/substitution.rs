@@ -50,6 +50,7 @@ impl Substitution<'_> {
 }
 
 impl Term {
+    /// Replaces the loose indices of each sort for which a function is given.
     pub fn substitute(
         &self,
         terms: Option<&dyn Fn(u32) -> Term>,
@@ -78,10 +79,9 @@ impl Term {
 
     /// `self[x := argument]`, for the body of a binder of `x`.
     pub fn open(&self, argument: &Term) -> Term {
-        let put = |index: u32| {
-            index
-                .checked_sub(1)
-                .map_or_else(|| argument.clone(), Term::var)
+        let put = |index: u32| match index {
+            0 => argument.clone(),
+            _ => Term::var(index - 1),
         };
         self.substitute(Some(&put), None)
     }
@@ -101,7 +101,11 @@ impl Term {
 
     /// The body of a binder, taken out from under it, if it does not use the variable.
     pub fn without_binder(&self) -> Option<Term> {
-        (!self.mentions(Variable::Term(0))).then(|| self.open(&Term::var(0)))
+        if self.mentions(Variable::Term(0)) {
+            return None;
+        }
+        // The argument is never used: opening only lowers the other indices.
+        Some(self.open(&Term::var(0)))
     }
 
     pub fn mentions(&self, variable: Variable) -> bool {
@@ -117,6 +121,7 @@ impl Term {
                     (term.loose_types(), index + depth.types)
                 }
             };
+            // `loose` tells the highest index that is used, which may be the one that is looked for.
             found |= loose == index + 1;
             !found && loose > index
         });

@@ -2,6 +2,7 @@
 
 use super::{EffectSet, Inspect, Kind, Meaning, Recursion, Term, Type, TypeKind, View};
 
+/// The methods of `Term` with the same names say what these are.
 #[derive(Clone, Copy)]
 pub struct Summary {
     pub loose: u32,
@@ -12,7 +13,7 @@ pub struct Summary {
     pub is_value: bool,
     pub is_symbolic: bool,
     pub has_gap: bool,
-    /// Whether it names no definition, behind which there may be more than its size tells.
+    /// Whether it names no definition. The body of a definition is not counted in `size`.
     pub is_shallow: bool,
 }
 
@@ -44,7 +45,12 @@ impl Summary {
         summary
     }
 
-    /// What also holds through a definition.
+    /// Whether the term is so small that dropping it by recursion cannot overflow the stack.
+    pub fn is_small(&self) -> bool {
+        self.size <= 16 && self.is_shallow
+    }
+
+    /// Takes over the facts that pass up from a subterm, and also from a definition that the term names.
     fn inherit(&mut self, part: &Summary) {
         self.effects = self.effects.union(part.effects);
         self.is_symbolic |= part.is_symbolic;
@@ -74,9 +80,9 @@ impl Summary {
                 self.note_recursion(group.selected().map(|(_, recursion)| recursion))
             }
             Kind::Handle(_) | Kind::InMonad(_) => {
-                kind.held_names()
-                    .into_iter()
-                    .for_each(|name| self.inherit(name.summary()));
+                for name in kind.held_names() {
+                    self.inherit(name.summary());
+                }
                 self.is_value = matches!(kind, Kind::Handle(_));
             }
             Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Bind { .. } => {
@@ -119,7 +125,7 @@ impl Summary {
 /// For a `call` that gives `head` the last argument that it awaits: whether that may be a redex.
 fn is_ready(head: &Term, call: &Kind) -> bool {
     let is_tag = call
-        .child(1)
-        .is_some_and(|(argument, _)| matches!(argument.view(), View::Tag(..)));
+        .argument()
+        .is_some_and(|argument| matches!(argument.view(), View::Tag(..)));
     is_tag || head.head().recursion().is_none()
 }

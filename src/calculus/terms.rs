@@ -197,6 +197,24 @@ impl Term {
             && self.as_fix_instance().is_none()
     }
 
+    /// The name of a constant or a definition.
+    pub fn global_name(&self) -> Option<&str> {
+        match self.kind() {
+            Kind::Constant(constant) => Some(&constant.name),
+            Kind::Defined(definition) => Some(&definition.name),
+            _ => None,
+        }
+    }
+
+    /// The type of a constant, a definition or a literal.
+    pub fn global_type(&self) -> Option<Type> {
+        match self.kind() {
+            Kind::Constant(constant) => Some(constant.ty.clone()),
+            Kind::Defined(definition) => Some(definition.ty.clone()),
+            _ => self.as_literal().map(|literal| literal.primitive().into()),
+        }
+    }
+
     pub fn is_unit(&self) -> bool {
         matches!(self.kind(), Kind::Record(fields) if fields.is_empty())
     }
@@ -259,27 +277,36 @@ impl Term {
             .filter(|arm| arm.site == Site::Parameter && matches!(subject.kind(), Kind::Var(0)))
     }
 
+    /// For the body of a binder: the body as it was written, without the match that a pattern stands for.
+    pub fn written_body(&self) -> &Term {
+        match self.as_parameter_match() {
+            Some(arm) => &arm.body,
+            None => self,
+        }
+    }
+
     /// For an effect's constant with some arguments: the constant, and how many it still lacks.
     pub fn as_operation(&self) -> Option<(&Constant, &Operation, usize)> {
         if self.effects() == EffectSet::default() {
             return None;
         }
-        let mut head = self;
-        let mut given = 0;
-        while let Kind::Apply(function, _) | Kind::TypeApply(function, ..) = head.kind()
-            && given < Term::MOST_ARGUMENTS
-        {
-            (head, given) = (function, given + 1);
-        }
-        let Kind::Constant(constant) = head.kind() else {
-            return None;
-        };
+        let (constant, given) = self.as_constant_call()?;
         let operation = constant.operation()?;
-        Some((
-            constant,
-            operation,
-            (operation.type_parameters + operation.inspects.len()).checked_sub(given)?,
-        ))
+        let arity = operation.type_parameters + operation.inspects.len();
+        Some((constant, operation, arity.checked_sub(given)?))
+    }
+
+    /// For a constant with at most `MOST_ARGUMENTS` arguments of either sort: the constant, and their number.
+    pub(super) fn as_constant_call(&self) -> Option<(&Rc<Constant>, usize)> {
+        let mut head = self;
+        for given in 0..=Term::MOST_ARGUMENTS {
+            match head.kind() {
+                Kind::Apply(function, _) | Kind::TypeApply(function, ..) => head = function,
+                Kind::Constant(constant) => return Some((constant, given)),
+                _ => break,
+            }
+        }
+        None
     }
 
     /// No constant of an effect takes more, types included.
@@ -295,7 +322,7 @@ impl From<Literal> for Term {
 /// Reduction can build a term of any depth, so its nodes are taken apart in a loop.
 impl Drop for TermNode {
     fn drop(&mut self) {
-        if self.summary.size <= 16 && self.summary.is_shallow {
+        if self.summary.is_small() {
             return;
         }
         let mut kind = std::mem::replace(&mut self.kind, Kind::Var(0));
@@ -310,12 +337,9 @@ impl Drop for TermNode {
                 .children()
                 .map(|(child, _)| child)
                 .chain(group.iter().map(|member| &member.body));
-            waiting.extend(
-                parts
-                    .filter(|part| part.size() > 16 || !part.0.summary.is_shallow)
-                    .cloned(),
-            );
+            waiting.extend(parts.filter(|part| !part.summary().is_small()).cloned());
             drop(kind);
+            // Go on with the next waiting node that nothing else holds.
             let Some(mut last) =
                 std::iter::from_fn(|| waiting.pop()).find_map(|term| Rc::into_inner(term.0))
             else {

@@ -80,6 +80,14 @@ impl Kind {
         })
     }
 
+    /// The `u` of an application `t u`.
+    pub fn argument(&self) -> Option<&Term> {
+        match self {
+            Kind::Apply(_, argument) => Some(argument),
+            _ => None,
+        }
+    }
+
     pub fn children(&self) -> impl Iterator<Item = (&Term, Binds)> {
         (0..).map_while(|index| self.child(index))
     }
@@ -97,12 +105,7 @@ impl Kind {
             | (Kind::Bind { name, .. } | Kind::Let { name, .. }, 1) => vec![name.clone()],
             (Kind::Case(_, arms), 1..) => arms[index - 1].pattern.variables().cloned().collect(),
             (Kind::Rec(group), _) => group.names.to_vec(),
-            (Kind::Handle(handler), 1..) => handler.clauses[index - 1]
-                .parameters
-                .iter()
-                .flat_map(super::Pattern::variables)
-                .cloned()
-                .collect(),
+            (Kind::Handle(handler), 1..) => handler.clauses[index - 1].variables(),
             (Kind::InMonad(form), 1) => form.rest.iter().map(|(name, _)| name.clone()).collect(),
             _ => Vec::new(),
         }
@@ -155,6 +158,7 @@ impl Kind {
         )
     }
 
+    /// The same form, with `ty` applied to the type that it holds, and `term` to each subterm from left to right.
     #[inline]
     pub fn map(
         &self,
@@ -280,6 +284,15 @@ impl Term {
         (head, calls)
     }
 
+    /// The arguments of a run of applications, without the type arguments.
+    pub fn arguments(&self) -> Vec<&Term> {
+        let (_, calls) = self.spine();
+        calls
+            .into_iter()
+            .filter_map(|call| call.kind().argument())
+            .collect()
+    }
+
     /// Visits subterms, each with the binders above it. `enter` says whether to go inside.
     pub fn walk(&self, mut enter: impl FnMut(&Term, Binds) -> bool) {
         let mut seen = FxHashSet::default();
@@ -296,6 +309,27 @@ impl Term {
         }
     }
 
+    /// Visits each subterm, also those of the definitions that it names. `enter` says whether to go inside.
+    pub fn walk_with_definitions(&self, mut enter: impl FnMut(&Term) -> bool) {
+        let mut seen = FxHashSet::default();
+        let mut waiting = vec![self.clone()];
+        while let Some(term) = waiting.pop() {
+            term.walk(|part, _| {
+                if !enter(part) {
+                    return false;
+                }
+                if let Kind::Defined(definition) = part.kind()
+                    && seen.insert(definition.group().as_ptr())
+                {
+                    waiting.extend(definition.group().iter().map(|member| member.body.clone()));
+                }
+                waiting.extend(part.kind().held_names().into_iter().cloned());
+                true
+            });
+        }
+    }
+
+    /// Whether `test` holds of this term or of one inside it.
     pub fn any(&self, test: impl Fn(&Term) -> bool) -> bool {
         let mut found = false;
         self.walk(|term, _| {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::hash::Hash;
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Fingerprint, Type, TypeKind};
 use crate::support::{deep, opening};
@@ -15,6 +15,7 @@ pub(super) const WORTH_REMEMBERING: u32 = 48;
 /// What one substitution has made of the large parts that it met, each at a depth in binders.
 type Done = FxHashMap<(Fingerprint, u32), Type>;
 
+/// One pass over a type. Both functions are given a part, and the number of binders above it.
 struct Rewrite<'a> {
     is_unaffected: &'a dyn Fn(&Type, u32) -> bool,
     variable: &'a dyn Fn(&Type, u32) -> Type,
@@ -114,12 +115,12 @@ impl Substitutions {
 impl Type {
     fn rewrite(
         &self,
-        skip: &dyn Fn(&Type, u32) -> bool,
+        is_unaffected: &dyn Fn(&Type, u32) -> bool,
         variable: &dyn Fn(&Type, u32) -> Type,
         done: &mut Done,
     ) -> Type {
         Rewrite {
-            is_unaffected: skip,
+            is_unaffected,
             variable,
             done,
         }
@@ -204,41 +205,12 @@ impl Type {
         }
     }
 
-    /// Visits the parts as written, each with its depth in binders. `enter` says whether to go inside.
-    pub fn walk(&self, mut enter: impl FnMut(&Type, u32) -> bool) {
-        let mut seen = FxHashSet::default();
-        let mut waiting = vec![(self, 0)];
-        while let Some((ty, depth)) = waiting.pop() {
-            let is_new = ty.size() <= WORTH_REMEMBERING || seen.insert((ty.fingerprint(), depth));
-            if is_new && enter(ty, depth) {
-                ty.kind()
-                    .for_each_child(|child, binders| waiting.push((child, depth + binders)));
-            }
+    /// This type, unfolded until it does not begin with a `mu`.
+    pub fn fully_unfolded(&self) -> Type {
+        let mut ty = self.clone();
+        while let Some(unfolding) = ty.unfolding() {
+            ty = unfolding;
         }
-    }
-
-    /// Reports each index that points out of this type, as seen from outside it.
-    pub fn for_each_loose(&self, mut visit: impl FnMut(u32)) {
-        self.walk(|ty, depth| {
-            if let Some(set) = ty.loose_set() {
-                let indices = (depth..ty.loose()).filter(|index| set >> index & 1 == 1);
-                indices.for_each(|index| visit(index - depth));
-                return false;
-            }
-            if let TypeKind::Bound(index) = ty.kind()
-                && *index >= depth
-            {
-                visit(index - depth);
-            }
-            ty.loose() > depth
-        });
-    }
-
-    pub fn mentions_index(&self, index: u32) -> bool {
-        let mut found = self.loose() == index + 1;
-        if self.loose() > index + 1 {
-            self.for_each_loose(|loose| found |= loose == index);
-        }
-        found
+        ty
     }
 }

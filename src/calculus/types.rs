@@ -95,6 +95,7 @@ pub struct TypeVariable {
     pub bound: Type,
 }
 
+/// `type Name A B = body`
 pub struct Alias {
     pub name: Name,
     pub parameters: Vec<Name>,
@@ -121,15 +122,17 @@ impl Fingerprint {
 pub struct Type(Rc<TypeNode>);
 
 struct TypeNode {
-    has_gap: bool,
-    is_invalid: bool,
     kind: TypeKind,
     span: Span,
+    // Gathered as the type is built. The methods of the same names say what they are.
     fingerprint: Fingerprint,
     loose: u32,
     loose_set: Option<u32>,
     levels: u32,
     size: u32,
+    has_gap: bool,
+    is_invalid: bool,
+    // For an alias, once `unaliased` and `shortcut` have been asked.
     expansion: OnceCell<Type>,
     shortcut: OnceCell<Type>,
 }
@@ -200,80 +203,6 @@ impl Type {
         }))
     }
 
-    pub fn top() -> Type {
-        Type::new(TypeKind::Top)
-    }
-
-    pub fn bot() -> Type {
-        Type::new(TypeKind::Bot)
-    }
-
-    pub fn omitted() -> Type {
-        Type::new(TypeKind::Gap(Gap::Omitted))
-    }
-
-    pub fn invalid() -> Type {
-        Type::new(TypeKind::Gap(Gap::Invalid))
-    }
-
-    pub fn unit() -> Type {
-        Type::new(TypeKind::Record(Fields::default()))
-    }
-
-    pub fn arrow(from: Type, to: Type) -> Type {
-        Type::new(TypeKind::Arrow(from, to))
-    }
-
-    pub fn monad(result: Type) -> Type {
-        Type::new(TypeKind::Monad(result))
-    }
-
-    pub fn variable(name: &Name, level: u32, bound: Type) -> Type {
-        Type::new(TypeKind::Free(Rc::new(TypeVariable {
-            name: name.clone(),
-            level,
-            bound,
-        })))
-    }
-
-    /// `List A`, the type of list literals: `mu L. <Nil | Cons: A * L>`.
-    pub fn list(element: Type) -> Type {
-        let pair = Fields::tuple([1, 0].map(Type::index));
-        let tags = [
-            ("Nil".into(), Type::unit()),
-            ("Cons".into(), Type::new(TypeKind::Record(pair))),
-        ];
-        let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
-        let body = Type::mu("L", body);
-        let alias = Rc::new(Alias {
-            name: "List".into(),
-            parameters: vec!["A".into()],
-            body,
-        });
-        Type::new(TypeKind::Alias {
-            alias,
-            arguments: vec![element],
-        })
-    }
-
-    /// `Option A`: `<None | Some: A>`.
-    pub fn option(element: Type) -> Type {
-        let tags = [
-            ("None".into(), Type::unit()),
-            ("Some".into(), Type::index(0)),
-        ];
-        let body = Type::new(TypeKind::Variant(tags.into_iter().collect()));
-        let alias = Rc::new(Alias {
-            name: "Option".into(),
-            parameters: vec!["A".into()],
-            body,
-        });
-        Type::new(TypeKind::Alias {
-            alias,
-            arguments: vec![element],
-        })
-    }
-
     /// Whether some part of it is not known, for either reason.
     pub fn has_gap(&self) -> bool {
         self.0.has_gap
@@ -282,6 +211,16 @@ impl Type {
     /// Whether some part of it belongs to something that failed.
     pub fn is_invalid(&self) -> bool {
         self.0.is_invalid
+    }
+
+    /// Whether nothing in it is left to infer. An invalid type counts, since its error has been reported.
+    pub fn is_determined(&self) -> bool {
+        !self.has_gap() || self.is_invalid()
+    }
+
+    /// Whether the whole type was left out.
+    pub fn is_omitted(&self) -> bool {
+        matches!(self.kind(), TypeKind::Gap(Gap::Omitted))
     }
 
     /// The type as written, which may be an alias.
@@ -352,6 +291,14 @@ impl Type {
         matches!(self.kind(), TypeKind::Record(fields) if fields.is_empty())
     }
 
+    /// `A`, if this is `T A`.
+    pub fn result(&self) -> Option<&Type> {
+        match self.shape() {
+            TypeKind::Monad(result) => Some(result),
+            _ => None,
+        }
+    }
+
     /// Where the user wrote this type, if they did.
     pub fn span(&self) -> Span {
         self.0.span
@@ -366,7 +313,7 @@ impl Type {
         self.0.loose
     }
 
-    /// The indices that point out of this type, a bit for each, unless it has a very high index somewhere.
+    /// The indices that point out of this type, a bit for each. There is no set if an index in it is 32 or more.
     pub(super) fn loose_set(&self) -> Option<u32> {
         self.0.loose_set
     }
@@ -385,57 +332,6 @@ impl Type {
 impl From<Primitive> for Type {
     fn from(primitive: Primitive) -> Type {
         Type::new(TypeKind::Primitive(primitive))
-    }
-}
-
-impl TypeKind {
-    /// Visits each direct part, with the number of binders that it is under.
-    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Type, u32)) {
-        use TypeKind::*;
-        match self {
-            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) | Gap(_) => {}
-            Monad(inner) | Ref(inner) => visit(inner, 0),
-            Mu { body, .. } => visit(body, 1),
-            Arrow(left, right) | Both(left, right) => {
-                [left, right].into_iter().for_each(|side| visit(side, 0))
-            }
-            Forall { bound, body, .. } => [(bound, 0), (body, 1)]
-                .into_iter()
-                .for_each(|(t, n)| visit(t, n)),
-            Record(Fields { items, .. })
-            | Variant(Fields { items, .. })
-            | Alias {
-                arguments: items, ..
-            } => {
-                items.iter().for_each(|item| visit(item, 0));
-            }
-        }
-    }
-
-    pub fn map_children(&self, mut change: impl FnMut(&Type, u32) -> Type) -> TypeKind {
-        use TypeKind::*;
-        match self {
-            Top | Bot | Primitive(_) | Base(_) | Bound(_) | Free(_) | Gap(_) => self.clone(),
-            Arrow(from, to) => Arrow(change(from, 0), change(to, 0)),
-            Both(left, right) => Both(change(left, 0), change(right, 0)),
-            Monad(inner) => Monad(change(inner, 0)),
-            Ref(inner) => Ref(change(inner, 0)),
-            Record(fields) => Record(fields.map(|field| change(field, 0))),
-            Variant(tags) => Variant(tags.map(|tag| change(tag, 0))),
-            Forall { name, bound, body } => Forall {
-                name: name.clone(),
-                bound: change(bound, 0),
-                body: change(body, 1),
-            },
-            Mu { name, body } => Mu {
-                name: name.clone(),
-                body: change(body, 1),
-            },
-            Alias { alias, arguments } => Alias {
-                alias: alias.clone(),
-                arguments: arguments.iter().map(|a| change(a, 0)).collect(),
-            },
-        }
     }
 }
 

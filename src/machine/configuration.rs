@@ -3,13 +3,14 @@
 
 use std::rc::Rc;
 
+use super::effect_rules::signal;
 use super::requests::unhandled;
-use super::rules::{arguments, signal};
 use super::strategy::for_each_redex;
 use super::{Cursor, Position, Redex, Rule, Strategy};
 use crate::calculus::{Kind, Role, Term};
-use crate::effects::{Arguments, Sink, World};
-use crate::effects::{Checkpoint, Continuation, Effects, Fault, Line, Next, Outcome};
+use crate::effects::{
+    Arguments, Checkpoint, Continuation, Effects, Fault, Line, Next, Outcome, Sink, World,
+};
 use crate::support::{Halt, Limit, List, Meter};
 use crate::values::{Datum, Object};
 
@@ -18,9 +19,10 @@ pub struct Machine {
     /// After a step, its focus is the result.
     pub cursor: Cursor,
     pub world: World,
-    /// For the outermost handlers in `E`. Those that no effect has happened in yet have none.
+    /// The state as each `handle` in `E` was entered. It is saved at the first effect inside, so the
+    /// innermost ones may have none yet.
     checkpoints: List<Checkpoint>,
-    /// For a term that is no computation, but may step to one: how to tell. It is asked at each `rewind`.
+    /// Set for a term that is not a computation, but may step to one. Each `rewind` asks it whether that has happened.
     pub has_become_computation: Option<Rc<TermTest>>,
 }
 
@@ -60,19 +62,18 @@ impl Move {
 
     /// If it is a choice: the same move with its alternative number `first` moved to the front.
     pub fn preferring(&self, first: usize) -> Option<Move> {
-        let (Redex::Operation, (_, operation, _)) =
-            (&self.redex, self.cursor.focus.as_operation()?)
-        else {
+        let call = &self.cursor.focus;
+        let (_, operation, _) = call.as_operation()?;
+        if !matches!(self.redex, Redex::Operation) || operation.role != Role::Choice {
             return None;
-        };
-        let mut alternatives = arguments(&self.cursor.focus);
-        alternatives
-            .get_mut(..=first)
-            .filter(|_| operation.role == Role::Choice)?
-            .rotate_right(1);
-        let head = alternatives
-            .iter()
-            .try_fold(&self.cursor.focus, |call, _| Some(call.kind().child(0)?.0))?;
+        }
+        let mut alternatives = call.arguments();
+        alternatives.get_mut(..=first)?.rotate_right(1);
+        // The constant, with its type arguments.
+        let mut head = call;
+        while let Kind::Apply(function, _) = head.kind() {
+            head = function;
+        }
         let mut preferred = self.clone();
         preferred.cursor.focus = alternatives
             .into_iter()
@@ -82,11 +83,14 @@ impl Move {
     }
 }
 
+/// A step is named after its constant. That of a continuation is `throw`.
 fn operation_rule(call: &Term) -> Rule {
-    let name = call
-        .as_operation()
-        .filter(|(_, operation, _)| operation.target.is_none());
-    Rule::Effect(name.map_or_else(|| "throw".into(), |(constant, ..)| constant.name.clone()))
+    match call.as_operation() {
+        Some((constant, operation, _)) if operation.target.is_none() => {
+            Rule::Effect(constant.name.clone())
+        }
+        _ => Rule::Effect("throw".into()),
+    }
 }
 
 #[derive(Clone)]
@@ -161,13 +165,13 @@ impl Machine {
         self.fire(chosen.redex, meter, out)
     }
 
+    /// Moves the cursor to the root.
     pub fn rewind(&mut self) {
         while self.cursor.up().is_some() {}
-        if self
-            .has_become_computation
-            .take_if(|test| test(&self.cursor.focus))
-            .is_some()
+        if let Some(test) = &self.has_become_computation
+            && test(&self.cursor.focus)
         {
+            self.has_become_computation = None;
             self.cursor.root = Position::Active;
         }
     }
@@ -222,10 +226,7 @@ impl Machine {
         let (_, operation, _) = call.as_operation().expect("the redex is an operation");
         let argument = |node: &Term| match node.kind() {
             Kind::TypeApply(_, ty, written) => Object::Type(ty.clone(), *written).into(),
-            apply => apply
-                .child(1)
-                .map(|(argument, _)| Datum::of_term(argument))
-                .unwrap_or_default(),
+            apply => apply.argument().map(Datum::of_term).unwrap_or_default(),
         };
         let given: Vec<Datum> = call.spine().1.into_iter().map(argument).collect();
         let saved = || {
@@ -242,12 +243,10 @@ impl Machine {
             continuation.as_ref(),
             out,
         )?;
-        let label = Some(self.world.label(
-            operation,
-            &Arguments::in_order(operation, &given),
-            &action,
-        ))
-        .filter(|line| !line.0.is_empty());
+        let line = self
+            .world
+            .label(operation, &Arguments::in_order(operation, &given), &action);
+        let label = if line.0.is_empty() { None } else { Some(line) };
         match action.0 {
             Next::Give(result) => self.cursor.focus = result.quote(meter)?.returned(),
             Next::Run(computation) => self.cursor.focus = computation.quote(meter)?,
@@ -263,11 +262,9 @@ impl Machine {
     }
 
     fn resume(&mut self, continuation: &Continuation, computation: Term) {
-        let Saved {
-            cursor,
-            checkpoints,
-        } = Saved::of(continuation);
-        (self.cursor, self.checkpoints) = (cursor.clone(), checkpoints.clone());
+        let saved = Saved::of(continuation);
+        self.cursor = saved.cursor.clone();
+        self.checkpoints = saved.checkpoints.clone();
         self.cursor.focus = computation;
     }
 
@@ -275,19 +272,18 @@ impl Machine {
     fn end_branch(&mut self, out: Sink) -> Result<Progress, Fault> {
         self.rewind();
         let term = &self.cursor.focus;
-        let outcome = match signal(term).filter(|_| self.cursor.position() == Position::Active) {
-            Some(signal) => {
-                self.world
-                    .undo_all(signal.effect, &Datum::of_term(signal.payload))?;
-                Outcome::Signalled {
-                    word: signal.outcome,
-                    payload: signal.payload.clone(),
-                }
+        let is_computation = self.cursor.position() == Position::Active;
+        let outcome = if is_computation && let Some(signal) = signal(term) {
+            self.world
+                .undo_all(signal.effect, &Datum::of_term(signal.payload))?;
+            Outcome::Signalled {
+                word: signal.outcome,
+                payload: signal.payload.clone(),
             }
-            None => match unhandled(term).filter(|_| self.cursor.position() == Position::Active) {
-                Some(call) => Outcome::unhandled(call.clone()),
-                None => Outcome::Final(term.clone()),
-            },
+        } else if is_computation && let Some(call) = unhandled(term) {
+            Outcome::unhandled(call.clone())
+        } else {
+            Outcome::Final(term.clone())
         };
         self.world.reach_outcome(out);
         Ok(Progress::Ended(Some(outcome)))

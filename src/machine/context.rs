@@ -2,7 +2,7 @@
 
 use crate::calculus::print::Surroundings;
 use crate::calculus::{Arm, Builtin, EffectId, Kind, Role, Term, Type, TypeKind};
-use crate::support::List;
+use crate::support::{List, deep};
 
 /// What the context lets happen in its hole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +27,9 @@ pub struct Frame {
     pub inspects: bool,
     /// The effects of the handlers whose frames are this one or around it, innermost first.
     pub handlers: List<EffectId>,
-    /// Whether this or an outer frame is one whose eta rule looks into the hole.
+    /// Whether a step in the hole can make an eta redex of this frame, or of one around it.
     pub is_under_eta: bool,
-    /// Whether a pattern, a comparison or a waiting function looks into the hole, through data alone.
+    /// Whether the hole is a part of some data that a pattern, a comparison or a function is waiting for.
     pub is_matched: bool,
 }
 
@@ -82,13 +82,20 @@ impl Cursor {
         self.enter(parent, index, List::default());
     }
 
-    fn enter(&mut self, parent: Term, index: usize, left: List<Term>) {
+    /// The grammar of contexts. For subterm number `index` of `parent`: its position, and whether it is inspected.
+    /// If `parent` is a handler around it, that is added to `handlers`.
+    fn hole_in(
+        &self,
+        parent: &Term,
+        index: usize,
+        handlers: &mut List<EffectId>,
+    ) -> (Position, bool) {
         use Kind::*;
         let here = self.position();
-        let mut handlers = self.handlers();
-        let (hole, inspects) = match (parent.kind(), index) {
+        match (parent.kind(), index) {
             // E ::= let x <= E in t | try E catch {...}
-            (Bind { .. } | Handle(_), 0) => (here.only(Position::Active), true),
+            (Bind { .. } | Handle(_), 0) if here == Position::Active => (Position::Active, true),
+            (Bind { .. } | Handle(_), 0) => (Position::Inert, true),
             (Apply(..) | TypeApply(..) | Project(..), 0) => (here.head(), true),
             (Unfold(_), 0) => (here.head(), false),
             (Operate(..), _) | (If(..), 0) => (Position::Inert, true),
@@ -108,20 +115,16 @@ impl Cursor {
                         parameter.is_some_and(|at| operation.inspects.get(at) == Some(&true));
                     (Position::Inert, is_needed && here != Position::Inert)
                 }
-                None => {
-                    let builtin = if function.awaited() > 0 {
-                        function.head().as_builtin()
-                    } else {
-                        None
-                    };
-                    (
-                        Position::Inert,
-                        builtin.is_some_and(|builtin| builtin != Builtin::Display),
-                    )
-                }
+                None => (Position::Inert, awaits_literal(function)),
             },
             _ => (Position::Inert, false),
-        };
+        }
+    }
+
+    fn enter(&mut self, parent: Term, index: usize, left: List<Term>) {
+        use Kind::*;
+        let mut handlers = self.handlers();
+        let (hole, inspects) = self.hole_in(&parent, index, &mut handlers);
         let is_under_eta = matches!(
             (parent.kind(), index),
             (Lambda { .. } | Record(_), _) | (Bind { .. }, 1)
@@ -135,12 +138,8 @@ impl Cursor {
             }
             _ => false,
         };
-        self.focus = parent
-            .kind()
-            .child(index)
-            .expect("the subterm exists")
-            .0
-            .clone();
+        let (child, _) = parent.kind().child(index).expect("the subterm exists");
+        self.focus = child.clone();
         self.frames.push(Frame {
             parent,
             index,
@@ -194,11 +193,9 @@ impl Cursor {
         // A wide record is rebuilt once, at the end. Any other parent decides what its next hole is.
         if matches!(parent.kind(), Kind::Record(_)) {
             if left.is_empty() && !is_child(&parent, index, &self.focus) {
-                parent
-                    .kind()
-                    .children()
-                    .take(index)
-                    .for_each(|(sibling, _)| left.push(sibling.clone()));
+                for (sibling, _) in parent.kind().children().take(index) {
+                    left.push(sibling.clone());
+                }
                 left.push(self.focus.clone());
             } else if !left.is_empty() {
                 left.push(self.focus.clone());
@@ -249,18 +246,17 @@ impl Cursor {
     /// The type that is written for a global name, for a parameter around the focus, or for a field of either.
     pub fn declared_type(&self, term: &Term) -> Option<Type> {
         match term.kind() {
-            Kind::Project(record, label) => match self.declared_type(record)?.shape() {
+            Kind::Project(record, label) => match deep(|| self.declared_type(record))?.shape() {
                 TypeKind::Record(fields) => fields.get(label).cloned(),
                 _ => None,
             },
             Kind::Var(index) => {
-                let binders = self.frames.iter().flat_map(|frame| {
-                    std::iter::repeat_n(
-                        frame.parent.kind(),
-                        frame.parent.kind().bound_names(frame.index).len(),
-                    )
+                // The form of each binder, once for each variable that it binds.
+                let mut binders = self.frames.iter().flat_map(|frame| {
+                    let form = frame.parent.kind();
+                    std::iter::repeat_n(form, form.bound_names(frame.index).len())
                 });
-                match binders.into_iter().nth(*index as usize)? {
+                match binders.nth(*index as usize)? {
                     Kind::Lambda { annotation, .. } => Some(annotation.clone()),
                     _ => None,
                 }
@@ -272,12 +268,8 @@ impl Cursor {
     /// The names that are bound outside the innermost `skipped` frames.
     pub fn surroundings(&self, skipped: usize) -> Surroundings {
         let mut names = Surroundings::default();
-        for Frame { parent, index, .. } in self
-            .frames
-            .oldest_first()
-            .into_iter()
-            .take(self.frames.len() - skipped)
-        {
+        let frames = self.frames.oldest_first();
+        for Frame { parent, index, .. } in &frames[..frames.len() - skipped] {
             names
                 .types
                 .extend_from_slice(parent.kind().bound_type_names(*index));
@@ -288,10 +280,7 @@ impl Cursor {
 }
 
 impl Position {
-    fn only(self, kept: Position) -> Position {
-        if self == kept { kept } else { Position::Inert }
-    }
-
+    /// The position of `t` in `t u` or `t.l`, if that stands at this one.
     fn head(self) -> Position {
         if self == Position::Inert {
             self
@@ -301,6 +290,15 @@ impl Position {
     }
 }
 
+/// Whether it is a built-in function whose next argument must be a literal.
+fn awaits_literal(function: &Term) -> bool {
+    function.awaited() > 0
+        && function
+            .head()
+            .as_builtin()
+            .is_some_and(|builtin| builtin != Builtin::Display)
+}
+
 fn is_child(parent: &Term, index: usize, term: &Term) -> bool {
     parent
         .kind()
@@ -308,6 +306,7 @@ fn is_child(parent: &Term, index: usize, term: &Term) -> bool {
         .is_some_and(|(child, _)| child.address() == term.address())
 }
 
+/// `parent` with `term` for its subterm number `index`, and with `left` for those before it, if any have changed.
 fn fill(parent: &Term, index: usize, left: &List<Term>, term: Term) -> Term {
     if !left.is_empty() {
         return parent.with_children(left.oldest_first().into_iter().cloned().chain([term]));

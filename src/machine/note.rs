@@ -6,6 +6,7 @@ use crate::calculus::{Term, Type};
 use crate::effects::{Line, Piece};
 use crate::support::{Halt, Meter};
 
+/// A line of text, with terms in it.
 #[derive(Clone, Default)]
 pub struct Note(pub Vec<Remark>);
 
@@ -23,12 +24,11 @@ impl Note {
                 Piece::Text(text) => Remark::Text(text.clone()),
                 Piece::Value(value) => Remark::Term(value.quote(meter)?),
                 Piece::Typed(value, ty) => Remark::Typed(value.quote(meter)?, ty.clone()),
-                Piece::Branch(branch) => Remark::Term(
-                    Saved::of(branch.continuation())
-                        .cursor
-                        .around(branch.computation.quote(meter)?, usize::MAX)
-                        .0,
-                ),
+                Piece::Branch(branch) => {
+                    let cursor = &Saved::of(branch.continuation()).cursor;
+                    let computation = branch.computation.quote(meter)?;
+                    Remark::Term(cursor.filled(computation, cursor.frames.len()))
+                }
             })
         };
         line.0

@@ -20,14 +20,16 @@ impl Cursor {
             })
     }
 
-    /// The rule `handle`: leaves the frames up to the handler's, and has the clause in their place.
+    /// The rule `handle`: replaces the handler, and all that is inside it, by its clause for the operation.
     pub(super) fn handle_request(&mut self) {
         let (handler, inside) = self
             .handler_of_request()
             .expect("the redex is a handled operation");
         let result = handler.on_request(&self.focus, |hole| self.filled(hole, inside));
         self.focus = result.expect("the handler has the clause");
-        (0..=inside).for_each(|_| drop(self.pop()));
+        for _ in 0..=inside {
+            self.pop();
+        }
     }
 }
 
@@ -40,7 +42,7 @@ pub fn unhandled(mut term: &Term) -> Option<&Term> {
             Kind::Handle(handler) => &handler.body,
             Kind::Apply(tried, _) => match term.as_operation()? {
                 (_, operation, 0) if matches!(operation.role, Role::Handler { .. }) => {
-                    tried.kind().child(1)?.0
+                    tried.kind().argument()?
                 }
                 _ => return None,
             },

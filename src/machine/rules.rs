@@ -1,77 +1,13 @@
 //! The reduction rules: Brunotte's Figure 8 and those that we add, one arm each.
 
-use super::{Cursor, Position};
+use super::effect_rules::{effect_rule, passed_on};
+use super::{Cursor, Position, Rule};
 use crate::calculus::{
-    Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Role, Site, Term, Type,
-    TypeKind, View, compare_data, select_arm,
+    Arm, EffectId, Fields, Inspect, Kind, Likeness, Literal, Recursion, Site, Term, TypeKind, View,
+    compare_data, select_arm,
 };
-use crate::effects::exceptions::{self, Arrival, Frame};
-use crate::support::{Halt, Meter, Name};
 
-/// The name of a step.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Rule {
-    Beta,
-    Eta,
-    BetaRecord,
-    EtaRecord,
-    BetaLet,
-    EtaLet,
-    Assoc,
-    Fix,
-    Def,
-    Let,
-    If,
-    Prim,
-    As,
-    Case,
-    BetaType,
-    Unfold,
-    Rec,
-    Return,
-    Handle,
-    Monad,
-    Backtrack,
-    Effect(Name),
-}
-
-impl Rule {
-    /// The rules that no effect brings.
-    pub const PURE: [Rule; 20] = {
-        use Rule::*;
-        [
-            Beta, Eta, BetaRecord, EtaRecord, BetaLet, EtaLet, Assoc, Fix, Def, Let, If, Prim, As,
-            Case, BetaType, Unfold, Rec, Return, Handle, Monad,
-        ]
-    };
-
-    pub fn name(&self) -> &str {
-        match self {
-            Rule::Beta => "beta",
-            Rule::Eta => "eta",
-            Rule::BetaRecord => "beta.rec",
-            Rule::EtaRecord => "eta.rec",
-            Rule::BetaLet => "beta.let",
-            Rule::EtaLet => "eta.let",
-            Rule::Assoc => "assoc",
-            Rule::Fix => "fix",
-            Rule::Def => "def",
-            Rule::Let => "let",
-            Rule::If => "if",
-            Rule::Prim => "prim",
-            Rule::As => "as",
-            Rule::Case => "case",
-            Rule::BetaType => "beta.type",
-            Rule::Unfold => "unfold",
-            Rule::Rec => "rec",
-            Rule::Return => "return",
-            Rule::Handle => "handle",
-            Rule::Monad => "monad",
-            Rule::Backtrack => "backtrack",
-            Rule::Effect(name) => name,
-        }
-    }
-}
+use crate::support::{Halt, Meter};
 
 /// What a rule makes of the focus.
 #[derive(Clone)]
@@ -98,17 +34,14 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
     let term = &cursor.focus;
     let position = cursor.position();
     let (rule, result) = match term.kind() {
-        // handle: the step is in `requests.rs`, as it takes frames away
+        // handle: try E[op v] catch H to the clause for op. The step is in `requests.rs`, as it takes frames away.
         _ if position == Position::Active && cursor.handler_of_request().is_some() => {
             return Ok(Some(Redex::Request));
         }
         Kind::Handle(handler) if position == Position::Active => match handler.body.kind() {
             // return: try [v] catch H to the result clause
             Kind::Return(result) => (Rule::Return, handler.on_result(result)),
-            _ => {
-                return Ok(exception_rule(Frame::Let, &handler.body)
-                    .and_then(|_| passed_on(&handler.body)));
-            }
+            _ => return Ok(passed_on(&handler.body)),
         },
         // monad: M.([u]) to M.unit u, and likewise for `let`
         Kind::InMonad(form) => (Rule::Monad, form.call()),
@@ -134,7 +67,7 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
         Kind::Bind { first, rest, .. } if position == Position::Active => match first.kind() {
             // beta.let: let x <= [t] in u to u[x := t]
             Kind::Return(result) => (Rule::BetaLet, substituted(rest, result)),
-            _ => return Ok(exception_rule(Frame::Let, first).and_then(|_| passed_on(first))),
+            _ => return Ok(passed_on(first)),
         },
         Kind::Defined(_) | Kind::Rec(_) if let Some(recursion) = term.recursion() => {
             match term.unfolding() {
@@ -145,18 +78,19 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
                 _ => return Ok(None),
             }
         }
-        // def
+        // def: a defined name to its body
         Kind::Defined(definition) => (Rule::Def, definition.body.clone()),
         // let: let rec f = t and ... in u to u[f := let rec f = t and ... in f]
         Kind::Rec(group) => (Rule::Let, group.body().open_all(&group.members())),
         // let: let x = t in u to u[x := t]
         Kind::Let { value, body, .. } => (Rule::Let, body.open(value)),
-        // if
+        // if: if true then t else u to t, and likewise for false
         Kind::If(test, yes, no) => match test.as_literal() {
-            Some(Literal::Bool(truth)) => (Rule::If, if *truth { yes } else { no }.clone()),
+            Some(Literal::Bool(true)) => (Rule::If, yes.clone()),
+            Some(Literal::Bool(false)) => (Rule::If, no.clone()),
             _ => return Ok(None),
         },
-        // prim
+        // prim: an operator on two literals to its result
         Kind::Operate(operator, left, right) => {
             let (Some(left), Some(right)) = (left.as_literal(), right.as_literal()) else {
                 return Ok(None);
@@ -180,8 +114,8 @@ pub fn contract(cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
             _ => return Ok(effect_rule(term, position)),
         },
         // case: case t of ... p => u ... to u[the variables of p := those parts of t], for the first p that t matches
-        Kind::Case(subject, arms) => {
-            match matched(subject, arms).filter(|_| term.as_parameter_match().is_none()) {
+        Kind::Case(subject, arms) if term.as_parameter_match().is_none() => {
+            match matched(subject, arms) {
                 Some(body) if arms[0].site == Site::Case => (Rule::Case, body),
                 Some(body) => (Rule::Let, body),
                 None => return Ok(None),
@@ -237,7 +171,7 @@ fn saturated_call(call: &Term, last: &Term, meter: &Meter) -> Result<Option<Rede
     let (head, spine) = call.spine();
     // prim: show n, and the like. A `fold` around a literal takes a step of its own.
     if let Some(builtin) = head.as_builtin() {
-        let arguments: Vec<_> = arguments(call).into_iter().cloned().collect();
+        let arguments: Vec<_> = call.arguments().into_iter().cloned().collect();
         let ty = spine[0].kind().annotation();
         if ty.is_none()
             && arguments
@@ -283,109 +217,6 @@ fn is_canonical(term: &Term) -> bool {
     }
 }
 
-pub(super) struct Signal<'a> {
-    pub name: Name,
-    pub effect: EffectId,
-    pub outcome: &'static str,
-    pub payload: &'a Term,
-}
-
-pub(super) fn signal(term: &Term) -> Option<Signal<'_>> {
-    let (constant, operation, 0) = term.as_operation()? else {
-        return None;
-    };
-    let (Role::Signal { outcome }, Kind::Apply(_, payload)) = (operation.role, term.kind()) else {
-        return None;
-    };
-    Some(Signal {
-        name: constant.name.clone(),
-        effect: operation.effect,
-        outcome,
-        payload,
-    })
-}
-
-/// The arguments of a run of applications, without type arguments.
-pub(super) fn arguments(term: &Term) -> Vec<&Term> {
-    term.spine()
-        .1
-        .into_iter()
-        .filter_map(|call| Some(call.kind().child(1)?.0))
-        .collect()
-}
-
-/// The rules that an effect's constant has by its role. They apply in `E` alone.
-fn effect_rule(term: &Term, position: Position) -> Option<Redex> {
-    if position != Position::Active {
-        return None;
-    }
-    let (_, operation, 0) = term.as_operation()? else {
-        return None;
-    };
-    let effect = operation.effect;
-    let arguments = arguments(term);
-    match operation.role {
-        Role::Failure => Some(Redex::Failure(effect)),
-        Role::Signal { .. } => None,
-        Role::Handler {
-            on_return,
-            on_signal,
-        } => {
-            let [body, handler] = arguments[..] else {
-                return None;
-            };
-            let (rule, result, caught) = match exception_rule(Frame::Handler(effect), body)? {
-                exceptions::Rule::Try => (on_return.into(), body.clone(), None),
-                exceptions::Rule::Catch => {
-                    let payload = signal(body)?.payload;
-                    (
-                        on_signal.into(),
-                        handler.clone().apply(payload.clone()),
-                        Some(payload.clone()),
-                    )
-                }
-                exceptions::Rule::Raise => (signal(body)?.name, body.clone(), None),
-            };
-            Some(Redex::Handled {
-                rule: Rule::Effect(rule),
-                result,
-                effect,
-                caught,
-            })
-        }
-        Role::Operation | Role::Control | Role::Choice => {
-            let is_ready = |(argument, inspected): (&&Term, &bool)| {
-                !inspected || matches!(argument.kind(), Kind::Literal(_) | Kind::Location(_))
-            };
-            let is_evaluated =
-                |(argument, is_data): (&&Term, &bool)| !is_data || argument.is_value();
-            let are_ready = arguments.iter().zip(&operation.inspects).all(is_ready)
-                && arguments
-                    .iter()
-                    .zip(&operation.takes_data)
-                    .all(is_evaluated);
-            are_ready.then_some(Redex::Operation)
-        }
-    }
-}
-
-/// The rule of `effects/exceptions.rs` for `term` in the hole of `frame`.
-fn exception_rule(frame: Frame, term: &Term) -> Option<exceptions::Rule> {
-    let arrival = match term.kind() {
-        Kind::Return(_) => Arrival::Result,
-        _ => Arrival::Signal(signal(term)?.effect),
-    };
-    exceptions::rule(frame, arrival)
-}
-
-/// A signal takes the place of the frame around it. The step is named after its constant.
-fn passed_on(term: &Term) -> Option<Redex> {
-    Some(Redex::Rewrite(
-        Rule::Effect(signal(term)?.name),
-        term.clone(),
-    ))
-}
-
 /// The rules that only the whole relation has. They may overlap with the others, and with each other.
 pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
     let mut found = Vec::new();
@@ -394,29 +225,29 @@ pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
         Kind::Lambda { body, .. } => {
             if let Kind::Apply(function, argument) = body.kind()
                 && matches!(argument.kind(), Kind::Var(0))
+                && let Some(t) = function.without_binder()
             {
-                found.extend(
-                    function
-                        .without_binder()
-                        .map(|function| (Rule::Eta, function)),
-                );
+                found.push(Redex::Rewrite(Rule::Eta, t));
             }
         }
         // eta.rec: {l1 = t.l1, ..., ln = t.ln} to t
         Kind::Record(fields) => {
-            let keeps_type = |record: &Term| {
-                let ty = cursor.declared_type(record);
-                matches!(ty.as_ref().map(Type::shape), Some(TypeKind::Record(all)) if all.len() == fields.len())
-            };
-            let record = common_record(fields, meter)?
-                .filter(|record| cursor.subsumes || keeps_type(record));
-            found.extend(record.map(|record| (Rule::EtaRecord, record)))
-        }
-        Kind::Bind { name, first, rest } if cursor.position() == Position::Active => {
-            // eta.let: let x <= t in [x] to t
-            if matches!(rest.kind(), Kind::Return(result) if matches!(result.kind(), Kind::Var(0)))
+            if let Some(t) = common_record(fields, meter)?
+                && (cursor.subsumes || declared_field_count(cursor, &t) == Some(fields.len()))
             {
-                found.push((Rule::EtaLet, first.clone()));
+                found.push(Redex::Rewrite(Rule::EtaRecord, t));
+            }
+        }
+        Kind::Bind {
+            name: x,
+            first,
+            rest,
+        } if cursor.position() == Position::Active => {
+            // eta.let: let x <= t in [x] to t
+            if let Kind::Return(result) = rest.kind()
+                && matches!(result.kind(), Kind::Var(0))
+            {
+                found.push(Redex::Rewrite(Rule::EtaLet, first.clone()));
             }
             // assoc: let x <= (let y <= t in u) in v to let y <= t in let x <= u in v
             if let Kind::Bind {
@@ -426,40 +257,34 @@ pub fn rearrange(cursor: &Cursor, meter: &Meter) -> Result<Vec<Redex>, Halt> {
             } = first.kind()
             {
                 let past_y = |index| Term::var(if index == 0 { 0 } else { index + 1 });
-                let inner = Kind::Bind {
-                    name: name.clone(),
-                    first: u.clone(),
-                    rest: rest.substitute(Some(&past_y), None),
-                };
-                found.push((
-                    Rule::Assoc,
-                    Term::new(Kind::Bind {
-                        name: y.clone(),
-                        first: t.clone(),
-                        rest: Term::new(inner),
-                    }),
-                ));
+                let v = rest.substitute(Some(&past_y), None);
+                let inner = Term::bind(x.clone(), u.clone(), v);
+                let result = Term::bind(y.clone(), t.clone(), inner);
+                found.push(Redex::Rewrite(Rule::Assoc, result));
             }
         }
         _ => {}
     }
-    Ok(found
-        .into_iter()
-        .map(|(rule, result)| Redex::Rewrite(rule, result))
-        .collect())
+    Ok(found)
+}
+
+fn declared_field_count(cursor: &Cursor, record: &Term) -> Option<usize> {
+    match cursor.declared_type(record)?.shape() {
+        TypeKind::Record(fields) => Some(fields.len()),
+        _ => None,
+    }
 }
 
 /// The `t` of `{l1 = t.l1, ..., ln = t.ln}`.
 pub fn common_record(fields: &Fields<Term>, meter: &Meter) -> Result<Option<Term>, Halt> {
     let mut common: Option<&Term> = None;
     for (label, field) in fields.iter() {
-        match field.kind() {
-            Kind::Project(record, projected)
-                if projected == label
-                    && common
-                        .get_or_insert(record)
-                        .is_like(record, Likeness::Exact, meter)? => {}
-            _ => return Ok(None),
+        let Kind::Project(record, projected) = field.kind() else {
+            return Ok(None);
+        };
+        let first = *common.get_or_insert(record);
+        if projected != label || !first.is_like(record, Likeness::Exact, meter)? {
+            return Ok(None);
         }
     }
     Ok(common.cloned())

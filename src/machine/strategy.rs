@@ -65,16 +65,20 @@ impl Strategy {
 
     /// Whether this strategy reduces inside subterm number `index` of a term at `position`.
     fn enters(self, term: &Term, index: usize, position: Position) -> bool {
-        term.kind().child(index).is_some()
-            && match term.kind() {
-                _ if self == Strategy::Full => true,
-                Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Rec(_) | Kind::InMonad(_) => {
-                    false
-                }
-                Kind::Bind { .. } | Kind::Handle(_) => index == 0 && position == Position::Active,
-                Kind::Let { .. } | Kind::If(..) | Kind::Case(..) => index == 0,
-                _ => true,
+        if term.kind().child(index).is_none() {
+            return false;
+        }
+        if self == Strategy::Full {
+            return true;
+        }
+        match term.kind() {
+            Kind::Lambda { .. } | Kind::TypeLambda { .. } | Kind::Rec(_) | Kind::InMonad(_) => {
+                false
             }
+            Kind::Bind { .. } | Kind::Handle(_) => index == 0 && position == Position::Active,
+            Kind::Let { .. } | Kind::If(..) | Kind::Case(..) => index == 0,
+            _ => true,
+        }
     }
 
     fn first_redex(self, cursor: &Cursor, meter: &Meter) -> Result<Option<Redex>, Halt> {
@@ -106,23 +110,23 @@ impl Strategy {
             if self.first_redex(&ancestor, meter)?.is_some() {
                 cursor.clone_from(&ancestor);
             }
-            let is_part_of_more =
-                ancestor
-                    .focus
-                    .as_operation()
-                    .is_some_and(|(_, operation, lacking)| {
-                        lacking > 0 || matches!(operation.role, Role::Signal { .. })
-                    });
-            if !is_part_of_more
-                && !is_in_data
-                && ancestor.focus.awaited() == 0
-                && !matches!(ancestor.focus.as_request(), Some((_, 1..)))
-            {
+            if !is_in_data && !is_part_of_redex(&ancestor.focus) {
                 break;
             }
         }
         Ok(())
     }
+}
+
+/// Whether a rule for the term around this one may look at its arguments: it is a call that still lacks
+/// some, or a signal.
+fn is_part_of_redex(term: &Term) -> bool {
+    if let Some((_, operation, lacking)) = term.as_operation()
+        && (lacking > 0 || matches!(operation.role, Role::Signal { .. }))
+    {
+        return true;
+    }
+    term.awaited() > 0 || matches!(term.as_request(), Some((_, 1..)))
 }
 
 /// Visits every redex of the whole relation, outermost and leftmost first, until `visit` says no.

@@ -18,6 +18,7 @@ pub enum Command {
     Equation(EquationVerb, Box<Equation>),
     /// `x: A, X <: B |- ...`
     Assuming(Vec<Parameter>, Box<Command>),
+    /// `t ~rule~> u ...`
     Check(Expr, Vec<(Spanned<WrittenStep>, Expr)>),
     Export {
         path: Spanned<String>,
@@ -53,8 +54,11 @@ pub struct CoercionQuery {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum WrittenStep {
+    /// `~rule~>`
     By(Name),
+    /// `~>`
     Any,
+    /// `~*~>`
     Many,
 }
 
@@ -131,6 +135,7 @@ pub enum WordsVerb {
     Laws,
 }
 
+/// How the arguments of a command are written.
 pub enum Syntax {
     Term(TermVerb),
     /// `A <: B`
@@ -189,9 +194,9 @@ pub static COMMANDS: &[CommandInfo] = {
         command(":graph", "t", Term(T::Graph), "all reductions, up to renaming"),
         command(":check", "t ~rule~> u ...", Reduction, "check a reduction that you wrote"),
         command(":normal", "t", Term(T::Normal), "the normal form under beta, eta and the monad laws"),
-                command(":equal", "t === u [: A]", Equation(EquationVerb::Equal), "whether two terms are equal under those laws"),
+        command(":equal", "t === u [: A]", Equation(EquationVerb::Equal), "whether two terms are equal under those laws"),
         command(":test", "t === u [: A]", Equation(EquationVerb::Test), "look for a difference by running both terms"),
-                command(":laws", "MONAD", Words(W::Laws), "prove or test the three laws for a declared monad"),
+        command(":laws", "MONAD", Words(W::Laws), "prove or test the three laws for a declared monad"),
         command(":export", "FILE COMMAND", Export, "write a command's result as .tex, .dot, .html or .json"),
         command(":lang", "[NAME]", Words(W::Lang), "the language of entries: core, objects, cbv, cbn or ml"),
         command(":translate", "t", Term(T::Translate), "the core term for a term of that language"),
@@ -263,13 +268,13 @@ impl Spanned<String> {
         if let Some((quoted, _)) = text.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
             return quoted;
         }
-        let is_comment =
-            |(at, _): &(usize, &str)| *at == 0 || text[..*at].ends_with(char::is_whitespace);
-        text[..text
-            .match_indices("--")
-            .find(is_comment)
-            .map_or(text.len(), |(at, _)| at)]
-            .trim_end()
+        for (at, _) in text.match_indices("--") {
+            let before = &text[..at];
+            if before.is_empty() || before.ends_with(char::is_whitespace) {
+                return before.trim_end();
+            }
+        }
+        text
     }
 
     pub fn words(item: &str, span: Span) -> Self {

@@ -32,6 +32,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     #[cfg(all(feature = "web", target_family = "wasm"))]
     let (text, damaged) = crate::support::decode_in_browser(encoding.name(), &bytes[mark..]);
     let is_binary = |c: char| c.is_control() && !c.is_whitespace() && c != '\u{1b}';
+    // More than one character in twenty.
     let too_many_controls =
         || text.chars().filter(|c| is_binary(*c)).count() * 20 > text.len().max(40);
     if text.contains('\0') || (damaged || encoding != UTF_8) && too_many_controls() {
@@ -64,6 +65,7 @@ pub fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let pairs = (bytes.len() / 2).min(512);
     let even = zeros(0);
     let odd = zeros(1);
+    // In UTF-16, each ASCII character has a zero for one of its two bytes.
     if odd * 3 > pairs && even * 8 < odd {
         UTF_16LE
     } else if even * 3 > pairs && odd * 8 < even {
@@ -84,6 +86,7 @@ fn is_partly_utf8(bytes: &[u8]) -> bool {
             .flat_map(|chunk| chunk.valid().chars())
             .filter(|c| !c.is_ascii())
     };
+    // Latin-1, Greek, punctuation and mathematical symbols, and mathematical letters.
     let is_likely = |c| matches!(c, '\u{a0}'..='ÿ' | 'Α'..='ω' | '\u{2000}'..='\u{2fff}' | '\u{1d400}'..='\u{1d7ff}');
     valid().any(is_likely)
         || valid().count() > bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()

@@ -1,155 +1,31 @@
 //! Where one entry ends and the next begins, decided from tokens alone.
 
-use super::commands::{Syntax, TermVerb, find_command};
+use super::commands::{Syntax, TermVerb};
 use super::heads::begins_with_joiner;
-use super::lexer::{Lexer, is_invisible, spelling};
+use super::lexer::{Lexer, is_invisible};
+use super::raw_entry::{RawEntry, begins_declaration};
 use super::token::{Fault, Lexeme, Token};
-use crate::calculus::Operator;
-
-/// The text of one entry, from its first token to its last.
-#[derive(Clone, Default)]
-pub struct RawEntry {
-    pub text: String,
-    pub lexemes: Vec<Lexeme>,
-    /// Where it starts, counting from 1.
-    pub line: usize,
-    pub column: usize,
-    /// The `--` comment directly above it.
-    pub doc: String,
-}
-
-impl RawEntry {
-    pub fn word(&self, lexeme: &Lexeme) -> std::borrow::Cow<'_, str> {
-        spelling(&self.text[lexeme.bytes()])
-    }
-
-    /// Whether it is a command that takes no term or type.
-    pub fn is_plain_command(&self) -> bool {
-        matches!(self.command(), Some(Syntax::Words(_)))
-    }
-
-    /// For an entry that begins with `let`: whether that has no `in` of its own.
-    pub fn lacks_in(&self) -> bool {
-        let mut open = 0;
-        self.lexemes.iter().all(|lexeme| {
-            open += i64::from(lexeme.token == Token::Let) - i64::from(lexeme.token == Token::In);
-            open > 0
-        })
-    }
-
-    /// Whether it is an `effect` declaration.
-    pub fn declares_effect(&self) -> bool {
-        begins_effect(&self.text, &self.lexemes)
-    }
-
-    /// Whether it is a `monad` declaration.
-    pub fn declares_monad(&self) -> bool {
-        begins_monad(&self.text, &self.lexemes)
-    }
-
-    /// The names that stand before a `:` directly inside its braces: the operations of an effect.
-    pub fn members(&self) -> Vec<&Lexeme> {
-        let mut depth = 0_usize;
-        let mut members = Vec::new();
-        for pair in self.lexemes.windows(2) {
-            match pair[0].token {
-                Token::OpenBrace => depth += 1,
-                Token::CloseBrace => depth = depth.saturating_sub(1),
-                Token::Lower if depth == 1 && pair[1].token == Token::Colon => {
-                    members.push(&pair[0])
-                }
-                _ => {}
-            }
-        }
-        members
-    }
-
-    /// Whether it declares a monad, and has not come to the definitions.
-    fn awaits_definitions(&self) -> bool {
-        let is_where =
-            |pair: &[Lexeme]| pair[1].token == Token::OpenBrace && self.word(&pair[0]) == "where";
-        self.declares_monad() && !self.lexemes.windows(2).any(is_where)
-    }
-
-    /// Whether it is `:step`, which the stepper's requests may follow.
-    pub fn is_step(&self) -> bool {
-        let first = self
-            .lexemes
-            .first()
-            .filter(|first| first.token == Token::Command);
-        first.is_some_and(|first| {
-            find_command(&self.word(first)).is_ok_and(|command| command.name == ":step")
-        })
-    }
-
-    /// How the arguments are written, if it is a command. For an `:export`, those of the command inside.
-    pub fn command(&self) -> Option<&'static Syntax> {
-        let last = self
-            .lexemes
-            .iter()
-            .take(3)
-            .rfind(|lexeme| lexeme.token == Token::Command)?;
-        find_command(&self.word(last))
-            .ok()
-            .map(|command| &command.syntax)
-    }
-}
-
-/// The tokens after `keyword` and a capitalised name. There are none unless the lexemes begin with those.
-fn after_head<'a>(
-    keyword: &str,
-    text: &str,
-    lexemes: &'a [Lexeme],
-) -> impl Iterator<Item = Token> + use<'a> {
-    let rest = match lexemes {
-        [first, name, rest @ ..]
-            if name.token == Token::Upper && text[first.bytes()] == *keyword =>
-        {
-            rest
-        }
-        _ => &[],
-    };
-    rest.iter().map(|lexeme| lexeme.token)
-}
-
-/// `effect Name { op :` begins no term, so `effect` is an ordinary name elsewhere.
-fn begins_effect(text: &str, lexemes: &[Lexeme]) -> bool {
-    // With type parameters it is refused, but as a declaration.
-    after_head("effect", text, lexemes)
-        .skip_while(|token| *token == Token::Upper)
-        .take(3)
-        .eq([Token::OpenBrace, Token::Lower, Token::Colon])
-}
-
-/// Nor does `monad Name A =`.
-fn begins_monad(text: &str, lexemes: &[Lexeme]) -> bool {
-    after_head("monad", text, lexemes).find(|token| !matches!(token, Token::Upper | Token::Lower))
-        == Some(Token::Equals)
-}
-
-/// Whether a line begins an `effect` or a `monad` declaration, as far as that line shows.
-pub fn begins_declaration(text: &str, lexemes: &[Lexeme]) -> bool {
-    begins_effect(text, lexemes) || begins_monad(text, lexemes)
-}
 
 /// What the tokens so far leave open.
 #[derive(Default)]
-struct Progress {
+pub(super) struct Progress {
     brackets: usize,
+    /// How many variant types are open. A `<` opens one if a tag or a `>` follows it.
     variants: usize,
     last: Option<Token>,
     awaits_more: bool,
     /// A broken string may have swallowed closing brackets.
-    is_broken: bool,
+    pub is_broken: bool,
     /// Whether there has been a `rec`, which a line that begins with `and` may add to.
     has_rec: bool,
 }
 
 impl Progress {
-    fn note(&mut self, token: Token) {
+    pub fn note(&mut self, token: Token) {
         let after_less = self.last.replace(token) == Some(Token::LESS);
-        self.variants +=
-            usize::from(after_less && (token == Token::Upper || token == Token::GREATER));
+        if after_less && (token == Token::Upper || token == Token::GREATER) {
+            self.variants += 1;
+        }
         self.awaits_more = !token.can_end();
         self.has_rec |= token == Token::Rec;
         match token {
@@ -164,7 +40,7 @@ impl Progress {
         }
     }
 
-    fn is_unfinished(&self) -> bool {
+    pub fn is_unfinished(&self) -> bool {
         !self.is_broken && (self.brackets > 0 || self.awaits_more)
     }
 
@@ -189,16 +65,20 @@ impl Progress {
 struct Line {
     text: String,
     lexemes: Vec<Lexeme>,
-    /// How many lexemes earlier entries took, and how many bytes and characters lie before the rest.
+    /// How many lexemes earlier entries took.
     taken: usize,
-    passed: (usize, usize),
+    /// How much lies before the newest entry that began in this line. Columns are counted on from there.
+    passed_bytes: usize,
+    passed_characters: usize,
 }
 
-/// Reads no further ahead than it must, so that it can serve a pipe.
+/// The entries of a text. It reads no further ahead than it must, so that it can serve a pipe.
 pub struct Entries<'a> {
     lines: Box<dyn Iterator<Item = String> + 'a>,
     lexer: Lexer,
+    /// The number of the line that was read last.
     number: usize,
+    /// A line that has been read, and belongs to the next entry.
     held: Option<Line>,
     doc: String,
     comment_opened_at: usize,
@@ -258,7 +138,8 @@ impl<'a> Entries<'a> {
             text,
             lexemes,
             taken: 0,
-            passed: (0, 0),
+            passed_bytes: 0,
+            passed_characters: 0,
         })
     }
 
@@ -272,12 +153,13 @@ impl<'a> Entries<'a> {
         let mut start = 0;
         if entry.lexemes.is_empty() {
             start = rest[0].start as usize;
-            let before = line.text[line.passed.0..start].trim_start_matches('\u{feff}');
-            line.passed = (start, line.passed.1 + before.chars().count());
+            let before = line.text[line.passed_bytes..start].trim_start_matches('\u{feff}');
+            line.passed_characters += before.chars().count();
+            line.passed_bytes = start;
             let doc = std::mem::take(&mut self.doc);
             *entry = RawEntry {
                 line: self.number,
-                column: line.passed.1 + 1,
+                column: line.passed_characters + 1,
                 doc,
                 ..RawEntry::default()
             };
@@ -318,6 +200,7 @@ impl Iterator for Entries<'_> {
                 }
                 continue;
             };
+            // `:answer NAME` may have its answer in the next line, and a monad its definitions.
             progress.awaits_more |=
                 entry.lexemes.len() == 2 && matches!(entry.command(), Some(Syntax::Answer));
             let begins_definitions =
@@ -353,72 +236,5 @@ impl Iterator for Entries<'_> {
         }
         entry.text.truncate(entry.lexemes.last()?.end as usize);
         Some(entry)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Completeness {
-    Complete,
-    /// It would parse, but it is laid out as if more arms or steps will follow.
-    MayGoOn,
-    Unfinished,
-}
-
-/// For the prompt, which cannot look at the next line: is the last entry of `text` ready to run?
-pub fn completeness(text: &str) -> Completeness {
-    let Some(entry) = Entries::of(text).last() else {
-        return Completeness::Complete;
-    };
-    let tokens: Vec<Token> = entry.lexemes.iter().map(|lexeme| lexeme.token).collect();
-    if tokens == [Token::Fault(Fault::OpenComment)] {
-        return Completeness::Unfinished;
-    }
-    let mut progress = Progress::default();
-    tokens.iter().for_each(|token| progress.note(*token));
-    if progress.is_broken
-        || Lexer::all(text)
-            .last()
-            .is_some_and(|last| last.token == Token::EndOfEntry)
-    {
-        return Completeness::Complete;
-    }
-    let count = |wanted: Token| tokens.iter().filter(|token| **token == wanted).count();
-    let pairs = [
-        (Token::If, Token::Else),
-        (Token::Try, Token::Catch),
-        (Token::Case, Token::Of),
-    ];
-    let is_check = matches!(entry.command(), Some(Syntax::Reduction));
-    let awaits_keyword = pairs
-        .iter()
-        .any(|(opener, closer)| count(*opener) > count(*closer))
-        || count(Token::Let) > count(Token::In) + usize::from(tokens[0] == Token::Let)
-        || tokens[0] == Token::Def && count(Token::Equals) == 0
-        || entry.awaits_definitions()
-        || is_check && count(Token::Step) + count(Token::Arrow) == 0 && tokens.len() > 1;
-    let last_line = entry.text.rfind('\n').map(|newline| newline as u32);
-    let on_last_line = |lexeme: &&Lexeme| last_line.is_some_and(|newline| lexeme.start > newline);
-    let is_proof = matches!(entry.command(), Some(Syntax::Proof));
-    let begins_with_rule = matches!(
-        tokens[..],
-        [_, _, Token::Upper, Token::Operator(Operator::Subtract), ..]
-    );
-    let is_answer_in_lines = matches!(entry.command(), Some(Syntax::Answer))
-        && (tokens.len() <= 2 || begins_with_rule || last_line.is_some());
-    let is_listing = entry
-        .lexemes
-        .iter()
-        .filter(on_last_line)
-        .any(|lexeme| match lexeme.token {
-            Token::FatArrow => count(Token::Case) > 0,
-            Token::Step => true,
-            _ => false,
-        });
-    if progress.is_unfinished() {
-        Completeness::Unfinished
-    } else if awaits_keyword || is_listing || is_proof || is_answer_in_lines {
-        Completeness::MayGoOn
-    } else {
-        Completeness::Complete
     }
 }

@@ -122,20 +122,18 @@ impl Lexer {
         };
         while let Some(c) = scanner.peek(0) {
             if self.in_comment {
-                self.in_comment = !scanner.eat("*/");
-                scanner.at += usize::from(self.in_comment);
+                if scanner.eat("*/") {
+                    self.in_comment = false;
+                } else {
+                    scanner.at += 1;
+                }
             } else if c.is_whitespace() || c == '\u{1a}' {
                 scanner.at += 1;
             } else if scanner.sees("--") || scanner.at == 0 && scanner.sees("#!") {
                 break;
             } else if scanner.eat("/*") {
                 self.in_comment = true;
-            } else if scanner
-                .found
-                .last()
-                .is_none_or(|last| last.token == Token::EndOfEntry)
-                && scanner.sees_command()
-            {
+            } else if scanner.is_at_start_of_entry() && scanner.sees_command() {
                 scanner.command();
             } else {
                 scanner.emit(|scanner| scanner.token(c));
@@ -177,7 +175,9 @@ impl Scanner<'_> {
 
     fn eat(&mut self, ascii: &str) -> bool {
         let seen = self.sees(ascii);
-        self.at += if seen { ascii.len() } else { 0 };
+        if seen {
+            self.at += ascii.len();
+        }
         seen
     }
 
@@ -193,6 +193,7 @@ impl Scanner<'_> {
         }
     }
 
+    /// Makes a lexeme of what `scan` reads, and gives its text.
     fn emit(&mut self, scan: impl FnOnce(&mut Self) -> Token) -> &str {
         let start = self.offset();
         let token = scan(self);
@@ -202,6 +203,12 @@ impl Scanner<'_> {
             end: self.offset() as u32,
         });
         &self.line[start..self.offset()]
+    }
+
+    fn is_at_start_of_entry(&self) -> bool {
+        self.found
+            .last()
+            .is_none_or(|last| last.token == Token::EndOfEntry)
     }
 
     fn sees_command(&self) -> bool {
@@ -216,46 +223,46 @@ impl Scanner<'_> {
             Token::Command
         });
         match find_command(&spelling(word)).map(|command| &command.syntax) {
-            found @ (Ok(Syntax::Words(_)) | Err(_)) => {
-                self.skip_while(char::is_whitespace);
-                self.emit(|scanner| {
-                    // A path in quotes may have a `;;` in it.
-                    if matches!(
-                        found,
-                        Ok(Syntax::Words(WordsVerb::Load | WordsVerb::Save { .. }))
-                    ) && scanner.eat("\"")
-                    {
-                        scanner.skip_while(|c| c != '"');
-                    }
-                    while scanner.peek(0).is_some() && !scanner.sees(";;") {
-                        scanner.at += 1;
-                    }
-                    Token::Words
-                });
-            }
+            Ok(Syntax::Words(WordsVerb::Load | WordsVerb::Save { .. })) => self.words(true),
+            Ok(Syntax::Words(_)) | Err(_) => self.words(false),
             // One level only, so that a long run of `:export` cannot exhaust the stack.
-            Ok(Syntax::Export)
-                if self
-                    .found
-                    .iter()
-                    .rev()
-                    .nth(1)
-                    .is_none_or(|before| before.token != Token::Words) =>
-            {
-                self.skip_while(char::is_whitespace);
-                self.emit(|scanner| {
-                    if scanner.sees("\"") {
-                        scanner.string();
-                    }
-                    scanner.skip_while(|c| !c.is_whitespace());
-                    Token::Words
-                });
-                self.skip_while(char::is_whitespace);
-                if self.sees_command() {
-                    self.command();
-                }
-            }
+            Ok(Syntax::Export) if !self.is_inside_export() => self.export(),
             Ok(_) => {}
+        }
+    }
+
+    /// Takes the rest of the entry as it stands. A path in quotes may have a `;;` in it.
+    fn words(&mut self, is_path: bool) {
+        self.skip_while(char::is_whitespace);
+        self.emit(|scanner| {
+            if is_path && scanner.eat("\"") {
+                scanner.skip_while(|c| c != '"');
+            }
+            while scanner.peek(0).is_some() && !scanner.sees(";;") {
+                scanner.at += 1;
+            }
+            Token::Words
+        });
+    }
+
+    /// Whether the command that has just been read follows the path of an `:export`.
+    fn is_inside_export(&self) -> bool {
+        matches!(self.found[..], [.., path, _] if path.token == Token::Words)
+    }
+
+    /// Takes the path of an `:export`, and the command after it.
+    fn export(&mut self) {
+        self.skip_while(char::is_whitespace);
+        self.emit(|scanner| {
+            if scanner.sees("\"") {
+                scanner.string();
+            }
+            scanner.skip_while(|c| !c.is_whitespace());
+            Token::Words
+        });
+        self.skip_while(char::is_whitespace);
+        if self.sees_command() {
+            self.command();
         }
     }
 
@@ -320,11 +327,15 @@ impl Scanner<'_> {
             escaped = byte == b'\\' && !escaped;
             closes
         });
-        self.skip_to_offset(length.map_or(self.line.len(), |length| self.offset() + length + 2));
-        match length.map(|length| unescape(&inside[..length])) {
-            Some(Some(_)) => Token::Text,
-            Some(None) => Token::Fault(Fault::Escape),
-            None => Token::Fault(Fault::OpenString),
+        let Some(length) = length else {
+            self.skip_to_offset(self.line.len());
+            return Token::Fault(Fault::OpenString);
+        };
+        // Past the contents and both quotes.
+        self.skip_to_offset(self.offset() + length + 2);
+        match unescape(&inside[..length]) {
+            Some(_) => Token::Text,
+            None => Token::Fault(Fault::Escape),
         }
     }
 

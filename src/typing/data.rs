@@ -1,8 +1,7 @@
-//! Which types are data, and which have values.
+//! Which types are data, which have values, and which are pointed.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::unpointed_part;
 use crate::calculus::{Type, TypeKind};
 use crate::support::{Halt, Meter, deep};
 
@@ -27,13 +26,15 @@ pub fn non_data_part(ty: &Type, meter: &Meter) -> Result<Option<Type>, Halt> {
             }
             TypeKind::Mu { body, .. } => waiting.push((body, unguarded + 1)),
             TypeKind::Bound(index) if *index >= unguarded => {}
-            _ => return Ok(Some(if part.loose() == 0 { part } else { ty }.clone())),
+            _ if part.loose() == 0 => return Ok(Some(part.clone())),
+            // A part that mentions the variable of a `mu` cannot be shown alone.
+            _ => return Ok(Some(ty.clone())),
         }
     }
     Ok(None)
 }
 
-/// Whether a value of the data type `narrow` is compared and displayed there as it is at its supertype `wide`.
+/// Whether data are compared and displayed alike at the type `narrow` and at its supertype `wide`.
 pub fn shows_the_same(narrow: &Type, wide: &Type, meter: &Meter) -> bool {
     let mut seen = FxHashSet::default();
     let mut waiting = vec![(narrow.clone(), wide.clone())];
@@ -106,4 +107,25 @@ fn inhabited(ty: &Type, known: &mut FxHashMap<Type, bool>, meter: &Meter) -> Res
     };
     known.insert(ty.clone(), answer);
     Ok(answer)
+}
+
+/// The part of `ty` that keeps it from being pointed (Schwinghammer, section 5), if there is one.
+pub fn unpointed_part(ty: &Type, meter: &Meter) -> Result<Option<Type>, Halt> {
+    let mut seen = FxHashSet::default();
+    let mut waiting = vec![ty.clone()];
+    while let Some(ty) = waiting.pop() {
+        meter.tick()?;
+        match ty.shape() {
+            _ if !seen.insert(ty.fingerprint()) => {}
+            TypeKind::Monad(_) | TypeKind::Gap(_) => {}
+            TypeKind::Arrow(_, result) => waiting.push(result.clone()),
+            TypeKind::Record(fields) => waiting.extend(fields.items.iter().rev().cloned()),
+            TypeKind::Forall { name, body, .. } => {
+                waiting.push(body.open(&Type::variable(name, 0, Type::top())))
+            }
+            TypeKind::Mu { body, .. } => waiting.push(body.open(&Type::monad(Type::top()))),
+            _ => return Ok(Some(ty)),
+        }
+    }
+    Ok(None)
 }

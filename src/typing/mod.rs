@@ -6,16 +6,14 @@ mod derivation;
 mod error;
 mod matching;
 mod resolve;
-mod resolve_bindings;
-mod resolve_effects;
-mod resolve_types;
+
 mod scope;
 mod structural;
 mod subtyping;
 mod tree;
 
 pub use checker::{Checker, Instance, Style};
-pub use data::{is_inhabited, non_data_part};
+pub use data::{is_inhabited, non_data_part, unpointed_part};
 pub use derivation::{Assumption, Context, Derivation, Judgement, Rule, typing_rule};
 pub use error::{
     Demand, EffectProblem, Hint, Problem, Sequenced, Sort, TypeError, Unreachable, Warning,
@@ -24,7 +22,7 @@ pub use matching::Match;
 pub use resolve::{Resolver, RunTime, distinct, distinct_in_pattern};
 pub use scope::{Declared, Scope, TypeName};
 pub use subtyping::{
-    Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules,
+    Bases, By, Flaw, Goal, Polarity, Quantifiers, RecursiveTypes, Refutation, Rules, Stop,
+    Subsumption, Subtyping, Via, premise_variables,
 };
-pub use subtyping::{Stop, Subsumption, Subtyping, Via, premise_variables, unpointed_part};
 pub use tree::Typed;

@@ -6,9 +6,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::Bases;
 use crate::calculus::print::Outdated;
-use crate::calculus::{
-    Alias, Builtin, Constant, Kind, Literal, Meaning, Primitive, Term, Type, TypeKind,
-};
+use crate::calculus::{Alias, Builtin, Constant, Kind, Literal, Meaning, Primitive, Term, Type};
 use crate::support::{Name, Span};
 
 /// What a global name stands for, and where it was declared.
@@ -33,10 +31,9 @@ impl TypeName {
     fn former(&self) -> Type {
         match self {
             TypeName::Plain(ty) => ty.clone(),
-            TypeName::Alias(alias) => Type::new(TypeKind::Alias {
-                alias: alias.clone(),
-                arguments: vec![Type::top(); self.arity()],
-            }),
+            TypeName::Alias(alias) => {
+                Type::applied_alias(alias.clone(), vec![Type::top(); self.arity()])
+            }
             TypeName::Monad => Type::monad(Type::top()),
             TypeName::Ref => Type::reference(Type::top()),
         }
@@ -138,6 +135,7 @@ impl Scope {
         scope
     }
 
+    /// Declares a constant, and keeps it within the reach of sugar even if its name is declared again.
     pub fn build_in(&mut self, constant: Rc<Constant>) {
         let name = constant.name.clone();
         let item = Term::new(Kind::Constant(constant));
@@ -201,60 +199,46 @@ impl Scope {
 
     /// What the name of a term stands for.
     pub fn term(&self, name: &str) -> Option<&Term> {
-        self.failed_terms
-            .get(name)
-            .or_else(|| self.terms.get(name))
-            .or_else(|| {
-                self.earlier_terms
-                    .get(name)
-                    .filter(|_| self.admits_outdated)
-            })
-            .map(|declared| &declared.item)
+        self.look_up(name, &self.failed_terms, &self.terms, &self.earlier_terms)
     }
 
     pub fn type_name(&self, name: &str) -> Option<&TypeName> {
-        self.failed_types
-            .get(name)
-            .or_else(|| self.types.get(name))
-            .or_else(|| {
-                self.earlier_types
-                    .get(name)
-                    .filter(|_| self.admits_outdated)
-            })
-            .map(|declared| &declared.item)
+        self.look_up(name, &self.failed_types, &self.types, &self.earlier_types)
+    }
+
+    fn look_up<'t, T>(
+        &self,
+        name: &str,
+        failed: &'t Table<T>,
+        present: &'t Table<T>,
+        earlier: &'t Table<T>,
+    ) -> Option<&'t T> {
+        let mut declared = failed.get(name).or_else(|| present.get(name));
+        if declared.is_none() && self.admits_outdated {
+            declared = earlier.get(name);
+        }
+        Some(&declared?.item)
     }
 
     pub fn declare(&mut self, name: Name, item: Term, origin: Span) {
         self.failed_terms.remove(&name);
-        if let Some(old) = self.terms.insert(
-            name.clone(),
-            Declared {
-                item: item.clone(),
-                origin,
-            },
-        ) {
-            let spelling =
-                self.outdated
-                    .replace(&name, old.item.kind().outline(), item.kind().outline());
-            self.earlier_terms.extend(spelling.zip(Some(old)));
+        let new = item.kind().outline();
+        if let Some(old) = self.terms.insert(name.clone(), Declared { item, origin })
+            && let Some(spelling) = self.outdated.replace(&name, old.item.kind().outline(), new)
+        {
+            self.earlier_terms.insert(spelling, old);
         }
     }
 
     pub fn declare_type(&mut self, name: Name, item: TypeName, origin: Span) {
         self.failed_types.remove(&name);
-        if let Some(old) = self.types.insert(
-            name.clone(),
-            Declared {
-                item: item.clone(),
-                origin,
-            },
-        ) {
-            let spelling = self.outdated.replace(
-                &name,
-                old.item.former().fingerprint(),
-                item.former().fingerprint(),
-            );
-            self.earlier_types.extend(spelling.zip(Some(old)));
+        let new = item.former().fingerprint();
+        if let Some(old) = self.types.insert(name.clone(), Declared { item, origin })
+            && let Some(spelling) =
+                self.outdated
+                    .replace(&name, old.item.former().fingerprint(), new)
+        {
+            self.earlier_types.insert(spelling, old);
         }
     }
 }

@@ -142,11 +142,7 @@ impl Reader<'_> {
 
     fn call(&mut self, term: &Term) -> Result<(), Halt> {
         let (head, spine) = term.spine();
-        let arguments = || {
-            spine
-                .iter()
-                .map(|call| call.kind().child(1).map(|(argument, _)| argument))
-        };
+        let arguments = || spine.iter().map(|call| call.kind().argument());
         match (head.kind(), self.origin(head)) {
             (Kind::Var(_), Origin::Function(callee)) => {
                 let part_of = |argument: Option<&Term>| match self.origin(argument?) {
@@ -186,10 +182,8 @@ fn head(ty: &Type, parameters: usize, level: u32, subtyping: &mut Subtyping) -> 
                 body.open(&Type::variable(name, level + number as u32, bound.clone()))
             }
             TypeKind::Arrow(parameter, rest) => {
-                let unfolded =
-                    std::iter::successors(Some(subtyping.expose(parameter)?), Type::unfolding)
-                        .last();
-                if unfolded.is_some_and(|ty| matches!(ty.shape(), TypeKind::Variant(_))) {
+                let unfolded = subtyping.expose(parameter)?.fully_unfolded();
+                if matches!(unfolded.shape(), TypeKind::Variant(_)) {
                     variants.push(number);
                 }
                 rest.clone()
@@ -258,10 +252,20 @@ pub fn recursions(
             })
             .collect());
     }
+    Err(not_structural(names, &heads, &calls, meter)?)
+}
+
+/// The error for a group in which no choice of parameters serves all the calls.
+fn not_structural(
+    names: &[Name],
+    heads: &[Head],
+    calls: &[Call],
+    meter: &Meter,
+) -> Result<TypeError, Halt> {
     // The first call that no choice can serve together with those before it.
     let mut culprit = None;
     for (number, call) in calls.iter().enumerate() {
-        if !choose(&mut Vec::new(), &heads, &calls[..=number], meter)? {
+        if !choose(&mut Vec::new(), heads, &calls[..=number], meter)? {
             culprit = Some(call);
             break;
         }
@@ -269,7 +273,7 @@ pub fn recursions(
     let lacking = heads.iter().position(|head| head.variants.is_empty());
     let function = lacking.or(culprit.map(|call| call.caller)).unwrap_or(0);
     let mut results = Vec::new();
-    for head in &heads {
+    for head in heads {
         if super::unpointed_part(&head.result, meter)?.is_some() {
             results.push(head.result.clone());
         }
@@ -281,5 +285,5 @@ pub fn recursions(
         call,
         results,
     };
-    Err(problem.at(call.unwrap_or(names[function].span())))
+    Ok(problem.at(call.unwrap_or(names[function].span())))
 }

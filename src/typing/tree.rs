@@ -1,7 +1,7 @@
 //! The typed tree: what the checker gives back. Errors, warnings and derivations are all read off it.
 //!
-//! The whole tree is kept only if it was asked for. Otherwise just the branches are that lead to an
-//! error or a warning, so a term that checks cleanly is one leaf.
+//! The whole tree is kept only if it was asked for. Otherwise only the branches that lead to an error or a
+//! warning are kept, so a term that checks cleanly is one leaf.
 
 use std::rc::Rc;
 
@@ -64,6 +64,24 @@ impl Typed {
         self.inference
             .as_ref()
             .is_none_or(|inference| inference.is_valid)
+    }
+
+    /// Makes the node invalid, by errors that were found after its rule had concluded.
+    pub(super) fn fail_with(&mut self, errors: Vec<Finding>) {
+        let mut findings = Vec::new();
+        let mut bound = None;
+        if let Some(earlier) = &self.inference {
+            findings.clone_from(&earlier.findings);
+            bound.clone_from(&earlier.bound);
+        }
+        findings.extend(errors);
+        self.inference = Some(Rc::new(Inference {
+            context: self.context(),
+            premises: self.premises().to_vec(),
+            bound,
+            findings,
+            is_valid: false,
+        }));
     }
 
     /// The trees of the subterms, where they were kept.
@@ -175,12 +193,11 @@ impl Typed {
             premises.push(deep(|| premise.derivation(is_weak, subtyping))?);
             // Figure 9's T-App always has its subtyping.
             let is_argument = position == 1 && matches!(self.term.kind(), Kind::Apply(..));
-            if !is_weak {
-                premises.extend(
-                    premise
-                        .subsumption(subtyping)?
-                        .filter(|by| is_argument || by.rule != Rule::Refl),
-                );
+            if !is_weak
+                && let Some(by) = premise.subsumption(subtyping)?
+                && (is_argument || by.rule != Rule::Refl)
+            {
+                premises.push(by);
             }
         }
         premises.extend(self.within_bound(subtyping)?);
@@ -191,18 +208,16 @@ impl Typed {
             ty,
         };
         let derivation = Derivation::new(Rule::Typing, conclusion, premises);
-        let by = if is_weak {
-            self.subsumption(subtyping)?
-        } else {
-            None
-        };
-        Ok(match by {
-            Some(by) if by.rule != Rule::Refl => derivation.subsumed(by),
-            _ => derivation,
-        })
+        if is_weak
+            && let Some(by) = self.subsumption(subtyping)?
+            && by.rule != Rule::Refl
+        {
+            return Ok(derivation.subsumed(by));
+        }
+        Ok(derivation)
     }
 
-    /// A command's own question, whether the root has some supertype, does not take away the root's type.
+    /// Whether the node has its type. It still does if all that failed is a command's question about a supertype.
     fn concludes(&self) -> bool {
         let is_query = |finding: &Finding| match finding {
             Finding::Error(error) => matches!(
@@ -227,11 +242,12 @@ impl Typed {
         &self,
         subtyping: &mut Subtyping,
     ) -> Result<Option<Rc<Derivation>>, Stop> {
-        let used_at = self
-            .used_at
-            .as_ref()
-            .filter(|ty| !ty.has_gap() && !self.ty.has_gap());
-        used_at.map(|ty| subtyping.derive(&self.ty, ty)).transpose()
+        match &self.used_at {
+            Some(ty) if !ty.has_gap() && !self.ty.has_gap() => {
+                subtyping.derive(&self.ty, ty).map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
     /// For T-TApp: that the argument is below its bound.

@@ -1,11 +1,11 @@
 //! Printing the forms that bind term variables.
 
-use super::names::{Captive, spelt_name};
+use super::names::{Use, spelt_name};
 use super::patterns::Level as PatternLevel;
 use super::places::{ANYWHERE, Level, Next, Place};
 use super::types::Level as TypeLevel;
 use super::{Printed, Printer};
-use crate::calculus::{Arm, Gap, Kind, Pattern, Term, Type, TypeKind, Variable};
+use crate::calculus::{Arm, Kind, Pattern, Term, Type, TypeKind, Variable, Written};
 use crate::support::{Name, deep};
 
 /// A binder as it is printed: one variable, or the pattern that was written in its place.
@@ -18,21 +18,20 @@ struct Binder<'t> {
 
 impl<'t> Binder<'t> {
     fn of(name: &Name, body: &'t Term) -> Binder<'t> {
-        let is_unused = |arm: &&Arm| {
-            !arm.body
+        if let Some(arm) = body.as_parameter_match()
+            && !arm
+                .body
                 .mentions(Variable::Term(arm.pattern.variable_count()))
-        };
-        match body.as_parameter_match().filter(is_unused) {
-            Some(arm) => Binder {
-                pattern: arm.pattern.clone(),
+        {
+            return Binder {
                 hides_variable: true,
-                body: &arm.body,
-            },
-            None => Binder {
-                pattern: Pattern::variable(name.clone()),
-                hides_variable: false,
-                body,
-            },
+                ..Binder::of_arm(arm)
+            };
+        }
+        Binder {
+            pattern: Pattern::variable(name.clone()),
+            hides_variable: false,
+            body,
         }
     }
 
@@ -51,12 +50,13 @@ impl Printer<'_> {
         let mut chosen = Vec::new();
         for (position, name) in written.iter().enumerate() {
             let later = (written.len() - 1 - position) as u32;
-            let is_captured = |captive: Captive| match captive {
-                Captive::Index(index) if index as usize <= position => true,
-                Captive::Index(index) => bodies
+            let is_captured = |used: Use| match used {
+                // An earlier variable of the same binder has this name.
+                Use::Index(index) if index as usize <= position => true,
+                Use::Index(index) => bodies
                     .iter()
                     .any(|body| body.mentions(Variable::Term(index + later))),
-                Captive::Global(name) => bodies
+                Use::Global(name) => bodies
                     .iter()
                     .any(|body| body.any(|part| spelt_name(part) == Some(name))),
             };
@@ -67,7 +67,9 @@ impl Printer<'_> {
             });
             self.terms.push(chosen[position].clone());
         }
-        chosen.iter().for_each(|_| self.terms.pop());
+        for _ in &chosen {
+            self.terms.pop();
+        }
         chosen
     }
 
@@ -97,9 +99,13 @@ impl Printer<'_> {
         names: &[Name],
         body: impl FnOnce(&mut Self) -> Printed,
     ) -> Printed {
-        names.iter().for_each(|name| self.terms.push(name.clone()));
+        for name in names {
+            self.terms.push(name.clone());
+        }
         body(self)?;
-        names.iter().for_each(|_| self.terms.pop());
+        for _ in names {
+            self.terms.pop();
+        }
         Ok(())
     }
 
@@ -110,7 +116,7 @@ impl Printer<'_> {
         annotation: &Type,
         is_enclosed: bool,
     ) -> Result<Vec<Name>, std::fmt::Error> {
-        if self.notation.erased || matches!(annotation.kind(), TypeKind::Gap(Gap::Omitted)) {
+        if self.notation.erased || annotation.is_omitted() {
             return self.binder(binder, PatternLevel::Atom);
         }
         let mut names = Vec::new();
@@ -256,14 +262,12 @@ impl Printer<'_> {
 
     /// ` (x: A) : B = t`, with as many parameters as the type and the function agree on.
     fn recursive_function(&mut self, ty: &Type, function: &Term, is_group: bool) -> Printed {
-        if let (
-            TypeKind::Forall {
-                bound: declared,
-                body: result,
-                ..
-            },
-            Kind::TypeLambda { name, bound, body },
-        ) = (ty.kind(), function.kind())
+        if let TypeKind::Forall {
+            bound: declared,
+            body: result,
+            ..
+        } = ty.kind()
+            && let Kind::TypeLambda { name, bound, body } = function.kind()
             && is_group
             && declared == bound
         {
@@ -280,14 +284,12 @@ impl Printer<'_> {
             self.types.pop();
             return Ok(());
         }
-        if let (
-            TypeKind::Arrow(from, to),
-            Kind::Lambda {
+        if let TypeKind::Arrow(from, to) = ty.kind()
+            && let Kind::Lambda {
                 name,
                 annotation,
                 body,
-            },
-        ) = (ty.kind(), function.kind())
+            } = function.kind()
             && from == annotation
         {
             let binder = Binder::of(name, body);
@@ -302,9 +304,7 @@ impl Printer<'_> {
         self.put(" =")?;
         // A declared result type has just been printed.
         let function = match function.kind() {
-            Kind::Ascribe(inner, declared, crate::calculus::Written::Implied) if declared == ty => {
-                inner
-            }
+            Kind::Ascribe(inner, declared, Written::Implied) if declared == ty => inner,
             _ => function,
         };
         self.hanging(|p| p.term(function, ANYWHERE))

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::names::{Captive, type_mentions};
+use super::names::{Use, term_mentions_type};
 use super::patterns::Level as PatternLevel;
 use super::places::ANYWHERE;
 use super::types::Level as TypeLevel;
@@ -48,13 +48,7 @@ impl Printer<'_> {
     }
 
     fn clause(&mut self, clause: &Clause) -> Printed {
-        let written: Vec<_> = clause
-            .parameters
-            .iter()
-            .flat_map(|pattern| pattern.variables())
-            .cloned()
-            .collect();
-        let names = self.choose_names(&written, &[&clause.body]);
+        let names = self.choose_names(&clause.variables(), &[&clause.body]);
         let mut chosen = names.iter();
         match &clause.operation {
             None => {
@@ -73,43 +67,25 @@ impl Printer<'_> {
         }
         self.symbol(" =>", " ⇒")?;
         self.under(&names, |p| p.hanging(|p| p.term(&clause.body, ANYWHERE)))?;
-        clause.type_names.iter().for_each(|_| self.types.pop());
+        for _ in clause.type_names.iter() {
+            self.types.pop();
+        }
         Ok(())
     }
 
-    /// Goes under a clause's type variables. They are shown if they were named, or if its text may need them.
+    /// Goes under a clause's type variables, and prints them if they are needed.
     fn clause_types(&mut self, clause: &Clause) -> Printed {
         let count = clause.type_names.len() as u32;
-        let mut is_needed =
-            self.notation.explicit || clause.type_names.iter().any(|name| name.span().is_known());
-        clause.body.walk(|part, depth| {
-            let is_hidden = match part.kind() {
-                Kind::TypeApply(function, _, Written::Implied) => {
-                    !self.shows_type_argument(function)
-                }
-                form => matches!(
-                    form,
-                    Kind::Fold(_, _, Written::Implied) | Kind::InMonad(_) | Kind::Handle(_)
-                ),
-            };
-            let ty = part.kind().annotation().filter(|_| !is_hidden);
-            is_needed |=
-                ty.is_some_and(|ty| (0..count).any(|index| ty.mentions_index(depth.types + index)));
-            count > 0 && !is_needed
-        });
+        let is_needed = self.notation.explicit
+            || clause.type_names.iter().any(|name| name.span().is_known())
+            || self.shows_type_variables(&clause.body, count);
         for (position, written) in (0..count).zip(clause.type_names.iter()) {
-            let name = self.types.choose(written, |captive| match captive {
-                Captive::Index(index) => {
-                    index <= position
-                        || clause
-                            .body
-                            .mentions(Variable::Type(index + count - 1 - position))
-                }
-                global => clause.body.any(|part| {
-                    part.kind()
-                        .annotation()
-                        .is_some_and(|ty| type_mentions(ty, &global))
-                }),
+            let later = count - 1 - position;
+            let name = self.types.choose(written, |used| match used {
+                // An earlier variable of the same clause has this name.
+                Use::Index(index) if index <= position => true,
+                Use::Index(index) => clause.body.mentions(Variable::Type(index + later)),
+                global => term_mentions_type(&clause.body, &global),
             });
             if is_needed {
                 self.put(format_args!(" @{name}"))?;
@@ -119,7 +95,27 @@ impl Printer<'_> {
         Ok(())
     }
 
-    /// If `[u]` and `let <=` here would be read in another monad than that of `term`: that of `term`, with `None` for `T`.
+    /// Whether the text of `body` will mention one of the innermost `count` type variables.
+    fn shows_type_variables(&self, body: &Term, count: u32) -> bool {
+        let mut found = false;
+        body.walk(|part, depth| {
+            let is_shown = match part.kind() {
+                Kind::TypeApply(function, _, Written::Implied) => {
+                    self.shows_type_argument(function)
+                }
+                Kind::Fold(_, _, Written::Implied) | Kind::InMonad(_) | Kind::Handle(_) => false,
+                _ => true,
+            };
+            if is_shown && let Some(ty) = part.kind().annotation() {
+                found |= (0..count).any(|index| ty.mentions_index(depth.types + index));
+            }
+            count > 0 && !found
+        });
+        found
+    }
+
+    /// The monad of `term`, if that is not the one in force here, so that it needs an `M.(...)` around it.
+    /// The inner `None` stands for `T`.
     pub(super) fn other_monad(&self, term: &Term) -> Option<Option<Rc<Monad>>> {
         match (term.kind(), &self.monad) {
             (Kind::InMonad(form), Some(current)) if form.monad.is_same(current) => None,
@@ -143,12 +139,8 @@ impl Printer<'_> {
 
     /// A monad that has been declared again has the number that its `bind` has.
     fn monad_name(&self, monad: &Monad) -> Name {
-        match self
-            .notation
-            .outdated
-            .of_term(&monad.bind)
-            .and_then(|spelling| spelling.rsplit_once('\''))
-        {
+        let spelling = self.notation.outdated.of_term(&monad.bind);
+        match spelling.and_then(|spelling| spelling.rsplit_once('\'')) {
             Some((_, number)) => format!("{}'{number}", monad.alias.name).into(),
             None => monad.alias.name.clone(),
         }

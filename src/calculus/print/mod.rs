@@ -17,16 +17,16 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 pub use outdated::Outdated;
-pub use sugar::is_list;
 pub(super) use sugar::is_list_cell;
+pub use sugar::{is_list, is_named_list};
 pub use text::{Mark, Text};
 
 use super::{Monad, Term, Type};
 use crate::support::{Limit, Limits, Meter, Name};
 use names::Names;
 
-/// For a term: the addresses of its comparisons, and its calls of `display`, whose operands have come to show
-/// more than the stored type does. Only the checker can tell.
+/// Finds, by address, the nodes of a term whose stored type must be printed, since reading the text back would
+/// infer another. They are comparisons, calls of `display` and handlers. Only the checker can tell which.
 pub type FindNarrowed = Rc<dyn Fn(&Term) -> FxHashSet<usize>>;
 
 /// How terms and types are printed.
@@ -41,7 +41,6 @@ pub struct Notation {
     /// Leave out the types of parameters, as in an erasure.
     pub erased: bool,
     pub outdated: Outdated,
-
     /// The text of one term or type is cut after this many bytes.
     pub limit: usize,
     pub meter: Option<Rc<Meter>>,
@@ -56,7 +55,6 @@ impl Default for Notation {
             objects: false,
             erased: false,
             outdated: Outdated::default(),
-
             limit: Limits::default().get(Limit::Print),
             meter: None,
         }
@@ -165,8 +163,9 @@ struct Printer<'a> {
     out: Text,
     terms: Names,
     types: Names,
+    /// The address of the node that is to be marked.
     focus: Option<usize>,
-    /// The handler that is to be marked with the focus.
+    /// The address of the handler that is to be marked with it.
     handler: Option<usize>,
     /// The declared monad that `[u]` and `let <=` are read in here.
     monad: Option<Rc<Monad>>,
@@ -251,32 +250,37 @@ impl<'a> Printer<'a> {
     ) -> Printed {
         self.put(open)?;
         self.indented(|p| {
-            items
-                .into_iter()
-                .enumerate()
-                .try_for_each(|(position, item)| {
+            for (position, item) in items.into_iter().enumerate() {
+                if position > 0 {
+                    p.put(separator)?;
+                }
+                p.group(|p| {
                     if position > 0 {
-                        p.put(separator)?;
+                        p.gap()?;
                     }
-                    p.group(|p| {
-                        if position > 0 {
-                            p.gap()?;
-                        }
-                        p.group(|p| each(p, item))
-                    })
-                })
+                    p.group(|p| each(p, item))
+                })?;
+            }
+            Ok(())
         })?;
         self.put(close)
+    }
+
+    /// `[a, b]`. A list of one is `[a,]`, since `[a]` is a computation.
+    fn bracketed_list<T>(
+        &mut self,
+        items: Vec<T>,
+        each: impl FnMut(&mut Self, T) -> Printed,
+    ) -> Printed {
+        let close = if items.len() == 1 { ",]" } else { "]" };
+        self.separated(["[", ",", close], items, each)
     }
 }
 
 impl Write for Printer<'_> {
     fn write_str(&mut self, piece: &str) -> Printed {
-        if self
-            .notation
-            .meter
-            .as_ref()
-            .is_some_and(|meter| meter.tick().is_err())
+        if let Some(meter) = &self.notation.meter
+            && meter.tick().is_err()
         {
             return Err(fmt::Error);
         }
@@ -285,11 +289,7 @@ impl Write for Printer<'_> {
             self.out.push(piece);
             return Ok(());
         }
-        let end = (0..=room)
-            .rev()
-            .find(|end| piece.is_char_boundary(*end))
-            .unwrap_or(0);
-        self.out.push(&piece[..end]);
+        self.out.push(&piece[..piece.floor_char_boundary(room)]);
         Err(fmt::Error)
     }
 }

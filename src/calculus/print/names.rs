@@ -1,19 +1,20 @@
 //! Choosing names for binders: the written one, primed only where it would capture.
 
-use crate::calculus::{Kind, Literal, Term, Type, TypeKind};
-use crate::support::{Binders, Name, unused_name};
 use rustc_hash::FxHashSet;
+
+use crate::calculus::{Kind, Literal, Term, Type, TypeKind, Variable};
+use crate::support::{Binders, Name, unused_name};
 
 /// The binders of one sort around the place being printed.
 #[derive(Default)]
 pub struct Names {
     binders: Binders,
-    /// Names in the whole text that no binder in it owns. Only these need a search for capture.
+    /// The global names that the whole text uses. A binder with any other name can capture no global.
     globals: FxHashSet<Name>,
 }
 
-/// What a binder's name might capture in its body.
-pub enum Captive<'a> {
+/// A use of a name in the body of a binder. The binder would capture it, if it took that name.
+pub enum Use<'a> {
     /// An index, as seen from the body.
     Index(u32),
     Global(&'a str),
@@ -50,12 +51,13 @@ impl Names {
         });
     }
 
-    pub fn choose(&self, written: &Name, body_mentions: impl Fn(Captive) -> bool) -> Name {
+    /// `written`, with as many primes as it takes to capture nothing in the binder's body.
+    pub fn choose(&self, written: &Name, body_mentions: impl Fn(Use) -> bool) -> Name {
         let mut name = written.clone();
         loop {
             let outer = self.binders.index_of(&name);
-            let captures = outer.is_some_and(|index| body_mentions(Captive::Index(index + 1)))
-                || self.globals.contains(&name) && body_mentions(Captive::Global(&name));
+            let captures = outer.is_some_and(|index| body_mentions(Use::Index(index + 1)))
+                || self.globals.contains(&name) && body_mentions(Use::Global(&name));
             if !captures {
                 return name;
             }
@@ -106,16 +108,21 @@ pub fn global_name(ty: &Type) -> Option<&str> {
     }
 }
 
-pub fn type_mentions(ty: &Type, captive: &Captive) -> bool {
-    match captive {
-        Captive::Index(index) => ty.mentions_index(*index),
-        Captive::Global(name) => {
-            let mut found = false;
-            ty.walk(|part, _| {
-                found |= global_name(part) == Some(name);
-                !found
-            });
-            found
-        }
+pub fn type_mentions(ty: &Type, used: &Use) -> bool {
+    match used {
+        Use::Index(index) => ty.mentions_index(*index),
+        Use::Global(name) => ty.any(|part| global_name(part) == Some(name)),
+    }
+}
+
+/// Whether a type that is written in `body` has this use.
+pub fn term_mentions_type(body: &Term, used: &Use) -> bool {
+    match used {
+        Use::Index(index) => body.mentions(Variable::Type(*index)),
+        Use::Global(_) => body.any(|part| {
+            part.kind()
+                .annotation()
+                .is_some_and(|ty| type_mentions(ty, used))
+        }),
     }
 }

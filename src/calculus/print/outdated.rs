@@ -5,10 +5,15 @@ use rustc_hash::FxBuildHasher;
 use crate::calculus::{Fingerprint, Term, Type};
 use crate::support::Name;
 
+type Map<K, V> = imbl::GenericHashMap<K, V, FxBuildHasher, imbl::shared_ptr::RcK>;
+
 #[derive(Clone, Default)]
 pub struct Outdated {
-    spellings: imbl::GenericHashMap<Fingerprint, Name, FxBuildHasher, imbl::shared_ptr::RcK>,
-    counts: imbl::GenericHashMap<Name, usize, FxBuildHasher, imbl::shared_ptr::RcK>,
+    /// The spelling of each meaning that has lost its name.
+    spellings: Map<Fingerprint, Name>,
+    /// For each name, the number in its newest spelling.
+    counts: Map<Name, usize>,
+    /// The names whose present meaning will be `name'old0`.
     uncounted: imbl::GenericHashSet<Name, FxBuildHasher, imbl::shared_ptr::RcK>,
 }
 
@@ -27,10 +32,12 @@ impl Outdated {
             .any(|numbered| numbered == name)
     }
 
-    /// The present meaning of `name` is one that the user did not give it, and that does not count.
+    /// Notes that `name` has a meaning from the prelude, which is to be `name'old0` if it is replaced.
     pub fn leave_uncounted(&mut self, name: &Name) {
         self.uncounted.insert(name.clone());
     }
+
+    /// Whether `name` has the form `a'old1`.
     pub fn is_spelling(name: &str) -> bool {
         name.rsplit_once("'old")
             .is_some_and(|(_, number)| number.parse::<usize>().is_ok())
@@ -39,25 +46,30 @@ impl Outdated {
     /// `name` has gone from one meaning to another. Gives the spelling for the old one, if they differ.
     pub fn replace(&mut self, name: &Name, old: Fingerprint, new: Fingerprint) -> Option<Name> {
         self.spellings.remove(&new);
-        (old != new).then(|| {
-            let count = self.counts.entry(name.clone()).or_default();
-            *count += usize::from(self.uncounted.remove(name).is_none());
-            let spelling = Name::from(format!("{name}'old{count}"));
-            self.spellings.insert(old, spelling.clone());
-            spelling
-        })
+        if old == new {
+            return None;
+        }
+        let count = self.counts.entry(name.clone()).or_default();
+        if self.uncounted.remove(name).is_none() {
+            *count += 1;
+        }
+        let spelling = Name::from(format!("{name}'old{count}"));
+        self.spellings.insert(old, spelling.clone());
+        Some(spelling)
     }
 
     pub(super) fn of_term(&self, term: &Term) -> Option<&Name> {
-        self.counts
-            .get(term.global_name()?)
-            .and_then(|_| self.spellings.get(&term.kind().outline()))
+        if !self.counts.contains_key(term.global_name()?) {
+            return None;
+        }
+        self.spellings.get(&term.kind().outline())
     }
 
     /// `name` is how the former of `ty` is written.
     pub(super) fn of_type(&self, ty: &Type, name: &str) -> Option<&Name> {
-        self.counts
-            .get(name)
-            .and_then(|_| self.spellings.get(&ty.former().fingerprint()))
+        if !self.counts.contains_key(name) {
+            return None;
+        }
+        self.spellings.get(&ty.former().fingerprint())
     }
 }

@@ -77,10 +77,7 @@ impl Printer<'_> {
     fn list_pattern(&mut self, pattern: &Pattern, place: Level, names: &mut Names) -> Printed {
         match list_parts(pattern) {
             (heads, None) => {
-                let close = if heads.len() == 1 { ",]" } else { "]" };
-                self.separated(["[", ",", close], heads, |p, head| {
-                    p.pattern(head, Level::Cons, names)
-                })
+                self.bracketed_list(heads, |p, head| p.pattern(head, Level::Cons, names))
             }
             (heads, Some(tail)) => self.parenthesised(place > Level::Cons, |p| {
                 let parts = heads.into_iter().chain([tail]);

@@ -26,56 +26,65 @@ pub enum Sugar<'a> {
 /// All of these leave out a type, so the printer does not use them when it is explicit.
 pub fn recognise(term: &Term) -> Option<Sugar<'_>> {
     match term.kind() {
-        Kind::Apply(head, handler) => {
-            let (constant, operation, 0) = term.as_operation()? else {
-                return None;
-            };
-            let Kind::Apply(instance, body) = head.kind() else {
-                return None;
-            };
-            let Kind::Lambda {
-                name,
-                annotation,
-                body: handler,
-            } = handler.kind()
-            else {
-                return None;
-            };
-            let is_try = &*constant.name == "handle"
-                && matches!(operation.role, Role::Handler { .. })
-                && matches!(instance.kind(), Kind::TypeApply(_, _, Written::Implied))
-                && matches!(annotation.kind(), TypeKind::Primitive(Primitive::String));
-            is_try.then_some(Sugar::Try {
-                body,
-                name,
-                handler,
-            })
-        }
+        Kind::Apply(head, handler) => try_catch(term, head, handler),
         Kind::Fold(_, _, Written::Implied) => list_elements(term)
             .map(Sugar::List)
             .or_else(|| conses(term)),
-        Kind::Fold(Some(ty), ..) if matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List") => {
-            list_elements(term).map(Sugar::List)
-        }
-        Kind::Let { name, value, body } => {
-            let (ty, function) = value.as_fix()?;
-            let Kind::Lambda {
-                name: recursive_name,
-                annotation,
-                body: value,
-            } = function.kind()
-            else {
-                return None;
-            };
-            (recursive_name == name && annotation == ty).then_some(Sugar::LetRec {
-                name,
-                ty,
-                value,
-                body,
-            })
-        }
+        Kind::Fold(Some(ty), ..) if is_named_list(ty) => list_elements(term).map(Sugar::List),
+        Kind::Let { name, value, body } => let_rec(name, value, body),
         _ => None,
     }
+}
+
+/// `call` is `head handler`. It has the sugar if it is `handle body (\name: String. t)`.
+fn try_catch<'a>(call: &Term, head: &'a Term, handler: &'a Term) -> Option<Sugar<'a>> {
+    let (constant, operation, 0) = call.as_operation()? else {
+        return None;
+    };
+    let Kind::Apply(instance, body) = head.kind() else {
+        return None;
+    };
+    let Kind::Lambda {
+        name,
+        annotation,
+        body: handler,
+    } = handler.kind()
+    else {
+        return None;
+    };
+    let is_try = &*constant.name == "handle"
+        && matches!(operation.role, Role::Handler { .. })
+        && matches!(instance.kind(), Kind::TypeApply(_, _, Written::Implied))
+        && matches!(annotation.kind(), TypeKind::Primitive(Primitive::String));
+    is_try.then_some(Sugar::Try {
+        body,
+        name,
+        handler,
+    })
+}
+
+/// `let name = value in body` has the sugar if `value` is `fix @A (\name: A. t)`.
+fn let_rec<'a>(name: &'a Name, value: &'a Term, body: &'a Term) -> Option<Sugar<'a>> {
+    let (ty, function) = value.as_fix()?;
+    let Kind::Lambda {
+        name: recursive_name,
+        annotation,
+        body: value,
+    } = function.kind()
+    else {
+        return None;
+    };
+    (recursive_name == name && annotation == ty).then_some(Sugar::LetRec {
+        name,
+        ty,
+        value,
+        body,
+    })
+}
+
+/// Whether the type is written with an alias that is called `List`.
+pub fn is_named_list(ty: &Type) -> bool {
+    matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List")
 }
 
 /// For `Nil` or `Cons (head, tail)`: no parts, or those two.
@@ -85,7 +94,7 @@ fn cell_parts(cell: &Term) -> Option<&[Term]> {
     };
     match (tag.as_str(), payload.kind()) {
         ("Nil", _) if payload.is_unit() => Some(&[]),
-        ("Cons", Kind::Record(pair)) if pair.len() == 2 && pair.is_tuple() => Some(&pair.items),
+        ("Cons", Kind::Record(pair)) if pair.is_pair() => Some(&pair.items),
         _ => None,
     }
 }
@@ -98,7 +107,8 @@ pub fn is_list(ty: &Type) -> bool {
     let TypeKind::Variant(tags) = body.shape() else {
         return false;
     };
-    let is_pair = |payload: &Type| matches!(payload.shape(), TypeKind::Record(parts) if parts.len() == 2 && parts.is_tuple());
+    let is_pair =
+        |payload: &Type| matches!(payload.shape(), TypeKind::Record(parts) if parts.is_pair());
     tags.len() == 2
         && tags.get("Nil").is_some_and(|nil| nil.unaliased().is_unit())
         && tags.get("Cons").is_some_and(is_pair)

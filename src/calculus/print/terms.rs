@@ -1,28 +1,23 @@
 //! Printing terms.
 
-use super::names::{Captive, spelt_name, type_mentions};
+use super::names::{spelt_name, term_mentions_type};
 use super::places::{
     ANYWHERE, ATOM, Level, Next, Place, is_binder, is_sequence, needs_parentheses,
 };
 use super::sugar::{Sugar, recognise};
 use super::types::Level as TypeLevel;
 use super::{Mark, Printed, Printer};
-use crate::calculus::{Kind, Operator, Pattern, Site, Term, Type, Variable, Written};
+use crate::calculus::{Kind, Operator, Pattern, Site, Term, Type, Written};
 use crate::support::{Name, deep};
 
 impl Printer<'_> {
     /// A name for a type variable that is bound in `body`: the written one, primed where it would capture.
     pub(super) fn choose_type_name(&mut self, written: &Name, body: &Term) -> Name {
-        self.types.choose(written, |captive| match captive {
-            Captive::Index(index) => body.mentions(Variable::Type(index)),
-            global => body.any(|t| {
-                t.kind()
-                    .annotation()
-                    .is_some_and(|ty| type_mentions(ty, &global))
-            }),
-        })
+        self.types
+            .choose(written, |used| term_mentions_type(body, &used))
     }
 
+    /// Prints a term from its root. `before_type` says that ` : type` will follow it.
     pub(super) fn whole(&mut self, term: &Term, before_type: bool) -> Printed {
         let mut stores_types = false;
         term.walk(|part, _| {
@@ -49,30 +44,30 @@ impl Printer<'_> {
             self.focus = None;
             return self.marked(Mark::FocusStart, Mark::FocusEnd, |p| p.term(term, place));
         }
-        deep(|| match term.kind() {
-            _ if let Some(monad) = self.other_monad(term) => self.in_monad(monad, term),
-            Kind::TypeApply(function, _, Written::Implied)
-                if !self.shows_type_argument(function) =>
-            {
-                self.term(function, place)
+        deep(|| {
+            if let Some(monad) = self.other_monad(term) {
+                return self.in_monad(monad, term);
             }
-            _ => {
-                let sugar = if self.notation.explicit {
-                    None
-                } else {
-                    recognise(term)
-                };
-                let enclosed = needs_parentheses(term, sugar.as_ref(), place);
-                let next = if enclosed { Next::Delimiter } else { place.1 };
-                let body = |p: &mut Self| match sugar {
-                    Some(sugar) => p.sugar(sugar, next),
-                    None => p.form(term, next),
-                };
-                if enclosed {
-                    self.parenthesised(true, |p| p.group(body))
-                } else {
-                    body(self)
-                }
+            if let Kind::TypeApply(function, _, Written::Implied) = term.kind()
+                && !self.shows_type_argument(function)
+            {
+                return self.term(function, place);
+            }
+            let sugar = if self.notation.explicit {
+                None
+            } else {
+                recognise(term)
+            };
+            let enclosed = needs_parentheses(term, sugar.as_ref(), place);
+            let next = if enclosed { Next::Delimiter } else { place.1 };
+            let body = |p: &mut Self| match sugar {
+                Some(sugar) => p.sugar(sugar, next),
+                None => p.form(term, next),
+            };
+            if enclosed {
+                self.parenthesised(true, |p| p.group(body))
+            } else {
+                body(self)
             }
         })
     }
@@ -190,7 +185,9 @@ impl Printer<'_> {
             },
             Kind::Fold(ty, inner, _) => {
                 self.put("fold")?;
-                ty.iter().try_for_each(|ty| self.type_argument(ty))?;
+                if let Some(ty) = ty {
+                    self.type_argument(ty)?;
+                }
                 self.argument(inner)
             }
             Kind::Unfold(inner) => {
@@ -219,10 +216,7 @@ impl Printer<'_> {
         let tail = Place(Level::Sequence, next);
         match sugar {
             Sugar::List(elements) => {
-                let close = if elements.len() == 1 { ",]" } else { "]" };
-                self.separated(["[", ",", close], elements, |p, element| {
-                    p.term(element, ANYWHERE)
-                })
+                self.bracketed_list(elements, |p, element| p.term(element, ANYWHERE))
             }
             Sugar::Cons(heads, rest) => {
                 let operand = Place(
@@ -266,10 +260,13 @@ impl Printer<'_> {
 
     fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Printed {
         let at = |precedence| Place(Level::Operator(precedence), Next::Delimiter);
-        self.term(
-            left,
-            at(operator.precedence() + u8::from(operator.is_comparison())),
-        )?;
+        // Comparisons do not chain, and the other operators associate to the left.
+        let on_left = if operator.is_comparison() {
+            operator.precedence() + 1
+        } else {
+            operator.precedence()
+        };
+        self.term(left, at(on_left))?;
         self.put(format_args!(" {}", operator.symbol()))?;
         self.hanging(|p| p.term(right, at(operator.precedence() + 1)))
     }

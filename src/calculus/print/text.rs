@@ -56,11 +56,12 @@ impl Text {
 
     /// Adds `more` after a space, or on an indented line if it does not fit.
     pub fn then_hanging(mut self, more: impl Into<Text>) -> Text {
-        [Mark::Group, Mark::Indent, Mark::Gap]
-            .into_iter()
-            .for_each(|mark| self.mark(mark));
+        self.mark(Mark::Group);
+        self.mark(Mark::Indent);
+        self.mark(Mark::Gap);
         self = self.then(" ").then(more);
-        [Mark::End; 2].into_iter().for_each(|mark| self.mark(mark));
+        self.mark(Mark::End);
+        self.mark(Mark::End);
         self
     }
 

@@ -128,9 +128,7 @@ impl Printer<'_> {
         bound: Option<&Type>,
         body: &Type,
     ) -> Printed {
-        let name = self
-            .types
-            .choose(name, |captive| type_mentions(body, &captive));
+        let name = self.types.choose(name, |used| type_mentions(body, &used));
         self.type_binder(word, name, bound, |p| p.ty(body, Level::Any))
     }
 

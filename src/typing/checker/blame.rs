@@ -1,8 +1,8 @@
 //! Reporting errors and warnings, and choosing whom to blame.
 
 use super::{Checker, Conclusion};
-use crate::calculus::{Kind, Operation, Role, Term, Type, TypeKind, Written};
-use crate::support::Span;
+use crate::calculus::{Fields, Kind, Role, Term, Type, TypeKind, Written};
+use crate::support::{Name, Span, nearest};
 use crate::typing::tree::Finding;
 use crate::typing::{Demand, Hint, Problem, TypeError, Typed, Unreachable, Via, Warning};
 
@@ -28,7 +28,7 @@ impl Checker<'_> {
     }
 
     /// Reports an error about a term, with a guess at the slip behind it, and gives the type to go on with.
-    /// A term whose type is not known has had its error.
+    /// Nothing is reported of a term whose type is not known, since that comes of an earlier error.
     pub(super) fn blame(&mut self, culprit: &Typed, problem: Problem) -> Type {
         if !matches!(self.expose(&culprit.ty).shape(), TypeKind::Gap(_)) {
             let local = match culprit.term.kind() {
@@ -69,6 +69,7 @@ impl Checker<'_> {
         }
     }
 
+    /// The next parameter of `function`, with a variable for each type argument that was inferred as `Bot`.
     fn open_parameter(&self, declared: &Type, function: &Term) -> Option<Type> {
         let mut rest = declared.clone();
         for call in function.spine().1 {
@@ -76,11 +77,12 @@ impl Checker<'_> {
                 (TypeKind::Forall { name, body, .. }, Kind::TypeApply(_, argument, written)) => {
                     let is_open =
                         *written == Written::Implied && matches!(argument.kind(), TypeKind::Bot);
-                    body.open(&if is_open {
+                    let argument = if is_open {
                         Type::variable(name, 0, Type::top())
                     } else {
                         self.open(argument)
-                    })
+                    };
+                    body.open(&argument)
                 }
                 (TypeKind::Arrow(_, result), Kind::Apply(..)) => result.clone(),
                 _ => return None,
@@ -98,24 +100,26 @@ pub fn argument_demand(function: &Term, call: &Term) -> Demand {
     // Only in a `try` does the function have the same place as its call.
     let is_try = function.span() == call.span() && call.span().is_known();
     match function.as_operation() {
-        Some((
-            _,
-            Operation {
-                role: Role::Handler { .. },
-                ..
-            },
-            2,
-        )) if is_try => Demand::Tried,
-        Some((
-            _,
-            Operation {
-                role: Role::Handler { .. },
-                ..
-            },
-            _,
-        )) if is_try => Demand::Handler,
+        Some((_, operation, lacking))
+            if is_try && matches!(operation.role, Role::Handler { .. }) =>
+        {
+            if lacking == 2 {
+                Demand::Tried
+            } else {
+                Demand::Handler
+            }
+        }
         _ => Demand::Argument {
             function: function.span(),
         },
+    }
+}
+
+/// The problem with asking for `label` of a `record` that has just these `fields`.
+pub fn no_field(record: &Type, fields: &Fields<Type>, label: &Name) -> Problem {
+    Problem::NoField {
+        record: record.clone(),
+        label: label.clone(),
+        nearest: nearest(label, fields.names().iter().map(Name::as_str)),
     }
 }

@@ -1,8 +1,8 @@
 //! A call with all its arguments: the order in which they are checked, and the type arguments that the
 //! function is given on the way. The rules themselves are T-App and T-TApp.
 
+use super::arguments::Argument;
 use super::blame::argument_demand;
-use super::type_arguments::Argument;
 use super::{Checker, Conclusion, Expected};
 use crate::calculus::{Kind, Term, Type, TypeKind, Written};
 use crate::typing::{Problem, Typed};
@@ -14,14 +14,12 @@ impl Checker<'_> {
     pub(super) fn call(&mut self, term: &Term, expected: &Expected) -> Typed {
         let (mut head, mut spine) = term.spine();
         // A function whose type is given is not taken apart.
-        if let Some(last) = spine
-            .iter()
-            .rposition(|call| self.given.contains_key(&call.address()))
-        {
+        if let Some(last) = spine.iter().rposition(|call| self.is_given(call)) {
             head = spine[last];
             spine.drain(..=last);
         }
         let is_call = |node: &&Term| matches!(node.kind(), Kind::Apply(..));
+        // Each type argument stands alone, and the term arguments between them stay together.
         let runs: Vec<_> = spine.chunk_by(|a, b| is_call(a) && is_call(b)).collect();
         let mut function = self.head(head, runs[0]);
         let declared = function.ty.clone();
@@ -39,7 +37,7 @@ impl Checker<'_> {
         function
     }
 
-    /// `first` is the run of calls that it is applied in.
+    /// The tree of what a call begins with. `first` is the first run of applications around it.
     fn head(&mut self, head: &Term, first: &[&Term]) -> Typed {
         if head.is_restricted() {
             return self.conclude(head, |checker| checker.constant(head));
@@ -49,7 +47,7 @@ impl Checker<'_> {
         }
         // `(\x. t) u` gives `x` the type of `u`, as `let x = u in t` would.
         let mut function = Type::omitted();
-        for (argument, _) in first.iter().rev().filter_map(|call| call.kind().child(1)) {
+        for argument in first.iter().rev().filter_map(|call| call.kind().argument()) {
             let ty = if self.awaits_type(argument) {
                 Type::omitted()
             } else {
@@ -68,9 +66,9 @@ impl Checker<'_> {
         calls: &[&Term],
         expected: &Expected,
     ) -> Typed {
-        let arguments = calls.iter().filter_map(|call| call.kind().child(1));
+        let arguments = calls.iter().filter_map(|call| call.kind().argument());
         let mut arguments: Vec<_> = arguments
-            .map(|(term, _)| Argument { term, typed: None })
+            .map(|term| Argument { term, typed: None })
             .collect();
         for (position, call) in calls.iter().enumerate() {
             function = self.instantiate(function, &mut arguments[position..], expected);
@@ -90,7 +88,8 @@ impl Checker<'_> {
         function
     }
 
-    /// What is no function has its own error, and its arguments get no further one.
+    /// The type of `function`, as an expectation. If it is not a function, that is the error, and its arguments
+    /// are expected to have an invalid type so that they cause no other.
     fn expecting_function(&mut self, function: &Typed) -> Expected {
         if !self.uses_expectations {
             return Expected::NOTHING;

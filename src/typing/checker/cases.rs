@@ -1,10 +1,15 @@
 //! T-Case, and the types of a pattern's variables.
 
+use super::blame::no_field;
 use super::premises::Branch;
+
 use super::{Checker, Conclusion, Expected};
-use crate::calculus::{Arm, Fields, Literal, Pattern, PatternKind, Site, Term, Type, TypeKind};
-use crate::support::{Name, deep, nearest};
+use crate::calculus::{
+    Arm, Fields, Kind, Literal, Pattern, PatternKind, Site, Term, Type, TypeKind,
+};
+use crate::support::{Name, deep};
 use crate::typing::matching::{Match, inspected};
+use crate::typing::tree::Finding;
 use crate::typing::{Problem, Typed, Unreachable};
 
 /// What is learnt from one pattern.
@@ -52,12 +57,13 @@ impl Checker<'_> {
     }
 
     fn expanded(&mut self, case: &Term, subject: &Type) -> Option<Term> {
-        let crate::calculus::Kind::Case(term, arms) = case.kind() else {
+        let Kind::Case(term, arms) = case.kind() else {
             return None;
         };
         let expanded = Match::new(arms, subject, self.is_by_name(), &mut self.subtyping)
             .and_then(|found| found.expand(term, arms));
-        Some(self.or_report(expanded)??.spanning(case.span()))
+        let expanded = self.or_report(expanded).flatten()?;
+        Some(expanded.spanning(case.span()))
     }
 
     /// What each arm binds. Checks that the arms fit the subject's type and cover it.
@@ -91,6 +97,7 @@ impl Checker<'_> {
         bindings.into_iter().map(|found| found.variables).collect()
     }
 
+    /// Checks that a pattern fits a value of type `ty`, and adds what it binds to `bindings`.
     fn pattern(&mut self, pattern: &Pattern, ty: &Type, bindings: &mut Bindings) {
         if let Some(name) = pattern.as_variable() {
             return bindings.variables.push((name.clone(), ty.clone()));
@@ -157,19 +164,24 @@ impl Checker<'_> {
         fields: &Fields<Type>,
         record: &Type,
     ) -> Type {
-        fields.find(label).cloned().unwrap_or_else(|| {
-            let error = if label.span().is_known() {
-                let nearest = nearest(label, fields.names().iter().map(Name::as_str));
-                Problem::NoField { record: record.clone(), label: label.clone(), nearest }.at(label.span())
-            } else {
-                Problem::PatternMismatch { pattern: pattern.clone(), ty: record.clone() }.at(pattern.span())
+        if let Some(field) = fields.find(label) {
+            return field.clone();
+        }
+        // The labels of a tuple are not written, and so have no place.
+        let error = if label.span().is_known() {
+            no_field(record, fields, label).at(label.span())
+        } else {
+            let problem = Problem::PatternMismatch {
+                pattern: pattern.clone(),
+                ty: record.clone(),
             };
-            // One error is enough for a tuple that lacks several parts.
-            if !matches!(self.findings.last(), Some(crate::typing::tree::Finding::Error(last)) if last.span == error.span) {
-                self.report(error);
-            }
-            Type::invalid()
-        })
+            problem.at(pattern.span())
+        };
+        // One error is enough for a tuple that lacks several parts.
+        if !matches!(self.findings.last(), Some(Finding::Error(last)) if last.span == error.span) {
+            self.report(error);
+        }
+        Type::invalid()
     }
 
     /// Reports a value that no arm takes, and warns of each arm that takes none.
@@ -184,7 +196,9 @@ impl Checker<'_> {
                 .ruled_out
                 .take()
                 .or(is_covered.then_some(Unreachable::AlreadyCovered));
-            if let Some(reason) = reason.filter(|_| arm.pattern.span().is_known()) {
+            if let Some(reason) = reason
+                && arm.pattern.span().is_known()
+            {
                 self.warn(arm.pattern.span(), reason);
             }
         }

@@ -1,11 +1,9 @@
 //! The rules for comparing and displaying data. Each stores the type that it works at, since a step can
 //! narrow its operands, and the fields that come into view then must not count.
 
-use rustc_hash::FxHashSet;
-
 use super::{Checker, Conclusion};
 use crate::calculus::{Kind, Operator, Primitive, Term, Type, TypeKind};
-use crate::typing::data::{non_data_part, shows_the_same};
+use crate::typing::data::non_data_part;
 use crate::typing::{Demand, Polarity, Problem, Typed};
 
 impl Checker<'_> {
@@ -25,7 +23,10 @@ impl Checker<'_> {
         self.expect_subtype(&mut t, &a, Demand::Operand(operator));
         self.expect_subtype(&mut u, &a, Demand::Operand(operator));
         // Two literals of one base type compare the same at any type, so nothing need be stored for them.
-        let is_plain = matches!(a.shape(), TypeKind::Primitive(primitive) if operator.signature().operands.contains(primitive));
+        let is_plain = match a.shape() {
+            TypeKind::Primitive(primitive) => operator.signature().operands.contains(primitive),
+            _ => false,
+        };
         let stored =
             (!is_plain).then(|| Kind::Compare(operator, a, t.term.clone(), u.term.clone()));
         Conclusion::new(Primitive::Bool.into(), [t, u]).storing(stored)
@@ -56,13 +57,12 @@ impl Checker<'_> {
 
     /// There is none if the operands cannot be compared, which is then reported.
     fn compared_type(&mut self, operator: Operator, left: &Typed, right: &Typed) -> Option<Type> {
-        let types = [self.raised(&left.ty), self.raised(&right.ty)];
-        let join = self.join(&types[0], &types[1]);
-        let forms = [
-            self.expose(&types[0]),
-            self.expose(&types[1]),
-            self.expose(&join),
-        ];
+        let left_raised = self.raised(&left.ty);
+        let right_raised = self.raised(&right.ty);
+        let join = self.join(&left_raised, &right_raised);
+        let left_form = self.expose(&left_raised);
+        let right_form = self.expose(&right_raised);
+        let join_form = self.expose(&join);
         let is_comparable = |checker: &mut Self, form: &Type| match form.shape() {
             TypeKind::Primitive(primitive) => {
                 operator.is_equality() || *primitive != Primitive::Bool
@@ -70,19 +70,19 @@ impl Checker<'_> {
             TypeKind::Bot | TypeKind::Gap(_) => true,
             _ => operator.is_equality() && checker.non_data_part(form).is_none(),
         };
-        if is_comparable(self, &forms[2]) {
-            return Some(match forms[2].shape() {
+        if is_comparable(self, &join_form) {
+            return Some(match join_form.shape() {
                 TypeKind::Bot => Primitive::Int.into(),
                 TypeKind::Primitive(primitive) => (*primitive).into(),
                 _ => join,
             });
         }
-        if !is_comparable(self, &forms[0]) {
+        if !is_comparable(self, &left_form) {
             self.blame(left, Problem::NotComparable(operator, left.ty.clone()));
-        } else if matches!(forms[0].shape(), TypeKind::Primitive(_)) {
+        } else if matches!(left_form.shape(), TypeKind::Primitive(_)) {
             // The error is then that the right operand does not have this type.
-            return Some(forms[0].clone());
-        } else if !is_comparable(self, &forms[1]) {
+            return Some(left_form);
+        } else if !is_comparable(self, &right_form) {
             self.blame(right, Problem::NotComparable(operator, right.ty.clone()));
         } else {
             self.report(
@@ -98,20 +98,13 @@ impl Checker<'_> {
     }
 
     /// A supertype without type variables.
-    fn raised(&mut self, ty: &Type) -> Type {
+    pub(super) fn raised(&mut self, ty: &Type) -> Type {
         if !self.subsumes() {
             return ty.clone();
         }
-        let outward = |variable: &crate::calculus::TypeVariable, way| {
-            if way == Polarity::Positive {
-                variable.bound.clone()
-            } else {
-                Type::bot()
-            }
-        };
         let raised = self
             .subtyping
-            .eliminate(ty, Polarity::Positive, 0, &outward);
+            .eliminate_by_bounds(ty, Polarity::Positive, 0);
         self.or_report(raised).unwrap_or_else(Type::invalid)
     }
 
@@ -133,37 +126,5 @@ impl Checker<'_> {
             .unplaced(),
         );
         Type::invalid()
-    }
-
-    /// For the printer: the comparisons and the calls of `display` in a checked term that would show more than
-    /// they do, were their types inferred again.
-    pub fn narrowed(self, term: &Term) -> FxHashSet<usize> {
-        const LARGEST_PRINTED: u32 = 1 << 18;
-        // Without its context, the types in an open term are not known.
-        if term.size() > LARGEST_PRINTED || !term.is_closed() {
-            return FxHashSet::default();
-        }
-        let mut checker = self.in_detail();
-        let tree = checker.infer(term);
-        let is_narrowed = |node: &&Typed| {
-            let (stored, operands) = match (node.term.kind(), node.term.as_display()) {
-                (Kind::Handle(_), _) => return !checker.can_infer_handler(node),
-                (Kind::Compare(_, stored, ..), _) => (stored, node.premises()),
-                (_, Some((stored, _))) => (stored, node.premises().get(1..).unwrap_or_default()),
-                _ => return false,
-            };
-            let raised: Vec<_> = operands
-                .iter()
-                .map(|operand| checker.raised(&operand.ty))
-                .collect();
-            checker
-                .subtyping
-                .join_all(&raised)
-                .is_ok_and(|inferred| !shows_the_same(&inferred, stored, checker.subtyping.meter))
-        };
-        tree.nodes()
-            .filter(is_narrowed)
-            .map(|node| node.term.address())
-            .collect()
     }
 }

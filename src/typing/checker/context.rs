@@ -16,7 +16,7 @@ pub struct Local {
     pub ty: Type,
     /// The place of the bound term, for a variable of `let x =`.
     pub named: Option<Span>,
-    /// Stands for the types of this local and of all before it, where a memo needs that.
+    /// A hash of the types of this local and of all before it. `check_once` remembers trees by it.
     pub key: Option<Fingerprint>,
 }
 
@@ -127,17 +127,32 @@ impl Checker<'_> {
         premise
     }
 
-    /// The same for several variables, outermost first.
+    /// The same for `let name = value`, which an error may point back to.
+    pub(super) fn naming<T>(
+        &mut self,
+        name: &Name,
+        value: &Typed,
+        premise: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.push(name, &value.ty, Some(value.term.span()));
+        let premise = premise(self);
+        self.pop();
+        premise
+    }
+
+    /// As `assuming`, for several variables, outermost first.
     pub(super) fn assuming_all<T>(
         &mut self,
         assumptions: &[(Name, Type)],
         premise: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        assumptions
-            .iter()
-            .for_each(|(name, ty)| self.push(name, ty, None));
+        for (name, ty) in assumptions {
+            self.push(name, ty, None);
+        }
         let premise = premise(self);
-        assumptions.iter().for_each(|_| self.pop());
+        for _ in assumptions {
+            self.pop();
+        }
         premise
     }
 
@@ -164,19 +179,6 @@ impl Checker<'_> {
         self.type_variables = outer;
         self.uses_expectations = used_expectations;
         self.context = detail;
-        premise
-    }
-
-    /// The same for `let name = value`, which an error may point back to.
-    pub(super) fn naming<T>(
-        &mut self,
-        name: &Name,
-        value: &Typed,
-        premise: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        self.push(name, &value.ty, Some(value.term.span()));
-        let premise = premise(self);
-        self.pop();
         premise
     }
 
@@ -219,7 +221,8 @@ impl Checker<'_> {
                 _ => None,
             });
         let mut taken: Vec<_> = outer.collect();
-        // Only derivations and errors print the variable, and those come from such a run.
+        // Only derivations and errors print the variable. The first need a context, and the second come from
+        // the run with expected types.
         let may_be_printed = self.context.is_some() || self.uses_expectations;
         if may_be_printed && !taken.contains(name) {
             let in_term = |part: &Term| {

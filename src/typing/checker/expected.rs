@@ -4,7 +4,7 @@
 //! Either is then stored in the term, which has a strong type by Figure 9 as any other.
 
 use super::Checker;
-use crate::calculus::{Fingerprint, Gap, Hole, Kind, Term, Type, TypeKind};
+use crate::calculus::{Fingerprint, Hole, Kind, Term, Type, TypeKind};
 use crate::support::{Name, deep};
 use crate::typing::Problem;
 
@@ -15,15 +15,16 @@ pub struct Expected(Option<Type>);
 impl Expected {
     pub const NOTHING: Expected = Expected(None);
 
+    /// The type, if the place says at least its outermost form.
     pub fn partly_known(&self) -> Option<Type> {
         self.0
             .clone()
             .filter(|ty| !matches!(ty.shape(), TypeKind::Gap(_)))
     }
 
-    /// The type, if the place says all of it. An invalid one counts: it has had its error.
+    /// The type, if the place says all of it.
     pub fn known(&self) -> Option<Type> {
-        self.0.clone().filter(|ty| !ty.has_gap() || ty.is_invalid())
+        self.0.clone().filter(Type::is_determined)
     }
 
     pub fn fingerprint(&self) -> Option<Fingerprint> {
@@ -32,83 +33,65 @@ impl Expected {
 
     /// What is expected of a part, which `select` finds in the form of the type behind any `mu`.
     fn part(&self, select: impl FnOnce(&TypeKind) -> Option<Type>) -> Expected {
-        let Some(ty) = std::iter::successors(self.0.clone(), Type::unfolding).last() else {
+        let Some(ty) = &self.0 else {
             return Expected::NOTHING;
         };
-        match ty.shape() {
+        match ty.fully_unfolded().shape() {
             TypeKind::Gap(_) => self.clone(),
             shape => Expected(select(shape)),
         }
     }
 
-    /// Of `x` in `\x. t`.
+    /// What is expected of `x` in `\x. t`.
     pub fn parameter(&self) -> Expected {
-        self.part(|shape| {
-            if let TypeKind::Arrow(parameter, _) = shape {
-                Some(parameter.clone())
-            } else {
-                None
-            }
+        self.part(|shape| match shape {
+            TypeKind::Arrow(parameter, _) => Some(parameter.clone()),
+            _ => None,
         })
     }
 
-    /// Of `t` in `\x. t`.
+    /// What is expected of `t` in `\x. t`.
     pub fn result(&self) -> Expected {
-        self.part(|shape| {
-            if let TypeKind::Arrow(_, result) = shape {
-                Some(result.clone())
-            } else {
-                None
-            }
+        self.part(|shape| match shape {
+            TypeKind::Arrow(_, result) => Some(result.clone()),
+            _ => None,
         })
     }
 
-    /// Of `t` in `[t]`.
+    /// What is expected of `t` in `[t]`.
     pub fn computed(&self) -> Expected {
-        self.part(|shape| {
-            if let TypeKind::Monad(result) = shape {
-                Some(result.clone())
-            } else {
-                None
-            }
+        self.part(|shape| match shape {
+            TypeKind::Monad(result) => Some(result.clone()),
+            _ => None,
         })
     }
 
-    /// Of `t` in `{label = t}`.
+    /// What is expected of `t` in `{label = t}`.
     pub fn field(&self, label: &str) -> Expected {
-        self.part(|shape| {
-            if let TypeKind::Record(fields) = shape {
-                fields.get(label).cloned()
-            } else {
-                None
-            }
+        self.part(|shape| match shape {
+            TypeKind::Record(fields) => fields.get(label).cloned(),
+            _ => None,
         })
     }
 
-    /// Of `t` in `Tag t`.
+    /// What is expected of `t` in `Tag t`.
     pub fn payload(&self, tag: &str) -> Expected {
-        self.part(|shape| {
-            if let TypeKind::Variant(tags) = shape {
-                tags.get(tag).cloned()
-            } else {
-                None
-            }
+        self.part(|shape| match shape {
+            TypeKind::Variant(tags) => tags.get(tag).cloned(),
+            _ => None,
         })
     }
 
-    /// Of `t` in `[t,]`.
+    /// What is expected of `t` in `[t,]`.
     pub fn element(&self) -> Expected {
         self.payload("Cons").field("1")
     }
 
-    /// Of `t` in `/\X. t`, where `variable` stands for `X`.
+    /// What is expected of `t` in `/\X. t`, where `variable` stands for `X`.
     pub fn instance(&self, variable: &Type) -> Expected {
-        self.part(|shape| {
-            if let TypeKind::Forall { body, .. } = shape {
-                Some(body.open(variable))
-            } else {
-                None
-            }
+        self.part(|shape| match shape {
+            TypeKind::Forall { body, .. } => Some(body.open(variable)),
+            _ => None,
         })
     }
 
@@ -118,17 +101,13 @@ impl Expected {
             Kind::Lambda {
                 annotation, body, ..
             } => {
-                let body = body.as_parameter_match().map_or(body, |arm| &arm.body);
-                (!is_omitted(annotation) || self.parameter().known().is_some())
+                let body = body.written_body();
+                (!annotation.is_omitted() || self.parameter().known().is_some())
                     && deep(|| self.result().suffices_for(body))
             }
             _ => true,
         }
     }
-}
-
-pub fn is_omitted(annotation: &Type) -> bool {
-    matches!(annotation.kind(), TypeKind::Gap(Gap::Omitted))
 }
 
 impl Checker<'_> {
@@ -149,7 +128,7 @@ impl Checker<'_> {
         body: &Term,
         expected: &Expected,
     ) -> Type {
-        if !is_omitted(annotation) {
+        if !annotation.is_omitted() {
             return self.open(annotation);
         }
         expected.parameter().known().unwrap_or_else(|| {
@@ -172,7 +151,7 @@ impl Checker<'_> {
         annotation: &Type,
         parameter: &Type,
     ) -> Option<Kind> {
-        is_omitted(annotation).then(|| Kind::Lambda {
+        annotation.is_omitted().then(|| Kind::Lambda {
             name: name.clone(),
             annotation: self.close(parameter),
             body: Term::var(0),
@@ -189,7 +168,7 @@ impl Checker<'_> {
             Kind::Hole(hole) => *hole == Hole::Written,
             Kind::Lambda {
                 annotation, body, ..
-            } => is_omitted(annotation) || awaits(body),
+            } => annotation.is_omitted() || awaits(body),
             Kind::TypeLambda { body, .. }
             | Kind::Let { body, .. }
             | Kind::Bind { rest: body, .. } => awaits(body),

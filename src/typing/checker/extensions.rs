@@ -1,4 +1,5 @@
-//! The typing rules for the forms that Figure 9 lacks. `cases.rs` and `comparisons.rs` have the rest.
+//! The typing rules for the forms that Figure 9 lacks. `cases.rs`, `comparisons.rs`, `handlers.rs` and
+//! `monads.rs` have the rest.
 
 use super::premises::Branch;
 use super::{Checker, Conclusion, Expected};
@@ -8,7 +9,7 @@ use crate::calculus::{
 };
 use crate::support::Name;
 use crate::typing::structural::recursions;
-use crate::typing::{Demand, Problem, RecursiveTypes, Typed};
+use crate::typing::{Demand, Problem, Typed};
 
 impl Checker<'_> {
     /// A location carries its part of the store typing `Σ` of Figure 11.
@@ -176,10 +177,12 @@ impl Checker<'_> {
 
     /// Without subsumption, `as` still eliminates an empty type.
     fn is_absurd(&self, t: &Typed) -> bool {
-        match t.ty.shape() {
-            TypeKind::Variant(tags) => tags.is_empty() && !self.subsumes(),
-            shape => matches!(shape, TypeKind::Bot) && !self.subsumes(),
-        }
+        let is_empty = match t.ty.shape() {
+            TypeKind::Variant(tags) => tags.is_empty(),
+            TypeKind::Bot => true,
+            _ => false,
+        };
+        is_empty && !self.subsumes()
     }
 
     /// ```text
@@ -314,8 +317,7 @@ impl Checker<'_> {
     /// ```
     pub(super) fn unfold(&mut self, t: &Term) -> Conclusion {
         let mut t = self.infer(t);
-        let unfolding = if self.subtyping.rules.recursion == RecursiveTypes::Equi && self.subsumes()
-        {
+        let unfolding = if self.subtyping.rules.unfolds_silently() {
             t.ty.unfolding().unwrap_or_else(|| t.ty.clone())
         } else {
             self.expect_recursive(&mut t)

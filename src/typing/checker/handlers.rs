@@ -16,29 +16,23 @@ impl Checker<'_> {
     ///               Γ ⊢ try t catch {[x] => u, op @X y k => v, ...} : T C
     /// ```
     pub(super) fn handler(&mut self, handler: &Handler, expected: &Expected) -> Conclusion {
-        let placed = if self.style == Style::Direct {
-            expected.clone()
-        } else {
-            expected.computed()
-        };
-        let stored = !super::expected::is_omitted(&handler.result);
-        let given = if stored {
+        let is_stored = !handler.result.is_omitted();
+        let given = if is_stored {
             Some(self.open(&handler.result))
+        } else if self.style == Style::Direct {
+            expected.known()
         } else {
-            placed.known()
+            expected.computed().known()
         };
-        let passes_result_on = handler
-            .clauses
-            .iter()
-            .all(|clause| clause.operation.is_some());
-        let wanted = given
-            .clone()
-            .filter(|_| passes_result_on)
-            .unwrap_or_else(Type::omitted);
+        let passes_result_on = handler.clause(None).is_none();
+        let wanted = match &given {
+            Some(c) if passes_result_on => c.clone(),
+            _ => Type::omitted(),
+        };
         let mut t = self.check(&handler.body, &self.expecting(&self.computation(wanted)));
         let a = self.result_type(&mut t, Demand::Tried);
 
-        // The clauses that cannot call their `k` need no `C`, and so can give it.
+        // If `C` is not given, it is the join of the results of the clauses that do not use their `k`.
         let mut premises: Vec<Option<Typed>> = vec![None; handler.clauses.len()];
         let mut results = Vec::from_iter(passes_result_on.then(|| a.clone()));
         for (clause, premise) in handler.clauses.iter().zip(&mut premises) {
@@ -62,7 +56,7 @@ impl Checker<'_> {
         }
         let mut typings = vec![t];
         for (clause, premise) in handler.clauses.iter().zip(premises) {
-            // A whole tree shows the type of `k` in every context.
+            // A whole tree shows the type of `k` in every context, so for one the clause is checked again.
             let earlier = premise.filter(|typed| {
                 self.context.is_none() || clause.operation.is_none() || !typed.is_valid()
             });
@@ -74,7 +68,7 @@ impl Checker<'_> {
             }
             typings.push(typed);
         }
-        let form = (!stored).then(|| {
+        let form = (!is_stored).then(|| {
             Kind::Handle(Box::new(Handler {
                 result: self.close(&c),
                 ..handler.clone()
@@ -83,6 +77,7 @@ impl Checker<'_> {
         Conclusion::new(ty, typings).storing(form)
     }
 
+    /// `T result`, or in direct style just `result`.
     fn computation(&self, result: Type) -> Type {
         if self.style == Style::Direct {
             result
@@ -91,26 +86,26 @@ impl Checker<'_> {
         }
     }
 
+    /// The other way round: `A`, for a term of type `T A`.
     fn result_type(&mut self, computation: &mut Typed, demand: Demand) -> Type {
         if self.style == Style::Direct {
             return computation.ty.clone();
         }
         let exposed = self.exposed(computation, || Type::monad(Type::bot()));
-        exposed.result().cloned().unwrap_or_else(|| {
-            self.expect_subtype(
-                computation,
-                &Type::monad(Type::variable(&"A".into(), self.level(), Type::top())),
-                demand,
-            );
-            if let Some(Finding::Error(error)) = self.findings.last_mut() {
-                error.hint.get_or_insert(Hint::MissingReturn);
-            }
-            computation.ty = Type::invalid();
-            Type::invalid()
-        })
+        if let Some(result) = exposed.result() {
+            return result.clone();
+        }
+        // This fails, and reports that a `T A` was expected.
+        let any_result = Type::variable(&"A".into(), self.level(), Type::top());
+        self.expect_subtype(computation, &Type::monad(any_result), demand);
+        if let Some(Finding::Error(error)) = self.findings.last_mut() {
+            error.hint.get_or_insert(Hint::MissingReturn);
+        }
+        computation.ty = Type::invalid();
+        Type::invalid()
     }
 
-    /// What a clause gives, which must make sense outside it.
+    /// The type of a clause's result. It must not mention the clause's own type variables.
     fn clause_result(&mut self, typed: &mut Typed) -> Type {
         let result = self.result_type(typed, Demand::Clause);
         if result.levels() > self.level() {
@@ -191,23 +186,6 @@ impl Checker<'_> {
             error.hint = Some(Hint::WiderHandler(wider));
         }
     }
-
-    /// For the whole tree of a checked handler: whether it would still check if its type were not stored.
-    pub(super) fn can_infer_handler(&mut self, node: &Typed) -> bool {
-        let Kind::Handle(handler) = node.term.kind() else {
-            return true;
-        };
-        let context = node.context();
-        let unstored = Handler {
-            result: Type::omitted(),
-            ..(**handler).clone()
-        };
-        self.within(&context, |checker| {
-            checker
-                .infer(&unstored.around(handler.body.clone()))
-                .is_valid()
-        })
-    }
 }
 
 /// The types of an operation's first `count` parameters, and then that of its resumption in a handler of type `ty`.
@@ -219,10 +197,10 @@ fn parameter_types(mut rest: &Type, count: usize, ty: &Type, style: Style) -> Ve
         types.push(parameter.clone());
         rest = result;
     }
-    let answer = rest
-        .result()
-        .filter(|_| style == Style::Monadic)
-        .unwrap_or(rest);
+    let answer = match rest.result() {
+        Some(result) if style == Style::Monadic => result,
+        _ => rest,
+    };
     types.push(Type::arrow(answer.clone(), ty.clone()));
     types
 }

@@ -1,5 +1,6 @@
 //! Guessing which classic slip lies behind a type error.
 
+use crate::calculus::print::is_named_list;
 use crate::calculus::{Kind, Operator, Primitive, Term, Type, TypeKind};
 use crate::support::{Name, Span};
 use crate::typing::{Demand, Hint, Problem, RecursiveTypes, Subtyping};
@@ -27,7 +28,7 @@ impl Hint {
         let wants_computation = matches!(expected, Some(TypeKind::Monad(_)))
             || matches!(problem, Problem::NotAComputation { .. });
         let is_call = matches!(term.kind(), Kind::Apply(..));
-        let is_list = |ty: &Type| matches!(ty.kind(), TypeKind::Alias { alias, .. } if &*alias.name == "List");
+
         let mut fits = |ty: &Type| match wanted {
             Some(wanted) => subtyping.holds(ty, wanted).unwrap_or(false),
             None => wants_computation && ty.result().is_some(),
@@ -41,8 +42,9 @@ impl Hint {
             }
             (TypeKind::Monad(result), _)
                 if matches!(term.kind(), Kind::Return(_))
-                    && (wanted.is_some_and(is_list) || matches!(problem, Problem::NotAList(_)))
-                    && !is_list(result) =>
+                    && (wanted.is_some_and(is_named_list)
+                        || matches!(problem, Problem::NotAList(_)))
+                    && !is_named_list(result) =>
             {
                 Hint::ListOfOne
             }

@@ -41,7 +41,9 @@ impl Checker<'_> {
         types: &[Type],
         claimed: Option<&Type>,
     ) -> Result<Instance, TypeError> {
-        if let Some(ty) = term.global_type().filter(|_| term.is_restricted()) {
+        if let Some(ty) = term.global_type()
+            && term.is_restricted()
+        {
             return Ok(Instance {
                 ty,
                 premises: Vec::new(),
@@ -61,7 +63,10 @@ impl Checker<'_> {
             .map(Term::address)
             .zip(types.iter().cloned())
             .collect();
-        let claimed = claimed.filter(|_| matches!(term.kind(), Kind::Handle(_) | Kind::InMonad(_)));
+        let claimed = match term.kind() {
+            Kind::Handle(_) | Kind::InMonad(_) => claimed,
+            _ => None,
+        };
         checker.uses_expectations = claimed.is_some();
         let expected = claimed.map_or(Expected::NOTHING, |ty| checker.expecting(ty));
         let typed = checker
@@ -70,7 +75,7 @@ impl Checker<'_> {
         let mut premises = Vec::new();
         for (premise, ty) in typed.premises().iter().zip(types) {
             // A type argument that is left out would be a rule that is left out.
-            if !checker.given.contains_key(&premise.term.address()) {
+            if !checker.is_given(&premise.term) {
                 return Err(Problem::NotAFunction(ty.clone()).at(term.span()));
             }
             let raised = premise

@@ -21,19 +21,12 @@ pub struct Memo {
 
 impl Memo {
     fn list_alias(&self) -> &Rc<Alias> {
-        self.list
-            .get_or_init(|| match Type::list(Type::top()).kind() {
-                TypeKind::Alias { alias, .. } => alias.clone(),
-                _ => unreachable!("`List` is an alias"),
-            })
+        self.list.get_or_init(Alias::list)
     }
 
     /// `List element`
     pub fn list(&self, element: Type) -> Type {
-        Type::new(TypeKind::Alias {
-            alias: self.list_alias().clone(),
-            arguments: vec![element],
-        })
+        Type::applied_alias(self.list_alias().clone(), vec![element])
     }
 
     /// `A`, if the type is written `List A`.

@@ -3,6 +3,7 @@
 //! `rules.rs` is Brunotte's Figure 9, and `extensions.rs` has the rules for the other forms. This file picks
 //! the rule for a term, and builds the tree from what the rule concludes.
 
+mod arguments;
 mod blame;
 mod calls;
 mod cases;
@@ -16,6 +17,7 @@ mod hints;
 mod instance;
 mod memo;
 mod monads;
+mod narrowed;
 mod premises;
 mod rules;
 mod type_arguments;
@@ -28,8 +30,8 @@ pub use direct::Style;
 pub use instance::Instance;
 
 use super::tree::{Finding, Inference};
-use super::{Context, Demand, Sequenced, Subsumption, Subtyping, TypeError, Typed};
-use crate::calculus::{EffectSet, Kind, Substitutions, Term, Type};
+use super::{Context, Demand, Sequenced, Subsumption, Subtyping, TypeError, Typed, Warning};
+use crate::calculus::{EffectSet, Kind, Substitutions, Term, Type, Written};
 use crate::support::{Span, deep};
 use context::Local;
 use expected::Expected;
@@ -66,6 +68,7 @@ struct Conclusion {
     ty: Type,
     /// The term's form with what was inferred stored in it, if anything was. Its subterms do not count.
     form: Option<Kind>,
+    /// For T-TApp: the type argument, and the bound that it must be below.
     bound: Option<(Type, Type)>,
 }
 
@@ -156,20 +159,7 @@ impl<'a> Checker<'a> {
         self.expect_subtype(&mut typed, target, Demand::Query);
         let findings = std::mem::take(&mut self.findings);
         if !findings.is_empty() {
-            let earlier = typed
-                .inference
-                .iter()
-                .flat_map(|inference| inference.findings.iter().cloned());
-            typed.inference = Some(Rc::new(Inference {
-                context: typed.context(),
-                premises: typed.premises().to_vec(),
-                bound: typed
-                    .inference
-                    .as_ref()
-                    .and_then(|inference| inference.bound.clone()),
-                findings: earlier.chain(findings).collect(),
-                is_valid: false,
-            }));
+            typed.fail_with(findings);
         }
         typed
     }
@@ -206,7 +196,7 @@ impl<'a> Checker<'a> {
         self.first_error().map(|()| result)
     }
 
-    /// Of what was found outside any rule.
+    /// The first error that was found outside any rule.
     fn first_error(&mut self) -> Result<(), TypeError> {
         match self.findings.drain(..).next() {
             Some(Finding::Error(error)) => Err(error),
@@ -299,8 +289,8 @@ impl<'a> Checker<'a> {
         } = rule(self);
         let mut findings = self.findings.split_off(first_finding);
         for finding in &mut findings {
-            let (Finding::Error(TypeError { span, .. })
-            | Finding::Warning(super::Warning { span, .. })) = finding;
+            let (Finding::Error(TypeError { span, .. }) | Finding::Warning(Warning { span, .. })) =
+                finding;
             if !span.is_known() {
                 *span = term.span();
             }
@@ -335,8 +325,9 @@ impl<'a> Checker<'a> {
     /// `term` around the terms of its premises. It is the same node if nothing has been stored in it.
     fn elaborated(&self, term: &Term, form: Option<Kind>, premises: &[Typed]) -> Term {
         // A declared result type needs no step. Only a derivation still shows it.
-        if let (Kind::Ascribe(_, _, crate::calculus::Written::Implied), [inner], None) =
-            (term.kind(), premises, &self.context)
+        if let Kind::Ascribe(_, _, Written::Implied) = term.kind()
+            && let [inner] = premises
+            && self.context.is_none()
         {
             return inner.term.clone();
         }
@@ -353,6 +344,11 @@ impl<'a> Checker<'a> {
                 .unwrap_or(term.kind())
                 .with_parts(None, children),
         )
+    }
+
+    /// Whether the type of this subterm is given, so that it is not checked.
+    fn is_given(&self, term: &Term) -> bool {
+        self.given.contains_key(&term.address())
     }
 
     fn subsumes(&self) -> bool {

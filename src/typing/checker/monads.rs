@@ -12,59 +12,56 @@ use crate::typing::{Demand, EffectProblem, Polarity, Typed};
 struct Bounds {
     lower: Vec<Type>,
     upper: Vec<Type>,
-    /// How the alias uses it.
+    /// Whether the body of the alias has it at a positive place, and at a negative one.
     is_positive: bool,
     is_negative: bool,
 }
 
+/// Whether a type argument is still to be inferred.
 fn is_open(ty: &Type) -> bool {
-    ty.has_gap() && !ty.is_invalid()
+    !ty.is_determined()
 }
 
 impl Checker<'_> {
     pub(super) fn in_monad(&mut self, term: &Term, form: &InMonad, expected: &Expected) -> Typed {
-        let mut typed = self.conclude(term, |checker| {
-            let count = form.monad.parameter_count();
-            let mut types: Vec<_> = form
-                .type_arguments()
-                .iter()
-                .map(|ty| checker.open(ty))
-                .collect();
-            types.resize(
-                count + 1 + usize::from(form.rest.is_some()),
-                Type::omitted(),
-            );
-            let placed = checker.arguments_expected(&form.monad, expected);
-            for (ty, placed) in types
-                .iter_mut()
-                .zip(&placed[..count])
-                .filter(|(ty, _)| is_open(ty))
-            {
-                *ty = placed.clone();
-            }
-            let premises = match &form.rest {
-                None => checker.monad_unit(&form.monad, &form.first, &mut types, &placed[count]),
-                Some((x, rest)) => checker.monad_bind(
-                    &form.monad,
-                    x,
-                    [&form.first, rest],
-                    &mut types,
-                    &placed[count],
-                ),
-            };
-            let ty = form.monad.ty(&types[..count], &types[types.len() - 1]);
-            let stored = InMonad {
-                types: checker.close(&Type::tuple(types)),
-                ..form.clone()
-            };
-            Conclusion::new(ty, premises).storing(form.types.has_gap().then(|| stored.into()))
-        });
+        let mut typed = self.conclude(term, |checker| checker.monad_rule(form, expected));
         if self.expands_patterns
             && let Kind::InMonad(form) = typed.term.kind()
         {
             typed.term = form.call().spanning(term.span());
         }
         typed
+    }
+
+    /// Finds the type arguments `S A`, or for a `let` `S A B`, by T-Unit or T-Bind, and stores them.
+    fn monad_rule(&mut self, form: &InMonad, expected: &Expected) -> Conclusion {
+        let monad = &form.monad;
+        let count = monad.parameter_count();
+        let results = if form.rest.is_some() { 2 } else { 1 };
+        let mut types: Vec<_> = form
+            .type_arguments()
+            .iter()
+            .map(|ty| self.open(ty))
+            .collect();
+        types.resize(count + results, Type::omitted());
+        let wanted = self.arguments_expected(monad, expected);
+        for (ty, wanted) in types.iter_mut().zip(&wanted[..count]) {
+            if is_open(ty) {
+                *ty = wanted.clone();
+            }
+        }
+        let premises = match &form.rest {
+            None => self.monad_unit(monad, &form.first, &mut types, &wanted[count]),
+            Some((x, rest)) => {
+                self.monad_bind(monad, x, [&form.first, rest], &mut types, &wanted[count])
+            }
+        };
+        let ty = monad.ty(&types[..count], &types[types.len() - 1]);
+        let stored = InMonad {
+            types: self.close(&Type::tuple(types)),
+            ..form.clone()
+        };
+        Conclusion::new(ty, premises).storing(form.types.has_gap().then(|| stored.into()))
     }
 
     /// ```text
@@ -77,17 +74,17 @@ impl Checker<'_> {
         monad: &Monad,
         u: &Term,
         types: &mut [Type],
-        placed: &Type,
+        wanted: &Type,
     ) -> Vec<Typed> {
         let (s, [a]) = types.split_at_mut(monad.parameter_count()) else {
             unreachable!("`unit` has one more")
         };
-        let mut u = self.check_once(u, &self.expecting(if is_open(a) { placed } else { a }));
+        let mut u = self.check_once(u, &self.expecting(if is_open(a) { wanted } else { a }));
         let bounds = self.bounds_of(monad, &[]);
         if is_open(a) {
             // Where the result is not covariant, a smaller one would not fit the place.
-            *a = if bounds[s.len()].is_negative && !is_open(placed) {
-                placed.clone()
+            *a = if bounds[s.len()].is_negative && !is_open(wanted) {
+                wanted.clone()
             } else {
                 u.ty.clone()
             };
@@ -108,7 +105,7 @@ impl Checker<'_> {
         x: &Name,
         [t, u]: [&Term; 2],
         types: &mut [Type],
-        placed: &Type,
+        wanted: &Type,
     ) -> Vec<Typed> {
         let count = monad.parameter_count();
         let (s, [a, b]) = types.split_at_mut(count) else {
@@ -147,7 +144,7 @@ impl Checker<'_> {
                 *parameter = self.least_argument(bounds).unwrap_or_else(Type::omitted);
             }
         }
-        let expected = self.expecting(&monad.ty(s, if is_open(b) { placed } else { b }));
+        let expected = self.expecting(&monad.ty(s, if is_open(b) { wanted } else { b }));
         let mut rest = self.assuming(x, a, |checker| checker.check(u, &expected));
         let later = self.bounds_of(monad, &[&rest.ty]);
         if is_open(b) {
@@ -165,21 +162,15 @@ impl Checker<'_> {
         let is_foreign = [&first, &rest]
             .iter()
             .any(|part| !self.may_be_of(monad, &part.ty));
-        for (parameter, bounds) in s
-            .iter_mut()
-            .zip(&bounds)
-            .filter(|(parameter, _)| is_foreign && is_open(parameter))
-        {
-            *parameter = self.least_argument(bounds).unwrap_or_else(Type::invalid);
+        for (parameter, bounds) in s.iter_mut().zip(&bounds) {
+            if is_foreign && is_open(parameter) {
+                *parameter = self.least_argument(bounds).unwrap_or_else(Type::invalid);
+            }
         }
         self.settle(monad, s, &bounds);
         self.expect_subtype(&mut first, &monad.ty(s, a), Demand::InMonad);
         self.expect_subtype(&mut rest, &monad.ty(s, b), Demand::InMonad);
         vec![first, rest]
-    }
-
-    fn is_given(&self, term: &Term) -> bool {
-        self.given.contains_key(&term.address())
     }
 
     /// Whether a type is below some instance of the monad, as far as its form shows.
@@ -243,12 +234,10 @@ impl Checker<'_> {
             };
             for (level, side, bound) in self.or_report(found).unwrap_or_default() {
                 let bounds = &mut all[(level - levels.start) as usize];
-                if side == Polarity::Positive {
-                    &mut bounds.lower
-                } else {
-                    &mut bounds.upper
+                match side {
+                    Polarity::Positive => bounds.lower.push(bound),
+                    Polarity::Negative => bounds.upper.push(bound),
                 }
-                .push(bound);
             }
         }
         all
@@ -281,9 +270,8 @@ impl Checker<'_> {
     fn least_argument(&mut self, bounds: &Bounds) -> Option<Type> {
         let chosen = match (bounds.is_positive, bounds.is_negative) {
             (true, true) if bounds.lower.is_empty() && bounds.upper.is_empty() => return None,
-            (is_positive, true) if !is_positive || bounds.lower.is_empty() => {
-                self.subtyping.meet_all(&bounds.upper)
-            }
+            (true, true) if bounds.lower.is_empty() => self.subtyping.meet_all(&bounds.upper),
+            (false, true) => self.subtyping.meet_all(&bounds.upper),
             _ => self.subtyping.join_all(&bounds.lower),
         };
         Some(self.or_report(chosen).unwrap_or_else(Type::invalid))

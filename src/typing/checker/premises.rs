@@ -1,10 +1,11 @@
 //! Reading the type of a premise in the form that a rule needs. If it has another form, the error is
 //! reported, and the rule goes on with an invalid type.
 
+use super::blame::no_field;
 use super::hints::last_result;
 use super::{Checker, Expected, Style};
 use crate::calculus::{Term, Type, TypeKind};
-use crate::support::{Name, Span, nearest};
+use crate::support::{Name, Span};
 use crate::typing::{Demand, Polarity, Problem, Sequenced, Typed, Unreachable};
 
 /// One of several terms of which any may be the result, with the variables that are bound for it.
@@ -14,7 +15,7 @@ pub struct Branch<'t> {
 }
 
 impl Checker<'_> {
-    /// Whether `sub <: sup`. If there is no answer, that is reported, and counts as yes.
+    /// Whether `sub <: sup`. If the search gives up, that is reported, and counts as yes.
     pub(super) fn holds(&mut self, sub: &Type, sup: &Type) -> bool {
         let holds = self.subtyping.holds(sub, sup);
         self.or_report(holds).unwrap_or(true)
@@ -71,10 +72,8 @@ impl Checker<'_> {
 
     /// `A` and `B`, for a term of type `A -> B`.
     pub(super) fn expect_function(&mut self, function: &mut Typed) -> (Type, Type) {
-        match self
-            .exposed(function, || Type::arrow(Type::top(), Type::bot()))
-            .shape()
-        {
+        let exposed = self.exposed(function, || Type::arrow(Type::top(), Type::bot()));
+        match exposed.shape() {
             TypeKind::Arrow(parameter, result) => (parameter.clone(), result.clone()),
             _ => (
                 self.blame(function, Problem::NotAFunction(function.ty.clone())),
@@ -85,10 +84,8 @@ impl Checker<'_> {
 
     /// `A`, for a term of type `T A`.
     pub(super) fn expect_computation(&mut self, computation: &mut Typed, place: Sequenced) -> Type {
-        match self
-            .exposed(computation, || Type::monad(Type::bot()))
-            .shape()
-        {
+        let exposed = self.exposed(computation, || Type::monad(Type::bot()));
+        match exposed.shape() {
             TypeKind::Monad(result) => result.clone(),
             _ => self.blame(
                 computation,
@@ -115,25 +112,15 @@ impl Checker<'_> {
             );
         };
         fields.find(label).cloned().unwrap_or_else(|| {
-            let nearest = nearest(label, fields.names().iter().map(Name::as_str));
-            self.report(
-                Problem::NoField {
-                    record: record.ty.clone(),
-                    label: label.clone(),
-                    nearest,
-                }
-                .unplaced(),
-            );
+            self.report(no_field(&record.ty, fields, label).unplaced());
             Type::invalid()
         })
     }
 
     /// `A` and `B`, for a term of type `forall X <: A. B`.
     pub(super) fn expect_polymorphic(&mut self, function: &mut Typed) -> (Type, Type) {
-        match self
-            .exposed(function, || Type::forall("X", Type::top(), Type::bot()))
-            .shape()
-        {
+        let exposed = self.exposed(function, || Type::forall("X", Type::top(), Type::bot()));
+        match exposed.shape() {
             TypeKind::Forall { bound, body, .. } => (bound.clone(), body.clone()),
             _ => (
                 Type::top(),
@@ -269,18 +256,18 @@ impl Checker<'_> {
         if let [first, others @ ..] = branches
             && !self.subsumes()
         {
-            others
-                .iter_mut()
-                .for_each(|other| self.expect_subtype(other, &first.ty, Demand::Branch));
+            for other in others {
+                self.expect_subtype(other, &first.ty, Demand::Branch);
+            }
             return first.ty.clone();
         }
         let join = self
             .subtyping
             .join_all(branches.iter().map(|branch| &branch.ty));
         let join = self.or_report(join).unwrap_or_else(Type::invalid);
-        branches
-            .iter_mut()
-            .for_each(|branch| branch.used_at = Some(join.clone()));
+        for branch in branches {
+            branch.used_at = Some(join.clone());
+        }
         join
     }
 }

@@ -1,48 +1,39 @@
 //! Inferring the type arguments that a call leaves out: Pierce and Turner's local type inference.
 //!
 //! The arguments put bounds on the unknowns, and each unknown gets the type within its bounds that makes the
-//! result least. The expected result adds its own bounds only if that choice does not fit it. An argument that
-//! needs a type from its place is checked last, with what the others have shown.
+//! result least. The expected result adds its own bounds only if that choice does not fit it. `arguments.rs`
+//! decides the order in which the arguments are checked.
 
-use super::calls::is_polymorphic_where_not_wanted;
+use super::arguments::Argument;
 use super::{Checker, Expected};
-use crate::calculus::{Builtin, Kind, Term, Type, TypeKind, TypeVariable};
-use crate::support::{Name, deep};
-use crate::typing::Polarity::{self, Negative, Positive};
+use crate::calculus::{Builtin, Type, TypeKind};
+use crate::support::Name;
+use crate::typing::Polarity::{Negative, Positive};
 use crate::typing::{Problem, TypeError, Typed};
-
-/// An argument of a call, with its tree once it has been checked.
-#[derive(Clone)]
-pub struct Argument<'t> {
-    pub term: &'t Term,
-    pub typed: Option<Typed>,
-}
 
 /// A type argument that is being inferred.
 #[derive(Clone)]
-struct Unknown {
+pub struct Unknown {
     name: Name,
     /// It may mention the unknowns before it.
-    bound: Type,
-    lower: Vec<Type>,
-    upper: Vec<Type>,
+    pub bound: Type,
+    pub lower: Vec<Type>,
+    pub upper: Vec<Type>,
 }
 
 /// The type of a function, with a variable for each of its unknowns.
-struct Signature {
-    unknowns: Vec<Unknown>,
+pub struct Signature {
+    pub unknowns: Vec<Unknown>,
     /// One for each argument, as far as the type is seen to take them.
-    parameters: Vec<Type>,
-    result: Type,
+    pub parameters: Vec<Type>,
+    pub result: Type,
 }
 
-/// How often the waiting arguments are checked. The type of a fold's accumulator grows with each round.
-const MOST_ROUNDS: usize = 4;
-
-type Inferred<T> = Result<T, TypeError>;
+pub type Inferred<T> = Result<T, TypeError>;
 
 impl Checker<'_> {
-    /// None, if the function is not polymorphic. `expected` is for the call with all the `arguments`.
+    /// The type arguments for `function`. There are none if it is not polymorphic.
+    /// `expected` is for the call with all the `arguments`.
     pub(super) fn infer_type_arguments(
         &mut self,
         function: &Typed,
@@ -52,9 +43,12 @@ impl Checker<'_> {
         let Some(signature) = self.signature(&function.ty, arguments.len())? else {
             return Ok(Vec::new());
         };
-        let expected = expected
-            .partly_known()
-            .filter(|_| signature.parameters.len() == arguments.len());
+        // The expected type says nothing of a result that takes further arguments.
+        let expected = if signature.parameters.len() == arguments.len() {
+            expected.partly_known()
+        } else {
+            None
+        };
         let arguments = &mut arguments[..signature.parameters.len()];
         self.check_arguments(&signature, arguments, expected.as_ref())?;
         let mut unknowns = signature.unknowns.clone();
@@ -119,179 +113,10 @@ impl Checker<'_> {
     }
 
     /// `ty`, with these types for its unknowns.
-    fn solved(&self, ty: &Type, solution: &[Type]) -> Type {
+    pub(super) fn solved(&self, ty: &Type, solution: &[Type]) -> Type {
         let floor = self.level();
         let body = self.close_levels(ty, floor..floor + solution.len() as u32);
         self.substitute(&body, solution)
-    }
-
-    /// Gives each argument a tree: first those that need nothing from their place, and then the others.
-    fn check_arguments(
-        &mut self,
-        signature: &Signature,
-        arguments: &mut [Argument],
-        expected: Option<&Type>,
-    ) -> Inferred<()> {
-        let mut waiting = Vec::new();
-        for (position, (argument, parameter)) in
-            arguments.iter_mut().zip(&signature.parameters).enumerate()
-        {
-            if argument.typed.is_none() && !self.awaits_type(argument.term) {
-                argument.typed = Some(self.check_once(argument.term, &Expected::NOTHING));
-            }
-            let needs_place = |typed: &mut Typed| {
-                lacks_annotation(typed) || is_polymorphic_where_not_wanted(&typed.ty, parameter)
-            };
-            if self.uses_expectations {
-                argument.typed.take_if(needs_place);
-            }
-            if argument.typed.is_none() {
-                waiting.push(position);
-            }
-        }
-        if waiting.is_empty() {
-            return Ok(());
-        }
-        let mut unknowns = signature.unknowns.clone();
-        for (argument, parameter) in arguments.iter().zip(&signature.parameters) {
-            let ty = match &argument.typed {
-                Some(typed) => typed.ty.clone(),
-                None => self.written_type(argument.term),
-            };
-            self.constrain(&mut unknowns, &ty, parameter)?;
-        }
-        if let Some(expected) = expected {
-            self.constrain(&mut unknowns, &signature.result, expected)?;
-        }
-        if has_invalid_type(arguments) || expected.is_some_and(Type::is_invalid) {
-            excuse_unbounded(&mut unknowns);
-        }
-        for round in 1..=MOST_ROUNDS {
-            if !self.check_waiting(
-                signature,
-                arguments,
-                &waiting,
-                &mut unknowns,
-                round == MOST_ROUNDS,
-            )? {
-                break;
-            }
-        }
-        // An argument that is wrong might have given the missing types, so its error is enough.
-        let still_lacks =
-            |argument: &Argument| argument.typed.as_ref().is_some_and(lacks_annotation);
-        if arguments.iter().any(still_lacks) && self.has_wrong_argument(signature, arguments) {
-            for unknown in &mut unknowns {
-                if unknown.lower.iter().all(Type::has_gap) {
-                    unknown.lower = vec![Type::invalid()];
-                }
-            }
-            self.check_waiting(signature, arguments, &waiting, &mut unknowns, false)?;
-        }
-        Ok(())
-    }
-
-    /// Whether an argument that lacks no annotation is wrong whatever the type arguments are.
-    fn has_wrong_argument(&mut self, signature: &Signature, arguments: &[Argument]) -> bool {
-        let gaps = vec![Type::omitted(); signature.unknowns.len()];
-        let mut pairs = arguments.iter().zip(&signature.parameters);
-        pairs.any(|(argument, parameter)| match &argument.typed {
-            Some(typed) if !lacks_annotation(typed) => {
-                let parameter = self.solved(parameter, &gaps);
-                typed.ty.is_invalid() || !self.make_fit(&mut argument.clone(), &parameter)
-            }
-            _ => false,
-        })
-    }
-
-    /// What the annotations of a lambda's parameters say of its type. The rest is left as gaps.
-    fn written_type(&self, term: &Term) -> Type {
-        let Kind::Lambda {
-            annotation, body, ..
-        } = term.kind()
-        else {
-            return Type::omitted();
-        };
-        let body = body.as_parameter_match().map_or(body, |arm| &arm.body);
-        Type::arrow(self.open(annotation), deep(|| self.written_type(body)))
-    }
-
-    /// One round: checks each waiting argument that has no tree, or one that the present guesses have outgrown.
-    /// Says whether there was any.
-    fn check_waiting(
-        &mut self,
-        signature: &Signature,
-        arguments: &mut [Argument],
-        waiting: &[usize],
-        unknowns: &mut [Unknown],
-        is_last: bool,
-    ) -> Inferred<bool> {
-        let mut left = waiting.to_vec();
-        let mut has_checked = false;
-        while !left.is_empty() {
-            let guesses = self.guesses(unknowns, is_last)?;
-            let place = |checker: &Self, position: usize| {
-                checker.expecting(&checker.solved(&signature.parameters[position], &guesses))
-            };
-            let is_ready = |position: &usize| match arguments[*position].term.kind() {
-                Kind::Lambda { .. } => {
-                    place(self, *position).suffices_for(arguments[*position].term)
-                }
-                _ => place(self, *position).parameter().known().is_some(),
-            };
-            let position = left.remove(left.iter().position(is_ready).unwrap_or(0));
-            let parameter = &signature.parameters[position];
-            let wanted = self.solved(parameter, &guesses);
-            let argument = &mut arguments[position];
-            let is_settled = match &argument.typed {
-                Some(typed) if typed.is_valid() => self.holds(&typed.ty, &wanted),
-                Some(typed) => !lacks_annotation(typed),
-                None => false,
-            };
-            if !is_settled {
-                let typed = self.check_once(argument.term, &self.expecting(&wanted));
-                // Its parameters have just the types that were guessed, so only its results are news.
-                let uppers: Vec<_> = unknowns.iter().map(|unknown| unknown.upper.len()).collect();
-                if !lacks_annotation(&typed) {
-                    self.constrain(unknowns, &typed.ty, parameter)?;
-                }
-                unknowns
-                    .iter_mut()
-                    .zip(uppers)
-                    .for_each(|(unknown, count)| unknown.upper.truncate(count));
-                argument.typed = Some(typed);
-                has_checked = true;
-            }
-        }
-        Ok(has_checked)
-    }
-
-    /// For each unknown: the join of its lower bounds, or else the meet of its upper ones, or else a gap.
-    /// If the lower bounds have not stopped growing, `prefers_upper` ends that.
-    fn guesses(&mut self, unknowns: &[Unknown], prefers_upper: bool) -> Inferred<Vec<Type>> {
-        let mut guesses = Vec::new();
-        for unknown in unknowns {
-            let bound = self.solved(&unknown.bound, &guesses);
-            let lower: Vec<_> = unknown
-                .lower
-                .iter()
-                .filter(|ty| !ty.has_gap() || ty.is_invalid())
-                .collect();
-            let upper: Vec<_> = unknown
-                .upper
-                .iter()
-                .chain([&bound])
-                .filter(|ty| !matches!(ty.shape(), TypeKind::Top | TypeKind::Gap(_)))
-                .collect();
-            guesses.push(match (&lower[..], &upper[..]) {
-                ([], []) => Type::omitted(),
-                ([], _) => self.subtyping.meet_all(upper)?,
-                (_, [_, ..]) if prefers_upper => self.subtyping.meet_all(upper)?,
-                ([first, ..], _) if !self.subsumes() => (*first).clone(),
-                _ => self.subtyping.join_all(lower)?,
-            });
-        }
-        Ok(guesses)
     }
 
     /// Whether the call fits `expected` with this solution, and each argument can be made to fit its parameter.
@@ -316,26 +141,6 @@ impl Checker<'_> {
         fits
     }
 
-    /// Checks an argument again, knowing its parameter, if it does not fit as it is. Says whether it fits then.
-    pub(super) fn make_fit(&mut self, argument: &mut Argument, parameter: &Type) -> bool {
-        let Some(earlier) = &argument.typed else {
-            return false;
-        };
-        if !lacks_annotation(earlier) && self.holds(&earlier.ty, parameter) {
-            return true;
-        }
-        // The parameter may be invalid through this very argument, whose error must then stay.
-        if lacks_annotation(earlier) && parameter.is_invalid() {
-            return false;
-        }
-        let again = self.check_once(argument.term, &self.expecting(parameter));
-        let fits = again.is_valid() && self.holds(&again.ty, parameter);
-        if fits {
-            argument.typed = Some(again);
-        }
-        fits
-    }
-
     /// For each unknown, the type within its bounds that makes `result` least.
     fn choose(
         &mut self,
@@ -343,14 +148,14 @@ impl Checker<'_> {
         result: &Type,
         function: &Typed,
     ) -> Inferred<Vec<Type>> {
-        let is_known = |ty: &Type| !ty.has_gap() || ty.is_invalid();
+        // What lies below an unknown lies below its bound too, which may constrain an earlier unknown.
         for position in (0..unknowns.len()).rev() {
-            unknowns[position].lower.retain(is_known);
-            unknowns[position].upper.retain(is_known);
+            unknowns[position].lower.retain(Type::is_determined);
+            unknowns[position].upper.retain(Type::is_determined);
             let Unknown { lower, bound, .. } = unknowns[position].clone();
-            lower
-                .iter()
-                .try_for_each(|lower| self.constrain(&mut unknowns, lower, &bound))?;
+            for lower in &lower {
+                self.constrain(&mut unknowns, lower, &bound)?;
+            }
         }
         let floor = self.level();
         let occurs = self
@@ -359,13 +164,15 @@ impl Checker<'_> {
         let mut solution = Vec::new();
         for (unknown, level) in unknowns.iter().zip(floor..) {
             let first_bound = unknown.lower.iter().chain(&unknown.upper).next();
-            if let Some(exact) = first_bound.filter(|_| !self.subsumes()) {
+            if let Some(exact) = first_bound
+                && !self.subsumes()
+            {
                 solution.push(exact.clone());
                 continue;
             }
-            let is_given = occurs.contains(&(level, Positive));
-            let is_taken = occurs.contains(&(level, Negative));
-            if is_given && is_taken && first_bound.is_none() {
+            let is_positive = occurs.contains(&(level, Positive));
+            let is_negative = occurs.contains(&(level, Negative));
+            if is_positive && is_negative && first_bound.is_none() {
                 let problem = Problem::CannotInfer {
                     variable: unknown.name.clone(),
                     earlier: solution.len(),
@@ -378,7 +185,7 @@ impl Checker<'_> {
                 .subtyping
                 .meet_all(unknown.upper.iter().chain([&bound]))?;
             let least = self.subtyping.join_all(&unknown.lower)?;
-            let prefers_greatest = is_taken && (!is_given || unknown.lower.is_empty());
+            let prefers_greatest = is_negative && (!is_positive || unknown.lower.is_empty());
             // `display` stores what it is to show, so for it nothing is better than the argument's own type.
             let is_shown = is_display(function) && !unknown.lower.is_empty();
             // Where no choice works, the greatest lets the error blame the argument that is too large.
@@ -391,18 +198,17 @@ impl Checker<'_> {
     }
 
     /// Adds the bounds under which `sub <: sup`.
-    fn constrain(&mut self, unknowns: &mut [Unknown], sub: &Type, sup: &Type) -> Inferred<()> {
+    pub(super) fn constrain(
+        &mut self,
+        unknowns: &mut [Unknown],
+        sub: &Type,
+        sup: &Type,
+    ) -> Inferred<()> {
         let floor = self.level();
         if sub.levels().max(sup.levels()) <= floor {
             return Ok(());
         }
-        let outward = |variable: &TypeVariable, way: Polarity| {
-            if way == Positive {
-                variable.bound.clone()
-            } else {
-                Type::bot()
-            }
-        };
+
         for (level, side, bound) in
             self.subtyping
                 .bounds(sub, sup, floor..floor + unknowns.len() as u32)?
@@ -413,19 +219,19 @@ impl Checker<'_> {
             } else {
                 &mut unknown.upper
             };
-            bounds.push(self.subtyping.eliminate(&bound, side, floor, &outward)?);
+            bounds.push(self.subtyping.eliminate_by_bounds(&bound, side, floor)?);
         }
         Ok(())
     }
 }
 
-fn has_invalid_type(arguments: &[Argument]) -> bool {
+pub fn has_invalid_type(arguments: &[Argument]) -> bool {
     let mut checked = arguments.iter().flat_map(|argument| &argument.typed);
     checked.any(|typed| typed.ty.is_invalid())
 }
 
-/// What has failed may have left an unknown without the bounds that it would have had.
-fn excuse_unbounded(unknowns: &mut [Unknown]) {
+/// After an error, an unknown may lack the bounds that it would have had. This keeps it from causing another.
+pub fn excuse_unbounded(unknowns: &mut [Unknown]) {
     for unknown in unknowns {
         if unknown.lower.is_empty() {
             unknown.lower.push(Type::invalid());
@@ -435,17 +241,4 @@ fn excuse_unbounded(unknowns: &mut [Unknown]) {
 
 fn is_display(function: &Typed) -> bool {
     function.term.as_builtin() == Some(Builtin::Display)
-}
-
-/// Whether a term fails for want of a type that its place might give.
-fn lacks_annotation(typed: &Typed) -> bool {
-    let is_lacking = |error: &TypeError| {
-        matches!(
-            *error.problem,
-            Problem::UnannotatedParameter { .. }
-                | Problem::CannotInfer { .. }
-                | Problem::BareConstant(_)
-        )
-    };
-    !typed.is_valid() && typed.errors().iter().any(is_lacking)
 }

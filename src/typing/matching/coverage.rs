@@ -14,8 +14,17 @@ struct Search<'m, 'a> {
     values: Values,
     /// What the value is, so far. At the last place there may be several choices.
     choices: Vec<(PlaceId, Vec<Test>)>,
-    /// Sets of rows that have been seen to match every value: each arm, followed by the places it has yet to test.
-    covering: FxHashSet<Vec<usize>>,
+    /// The keys of the sets of rows that have been seen to match every value.
+    covering: FxHashSet<Vec<(usize, PlaceId)>>,
+}
+
+/// Identifies a set of rows that all have tests left: each arm, with each place that it has yet to test.
+fn key_of(rows: &[Row]) -> Vec<(usize, PlaceId)> {
+    let mut key = Vec::new();
+    for row in rows {
+        key.extend(row.tests.iter().map(|(place, _)| (row.arm, *place)));
+    }
+    key
 }
 
 impl Search<'_, '_> {
@@ -35,13 +44,7 @@ impl Search<'_, '_> {
         if !untested.is_empty() {
             return self.finds_miss_after(place, untested, &split.otherwise);
         }
-        let key = |row: &Row| {
-            [usize::MAX - row.arm]
-                .into_iter()
-                .chain(row.tests.iter().map(|(place, _)| *place))
-                .collect::<Vec<_>>()
-        };
-        let key: Vec<_> = rows.iter().flat_map(key).collect();
+        let key = key_of(rows);
         if self.covering.contains(&key) {
             return Ok(false);
         }

@@ -9,6 +9,7 @@ use crate::support::{Halt, Name, deep};
 /// A place whose value has a variable.
 struct Named {
     place: PlaceId,
+    /// By name: whether the variable holds the result of running it.
     is_forced: bool,
 }
 
@@ -116,17 +117,27 @@ impl Expansion<'_> {
 
     /// By name, a value is evaluated by a `let <=` before it is looked into.
     fn outermost_unforced(&self, place: PlaceId) -> Option<PlaceId> {
-        let around = std::iter::successors(Some(place), |part| {
-            Some(self.of.matrix.places[*part].parent.as_ref()?.0)
-        });
-        let is_unforced = |place: &PlaceId| {
-            self.of.is_by_name
-                && !self
-                    .named
-                    .iter()
-                    .any(|named| named.is_forced && named.place == *place)
-        };
-        around.take_while(is_unforced).last()
+        if !self.of.is_by_name {
+            return None;
+        }
+        let mut outermost = None;
+        let mut next = Some(place);
+        while let Some(place) = next
+            && !self.is_forced(place)
+        {
+            outermost = Some(place);
+            next = self.of.matrix.places[place]
+                .parent
+                .as_ref()
+                .map(|(parent, _)| *parent);
+        }
+        outermost
+    }
+
+    fn is_forced(&self, place: PlaceId) -> bool {
+        self.named
+            .iter()
+            .any(|named| named.is_forced && named.place == place)
     }
 
     fn body(&self, arm: usize) -> Term {
@@ -180,15 +191,10 @@ impl Expansion<'_> {
                 (None, _) => body,
                 (Some(rest), Literal::Bool(true)) => Term::new(Kind::If(value, body, rest)),
                 (Some(rest), Literal::Bool(false)) => Term::new(Kind::If(value, rest, body)),
-                (Some(rest), _) => Term::new(Kind::If(
-                    Term::new(Kind::Operate(
-                        Operator::Equal,
-                        value,
-                        literal.clone().into(),
-                    )),
-                    body,
-                    rest,
-                )),
+                (Some(rest), _) => {
+                    let test = Kind::Operate(Operator::Equal, value, literal.clone().into());
+                    Term::new(Kind::If(Term::new(test), body, rest))
+                }
             });
         }
         Ok(rest)

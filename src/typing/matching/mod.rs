@@ -6,7 +6,7 @@ mod expansion;
 
 use rustc_hash::FxHashSet;
 
-use super::{RecursiveTypes, Subsumption, Subtyping, is_inhabited};
+use super::{Subtyping, is_inhabited};
 use crate::calculus::matrix::{Matrix, PlaceId, Row, Selector, Test};
 use crate::calculus::{Arm, Integer, Literal, Primitive, Type, TypeKind};
 use crate::support::{Halt, Meter};
@@ -19,10 +19,9 @@ pub fn inspected(
     subtyping: &mut Subtyping,
 ) -> Result<Option<Type>, Halt> {
     let exposed = subtyping.expose(ty)?;
-    let unfolds_silently = subtyping.rules.recursion == RecursiveTypes::Equi
-        && subtyping.rules.subsumption == Subsumption::On;
+
     if !is_unfolded
-        || unfolds_silently
+        || subtyping.rules.unfolds_silently()
         || matches!(exposed.shape(), TypeKind::Bot | TypeKind::Gap(_))
     {
         return Ok(Some(exposed));
@@ -47,7 +46,7 @@ pub struct Match<'a> {
 enum Values {
     /// Those that exist.
     Existing,
-    /// Also those that would need a `Bot` inside. An arm for one is useless, but no slip.
+    /// Also those that would need a `Bot` inside. An arm for one is never taken, but gets no warning.
     Conceivable,
 }
 
@@ -128,7 +127,7 @@ impl<'a> Match<'a> {
                     .into_iter()
                     .collect()
             }
-            // Integers; and a `Bot` that is taken to have values has any.
+            // `Int`. This also serves for `Bot`, where any literal may stand for a conceivable value.
             _ => (0..)
                 .map(|number| Test::Literal(Literal::Int(Integer::Small(number))))
                 .find(is_new)

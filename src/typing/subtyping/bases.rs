@@ -53,6 +53,7 @@ impl Bases {
 
     /// Likewise, the greatest common descendant is the oldest one.
     pub fn meet(&self, left: &BaseType, right: &BaseType, meter: &Meter) -> Result<Type, Halt> {
+        // By serial: whether that type is below `left`, and whether it is below `right`.
         let mut below: Vec<[bool; 2]> = Vec::new();
         for ty in self.declared.oldest_first() {
             meter.tick()?;
@@ -97,6 +98,7 @@ impl Bases {
         Ok(new)
     }
 
+    /// The error, if `new` and some declared type would have two least common supertypes.
     fn lost_join(&self, new: &Type, meter: &Meter) -> Result<Option<Problem>, Halt> {
         let above_new = ancestors(new, meter)?;
         for other in self.declared.iter() {

@@ -18,7 +18,7 @@ impl Subtyping<'_> {
             .goals
             .iter()
             .any(|goal| matches!(goal.by, By::Unfold | By::Fold));
-        let mut reading = Reading {
+        let mut reader = Reader {
             goals: &search.goals,
             quantifiers: self.rules.quantifiers,
             is_recursive,
@@ -27,24 +27,25 @@ impl Subtyping<'_> {
             held: Vec::new(),
             meter: self.meter,
         };
-        Ok(reading.goal(0, sub, sup)?)
+        Ok(reader.goal(0, sub, sup)?)
     }
 }
 
-struct Reading<'a> {
+struct Reader<'a> {
     goals: &'a [Goal],
     quantifiers: Quantifiers,
     is_recursive: bool,
     /// The hypotheses: goals between the root and here.
     open: FxHashSet<u32>,
-    /// Only without hypotheses does a goal have the same derivation everywhere.
+    /// By goal, and by the addresses of its types as written. It stays empty for a recursive derivation, where
+    /// a goal has other hypotheses at each place.
     finished: FxHashMap<(u32, [usize; 2]), Rc<Derivation>>,
     /// The types whose addresses are in those keys, so that none is used again.
     held: Vec<Type>,
     meter: &'a Meter,
 }
 
-impl Reading<'_> {
+impl Reader<'_> {
     /// The search takes types that differ only in the names of variables for the same, so `sub` and `sup` are the
     /// goal's types as they are written at this place.
     fn goal(&mut self, index: u32, sub: &Type, sup: &Type) -> Result<Rc<Derivation>, Halt> {
@@ -112,24 +113,20 @@ impl Reading<'_> {
             })
             .collect::<Result<_, _>>()?;
         self.open.remove(&index);
-        let rule = match (sub.shape(), sup.shape()) {
+        let derivation = match (sub.shape(), sup.shape()) {
             (TypeKind::Record(ours), TypeKind::Record(wanted)) if !self.is_recursive => {
-                let derivation = record(sub, sup, ours, wanted, premises);
-                self.held.extend([sub.clone(), sup.clone()]);
-                return Ok(self.finished.entry(key).or_insert(derivation).clone());
+                record(sub, sup, ours, wanted, premises)
             }
-            _ => Rule::for_former(sub).unwrap_or(Rule::Failed),
+            _ => Rc::new(Derivation {
+                rule: Rule::for_former(sub).unwrap_or(Rule::Failed),
+                conclusion: Judgement::Subtyping {
+                    sub: sub.clone(),
+                    sup: sup.clone(),
+                },
+                premises,
+                is_assumed: self.is_recursive,
+            }),
         };
-        let conclusion = Judgement::Subtyping {
-            sub: sub.clone(),
-            sup: sup.clone(),
-        };
-        let derivation = Rc::new(Derivation {
-            rule,
-            conclusion,
-            premises,
-            is_assumed: self.is_recursive,
-        });
         if !self.is_recursive {
             self.held.extend([sub.clone(), sup.clone()]);
             self.finished.insert(key, derivation.clone());

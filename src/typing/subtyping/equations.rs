@@ -12,8 +12,8 @@ pub struct Equations {
     pub bodies: Vec<(Name, Type)>,
 }
 
-/// Some systems have only solutions of exponential size. So that these reach the limit on memory soon,
-/// once a variable has been written out twice, each further node is charged this many bytes.
+/// Some systems have only solutions of exponential size. Once a variable has been written out twice, each
+/// further node counts as this many bytes, so that such a system soon reaches the limit on memory.
 const REPEAT_COST: usize = 512;
 
 impl Equations {
@@ -44,11 +44,11 @@ impl Equations {
                         Type::top(),
                     )
                 };
-                let look = (
+                let signature = (
                     merged[number],
                     body.replace_levels(self.first, &class).fingerprint(),
                 );
-                finer.push(*first_like.entry(look).or_insert(number));
+                finer.push(*first_like.entry(signature).or_insert(number));
             }
             if finer == merged {
                 return Ok(merged);
@@ -58,13 +58,16 @@ impl Equations {
     }
 }
 
+/// Writes out the solution, putting each variable's body in its place.
 struct Writer<'a> {
     equations: &'a Equations,
     /// Without it, the writer gives up when it would write a variable out twice.
     merged: Option<Vec<usize>>,
     meter: &'a Meter,
-    /// For each variable: what stands for it here, and whether it has been written out before.
-    known: Vec<(Option<Type>, bool)>,
+    /// For each variable: what stands for it here.
+    known: Vec<Option<Type>>,
+    /// For each variable: whether it has been written out before.
+    was_written: Vec<bool>,
     /// The variables whose types mention an open `mu`, and are forgotten with it.
     scoped: Vec<usize>,
     /// The level of the next `mu`.
@@ -75,12 +78,13 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(equations: &'a Equations, merged: Option<Vec<usize>>, meter: &'a Meter) -> Self {
-        let known = vec![(None, false); equations.bodies.len()];
+        let count = equations.bodies.len();
         Writer {
             equations,
             merged,
             meter,
-            known,
+            known: vec![None; count],
+            was_written: vec![false; count],
             scoped: Vec::new(),
             level: equations.first,
             repeated: 0,
@@ -92,11 +96,11 @@ impl<'a> Writer<'a> {
         let mut levels = Vec::new();
         let mut written = FxHashMap::default();
         ty.walk(|part, _| {
-            levels.extend(
-                matches!(part.kind(), TypeKind::Free(_))
-                    .then(|| part.levels() - 1)
-                    .filter(|level| *level >= first),
-            );
+            if let TypeKind::Free(variable) = part.kind()
+                && variable.level >= first
+            {
+                levels.push(variable.level);
+            }
             part.levels() > first
         });
         for level in levels {
@@ -114,17 +118,18 @@ impl<'a> Writer<'a> {
 
     fn variable(&mut self, number: usize) -> Result<Option<Type>, Halt> {
         self.meter.tick()?;
-        let is_repeat = match &self.known[number] {
-            (Some(known), _) => return Ok(Some(known.clone())),
-            (None, true) if self.merged.is_none() => return Ok(None),
-            (None, is_repeat) => *is_repeat,
-        };
-        let ((name, body), level, mark) = (
-            &self.equations.bodies[number],
-            self.level,
-            self.scoped.len(),
-        );
-        self.known[number] = (Some(Type::variable(name, level, Type::top())), true);
+        if let Some(known) = &self.known[number] {
+            return Ok(Some(known.clone()));
+        }
+        let is_repeat = self.was_written[number];
+        if is_repeat && self.merged.is_none() {
+            return Ok(None);
+        }
+        let (name, body) = &self.equations.bodies[number];
+        let level = self.level;
+        let mark = self.scoped.len();
+        self.known[number] = Some(Type::variable(name, level, Type::top()));
+        self.was_written[number] = true;
         self.level += 1;
         let Some(body) = self.ty(body)? else {
             return Ok(None);
@@ -138,12 +143,9 @@ impl<'a> Writer<'a> {
             self.meter.status()?;
         }
         for inner in self.scoped.split_off(mark) {
-            if self.known[inner]
-                .0
-                .take_if(|known| known.levels() > level)
-                .is_none()
-            {
-                self.scoped.push(inner);
+            match &self.known[inner] {
+                Some(known) if known.levels() > level => self.known[inner] = None,
+                _ => self.scoped.push(inner),
             }
         }
         let solution = if body.levels() > level {
@@ -151,9 +153,10 @@ impl<'a> Writer<'a> {
         } else {
             body
         };
-        self.scoped
-            .extend((solution.levels() > self.equations.first).then_some(number));
-        self.known[number].0 = Some(solution.clone());
+        if solution.levels() > self.equations.first {
+            self.scoped.push(number);
+        }
+        self.known[number] = Some(solution.clone());
         Ok(Some(solution))
     }
 }

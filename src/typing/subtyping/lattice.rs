@@ -33,20 +33,20 @@ impl Subtyping<'_> {
     }
 
     /// By halves: the arms of a large `case` may each add a tag to the result.
-    fn combine_all(&mut self, way: Polarity, types: &[&Type]) -> Result<Type, Stop> {
+    fn combine_all(&mut self, direction: Polarity, types: &[&Type]) -> Result<Type, Stop> {
         match types {
-            [] => Ok((!way).extreme()),
+            [] => Ok((!direction).extreme()),
             [only] => Ok((*only).clone()),
             _ => {
                 let (left, right) = types.split_at(types.len().div_ceil(2));
-                let left = self.combine_all(way, left)?;
-                let right = self.combine_all(way, right)?;
-                self.combine(way, &left, &right)
+                let left = self.combine_all(direction, left)?;
+                let right = self.combine_all(direction, right)?;
+                self.combine(direction, &left, &right)
             }
         }
     }
 
-    fn combine(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
+    fn combine(&mut self, direction: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
         if left == right {
             return Ok(left.clone());
         }
@@ -61,7 +61,7 @@ impl Subtyping<'_> {
             unfoldings: 0,
             risky_openings: 0,
         };
-        lattice.solving(floor, |lattice| lattice.combine(way, left, right))
+        lattice.solving(floor, |lattice| lattice.combine(direction, left, right))
     }
 }
 
@@ -71,21 +71,24 @@ struct Lattice<'s, 'a> {
     subtyping: &'s mut Subtyping<'a>,
     /// The results so far. That for a pair of recursive types is a variable of the equations.
     known: FxHashMap<Key, Type>,
-    /// The keys whose results mention variables of ours, and must be forgotten with them.
+    /// The keys whose results mention variables that were made here, and must be forgotten with those.
     scoped: Vec<Key>,
     equations: Equations,
-    /// The next free level, and the first that is ours.
+    /// The next free level.
     level: u32,
+    /// The first level of the variables that are made here.
     floor: u32,
+    /// How many unfoldings lie between the query and here.
     unfoldings: usize,
+    /// How many quantifiers have been opened below an unfolding, where that might not end.
     risky_openings: usize,
 }
 
 impl Lattice<'_, '_> {
-    fn combine(&mut self, way: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
+    fn combine(&mut self, direction: Polarity, left: &Type, right: &Type) -> Result<Type, Stop> {
         self.subtyping.meter.tick()?;
         let key = (
-            way,
+            direction,
             left.unaliased().fingerprint(),
             right.unaliased().fingerprint(),
         );
@@ -105,8 +108,8 @@ impl Lattice<'_, '_> {
     }
 
     /// Whether `outer` lies beyond `inner`: above it for a join, below it for a meet.
-    fn absorbs(&mut self, way: Polarity, outer: &Type, inner: &Type) -> Result<bool, Stop> {
-        if way == Positive {
+    fn absorbs(&mut self, direction: Polarity, outer: &Type, inner: &Type) -> Result<bool, Stop> {
+        if direction == Positive {
             self.subtyping.holds(inner, outer)
         } else {
             self.subtyping.holds(outer, inner)
@@ -115,44 +118,55 @@ impl Lattice<'_, '_> {
 
     fn compute(&mut self, key: Key, left: &Type, right: &Type) -> Result<Type, Stop> {
         use TypeKind::*;
-        let way = key.0;
-        if self.absorbs(way, left, right)? {
+        let direction = key.0;
+        if self.absorbs(direction, left, right)? {
             return Ok(left.clone());
         }
         // Where both sides are spelt out, going inside keeps the left side's order of fields.
         let is_spelt_out =
             |ty: &Type| matches!(ty.kind(), Arrow(..) | Monad(_) | Record(_) | Variant(_));
         let goes_inside = is_spelt_out(right) && is_spelt_out(left.unaliased());
-        if !goes_inside && self.absorbs(way, right, left)? {
+        if !goes_inside && self.absorbs(direction, right, left)? {
             return Ok(right.clone());
         }
         let is_equi = self.subtyping.rules.recursion == RecursiveTypes::Equi;
-        if let Some(instance) = self.recursive_instance(way, left, right)? {
+        if let Some(instance) = self.recursive_instance(direction, left, right)? {
             return Ok(instance);
         }
         Ok(match (left.shape(), right.shape()) {
             (Mu { name, .. }, _) | (_, Mu { name, .. }) if is_equi => {
                 self.equi_recursive(key, name, left, right)?
             }
-            (Mu { name, body: a }, Mu { body: b, .. }) => self.iso_recursive(way, name, a, b)?,
-            // Of two variables, only the newer can have the other in its bound.
-            (Free(x), Free(y)) if way == Positive && y.level > x.level => {
-                self.combine(way, left, &y.bound)?
+            (Mu { name, body: a }, Mu { body: b, .. }) => {
+                self.iso_recursive(direction, name, a, b)?
             }
-            (Free(x), _) if way == Positive => self.combine(way, &x.bound, right)?,
-            (_, Free(y)) if way == Positive => self.combine(way, left, &y.bound)?,
-            (Base(_), Base(_)) if way == Positive => {
+            // Of two variables, only the newer can have the other in its bound.
+            (Free(x), Free(y)) if direction == Positive && y.level > x.level => {
+                self.combine(direction, left, &y.bound)?
+            }
+            (Free(x), _) if direction == Positive => self.combine(direction, &x.bound, right)?,
+            (_, Free(y)) if direction == Positive => self.combine(direction, left, &y.bound)?,
+            (Base(_), Base(_)) if direction == Positive => {
                 Bases::join(left, right, self.subtyping.meter)?
             }
             (Base(a), Base(b)) => self.subtyping.bases.meet(a, b, self.subtyping.meter)?,
-            (Arrow(a1, a2), Arrow(b1, b2)) => {
-                Type::arrow(self.combine(!way, a1, b1)?, self.combine(way, a2, b2)?)
-            }
-            (Monad(a), Monad(b)) => Type::monad(self.combine(way, a, b)?),
-            (Record(a), Record(b)) => Type::new(Record(self.fields(way, a, b, way == Negative)?)),
-            (Variant(a), Variant(b)) => {
-                Type::new(Variant(self.fields(way, a, b, way == Positive)?))
-            }
+            (Arrow(a1, a2), Arrow(b1, b2)) => Type::arrow(
+                self.combine(!direction, a1, b1)?,
+                self.combine(direction, a2, b2)?,
+            ),
+            (Monad(a), Monad(b)) => Type::monad(self.combine(direction, a, b)?),
+            (Record(a), Record(b)) => Type::new(Record(self.fields(
+                direction,
+                a,
+                b,
+                direction == Negative,
+            )?)),
+            (Variant(a), Variant(b)) => Type::new(Variant(self.fields(
+                direction,
+                a,
+                b,
+                direction == Positive,
+            )?)),
             (
                 Forall {
                     name,
@@ -169,28 +183,29 @@ impl Lattice<'_, '_> {
                 if self.risky_openings > MOST_RISKY_OPENINGS {
                     return Err(Stop::Undecided(left.clone(), right.clone()));
                 }
-                self.quantified(way, name, [a1, b1], [a2, b2])?
+                self.quantified(direction, name, [a1, b1], [a2, b2])?
             }
-            _ => way.extreme(),
+            _ => direction.extreme(),
         })
     }
 
     /// Two instances of a recursive alias that is covariant, such as `List`, give a third.
     fn recursive_instance(
         &mut self,
-        way: Polarity,
+        direction: Polarity,
         left: &Type,
         right: &Type,
     ) -> Result<Option<Type>, Stop> {
-        let (
-            TypeKind::Alias {
-                alias,
-                arguments: ours,
-            },
-            TypeKind::Alias {
-                arguments: theirs, ..
-            },
-        ) = (left.kind(), right.kind())
+        let TypeKind::Alias {
+            alias,
+            arguments: ours,
+        } = left.kind()
+        else {
+            return Ok(None);
+        };
+        let TypeKind::Alias {
+            arguments: theirs, ..
+        } = right.kind()
         else {
             return Ok(None);
         };
@@ -203,17 +218,15 @@ impl Lattice<'_, '_> {
         let arguments = ours
             .iter()
             .zip(theirs)
-            .map(|(a, b)| self.combine(way, a, b))
+            .map(|(a, b)| self.combine(direction, a, b))
             .collect::<Result<_, _>>()?;
-        Ok(Some(Type::new(TypeKind::Alias {
-            alias: alias.clone(),
-            arguments,
-        })))
+        Ok(Some(Type::applied_alias(alias.clone(), arguments)))
     }
 
+    /// Combines the fields or tags that both sides have. With `keep_all`, those of one side alone stay too.
     fn fields(
         &mut self,
-        way: Polarity,
+        direction: Polarity,
         left: &Fields<Type>,
         right: &Fields<Type>,
         keep_all: bool,
@@ -221,7 +234,7 @@ impl Lattice<'_, '_> {
         let mut fields = Vec::new();
         for (label, a) in left.iter() {
             match right.get(label) {
-                Some(b) => fields.push((label.clone(), self.combine(way, a, b)?)),
+                Some(b) => fields.push((label.clone(), self.combine(direction, a, b)?)),
                 None if keep_all => fields.push((label.clone(), a.clone())),
                 None => {}
             }
@@ -298,7 +311,8 @@ impl Lattice<'_, '_> {
         let number = self.equations.bodies.len();
         self.equations.bodies.push((name.clone(), itself.clone()));
         self.remember(key, &itself);
-        (self.level, self.unfoldings) = (self.level + 1, self.unfoldings + 1);
+        self.level += 1;
+        self.unfoldings += 1;
         self.equations.bodies[number].1 = self.combine(key.0, &left, &right)?;
         self.unfoldings -= 1;
         Ok(itself)
@@ -307,7 +321,7 @@ impl Lattice<'_, '_> {
     /// The Amber rule relates the two variables to the result's, and to nothing else.
     fn iso_recursive(
         &mut self,
-        way: Polarity,
+        direction: Polarity,
         name: &Name,
         left: &Type,
         right: &Type,
@@ -317,21 +331,23 @@ impl Lattice<'_, '_> {
             let [x, y] = [floor, floor + 1].map(|level| Type::variable(name, level, Type::top()));
             lattice.level += 2;
             for (a, b) in [(&x, &y), (&y, &x)] {
-                lattice.remember((way, a.fingerprint(), b.fingerprint()), &itself);
+                lattice.remember((direction, a.fingerprint(), b.fingerprint()), &itself);
             }
-            let body = lattice.combine(way, &left.open(&x), &right.open(&y))?;
-            let replace = |_: &_, direction: Polarity| {
-                if direction == way {
+            let body = lattice.combine(direction, &left.open(&x), &right.open(&y))?;
+            let replace = |_: &_, wanted: Polarity| {
+                if wanted == direction {
                     itself.clone()
                 } else {
-                    direction.extreme()
+                    wanted.extreme()
                 }
             };
-            Ok(lattice.subtyping.eliminate(&body, way, floor, &replace)?)
+            Ok(lattice
+                .subtyping
+                .eliminate(&body, direction, floor, &replace)?)
         })?;
         let is_bare = matches!(body.shape(), TypeKind::Bound(0));
         Ok(if is_bare {
-            way.extreme()
+            direction.extreme()
         } else {
             Type::mu(name.clone(), body)
         })
@@ -340,7 +356,7 @@ impl Lattice<'_, '_> {
     /// Under the full rule this is a bound, but there may be no least one.
     fn quantified(
         &mut self,
-        way: Polarity,
+        direction: Polarity,
         name: &Name,
         bounds: [&Type; 2],
         bodies: [&Type; 2],
@@ -348,22 +364,25 @@ impl Lattice<'_, '_> {
         let is_shared = self.subtyping.is_equivalent(bounds[0], bounds[1])?;
         let bound = match self.subtyping.rules.quantifiers {
             _ if is_shared => bounds[0].clone(),
-            Quantifiers::Kernel => return Ok(way.extreme()),
+            Quantifiers::Kernel => return Ok(direction.extreme()),
             // A bound is used in subtyping, so it must not mention a result that is still being built.
             Quantifiers::Full => {
-                let outer = (
-                    std::mem::take(&mut self.known),
-                    std::mem::take(&mut self.scoped),
-                );
+                let known = std::mem::take(&mut self.known);
+                let scoped = std::mem::take(&mut self.scoped);
                 let bound = self.solving(self.level, |lattice| {
-                    lattice.combine(!way, bounds[0], bounds[1])
+                    lattice.combine(!direction, bounds[0], bounds[1])
                 })?;
-                (self.known, self.scoped) = outer;
+                self.known = known;
+                self.scoped = scoped;
                 bound
             }
         };
         let body = self.binding(name, bound.clone(), |lattice, variable| {
-            lattice.combine(way, &bodies[0].open(&variable), &bodies[1].open(&variable))
+            lattice.combine(
+                direction,
+                &bodies[0].open(&variable),
+                &bodies[1].open(&variable),
+            )
         })?;
         Ok(Type::forall(name.clone(), bound, body))
     }

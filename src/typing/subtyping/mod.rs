@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use bases::Bases;
 pub use search::{By, Goal};
 pub use variables::{NAMES_AVOIDED, fresh_variable, premise_variables};
-pub use variance::{Polarity, unpointed_part};
+pub use variance::Polarity;
 
 use crate::calculus::{Differences, Fingerprint, Type, TypeKind};
 use crate::support::{Halt, Meter, Name};
@@ -54,6 +54,13 @@ pub struct Rules {
     pub subsumption: Subsumption,
     pub quantifiers: Quantifiers,
     pub recursion: RecursiveTypes,
+}
+
+impl Rules {
+    /// Whether a term of a `mu` type may be used at its unfolding, without an `unfold`.
+    pub fn unfolds_silently(self) -> bool {
+        self.recursion == RecursiveTypes::Equi && self.subsumption == Subsumption::On
+    }
 }
 
 /// Why there is no answer.
@@ -205,24 +212,25 @@ impl<'a> Subtyping<'a> {
         let TypeKind::Mu { body, .. } = ty.shape() else {
             return None;
         };
+        if self.rules.recursion != RecursiveTypes::Equi {
+            return None;
+        }
         // A fingerprint does not tell the names of variables, so an open type is unfolded anew.
-        let unfolded = || match ty.levels() {
-            0 => self
-                .unfoldings
-                .entry(ty.fingerprint())
-                .or_insert_with(|| body.open(ty))
-                .clone(),
-            _ => body.open(ty),
-        };
-        (self.rules.recursion == RecursiveTypes::Equi).then(unfolded)
+        if ty.levels() > 0 {
+            return Some(body.open(ty));
+        }
+        let known = self.unfoldings.entry(ty.fingerprint());
+        Some(known.or_insert_with(|| body.open(ty)).clone())
     }
 
     /// The least supertype that is not a variable, nor a `mu` that unfolds silently.
     pub fn expose(&mut self, ty: &Type) -> Result<Type, Halt> {
         let mut exposed = ty.clone();
+        if self.rules.subsumption == Subsumption::Off {
+            return Ok(exposed);
+        }
         loop {
             exposed = match (exposed.shape(), self.rules.recursion) {
-                _ if self.rules.subsumption == Subsumption::Off => return Ok(exposed),
                 (TypeKind::Free(variable), _) => variable.bound.clone(),
                 // Unfolding the type as written keeps its alias in what is printed.
                 (TypeKind::Mu { body, .. }, RecursiveTypes::Equi) => body.open(&exposed),

@@ -154,9 +154,10 @@ pub fn variable(x: &TypeVariable, b: &Type) -> Premises {
 /// forall X <: A1. A2 <: forall X <: B1. B2
 /// ```
 fn forall(x: &Type, [a1, a2]: [&Type; 2], [b1, b2]: [&Type; 2], rule: Quantifiers) -> Premises {
-    let mut found = smallvec![below(b1, a1, Via::Bound { reversed: true })];
+    let mut found = SmallVec::new();
+    found.push(below(b1, a1, Via::Bound { reversed: true }));
     if rule == Quantifiers::Kernel {
-        SmallVec::push(&mut found, below(a1, b1, Via::Bound { reversed: false }));
+        found.push(below(a1, b1, Via::Bound { reversed: false }));
     }
     found.push(below(&a2.open(x), &b2.open(x), Via::Body));
     given(found)

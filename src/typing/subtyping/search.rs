@@ -40,7 +40,7 @@ pub struct Goal {
     pub premises: Range<u32>,
     /// The goal that it is a premise of.
     pub(super) from: Option<(u32, Via)>,
-    /// How many there are between the query and here.
+    /// How many unfoldings lie between the query and here.
     unfoldings: u32,
 }
 
@@ -86,7 +86,10 @@ impl Subtyping<'_> {
             } else {
                 by
             };
-            if let Some(flaw) = premises.flaw.filter(|_| search.unknowns.is_empty()) {
+            // A search for bounds passes over failures.
+            if let Some(flaw) = premises.flaw
+                && search.unknowns.is_empty()
+            {
                 search.failure = Some((index, flaw));
                 return Ok(search);
             }
@@ -174,7 +177,7 @@ impl Subtyping<'_> {
 }
 
 impl Search {
-    /// One that is only after the answer.
+    /// A search that needs only the answer, and so may use earlier ones.
     pub fn with_memo() -> Search {
         Search {
             uses_memo: true,
@@ -182,7 +185,7 @@ impl Search {
         }
     }
 
-    /// One that gathers bounds for the variables at these levels, and passes over failures.
+    /// A search that gathers bounds for the variables at these levels, and passes over failures.
     pub fn for_bounds(unknowns: Range<u32>) -> Search {
         Search {
             unknowns,

@@ -29,8 +29,9 @@ fn names_in(sub: &Type, sup: &Type) -> Vec<Name> {
                 TypeKind::Alias { alias, .. } => Some(&alias.name),
                 _ => None,
             };
-            if let Some(name) =
-                name.filter(|name| taken.len() < NAMES_AVOIDED && !taken.contains(*name))
+            if let Some(name) = name
+                && taken.len() < NAMES_AVOIDED
+                && !taken.contains(name)
             {
                 taken.push(name.clone());
                 if let TypeKind::Free(variable) = part.kind() {

@@ -1,4 +1,4 @@
-//! Questions about where a variable stands in a type, and whether a type is pointed.
+//! Questions about where a variable stands in a type, and types that leave some variables out.
 
 use std::ops::{Not, Range};
 
@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::{Quantifiers, Subtyping};
 use crate::calculus::{Alias, Fingerprint, Type, TypeKind, TypeVariable};
-use crate::support::{Halt, Meter, deep};
+use crate::support::{Halt, deep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Polarity {
@@ -26,6 +26,14 @@ impl Not for Polarity {
 }
 
 impl Polarity {
+    /// The nearest type in this direction that a variable has: its bound above it, or `Bot` below.
+    fn bound_of(self, variable: &TypeVariable) -> Type {
+        match self {
+            Positive => variable.bound.clone(),
+            Negative => Type::bot(),
+        }
+    }
+
     /// The furthest that one can go: up for `Positive`, down for `Negative`.
     pub fn extreme(self) -> Type {
         if self == Positive {
@@ -152,6 +160,18 @@ impl Subtyping<'_> {
         let result = elimination.apply(ty, direction);
         self.meter.status().map(|()| result)
     }
+
+    /// [`Self::eliminate`], with its bound or `Bot` for each variable.
+    pub fn eliminate_by_bounds(
+        &self,
+        ty: &Type,
+        direction: Polarity,
+        floor: u32,
+    ) -> Result<Type, Halt> {
+        self.eliminate(ty, direction, floor, &|variable, direction| {
+            direction.bound_of(variable)
+        })
+    }
 }
 
 fn reversed(occurrences: &Occurrences) -> Occurrences {
@@ -193,25 +213,4 @@ impl Elimination<'_> {
             .insert((ty.fingerprint(), direction), result.clone());
         result
     }
-}
-
-/// The part of `ty` that keeps it from being pointed (Schwinghammer, section 5), if there is one.
-pub fn unpointed_part(ty: &Type, meter: &Meter) -> Result<Option<Type>, Halt> {
-    let mut seen = FxHashSet::default();
-    let mut waiting = vec![ty.clone()];
-    while let Some(ty) = waiting.pop() {
-        meter.tick()?;
-        match ty.shape() {
-            _ if !seen.insert(ty.fingerprint()) => {}
-            TypeKind::Monad(_) | TypeKind::Gap(_) => {}
-            TypeKind::Arrow(_, result) => waiting.push(result.clone()),
-            TypeKind::Record(fields) => waiting.extend(fields.items.iter().rev().cloned()),
-            TypeKind::Forall { name, body, .. } => {
-                waiting.push(body.open(&Type::variable(name, 0, Type::top())))
-            }
-            TypeKind::Mu { body, .. } => waiting.push(body.open(&Type::monad(Type::top()))),
-            _ => return Ok(Some(ty)),
-        }
-    }
-    Ok(None)
 }

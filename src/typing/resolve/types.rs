@@ -1,10 +1,10 @@
 //! From written types to types.
 
-use super::resolve::distinct;
-use super::{Problem, Resolver, Sort, TypeError, TypeName};
+use super::{Resolver, distinct};
 use crate::calculus::{Fields, Gap, Type, TypeKind};
 use crate::support::{Name, Span, deep, nearest};
 use crate::syntax::{MemberType, TypeExpr, TypeForm, Word};
+use crate::typing::{Problem, Sort, TypeError, TypeName};
 
 impl Resolver<'_> {
     pub fn ty(&mut self, written: &TypeExpr) -> Result<Type, TypeError> {
@@ -40,38 +40,40 @@ impl Resolver<'_> {
             // Brunotte, section 4.3: [f: A, m(): B]* = {f: Ref A*, m: T B*}
             TypeForm::Object(members) => {
                 distinct(members.iter().map(|(label, _)| label))?;
-                let member = |(label, MemberType { is_method, ty }): &(Word, MemberType)| {
+                let mut fields = Vec::new();
+                for (label, MemberType { is_method, ty }) in members {
                     let ty = self.ty(ty)?;
-                    Ok((
-                        label.item.clone(),
-                        if *is_method {
-                            Type::monad(ty)
-                        } else {
-                            Type::reference(ty)
-                        },
-                    ))
-                };
-                TypeKind::Record(
-                    members
-                        .iter()
-                        .map(member)
-                        .collect::<Result<_, TypeError>>()?,
-                )
+                    let field = if *is_method {
+                        Type::monad(ty)
+                    } else {
+                        Type::reference(ty)
+                    };
+                    fields.push((label.item.clone(), field));
+                }
+                TypeKind::Record(fields.into_iter().collect())
             }
             TypeForm::Qualified(..) => return Err(self.foreign("a qualified type", written.span)),
         })
     }
 
+    /// An annotation that is left out is a gap.
+    pub(super) fn annotation(&mut self, written: Option<&TypeExpr>) -> Result<Type, TypeError> {
+        written.map_or_else(|| Ok(Type::omitted()), |written| self.ty(written))
+    }
+
+    /// A bound that is left out is `Top`.
     pub(super) fn bound(&mut self, bound: Option<&TypeExpr>) -> Result<Type, TypeError> {
         bound.map_or_else(|| Ok(Type::top()), |bound| self.ty(bound))
     }
 
     pub fn under_types(&mut self, variables: &[Word], body: &TypeExpr) -> Result<Type, TypeError> {
-        variables
-            .iter()
-            .for_each(|variable| self.type_variables.push(&variable.item));
+        for variable in variables {
+            self.type_variables.push(&variable.item);
+        }
         let body = self.ty(body);
-        variables.iter().for_each(|_| self.type_variables.pop());
+        for _ in variables {
+            self.type_variables.pop();
+        }
         body
     }
 
@@ -139,7 +141,8 @@ fn is_guarded(mut body: &Type) -> bool {
     while let TypeKind::Mu { body: inner, .. } = body.shape()
         && body.loose() > depth
     {
-        (body, depth) = (inner, depth + 1);
+        body = inner;
+        depth += 1;
     }
     !matches!(body.shape(), TypeKind::Bound(index) if *index == depth)
 }

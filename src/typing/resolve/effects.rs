@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::resolve::{Resolved, distinct, distinct_in_pattern};
-use super::{EffectProblem, Problem, Resolver};
+use super::{Resolved, Resolver, distinct, distinct_in_pattern};
 use crate::calculus::{
     Clause, Fields, Group, Handler, InMonad, Kind, Monad, Pattern, PatternKind, Signature, Term,
     Type, TypeKind, Written,
@@ -12,6 +11,7 @@ use crate::support::{Name, Span, Spanned};
 use crate::syntax::{
     Binding, Expr, Form, HandlerClause, Language, Parameter, TypeExpr, TypeForm, Word,
 };
+use crate::typing::{EffectProblem, Problem};
 
 impl Resolver<'_> {
     pub(super) fn handler(
@@ -48,36 +48,31 @@ impl Resolver<'_> {
             distinct_in_pattern(&all).and(distinct(&written.type_names)),
             || (),
         )?;
-        let mut type_names: Vec<_> = written
-            .type_names
-            .iter()
-            .map(|name| name.item.clone())
-            .collect();
+
         let operation = written
             .operation
             .as_ref()
             .map(|name| self.operation(name, written))
             .transpose()?;
-        // Those that are not named have the names of the declaration, but only for printing.
-        let mut rest = operation.as_ref().and_then(Term::global_type);
-        for position in 0.. {
-            let Some(TypeKind::Forall { name, body, .. }) = rest.as_ref().map(Type::shape) else {
-                break;
-            };
-            type_names
-                .extend((position >= written.type_names.len()).then(|| Name::from(name.as_str())));
-            rest = Some(body.clone());
+        let mut type_names = Vec::new();
+        for name in &written.type_names {
+            type_names.push(name.item.clone());
+            self.type_variables.push(&name.item);
         }
-        for position in 0..type_names.len() {
-            self.type_variables.push(
-                written
-                    .type_names
-                    .get(position)
-                    .map_or(&"_".into(), |name| &name.item),
-            );
+        // Those that are not named have the names of the declaration, but only for printing.
+        if let Some(ty) = operation.as_ref().and_then(Term::global_type) {
+            for name in quantified_names(&ty)
+                .into_iter()
+                .skip(written.type_names.len())
+            {
+                type_names.push(Name::from(name.as_str()));
+                self.type_variables.push(&"_".into());
+            }
         }
         let body = self.under(all.variables(), |r| r.term(&written.body));
-        type_names.iter().for_each(|_| self.type_variables.pop());
+        for _ in &type_names {
+            self.type_variables.pop();
+        }
         Ok(Clause {
             operation,
             type_names: type_names.into(),
@@ -144,6 +139,7 @@ impl Resolver<'_> {
 
     /// The declared monad with this name.
     pub fn monad_named(&self, name: &Word) -> Resolved<Monad> {
+        // The definitions of `M'old1` are `M.unit'old1` and `M.bind'old1`.
         let (stem, number) = name
             .item
             .find("'old")
@@ -225,18 +221,16 @@ impl Resolver<'_> {
     ) -> Resolved {
         self.defining_monad = Some(monad.clone());
         let mut variables = Vec::new();
-        let mut rest = declared;
-        while let TypeKind::Forall { name, body, .. } = rest.kind()
-            && !matches!(written.parameters.first(), Some(Parameter::Type { .. }))
-        {
-            variables.push(Parameter::Type {
-                name: Spanned {
+        if !matches!(written.parameters.first(), Some(Parameter::Type { .. })) {
+            let mut rest = declared;
+            while let TypeKind::Forall { name, body, .. } = rest.kind() {
+                let name = Spanned {
                     item: name.clone(),
                     span: written.name.span,
-                },
-                bound: None,
-            });
-            rest = body;
+                };
+                variables.push(Parameter::Type { name, bound: None });
+                rest = body;
+            }
         }
         let span = written.name.span.to(written.value.span);
         let function = |r: &mut Self| {
@@ -258,8 +252,19 @@ impl Resolver<'_> {
     }
 }
 
-/// In `cbv`, an operation is known by a name whose type is in direct style.
-pub fn signature_of(operation: &Term) -> Option<Signature> {
+/// The variables of the `forall`s that a type begins with.
+fn quantified_names(mut ty: &Type) -> Vec<&Name> {
+    let mut names = Vec::new();
+    while let TypeKind::Forall { name, body, .. } = ty.shape() {
+        names.push(name);
+        ty = body;
+    }
+    names
+}
+
+/// The signature of a declared operation. In `cbv` the operation stands behind a definition of the same name,
+/// whose type is in direct style.
+fn signature_of(operation: &Term) -> Option<Signature> {
     match operation.kind() {
         Kind::Constant(constant) => constant.signature(),
         Kind::Defined(definition) if operation.global_name() == definition.body.global_name() => {

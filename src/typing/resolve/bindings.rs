@@ -1,10 +1,11 @@
 //! Resolving functions with their parameters, and what a `def` or a `let` names.
 
-use super::resolve::{Resolved, UNPACKED, distinct};
-use super::{Problem, Resolver, unpointed_part};
+use super::terms::UNPACKED;
+use super::{Resolved, Resolver, distinct};
 use crate::calculus::{Group, Kind, PatternKind, Term, Type, Written};
 use crate::support::{Span, deep};
 use crate::syntax::{Binding, Expr, Language, Parameter};
+use crate::typing::{Problem, unpointed_part};
 
 impl Resolver<'_> {
     /// What `body` resolves, under a lambda for each parameter.
@@ -84,8 +85,10 @@ impl Resolver<'_> {
         let mut functions = Vec::new();
         for member in binding.group() {
             let function = self.under(&names, |r| r.defined_function(member, Written::Implied))?;
-            let declared = declared_type(&function, member.parameters.len())
-                .filter(|_| member.result.is_some());
+            let declared = match member.result {
+                Some(_) => declared_type(&function, member.parameters.len()),
+                None => None,
+            };
             let missing =
                 || Problem::UnannotatedRecursion(member.name.item.clone()).at(member.name.span);
             types.push(self.recover(declared.ok_or_else(missing), Type::invalid)?);
@@ -132,14 +135,7 @@ impl Resolver<'_> {
 
 /// The type that a function's parameters and result type spell out.
 fn declared_type(function: &Term, parameters: usize) -> Option<Type> {
-    let rest = |body: &Term| {
-        deep(|| {
-            declared_type(
-                body.as_parameter_match().map_or(body, |arm| &arm.body),
-                parameters - 1,
-            )
-        })
-    };
+    let rest = |body: &Term| deep(|| declared_type(body.written_body(), parameters - 1));
     match (function.kind(), parameters) {
         (Kind::Ascribe(_, result, _), 0) => Some(result.clone()),
         (
