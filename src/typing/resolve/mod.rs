@@ -1,6 +1,6 @@
 //! From the surface tree to terms and types: names become indices or definitions, and sugar is expanded.
 //!
-//! This file has the names in scope, and the going on after an error. The others each take some of the forms.
+//! This file looks up names, and recovers from errors. The others each resolve some of the forms.
 
 mod bindings;
 mod effects;
