@@ -125,6 +125,43 @@ impl Operator {
         }
     }
 
+    /// For the arithmetic of floats.
+    #[inline(always)]
+    pub fn on_floats(self, x: f64, y: f64) -> Option<f64> {
+        match self {
+            AddFloat => Some(x + y),
+            SubtractFloat => Some(x - y),
+            MultiplyFloat => Some(x * y),
+            DivideFloat => Some(x / y),
+            _ => None,
+        }
+    }
+
+    /// The comparison that holds just where this one does not, of operands that are in a total order.
+    pub fn negated(self) -> Operator {
+        match self {
+            Equal => NotEqual,
+            NotEqual => Equal,
+            Less => AtLeast,
+            AtMost => Greater,
+            Greater => AtMost,
+            AtLeast => Less,
+            _ => unreachable!("only a comparison is negated"),
+        }
+    }
+
+    /// The operator that gives the same with its operands in the other order, if there is one.
+    pub fn swapped(self) -> Option<Operator> {
+        match self {
+            Or | And | Equal | NotEqual | Add | Multiply => Some(self),
+            Less => Some(Greater),
+            AtMost => Some(AtLeast),
+            Greater => Some(Less),
+            AtLeast => Some(AtMost),
+            _ => None,
+        }
+    }
+
     /// `None` if the operands are ill typed.
     pub fn apply(
         self,
@@ -132,14 +169,13 @@ impl Operator {
         right: &Literal,
         meter: &Meter,
     ) -> Result<Option<Literal>, Halt> {
-        let floats = |combine: fn(f64, f64) -> f64| {
-            Some(Literal::Float(combine(left.as_float()?, right.as_float()?)))
-        };
         Ok(match (self, left, right) {
-            (AddFloat, ..) => floats(|x, y| x + y),
-            (SubtractFloat, ..) => floats(|x, y| x - y),
-            (MultiplyFloat, ..) => floats(|x, y| x * y),
-            (DivideFloat, ..) => floats(|x, y| x / y),
+            (AddFloat | SubtractFloat | MultiplyFloat | DivideFloat, ..) => {
+                let operands = left.as_float().zip(right.as_float());
+                operands
+                    .and_then(|(x, y)| self.on_floats(x, y))
+                    .map(Literal::Float)
+            }
             (_, Literal::Int(m), Literal::Int(n)) => self.on_integers(m, n, meter)?,
             (_, Literal::Bool(p), Literal::Bool(q)) => self.on_truths(*p, *q).map(Literal::Bool),
             (_, Literal::Text(s), Literal::Text(t)) => {

@@ -14,6 +14,7 @@ mod world;
 pub(crate) use interface::Next;
 pub use interface::{Action, Arguments, Branch, Call, Description, Effect, Line, Piece};
 pub use stack::{Effects, InvalidEffect, StackError};
+pub use store::Store;
 pub use value::{Value, ValueType};
 
 pub use world::{Checkpoint, Continuation, Fault, Outcome, Sink, World};

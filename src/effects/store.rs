@@ -52,13 +52,11 @@ impl Store {
         Value(self.cells.get(number).expect(NO_DANGLING).contents.clone())
     }
 
-    #[inline]
-    pub fn write(&mut self, number: usize, contents: Value) {
-        self.cells
-            .entry(number)
-            .as_mut()
-            .expect(NO_DANGLING)
-            .contents = contents.0;
+    /// Gives what the cell held before.
+    #[inline(always)]
+    pub fn write(&mut self, number: usize, contents: Value) -> Value {
+        let cell = self.cells.entry(number).as_mut().expect(NO_DANGLING);
+        Value(std::mem::replace(&mut cell.contents, contents.0))
     }
 
     pub fn location(&self, number: usize) -> Option<Value> {

@@ -139,7 +139,7 @@ impl Value {
 
     /// An `Int` is a `Float` too.
     pub fn as_float(&self) -> Option<f64> {
-        self.0.unfolded().literal()?.as_float()
+        self.0.unfolded().as_float()
     }
     /// `{}`
     pub fn unit() -> Value {
@@ -159,7 +159,7 @@ impl Value {
     }
 
     pub fn as_text(&self) -> Option<&str> {
-        Some(self.0.unfolded().text()?)
+        self.0.unfolded().text()
     }
 }
 
@@ -183,6 +183,6 @@ impl From<bool> for Value {
 
 impl From<&str> for Value {
     fn from(text: &str) -> Value {
-        Value(Literal::text(text).into())
+        Value(text.into())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{Mode, REMEMBER_UNROLLING, apply_rest};
+use super::instruction::Request;
 use super::operate::call_builtin;
 use super::perform::Sequel;
 use super::program::SharedTerms;
@@ -39,9 +40,8 @@ impl Thread<'_> {
                 (*start, arguments)
             }
             Some(Object::Member(member, captured))
-                if let Some((recursion, Some(template))) = &member.member
-                    && template.arity == given
-                    && recursion.unfolds(given, is_run) =>
+                if let Some(template) = member.saturated(given, is_run)
+                    && template.arity == given =>
             {
                 (self.enter(template, mode), captured)
             }
@@ -51,13 +51,21 @@ impl Thread<'_> {
                     && given > 0
                     && template.arity == given + 1 =>
             {
-                self.stack.slots.insert(self.stack.base, function.clone());
+                self.stack.push_in_front(std::slice::from_ref(&function));
+                (self.enter(template, mode), captured)
+            }
+            Some(Object::Applied(_, head, earlier))
+                if let Some(Object::Closure(template, captured)) = head.object()
+                    && template.arity == earlier.len() + given =>
+            {
+                self.stack.push_in_front(earlier);
                 (self.enter(template, mode), captured)
             }
             Some(Object::Resumption(resumption)) if is_run => return self.resume(&**resumption),
             _ => return self.apply_anything(function, mode, shared, out),
         };
         self.stack.push_all(data);
+        self.stack.pool.release(function);
         self.count_call().map(|()| start)
     }
 
@@ -145,18 +153,13 @@ impl Thread<'_> {
                 Object::Fixed([_, _, body]) => {
                     self.postpone_arguments(0, mode)?;
                     self.stack.push(function.clone());
-                    self.stack
-                        .open_frame(self.stack.slots.len(), REMEMBER_UNROLLING)?;
+                    self.stack.open_frame(self.stack.top, REMEMBER_UNROLLING)?;
                     self.stack.push(function.clone());
                     mode = Mode::Compute;
                     body.clone()
                 }
                 Object::Applied(_, head, earlier) => {
-                    let later = arguments.len();
-                    self.stack.push_all(earlier);
-                    if later > 0 {
-                        self.stack.slots[self.stack.base..].rotate_left(later);
-                    }
+                    self.stack.push_in_front(earlier);
                     head.clone()
                 }
                 Object::Folded(_, inner) => {
@@ -222,7 +225,7 @@ impl Thread<'_> {
                             ])
                             .into(),
                             (Meaning::Operation(_), Mode::Run) => {
-                                return self.request(&function);
+                                return self.request(&Request::new(constant, function.clone()));
                             }
                             (Meaning::Effect(operation), Mode::Run) => {
                                 match self.perform_on_frame(&function, operation, out)? {
@@ -244,7 +247,7 @@ impl Thread<'_> {
     }
 
     fn take_argument(&mut self) -> Datum {
-        self.stack.slots.remove(self.stack.base)
+        self.stack.remove(0)
     }
 
     /// `function` with the first `count` arguments, as a value.
@@ -277,15 +280,15 @@ impl Thread<'_> {
             .take(idle_before)
             .position(is_unfolding)
         {
-            self.stack.slots.remove(self.stack.base + at);
+            self.stack.remove(at);
         }
     }
 
     /// Keeps the first `kept` arguments for a new frame, and the others for its result.
     fn postpone_arguments(&mut self, kept: usize, mode: Mode) -> Go<()> {
-        self.stack.slots[self.stack.base..].rotate_left(kept);
+        self.stack.frame_mut().rotate_left(kept);
         self.stack
-            .open_frame(self.stack.slots.len() - kept, apply_rest(mode))
+            .open_frame(self.stack.top - kept, apply_rest(mode))
     }
 
     /// The value, or else where to go to compute it and then apply it.

@@ -1,7 +1,7 @@
 //! Handlers of declared operations.
 //!
-//! Each handler begins a new segment of the stack, and keeps the frozen frames below it. To capture a resumption is
-//! to take the segments above its handler, and to call one is to put them back. Neither looks at their frames.
+//! Each handler begins a new segment of the stack. To capture a resumption is to freeze and take the segments above
+//! its handler, and to call one is to put them back. A frame is frozen once, and thawed only when it is returned to.
 //!
 //! A clause that ends by resuming captures nothing. It runs on top of the stack as an ordinary call, and meanwhile
 //! the handlers from there down to its own are hidden.
@@ -12,8 +12,10 @@ use smallvec::SmallVec;
 
 use super::clauses::{ClauseCode, Installed, with_resumption};
 use super::fault::{Go, PROGRESS};
-use super::frames::{LEAVE_CLAUSE, LEAVE_SEGMENT, Mode};
-use super::stack::{Delimiter, Frozen};
+use super::frames::{LEAVE_CLAUSE, LEAVE_SEGMENT, Mode, Slot, Slots};
+use super::frozen::Frozen;
+use super::instruction::Request;
+use super::segments::Delimiter;
 use super::thread::{Pause, Thread};
 use crate::calculus::{Constant, Kind, Term, resumption};
 use crate::effects::Outcome;
@@ -52,9 +54,12 @@ pub struct ClauseFrame<'f> {
 }
 
 impl<'f> ClauseFrame<'f> {
+    /// How many slots come before the type arguments.
+    const FIXED: usize = 3;
+
     #[inline]
     pub fn of(slots: &'f [Datum]) -> Self {
-        let [type_arguments @ .., operation, hides, before] = slots else {
+        let [operation, hides, before, type_arguments @ ..] = slots else {
             unreachable!("{PROGRESS}")
         };
         let count = |count: &Datum| count.as_small().expect(PROGRESS);
@@ -117,8 +122,8 @@ impl Resumption for Captured {
 impl Thread<'_> {
     /// Begins a segment in place of the current frame, which is empty.
     pub(super) fn install(&mut self, handler: Installed) -> Go<()> {
-        self.stack.begin_segment(Rc::new(handler), None)?;
-        self.stack.open_frame(0, LEAVE_SEGMENT)
+        self.stack.begin_segment(Rc::new(handler), None, None)?;
+        self.stack.open_frame(self.stack.top, LEAVE_SEGMENT)
     }
 
     /// The rule `return`. The current frame holds the result of the innermost handler's body.
@@ -148,68 +153,66 @@ impl Thread<'_> {
         None
     }
 
-    /// The rule `handle`. The current frame holds the arguments of the operation, which is `constant`.
-    pub(super) fn request(&mut self, constant: &Datum) -> Go {
+    /// The rule `handle`. The current frame holds the arguments of the operation.
+    pub(super) fn request(&mut self, request: &Request) -> Go {
         self.count_call()?;
-        let operation = operation_of(constant);
-        let Some((handler, clause, count)) = self.nearest(operation) else {
-            return self.unhandled(constant);
+        let Some((handler, clause, count)) = self.nearest(&request.constant) else {
+            return self.unhandled(&request.operation);
         };
-        let types = operation.signature().expect(PROGRESS).type_parameters;
         // In place, a `try` among the hidden frames would be neither left nor entered afresh.
         let answer = clause
             .answer
-            .clone()
+            .as_ref()
             .filter(|_| !self.has_try_under_handler);
-        let function = answer.clone().unwrap_or_else(|| clause.function.clone());
+        let is_in_place = answer.is_some();
+        let function = answer.unwrap_or(&clause.function).clone();
         let handler = handler.clone();
-        if answer.is_some() {
-            self.hide(constant, types, count)?;
+        if is_in_place {
+            self.hide(request, count)?;
         } else {
-            let mut segments = SmallVec::new();
-            for _ in 0..count {
-                let hidden = self.stack.hidden;
-                let (frames, Delimiter { handler, .. }) = self.stack.take_segment();
-                segments.push(Segment {
-                    handler,
-                    frames,
-                    hidden,
-                });
-            }
-            let captured = Captured {
-                segments,
-                operation: constant.clone(),
-                type_arguments: self.stack.frame()[..types].into(),
-            };
-            self.stack
-                .push(Datum::built(|| Object::Resumption(Box::new(captured))));
+            self.push_resumption(request, count);
         }
         self.stack.push_all(&handler.captured);
         Ok(self.enter(&function, Mode::Run))
     }
 
-    /// Puts a `ClauseFrame` under the current one, and hides the handlers of the top `count` segments.
-    #[inline]
-    fn hide(&mut self, constant: &Datum, types: usize, count: u32) -> Go<()> {
+    /// Takes the top `count` segments from under the current frame, and adds them to that as `k`.
+    #[inline(always)]
+    fn push_resumption(&mut self, request: &Request, count: u32) {
         let stack = &mut self.stack;
-        let arguments = stack.frame().len() as u32;
+        let mut captured = Box::new(Captured {
+            segments: SmallVec::new(),
+            operation: request.operation.clone(),
+            type_arguments: stack.frame()[..request.type_parameters].into(),
+        });
+        for _ in 0..count {
+            let hidden = stack.hidden;
+            let (frames, Delimiter { handler, .. }) = stack.take_segment();
+            captured.segments.push(Segment {
+                handler,
+                frames,
+                hidden,
+            });
+        }
+        let k = stack.pool.build(|| Object::Resumption(captured));
+        stack.push(k);
+    }
+
+    /// Puts a `ClauseFrame` under the current one, and hides the handlers of the top `count` segments.
+    #[inline(always)]
+    fn hide(&mut self, request: &Request, count: u32) -> Go<()> {
+        let stack = &mut self.stack;
+        let types = request.type_parameters;
         let before = std::mem::replace(&mut stack.hidden, count);
-        let given: SmallVec<[Datum; 4]> = (0..arguments)
-            .map(|slot| {
-                if (slot as usize) < types {
-                    stack.get(slot).clone()
-                } else {
-                    stack.take(slot)
-                }
-            })
-            .collect();
-        stack.truncate(stack.base + types);
-        stack.push(constant.clone());
-        stack.push(i64::from(count).into());
-        stack.push(i64::from(before).into());
-        stack.open_frame(stack.slots.len(), LEAVE_CLAUSE)?;
-        given.into_iter().for_each(|argument| stack.push(argument));
-        Ok(())
+        let length = ClauseFrame::FIXED + types;
+        stack.open_gap(length);
+        let frame = stack.frame_mut();
+        frame.put(0, request.operation.clone());
+        frame.put(1, i64::from(count).into());
+        frame.put(2, i64::from(before).into());
+        let (below, arguments) = frame.split_at_mut(length);
+        below.put_all(ClauseFrame::FIXED as Slot, &arguments[..types]);
+        stack.open_frame(stack.base + length, LEAVE_CLAUSE)
     }
 
     #[cold]
@@ -228,7 +231,7 @@ impl Thread<'_> {
         // Each `try` in it is entered afresh, and so goes back to the effects' states as they are now.
         let has_try = segments.iter().any(|segment| segment.frames.has_try);
         self.has_try_under_handler |= has_try;
-        let snapshot = has_try.then(|| self.world.snapshot().into_datum());
+        let snapshot = has_try.then(|| self.states.world().snapshot().into_datum());
         for Segment {
             handler,
             frames,
@@ -236,8 +239,7 @@ impl Thread<'_> {
         } in segments.iter().rev()
         {
             self.stack
-                .begin_segment(handler.clone(), snapshot.clone())?;
-            self.stack.set_frozen(Some(frames.clone()));
+                .begin_segment(handler.clone(), Some(frames.clone()), snapshot.clone())?;
             self.stack.hidden = *hidden;
         }
         let result = self.stack.pop();

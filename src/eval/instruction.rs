@@ -1,124 +1,164 @@
-//! The bytecode. Operands are slots of the current frame, and a result is pushed as a new slot.
-//! A frame begins with the arguments, followed by the captured values.
+//! The bytecode. Operands are slots of the current frame, and a result goes into the lowest slot that is not in use,
+//! which is the first slot that an instruction names. A frame begins with the arguments, and then the captured values.
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::clauses::HandlerCode;
-use super::decision::{DecisionTree, Tags};
-use super::fault::Address;
-use super::frames::{CallSite, Mode, Slot};
+use super::equality::Equality;
+use super::fault::{Address, PROGRESS};
+use super::frames::{CallSite, Mode, Slot, Source};
 use super::instantiation::Instantiation;
-use super::operate::Comparison;
-use crate::calculus::{Builtin, Constant, EffectId, Operator, Type};
+use super::operate::{Comparison, Operands};
+use super::tags::{Tags, Unpacking};
+use super::versions::Version;
+use crate::calculus::{Builtin, Constant, EffectId, Literal, Operator};
 use crate::values::{Constructor, Datum, Field, Layout, Template};
 
-/// A type that is passed at run time.
-pub enum TypeArgument {
-    Closed(Datum),
-    In(Slot),
+/// The instructions of a session.
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    /// For each instruction: how many slots of the frame are in use before it.
+    pub heights: Vec<Slot>,
+    /// The most slots that any frame needs.
+    pub largest_frame: Slot,
 }
 
 /// An effect's operation with just its arguments. If it takes control, it is in tail position.
 pub struct Performance {
     pub constant: Rc<Constant>,
-    pub ty: TypeArgument,
+    pub ty: Source,
     pub arguments: Box<[Slot]>,
     /// A call without arguments, for what the operation may go on with.
     pub site: CallSite,
 }
 
+/// A declared operation with just its arguments.
+pub struct Request {
+    /// The operation as a value.
+    pub operation: Datum,
+    pub constant: Rc<Constant>,
+    pub type_parameters: usize,
+}
+
+impl Request {
+    pub fn new(constant: &Rc<Constant>, operation: Datum) -> Request {
+        let type_parameters = constant.signature().expect(PROGRESS).type_parameters;
+        Request {
+            operation,
+            constant: constant.clone(),
+            type_parameters,
+        }
+    }
+}
+
+/// A `try t catch {...}`.
+pub struct Handling {
+    pub body: Slot,
+    pub code: Rc<HandlerCode>,
+    pub captured: Box<[Slot]>,
+    /// It has no arguments.
+    pub site: CallSite,
+}
+
+/// How to build a tagged value.
+pub struct Tagging {
+    pub constructor: &'static Constructor,
+    /// The payload, or its fields.
+    pub parts: Box<[Slot]>,
+    /// The type of any `fold` around it.
+    pub fold: Source,
+}
+
 #[repr(u8)]
 pub enum Instruction {
-    Constant(Datum),
-    Copy(Slot),
-    Operate(Operator, Slot, Slot),
-    OperateOnConstant(Operator, Slot, Datum),
-    // The commonest operators spare the second dispatch.
-    Add(Slot, Slot),
-    Subtract(Slot, Slot),
-    Multiply(Slot, Slot),
-    AddConstant(Slot, Datum),
-    SubtractConstant(Slot, Datum),
-    Concatenate(Slot, Slot),
-    /// A comparison of data, at this type.
-    Compare(Operator, Slot, Slot, Type),
-    Builtin(Builtin, Box<[Slot]>),
+    Constant(Slot, Datum),
+    Copy(Slot, Slot),
+    // The operators on integers spare a second dispatch.
+    Add(Operands),
+    Subtract(Operands),
+    Multiply(Operands),
+    Divide(Operands),
+    Remainder(Operands),
+    Operate(Operator, Operands),
+    /// A comparison of data.
+    Compare(Operator, Operands, Box<Equality>),
+    Builtin(Slot, Builtin, Box<[Slot]>),
 
-    Record(&'static Layout, Box<[Slot]>),
-    /// A tagged value, with the type of any `fold` around it. It takes as many of the slots as the number says.
-    Tag(u8, [Slot; 3], &'static Constructor, TypeArgument),
+    Record(Slot, &'static Layout, Box<[Slot]>),
+    Tag(Slot, Tagging),
     /// With `true`, it is the head of what is being run, so a `fix` may be unrolled.
-    Project(bool, Slot, Field),
-    Payload(Slot),
-    /// A field of the payload.
-    ProjectPayload(Slot, Field),
+    Project(bool, Slot, Slot, Field),
+    Payload(Slot, Slot),
     /// `[t]`, as a value.
-    Wrap(Slot),
+    Wrap(Slot, Slot),
     Fold {
+        to: Slot,
         ty: Slot,
         inner: Slot,
     },
     /// The flag is that of `Project`.
-    Unfold(bool, Slot),
-    Instantiate(Box<Instantiation>),
-    Close(Rc<Template>, Box<[Slot]>),
+    Unfold(bool, Slot, Slot),
+    Instantiate(Slot, Box<Instantiation>),
+    Close(Slot, Rc<Template>, Box<[Slot]>),
     /// The same for a function of a `let rec`.
-    CloseMember(Rc<Template>, Box<[Slot]>),
+    CloseMember(Slot, Rc<Template>, Box<[Slot]>),
     /// `fix @A f`
-    Fix([Slot; 3]),
+    Fix(Slot, [Slot; 3]),
     /// A name with arguments, outside an evaluation context. If they are just those of a recursive
     /// definition, the function comes with it.
-    Suspend(Datum, Option<Rc<Template>>, Box<[Slot]>),
+    Suspend(Slot, Datum, Option<Rc<Template>>, Box<[Slot]>),
     /// The value of a closed term that is computed at most once.
-    Shared(u32),
+    Shared(Slot, u32),
 
     Jump(Address),
-    JumpUnless {
-        test: Slot,
-        target: Address,
-    },
-    JumpUnlessHolds {
-        comparison: Comparison,
-        left: Slot,
-        right: Slot,
-        target: Address,
-    },
-    JumpUnlessHoldsOfConstant {
-        comparison: Comparison,
-        left: Slot,
-        target: Address,
-        right: Datum,
-    },
+    /// Jumps if the slot holds this truth value.
+    JumpIf(bool, Slot, Address),
+    JumpIfHolds(Comparison, Address, Operands),
+    /// Unpacks the tagged value in the slot if it has the tag, and otherwise jumps.
+    Unpack(Slot, Address, Unpacking),
     /// Goes to the arm for the tag, or else to the address.
-    Case(Slot, Address, Tags<Address>),
-    /// A `case` with nested patterns. Pushes the variables of the arm that it takes, but for each `_`.
-    Match(Box<DecisionTree>),
-    /// Drops all slots from `height` up.
-    Discard {
-        height: Slot,
-    },
-    /// Ends a branch: all slots from `height` up give way to the result, and the code goes on at the target.
+    SwitchOnTag(Slot, Address, Tags<Address>),
+    SwitchOnLiteral(Slot, Address, Box<FxHashMap<Literal, Address>>),
+    /// Ends a branch: the slots from `to` up to `height` give way to the result, and the code goes on at the target.
     Merge {
-        result: Slot,
+        to: Slot,
         height: Slot,
         target: Address,
+        result: Source,
     },
 
+    /// A function whose code is known.
+    Call(CallSite, Rc<Version>),
+    TailCall(CallSite, Rc<Version>),
     Apply(Slot, CallSite),
-    /// The same without arguments, for a computation that is run.
-    Run(Slot, CallSite),
-    /// A function whose code is known, with its arguments and all that it captures.
-    Call(Rc<Template>, CallSite),
+    /// The same without arguments, for a computation that is run. Its result may be at hand, and then it is put in
+    /// the first slot, even in tail position.
+    Run(Slot, Slot, CallSite),
+    /// The slot is the height of the frame.
+    Return(Slot, Source),
+
+    New {
+        to: Slot,
+        ty: Source,
+        contents: Source,
+    },
+    Deref(Slot, Source),
+    /// A location, and its new contents.
+    Update(Source, Source),
+    Control(Control),
+}
+
+/// The instructions that work on the whole stack, and not just on the frame.
+pub enum Control {
     Perform(Box<Performance>),
-    Deref(Slot),
-    Update(Slot, Slot),
-    /// A declared operation, as a value, with just its arguments.
-    Request(Datum, CallSite),
-    /// Runs the computation in the slot, under a handler that captures the other slots. The call has no arguments.
-    Handle(Slot, Box<(Rc<HandlerCode>, Box<[Slot]>, CallSite)>),
+    /// An effect's constant that needs its arguments as a frame.
+    PerformOnFrame(Rc<Constant>, Box<(Datum, CallSite)>),
+    Request(Box<(Request, CallSite)>),
+    Handle(Box<Handling>),
     /// Resumes the newest alternative. With an effect, that is what fails.
     Backtrack(Option<EffectId>),
-    Return(Slot),
 
     // What frames that the evaluator makes itself go on with. Each has a fixed address, given in `frames.rs`.
     /// The branch has its result.
@@ -139,19 +179,42 @@ pub enum Instruction {
     Pause,
 }
 
-/// The code that every program begins with.
-pub fn preamble() -> Vec<Instruction> {
-    use Instruction::*;
-    vec![
-        Finish,
-        LeaveHandler,
-        Remember,
-        Backtrack(None),
-        Pause,
-        LeaveSegment,
-        RememberUnrolling,
-        LeaveClause,
-        ApplyRest(Mode::Compute),
-        ApplyRest(Mode::Run),
-    ]
+const PREAMBLE_LENGTH: usize = 10;
+
+/// The code that every program begins with. Its frames have no fixed height.
+const PREAMBLE: [Control; PREAMBLE_LENGTH] = [
+    Control::Finish,
+    Control::LeaveHandler,
+    Control::Remember,
+    Control::Backtrack(None),
+    Control::Pause,
+    Control::LeaveSegment,
+    Control::RememberUnrolling,
+    Control::LeaveClause,
+    Control::ApplyRest(Mode::Compute),
+    Control::ApplyRest(Mode::Run),
+];
+
+impl Default for Code {
+    fn default() -> Code {
+        Code {
+            instructions: PREAMBLE.map(Instruction::Control).into(),
+            heights: vec![0; PREAMBLE_LENGTH],
+            largest_frame: 0,
+        }
+    }
+}
+
+impl Code {
+    /// The address of the next instruction to be emitted.
+    pub fn end(&self) -> Address {
+        self.instructions.len() as Address
+    }
+
+    /// How many slots of the frame are in use before this instruction, if the compiler knows.
+    #[inline(always)]
+    pub fn height_at(&self, address: Address) -> Option<Slot> {
+        let address = address as usize;
+        (address >= PREAMBLE_LENGTH).then(|| self.heights[address])
+    }
 }

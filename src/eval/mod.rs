@@ -2,23 +2,31 @@
 //! the `value` strategy, down to the printed form of functions.
 
 mod apply;
+mod cells;
 mod clauses;
 mod compile;
 mod contexts;
 mod decision;
+mod equality;
 mod execute;
 mod fault;
 mod frames;
+mod frozen;
 mod handlers;
+mod inner_loop;
 mod instantiation;
 mod instruction;
 mod operands;
 mod operate;
 mod perform;
 mod program;
+mod segments;
 mod stack;
+mod subject;
+mod tags;
 mod thread;
 mod unrolling;
+mod versions;
 
 pub use program::Program;
 
@@ -49,6 +57,7 @@ impl<'a> Evaluation<'a> {
         program: &'a mut Program,
         meter: &'a Meter,
     ) -> Self {
+        program.versions.renew_budget();
         let thread = Thread::new(term, is_computation, World::new(effects), meter);
         Evaluation {
             engine: Engine::Fast(Box::new(thread), program),
@@ -83,9 +92,9 @@ impl<'a> Evaluation<'a> {
     }
 
     /// The effects as they are now, for the next entry.
-    pub fn effects(&self) -> Effects {
-        match &self.engine {
-            Engine::Fast(thread, _) => thread.world.lasting(),
+    pub fn effects(&mut self) -> Effects {
+        match &mut self.engine {
+            Engine::Fast(thread, _) => thread.states.world().lasting(),
             Engine::Machine(machine, _) => machine.world.lasting(),
         }
     }

@@ -8,16 +8,16 @@ use std::rc::Rc;
 use super::frames::Slot;
 use super::instantiation::Instantiation;
 use super::operate::operate;
-use crate::calculus::{Operator, Term, Type, Variable, Written};
+use super::program::parameters_and_body;
+use crate::calculus::{Kind, Operator, Term, Type, Variable, Written};
 use crate::support::{Meter, Name};
-use crate::values::{Data, Datum, Layout, Object, Template};
+use crate::values::{Data, Datum, Layout, Object, Pool, Template};
 
 #[derive(Clone)]
 pub enum Operand {
     Slot(Slot),
     Constant(Datum),
-    /// The payload of the tagged value in this slot.
-    Payload(Slot),
+
     Deferred(Rc<Deferred>),
 }
 
@@ -36,13 +36,18 @@ pub enum Form {
     /// The parts of these two are what they capture.
     Closure(Rc<Template>),
     Member(Rc<Template>),
+    /// `fix @A f`. The parts are `fix`, the type, and then what `f` captures.
+    Fix(Rc<Template>),
     /// A constant or a recursive definition, with arguments that it has no step for here.
     Named(Term),
-    /// A comparison, or `&&`. If it is only tested, it becomes jumps.
+    /// A comparison, `&&` or `||`. If it is only tested, it becomes jumps, and so does a negation.
     Test(Operator),
+    Not,
     Returned,
     Record(&'static Layout),
     Tag(Name),
+    /// The record that the first part carries under its tag. The other parts are these fields of it.
+    Payload(Rc<[Name]>),
     /// The parts are the type and what is folded.
     Fold,
 }
@@ -74,6 +79,127 @@ impl Operand {
         Some(&self.as_deferred()?.form)
     }
 
+    /// How many of its parts, and of theirs, are neither deferred nor constant.
+    pub fn slot_count(&self) -> usize {
+        match self {
+            Operand::Slot(_) => 1,
+            Operand::Constant(_) => 0,
+            Operand::Deferred(deferred) => deferred.parts.iter().map(Operand::slot_count).sum(),
+        }
+    }
+
+    /// The same, but a constant that is a function or a computation is deferred again, so that its code is known.
+    pub fn opened(&self) -> Operand {
+        let Operand::Constant(datum) = self else {
+            return self.clone();
+        };
+        let constants = |data: &[Datum]| {
+            data.iter()
+                .cloned()
+                .map(Operand::Constant)
+                .collect::<Vec<_>>()
+        };
+        let (form, parts) = match datum.object() {
+            Some(Object::Closure(template, captured)) => {
+                (Form::Closure(template.clone()), constants(captured))
+            }
+            Some(Object::Member(template, captured)) => {
+                (Form::Member(template.clone()), constants(captured))
+            }
+            Some(Object::Named(name, _)) => (Form::Named(name.clone()), Vec::new()),
+            Some(Object::Fixed(parts))
+                if let [fix, ty, function] = &constants(parts)[..]
+                    && let Some(opened) = Operand::fix_parts(fix, ty, function) =>
+            {
+                opened
+            }
+            _ => match datum.returned() {
+                Some(result) => (Form::Returned, vec![Operand::Constant(result)]),
+                None => return self.clone(),
+            },
+        };
+        Operand::deferred(form, parts)
+    }
+
+    /// `fix @A f` as a deferred value, if unrolling it builds nothing: it is a function, or all in it is constant.
+    /// Any other is built once, and its unrolling is remembered.
+    pub fn fix_parts(
+        fix: &Operand,
+        ty: &Operand,
+        function: &Operand,
+    ) -> Option<(Form, Vec<Operand>)> {
+        // A `fix` of a `fix` is not looked into, as there may be any number of them.
+        if matches!(function, Operand::Constant(datum) if matches!(datum.object(), Some(Object::Fixed(_))))
+        {
+            return None;
+        }
+        let function = function.opened();
+        let Deferred {
+            form: Form::Closure(template),
+            parts: captured,
+            ..
+        } = function.as_deferred()?
+        else {
+            return None;
+        };
+        let is_free = match parameters_and_body(&template.source).nth(1)?.kind() {
+            Kind::Lambda { .. } | Kind::TypeLambda { .. } => true,
+            Kind::Return(result) => match result.kind() {
+                Kind::Lambda { .. } | Kind::TypeLambda { .. } => true,
+                Kind::Record(fields) => {
+                    captured.is_empty() && fields.items.iter().all(Term::is_value)
+                }
+                _ => false,
+            },
+            _ => false,
+        };
+        is_free.then(|| {
+            (
+                Form::Fix(template.clone()),
+                [&[fix.clone(), ty.clone()], &captured[..]].concat(),
+            )
+        })
+    }
+
+    /// Its tag and its payload, if those are known.
+    pub fn as_tagged(&self) -> Option<(Name, Operand)> {
+        match self {
+            Operand::Slot(_) => None,
+            Operand::Constant(datum) => {
+                let (constructor, _) = datum.as_tagged()?;
+                Some((
+                    constructor.tag.clone(),
+                    Operand::Constant(datum.payload().into_owned()),
+                ))
+            }
+            Operand::Deferred(deferred) => match &deferred.form {
+                Form::Tag(tag) => Some((tag.clone(), deferred.parts[0].clone())),
+                Form::Fold => deferred.parts[1].as_tagged(),
+                _ => None,
+            },
+        }
+    }
+
+    /// One of its fields, if that is known.
+    pub fn field(&self, label: &Name) -> Option<Operand> {
+        match self {
+            Operand::Slot(_) => None,
+            Operand::Constant(datum) => match datum.unfolded().object()? {
+                Object::Record(layout, fields) => {
+                    Some(Operand::Constant(fields[layout.0.find(label)?].clone()))
+                }
+                _ => None,
+            },
+            Operand::Deferred(deferred) => match &deferred.form {
+                Form::Record(layout) => Some(deferred.parts[layout.0.find(label)?].clone()),
+                Form::Payload(labels) => Some(
+                    deferred.parts[1 + labels.iter().position(|known| known == label)?].clone(),
+                ),
+                _ => None,
+            },
+        }
+    }
+
     /// Its value, if that depends on no slot.
     pub fn constant(&self) -> Option<Datum> {
         self.value(None)
@@ -84,7 +210,7 @@ impl Operand {
         let Deferred { form, parts, .. } = match self {
             Operand::Constant(datum) => return Some(datum.clone()),
             Operand::Slot(slot) => return Some(frame?[*slot as usize].clone()),
-            Operand::Payload(slot) => return Some(frame?[*slot as usize].payload().into_owned()),
+
             Operand::Deferred(deferred) => &**deferred,
         };
         let parts: Data = parts
@@ -100,10 +226,22 @@ impl Operand {
             .compute(&parts),
             Form::Closure(template) => Object::Closure(template.clone(), parts).into(),
             Form::Member(template) => Object::Member(template.clone(), parts).into(),
-            Form::Named(name) => Datum::applied(Datum::named(name), parts),
-            Form::Test(operator) => {
-                operate(*operator, &parts[0], &parts[1], &Meter::default()).ok()?
+            Form::Fix(template) => {
+                let function =
+                    Object::Closure(template.clone(), parts[2..].iter().cloned().collect()).into();
+                Object::Fixed([parts[0].clone(), parts[1].clone(), function]).into()
             }
+            Form::Named(name) => Datum::applied(Datum::named(name), parts),
+            Form::Test(operator) => operate(
+                *operator,
+                &parts[0],
+                &parts[1],
+                &mut Pool::default(),
+                &Meter::default(),
+            )
+            .ok()?,
+            Form::Not => (!parts[0].unfolded().as_truth()?).into(),
+            Form::Payload(_) => parts[0].payload().into_owned(),
             Form::Returned => parts[0].wrapped(),
             Form::Record(layout) => Datum::record(layout, parts),
             Form::Tag(tag) => Datum::tagged(tag, parts[0].clone()),

@@ -1,9 +1,19 @@
-//! The operators, with a short way for small integers and for Booleans.
+//! The operators and the built-in functions, with short ways for what fits in a word, for floats and for strings.
 
+use super::equality::Equality;
 use super::fault::{Go, PROGRESS};
+use super::frames::{Slot, Slots, Source};
 use crate::calculus::{Builtin, Literal, Operator};
 use crate::support::Meter;
-use crate::values::Datum;
+use crate::values::{Datum, Object, Pool};
+
+/// The operands of an operator. Those in the slots from `to` up were made just for it, and it uses them up.
+pub struct Operands {
+    /// Where any result goes.
+    pub to: Slot,
+    pub left: Slot,
+    pub right: Source,
+}
 
 /// A comparison operator, with a bit each for whether it holds of a left operand that is less, equal or greater.
 #[derive(Clone, Copy)]
@@ -11,104 +21,148 @@ pub struct Comparison(Operator, u8);
 
 impl Comparison {
     pub fn new(operator: Operator) -> Comparison {
-        Comparison(
+        let bit = |left: u8| u8::from(operator.compare(left, 1) == Some(true)) << left;
+        Comparison(operator, bit(0) | bit(1) | bit(2))
+    }
+}
+
+impl Operands {
+    /// For an operator on integers.
+    #[inline(always)]
+    pub fn calculate(
+        &self,
+        operator: Operator,
+        frame: &mut [Datum],
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<()> {
+        match frame
+            .at(self.left)
+            .small_result(operator, frame.read(&self.right))
+        {
+            Some(result) => frame.put(self.to, result),
+            None => self.operate(operator, frame, pool, meter)?,
+        }
+        Ok(())
+    }
+
+    /// For any operator.
+    #[inline(never)]
+    pub fn operate(
+        &self,
+        operator: Operator,
+        frame: &mut [Datum],
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<()> {
+        let result = operate(
             operator,
-            (0..3)
-                .map(|left| u8::from(operator.compare(left, 1) == Some(true)) << left)
-                .sum(),
-        )
+            frame.at(self.left),
+            frame.read(&self.right),
+            pool,
+            meter,
+        )?;
+        self.use_up(frame, pool);
+        frame.put(self.to, result);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn holds(
+        &self,
+        Comparison(operator, bits): Comparison,
+        frame: &mut [Datum],
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<bool> {
+        if let Some((left, right)) = frame
+            .at(self.left)
+            .comparable_words(frame.read(&self.right))
+        {
+            return Ok(bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1);
+        }
+        self.operate(operator, frame, pool, meter)?;
+        Ok(frame.at(self.to).as_truth() == Some(true))
+    }
+
+    /// For a comparison at a type. Of those, only `Float` has an order.
+    #[inline(never)]
+    pub fn compare(
+        &self,
+        operator: Operator,
+        equality: &Equality,
+        frame: &mut [Datum],
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<()> {
+        let left = frame.at(self.left);
+        let right = frame.read(&self.right);
+        let holds = if operator.is_equality() {
+            equality.holds(left, right, meter)? == (operator == Operator::Equal)
+        } else {
+            let order = left
+                .unfolded()
+                .as_float()
+                .partial_cmp(&right.unfolded().as_float());
+            order.and_then(|order| operator.compare(order, std::cmp::Ordering::Equal)) == Some(true)
+        };
+        self.use_up(frame, pool);
+        frame.put(self.to, holds.into());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn use_up(&self, frame: &mut [Datum], pool: &mut Pool) {
+        let highest = match self.right {
+            Source::Slot(right) => right.max(self.left),
+            Source::Constant(_) => self.left,
+        };
+        if highest >= self.to {
+            frame.clear(self.to, highest + 1, pool);
+        }
     }
 }
 
 #[inline(always)]
-pub fn holds(
-    Comparison(operator, bits): Comparison,
+pub fn operate(
+    operator: Operator,
     left: &Datum,
     right: &Datum,
+    pool: &mut Pool,
     meter: &Meter,
-) -> Go<bool> {
-    Ok(match left.small_words(right) {
-        Some((left, right)) => bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1,
-        None => on_others(operator, left, right, meter)?.as_truth() == Some(true),
-    })
+) -> Go<Datum> {
+    if operator == Operator::Concatenate {
+        return Ok(left.concatenated(right, pool, meter)?);
+    }
+    if let Some((x, y)) = left.as_float().zip(right.as_float())
+        && let Some(result) = operator.on_floats(x, y)
+    {
+        return Ok(pool.build(|| Object::Literal(Literal::Float(result))));
+    }
+    match truth(operator, left, right) {
+        Some(truth) => Ok(truth.into()),
+        None => on_literals(operator, left, right, meter),
+    }
 }
 
-/// For `+`, `-` and `*`.
+/// The result, if it is a Boolean that takes too little work to count.
 #[inline(always)]
-pub fn arithmetic(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
-    left.small_result(operator, right)
-        .map_or_else(|| on_literals(operator, left, right, meter), Ok)
-}
-
-#[inline(always)]
-pub fn operate(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
-    let result = match left.as_small().zip(right.as_small()) {
-        Some((left, right)) => match operator.on_words(left, right) {
-            Some(word) => Datum::small(word),
-            None => operator.compare(left, right).map(Datum::from),
-        },
-        None => left
-            .as_truth()
-            .zip(right.as_truth())
-            .and_then(|(left, right)| operator.on_truths(left, right))
-            .map(Datum::from),
-    };
-    result.map_or_else(|| on_others(operator, left, right, meter), Ok)
-}
-
-/// Comparing with a short string is too little work to count.
-#[inline(never)]
-fn on_others(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
+fn truth(operator: Operator, left: &Datum, right: &Datum) -> Option<bool> {
     const SHORT: usize = 64;
-    match left.text().zip(right.text()) {
-        Some((s, t))
-            if s.len().min(t.len()) < SHORT
-                && let Some(holds) = operator.compare(s.as_str(), t.as_str()) =>
-        {
-            Ok(holds.into())
-        }
-        _ => on_literals(operator, left, right, meter),
+    if let Some((left, right)) = left.comparable_words(right) {
+        return operator.compare(left, right);
+    }
+    if let Some((left, right)) = left.as_truth().zip(right.as_truth()) {
+        return operator.on_truths(left, right);
+    }
+    let (left, right) = left.text().zip(right.text())?;
+    if left.len().min(right.len()) < SHORT {
+        operator.compare(left, right)
+    } else {
+        None
     }
 }
 
-thread_local! {
-    /// The string of each ASCII character. A scanner takes one at each step, and need not allocate it.
-    static CHARACTERS: [Datum; 128] = std::array::from_fn(|code| Literal::text(char::from(code as u8)).into());
-}
-
-/// The commonest calls on strings, without a `Literal` for each argument.
-#[inline(always)]
-fn on_text(builtin: Builtin, arguments: &[Datum]) -> Option<Datum> {
-    let position = |number: &Datum| usize::try_from(number.as_small()?).ok();
-    match (builtin, arguments) {
-        (Builtin::Show, [number]) => Some(Literal::text(number.as_small()?.to_string()).into()),
-        (Builtin::Size, [text]) => Some((text.text()?.count() as i64).into()),
-        (Builtin::Slice, [from, to, text]) => match text
-            .text()?
-            .slice(position(from)?, position(to)?)
-            .as_bytes()
-        {
-            [code] => CHARACTERS.with(|all| all.get(usize::from(*code)).cloned()),
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
-/// The arguments are just those that it takes, with any type first.
-#[inline(never)]
-pub fn call_builtin(builtin: Builtin, arguments: &[Datum], meter: &Meter) -> Go<Datum> {
-    if let Some(result) = on_text(builtin, arguments) {
-        return Ok(result);
-    }
-    let ty = arguments[0].ty();
-    Ok(builtin
-        .apply(ty, &arguments[usize::from(ty.is_some())..], meter)?
-        .expect(PROGRESS)
-        .into())
-}
-
-#[cold]
 #[inline(never)]
 fn on_literals(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
     let [left, right] = [left, right].map(|operand| operand.unfolded().literal().expect(PROGRESS));
@@ -116,4 +170,76 @@ fn on_literals(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -
         .apply(&left, &right, meter)?
         .expect(PROGRESS)
         .into())
+}
+
+/// The commonest calls on small values, without a `Literal` for each argument.
+#[inline(always)]
+fn call_builtin_quickly<'a>(
+    builtin: Builtin,
+    argument: impl Fn(usize) -> &'a Datum,
+) -> Option<Datum> {
+    const SHORT: usize = 64;
+    let position = |number: &Datum| usize::try_from(number.as_small()?).ok();
+    let short_text = |text: &'a Datum| text.text().filter(|text| text.len() < SHORT);
+    match builtin {
+        Builtin::Show => Some(itoa::Buffer::new().format(argument(0).as_small()?).into()),
+        Builtin::ToFloat => Some(Literal::Float(argument(0).as_float()?).into()),
+        Builtin::Size => {
+            let count = match argument(0).as_short_text() {
+                Some(text) => text.bytes().filter(|byte| !is_continuation(*byte)).count(),
+                None => argument(0).characters()?.count(),
+            };
+            Some((count as i64).into())
+        }
+        Builtin::Slice => {
+            let from = position(argument(0))?;
+            let to = position(argument(1))?;
+            let part = match argument(2).characters() {
+                Some(characters) => characters.slice(from, to),
+                None => argument(2)
+                    .as_short_text()
+                    .filter(|text| text.is_ascii())?
+                    .get(from..to)?,
+            };
+            (part.len() < SHORT).then(|| part.into())
+        }
+        Builtin::Chars => {
+            let character = |character: char| Datum::from(&*character.encode_utf8(&mut [0; 4]));
+            Some(Datum::strings(
+                short_text(argument(0))?.chars().map(character).collect(),
+            ))
+        }
+        Builtin::ToInt => {
+            let digits = short_text(argument(0)).filter(|text| !text.starts_with('+'))?;
+            Some(Datum::option(Some(digits.parse::<i64>().ok()?.into())))
+        }
+        Builtin::ShowFloat | Builtin::Display => None,
+    }
+}
+
+/// Whether a byte of UTF-8 is not the first of its character.
+fn is_continuation(byte: u8) -> bool {
+    byte >> 6 == 0b10
+}
+
+/// The arguments are in these slots, with any type first.
+#[inline(never)]
+pub fn call_builtin_in(
+    builtin: Builtin,
+    frame: &[Datum],
+    slots: &[Slot],
+    meter: &Meter,
+) -> Go<Datum> {
+    match call_builtin_quickly(builtin, |number| frame.at(slots[number])) {
+        Some(result) => Ok(result),
+        None => call_builtin(builtin, &frame.copies(slots), meter),
+    }
+}
+
+/// The arguments are just those that it takes, with any type first.
+#[inline(never)]
+pub fn call_builtin(builtin: Builtin, arguments: &[Datum], meter: &Meter) -> Go<Datum> {
+    let ty = arguments[0].ty();
+    let terms = &arguments[usize::from(ty.is_some())..];
+    Ok(builtin.apply(ty, terms, meter)?.expect(PROGRESS).into())
 }

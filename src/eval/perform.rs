@@ -3,7 +3,7 @@
 use super::contexts::TryFrame;
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{
-    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode,
+    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, Slots,
 };
 use super::handlers::ClauseFrame;
 use super::instruction::Performance;
@@ -31,7 +31,7 @@ pub enum Sequel {
 
 impl Thread<'_> {
     /// The effect reads the arguments where they are, and one that just gives a result needs no frame.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn perform(
         &mut self,
         Performance {
@@ -57,12 +57,13 @@ impl Thread<'_> {
         };
 
         let arguments = Arguments {
-            ty: Some(ty.in_frame(stack.frame())),
+            ty: Some(stack.frame().read(ty)),
             values: stack.frame(),
             places: arguments,
         };
         let action = self
-            .world
+            .states
+            .world()
             .perform(operation, arguments, continuation, out)?;
         let result = match action.0 {
             Next::Give(result) if !result.is_term() => result,
@@ -101,7 +102,15 @@ impl Thread<'_> {
         self.apply(function, mode, shared, out)
     }
 
-    /// The same for a constant whose arguments are the current frame.
+    #[inline]
+    pub(super) fn go_on(&mut self, sequel: Sequel, shared: &mut SharedTerms, out: Sink) -> Go {
+        match sequel {
+            Sequel::Apply(function, mode) => self.apply(function, mode, shared, out),
+            Sequel::Go(address) => Ok(address),
+        }
+    }
+
+    /// Performs a constant whose arguments are the current frame.
     pub(super) fn perform_on_frame(
         &mut self,
         constant: &Datum,
@@ -117,7 +126,8 @@ impl Thread<'_> {
             }
             Role::Failure => {
                 return Ok(self
-                    .world
+                    .states
+                    .world()
                     .require(operation.effect)
                     .map(|()| Sequel::Go(BACKTRACK))?);
             }
@@ -127,19 +137,18 @@ impl Thread<'_> {
                 let resumed = self
                     .stack
                     .delimiters
-                    .top()
+                    .innermost()
                     .and_then(|delimiter| delimiter.resumed.clone());
                 self.has_try_under_handler |= !self.stack.delimiters.is_empty();
                 self.stack.push(constant.clone());
                 self.stack.push(resumed.unwrap_or_default());
-                self.stack
-                    .push(self.world.checkpoint(operation.effect)?.into_datum());
-                self.stack
-                    .open_frame(self.stack.slots.len(), LEAVE_HANDLER)?;
+                let checkpoint = self.states.world().checkpoint(operation.effect)?;
+                self.stack.push(checkpoint.into_datum());
+                self.stack.open_frame(self.stack.top, LEAVE_HANDLER)?;
                 return Ok(Sequel::Apply(body, Mode::Run));
             }
         };
-        let action = self.world.perform(
+        let action = self.states.world().perform(
             operation,
             Arguments::in_order(operation, self.stack.frame()),
             continuation,
@@ -176,7 +185,7 @@ impl Thread<'_> {
         loop {
             let frame = match (self.stack.close_frame(), self.stack.frame()) {
                 (FINISH, _) => {
-                    self.world.undo_all(effect, &payload)?;
+                    self.states.world().undo_all(effect, &payload)?;
                     let payload = payload.quote(self.meter)?;
                     return Ok(Sequel::Go(
                         self.pause(Pause::Outcome(Outcome::Signalled { word, payload })),
@@ -200,15 +209,15 @@ impl Thread<'_> {
                 let checkpoint = match self
                     .stack
                     .delimiters
-                    .top()
+                    .innermost()
                     .and_then(|delimiter| delimiter.resumed.as_ref())
                 {
                     Some(snapshot) if snapshot.identity() != frame.resumed.identity() => {
-                        self.world.before(effect, &checkpoint(snapshot))?
+                        self.states.world().before(effect, &checkpoint(snapshot))?
                     }
                     _ => checkpoint(frame.checkpoint),
                 };
-                self.world.undo(&checkpoint, &payload);
+                self.states.world().undo(&checkpoint, &payload);
                 let handler = frame.handler.clone();
                 self.stack.truncate(self.stack.base);
                 self.stack.push(payload);

@@ -8,15 +8,18 @@ use rustc_hash::FxHashMap;
 
 use super::clauses::HandlerCode;
 use super::contexts::Contexts;
-use super::instruction::{Instruction, preamble};
+use super::instruction::Code;
+use super::versions::Versions;
 use crate::calculus::{Defined, Fingerprint, Group, Handler, InMonad, Kind, Term};
 use crate::values::{Datum, Object, Template};
 
 type Members = Rc<[Rc<Template>]>;
 
 /// The bytecode of a session, and the values of its closed terms.
+#[derive(Default)]
 pub struct Program {
-    pub(super) code: Vec<Instruction>,
+    pub(super) code: Code,
+    pub(super) versions: Versions,
     pub(super) shared: SharedTerms,
     pub(super) contexts: Contexts,
     /// By source and arity. A body that is put in place of many calls still has one template for each of its lambdas.
@@ -26,20 +29,6 @@ pub struct Program {
     handlers: FxHashMap<usize, (Term, Rc<HandlerCode>)>,
     /// Each form of a declared monad, with the call that it stands for.
     calls: FxHashMap<usize, (Term, Term)>,
-}
-
-impl Default for Program {
-    fn default() -> Self {
-        Program {
-            code: preamble(),
-            shared: SharedTerms::default(),
-            contexts: Contexts::default(),
-            templates: FxHashMap::default(),
-            groups: FxHashMap::default(),
-            handlers: FxHashMap::default(),
-            calls: FxHashMap::default(),
-        }
-    }
 }
 
 impl Program {

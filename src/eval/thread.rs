@@ -1,19 +1,21 @@
-//! The state of one evaluation. `execute.rs` and `apply.rs` hold what it does.
+//! The state of one evaluation. `inner_loop.rs`, `execute.rs` and `apply.rs` hold what it does.
 
 use std::rc::Rc;
 
+use super::cells::States;
 use super::fault::{Address, Go};
 use super::frames::{Mode, PAUSE, REMEMBER};
 use super::program::SharedTerms;
 use super::stack::Stack;
 use super::unrolling::Unrollings;
+use super::versions::Version;
 use crate::calculus::Term;
 use crate::effects::{Outcome, World};
 use crate::support::{Limit, Meter};
-use crate::values::{Datum, Template};
+use crate::values::Template;
 
 pub struct Thread<'a> {
-    pub world: World,
+    pub states: States,
     pub stack: Stack,
     pub meter: &'a Meter,
     /// Why the loop is to be left, when it goes to `PAUSE`.
@@ -23,14 +25,36 @@ pub struct Thread<'a> {
     pub unrollings: Unrollings,
     /// Whether a `try t catch e => u` has been inside a handler of declared operations.
     pub has_try_under_handler: bool,
-    /// The variables of a match, on their way to the stack.
-    pub matched: Vec<Datum>,
-    calls_until_poll: usize,
+    pub calls: Calls,
+}
+
+/// Every loop goes through a call, so that is where the meter is consulted.
+pub struct Calls {
+    until_poll: usize,
+}
+
+impl Calls {
+    #[inline(always)]
+    pub fn count(&mut self, meter: &Meter) -> Go<()> {
+        self.until_poll -= 1;
+        if self.until_poll == 0 {
+            self.poll(meter)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn poll(&mut self, meter: &Meter) -> Go<()> {
+        self.until_poll = Meter::POLL_EVERY;
+        Ok(meter.spend(Meter::POLL_EVERY, 0)?)
+    }
 }
 
 pub enum Pause {
     /// The frame is ready, but the code is not.
     Compile(Rc<Template>, Mode),
+    CompileVersion(Rc<Version>),
     Outcome(Outcome),
 }
 
@@ -42,33 +66,22 @@ impl<'a> Thread<'a> {
             Mode::Compute
         };
         Thread {
-            world,
+            states: States::new(world),
             stack: Stack::new(meter.bound(Limit::Depth)),
             meter,
             pause: Some(Pause::Compile(Rc::new(Template::new(term, 0)), mode)),
             unrollings: Unrollings::default(),
             has_try_under_handler: false,
-            matched: Vec::new(),
             mode,
-            calls_until_poll: Meter::POLL_EVERY,
+            calls: Calls {
+                until_poll: Meter::POLL_EVERY,
+            },
         }
     }
 
-    /// Every loop goes through a call, so this is where the meter is consulted.
     #[inline(always)]
     pub fn count_call(&mut self) -> Go<()> {
-        self.calls_until_poll -= 1;
-        if self.calls_until_poll == 0 {
-            self.poll()
-        } else {
-            Ok(())
-        }
-    }
-
-    #[cold]
-    fn poll(&mut self) -> Go<()> {
-        self.calls_until_poll = Meter::POLL_EVERY;
-        Ok(self.meter.spend(Meter::POLL_EVERY, 0)?)
+        self.calls.count(self.meter)
     }
 
     /// Where the code of a function begins. If there is none yet, the loop pauses to compile it.
@@ -88,7 +101,7 @@ impl<'a> Thread<'a> {
     /// Computes a shared term in the current frame, which must be empty.
     pub fn compute_shared(&mut self, number: u32, shared: &SharedTerms) -> Go {
         self.stack.push(i64::from(number).into());
-        self.stack.open_frame(self.stack.slots.len(), REMEMBER)?;
+        self.stack.open_frame(self.stack.top, REMEMBER)?;
         Ok(self.enter(&shared.terms[number as usize].thunk, Mode::Compute))
     }
 }

@@ -4,7 +4,8 @@
 //! The unrolling holds the `fix`, so keeping it inside the `fix` would make a cycle that is never freed. A table
 //! of fixed size keeps the latest ones instead.
 
-use crate::values::Datum;
+use crate::calculus::Inspect;
+use crate::values::{Datum, Field, Object};
 
 const SIZE: usize = 1024;
 
@@ -23,6 +24,37 @@ impl Unrollings {
     pub fn of(&self, fixed: &Datum) -> Option<&Datum> {
         let [known, unrolling] = self.0.get(place(fixed))?;
         (known.identity() == fixed.identity() && fixed.object().is_some()).then_some(unrolling)
+    }
+
+    /// At the head of what is being run, a `fix` counts as its unrolling, if that is known.
+    #[inline]
+    pub fn at_head<'a>(&'a self, value: &'a Datum, is_head: bool) -> &'a Datum {
+        match self.of(value) {
+            Some(unrolling) if is_head => unrolling,
+            _ => value,
+        }
+    }
+
+    /// A field of a record that is defined by recursion.
+    #[inline(never)]
+    pub fn project(&self, record: &Datum, field: &Field, is_head: bool) -> Datum {
+        let record = self.at_head(record, is_head);
+        match record.record_field(field) {
+            Some(value) => value.clone(),
+            None => record.unfolded().projection(&field.label),
+        }
+    }
+
+    /// For a `fix` with just a projection waiting on it: that field of its unrolling, if that is known.
+    #[inline(never)]
+    pub fn field(&self, fixed: &Datum, waiting: &[Datum]) -> Option<&Datum> {
+        let [projection] = waiting else { return None };
+        match (self.of(fixed)?.object()?, projection.object()?) {
+            (Object::Record(layout, fields), Object::Projection(label)) => {
+                Some(&fields[layout.0.find(label)?])
+            }
+            _ => None,
+        }
     }
 
     pub fn remember(&mut self, fixed: Datum, unrolling: Datum) {

@@ -11,6 +11,34 @@ use crate::support::Name;
 /// The payload, or the fields of the payload.
 pub type Parts = [Datum; Constructor::MOST_FIELDS];
 
+/// The constructors of the lists and options that built-in functions give.
+#[derive(Clone, Copy)]
+struct Built {
+    nil: &'static Constructor,
+    cons: &'static Constructor,
+    none: &'static Constructor,
+    some: &'static Constructor,
+}
+
+thread_local! {
+    static BUILT: Built = Built {
+        nil: Constructor::of(&"Nil".into(), None),
+        cons: Constructor::of(&"Cons".into(), Some(Layout::of(&Fields::tuple([(), ()]).labels))),
+        none: Constructor::of(&"None".into(), None),
+        some: Constructor::of(&"Some".into(), None),
+    };
+    static STRINGS: Datum = Object::Type(Type::list(Primitive::String.into()), Written::Implied).into();
+}
+
+fn constructed(
+    constructor: &'static Constructor,
+    fold: Datum,
+    first: Datum,
+    second: Datum,
+) -> Datum {
+    Object::Tagged(constructor, fold, [first, second, Datum::UNIT, Datum::UNIT]).into()
+}
+
 impl Datum {
     /// In place of a tagged value's type: it has no `fold` around it.
     pub const NO_FOLD: Datum = Datum::UNIT;
@@ -42,7 +70,7 @@ impl Datum {
 
     /// `fold @ty self`
     pub fn folded(&self, ty: Datum) -> Datum {
-        Datum::built(|| match self.object() {
+        Datum::from(match self.object() {
             Some(Object::Tagged(constructor, fold, parts)) if !fold.is_fold() => {
                 Object::Tagged(constructor, ty, parts.clone())
             }
@@ -60,24 +88,35 @@ impl Datum {
         match self.object()? {
             Object::Folded(_, inner) => Some(inner.clone()),
             Object::Tagged(constructor, fold, parts) if fold.is_fold() => {
-                Some(Datum::built(|| {
-                    Object::Tagged(constructor, Datum::NO_FOLD, parts.clone())
-                }))
+                Some(Object::Tagged(constructor, Datum::NO_FOLD, parts.clone()).into())
             }
             _ => None,
         }
     }
 
+    /// `Some value`, or `None`.
+    pub fn option(value: Option<Datum>) -> Datum {
+        let Built { none, some, .. } = BUILT.with(|built| *built);
+        let constructor = if value.is_some() { some } else { none };
+        constructed(
+            constructor,
+            Datum::NO_FOLD,
+            value.unwrap_or_default(),
+            Datum::UNIT,
+        )
+    }
+
+    /// A `List String`.
+    pub fn strings(elements: Vec<Datum>) -> Datum {
+        Datum::list(STRINGS.with(Datum::clone), elements)
+    }
+
     /// A list of the `elements`, whose cells have the type `ty`.
     pub fn list(ty: Datum, elements: Vec<Datum>) -> Datum {
-        let cons = Constructor::of(
-            &"Cons".into(),
-            Some(Layout::of(&Fields::tuple([(), ()]).labels)),
-        );
-        let nil = Datum::tagged(&"Nil".into(), Datum::UNIT).folded(ty.clone());
-        let prepend =
-            |tail, head| Object::Tagged(cons, ty.clone(), [head, tail, Datum::UNIT]).into();
-        elements.into_iter().rev().fold(nil, prepend)
+        let Built { nil, cons, .. } = BUILT.with(|built| *built);
+        let empty = constructed(nil, ty.clone(), Datum::UNIT, Datum::UNIT);
+        let prepend = |tail, head| constructed(cons, ty.clone(), head, tail);
+        elements.into_iter().rev().fold(empty, prepend)
     }
 
     #[inline(always)]
@@ -148,11 +187,9 @@ impl From<Computed> for Datum {
     fn from(computed: Computed) -> Datum {
         match computed {
             Computed::Literal(literal) => literal.into(),
-            Computed::Optional(Some(literal)) => Datum::tagged(&"Some".into(), literal.into()),
-            Computed::Optional(None) => Datum::tagged(&"None".into(), Datum::UNIT),
+            Computed::Optional(literal) => Datum::option(literal.map(Datum::from)),
             Computed::Strings(strings) => {
-                let ty = Object::Type(Type::list(Primitive::String.into()), Written::Implied);
-                Datum::list(ty.into(), strings.into_iter().map(Datum::from).collect())
+                Datum::strings(strings.into_iter().map(Datum::from).collect())
             }
         }
     }

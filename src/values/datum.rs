@@ -8,17 +8,17 @@ use smallvec::SmallVec;
 
 use super::data::Parts;
 use super::rope::Rope;
-use super::{Constructor, Datum, Layout};
+use super::{Constructor, Datum, Layout, Pool};
 use crate::calculus::{Integer, Kind, Literal, Location, Recursion, Term, Type, Variable, Written};
 use crate::support::{Halt, Name};
 
 /// A few values, such as those that a closure has captured.
-pub type Data = SmallVec<[Datum; 3]>;
+pub type Data = SmallVec<[Datum; 4]>;
 
 /// A value that does not fit in a word.
 #[repr(u32)]
 pub enum Object {
-    /// A string, a float or a large integer.
+    /// A float, a large integer, or a string that is too long for a word.
     Literal(Literal),
     Rope(Rope),
     Location(Rc<Location>),
@@ -54,9 +54,6 @@ pub enum Object {
     Checkpoint(Rc<dyn Any>),
 }
 
-// With its two counts, an object then fills one cache line.
-const _: () = assert!(size_of::<Object>() <= 48);
-
 /// Turns a value into its term.
 pub type Quote<'a> = &'a mut dyn FnMut(&Datum) -> Result<Term, Halt>;
 
@@ -91,6 +88,14 @@ impl Template {
         }
     }
 
+    /// For a function of a `let rec`: the template that takes its parameters, if it unfolds and has enough arguments.
+    #[inline]
+    pub fn saturated(&self, arguments: usize, is_run: bool) -> Option<&Rc<Template>> {
+        let (recursion, template) = self.member.as_ref()?;
+        let template = template.as_ref()?;
+        (recursion.unfolds(arguments, is_run) && arguments >= template.arity).then_some(template)
+    }
+
     /// Where a closure has the value of one of the source's loose variables.
     pub fn position(&self, variable: Variable) -> usize {
         self.captured
@@ -103,10 +108,21 @@ impl Datum {
     pub fn literal(&self) -> Option<Literal> {
         match self.object() {
             Some(Object::Literal(literal)) => Some(literal.clone()),
-            Some(_) => self.text().cloned().map(Literal::Text),
+            Some(_) => self.characters().cloned().map(Literal::Text),
+            None if let Some(text) = self.as_short_text() => Some(Literal::text(text)),
             None => self.as_truth().map(Literal::Bool).or(self
                 .as_small()
                 .map(|small| Literal::Int(Integer::Small(small)))),
+        }
+    }
+
+    /// An `Int` is a `Float` too.
+    #[inline]
+    pub fn as_float(&self) -> Option<f64> {
+        match self.object() {
+            Some(Object::Literal(Literal::Float(float))) => Some(*float),
+            Some(Object::Literal(other)) => other.as_float(),
+            _ => self.as_small().map(|small| small as f64),
         }
     }
 
@@ -157,11 +173,40 @@ impl Datum {
     }
 }
 
+impl Default for Datum {
+    #[inline(always)]
+    fn default() -> Self {
+        Datum::UNIT
+    }
+}
+
+impl From<Object> for Datum {
+    fn from(object: Object) -> Datum {
+        Pool::with_room(0).build(|| object)
+    }
+}
+
+impl From<i64> for Datum {
+    #[inline]
+    fn from(int: i64) -> Datum {
+        Datum::small(int)
+            .unwrap_or_else(|| Object::Literal(Literal::Int(Integer::Small(int))).into())
+    }
+}
+
+impl From<bool> for Datum {
+    #[inline(always)]
+    fn from(truth: bool) -> Datum {
+        if truth { Datum::TRUE } else { Datum::FALSE }
+    }
+}
+
 impl From<Literal> for Datum {
     fn from(literal: Literal) -> Datum {
         match literal {
             Literal::Bool(truth) => truth.into(),
             Literal::Int(Integer::Small(small)) => small.into(),
+            Literal::Text(text) if let Some(short) = Datum::short_text(&text, "") => short,
             _ => Object::Literal(literal).into(),
         }
     }
@@ -171,7 +216,8 @@ impl Object {
     pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Datum)) {
         match self {
             Object::Returned(inner) | Object::Folded(_, inner) => visit(inner),
-            Object::Tagged(_, _, parts) | Object::Fixed(parts) => parts.iter().for_each(visit),
+            Object::Tagged(_, _, parts) => parts.iter().for_each(visit),
+            Object::Fixed(parts) => parts.iter().for_each(visit),
             Object::Record(_, parts) | Object::Closure(_, parts) | Object::Member(_, parts) => {
                 parts.iter().for_each(visit)
             }

@@ -53,7 +53,7 @@ impl Layout {
 
 impl Constructor {
     /// A tagged value has room for this many fields: enough for the node of a tree.
-    pub const MOST_FIELDS: usize = 3;
+    pub const MOST_FIELDS: usize = 4;
 
     pub fn of(tag: &Name, layout: Option<&'static Layout>) -> &'static Constructor {
         let number = Constructor::number_of(tag);

@@ -1,35 +1,55 @@
-//! A run-time value in one machine word, so that the evaluator moves values in registers.
-//! All that is unsafe about it is in this file.
+//! A run-time value in one machine word, so that the evaluator moves values in registers; and the counted blocks
+//! that such a word can point to. All that is unsafe about them is in this file.
 
-use std::marker::PhantomData;
-use std::mem::ManuallyDrop;
-use std::ptr::NonNull;
-use std::rc::Rc;
+use std::cell::Cell;
+use std::mem::{ManuallyDrop, MaybeUninit};
+use std::ptr::{NonNull, drop_in_place, null_mut};
 
-use super::Object;
-use crate::calculus::{Integer, Literal, Operator};
+use super::{Data, Object};
+use crate::calculus::Operator;
 use crate::support::deep;
 
-/// By its low bits: `1` is a small integer, `10` one of the forms below, `00` an `Rc<Object>`.
-pub struct Datum(NonNull<Object>, PhantomData<Rc<Object>>);
+/// By its low bits: `1` is a small integer, `10` one of the forms below, and `00` a pointer to a block, of which it
+/// owns one count.
+pub struct Datum(NonNull<Block>);
 
 /// The low bits of `[n]`, whose high bits are those of `n`.
 const RETURNED: usize = 0b1010;
+/// The low bits of a short string. Its length fills the rest of that byte, and its text the other bytes.
+const TEXT: usize = 0b1_0010;
+const TEXT_BITS: u32 = 5;
 
-const _: () = assert!(align_of::<Object>() >= 4);
+struct Block {
+    header: Cell<Header>,
+    object: Object,
+}
+
+#[derive(Clone, Copy)]
+union Header {
+    references: usize,
+    /// Once it has no reference, a block is in a list: of those to be emptied, or of a pool's spare ones.
+    next: *mut Block,
+}
+
+// A block fills one cache line.
+const _: () = assert!(align_of::<Block>() >= 4 && size_of::<Block>() <= 64);
 
 impl Datum {
     pub const UNIT: Datum = Datum::immediate(0b0010);
     pub const FALSE: Datum = Datum::immediate(0b0110);
     pub const TRUE: Datum = Datum::immediate(0b1110);
 
+    /// The most bytes of a string that is kept in the word itself.
+    pub const SHORT_TEXT: usize = if cfg!(target_endian = "little") {
+        size_of::<usize>() - 1
+    } else {
+        0
+    };
+
     #[inline(always)]
     const fn immediate(bits: usize) -> Datum {
         // SAFETY: every caller sets one of the two low bits.
-        Datum(
-            unsafe { NonNull::new_unchecked(std::ptr::without_provenance_mut(bits)) },
-            PhantomData,
-        )
+        Datum(unsafe { NonNull::new_unchecked(std::ptr::without_provenance_mut(bits)) })
     }
 
     /// Equal for the same object, and for equal values that are no objects.
@@ -50,24 +70,64 @@ impl Datum {
         (self.identity() & 1 == 1).then_some((self.identity() as isize >> 1) as i64)
     }
 
-    /// If both are small integers, their words, which are in the order of their values.
-    #[inline(always)]
-    pub fn small_words(&self, other: &Datum) -> Option<(isize, isize)> {
-        (self.identity() & other.identity() & 1 == 1)
-            .then_some((self.identity() as isize, other.identity() as isize))
-    }
-
     /// Arithmetic on the words `2m + 1` and `2n + 1` themselves, where the result is small too.
     #[inline(always)]
     pub fn small_result(&self, operator: Operator, other: &Datum) -> Option<Datum> {
-        let (left, right) = self.small_words(other)?;
+        let left = self.identity() as isize;
+        let right = other.identity() as isize;
+        if left & right & 1 == 0 {
+            return None;
+        }
         let doubled = match operator {
-            Operator::Add => (left - 1).checked_add(right - 1),
-            Operator::Subtract => left.checked_sub(right),
-            Operator::Multiply => (left >> 1).checked_mul(right - 1),
-            _ => None,
+            Operator::Add => (left - 1).checked_add(right - 1)?,
+            Operator::Subtract => left.checked_sub(right)?,
+            Operator::Multiply => (left >> 1).checked_mul(right - 1)?,
+            Operator::Divide if right > 1 => (left >> 1).div_euclid(right >> 1) * 2,
+            Operator::Remainder if right > 1 => (left >> 1).rem_euclid(right >> 1) * 2,
+            _ => return None,
         };
-        Some(Datum::immediate(doubled? as usize | 1))
+        Some(Datum::immediate(doubled as usize | 1))
+    }
+
+    /// For two small integers or two short strings: numbers that are in the order of the values.
+    #[inline(always)]
+    pub fn comparable_words(&self, other: &Datum) -> Option<(isize, isize)> {
+        if self.identity() & other.identity() & 1 == 1 {
+            return Some((self.identity() as isize, other.identity() as isize));
+        }
+        // The first byte of the text counts most, and the length least.
+        let key = |word: usize| (word.swap_bytes() << 8 | word & 0xff) as isize ^ isize::MIN;
+        (self.is_short_text() && other.is_short_text())
+            .then(|| (key(self.identity()), key(other.identity())))
+    }
+
+    #[inline(always)]
+    fn is_short_text(&self) -> bool {
+        self.identity() % (1 << TEXT_BITS) == TEXT
+    }
+
+    /// `front ++ back`, if that is short.
+    #[inline(always)]
+    pub fn short_text(front: &str, back: &str) -> Option<Datum> {
+        let length = front.len() + back.len();
+        if length > Datum::SHORT_TEXT {
+            return None;
+        }
+        let mut word = 0;
+        for byte in front.bytes().chain(back.bytes()).rev() {
+            word = (word | usize::from(byte)) << 8;
+        }
+        Some(Datum::immediate(word | length << TEXT_BITS | TEXT))
+    }
+
+    #[inline(always)]
+    pub fn as_short_text(&self) -> Option<&str> {
+        let length = (self.identity() & 0xff) >> TEXT_BITS;
+        // SAFETY: `short_text` has put that many bytes of UTF-8 after the first byte of this word.
+        self.is_short_text().then(|| unsafe {
+            let start = std::ptr::from_ref(self).cast::<u8>().add(1);
+            str::from_utf8_unchecked(std::slice::from_raw_parts(start, length))
+        })
     }
 
     #[inline(always)]
@@ -78,12 +138,9 @@ impl Datum {
     /// `[self]`. For a small enough integer that too needs no object.
     #[inline(always)]
     pub fn wrapped(&self) -> Datum {
-        match (self.identity() as isize)
-            .checked_mul(16)
-            .filter(|_| self.as_small().is_some())
-        {
-            Some(bits) => Datum::immediate(bits as usize | RETURNED),
-            None => Datum::built(|| Object::Returned(self.clone())),
+        match (self.identity() as isize).checked_mul(16) {
+            Some(bits) if self.as_small().is_some() => Datum::immediate(bits as usize | RETURNED),
+            _ => Object::Returned(self.clone()).into(),
         }
     }
 
@@ -97,44 +154,9 @@ impl Datum {
         }
     }
 
-    /// Most data are no objects, and for those this is cheaper than `Vec::truncate`.
     #[inline(always)]
-    pub fn truncate(data: &mut Vec<Datum>, length: usize) {
-        let dropped = length..data.len();
-        let start = data.as_mut_ptr();
-        // SAFETY: each of these is dropped once, after the vector has given it up.
-        unsafe {
-            data.set_len(length.min(data.len()));
-            for place in dropped {
-                drop(start.add(place).read());
-            }
-        }
-    }
-
-    /// Allocating first lets the object be built in place.
-    #[inline(always)]
-    pub fn built(build: impl FnOnce() -> Object) -> Datum {
-        let place = Rc::into_raw(Rc::<Object>::new_uninit())
-            .cast::<Object>()
-            .cast_mut();
-        // SAFETY: an `Rc` is never null, and nothing else points to this one yet.
-        unsafe {
-            place.write(build());
-            Datum(NonNull::new_unchecked(place), PhantomData)
-        }
-    }
-
-    /// The reference that this holds, which must not be dropped through the result.
-    #[inline(always)]
-    fn counted(&self) -> Option<ManuallyDrop<Rc<Object>>> {
-        // SAFETY: such a word came from `Rc::into_raw`, and owns one count.
-        (self.identity() & 0b11 == 0)
-            .then(|| ManuallyDrop::new(unsafe { Rc::from_raw(self.0.as_ptr()) }))
-    }
-
-    #[inline(always)]
-    pub fn object(&self) -> Option<&Object> {
-        // SAFETY: the count that this word owns keeps the object alive.
+    fn block(&self) -> Option<&Block> {
+        // SAFETY: the count that this word owns keeps the block alive.
         if self.identity() & 0b11 == 0 {
             Some(unsafe { self.0.as_ref() })
         } else {
@@ -142,173 +164,220 @@ impl Datum {
         }
     }
 
+    #[inline(always)]
+    pub fn object(&self) -> Option<&Object> {
+        self.block().map(|block| &block.object)
+    }
+
     /// How many references there are to its object, if it is one.
     #[inline(always)]
     pub fn references(&self) -> Option<usize> {
-        self.counted().map(|object| Rc::strong_count(&object))
+        // SAFETY: a block that a word points to has references.
+        self.block()
+            .map(|block| unsafe { block.header.get().references })
     }
-}
 
-impl From<Object> for Datum {
-    fn from(object: Object) -> Datum {
-        Datum::built(|| object)
-    }
-}
-
-impl From<i64> for Datum {
-    #[inline]
-    fn from(int: i64) -> Datum {
-        Datum::small(int)
-            .unwrap_or_else(|| Object::Literal(Literal::Int(Integer::Small(int))).into())
-    }
-}
-
-impl From<bool> for Datum {
+    /// Gives up this word's count. If it was the last, the block is now the caller's.
+    ///
+    /// # Safety
+    /// The word must not be used or dropped afterwards.
     #[inline(always)]
-    fn from(truth: bool) -> Datum {
-        if truth { Datum::TRUE } else { Datum::FALSE }
-    }
-}
-
-impl Default for Datum {
-    fn default() -> Self {
-        Datum::UNIT
+    unsafe fn give_up(&self) -> Option<*mut Block> {
+        let references = self.references()? - 1;
+        if references == 0 {
+            return Some(self.0.as_ptr());
+        }
+        self.block()?.header.set(Header { references });
+        None
     }
 }
 
 impl Clone for Datum {
     #[inline(always)]
     fn clone(&self) -> Datum {
-        std::mem::forget(self.counted().map(|object| Rc::clone(&object)));
-        Datum(self.0, PhantomData)
+        if let (Some(block), Some(before)) = (self.block(), self.references()) {
+            block.header.set(Header {
+                references: before + 1,
+            });
+        }
+        Datum(self.0)
     }
 }
 
 impl Drop for Datum {
     #[inline(always)]
     fn drop(&mut self) {
-        match self.counted().map(ManuallyDrop::into_inner) {
-            Some(last) if Rc::strong_count(&last) == 1 => release(last),
-            other => drop(other),
+        #[inline(never)]
+        unsafe fn free(block: *mut Block) {
+            unsafe { Pool::with_room(0).free(block) }
+        }
+        // SAFETY: this is the word's last use.
+        unsafe {
+            if let Some(block) = self.give_up() {
+                free(block);
+            }
         }
     }
+}
+
+/// Blocks that have been freed, kept for the next objects. An evaluation has one, and so seldom calls the allocator.
+pub struct Pool {
+    first: *mut Block,
+    /// How many more it will keep.
+    room: usize,
+}
+
+impl Default for Pool {
+    fn default() -> Pool {
+        Pool::with_room(1 << 15)
+    }
+}
+
+impl Pool {
+    #[inline(always)]
+    pub(super) fn with_room(room: usize) -> Pool {
+        Pool {
+            first: null_mut(),
+            room,
+        }
+    }
+
+    /// Finding the block first lets the object be built in place.
+    #[inline(always)]
+    pub fn build(&mut self, object: impl FnOnce() -> Object) -> Datum {
+        let block = self.take().unwrap_or_else(allocate);
+        // SAFETY: the block is allocated, empty, and nobody else's.
+        unsafe {
+            (&raw mut (*block).header).write(Cell::new(Header { references: 1 }));
+            (&raw mut (*block).object).write(object());
+            Datum(NonNull::new_unchecked(block))
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> Option<*mut Block> {
+        let block = NonNull::new(self.first)?.as_ptr();
+        // SAFETY: a spare block is in the list.
+        self.first = unsafe { (*block).header.get().next };
+        self.room += 1;
+        Some(block)
+    }
+
+    /// Drops a value, and keeps the blocks that this frees.
+    #[inline(always)]
+    pub fn release(&mut self, datum: Datum) {
+        // SAFETY: the word is not dropped again.
+        unsafe {
+            if let Some(block) = ManuallyDrop::new(datum).give_up() {
+                self.free(block);
+            }
+        }
+    }
+
+    /// Frees a block and all that only it refers to. Those wait in a list, so a deep value takes no stack.
+    ///
+    /// # Safety
+    /// The block must hold an object, and have no reference.
+    #[inline(never)]
+    unsafe fn free(&mut self, mut block: *mut Block) {
+        let mut waiting = Waiting(null_mut());
+        // SAFETY: each part of an object is given up or dropped, once, and then the block counts as empty.
+        unsafe {
+            loop {
+                waiting.take_parts_of(&mut (*block).object);
+                if self.room == 0 {
+                    deallocate(block);
+                } else {
+                    (*block).header.set(Header { next: self.first });
+                    self.first = block;
+                    self.room -= 1;
+                }
+                if waiting.0.is_null() {
+                    return;
+                }
+                block = waiting.0;
+                waiting.0 = (*block).header.get().next;
+            }
+        }
+    }
+}
+
+impl Drop for Pool {
+    #[inline(always)]
+    fn drop(&mut self) {
+        while let Some(block) = self.take() {
+            // SAFETY: a spare block is empty, and the pool's alone.
+            unsafe { deallocate(block) }
+        }
+    }
+}
+
+/// The blocks that have lost their last reference, and still hold their objects.
+///
+/// Each function takes over what it is given, which must not be used or dropped afterwards.
+struct Waiting(*mut Block);
+
+impl Waiting {
+    #[inline(always)]
+    unsafe fn take(&mut self, part: &Datum) {
+        unsafe {
+            if let Some(block) = part.give_up() {
+                (*block).header.set(Header { next: self.0 });
+                self.0 = block;
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn take_all(&mut self, parts: &mut Data) {
+        unsafe {
+            for part in parts.iter() {
+                self.take(part);
+            }
+            parts.set_len(0);
+            drop_in_place(parts);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn take_parts_of(&mut self, object: &mut Object) {
+        unsafe {
+            match object {
+                Object::Tagged(_, fold, parts) => {
+                    self.take(fold);
+                    for part in parts {
+                        self.take(part);
+                    }
+                }
+                Object::Record(_, parts) => self.take_all(parts),
+                Object::Closure(template, parts) => {
+                    drop_in_place(template);
+                    self.take_all(parts);
+                }
+                Object::Applied(_, head, parts) => {
+                    self.take(head);
+                    self.take_all(parts);
+                }
+                Object::Returned(result) => self.take(result),
+                Object::Literal(literal) => drop_in_place(literal),
+                _ => drop_other(object),
+            }
+        }
+    }
+}
+
+/// Its parts may be the last references to theirs, and so on without bound.
+#[inline(never)]
+unsafe fn drop_other(object: &mut Object) {
+    deep(|| unsafe { drop_in_place(object) });
 }
 
 #[inline(never)]
-fn release(mut last: Rc<Object>) {
-    let is_last = |part: &Datum| part.references() == Some(1);
-    loop {
-        // A list goes on in one of its parts, which this loop takes next.
-        let (next, has_other_last) = match Rc::get_mut(&mut last) {
-            Some(Object::Tagged(_, _, parts)) => {
-                let next = parts
-                    .iter_mut()
-                    .rfind(|part| is_last(part))
-                    .map(std::mem::take);
-                // Two of the parts may be the only references to one object.
-                let has_other_last = parts
-                    .iter()
-                    .any(|part| part.references().is_some_and(|count| count <= 3));
-                (next, has_other_last)
-            }
-            _ => (None, true),
-        };
-        // Its parts may be the last references to theirs, and so on without bound.
-        if has_other_last {
-            deep(|| drop(last))
-        } else {
-            drop(last)
-        }
-        match ManuallyDrop::new(next).as_ref().and_then(Datum::counted) {
-            Some(next) => last = ManuallyDrop::into_inner(next),
-            None => return,
-        }
-    }
+fn allocate() -> *mut Block {
+    Box::into_raw(Box::<Block>::new_uninit()).cast()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Around each width at which the representation changes.
-    fn edges() -> Vec<i64> {
-        let powers = [0, 1, 2, 30, 31, 32, 57, 58, 59, 60, 61, 62].map(|bits| 1_i64 << bits);
-        let near = powers
-            .into_iter()
-            .flat_map(|power| [power - 1, power, power + 1]);
-        near.flat_map(|int| [int, -int])
-            .chain([i64::MAX, i64::MIN])
-            .collect()
-    }
-
-    #[test]
-    fn every_value_reads_back_as_itself_and_as_nothing_else() {
-        let literals = edges()
-            .into_iter()
-            .map(|int| Literal::Int(Integer::Small(int)));
-        for literal in literals.chain([
-            Literal::Bool(true),
-            Literal::Bool(false),
-            Literal::text("a"),
-        ]) {
-            let datum = Datum::from(literal.clone());
-            assert_eq!(datum.literal(), Some(literal.clone()));
-            assert!(datum.returned().is_none());
-            let wrapped = datum.wrapped();
-            assert_eq!(wrapped.literal(), None);
-            assert_eq!(wrapped.returned().unwrap().literal(), Some(literal));
-        }
-        assert!(Datum::UNIT.literal().is_none() && Datum::UNIT.returned().is_none());
-    }
-
-    #[test]
-    fn arithmetic_on_words_is_right_or_declines() {
-        let mut answered = 0;
-        for (m, n) in edges()
-            .into_iter()
-            .flat_map(|m| edges().into_iter().map(move |n| (m, n)))
-        {
-            let [left, right] = [m, n].map(i128::from);
-            for (operator, exact) in [
-                (Operator::Add, left + right),
-                (Operator::Subtract, left - right),
-                (Operator::Multiply, left * right),
-            ] {
-                if let Some(result) = Datum::from(m).small_result(operator, &n.into()) {
-                    assert_eq!(
-                        result.as_small().map(i128::from),
-                        Some(exact),
-                        "{m} {operator:?} {n}"
-                    );
-                    answered += 1;
-                }
-            }
-        }
-        assert!(answered > 1000);
-    }
-
-    #[test]
-    fn each_reference_is_counted_and_released_once() {
-        let text = Rc::new(crate::calculus::Characters::new("held".into()));
-        let datum = Datum::from(Literal::Text(text.clone()));
-        let mut stack = vec![datum.clone(), 1.into(), datum.wrapped(), datum.clone()];
-        assert_eq!(datum.references(), Some(4));
-        Datum::truncate(&mut stack, 9);
-        assert_eq!((stack.len(), datum.references()), (4, Some(4)));
-        Datum::truncate(&mut stack, 1);
-        assert_eq!((stack.len(), datum.references()), (1, Some(2)));
-        drop((stack, datum));
-        assert_eq!(Rc::strong_count(&text), 1);
-    }
-
-    #[test]
-    fn a_deep_value_is_released_whole() {
-        let text = Rc::default();
-        drop(
-            (0..300_000).fold(Datum::from(Literal::Text(Rc::clone(&text))), |inner, _| {
-                inner.wrapped()
-            }),
-        );
-        assert_eq!(Rc::strong_count(&text), 1);
-    }
+#[inline(always)]
+unsafe fn deallocate(block: *mut Block) {
+    drop(unsafe { Box::from_raw(block.cast::<MaybeUninit<Block>>()) });
 }

@@ -43,7 +43,7 @@ impl Compiler<'_> {
             Kind::Unfold(folded) => {
                 let folded = self.head(folded)?;
                 let folded = self.slot(&folded);
-                Ok(self.push(Instruction::Unfold(true, folded)))
+                Ok(self.push(|to| Instruction::Unfold(true, to, folded)))
             }
             Kind::Defined(definition) if definition.recursion == Some(Recursion::Fix) => {
                 self.definition(definition)
@@ -66,7 +66,7 @@ impl Compiler<'_> {
             if arguments.is_empty() && place.mode == Mode::Compute {
                 return Ok(self.give(function, place));
             }
-            let Operand::Deferred(known) = function.clone() else {
+            let Operand::Deferred(known) = function.opened() else {
                 break;
             };
             let template = match &known.form {
@@ -79,9 +79,17 @@ impl Compiler<'_> {
                         temporaries,
                     );
                 }
+                Form::Fix(template) if place.is_run() => {
+                    let unrolled = Operand::deferred(
+                        Form::Closure(template.clone()),
+                        known.parts[2..].to_vec(),
+                    );
+                    let arguments = [&[Operand::Deferred(known.clone())], arguments].concat();
+                    return deep(|| self.apply(unrolled, &arguments, place, temporaries));
+                }
                 Form::Closure(template) => template,
                 Form::Member(member)
-                    if let Some(template) = saturated(member, arguments.len(), place.mode) =>
+                    if let Some(template) = member.saturated(arguments.len(), place.is_run()) =>
                 {
                     template
                 }
@@ -94,15 +102,7 @@ impl Compiler<'_> {
             } else {
                 (OPERAND, self.height)
             };
-            function = match known.form {
-                Form::Member(_) => self.call(
-                    template.clone(),
-                    &[given, &known.parts].concat(),
-                    inner,
-                    free,
-                ),
-                _ => self.enter(template, &known.parts, given, inner, free)?,
-            };
+            function = self.enter(template, &known.parts, given, inner, free)?;
             if is_last {
                 return Ok(function);
             }
@@ -121,28 +121,56 @@ impl Compiler<'_> {
         temporaries: Slot,
     ) -> Compiled {
         let outer = std::mem::replace(&mut self.scope, Scope::new(template, captured.into()));
-        let body = self.bind_parameters(&template.source, arguments);
-        let result = if place.mode == Mode::Compute && is_code(body) {
-            self.value(body).map(|closure| self.give(closure, place))
-        } else if self.inlining.enter(body) {
-            let result = self.term(body, place);
-            self.inlining.leave();
-            result
-        } else {
-            let thunk = self.program.thunk(body);
-            let variables = self.scope.captured_by(&thunk);
-            Ok(self.call(thunk, &variables, place, temporaries))
-        };
+        let body = self.bind_parameters(template, arguments);
+        let result = self.inline_or_call(body, place, temporaries);
         self.scope = outer;
         result
+    }
+
+    /// Puts a body in place if it is small. Otherwise calls a version of it, with the variables that it uses.
+    pub(super) fn inline_or_call(
+        &mut self,
+        body: &Term,
+        place: Place,
+        temporaries: Slot,
+    ) -> Compiled {
+        if !place.is_run() && is_code(body) {
+            let closure = self.value(body)?;
+            return Ok(self.give(closure, place));
+        }
+        if self.inlining.enter(body) {
+            let result = self.term(body, place);
+            self.inlining.leave();
+            return result;
+        }
+        let thunk = self.program.thunk(body);
+        let variables = self.scope.captured_by(&thunk);
+        let (version, arguments) =
+            self.program
+                .versions
+                .for_call(&thunk, place.mode, &variables, self.version);
+        Ok(self.push_call(&arguments, place, temporaries, |site| {
+            if place.is_tail {
+                Instruction::TailCall(site, version)
+            } else {
+                Instruction::Call(site, version)
+            }
+        }))
     }
 
     /// Binds a parameter of the function to each argument, and gives what is under those.
     pub(super) fn bind_parameters<'t>(
         &mut self,
-        mut function: &'t Term,
+        template: &'t Template,
         arguments: &[Operand],
     ) -> &'t Term {
+        let mut function = &template.source;
+        if let (Kind::Rec(group), Some(_)) = (function.kind(), &template.member)
+            && let Some((number, _)) = group.selected()
+        {
+            self.bind_members(group);
+            function = &group.parts[number];
+        }
         for argument in arguments {
             match function.kind() {
                 Kind::TypeLambda { body, .. } => {
@@ -160,17 +188,6 @@ impl Compiler<'_> {
         function
     }
 
-    fn call(
-        &mut self,
-        template: Rc<Template>,
-        arguments: &[Operand],
-        place: Place,
-        temporaries: Slot,
-    ) -> Operand {
-        let site = self.site(arguments, place, temporaries);
-        self.push_call(Instruction::Call(template, site))
-    }
-
     pub(super) fn call_unknown(
         &mut self,
         function: &Operand,
@@ -179,57 +196,52 @@ impl Compiler<'_> {
         temporaries: Slot,
     ) -> Operand {
         let function = self.slot(function);
-        let site = self.site(arguments, place, temporaries);
-        self.push_call(if arguments.is_empty() {
-            Instruction::Run(function, site)
-        } else {
-            Instruction::Apply(function, site)
-        })
+        if !arguments.is_empty() {
+            return self.push_call(arguments, place, temporaries, |site| {
+                Instruction::Apply(function, site)
+            });
+        }
+        let to = self.height;
+        self.push_call(&[], place, temporaries, |site| {
+            Instruction::Run(to, function, site)
+        });
+        // For a result that is at hand.
+        self.height = to + 1;
+        self.give(Operand::Slot(to), place)
     }
 
-    /// Puts the arguments in slots, and says how the frame of their call is made.
-    pub(super) fn site(
+    /// Puts the arguments in slots, and emits their call. An operation may be performed under it.
+    pub(super) fn push_call(
         &mut self,
         arguments: &[Operand],
         place: Place,
         temporaries: Slot,
-    ) -> CallSite {
-        let mut slots = self.slots(arguments);
-        if place.is_tail {
-            let mut seen = FxHashSet::default();
-            for slot in slots.iter_mut().filter(|slot| !seen.insert(**slot)) {
-                self.push(Instruction::Copy(*slot));
-                *slot = self.height - 1;
-            }
-            return CallSite::tail(&slots, place.mode);
+        instruction: impl FnOnce(CallSite) -> Instruction,
+    ) -> Operand {
+        let site = self.site(arguments, place, temporaries);
+        let start = site.start;
+        self.need_slots(start + site.arguments);
+        self.emit(instruction(site));
+        self.height = start + 1;
+        if !self.waiting.is_empty() {
+            self.program
+                .contexts
+                .note(self.program.code.end(), &self.waiting);
         }
-        let first = slots
-            .first()
-            .copied()
-            .filter(|first| *first >= temporaries)
-            .unwrap_or(self.height);
-        let count = (self.height - first) as usize;
-        let on_top = if slots.iter().copied().take(count).eq(first..self.height) {
-            count
-        } else {
-            0
-        };
-        self.height -= on_top as Slot;
-        CallSite {
-            slots: slots[on_top..].into(),
-            on_top: on_top as u32,
-            mode: place.mode,
-            is_tail: false,
-        }
+        Operand::Slot(start)
     }
-}
 
-/// For a function of a `let rec`: the template that takes its parameters, if it unfolds and has enough arguments.
-fn saturated(member: &Template, arguments: usize, mode: Mode) -> Option<&Rc<Template>> {
-    let (recursion, template) = member.member.as_ref()?;
-    template.as_ref().filter(|template| {
-        recursion.unfolds(arguments, mode == Mode::Run) && arguments >= template.arity
-    })
+    fn site(&mut self, arguments: &[Operand], place: Place, temporaries: Slot) -> CallSite {
+        let mut slots = self.slots(arguments);
+        if !place.is_tail {
+            return CallSite::returning(&slots, temporaries, self.height, place.mode);
+        }
+        let mut seen = FxHashSet::default();
+        for slot in slots.iter_mut().filter(|slot| !seen.insert(**slot)) {
+            *slot = self.fill(|to| Instruction::Copy(to, *slot));
+        }
+        CallSite::tail(&slots, self.height, place.mode)
+    }
 }
 
 /// A type variable that is passed on needs no type of its own, since a parameter is never printed as an argument.

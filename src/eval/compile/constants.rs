@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::{Compiled, Compiler, Place};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term};
 use crate::effects::{STATE, state};
-use crate::eval::frames::{CallSite, Mode, Slot};
-use crate::eval::instruction::{Instruction, Performance};
+use crate::eval::frames::Slot;
+use crate::eval::instruction::{Control, Instruction, Performance, Request};
 use crate::eval::operands::{Form, Operand};
 use crate::support::deep;
 use crate::values::Datum;
@@ -19,7 +19,7 @@ impl Compiler<'_> {
         place: Place,
         temporaries: Slot,
     ) -> Compiled {
-        let is_run = place.mode == Mode::Run;
+        let is_run = place.is_run();
         let constant = match name.kind() {
             // A definition that is just another name may go round for ever, which is for the run to find.
             Kind::Defined(definition)
@@ -34,33 +34,46 @@ impl Compiler<'_> {
             Kind::Constant(constant) => Some(constant),
             _ => None,
         };
-        let itself = Operand::Constant(Datum::named(name));
+        let itself = Datum::named(name);
         Ok(
             match constant.map(|constant| (constant, &constant.meaning)) {
                 Some((_, Meaning::Builtin(builtin))) if arguments.len() == builtin.arity() => {
                     let arguments = self.slots(arguments);
-                    let result = self.push(Instruction::Builtin(*builtin, arguments));
+                    let result = self.push(|to| Instruction::Builtin(to, *builtin, arguments));
                     self.give(result, place)
                 }
                 Some((_, Meaning::Fix)) if let [ty, function, rest @ ..] = arguments => {
-                    let parts = [&itself, ty, function].map(|part| self.slot(part));
-                    let fixed = self.push(Instruction::Fix(parts));
+                    let itself = Operand::Constant(itself);
+                    let fixed = match Operand::fix_parts(&itself, ty, function) {
+                        Some((form, parts)) => self.defer(form, parts),
+                        None => Operand::Slot(self.fix([&itself, ty, function])),
+                    };
                     self.apply(fixed, rest, place, self.height)?
                 }
                 _ if !is_run => {
                     let suspended = self.defer(Form::Named(name.clone()), arguments.to_vec());
                     self.give(suspended, place)
                 }
-                Some((_, Meaning::Operation(_))) => {
-                    let site = self.site(arguments, place, temporaries);
-                    self.push_call(Instruction::Request(Datum::named(name), site))
+                Some((constant, Meaning::Operation(_))) => {
+                    self.push_call(arguments, place, temporaries, |site| {
+                        Instruction::Control(Control::Request(Box::new((
+                            Request::new(constant, itself),
+                            site,
+                        ))))
+                    })
                 }
-                Some((constant, Meaning::Effect(operation)))
-                    if let Some(result) = self.perform(constant, operation, arguments, place) =>
-                {
-                    result
+                Some((constant, Meaning::Effect(operation))) => {
+                    match self.perform(constant, operation, arguments, place) {
+                        Some(result) => result,
+                        None => self.push_call(arguments, place, temporaries, |site| {
+                            Instruction::Control(Control::PerformOnFrame(
+                                constant.clone(),
+                                Box::new((itself, site)),
+                            ))
+                        }),
+                    }
                 }
-                _ => self.call_unknown(&itself, arguments, place, temporaries),
+                _ => self.call_unknown(&Operand::Constant(itself), arguments, place, temporaries),
             },
         )
     }
@@ -74,31 +87,53 @@ impl Compiler<'_> {
         place: Place,
     ) -> Option<Operand> {
         let (types, terms) = arguments.split_at(operation.type_parameters);
-        let of_state = (operation.effect == STATE).then(|| state::Operation::ALL[operation.index]);
-        let instruction = match (of_state, operation.role) {
-            (Some(state::Operation::Deref), _) => Instruction::Deref(self.slot(&terms[0])),
-            (Some(state::Operation::Update), _) => {
-                let update = Instruction::Update(self.slot(&terms[0]), self.slot(&terms[1]));
-                self.emit(update);
-                return Some(self.give(Operand::UNIT, place));
+        if operation.effect == STATE {
+            let result = self.use_store(state::Operation::ALL[operation.index], types, terms);
+            return Some(self.give(result, place));
+        }
+        if operation.role == Role::Failure {
+            return Some(
+                self.push(|_| Instruction::Control(Control::Backtrack(Some(operation.effect)))),
+            );
+        }
+        if operation.role != Role::Operation && !(operation.takes_control() && place.is_tail) {
+            return None;
+        }
+        let ty = self.source(types.first().unwrap_or(&Operand::UNIT));
+        let arguments = self.slots(terms);
+        Some(self.push_call(&[], place, self.height, |site| {
+            let constant = constant.clone();
+            Instruction::Control(Control::Perform(Box::new(Performance {
+                constant,
+                ty,
+                arguments,
+                site,
+            })))
+        }))
+    }
+
+    fn use_store(
+        &mut self,
+        operation: state::Operation,
+        types: &[Operand],
+        terms: &[Operand],
+    ) -> Operand {
+        let first = self.source(&terms[0]);
+        match operation {
+            state::Operation::New => {
+                let ty = self.source(&types[0]);
+                self.push(|to| Instruction::New {
+                    to,
+                    ty,
+                    contents: first,
+                })
             }
-            (_, Role::Failure) => {
-                return Some(self.push(Instruction::Backtrack(Some(operation.effect))));
+            state::Operation::Deref => self.push(|to| Instruction::Deref(to, first)),
+            state::Operation::Update => {
+                let contents = self.source(&terms[1]);
+                self.emit(Instruction::Update(first, contents));
+                Operand::UNIT
             }
-            _ if operation.role == Role::Operation
-                || operation.takes_control() && place.is_tail =>
-            {
-                let performance = Performance {
-                    constant: constant.clone(),
-                    ty: self.type_argument(types.first().unwrap_or(&Operand::UNIT)),
-                    arguments: self.slots(terms),
-                    site: CallSite::without_arguments(Mode::Run, place.is_tail),
-                };
-                return Some(self.push_call(Instruction::Perform(Box::new(performance))));
-            }
-            _ => return None,
-        };
-        let contents = self.push(instruction);
-        Some(self.give(contents, place))
+        }
     }
 }

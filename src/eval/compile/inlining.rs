@@ -2,12 +2,14 @@
 //!
 //! That is the step `beta`, made early. So it changes no value, down to the printed form of a function.
 
+use super::is_code;
 use crate::calculus::{Kind, Term};
 
 /// The most nodes of a body that is put in place of a call, and of all such bodies in one function.
 const LARGEST: usize = 48;
 const BUDGET: usize = 600;
 
+#[derive(Default)]
 pub struct Inlining {
     budget: usize,
     /// The addresses of the bodies that are being compiled. A recursive call stays a call.
@@ -15,10 +17,8 @@ pub struct Inlining {
 }
 
 impl Inlining {
-    pub fn within(function: &Term) -> Inlining {
-        let body = crate::eval::program::parameters_and_body(function)
-            .last()
-            .unwrap_or(function);
+    /// For a function with this body.
+    pub fn within(body: &Term) -> Inlining {
         Inlining {
             budget: BUDGET,
             open: vec![body.address()],
@@ -43,7 +43,7 @@ impl Inlining {
     }
 }
 
-/// The nodes that compiling it would visit, as far as that matters. A lambda counts as one, since it is deferred.
+/// The nodes that compiling it would visit, as far as that matters. A lambda or a method counts as one, since it is deferred.
 fn cost(body: &Term) -> usize {
     let mut cost = 0;
     let mut waiting = vec![body];
@@ -52,6 +52,10 @@ fn cost(body: &Term) -> usize {
         match term.kind() {
             Kind::Lambda { .. } | Kind::TypeLambda { .. } => {}
             Kind::Rec(group) => waiting.push(group.body()),
+            Kind::Record(fields) if fields.len() <= LARGEST => {
+                cost += fields.items.iter().filter(|field| is_code(field)).count();
+                waiting.extend(fields.items.iter().filter(|field| !is_code(field)));
+            }
             form => waiting.extend(form.children().take(LARGEST + 1).map(|(child, _)| child)),
         }
     }

@@ -6,60 +6,59 @@
 mod branches;
 mod calls;
 mod constants;
+mod definitions;
 mod inlining;
+mod matching;
 mod objects;
+mod operators;
 
 use std::rc::Rc;
 
 use super::contexts::Waiting;
 use super::fault::Address;
-use super::frames::{CallSite, Mode, Slot};
-use super::instruction::Instruction;
+use super::frames::{Mode, Slot};
+use super::instruction::{Control, Handling, Instruction};
 use super::operands::{Form, Operand, Scope};
 use super::program::Program;
-use crate::calculus::{Defined, EffectId, Group, Kind, Operator, Term, Type, Variable, Written};
+use super::versions::Version;
+use crate::calculus::{EffectId, Group, Handler, Kind, Term, Type, Variable, Written};
 use crate::support::{Halt, List, Meter, Name, deep};
 use crate::values::{Datum, Field, Layout, Template};
+use branches::Jump;
 use inlining::Inlining;
 
 impl Program {
+    /// The code for the closures of a template. It knows nothing of their arguments, or of what they capture.
     pub(super) fn compile(
         &mut self,
         template: &Rc<Template>,
         mode: Mode,
         meter: &Meter,
     ) -> Result<Address, Halt> {
-        let start = self.code.len() as Address;
         let arity = template.arity as Slot;
         let height = arity + template.captured.len() as Slot;
-        let mut compiler = Compiler {
-            program: self,
-            meter,
-            source: template.source.address(),
-            scope: Scope::new(template, (arity..height).map(Operand::Slot).collect()),
-            waiting: List::default(),
-            failures: Vec::new(),
-            inlining: Inlining::within(&template.source),
-            height,
-        };
-        let mut function = &template.source;
-        if let (Kind::Rec(group), Some(_)) = (function.kind(), &template.member)
-            && let Some((number, _)) = group.selected()
-        {
-            compiler.bind_members(group);
-            function = &group.parts[number];
-        }
-        let parameters: Vec<_> = (0..arity).map(Operand::Slot).collect();
-        let body = compiler.bind_parameters(function, &parameters);
-        compiler.term(
-            body,
-            Place {
-                mode,
-                is_tail: true,
-            },
-        )?;
-        compiler.emit_failures();
+        let captured = (arity..height).map(Operand::Slot).collect();
+        let start =
+            Compiler::new(self, template, captured, height, meter).function(template, mode)?;
         template.code[mode as usize].set(Some(start));
+        Ok(start)
+    }
+
+    pub(super) fn compile_version(
+        &mut self,
+        version: &Version,
+        meter: &Meter,
+    ) -> Result<Address, Halt> {
+        let Version {
+            template,
+            variables,
+            parameters,
+            ..
+        } = version;
+        let mut compiler = Compiler::new(self, template, variables.clone(), *parameters, meter);
+        compiler.version = Some(version);
+        let start = compiler.function(template, version.mode)?;
+        version.start.set(Some(start));
         Ok(start)
     }
 }
@@ -68,6 +67,12 @@ impl Program {
 struct Place {
     mode: Mode,
     is_tail: bool,
+}
+
+impl Place {
+    fn is_run(self) -> bool {
+        self.mode == Mode::Run
+    }
 }
 
 const OPERAND: Place = Place {
@@ -80,12 +85,13 @@ struct Compiler<'a> {
     meter: &'a Meter,
     /// The address of the term that is being compiled.
     source: usize,
+    version: Option<&'a Version>,
     scope: Scope,
     /// The `let`s whose first part is being compiled.
     waiting: List<Waiting>,
     inlining: Inlining,
     /// Jumps to a `fail` of this effect. It is put after the function, so that what guards against it goes straight on.
-    failures: Vec<(usize, EffectId)>,
+    failures: Vec<(Jump, EffectId)>,
     /// The size of the frame at this point.
     height: Slot,
 }
@@ -100,7 +106,43 @@ fn is_code(term: &Term) -> bool {
     )
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    fn new(
+        program: &'a mut Program,
+        template: &Rc<Template>,
+        captured: Rc<[Operand]>,
+        height: Slot,
+        meter: &'a Meter,
+    ) -> Self {
+        Compiler {
+            program,
+            meter,
+            source: template.source.address(),
+            version: None,
+            scope: Scope::new(template, captured),
+            waiting: List::default(),
+            failures: Vec::new(),
+            inlining: Inlining::default(),
+            height,
+        }
+    }
+
+    fn function(mut self, template: &Template, mode: Mode) -> Compiled<Address> {
+        let start = self.program.code.end();
+        let parameters: Vec<_> = (0..template.arity as Slot).map(Operand::Slot).collect();
+        let body = self.bind_parameters(template, &parameters);
+        self.inlining = Inlining::within(body);
+        self.term(
+            body,
+            Place {
+                mode,
+                is_tail: true,
+            },
+        )?;
+        self.emit_failures();
+        Ok(start)
+    }
+
     /// Gives the result. In tail position the code returns it instead.
     fn term(&mut self, term: &Term, place: Place) -> Compiled {
         self.meter.tick()?;
@@ -140,15 +182,7 @@ impl Compiler<'_> {
                 let value = self.term(value, OPERAND)?;
                 self.under(value, body, place)
             }
-            (Kind::Handle(handler), Mode::Run) => {
-                let template = self.program.thunk(&handler.body);
-                let body = self.closure(template);
-                let body = self.slot(&body);
-                let code = self.program.handler_code(term, handler);
-                let captured = self.slots(&self.scope.captured_by(&code.template));
-                let site = CallSite::without_arguments(Mode::Run, place.is_tail);
-                Ok(self.push_call(Instruction::Handle(body, Box::new((code, captured, site)))))
-            }
+            (Kind::Handle(handler), Mode::Run) => Ok(self.handle(term, handler, place)),
             (Kind::InMonad(form), _) => {
                 let call = self.program.call_of(term, form);
                 self.term(&call, place)
@@ -227,50 +261,30 @@ impl Compiler<'_> {
             Kind::Unfold(inner) => {
                 let inner = self.term(inner, OPERAND)?;
                 let inner = self.slot(&inner);
-                self.push(Instruction::Unfold(false, inner))
+                self.push(|to| Instruction::Unfold(false, to, inner))
             }
             Kind::Operate(operator, left, right) => self.operation(*operator, left, right)?,
             Kind::Compare(operator, ty, left, right) => {
-                let operands = [self.term(left, OPERAND)?, self.term(right, OPERAND)?];
-                let [left, right] = operands.map(|operand| self.slot(&operand));
-                self.push(Instruction::Compare(*operator, left, right, ty.clone()))
+                self.comparison(*operator, ty, left, right)?
             }
             _ => Operand::Constant(Datum::of_term(term)),
         })
     }
 
-    /// What a definition unfolds to.
-    fn definition(&mut self, definition: &Defined) -> Compiled {
-        let number = self.program.shared.of_definition(definition);
-        let body = self.program.shared.terms[number as usize]
-            .thunk
-            .source
-            .clone();
-        deep(|| self.closed(&body))
-    }
-
-    /// The value of a closed term. If it takes any work, that is done once for the session.
-    fn closed(&mut self, term: &Term) -> Compiled {
-        let is_immediate = match term.kind() {
-            Kind::Return(result) => is_code(result),
-            form => {
-                is_code(term)
-                    || matches!(
-                        form,
-                        Kind::Literal(_) | Kind::Location(_) | Kind::Constant(_) | Kind::Defined(_)
-                    )
-            }
-        };
-        if is_immediate {
-            return self.value(term);
-        }
-        let number = self.program.shared.of_term(term);
-        Ok(
-            match self.program.shared.terms[number as usize].value.clone() {
-                Some(value) => Operand::Constant(value),
-                None => self.push(Instruction::Shared(number)),
-            },
-        )
+    fn handle(&mut self, term: &Term, handler: &Handler, place: Place) -> Operand {
+        let template = self.program.thunk(&handler.body);
+        let body = self.closure(template);
+        let body = self.slot(&body);
+        let code = self.program.handler_code(term, handler);
+        let captured = self.slots(&self.scope.captured_by(&code.template));
+        self.push_call(&[], place, self.height, |site| {
+            Instruction::Control(Control::Handle(Box::new(Handling {
+                body,
+                code,
+                captured,
+                site,
+            })))
+        })
     }
 
     fn closure(&mut self, template: Rc<Template>) -> Operand {
@@ -293,51 +307,24 @@ impl Compiler<'_> {
     }
 
     fn project(&mut self, record: &Operand, label: &Name, is_head: bool) -> Operand {
-        if let Some(deferred) = record.as_deferred()
-            && let Form::Record(layout) = &deferred.form
-            && let Some(position) = layout.0.find(label)
-        {
-            return deferred.parts[position].clone();
-        }
-        let instruction = match record {
-            Operand::Payload(tagged) => Instruction::ProjectPayload(*tagged, Field::new(label)),
-            _ => Instruction::Project(is_head, self.slot(record), Field::new(label)),
-        };
-        self.push(instruction)
-    }
-
-    fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Compiled {
-        let left = self.term(left, OPERAND)?;
-        let right = self.term(right, OPERAND)?;
-        if operator.is_comparison() || operator == Operator::And {
-            return Ok(self.defer(Form::Test(operator), vec![left, right]));
-        }
-        let left = self.slot(&left);
-        let instruction = match (operator, right) {
-            (Operator::Concatenate, right) => Instruction::Concatenate(left, self.slot(&right)),
-            (Operator::Add, Operand::Constant(right)) => Instruction::AddConstant(left, right),
-            (Operator::Subtract, Operand::Constant(right)) => {
-                Instruction::SubtractConstant(left, right)
-            }
-            (_, Operand::Constant(right)) => Instruction::OperateOnConstant(operator, left, right),
-            (Operator::Add, right) => Instruction::Add(left, self.slot(&right)),
-            (Operator::Subtract, right) => Instruction::Subtract(left, self.slot(&right)),
-            (Operator::Multiply, right) => Instruction::Multiply(left, self.slot(&right)),
-            (_, right) => Instruction::Operate(operator, left, self.slot(&right)),
-        };
-        Ok(self.push(instruction))
+        record.field(label).unwrap_or_else(|| {
+            let record = self.slot(record);
+            self.push(|to| Instruction::Project(is_head, to, record, Field::new(label)))
+        })
     }
 
     /// Binds a variable to each function of a `let rec`.
     fn bind_members(&mut self, group: &Group) {
         let templates = self.program.members(group);
-        // They all capture the same, and each call passes that along.
-        let captured: Vec<_> = self
-            .scope
-            .captured_by(&templates[0])
-            .into_iter()
-            .map(|operand| self.built(operand))
-            .collect();
+        // They all capture the same, and each call passes that along. Only a light value stays deferred in them.
+        const HEAVIEST: usize = 4;
+        let mut captured = self.scope.captured_by(&templates[0]);
+        for operand in captured
+            .iter_mut()
+            .filter(|operand| operand.weight() > HEAVIEST)
+        {
+            *operand = self.built(operand.clone());
+        }
         for template in templates.iter() {
             self.scope.terms.push_back(Operand::deferred(
                 Form::Member(template.clone()),
@@ -369,32 +356,39 @@ impl Compiler<'_> {
     /// The same for what is the result already.
     fn give(&mut self, result: Operand, place: Place) -> Operand {
         if place.is_tail {
-            let result = self.slot(&result);
-            self.emit(Instruction::Return(result));
+            let result = self.source(&result);
+            self.emit(Instruction::Return(self.height, result));
         }
         result
     }
 
-    fn emit(&mut self, instruction: Instruction) -> usize {
-        self.program.code.push(instruction);
-        self.program.code.len() - 1
+    fn emit(&mut self, instruction: Instruction) -> Address {
+        // It may have a result.
+        self.need_slots(self.height + 1);
+        let code = &mut self.program.code;
+        code.instructions.push(instruction);
+        code.heights.push(self.height);
+        code.end() - 1
     }
 
-    /// Emits an instruction that has a result.
-    fn push(&mut self, instruction: Instruction) -> Operand {
-        self.emit(instruction);
+    /// For an instruction that could not be written before the code after it.
+    fn replace(&mut self, address: Address, instruction: Instruction) {
+        self.program.code.instructions[address as usize] = instruction;
+    }
+
+    fn need_slots(&mut self, count: Slot) {
+        let code = &mut self.program.code;
+        code.largest_frame = code.largest_frame.max(count);
+    }
+
+    /// Emits an instruction that puts a result in the next slot, and gives that.
+    fn fill(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Slot {
+        self.emit(instruction(self.height));
         self.height += 1;
-        Operand::Slot(self.height - 1)
+        self.height - 1
     }
 
-    /// The same for one under which an operation may be performed.
-    fn push_call(&mut self, instruction: Instruction) -> Operand {
-        let result = self.push(instruction);
-        if !self.waiting.is_empty() {
-            self.program
-                .contexts
-                .note(self.program.code.len() as Address, &self.waiting);
-        }
-        result
+    fn push(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Operand {
+        Operand::Slot(self.fill(instruction))
     }
 }

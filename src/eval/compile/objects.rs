@@ -1,11 +1,12 @@
 //! Building the values that were deferred, once they are needed in slots.
 
 use super::Compiler;
-use crate::calculus::{Kind, Recursion, Term};
-use crate::eval::frames::Slot;
+use crate::calculus::{Kind, Operator, Recursion, Term};
+use crate::eval::frames::{Slot, Source};
 use crate::eval::instantiation::Instantiation;
-use crate::eval::instruction::{Instruction, TypeArgument};
+use crate::eval::instruction::{Instruction, Tagging};
 use crate::eval::operands::{Deferred, Form, Operand};
+use crate::support::Name;
 use crate::values::{Constructor, Datum};
 
 /// A deferred value is built anew wherever it is needed, so it must stay small.
@@ -23,9 +24,10 @@ impl Compiler<'_> {
 
     /// The same value as a constant, or in a slot.
     pub(super) fn built(&mut self, operand: Operand) -> Operand {
-        operand
-            .constant()
-            .map_or_else(|| Operand::Slot(self.slot(&operand)), Operand::Constant)
+        match self.source(&operand) {
+            Source::Constant(datum) => Operand::Constant(datum),
+            Source::Slot(slot) => Operand::Slot(slot),
+        }
     }
 
     /// What a variable of `body` is to stand for. Data is built now, and so only once, unless the body does no more
@@ -40,76 +42,101 @@ impl Compiler<'_> {
         }
     }
 
+    pub(super) fn source(&mut self, operand: &Operand) -> Source {
+        match operand {
+            Operand::Slot(slot) => Source::Slot(*slot),
+            Operand::Constant(datum) => Source::Constant(datum.clone()),
+            Operand::Deferred(_) if let Some(datum) = operand.constant() => Source::Constant(datum),
+            Operand::Deferred(deferred) => Source::Slot(self.construct(deferred)),
+        }
+    }
+
+    pub(super) fn slot(&mut self, operand: &Operand) -> Slot {
+        match self.source(operand) {
+            Source::Slot(slot) => slot,
+            Source::Constant(datum) => self.fill(|to| Instruction::Constant(to, datum)),
+        }
+    }
+
     pub(super) fn slots(&mut self, operands: &[Operand]) -> Box<[Slot]> {
         operands.iter().map(|operand| self.slot(operand)).collect()
     }
 
-    pub(super) fn slot(&mut self, operand: &Operand) -> Slot {
-        let instruction = match (operand, operand.constant()) {
-            (Operand::Slot(slot), _) => return *slot,
-            (Operand::Payload(tagged), _) => Instruction::Payload(*tagged),
-            (Operand::Deferred(deferred), None) => self.construction(deferred),
-            (_, constant) => Instruction::Constant(constant.unwrap_or_default()),
-        };
-        self.push(instruction);
-        self.height - 1
-    }
-
-    pub(super) fn type_argument(&mut self, ty: &Operand) -> TypeArgument {
-        ty.constant()
-            .map_or_else(|| TypeArgument::In(self.slot(ty)), TypeArgument::Closed)
-    }
-
-    fn construction(&mut self, Deferred { form, parts, .. }: &Deferred) -> Instruction {
+    fn construct(&mut self, Deferred { form, parts, .. }: &Deferred) -> Slot {
         match form {
             Form::Type(ty, written, loose) => {
                 let loose = loose.iter().copied().zip(self.slots(parts)).collect();
-                Instruction::Instantiate(Box::new(Instantiation::new(*written, ty.clone(), loose)))
+                let instantiation = Box::new(Instantiation::new(*written, ty.clone(), loose));
+                self.fill(|to| Instruction::Instantiate(to, instantiation))
             }
-            Form::Closure(template) => Instruction::Close(template.clone(), self.slots(parts)),
-            Form::Member(template) => Instruction::CloseMember(template.clone(), self.slots(parts)),
-            Form::Named(name) => {
-                let function = match name.kind() {
-                    Kind::Defined(definition) if definition.recursion == Some(Recursion::Fix) => {
-                        self.program.shared.function(definition)
-                    }
-                    _ => None,
-                };
-                Instruction::Suspend(
-                    Datum::named(name),
-                    function.filter(|function| function.arity == parts.len()),
-                    self.slots(parts),
-                )
+            Form::Closure(template) => {
+                let captured = self.slots(parts);
+                self.fill(|to| Instruction::Close(to, template.clone(), captured))
             }
-            Form::Test(operator) => match parts[1].constant() {
-                Some(right) => {
-                    Instruction::OperateOnConstant(*operator, self.slot(&parts[0]), right)
-                }
-                None => Instruction::Operate(*operator, self.slot(&parts[0]), self.slot(&parts[1])),
-            },
-            Form::Returned => Instruction::Wrap(self.slot(&parts[0])),
-            Form::Record(layout) => Instruction::Record(layout, self.slots(parts)),
-            Form::Tag(tag) => self.tagging(tag, &parts[0], &Operand::Constant(Datum::NO_FOLD)),
+            Form::Member(template) => {
+                let captured = self.slots(parts);
+                self.fill(|to| Instruction::CloseMember(to, template.clone(), captured))
+            }
+            Form::Fix(template) => {
+                let function =
+                    Operand::deferred(Form::Closure(template.clone()), parts[2..].to_vec());
+                self.fix([&parts[0], &parts[1], &function])
+            }
+            Form::Named(name) => self.suspend(name, parts),
+            Form::Test(operator) => self.operate(*operator, &parts[0], &parts[1], self.height),
+            Form::Not => self.operate(
+                Operator::Equal,
+                &parts[0],
+                &Operand::Constant(Datum::FALSE),
+                self.height,
+            ),
+            Form::Returned => {
+                let result = self.slot(&parts[0]);
+                self.fill(|to| Instruction::Wrap(to, result))
+            }
+            Form::Record(layout) => {
+                let fields = self.slots(parts);
+                self.fill(|to| Instruction::Record(to, layout, fields))
+            }
+            Form::Payload(_) => {
+                let tagged = self.slot(&parts[0]);
+                self.fill(|to| Instruction::Payload(to, tagged))
+            }
+            Form::Tag(tag) => self.tag(tag, &parts[0], &Operand::Constant(Datum::NO_FOLD)),
             Form::Fold => match parts[1].as_deferred() {
                 Some(Deferred {
                     form: Form::Tag(tag),
                     parts: payload,
                     ..
-                }) => self.tagging(tag, &payload[0], &parts[0]),
-                _ => Instruction::Fold {
-                    ty: self.slot(&parts[0]),
-                    inner: self.slot(&parts[1]),
-                },
+                }) => self.tag(tag, &payload[0], &parts[0]),
+                _ => {
+                    let ty = self.slot(&parts[0]);
+                    let inner = self.slot(&parts[1]);
+                    self.fill(|to| Instruction::Fold { to, ty, inner })
+                }
             },
         }
     }
 
-    fn tagging(
-        &mut self,
-        tag: &crate::support::Name,
-        payload: &Operand,
-        fold: &Operand,
-    ) -> Instruction {
+    /// `fix @A f`, from these three parts.
+    pub(super) fn fix(&mut self, parts: [&Operand; 3]) -> Slot {
+        let parts = parts.map(|part| self.slot(part));
+        self.fill(|to| Instruction::Fix(to, parts))
+    }
+
+    fn suspend(&mut self, name: &Term, arguments: &[Operand]) -> Slot {
+        let function = match name.kind() {
+            Kind::Defined(definition) if definition.recursion == Some(Recursion::Fix) => {
+                self.program.shared.function(definition)
+            }
+            _ => None,
+        };
+        let function = function.filter(|function| function.arity == arguments.len());
+        let arguments = self.slots(arguments);
+        self.fill(|to| Instruction::Suspend(to, Datum::named(name), function, arguments))
+    }
+
+    fn tag(&mut self, tag: &Name, payload: &Operand, fold: &Operand) -> Slot {
         let (layout, parts) = match payload.as_deferred() {
             Some(Deferred {
                 form: Form::Record(layout),
@@ -118,13 +145,11 @@ impl Compiler<'_> {
             }) if parts.len() <= Constructor::MOST_FIELDS => (Some(*layout), &parts[..]),
             _ => (None, std::slice::from_ref(payload)),
         };
-        let mut slots = [0; Constructor::MOST_FIELDS];
-        slots[..parts.len()].copy_from_slice(&self.slots(parts));
-        Instruction::Tag(
-            parts.len() as u8,
-            slots,
-            Constructor::of(tag, layout),
-            self.type_argument(fold),
-        )
+        let tagging = Tagging {
+            constructor: Constructor::of(tag, layout),
+            parts: self.slots(parts),
+            fold: self.source(fold),
+        };
+        self.fill(|to| Instruction::Tag(to, tagging))
     }
 }
