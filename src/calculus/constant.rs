@@ -27,9 +27,21 @@ pub enum Meaning {
 }
 
 impl Constant {
+    #[inline]
     pub fn operation(&self) -> Option<&Operation> {
         match &self.meaning {
             Meaning::Effect(operation) => Some(operation),
+            _ => None,
+        }
+    }
+
+    /// For a constant that is run: how many arguments of either sort it takes.
+    pub fn arity_to_run(&self) -> Option<usize> {
+        match &self.meaning {
+            Meaning::Effect(operation) => {
+                Some(operation.type_parameters + operation.inspects.len())
+            }
+            Meaning::Operation(signature) => Some(signature.type_parameters + signature.parameters),
             _ => None,
         }
     }
@@ -61,6 +73,7 @@ pub struct Operation {
 
 impl Operation {
     /// Whether the effect must be offered the rest of the computation.
+    #[inline]
     pub fn takes_control(&self) -> bool {
         matches!(self.role, Role::Control | Role::Choice)
     }

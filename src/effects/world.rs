@@ -181,6 +181,7 @@ impl World {
         self.plan.places[effect.0].ok_or(Fault::EffectOff(effect))
     }
 
+    #[inline]
     pub fn require(&self, effect: EffectId) -> Result<(), Fault> {
         self.place(effect).map(drop)
     }
@@ -194,7 +195,11 @@ impl World {
         {
             (self.current, self.resumed) = (None, None);
         }
-        dyn_clone::rc_make_mut(&mut self.states[place])
+        let state = &mut self.states[place];
+        if Rc::get_mut(state).is_none() {
+            dyn_clone::rc_make_mut(state);
+        }
+        Rc::get_mut(state).expect("it has just been copied")
     }
 
     /// `continuation` must be given if the operation takes control.

@@ -1,11 +1,13 @@
 //! The evaluator's outer loop, with the instructions that the inner loop leaves to it.
 
+use super::building::Building;
 use super::clauses::Installed;
 use super::fault::{Address, Go, PROGRESS};
-use super::frames::{BACKTRACK, Mode, PAUSE, Slots};
+use super::frames::{BACKTRACK, Mode, PAUSE};
 use super::handlers::ClauseFrame;
 use super::instruction::{Code, Control, Handling, Instruction};
 use super::program::{Program, SharedTerms};
+use super::slots::Slots;
 use super::thread::{Pause, Thread};
 use crate::calculus::{EffectId, Kind, Term};
 use crate::effects::{Fault, Outcome, Sink};
@@ -62,9 +64,9 @@ impl Thread<'_> {
                     self.backtrack(*failing, shared, out)
                 }
                 Instruction::Control(Control::Perform(performance)) => {
-                    self.perform(performance, address + 1, shared, out)
+                    self.perform(performance, shared, out)
                 }
-                Instruction::Control(control) => self.control(control, address + 1, shared, out),
+                Instruction::Control(control) => self.control(control, shared, out),
                 unfinished => self.complete(unfinished, address + 1, shared, out),
             }?;
         }
@@ -84,27 +86,27 @@ impl Thread<'_> {
         let stack = &mut self.stack;
         match instruction {
             Instruction::Call(site, version) | Instruction::TailCall(site, version) => {
-                stack.begin_call(site, next)?;
+                stack.begin_call(site)?;
                 self.count_call()?;
                 Ok(version
                     .start
                     .get()
                     .unwrap_or_else(|| self.pause(Pause::CompileVersion(version.clone()))))
             }
-            Instruction::Apply(function, site) | Instruction::Run(_, function, site) => {
+            Instruction::Apply(function, site) => {
                 let function = stack.get(*function).clone();
-                stack.begin_call(site, next)?;
+                stack.begin_call(site)?;
                 self.apply(function, site.mode, shared, out)
             }
             Instruction::Return(_, result) => {
                 let result = stack.frame().read(result).clone();
                 Ok(stack.return_with(result))
             }
-            Instruction::Shared(_, number) => {
+            Instruction::Build(_, Building::Shared(number)) => {
                 stack.open_frame(stack.top, next)?;
                 self.compute_shared(*number, shared)
             }
-            Instruction::Unfold(is_head, _, folded) => {
+            Instruction::Build(_, Building::Unfold(is_head, folded)) => {
                 let folded = self
                     .unrollings
                     .at_head(stack.get(*folded), *is_head)
@@ -123,26 +125,20 @@ impl Thread<'_> {
     }
 
     #[inline(never)]
-    fn control(
-        &mut self,
-        control: &Control,
-        next: Address,
-        shared: &mut SharedTerms,
-        out: Sink,
-    ) -> Go {
+    fn control(&mut self, control: &Control, shared: &mut SharedTerms, out: Sink) -> Go {
         let stack = &mut self.stack;
         match control {
-            Control::Perform(performance) => self.perform(performance, next, shared, out),
+            Control::Perform(performance) => self.perform(performance, shared, out),
             Control::PerformOnFrame(constant, call) => {
                 let (itself, site) = &**call;
-                stack.begin_call(site, next)?;
+                stack.begin_call(site)?;
                 let sequel =
                     self.perform_on_frame(itself, constant.operation().expect(PROGRESS), out)?;
                 self.go_on(sequel, shared, out)
             }
             Control::Request(call) => {
                 let (request, site) = &**call;
-                stack.begin_call(site, next)?;
+                stack.begin_call(site)?;
                 self.request(request)
             }
             Control::Handle(handling) => {
@@ -157,7 +153,7 @@ impl Thread<'_> {
                     code: code.clone(),
                     captured: stack.frame().copies(captured),
                 };
-                stack.begin_call(site, next)?;
+                stack.begin_call(site)?;
                 self.install(handler)?;
                 self.apply(body, Mode::Run, shared, out)
             }

@@ -65,7 +65,7 @@ impl Stack {
     #[inline(always)]
     pub fn set_frozen(&mut self, frozen: Option<Rc<Frozen>>) {
         self.frozen = frozen;
-        self.callers.room = self.depth_limit.saturating_sub(self.frozen_depth());
+        self.callers.room = self.most_frames.saturating_sub(self.frozen_depth());
     }
 
     /// How many frames and handlers there are, besides `callers`.

@@ -12,10 +12,11 @@ use smallvec::SmallVec;
 
 use super::clauses::{ClauseCode, Installed, with_resumption};
 use super::fault::{Go, PROGRESS};
-use super::frames::{LEAVE_CLAUSE, LEAVE_SEGMENT, Mode, Slot, Slots};
+use super::frames::{LEAVE_CLAUSE, LEAVE_SEGMENT, Mode};
 use super::frozen::Frozen;
 use super::instruction::Request;
 use super::segments::Delimiter;
+use super::slots::{Slot, Slots};
 use super::thread::{Pause, Thread};
 use crate::calculus::{Constant, Kind, Term, resumption};
 use crate::effects::Outcome;

@@ -5,16 +5,18 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::building::Building;
 use super::clauses::HandlerCode;
 use super::equality::Equality;
 use super::fault::{Address, PROGRESS};
-use super::frames::{CallSite, Mode, Slot, Source};
-use super::instantiation::Instantiation;
-use super::operate::{Comparison, Operands};
+use super::frames::{CallSite, Mode};
+use super::operate::{Comparison, Operands, Words};
+use super::slots::{Slot, Source};
+use super::tagging::Tagging;
 use super::tags::{Tags, Unpacking};
 use super::versions::Version;
 use crate::calculus::{Builtin, Constant, EffectId, Literal, Operator};
-use crate::values::{Constructor, Datum, Field, Layout, Template};
+use crate::values::{Datum, Field, Layout, Template};
 
 /// The instructions of a session.
 pub struct Code {
@@ -62,60 +64,44 @@ pub struct Handling {
     pub site: CallSite,
 }
 
-/// How to build a tagged value.
-pub struct Tagging {
-    pub constructor: &'static Constructor,
-    /// The payload, or its fields.
-    pub parts: Box<[Slot]>,
-    /// The type of any `fold` around it.
-    pub fold: Source,
-}
-
 #[repr(u8)]
 pub enum Instruction {
     Constant(Slot, Datum),
     Copy(Slot, Slot),
-    // The operators on integers spare a second dispatch.
-    Add(Operands),
-    Subtract(Operands),
-    Multiply(Operands),
+    // The commonest operators spare a second dispatch, and have their right operand at hand.
+    Add(Slot, Operands),
+    Subtract(Slot, Operands),
+    Multiply(Slot, Operands),
+    AddConstant(Operands, Datum),
+    SubtractConstant(Operands, Datum),
+    MultiplyConstant(Operands, Datum),
     Divide(Operands),
     Remainder(Operands),
+    OnFloats(Operator, Operands),
     Operate(Operator, Operands),
     /// A comparison of data.
     Compare(Operator, Operands, Box<Equality>),
     Builtin(Slot, Builtin, Box<[Slot]>),
 
     Record(Slot, &'static Layout, Box<[Slot]>),
-    Tag(Slot, Tagging),
+    Tag(Tagging),
+    /// The same before a `Return` of the value, which it may do too.
+    TagResult(Tagging),
     /// With `true`, it is the head of what is being run, so a `fix` may be unrolled.
     Project(bool, Slot, Slot, Field),
-    Payload(Slot, Slot),
+
     /// `[t]`, as a value.
     Wrap(Slot, Slot),
-    Fold {
-        to: Slot,
-        ty: Slot,
-        inner: Slot,
-    },
-    /// The flag is that of `Project`.
-    Unfold(bool, Slot, Slot),
-    Instantiate(Slot, Box<Instantiation>),
+
     Close(Slot, Rc<Template>, Box<[Slot]>),
-    /// The same for a function of a `let rec`.
-    CloseMember(Slot, Rc<Template>, Box<[Slot]>),
-    /// `fix @A f`
-    Fix(Slot, [Slot; 3]),
-    /// A name with arguments, outside an evaluation context. If they are just those of a recursive
-    /// definition, the function comes with it.
+    /// A name with arguments, outside an evaluation context. The template, if there is one, runs it with just these.
     Suspend(Slot, Datum, Option<Rc<Template>>, Box<[Slot]>),
-    /// The value of a closed term that is computed at most once.
-    Shared(Slot, u32),
+    Build(Slot, Building),
 
     Jump(Address),
-    /// Jumps if the slot holds this truth value.
-    JumpIf(bool, Slot, Address),
     JumpIfHolds(Comparison, Address, Operands),
+    /// The same for a comparison with a constant, which holds of just these words.
+    JumpIfWithin(Comparison, Address, Operands, Words),
     /// Unpacks the tagged value in the slot if it has the tag, and otherwise jumps.
     Unpack(Slot, Address, Unpacking),
     /// Goes to the arm for the tag, or else to the address.
@@ -132,10 +118,8 @@ pub enum Instruction {
     /// A function whose code is known.
     Call(CallSite, Rc<Version>),
     TailCall(CallSite, Rc<Version>),
+    /// A function that is known only at run time. Without arguments, it is a computation that is run.
     Apply(Slot, CallSite),
-    /// The same without arguments, for a computation that is run. Its result may be at hand, and then it is put in
-    /// the first slot, even in tail position.
-    Run(Slot, Slot, CallSite),
     /// The slot is the height of the frame.
     Return(Slot, Source),
 

@@ -2,6 +2,7 @@
 //! the `value` strategy, down to the printed form of functions.
 
 mod apply;
+mod building;
 mod cells;
 mod clauses;
 mod compile;
@@ -21,8 +22,10 @@ mod operate;
 mod perform;
 mod program;
 mod segments;
+mod slots;
 mod stack;
 mod subject;
+mod tagging;
 mod tags;
 mod thread;
 mod unrolling;

@@ -5,10 +5,10 @@
 
 use std::rc::Rc;
 
-use super::frames::Slot;
 use super::instantiation::Instantiation;
 use super::operate::operate;
 use super::program::parameters_and_body;
+use super::slots::Slot;
 use crate::calculus::{Kind, Operator, Term, Type, Variable, Written};
 use crate::support::{Meter, Name};
 use crate::values::{Data, Datum, Layout, Object, Pool, Template};

@@ -1,8 +1,10 @@
 //! The operators and the built-in functions, with short ways for what fits in a word, for floats and for strings.
 
+use std::hint::cold_path;
+
 use super::equality::Equality;
 use super::fault::{Go, PROGRESS};
-use super::frames::{Slot, Slots, Source};
+use super::slots::{Slot, Slots, Source};
 use crate::calculus::{Builtin, Literal, Operator};
 use crate::support::Meter;
 use crate::values::{Datum, Object, Pool};
@@ -26,24 +28,106 @@ impl Comparison {
     }
 }
 
+/// The words from `lowest` up to `further` above it, going round after the highest.
+#[derive(Clone, Copy)]
+pub struct Words {
+    lowest: usize,
+    further: usize,
+}
+
+impl Words {
+    /// Of the values that are no objects: those that stand in this relation to the constant, if that is a range.
+    pub fn related(operator: Operator, constant: &Datum) -> Option<Words> {
+        if constant.object().is_some() || constant.as_small().is_none() && !operator.is_equality() {
+            return None;
+        }
+        let word = constant.identity();
+        let [least, greatest] = [isize::MIN, isize::MAX].map(|word| word as usize);
+        // The word of an integer is odd, so it is not the least.
+        let (lowest, highest) = match operator {
+            Operator::Equal => (word, word),
+            Operator::NotEqual => (word.wrapping_add(1), word.wrapping_sub(1)),
+            Operator::Less => (least, word.wrapping_sub(1)),
+            Operator::AtMost => (least, word),
+            Operator::Greater if word != greatest => (word.wrapping_add(1), greatest),
+            Operator::AtLeast => (word, greatest),
+            _ => return None,
+        };
+        Some(Words {
+            lowest,
+            further: highest.wrapping_sub(lowest),
+        })
+    }
+}
+
+/// The forms in which an instruction can have its right operand.
+pub trait Right {
+    fn in_frame<'a>(&'a self, frame: &'a (impl Slots + ?Sized)) -> &'a Datum;
+}
+
+impl Right for Slot {
+    #[inline(always)]
+    fn in_frame<'a>(&'a self, frame: &'a (impl Slots + ?Sized)) -> &'a Datum {
+        frame.at(*self)
+    }
+}
+
+impl Right for Datum {
+    #[inline(always)]
+    fn in_frame<'a>(&'a self, _: &'a (impl Slots + ?Sized)) -> &'a Datum {
+        self
+    }
+}
+
+impl Right for Source {
+    #[inline(always)]
+    fn in_frame<'a>(&'a self, frame: &'a (impl Slots + ?Sized)) -> &'a Datum {
+        frame.read(self)
+    }
+}
+
 impl Operands {
     /// For an operator on integers.
     #[inline(always)]
     pub fn calculate(
         &self,
         operator: Operator,
+        right: &impl Right,
+        frame: &mut (impl Slots + ?Sized),
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<()> {
+        if let Some(result) = frame
+            .at(self.left)
+            .small_result(operator, right.in_frame(frame))
+        {
+            frame.put(self.to, result);
+            return Ok(());
+        }
+        cold_path();
+        self.operate(operator, frame.all_mut(), pool, meter)
+    }
+
+    #[inline(never)]
+    pub fn on_floats(
+        &self,
+        operator: Operator,
         frame: &mut [Datum],
         pool: &mut Pool,
         meter: &Meter,
     ) -> Go<()> {
-        match frame
-            .at(self.left)
-            .small_result(operator, frame.read(&self.right))
+        if let Some(x) = frame.at(self.left).as_float()
+            && let Some(y) = frame.read(&self.right).as_float()
+            && let Some(result) = operator.on_floats(x, y)
         {
-            Some(result) => frame.put(self.to, result),
-            None => self.operate(operator, frame, pool, meter)?,
+            self.use_up(frame, pool);
+            frame.put(
+                self.to,
+                pool.build(|| Object::Literal(Literal::Float(result))),
+            );
+            return Ok(());
         }
-        Ok(())
+        self.operate(operator, frame, pool, meter)
     }
 
     /// For any operator.
@@ -71,7 +155,7 @@ impl Operands {
     pub fn holds(
         &self,
         Comparison(operator, bits): Comparison,
-        frame: &mut [Datum],
+        frame: &mut (impl Slots + ?Sized),
         pool: &mut Pool,
         meter: &Meter,
     ) -> Go<bool> {
@@ -81,6 +165,35 @@ impl Operands {
         {
             return Ok(bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1);
         }
+        self.holds_of_objects(operator, frame.all_mut(), pool, meter)
+    }
+
+    /// The same where the comparison holds of just these words.
+    #[inline(always)]
+    pub fn is_within(
+        &self,
+        words: Words,
+        Comparison(operator, _): Comparison,
+        frame: &mut (impl Slots + ?Sized),
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<bool> {
+        let left = frame.at(self.left);
+        if left.object().is_none() {
+            return Ok(left.identity().wrapping_sub(words.lowest) <= words.further);
+        }
+        self.holds_of_objects(operator, frame.all_mut(), pool, meter)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn holds_of_objects(
+        &self,
+        operator: Operator,
+        frame: &mut [Datum],
+        pool: &mut Pool,
+        meter: &Meter,
+    ) -> Go<bool> {
         self.operate(operator, frame, pool, meter)?;
         Ok(frame.at(self.to).as_truth() == Some(true))
     }
@@ -134,11 +247,7 @@ pub fn operate(
     if operator == Operator::Concatenate {
         return Ok(left.concatenated(right, pool, meter)?);
     }
-    if let Some((x, y)) = left.as_float().zip(right.as_float())
-        && let Some(result) = operator.on_floats(x, y)
-    {
-        return Ok(pool.build(|| Object::Literal(Literal::Float(result))));
-    }
+
     match truth(operator, left, right) {
         Some(truth) => Ok(truth.into()),
         None => on_literals(operator, left, right, meter),

@@ -3,11 +3,12 @@
 use super::contexts::TryFrame;
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{
-    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, Slots,
+    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode,
 };
 use super::handlers::ClauseFrame;
 use super::instruction::Performance;
 use super::program::SharedTerms;
+use super::slots::Slots;
 use super::thread::{Pause, Thread};
 use crate::calculus::{EffectId, Operation, Role};
 use crate::effects::exceptions::{self, Arrival, Frame};
@@ -40,7 +41,6 @@ impl Thread<'_> {
             arguments,
             site,
         }: &Performance,
-        next: Address,
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
@@ -70,22 +70,16 @@ impl Thread<'_> {
             Next::Run(computation) => match computation.returned() {
                 Some(result) => result,
                 None => {
-                    return self.go_on_with(
-                        Action(Next::Run(computation)),
-                        site,
-                        next,
-                        shared,
-                        out,
-                    );
+                    return self.go_on_with(Action(Next::Run(computation)), site, shared, out);
                 }
             },
-            other => return self.go_on_with(Action(other), site, next, shared, out),
+            other => return self.go_on_with(Action(other), site, shared, out),
         };
         if site.is_tail {
             return Ok(stack.return_with(result));
         }
         stack.push(result);
-        Ok(next)
+        Ok(site.resume_at)
     }
 
     #[inline(never)]
@@ -93,11 +87,10 @@ impl Thread<'_> {
         &mut self,
         action: Action,
         site: &CallSite,
-        next: Address,
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
-        self.stack.begin_call(site, next)?;
+        self.stack.begin_call(site)?;
         let (function, mode) = self.follow(action);
         self.apply(function, mode, shared, out)
     }

@@ -42,7 +42,7 @@ impl Program {
         self.with_arity(source, 0)
     }
 
-    fn with_arity(&mut self, source: &Term, arity: usize) -> Rc<Template> {
+    pub(super) fn with_arity(&mut self, source: &Term, arity: usize) -> Rc<Template> {
         self.templates
             .entry((source.address(), arity))
             .or_insert_with(|| Rc::new(Template::new(source, arity)))

@@ -77,7 +77,7 @@ impl Stack {
     ) -> Go<()> {
         let depth = self.frozen_depth() + 1;
         let floor = self.callers.waiting.len();
-        if depth + floor > self.depth_limit {
+        if depth + floor >= self.most_frames {
             return Err(self.too_deep());
         }
         self.delimiters.newer.push(Delimiter {

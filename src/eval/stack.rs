@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::fault::{Address, Go};
-use super::frames::{CallSite, FINISH, Slot, Slots};
+use super::frames::{CallSite, FINISH};
 use super::frozen::Frozen;
 use super::segments::Delimiters;
+use super::slots::{Slot, Slots};
 use crate::effects::Fault;
 use crate::support::{Halt, Limit};
 use crate::values::{Datum, Pool};
@@ -29,7 +30,7 @@ pub struct Callers {
 impl Callers {
     #[inline(always)]
     pub fn has_room(&self) -> bool {
-        self.waiting.len() <= self.room
+        self.waiting.len() < self.room
     }
 
     #[inline(always)]
@@ -40,14 +41,15 @@ impl Callers {
         });
     }
 
-    /// The caller of the current frame, unless that is frozen.
+    /// Whether the caller of the current frame is among them.
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<Caller> {
-        if self.waiting.len() > self.floor {
-            self.waiting.pop()
-        } else {
-            None
-        }
+    pub fn has_caller(&self) -> bool {
+        self.waiting.len() > self.floor
+    }
+
+    #[inline(always)]
+    pub fn pop_caller(&mut self) -> Caller {
+        self.waiting.pop().expect("there is a caller")
     }
 }
 
@@ -66,11 +68,13 @@ pub struct Stack {
     pub delimiters: Delimiters,
     /// How many of the innermost handlers are hidden, because a clause of the last of them is running in place.
     pub hidden: u32,
-    pub(super) depth_limit: usize,
+    pub(super) most_frames: usize,
 }
 
 impl Stack {
     pub fn new(depth_limit: usize) -> Stack {
+        // The bottom frame does not count.
+        let most_frames = depth_limit.saturating_add(1);
         Stack {
             slots: Vec::new(),
             base: 0,
@@ -81,14 +85,14 @@ impl Stack {
                     base: 0,
                 }],
                 floor: 0,
-                room: depth_limit,
+                room: most_frames,
             },
             pool: Pool::default(),
             frozen: None,
             thawed: None,
             delimiters: Delimiters::default(),
             hidden: 0,
-            depth_limit,
+            most_frames,
         }
     }
 
@@ -189,7 +193,7 @@ impl Stack {
     pub(super) fn too_deep(&self) -> Box<Fault> {
         Halt::Exceeded {
             limit: Limit::Depth,
-            bound: self.depth_limit,
+            bound: self.most_frames - 1,
         }
         .into()
     }
@@ -206,7 +210,7 @@ impl Stack {
 
     /// Makes a frame that holds the call's arguments.
     #[inline(always)]
-    pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Go<()> {
+    pub fn begin_call(&mut self, site: &CallSite) -> Go<()> {
         let frame = &mut self.slots[self.base..];
         let start = self.base + site.start as usize;
         self.top = start + site.arguments as usize;
@@ -215,16 +219,17 @@ impl Stack {
             return Ok(());
         }
         site.copy_arguments(frame);
-        self.open_frame(start, resume_at)
+        self.open_frame(start, site.resume_at)
     }
 
     /// Drops the current frame, and says where its caller goes on.
     #[inline(always)]
     pub fn close_frame(&mut self) -> Address {
         self.truncate(self.base);
-        let Some(Caller { resume_at, base }) = self.callers.pop() else {
+        if !self.callers.has_caller() {
             return self.thaw();
-        };
+        }
+        let Caller { resume_at, base } = self.callers.pop_caller();
         self.base = base as usize;
         resume_at
     }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::fault::PROGRESS;
-use super::frames::{Slot, Slots};
+use super::slots::{Slot, Slots};
 use crate::calculus::Inspect;
 use crate::support::Name;
 use crate::values::{Constructor, Datum, Field, Object};
@@ -43,7 +43,7 @@ pub struct Unpacking {
     /// The slot for the first part.
     to: Slot,
     /// The constructor that has the parts at `positions`, if one is known.
-    last: Cell<Option<&'static Constructor>>,
+    last: Cell<*const Constructor>,
     positions: Cell<[u8; Constructor::MOST_FIELDS]>,
     /// Each is a field of the payload, or for `None` the payload itself.
     parts: Box<[Option<Field>]>,
@@ -54,7 +54,7 @@ impl Unpacking {
         Unpacking {
             number: Constructor::number_of(tag),
             to,
-            last: Cell::new(None),
+            last: Cell::new(std::ptr::null()),
             positions: Cell::default(),
             parts: parts.into(),
         }
@@ -62,18 +62,17 @@ impl Unpacking {
 
     /// Says whether the subject has the tag. If so, its parts are put in the frame.
     #[inline(always)]
-    pub fn apply(&self, frame: &mut [Datum], subject: Slot) -> bool {
-        let (used, free) = frame.split_at_mut(self.to as usize);
-        let subject = used.at(subject);
-        if let Some(Object::Tagged(constructor, _, parts)) = subject.object() {
-            if self
-                .last
-                .get()
-                .is_some_and(|last| std::ptr::eq(last, *constructor))
-            {
-                let positions = self.positions.get();
-                for (slot, position) in (0..self.parts.len() as Slot).zip(positions) {
-                    free.put(slot, parts[usize::from(position) % parts.len()].clone());
+    pub fn apply(&self, frame: &mut (impl Slots + ?Sized), subject: Slot) -> bool {
+        if let Some(Object::Tagged(constructor, _, parts)) = frame.at(subject).object() {
+            if std::ptr::eq(self.last.get(), *constructor) {
+                let [a, b, c, d] = self.positions.get();
+                let part = |position: u8| parts[usize::from(position) % parts.len()].clone();
+                match self.parts.len() {
+                    2 => frame.put_each(self.to, [part(a), part(b)]),
+                    1 => frame.put_each(self.to, [part(a)]),
+                    3 => frame.put_each(self.to, [part(a), part(b), part(c)]),
+                    4 => frame.put_each(self.to, [part(a), part(b), part(c), part(d)]),
+                    _ => {}
                 }
                 return true;
             }
@@ -81,11 +80,14 @@ impl Unpacking {
                 return false;
             }
         }
-        self.apply_by_label(subject, free)
+        self.apply_by_label(frame.all_mut(), subject)
     }
 
+    #[cold]
     #[inline(never)]
-    fn apply_by_label(&self, subject: &Datum, free: &mut [Datum]) -> bool {
+    fn apply_by_label(&self, frame: &mut [Datum], subject: Slot) -> bool {
+        let (used, free) = frame.split_at_mut(self.to as usize);
+        let subject = used.at(subject);
         let (constructor, _) = subject.as_tagged().expect(PROGRESS);
         if constructor.number != self.number {
             return false;
@@ -101,7 +103,7 @@ impl Unpacking {
             free.put(slot, value);
         }
         if let Some(positions) = self.positions_in(constructor) {
-            self.last.set(Some(constructor));
+            self.last.set(constructor);
             self.positions.set(positions);
         }
         true

@@ -45,13 +45,25 @@ impl Unrollings {
         }
     }
 
+    /// What is run in place of a computation. For a `fix`, or a field of one, that is found in its unrolling.
+    #[inline(always)]
+    pub fn to_run<'a>(&'a self, computation: &'a Datum) -> &'a Datum {
+        match computation.object() {
+            Some(Object::Fixed(_)) => self.of(computation).unwrap_or(computation),
+            Some(Object::Applied(0, head, waiting)) => {
+                self.field(head, waiting).unwrap_or(computation)
+            }
+            _ => computation,
+        }
+    }
+
     /// For a `fix` with just a projection waiting on it: that field of its unrolling, if that is known.
     #[inline(never)]
-    pub fn field(&self, fixed: &Datum, waiting: &[Datum]) -> Option<&Datum> {
+    fn field(&self, fixed: &Datum, waiting: &[Datum]) -> Option<&Datum> {
         let [projection] = waiting else { return None };
         match (self.of(fixed)?.object()?, projection.object()?) {
             (Object::Record(layout, fields), Object::Projection(label)) => {
-                Some(&fields[layout.0.find(label)?])
+                fields.get(layout.0.find(label)?)
             }
             _ => None,
         }

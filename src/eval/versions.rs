@@ -10,8 +10,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::fault::Address;
-use super::frames::{Mode, Slot};
+use super::frames::Mode;
 use super::operands::{Form, Operand};
+use super::slots::Slot;
 use crate::calculus::Written;
 use crate::support::deep;
 use crate::values::{Datum, Object, Template};
@@ -20,7 +21,7 @@ use crate::values::{Datum, Object, Template};
 const BUDGET: usize = 1000;
 /// How often a function may occur among the versions that led to another of it. Loops may be nested that deeply,
 /// and a recursion that passes ever larger functions stops there.
-const MOST_NESTED: usize = 3;
+const MOST_NESTED: usize = 4;
 /// The most nodes of a function that gets such versions.
 const LARGEST: u32 = 4000;
 /// A closure that captures more values is cheaper to pass as one.
@@ -108,6 +109,8 @@ struct Split {
     parameters: FxHashMap<Slot, Slot>,
     /// The same just for splits whose `variables` are alike. It is empty if nothing is known.
     key: Vec<usize>,
+    /// A tag such as `[]` is not worth a version of its own, but one for a function may as well know it.
+    knows_tags: bool,
 }
 
 impl Split {
@@ -120,7 +123,10 @@ impl Split {
     }
 
     fn by_knowledge(operands: &[Operand]) -> Split {
-        let mut split = Split::default();
+        let mut split = Split {
+            knows_tags: operands.iter().any(is_function),
+            ..Split::default()
+        };
         let variables: Vec<_> = operands
             .iter()
             .map(|operand| split.inside(operand))
@@ -144,8 +150,12 @@ impl Split {
             {
                 deep(|| self.inside(&opened))
             }
-            Operand::Constant(datum) if let Some(key) = key_of_constant(datum) => {
-                self.key.extend(key);
+            Operand::Constant(datum)
+                if self.knows_tags && is_bare_tag(datum)
+                    || datum.ty().is_some()
+                    || has_code(datum) =>
+            {
+                self.key.extend(key_of_constant(datum));
                 operand.clone()
             }
             Operand::Deferred(deferred) if let Some(key) = key_of_form(&deferred.form, operand) => {
@@ -178,7 +188,7 @@ impl Split {
 /// What comes first in the key of an operand.
 enum Known {
     Nothing,
-    Object,
+    Constant,
     WrittenType,
     ImpliedType,
     Closure,
@@ -195,25 +205,35 @@ fn is_code(datum: &Datum) -> bool {
     )
 }
 
-/// Data is not worth knowing, but types, functions and records of functions are.
-fn key_of_constant(datum: &Datum) -> Option<[usize; 2]> {
-    Some(match datum.object()? {
-        // Equal types may be printed differently, so it must be the very same.
-        Object::Type(ty, written) => {
-            let is_written = *written == Written::Explicit;
-            let known = if is_written {
-                Known::WrittenType
-            } else {
-                Known::ImpliedType
-            };
-            [known as usize, std::ptr::from_ref(ty.kind()).addr()]
-        }
-        Object::Record(_, fields) if fields.iter().any(is_code) => {
-            [Known::Object as usize, datum.identity()]
-        }
-        _ if is_code(datum) => [Known::Object as usize, datum.identity()],
-        _ => return None,
+/// Whether it is a function, a computation, or a record with one of those.
+fn has_code(datum: &Datum) -> bool {
+    is_code(datum)
+        || matches!(datum.object(), Some(Object::Record(_, fields)) if fields.iter().any(is_code))
+}
+
+fn is_bare_tag(datum: &Datum) -> bool {
+    datum.as_tagged().is_some_and(|(constructor, parts)| {
+        constructor.layout.is_none() && parts[0].identity() == Datum::UNIT.identity()
     })
+}
+
+fn is_function(operand: &Operand) -> bool {
+    match operand {
+        Operand::Constant(datum) => has_code(datum),
+        _ => matches!(operand.form(), Some(Form::Closure(_))),
+    }
+}
+
+fn key_of_constant(datum: &Datum) -> [usize; 2] {
+    let Some(Object::Type(ty, written)) = datum.object() else {
+        return [Known::Constant as usize, datum.identity()];
+    };
+    let known = match written {
+        Written::Explicit => Known::WrittenType,
+        Written::Implied => Known::ImpliedType,
+    };
+    // Equal types may be printed differently, so it must be the very same.
+    [known as usize, std::ptr::from_ref(ty.kind()).addr()]
 }
 
 fn key_of_form(form: &Form, operand: &Operand) -> Option<[usize; 2]> {

@@ -53,6 +53,7 @@ impl<T> List<T> {
     }
 
     /// Newest first.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         std::iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref())
             .map(|link| &link.item)

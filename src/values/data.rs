@@ -147,7 +147,7 @@ impl Datum {
     #[inline(always)]
     pub fn record_field(&self, field: &Field) -> Option<&Datum> {
         match self.unfolded().object()? {
-            Object::Record(layout, fields) => Some(&fields[field.position(layout)]),
+            Object::Record(layout, fields) => fields.get(field.position(layout)),
             _ => None,
         }
     }

@@ -47,6 +47,15 @@ impl Rope {
         Rope::new(length, Rc::new(parts))
     }
 
+    /// Whether dropping it frees none of the strings that it was made from.
+    #[inline]
+    pub fn shares_its_parts(&self) -> bool {
+        self.parts
+            .borrow()
+            .as_ref()
+            .is_some_and(|parts| Rc::strong_count(parts) > 1)
+    }
+
     /// In bytes.
     pub fn len(&self) -> usize {
         self.length

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-const BITS: u32 = 3;
+const BITS: u32 = 4;
 const WIDTH: usize = 1 << BITS;
 
 #[derive(Clone)]
@@ -19,6 +19,7 @@ pub struct Trie<T> {
     shift: u32,
 }
 
+#[inline(always)]
 fn digit(key: usize, shift: u32) -> usize {
     (key >> shift) % WIDTH
 }
@@ -60,11 +61,12 @@ impl<T: Clone> TrieNode<T> {
 }
 
 impl<T: Clone> Trie<T> {
+    #[inline(always)]
     fn has_room_for(&self, key: usize) -> bool {
         key >> self.shift < WIDTH
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: usize) -> Option<&T> {
         let mut node = &self.root;
         let mut shift = self.shift;

@@ -6,7 +6,7 @@ use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ptr::{NonNull, drop_in_place, null_mut};
 
 use super::{Data, Object};
-use crate::calculus::Operator;
+use crate::calculus::{Literal, Operator};
 use crate::support::deep;
 
 /// By its low bits: `1` is a small integer, `10` one of the forms below, and `00` a pointer to a block, of which it
@@ -245,7 +245,10 @@ impl Pool {
     /// Finding the block first lets the object be built in place.
     #[inline(always)]
     pub fn build(&mut self, object: impl FnOnce() -> Object) -> Datum {
-        let block = self.take().unwrap_or_else(allocate);
+        let block = match self.take() {
+            Some(block) => block,
+            None => allocate(),
+        };
         // SAFETY: the block is allocated, empty, and nobody else's.
         unsafe {
             (&raw mut (*block).header).write(Cell::new(Header { references: 1 }));
@@ -334,8 +337,10 @@ impl Waiting {
             for part in parts.iter() {
                 self.take(part);
             }
-            parts.set_len(0);
-            drop_in_place(parts);
+            if parts.spilled() {
+                parts.set_len(0);
+                drop_in_place(parts);
+            }
         }
     }
 
@@ -359,7 +364,9 @@ impl Waiting {
                     self.take_all(parts);
                 }
                 Object::Returned(result) => self.take(result),
+                Object::Literal(Literal::Float(_)) => {}
                 Object::Literal(literal) => drop_in_place(literal),
+                Object::Rope(rope) if rope.shares_its_parts() => drop_in_place(rope),
                 _ => drop_other(object),
             }
         }
@@ -372,6 +379,7 @@ unsafe fn drop_other(object: &mut Object) {
     deep(|| unsafe { drop_in_place(object) });
 }
 
+#[cold]
 #[inline(never)]
 fn allocate() -> *mut Block {
     Box::into_raw(Box::<Block>::new_uninit()).cast()

@@ -3,10 +3,11 @@
 use super::{Compiled, Compiler, OPERAND, Place};
 use crate::calculus::{EffectId, Kind, Literal, Operator, Role, Term};
 use crate::eval::fault::Address;
-use crate::eval::frames::{Mode, Slot, Source};
+use crate::eval::frames::Mode;
 use crate::eval::instruction::{Control, Instruction};
 use crate::eval::operands::{Form, Operand};
-use crate::eval::operate::Comparison;
+use crate::eval::operate::{Comparison, Words};
+use crate::eval::slots::{Slot, Source};
 use crate::support::deep;
 
 /// A jump whose target is not known yet, and the height of the frame when it is taken.
@@ -119,17 +120,26 @@ impl Compiler<'_> {
                 let operator = if truth { *operator } else { operator.negated() };
                 let (operator, operands) = self.operands(operator, left, right, temporaries);
                 let height = operands.to;
-                let address = self.emit(Instruction::JumpIfHolds(
-                    Comparison::new(operator),
-                    0,
-                    operands,
-                ));
+                let comparison = Comparison::new(operator);
+                let address = self.emit(match &operands.right {
+                    Source::Constant(constant)
+                        if let Some(words) = Words::related(operator, constant) =>
+                    {
+                        Instruction::JumpIfWithin(comparison, 0, operands, words)
+                    }
+                    _ => Instruction::JumpIfHolds(comparison, 0, operands),
+                });
                 self.height = height;
                 jumps.push(Jump { address, height });
             }
             _ => {
-                let test = self.slot(test);
-                jumps.push(self.emit_jump(Instruction::JumpIf(truth, test, 0)));
+                let parts = vec![test.clone(), Operand::Constant(true.into())];
+                self.jump_if(
+                    truth,
+                    &Operand::deferred(Form::Test(Operator::Equal), parts),
+                    temporaries,
+                    jumps,
+                );
             }
         }
     }
@@ -168,7 +178,7 @@ impl Compiler<'_> {
         for jump in jumps {
             if let Some(
                 Instruction::Jump(target)
-                | Instruction::JumpIf(_, _, target)
+                | Instruction::JumpIfWithin(_, target, ..)
                 | Instruction::JumpIfHolds(_, target, _)
                 | Instruction::Unpack(_, target, _)
                 | Instruction::Merge { target, .. },
@@ -207,7 +217,17 @@ impl Compiler<'_> {
     }
 
     /// The result of all the branches.
-    pub(super) fn merge(&mut self, exits: Vec<Jump>, to: Slot) -> Operand {
+    pub(super) fn merge(&mut self, mut exits: Vec<Jump>, to: Slot) -> Operand {
+        // The last branch needs no jump to get here.
+        let code = &mut self.program.code;
+        if matches!(code.instructions.last(), Some(Instruction::Jump(_)))
+            && exits
+                .pop_if(|exit| exit.address + 1 == code.end())
+                .is_some()
+        {
+            code.instructions.pop();
+            code.heights.pop();
+        }
         self.land(exits);
         self.height = to + 1;
         Operand::Slot(to)

@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::{Compiled, Compiler, OPERAND, Place, is_code};
 use crate::calculus::{Kind, Recursion, Term, TypeKind};
-use crate::eval::frames::{CallSite, Mode, Slot};
+use crate::eval::building::Building;
+use crate::eval::frames::{CallSite, Mode};
 use crate::eval::instruction::Instruction;
 use crate::eval::operands::{Form, Operand, Scope};
+use crate::eval::slots::Slot;
 use crate::support::deep;
 use crate::values::Template;
 
@@ -43,7 +45,7 @@ impl Compiler<'_> {
             Kind::Unfold(folded) => {
                 let folded = self.head(folded)?;
                 let folded = self.slot(&folded);
-                Ok(self.push(|to| Instruction::Unfold(true, to, folded)))
+                Ok(self.push(|to| Instruction::Build(to, Building::Unfold(true, folded))))
             }
             Kind::Defined(definition) if definition.recursion == Some(Recursion::Fix) => {
                 self.definition(definition)
@@ -85,6 +87,7 @@ impl Compiler<'_> {
                         known.parts[2..].to_vec(),
                     );
                     let arguments = [&[Operand::Deferred(known.clone())], arguments].concat();
+                    self.inlining.note_recursive(&template.source);
                     return deep(|| self.apply(unrolled, &arguments, place, temporaries));
                 }
                 Form::Closure(template) => template,
@@ -170,6 +173,7 @@ impl Compiler<'_> {
         {
             self.bind_members(group);
             function = &group.parts[number];
+            self.inlining.note_recursive(function);
         }
         for argument in arguments {
             match function.kind() {
@@ -196,18 +200,9 @@ impl Compiler<'_> {
         temporaries: Slot,
     ) -> Operand {
         let function = self.slot(function);
-        if !arguments.is_empty() {
-            return self.push_call(arguments, place, temporaries, |site| {
-                Instruction::Apply(function, site)
-            });
-        }
-        let to = self.height;
-        self.push_call(&[], place, temporaries, |site| {
-            Instruction::Run(to, function, site)
-        });
-        // For a result that is at hand.
-        self.height = to + 1;
-        self.give(Operand::Slot(to), place)
+        self.push_call(arguments, place, temporaries, |site| {
+            Instruction::Apply(function, site)
+        })
     }
 
     /// Puts the arguments in slots, and emits their call. An operation may be performed under it.
@@ -218,7 +213,8 @@ impl Compiler<'_> {
         temporaries: Slot,
         instruction: impl FnOnce(CallSite) -> Instruction,
     ) -> Operand {
-        let site = self.site(arguments, place, temporaries);
+        let mut site = self.site(arguments, place, temporaries);
+        site.resume_at = self.program.code.end() + 1;
         let start = site.start;
         self.need_slots(start + site.arguments);
         self.emit(instruction(site));

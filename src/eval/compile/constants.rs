@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::{Compiled, Compiler, Place};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term};
 use crate::effects::{STATE, state};
-use crate::eval::frames::Slot;
 use crate::eval::instruction::{Control, Instruction, Performance, Request};
 use crate::eval::operands::{Form, Operand};
+use crate::eval::slots::Slot;
 use crate::support::deep;
 use crate::values::Datum;
 
@@ -21,14 +21,20 @@ impl Compiler<'_> {
     ) -> Compiled {
         let is_run = place.is_run();
         let constant = match name.kind() {
-            // A definition that is just another name may go round for ever, which is for the run to find.
             Kind::Defined(definition)
                 if definition
                     .recursion
-                    .is_some_and(|recursion| recursion.unfolds(arguments.len(), is_run))
-                    && !matches!(definition.body.kind(), Kind::Var(_)) =>
+                    .is_some_and(|recursion| recursion.unfolds(arguments.len(), is_run)) =>
             {
-                let body = self.definition(definition)?;
+                let body = self.definition(definition)?.opened();
+                match body.form() {
+                    // A definition that is just another name may go round for ever, which is for the run to find.
+                    Some(Form::Named(_)) => {
+                        return Ok(self.call_unknown(&body, arguments, place, temporaries));
+                    }
+                    Some(Form::Closure(template)) => self.inlining.note_recursive(&template.source),
+                    _ => {}
+                }
                 return deep(|| self.apply(body, arguments, place, temporaries));
             }
             Kind::Constant(constant) => Some(constant),

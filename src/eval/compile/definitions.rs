@@ -2,12 +2,14 @@
 
 use super::{Compiled, Compiler, OPERAND, is_code};
 use crate::calculus::{Defined, Kind, Term};
+use crate::eval::building::Building;
 use crate::eval::instruction::Instruction;
 use crate::eval::operands::Operand;
 use crate::support::deep;
 
 /// A record with more fields is not looked into.
 const MOST_FIELDS: usize = 64;
+const SMALL: u32 = 8;
 
 /// Whether the compiler has the value of a closed term at hand.
 fn is_immediate(term: &Term) -> bool {
@@ -16,6 +18,25 @@ fn is_immediate(term: &Term) -> bool {
         Kind::Literal(_) | Kind::Location(_) | Kind::Constant(_) | Kind::Defined(_) => true,
         _ => is_code(term),
     }
+}
+
+/// The same for a field. A definition may not be known yet, and then neither would the record be.
+fn is_immediate_field(term: &Term) -> bool {
+    match term.kind() {
+        Kind::Defined(definition) => definition.recursion.is_some() || is_code(&definition.body),
+        _ => is_immediate(term) || is_small_datum(term),
+    }
+}
+
+/// Such as `[]` or `None`.
+fn is_small_datum(term: &Term) -> bool {
+    let is_other = |part: &Term| {
+        !matches!(
+            part.kind(),
+            Kind::Literal(_) | Kind::Record(_) | Kind::Tag(..) | Kind::Fold(..)
+        )
+    };
+    term.size() <= SMALL && !term.any(is_other)
 }
 
 impl Compiler<'_> {
@@ -41,14 +62,15 @@ impl Compiler<'_> {
         // These are an instance of a class, an object, and the self of an object. Their functions should be known.
         let value = match term.kind() {
             Kind::Record(fields)
-                if fields.len() <= MOST_FIELDS && fields.items.iter().all(is_immediate) =>
+                if fields.len() <= MOST_FIELDS && fields.items.iter().all(is_immediate_field) =>
             {
                 self.value(term)?
             }
+            _ if is_small_datum(term) => self.value(term)?,
             _ if term.as_fix().is_some_and(|(_, function)| is_code(function)) => {
                 self.application(term, OPERAND)?
             }
-            _ => return Ok(self.push(|to| Instruction::Shared(to, number))),
+            _ => return Ok(self.push(|to| Instruction::Build(to, Building::Shared(number)))),
         };
         let value = self.built(value);
         self.program.shared.terms[number as usize].value = value.constant();

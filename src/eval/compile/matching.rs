@@ -6,9 +6,9 @@ use crate::calculus::matrix::{PlaceId, Selector, Test};
 use crate::calculus::{Arm, Kind, Literal, Operator, Term};
 use crate::eval::decision::{Decision, DecisionId, DecisionTree};
 use crate::eval::fault::Address;
-use crate::eval::frames::Slot;
 use crate::eval::instruction::Instruction;
 use crate::eval::operands::{Form, Operand};
+use crate::eval::slots::Slot;
 use crate::eval::subject::Subject;
 use crate::eval::tags::{Tags, Unpacking};
 use crate::support::{Name, deep};
@@ -64,7 +64,10 @@ impl Compiler<'_> {
         for (number, tree) in trees.iter().enumerate() {
             matching.misses = (number + 1 < trees.len()).then(Vec::new);
             self.decide(&mut matching, tree, 0)?;
-            self.land(matching.misses.take().unwrap_or_default());
+            match matching.misses.take() {
+                Some(misses) if !misses.is_empty() => self.land(misses),
+                _ => break,
+            }
         }
         Ok(match matching.to {
             Some(to) => self.merge(matching.exits, to),

@@ -14,12 +14,14 @@ mod operators;
 
 use std::rc::Rc;
 
+use super::building::Building;
 use super::contexts::Waiting;
 use super::fault::Address;
-use super::frames::{Mode, Slot};
+use super::frames::Mode;
 use super::instruction::{Control, Handling, Instruction};
 use super::operands::{Form, Operand, Scope};
 use super::program::Program;
+use super::slots::{Slot, Source};
 use super::versions::Version;
 use crate::calculus::{EffectId, Group, Handler, Kind, Term, Type, Variable, Written};
 use crate::support::{Halt, List, Meter, Name, deep};
@@ -92,6 +94,8 @@ struct Compiler<'a> {
     inlining: Inlining,
     /// Jumps to a `fail` of this effect. It is put after the function, so that what guards against it goes straight on.
     failures: Vec<(Jump, EffectId)>,
+    /// For the constants that it makes computations of: templates that take their arguments and run them.
+    runners: Vec<Rc<Template>>,
     /// The size of the frame at this point.
     height: Slot,
 }
@@ -122,6 +126,7 @@ impl<'a> Compiler<'a> {
             scope: Scope::new(template, captured),
             waiting: List::default(),
             failures: Vec::new(),
+            runners: Vec::new(),
             inlining: Inlining::default(),
             height,
         }
@@ -130,16 +135,25 @@ impl<'a> Compiler<'a> {
     fn function(mut self, template: &Template, mode: Mode) -> Compiled<Address> {
         let start = self.program.code.end();
         let parameters: Vec<_> = (0..template.arity as Slot).map(Operand::Slot).collect();
+        let place = Place {
+            mode,
+            is_tail: true,
+        };
+        if matches!(template.source.kind(), Kind::Constant(_)) && !parameters.is_empty() {
+            self.call_named(&template.source, &parameters, place, self.height)?;
+            return Ok(start);
+        }
         let body = self.bind_parameters(template, &parameters);
-        self.inlining = Inlining::within(body);
-        self.term(
-            body,
-            Place {
-                mode,
-                is_tail: true,
-            },
-        )?;
+        self.inlining.begin(body);
+        self.term(body, place)?;
         self.emit_failures();
+        dump(&self.program.code, start, body); // TEMPORARY
+        // No call enters these by their template, so none would have them compiled.
+        for runner in self.runners {
+            if runner.code[Mode::Run as usize].get().is_none() {
+                self.program.compile(&runner, Mode::Run, self.meter)?;
+            }
+        }
         Ok(start)
     }
 
@@ -261,7 +275,7 @@ impl<'a> Compiler<'a> {
             Kind::Unfold(inner) => {
                 let inner = self.term(inner, OPERAND)?;
                 let inner = self.slot(&inner);
-                self.push(|to| Instruction::Unfold(false, to, inner))
+                self.push(|to| Instruction::Build(to, Building::Unfold(false, inner)))
             }
             Kind::Operate(operator, left, right) => self.operation(*operator, left, right)?,
             Kind::Compare(operator, ty, left, right) => {
@@ -357,9 +371,22 @@ impl<'a> Compiler<'a> {
     fn give(&mut self, result: Operand, place: Place) -> Operand {
         if place.is_tail {
             let result = self.source(&result);
+            self.fuse_with_return(&result);
             self.emit(Instruction::Return(self.height, result));
         }
         result
+    }
+
+    /// If the last instruction has built the result as a tagged value, it may return that itself.
+    fn fuse_with_return(&mut self, result: &Source) {
+        let instructions = &mut self.program.code.instructions;
+        let builds_result = |last: &mut Instruction| {
+            matches!((last, result), (Instruction::Tag(tagging), Source::Slot(slot))
+                if tagging.to == *slot && tagging.has_distinct_parts())
+        };
+        if let Some(Instruction::Tag(tagging)) = instructions.pop_if(builds_result) {
+            instructions.push(Instruction::TagResult(tagging));
+        }
     }
 
     fn emit(&mut self, instruction: Instruction) -> Address {
@@ -390,5 +417,26 @@ impl<'a> Compiler<'a> {
 
     fn push(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Operand {
         Operand::Slot(self.fill(instruction))
+    }
+}
+#[allow(clippy::disallowed_methods, clippy::disallowed_macros)]
+fn dump(code: &crate::eval::instruction::Code, start: Address, source: &Term) {
+    // TEMPORARY
+    if std::env::var_os("DUMP").is_none() {
+        return;
+    }
+    eprintln!(
+        "--- {}",
+        crate::calculus::print::Notation::default()
+            .term(source)
+            .to_string()
+            .chars()
+            .take(150)
+            .collect::<String>()
+    );
+    for at in start as usize..code.instructions.len() {
+        eprintln!("{at} h{} op{}", code.heights[at], unsafe {
+            *(&raw const code.instructions[at]).cast::<u8>()
+        });
     }
 }

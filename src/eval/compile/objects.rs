@@ -2,10 +2,12 @@
 
 use super::Compiler;
 use crate::calculus::{Kind, Operator, Recursion, Term};
-use crate::eval::frames::{Slot, Source};
+use crate::eval::building::Building;
 use crate::eval::instantiation::Instantiation;
-use crate::eval::instruction::{Instruction, Tagging};
+use crate::eval::instruction::Instruction;
 use crate::eval::operands::{Deferred, Form, Operand};
+use crate::eval::slots::{Slot, Source};
+use crate::eval::tagging::Tagging;
 use crate::support::Name;
 use crate::values::{Constructor, Datum};
 
@@ -67,7 +69,7 @@ impl Compiler<'_> {
             Form::Type(ty, written, loose) => {
                 let loose = loose.iter().copied().zip(self.slots(parts)).collect();
                 let instantiation = Box::new(Instantiation::new(*written, ty.clone(), loose));
-                self.fill(|to| Instruction::Instantiate(to, instantiation))
+                self.fill(|to| Instruction::Build(to, Building::Instantiate(instantiation)))
             }
             Form::Closure(template) => {
                 let captured = self.slots(parts);
@@ -75,7 +77,7 @@ impl Compiler<'_> {
             }
             Form::Member(template) => {
                 let captured = self.slots(parts);
-                self.fill(|to| Instruction::CloseMember(to, template.clone(), captured))
+                self.fill(|to| Instruction::Build(to, Building::Member(template.clone(), captured)))
             }
             Form::Fix(template) => {
                 let function =
@@ -100,7 +102,7 @@ impl Compiler<'_> {
             }
             Form::Payload(_) => {
                 let tagged = self.slot(&parts[0]);
-                self.fill(|to| Instruction::Payload(to, tagged))
+                self.fill(|to| Instruction::Build(to, Building::Payload(tagged)))
             }
             Form::Tag(tag) => self.tag(tag, &parts[0], &Operand::Constant(Datum::NO_FOLD)),
             Form::Fold => match parts[1].as_deferred() {
@@ -112,7 +114,7 @@ impl Compiler<'_> {
                 _ => {
                     let ty = self.slot(&parts[0]);
                     let inner = self.slot(&parts[1]);
-                    self.fill(|to| Instruction::Fold { to, ty, inner })
+                    self.fill(|to| Instruction::Build(to, Building::Fold { ty, inner }))
                 }
             },
         }
@@ -121,13 +123,20 @@ impl Compiler<'_> {
     /// `fix @A f`, from these three parts.
     pub(super) fn fix(&mut self, parts: [&Operand; 3]) -> Slot {
         let parts = parts.map(|part| self.slot(part));
-        self.fill(|to| Instruction::Fix(to, parts))
+        self.fill(|to| Instruction::Build(to, Building::Fix(parts)))
     }
 
     fn suspend(&mut self, name: &Term, arguments: &[Operand]) -> Slot {
         let function = match name.kind() {
             Kind::Defined(definition) if definition.recursion == Some(Recursion::Fix) => {
                 self.program.shared.function(definition)
+            }
+            Kind::Constant(constant)
+                if !arguments.is_empty() && constant.arity_to_run() == Some(arguments.len()) =>
+            {
+                let runner = self.program.with_arity(name, arguments.len());
+                self.runners.push(runner.clone());
+                Some(runner)
             }
             _ => None,
         };
@@ -145,11 +154,10 @@ impl Compiler<'_> {
             }) if parts.len() <= Constructor::MOST_FIELDS => (Some(*layout), &parts[..]),
             _ => (None, std::slice::from_ref(payload)),
         };
-        let tagging = Tagging {
-            constructor: Constructor::of(tag, layout),
-            parts: self.slots(parts),
-            fold: self.source(fold),
-        };
-        self.fill(|to| Instruction::Tag(to, tagging))
+        let parts = self.slots(parts);
+        let fold = self.source(fold);
+        self.fill(|to| {
+            Instruction::Tag(Tagging::new(to, Constructor::of(tag, layout), &parts, fold))
+        })
     }
 }

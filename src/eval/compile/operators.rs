@@ -1,12 +1,12 @@
 //! The infix operators.
 
 use super::{Compiled, Compiler, OPERAND};
-use crate::calculus::{Operator, Term, Type};
+use crate::calculus::{Operator, Primitive, Term, Type};
 use crate::eval::equality::Equality;
-use crate::eval::frames::{Slot, Source};
 use crate::eval::instruction::Instruction;
 use crate::eval::operands::{Form, Operand};
 use crate::eval::operate::Operands;
+use crate::eval::slots::{Slot, Source};
 
 impl Compiler<'_> {
     pub(super) fn operation(&mut self, operator: Operator, left: &Term, right: &Term) -> Compiled {
@@ -53,12 +53,22 @@ impl Compiler<'_> {
     ) -> Slot {
         let (operator, operands) = self.operands(operator, left, right, temporaries);
         let to = operands.to;
-        self.emit(match operator {
-            Operator::Add => Instruction::Add(operands),
-            Operator::Subtract => Instruction::Subtract(operands),
-            Operator::Multiply => Instruction::Multiply(operands),
-            Operator::Divide => Instruction::Divide(operands),
-            Operator::Remainder => Instruction::Remainder(operands),
+        self.emit(match (operator, operands.right.clone()) {
+            (Operator::Add, Source::Slot(right)) => Instruction::Add(right, operands),
+            (Operator::Subtract, Source::Slot(right)) => Instruction::Subtract(right, operands),
+            (Operator::Multiply, Source::Slot(right)) => Instruction::Multiply(right, operands),
+            (Operator::Add, Source::Constant(right)) => Instruction::AddConstant(operands, right),
+            (Operator::Subtract, Source::Constant(right)) => {
+                Instruction::SubtractConstant(operands, right)
+            }
+            (Operator::Multiply, Source::Constant(right)) => {
+                Instruction::MultiplyConstant(operands, right)
+            }
+            (Operator::Divide, _) => Instruction::Divide(operands),
+            (Operator::Remainder, _) => Instruction::Remainder(operands),
+            _ if operator.signature().result == Primitive::Float => {
+                Instruction::OnFloats(operator, operands)
+            }
             _ => Instruction::Operate(operator, operands),
         });
         self.height = to + 1;

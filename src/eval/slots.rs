@@ -1,0 +1,157 @@
+//! The slots of a frame.
+
+use std::mem::ManuallyDrop;
+
+use crate::values::{Data, Datum, Pool};
+
+/// A place in a frame.
+pub type Slot = u32;
+
+/// An operand that need not be in the frame.
+#[derive(Clone)]
+pub enum Source {
+    Slot(Slot),
+    Constant(Datum),
+}
+
+/// While all frames are smaller than this, a byte names any slot. Then reading one needs no check of its bounds.
+pub const WINDOW: usize = 256;
+pub type Window = [Datum; WINDOW];
+
+/// The stack from the base of a frame up: either all of that, or a `Window` on it.
+///
+/// A slot that is not in use holds no object. So it can be filled without dropping what it held, and a slot that
+/// holds no object can be given up without touching it.
+pub trait Slots {
+    /// The frame that begins at `base`.
+    fn within(stack: &mut [Datum], base: usize) -> &mut Self;
+    fn place(slot: Slot) -> usize;
+    fn all(&self) -> &[Datum];
+    fn all_mut(&mut self) -> &mut [Datum];
+
+    #[inline(always)]
+    fn at(&self, slot: Slot) -> &Datum {
+        &self.all()[Self::place(slot)]
+    }
+
+    #[inline(always)]
+    fn read<'a>(&'a self, source: &'a Source) -> &'a Datum {
+        match source {
+            Source::Slot(slot) => self.at(*slot),
+            Source::Constant(datum) => datum,
+        }
+    }
+
+    /// For a slot that is not in use.
+    #[inline(always)]
+    fn put(&mut self, slot: Slot, datum: Datum) {
+        let datum = ManuallyDrop::new(datum);
+        let place = &mut self.all_mut()[Self::place(slot)];
+        debug_assert!(place.object().is_none(), "the slot is not in use");
+        std::mem::forget(std::mem::replace(place, ManuallyDrop::into_inner(datum)));
+    }
+
+    /// Fills the slots from `start` up.
+    #[inline(always)]
+    fn put_all(&mut self, start: Slot, data: &[Datum]) {
+        let mut slot = start;
+        for datum in data {
+            self.put(slot, datum.clone());
+            slot += 1;
+        }
+    }
+
+    /// The same for values that are given away.
+    #[inline(always)]
+    fn put_each<const N: usize>(&mut self, start: Slot, data: [Datum; N]) {
+        let mut data = ManuallyDrop::new(data);
+        for number in 0..N {
+            self.put(start + number as Slot, std::mem::take(&mut data[number]));
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, slot: Slot) -> Datum {
+        std::mem::take(&mut self.all_mut()[Self::place(slot)])
+    }
+
+    #[inline(always)]
+    fn exchange(&mut self, one: Slot, other: Slot) {
+        self.all_mut().swap(Self::place(one), Self::place(other));
+    }
+
+    /// Gives up the slots from `start` to just below `end`.
+    #[inline(always)]
+    fn clear(&mut self, start: Slot, end: Slot, pool: &mut Pool) {
+        for place in &mut self.all_mut()[Self::place(start)..Self::place(end)] {
+            if place.object().is_some() {
+                pool.release(std::mem::take(place));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn copies(&self, slots: &[Slot]) -> Data {
+        const UNIT: Datum = Datum::UNIT;
+        let copy = |slot: &Slot| self.at(*slot).clone();
+        let inline = match slots {
+            [a] => [copy(a), UNIT, UNIT, UNIT],
+            [a, b] => [copy(a), copy(b), UNIT, UNIT],
+            [a, b, c] => [copy(a), copy(b), copy(c), UNIT],
+            [a, b, c, d] => [copy(a), copy(b), copy(c), copy(d)],
+            _ => return many_copies(self.all(), slots),
+        };
+        Data::from_buf_and_len(inline, slots.len())
+    }
+}
+
+#[inline(never)]
+fn many_copies(frame: &[Datum], slots: &[Slot]) -> Data {
+    Data::from_vec(slots.iter().map(|slot| frame.at(*slot).clone()).collect())
+}
+
+impl Slots for [Datum] {
+    #[inline(always)]
+    fn within(stack: &mut [Datum], base: usize) -> &mut Self {
+        &mut stack[base..]
+    }
+
+    #[inline(always)]
+    fn place(slot: Slot) -> usize {
+        slot as usize
+    }
+
+    #[inline(always)]
+    fn all(&self) -> &[Datum] {
+        self
+    }
+
+    #[inline(always)]
+    fn all_mut(&mut self) -> &mut [Datum] {
+        self
+    }
+}
+
+impl Slots for Window {
+    #[inline(always)]
+    fn within(stack: &mut [Datum], base: usize) -> &mut Self {
+        stack[base..base + WINDOW]
+            .as_mut_array()
+            .expect("it has that length")
+    }
+
+    #[inline(always)]
+    fn place(slot: Slot) -> usize {
+        usize::from(slot as u8)
+    }
+
+    #[inline(always)]
+    fn all(&self) -> &[Datum] {
+        self
+    }
+
+    #[inline(always)]
+    fn all_mut(&mut self) -> &mut [Datum] {
+        self
+    }
+}
