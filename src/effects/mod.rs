@@ -21,8 +21,9 @@ pub use world::{Checkpoint, Continuation, Fault, Outcome, Sink, World};
 
 use crate::calculus::EffectId;
 
-/// The place of `State` among the effects below.
+// The places of two of the effects below.
 pub const STATE: EffectId = EffectId(1);
+pub const NONDETERMINISM: EffectId = EffectId(2);
 
 /// Those that every session knows, in their default order.
 pub fn built_in() -> Vec<Box<dyn Effect>> {

@@ -11,6 +11,14 @@ pub struct Nondeterminism {
     older: List<Branch>,
 }
 
+impl Nondeterminism {
+    pub(super) fn open(&mut self, alternative: Branch) {
+        if let Some(older) = self.newest.replace(alternative) {
+            self.older.push(older);
+        }
+    }
+}
+
 impl Effect for Nondeterminism {
     fn description(&self) -> Description {
         Description::new("nondeterminism", "ListT")
@@ -29,10 +37,7 @@ impl Effect for Nondeterminism {
     }
 
     fn perform(&mut self, call: Call<'_>) -> Action {
-        if let Some(older) = self.newest.take() {
-            self.older.push(older);
-        }
-        self.newest = Some(call.branch(call.argument(1)));
+        self.open(call.branch(call.argument(1)));
         Action::run(call.argument(0))
     }
 

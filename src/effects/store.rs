@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::{Value, ValueType};
 use crate::calculus::Location;
-use crate::values::{Cell, Object, Trie, find_garbage, weight};
+use crate::values::{Cell, Trie, find_garbage, weight};
 
 /// Until cells of this weight have been allocated none is collected, so that small examples show them all.
 const SMALL_STORE: usize = 4096;
@@ -24,7 +24,7 @@ pub struct Store {
 }
 
 fn location_of(cell: &Cell) -> Value {
-    Value(Object::Location(cell.location.clone()).into())
+    Value(cell.location.clone().into())
 }
 
 impl Store {
@@ -55,7 +55,7 @@ impl Store {
     /// Gives what the cell held before.
     #[inline(always)]
     pub fn write(&mut self, number: usize, contents: Value) -> Value {
-        let cell = self.cells.entry(number).as_mut().expect(NO_DANGLING);
+        let cell = self.cells.get_mut(number).expect(NO_DANGLING);
         Value(std::mem::replace(&mut cell.contents, contents.0))
     }
 

@@ -68,10 +68,10 @@ impl Value {
     /// must not be on together with `state`.
     pub fn location(number: usize, contents: &ValueType) -> Value {
         Value(
-            Object::Location(Rc::new(Location {
+            Rc::new(Location {
                 number,
                 contents: contents.0.clone(),
-            }))
+            })
             .into(),
         )
     }
@@ -80,7 +80,7 @@ impl Value {
     #[inline]
     pub fn as_location(&self) -> Option<usize> {
         match self.0.unfolded().object()? {
-            Object::Location(location) => Some(location.number),
+            Object::Location(number, _) => Some(*number),
             _ => None,
         }
     }

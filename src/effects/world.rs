@@ -6,9 +6,12 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::nondeterminism::Nondeterminism;
 use super::state::State;
 use super::store::Store;
-use super::{Action, Arguments, Branch, Call, Effect, Effects, Line, Next, STATE, Value};
+use super::{
+    Action, Arguments, Branch, Call, Effect, Effects, Line, NONDETERMINISM, Next, STATE, Value,
+};
 use crate::calculus::{EffectId, Operation, Role, Term};
 use crate::support::Halt;
 use crate::values::{Datum, Object};
@@ -120,6 +123,7 @@ struct Plan {
     places: Vec<Option<(usize, bool)>>,
     /// The places of the effects that branch.
     choosers: Vec<usize>,
+    only_nondeterminism_chooses: bool,
 }
 
 #[derive(Clone)]
@@ -155,9 +159,11 @@ impl World {
                 effects.description(*effect).writes && place >= last_undoer,
             ));
         }
-        let choosers = all
+        let choosers: Vec<_> = all
             .filter(|place| has(place, |role| role == Role::Choice))
             .collect();
+        let only_nondeterminism_chooses =
+            matches!(choosers[..], [only] if effects.order[only] == NONDETERMINISM);
         let states = effects
             .order
             .iter()
@@ -168,6 +174,7 @@ impl World {
                 start: effects.clone(),
                 places,
                 choosers,
+                only_nondeterminism_chooses,
             }),
             states,
             at_first_outcome: None,
@@ -258,6 +265,23 @@ impl World {
             continuation,
             checkpoint: self.save(place),
         })
+    }
+
+    /// Whether the built-in `choose` is on, and is the only one.
+    #[inline(always)]
+    pub fn only_nondeterminism_chooses(&self) -> bool {
+        self.plan.only_nondeterminism_chooses
+    }
+
+    /// What that `choose` does with its right argument.
+    pub fn add_alternative(&mut self, continuation: Continuation, computation: Datum) {
+        let place = self.plan.choosers[0];
+        let rest = self.rest(continuation, place);
+        let state: &mut dyn Any = self.state(place);
+        let state = state
+            .downcast_mut::<Nondeterminism>()
+            .expect("it is built in");
+        state.open(Branch { rest, computation });
     }
 
     #[inline(never)]

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::contexts::Contexts;
+use super::passing::{PassingTerm, with_state_as_parameter};
 use crate::calculus::{Clause, Constant, Handler, Kind, Term, Type, Variable};
 use crate::values::{Data, Template};
 
@@ -19,6 +20,8 @@ pub struct ClauseCode {
     pub function: Rc<Template>,
     /// For a clause that always ends by resuming: a function without `k`, which gives what it would resume with.
     pub answer: Option<Rc<Template>>,
+    /// For a clause that passes a state: a function that also takes the state.
+    pub step: Option<Rc<Template>>,
 }
 
 /// A handler with the values that its clauses use.
@@ -37,13 +40,22 @@ impl HandlerCode {
                 ..Template::new(&as_function(clause), arity)
             })
         };
-        let code = |clause: &Clause| ClauseCode {
-            operation: match clause.operation.as_ref().map(Term::kind) {
+        let code = |clause: &Clause| {
+            let operation = match clause.operation.as_ref().map(Term::kind) {
                 Some(Kind::Constant(operation)) => Some(operation.clone()),
                 _ => None,
-            },
-            function: function(clause),
-            answer: without_resumption(clause).as_ref().map(function),
+            };
+            let mut code = ClauseCode {
+                operation,
+                function: function(clause),
+                answer: None,
+                step: None,
+            };
+            if code.operation.is_some() && clause.body.size() <= LARGEST {
+                code.answer = without_resumption(clause).as_ref().map(function);
+                code.step = with_state_as_parameter(clause).as_ref().map(function);
+            }
+            code
         };
         let clauses = handler.clauses.iter().map(code).collect();
         HandlerCode {
@@ -51,6 +63,21 @@ impl HandlerCode {
             clauses,
             contexts: contexts.clone(),
         }
+    }
+
+    /// The parts of its clauses that pass a state.
+    pub fn passings(&self) -> Vec<Term> {
+        let mut found = Vec::new();
+        for clause in &self.clauses {
+            let Some(step) = &clause.step else { continue };
+            for template in [step, &clause.function] {
+                template.source.walk(|part, _| {
+                    found.extend(PassingTerm::of(part).map(|_| part.clone()));
+                    true
+                });
+            }
+        }
+        found
     }
 
     /// The clause for an operation, or for `None` the result clause.
@@ -102,10 +129,7 @@ const LARGEST: u32 = 1000;
 /// The clause with `\y. [y]` for its `k`, if it always ends by calling that.
 fn without_resumption(clause: &Clause) -> Option<Clause> {
     let (_, parameters) = clause.parameters.split_last()?;
-    (clause.operation.is_some()
-        && clause.body.size() <= LARGEST
-        && ends_by_resuming(&clause.body, 0))
-    .then(|| Clause {
+    ends_by_resuming(&clause.body, 0).then(|| Clause {
         parameters: parameters.into(),
         body: clause.body.open(&Term::lambda(
             STAND_IN,

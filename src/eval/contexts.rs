@@ -4,8 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::fault::{Address, PROGRESS};
-use super::frames::LEAVE_HANDLER;
+use super::frames::{LEAVE_HANDLER, PASS_STATE};
 use super::operands::Scope;
+use super::passing::reminder;
 use crate::calculus::{Kind, Term};
 use crate::support::{Halt, List};
 use crate::values::{Datum, Object, Quote, Template};
@@ -44,6 +45,9 @@ impl Contexts {
     ) -> Result<Term, Halt> {
         if resume_at == LEAVE_HANDLER {
             return TryFrame::of(slots).around(term, quote);
+        }
+        if resume_at == PASS_STATE {
+            return Ok(quote(reminder(slots))?.with_children([term]));
         }
         for Waiting { bind, scope } in self.at(resume_at).iter() {
             let template = Template::new(&bind.with_children([Term::unit()]), 0);

@@ -9,7 +9,7 @@ use super::instruction::{Code, Control, Handling, Instruction};
 use super::program::{Program, SharedTerms};
 use super::slots::Slots;
 use super::thread::{Pause, Thread};
-use crate::calculus::{EffectId, Kind, Term};
+use crate::calculus::{Kind, Term};
 use crate::effects::{Fault, Outcome, Sink};
 use crate::values::Object;
 
@@ -63,8 +63,10 @@ impl Thread<'_> {
                 Instruction::Control(Control::Backtrack(failing)) => {
                     self.backtrack(*failing, shared, out)
                 }
-                Instruction::Control(Control::Perform(performance)) => {
-                    self.perform(performance, shared, out)
+                Instruction::Control(Control::Choose(left, right, _))
+                    if self.states.can_keep_alternatives() =>
+                {
+                    self.choose(*left, *right, shared, out)
                 }
                 Instruction::Control(control) => self.control(control, shared, out),
                 unfinished => self.complete(unfinished, address + 1, shared, out),
@@ -98,6 +100,11 @@ impl Thread<'_> {
                 stack.begin_call(site)?;
                 self.apply(function, site.mode, shared, out)
             }
+            Instruction::Request(site, request) => {
+                stack.begin_call(site)?;
+                self.request(request)
+            }
+            Instruction::PassState(passing) => self.pass_state(passing, shared, out),
             Instruction::Return(_, result) => {
                 let result = stack.frame().read(result).clone();
                 Ok(stack.return_with(result))
@@ -128,7 +135,9 @@ impl Thread<'_> {
     fn control(&mut self, control: &Control, shared: &mut SharedTerms, out: Sink) -> Go {
         let stack = &mut self.stack;
         match control {
-            Control::Perform(performance) => self.perform(performance, shared, out),
+            Control::Perform(performance) | Control::Choose(_, _, performance) => {
+                self.perform(performance, shared, out)
+            }
             Control::PerformOnFrame(constant, call) => {
                 let (itself, site) = &**call;
                 stack.begin_call(site)?;
@@ -136,11 +145,7 @@ impl Thread<'_> {
                     self.perform_on_frame(itself, constant.operation().expect(PROGRESS), out)?;
                 self.go_on(sequel, shared, out)
             }
-            Control::Request(call) => {
-                let (request, site) = &**call;
-                stack.begin_call(site)?;
-                self.request(request)
-            }
+
             Control::Handle(handling) => {
                 let Handling {
                     body,
@@ -157,7 +162,7 @@ impl Thread<'_> {
                 self.install(handler)?;
                 self.apply(body, Mode::Run, shared, out)
             }
-            Control::Backtrack(failing) => self.backtrack(*failing, shared, out),
+            Control::Backtrack(_) => unreachable!("the loop does that itself"),
             Control::Remember => {
                 let value = stack.pop();
                 let number = stack.pop().as_small().expect(PROGRESS);
@@ -182,21 +187,11 @@ impl Thread<'_> {
                 stack.hidden = ClauseFrame::of(stack.frame()).hidden_before;
                 Ok(stack.return_with(answer))
             }
+            Control::ApplyToState => self.apply_to_state(shared, out),
             Control::LeaveSegment => self.leave_segment(),
             Control::Finish => self.finish(),
             Control::Pause => Ok(PAUSE),
         }
-    }
-
-    #[inline(never)]
-    fn backtrack(&mut self, failing: Option<EffectId>, shared: &mut SharedTerms, out: Sink) -> Go {
-        let world = self.states.world();
-        failing.map_or(Ok(()), |effect| world.require(effect))?;
-        let Some((continuation, computation)) = world.backtrack() else {
-            return Ok(PAUSE);
-        };
-        self.stack.resume(continuation);
-        self.apply(computation, Mode::Run, shared, out)
     }
 
     #[cold]

@@ -111,7 +111,8 @@ pub const PAUSE: Address = 4;
 pub const LEAVE_SEGMENT: Address = 5;
 pub const REMEMBER_UNROLLING: Address = 6;
 pub const LEAVE_CLAUSE: Address = 7;
+pub const PASS_STATE: Address = 8;
 
 pub fn apply_rest(mode: Mode) -> Address {
-    8 + mode as Address
+    9 + mode as Address
 }

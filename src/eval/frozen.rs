@@ -27,6 +27,12 @@ pub struct Frozen {
 }
 
 impl Frozen {
+    /// What an effect has kept as the rest of the computation.
+    pub fn of(continuation: Continuation) -> Rc<Frozen> {
+        continuation
+            .downcast()
+            .expect("one entry is run by one evaluator")
+    }
     /// This frame and those below it.
     pub fn iter(&self) -> impl Iterator<Item = (Address, &[Datum])> {
         std::iter::successors(Some(self), |frame| frame.below.as_deref())
@@ -59,7 +65,7 @@ impl Stack {
         self.push_all(&frame.slots);
         self.frozen = frame.below.clone();
         self.callers.room += 1;
-        self.thawed.insert(frame).resume_at
+        frame.resume_at
     }
 
     #[inline(always)]
@@ -132,20 +138,11 @@ impl Stack {
 
     /// Replaces everything by an empty frame on top of `continuation`.
     #[inline(always)]
-    pub fn resume(&mut self, continuation: &Continuation) {
+    pub fn resume(&mut self, top: Rc<Frozen>) {
         self.truncate(0);
         self.base = 0;
         self.callers.waiting.clear();
         self.callers.floor = 0;
-        let top: Rc<Frozen> = match self.thawed.take() {
-            Some(thawed) if std::ptr::addr_eq(Rc::as_ptr(&thawed), Rc::as_ptr(continuation)) => {
-                thawed
-            }
-            _ => continuation
-                .clone()
-                .downcast()
-                .expect("one entry is run by one evaluator"),
-        };
         if top.delimiters.is_empty() && self.delimiters.is_empty() {
             return self.set_frozen(Some(top));
         }

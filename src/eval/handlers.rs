@@ -10,13 +10,14 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::clauses::{ClauseCode, Installed, with_resumption};
+use super::clauses::{Installed, with_resumption};
 use super::fault::{Go, PROGRESS};
 use super::frames::{LEAVE_CLAUSE, LEAVE_SEGMENT, Mode};
 use super::frozen::Frozen;
 use super::instruction::Request;
-use super::segments::Delimiter;
+use super::segments::{Delimiter, InPlace};
 use super::slots::{Slot, Slots};
+use super::stack::Stack;
 use super::thread::{Pause, Thread};
 use crate::calculus::{Constant, Kind, Term, resumption};
 use crate::effects::Outcome;
@@ -56,9 +57,35 @@ pub struct ClauseFrame<'f> {
 
 impl<'f> ClauseFrame<'f> {
     /// How many slots come before the type arguments.
-    const FIXED: usize = 3;
+    const FIXED: Slot = 3;
 
-    #[inline]
+    #[inline(always)]
+    pub fn length(request: &Request) -> Slot {
+        ClauseFrame::FIXED + request.type_parameters as Slot
+    }
+
+    /// Puts one in front of the arguments of an operation, with which the frame begins.
+    #[inline(always)]
+    pub fn insert(
+        frame: &mut (impl Slots + ?Sized),
+        arguments: Slot,
+        request: &Request,
+        hides: u32,
+        before: u32,
+    ) {
+        let length = ClauseFrame::length(request);
+        for slot in (0..arguments).rev() {
+            frame.exchange(slot, slot + length);
+        }
+        frame.put(0, request.operation.clone());
+        frame.put(1, i64::from(hides).into());
+        frame.put(2, i64::from(before).into());
+        for slot in ClauseFrame::FIXED..length {
+            frame.put(slot, frame.at(slot - ClauseFrame::FIXED + length).clone());
+        }
+    }
+
+    #[inline(always)]
     pub fn of(slots: &'f [Datum]) -> Self {
         let [operation, hides, before, type_arguments @ ..] = slots else {
             unreachable!("{PROGRESS}")
@@ -138,41 +165,42 @@ impl Thread<'_> {
         Ok(self.enter(&clause.function, Mode::Run))
     }
 
-    /// The nearest handler for an operation that is not hidden, its clause, and the number of segments down to it.
-    #[inline]
-    fn nearest(&self, operation: &Rc<Constant>) -> Option<(&Rc<Installed>, &ClauseCode, u32)> {
-        let mut hidden = self.stack.hidden;
-        for (count, delimiter) in (1..).zip(self.stack.delimiters.iter()) {
-            if hidden > 0 {
-                hidden -= 1;
-            } else if let Some(clause) = delimiter.handler.code.clause(Some(operation)) {
-                return Some((&delimiter.handler, clause, count));
-            }
-            // The next segment may hide handlers too, and those may reach further down.
-            hidden = hidden.max(delimiter.hidden);
-        }
-        None
-    }
-
     /// The rule `handle`. The current frame holds the arguments of the operation.
     pub(super) fn request(&mut self, request: &Request) -> Go {
         self.count_call()?;
-        let Some((handler, clause, count)) = self.nearest(&request.constant) else {
+        let Stack {
+            delimiters,
+            hidden,
+            callers,
+            ..
+        } = &self.stack;
+        let Some(nearest) = delimiters.nearest(&request.constant, *hidden, callers) else {
             return self.unhandled(&request.operation);
         };
-        // In place, a `try` among the hidden frames would be neither left nor entered afresh.
-        let answer = clause
-            .answer
-            .as_ref()
-            .filter(|_| !self.has_try_under_handler);
-        let is_in_place = answer.is_some();
-        let function = answer.unwrap_or(&clause.function).clone();
-        let handler = handler.clone();
-        if is_in_place {
-            self.hide(request, count)?;
-        } else {
-            self.push_resumption(request, count);
-        }
+        let handler = nearest.handler.clone();
+        let count = nearest.count;
+        // In place, a `try` among the frames would be neither left nor entered afresh.
+        let function = match nearest
+            .in_place(callers)
+            .filter(|_| !self.has_try_under_handler)
+        {
+            Some(InPlace::Answer(answer)) => {
+                let answer = answer.clone();
+                self.hide(request, count)?;
+                answer
+            }
+            Some(InPlace::Step(step, place)) => {
+                let step = step.clone();
+                self.stack.push((place as i64).into());
+                self.stack.push(self.stack.slots[place].clone());
+                step
+            }
+            None => {
+                let function = nearest.clause.function.clone();
+                self.push_resumption(request, count);
+                function
+            }
+        };
         self.stack.push_all(&handler.captured);
         Ok(self.enter(&function, Mode::Run))
     }
@@ -203,16 +231,12 @@ impl Thread<'_> {
     #[inline(always)]
     fn hide(&mut self, request: &Request, count: u32) -> Go<()> {
         let stack = &mut self.stack;
-        let types = request.type_parameters;
         let before = std::mem::replace(&mut stack.hidden, count);
-        let length = ClauseFrame::FIXED + types;
-        stack.open_gap(length);
-        let frame = stack.frame_mut();
-        frame.put(0, request.operation.clone());
-        frame.put(1, i64::from(count).into());
-        frame.put(2, i64::from(before).into());
-        let (below, arguments) = frame.split_at_mut(length);
-        below.put_all(ClauseFrame::FIXED as Slot, &arguments[..types]);
+        let arguments = stack.frame().len() as Slot;
+        let length = ClauseFrame::length(request) as usize;
+        stack.top += length;
+        stack.reserve(stack.top);
+        ClauseFrame::insert(stack.frame_mut(), arguments, request, count, before);
         stack.open_frame(stack.base + length, LEAVE_CLAUSE)
     }
 

@@ -4,10 +4,13 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::{Address, Go};
-use super::frames::{CallSite, Mode};
-use super::instruction::{Code, Instruction};
+use super::frames::{CallSite, LEAVE_CLAUSE, Mode};
+use super::handlers::ClauseFrame;
+use super::instruction::{Code, Control, Instruction};
 use super::operate::call_builtin_in;
+use super::passing::replace_waiting_frame;
 use super::program::SharedTerms;
+use super::segments::InPlace;
 use super::slots::{Slot, Slots, Source, WINDOW, Window};
 use super::stack::Stack;
 use super::thread::Thread;
@@ -81,6 +84,7 @@ impl Thread<'_> {
             unrollings,
             calls,
             meter,
+            has_try_under_handler,
             ..
         } = self;
         stack.reserve(stack.base + margin);
@@ -90,6 +94,8 @@ impl Thread<'_> {
             top,
             callers,
             pool,
+            delimiters,
+            hidden,
             ..
         } = stack;
         let highest_base = slots.len() - margin;
@@ -127,6 +133,7 @@ impl Thread<'_> {
                     Instruction::OnFloats(operator, on) => {
                         on.on_floats(*operator, frame.all_mut(), pool, meter)?
                     }
+                    Instruction::Concatenate(on) => on.concatenate(frame.all_mut(), pool, meter)?,
                     Instruction::Operate(operator, on) => {
                         on.operate(*operator, frame.all_mut(), pool, meter)?
                     }
@@ -151,10 +158,13 @@ impl Thread<'_> {
                         frame.put(tagging.to, tagged);
                     }
                     Instruction::Project(is_head, to, record, field) => {
-                        let record = frame.at(*record);
+                        let mut record = frame.at(*record);
+                        if *is_head {
+                            record = unrollings.to_run(record);
+                        }
                         let value = match record.object() {
                             Some(Object::Record(layout, fields)) => {
-                                fields.as_slice()[field.position(layout)].clone()
+                                (**fields)[field.position(layout)].clone()
                             }
                             _ => unrollings.project(record, field, *is_head),
                         };
@@ -224,7 +234,7 @@ impl Thread<'_> {
                             break 'run;
                         };
                         let new_base = *base + site.start as usize;
-                        if new_base > highest_base || !callers.has_room() {
+                        if new_base > highest_base || !callers.has_room_for(1) {
                             break 'run;
                         }
                         site.copy_arguments(frame);
@@ -263,7 +273,7 @@ impl Thread<'_> {
                         let new_base = *base + site.start as usize;
                         if site.is_tail {
                             site.move_arguments(frame, pool);
-                        } else if new_base <= highest_base && callers.has_room() {
+                        } else if new_base <= highest_base && callers.has_room_for(1) {
                             site.copy_arguments(frame);
                             callers.push(site.resume_at, std::mem::replace(base, new_base));
                             frame = F::within(slots, new_base);
@@ -292,7 +302,64 @@ impl Thread<'_> {
                     Instruction::Update(location, contents) => {
                         pool.release(states.write(frame.read(location), frame.read(contents))?)
                     }
-                    Instruction::Return(..) | Instruction::Control(_) => break 'run,
+                    Instruction::Request(site, request) if !*has_try_under_handler => {
+                        let Some(nearest) = delimiters.nearest(&request.constant, *hidden, callers)
+                        else {
+                            break 'run;
+                        };
+                        let Some(way) = nearest.in_place(callers) else {
+                            break 'run;
+                        };
+                        let (InPlace::Answer(function) | InPlace::Step(function, _)) = way;
+                        let Some(start) = function.code[Mode::Run as usize].get() else {
+                            break 'run;
+                        };
+                        let mut new_base = *base + site.start as usize;
+                        let length = ClauseFrame::length(request) as usize;
+                        if new_base + length > highest_base || !callers.has_room_for(2) {
+                            break 'run;
+                        }
+                        site.copy_arguments(frame);
+                        callers.push(site.resume_at, *base);
+                        if let InPlace::Step(_, place) = way {
+                            let state = slots[place].clone();
+                            frame = F::within(slots, new_base);
+                            frame.put_each(site.arguments, [(place as i64).into(), state]);
+                        } else {
+                            let before = std::mem::replace(hidden, nearest.count);
+                            ClauseFrame::insert(
+                                F::within(slots, new_base),
+                                site.arguments,
+                                request,
+                                nearest.count,
+                                before,
+                            );
+                            callers.push(LEAVE_CLAUSE, new_base);
+                            new_base += length;
+                            frame = F::within(slots, new_base);
+                        }
+                        frame.put_all(function.arity as Slot, &nearest.handler.captured);
+                        *base = new_base;
+                        rest = from(start);
+                        calls.count(meter)?;
+                    }
+                    Instruction::PassState(passing) => {
+                        let Some(place) = frame.at(passing.k).as_small() else {
+                            break 'run;
+                        };
+                        let waiting = passing.waiting_frame(frame);
+                        replace_waiting_frame(slots, place as usize, waiting, pool);
+                        frame = F::within(slots, *base);
+                        break 'result (last_use(frame, &passing.answer, 0), passing.height);
+                    }
+                    Instruction::Control(Control::LeaveClause) if callers.has_caller() => {
+                        let height = (*top - *base - 1) as Slot;
+                        *hidden = ClauseFrame::of(&frame.all()[..height as usize]).hidden_before;
+                        break 'result (frame.take(height), height);
+                    }
+                    Instruction::Return(..)
+                    | Instruction::Request(..)
+                    | Instruction::Control(_) => break 'run,
                 }
                 continue 'run;
             };

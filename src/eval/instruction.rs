@@ -11,6 +11,7 @@ use super::equality::Equality;
 use super::fault::{Address, PROGRESS};
 use super::frames::{CallSite, Mode};
 use super::operate::{Comparison, Operands, Words};
+use super::passing::Passing;
 use super::slots::{Slot, Source};
 use super::tagging::Tagging;
 use super::tags::{Tags, Unpacking};
@@ -78,6 +79,7 @@ pub enum Instruction {
     Divide(Operands),
     Remainder(Operands),
     OnFloats(Operator, Operands),
+    Concatenate(Operands),
     Operate(Operator, Operands),
     /// A comparison of data.
     Compare(Operator, Operands, Box<Equality>),
@@ -131,6 +133,9 @@ pub enum Instruction {
     Deref(Slot, Source),
     /// A location, and its new contents.
     Update(Source, Source),
+    /// A declared operation. It is never in tail position.
+    Request(CallSite, Box<Request>),
+    PassState(Box<Passing>),
     Control(Control),
 }
 
@@ -139,7 +144,8 @@ pub enum Control {
     Perform(Box<Performance>),
     /// An effect's constant that needs its arguments as a frame.
     PerformOnFrame(Rc<Constant>, Box<(Datum, CallSite)>),
-    Request(Box<(Request, CallSite)>),
+    /// The built-in `choose`, in tail position, with the slots of its two computations.
+    Choose(Slot, Slot, Box<Performance>),
     Handle(Box<Handling>),
     /// Resumes the newest alternative. With an effect, that is what fails.
     Backtrack(Option<EffectId>),
@@ -155,6 +161,8 @@ pub enum Control {
     LeaveSegment,
     /// The frame is a `ClauseFrame`.
     LeaveClause,
+    /// The frame waits under a handler that passes a state.
+    ApplyToState,
     /// The frame holds the number of a shared term.
     Remember,
     /// The frame holds the `fix` whose unrolling has just arrived.
@@ -163,7 +171,7 @@ pub enum Control {
     Pause,
 }
 
-const PREAMBLE_LENGTH: usize = 10;
+const PREAMBLE_LENGTH: usize = 11;
 
 /// The code that every program begins with. Its frames have no fixed height.
 const PREAMBLE: [Control; PREAMBLE_LENGTH] = [
@@ -175,6 +183,7 @@ const PREAMBLE: [Control; PREAMBLE_LENGTH] = [
     Control::LeaveSegment,
     Control::RememberUnrolling,
     Control::LeaveClause,
+    Control::ApplyToState,
     Control::ApplyRest(Mode::Compute),
     Control::ApplyRest(Mode::Run),
 ];

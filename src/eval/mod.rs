@@ -3,7 +3,6 @@
 
 mod apply;
 mod building;
-mod cells;
 mod clauses;
 mod compile;
 mod contexts;
@@ -19,11 +18,13 @@ mod instantiation;
 mod instruction;
 mod operands;
 mod operate;
+mod passing;
 mod perform;
 mod program;
 mod segments;
 mod slots;
 mod stack;
+mod states;
 mod subject;
 mod tagging;
 mod tags;

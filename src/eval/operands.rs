@@ -11,7 +11,7 @@ use super::program::parameters_and_body;
 use super::slots::Slot;
 use crate::calculus::{Kind, Operator, Term, Type, Variable, Written};
 use crate::support::{Meter, Name};
-use crate::values::{Data, Datum, Layout, Object, Pool, Template};
+use crate::values::{Data, Datum, Layout, Object, Template};
 
 #[derive(Clone)]
 pub enum Operand {
@@ -232,14 +232,9 @@ impl Operand {
                 Object::Fixed([parts[0].clone(), parts[1].clone(), function]).into()
             }
             Form::Named(name) => Datum::applied(Datum::named(name), parts),
-            Form::Test(operator) => operate(
-                *operator,
-                &parts[0],
-                &parts[1],
-                &mut Pool::default(),
-                &Meter::default(),
-            )
-            .ok()?,
+            Form::Test(operator) => {
+                operate(*operator, &parts[0], &parts[1], &Meter::default()).ok()?
+            }
             Form::Not => (!parts[0].unfolded().as_truth()?).into(),
             Form::Payload(_) => parts[0].payload().into_owned(),
             Form::Returned => parts[0].wrapped(),

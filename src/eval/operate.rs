@@ -130,7 +130,17 @@ impl Operands {
         self.operate(operator, frame, pool, meter)
     }
 
-    /// For any operator.
+    #[inline(never)]
+    pub fn concatenate(&self, frame: &mut [Datum], pool: &mut Pool, meter: &Meter) -> Go<()> {
+        let result = frame
+            .at(self.left)
+            .concatenated(frame.read(&self.right), pool, meter)?;
+        self.use_up(frame, pool);
+        frame.put(self.to, result);
+        Ok(())
+    }
+
+    /// For any other operator.
     #[inline(never)]
     pub fn operate(
         &self,
@@ -143,7 +153,6 @@ impl Operands {
             operator,
             frame.at(self.left),
             frame.read(&self.right),
-            pool,
             meter,
         )?;
         self.use_up(frame, pool);
@@ -237,17 +246,7 @@ impl Operands {
 }
 
 #[inline(always)]
-pub fn operate(
-    operator: Operator,
-    left: &Datum,
-    right: &Datum,
-    pool: &mut Pool,
-    meter: &Meter,
-) -> Go<Datum> {
-    if operator == Operator::Concatenate {
-        return Ok(left.concatenated(right, pool, meter)?);
-    }
-
+pub fn operate(operator: Operator, left: &Datum, right: &Datum, meter: &Meter) -> Go<Datum> {
     match truth(operator, left, right) {
         Some(truth) => Ok(truth.into()),
         None => on_literals(operator, left, right, meter),
@@ -314,9 +313,10 @@ fn call_builtin_quickly<'a>(
         }
         Builtin::Chars => {
             let character = |character: char| Datum::from(&*character.encode_utf8(&mut [0; 4]));
-            Some(Datum::strings(
-                short_text(argument(0))?.chars().map(character).collect(),
-            ))
+            let text = argument(0)
+                .text()
+                .filter(|text| text.len() < Meter::POLL_EVERY)?;
+            Some(Datum::strings(text.chars().map(character).collect()))
         }
         Builtin::ToInt => {
             let digits = short_text(argument(0)).filter(|text| !text.starts_with('+'))?;

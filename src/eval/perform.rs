@@ -3,12 +3,14 @@
 use super::contexts::TryFrame;
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{
-    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode,
+    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, PAUSE,
 };
+use super::frozen::Frozen;
 use super::handlers::ClauseFrame;
 use super::instruction::Performance;
 use super::program::SharedTerms;
-use super::slots::Slots;
+use super::slots::{Slot, Slots};
+use super::states::Alternative;
 use super::thread::{Pause, Thread};
 use crate::calculus::{EffectId, Operation, Role};
 use crate::effects::exceptions::{self, Arrival, Frame};
@@ -31,6 +33,56 @@ pub enum Sequel {
 }
 
 impl Thread<'_> {
+    /// The built-in `choose`, of the computations in two slots.
+    #[inline(always)]
+    pub(super) fn choose(
+        &mut self,
+        left: Slot,
+        right: Slot,
+        shared: &mut SharedTerms,
+        out: Sink,
+    ) -> Go {
+        let stack = &mut self.stack;
+        stack.capture();
+        let mut made = None;
+        let continuation = stack
+            .continuation(&mut made)
+            .expect("the bottom frame is frozen")
+            .clone();
+        let left = stack.get(left).clone();
+        self.states.keep(Alternative {
+            continuation,
+            computation: stack.frame_mut().take(right),
+        });
+        if let Some(result) = left.returned() {
+            return Ok(stack.return_with(result));
+        }
+        stack.truncate(stack.base);
+        self.apply(left, Mode::Run, shared, out)
+    }
+
+    /// Resumes the newest alternative. With an effect, that is what fails.
+    #[inline(always)]
+    pub(super) fn backtrack(
+        &mut self,
+        failing: Option<EffectId>,
+        shared: &mut SharedTerms,
+        out: Sink,
+    ) -> Go {
+        if let Some(effect) = failing {
+            self.states.require(effect)?;
+        }
+        let Some(Alternative {
+            continuation,
+            computation,
+        }) = self.states.newest_alternative()
+        else {
+            return Ok(PAUSE);
+        };
+        self.stack.resume(continuation);
+        self.apply(computation, Mode::Run, shared, out)
+    }
+
     /// The effect reads the arguments where they are, and one that just gives a result needs no frame.
     #[inline(never)]
     pub(super) fn perform(
@@ -164,7 +216,7 @@ impl Thread<'_> {
             }
             Next::Jump(jump) => {
                 let (continuation, result) = *jump;
-                self.stack.resume(&continuation);
+                self.stack.resume(Frozen::of(continuation));
                 (result, Mode::Compute)
             }
         }

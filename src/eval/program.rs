@@ -27,6 +27,8 @@ pub struct Program {
     /// The templates for the functions of each `let rec`, by the addresses of those functions and their types.
     groups: FxHashMap<(Vec<usize>, Fingerprint), Members>,
     handlers: FxHashMap<usize, (Term, Rc<HandlerCode>)>,
+    /// The parts of those handlers' clauses that pass a state.
+    passings: FxHashMap<usize, Term>,
     /// Each form of a declared monad, with the call that it stands for.
     calls: FxHashMap<usize, (Term, Term)>,
 }
@@ -80,16 +82,23 @@ impl Program {
 
     pub(super) fn handler_code(&mut self, term: &Term, handler: &Handler) -> Rc<HandlerCode> {
         let made = || {
-            (
-                term.clone(),
-                Rc::new(HandlerCode::new(handler, &self.contexts)),
-            )
+            let code = HandlerCode::new(handler, &self.contexts);
+            self.passings.extend(
+                code.passings()
+                    .into_iter()
+                    .map(|part| (part.address(), part)),
+            );
+            (term.clone(), Rc::new(code))
         };
         self.handlers
             .entry(term.address())
             .or_insert_with(made)
             .1
             .clone()
+    }
+
+    pub(super) fn passes_state(&self, term: &Term) -> bool {
+        self.passings.contains_key(&term.address())
     }
 
     pub(super) fn call_of(&mut self, term: &Term, form: &InMonad) -> Term {

@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
-use super::clauses::Installed;
+use super::clauses::{ClauseCode, Installed};
 use super::fault::Go;
+use super::frames::PASS_STATE;
 use super::frozen::Frozen;
-use super::stack::Stack;
+use super::stack::{Callers, Stack};
+use crate::calculus::Constant;
 use crate::support::List;
-use crate::values::Datum;
+use crate::values::{Datum, Template};
 
 /// Where a segment begins, with what must be known to go on in the segment below.
 #[derive(Clone)]
@@ -49,12 +51,6 @@ impl Delimiters {
         self.newer.last().or(self.shared.top())
     }
 
-    /// Innermost first.
-    #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = &Delimiter> {
-        self.newer.iter().rev().chain(self.shared.iter())
-    }
-
     #[inline(always)]
     pub(super) fn depth(&self) -> usize {
         self.innermost().map_or(0, |innermost| innermost.depth)
@@ -63,6 +59,71 @@ impl Delimiters {
     pub(super) fn replace(&mut self, shared: List<Delimiter>) {
         self.newer.clear();
         self.shared = shared;
+    }
+}
+
+/// The handler that takes an operation.
+pub struct Nearest<'s> {
+    pub handler: &'s Rc<Installed>,
+    pub clause: &'s ClauseCode,
+    /// The number of segments down to it.
+    pub count: u32,
+    /// The number of the caller just below it, unless that is frozen.
+    below: Option<usize>,
+}
+
+/// A way to run a clause on top of the stack.
+pub enum InPlace<'s> {
+    /// It ends by resuming.
+    Answer(&'s Rc<Template>),
+    /// It passes the state that is at this place of the stack.
+    Step(&'s Rc<Template>, usize),
+}
+
+impl<'s> Nearest<'s> {
+    #[inline(always)]
+    pub fn in_place(&self, callers: &Callers) -> Option<InPlace<'s>> {
+        if let Some(answer) = &self.clause.answer {
+            return Some(InPlace::Answer(answer));
+        }
+        let step = self.clause.step.as_ref()?;
+        let below = callers.waiting[self.below?];
+        (below.resume_at == PASS_STATE).then_some(InPlace::Step(step, below.base as usize))
+    }
+}
+
+impl Delimiters {
+    /// The nearest handler for an operation, among those that are not hidden.
+    #[inline(always)]
+    pub fn nearest(
+        &self,
+        operation: &Rc<Constant>,
+        mut hidden: u32,
+        callers: &Callers,
+    ) -> Option<Nearest<'_>> {
+        let mut newer = self.newer.iter();
+        let mut shared = self.shared.iter();
+        let mut floor = callers.floor;
+        let mut count = 0;
+        loop {
+            let delimiter = newer.next_back().or_else(|| shared.next())?;
+            let handler = &delimiter.handler;
+            count += 1;
+            if hidden > 0 {
+                hidden -= 1;
+            } else if let Some(clause) = handler.code.clause(Some(operation)) {
+                let below = (floor > delimiter.floor).then(|| floor - 1);
+                return Some(Nearest {
+                    handler,
+                    clause,
+                    count,
+                    below,
+                });
+            }
+            // The next segment may hide handlers too, and those may reach further down.
+            hidden = hidden.max(delimiter.hidden);
+            floor = delimiter.floor;
+        }
     }
 }
 

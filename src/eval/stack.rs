@@ -29,8 +29,8 @@ pub struct Callers {
 
 impl Callers {
     #[inline(always)]
-    pub fn has_room(&self) -> bool {
-        self.waiting.len() < self.room
+    pub fn has_room_for(&self, more: usize) -> bool {
+        self.waiting.len() + (more - 1) < self.room
     }
 
     #[inline(always)]
@@ -63,8 +63,7 @@ pub struct Stack {
     pub pool: Pool,
     /// The frames between the innermost handler and `callers`.
     pub(super) frozen: Option<Rc<Frozen>>,
-    /// The frozen frame that was last returned to. A failure most often goes back to it.
-    pub(super) thawed: Option<Rc<Frozen>>,
+
     pub delimiters: Delimiters,
     /// How many of the innermost handlers are hidden, because a clause of the last of them is running in place.
     pub hidden: u32,
@@ -89,7 +88,7 @@ impl Stack {
             },
             pool: Pool::default(),
             frozen: None,
-            thawed: None,
+
             delimiters: Delimiters::default(),
             hidden: 0,
             most_frames,
@@ -140,23 +139,17 @@ impl Stack {
         self.top += data.len();
     }
 
-    /// Moves up all that is in the current frame, so that it begins with this many slots that are not in use.
-    #[inline(always)]
-    pub fn open_gap(&mut self, length: usize) {
-        let later = self.top - self.base;
-        self.top += length;
-        self.reserve(self.top);
-        let frame = self.frame_mut();
-        for slot in (0..later).rev() {
-            frame.swap(slot, slot + length);
-        }
-    }
-
     /// Puts these before all that is in the current frame.
     #[inline]
     pub fn push_in_front(&mut self, data: &[Datum]) {
-        self.open_gap(data.len());
-        self.frame_mut().put_all(0, data);
+        let later = self.top - self.base;
+        self.top += data.len();
+        self.reserve(self.top);
+        let frame = self.frame_mut();
+        for slot in (0..later).rev() {
+            frame.swap(slot, slot + data.len());
+        }
+        frame.put_all(0, data);
     }
 
     #[inline(always)]
@@ -181,7 +174,7 @@ impl Stack {
     /// Begins a frame with the slots from `start` up. The current one goes on at `resume_at`.
     #[inline(always)]
     pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Go<()> {
-        if !self.callers.has_room() {
+        if !self.callers.has_room_for(1) {
             return Err(self.too_deep());
         }
         self.callers.push(resume_at, self.base);

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::cells::States;
 use super::fault::{Address, Go};
 use super::frames::{Mode, PAUSE, REMEMBER};
 use super::program::SharedTerms;
 use super::stack::Stack;
+use super::states::States;
 use super::unrolling::Unrollings;
 use super::versions::Version;
 use crate::calculus::Term;

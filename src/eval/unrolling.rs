@@ -20,7 +20,7 @@ fn place(fixed: &Datum) -> usize {
 }
 
 impl Unrollings {
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, fixed: &Datum) -> Option<&Datum> {
         let [known, unrolling] = self.0.get(place(fixed))?;
         (known.identity() == fixed.identity() && fixed.object().is_some()).then_some(unrolling)

@@ -5,6 +5,7 @@
 //! `beta` made early, as inlining is, and so changes no value.
 
 use std::cell::Cell;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -14,7 +15,7 @@ use super::frames::Mode;
 use super::operands::{Form, Operand};
 use super::slots::Slot;
 use crate::calculus::Written;
-use crate::support::deep;
+
 use crate::values::{Datum, Object, Template};
 
 /// How many versions for known values one evaluation may make.
@@ -44,12 +45,45 @@ pub struct Version {
 pub struct Versions {
     /// By the address of the template, and the key of what is known. A version holds all whose address is in its key.
     known: FxHashMap<(usize, Mode, Vec<usize>), Rc<Version>>,
+    /// Templates for closures that capture known functions, by the address of the plain template, and the position
+    /// and the template of each such function.
+    closures: FxHashMap<(usize, Vec<[usize; 2]>), Rc<Template>>,
     made: usize,
 }
 
 impl Versions {
     pub fn renew_budget(&mut self) {
         self.made = 0;
+    }
+
+    /// The template for a closure that captures these. If one is a function that captures nothing, its code knows that.
+    pub fn for_closure(&mut self, plain: &Rc<Template>, captured: &[Operand]) -> Rc<Template> {
+        let mut key = Vec::new();
+        let mut known = Vec::new();
+        for (position, operand) in captured.iter().enumerate() {
+            if let Some(function) = operand.constant()
+                && let Some(Object::Closure(template, parts)) = function.object()
+                && parts.is_empty()
+            {
+                key.push([position, Rc::as_ptr(template).addr()]);
+                known.push((position, function));
+            }
+        }
+        match self.closures.entry((Rc::as_ptr(plain).addr(), key)) {
+            Entry::Occupied(made) => made.get().clone(),
+            Entry::Vacant(place)
+                if !known.is_empty() && self.made < BUDGET && plain.source.size() <= LARGEST =>
+            {
+                self.made += 1;
+                place
+                    .insert(Rc::new(Template {
+                        known,
+                        ..Template::new(&plain.source, plain.arity)
+                    }))
+                    .clone()
+            }
+            Entry::Vacant(_) => plain.clone(),
+        }
     }
 
     /// The version for a call of the body `template` whose variables stand for these operands, and its arguments.
@@ -129,7 +163,7 @@ impl Split {
         };
         let variables: Vec<_> = operands
             .iter()
-            .map(|operand| split.inside(operand))
+            .map(|operand| split.inside(operand, true))
             .collect();
         if variables
             .iter()
@@ -141,14 +175,15 @@ impl Split {
     }
 
     /// What an operand of the caller's is in the version.
-    fn inside(&mut self, operand: &Operand) -> Operand {
+    fn inside(&mut self, operand: &Operand, may_open: bool) -> Operand {
         match operand {
-            // Each unrolling makes the constant anew, so it is known by its parts.
+            // Each unrolling makes the constant anew, so it is known by its parts. Those may be any number more.
             Operand::Constant(datum)
-                if matches!(datum.object(), Some(Object::Fixed(_)))
+                if may_open
+                    && matches!(datum.object(), Some(Object::Fixed(_)))
                     && let opened @ Operand::Deferred(_) = operand.opened() =>
             {
-                deep(|| self.inside(&opened))
+                self.inside(&opened, false)
             }
             Operand::Constant(datum)
                 if self.knows_tags && is_bare_tag(datum)
@@ -164,7 +199,7 @@ impl Split {
                 let parts = deferred
                     .parts
                     .iter()
-                    .map(|part| self.inside(part))
+                    .map(|part| self.inside(part, may_open))
                     .collect();
                 Operand::deferred(deferred.form.clone(), parts)
             }

@@ -17,10 +17,12 @@ impl<T> List<T> {
         self.0.as_ref().map_or(0, |link| link.length)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
 
+    #[inline]
     pub fn top(&self) -> Option<&T> {
         self.0.as_ref().map(|link| &link.item)
     }

@@ -43,7 +43,7 @@ impl<'a> Holds<'a> {
         };
         match self {
             Holds::Contents(contents) => waiting.extend(reference(contents)),
-            Holds::Parts(Object::Location(location)) => {
+            Holds::Parts(Object::Location(_, location)) => {
                 waiting.push((Rc::as_ptr(location) as usize, None))
             }
             Holds::Parts(object) => object.for_each_part(|part| waiting.extend(reference(part))),

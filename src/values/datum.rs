@@ -21,7 +21,8 @@ pub enum Object {
     /// A float, a large integer, or a string that is too long for a word.
     Literal(Literal),
     Rope(Rope),
-    Location(Rc<Location>),
+    /// With its number at hand.
+    Location(usize, Rc<Location>),
     Record(&'static Layout, Data),
     /// The second part is the `Type` of a `fold` around it, or else `NO_FOLD`.
     Tagged(&'static Constructor, Datum, Parts),
@@ -72,6 +73,8 @@ pub struct Template {
     pub arity: usize,
     /// For a function of a `let rec`: when it unfolds, and a template that also takes the parameters of what it unfolds to.
     pub member: Option<(Recursion, Option<Rc<Template>>)>,
+    /// What all its closures have among their captured values, by position. The code may count on those.
+    pub known: Vec<(usize, Datum)>,
     /// Where the evaluator keeps the code that computes the body, and the code that runs it.
     pub code: [Cell<Option<u32>>; 2],
 }
@@ -84,6 +87,7 @@ impl Template {
             captured,
             arity,
             member: None,
+            known: Vec::new(),
             code: Default::default(),
         }
     }
@@ -160,7 +164,7 @@ impl Datum {
     pub fn of_term(term: &Term) -> Datum {
         match term.kind() {
             Kind::Literal(literal) => literal.clone().into(),
-            Kind::Location(location) => Object::Location(location.clone()).into(),
+            Kind::Location(location) => location.clone().into(),
             _ if term.is_unit() => Datum::UNIT,
             _ => Object::Term(term.clone()).into(),
         }
@@ -194,6 +198,12 @@ impl From<i64> for Datum {
     }
 }
 
+impl From<Rc<Location>> for Datum {
+    fn from(location: Rc<Location>) -> Datum {
+        Object::Location(location.number, location).into()
+    }
+}
+
 impl From<bool> for Datum {
     #[inline(always)]
     fn from(truth: bool) -> Datum {
@@ -206,7 +216,7 @@ impl From<Literal> for Datum {
         match literal {
             Literal::Bool(truth) => truth.into(),
             Literal::Int(Integer::Small(small)) => small.into(),
-            Literal::Text(text) if let Some(short) = Datum::short_text(&text, "") => short,
+            Literal::Text(text) if let Some(short) = Datum::short_text(&text) => short,
             _ => Object::Literal(literal).into(),
         }
     }

@@ -91,7 +91,7 @@ impl Quoter<'_> {
 
     fn object(&mut self, object: &Object) -> Result<Term, Halt> {
         Ok(match object {
-            Object::Location(location) => Term::new(Kind::Location(location.clone())),
+            Object::Location(_, location) => Term::new(Kind::Location(location.clone())),
             Object::Literal(_) | Object::Rope(_) => unreachable!("a literal has no parts"),
             Object::Record(layout, fields) => self.record(layout, fields)?,
             Object::Tagged(constructor, fold, parts) => {

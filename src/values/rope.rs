@@ -95,13 +95,15 @@ impl Rope {
     }
 
     /// This text and then `piece`, if nothing else has been added after it.
-    #[inline]
+    #[inline(always)]
     pub fn extended(&self, piece: &str) -> Option<Rope> {
         let parts = self.parts.borrow().clone()?;
-        let is_last = parts.joined_length + parts.added.borrow().len() == self.length;
-        is_last.then(|| {
-            parts.added.borrow_mut().push_str(piece);
-            Rope::new(self.length + piece.len(), parts)
-        })
+        let mut added = parts.added.borrow_mut();
+        if parts.joined_length + added.len() != self.length {
+            return None;
+        }
+        added.push_str(piece);
+        drop(added);
+        Some(Rope::new(self.length + piece.len(), parts))
     }
 }

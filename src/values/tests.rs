@@ -76,6 +76,11 @@ fn strings_read_back_and_short_ones_compare_as_their_bytes() {
         assert!(
             ours.as_truth().is_none() && ours.as_small().is_none() && ours.returned().is_none()
         );
+        let joined = ours.joined_words(&theirs).map(|joined| joined.identity());
+        assert_eq!(
+            joined,
+            Datum::short_text(&[left, right].concat()).map(|whole| whole.identity())
+        );
         let order = ours.comparable_words(&theirs).map(|(m, n)| m.cmp(&n));
         let are_short = left.len().max(right.len()) <= Datum::SHORT_TEXT;
         assert_eq!(order, are_short.then(|| left.cmp(right)));

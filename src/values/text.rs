@@ -13,7 +13,7 @@ const COPIED: usize = 128;
 impl From<&str> for Datum {
     #[inline]
     fn from(text: &str) -> Datum {
-        Datum::short_text(text, "").unwrap_or_else(|| Object::Literal(Literal::text(text)).into())
+        Datum::short_text(text).unwrap_or_else(|| Object::Literal(Literal::text(text)).into())
     }
 }
 
@@ -51,37 +51,57 @@ impl Datum {
     }
 
     /// `self ++ other`. The meter is asked now for the memory that reading it will take.
+    #[inline(always)]
     pub fn concatenated(
         &self,
         other: &Datum,
         pool: &mut Pool,
         meter: &Meter,
     ) -> Result<Datum, Halt> {
-        const ASKED_EVERY: usize = 4096;
-        let left = self.unfolded();
-        let right = other.unfolded();
-        let before = left.text_length();
-        let added = right.text_length();
+        if let Some(short) = self.joined_words(other) {
+            return Ok(short);
+        }
+        if let Some(Object::Rope(rope)) = self.object()
+            && let Some(piece) = other.as_short_text()
+            && !needs_asking(rope.len(), piece.len())
+            && let Some(extended) = rope.extended(piece)
+        {
+            return Ok(pool.build(|| Object::Rope(extended)));
+        }
+        self.unfolded().joined(other.unfolded(), meter)
+    }
+
+    #[inline(never)]
+    fn joined(&self, other: &Datum, meter: &Meter) -> Result<Datum, Halt> {
+        let before = self.text_length();
+        let added = other.text_length();
         let length = before.saturating_add(added);
-        if length / ASKED_EVERY != before / ASKED_EVERY {
+        if needs_asking(before, added) {
             meter.spend(before.min(added) / 64, length)?;
         }
-        Ok(match left.object() {
-            _ if added == 0 => left.clone(),
-            _ if before == 0 => right.clone(),
+        Ok(match self.object() {
+            _ if added == 0 => self.clone(),
+            _ if before == 0 => other.clone(),
             _ if length <= COPIED => {
-                let parts = [left.as_str(), right.as_str()];
-                Datum::short_text(parts[0], parts[1]).unwrap_or_else(|| {
-                    pool.build(|| Object::Literal(Literal::text(parts.concat())))
-                })
+                let mut text = String::with_capacity(length);
+                text.push_str(self.as_str());
+                text.push_str(other.as_str());
+                Literal::text(text).into()
             }
             Some(Object::Rope(rope))
                 if added <= COPIED
-                    && let Some(extended) = rope.extended(right.as_str()) =>
+                    && let Some(extended) = rope.extended(other.as_str()) =>
             {
-                pool.build(|| Object::Rope(extended))
+                Object::Rope(extended).into()
             }
-            _ => pool.build(|| Object::Rope(Rope::joining(left, right, length))),
+            _ => Object::Rope(Rope::joining(self, other, length)).into(),
         })
     }
+}
+
+/// The meter is asked each time that a string has grown by some thousands of bytes.
+#[inline(always)]
+fn needs_asking(before: usize, added: usize) -> bool {
+    const ASKED_EVERY: usize = 4096;
+    before.saturating_add(added) / ASKED_EVERY != before / ASKED_EVERY
 }

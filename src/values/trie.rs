@@ -68,17 +68,35 @@ impl<T: Clone> Trie<T> {
 
     #[inline(always)]
     pub fn get(&self, key: usize) -> Option<&T> {
+        if !self.has_room_for(key) {
+            return None;
+        }
         let mut node = &self.root;
         let mut shift = self.shift;
         loop {
             match node {
-                TrieNode::Leaves(leaves) => {
-                    return leaves[digit(key, 0)]
-                        .as_ref()
-                        .filter(|_| self.has_room_for(key));
-                }
+                TrieNode::Leaves(leaves) => return leaves[digit(key, 0)].as_ref(),
                 TrieNode::Branches(branches) => {
                     (node, shift) = (branches[digit(key, shift)].as_ref()?, shift - BITS)
+                }
+            }
+        }
+    }
+
+    /// The value for `key`, in nodes that no copy of the map shares.
+    #[inline(always)]
+    pub fn get_mut(&mut self, key: usize) -> Option<&mut T> {
+        if !self.has_room_for(key) {
+            return None;
+        }
+        let mut node = &mut self.root;
+        let mut shift = self.shift;
+        loop {
+            match node {
+                TrieNode::Leaves(leaves) => return leaves[digit(key, 0)].as_mut(),
+                TrieNode::Branches(branches) => {
+                    node = Rc::make_mut(branches[digit(key, shift)].as_mut()?);
+                    shift -= BITS;
                 }
             }
         }
@@ -153,7 +171,14 @@ fn it_agrees_with_an_ordered_map_and_its_copies_stay_as_they_were() {
     for step in 0..3000 {
         let key = rng.usize(..=step);
         assert_eq!(trie.get(key * 9), model.get(&(key * 9)));
-        if rng.bool() {
+        if step % 5 == 0 {
+            for value in [trie.get_mut(key), model.get_mut(&key)]
+                .into_iter()
+                .flatten()
+            {
+                *value += 1;
+            }
+        } else if rng.bool() {
             *trie.entry(key) = Some(step);
             model.insert(key, step);
         } else {

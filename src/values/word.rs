@@ -106,24 +106,34 @@ impl Datum {
         self.identity() % (1 << TEXT_BITS) == TEXT
     }
 
-    /// `front ++ back`, if that is short.
+    /// The string, if it is short.
     #[inline(always)]
-    pub fn short_text(front: &str, back: &str) -> Option<Datum> {
-        let length = front.len() + back.len();
-        if length > Datum::SHORT_TEXT {
+    pub fn short_text(text: &str) -> Option<Datum> {
+        if text.len() > Datum::SHORT_TEXT {
             return None;
         }
         let mut word = 0;
-        for byte in front.bytes().chain(back.bytes()).rev() {
+        for byte in text.bytes().rev() {
             word = (word | usize::from(byte)) << 8;
         }
-        Some(Datum::immediate(word | length << TEXT_BITS | TEXT))
+        Some(Datum::immediate(word | text.len() << TEXT_BITS | TEXT))
+    }
+
+    /// `self ++ other`, if they and that are short strings.
+    #[inline(always)]
+    pub fn joined_words(&self, other: &Datum) -> Option<Datum> {
+        let before = self.as_short_text()?.len();
+        let added = other.as_short_text()?.len();
+        (before + added <= Datum::SHORT_TEXT).then(|| {
+            let appended = (other.identity() & !0xff) << (8 * before);
+            Datum::immediate((self.identity() | appended) + (added << TEXT_BITS))
+        })
     }
 
     #[inline(always)]
     pub fn as_short_text(&self) -> Option<&str> {
         let length = (self.identity() & 0xff) >> TEXT_BITS;
-        // SAFETY: `short_text` has put that many bytes of UTF-8 after the first byte of this word.
+        // SAFETY: `short_text` or `joined_words` has put that many bytes of UTF-8 after the first byte of this word.
         self.is_short_text().then(|| unsafe {
             let start = std::ptr::from_ref(self).cast::<u8>().add(1);
             str::from_utf8_unchecked(std::slice::from_raw_parts(start, length))

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::{Compiled, Compiler, Place};
 use crate::calculus::{Constant, Kind, Meaning, Operation, Role, Term};
-use crate::effects::{STATE, state};
+use crate::effects::{NONDETERMINISM, STATE, state};
+use crate::eval::handlers::ClauseFrame;
 use crate::eval::instruction::{Control, Instruction, Performance, Request};
 use crate::eval::operands::{Form, Operand};
 use crate::eval::slots::Slot;
@@ -61,24 +62,35 @@ impl Compiler<'_> {
                     self.give(suspended, place)
                 }
                 Some((constant, Meaning::Operation(_))) => {
-                    self.push_call(arguments, place, temporaries, |site| {
-                        Instruction::Control(Control::Request(Box::new((
-                            Request::new(constant, itself),
-                            site,
-                        ))))
-                    })
+                    let request = Box::new(Request::new(constant, itself));
+                    let room = ClauseFrame::length(&request) + arguments.len() as Slot;
+                    let result = self.push_call(arguments, place.not_tail(), temporaries, |site| {
+                        Instruction::Request(site, request)
+                    });
+                    self.need_slots(self.height + room);
+                    self.give(result, place)
                 }
-                Some((constant, Meaning::Effect(operation))) => {
-                    match self.perform(constant, operation, arguments, place) {
-                        Some(result) => result,
-                        None => self.push_call(arguments, place, temporaries, |site| {
-                            Instruction::Control(Control::PerformOnFrame(
-                                constant.clone(),
-                                Box::new((itself, site)),
-                            ))
-                        }),
+                Some((constant, Meaning::Effect(operation))) => match self
+                    .perform(constant, operation, arguments, place)
+                {
+                    Some(result) => result,
+                    // A choice needs a frame to return from, and gets it from a function that makes it in tail position.
+                    None if operation.role == Role::Choice && !arguments.is_empty() => {
+                        let runner = Form::Closure(self.program.with_arity(name, arguments.len()));
+                        self.call_unknown(
+                            &Operand::deferred(runner, Vec::new()),
+                            arguments,
+                            place,
+                            temporaries,
+                        )
                     }
-                }
+                    None => self.push_call(arguments, place, temporaries, |site| {
+                        Instruction::Control(Control::PerformOnFrame(
+                            constant.clone(),
+                            Box::new((itself, site)),
+                        ))
+                    }),
+                },
                 _ => self.call_unknown(&Operand::Constant(itself), arguments, place, temporaries),
             },
         )
@@ -102,6 +114,7 @@ impl Compiler<'_> {
                 self.push(|_| Instruction::Control(Control::Backtrack(Some(operation.effect)))),
             );
         }
+
         if operation.role != Role::Operation && !(operation.takes_control() && place.is_tail) {
             return None;
         }
@@ -109,12 +122,18 @@ impl Compiler<'_> {
         let arguments = self.slots(terms);
         Some(self.push_call(&[], place, self.height, |site| {
             let constant = constant.clone();
-            Instruction::Control(Control::Perform(Box::new(Performance {
+            let performance = Box::new(Performance {
                 constant,
                 ty,
                 arguments,
                 site,
-            })))
+            });
+            Instruction::Control(match performance.arguments[..] {
+                [left, right] if operation.effect == NONDETERMINISM => {
+                    Control::Choose(left, right, performance)
+                }
+                _ => Control::Perform(performance),
+            })
         }))
     }
 

@@ -7,6 +7,7 @@ mod branches;
 mod calls;
 mod constants;
 mod definitions;
+mod handlers;
 mod inlining;
 mod matching;
 mod objects;
@@ -18,12 +19,12 @@ use super::building::Building;
 use super::contexts::Waiting;
 use super::fault::Address;
 use super::frames::Mode;
-use super::instruction::{Control, Handling, Instruction};
+use super::instruction::Instruction;
 use super::operands::{Form, Operand, Scope};
 use super::program::Program;
 use super::slots::{Slot, Source};
 use super::versions::Version;
-use crate::calculus::{EffectId, Group, Handler, Kind, Term, Type, Variable, Written};
+use crate::calculus::{EffectId, Group, Kind, Term, Type, Variable, Written};
 use crate::support::{Halt, List, Meter, Name, deep};
 use crate::values::{Datum, Field, Layout, Template};
 use branches::Jump;
@@ -39,9 +40,12 @@ impl Program {
     ) -> Result<Address, Halt> {
         let arity = template.arity as Slot;
         let height = arity + template.captured.len() as Slot;
-        let captured = (arity..height).map(Operand::Slot).collect();
-        let start =
-            Compiler::new(self, template, captured, height, meter).function(template, mode)?;
+        let mut captured: Vec<_> = (arity..height).map(Operand::Slot).collect();
+        for (position, function) in &template.known {
+            captured[*position] = Operand::Constant(function.clone());
+        }
+        let start = Compiler::new(self, template, captured.into(), height, meter)
+            .function(template, mode)?;
         template.code[mode as usize].set(Some(start));
         Ok(start)
     }
@@ -74,6 +78,13 @@ struct Place {
 impl Place {
     fn is_run(self) -> bool {
         self.mode == Mode::Run
+    }
+
+    fn not_tail(self) -> Place {
+        Place {
+            is_tail: false,
+            ..self
+        }
     }
 }
 
@@ -177,18 +188,15 @@ impl<'a> Compiler<'a> {
                     ..place
                 },
             ),
+            (Kind::Bind { .. }, Mode::Run) if place.is_tail && self.program.passes_state(term) => {
+                self.pass_state(term)
+            }
             (Kind::Bind { first, rest, .. }, Mode::Run) => {
                 self.waiting.push(Waiting {
                     bind: term.clone(),
                     scope: self.scope.clone(),
                 });
-                let result = self.term(
-                    first,
-                    Place {
-                        mode: Mode::Run,
-                        is_tail: false,
-                    },
-                )?;
+                let result = self.term(first, place.not_tail())?;
                 self.waiting.pop();
                 self.under(result, rest, place)
             }
@@ -282,22 +290,6 @@ impl<'a> Compiler<'a> {
                 self.comparison(*operator, ty, left, right)?
             }
             _ => Operand::Constant(Datum::of_term(term)),
-        })
-    }
-
-    fn handle(&mut self, term: &Term, handler: &Handler, place: Place) -> Operand {
-        let template = self.program.thunk(&handler.body);
-        let body = self.closure(template);
-        let body = self.slot(&body);
-        let code = self.program.handler_code(term, handler);
-        let captured = self.slots(&self.scope.captured_by(&code.template));
-        self.push_call(&[], place, self.height, |site| {
-            Instruction::Control(Control::Handle(Box::new(Handling {
-                body,
-                code,
-                captured,
-                site,
-            })))
         })
     }
 

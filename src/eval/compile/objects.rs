@@ -48,6 +48,12 @@ impl Compiler<'_> {
         match operand {
             Operand::Slot(slot) => Source::Slot(*slot),
             Operand::Constant(datum) => Source::Constant(datum.clone()),
+            // As a constant it would not know where its code is.
+            Operand::Deferred(deferred)
+                if matches!(deferred.form, Form::Named(_)) && !deferred.parts.is_empty() =>
+            {
+                Source::Slot(self.construct(deferred))
+            }
             Operand::Deferred(_) if let Some(datum) = operand.constant() => Source::Constant(datum),
             Operand::Deferred(deferred) => Source::Slot(self.construct(deferred)),
         }
@@ -72,8 +78,9 @@ impl Compiler<'_> {
                 self.fill(|to| Instruction::Build(to, Building::Instantiate(instantiation)))
             }
             Form::Closure(template) => {
+                let template = self.program.versions.for_closure(template, parts);
                 let captured = self.slots(parts);
-                self.fill(|to| Instruction::Close(to, template.clone(), captured))
+                self.fill(|to| Instruction::Close(to, template, captured))
             }
             Form::Member(template) => {
                 let captured = self.slots(parts);

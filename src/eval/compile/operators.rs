@@ -64,6 +64,7 @@ impl Compiler<'_> {
             (Operator::Multiply, Source::Constant(right)) => {
                 Instruction::MultiplyConstant(operands, right)
             }
+            (Operator::Concatenate, _) => Instruction::Concatenate(operands),
             (Operator::Divide, _) => Instruction::Divide(operands),
             (Operator::Remainder, _) => Instruction::Remainder(operands),
             _ if operator.signature().result == Primitive::Float => {
