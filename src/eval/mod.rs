@@ -2,7 +2,7 @@
 //! the `value` strategy, down to the printed form of functions.
 
 mod apply;
-mod cells;
+mod building;
 mod clauses;
 mod compile;
 mod contexts;
@@ -18,11 +18,15 @@ mod instantiation;
 mod instruction;
 mod operands;
 mod operate;
+mod passing;
 mod perform;
 mod program;
 mod segments;
+mod slots;
 mod stack;
+mod states;
 mod subject;
+mod tagging;
 mod tags;
 mod thread;
 mod unrolling;

@@ -5,22 +5,24 @@
 //! `beta` made early, as inlining is, and so changes no value.
 
 use std::cell::Cell;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::fault::Address;
-use super::frames::{Mode, Slot};
+use super::frames::Mode;
 use super::operands::{Form, Operand};
+use super::slots::Slot;
 use crate::calculus::Written;
-use crate::support::deep;
+
 use crate::values::{Datum, Object, Template};
 
 /// How many versions for known values one evaluation may make.
 const BUDGET: usize = 1000;
 /// How often a function may occur among the versions that led to another of it. Loops may be nested that deeply,
 /// and a recursion that passes ever larger functions stops there.
-const MOST_NESTED: usize = 3;
+const MOST_NESTED: usize = 4;
 /// The most nodes of a function that gets such versions.
 const LARGEST: u32 = 4000;
 /// A closure that captures more values is cheaper to pass as one.
@@ -43,12 +45,45 @@ pub struct Version {
 pub struct Versions {
     /// By the address of the template, and the key of what is known. A version holds all whose address is in its key.
     known: FxHashMap<(usize, Mode, Vec<usize>), Rc<Version>>,
+    /// Templates for closures that capture known functions, by the address of the plain template, and the position
+    /// and the template of each such function.
+    closures: FxHashMap<(usize, Vec<[usize; 2]>), Rc<Template>>,
     made: usize,
 }
 
 impl Versions {
     pub fn renew_budget(&mut self) {
         self.made = 0;
+    }
+
+    /// The template for a closure that captures these. If one is a function that captures nothing, its code knows that.
+    pub fn for_closure(&mut self, plain: &Rc<Template>, captured: &[Operand]) -> Rc<Template> {
+        let mut key = Vec::new();
+        let mut known = Vec::new();
+        for (position, operand) in captured.iter().enumerate() {
+            if let Some(function) = operand.constant()
+                && let Some(Object::Closure(template, parts)) = function.object()
+                && parts.is_empty()
+            {
+                key.push([position, Rc::as_ptr(template).addr()]);
+                known.push((position, function));
+            }
+        }
+        match self.closures.entry((Rc::as_ptr(plain).addr(), key)) {
+            Entry::Occupied(made) => made.get().clone(),
+            Entry::Vacant(place)
+                if !known.is_empty() && self.made < BUDGET && plain.source.size() <= LARGEST =>
+            {
+                self.made += 1;
+                place
+                    .insert(Rc::new(Template {
+                        known,
+                        ..Template::new(&plain.source, plain.arity)
+                    }))
+                    .clone()
+            }
+            Entry::Vacant(_) => plain.clone(),
+        }
     }
 
     /// The version for a call of the body `template` whose variables stand for these operands, and its arguments.
@@ -108,6 +143,8 @@ struct Split {
     parameters: FxHashMap<Slot, Slot>,
     /// The same just for splits whose `variables` are alike. It is empty if nothing is known.
     key: Vec<usize>,
+    /// A tag such as `[]` is not worth a version of its own, but one for a function may as well know it.
+    knows_tags: bool,
 }
 
 impl Split {
@@ -120,10 +157,13 @@ impl Split {
     }
 
     fn by_knowledge(operands: &[Operand]) -> Split {
-        let mut split = Split::default();
+        let mut split = Split {
+            knows_tags: operands.iter().any(is_function),
+            ..Split::default()
+        };
         let variables: Vec<_> = operands
             .iter()
-            .map(|operand| split.inside(operand))
+            .map(|operand| split.inside(operand, true))
             .collect();
         if variables
             .iter()
@@ -135,17 +175,22 @@ impl Split {
     }
 
     /// What an operand of the caller's is in the version.
-    fn inside(&mut self, operand: &Operand) -> Operand {
+    fn inside(&mut self, operand: &Operand, may_open: bool) -> Operand {
         match operand {
-            // Each unrolling makes the constant anew, so it is known by its parts.
+            // Each unrolling makes the constant anew, so it is known by its parts. Those may be any number more.
             Operand::Constant(datum)
-                if matches!(datum.object(), Some(Object::Fixed(_)))
+                if may_open
+                    && matches!(datum.object(), Some(Object::Fixed(_)))
                     && let opened @ Operand::Deferred(_) = operand.opened() =>
             {
-                deep(|| self.inside(&opened))
+                self.inside(&opened, false)
             }
-            Operand::Constant(datum) if let Some(key) = key_of_constant(datum) => {
-                self.key.extend(key);
+            Operand::Constant(datum)
+                if self.knows_tags && is_bare_tag(datum)
+                    || datum.ty().is_some()
+                    || has_code(datum) =>
+            {
+                self.key.extend(key_of_constant(datum));
                 operand.clone()
             }
             Operand::Deferred(deferred) if let Some(key) = key_of_form(&deferred.form, operand) => {
@@ -154,7 +199,7 @@ impl Split {
                 let parts = deferred
                     .parts
                     .iter()
-                    .map(|part| self.inside(part))
+                    .map(|part| self.inside(part, may_open))
                     .collect();
                 Operand::deferred(deferred.form.clone(), parts)
             }
@@ -178,7 +223,7 @@ impl Split {
 /// What comes first in the key of an operand.
 enum Known {
     Nothing,
-    Object,
+    Constant,
     WrittenType,
     ImpliedType,
     Closure,
@@ -195,25 +240,35 @@ fn is_code(datum: &Datum) -> bool {
     )
 }
 
-/// Data is not worth knowing, but types, functions and records of functions are.
-fn key_of_constant(datum: &Datum) -> Option<[usize; 2]> {
-    Some(match datum.object()? {
-        // Equal types may be printed differently, so it must be the very same.
-        Object::Type(ty, written) => {
-            let is_written = *written == Written::Explicit;
-            let known = if is_written {
-                Known::WrittenType
-            } else {
-                Known::ImpliedType
-            };
-            [known as usize, std::ptr::from_ref(ty.kind()).addr()]
-        }
-        Object::Record(_, fields) if fields.iter().any(is_code) => {
-            [Known::Object as usize, datum.identity()]
-        }
-        _ if is_code(datum) => [Known::Object as usize, datum.identity()],
-        _ => return None,
+/// Whether it is a function, a computation, or a record with one of those.
+fn has_code(datum: &Datum) -> bool {
+    is_code(datum)
+        || matches!(datum.object(), Some(Object::Record(_, fields)) if fields.iter().any(is_code))
+}
+
+fn is_bare_tag(datum: &Datum) -> bool {
+    datum.as_tagged().is_some_and(|(constructor, parts)| {
+        constructor.layout.is_none() && parts[0].identity() == Datum::UNIT.identity()
     })
+}
+
+fn is_function(operand: &Operand) -> bool {
+    match operand {
+        Operand::Constant(datum) => has_code(datum),
+        _ => matches!(operand.form(), Some(Form::Closure(_))),
+    }
+}
+
+fn key_of_constant(datum: &Datum) -> [usize; 2] {
+    let Some(Object::Type(ty, written)) = datum.object() else {
+        return [Known::Constant as usize, datum.identity()];
+    };
+    let known = match written {
+        Written::Explicit => Known::WrittenType,
+        Written::Implied => Known::ImpliedType,
+    };
+    // Equal types may be printed differently, so it must be the very same.
+    [known as usize, std::ptr::from_ref(ty.kind()).addr()]
 }
 
 fn key_of_form(form: &Form, operand: &Operand) -> Option<[usize; 2]> {

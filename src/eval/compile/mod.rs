@@ -7,6 +7,7 @@ mod branches;
 mod calls;
 mod constants;
 mod definitions;
+mod handlers;
 mod inlining;
 mod matching;
 mod objects;
@@ -14,14 +15,16 @@ mod operators;
 
 use std::rc::Rc;
 
+use super::building::Building;
 use super::contexts::Waiting;
 use super::fault::Address;
-use super::frames::{Mode, Slot};
-use super::instruction::{Control, Handling, Instruction};
+use super::frames::Mode;
+use super::instruction::Instruction;
 use super::operands::{Form, Operand, Scope};
 use super::program::Program;
+use super::slots::{Slot, Source};
 use super::versions::Version;
-use crate::calculus::{EffectId, Group, Handler, Kind, Term, Type, Variable, Written};
+use crate::calculus::{EffectId, Group, Kind, Term, Type, Variable, Written};
 use crate::support::{Halt, List, Meter, Name, deep};
 use crate::values::{Datum, Field, Layout, Template};
 use branches::Jump;
@@ -37,9 +40,12 @@ impl Program {
     ) -> Result<Address, Halt> {
         let arity = template.arity as Slot;
         let height = arity + template.captured.len() as Slot;
-        let captured = (arity..height).map(Operand::Slot).collect();
-        let start =
-            Compiler::new(self, template, captured, height, meter).function(template, mode)?;
+        let mut captured: Vec<_> = (arity..height).map(Operand::Slot).collect();
+        for (position, function) in &template.known {
+            captured[*position] = Operand::Constant(function.clone());
+        }
+        let start = Compiler::new(self, template, captured.into(), height, meter)
+            .function(template, mode)?;
         template.code[mode as usize].set(Some(start));
         Ok(start)
     }
@@ -73,6 +79,13 @@ impl Place {
     fn is_run(self) -> bool {
         self.mode == Mode::Run
     }
+
+    fn not_tail(self) -> Place {
+        Place {
+            is_tail: false,
+            ..self
+        }
+    }
 }
 
 const OPERAND: Place = Place {
@@ -92,6 +105,8 @@ struct Compiler<'a> {
     inlining: Inlining,
     /// Jumps to a `fail` of this effect. It is put after the function, so that what guards against it goes straight on.
     failures: Vec<(Jump, EffectId)>,
+    /// For the constants that it makes computations of: templates that take their arguments and run them.
+    runners: Vec<Rc<Template>>,
     /// The size of the frame at this point.
     height: Slot,
 }
@@ -122,6 +137,7 @@ impl<'a> Compiler<'a> {
             scope: Scope::new(template, captured),
             waiting: List::default(),
             failures: Vec::new(),
+            runners: Vec::new(),
             inlining: Inlining::default(),
             height,
         }
@@ -130,16 +146,25 @@ impl<'a> Compiler<'a> {
     fn function(mut self, template: &Template, mode: Mode) -> Compiled<Address> {
         let start = self.program.code.end();
         let parameters: Vec<_> = (0..template.arity as Slot).map(Operand::Slot).collect();
+        let place = Place {
+            mode,
+            is_tail: true,
+        };
+        if matches!(template.source.kind(), Kind::Constant(_)) && !parameters.is_empty() {
+            self.call_named(&template.source, &parameters, place, self.height)?;
+            return Ok(start);
+        }
         let body = self.bind_parameters(template, &parameters);
-        self.inlining = Inlining::within(body);
-        self.term(
-            body,
-            Place {
-                mode,
-                is_tail: true,
-            },
-        )?;
+        self.inlining.begin(body);
+        self.term(body, place)?;
         self.emit_failures();
+        dump(&self.program.code, start, body); // TEMPORARY
+        // No call enters these by their template, so none would have them compiled.
+        for runner in self.runners {
+            if runner.code[Mode::Run as usize].get().is_none() {
+                self.program.compile(&runner, Mode::Run, self.meter)?;
+            }
+        }
         Ok(start)
     }
 
@@ -163,18 +188,15 @@ impl<'a> Compiler<'a> {
                     ..place
                 },
             ),
+            (Kind::Bind { .. }, Mode::Run) if place.is_tail && self.program.passes_state(term) => {
+                self.pass_state(term)
+            }
             (Kind::Bind { first, rest, .. }, Mode::Run) => {
                 self.waiting.push(Waiting {
                     bind: term.clone(),
                     scope: self.scope.clone(),
                 });
-                let result = self.term(
-                    first,
-                    Place {
-                        mode: Mode::Run,
-                        is_tail: false,
-                    },
-                )?;
+                let result = self.term(first, place.not_tail())?;
                 self.waiting.pop();
                 self.under(result, rest, place)
             }
@@ -261,29 +283,13 @@ impl<'a> Compiler<'a> {
             Kind::Unfold(inner) => {
                 let inner = self.term(inner, OPERAND)?;
                 let inner = self.slot(&inner);
-                self.push(|to| Instruction::Unfold(false, to, inner))
+                self.push(|to| Instruction::Build(to, Building::Unfold(false, inner)))
             }
             Kind::Operate(operator, left, right) => self.operation(*operator, left, right)?,
             Kind::Compare(operator, ty, left, right) => {
                 self.comparison(*operator, ty, left, right)?
             }
             _ => Operand::Constant(Datum::of_term(term)),
-        })
-    }
-
-    fn handle(&mut self, term: &Term, handler: &Handler, place: Place) -> Operand {
-        let template = self.program.thunk(&handler.body);
-        let body = self.closure(template);
-        let body = self.slot(&body);
-        let code = self.program.handler_code(term, handler);
-        let captured = self.slots(&self.scope.captured_by(&code.template));
-        self.push_call(&[], place, self.height, |site| {
-            Instruction::Control(Control::Handle(Box::new(Handling {
-                body,
-                code,
-                captured,
-                site,
-            })))
         })
     }
 
@@ -357,9 +363,22 @@ impl<'a> Compiler<'a> {
     fn give(&mut self, result: Operand, place: Place) -> Operand {
         if place.is_tail {
             let result = self.source(&result);
+            self.fuse_with_return(&result);
             self.emit(Instruction::Return(self.height, result));
         }
         result
+    }
+
+    /// If the last instruction has built the result as a tagged value, it may return that itself.
+    fn fuse_with_return(&mut self, result: &Source) {
+        let instructions = &mut self.program.code.instructions;
+        let builds_result = |last: &mut Instruction| {
+            matches!((last, result), (Instruction::Tag(tagging), Source::Slot(slot))
+                if tagging.to == *slot && tagging.has_distinct_parts())
+        };
+        if let Some(Instruction::Tag(tagging)) = instructions.pop_if(builds_result) {
+            instructions.push(Instruction::TagResult(tagging));
+        }
     }
 
     fn emit(&mut self, instruction: Instruction) -> Address {
@@ -390,5 +409,26 @@ impl<'a> Compiler<'a> {
 
     fn push(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Operand {
         Operand::Slot(self.fill(instruction))
+    }
+}
+#[allow(clippy::disallowed_methods, clippy::disallowed_macros)]
+fn dump(code: &crate::eval::instruction::Code, start: Address, source: &Term) {
+    // TEMPORARY
+    if std::env::var_os("DUMP").is_none() {
+        return;
+    }
+    eprintln!(
+        "--- {}",
+        crate::calculus::print::Notation::default()
+            .term(source)
+            .to_string()
+            .chars()
+            .take(150)
+            .collect::<String>()
+    );
+    for at in start as usize..code.instructions.len() {
+        eprintln!("{at} h{} op{}", code.heights[at], unsafe {
+            *(&raw const code.instructions[at]).cast::<u8>()
+        });
     }
 }
