@@ -1,7 +1,11 @@
 //! The bounds on work that an editor sets off, where there is no Ctrl-C.
 
+use std::cell::Cell;
+use std::path::Path;
 use std::rc::Rc;
 
+use crate::frontend::Files;
+use crate::session::{File, FileError};
 use crate::support::{Budget, Halt, Watcher};
 
 /// The steps that checking one entry may take.
@@ -43,5 +47,36 @@ impl Watcher for Bounded {
 
     fn heap_available(&self) -> usize {
         self.outer.heap_available().min(MEMORY)
+    }
+}
+
+/// Files that each load the next twice would otherwise take for ever.
+const MOST_LOADS: usize = 1000;
+
+/// Files that can be read, so many times, and never written.
+pub struct ReadOnly {
+    files: Rc<dyn Files>,
+    loads: Cell<usize>,
+}
+
+impl ReadOnly {
+    pub fn new(files: Rc<dyn Files>) -> Rc<ReadOnly> {
+        let loads = Cell::new(0);
+        Rc::new(ReadOnly { files, loads })
+    }
+}
+
+impl Files for ReadOnly {
+    fn read(&self, path: &Path, most_bytes: usize) -> Result<File, FileError> {
+        self.loads.set(self.loads.get() + 1);
+        if self.loads.get() > MOST_LOADS {
+            let reason = format!("an editor follows at most {MOST_LOADS} loads");
+            return Err(FileError::System(reason));
+        }
+        self.files.read(path, most_bytes)
+    }
+
+    fn write(&self, _path: &Path, _text: &str) -> Result<(), FileError> {
+        Err(FileError::Forbidden)
     }
 }

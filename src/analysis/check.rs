@@ -1,12 +1,11 @@
 //! Going through a text once, with a host that keeps what later questions need.
 
-use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::budget::{CHECKING, bounded};
+use super::budget::{CHECKING, ReadOnly, bounded};
 use super::diagnostics::Reports;
 use super::document::Placement;
 use super::entry::CheckedEntry;
@@ -17,36 +16,6 @@ use crate::lab::Tutor;
 use crate::session::{Error, ErrorContext, File, FileError, Host, Origin, Reply, Session};
 use crate::support::SourceId;
 use crate::syntax::{Entries, RawEntry, decode};
-
-/// Files that each load the next twice would otherwise take for ever.
-const MOST_LOADS: usize = 1000;
-
-/// Files that can be read, so many times, and never written.
-pub struct ReadOnly {
-    files: Rc<dyn Files>,
-    loads: Cell<usize>,
-}
-
-impl ReadOnly {
-    pub fn new(files: Rc<dyn Files>) -> Rc<ReadOnly> {
-        let loads = Cell::new(0);
-        Rc::new(ReadOnly { files, loads })
-    }
-}
-
-impl Files for ReadOnly {
-    fn read(&self, path: &Path, most_bytes: usize) -> Result<File, FileError> {
-        if self.loads.replace(self.loads.get() + 1) >= MOST_LOADS {
-            let reason = format!("an editor follows at most {MOST_LOADS} loads");
-            return Err(FileError::System(reason));
-        }
-        self.files.read(path, most_bytes)
-    }
-
-    fn write(&self, _path: &Path, _text: &str) -> Result<(), FileError> {
-        Err(FileError::Forbidden)
-    }
-}
 
 struct Recorder {
     files: Rc<dyn Files>,

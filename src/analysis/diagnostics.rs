@@ -98,11 +98,7 @@ impl Analysis {
                 placed.range = first.range;
                 placed.label = label;
             }
-            Some((first, _)) => {
-                let file = first.document.path.file_name().unwrap_or_default();
-                let line = first.document.line_of(first.range.start) + 1;
-                placed.message = format!("{}:{line}: {}", file.display(), placed.message);
-            }
+            Some((first, _)) => placed.message = format!("{}: {}", first.place(), placed.message),
             None => {}
         }
         Some(placed)

@@ -36,6 +36,14 @@ pub struct Location {
     pub range: Range<usize>,
 }
 
+impl Location {
+    /// `file:line`, for a message.
+    pub(super) fn place(&self) -> String {
+        let file = self.document.path.file_name().unwrap_or_default().display();
+        format!("{file}:{}", self.document.line_of(self.range.start) + 1)
+    }
+}
+
 impl PartialEq for Location {
     fn eq(&self, other: &Location) -> bool {
         self.range == other.range && self.document.path == other.document.path

@@ -7,6 +7,7 @@ use super::entry::Reading;
 use super::hover::type_arguments;
 use super::names::{Binder, Role, Sort};
 use crate::render::clipped;
+use crate::support::Span;
 use crate::syntax::{Language, Token};
 
 const LONGEST_HINT: usize = 60;
@@ -78,7 +79,7 @@ fn variables(reading: &Reading) -> Vec<(usize, String)> {
 /// The result types that definitions leave out. Each belongs before the `=`.
 fn results(reading: &Reading) -> Vec<(usize, String)> {
     let lexemes = &reading.entry.raw.lexemes;
-    let result = |value: &crate::support::Span| {
+    let result = |value: &Span| {
         let subterm = reading.types().term(*value)?;
         let ty = subterm.instance.as_ref().unwrap_or(&subterm.ty);
         let first = lexemes.partition_point(|lexeme| lexeme.bytes().start < value.bytes().start);

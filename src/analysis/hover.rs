@@ -8,8 +8,8 @@ use super::names::{Occurrence, Role, Sort};
 use crate::calculus::Type;
 use crate::languages::Subterm;
 use crate::render::clipped;
-use crate::support::Span;
-use crate::syntax::{Lexeme, Token, find_command};
+
+use crate::syntax::{Lexeme, Token, find_command, spelling};
 
 /// A longer term is not quoted before its type.
 const LONGEST_QUOTE: usize = 48;
@@ -75,15 +75,17 @@ impl Analysis {
         }
         let signature = self.signature(reading, occurrence)?;
         let mut hover = Hover::new(reading, lexeme.bytes(), signature);
-        if let Some(origin) = occurrence.origin.filter(|_| !occurrence.is_local) {
+        if !occurrence.is_local
+            && let Some(origin) = occurrence.origin
+        {
             hover.documentation = self.session.documentation(&occurrence.name, origin);
         }
-        if let Some(subterm) = least_term(reading, &lexeme.bytes())
+        if let Some((bytes, subterm)) = least_term(reading, &lexeme.bytes())
             && occurrence.sort == Sort::Term
             && occurrence.role == Role::Use
-            && is_just(reading, &subterm.0, &occurrence.name)
+            && is_just(reading, &bytes, &occurrence.name)
         {
-            hover.details = details(reading, subterm.1);
+            hover.details = details(reading, subterm);
         }
         Some(hover)
     }
@@ -102,25 +104,23 @@ impl Analysis {
             Sort::Term => state
                 .type_of_name(name, &reading.meter, &reading.notation)?
                 .to_string(),
-            // A projection and a tag are shown as the terms that they are.
-            Sort::Label | Sort::Tag if matches!(occurrence.role, Role::PartOf(term) if is_shown_whole(occurrence, term)) =>
-            {
-                return None;
-            }
+            Sort::Label | Sort::Tag if is_shown_whole(occurrence) => return None,
             Sort::Label | Sort::Tag => reading.show(&reading.member(occurrence)?.1),
         };
         Some(format!("{name} : {ty}"))
     }
 }
 
-fn is_shown_whole(occurrence: &Occurrence, term: Span) -> bool {
-    occurrence.sort == Sort::Tag || term.bytes().end <= occurrence.span.bytes().start
+/// A projection and a tag are shown as the terms that they are, and not as names.
+fn is_shown_whole(occurrence: &Occurrence) -> bool {
+    let is_in_term = matches!(occurrence.role, Role::PartOf(_));
+    occurrence.is_projected() || is_in_term && occurrence.sort == Sort::Tag
 }
 
 /// Whether the term at `bytes` is this name, perhaps in parentheses.
 fn is_just(reading: &Reading, bytes: &Range<usize>, name: &str) -> bool {
     let written = &reading.entry.raw.text[bytes.clone()];
-    crate::syntax::spelling(written.trim_matches(['(', ')', ' '])) == name
+    spelling(written.trim_matches(['(', ')', ' '])) == name
 }
 
 fn least_term<'a>(

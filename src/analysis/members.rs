@@ -31,10 +31,13 @@ impl Reading<'_> {
         let Some(subterm) = self.types().term(term) else {
             return Vec::new();
         };
-        // A record that is projected is used at the one field alone.
-        let is_projected = term.bytes().end <= occurrence.span.bytes().start;
-        let used_at = subterm.used_at.iter().filter(|_| !is_projected);
-        used_at.chain([&subterm.ty]).cloned().collect()
+        match &subterm.used_at {
+            // A record that is projected is used at the one field alone, which tells nothing.
+            Some(used_at) if !occurrence.is_projected() => {
+                vec![used_at.clone(), subterm.ty.clone()]
+            }
+            _ => vec![subterm.ty.clone()],
+        }
     }
 
     /// The label or tag as it is written in its type, and what it holds.

@@ -6,7 +6,7 @@ use crate::calculus::Pattern;
 use crate::support::{Name, Span};
 
 /// Names of different sorts have nothing to do with each other.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Sort {
     Term,
     Type,
@@ -51,6 +51,18 @@ pub struct Occurrence {
     pub is_local: bool,
     /// Whether it is in a pattern `{x}`, where one word is both a label and a variable.
     pub is_pun: bool,
+}
+
+impl Occurrence {
+    /// Whether it is the label in `t.label`.
+    pub fn is_projected(&self) -> bool {
+        matches!(self.role, Role::PartOf(term) if term.bytes().end <= self.span.bytes().start)
+    }
+
+    /// Whether it declares or binds its name.
+    pub fn is_declaration(&self) -> bool {
+        matches!(self.role, Role::Declaration | Role::Binder(_))
+    }
 }
 
 /// A local name, and the bytes in which it can be used.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::entry::CheckedEntry;
-use super::names::{Occurrence, Role, Sort};
+use super::names::{Occurrence, Sort};
 use super::{Analysis, Location};
 use crate::syntax::{Syntax, WordsVerb};
 
@@ -99,10 +99,7 @@ impl Analysis {
                 if is_same {
                     references.push(Reference {
                         location: entry.placement.locate(occurrence.span.bytes()),
-                        is_declaration: matches!(
-                            occurrence.role,
-                            Role::Declaration | Role::Binder(_)
-                        ),
+                        is_declaration: occurrence.is_declaration(),
                         is_pun: occurrence.is_pun,
                         is_guessed: names.are_guessed,
                     });

@@ -7,7 +7,7 @@ use super::entry::CheckedEntry;
 use super::names::{Binder, Occurrence, Role, Sort};
 use crate::calculus::{Type, TypeKind};
 use crate::session::State;
-use crate::syntax::{KEYWORDS, Lexer, Token};
+use crate::syntax::{KEYWORDS, Lexer, Token, spelling};
 
 /// What a word is, for colours and icons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ fn class_of_global(name: &str, state: &State) -> Class {
     }
 }
 
-/// Names get their classes from the entry's tree. What is left of those are keywords such as `forall`.
+/// Names get their classes from the entry's tree. A word such as `forall` is a keyword only where it is no name.
 fn class_of_token(token: Token, word: &str) -> Option<Class> {
     const SOFT: [&str; 12] = [
         "effect", "monad", "where", "forall", "mu", "and", "class", "instance", "sigma", "fold",
@@ -140,7 +140,7 @@ impl Analysis {
                 words.push(Word {
                     range: entry.placement.range(occurrence.span.bytes()),
                     class: self.class_of(entry, occurrence),
-                    is_declaration: matches!(occurrence.role, Role::Declaration | Role::Binder(_)),
+                    is_declaration: occurrence.is_declaration(),
                     is_predefined: occurrence
                         .origin
                         .is_some_and(|origin| !sources.get(origin.source).is_users()),
@@ -158,12 +158,14 @@ impl Analysis {
             let written = text.get(range.clone()).unwrap_or_default();
             let start = range.end - written.trim_start().len();
             let range = start..start + written.trim().len();
-            words.extend((!range.is_empty()).then_some(Word {
-                range,
-                class,
-                is_declaration: false,
-                is_predefined: false,
-            }));
+            if !range.is_empty() {
+                words.push(Word {
+                    range,
+                    class,
+                    is_declaration: false,
+                    is_predefined: false,
+                });
+            }
         };
         let mut lexer = Lexer::default();
         for line in (0..=document.line_of(text.len())).map(|number| document.line(number)) {
@@ -173,7 +175,7 @@ impl Analysis {
                 let range = line.start + lexeme.bytes().start..line.start + lexeme.bytes().end;
                 add(at..range.start, Class::Comment);
                 at = range.end;
-                let word = crate::syntax::spelling(&text[range.clone()]);
+                let word = spelling(&text[range.clone()]);
                 if let Some(class) = class_of_token(lexeme.token, &word) {
                     add(range, class);
                 }

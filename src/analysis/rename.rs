@@ -98,7 +98,7 @@ impl Usage<'_> {
             return Ok(Vec::new());
         }
         if let Some(guessed) = self.references.iter().find(|each| each.is_guessed) {
-            let place = place(&guessed.location);
+            let place = guessed.location.place();
             return Err(format!(
                 "the syntax error at {place} hides what its names mean"
             ));
@@ -150,12 +150,6 @@ impl Usage<'_> {
     }
 }
 
-fn place(location: &Location) -> String {
-    let Location { document, range } = location;
-    let file = document.path.file_name().unwrap_or_default().display();
-    format!("{file}:{}", document.line_of(range.start) + 1)
-}
-
 /// A declaration or a binder, told in a way that edits to names do not disturb: its entry, and its number among
 /// the names there. Outside the analysed files nothing is edited, so its first byte serves.
 type Meaning = Option<(u32, usize)>;
@@ -204,7 +198,7 @@ impl Analysis {
         let [_, name] = spellings;
         let mut pairs = before.iter().zip(&after);
         if let Some(((_, location), _)) = pairs.find(|((old, _), (new, _))| old != new) {
-            let place = place(location);
+            let place = location.place();
             return Err(format!(
                 "`{name}` would capture a name, or be captured, at {place}"
             ));

@@ -5,13 +5,12 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::Analysis;
-use super::budget::{RUNNING, bounded};
-use super::check::ReadOnly;
+use super::budget::{RUNNING, ReadOnly, bounded};
 use super::entry::CheckedEntry;
 use crate::frontend::{Buffer, Console, lab_source, prepare_lab};
 use crate::lab::{Lab, lab_of_handout};
 use crate::render::Style;
-use crate::syntax::{Entries, Entry, Syntax, TermVerb, Token, heads};
+use crate::syntax::{Command, Entries, Entry, Syntax, TermVerb, Token, heads};
 
 /// The most bytes of what an entry prints.
 const LONGEST_OUTPUT: usize = 64 << 10;
@@ -41,7 +40,7 @@ impl Analysis {
                 }
                 _ => match self.reading(entry).tree()? {
                     Entry::Term(_) => true,
-                    Entry::Command(crate::syntax::Command::Export { .. }) => return None,
+                    Entry::Command(Command::Export { .. }) => return None,
                     Entry::Let { .. } | Entry::Unpack { .. } | Entry::Command(_) => false,
                     _ => return None,
                 },
@@ -134,6 +133,7 @@ fn answers(entry: &CheckedEntry, exercise: &str) -> bool {
     let raw = &entry.raw;
     match (&raw.lexemes[..], raw.command()) {
         ([_, name, ..], Some(Syntax::Answer)) => raw.word(name) == exercise,
+        ([_, name, ..], _) if raw.declares_monad() => raw.word(name) == exercise,
         ([first, ..], _) if first.token == Token::Def => {
             let heads = heads(&raw.text, &raw.lexemes);
             heads.iter().any(|head| raw.word(&head[0]) == exercise)

@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::roster::{is_receipt, original_name};
 use super::text_entry::{html_text, receipt_sender, receipt_text};
+use super::uploads::{is_receipt, original_name};
 use super::{Platform, Row, Student, base_name, first_of, stem};
 use crate::lab::{Graded, Lab, Report};
 

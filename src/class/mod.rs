@@ -8,15 +8,19 @@ mod roster;
 mod summary;
 mod tables;
 mod text_entry;
+mod uploads;
 mod workbook;
 
 pub use choice::{FileKind, HandedFile, PassedOver, mark_student};
 pub use feedback::feedback_files;
 pub use gradebook::Gradebook;
-pub use roster::{Handin, Listed, Roster, is_platform_download};
+pub use roster::{Handin, Roster, is_platform_download};
 pub use summary::summary_text;
 pub use tables::{class_csv, class_json, class_table};
+pub use uploads::Listed;
 pub use workbook::workbook;
+
+use regex_lite::Regex;
 
 use crate::lab::Graded;
 
@@ -51,6 +55,10 @@ pub struct Row {
     pub file: Option<String>,
     pub passed_over: Vec<PassedOver>,
     pub graded: Graded,
+}
+
+fn pattern(text: &str) -> Regex {
+    Regex::new(text).expect("the pattern is valid")
 }
 
 /// A file's name without its folders.

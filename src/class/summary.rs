@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::Row;
 use crate::lab::{Lab, Score, as_number, one_line};
-use crate::render::clipped;
+use crate::render::{clipped, counted};
 
 const MOST_FAILURES: usize = 3;
 
@@ -122,9 +122,9 @@ pub fn summary_text(lab: &Lab, class: &[Row]) -> String {
         median,
         exercises,
     } = Summary::of(lab, class);
-    let plural = if students == 1 { "" } else { "s" };
+    let students = counted(students, "student");
     let mut text = format!(
-        "{students} student{plural}: mean {mean}, median {median}, of {}\n",
+        "{students}: mean {mean}, median {median}, of {}\n",
         lab.points()
     );
     for (exercise, number) in exercises.iter().zip(1..) {

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex};
 
-use super::roster::pattern;
+use super::pattern;
 
 /// Canvas puts the titles into `head` and `h1`.
 static UNSEEN: LazyLock<Regex> = LazyLock::new(|| {

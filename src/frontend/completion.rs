@@ -52,8 +52,13 @@ pub fn complete(before: &str, state: &State) -> Completion {
         .first()
         .and_then(|first| find_command(first).ok())
         .map(|command| &command.syntax);
-    let position =
-        words.len() - usize::from(!before.ends_with(char::is_whitespace) && !words.is_empty());
+    // The number of the word that is being typed, counting from 0.
+    let position = if before.ends_with(char::is_whitespace) {
+        words.len()
+    } else {
+        words.len().saturating_sub(1)
+    };
+    // `:export FILE` is followed by another command.
     let is_exported = matches!(command, Some(Syntax::Export))
         && (position == 2 && stem.ends_with(':') || stem.ends_with("\" :"));
     match command {

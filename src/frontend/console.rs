@@ -6,9 +6,9 @@ use std::rc::Rc;
 use super::prompt_lab::{Opening, PromptLab};
 use super::{Files, Screen};
 use crate::calculus::print::Notation;
-use crate::lab::Response;
+use crate::lab::{Response, Styles};
 use crate::render::json::Record;
-use crate::render::{Style, diagnose, export};
+use crate::render::{diagnose, export};
 use crate::session::{
     Document, Error, ErrorContext, File, FileError, Host, Reply, Session, Source,
 };
@@ -42,12 +42,10 @@ impl Console {
         self.lab.take_opening()
     }
 
-    fn say(
-        &mut self,
-        Response {
+    fn say(&mut self, response: Response) {
+        let Response {
             errors, mut text, ..
-        }: Response,
-    ) {
+        } = response;
         if self.records.is_some() {
             text.insert_str(0, &errors);
         } else if !errors.is_empty() {
@@ -61,12 +59,14 @@ impl Console {
         }
     }
 
-    /// The styles of marks and of their diagnostics are the screen's, so a JSON record gets no colours.
-    fn lab_styles(&self) -> [Style; 2] {
+    /// A JSON record gets no colours and no wrapping.
+    fn lab_styles(&self) -> Styles {
         if self.records.is_some() {
-            [Style::default(); 2]
-        } else {
-            [self.screen.result_style(), self.screen.diagnostic_style()]
+            return Styles::default();
+        }
+        Styles {
+            results: self.screen.result_style(),
+            diagnostics: self.screen.diagnostic_style(),
         }
     }
 
@@ -93,10 +93,8 @@ impl Host for Console {
     }
 
     fn reply(&mut self, reply: Reply, notation: &Notation) {
-        match (
-            self.records.as_mut().and_then(|open| open.last_mut()),
-            &reply,
-        ) {
+        let record = self.records.as_mut().and_then(|open| open.last_mut());
+        match (record, &reply) {
             (Some(record), _) => record.add_reply(&reply, notation),
             _ if self.is_quiet => {}
             (None, Reply::Output(text)) => self.screen.print(text),
@@ -118,15 +116,16 @@ impl Host for Console {
 
     fn report(&mut self, error: &Error, context: &ErrorContext) {
         for diagnostic in diagnose(error, context) {
-            match self.records.as_mut().map(|open| open.last_mut()) {
-                None => self.screen.complain(
-                    &self
-                        .screen
-                        .diagnostic_style()
-                        .diagnostic(&diagnostic, context.sources),
-                ),
-                Some(Some(record)) => record.add_diagnostic(&diagnostic, context.sources),
-                Some(None) => {
+            let Some(open) = &mut self.records else {
+                let style = self.screen.diagnostic_style();
+                self.screen
+                    .complain(&style.diagnostic(&diagnostic, context.sources));
+                continue;
+            };
+            match open.last_mut() {
+                Some(record) => record.add_diagnostic(&diagnostic, context.sources),
+                // An error outside any entry has a record of its own.
+                None => {
                     let mut record = Record::new(None);
                     record.add_diagnostic(&diagnostic, context.sources);
                     self.print_record(record, false);

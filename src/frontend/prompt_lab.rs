@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use super::Files;
 use super::labs::{lab_source, list_labs, prepare_lab};
-use crate::lab::{Response, Tutor};
-use crate::render::Style;
+use crate::lab::{Response, Styles, Tutor};
 use crate::session::{Origin, Session, SilentHost, Source, State};
 use crate::syntax::{Entries, Lexer, Token};
 
@@ -17,8 +16,8 @@ impl Opening {
         &self.0
     }
 
-    /// What a line means that began as this. Whoever types a command or a definition after it, or nothing, means
-    /// just that.
+    /// The entry that is meant by a line which began with this opening. If a command, a definition or nothing
+    /// was typed after it, the opening is dropped.
     pub fn meant<'l>(&self, line: &'l str) -> &'l str {
         let Some(typed) = line.strip_prefix(&self.0) else {
             return line;
@@ -39,6 +38,7 @@ pub struct PromptLab {
     put_aside: Vec<(Visit, State)>,
 }
 
+/// A lab that has been opened in this session.
 struct Visit {
     name: String,
     source: String,
@@ -84,7 +84,7 @@ impl PromptLab {
     }
 
     /// The mark for the session's newest entry, if that answers an exercise.
-    pub fn mark(&mut self, session: &Session, styles: [Style; 2]) -> Result<Response, String> {
+    pub fn mark(&mut self, session: &Session, styles: Styles) -> Result<Response, String> {
         match self.open() {
             Some(visit) => visit.tutor.react(&session.state, styles),
             None => Ok(Response::default()),
@@ -96,7 +96,7 @@ impl PromptLab {
         &mut self,
         words: &str,
         session: &mut Session,
-        styles: [Style; 2],
+        styles: Styles,
     ) -> Result<Response, String> {
         if let Some(visit) = self.open() {
             if let Some(response) = visit
@@ -133,7 +133,7 @@ impl PromptLab {
         name: &str,
         source: String,
         session: &mut Session,
-        styles: [Style; 2],
+        styles: Styles,
     ) -> Result<Response, String> {
         let (lab, examiner) = prepare_lab(name, &source)?;
         let mut note = String::new();
@@ -166,14 +166,12 @@ impl PromptLab {
             Some(visit) if visit.source == source => visit.tutor,
             _ => Tutor::new(lab, examiner),
         };
-        run_silently(
-            session,
-            &if has_given {
-                tutor.settings()
-            } else {
-                tutor.setup()
-            },
-        );
+        let setup = if has_given {
+            tutor.settings()
+        } else {
+            tutor.setup()
+        };
+        run_silently(session, &setup);
         let mut response = tutor
             .respond("", &session.state, styles)
             .transpose()?
@@ -192,13 +190,11 @@ impl PromptLab {
     /// Takes a lab's entries out of the session. What was entered before it, or after it was closed, stays.
     fn leave(&mut self, visit: Visit, session: &mut Session) {
         let state = std::mem::replace(&mut session.state, visit.outside.clone());
-        let later = state.history().skip(visit.closed_at.unwrap_or(usize::MAX));
-        run_silently(
-            session,
-            &later
-                .flat_map(|entry| [&*entry.text, "\n"])
-                .collect::<String>(),
-        );
+        if let Some(closed_at) = visit.closed_at {
+            let later = state.history().skip(closed_at);
+            let entries: String = later.flat_map(|entry| [&*entry.text, "\n"]).collect();
+            run_silently(session, &entries);
+        }
         self.put_aside.push((visit, state));
     }
 }

@@ -115,7 +115,7 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    /// Format 1 reads an answer to the letter, and must keep its marks.
+    /// Whether an answer is judged by its meaning. Format 1 reads it to the letter, and must keep its marks.
     pub fn is_by_meaning(&self) -> bool {
         self.lab.format > Format::First
     }
@@ -148,7 +148,7 @@ impl<'a> Attempt<'a> {
         phrase
     }
 
-    /// The same as text, after the exercise's name and without comments.
+    /// The answer's phrase as text, after the exercise's name and without comments.
     pub fn text(&self) -> String {
         let RawEntry { text, lexemes, .. } = self.phrase();
         let mut spaced = String::new();
@@ -173,7 +173,7 @@ impl<'a> Attempt<'a> {
         summary.errors == 0
     }
 
-    /// What entries of the lab's own show.
+    /// Runs entries of the lab's own, which must succeed, and gives all that they show.
     pub fn observe(&mut self, entries: &str, mut capture: Capture) -> Judged<Capture> {
         if self.run(entries, self.lab.budget, &mut capture) {
             Ok(capture)
@@ -182,7 +182,7 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    /// The lines that they print.
+    /// The same, but gives only the lines that they print.
     pub fn ask(&mut self, entries: &str) -> Judged<Vec<String>> {
         Ok(self.observe(entries, Capture::default())?.lines().to_vec())
     }
@@ -258,7 +258,8 @@ impl<'a> Attempt<'a> {
         let summary = self
             .session
             .run_entry(raw, origin, &mut capture, |turn, entry| {
-                action(turn, entry).map(|result| found = Some(result))
+                found = Some(action(turn, entry)?);
+                Ok(())
             });
         match found {
             Some(found) if summary.errors == 0 => Ok(found),

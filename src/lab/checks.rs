@@ -24,7 +24,7 @@ pub(super) struct Tally {
     /// By weight.
     pub passed: usize,
     pub total: usize,
-    /// Whether all that pass expect the same.
+    /// Whether all the checks that pass expect the same output.
     pub a_constant_would_do: bool,
     pub remarks: String,
 }
@@ -114,9 +114,10 @@ impl Attempt<'_> {
 
     /// Whether the entry does as expected, and what it prints.
     fn run_check(&mut self, exchange: &Exchange, is_like_solution: bool) -> (bool, String) {
-        let expectation = match self.is_by_meaning() {
-            true => Expectation::of(exchange),
-            false => Expectation::Text,
+        let expectation = if self.is_by_meaning() {
+            Expectation::of(exchange)
+        } else {
+            Expectation::Text
         };
         if let Expectation::Equation(sides) = &expectation
             && self

@@ -1,6 +1,7 @@
 //! Wrong answers that earn no partial credit: constants, and those that ignore an argument.
 //!
-//! Each is put as a pair of terms around the answer that behave alike just if it is so, and is found by testing.
+//! To ask whether `f` ignores its argument, it builds the two terms `\a b. f a` and `\a b. f b`, and tests whether
+//! they behave alike. The other questions are asked in the same way.
 
 use super::attempt::{Attempt, Judged};
 use super::behaviour::{Subject, TRIAL_STEPS, sample};
@@ -17,7 +18,7 @@ const MOST_ARGUMENTS: usize = 8;
 type Pair = ([Term; 2], Type);
 
 impl Attempt<'_> {
-    /// What the answer does that takes no understanding, if it does.
+    /// If the answer is trivial where the solution is not: a phrase that says how.
     pub fn triviality(
         &mut self,
         answer: &Subject,
@@ -66,8 +67,8 @@ fn only_first_is_alike(
         return Ok(false);
     };
     let agreement = |(terms, ty): Pair| sample(turn, Trial::new(terms.each_ref(), &ty));
-    let theirs = agreement(first)?;
-    Ok(theirs.different == 0 && theirs.same > 0 && agreement(second)?.different > 0)
+    let of_first = agreement(first)?;
+    Ok(of_first.different == 0 && of_first.same > 0 && agreement(second)?.different > 0)
 }
 
 /// `term`, under a new type variable, at that variable.

@@ -161,30 +161,34 @@ impl Examiner {
     }
 }
 
+/// Whether a `given` block may hold the entry.
+fn runs_nothing(entry: &Entry) -> bool {
+    match entry {
+        Entry::Command(Command::Words(verb, _)) => {
+            matches!(verb, WordsVerb::Lang | WordsVerb::Effects | WordsVerb::Set)
+        }
+        Entry::Command(_) | Entry::Term(_) | Entry::Let { .. } | Entry::Unpack { .. } => false,
+        _ => true,
+    }
+}
+
 fn run_given(session: &mut Session, raw: &RawEntry) -> Result<(), LabError> {
     let mut capture = Capture::default();
     let mut is_allowed = true;
     let summary = session.run_entry(raw, &LAB, &mut capture, |turn, entry| {
-        is_allowed = match entry {
-            Entry::Command(command) => matches!(
-                command,
-                Command::Words(WordsVerb::Lang | WordsVerb::Effects | WordsVerb::Set, _)
-            ),
-            _ => !matches!(
-                entry,
-                Entry::Term(_) | Entry::Let { .. } | Entry::Unpack { .. }
-            ),
-        };
+        is_allowed = runs_nothing(entry);
         if is_allowed {
             turn.entry(entry)
         } else {
             Ok(())
         }
     });
-    let why = match summary.errors {
-        _ if !is_allowed => "what is given may define and declare, but runs nothing",
-        0 => return Ok(()),
-        _ => &capture.diagnostics,
-    };
-    Err(LabError::at(raw.line, format!("this entry fails\n{why}")))
+    let failure = |why: &str| Err(LabError::at(raw.line, format!("this entry fails\n{why}")));
+    if !is_allowed {
+        return failure("what is given may define and declare, but runs nothing");
+    }
+    if summary.errors > 0 {
+        return failure(&capture.diagnostics);
+    }
+    Ok(())
 }

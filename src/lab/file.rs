@@ -4,9 +4,9 @@ use super::header::Header;
 use super::monads::Alias;
 use super::{Block, Check, Comparison, Exercise, Format, Lab, LabError, Sample, Score, Task};
 use crate::machine::Strategy;
-use crate::session::{Fence, fences};
+use crate::session::{Fence, fences, with_line_feeds};
 use crate::support::nearest;
-use crate::syntax::{Lexer, Token, lines};
+use crate::syntax::{Lexer, Token};
 
 const DEFAULT_BUDGET: usize = 1_000_000;
 const DEFAULT_TESTS: usize = 150;
@@ -36,8 +36,7 @@ impl Format {
 
 impl Lab {
     pub fn parse(name: &str, text: &str) -> Result<Lab, LabError> {
-        let text: String = lines(text).flat_map(|line| [line, "\n"]).collect();
-        let markdown = without_comments(&text);
+        let markdown = without_comments(&with_line_feeds(text));
         let title = markdown.lines().find_map(|line| line.strip_prefix("# "));
         let all = fences(&markdown);
         let mut lab = Lab {
@@ -60,8 +59,9 @@ impl Lab {
                 None if has_secrets => lab.mislabelled_secret(fence)?,
                 block => block,
             };
-            lab.blocks
-                .extend(block.map(|block| (fence.bytes.clone(), block)));
+            if let Some(block) = block {
+                lab.blocks.push((fence.bytes.clone(), block));
+            }
         }
         if lab.exercises.is_empty() {
             return Err(LabError::at(
@@ -69,7 +69,8 @@ impl Lab {
                 "this is no lab: it has no `exercise` block",
             ));
         }
-        lab.refuse_leaks().map(|()| lab)
+        lab.refuse_leaks()?;
+        Ok(lab)
     }
 
     /// What a fenced block means. It is prose if it means nothing.
@@ -137,12 +138,9 @@ impl Lab {
         self.is_exam = is_exam(&mut header)?.unwrap_or(false);
         let mut commands = String::new();
         for key in ["lang", "effects", "set"] {
-            commands.extend(
-                header
-                    .all(key)
-                    .iter()
-                    .map(|value| format!(":{key} {value}\n")),
-            );
+            for value in header.all(key) {
+                commands += &format!(":{key} {value}\n");
+            }
         }
         self.slips.extend(header.finish()?);
         Ok(Block::Given(commands, fence.line))

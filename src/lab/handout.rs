@@ -1,8 +1,9 @@
 //! What students get of a lab: the handout, one exercise of it, or the lab without its secrets.
 
 use super::restrictions::ANY_RECURSION;
-use super::{Block, Exercise, Format, Lab, Score, Task};
+use super::{Block, Exercise, Format, Lab, Task};
 use crate::machine::Strategy;
+use crate::render::counted;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Answers {
@@ -22,20 +23,22 @@ pub fn lab_of_handout(text: &str) -> Option<&str> {
     })
 }
 
+/// Markdown as comments, without its fences.
 fn commented(text: &str) -> String {
-    let lines = text
-        .trim_matches('\n')
-        .lines()
-        .filter(|line| !line.trim_start().starts_with("```") && !line.starts_with("~~~"));
+    let is_fence = |line: &str| line.trim_start().starts_with("```") || line.starts_with("~~~");
+    let lines = text.trim_matches('\n').lines();
     lines
-        .map(|line| format!("-- {line}").trim_end().to_owned() + "\n")
+        .filter(|line| !is_fence(line))
+        .map(|line| indented_line(line, "-- "))
         .collect()
 }
 
+fn indented_line(line: &str, by: &str) -> String {
+    format!("{by}{line}").trim_end().to_owned() + "\n"
+}
+
 pub(super) fn indented(text: &str, by: &str) -> String {
-    text.lines()
-        .map(|line| format!("{by}{line}").trim_end().to_owned() + "\n")
-        .collect()
+    text.lines().map(|line| indented_line(line, by)).collect()
 }
 
 impl Exercise {
@@ -88,7 +91,7 @@ impl Exercise {
             }
             Task::Derivation { .. } => {
                 "Derive this, with a line `Rule judgement` for each premise, \
-                                        indented below its conclusion.\n"
+                 indented below its conclusion.\n"
                     .into()
             }
         }
@@ -121,7 +124,15 @@ impl Exercise {
     }
 }
 
+impl Block {
+    /// Whether it is a part of the exercise before it.
+    fn belongs_to_exercise(&self) -> bool {
+        matches!(self, Block::Check | Block::Secret)
+    }
+}
+
 impl Lab {
+    /// A block as the handout has it, after the prose that leads up to it.
     fn block_text(&self, position: usize, answers: Answers) -> String {
         let (bytes, block) = &self.blocks[position];
         let block_text = match block {
@@ -138,33 +149,28 @@ impl Lab {
             Block::Exercise(index) => {
                 let exercise @ Exercise { name, points, .. } = &self.exercises[*index];
                 let heading = format!(
-                    "Exercise {}, {name} ({points} point{})",
+                    "Exercise {}, {name} ({})",
                     index + 1,
-                    if *points == Score::whole(1) { "" } else { "s" }
+                    counted(points, "point")
                 );
                 commented(&format!("{heading}\n{}", exercise.question()))
                     + &exercise.answer(answers)
             }
         };
-        let prose = commented(
-            &self.markdown[position
-                .checked_sub(1)
-                .map_or(0, |before| self.blocks[before].0.end)
-                ..bytes.start],
-        );
-        let gap = if prose.is_empty() && matches!(block, Block::Check | Block::Secret) {
-            ""
-        } else {
-            "\n"
+        let prose_start = match position {
+            0 => 0,
+            _ => self.blocks[position - 1].0.end,
         };
-        format!(
-            "{gap}{prose}{}{block_text}",
-            if prose.is_empty() || block_text.is_empty() {
-                ""
-            } else {
-                "\n"
-            }
-        )
+        let prose = commented(&self.markdown[prose_start..bytes.start]);
+        let mut text = String::new();
+        if !prose.is_empty() || !block.belongs_to_exercise() {
+            text.push('\n');
+        }
+        text += &prose;
+        if !prose.is_empty() && !block_text.is_empty() {
+            text.push('\n');
+        }
+        text + &block_text
     }
 
     /// A source file, with the prose as comments.
@@ -186,40 +192,35 @@ impl Lab {
 
     /// The part of the handout from the end of the exercise before to the end of this one.
     pub(super) fn exercise_text(&self, index: usize) -> String {
-        let end_of = |index: usize| {
-            let position = self
-                .blocks
-                .iter()
-                .position(
-                    |(_, block)| matches!(block, Block::Exercise(position) if *position == index),
-                )
-                .unwrap_or(0);
-            position
-                + 1
-                + self.blocks[position + 1..]
-                    .iter()
-                    .take_while(|(_, block)| matches!(block, Block::Check | Block::Secret))
-                    .count()
+        let start = match index {
+            0 => 0,
+            _ => self.end_of_exercise(index - 1),
         };
-        let blocks = index.checked_sub(1).map_or(0, end_of)..end_of(index);
-        blocks
+        let blocks = start..self.end_of_exercise(index);
+        let text: String = blocks
             .map(|position| self.block_text(position, Answers::Holes))
-            .collect::<String>()
-            .trim()
-            .to_owned()
+            .collect();
+        text.trim().to_owned()
+    }
+
+    /// The position of the first block after an exercise and its checks.
+    fn end_of_exercise(&self, index: usize) -> usize {
+        let mut blocks = self.blocks.iter().map(|(_, block)| block);
+        let position =
+            blocks.position(|block| matches!(block, Block::Exercise(found) if *found == index));
+        let checks = blocks.take_while(|block| block.belongs_to_exercise());
+        position.unwrap_or(0) + 1 + checks.count()
     }
 
     /// The lab's own file, without solutions and hidden checks.
     pub fn students_copy(&self) -> String {
         let mut copy = String::new();
         let mut kept_from = 0;
-        for (bytes, _) in self
-            .blocks
-            .iter()
-            .filter(|(_, block)| matches!(block, Block::Secret))
-        {
-            copy += self.markdown[kept_from..bytes.start].trim_end_matches('\n');
-            kept_from = bytes.end;
+        for (bytes, block) in &self.blocks {
+            if matches!(block, Block::Secret) {
+                copy += self.markdown[kept_from..bytes.start].trim_end_matches('\n');
+                kept_from = bytes.end;
+            }
         }
         copy + &self.markdown[kept_from..]
     }

@@ -12,7 +12,7 @@ struct Pair {
 pub(super) struct Header {
     pairs: Vec<Pair>,
     line: usize,
-    /// What format 1 reads, but hardly as its author meant.
+    /// Lines that format 1 accepts, but that probably do not mean what the author intended.
     slips: Vec<LabError>,
 }
 

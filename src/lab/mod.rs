@@ -5,13 +5,16 @@ mod behaviour;
 mod capture;
 mod checks;
 mod constants;
+mod derivations;
 mod examiner;
 mod file;
 mod handout;
 mod header;
+mod items;
 mod leaks;
 mod monads;
 mod mutants;
+mod mutation;
 mod outcomes;
 mod programs;
 mod questions;
@@ -25,6 +28,7 @@ mod sharing;
 mod submission;
 mod survey;
 mod tutor;
+mod verdicts;
 mod verify;
 
 use std::ops::Range;
@@ -35,7 +39,7 @@ pub use report::{Graded, Report, gradescope, one_line};
 pub use score::{Score, as_number};
 #[cfg(feature = "web")]
 pub use sections::Section;
-pub use tutor::{Response, Tutor};
+pub use tutor::{Response, Styles, Tutor};
 
 use crate::machine::Strategy;
 use crate::session::Exchange;
@@ -71,11 +75,12 @@ pub struct Lab {
     budget: usize,
     /// When Gradescope shows the marks and the feedback.
     visibility: &'static str,
-    /// What holds for an exercise that does not say.
+    /// Whether answers are compared with the solution, unless their exercise says otherwise.
     compares: bool,
+    /// Whether an exercise is an exam, unless it says otherwise.
     is_exam: bool,
     pub exercises: Vec<Exercise>,
-    /// What can be read, but hardly as the author meant it.
+    /// Lines that are accepted, but probably do not mean what the author intended.
     pub slips: Vec<LabError>,
 }
 
@@ -90,7 +95,7 @@ enum Format {
 enum Block {
     /// Entries that run before anything else, and the line where they begin.
     Given(String, usize),
-    /// The number of one, counting from 0.
+    /// The exercise's position among the lab's, counting from 0.
     Exercise(usize),
     /// A solution, a hidden check or a sample answer.
     Secret,
@@ -234,13 +239,11 @@ impl Lab {
         })
     }
 
+    /// The text of each block of given entries, and the line where it begins.
     fn given(&self) -> impl Iterator<Item = (&str, usize)> {
-        self.blocks.iter().filter_map(|(_, block)| {
-            if let Block::Given(text, line) = block {
-                Some((text.as_str(), *line))
-            } else {
-                None
-            }
+        self.blocks.iter().filter_map(|(_, block)| match block {
+            Block::Given(text, line) => Some((text.as_str(), *line)),
+            _ => None,
         })
     }
 }

@@ -2,126 +2,15 @@
 
 use super::attempt::{Attempt, Finding, Judged};
 use super::capture::{Capture, Happening};
+use super::items::{JOINERS, after_raw, from_next_item, items, respelt, split_item};
 use crate::calculus::{Kind, Likeness, Literal, Term, Type};
 use crate::reasoning::{Sight, visible};
 use crate::render::clipped;
-use crate::syntax::{Lexer, Token, spelling};
+use crate::syntax::{Lexer, Token};
 use crate::typing::Subsumption;
 
 const FORM: &str = "each item is like `[1]`, `raised \"a\"`, `output \"a\"` or `no result`, and commas \
                     or lines separate them";
-
-/// Words that only join the items of a list.
-const JOINERS: [&str; 3] = ["and", "then", "gives"];
-
-/// The items of a list of outcomes, as their tokens. Commas or lines separate them, a type after one does
-/// not count, and outputs that follow each other are one.
-fn items(text: &str) -> Vec<Vec<String>> {
-    let text = text.trim_end().trim_end_matches('.');
-    let mut items = vec![Vec::new()];
-    let mut depth = 0;
-    let mut is_type = false;
-    let mut passed = 0;
-    for lexeme in Lexer::all(text) {
-        let is_comma = lexeme.token == Token::Comma;
-        if depth == 0 && (is_comma || text[passed..lexeme.start as usize].contains('\n')) {
-            items.push(Vec::new());
-            is_type = false;
-        }
-        is_type |= depth == 0 && lexeme.token == Token::Colon;
-        let spelt = match lexeme.token {
-            Token::Text => text[lexeme.bytes()].to_owned(),
-            token => token.spelling().map_or_else(
-                || spelling(&text[lexeme.bytes()]).into_owned(),
-                str::to_owned,
-            ),
-        };
-        items
-            .last_mut()
-            .filter(|_| !(is_type || is_comma && depth == 0))
-            .into_iter()
-            .for_each(|item| item.push(spelt.clone()));
-        depth += i32::from(lexeme.token.closer().is_some()) - i32::from(lexeme.token.is_closer());
-        passed = lexeme.end as usize;
-    }
-    items.retain(|item| !item.is_empty());
-    items.dedup_by(|later, earlier| match (&mut earlier[..], &later[..]) {
-        ([word, text], [same, more])
-            if word == "output" && same == word && text.ends_with('"') && more.starts_with('"') =>
-        {
-            text.pop();
-            text.push_str(&more[1..]);
-            true
-        }
-        _ => false,
-    });
-    items
-}
-
-/// Without the separators at its start.
-fn from_next_item(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start_matches(|c: char| c.is_whitespace() || c == ',' || c == ';');
-        match text.split_once(char::is_whitespace) {
-            Some((word, rest)) if JOINERS.contains(&word) => text = rest,
-            _ => return text,
-        }
-    }
-}
-
-/// The first item without its type, and the text from the next one on.
-fn split_item(text: &str) -> (&str, &str) {
-    let mut depth = 0_usize;
-    let mut end = 0;
-    let mut passed = 0;
-    let mut is_whole = false;
-    let mut is_type = false;
-    for lexeme in Lexer::all(text) {
-        let token = lexeme.token;
-        if depth == 0 && passed > 0 {
-            let is_separated = text[passed..lexeme.start as usize].contains('\n')
-                || matches!(token, Token::Comma | Token::Semicolon)
-                || JOINERS.contains(&&text[lexeme.bytes()]);
-            is_type |= token == Token::Colon;
-            if is_separated || is_whole && !is_type {
-                break;
-            }
-        }
-        depth += usize::from(token.closer().is_some());
-        depth = depth.saturating_sub(usize::from(token.is_closer()));
-        is_whole = matches!(token, Token::CloseBracket | Token::Text);
-        passed = lexeme.end as usize;
-        if !is_type {
-            end = passed;
-        }
-    }
-    let passed = if passed == 0 { text.len() } else { passed };
-    (&text[..end], from_next_item(&text[passed..]))
-}
-
-/// What follows `output`, if `text` begins with it as the prompt prints it. Layout does not count.
-fn after_raw<'t>(text: &'t str, output: &str) -> Option<&'t str> {
-    let mut rest = text;
-    for word in output.split_whitespace() {
-        rest = rest.trim_start().strip_prefix(word)?;
-    }
-    Some(from_next_item(rest))
-}
-
-/// An item with our word in place of another for the same.
-fn respelt(item: &str) -> String {
-    let (word, rest) = item.split_at(
-        item.find(|c: char| !c.is_alphabetic())
-            .unwrap_or(item.len()),
-    );
-    match (word.to_lowercase().as_str(), rest.trim()) {
-        ("raise" | "raises" | "raised" | "exception", rest) => format!("raised {rest}"),
-        ("output" | "outputs" | "print" | "prints" | "printed", rest) => format!("output {rest}"),
-        ("no", "result" | "results" | "outcome" | "outcomes")
-        | ("fail" | "fails" | "nothing", "") => "no result".into(),
-        _ => item.into(),
-    }
-}
 
 impl Attempt<'_> {
     fn happenings(&mut self, term: &str) -> Judged<Vec<Happening>> {
@@ -212,9 +101,10 @@ impl Attempt<'_> {
         let is_right = followed == happenings.len() && rest.is_empty();
         if !self.is_by_meaning() {
             let passed = ours.iter().zip(&theirs).take_while(|(a, b)| a == b).count();
-            let remarks = match is_right {
-                true => format!("write it as the prompt prints values; {FORM}"),
-                false => self.why_not_next(rest, &happenings[followed..], followed),
+            let remarks = if is_right {
+                format!("write it as the prompt prints values; {FORM}")
+            } else {
+                self.why_not_next(rest, &happenings[followed..], followed)
             };
             return Ok(Finding::partly(
                 passed,
@@ -244,8 +134,8 @@ impl Attempt<'_> {
         let (item, _) = split_item(text);
         let spelt = respelt(item);
         let is_output = spelt.starts_with("output \"");
-        let is_plain = |part: &Term| {
-            !matches!(
+        let is_unevaluated = |part: &Term| {
+            matches!(
                 part.kind(),
                 Kind::Operate(..) | Kind::Bind { .. } | Kind::Let { .. } | Kind::Apply(..)
             )
@@ -255,7 +145,7 @@ impl Attempt<'_> {
             || spelt.starts_with("raised \"")
             || self
                 .core_term(item)
-                .is_ok_and(|typed| !typed.term.any(|part| !is_plain(part)));
+                .is_ok_and(|typed| !typed.term.any(is_unevaluated));
         let item = clipped(item, 100).replace('\n', " ");
         if !text.is_empty() && !is_understood {
             return format!("`{item}` is not understood as what happens next; {FORM}");

@@ -59,9 +59,10 @@ impl Attempt<'_> {
     }
 
     pub fn run_program(&mut self, defined: &Term) -> Judged {
-        let solution = match self.is_by_meaning() {
-            true => self.examiner.solution(self.lab, self.index),
-            false => None,
+        let solution = if self.is_by_meaning() {
+            self.examiner.solution(self.lab, self.index)
+        } else {
+            None
         };
         let Some(solution) = solution else {
             let tally = self.run_checks(false);
@@ -137,9 +138,12 @@ impl Attempt<'_> {
             ));
         }
         shares.retain(|(_, whole)| *whole > 0);
+        // Fractions are compared by multiplying across.
         let least = shares
             .into_iter()
-            .min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1)));
+            .min_by(|(part, whole), (other_part, other_whole)| {
+                (part * other_whole).cmp(&(other_part * whole))
+            });
         let (passed, total) = least.unwrap_or((0, 1));
         Ok(Finding::partly(passed, total, ""))
     }

@@ -67,7 +67,8 @@ impl Reduction {
         )?)
     }
 
-    /// The machine after the right steps, and the first wrong one.
+    /// The machine after the right steps, and the first wrong one. A step whose only fault is the order of a
+    /// record's fields is put in order and tried again.
     fn follow(&self, turn: &Turn, steps: &[Step]) -> Result<(Machine, Option<WrongStep>), Error> {
         let mut resolved = turn.resolve_steps(steps)?;
         let machine = match self.strategy {
@@ -136,7 +137,7 @@ fn in_order_of(model: &Term, term: &Term) -> Term {
     }
 }
 
-/// The steps before a hole count. There is nothing if a hole comes before any.
+/// The answer up to the step with its first hole. `None` if no whole step comes before that.
 fn before_hole(mut answer: RawEntry) -> Option<RawEntry> {
     let lexemes = &mut answer.lexemes;
     if let Some(hole) = lexemes
@@ -196,15 +197,7 @@ impl Attempt<'_> {
                 Some(wrong) if wrong.index == 0 && lacks_start => Ok(Some(format!(
                     "{wrong_start}, or one step after it; write {FORM}"
                 ))),
-                Some(wrong) => {
-                    let (arrow, target) = &steps[wrong.index];
-                    Err(Error::WrongStep {
-                        written: arrow.item.clone(),
-                        arrow: arrow.span,
-                        target: target.span,
-                        wrong: Box::new(wrong),
-                    })
-                }
+                Some(wrong) => Err(Error::wrong_step(wrong, &steps)),
                 None if single < steps.len() => Ok(Some(
                     "expected one step for each arrow, but got `~*~>`".into(),
                 )),

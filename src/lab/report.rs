@@ -56,31 +56,24 @@ impl Mark {
             remarks,
             ..
         } = self;
-        let verdict = match score {
-            _ if self.is_full() => style.paint(Ink::Result, "ok"),
-            _ if !self.is_answered() => {
-                return format!(
-                    "{number}. {name}: 0/{points} {}\n{}",
-                    style.paint(Ink::Faint, remarks),
-                    self.hint_lines(with_hints)
-                );
+        let mut hints = String::new();
+        if with_hints && !self.is_full() {
+            for hint in &self.hints {
+                hints += &indented(&format!("hint: {}", defused(hint)), "    ");
             }
-            _ if *score == Score::ZERO => style.paint(Ink::Bad, "wrong"),
-            _ => style.paint(Ink::Bad, "partly right"),
+        }
+        let verdict = if self.is_full() {
+            style.paint(Ink::Result, "ok")
+        } else if !self.is_answered() {
+            let remarks = style.paint(Ink::Faint, remarks);
+            return format!("{number}. {name}: 0/{points} {remarks}\n{hints}");
+        } else if *score == Score::ZERO {
+            style.paint(Ink::Bad, "wrong")
+        } else {
+            style.paint(Ink::Bad, "partly right")
         };
-        format!(
-            "{number}. {name}: {score}/{points} {verdict}\n{}{}",
-            indented(&defused(remarks), "    "),
-            self.hint_lines(with_hints)
-        )
-    }
-
-    fn hint_lines(&self, are_wanted: bool) -> String {
-        self.hints
-            .iter()
-            .filter(|_| are_wanted && !self.is_full())
-            .map(|hint| indented(&format!("hint: {}", defused(hint)), "    "))
-            .collect()
+        let remarks = indented(&defused(remarks), "    ");
+        format!("{number}. {name}: {score}/{points} {verdict}\n{remarks}{hints}")
     }
 }
 
@@ -148,18 +141,12 @@ impl Graded {
         if self.score() != Score::ZERO {
             return None;
         }
-        Some(
-            match self
-                .marks()
-                .iter()
-                .filter(|mark| mark.is_answered())
-                .count()
-            {
-                0 => "no exercise is answered".into(),
-                1 => "its one answer earns no points".into(),
-                count => format!("none of its {count} answers earns points"),
-            },
-        )
+        let answered = self.marks().iter().filter(|mark| mark.is_answered());
+        Some(match answered.count() {
+            0 => "no exercise is answered".into(),
+            1 => "its one answer earns no points".into(),
+            count => format!("none of its {count} answers earns points"),
+        })
     }
 
     /// What the student is told.

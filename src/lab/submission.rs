@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exercise, Lab, Task};
 use crate::support::nearest;
-use crate::syntax::{Entries, Lexer, RawEntry, Syntax, Token, begins_declaration, heads, lines};
+use crate::syntax::{
+    Entries, Lexeme, Lexer, RawEntry, Syntax, Token, begins_declaration, heads, lines,
+};
 
 pub struct Submission {
     entries: Vec<RawEntry>,
@@ -60,7 +62,7 @@ pub fn answered_name(entry: &RawEntry) -> Option<Cow<'_, str>> {
     (name.token == Token::Lower).then(|| entry.word(name))
 }
 
-fn words(entry: &RawEntry) -> Vec<Cow<'_, str>> {
+pub fn words(entry: &RawEntry) -> Vec<Cow<'_, str>> {
     entry
         .lexemes
         .iter()
@@ -94,14 +96,48 @@ fn mended(text: &str) -> impl Iterator<Item = String> {
         } else {
             line
         };
-        let is_endless = last_closing.is_none_or(|(last, _)| number >= last)
-            && std::mem::take(&mut lexer.in_comment);
-        if is_endless {
-            format!("{line} */")
-        } else {
-            line.to_owned()
+        let is_closed_later = last_closing.is_some_and(|(last, _)| number < last);
+        if lexer.in_comment && !is_closed_later {
+            lexer.in_comment = false;
+            return format!("{line} */");
         }
+        line.to_owned()
     })
+}
+
+/// What an entry does in a submission.
+enum Purpose<'e> {
+    Defines(Vec<&'e Lexeme>),
+    Answers(&'e Lexeme),
+    /// It looks like a part of an answer, but cannot be one, for this reason.
+    LeftOut(&'static str),
+    /// Such as a term that the student was trying out.
+    Other,
+}
+
+/// It goes by the first tokens, since the entry may not parse.
+fn purpose(entry: &RawEntry) -> Purpose<'_> {
+    use Token::{Const, Def, End, Equals, Lower, Rec, Type, Upper};
+    let lexemes = &entry.lexemes;
+    let token = |at: usize| lexemes.get(at).map_or(End, |lexeme| lexeme.token);
+    let is_answer = matches!(entry.command(), Some(Syntax::Answer));
+    match [token(0), token(1), token(2)] {
+        [Def, Rec, Lower] => {
+            let heads = heads(&entry.text, lexemes);
+            Purpose::Defines(heads.into_iter().map(|head| &head[0]).collect())
+        }
+        [Def, Lower, _] | [Type, Upper, Equals | Upper | Lower] => {
+            Purpose::Defines(vec![&lexemes[1]])
+        }
+        _ if entry.declares_effect() => Purpose::Defines(entry.members()),
+        _ if entry.declares_monad() => Purpose::Defines(vec![&lexemes[1]]),
+        [_, Lower, _] if is_answer => Purpose::Answers(&lexemes[1]),
+        _ if is_answer => Purpose::LeftOut("`:answer` needs the name of an exercise first"),
+        [Const | Type | Def, ..] => {
+            Purpose::LeftOut("an answer may use only `def`, `type N = A`, `effect` and `monad`")
+        }
+        _ => Purpose::Other,
+    }
 }
 
 impl Submission {
@@ -125,70 +161,21 @@ impl Submission {
             notices: Vec::new(),
         };
         for (position, entry) in submission.entries.iter().enumerate() {
-            let token = |at: usize| {
-                entry
-                    .lexemes
-                    .get(at)
-                    .map_or(Token::End, |lexeme| lexeme.token)
+            let (table, names) = match purpose(entry) {
+                Purpose::Defines(names) => (&mut submission.definitions, names),
+                Purpose::Answers(name) => (&mut submission.answers, vec![name]),
+                Purpose::LeftOut(why) => {
+                    submission
+                        .notices
+                        .push(format!("line {} is left out: {why}", entry.line));
+                    continue;
+                }
+                Purpose::Other => continue,
             };
-            let (table, name) = match [0, 1, 2].map(token) {
-                [Token::Def, Token::Rec, Token::Lower] => {
-                    for head in heads(&entry.text, &entry.lexemes) {
-                        submission
-                            .definitions
-                            .entry(entry.word(&head[0]).into_owned())
-                            .or_default()
-                            .push(position);
-                    }
-                    continue;
-                }
-                _ if entry.declares_effect() => {
-                    for operation in entry.members() {
-                        let name = entry.word(operation).into_owned();
-                        submission
-                            .definitions
-                            .entry(name)
-                            .or_default()
-                            .push(position);
-                    }
-                    continue;
-                }
-                _ if entry.declares_monad() => (&mut submission.definitions, 1),
-                [Token::Def, Token::Lower, _]
-                | [
-                    Token::Type,
-                    Token::Upper,
-                    Token::Equals | Token::Upper | Token::Lower,
-                ] => (&mut submission.definitions, 1),
-                [Token::Command, Token::Lower, _]
-                    if matches!(entry.command(), Some(Syntax::Answer)) =>
-                {
-                    (&mut submission.answers, 1)
-                }
-                [Token::Command, ..] if matches!(entry.command(), Some(Syntax::Answer)) => {
-                    submission.notices.push(format!(
-                        "line {} is left out: `:answer` needs the name of an exercise first",
-                        entry.line
-                    ));
-                    continue;
-                }
-                [first, ..] => {
-                    let notice = || {
-                        format!(
-                            "line {} is left out: an answer may use only `def`, `type N = A`, `effect` and `monad`",
-                            entry.line
-                        )
-                    };
-                    submission.notices.extend(
-                        matches!(first, Token::Const | Token::Type | Token::Def).then(notice),
-                    );
-                    continue;
-                }
-            };
-            table
-                .entry(entry.word(&entry.lexemes[name]).into_owned())
-                .or_default()
-                .push(position);
+            for name in names {
+                let name = entry.word(name).into_owned();
+                table.entry(name).or_default().push(position);
+            }
         }
         submission.note_strays(lab);
         submission
@@ -248,14 +235,21 @@ impl Submission {
             .extend(strays.into_iter().map(|(_, notice)| notice));
     }
 
+    /// The position of the entry that defines `name` for the entry at `user`.
+    fn definition_before(&self, user: usize, name: &str) -> Option<usize> {
+        let places = self.definitions.get(name)?;
+        let earlier = places.partition_point(|place| *place < user);
+        places[..earlier].last().copied()
+    }
+
     /// The last answer to the exercise that is not just a hole, after all the definitions that it needs.
     pub fn answer_to(&self, exercise: &Exercise) -> Option<Answer<'_>> {
-        let candidates = if exercise.is_term() {
+        let table = if exercise.is_term() {
             &self.definitions
         } else {
             &self.answers
-        }
-        .get(&exercise.name)?;
+        };
+        let candidates = table.get(&exercise.name)?;
         let answer = *candidates
             .iter()
             .rfind(|position| !has_hole(&self.entries[**position]))
@@ -263,18 +257,13 @@ impl Submission {
         let mut needed = BTreeSet::new();
         let mut waiting = vec![answer];
         while let Some(user) = waiting.pop() {
-            let earlier = |word: &Cow<str>| {
-                let places = self.definitions.get(&**word)?;
-                places[..places.partition_point(|place| *place < user)]
-                    .last()
-                    .copied()
-            };
-            waiting.extend(
-                words(&self.entries[user])
-                    .iter()
-                    .filter_map(earlier)
-                    .filter(|place| needed.insert(*place)),
-            );
+            for word in words(&self.entries[user]) {
+                if let Some(helper) = self.definition_before(user, &word)
+                    && needed.insert(helper)
+                {
+                    waiting.push(helper);
+                }
+            }
         }
         Some(Answer {
             helpers: needed

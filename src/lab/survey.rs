@@ -1,12 +1,7 @@
 //! What can be said of a lab or a file without judging any answer.
 
-use super::submission::{Submission, has_hole};
+use super::submission::{Submission, has_hole, words};
 use super::{Answers, Exercise, Lab};
-use crate::syntax::RawEntry;
-
-fn words(entry: &RawEntry) -> impl Iterator<Item = std::borrow::Cow<'_, str>> {
-    entry.lexemes.iter().map(|lexeme| entry.word(lexeme))
-}
 
 impl Lab {
     /// How many exercises the text answers with more than the handout's hole.
@@ -27,7 +22,7 @@ impl Lab {
             (None, _) => false,
             // A reduction that is begun may still end in a hole.
             (Some(answer), Some(hole)) if has_hole(answer.entry) => {
-                !words(answer.entry).eq(words(hole.entry))
+                words(answer.entry) != words(hole.entry)
             }
             (Some(_), _) => true,
         };

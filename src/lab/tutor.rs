@@ -17,7 +17,7 @@ pub struct Tutor {
     examiner: Examiner,
     /// The exercise that was last shown.
     position: usize,
-    /// That which was last shown or tried.
+    /// The exercise that was last shown or tried, which `:lab hint` and `:lab check` are about.
     focus: usize,
     progress: Vec<Progress>,
     /// The start of the answer to an exercise that has just been shown.
@@ -30,6 +30,13 @@ struct Progress {
     hints_shown: usize,
     /// The entries of the last answer that had full marks.
     best: Option<String>,
+}
+
+/// How the front end shows marks, and the diagnostics that come with them.
+#[derive(Clone, Copy, Default)]
+pub struct Styles {
+    pub results: Style,
+    pub diagnostics: Style,
 }
 
 /// What the tutor makes of an entry or a request.
@@ -125,10 +132,9 @@ impl Tutor {
     }
 
     /// Marks one exercise, and remembers its answer if that is right.
-    fn check(&mut self, index: usize, state: &State, styles: [Style; 2]) -> Response {
-        let [result_style, diagnostic_style] = styles;
+    fn check(&mut self, index: usize, state: &State, styles: Styles) -> Response {
         let mut mark = self
-            .grade(state, Some(index), diagnostic_style)
+            .grade(state, Some(index), styles.diagnostics)
             .marks
             .remove(0);
         if mark.is_full() {
@@ -138,20 +144,20 @@ impl Tutor {
         }
         mark.remarks.drain(..mark.errors.len());
         Response {
-            text: mark.text(result_style, false),
+            text: mark.text(styles.results, false),
             errors: mark.errors,
             entries: String::new(),
         }
     }
 
-    /// `None` if the words are no request. The styles are those of results and of diagnostics.
+    /// `None` if the words are no request.
     pub fn respond(
         &mut self,
         words: &str,
         state: &State,
-        styles: [Style; 2],
+        styles: Styles,
     ) -> Option<Result<Response, String>> {
-        let style = styles[0];
+        let style = styles.results;
         let (request, exercise) = match words.split_once(char::is_whitespace) {
             Some((request, name)) => (request, self.lab.find(name.trim())),
             None => (words, Ok(self.focus)),
@@ -241,7 +247,7 @@ impl Tutor {
     }
 
     /// The mark for the newest entry, if that answers an exercise. An `:answer` that answers none is an error.
-    pub fn react(&mut self, state: &State, styles: [Style; 2]) -> Result<Response, String> {
+    pub fn react(&mut self, state: &State, styles: Styles) -> Result<Response, String> {
         let Some(newest) = state.history().last() else {
             return Ok(Response::default());
         };
@@ -260,25 +266,22 @@ impl Tutor {
             };
             return Ok(notice.filter(is_standing).unwrap_or_default().into());
         }
-        Err(match (answered_name(&entry), notice) {
-            (Some(_), Some(notice)) => notice,
-            _ => {
-                let exercises = self
-                    .lab
-                    .exercises
-                    .iter()
-                    .filter(|exercise| !exercise.is_term());
-                let names: Vec<_> = exercises
-                    .map(|exercise| format!("`{}`", exercise.name))
-                    .collect();
-                match names.is_empty() {
-                    true => "each exercise of this lab is answered by a `def`".into(),
-                    false => format!(
-                        "`:answer` needs the name of an exercise first: {}",
-                        names.join(", ")
-                    ),
-                }
-            }
-        })
+        match (answered_name(&entry), notice) {
+            (Some(_), Some(notice)) => Err(notice),
+            _ => Err(self.how_to_answer()),
+        }
+    }
+
+    /// For an `:answer` that names no exercise.
+    fn how_to_answer(&self) -> String {
+        let questions = self.lab.exercises.iter().filter(|each| !each.is_term());
+        let names: Vec<_> = questions.map(|each| format!("`{}`", each.name)).collect();
+        if names.is_empty() {
+            return "each exercise of this lab is answered by a `def`".into();
+        }
+        format!(
+            "`:answer` needs the name of an exercise first: {}",
+            names.join(", ")
+        )
     }
 }

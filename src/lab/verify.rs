@@ -4,13 +4,17 @@ use super::attempt::{Attempt, Finding, Judged};
 use super::behaviour::Compared;
 use super::examiner::{Audience, Feedback};
 use super::handout::indented;
-use super::mutants::{Mutant, mutants};
+
 use super::questions::Best;
 use super::report::Mark;
 use super::restrictions::{ANY_RECURSION, named};
 use super::submission::{Answer, Submission};
 use super::{Answers, Examiner, Exercise, Format, Lab, LabError, Sample, Score, Task};
+use crate::render::counted;
 use crate::syntax::RawEntry;
+
+const NO_ARGUMENTS: &str = "cannot be compared: no arguments are found that `assume` admits and on \
+                            which the solution ends; write a `compare:` term, or `compare: off`";
 
 /// What is wrong with a lab, by how much it matters.
 #[derive(Default)]
@@ -25,21 +29,8 @@ pub struct Verification {
     pub counts: Vec<String>,
 }
 
-/// How the mutants of a lab's solutions have fared.
-#[derive(Default)]
-pub struct Mutation {
-    /// Those that are well typed.
-    pub tried: usize,
-    /// Those that keep full marks. Some may well be right.
-    pub survivors: Vec<LabError>,
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 impl Exercise {
-    fn fault(&self, line: usize, message: &str) -> LabError {
+    pub(super) fn fault(&self, line: usize, message: &str) -> LabError {
         LabError::at(line, format!("`{}` {message}", self.name))
     }
 }
@@ -99,22 +90,16 @@ impl Examiner {
             ));
         };
         let mut tests = 0;
-        if exercise.comparison.is_some()
-            && let Some(compared) =
-                Attempt::new(self, lab, index, answer, &feedback).against_solution()
-        {
-            tests = match compared
-                .map_err(|finding| format!("cannot be compared\n{}", words(finding)))?
-            {
-                Compared::Alike { tests: tests @ 1.. } => tests,
-                _ => {
-                    return Err(
-                        "cannot be compared: no arguments are found that `assume` admits and on \
-                                which the solution ends; write a `compare:` term, or `compare: off`"
-                            .into(),
-                    );
+        if exercise.comparison.is_some() {
+            match Attempt::new(self, lab, index, answer, &feedback).against_solution() {
+                Some(Ok(Compared::Alike { tests: count @ 1.. })) => tests = count,
+                Some(Ok(_)) => return Err(NO_ARGUMENTS.into()),
+                Some(Err(finding)) => {
+                    return Err(format!("cannot be compared\n{}", words(finding)));
                 }
-            };
+                // The solution is ill typed, which is reported below.
+                None => {}
+            }
         }
         let solved = self.mark(lab, solutions, index, &feedback);
         if !solved.is_full() {
@@ -132,17 +117,16 @@ impl Examiner {
         }
         for sample in &exercise.samples {
             let mark = self.mark_in_place(lab, index, &sample.text, Audience::Student);
-            let message = sample_fault(sample, &mark, exercise);
-            found
-                .faults
-                .extend(message.map(|message| exercise.fault(sample.line, &message)));
+            if let Some(message) = sample_fault(sample, &mark, exercise) {
+                found.faults.push(exercise.fault(sample.line, &message));
+            }
         }
         found.counts.extend(counts(exercise, tests));
         Ok(())
     }
 
     /// The solutions, with `text` in place of that of one exercise.
-    fn solutions_with(lab: &Lab, index: usize, text: &str) -> Submission {
+    pub(super) fn solutions_with(lab: &Lab, index: usize, text: &str) -> Submission {
         let earlier = lab.exercises[..index]
             .iter()
             .map(|exercise| exercise.answer(Answers::Solutions));
@@ -158,55 +142,6 @@ impl Examiner {
             index,
             &Feedback::plain(audience, "<answer>"),
         )
-    }
-
-    /// Grades small changes of each `term` exercise's solution.
-    pub fn mutate(&self, lab: &Lab) -> Mutation {
-        let mut mutation = Mutation::default();
-        let feedback = Feedback::plain(Audience::Nobody, "");
-        for (index, exercise) in lab.exercises.iter().enumerate() {
-            let (Some(solution), true) = (&exercise.solution, exercise.is_term()) else {
-                continue;
-            };
-            let borrowed = Mutant {
-                text: format!("def {0} = {0}", exercise.name),
-                description: format!("the `{}` that is defined already", exercise.name),
-            };
-            for Mutant { text, description } in mutants(solution).into_iter().chain([borrowed]) {
-                let submission = Examiner::solutions_with(lab, index, &text);
-                let attempt = || {
-                    let answer = submission.answer_to(exercise)?;
-                    Some(Attempt::new(self, lab, index, answer, &feedback))
-                };
-                let is_typed = attempt().is_some_and(|mut attempt| {
-                    attempt.set_effects().is_ok() && attempt.define().is_ok()
-                });
-                if !is_typed {
-                    continue;
-                }
-                mutation.tried += 1;
-                if !self.mark(lab, &submission, index, &feedback).is_full() {
-                    continue;
-                }
-                let compared = match exercise.comparison {
-                    Some(_) => None,
-                    None => attempt().and_then(|mut attempt| attempt.against_solution()),
-                };
-                let evidence = match compared {
-                    Some(Ok(Compared::Different(call))) => format!(", but differs here:\n{call}"),
-                    _ => ", and may be right: no test tells it from the solution".into(),
-                };
-                let details = indented(
-                    &format!("{description}\nkeeps full marks{evidence}"),
-                    "    ",
-                );
-                let message = format!("has a mutant that survives\n{details}");
-                mutation
-                    .survivors
-                    .push(exercise.fault(exercise.line, &message));
-            }
-        }
-        mutation
     }
 }
 
@@ -272,20 +207,15 @@ impl Attempt<'_> {
         self.set_effects().map_err(|finding| ("effects", finding))?;
         let (key, read) = match &self.exercise.task {
             Task::Term { ty, without, using } => {
-                for (key, names) in [("without", without), ("using", using)] {
-                    for name in names
-                        .iter()
-                        .filter(|name| key == "using" || *name != ANY_RECURSION)
-                    {
-                        named(name, &self.session.state)
-                            .map_err(|why| (key, Finding::wrong(why)))?;
-                    }
+                let look_up = |name| named(name, &self.session.state).map_err(Finding::wrong);
+                for name in without.iter().filter(|name| *name != ANY_RECURSION) {
+                    look_up(name).map_err(|finding| ("without", finding))?;
                 }
-                (
-                    "type",
-                    self.ask(&format!("const {} : {ty}", self.exercise.name))
-                        .map(drop),
-                )
+                for name in using {
+                    look_up(name).map_err(|finding| ("using", finding))?;
+                }
+                let declaration = format!("const {} : {ty}", self.exercise.name);
+                ("type", self.ask(&declaration).map(drop))
             }
             Task::Monad(alias) => ("type", self.ask(&format!("type {}", alias.text)).map(drop)),
             Task::Type { term } => ("term", self.ask(&Best::Type(term).command()).map(drop)),
@@ -305,7 +235,7 @@ impl Attempt<'_> {
     }
 
     /// Compares the answer with the solution, whatever the exercise says. There is nothing if either is ill typed.
-    fn against_solution(&mut self) -> Option<Judged<Compared>> {
+    pub(super) fn against_solution(&mut self) -> Option<Judged<Compared>> {
         self.set_effects().ok()?;
         let defined = self.define().ok()?;
         Some(match self.subject(&defined) {

@@ -56,6 +56,20 @@ fn explanation(code: Code) -> impl Iterator<Item = &'static str> {
         .take_while(|line| !line.starts_with("## "))
 }
 
+/// The examples are indented, in place of their fences.
+fn explanation_text(code: Code) -> String {
+    let mut text = String::new();
+    let mut is_example = false;
+    for line in explanation(code) {
+        if line.starts_with("```") {
+            is_example = !is_example;
+        } else {
+            text.extend([if is_example { "    " } else { "" }, line, "\n"]);
+        }
+    }
+    format!("[{}]\n{}\n", code.name(), text.trim_end())
+}
+
 /// What a limit bounds.
 pub fn purpose(limit: Limit) -> &'static str {
     match limit {
@@ -119,19 +133,7 @@ pub fn text(topic: &Topic) -> String {
             let (usage, summary) = usage(command);
             format!("{usage}\n  {summary}\n{more}")
         }
-        Topic::Code(code) => {
-            let mut is_example = false;
-            let lines = explanation(*code).filter_map(|line| {
-                is_example ^= line.starts_with("```");
-                (!line.starts_with("```"))
-                    .then(|| format!("{}{line}\n", if is_example { "    " } else { "" }))
-            });
-            format!(
-                "[{}]\n{}\n",
-                code.name(),
-                lines.collect::<String>().trim_end()
-            )
-        }
+        Topic::Code(code) => explanation_text(*code),
         Topic::Codes => {
             let summary = |code: &Code| explanation(*code).next().unwrap_or_default();
             format!(

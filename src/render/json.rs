@@ -22,18 +22,16 @@ pub struct Record {
 
 impl Record {
     pub fn new(entry: Option<&Source>) -> Record {
-        let head = entry.map_or_else(
-            || json!({"format": FORMAT}),
-            |entry| {
-                json!({
-                    "format": FORMAT,
-                    "file": entry.origin.name(),
-                    "line": entry.line,
-                    "column": entry.column,
-                    "entry": entry.text,
-                })
-            },
-        );
+        let head = match entry {
+            None => json!({"format": FORMAT}),
+            Some(entry) => json!({
+                "format": FORMAT,
+                "file": entry.origin.name(),
+                "line": entry.line,
+                "column": entry.column,
+                "entry": entry.text,
+            }),
+        };
         Record {
             head,
             results: Vec::new(),
@@ -56,8 +54,8 @@ impl Record {
     pub fn add_diagnostic(&mut self, added: &Diagnostic, sources: &Sources) {
         let place = |span: Span| {
             let source = sources.get(span.source);
-            let [(line, column), (end_line, end_column)] =
-                [span.bytes().start, span.bytes().end].map(|offset| source.place(offset));
+            let (line, column) = source.place(span.bytes().start);
+            let (end_line, end_column) = source.place(span.bytes().end);
             json!({
                 "file": source.origin.name(),
                 "line": line,
@@ -76,10 +74,10 @@ impl Record {
             .iter()
             .map(|(span, text)| merged(place(*span), json!({"message": text})))
             .collect();
-        let placed = added.labels.first().map_or_else(
-            || described.clone(),
-            |(span, _)| merged(described.clone(), place(*span)),
-        );
+        let placed = match added.labels.first() {
+            Some((span, _)) => merged(described, place(*span)),
+            None => described,
+        };
         let mut diagnostic = merged(
             placed,
             json!({"labels": labels, "notes": added.notes, "help": added.help}),

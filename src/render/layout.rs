@@ -9,6 +9,7 @@ use super::{Ink, Style};
 use crate::calculus::print::{Mark, Text};
 use crate::support::{Halt, Meter};
 
+/// A text that has been laid out in lines.
 #[derive(Default)]
 pub struct Laid {
     pub text: String,
@@ -60,14 +61,18 @@ impl Laid {
             at = at.max(offset);
             match mark {
                 Mark::Gap => {
-                    (current, at) = (current.append(arena.line()), (at + 1).min(line.len()))
+                    // The break takes the place of the space.
+                    current = current.append(arena.line());
+                    at = (at + 1).min(line.len());
                 }
                 Mark::Group
                 | Mark::Indent
                 | Mark::FocusStart
                 | Mark::CapturedStart
                 | Mark::HandlerStart => {
-                    depth += if mark == Mark::Indent { 2 } else { 0 };
+                    if mark == Mark::Indent {
+                        depth += 2;
+                    }
                     open.push((mark, std::mem::replace(&mut current, arena.nil())));
                 }
                 Mark::End | Mark::FocusEnd | Mark::CapturedEnd | Mark::HandlerEnd => {
@@ -82,7 +87,9 @@ impl Laid {
                         // Deep terms would otherwise march off the right edge.
                         _ => current.nest(if depth <= width / 2 { 2 } else { 0 }),
                     });
-                    depth -= if opener == Mark::Indent { 2 } else { 0 };
+                    if opener == Mark::Indent {
+                        depth -= 2;
+                    }
                 }
             }
         }
@@ -122,10 +129,8 @@ impl Laid {
 
     /// Keeps `most` lines, from just above the start of the focus, without the indentation that they share.
     pub fn lines_near_focus(self, most: usize) -> Laid {
-        let (Range { start, end }, lines) = (
-            self.focus.clone().unwrap_or(0..0),
-            self.text.split('\n').collect::<Vec<_>>(),
-        );
+        let Range { start, end } = self.focus.clone().unwrap_or(0..0);
+        let lines: Vec<_> = self.text.split('\n').collect();
         if lines.len() <= most {
             return self;
         }
@@ -147,27 +152,26 @@ impl Laid {
             .sum::<usize>();
         let mut focus = 0..0;
         for (number, line) in kept.iter().enumerate() {
-            laid.text += if number > 0 {
-                "\n"
+            if number > 0 {
+                laid.text += "\n";
             } else if first > 0 {
-                "... "
-            } else {
-                ""
-            };
-            for (old, new) in [(start, &mut focus.start), (end, &mut focus.end)]
-                .into_iter()
-                .filter(|(old, _)| *old >= at)
-            {
-                *new = laid.text.len() + (old - at).min(line.len()).saturating_sub(shared);
+                laid.text += "... ";
+            }
+            // An end of the focus is moved once for each line up to its own, and the last move counts.
+            let moved =
+                |old: usize| laid.text.len() + (old - at).min(line.len()).saturating_sub(shared);
+            if start >= at {
+                focus.start = moved(start);
+            }
+            if end >= at {
+                focus.end = moved(end);
             }
             laid.text += &line[shared..];
             at += line.len() + 1;
         }
-        laid.text += if first + most < lines.len() {
-            " ..."
-        } else {
-            ""
-        };
+        if first + most < lines.len() {
+            laid.text += " ...";
+        }
         Laid {
             focus: self.focus.map(|_| focus),
             ..laid
@@ -199,16 +203,19 @@ impl Laid {
     /// For a stream without colour: a line of carets below each line of the focus. What an operation captures has
     /// dashes, and its handler has equals signs.
     pub fn underlined(&self) -> String {
-        let signs = [
-            (&self.focus, "^"),
-            (&self.captured, "-"),
-            (&self.handler, "="),
-        ];
         let sign_at = |offset: usize| {
-            let covers = |(part, _): &&(&Option<Range<usize>>, &str)| {
+            let covers = |part: &Option<Range<usize>>| {
                 part.as_ref().is_some_and(|part| part.contains(&offset))
             };
-            signs.iter().find(covers).map_or(" ", |(_, sign)| sign)
+            if covers(&self.focus) {
+                "^"
+            } else if covers(&self.captured) {
+                "-"
+            } else if covers(&self.handler) {
+                "="
+            } else {
+                " "
+            }
         };
         let mut lines = Vec::new();
         let mut start = 0;

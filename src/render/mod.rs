@@ -18,5 +18,7 @@ pub use export::export;
 #[cfg(feature = "web")]
 pub use layout::Laid;
 pub use replies::outcome_text;
-pub use style::{Ink, Style, clipped, defused};
+#[cfg(feature = "web")]
+pub use stepper::excerpt_text;
+pub use style::{Ink, Style, clipped, counted, defused};
 pub use words::{diagnose, file_diagnostic};

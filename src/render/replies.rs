@@ -2,9 +2,9 @@
 
 use super::layout::Laid;
 use super::words::refutation;
-use super::{Ink, Style, defused, help};
-use crate::calculus::Type;
+use super::{Ink, Style, counted, defused, help};
 use crate::calculus::print::{Notation, Text};
+use crate::calculus::{Literal, Type};
 use crate::effects::Outcome;
 use crate::machine::Rule;
 use crate::reasoning::{Excerpt, Graph, Vertex};
@@ -32,15 +32,23 @@ pub fn graph_summary(graph: &Graph) -> String {
 
 /// What a node has besides its term.
 pub fn node_state(node: &Vertex, notation: &Notation) -> Vec<Text> {
-    let output = Some(&node.output).filter(|text| !text.is_empty());
-    let output = output.map(|text| {
-        Text::from("output ").then(notation.term(&crate::calculus::Literal::text(text).into()))
-    });
-    node.state
-        .iter()
-        .map(|note| note.text(notation))
-        .chain(output)
-        .collect()
+    let mut lines: Vec<_> = node.state.iter().map(|note| note.text(notation)).collect();
+    if !node.output.is_empty() {
+        let output = notation.term(&Literal::text(&node.output).into());
+        lines.push(Text::from("output ").then(output));
+    }
+    lines
+}
+
+/// The number of steps, and then of each rule's.
+fn count_text(counts: &[(Rule, u64)]) -> String {
+    let total: u64 = counts.iter().map(|(_, count)| count).sum();
+    let width = total.to_string().len();
+    let mut text = counted(total, "step") + "\n";
+    for (rule, count) in counts {
+        text += &format!("  {count:>width$} {}\n", rule.name());
+    }
+    text
 }
 
 impl Style {
@@ -71,23 +79,13 @@ impl Style {
                 let way = way.map(|way| self.hanging("  ", &way.to_string()));
                 self.hanging("no: ", &pair.to_string()) + &way.unwrap_or_default()
             }
-            Reply::Verdict { answer, details } => details
-                .iter()
-                .fold(self.hanging("", answer), |text, detail| {
-                    text + &self.indented("  ", detail)
-                }),
-            Reply::Step(step) => self.trace_step(step),
-            Reply::Count(counts) => {
-                let total = counts
-                    .iter()
-                    .map(|(_, count)| count)
-                    .sum::<u64>()
-                    .to_string();
-                let lines = counts
-                    .iter()
-                    .map(|(rule, count)| format!("  {count:>0$} {1}\n", total.len(), rule.name()));
-                format!("{total} steps\n") + &lines.collect::<String>()
+            Reply::Verdict { answer, details } => {
+                let mut text = self.hanging("", answer);
+                text.extend(details.iter().map(|detail| self.indented("  ", detail)));
+                text
             }
+            Reply::Step(step) => self.trace_step(step),
+            Reply::Count(counts) => count_text(counts),
             Reply::Redexes(redexes) => self.redexes(redexes, notation),
             Reply::Graph(graph) => self.graph(graph, notation),
             Reply::Proof(proof) => self.proof(proof, notation),
@@ -126,17 +124,14 @@ impl Style {
     /// `lead` is plain text, and further lines are indented as far as it reaches.
     pub(super) fn indented(self, lead: &str, text: &Text) -> String {
         let indent = lead.len().min(self.width.unwrap_or(0) / 2);
-        defused(&Laid::out(&Text::from(lead).then(text.clone()), self.width, indent).text)
-            .into_owned()
-            + "\n"
+        let laid = Laid::out(&Text::from(lead).then(text.clone()), self.width, indent);
+        defused(&laid.text).into_owned() + "\n"
     }
 
-    fn trace_step(
-        self,
-        TraceStep {
+    fn trace_step(self, step: &TraceStep) -> String {
+        let TraceStep {
             rule, term, label, ..
-        }: &TraceStep,
-    ) -> String {
+        } = step;
         let arrow = rule
             .as_ref()
             .map(|rule| format!("~{rule}~> "))

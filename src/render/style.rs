@@ -1,6 +1,7 @@
 //! What a stream can show: colour, and lines of a limited width.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use colored::Colorize;
 
@@ -63,6 +64,7 @@ pub fn harmless(c: char) -> char {
     }
 }
 
+/// The text with nothing in it that a terminal would act on.
 pub fn defused(text: &str) -> Cow<'_, str> {
     if text.chars().all(|c| harmless(c) == c) {
         text.into()
@@ -73,9 +75,15 @@ pub fn defused(text: &str) -> Cow<'_, str> {
 
 /// At most `most` characters, and a mark if there were more.
 pub fn clipped(text: &str, most: usize) -> Cow<'_, str> {
-    text.char_indices()
-        .nth(most)
-        .map_or(text.into(), |(end, _)| {
-            format!("{}...", &text[..end]).into()
-        })
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}...", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// `1 step`, or `2 steps`.
+pub fn counted(count: impl Display, noun: &str) -> String {
+    let count = count.to_string();
+    let ending = if count == "1" { "" } else { "s" };
+    format!("{count} {noun}{ending}")
 }

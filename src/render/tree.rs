@@ -6,6 +6,8 @@ use super::{Ink, Style};
 use crate::calculus::print::Notation;
 use crate::session::{Proof, ProofLine};
 
+/// A derivation with so many lines is always an outline.
+const MOST_DRAWN: usize = 200;
 /// Beyond this depth an outline gives the depth as a number.
 const DEEPEST_INDENT: usize = 40;
 
@@ -15,46 +17,58 @@ struct Block {
     width: usize,
 }
 
+impl Block {
+    /// Their last lines are level.
+    fn side_by_side(blocks: &[Block]) -> Block {
+        const GAP: &str = "   ";
+        let height = blocks.iter().map(|block| block.lines.len()).max();
+        let mut lines = Vec::new();
+        for from_bottom in (0..height.unwrap_or(0)).rev() {
+            let part = |block: &Block| match block.lines.iter().nth_back(from_bottom) {
+                Some(line) => line.clone(),
+                None => " ".repeat(block.width),
+            };
+            lines.push(blocks.iter().map(part).collect::<Vec<_>>().join(GAP));
+        }
+        let gaps = GAP.len() * blocks.len().saturating_sub(1);
+        let width = gaps + blocks.iter().map(|block| block.width).sum::<usize>();
+        Block { lines, width }
+    }
+}
+
 impl Style {
     pub(super) fn proof(self, proof: &Proof, notation: &Notation) -> String {
-        let drawn = self
-            .width
-            .filter(|_| proof.0.len() < 200)
-            .map(|width| (self.block(proof, &proof.premises(), 0, notation), width));
-        match drawn {
-            Some((block, width)) if block.width <= width => block
-                .lines
-                .iter()
-                .map(|line| format!("{}\n", line.trim_end()))
-                .collect(),
-            _ => proof.0.iter().map(|line| self.outline(line)).collect(),
+        if let Some(width) = self.width
+            && proof.0.len() < MOST_DRAWN
+        {
+            let block = self.block(proof, &proof.premises(), 0, notation);
+            if block.width <= width {
+                return block
+                    .lines
+                    .iter()
+                    .flat_map(|line| [line.trim_end(), "\n"])
+                    .collect();
+            }
         }
+        proof.0.iter().map(|line| self.outline(line)).collect()
     }
 
-    fn outline(
-        self,
-        ProofLine {
-            depth,
-            rule,
-            judgement,
-            fails,
-        }: &ProofLine,
-    ) -> String {
+    fn painted_rule(self, line: &ProofLine) -> String {
+        self.paint(if line.fails { Ink::Bad } else { Ink::Rule }, &line.rule)
+    }
+
+    fn outline(self, line: &ProofLine) -> String {
         let deepest = self.width.map_or(DEEPEST_INDENT, |width| width / 6);
-        let indent = "  ".repeat(*depth.min(&deepest))
-            + &if *depth > deepest {
-                format!("({depth}) ")
-            } else {
-                String::new()
-            };
-        let line = self.indented(&format!("{indent}{rule}  "), judgement);
-        line.replacen(
-            rule,
-            &self.paint(if *fails { Ink::Bad } else { Ink::Rule }, rule),
-            1,
-        )
+        let mut indent = "  ".repeat(line.depth.min(deepest));
+        if line.depth > deepest {
+            indent += &format!("({}) ", line.depth);
+        }
+        // The rule is painted afterwards, so that its colour codes take up no room.
+        let text = self.indented(&format!("{indent}{}  ", line.rule), &line.judgement);
+        text.replacen(&line.rule, &self.painted_rule(line), 1)
     }
 
+    /// The tree above line `number` of the derivation.
     fn block(
         self,
         proof: &Proof,
@@ -62,67 +76,29 @@ impl Style {
         number: usize,
         notation: &Notation,
     ) -> Block {
-        const BETWEEN: usize = 3;
-        let ProofLine {
-            rule,
-            judgement,
-            fails,
-            ..
-        } = &proof.0[number];
+        let line = &proof.0[number];
         let above: Vec<_> = premises[number]
             .iter()
             .map(|premise| self.block(proof, premises, *premise, notation))
             .collect();
-        let above_width = above
-            .iter()
-            .map(|block| block.width + BETWEEN)
-            .sum::<usize>()
-            .saturating_sub(BETWEEN);
-        let judgement_width = judgement.as_str().width();
-        let label = rule.len() + 1;
-        let bar = judgement_width.max(above_width.saturating_sub(label));
+        let above = Block::side_by_side(&above);
+        let judgement = line.judgement.as_str();
+        let label = line.rule.len() + 1;
+        let bar = judgement.width().max(above.width.saturating_sub(label));
         let width = bar + label;
-        let padded = |text: &str, shown: usize, left: usize| {
-            format!(
-                "{}{text}{}",
-                " ".repeat(left),
-                " ".repeat(width - left - shown)
-            )
+        let padded = |text: &str, text_width: usize, left: usize| {
+            let right = width - left - text_width;
+            format!("{}{text}{}", " ".repeat(left), " ".repeat(right))
         };
 
-        let height = above
-            .iter()
-            .map(|block| block.lines.len())
-            .max()
-            .unwrap_or(0);
-        let row = |row: usize| {
-            let part = |block: &Block| {
-                (row + block.lines.len()).checked_sub(height).map_or_else(
-                    || " ".repeat(block.width),
-                    |row_index| block.lines[row_index].clone(),
-                )
-            };
-            padded(
-                &above
-                    .iter()
-                    .map(part)
-                    .collect::<Vec<_>>()
-                    .join(&" ".repeat(BETWEEN)),
-                above_width,
-                (width - above_width) / 2,
-            )
-        };
-        let mut lines: Vec<_> = (0..height).map(row).collect();
-        lines.push(format!(
-            "{} {}",
-            notation.pick("-", "─").repeat(bar),
-            self.paint(if *fails { Ink::Bad } else { Ink::Rule }, rule)
-        ));
-        lines.push(padded(
-            judgement.as_str(),
-            judgement_width,
-            (bar - judgement_width) / 2,
-        ));
+        let mut lines = Vec::new();
+        for row in &above.lines {
+            lines.push(padded(row, above.width, (width - above.width) / 2));
+        }
+        let dashes = notation.pick("-", "─").repeat(bar);
+        lines.push(format!("{dashes} {}", self.painted_rule(line)));
+        let left = (bar - judgement.width()) / 2;
+        lines.push(padded(judgement, judgement.width(), left));
         Block { lines, width }
     }
 }

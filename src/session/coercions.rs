@@ -1,17 +1,17 @@
-//! The commands that show what subsumption does.
+//! The commands that show what subsumption does: Schwinghammer's conversions, and Brandt's coercions.
 
 use super::turn::Done;
 use super::{Error, Reply, TraceStep, Turn};
 use crate::calculus::Type;
 use crate::calculus::print::{Notation, Text};
 use crate::coercions::brandt::{Coercions, TypeEquality, type_equality};
-use crate::coercions::crary::{Compiler, Progress, Reduction};
+
 use crate::coercions::schwinghammer::{Coherence, Converter, Rewrite, Simplification, coherence};
-use crate::languages::Core;
+use crate::languages::{Core, Purpose};
 use crate::reasoning::Verdict;
 use crate::support::Limit;
-use crate::syntax::{CoercionQuery, CoercionVerb, Detail, Expr, TermVerb, TypeExpr};
-use crate::typing::{Problem, Subsumption, Typed};
+use crate::syntax::{CoercionQuery, CoercionVerb, Detail, Expr, TypeExpr};
+use crate::typing::{Subsumption, Typed};
 
 fn simplification(detail: Detail) -> Simplification {
     if detail == Detail::Full {
@@ -23,7 +23,7 @@ fn simplification(detail: Detail) -> Simplification {
 
 impl Turn<'_> {
     /// Runs `action` on the core with subsumption on, whatever the setting: that is what there is to explain.
-    fn subsuming(&mut self, action: impl FnOnce(&mut Self, Core) -> Done) -> Done {
+    pub(super) fn subsuming(&mut self, action: impl FnOnce(&mut Self, Core) -> Done) -> Done {
         let state = self.state().clone();
         let meter = self.meter.clone();
         let mut core = state.core(&meter);
@@ -33,24 +33,27 @@ impl Turn<'_> {
     }
 
     /// The two types, if the first is below the second.
-    fn subtyping(&self, core: Core, sub: &TypeExpr, sup: &TypeExpr) -> Result<[Type; 2], Error> {
+    pub(super) fn subtyping(
+        &self,
+        core: Core,
+        sub: &TypeExpr,
+        sup: &TypeExpr,
+    ) -> Result<[Type; 2], Error> {
         let types = [self.ty(sub)?, self.ty(sup)?];
         core.checker()
             .require_subtype(&types[0], &types[1], sub.span)?;
         Ok(types)
     }
 
-    fn typed_in(&mut self, core: Core, written: &Expr, ty: Option<&Type>) -> Result<Typed, Error> {
-        let resolved = self
-            .resolve(written, crate::languages::Purpose::Run)?
-            .without_warnings();
+    pub(super) fn typed_in(
+        &mut self,
+        core: Core,
+        written: &Expr,
+        ty: Option<&Type>,
+    ) -> Result<Typed, Error> {
+        let resolved = self.resolve(written, Purpose::Run)?.without_warnings();
         let tree = core.checker().tree(&resolved.term, ty);
-        self.judge(resolved, &tree)?;
-        if tree.term.has_gap() {
-            Err(Problem::UsesFailed.unplaced().into())
-        } else {
-            Ok(tree)
-        }
+        self.accept(resolved, tree)
     }
 
     pub(super) fn convert_types(&mut self, sub: &TypeExpr, sup: &TypeExpr, detail: Detail) -> Done {
@@ -81,17 +84,14 @@ impl Turn<'_> {
             let typed = turn.typed_in(core, written, target.as_ref())?;
             let found = coherence(core, &typed.term, &target.unwrap_or(typed.ty))?;
             turn.reply(coherence_verdict(&found, &turn.notation))?;
-            for (variation, number) in found
-                .derivations
-                .iter()
-                .zip(1..)
-                .filter(|_| detail == Detail::Full)
-            {
+            if detail != Detail::Full {
+                return Ok(());
+            }
+            for (variation, number) in found.derivations.iter().zip(1..) {
                 turn.lines([format!("-- {number}. {}", variation.name)])?;
-                variation
-                    .rewrites
-                    .iter()
-                    .try_for_each(|rewrite| turn.reply(rewrite_line(rewrite, &turn.notation)))?;
+                for rewrite in &variation.rewrites {
+                    turn.reply(rewrite_line(rewrite, &turn.notation))?;
+                }
                 turn.meter.within(Limit::Steps, variation.length)?;
             }
             Ok(())
@@ -126,45 +126,37 @@ impl Turn<'_> {
                 .iter()
                 .map(|written| coercions.check(written, &sub, &sup))
                 .collect::<Result<Vec<_>, _>>()?;
-            let verdict = |answer: &str, details| Reply::Verdict {
-                answer: answer.into(),
-                details,
-            };
-            let mut converter = Converter::new(core, Simplification::Beta);
-            let reply = match verb {
+            match verb {
                 CoercionVerb::Check if coercions.is_minimal(given[0])? => {
-                    verdict("ok, and optimal", Vec::new())
+                    turn.verdict("ok, and optimal", Vec::new())
                 }
                 CoercionVerb::Check => {
                     let optimal = coercions.optimal(&sub, &sup)?;
-                    verdict(
-                        "ok, but this is the optimal one:",
-                        vec![coercions.text(optimal, false, &turn.notation)],
-                    )
+                    let optimal = coercions.text(optimal, false, &turn.notation);
+                    turn.verdict("ok, but this is the optimal one:", vec![optimal])
                 }
                 CoercionVerb::Normal => {
                     let normal = coercions.normal_form(given[0])?;
-                    Reply::Term(coercions.text(normal, false, &turn.notation))
+                    turn.reply(Reply::Term(coercions.text(normal, false, &turn.notation)))
                 }
-                CoercionVerb::Equal => verdict(
-                    if coercions.are_equal(given[0], given[1])? {
-                        "equal"
-                    } else {
-                        "not equal"
-                    },
-                    Vec::new(),
-                ),
+                CoercionVerb::Equal => {
+                    let are_equal = coercions.are_equal(given[0], given[1])?;
+                    turn.verdict(if are_equal { "equal" } else { "not equal" }, Vec::new())
+                }
                 CoercionVerb::Term | CoercionVerb::Run => {
-                    let function = converter.convert(&*coercions.derivation(given[0])?)?.term;
+                    let derivation = coercions.derivation(given[0])?;
+                    let function = Converter::new(core, Simplification::Beta)
+                        .convert(&derivation)?
+                        .term;
                     let Some(argument) = &query.argument else {
                         return turn.reply(Reply::Term(turn.notation.term(&function)));
                     };
+                    let argument = turn.typed_in(core, argument, Some(&sub))?;
                     let argument = Converter::new(core, Simplification::Full)
-                        .translate(&turn.typed_in(core, argument, Some(&sub))?.term, &sub)?;
-                    return turn.run(core.checker().type_of(&function.apply(argument.term))?);
+                        .translate(&argument.term, &sub)?;
+                    turn.run(core.checker().type_of(&function.apply(argument.term))?)
                 }
-            };
-            turn.reply(reply)
+            }
         })
     }
 
@@ -181,99 +173,17 @@ impl Turn<'_> {
             return Ok(());
         };
         let [left, right] = difference.map(|part| notation.ty(&part));
-        self.reply(Reply::Verdict {
-            answer: format!("no: {left} is not equal to {right}"),
-            details: Vec::new(),
-        })
-    }
-
-    /// `:compile A <: B`. The first translation keeps subtyping, so it gives one between the images.
-    pub(super) fn compile_types(&mut self, sub: &TypeExpr, sup: &TypeExpr, detail: Detail) -> Done {
-        self.subsuming(|turn, core| {
-            let [sub, sup] = turn.subtyping(core, sub, sup)?;
-            let mut compiler = Compiler::new(core);
-            let from = turn.notation.ty(&compiler.image(&sub)?);
-            let to = turn.notation.ty(&compiler.image(&sup)?);
-            if detail == Detail::Full {
-                return turn.lines([from.then_hanging(Text::from("<: ").then(to))]);
-            }
-            let coercion = compiler.compile_subtyping(&*core.subtyping().derive(&sub, &sup)?)?;
-            let arrow = turn.notation.pick("=> ", "⇒ ");
-            turn.reply(Reply::Typed {
-                term: coercion.text(&turn.notation),
-                ty: from.then_hanging(Text::from(arrow).then(to)),
-            })
-        })
-    }
-
-    pub(super) fn compile(&mut self, verb: TermVerb, written: &Expr) -> Done {
-        self.subsuming(|turn, core| {
-            let Typed { term, ty, .. } = turn.typed_in(core, written, None)?;
-            let mut compiler = Compiler::new(core);
-            let notation = turn.notation.clone();
-            if verb == TermVerb::CompileFirst {
-                let (term, ty) = compiler.compile_bounds(&term, &ty)?;
-                return turn.reply(Reply::Typed {
-                    term: notation.result(&term),
-                    ty: notation.ty(&ty),
-                });
-            }
-            let (mut target, ty) = compiler.compile(&term, &ty)?;
-            match verb {
-                TermVerb::Compile => {
-                    return turn.reply(Reply::Typed {
-                        term: notation.result(&target.printable(&notation)),
-                        ty: notation.ty(&ty),
-                    });
-                }
-                TermVerb::Erase => {
-                    return turn.reply(Reply::Term(
-                        Notation {
-                            erased: true,
-                            ..notation
-                        }
-                        .term(&target.erasure()),
-                    ));
-                }
-                _ => turn.reply(Reply::Step(TraceStep {
-                    term: target.text(&notation),
-                    ..TraceStep::default()
-                }))?,
-            }
-            for count in 1.. {
-                match compiler.progress(&target, &ty)? {
-                    Progress::Done => break,
-                    Progress::Waiting => {
-                        return turn.lines([
-                            "-- it stops here: the coercion calculus has no rule for an \
-                                            effect or a declared constant",
-                        ]);
-                    }
-                    Progress::Step(Reduction { rule, result }) => {
-                        turn.meter.within(Limit::Steps, count)?;
-                        turn.reply(Reply::Step(TraceStep {
-                            rule: Some(rule.into()),
-                            term: result.text(&notation),
-                            ..TraceStep::default()
-                        }))?;
-                        target = result;
-                    }
-                }
-            }
-            Ok(())
-        })
+        self.verdict(&format!("no: {left} is not equal to {right}"), Vec::new())
     }
 }
 
-fn coherence_verdict(
-    Coherence {
+fn coherence_verdict(found: &Coherence, notation: &Notation) -> Reply {
+    let Coherence {
         derivations,
         has_one_normal_form,
         translations,
         translation,
-    }: &Coherence,
-    notation: &Notation,
-) -> Reply {
+    } = found;
     let count = derivations.len();
     let answer = match (translations, has_one_normal_form) {
         (Verdict::NotEqual, _) => {
@@ -293,32 +203,19 @@ fn coherence_verdict(
         }
     };
     let line = |heading: String, term| Text::from(heading).then_hanging(notation.term(&term));
-    let each = derivations
-        .iter()
-        .zip(1..)
-        .map(|(variation, number): (_, usize)| {
-            line(
-                format!(
-                    "{number}. {}, {} {}:",
-                    variation.name,
-                    variation.length,
-                    if variation.length == 1 {
-                        "rewrite"
-                    } else {
-                        "rewrites"
-                    }
-                ),
-                variation.rewrites[0].term(),
-            )
-        });
-    let results = [
-        line("normal form:".into(), derivations[0].normal_form.clone()),
-        line("translation:".into(), translation.clone()),
-    ];
-    Reply::Verdict {
-        answer,
-        details: each.chain(results).collect(),
+    let mut details = Vec::new();
+    for (variation, number) in derivations.iter().zip(1..) {
+        let length = variation.length;
+        let noun = if length == 1 { "rewrite" } else { "rewrites" };
+        let heading = format!("{number}. {}, {length} {noun}:", variation.name);
+        details.push(line(heading, variation.rewrites[0].term()));
     }
+    details.push(line(
+        "normal form:".into(),
+        derivations[0].normal_form.clone(),
+    ));
+    details.push(line("translation:".into(), translation.clone()));
+    Reply::Verdict { answer, details }
 }
 
 fn rewrite_line(rewrite: &Rewrite, notation: &Notation) -> Reply {

@@ -2,9 +2,8 @@
 
 use super::turn::Done;
 use super::{Code, Misuse, Reply, Setting, Topic, Turn};
-use crate::calculus::print::Text;
-use crate::machine::Note;
 
+use crate::machine::Note;
 use crate::support::Spanned;
 use crate::syntax::{
     Command, EquationVerb, Expr, JudgementVerb, Language, TermVerb, TypesVerb, WordsVerb,
@@ -43,14 +42,12 @@ impl Turn<'_> {
             Command::Coercion(verb, query) => self.written_coercion(*verb, query),
             Command::Proof(lines) => {
                 self.check_proof(lines)?;
-                self.reply(Reply::Verdict {
-                    answer: "ok".into(),
-                    details: Vec::new(),
-                })
+                self.verdict("ok", Vec::new())
             }
             Command::Answer => Ok(()),
             Command::Types(verb, left, right) => self.relate(*verb, left, right),
             Command::Judgement(JudgementVerb::Derive, term, ty) => self.derive(term, ty.as_ref()),
+            // The commands below evaluate. `moggi check` only checks their terms.
             Command::Term(_, term) if !self.session.evaluates => self.elaborate(term).map(drop),
             Command::Judgement(_, term, ty) if !self.session.evaluates => {
                 self.target(ty.as_ref()).and(self.elaborate(term)).map(drop)
@@ -76,13 +73,10 @@ impl Turn<'_> {
             Command::Term(TermVerb::Graph, term) => self.on_term(term, Turn::graph),
             Command::Term(TermVerb::Normal, term) => self.on_term(term, Turn::normal),
             Command::Term(TermVerb::Convert(detail), term) => self.convert_term(term, *detail),
-            Command::Term(
-                verb @ (TermVerb::Compile
-                | TermVerb::CompileFirst
-                | TermVerb::Erase
-                | TermVerb::TargetTrace),
-                term,
-            ) => self.compile(*verb, term),
+            Command::Term(TermVerb::Compile, term) => self.compile(term),
+            Command::Term(TermVerb::CompileFirst, term) => self.compile_bounds(term),
+            Command::Term(TermVerb::Erase, term) => self.erase(term),
+            Command::Term(TermVerb::TargetTrace, term) => self.trace_target(term),
             Command::Judgement(JudgementVerb::Coherence(detail), term, ty) => {
                 self.coherence(term, ty.as_ref(), *detail)
             }
@@ -91,10 +85,7 @@ impl Turn<'_> {
             Command::Check(start, steps) => {
                 let start = self.elaborate(start)?;
                 self.check_steps(&start, steps, None)?;
-                self.reply(Reply::Verdict {
-                    answer: "ok".into(),
-                    details: Vec::new(),
-                })
+                self.verdict("ok", Vec::new())
             }
             Command::Export { path, command } => self.export(path.bare(), command),
         }
@@ -120,12 +111,7 @@ impl Turn<'_> {
                 Ok(())
             }
             (Lang, name) => {
-                let known = Language::ALL
-                    .iter()
-                    .find(|(known_name, _)| *known_name == name);
-                let unknown =
-                    || Misuse::unknown("language", name, Language::ALL.map(|(name, _)| name));
-                self.session.state.language = known.ok_or_else(unknown)?.1;
+                self.session.state.language = Misuse::look_up("language", name, &Language::ALL)?;
                 self.remember();
                 Ok(())
             }
@@ -149,18 +135,7 @@ impl Turn<'_> {
                 .lab(words.bare(), self.session)
                 .map_err(Misuse::Lab)?),
             (Reload, "") => self.reload(),
-            (Store, "") => {
-                let notes = self
-                    .state()
-                    .effects
-                    .view()
-                    .into_iter()
-                    .map(|line| Note::of(&line, &self.meter));
-                let notes = notes.collect::<Result<Vec<_>, _>>()?;
-                self.reply(Reply::Lines(
-                    notes.iter().map(|note| note.text(&self.notation)).collect(),
-                ))
-            }
+            (Store, "") => self.show_store(),
             (Reset, "") => {
                 self.session.state = self.session.initial.clone();
                 Ok(())
@@ -173,8 +148,12 @@ impl Turn<'_> {
         }
     }
 
-    pub(super) fn lines(&mut self, lines: impl IntoIterator<Item = impl Into<Text>>) -> Done {
-        self.reply(Reply::Lines(lines.into_iter().map(Into::into).collect()))
+    fn show_store(&mut self) -> Done {
+        let mut lines = Vec::new();
+        for line in self.state().effects.view() {
+            lines.push(Note::of(&line, &self.meter)?.text(&self.notation));
+        }
+        self.lines(lines)
     }
 
     fn set(&mut self, words: &str) -> Done {
@@ -210,21 +189,23 @@ impl Topic {
 }
 
 fn help_topic(name: &str, language: Language) -> Result<Topic, Misuse> {
-    Ok(match name {
-        "" | "commands" => Topic::Commands,
-        "syntax" => Topic::Syntax(language),
-        "keys" => Topic::Keys,
-        "stepper" => Topic::Stepper,
-        "settings" | "limits" => Topic::Settings,
-        "errors" => Topic::Codes,
-        _ if find_command(&format!(":{name}")).is_err() && Setting::named(name).is_ok() => {
-            Topic::Settings
-        }
-        _ => match find_command(&format!(":{}", name.trim_start_matches(':'))) {
-            Ok(command) => Topic::Command(command),
-            Err(_) => Topic::Code(
-                code_named(name).map_err(|_| Misuse::unknown("topic", name, Topic::NAMES))?,
-            ),
-        },
-    })
+    match name {
+        "" | "commands" => return Ok(Topic::Commands),
+        "syntax" => return Ok(Topic::Syntax(language)),
+        "keys" => return Ok(Topic::Keys),
+        "stepper" => return Ok(Topic::Stepper),
+        "settings" | "limits" => return Ok(Topic::Settings),
+        "errors" => return Ok(Topic::Codes),
+        _ => {}
+    }
+    if let Ok(command) = find_command(&format!(":{}", name.trim_start_matches(':'))) {
+        return Ok(Topic::Command(command));
+    }
+    if Setting::named(name).is_ok() {
+        return Ok(Topic::Settings);
+    }
+    match code_named(name) {
+        Ok(code) => Ok(Topic::Code(code)),
+        Err(_) => Err(Misuse::unknown("topic", name, Topic::NAMES)),
+    }
 }

@@ -15,21 +15,23 @@ impl Turn<'_> {
             return self.derive_under(context, term, ty.as_ref());
         }
         let before = self.session.state.clone();
-        let done = context
-            .iter()
-            .try_for_each(|assumption| self.assume(assumption))
-            .and_then(|()| {
-                self.notation.outdated = self.state().scope.outdated.clone();
-                match (command, self.state().language) {
-                    (Command::Judgement(JudgementVerb::Derive, term, ty), Language::Objects) => {
-                        self.derive_object(context, term, ty.as_ref())
-                    }
-                    _ => self.command(command),
-                }
-            });
+        let done = self.assume_and_run(context, command);
         self.session.state.scope = before.scope;
         self.session.state.languages = before.languages;
         done
+    }
+
+    fn assume_and_run(&mut self, context: &[Parameter], command: &Command) -> Done {
+        for assumption in context {
+            self.assume(assumption)?;
+        }
+        self.notation.outdated = self.state().scope.outdated.clone();
+        match (command, self.state().language) {
+            (Command::Judgement(JudgementVerb::Derive, term, ty), Language::Objects) => {
+                self.derive_object(context, term, ty.as_ref())
+            }
+            _ => self.command(command),
+        }
     }
 
     fn assume(&mut self, assumption: &Parameter) -> Done {
@@ -39,9 +41,10 @@ impl Turn<'_> {
                 annotation: Some(ty),
             } => self.declare_constant(name, ty)?,
             Parameter::Type { name, bound } => {
-                let bound = bound
-                    .as_ref()
-                    .map_or_else(|| Ok(Type::top()), |bound| self.ty(bound))?;
+                let bound = match bound {
+                    Some(bound) => self.ty(bound)?,
+                    None => Type::top(),
+                };
                 let scope = &mut self.session.state.scope;
                 let variable = Type::variable(&name.item, scope.bases.open_variables, bound);
                 scope.bases.open_variables += 1;
@@ -76,7 +79,9 @@ impl Turn<'_> {
         let tree = checker.tree(&resolved.term, None);
         let wrappers = context.len() + usize::from(target.is_some());
         let inner = (0..wrappers).try_fold(&tree, |tree, _| tree.premises().first());
-        if let Some(inner) = inner.filter(|_| resolved.errors.is_empty()) {
+        if let Some(inner) = inner
+            && resolved.errors.is_empty()
+        {
             let derivation = inner.derivation(target.is_some(), &mut checker.subtyping)?;
             self.reply(Reply::Proof(Proof::of(&derivation, &self.notation)))?;
         }

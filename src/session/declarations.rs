@@ -12,26 +12,7 @@ use crate::typing::{Hint, Problem, TypeName, distinct};
 
 impl Turn<'_> {
     pub(super) fn define(&mut self, binding: &Binding) -> Done {
-        let terms =
-            if self.state().language == Language::Core {
-                let typed = self.check(
-                    self.resolve_with(|resolver| resolver.binding(binding, Written::Implied)),
-                    None,
-                )?;
-                match typed.term.kind() {
-                    Kind::Rec(group) if binding.recursive => group.definitions(),
-                    _ => vec![typed.term.defined(
-                        binding.name.item.clone(),
-                        typed.ty,
-                        binding.recursive,
-                    )],
-                }
-            } else {
-                let definitions =
-                    self.extend_language(|languages, core| languages.define(binding, core))?;
-                self.warn(definitions.warnings);
-                definitions.terms
-            };
+        let terms = self.defined_terms(binding)?;
         for (member, term) in binding.group().zip(terms) {
             let ty = term.global_type().unwrap_or_else(Type::top);
             self.declare(&member.name, term);
@@ -41,6 +22,23 @@ impl Turn<'_> {
             })?;
         }
         Ok(())
+    }
+
+    /// The checked term of each definition in the group that `and` joins.
+    fn defined_terms(&mut self, binding: &Binding) -> Result<Vec<Term>, Error> {
+        if self.state().language != Language::Core {
+            let definitions =
+                self.extend_language(|languages, core| languages.define(binding, core))?;
+            self.warn(definitions.warnings);
+            return Ok(definitions.terms);
+        }
+        let resolved = self.resolve_with(|resolver| resolver.binding(binding, Written::Implied));
+        let typed = self.check(resolved, None)?;
+        let name = binding.name.item.clone();
+        Ok(match typed.term.kind() {
+            Kind::Rec(group) if binding.recursive => group.definitions(),
+            _ => vec![typed.term.defined(name, typed.ty, binding.recursive)],
+        })
     }
 
     pub(super) fn declare(&mut self, name: &Word, term: Term) {
@@ -67,16 +65,18 @@ impl Turn<'_> {
         body: &TypeExpr,
     ) -> Done {
         distinct(parameters)?;
+        let body = self.core().ty(parameters, body).map_err(|mut error| {
+            if let Problem::Unbound { name: unbound, .. } = &*error.problem
+                && *unbound == name.item
+            {
+                error.hint = Some(Hint::NeedsMu);
+            }
+            error
+        })?;
         let alias = Alias {
             name: name.item.clone(),
-            parameters: parameters.iter().map(|parameter| parameter.item.clone()).collect(),
-            body: self.core().ty(parameters, body).map_err(|mut error| {
-                if matches!(&*error.problem, Problem::Unbound { name: unbound, .. } if *unbound == name.item)
-                {
-                    error.hint = Some(Hint::NeedsMu);
-                }
-                error
-            })?,
+            parameters: parameters.iter().map(|each| each.item.clone()).collect(),
+            body,
         };
         self.session.state.scope.declare_type(
             name.item.clone(),
@@ -88,19 +88,8 @@ impl Turn<'_> {
 
     pub(super) fn declare_base(&mut self, name: &Word, parents: &[Word]) -> Done {
         distinct(parents)?;
-        let parent = |parent: &Word| -> Result<Type, Error> {
-            let named = match self.resolver().type_name(parent)? {
-                TypeName::Plain(ty) => Some(ty.clone()),
-                TypeName::Alias(alias) => Some(alias.body.unaliased().clone()),
-                TypeName::Monad | TypeName::Ref => None,
-            };
-            if named.as_ref().is_some_and(Type::has_gap) {
-                return Err(Problem::UsesFailed.unplaced().into());
-            }
-            let base = named.filter(|ty| matches!(ty.kind(), TypeKind::Base(_)));
-            Ok(base.ok_or_else(|| Problem::NotABaseType(parent.item.clone()).at(parent.span))?)
-        };
-        let parents = parents.iter().map(parent).collect::<Result<_, _>>()?;
+        let parents = parents.iter().map(|parent| self.base_named(parent));
+        let parents = parents.collect::<Result<_, _>>()?;
         let scope = &mut self.session.state.scope;
         let base = scope
             .bases
@@ -109,6 +98,26 @@ impl Turn<'_> {
         declare_base_conversions(scope, &base);
         scope.declare_type(name.item.clone(), TypeName::Plain(base), name.span);
         Ok(())
+    }
+
+    fn base_named(&self, name: &Word) -> Result<Type, Error> {
+        let not_a_base = || {
+            Problem::NotABaseType(name.item.clone())
+                .at(name.span)
+                .into()
+        };
+        let ty = match self.resolver().type_name(name)? {
+            TypeName::Plain(ty) => ty.clone(),
+            TypeName::Alias(alias) => alias.body.unaliased().clone(),
+            TypeName::Monad | TypeName::Ref => return Err(not_a_base()),
+        };
+        if ty.has_gap() {
+            return Err(Problem::UsesFailed.unplaced().into());
+        }
+        match ty.kind() {
+            TypeKind::Base(_) => Ok(ty),
+            _ => Err(not_a_base()),
+        }
     }
 
     pub(super) fn declare_constant(&mut self, name: &Word, ty: &TypeExpr) -> Done {

@@ -70,7 +70,7 @@ impl Turn<'_> {
         })
     }
 
-    /// The errors of a term and of its tree; or if there are none, reports its warnings.
+    /// Fails with the errors of a term and of its tree. If there are none, it reports the warnings.
     pub(super) fn judge(&mut self, resolved: Resolved, tree: &Typed) -> Result<(), Error> {
         let mut errors = resolved.errors;
         errors.extend(tree.errors());
@@ -103,15 +103,19 @@ impl Turn<'_> {
             .state()
             .checker(&self.meter)
             .tree(&resolved.term, target);
-        self.judge(resolved, &tree)?;
-        if tree.term.has_gap() {
-            Err(Problem::UsesFailed.unplaced().into())
-        } else {
-            Ok(tree)
-        }
+        self.accept(resolved, tree)
     }
 
-    /// The same, from a term of the current language.
+    /// The tree, if it has no error and uses no declaration that failed.
+    pub(super) fn accept(&mut self, resolved: Resolved, tree: Typed) -> Result<Typed, Error> {
+        self.judge(resolved, &tree)?;
+        if tree.term.has_gap() {
+            return Err(Problem::UsesFailed.unplaced().into());
+        }
+        Ok(tree)
+    }
+
+    /// Resolves and checks a term of the current language.
     pub fn elaborate(&mut self, written: &Expr) -> Result<Typed, Error> {
         self.check(self.resolve(written, Purpose::Run)?, None)
     }

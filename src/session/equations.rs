@@ -3,7 +3,7 @@
 use super::turn::Done;
 use super::{Error, Reply, Turn};
 use crate::calculus::print::Text;
-use crate::calculus::{Term, Type};
+use crate::calculus::{Literal, Term, Type};
 use crate::effects::Outcome;
 use crate::languages::Purpose;
 use crate::reasoning::{
@@ -18,19 +18,20 @@ use crate::typing::{Subsumption, Typed};
 pub(super) struct Sides {
     terms: [Term; 2],
     ty: Type,
-    /// If that type is the join of the sides' types, and is neither of them: those.
+    /// The types of the two sides, if neither is below the other, so that `ty` is only their join.
     unrelated: Option<[Type; 2]>,
 }
 
 impl Sides {
     /// At `Top` everything is equal, which is more likely a slip than what was asked.
     fn require_related(self) -> Done {
-        self.unrelated.map_or(Ok(()), |types| {
-            Err(Error::UnrelatedSides {
+        match self.unrelated {
+            Some(types) => Err(Error::UnrelatedSides {
                 types,
                 join: self.ty,
-            })
-        })
+            }),
+            None => Ok(()),
+        }
     }
 }
 
@@ -79,9 +80,8 @@ impl Turn<'_> {
         } = compare(terms, &sides.ty, &mut self.state().subtyping(&self.meter))?;
         let answer = match verdict {
             Verdict::Equal => {
-                return sides
-                    .require_related()
-                    .and_then(|()| self.verdict("equal", Vec::new()));
+                sides.require_related()?;
+                return self.verdict("equal", Vec::new());
             }
             Verdict::NotEqual => "not equal",
             Verdict::Undecided => match self.run_trial(&Trial::new(terms, &sides.ty))? {
@@ -106,13 +106,13 @@ impl Turn<'_> {
             }
             Finding::NoDifference(tests) => {
                 sides.require_related()?;
-                let why = (tests == 0).then(|| {
-                    "either no arguments could be made, or no run of both sides ended".into()
-                });
-                self.verdict(
-                    &format!("no difference in {tests} tests"),
-                    Vec::from_iter(why),
-                )
+                let mut details = Vec::new();
+                if tests == 0 {
+                    details.push(
+                        "either no arguments could be made, or no run of both sides ended".into(),
+                    );
+                }
+                self.verdict(&format!("no difference in {tests} tests"), details)
             }
         }
     }
@@ -157,7 +157,7 @@ impl Turn<'_> {
         let phrase = |event: &Event| match event {
             Event::Output(text) => format!(
                 "prints {}",
-                notation.term(&crate::calculus::Literal::text(text.as_str()).into())
+                notation.term(&Literal::text(text.as_str()).into())
             ),
             Event::Outcome(Outcome::Final(term)) => format!("gives {}", notation.result(term)),
             Event::Outcome(Outcome::Signalled { word, payload }) => {
@@ -183,12 +183,5 @@ impl Turn<'_> {
         };
         phrases.extend(last.map(str::to_owned));
         phrases.join(", then ")
-    }
-
-    pub(super) fn verdict(&mut self, answer: &str, details: Vec<Text>) -> Done {
-        self.reply(Reply::Verdict {
-            answer: answer.into(),
-            details,
-        })
     }
 }

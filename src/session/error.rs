@@ -10,8 +10,8 @@ use crate::effects::{Fault, Outcome, StackError};
 use crate::languages::LanguageError;
 use crate::reasoning::{NoNormalForm, ProofError, ProofFault, WrongStep};
 use crate::slips::Surprise;
-use crate::support::{Halt, Name, Span, nearest};
-use crate::syntax::{Language, SyntaxError, SyntaxProblem, WrittenStep};
+use crate::support::{Halt, Name, Span, Spanned, nearest};
+use crate::syntax::{Expr, Language, SyntaxError, SyntaxProblem, WrittenStep};
 use crate::typing::{Problem, Stop, TypeError, Warning};
 
 /// Why an entry failed, or what it is warned of.
@@ -102,9 +102,36 @@ impl Misuse {
             known,
         }
     }
+
+    /// The item that `word` names in a table of names.
+    pub(super) fn look_up<T: Copy>(
+        what: &'static str,
+        word: &str,
+        table: &[(&'static str, T)],
+    ) -> Result<T, Misuse> {
+        match table.iter().find(|(name, _)| *name == word) {
+            Some((_, item)) => Ok(*item),
+            None => Err(Misuse::unknown(
+                what,
+                word,
+                table.iter().map(|(name, _)| *name),
+            )),
+        }
+    }
 }
 
 impl Error {
+    /// Places a wrong step among the steps as they were written.
+    pub fn wrong_step(wrong: WrongStep, steps: &[(Spanned<WrittenStep>, Expr)]) -> Error {
+        let (arrow, target) = &steps[wrong.index];
+        Error::WrongStep {
+            wrong: Box::new(wrong),
+            written: arrow.item.clone(),
+            arrow: arrow.span,
+            target: target.span,
+        }
+    }
+
     pub(super) fn bug(panic: &(dyn Any + Send)) -> Error {
         let message = panic
             .downcast_ref::<String>()
@@ -113,7 +140,7 @@ impl Error {
         Error::Bug(message.unwrap_or_default().to_owned())
     }
 
-    /// The errors of one entry, which must be some, in the order of their places.
+    /// The errors of one entry, in the order of their places. There must be at least one.
     pub(super) fn several(mut errors: Vec<Error>) -> Error {
         const MOST: usize = 20;
         if let Some(halted) = errors.iter().position(|error| error.halt().is_some()) {
@@ -152,7 +179,12 @@ impl Error {
     }
 
     pub(super) fn is_use_of_failed(&self) -> bool {
-        matches!(self, Error::Type(error) | Error::Source(LanguageError::Type(error)) if matches!(*error.problem, Problem::UsesFailed))
+        match self {
+            Error::Type(error) | Error::Source(LanguageError::Type(error)) => {
+                matches!(*error.problem, Problem::UsesFailed)
+            }
+            _ => false,
+        }
     }
 
     /// If the entry was ended from outside the calculus: why.

@@ -41,8 +41,8 @@ impl Turn<'_> {
             turn.reply(Reply::Outcome {
                 outcome: Some(outcome),
                 ty: typed.ty.clone(),
-            })
-            .map(ControlFlow::Continue)
+            })?;
+            Ok(ControlFlow::Continue(()))
         })?;
         if !self.state().effects.has_state_of(&before) {
             self.remember();
@@ -184,6 +184,7 @@ impl Turn<'_> {
         Ok(())
     }
 
+    /// The user may now name the cells that the outcome shows, so they must not be collected.
     fn keep_cells_of(&mut self, outcome: &Outcome) {
         let (Outcome::Final(term) | Outcome::Signalled { payload: term, .. }) = outcome;
         term.walk(|part, _| {

@@ -39,31 +39,12 @@ impl Document {
 impl Turn<'_> {
     pub(super) fn export(&mut self, written: &str, command: &Command) -> Done {
         let path = self.path(written);
-        let ending = path
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let known = Format::ALL
-            .iter()
-            .find(|(known_ending, _)| *known_ending == ending);
-        let format = known
-            .ok_or_else(|| Misuse::unknown("ending", &ending, Format::ALL.map(|(name, _)| name)))?
-            .1;
-        let has_result = match command {
-            Command::Words(verb, _) => {
-                matches!(verb, WordsVerb::Store | WordsVerb::Env | WordsVerb::Info)
-            }
-            _ => !matches!(command, Command::Answer),
-        };
-        if !has_result {
+        let ending = path.extension().unwrap_or_default().to_string_lossy();
+        let format = Misuse::look_up("ending", &ending.to_lowercase(), &Format::ALL)?;
+        if !has_result(command) {
             return Err(Misuse::NotExportable.into());
         }
-        if !self.may_replace(&path, |text| {
-            text.lines()
-                .take(5)
-                .any(|line| line.contains(Document::MARK))
-        }) {
+        if !self.may_replace(&path, is_export) {
             return Err(Misuse::WouldOverwrite {
                 path,
                 is_save: false,
@@ -75,44 +56,60 @@ impl Turn<'_> {
         self.exported = Some(Vec::new());
         let result = self.command(command);
         let replies = self.exported.take().unwrap_or_default();
-        // A derivation that fails, or a trace that is cut short, is still worth having.
-        let is_usable = |error: &Error| {
-            error.halt().is_none_or(|halt| {
-                matches!(
-                    halt,
-                    Halt::Exceeded {
-                        limit: Limit::Steps,
-                        ..
-                    }
-                )
-            })
+        let is_worth_writing = match &result {
+            Ok(()) => true,
+            Err(error) => !replies.is_empty() && leaves_usable_replies(error),
         };
-        if result
-            .as_ref()
-            .err()
-            .is_none_or(|error| is_usable(error) && !replies.is_empty())
-        {
-            let entry = &self.session.sources.get(self.source).text;
-            let title = entry
-                .split_once(written)
-                .map_or(&**entry, |(_, rest)| rest.trim_start_matches('"'))
-                .trim()
-                .to_owned();
+        if is_worth_writing {
             let document = Document {
                 format,
-                title,
+                title: self.text_after(written),
                 replies,
                 notation: self.notation.clone(),
             };
-            self.host
-                .export(&path, &document)
-                .map_err(|error| Error::File {
+            if let Err(error) = self.host.export(&path, &document) {
+                return Err(Error::File {
                     path,
                     error,
                     is_writing: true,
-                })?;
+                });
+            }
         }
         self.notation.unicode = self.state().settings.unicode;
         result
+    }
+
+    /// What follows the path in this entry, which is the command that is exported.
+    fn text_after(&self, path: &str) -> String {
+        let entry = &*self.session.sources.get(self.source).text;
+        let command = match entry.split_once(path) {
+            Some((_, rest)) => rest.trim_start_matches('"'),
+            None => entry,
+        };
+        command.trim().to_owned()
+    }
+}
+
+fn has_result(command: &Command) -> bool {
+    match command {
+        Command::Words(verb, _) => {
+            matches!(verb, WordsVerb::Store | WordsVerb::Env | WordsVerb::Info)
+        }
+        Command::Answer => false,
+        _ => true,
+    }
+}
+
+fn is_export(text: &str) -> bool {
+    let mut first_lines = text.lines().take(5);
+    first_lines.any(|line| line.contains(Document::MARK))
+}
+
+/// A derivation that fails, or a trace that is cut short, is still worth having.
+fn leaves_usable_replies(error: &Error) -> bool {
+    match error.halt() {
+        None => true,
+        Some(Halt::Exceeded { limit, .. }) => limit == Limit::Steps,
+        Some(_) => false,
     }
 }

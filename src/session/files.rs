@@ -8,7 +8,7 @@ use siphasher::sip::SipHasher13;
 use super::reload::Load;
 use super::turn::Done;
 use super::{Error, FileError, Misuse, Origin, Turn};
-use crate::support::Limit;
+use crate::support::{Limit, deep};
 use crate::syntax::{Entries, decode, lines};
 
 /// A saved session is a source file whose first line is this, a format and a checksum of the rest.
@@ -20,23 +20,28 @@ const DEEPEST_LOAD: usize = 100;
 
 fn checksum(body: &str) -> u64 {
     let mut hasher = SipHasher13::new();
-    lines(body).for_each(|line| {
-        [line, "\n"]
-            .iter()
-            .for_each(|piece| hasher.write(piece.as_bytes()))
-    });
+    for line in lines(body) {
+        hasher.write(line.as_bytes());
+        hasher.write(b"\n");
+    }
     hasher.finish()
 }
 
-/// The format of a saved session, and its checksum if it has not been edited since.
-fn saved_session(text: &str) -> Option<(u32, Option<u64>)> {
+/// What the first line of a saved session says.
+struct Header {
+    format: u32,
+    /// There is none if the rest of the file has been edited since.
+    checksum: Option<u64>,
+}
+
+fn header_of(text: &str) -> Option<Header> {
     let (header, body) = text.strip_prefix(SAVED)?.split_once('\n')?;
     let (format, claimed) = header.trim_end().split_once(", checksum ")?;
     let claimed = u64::from_str_radix(claimed, 16).ok();
-    Some((
-        format.parse().ok()?,
-        claimed.filter(|claimed| *claimed == checksum(body)),
-    ))
+    Some(Header {
+        format: format.parse().ok()?,
+        checksum: claimed.filter(|claimed| *claimed == checksum(body)),
+    })
 }
 
 impl Turn<'_> {
@@ -74,21 +79,22 @@ impl Turn<'_> {
             is_writing: false,
         })?;
         let loading = &mut self.session.loading;
-        let repeated = loading.iter().position(|open| *open == identity);
-        if let Some(first) = repeated.or((loading.len() >= DEEPEST_LOAD).then(|| loading.len() - 1))
-        {
-            return Err(Misuse::LoadsItself(
-                loading[first..].iter().cloned().chain([identity]).collect(),
-            )
-            .into());
+        let mut cycle_start = loading.iter().position(|open| *open == identity);
+        if cycle_start.is_none() && loading.len() >= DEEPEST_LOAD {
+            cycle_start = Some(loading.len() - 1);
         }
-        let saved = saved_session(&text);
-        if saved.is_some_and(|(format, _)| format > FORMAT) {
+        if let Some(start) = cycle_start {
+            let mut cycle = loading[start..].to_vec();
+            cycle.push(identity);
+            return Err(Misuse::LoadsItself(cycle).into());
+        }
+        let header = header_of(&text);
+        if header.as_ref().is_some_and(|header| header.format > FORMAT) {
             return Err(Misuse::NewerFormat(path.into()).into());
         }
         loading.push(identity.clone());
         let before = self.state().clone();
-        let summary = crate::support::deep(|| {
+        let summary = deep(|| {
             self.session.run(
                 &mut Entries::of(&text),
                 &Origin::File(path.into()),
@@ -101,7 +107,9 @@ impl Turn<'_> {
             let load = Load::new(path, identity, before, self.state());
             self.session.loads.push(load);
         }
-        if let (0, Some((_, Some(checksum)))) = (summary.errors, saved) {
+        if summary.errors == 0
+            && let Some(checksum) = header.and_then(|header| header.checksum)
+        {
             self.session.state.saves.push(checksum);
         }
         self.summary = self.summary.then(summary);
@@ -112,8 +120,8 @@ impl Turn<'_> {
         let path = self.path(written);
         let saves = self.state().saves.clone();
         let is_included = |text: &str| {
-            saved_session(text)
-                .is_some_and(|(_, sum)| saves.iter().any(|saved| Some(*saved) == sum))
+            let checksum = header_of(text).and_then(|header| header.checksum);
+            saves.iter().any(|saved| Some(*saved) == checksum)
         };
         if !overwrite && !self.may_replace(&path, is_included) {
             return Err(Misuse::WouldOverwrite {
@@ -124,9 +132,7 @@ impl Turn<'_> {
         }
         let mut body = self.state().opening.to_string();
         for entry in self.state().history() {
-            body.push('\n');
-            body.extend(entry.doc.lines().map(|line| format!("-- {line}\n")));
-            body.extend([&*entry.text, "\n"]);
+            body += &format!("\n{}\n", entry.with_doc());
         }
         let sum = checksum(&body);
         let text = format!("{SAVED}{FORMAT}, checksum {sum:016x}\n{body}");

@@ -10,7 +10,7 @@ use crate::machine::Rule;
 use crate::reasoning::{Excerpt, Graph, StepperReply};
 use crate::support::{Name, SourceId, Span};
 use crate::syntax::{CommandInfo, Language, RawEntry, Undecodable};
-use crate::typing::Refutation;
+use crate::typing::{Refutation, Rules};
 
 pub enum Reply {
     /// What the program printed.
@@ -85,7 +85,7 @@ pub struct ErrorContext<'a> {
     pub sources: &'a Sources,
     pub effects: &'a Effects,
     pub language: Language,
-    pub rules: crate::typing::Rules,
+    pub rules: Rules,
     pub notation: Notation,
 }
 
@@ -148,5 +148,5 @@ pub struct SilentHost;
 impl Host for SilentHost {
     fn reply(&mut self, _reply: Reply, _notation: &Notation) {}
 
-    fn report(&mut self, _error: &Error, _backdrop: &ErrorContext) {}
+    fn report(&mut self, _error: &Error, _context: &ErrorContext) {}
 }

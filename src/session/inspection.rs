@@ -1,13 +1,15 @@
-//! What an editor needs of a session: to go through a text that is not saved, and to look names up afterwards.
+//! What an editor or a prompt needs of a session: to go through a text that is not saved, and to look names up.
 
 use std::path::Path;
 
 use super::names::{built_in_doc, describe_type};
 use super::{Host, Origin, Session, State, Summary};
 use crate::calculus::print::{Notation, Text};
-use crate::calculus::{Kind, Meaning, Term};
-use crate::support::{Meter, Name, Span};
-use crate::syntax::Entries;
+use crate::calculus::{Kind, Meaning, TypeKind, Written};
+use crate::slips::is_foreign_name;
+use crate::support::{Meter, Name, SourceId, Span};
+use crate::syntax::{Entries, Entry, Language, parse};
+use crate::typing::{Problem, Sort, TypeError};
 
 impl Session {
     /// Runs entries as a part of the file at `path`, which is left open: the stand-ins for failed declarations
@@ -33,17 +35,76 @@ impl Session {
         if origin.is_known() {
             return self.sources.get(origin.source).doc.trim_end().to_owned();
         }
-        if let Some(Kind::Constant(constant)) = self.state.scope.built_in(name).map(Term::kind)
-            && let Meaning::Effect(operation) = &constant.meaning
-        {
-            let effect = self.state.effects.description(operation.effect);
-            return effect.constants[operation.index].doc.to_owned();
+        if let Some((_, doc)) = self.state.effect_constant(name) {
+            return doc.to_owned();
         }
         built_in_doc(name).unwrap_or_default().to_owned()
     }
 }
 
 impl State {
+    /// Every name of a term or a type.
+    pub fn names(&self) -> Vec<Name> {
+        self.scope
+            .terms
+            .keys()
+            .chain(self.scope.types.keys())
+            .cloned()
+            .collect()
+    }
+
+    /// Whether `text` ends in a `def rec` that uses a name which is not defined, and is not like one that is.
+    /// A line that begins with `and` may then be about to define it.
+    pub fn awaits_and(&self, text: &str) -> bool {
+        let meter = Meter::default();
+        let parsed = Entries::of(text)
+            .last()
+            .map(|raw| parse(&raw, SourceId::default(), self.language, &meter));
+        let Some(Ok(Entry::Def(binding))) = parsed else {
+            return false;
+        };
+        let (_, errors) = self
+            .resolver(&meter)
+            .recovering(|resolver| resolver.binding(&binding, Written::Implied));
+        let is_unknown = |error: &TypeError| match &*error.problem {
+            Problem::Unbound {
+                name,
+                sort: Sort::Term,
+                nearest,
+            } => nearest.is_none() && !is_foreign_name(name),
+            _ => false,
+        };
+        binding.recursive && errors.iter().any(is_unknown)
+    }
+
+    /// The labels that may follow `term.`, if `term` is a core term that checks.
+    pub fn labels_of(&self, term: &str) -> Option<Vec<Name>> {
+        let meter = Meter::default();
+        let raw = Entries::of(term).next()?;
+        let Ok(Entry::Term(written)) = parse(&raw, SourceId::default(), Language::Core, &meter)
+        else {
+            return None;
+        };
+        let resolved = self.resolver(&meter).term(&written).ok()?;
+        let typed = self.checker(&meter).type_of(&resolved).ok()?;
+        match self.subtyping(&meter).expose(&typed.ty).ok()?.shape() {
+            TypeKind::Record(fields) => Some(fields.names().to_vec()),
+            _ => None,
+        }
+    }
+
+    /// For a constant of a built-in effect: the name of that effect, and the constant's description.
+    pub(super) fn effect_constant(&self, name: &str) -> Option<(&str, &str)> {
+        let Kind::Constant(constant) = self.scope.built_in(name)?.kind() else {
+            return None;
+        };
+        let Meaning::Effect(operation) = &constant.meaning else {
+            return None;
+        };
+        let effect = self.effects.description(operation.effect);
+        Some((effect.name, effect.constants[operation.index].doc))
+    }
+
     /// Where a global name was declared, even if that failed. The span is unknown for what is built in.
     pub fn origin_of(&self, name: &str) -> Option<Span> {
         let failed = self.scope.failed(name).map(Name::span);

@@ -58,16 +58,10 @@ impl Turn<'_> {
         }
         let classes = &self.state().languages.classes;
         let Some(conversion) = classes.conversion(general, specific, self.core())? else {
-            return self.reply(Reply::Verdict {
-                answer: "no".into(),
-                details: Vec::new(),
-            });
+            return self.verdict("no", Vec::new());
         };
         let typed = self.check(conversion, None)?;
-        self.reply(Reply::Verdict {
-            answer: "yes".into(),
-            details: vec![self.notation.term(&typed.term)],
-        })
+        self.verdict("yes", vec![self.notation.term(&typed.term)])
     }
 
     /// `:coherence` in `ml`. An ambiguous term's translations are shown, and then the error.

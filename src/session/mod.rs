@@ -4,6 +4,7 @@ mod advice;
 mod code;
 mod coercions;
 mod commands;
+mod compilation;
 mod context;
 mod declarations;
 mod effects;
@@ -18,6 +19,8 @@ mod inspection;
 #[cfg(feature = "web")]
 mod journal;
 mod languages;
+mod laws;
+mod markdown;
 mod names;
 mod prelude;
 mod proof;
@@ -30,6 +33,7 @@ mod source;
 mod state;
 mod stepping;
 mod transcript;
+mod trials;
 mod turn;
 
 use std::cell::RefCell;
@@ -39,22 +43,25 @@ use std::rc::Rc;
 
 pub use advice::Explanation;
 pub use code::Code;
-pub use effects::Standing;
 pub use error::{Error, Misuse};
 pub use export::{Document, Format};
 pub use host::{ErrorContext, File, FileError, Host, Reply, SilentHost, Topic, TraceStep};
+pub use laws::Standing;
+pub use markdown::{Fence, fences, with_line_feeds};
 pub use prelude::FILES as PRELUDE;
 pub use proof::{Proof, ProofLine, judgement_text};
 pub use settings::{Setting, Settings};
 pub use source::{Origin, Source, Sources};
 pub use state::State;
-pub use transcript::{Exchange, Fence, fences, transcripts};
+#[cfg(feature = "web")]
+pub use stepping::next_request;
+pub use transcript::{Exchange, transcripts};
 pub use turn::Turn;
 
 use crate::effects::{Effect, InvalidEffect};
 use crate::eval::Program;
-use crate::support::{Halt, Watcher};
-use crate::syntax::{Entries, RawEntry};
+use crate::support::{Halt, SourceId, Watcher};
+use crate::syntax::{Entries, Entry, RawEntry};
 use stepping::OpenStepper;
 
 /// Definitions, settings and a store, which entries change one after another.
@@ -65,7 +72,7 @@ pub struct Session {
     pub sources: Sources,
     program: Rc<RefCell<Program>>,
     pub watcher: Rc<dyn Watcher>,
-    /// Without it, entries are only checked.
+    /// If this is off, entries are only checked.
     pub evaluates: bool,
     /// The files that are being loaded, outermost first.
     loading: Vec<PathBuf>,
@@ -152,8 +159,8 @@ impl Session {
             && !summary.was_interrupted
             && let Some(raw) = entries.next()
         {
-            summary =
-                summary.then(self.run_entry(&raw, origin, host, |turn, entry| turn.entry(entry)));
+            let ran = self.run_entry(&raw, origin, host, |turn, entry| turn.entry(entry));
+            summary = summary.then(ran);
             if raw.is_step() && (self.is_stepping() || !self.evaluates) {
                 summary.errors += self.take_requests(entries, host);
             }
@@ -169,9 +176,8 @@ impl Session {
         &mut self,
         raw: &RawEntry,
         origin: &Origin,
-
         host: &mut dyn Host,
-        action: impl FnOnce(&mut Turn, &crate::syntax::Entry) -> Result<(), Error>,
+        action: impl FnOnce(&mut Turn, &Entry) -> Result<(), Error>,
     ) -> Summary {
         self.close_stepper(host);
         let source = self.sources.add(raw, origin);
@@ -183,6 +189,7 @@ impl Session {
                 .map_err(|error| turn.explained(error, raw))?;
             turn.surprises = turn.find_surprises(&entry, raw);
             action(turn, &entry).map_err(|error| turn.explained(turn.excused(error, raw), raw))?;
+            // An entry that checks no term has not reported its surprises yet.
             turn.warn(Vec::new());
             Ok(())
         });
@@ -202,8 +209,7 @@ impl Session {
     /// All or nothing: if `action` fails, the error is reported and the state is as it was.
     fn attempt(
         &mut self,
-        source: crate::support::SourceId,
-
+        source: SourceId,
         host: &mut dyn Host,
         action: impl FnOnce(&mut Turn) -> Result<(), Error>,
     ) -> Summary {
@@ -231,7 +237,7 @@ impl Session {
 
     /// Reports an error that arose outside any entry.
     pub fn complain(&mut self, error: Error, host: &mut dyn Host) {
-        self.attempt(Default::default(), host, |_| Err(error));
+        self.attempt(SourceId::default(), host, |_| Err(error));
     }
 
     /// Loads files that were named outside any entry. Also says whether all could be read.
@@ -242,7 +248,7 @@ impl Session {
             if total.has_quit || total.was_interrupted {
                 break;
             }
-            let loaded = self.attempt(Default::default(), host, |turn| {
+            let loaded = self.attempt(SourceId::default(), host, |turn| {
                 turn.load_file(path).inspect_err(|_| are_readable = false)
             });
             total = total.then(loaded);

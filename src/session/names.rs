@@ -1,24 +1,20 @@
-//! Looking names up: `:env`, `:info`, and what the prompt completes.
-
-use std::rc::Rc;
+//! Looking names up: `:env` and `:info`.
 
 use super::turn::Done;
 use super::{Reply, State, Topic, Turn};
+use crate::calculus::TypeKind;
 use crate::calculus::print::{Notation, Text};
-use crate::calculus::{Kind, Meaning, Term, TypeKind};
-use crate::support::{Meter, Name, SourceId, Span, nearest};
-use crate::syntax::{Entries, Entry, KEYWORDS, Language, find_command, parse};
+use crate::support::{Name, Span, nearest};
+use crate::syntax::{Entries, KEYWORDS, find_command};
 use crate::typing::{Problem, Sort, TypeName};
 
 pub(super) fn describe_type(name: &str, meaning: &TypeName, notation: &Notation) -> Text {
     match meaning {
         TypeName::Alias(alias) => {
-            let head = alias
-                .parameters
-                .iter()
-                .fold(format!("type {name}"), |head, parameter| {
-                    format!("{head} {parameter}")
-                });
+            let mut head = format!("type {name}");
+            for parameter in &alias.parameters {
+                head += &format!(" {parameter}");
+            }
             Text::from(head + " =").then_hanging(notation.open_type(&alias.body, &alias.parameters))
         }
         TypeName::Plain(ty) => match ty.kind() {
@@ -55,45 +51,31 @@ pub(super) fn built_in_doc(name: &str) -> Option<&'static str> {
 }
 
 impl Turn<'_> {
-    /// The names of the current language that `is_wanted`, in the order of their declarations.
+    /// A line for each wanted name of the current language, with its origin, in the order of the declarations.
     fn described(&self, is_wanted: &dyn Fn(&str, Span) -> bool) -> Vec<(Span, Text)> {
-        let (
-            State {
-                scope, languages, ..
-            },
-            notation,
-        ) = (self.state(), self.core().notation(&self.notation));
-        let types = scope
-            .types
-            .iter()
-            .filter(|(name, declared)| is_wanted(name, declared.origin));
-        let mut lines: Vec<_> = types
-            .map(|(name, declared)| {
-                (
+        let State {
+            scope, languages, ..
+        } = self.state();
+        let notation = self.core().notation(&self.notation);
+        let mut lines = Vec::new();
+        for (name, declared) in scope.types.iter() {
+            if is_wanted(name, declared.origin) {
+                lines.push((
                     declared.origin,
                     describe_type(name, &declared.item, &notation),
-                )
-            })
-            .collect();
-        for (name, declared) in scope
-            .terms
-            .iter()
-            .filter(|(name, declared)| is_wanted(name, declared.origin))
-        {
-            let ty = languages.type_of_name(name, self.core(), &self.notation);
-            lines.extend(ty.map(|ty| {
-                (
-                    declared.origin,
-                    Text::from(&**name).then_hanging(Text::from(": ").then(ty)),
-                )
-            }));
+                ));
+            }
         }
-        lines.sort_by(|(a, first), (b, second)| {
-            (a.source.0, a.bytes().start, first.as_str()).cmp(&(
-                b.source.0,
-                b.bytes().start,
-                second.as_str(),
-            ))
+        for (name, declared) in scope.terms.iter() {
+            if is_wanted(name, declared.origin)
+                && let Some(ty) = languages.type_of_name(name, self.core(), &self.notation)
+            {
+                let line = Text::from(name.as_str()).then_hanging(Text::from(": ").then(ty));
+                lines.push((declared.origin, line));
+            }
+        }
+        lines.sort_by_cached_key(|(origin, line)| {
+            (origin.source.0, origin.bytes().start, line.to_string())
         });
         lines
     }
@@ -112,21 +94,40 @@ impl Turn<'_> {
         if KEYWORDS.iter().any(|(keyword, _)| *keyword == name) {
             return self.reply(Reply::Help(Topic::Syntax(self.state().language)));
         }
-        let Some((origin, heading)) = self.described(&|declared, _| declared == name).pop() else {
-            let sort = if name.starts_with(char::is_uppercase) {
-                Sort::Type
-            } else {
-                Sort::Term
-            };
-            let nearest = nearest(name, self.state().names().iter().map(|known| &**known));
-            return Err(Problem::Unbound {
-                name: name.into(),
-                sort,
-                nearest,
-            }
-            .at(span)
-            .into());
+        let described = self.described(&|declared, _| declared == name).pop();
+        let Some((origin, heading)) = described.or_else(|| self.described_effect(name)) else {
+            return Err(self.unbound(name).at(span).into());
         };
+        let mut lines = vec![heading];
+        lines.extend(self.provenance(name, origin).into_iter().map(Text::from));
+        self.lines(lines)
+    }
+
+    /// The scope does not have the name of a declared effect, so it is found through one of its operations.
+    fn described_effect(&self, name: &str) -> Option<(Span, Text)> {
+        let is_its_declaration = |origin: &Span| {
+            let text = &self.session.sources.get(origin.source).text;
+            let raw = Entries::of(text).next().unwrap_or_default();
+            raw.declares_effect() && raw.word(&raw.lexemes[1]) == name
+        };
+        let origins = self.state().scope.terms.values().map(|term| term.origin);
+        let newest = origins
+            .filter(is_its_declaration)
+            .max_by_key(|origin| origin.source.0)?;
+        Some((newest, format!("effect {name}").into()))
+    }
+
+    fn unbound(&self, name: &str) -> Problem {
+        let is_type = name.starts_with(char::is_uppercase);
+        Problem::Unbound {
+            name: name.into(),
+            sort: if is_type { Sort::Type } else { Sort::Term },
+            nearest: nearest(name, self.state().names().iter().map(Name::as_str)),
+        }
+    }
+
+    /// The lines that say what a name is for, and where it comes from.
+    fn provenance(&self, name: &str, origin: Span) -> Vec<String> {
         let mut lines = Vec::new();
         if origin.is_known() {
             let source = self.session.sources.get(origin.source);
@@ -137,84 +138,13 @@ impl Turn<'_> {
                 source.line
             ));
             lines.extend(source.text.lines().map(|line| format!("  {line}")));
-        } else if let Some(Kind::Constant(constant)) =
-            self.state().scope.built_in(name).map(Term::kind)
-            && let Meaning::Effect(operation) = &constant.meaning
-        {
-            let effect = self.state().effects.description(operation.effect);
-            lines.push(effect.constants[operation.index].doc.to_owned());
-            lines.push(format!("A constant of the effect `{}`.", effect.name));
+        } else if let Some((effect, doc)) = self.state().effect_constant(name) {
+            lines.push(doc.to_owned());
+            lines.push(format!("A constant of the effect `{effect}`."));
         } else {
-            lines.extend(
-                built_in_doc(name)
-                    .into_iter()
-                    .chain(["Built in."])
-                    .map(str::to_owned),
-            );
+            lines.extend(built_in_doc(name).map(str::to_owned));
+            lines.push("Built in.".into());
         }
-        self.lines(
-            [heading]
-                .into_iter()
-                .chain(lines.into_iter().map(Text::from)),
-        )
-    }
-}
-
-impl State {
-    /// Every name of a term or a type.
-    pub fn names(&self) -> Vec<Name> {
-        self.scope
-            .terms
-            .keys()
-            .chain(self.scope.types.keys())
-            .cloned()
-            .collect()
-    }
-
-    /// Whether `text` ends in a `def rec` that uses a name which is not defined, and is not like one that is.
-    /// A line that begins with `and` may then be about to define it.
-    pub fn awaits_and(&self, text: &str) -> bool {
-        let meter = Meter::default();
-        let parsed = Entries::of(text)
-            .last()
-            .map(|raw| parse(&raw, SourceId::default(), self.language, &meter));
-        let Some(Ok(Entry::Def(binding))) = parsed else {
-            return false;
-        };
-        let (_, errors) = self
-            .resolver(&meter)
-            .recovering(|resolver| resolver.binding(&binding, crate::calculus::Written::Implied));
-        let is_unknown = |error: &crate::typing::TypeError| match &*error.problem {
-            Problem::Unbound {
-                name,
-                sort: Sort::Term,
-                nearest,
-            } => nearest.is_none() && !crate::slips::is_foreign_name(name),
-            _ => false,
-        };
-        binding.recursive && errors.iter().any(is_unknown)
-    }
-
-    /// The labels that may follow `term.`, if `term` is a core term that checks.
-    pub fn labels_of(&self, term: &str) -> Option<Vec<Name>> {
-        let meter = Rc::new(Meter::default());
-        let Entry::Term(written) = parse(
-            &Entries::of(term).next()?,
-            SourceId::default(),
-            Language::Core,
-            &meter,
-        )
-        .ok()?
-        else {
-            return None;
-        };
-        let typed = self
-            .checker(&meter)
-            .type_of(&self.resolver(&meter).term(&written).ok()?)
-            .ok()?;
-        match self.subtyping(&meter).expose(&typed.ty).ok()?.shape() {
-            TypeKind::Record(fields) => Some(fields.names().to_vec()),
-            _ => None,
-        }
+        lines
     }
 }

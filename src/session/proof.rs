@@ -106,10 +106,12 @@ fn assumptions(context: &Context, notation: &Notation) -> Text {
             },
         });
     }
-    shown.extend((context.0.len() > SHOWN_ASSUMPTIONS).then(|| "...".into()));
-    shown
-        .into_iter()
-        .rev()
-        .reduce(|text, next| text.then(",").then_hanging(next))
-        .map_or_else(Text::default, |text| text.then(" "))
+    if context.0.len() > SHOWN_ASSUMPTIONS {
+        shown.push("...".into());
+    }
+    let oldest_first = shown.into_iter().rev();
+    match oldest_first.reduce(|text, next| text.then(",").then_hanging(next)) {
+        Some(text) => text.then(" "),
+        None => Text::default(),
+    }
 }

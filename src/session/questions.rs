@@ -5,8 +5,7 @@ use super::{Error, Proof, Reply, Turn};
 use crate::calculus::Type;
 use crate::languages::Purpose;
 use crate::reasoning::ProofChecker;
-use crate::syntax::Inference;
-use crate::syntax::{Expr, Language, TypeExpr, TypesVerb};
+use crate::syntax::{Expr, Inference, Language, TypeExpr, TypesVerb};
 use crate::typing::{Judgement, Problem};
 
 impl Turn<'_> {
@@ -25,10 +24,8 @@ impl Turn<'_> {
         }
         let resolved = self.resolve(written, Purpose::Show)?;
         // `fix` and `display` are no terms without their type arguments, but each has a type to show.
-        if let Some(ty) = resolved
-            .term
-            .global_type()
-            .filter(|_| resolved.term.is_restricted())
+        if resolved.term.is_restricted()
+            && let Some(ty) = resolved.term.global_type()
         {
             return self.reply(Reply::Type(self.notation.ty(&ty)));
         }
@@ -45,6 +42,7 @@ impl Turn<'_> {
         self.reply(Reply::Term(self.notation.term(&typed.term)))
     }
 
+    /// `:sub`, `:why`, `:join` and `:meet`.
     pub(super) fn relate(&mut self, verb: TypesVerb, left: &TypeExpr, right: &TypeExpr) -> Done {
         let left = self.ty(left)?;
         let right = self.ty(right)?;
@@ -84,7 +82,7 @@ impl Turn<'_> {
         self.judge(resolved.without_warnings(), &tree)
     }
 
-    /// Gives the conclusion.
+    /// Checks a written derivation, and gives its conclusion.
     pub fn check_proof(&self, lines: &[Inference]) -> Result<Judgement, Error> {
         self.with_proof_checker(|proof_checker| Ok(proof_checker.check(lines)?))
     }

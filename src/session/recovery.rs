@@ -5,10 +5,12 @@
 //! the stand-ins are forgotten.
 
 use super::{Error, Turn};
-use crate::calculus::{Type, Written};
+use crate::calculus::{Type, TypeKind, Written};
 use crate::languages::Purpose;
 use crate::support::{Name, Span};
-use crate::syntax::{Binding, Entry, Language, Lexeme, RawEntry, Token, heads, pattern_variables};
+use crate::syntax::{
+    Binding, Entry, Expr, Language, Lexeme, RawEntry, Token, heads, pattern_variables,
+};
 use crate::typing::Sequenced;
 
 impl Turn<'_> {
@@ -17,7 +19,7 @@ impl Turn<'_> {
     }
 
     /// The first name in an entry that has only a stand-in, as it is written in the declaration that failed.
-    pub(super) fn failed_name_in(&self, raw: &RawEntry) -> Option<Name> {
+    fn failed_name_in(&self, raw: &RawEntry) -> Option<Name> {
         // A declaration's own name is no use of it.
         let declares = raw
             .lexemes
@@ -57,65 +59,63 @@ impl Turn<'_> {
 
     /// For an entry that has just failed.
     pub(super) fn declare_stand_ins(&mut self, raw: &RawEntry) {
-        let tokens = &raw.lexemes[..];
-        let is_class = self.state().language == Language::Ml && raw.word(&tokens[0]) == "class";
-        let terms = match tokens {
-            [first, ..]
-                if first.token == Token::Def || first.token == Token::Let && raw.lacks_in() =>
-            {
-                self.defined_names(raw)
-            }
+        let terms = self.declared_terms(raw);
+        if let Some(lexeme) = self.declared_type(raw) {
+            let name = self.name_at(raw, lexeme);
+            self.session.state.scope.declare_failed_type(name);
+        }
+        for (name, ty) in terms {
+            self.session.state.scope.declare_failed(name, ty);
+        }
+    }
+
+    fn declares_class(&self, raw: &RawEntry) -> bool {
+        self.state().language == Language::Ml && raw.word(&raw.lexemes[0]) == "class"
+    }
+
+    /// The entry may not parse, so its terms are found by their tokens.
+    fn declared_terms(&self, raw: &RawEntry) -> Vec<(Name, Type)> {
+        let untyped = |lexeme| (self.name_at(raw, lexeme), Type::invalid());
+        match &raw.lexemes[..] {
+            [first, ..] if first.token == Token::Def => self.defined_names(raw),
+            [first, ..] if first.token == Token::Let && raw.lacks_in() => self.defined_names(raw),
             [first, name, ..] if first.token == Token::Const && name.token == Token::Lower => {
-                vec![(self.name_at(raw, name), Type::invalid())]
+                vec![untyped(name)]
             }
-            [_, name, ..] if raw.declares_monad() => {
-                let qualified = |method| {
-                    Name::at(
-                        &format!("{}.{method}", raw.word(name)),
-                        Span::new(self.source, name.bytes()),
-                    )
-                };
-                ["unit", "bind"]
-                    .map(|method| (qualified(method), Type::invalid()))
-                    .to_vec()
+            [_, monad, ..] if raw.declares_monad() => {
+                let monad = self.name_at(raw, monad);
+                let qualified = |method| Name::at(&format!("{monad}.{method}"), monad.span());
+                vec![
+                    (qualified("unit"), Type::invalid()),
+                    (qualified("bind"), Type::invalid()),
+                ]
             }
-            _ if raw.declares_effect() => raw
-                .members()
-                .into_iter()
-                .map(|operation| (self.name_at(raw, operation), Type::invalid()))
-                .collect(),
-            _ if is_class => {
-                let methods = tokens
+            _ if raw.declares_effect() => raw.members().into_iter().map(untyped).collect(),
+            lexemes if self.declares_class(raw) => {
+                let methods = lexemes
                     .windows(2)
                     .filter(|pair| pair[0].token == Token::Lower && pair[1].token == Token::Colon);
-                methods
-                    .map(|pair| (self.name_at(raw, &pair[0]), Type::invalid()))
-                    .collect()
+                methods.map(|pair| untyped(&pair[0])).collect()
             }
             _ => Vec::new(),
-        };
-        let declared_type = match tokens {
-            [first, name, ..]
-                if first.token == Token::Type && name.token == Token::Upper
-                    || raw.declares_monad() =>
-            {
+        }
+    }
+
+    /// The name of the type, monad or class that the entry declares.
+    fn declared_type<'r>(&self, raw: &'r RawEntry) -> Option<&'r Lexeme> {
+        match &raw.lexemes[..] {
+            [first, name, ..] if first.token == Token::Type && name.token == Token::Upper => {
                 Some(name)
             }
-            _ if is_class => tokens
-                .iter()
-                .take_while(|lexeme| lexeme.token != Token::OpenBrace)
-                .filter(|lexeme| lexeme.token == Token::Upper)
-                .last(),
+            [_, name, ..] if raw.declares_monad() => Some(name),
+            lexemes if self.declares_class(raw) => {
+                let head = lexemes
+                    .iter()
+                    .take_while(|lexeme| lexeme.token != Token::OpenBrace);
+                head.filter(|lexeme| lexeme.token == Token::Upper).last()
+            }
             _ => None,
-        };
-        let declared_type = declared_type.map(|name| self.name_at(raw, name));
-        let scope = &mut self.session.state.scope;
-        declared_type
-            .into_iter()
-            .for_each(|name| scope.declare_failed_type(name));
-        terms
-            .into_iter()
-            .for_each(|(name, ty)| scope.declare_failed(name, ty));
+        }
     }
 
     /// The names of a `def` or a `let`, each with its type as far as that can be made out.
@@ -136,19 +136,15 @@ impl Turn<'_> {
             }
             _ => Vec::new(),
         };
-        let typed = |(number, head): (usize, &[Lexeme])| {
-            let inferred = inferred
-                .get(number)
-                .filter(|ty| !matches!(ty.kind(), crate::calculus::TypeKind::Gap(_)))
-                .cloned();
-            (
-                self.name_at(raw, &head[0]),
-                inferred
-                    .or_else(|| self.type_of_head(raw, head))
-                    .unwrap_or_else(Type::invalid),
-            )
-        };
-        heads.into_iter().enumerate().map(typed).collect()
+        let mut names = Vec::new();
+        for (number, head) in heads.into_iter().enumerate() {
+            let ty = match inferred.get(number) {
+                Some(ty) if !matches!(ty.kind(), TypeKind::Gap(_)) => ty.clone(),
+                _ => self.type_of_head(raw, head).unwrap_or_else(Type::invalid),
+            };
+            names.push((self.name_at(raw, &head[0]), ty));
+        }
+        names
     }
 
     /// The type of `def head = ???`.
@@ -180,7 +176,7 @@ impl Turn<'_> {
             .defined_types(binding.recursive)
     }
 
-    fn result_type(&self, computation: &crate::syntax::Expr) -> Option<Type> {
+    fn result_type(&self, computation: &Expr) -> Option<Type> {
         let mut checker = self.core().checker();
         let tree = checker.tree(&self.resolve(computation, Purpose::Run).ok()?.term, None);
         checker.result_of(&tree, Sequenced::Bound).ok()

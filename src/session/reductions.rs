@@ -1,5 +1,6 @@
 //! The commands that run the machine. None of them changes the store.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -8,8 +9,7 @@ use super::turn::Done;
 use super::{Error, Reply, TraceStep, Turn};
 use crate::calculus::{Kind, Location, Term, Type};
 use crate::machine::{Cursor, Machine, Note, Redex, Rule, Step, Strategy};
-use crate::reasoning::Excerpt;
-use crate::reasoning::{check_reduction, explain, reduction_graph, state_of};
+use crate::reasoning::{Excerpt, check_reduction, explain, reduction_graph, state_of};
 use crate::support::{Halt, Limit, Name, Spanned};
 use crate::syntax::{Expr, WrittenStep};
 use crate::typing::{Problem, RunTime, TypeError, Typed};
@@ -25,29 +25,33 @@ impl RunTime for Foreseen {
         }))))
     }
 
+    /// A name that the machine makes ends in `'` and a number.
     fn generated(&self, name: &Name) -> Option<Term> {
-        name.rsplit_once('\'')?
-            .1
-            .parse::<usize>()
-            .ok()
-            .map(|_| Term::opaque(name.clone(), Type::top()))
+        let (_, number) = name.rsplit_once('\'')?;
+        if number.parse::<usize>().is_err() {
+            return None;
+        }
+        Some(Term::opaque(name.clone(), Type::top()))
     }
 }
 
 /// A written step is not checked, so its holes are looked for here.
-fn finished(term: Term) -> Result<Term, TypeError> {
+fn without_holes(term: Term) -> Result<Term, TypeError> {
     let mut hole = None;
     term.walk(|part, _| {
-        hole = hole.or(matches!(part.kind(), Kind::Hole(_)).then(|| part.span()));
+        if hole.is_none() && matches!(part.kind(), Kind::Hole(_)) {
+            hole = Some(part.span());
+        }
         part.has_gap()
     });
-    hole.map_or(Ok(term), |span| {
-        Err(Problem::Hole {
+    match hole {
+        Some(span) => Err(Problem::Hole {
             expected: None,
             locals: Vec::new(),
         }
-        .at(span))
-    })
+        .at(span)),
+        None => Ok(term),
+    }
 }
 
 impl Turn<'_> {
@@ -87,10 +91,9 @@ impl Turn<'_> {
         };
         if let Some((Step { rule, label }, before)) = last {
             line.rule = Some(rule.name().to_owned());
-            line.label = label
-                .map(|label| Note::of(&label, &self.meter))
-                .transpose()?
-                .map(|note| note.text(&self.notation));
+            if let Some(label) = label {
+                line.label = Some(Note::of(&label, &self.meter)?.text(&self.notation));
+            }
             if self.exported.is_some() {
                 line.explanation = explain(&rule, &before, &machine.cursor.focus, &self.notation);
             }
@@ -112,9 +115,7 @@ impl Turn<'_> {
             *counts.entry(step.rule).or_default() += 1;
         }
         let mut counts: Vec<_> = counts.into_iter().collect();
-        counts.sort_by(|(rule, count), (other, more)| {
-            more.cmp(count).then(rule.name().cmp(other.name()))
-        });
+        counts.sort_by_cached_key(|(rule, count)| (Reverse(*count), rule.name().to_owned()));
         self.reply(Reply::Count(counts))
     }
 
@@ -149,7 +150,7 @@ impl Turn<'_> {
         resolver.run_time = Some(&Foreseen);
         steps
             .iter()
-            .map(|(arrow, term)| Ok((arrow.item.clone(), finished(resolver.term(term)?)?)))
+            .map(|(arrow, term)| Ok((arrow.item.clone(), without_holes(resolver.term(term)?)?)))
             .collect()
     }
 
@@ -166,14 +167,7 @@ impl Turn<'_> {
         } else {
             self.relation(start)?
         };
-        check_reduction(machine, &resolved, strategy, &self.meter)?.map_err(|wrong| {
-            let (arrow, target) = &steps[wrong.index];
-            Error::WrongStep {
-                wrong: Box::new(wrong),
-                written: arrow.item.clone(),
-                arrow: arrow.span,
-                target: target.span,
-            }
-        })
+        check_reduction(machine, &resolved, strategy, &self.meter)?
+            .map_err(|wrong| Error::wrong_step(wrong, steps))
     }
 }

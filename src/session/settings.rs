@@ -74,13 +74,12 @@ impl Setting {
 
     /// A limit's bound, as `:set` reads it.
     pub fn amount(limit: Limit, bound: usize) -> String {
-        let unit = UNITS.iter().find(|(_, size)| {
-            limit.counts_bytes() && bound >= *size && bound.is_multiple_of(*size)
-        });
-        unit.map_or_else(
-            || bound.to_string(),
-            |(name, size)| format!("{} {name}", bound / size),
-        )
+        for (name, size) in UNITS {
+            if limit.counts_bytes() && bound >= size && bound.is_multiple_of(size) {
+                return format!("{} {name}", bound / size);
+            }
+        }
+        bound.to_string()
     }
 }
 
@@ -134,27 +133,29 @@ impl Settings {
 
 /// Reads `5000`, `5,000`, `64 MiB`, `64MB` or `64m`.
 fn bound(limit: Limit, value: &str) -> Option<usize> {
-    let (digits, unit) = value.split_at(value.find(char::is_alphabetic).unwrap_or(value.len()));
-    let is_spelt = |name: &str| {
-        [name, &name.replace('i', ""), &name[..1]]
-            .iter()
-            .any(|way| way.eq_ignore_ascii_case(unit))
-    };
-    let size = match unit {
-        "" => 1,
-        _ => {
-            UNITS
-                .iter()
-                .find(|(name, _)| limit.counts_bytes() && is_spelt(name))?
-                .1
-        }
-    };
-    let bound = digits
-        .trim()
-        .replace([',', '_'], "")
-        .parse::<usize>()
-        .ok()?
-        .checked_mul(size)?;
     // Offsets into a source have 32 bits.
-    (bound > 0 && (limit != Limit::Input || bound <= 2 << 30)).then_some(bound)
+    const LARGEST_INPUT: usize = 2 << 30;
+    let (digits, unit) = value.split_at(value.find(char::is_alphabetic).unwrap_or(value.len()));
+    let mut bound: usize = digits.trim().replace([',', '_'], "").parse().ok()?;
+    if !unit.is_empty() {
+        if !limit.counts_bytes() {
+            return None;
+        }
+        bound = bound.checked_mul(unit_size(unit)?)?;
+    }
+    if bound == 0 || limit == Limit::Input && bound > LARGEST_INPUT {
+        return None;
+    }
+    Some(bound)
+}
+
+/// `MiB` may also be written `MB` or `M`, in either case.
+fn unit_size(unit: &str) -> Option<usize> {
+    for (name, size) in UNITS {
+        let spellings = [name, &name.replace('i', ""), &name[..1]];
+        if spellings.iter().any(|way| way.eq_ignore_ascii_case(unit)) {
+            return Some(size);
+        }
+    }
+    None
 }

@@ -46,6 +46,13 @@ impl Source {
         }
     }
 
+    /// The text below its comment, as a saved session has it.
+    pub fn with_doc(&self) -> String {
+        let comment = self.doc.lines().map(|line| format!("-- {line}\n"));
+        comment.collect::<String>() + &self.text
+    }
+
+    /// Whether the user wrote it. The prelude, and the source that stands for no place, are not theirs.
     pub fn is_users(&self) -> bool {
         self.line > 0 && !matches!(self.origin, Origin::Prelude(_))
     }

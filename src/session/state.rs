@@ -7,7 +7,7 @@ use crate::calculus::Location;
 use crate::calculus::print::{FindNarrowed, Notation, Outdated};
 use crate::effects::{Effect, Effects, InvalidEffect};
 use crate::languages::{Core, Languages};
-use crate::support::{List, Meter};
+use crate::support::{Limit, List, Meter, Name};
 use crate::syntax::Language;
 use crate::typing::{Checker, Resolver, Scope, Subtyping};
 
@@ -23,8 +23,9 @@ pub struct State {
     pub(super) is_symbolic: bool,
     /// Cells that a result has shown. The user may name them, so they are never collected.
     pub(super) shown_cells: List<Rc<Location>>,
-    /// The commands that set up the session, and then every entry that changed it.
+    /// The commands that give a new session the settings that this one began with.
     pub(super) opening: Rc<str>,
+    /// Every entry that has changed the session since.
     pub(super) journal: List<Rc<Source>>,
     /// The checksums of the saved sessions that the journal includes, and so may replace.
     pub(super) saves: List<u64>,
@@ -59,9 +60,9 @@ impl State {
         for (name, declared) in &before.terms {
             let is_replaced = self.scope.built_in(name).is_some() && declared.origin.is_known();
             if Outdated::is_numbered_from_one(name) {
-                self.scope
-                    .terms
-                    .extend(is_replaced.then(|| (name.clone(), declared.clone())));
+                if is_replaced {
+                    self.scope.terms.insert(name.clone(), declared.clone());
+                }
             } else if self.scope.built_in(name).is_none() {
                 self.scope.outdated.leave_uncounted(name);
             }
@@ -102,14 +103,10 @@ impl State {
     }
 
     /// Takes over one definition from `other`, and none of the names that it is defined from.
-    pub fn adopt(&mut self, name: &crate::support::Name, other: &State) {
-        self.scope.terms.extend(
-            other
-                .scope
-                .terms
-                .get(name)
-                .map(|declared| (name.clone(), declared.clone())),
-        );
+    pub fn adopt(&mut self, name: &Name, other: &State) {
+        if let Some(declared) = other.scope.terms.get(name) {
+            self.scope.terms.insert(name.clone(), declared.clone());
+        }
         self.languages.adopt(name, &other.languages);
     }
 
@@ -144,12 +141,11 @@ impl State {
             limits,
             ..
         } = self.settings;
-        let limit = limits.get(crate::support::Limit::Print);
+        let limit = limits.get(Limit::Print);
         Notation {
             unicode,
             explicit,
             outdated: self.scope.outdated.clone(),
-
             limit,
             meter: Some(meter.clone()),
             narrowed: Some(self.find_narrowed(meter)),

@@ -83,6 +83,11 @@ fn may_run_in_stepper(entry: &Entry) -> bool {
     }
 }
 
+/// Takes the next line if it is a request to the stepper, and gives it both as text and as parsed.
+pub fn next_request(entries: &mut Entries) -> Option<(String, Request)> {
+    entries.offer_line(|line| Some((line.to_owned(), Request::parse(line)?)))
+}
+
 impl Session {
     /// Whether a stepper is waiting for a request.
     pub fn is_stepping(&self) -> bool {
@@ -105,14 +110,7 @@ impl Session {
                 has_quit: true,
                 ..Summary::default()
             },
-            Some(Request::Command(text)) => {
-                Entries::of(&text).fold(Summary::default(), |summary, raw| {
-                    if summary.has_quit || summary.was_interrupted {
-                        return summary;
-                    }
-                    summary.then(self.run_in_stepper(&raw, &open, host))
-                })
-            }
+            Some(Request::Command(text)) => self.run_all_in_stepper(&text, &open, host),
             Some(request) => self.attempt(open.source, host, |turn| {
                 turn.answer_request(&mut open.stepper, &request)
             }),
@@ -131,6 +129,22 @@ impl Session {
             errors: summary.errors,
             ..Summary::default()
         }
+    }
+
+    fn run_all_in_stepper(
+        &mut self,
+        text: &str,
+        open: &OpenStepper,
+        host: &mut dyn Host,
+    ) -> Summary {
+        let mut summary = Summary::default();
+        for raw in Entries::of(text) {
+            summary = summary.then(self.run_in_stepper(&raw, open, host));
+            if summary.has_quit || summary.was_interrupted {
+                break;
+            }
+        }
+        summary
     }
 
     /// Runs a command with the store as the stepper has it. Only a changed setting lasts.
@@ -171,13 +185,10 @@ impl Session {
 
     /// Does nothing if none is open.
     pub fn close_stepper(&mut self, host: &mut dyn Host) {
-        for succeeded in self
-            .stepper
-            .take()
-            .into_iter()
-            .flat_map(|open| open.unended)
-        {
-            host.end(succeeded);
+        if let Some(open) = self.stepper.take() {
+            for succeeded in open.unended {
+                host.end(succeeded);
+            }
         }
     }
 
@@ -185,9 +196,7 @@ impl Session {
     /// Says how many of them failed.
     pub(super) fn take_requests(&mut self, entries: &mut Entries, host: &mut dyn Host) -> usize {
         let mut errors = 0;
-        while let Some((line, request)) =
-            entries.offer_line(|line| Some((line.to_owned(), Request::parse(line)?)))
-        {
+        while let Some((line, request)) = next_request(entries) {
             let was_stepping = self.is_stepping();
             errors += self.request(&line, host).errors;
             if request == Request::Quit || was_stepping && !self.is_stepping() {

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
-
-use crate::syntax::lines;
+use super::{Fence, fences, with_line_feeds};
 
 pub struct Exchange {
     pub entry: String,
@@ -16,48 +14,9 @@ pub struct Exchange {
     pub expected_lines: Range<usize>,
 }
 
-/// A fenced block of a Markdown text.
-pub struct Fence {
-    pub info: String,
-    pub text: String,
-    /// With the fences themselves.
-    pub bytes: Range<usize>,
-    /// Of the first line inside, counting from 1.
-    pub line: usize,
-}
-
-/// The text's lines must end in LF.
-pub fn fences(markdown: &str) -> Vec<Fence> {
-    let mut found = Vec::<Fence>::new();
-    let mut is_open = false;
-    let mut passed = (0, 2);
-    for (event, bytes) in Parser::new(markdown).into_offset_iter() {
-        match (event, found.last_mut()) {
-            (Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))), _) => {
-                passed = (
-                    bytes.start,
-                    passed.1 + markdown[passed.0..bytes.start].matches('\n').count(),
-                );
-                found.push(Fence {
-                    info: info.trim().to_owned(),
-                    text: String::new(),
-                    bytes,
-                    line: passed.1,
-                });
-                is_open = true;
-            }
-            (Event::Text(text), Some(fence)) if is_open => fence.text += &text,
-            (Event::End(TagEnd::CodeBlock), _) => is_open = false,
-            _ => {}
-        }
-    }
-    found
-}
-
 /// Each `moggi` block is one session.
 pub fn transcripts(markdown: &str) -> Vec<Vec<Exchange>> {
-    let markdown: String = lines(markdown).flat_map(|line| [line, "\n"]).collect();
-    fences(&markdown)
+    fences(&with_line_feeds(markdown))
         .iter()
         .filter(|fence| fence.info == "moggi")
         .map(Fence::exchanges)
@@ -69,7 +28,11 @@ impl Fence {
     pub fn exchanges(&self) -> Vec<Exchange> {
         let mut found: Vec<Exchange> = Vec::new();
         for (line, number) in self.text.lines().zip(self.line..) {
-            let continuation = line.strip_prefix("| ").or((line == "|").then_some(""));
+            let continuation = if line == "|" {
+                Some("")
+            } else {
+                line.strip_prefix("| ")
+            };
             match (line.strip_prefix("> "), continuation, found.last_mut()) {
                 (Some(entry), ..) => found.push(Exchange {
                     entry: entry.into(),
@@ -89,11 +52,11 @@ impl Fence {
             }
         }
         // A last line that is empty still counts, as a request to the stepper.
-        found.iter_mut().for_each(|exchange| {
-            exchange
-                .entry
-                .extend(exchange.entry.ends_with('\n').then_some('\n'))
-        });
+        for exchange in &mut found {
+            if exchange.entry.ends_with('\n') {
+                exchange.entry.push('\n');
+            }
+        }
         found
     }
 }
@@ -101,11 +64,9 @@ impl Fence {
 impl Exchange {
     /// Empty lines do not count. An error must be expected in so many words, and a warning need not be.
     pub fn is_met_by(&self, printed: &str, has_failed: bool) -> bool {
-        if let Some(code) = self
-            .expected
-            .first()
-            .and_then(|line| line.strip_prefix("error "))
-            .filter(|code| code.starts_with('['))
+        if let Some(first) = self.expected.first()
+            && let Some(code) = first.strip_prefix("error ")
+            && code.starts_with('[')
         {
             return has_failed && printed.contains(&format!("{code} Error"));
         }
@@ -117,13 +78,15 @@ impl Exchange {
         if !self.expected.iter().any(|line| line.contains("] Warning")) {
             drop_warnings(&mut printed);
         }
+        if has_failed && !self.expected.iter().any(|line| line.contains("Error")) {
+            return false;
+        }
         let runs: Vec<_> = self.expected.split(|line| line == "...").collect();
         let is_like = |pattern: &String, line: &&str| {
             let pieces: Vec<_> = pattern.split("...").map(str::as_bytes).collect();
             fits(&pieces, line.as_bytes(), |a, b| a == b)
         };
-        (!has_failed || self.expected.iter().any(|line| line.contains("Error")))
-            && fits(&runs, &printed, is_like)
+        fits(&runs, &printed, is_like)
     }
 }
 
@@ -157,14 +120,16 @@ fn fits<P, T>(runs: &[&[P]], whole: &[T], is_like: impl Fn(&P, &T) -> bool) -> b
             .iter()
             .all(|only| only.len() == whole.len() && is_at(only, 0));
     };
-    let after = |from: usize, run: &&[P]| {
-        (from..=whole.len())
-            .find(|at| is_at(run, *at))
-            .map(|at| at + run.len())
-    };
-    let end = middle
-        .iter()
-        .try_fold(first.len(), after)
-        .filter(|_| is_at(first, 0));
-    end.is_some_and(|end| end + last.len() <= whole.len() && is_at(last, whole.len() - last.len()))
+    if !is_at(first, 0) {
+        return false;
+    }
+    // Each run is taken as early as it can be, which leaves the most room for the others.
+    let mut end = first.len();
+    for run in middle {
+        let Some(start) = (end..=whole.len()).find(|at| is_at(run, *at)) else {
+            return false;
+        };
+        end = start + run.len();
+    }
+    end + last.len() <= whole.len() && is_at(last, whole.len() - last.len())
 }

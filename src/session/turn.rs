@@ -2,20 +2,19 @@
 
 use std::rc::Rc;
 
-use super::{Error, ErrorContext, Host, Reply, Session, State, Summary};
-use crate::calculus::print::Notation;
+use super::{Error, ErrorContext, Host, Misuse, Reply, Session, State, Summary};
+use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Term, Type, TypeKind};
 use crate::languages::Core;
 use crate::machine::Machine;
 use crate::support::{Meter, SourceId};
 use crate::syntax::{Answer, CoercionVerb, Command, Entry, RawEntry, TypeExpr, parse};
-use crate::typing::{Resolver, RunTime, Typed};
+use crate::typing::{Resolver, RunTime, Subsumption, Typed};
 
 /// One entry being run, with all that it may use.
 pub struct Turn<'a> {
     pub(super) session: &'a mut Session,
     pub(super) host: &'a mut dyn Host,
-
     pub(super) source: SourceId,
     pub meter: Rc<Meter>,
     pub notation: Notation,
@@ -79,6 +78,7 @@ impl<'a> Turn<'a> {
     }
 
     pub fn entry(&mut self, entry: &Entry) -> Done {
+        // An entry that may be saved cannot use a spelling such as `f'old1`.
         self.session.state.scope.admits_outdated = match entry {
             Entry::Command(command) => !matches!(command, Command::Coercion(CoercionVerb::Run, _)),
             _ => matches!(entry, Entry::Term(_)),
@@ -106,7 +106,7 @@ impl<'a> Turn<'a> {
         if self.session.loading.is_empty()
             && matches!(entry, Entry::Def(_) | Entry::Monad(_) | Entry::Command(_))
         {
-            self.host.offer(self.session).map_err(super::Misuse::Lab)?;
+            self.host.offer(self.session).map_err(Misuse::Lab)?;
         }
         Ok(())
     }
@@ -130,6 +130,17 @@ impl<'a> Turn<'a> {
             None => self.host.reply(reply, &notation),
         }
         Ok(self.meter.status()?)
+    }
+
+    pub(super) fn lines(&mut self, lines: impl IntoIterator<Item = impl Into<Text>>) -> Done {
+        self.reply(Reply::Lines(lines.into_iter().map(Into::into).collect()))
+    }
+
+    pub(super) fn verdict(&mut self, answer: &str, details: Vec<Text>) -> Done {
+        self.reply(Reply::Verdict {
+            answer: answer.into(),
+            details,
+        })
     }
 
     pub(super) fn report(&mut self, error: &Error) {
@@ -185,8 +196,7 @@ impl<'a> Turn<'a> {
             self.is_computation(&typed.ty)?,
             &self.state().effects,
         );
-        machine.cursor.subsumes =
-            self.state().settings.rules.subsumption == crate::typing::Subsumption::On;
+        machine.cursor.subsumes = self.state().settings.rules.subsumption == Subsumption::On;
         Ok(machine)
     }
 
@@ -194,22 +204,17 @@ impl<'a> Turn<'a> {
     /// `Top` may step to a computation, and from there on it has a computation's steps.
     pub fn relation(&self, typed: &Typed) -> Result<Machine, Error> {
         let mut machine = self.machine(typed)?;
-        if matches!(
-            self.state()
-                .subtyping(&self.meter)
-                .expose(&typed.ty)?
-                .shape(),
-            TypeKind::Top
-        ) {
+        let exposed = self.state().subtyping(&self.meter).expose(&typed.ty)?;
+        if matches!(exposed.shape(), TypeKind::Top) {
             let state = self.state().clone();
             let meter = self.meter.clone();
             machine.has_become_computation = Some(Rc::new(move |term| {
                 let mut checker = state.checker(&meter);
-                let ty = checker
-                    .type_of(term)
-                    .ok()
-                    .and_then(|typed| checker.subtyping.expose(&typed.ty).ok());
-                ty.is_some_and(|ty| ty.result().is_some())
+                let Ok(typed) = checker.type_of(term) else {
+                    return false;
+                };
+                let exposed = checker.subtyping.expose(&typed.ty);
+                exposed.is_ok_and(|ty| ty.result().is_some())
             }));
         }
         Ok(machine)

@@ -14,7 +14,7 @@ use crate::reasoning::Request;
 use crate::render::{Style, json};
 use crate::session::{
     Document, Error, ErrorContext, File, FileError, Host, Origin, Reply, Session, SilentHost,
-    Source, State, transcripts,
+    Source, State, next_request, transcripts,
 };
 use crate::syntax::{Entries, RawEntry};
 
@@ -126,8 +126,7 @@ pub fn copy_of(session: &Session) -> Session {
 fn requests_after(raw: &RawEntry, entries: &mut Entries) -> Vec<String> {
     let mut requests = Vec::new();
     while raw.is_step()
-        && let Some((line, request)) =
-            entries.offer_line(|line| Some((line.to_owned(), Request::parse(line)?)))
+        && let Some((line, request)) = next_request(entries)
     {
         requests.push(line);
         if request == Request::Quit {
@@ -139,12 +138,8 @@ fn requests_after(raw: &RawEntry, entries: &mut Entries) -> Vec<String> {
 
 /// Tells the page how to bring its copy of the journal up to date.
 fn emit_journal(state: &State, earlier: &State) {
-    let text = |entry: &&Source| {
-        let doc = entry.doc.lines().map(|line| format!("-- {line}\n"));
-        doc.collect::<String>() + &entry.text
-    };
     let (kept, added) = state.history_since(earlier);
-    let added: Vec<_> = added.iter().map(text).collect();
+    let added: Vec<_> = added.into_iter().map(Source::with_doc).collect();
     emit(json!({"kind": "journal", "kept": kept, "added": added}));
 }
 

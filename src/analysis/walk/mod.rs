@@ -20,10 +20,10 @@ pub struct Walk<'a> {
     pub phrases: Vec<Phrase<'a>>,
     /// What a command assumes before its `|-`.
     context: &'a [Parameter],
-    /// For each spelling of a term, and of a type: the binders around the present place, and whether each is local.
-    bound: FxHashMap<(Name, bool), Vec<(Span, bool)>>,
+    /// For each name: the binders around the present place, innermost last, and whether each is local.
+    bound: FxHashMap<(Name, Sort), Vec<(Span, bool)>>,
     /// The keys of `bound`, innermost last.
-    stack: Vec<(Name, bool)>,
+    stack: Vec<(Name, Sort)>,
     /// ML's type variables that nothing binds stand for one type throughout the entry.
     implicit: FxHashMap<Name, Span>,
 }
@@ -79,7 +79,7 @@ impl<'a> Walk<'a> {
     }
 
     fn refer(&mut self, name: &Name, span: Span, sort: Sort) {
-        let key = (name.clone(), sort == Sort::Type);
+        let key = (name.clone(), sort);
         let (origin, is_local) = match self.bound.get(&key).and_then(|binders| binders.last()) {
             Some((binder, is_local)) => (Some(*binder), *is_local),
             None if sort == Sort::Type && !name.starts_with(char::is_uppercase) => (
@@ -99,7 +99,7 @@ impl<'a> Walk<'a> {
         if name.is_wildcard() || name.is_empty() {
             return;
         }
-        let key = (name.clone(), sort == Sort::Type);
+        let key = (name.clone(), sort);
         let binders = self.bound.entry(key.clone()).or_default();
         binders.push((name.span(), is_local));
         self.stack.push(key);

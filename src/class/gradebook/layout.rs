@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::sheet::Sheet;
-use crate::class::Platform;
-use crate::class::roster::pattern;
+use crate::class::{Platform, pattern};
 
 pub struct Layout {
     pub platform: Platform,

@@ -106,11 +106,13 @@ impl Sheet {
             let cells = &self.rows[row];
             let nearest = &cells[column.min(cells.len() - 1)].place;
             let missing = (column + 1).saturating_sub(cells.len());
-            text += &self.text[kept_from..if missing == 0 {
+            // A row that is too short gets empty cells after its last.
+            let kept_to = if missing == 0 {
                 nearest.start
             } else {
                 nearest.end
-            }];
+            };
+            text += &self.text[kept_from..kept_to];
             text.extend(std::iter::repeat_n(char::from(self.separator), missing));
             if self.text[nearest.clone()].starts_with('"')
                 || value.contains([self.separator.into(), '"'])

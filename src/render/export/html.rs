@@ -2,12 +2,12 @@
 
 use serde_json::Value;
 
-use super::super::json;
-use super::super::replies::{graph_summary, node_state};
-use super::super::style::{clipped, defused};
 use super::Part;
 use crate::calculus::print::{Notation, Text};
 use crate::reasoning::Graph;
+use crate::render::json;
+use crate::render::replies::{graph_summary, node_state};
+use crate::render::{clipped, defused};
 use crate::session::{Document, Proof, TraceStep};
 
 const STYLE: &str = concat!(include_str!("page.css"), include_str!("pictures.css"));
@@ -23,16 +23,14 @@ fn escaped(text: &str) -> String {
 
 fn marked(text: &Text) -> String {
     let line = text.as_str();
-    text.focus().map_or_else(
-        || escaped(line),
-        |focus| {
-            format!(
-                "{}<mark>{}</mark>{}",
-                escaped(&line[..focus.start]),
-                escaped(&line[focus.clone()]),
-                escaped(&line[focus.end..])
-            )
-        },
+    let Some(focus) = text.focus() else {
+        return escaped(line);
+    };
+    format!(
+        "{}<mark>{}</mark>{}",
+        escaped(&line[..focus.start]),
+        escaped(&line[focus.clone()]),
+        escaped(&line[focus.end..])
     )
 }
 
@@ -81,13 +79,12 @@ fn derivation(proof: &Proof) -> String {
             escaped(line.judgement.as_str())
         );
         let next_depth = proof.0.get(number + 1).map_or(0, |next| next.depth);
-        page += &match line.depth.checked_sub(next_depth) {
-            None => format!("<details open><summary>{content}</summary>\n"),
-            Some(closed) => format!(
-                "<div class=\"axiom\">{content}</div>{}\n",
-                "</details>".repeat(closed)
-            ),
-        };
+        if next_depth > line.depth {
+            page += &format!("<details open><summary>{content}</summary>\n");
+        } else {
+            let closings = "</details>".repeat(line.depth - next_depth);
+            page += &format!("<div class=\"axiom\">{content}</div>{closings}\n");
+        }
     }
     page
 }

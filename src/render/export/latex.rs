@@ -2,11 +2,11 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::super::replies::{graph_summary, node_state};
-use super::super::style::clipped;
 use super::Part;
 use crate::calculus::print::{Notation, Text};
 use crate::reasoning::Graph;
+use crate::render::clipped;
+use crate::render::replies::{graph_summary, node_state};
 use crate::session::{Document, Proof, TraceStep};
 
 const PREAMBLE: &str = r"\documentclass{article}
@@ -23,6 +23,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 const LONGEST_TEXT: usize = 3000;
 const LINE: usize = 130;
 
+/// Each character is followed by the name of its command.
 const SYMBOLS: &str = "λ lambda Λ Lambda → to ⇐ Leftarrow ⇒ Rightarrow ∀ forall μ mu ⊤ top ⊥ bot × times ⊢ \
                        vdash … ldots ≤ le ∧ land ∘ circ α alpha β beta γ gamma δ delta ε varepsilon ζ zeta \
                        η eta θ theta ι iota κ kappa ν nu ξ xi π pi ρ rho σ sigma ς varsigma τ tau υ upsilon \
@@ -48,39 +49,37 @@ fn character(c: char) -> String {
         'ß' => return "\\ss{}".into(),
         _ => {}
     }
-    if let Some(name) = SYMBOLS
+    let symbol = SYMBOLS
         .split(' ')
         .skip_while(|word| !word.starts_with(c))
-        .nth(1)
-    {
+        .nth(1);
+    if let Some(name) = symbol {
         return format!("$\\{name}$");
     }
-    let accent = |mark| {
-        ACCENTS
-            .iter()
-            .find(|(known, _)| *known == mark)
-            .map(|(_, command)| command)
-    };
-    match std::iter::once(c).nfd().collect::<Vec<_>>()[..] {
-        [letter, mark] if letter.is_ascii_alphabetic() && accent(mark).is_some() => {
-            format!("\\{}{{{letter}}}", accent(mark).unwrap_or(&'^'))
-        }
-        // pdflatex has no font for it.
-        _ => format!("$\\langle$U+{:04X}$\\rangle$", c as u32),
+    let parts: Vec<char> = std::iter::once(c).nfd().collect();
+    if let [letter, mark] = parts[..]
+        && letter.is_ascii_alphabetic()
+        && let Some((_, command)) = ACCENTS.iter().find(|(known, _)| *known == mark)
+    {
+        return format!("\\{command}{{{letter}}}");
     }
+    // pdflatex has no font for it.
+    format!("$\\langle$U+{:04X}$\\rangle$", c as u32)
 }
 
+/// A long run without spaces gets places at which a line may be broken.
 fn code(text: &str) -> String {
-    let mut unbroken = 0;
-    let pieces = clipped(text, LONGEST_TEXT)
-        .chars()
-        .collect::<Vec<_>>()
-        .into_iter()
-        .map(|c| {
-            unbroken = if c == ' ' { 0 } else { (unbroken + 1) % 40 };
-            character(c) + if unbroken == 39 { "\\allowbreak{}" } else { "" }
-        });
-    format!("\\mog{{{}}}", pieces.collect::<String>())
+    const LONGEST_RUN: usize = 40;
+    let mut escaped = String::new();
+    let mut run = 0;
+    for c in clipped(text, LONGEST_TEXT).chars() {
+        escaped += &character(c);
+        run = if c == ' ' { 0 } else { run + 1 };
+        if run % LONGEST_RUN == LONGEST_RUN - 1 {
+            escaped += "\\allowbreak{}";
+        }
+    }
+    format!("\\mog{{{escaped}}}")
 }
 
 fn table(rows: impl Iterator<Item = [String; 3]>) -> String {
@@ -130,6 +129,13 @@ fn graph(graph: &Graph, notation: &Notation) -> String {
     format!("{}\n{}", graph_summary(graph), table(rows))
 }
 
+/// Of a tree, in characters and in inferences.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Size {
+    width: usize,
+    height: usize,
+}
+
 /// A derivation, cut into named trees that each fit the page.
 struct Trees<'a> {
     proof: &'a Proof,
@@ -142,41 +148,45 @@ struct Trees<'a> {
 impl Trees<'_> {
     const MOST_PREMISES: usize = 5;
     const TALLEST: usize = 14;
-    const NAME_WIDTH: usize = 8;
+    /// Between two premises.
+    const GAP: usize = 4;
+    /// Of the name that stands for a tree which is cut off.
+    const NAME: Size = Size {
+        width: 8,
+        height: 0,
+    };
 
     fn cut(proof: &Proof) -> Trees<'_> {
         let premises = proof.premises();
         let count = proof.0.len();
         let mut is_cut = vec![false; count];
-        let mut sizes = vec![(0, 0); count];
-        for number in (0..count).rev() {
+        let mut sizes = vec![Size::default(); count];
+        // Premises come after their conclusion, so going backwards they are measured first.
+        for (number, line) in proof.0.iter().enumerate().rev() {
             let mut above = premises[number].clone();
             above.sort_by_key(|premise| sizes[*premise]);
-            let rule = proof.0[number].rule.len();
-            let width = |sizes: &[(usize, usize)], indices: &[usize]| {
-                indices
+            let width_above = |sizes: &[Size]| {
+                let widths = above
                     .iter()
-                    .map(|premise| sizes[*premise].0 + 4)
-                    .sum::<usize>()
-                    + rule
+                    .map(|premise| sizes[*premise].width + Self::GAP);
+                widths.sum::<usize>() + line.rule.len()
             };
+            // The widest premises are cut off first, until the others fit.
             for &premise in above.iter().rev() {
                 if above.len() > Self::MOST_PREMISES
-                    || sizes[premise].1 >= Self::TALLEST
-                    || width(&sizes, &above) > LINE
+                    || sizes[premise].height >= Self::TALLEST
+                    || width_above(&sizes) > LINE
                 {
-                    (is_cut[premise], sizes[premise]) = (true, (Self::NAME_WIDTH, 0));
+                    is_cut[premise] = true;
+                    sizes[premise] = Self::NAME;
                 }
             }
-            let line_width = proof.0[number].judgement.as_str().chars().count().min(LINE) + rule;
-            sizes[number] = (
-                line_width.max(width(&sizes, &above)),
-                1 + above
-                    .iter()
-                    .map(|premise| sizes[*premise].1)
-                    .max()
-                    .unwrap_or(0),
-            );
+            let line_width = line.judgement.as_str().chars().count().min(LINE) + line.rule.len();
+            let tallest = above.iter().map(|premise| sizes[*premise].height).max();
+            sizes[number] = Size {
+                width: line_width.max(width_above(&sizes)),
+                height: 1 + tallest.unwrap_or(0),
+            };
         }
         Trees {
             proof,

@@ -85,28 +85,62 @@ impl Words<'_> {
 
     fn blamed(&self, diagnostic: Diagnostic, blame: &Blame) -> Diagnostic {
         match blame {
-            Blame::Branch { span, found, expected } => {
-                let message = format!("this branch has type {}, but {} is wanted", self.ty(found), self.ty(expected));
+            Blame::Branch {
+                span,
+                found,
+                expected,
+            } => {
+                let message = format!(
+                    "this branch has type {}, but {} is wanted",
+                    self.ty(found),
+                    self.ty(expected)
+                );
                 Diagnostic::new(diagnostic.code, message)
                     .label(*span, format!("this has type {}", self.ty(found)))
                     .label(expected.span(), "the type is required here")
                     .help("every branch must have the type that is wanted of the whole")
             }
-            Blame::Join(branches) => self
-                .with_branches(diagnostic, branches)
-                .note("the `Top` is the join of these branches, which have nothing else in common".to_owned()),
+            Blame::Join(branches) => self.with_branches(diagnostic, branches).note(
+                "the `Top` is the join of these branches, which have nothing else in common"
+                    .to_owned(),
+            ),
             Blame::Cell { span, contents } => diagnostic
-                .label(*span, format!("this made it a cell for {}", self.ty(contents)))
-                .help("a cell keeps the type of its first contents: to hold more, allocate it with `new @A t`"),
+                .label(
+                    *span,
+                    format!("this made it a cell for {}", self.ty(contents)),
+                )
+                .help(
+                    "a cell keeps the type of its first contents: to hold more, allocate it with \
+                     `new @A t`",
+                ),
             Blame::DefinedCell { name, origin } => diagnostic
-                .label(*origin, "this names the computation, which makes a new cell at each use")
-                .help(format!("make the cell once: write the entry `let {name} <= new ...` in place of the `def`")),
-            Blame::Forgetful { name, origin, label, result } => {
+                .label(
+                    *origin,
+                    "this names the computation, which makes a new cell at each use",
+                )
+                .help(format!(
+                    "make the cell once: write the entry `let {name} <= new ...` in place of the \
+                     `def`"
+                )),
+            Blame::Forgetful {
+                name,
+                origin,
+                label,
+                result,
+            } => {
                 let bound = self.notation.ty(result);
                 diagnostic
-                    .label(*origin, format!("the result type of {} forgets {}", quoted(name), quoted(label)))
+                    .label(
+                        *origin,
+                        format!(
+                            "the result type of {} forgets {}",
+                            quoted(name),
+                            quoted(label)
+                        ),
+                    )
                     .help(format!(
-                        "keep the argument's own type with a bound: `def {name} @(X <: {bound}) (p: X) = ...`"
+                        "keep the argument's own type with a bound: `def {name} @(X <: {bound}) \
+                         (p: X) = ...`"
                     ))
             }
         }
@@ -123,35 +157,55 @@ impl Words<'_> {
         match kind {
             SurpriseKind::JoinAtTop(branches) => self
                 .with_branches(warning("these branches join only at `Top`"), branches)
-                .note("nothing can be done with a `Top`, and a computation of that type is never run".to_owned())
-                .help("give the branches one type, with tags if they are of two kinds; or write `as Top`"),
+                .note(
+                    "nothing can be done with a `Top`, and a computation of that type is never run"
+                        .to_owned(),
+                )
+                .help(
+                    "give the branches one type, with tags if they are of two kinds; or write `as \
+                     Top`",
+                ),
             SurpriseKind::TypeAsTags => warning("this is a type, and is read here as tags")
                 .label(*span, "this is a value of a variant")
-                .help("a type argument is written `f @A`; `:info` and `:sub` answer questions about types"),
-            SurpriseKind::AngleBrackets => warning("this is a variant type with one tag, and not a type argument")
-                .label(*span, "here")
-                .help("a type's arguments follow it without brackets, as in `List Int`"),
+                .help(
+                    "a type argument is written `f @A`; `:info` and `:sub` answer questions about \
+                     types",
+                ),
+            SurpriseKind::AngleBrackets => {
+                warning("this is a variant type with one tag, and not a type argument")
+                    .label(*span, "here")
+                    .help("a type's arguments follow it without brackets, as in `List Int`")
+            }
             SurpriseKind::BooleanTag => warning("this is a tag, and not a Boolean")
                 .label(*span, "here")
                 .help("the Booleans are `true` and `false`"),
             SurpriseKind::ForeignTag(ours) => warning("this is a new tag, and makes no `Option`")
                 .label(*span, "here")
-                .help(format!("write `{ours}`, or declare a type that has this tag")),
-            SurpriseKind::NameAsTag(tag) => warning(&format!("this is a name, and not the tag `{tag}`"))
-                .label(*span, "this matches anything")
-                .help("a tag begins with a capital; to match anything, write `_`"),
+                .help(format!(
+                    "write `{ours}`, or declare a type that has this tag"
+                )),
+            SurpriseKind::NameAsTag(tag) => {
+                warning(&format!("this is a name, and not the tag `{tag}`"))
+                    .label(*span, "this matches anything")
+                    .help("a tag begins with a capital; to match anything, write `_`")
+            }
             SurpriseKind::InnerCase => warning("this arm belongs to the inner `case`")
                 .label(*span, "here")
                 .help("put the inner `case` in parentheses"),
-            SurpriseKind::AfterElse => warning("this runs after the whole `if`, and not only after the `else`")
-                .label(*span, "here")
-                .help("put the branch in parentheses, or the whole `if`"),
+            SurpriseKind::AfterElse => {
+                warning("this runs after the whole `if`, and not only after the `else`")
+                    .label(*span, "here")
+                    .help("put the branch in parentheses, or the whole `if`")
+            }
             SurpriseKind::DefinedCell => warning("this makes a new cell at each use of the name")
                 .label(*span, "`def` does not run this")
                 .help("write the entry `let x <= new ...`"),
-            SurpriseKind::HidesType(name) => warning(&format!("this hides {}, the type of computations", quoted(name)))
-                .label(*span, "here")
-                .help("choose another name"),
+            SurpriseKind::HidesType(name) => warning(&format!(
+                "this hides {}, the type of computations",
+                quoted(name)
+            ))
+            .label(*span, "here")
+            .help("choose another name"),
         }
     }
 }

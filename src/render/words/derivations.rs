@@ -91,7 +91,8 @@ impl Words<'_> {
                 let (what, why) = match construct {
                     Construct::CellConversion => (
                         "a conversion between `Ref` types",
-                        "their contents are equivalent, but not the same, and a cell cannot be converted",
+                        "their contents are equivalent, but not the same, and a cell cannot be \
+                         converted",
                     ),
                     Construct::Handler => (
                         "a handler",
@@ -103,7 +104,8 @@ impl Words<'_> {
                     ),
                     Construct::TopAsBound => (
                         "`Top` for a variable that is a bound under `Ref` or `mu`",
-                        "that quantifier takes a conversion, and the one that it must equal takes none",
+                        "that quantifier takes a conversion, and the one that it must equal takes \
+                         none",
                     ),
                     Construct::PolymorphicRecursion => (
                         "a `forall` inside a recursive subtyping",
@@ -115,11 +117,13 @@ impl Words<'_> {
                     ),
                     Construct::LocalRecursion => (
                         "a `let rec` that is mutual or structural",
-                        "the coercion calculus has `fix` alone; define the functions with `def rec`",
+                        "the coercion calculus has `fix` alone; define the functions with `def \
+                         rec`",
                     ),
                     Construct::EquiRecursion => (
                         "equi-recursive subtyping",
-                        "the coercion calculus has the Amber rule, which does not relate these `mu` types",
+                        "the coercion calculus has the Amber rule, which does not relate these \
+                         `mu` types",
                     ),
                 };
                 Diagnostic::new(

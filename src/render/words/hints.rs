@@ -10,8 +10,9 @@ impl Words<'_> {
         let diagnostic = with_hint(diagnostic, hint);
         let text = self.text(span);
         match hint {
-                        Hint::WiderHandler(ty) => diagnostic.help(format!(
-                "the handler's type comes from its result and the clauses that do not resume; after its `}}`, write `as {}`",
+            Hint::WiderHandler(ty) => diagnostic.help(format!(
+                "the handler's type comes from its result and the clauses that do not resume; \
+                 after its `}}`, write `as {}`",
                 self.notation.ty(ty)
             )),
             Hint::MissingReturn => diagnostic.edit(span, format!("[{text}]")),
@@ -45,7 +46,8 @@ fn with_hint(diagnostic: Diagnostic, hint: &Hint) -> Diagnostic {
                 ));
         }
         Hint::ComputationAsValue { bound_at: None } => {
-            "this is a computation, not its result: run it first, with `let x <= ... in`, and use `x` here"
+            "this is a computation, not its result: run it first, with `let x <= ... in`, and use \
+             `x` here"
         }
         Hint::MissingReturn => "a computation is wanted, and this is a value: put it in `[ ]`",
         Hint::WiderHandler(_) => return diagnostic,
@@ -73,7 +75,8 @@ fn with_hint(diagnostic: Diagnostic, hint: &Hint) -> Diagnostic {
         }
         Hint::NeedsShow => "`show n` is the text of a number",
         Hint::NeedsMu => {
-            "an alias cannot name itself; a recursive type is written `mu X. ...`, with `X` for itself"
+            "an alias cannot name itself; a recursive type is written `mu X. ...`, with `X` for \
+             itself"
         }
     };
     diagnostic.help(help)

@@ -6,6 +6,7 @@ mod derivations;
 mod effects;
 mod hints;
 mod languages;
+mod mismatch;
 mod programs;
 mod reductions;
 mod subtyping;
@@ -21,7 +22,7 @@ use crate::calculus::print::Notation;
 use crate::calculus::{Term, Type};
 use crate::languages::LanguageError;
 use crate::session::{Code, Error, ErrorContext};
-use crate::support::Name;
+use crate::support::{Name, Span};
 
 /// The most bytes of a type or a term in a message.
 const BRIEF: usize = 240;
@@ -100,11 +101,10 @@ pub fn diagnose(error: &Error, context: &ErrorContext) -> Vec<Diagnostic> {
         Error::Misuse(misuse) => commands::misuse(misuse),
         Error::Bug(message) => bug(message),
     };
-    vec![if diagnostic.labels.is_empty() {
-        diagnostic.label(context.entry, "in this entry")
-    } else {
-        diagnostic
-    }]
+    if diagnostic.labels.is_empty() {
+        return vec![diagnostic.label(context.entry, "in this entry")];
+    }
+    vec![diagnostic]
 }
 
 impl Words<'_> {
@@ -113,7 +113,7 @@ impl Words<'_> {
     }
 
     /// The user's text at `span`.
-    fn text(&self, span: crate::support::Span) -> &str {
+    fn text(&self, span: Span) -> &str {
         self.context
             .sources
             .get(span.source)

@@ -1,9 +1,12 @@
 //! Errors about patterns, holes, omitted types, data and recursion.
 
 use super::{Diagnostic, Words, listed, quoted};
-use crate::calculus::{Kind, Operator, Pattern, PatternKind, Site, Term, Type, TypeKind};
+use crate::calculus::{
+    Kind, Operator, Pattern, PatternKind, Primitive, Site, Term, Type, TypeKind,
+};
 use crate::session::Code;
 use crate::support::{Name, Span};
+use crate::typing::RecursiveTypes;
 
 impl Words<'_> {
     pub(super) fn unannotated_parameter(&self, expected: Option<&Type>, span: Span) -> Diagnostic {
@@ -15,10 +18,9 @@ impl Words<'_> {
         .label(span, "here")
         .note(match expected {
             Some(ty) => format!("its place expects {}, which is not a function", self.ty(ty)),
-            None => {
-                "a type may be left out only where an annotation, a result type or a call gives it"
-                    .into()
-            }
+            None => "a type may be left out only where an annotation, a result type or a call \
+                     gives it"
+                .into(),
         })
         .help(format!(
             "write it with its type, as in `({}: Int)`; `:lang ml` infers such types",
@@ -45,13 +47,11 @@ impl Words<'_> {
                 "its place does not say with what type".into(),
             ),
         };
-        let local = |diagnostic: Diagnostic, (name, ty): &(Name, Type)| {
-            diagnostic.note(format!("it can use `{name} : {}`", self.notation.ty(ty)))
-        };
-        locals.iter().fold(
-            Diagnostic::new(Code::Hole, message).label(span, label),
-            local,
-        )
+        let mut diagnostic = Diagnostic::new(Code::Hole, message).label(span, label);
+        for (name, ty) in locals {
+            diagnostic = diagnostic.note(format!("it can use `{name} : {}`", self.notation.ty(ty)));
+        }
+        diagnostic
     }
 
     pub(super) fn not_exhaustive(
@@ -69,14 +69,22 @@ impl Words<'_> {
         let missed = listed(missed.iter().map(value), "or");
         let note = format!("it takes apart a value of type {}", self.ty(subject));
         match site {
-            Site::Case => Diagnostic::new(Code::NotExhaustive, format!("there is no arm for {missed}"))
-                .label(span, "in this `case`")
-                .note(note)
-                .help("add an arm for each, or `| _ => ...`"),
-            Site::Let | Site::Parameter => Diagnostic::new(Code::NotExhaustive, format!("this pattern does not match {missed}"))
-                .label(span, "here")
-                .note(note)
-                .help("outside a `case`, a pattern must match every value: use `case`, with an arm for the rest"),
+            Site::Case => {
+                Diagnostic::new(Code::NotExhaustive, format!("there is no arm for {missed}"))
+                    .label(span, "in this `case`")
+                    .note(note)
+                    .help("add an arm for each, or `| _ => ...`")
+            }
+            Site::Let | Site::Parameter => Diagnostic::new(
+                Code::NotExhaustive,
+                format!("this pattern does not match {missed}"),
+            )
+            .label(span, "here")
+            .note(note)
+            .help(
+                "outside a `case`, a pattern must match every value: use `case`, with an arm for \
+                 the rest",
+            ),
         }
     }
 
@@ -99,12 +107,10 @@ impl Words<'_> {
             (PatternKind::Tag(tag, _), _) if matches!(tag.as_str(), "True" | "False") => {
                 Some("the Booleans are `true` and `false`; with a capital this is a tag")
             }
-            (PatternKind::Unfold(_), TypeKind::Primitive(crate::calculus::Primitive::String)) => {
+            (PatternKind::Unfold(_), TypeKind::Primitive(Primitive::String)) => {
                 Some("`chars s` is the list of a string's characters")
             }
-            (_, TypeKind::Mu { .. })
-                if self.context.rules.recursion == crate::typing::RecursiveTypes::Iso =>
-            {
+            (_, TypeKind::Mu { .. }) if self.context.rules.recursion == RecursiveTypes::Iso => {
                 Some("under `:set recursion iso`, a `mu` type is opened with `unfold t`")
             }
             _ => None,
@@ -164,9 +170,16 @@ impl Words<'_> {
                 "here",
             ),
         };
-        let rule = match has_variant {
-            true => "a pure recursion must always pass, for one and the same parameter, a part of it that a `case` found under a tag".into(),
-            false => format!("a pure recursion goes down a variant, such as a list, and {} has no such parameter", quoted(function)),
+        let rule = if has_variant {
+            "a pure recursion must always pass, for one and the same parameter, a part of it that \
+             a `case` found under a tag"
+                .into()
+        } else {
+            format!(
+                "a pure recursion goes down a variant, such as a list, and {} has no such \
+                 parameter",
+                quoted(function)
+            )
         };
         let monadic = listed(
             results
@@ -174,21 +187,27 @@ impl Words<'_> {
                 .map(|result| self.ty(&Type::monad(result.clone()))),
             "and",
         );
-        let diagnostic = Diagnostic::new(Code::NotPointed, message).label(span, label);
-        let declared = |diagnostic: Diagnostic, result: &Type| match result.span().source
-            == span.source
-        {
-            true => diagnostic.label(result.span(), format!("{} is not pointed", self.ty(result))),
-            false => diagnostic,
-        };
-        results.iter().fold(diagnostic, declared)
-            .note(rule)
-            .help(format!("any other recursion is an effect: write the result type {monadic}, and put the results in `[ ]`"))
+        let mut diagnostic = Diagnostic::new(Code::NotPointed, message).label(span, label);
+        for result in results {
+            if result.span().source == span.source {
+                diagnostic =
+                    diagnostic.label(result.span(), format!("{} is not pointed", self.ty(result)));
+            }
+        }
+        diagnostic.note(rule).help(format!(
+            "any other recursion is an effect: write the result type {monadic}, and put the \
+             results in `[ ]`"
+        ))
     }
 }
 
-const WHAT_DATA_ARE: &str = "data are numbers, Booleans, strings, and records and variants of data; functions, computations, cells and `Top` are not";
+const WHAT_DATA_ARE: &str = "data are numbers, Booleans, strings, and records and variants of \
+                             data; functions, computations, cells and `Top` are not";
 
 fn variable_help(ty: &Type) -> Option<String> {
-    (ty.levels() > 0).then(|| "a type variable counts as its bound: give it one, as in `@(X <: Int)`, or pass a function that does the work".into())
+    (ty.levels() > 0).then(|| {
+        "a type variable counts as its bound: give it one, as in `@(X <: Int)`, or pass a function \
+         that does the work"
+            .into()
+    })
 }

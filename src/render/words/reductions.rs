@@ -1,12 +1,12 @@
 //! Errors that arise while a term runs, or while a written reduction is checked.
 
-use super::super::help::purpose;
-use super::super::outcome_text;
 use super::{Diagnostic, Words, did_you_mean, listed, quoted};
 use crate::calculus::{EffectId, Kind};
 use crate::effects::{Fault, Outcome};
 use crate::machine::Rule;
 use crate::reasoning::{Miss, WrongStep};
+use crate::render::help::purpose;
+use crate::render::outcome_text;
 use crate::session::{Code, Setting};
 use crate::support::{Halt, Limit, Name, Span, nearest};
 use crate::syntax::WrittenStep;
@@ -93,6 +93,32 @@ impl Words<'_> {
         .note("the store and the names are as they were".to_owned())
     }
 
+    /// A help for a step that names a rule with no redex: the redex may be out of reach, or the name misspelt.
+    fn why_inapplicable(&self, rule: &str, wrong: &WrongStep) -> Option<String> {
+        let is_about_let = ["beta.let", "eta.let", "assoc"].contains(&rule);
+        let is_about_constant = rule == "fix" || self.context.effects.has_rule(rule);
+        let has_let = || {
+            wrong
+                .from
+                .any(|part| matches!(part.kind(), Kind::Bind { .. }))
+        };
+        let has_constant = || wrong.from.any(|part| part.global_name().is_some());
+        if is_about_let && has_let() || is_about_constant && has_constant() {
+            return Some(format!(
+                "`{rule}` applies only in an evaluation context: not under a lambda, inside `[ \
+                 ]`, in an argument or right of an `in`"
+            ));
+        }
+        if Rule::PURE.iter().any(|known| known.name() == rule) {
+            return None;
+        }
+        let possible = wrong.possible.iter().map(|(known, _)| known);
+        did_you_mean(&nearest(
+            rule,
+            Rule::PURE.iter().chain(possible).map(Rule::name),
+        ))
+    }
+
     pub(super) fn wrong_step(
         &self,
         wrong: &WrongStep,
@@ -106,11 +132,11 @@ impl Words<'_> {
             miss,
             possible,
         } = wrong;
-        let named = if let WrittenStep::By(rule) = written {
-            Some(rule)
-        } else {
-            None
+        let named = match written {
+            WrittenStep::By(rule) => Some(rule.as_str()),
+            _ => None,
         };
+        let applies = |rule: &str| possible.iter().any(|(known, _)| known.name() == rule);
         let reason = match (miss, named) {
             (Miss::OtherRule(rule), _) => {
                 format!("the term is right, but the rule is `{}`", rule.name())
@@ -122,9 +148,7 @@ impl Words<'_> {
             (Miss::OtherOrder, _) => {
                 "the relation allows it, but the strategy takes another redex first".into()
             }
-            (Miss::NotOneStep, Some(rule))
-                if possible.iter().all(|(known, _)| known.name() != &**rule) =>
-            {
+            (Miss::NotOneStep, Some(rule)) if !applies(rule) => {
                 format!("the rule {} does not apply", quoted(rule))
             }
             (Miss::NotOneStep, Some(rule)) => {
@@ -144,28 +168,13 @@ impl Words<'_> {
                 .help("write out a term in between");
             }
         };
-        let inapplicable = named.filter(|rule| {
-            *miss == Miss::NotOneStep && possible.iter().all(|(known, _)| known.name() != &***rule)
-        });
-        let help = match (miss, inapplicable.map(|rule| &**rule)) {
+        let help = match (miss, named) {
             (Miss::OtherLength(2..), _) => Some(
-                "write out the terms in between; outside a lab, `~*~>` stands for any number of steps".into(),
+                "write out the terms in between; outside a lab, `~*~>` stands for any number of \
+                 steps"
+                    .into(),
             ),
-            (_, Some(rule))
-                if ["beta.let", "eta.let", "assoc"].contains(&rule)
-                    && from.any(|part| matches!(part.kind(), Kind::Bind { .. }))
-                    || (rule == "fix" || self.context.effects.has_rule(rule))
-                        && from.any(|part| part.global_name().is_some()) =>
-            {
-                Some(format!(
-                    "`{rule}` applies only in an evaluation context: not under a lambda, inside `[ ]`, in \
-                     an argument or right of an `in`"
-                ))
-            }
-            (_, Some(rule)) if Rule::PURE.iter().all(|known| known.name() != rule) => did_you_mean(&nearest(
-                rule,
-                Rule::PURE.iter().chain(possible.iter().map(|(known, _)| known)).map(Rule::name),
-            )),
+            (Miss::NotOneStep, Some(rule)) if !applies(rule) => self.why_inapplicable(rule, wrong),
             _ => None,
         };
         let options = possible

@@ -6,15 +6,13 @@ use crate::calculus::print::Notation;
 use crate::typing::{Flaw, Refutation, Via};
 
 /// The innermost pair that fails; and the way to it with what is wrong there, if there is more to say.
-pub fn refutation(
-    Refutation {
+pub fn refutation(reason: &Refutation, notation: &Notation) -> (String, Option<String>) {
+    let Refutation {
         path,
         sub,
         sup,
         flaw,
-    }: &Refutation,
-    notation: &Notation,
-) -> (String, Option<String>) {
+    } = reason;
     let member = if notation.objects { "member" } else { "field" };
     let step = |via: &Via| {
         Some(match via {

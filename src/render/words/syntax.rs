@@ -25,19 +25,16 @@ impl Words<'_> {
                     (None, true) => "the entry ends too early".into(),
                     (None, false) => format!("expected {wanted}, but the entry ends"),
                 };
-                let diagnostic = Diagnostic::new(Code::Syntax, message).label(
-                    *span,
-                    if found.is_some() {
-                        "here"
-                    } else {
-                        "after this"
-                    },
-                );
-                open.iter()
-                    .fold(diagnostic, |diagnostic, open| {
-                        diagnostic.label(*open, "this is never closed")
-                    })
-                    .note(command.map(usage))
+                let label = if found.is_some() {
+                    "here"
+                } else {
+                    "after this"
+                };
+                let mut diagnostic = Diagnostic::new(Code::Syntax, message).label(*span, label);
+                if let Some(open) = open {
+                    diagnostic = diagnostic.label(*open, "this is never closed");
+                }
+                diagnostic.note(command.map(usage))
             }
             SyntaxProblem::UnknownCommand {
                 word,

@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::timeline::{MOST_REDEXES, Moment, Timeline};
-use crate::calculus::print::{Notation, Text};
+use crate::calculus::print::Notation;
 use crate::effects::Piece;
 use crate::machine::{Cursor, Note, Redex, Rule};
 use crate::reasoning::{Excerpt, explain};
-use crate::render::{Laid, outcome_text};
+use crate::render::{Laid, excerpt_text, outcome_text};
 use crate::session::{Error, Turn};
 use crate::web::utf16_offset;
 
@@ -29,10 +29,7 @@ struct Typesetter {
 
 impl Typesetter {
     fn text(&self, excerpt: &Excerpt) -> Laid {
-        let mut text = excerpt.text(&self.notation);
-        if excerpt.is_partial {
-            text = Text::from("... ").then(text).then(" ...");
-        }
+        let text = excerpt_text(excerpt, &self.notation);
         Laid::out(&text, Some(self.width), 0)
     }
 }
@@ -104,12 +101,15 @@ fn redexes(
 ) -> Result<Vec<Value>, Error> {
     let machine = &timeline.moments[at].machine;
     let moves = machine.moves(MOST_REDEXES, &turn.meter)?;
-    let mut moves: Vec<_> = (0..).map(Some).zip(moves).collect();
+    let numbered = moves.into_iter().enumerate();
+    let mut moves: Vec<_> = numbered
+        .map(|(number, each)| (Some(number), each))
+        .collect();
     // The strategy's own is listed once, without a number, even if there are too many before it.
     if let Some(next) = timeline.next_move(at, &turn.meter)? {
         let path = next.cursor.path();
         moves.retain(|(_, other)| other.rule() != next.rule() || other.cursor.path() != path);
-        moves.insert(0, (None::<usize>, next));
+        moves.insert(0, (None, next));
     }
     let mut listed = Vec::new();
     for (number, redex) in moves {

@@ -148,3 +148,13 @@ fn a_handout_has_a_mark_for_each_exercise() {
     let first = lenses(&mut editor).remove(0);
     assert!(execute(&mut editor, &first).contains(": 0/"));
 }
+
+#[test]
+fn an_answer_that_is_a_monad_can_be_checked_too() {
+    let mut editor = Editor::new();
+    let solved = editor.folder.run(&["lab", "solution", "laws"]).ok();
+    assert!(solved.contains("\nmonad "));
+    editor.open(&solved);
+    let exercises = solved.matches("-- Exercise ").count();
+    assert_eq!(lenses(&mut editor).len(), exercises);
+}

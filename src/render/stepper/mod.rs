@@ -141,10 +141,7 @@ impl Style {
     }
 
     fn excerpt(self, excerpt: &Excerpt, ink: Ink, notation: &Notation) -> String {
-        let mut text = excerpt.text(&notation.limited(PRINTED));
-        if excerpt.is_partial {
-            text = Text::from("... ").then(text).then(" ...");
-        }
+        let text = excerpt_text(excerpt, &notation.limited(PRINTED));
         let width = self.width.map(|width| width.saturating_sub(4).max(8));
         // Two terms share two thirds of what is left, and carets take a line of their own.
         let lines = self.height.map(|height| {
@@ -163,6 +160,16 @@ impl Style {
             laid.underlined()
         };
         format!("    {}", shown.replace('\n', "\n    "))
+    }
+}
+
+/// With dots around it, if it is only a part of the term.
+pub fn excerpt_text(excerpt: &Excerpt, notation: &Notation) -> Text {
+    let text = excerpt.text(notation);
+    if excerpt.is_partial {
+        Text::from("... ").then(text).then(" ...")
+    } else {
+        text
     }
 }
 
