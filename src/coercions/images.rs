@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::calculus::{Alias, Fingerprint, Type, TypeKind, same_type};
+use crate::reasoning::any_part;
 use crate::support::{Halt, Meter, Name, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,23 +49,16 @@ pub fn marked_top() -> Type {
 
 /// Whether the image of `ty` may differ from that of a type which is the same but for aliases.
 pub fn has_marked_bound(ty: &Type) -> bool {
-    let mut waiting = vec![ty];
-    let mut seen = FxHashSet::default();
-    while let Some(ty) = waiting.pop() {
-        match ty.shape() {
-            _ if !seen.insert(ty.fingerprint()) => {}
-            TypeKind::Forall { bound, .. }
-                if matches!(bound.shape(), TypeKind::Top) && takes_conversion(bound) =>
-            {
-                return true;
-            }
-            other => other.for_each_child(|part, _| waiting.push(part)),
+    any_part(ty, |part| match part {
+        TypeKind::Forall { bound, .. } => {
+            matches!(bound.shape(), TypeKind::Top) && takes_conversion(bound)
         }
-    }
-    false
+        _ => false,
+    })
 }
 
-/// Both the source's variables and the target's are opened ones.
+/// Translates types. The translation of a type is called its image. The variables of both the source and the
+/// target are free ones with levels, until `close` makes indices of them.
 pub struct Images<'a> {
     bounds: Bounds,
     meter: &'a Meter,
@@ -115,14 +109,10 @@ impl<'a> Images<'a> {
         };
         let bound = self.of(&source.bound)?;
         let image = self.fresh(&source.name);
-        self.assign(
-            variable,
-            if self.bounds == Bounds::AsIntersections {
-                Type::both(image.clone(), bound)
-            } else {
-                image.clone()
-            },
-        );
+        match self.bounds {
+            Bounds::AsIntersections => self.assign(variable, Type::both(image.clone(), bound)),
+            Bounds::AsConversions => self.assign(variable, image.clone()),
+        }
         Ok(image)
     }
 
@@ -131,10 +121,12 @@ impl<'a> Images<'a> {
         image.close(0..self.depth)
     }
 
+    /// The image of `ty`, as it is written in a term at this place.
     pub fn written(&mut self, ty: &Type) -> Result<Type, Halt> {
         self.of(ty).map(|image| self.close(&image))
     }
 
+    /// The image of `ty`.
     pub fn of(&mut self, ty: &Type) -> Result<Type, Halt> {
         self.meter.tick()?;
         if let Some(known) = self.closed.get(&ty.fingerprint()) {
@@ -191,7 +183,8 @@ impl<'a> Images<'a> {
         let kind = ty
             .kind()
             .map_children(|part, _| self.of(part).unwrap_or_else(|_| part.clone()));
-        self.meter.status().map(|()| Type::new(kind))
+        self.meter.status()?;
+        Ok(Type::new(kind))
     }
 
     /// The image of the body of a binder, in which index 0 stands for itself.

@@ -2,7 +2,7 @@
 
 use super::lets::{Lets, Operand};
 use super::order::Order::ByName;
-use crate::calculus::{Arm, Kind, Term, Type, TypeKind, Written};
+use crate::calculus::{Arm, Binds, Kind, Term, Type, TypeKind, Written};
 use crate::support::{Halt, Meter, Name, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -125,7 +125,7 @@ impl Conversion<'_> {
         let mut values = Vec::new();
         for (done, (ty, part)) in parts.into_iter().enumerate() {
             let converted = self.under(|inner, y| inner.convert(ty, y))?;
-            let part = part.shifted(crate::calculus::Binds::terms(done as u32));
+            let part = part.shifted(Binds::terms(done as u32));
             values.push(self.lets.run("v", Term::bind("y", part, converted)));
         }
         let whole = build(values.iter().map(|value| self.lets.refer(value)).collect());

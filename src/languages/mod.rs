@@ -11,140 +11,24 @@ mod observation;
 mod order;
 mod outline;
 mod table;
+mod target;
 
 pub use error::{Clash, LanguageError, SourceProblem};
 pub use ml::{Classes, SchemeCoherence};
 pub use objects::derive_object;
 pub use observation::{Observation, Phrase, Subterm};
 pub use outline::{Outline, OutlineLine};
+pub use target::Core;
 
 use crate::calculus::print::{Notation, Text};
-use crate::calculus::{EffectSet, Term, Type, TypeKind};
-use crate::support::{Meter, Name, Span};
+use crate::calculus::{Term, Type};
+use crate::support::Name;
 use crate::syntax::{Binding, Expr, Language, TypeExpr, Word};
-use crate::typing::{
-    Checker, Demand, Problem, Resolver, Rules, Scope, Subtyping, TypeError, Warning,
-};
+use crate::typing::{Scope, Warning};
 use direct::Direct;
 use order::Order;
 
 type Translated<T = Term> = Result<T, LanguageError>;
-
-/// The core that a language translates into.
-#[derive(Clone, Copy)]
-pub struct Core<'a> {
-    pub language: Language,
-    pub scope: &'a Scope,
-    pub effects: EffectSet,
-    pub rules: Rules,
-    pub meter: &'a Meter,
-}
-
-impl<'a> Core<'a> {
-    /// Resolves names as the language does.
-    pub fn resolver(self) -> Resolver<'a> {
-        let mut resolver = Resolver::new(self.scope, self.meter);
-        resolver.language = self.language;
-        resolver
-    }
-
-    /// Subtyping under the session's rules.
-    pub fn subtyping(self) -> Subtyping<'a> {
-        Subtyping::new(self.rules, &self.scope.bases, self.meter)
-    }
-
-    /// The core's checker, under the session's rules and effects.
-    pub fn checker(self) -> Checker<'a> {
-        Checker::new(self.subtyping(), self.effects)
-    }
-
-    fn built_in(self, name: &str, span: Span) -> Result<Term, TypeError> {
-        self.resolver().built_in(name, span)
-    }
-
-    /// Checks that a translation has the translated type, and names it.
-    fn define(
-        self,
-        name: &Name,
-        term: &Term,
-        ty: Type,
-        is_recursive: bool,
-    ) -> Result<Term, TypeError> {
-        let mut checker = self.checker();
-        let typed = checker.type_of(term)?;
-        checker.require(&typed, &ty, Demand::ResultType)?;
-        if typed.term.has_gap() {
-            return Err(Problem::UsesFailed.unplaced());
-        }
-        Ok(typed.term.defined(name.clone(), ty, is_recursive))
-    }
-
-    /// A type of the language, as the core's subtyping sees it.
-    pub fn ty(self, parameters: &[Word], written: &TypeExpr) -> Result<Type, TypeError> {
-        let ty = self.resolver().under_types(parameters, written)?;
-        if ty.has_gap() {
-            return Err(Problem::UsesFailed.unplaced());
-        }
-        self.admit(&ty, written.span).map(|()| ty)
-    }
-
-    /// Refuses a type with a former that the language lacks.
-    fn admit(self, ty: &Type, span: Span) -> Result<(), TypeError> {
-        let foreign = match self.language {
-            Language::Core | Language::Ml => None,
-            Language::Objects => objects::foreign_part(ty),
-            Language::ByValue | Language::ByName => {
-                order::mentions_monad(ty).then_some("the type `T`")
-            }
-        };
-        foreign.map_or(Ok(()), |form| Err(self.foreign(form, span)))
-    }
-
-    fn foreign(self, form: &'static str, span: Span) -> TypeError {
-        self.resolver().foreign(form, span)
-    }
-
-    /// The type that the translation of a term of type `ty` has.
-    pub fn type_of_translation(self, ty: &Type) -> Type {
-        match Order::of(self.language) {
-            Some(order) => Type::monad(order.ty(ty)),
-            None if self.language == Language::Objects => Type::monad(ty.clone()),
-            None => ty.clone(),
-        }
-    }
-
-    /// The core's type for a declared operation. In direct style, that has a `T` on its last result alone.
-    pub fn type_of_operation(self, ty: &Type) -> Type {
-        let Some(order) = Order::of(self.language) else {
-            return ty.clone();
-        };
-        let rest = |rest| crate::support::deep(|| self.type_of_operation(rest));
-        match ty.shape() {
-            TypeKind::Forall { name, bound, body } => {
-                Type::forall(name.clone(), order.ty(bound), rest(body))
-            }
-            TypeKind::Arrow(parameter, result) => Type::arrow(order.ty(parameter), rest(result)),
-            _ => Type::monad(order.ty(ty)),
-        }
-    }
-
-    /// A join or a meet that the core found, as a type of the language.
-    pub fn tidy(self, ty: Type) -> Type {
-        if self.language == Language::Objects {
-            objects::tidy(&ty)
-        } else {
-            ty
-        }
-    }
-
-    /// The notation in which the language's types are printed.
-    pub fn notation(self, notation: &Notation) -> Notation {
-        Notation {
-            objects: self.language == Language::Objects,
-            ..notation.clone()
-        }
-    }
-}
 
 /// Whether a term is translated to be looked at or to be run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -239,7 +123,7 @@ impl Languages {
         self.direct.adopt(name, &other.direct);
     }
 
-    /// Gives the core's constant.
+    /// Declares `const name : written`, and gives the core's constant for it.
     pub fn declare_constant(&mut self, name: &Word, written: &TypeExpr, core: Core) -> Translated {
         let ty = match core.language {
             Language::Ml => self.classes.scheme(written, core)?,
@@ -259,10 +143,12 @@ impl Languages {
         value: &Term,
         core: Core,
     ) -> Translated<()> {
-        Order::of(core.language).map_or(Ok(()), |order| {
-            self.direct
-                .declare_result(name, written, value, order, core)
-        })
+        match Order::of(core.language) {
+            Some(order) => self
+                .direct
+                .declare_result(name, written, value, order, core),
+            None => Ok(()),
+        }
     }
 
     /// The type of one of the core's names in the language's own terms, if the language can use it.
@@ -280,14 +166,11 @@ impl Languages {
     }
 }
 
-/// The first part of `ty` that `visit` picks. It sees each part once, and lists those to see next.
-fn find_part(ty: &Type, mut visit: impl FnMut(&TypeKind, &mut Vec<Type>) -> bool) -> Option<Type> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    let mut waiting = vec![ty.clone()];
-    while let Some(part) = waiting.pop() {
-        if seen.insert(part.fingerprint()) && visit(part.shape(), &mut waiting) {
-            return Some(part);
-        }
+/// For making the name of a term from that of a type or a class.
+pub fn with_lower_initial(name: &str) -> String {
+    let mut letters = name.chars();
+    match letters.next() {
+        Some(initial) => initial.to_lowercase().chain(letters).collect(),
+        None => String::new(),
     }
-    None
 }

@@ -1,10 +1,11 @@
-//! The imperative object calculus: Brunotte's Figure 12 and the translation of section 4.3, side by
-//! side. An object type is kept as its translation, `{f: Ref A, m: T B}`, and printed as `[f: A, m(): B]`.
+//! The imperative object calculus: its checker, which also translates into the core. `objects/rules.rs` has the
+//! rules. An object type is kept as its translation, `{f: Ref A, m: T B}`, and printed as `[f: A, m(): B]`.
 
 mod creation;
 mod derivation;
 mod primitives;
 mod print;
+mod rules;
 mod types;
 
 pub use types::{foreign_part, imported, tidy};
@@ -12,9 +13,9 @@ pub use types::{foreign_part, imported, tidy};
 use super::lets::{Lets, Operand};
 use super::{Core, Observation, Outline, Phrase, SourceProblem, Translated};
 use crate::calculus::print::Notation;
-use crate::calculus::{Kind, Primitive, Term, Type, TypeKind, Written};
-use crate::support::{Binders, Name, Span, deep, nearest};
-use crate::syntax::{Binding, Expr, Form, TypeExpr, Word};
+use crate::calculus::{Term, Type, Written};
+use crate::support::{Binders, Name, Span, deep};
+use crate::syntax::{Binding, Expr, Form, TypeExpr};
 use crate::typing::{Demand, Problem, Subtyping};
 use derivation::{Context, Typings};
 
@@ -109,118 +110,6 @@ impl<'a> Objects<'a> {
         Ok((self.lets.finish(mark, last).spanning(written.span), ty))
     }
 
-    fn rule(&mut self, written: &Expr, wanted: Option<&Type>) -> Translated<Computation> {
-        let span = written.span;
-        if let Some((operand, ty)) = self.atom(written)? {
-            // O-Var: x* = [x]
-            return Ok((self.lets.refer(&operand).returned(), ty));
-        }
-        Ok(match written.form() {
-            Form::Name(name) => self.global(name, span)?,
-            Form::Project(object, label) => {
-                let (object, ty) = self.operand(object, None)?;
-                let member = self.lets.refer(&object).project(label.item.clone());
-                match self.member(&ty, label)?.kind() {
-                    // O-F-Proj: x.f* = deref x.f
-                    TypeKind::Ref(contents) => (
-                        self.effect("deref", contents, span)?.apply(member),
-                        contents.clone(),
-                    ),
-                    // O-M-Proj: x.m* = x.m
-                    method => (
-                        member,
-                        Type::new(method.clone())
-                            .result()
-                            .cloned()
-                            .unwrap_or_else(Type::top),
-                    ),
-                }
-            }
-            // O-F-Upd: (x.f := y)* = let _ <= update x.f y in [x]
-            Form::Assign(target, value) => {
-                let Form::Project(object, label) = target.form() else {
-                    return Err(SourceProblem::NotAField(None).at(target.span));
-                };
-                let (object, ty) = self.operand(object, None)?;
-                let TypeKind::Ref(contents) = self.member(&ty, label)?.kind().clone() else {
-                    return Err(SourceProblem::NotAField(Some(label.item.clone())).at(target.span));
-                };
-                let value = self.operand_of_type(value, &contents, Demand::Member)?;
-                let field = self.lets.refer(&object).project(label.item.clone());
-                let update = self
-                    .effect("update", &contents, span)?
-                    .apply(field)
-                    .apply(self.lets.refer(&value));
-                self.lets.run("_", update);
-                (self.lets.refer(&object).returned(), ty)
-            }
-            // O-Obj
-            Form::Object(members) => self.object(members, wanted, span)?,
-            // O-Let: (let x = o in b)* = let x <= o* in b*
-            Form::Let(binding, body) => {
-                let (value, ty) = self.binding(binding)?;
-                let variable = self.lets.run(binding.name.item.clone(), value);
-                self.naming(&binding.name.item, variable, ty, |objects| {
-                    objects.term(body, wanted)
-                })?
-            }
-            Form::Bind { name, first, rest } if &*name.item == "_" => {
-                let first = self.term(first, None)?.0;
-                self.lets.run("_", first);
-                self.term(rest, wanted)?
-            }
-            // O-Sub
-            Form::Ascribe(inner, ty) => self.ascribed(inner, ty, Demand::Ascription)?,
-            Form::If(test, yes, no) => {
-                let test =
-                    self.operand_of_type(test, &Primitive::Bool.into(), Demand::Condition)?;
-                let (if_true, left) = self.term(yes, wanted)?;
-                let (if_false, right) = self.term(no, wanted)?;
-                let join = tidy(&self.subtyping.join(&left, &right)?);
-                self.typings.raise(yes, &join);
-                self.typings.raise(no, &join);
-                (
-                    Term::new(Kind::If(self.lets.refer(&test), if_true, if_false)),
-                    join,
-                )
-            }
-            Form::Operate(operator, left, right) => self.operation(*operator, left, right)?,
-            Form::Apply(function, argument) => self.primitive(function, argument)?,
-            Form::Hole => {
-                let locals = self
-                    .binders
-                    .names()
-                    .iter()
-                    .cloned()
-                    .zip(self.variables.iter().map(|(_, ty)| ty.clone()));
-                return Err(Problem::Hole {
-                    expected: wanted.cloned(),
-                    locals: locals.collect(),
-                }
-                .at(span)
-                .into());
-            }
-            Form::Lambda(..) => return Err(self.core.foreign("a function", span).into()),
-            Form::Record(_) => return Err(self.core.foreign("a record", span).into()),
-            _ => return Err(self.core.foreign("this form", span).into()),
-        })
-    }
-
-    fn member(&self, object: &Type, label: &Word) -> Translated<Type> {
-        let TypeKind::Record(members) = object.shape() else {
-            return Err(SourceProblem::NotAnObject(object.clone()).at(label.span));
-        };
-        members.get(&label.item).cloned().ok_or_else(|| {
-            let nearest = nearest(&label.item, members.names().iter().map(|name| &**name));
-            SourceProblem::NoSuchMember {
-                object: object.clone(),
-                label: label.item.clone(),
-                nearest,
-            }
-            .at(label.span)
-        })
-    }
-
     fn binding(&mut self, binding: &Binding) -> Translated<Computation> {
         if binding.recursive || !binding.parameters.is_empty() {
             return Err(self.core.foreign("a function", binding.name.span).into());
@@ -247,10 +136,11 @@ impl<'a> Objects<'a> {
 
     fn term_of_type(&mut self, written: &Expr, expected: &Type, demand: Demand) -> Translated {
         let (term, found) = self.term(written, Some(expected))?;
-        self.require(&found, expected, demand, written)
-            .map(|()| term)
+        self.require(&found, expected, demand, written)?;
+        Ok(term)
     }
 
+    /// O-Sub: the `written` term has the type `found`, which must be below `expected`.
     fn require(
         &mut self,
         found: &Type,
@@ -288,16 +178,13 @@ impl<'a> Objects<'a> {
             }
             Form::Name(name) => match self.binders.index_of(name) {
                 Some(index) => self.variables.iter().rev().nth(index as usize).cloned(),
-                None => match self.global(name, written.span)? {
-                    (term, ty)
-                        if term
-                            .global_type()
-                            .is_some_and(|declared| declared.result().is_none()) =>
-                    {
-                        Some((Operand::Closed(term), ty))
-                    }
-                    _ => None,
-                },
+                None => {
+                    let (term, ty) = self.global(name, written.span)?;
+                    let is_value = term
+                        .global_type()
+                        .is_some_and(|declared| declared.result().is_none());
+                    is_value.then_some((Operand::Closed(term), ty))
+                }
             },
             _ => None,
         })
@@ -338,8 +225,8 @@ impl<'a> Objects<'a> {
         demand: Demand,
     ) -> Translated<Operand> {
         let (operand, found) = self.operand(written, Some(expected))?;
-        self.require(&found, expected, demand, written)
-            .map(|()| operand)
+        self.require(&found, expected, demand, written)?;
+        Ok(operand)
     }
 
     /// Translates what stands where the source's `name` is this variable.
@@ -361,6 +248,7 @@ impl<'a> Objects<'a> {
         body
     }
 
+    /// `new`, `deref` or `update`, at the type of a cell's contents.
     fn effect(&self, name: &str, contents: &Type, span: Span) -> Translated {
         Ok(self
             .core

@@ -109,7 +109,9 @@ impl Observation {
             };
             self.terms.insert(key(span), subterm);
         }
-        tree.errors().iter().for_each(|error| self.note_hole(error));
+        for error in tree.errors() {
+            self.note_hole(&error);
+        }
     }
 
     /// Each definition is checked against the type that the monad gives it.

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::find_part;
 use crate::calculus::{Fingerprint, Term, Type, TypeKind};
+use crate::reasoning::any_part;
 use crate::support::deep;
 use crate::syntax::Language;
 
@@ -28,7 +28,7 @@ impl Order {
         if self == ByValue { ByName } else { ByValue }
     }
 
-    /// `A*`
+    /// Table 1's `A*`. A term of type `A` is translated to one of type `T A*`.
     pub fn ty(self, ty: &Type) -> Type {
         self.shared_type(ty, &mut FxHashMap::default())
     }
@@ -70,17 +70,11 @@ impl Order {
 
     /// Whether they are the same but for the computations that call by name puts into records and tags.
     fn can_convert(self, ty: &Type) -> bool {
-        let is_obstacle = |part: &TypeKind, inside: &mut Vec<Type>| {
-            part.for_each_child(|child, _| inside.push(child.clone()));
-            match part {
-                TypeKind::Ref(contents) => !self.keeps(contents),
-                _ => matches!(
-                    part,
-                    TypeKind::Arrow(..) | TypeKind::Forall { .. } | TypeKind::Monad(_)
-                ),
-            }
-        };
-        find_part(ty, is_obstacle).is_none()
+        !any_part(ty, |part| match part {
+            TypeKind::Ref(contents) => !self.keeps(contents),
+            TypeKind::Arrow(..) | TypeKind::Forall { .. } | TypeKind::Monad(_) => true,
+            _ => false,
+        })
     }
 
     /// The type that a name of the core has in direct style: its own without `T`. There is none unless a call
@@ -121,18 +115,19 @@ impl Order {
 }
 
 pub fn mentions_monad(ty: &Type) -> bool {
-    let found = find_part(ty, |part, inside| {
-        part.for_each_child(|child, _| inside.push(child.clone()));
-        matches!(part, TypeKind::Monad(_))
-    });
-    found.is_some()
+    any_part(ty, |part| matches!(part, TypeKind::Monad(_)))
 }
 
 /// How many arguments of either sort a global of the core takes.
 pub fn arity(global: &Term) -> usize {
-    let rest = |ty: &Type| match ty.shape() {
-        TypeKind::Arrow(_, rest) | TypeKind::Forall { body: rest, .. } => Some(rest.clone()),
-        _ => None,
+    let Some(whole) = global.global_type() else {
+        return 0;
     };
-    std::iter::successors(global.global_type().as_ref().and_then(rest), rest).count()
+    let mut ty = &whole;
+    let mut count = 0;
+    while let TypeKind::Arrow(_, rest) | TypeKind::Forall { body: rest, .. } = ty.shape() {
+        ty = rest;
+        count += 1;
+    }
+    count
 }

@@ -43,6 +43,7 @@ impl Table<'_> {
         Ok(self.lets.finish(mark, last).spanning(term.span()))
     }
 
+    /// One arm for each row of the table, and for each further form.
     fn rule(&mut self, term: &Term) -> Built {
         let order = self.order;
         if let Some(call) = self.call(term)? {
@@ -247,7 +248,8 @@ impl Table<'_> {
         }
     }
 
-    /// The same as the core has it: by name, with every part run. `ty` is under binders for the `types`.
+    /// The value of a term, in the form that the core's functions take: by name, every part of it is run first.
+    /// The loose indices of `ty` stand for the `types`.
     fn forced(&mut self, term: &Term, ty: &Type, types: &[Type]) -> Built<Operand> {
         let value = self.operand(term)?;
         if self.order.keeps(ty) {
@@ -268,20 +270,7 @@ impl Table<'_> {
         let mut clauses = Vec::new();
         for clause in &handler.clauses {
             let operation = clause.operation.as_ref().and_then(Term::unfolding);
-            let direct = clause.operation.as_ref().and_then(Term::global_type);
-            if operation
-                .as_ref()
-                .and_then(Term::global_type)
-                .zip(direct)
-                .is_some_and(|(core, direct)| {
-                    !same_type(
-                        &core,
-                        &self.core.type_of_operation(&direct),
-                        self.core.meter,
-                    )
-                    .unwrap_or(true)
-                })
-            {
+            if self.takes_computation(clause) {
                 return Err(self
                     .core
                     .foreign("a clause for an operation that takes a computation", span));
@@ -301,8 +290,23 @@ impl Table<'_> {
         }))))
     }
 
+    /// Whether the clause's operation has a `T` in its core type that the translation of its direct type lacks.
+    fn takes_computation(&self, clause: &Clause) -> bool {
+        let Some(operation) = &clause.operation else {
+            return false;
+        };
+        let in_core = operation
+            .unfolding()
+            .and_then(|constant| constant.global_type());
+        let (Some(in_core), Some(direct)) = (in_core, operation.global_type()) else {
+            return false;
+        };
+        let translated = self.core.type_of_operation(&direct);
+        same_type(&in_core, &translated, self.core.meter) == Ok(false)
+    }
+
     fn converter(&self, direction: Direction, ty: &Type, types: &[Type]) -> Built {
-        let fix = self.core.built_in("fix", Default::default())?;
+        let fix = self.core.built_in("fix", Span::default())?;
         Ok(converter(direction, ty, types, &fix, self.core.meter)?)
     }
 

@@ -31,18 +31,7 @@ impl Excerpt {
         } else {
             cursor.surroundings(filled)
         };
-        let inside = cursor
-            .handler_of_request()
-            .filter(|_| cursor.position() == Position::Active)
-            .map(|(_, inside)| inside);
-        let handler = inside.filter(|inside| *inside < filled).and_then(|inside| {
-            let outer: Vec<_> = cursor.frames.iter().take(filled).skip(inside + 1).collect();
-            outer
-                .iter()
-                .rev()
-                .try_fold(&term, |term, frame| Some(term.kind().child(frame.index)?.0))
-                .cloned()
-        });
+        let handler = handler_in(&term, cursor, filled).cloned();
         Excerpt {
             term,
             handler,
@@ -70,4 +59,24 @@ impl From<Term> for Excerpt {
             is_partial: false,
         }
     }
+}
+
+/// If the focus is an operation that is about to be performed: its handler, if that is part of `term`.
+/// `term` is the focus inside the `filled` innermost frames of the cursor.
+fn handler_in<'t>(term: &'t Term, cursor: &Cursor, filled: usize) -> Option<&'t Term> {
+    let (_, frames_inside) = cursor.handler_of_request()?;
+    if cursor.position() != Position::Active || frames_inside >= filled {
+        return None;
+    }
+    let frames_outside: Vec<_> = cursor
+        .frames
+        .iter()
+        .take(filled)
+        .skip(frames_inside + 1)
+        .collect();
+    let mut part = term;
+    for frame in frames_outside.iter().rev() {
+        (part, _) = part.kind().child(frame.index)?;
+    }
+    Some(part)
 }

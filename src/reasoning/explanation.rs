@@ -4,10 +4,13 @@ use crate::calculus::print::Notation;
 use crate::calculus::{Arm, Kind, Term, select_arm};
 use crate::machine::{Cursor, Rule};
 
+/// A term in an explanation is cut after this many bytes.
+const LONGEST_TERM: usize = 60;
+const SHOWN_BINDINGS: usize = 4;
+
 /// `before` is on the redex, and `result` is what that became.
 pub fn explain(rule: &Rule, before: &Cursor, result: &Term, notation: &Notation) -> String {
-    const BRIEF: usize = 60;
-    let notation = notation.limited(BRIEF);
+    let notation = notation.limited(LONGEST_TERM);
     let redex = &before.focus;
     let surroundings = if redex.is_closed() {
         Default::default()
@@ -19,22 +22,18 @@ pub fn explain(rule: &Rule, before: &Cursor, result: &Term, notation: &Notation)
         "_" => format!("{} is not needed", show(value)),
         _ => format!("{name} becomes {}", show(value)),
     };
+    // The number of the arm that matches, and what its variables become.
     let binds = |arms: &[Arm], subject: &Term| {
         let (arm, parts) = select_arm(arms, subject)?;
-        let named = arm
-            .pattern
-            .variables()
-            .zip(&parts)
-            .filter(|(name, _)| !name.is_wildcard());
-        let bindings: Vec<_> = named
-            .take(4)
-            .map(|(name, part)| becomes(name, part))
-            .collect();
-        Some((
-            arms.iter().position(|other| std::ptr::eq(other, arm))?,
-            bindings.join(", "),
-        ))
+        let variables = arm.pattern.variables().zip(&parts);
+        let named = variables
+            .filter(|(name, _)| !name.is_wildcard())
+            .take(SHOWN_BINDINGS);
+        let bindings: Vec<_> = named.map(|(name, part)| becomes(name, part)).collect();
+        let number = arms.iter().position(|other| std::ptr::eq(other, arm))?;
+        Some((number, bindings.join(", ")))
     };
+    // What a parameter becomes, or the variables of the pattern that stands in its place.
     let given = |name: &str, body: &Term, value: &Term| match body.as_parameter_match() {
         Some(arm) => binds(std::slice::from_ref(arm), value)
             .map_or_else(String::new, |(_, bindings)| bindings),

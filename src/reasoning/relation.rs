@@ -15,8 +15,8 @@ pub struct Successor {
     pub outcome: Option<Outcome>,
 }
 
-/// One for each redex. A branch may also be left once it has no redex; or, with `leaves_values`,
-/// once it has none outside binders, which is where the strategies `value` and `name` leave it.
+/// The machine after each of its redexes. Leaving a branch is a step too, once that has no redex.
+/// With `leaves_values` it may be left once it has none outside binders, as the strategies `value` and `name` do.
 pub fn successors(
     machine: &Machine,
     leaves_values: bool,
@@ -25,20 +25,22 @@ pub fn successors(
     let mut root = machine.clone();
     root.rewind();
     let moves = root.moves(usize::MAX, meter)?;
+    let can_fail = moves
+        .iter()
+        .any(|chosen| matches!(chosen.redex, Redex::Failure(_)));
     let is_over = moves.is_empty()
-        || leaves_values
-            && !moves
-                .iter()
-                .any(|chosen| matches!(chosen.redex, Redex::Failure(_)))
-            && root.next_move(Strategy::Value, meter)?.is_none();
+        || leaves_values && !can_fail && root.next_move(Strategy::Value, meter)?.is_none();
+    // `None` stands for leaving the branch.
+    let mut choices: Vec<_> = moves.into_iter().map(Some).collect();
+    if is_over {
+        choices.push(None);
+    }
     let mut found = Vec::new();
-    for chosen in moves.into_iter().map(Some).chain(is_over.then_some(None)) {
-        meter.spend(
-            chosen
-                .as_ref()
-                .map_or(1, |machine| machine.cursor.frames.len()),
-            0,
-        )?;
+    for chosen in choices {
+        let depth = chosen
+            .as_ref()
+            .map_or(1, |chosen| chosen.cursor.frames.len());
+        meter.spend(depth, 0)?;
         let mut machine = root.clone();
         let mut output = String::new();
         let out = &mut |text: &str| output.push_str(text);
@@ -64,7 +66,7 @@ pub fn state_of(machine: &Machine, meter: &Meter) -> Result<Vec<Note>, Halt> {
         .collect()
 }
 
-/// The same for machines that differ only in the names of bound variables.
+/// A fingerprint of the term and the state. It does not depend on the names of bound variables.
 pub fn identity(
     machine: &Machine,
     digests: &mut Digests,

@@ -2,15 +2,17 @@
 
 mod calls;
 mod moment;
+mod request;
 mod state;
 mod view;
 
 use std::collections::VecDeque;
 
+pub use request::Request;
 pub use state::{EffectView, StateLine, Waiting};
 pub use view::{Status, StepperView};
 
-use super::{Excerpt, Hidden, Request};
+use super::Excerpt;
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Term, Type};
 use crate::effects::{Effects, Fault, Outcome};
@@ -18,6 +20,7 @@ use crate::machine::{Machine, Move, Rule, Strategy};
 use crate::support::{Limit, Meter};
 use calls::{Strider, begins_call, call_depth, is_argument, is_within};
 use moment::{Moment, Stride};
+use request::Hidden;
 use view::Shown;
 
 /// How far back one can go, short of the start.
@@ -129,7 +132,11 @@ impl Stepper {
                     "earlier steps are forgotten; `restart` goes to the start"
                 });
             }
-            Request::Back(count) => (0..*count.min(&HISTORY)).for_each(|_| self.go_back()),
+            Request::Back(count) => {
+                for _ in 0..HISTORY.min(*count) {
+                    self.go_back();
+                }
+            }
             Request::Restart => {
                 self.now = self.start.clone();
                 self.past.clear();
@@ -181,7 +188,7 @@ impl Stepper {
         }
     }
 
-    /// Says whether it paused instead.
+    /// Takes `count` steps that are shown. Gives true if it paused first, after the longest run.
     fn go_forward(&mut self, count: usize, tools: &Tools) -> Result<bool, Fault> {
         let strider = Strider {
             strategy: self.strategy,
@@ -235,8 +242,8 @@ impl Stepper {
         Ok(true)
     }
 
-    /// Steps until `stops_before` says so of the next move, which is `None` at the end of a branch.
-    /// Says whether it paused instead.
+    /// Steps until `stops_before` holds of the next move, which is `None` at the end of a branch.
+    /// Gives true if it paused first, after the longest run.
     fn run(
         &mut self,
         meter: &Meter,
@@ -251,13 +258,18 @@ impl Stepper {
         Ok(true)
     }
 
+    /// As `run`, but it also makes the move of which `is_last` holds.
     fn run_through(
         &mut self,
         meter: &Meter,
         mut is_last: impl FnMut(Option<&Move>) -> bool,
     ) -> Result<bool, Fault> {
-        let mut is_done = false;
-        self.run(meter, |next| std::mem::replace(&mut is_done, is_last(next)))
+        let mut has_made_last = false;
+        self.run(meter, |next| {
+            let stops = has_made_last;
+            has_made_last = is_last(next);
+            stops
+        })
     }
 
     /// If there is no call of `name`, it stays where it is, and says how far it has looked.
@@ -289,7 +301,6 @@ impl Stepper {
 
     /// Runs to the next choice, and takes its alternative number `first`. Says whether it paused instead.
     fn choose(&mut self, first: usize, meter: &Meter) -> Result<bool, Fault> {
-        let is_choice = |next: &Move| next.preferring(1).is_some();
         let is_paused = self.run(meter, |next| next.is_some_and(is_choice))?;
         if let Some(written) = self.now.next_move(self.strategy, meter)?
             && let Some(chosen) = written.preferring(first)
@@ -345,4 +356,9 @@ impl Stepper {
         }
         is_paused
     }
+}
+
+/// Whether the move is a choice, and so has a second alternative.
+fn is_choice(next: &Move) -> bool {
+    next.preferring(1).is_some()
 }

@@ -55,11 +55,14 @@ pub fn check_reduction(
         let mut is_exhaustive = true;
         for machine in &machines {
             let found = match written {
-                WrittenStep::Many => search
-                    .many(machine, &mut is_exhaustive)?
-                    .into_iter()
-                    .map(|(found, _)| found)
-                    .collect(),
+                WrittenStep::Many => match search.many(machine)? {
+                    Reach::Reached(found, _) => vec![*found],
+                    Reach::Unreachable => Vec::new(),
+                    Reach::GaveUp => {
+                        is_exhaustive = false;
+                        Vec::new()
+                    }
+                },
                 _ => search.one(machine, written)?,
             };
             for machine in found {
@@ -84,8 +87,20 @@ struct Search<'a> {
     meter: &'a Meter,
 }
 
+/// What came of looking for the target among all reductions.
+enum Reach {
+    /// With the number of steps that it took.
+    Reached(Box<Machine>, usize),
+    Unreachable,
+    GaveUp,
+}
+
+/// Whether the written step allows this rule. One that names no rule allows any.
 fn is_by(written: &WrittenStep, rule: &Rule) -> bool {
-    !matches!(written, WrittenStep::By(name) if **name != *rule.name())
+    match written {
+        WrittenStep::By(name) => **name == *rule.name(),
+        _ => true,
+    }
 }
 
 impl Search<'_> {
@@ -123,74 +138,73 @@ impl Search<'_> {
         Ok(found)
     }
 
-    /// Machines at the target, each with the number of steps to it. Likely orders are tried first.
-    fn many(
-        &self,
-        start: &Machine,
-        is_exhaustive: &mut bool,
-    ) -> Result<Vec<(Machine, usize)>, Fault> {
+    /// Looks for the target any number of steps on. Likely orders are tried first, and then all orders.
+    fn many(&self, start: &Machine) -> Result<Reach, Fault> {
         let steps = self.meter.bound(Limit::Steps);
-        let [most_steps, most_terms, most_nodes] =
-            [100, 10, 5000].map(|factor| steps.saturating_mul(factor));
-        let strategies = self
-            .strategy
-            .map_or(Strategy::ALL.map(|(_, each)| each).to_vec(), |only| {
-                vec![only]
-            });
         if self.strategy.is_none()
-            && let Some(found) =
+            && let Some(reach) =
                 self.follow(start, steps, |machine| self.step_towards_target(machine))?
         {
-            return Ok(vec![found]);
+            return Ok(reach);
         }
+        let strategies = match self.strategy {
+            Some(only) => vec![only],
+            None => Strategy::ALL.map(|(_, each)| each).to_vec(),
+        };
         for strategy in strategies {
             let step = |machine: &mut Machine| {
-                Ok(machine
-                    .step(strategy, self.meter, &mut |_| {}, &mut drop)?
-                    .is_some())
+                let step = machine.step(strategy, self.meter, &mut |_| {}, &mut drop)?;
+                Ok(step.is_some())
             };
-            if let Some(found) = self.follow(start, most_steps, step)? {
-                return Ok(vec![found]);
+            if let Some(reach) = self.follow(start, steps.saturating_mul(100), step)? {
+                return Ok(reach);
             }
         }
+        self.breadth_first(start)
+    }
+
+    fn breadth_first(&self, start: &Machine) -> Result<Reach, Fault> {
+        let steps = self.meter.bound(Limit::Steps);
+        let most_terms = steps.saturating_mul(10);
+        let most_nodes = steps.saturating_mul(5000);
         let mut waiting = VecDeque::from([(start.clone(), 0)]);
         let mut seen = FxHashSet::default();
         let mut digests = Digests::default();
-        let mut work = 0;
+        let mut nodes = 0;
         while let Some((machine, length)) = waiting.pop_front() {
             if self.has_arrived(&machine)? {
-                return Ok(vec![(machine, length)]);
+                return Ok(Reach::Reached(Box::new(machine), length));
             }
             for (_, next) in self.next(&machine, self.strategy)? {
-                work += next.cursor.whole().size() as usize;
+                nodes += next.cursor.whole().size() as usize;
                 if seen.insert(identity(&next, &mut digests, self.meter)?) {
                     waiting.push_back((next, length + 1));
                 }
             }
-            if seen.len() > most_terms || work > most_nodes {
-                *is_exhaustive = false;
-                break;
+            if seen.len() > most_terms || nodes > most_nodes {
+                return Ok(Reach::GaveUp);
             }
         }
-        Ok(Vec::new())
+        Ok(Reach::Unreachable)
     }
 
+    /// Repeats `step` until it reaches the target. `step` gives false if there is no step to take.
     fn follow(
         &self,
         start: &Machine,
-        patience: usize,
+        most_steps: usize,
         step: impl Fn(&mut Machine) -> Result<bool, Fault>,
-    ) -> Result<Option<(Machine, usize)>, Fault> {
+    ) -> Result<Option<Reach>, Fault> {
         let mut machine = start.clone();
         machine.rewind();
         // Comparing costs a walk to the root, so a term that keeps growing is given up sooner.
         let mut work = 0;
-        for length in 0..=patience {
+        for length in 0..=most_steps {
             if self.has_arrived(&machine)? {
-                return Ok(Some((machine, length)));
+                return Ok(Some(Reach::Reached(Box::new(machine), length)));
             }
             work += machine.cursor.frames.len() + 1;
-            if work > patience.saturating_mul(30) || !step(&mut machine)? {
+            if work > most_steps.saturating_mul(30) || !step(&mut machine)? {
                 break;
             }
         }
@@ -251,10 +265,10 @@ impl Search<'_> {
             (WrittenStep::Many, _) if is_exhaustive => Miss::Unreachable,
             (WrittenStep::Many, _) => Miss::Undecided,
             (_, Some(miss)) => miss,
-            _ => self
-                .many(machine, &mut true)?
-                .first()
-                .map_or(Miss::NotOneStep, |(_, length)| Miss::OtherLength(*length)),
+            _ => match self.many(machine)? {
+                Reach::Reached(_, length) => Miss::OtherLength(length),
+                Reach::Unreachable | Reach::GaveUp => Miss::NotOneStep,
+            },
         };
         if possible.iter().any(|(rule, _)| is_by(written, rule)) {
             possible.retain(|(rule, _)| is_by(written, rule));

@@ -1,8 +1,9 @@
 //! The branch or the earlier choice behind a type error, where that is not the place that the checker found.
 
-use super::outline::{Outline, is_top, results, spine};
-use super::site::{Complaint, Verdict};
+use super::outline::{Outline, results, spine};
 use super::surprises::clashing_branches;
+use super::types::is_top;
+use super::verdict::{Complaint, Verdict};
 use crate::calculus::{Type, TypeKind};
 use crate::support::{Name, Span};
 use crate::syntax::{Expr, Form};
@@ -105,12 +106,11 @@ fn cell(culprit: &Expr, contents: &Type, outline: &Outline, scope: &Scope) -> Op
             Form::Bind { name, first, .. } if name.item == *cell => Some(first.span),
             _ => None,
         });
-    let is_parameter = !outline.bindings.is_empty();
-    let global = scope
-        .terms
-        .get(cell)
-        .filter(|_| !is_parameter)
-        .map(|declared| declared.origin);
+    let may_be_parameter = !outline.bindings.is_empty();
+    let global = match scope.terms.get(cell) {
+        Some(declared) if !may_be_parameter => Some(declared.origin),
+        _ => None,
+    };
     Some(Blame::Cell {
         span: local.or(global)?,
         contents: contents.clone(),

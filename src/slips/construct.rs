@@ -47,17 +47,16 @@ pub fn construct_at(before: &[Lexeme]) -> Option<Construct> {
                 continue;
             }
             token => {
+                // A closing bracket or an `in` also finishes what is still open inside its construct.
                 let reach = if token.is_closer() || token == Token::In {
                     64
                 } else {
                     1
                 };
-                let depth = open
-                    .iter()
-                    .rev()
-                    .take(reach)
-                    .position(|(_, finisher)| *finisher == token);
-                open.truncate(open.len() - depth.map_or(0, |depth| depth + 1));
+                let mut innermost = open.iter().rev().take(reach);
+                if let Some(depth) = innermost.position(|(_, finisher)| *finisher == token) {
+                    open.truncate(open.len() - depth - 1);
+                }
                 continue;
             }
         };

@@ -4,6 +4,7 @@
 //! them, so a cure parses and has a type in the current language.
 
 mod blame;
+mod columns;
 mod construct;
 mod habits;
 mod outline;
@@ -11,13 +12,15 @@ mod repairs;
 mod search;
 mod site;
 mod surprises;
+mod types;
+mod verdict;
 
 pub use blame::{Blame, blame};
 pub use construct::{Construct, construct_at};
-pub use outline::Types;
 pub use search::{Advice, advise};
-pub use site::{Complaint, Objection, Verdict};
 pub use surprises::{Surprise, SurpriseKind, surprises};
+pub use types::Types;
+pub use verdict::{Complaint, Objection, Verdict};
 
 /// Whether another language has this name for something of ours.
 pub fn is_foreign_name(name: &str) -> bool {

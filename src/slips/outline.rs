@@ -1,64 +1,18 @@
-//! The terms of an entry as they are written, each with the term around it and its type.
+//! The terms of an entry as they are written, each with the term around it, and the questions that the repairs
+//! ask of a term.
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
-use crate::calculus::{Kind, Pattern, PatternKind, Type, TypeKind, Written};
+use super::habits::pieces::Pieces;
+use crate::calculus::{Pattern, PatternKind};
 use crate::support::Name;
 use crate::syntax::{Binding, Command, Entry, Expr, Form, Member};
-use crate::typing::Typed;
-
-/// The types of the parts of a text, by their places. Only the core has them.
-#[derive(Default)]
-pub struct Types(FxHashMap<Range<usize>, Type>);
-
-impl Types {
-    /// From a tree that was kept whole.
-    pub fn of(tree: &Typed) -> Types {
-        let mut types = FxHashMap::default();
-        for node in tree.nodes() {
-            // A declared result type has the place of the body, and is not its type.
-            let is_declared = matches!(node.term.kind(), Kind::Ascribe(_, _, Written::Implied))
-                || matches!(node.premises(), [only] if only.term.address() == node.term.address());
-            if !is_declared && node.term.span().is_known() {
-                types
-                    .entry(node.term.span().bytes())
-                    .or_insert_with(|| node.ty.clone());
-            }
-        }
-        Types(types)
-    }
-
-    /// The type of the widest term.
-    pub fn of_whole(&self) -> Option<&Type> {
-        self.0
-            .iter()
-            .max_by_key(|(bytes, _)| (bytes.len(), bytes.start))
-            .map(|(_, ty)| ty)
-    }
-
-    pub(super) fn get(&self, term: &Expr) -> Option<&Type> {
-        self.0.get(&term.span.bytes()).filter(|ty| !ty.has_gap())
-    }
-}
-
-pub fn is_computation(ty: &Type) -> bool {
-    matches!(ty.shape(), TypeKind::Monad(_))
-}
-
-/// Whether it is `Top`, or `Top` under some `T`.
-pub fn is_top(mut ty: &Type) -> bool {
-    while let TypeKind::Monad(result) = ty.shape() {
-        ty = result;
-    }
-    matches!(ty.shape(), TypeKind::Top)
-}
 
 #[derive(Clone, Copy)]
 struct Node<'a> {
     term: &'a Expr,
     parent: Option<usize>,
+    /// Whether a `let` could be put around it without changing when it runs.
     is_statement: bool,
 }
 
@@ -197,6 +151,12 @@ impl<'a> Outline<'a> {
             .find(|around| around.span != term.span)
     }
 
+    /// Whether the term is the function of an application.
+    pub fn is_applied(&self, term: &Expr) -> bool {
+        let parent = self.parent(term).map(Expr::form);
+        matches!(parent, Some(Form::Apply(function, _)) if function.span == term.span)
+    }
+
     /// The terms around a part before which that part could be run, from the inside out.
     pub fn statements_around(&self, part: &Expr) -> impl Iterator<Item = &'a Expr> {
         let nodes = self.nodes_around(&part.span.bytes());
@@ -248,8 +208,7 @@ pub fn spine(mut term: &Expr) -> Vec<&Expr> {
 
 /// Whether the term's own text is in parentheses.
 pub fn is_parenthesised(term: &Expr, text: &str) -> bool {
-    text[term.span.bytes()].starts_with('(')
-        && super::habits::pieces::Pieces::of(&text[term.span.bytes()]).is_atom()
+    text[term.span.bytes()].starts_with('(') && Pieces::of(&text[term.span.bytes()]).is_atom()
 }
 
 /// The `case` that an arm ends in, if that has no parentheses, and so takes all later arms.
@@ -269,22 +228,28 @@ pub fn trailing_case<'a>(mut term: &'a Expr, text: &str) -> Option<&'a Expr> {
     None
 }
 
+/// For `if ... else if ... else a; b` without parentheses around the `if`: that `if`, then `a`, and then `b`.
+pub fn statement_after_else<'a>(term: &'a Expr, text: &str) -> Option<[&'a Expr; 3]> {
+    let Form::Bind { name, first, rest } = term.form() else {
+        return None;
+    };
+    if !name.item.is_wildcard()
+        || !matches!(first.form(), Form::If(..))
+        || is_parenthesised(first, text)
+    {
+        return None;
+    }
+    let mut branch = first;
+    while let Form::If(_, _, no) = branch.form() {
+        branch = no;
+    }
+    Some([first, branch, rest])
+}
+
 pub fn outer_tag(pattern: &Pattern) -> Option<&Name> {
     match pattern.kind() {
         PatternKind::Tag(tag, _) => Some(tag),
         PatternKind::Unfold(inside) => outer_tag(inside),
         _ => None,
-    }
-}
-
-/// The tags of a variant type, which may be recursive.
-pub fn tags_of(ty: &Type) -> Vec<&Name> {
-    let body = match ty.shape() {
-        TypeKind::Mu { body, .. } => body,
-        _ => ty,
-    };
-    match body.shape() {
-        TypeKind::Variant(tags) => tags.iter().map(|(tag, _)| tag).collect(),
-        _ => Vec::new(),
     }
 }

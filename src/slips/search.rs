@@ -1,4 +1,7 @@
-//! The search for a cure: cheapest first, and always at the first complaint.
+//! The search for a cure: a text near the user's that has no error.
+//!
+//! A move rewrites the text at its first complaint. The texts are checked cheapest first, and one that is still
+//! wrong is rewritten further. Habits and repairs come in a first phase, and blind changes of a token in a second.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +9,8 @@ use rustc_hash::FxHashSet;
 
 use super::habits::{self, pieces::Pieces};
 use super::repairs;
-use super::site::{Complaint, Move, Site, Trust, Verdict};
+use super::site::{Move, Site, Trust};
+use super::verdict::{Complaint, Verdict};
 use crate::syntax::Language;
 
 /// How many texts are checked before blind moves are tried, and how many after that.
@@ -36,7 +40,7 @@ pub struct Advice {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Distance {
     is_syntax: bool,
-    /// Of all the complaints.
+    /// The sum of the weights of all the complaints.
     weight: usize,
     /// How many pieces follow the first complaint.
     rest: usize,
@@ -65,7 +69,7 @@ struct Path {
     has_guess: bool,
     /// Whether a guess has left the types as wrong as they were.
     is_doubtful: bool,
-    /// Whether a repair has done so where they were far from right.
+    /// Whether a repair, and not a habit, has done so where the types were far from right.
     is_astray: bool,
 }
 
@@ -73,11 +77,11 @@ struct Path {
 struct Candidate {
     text: String,
     path: Path,
-    /// Those of the last move.
+    /// The trust and the cost of the last move, and whether it came from the table of habits.
     trust: Trust,
     cost: usize,
     is_habit: bool,
-    /// That of the text that it was made from.
+    /// The distance of the text that it was made from.
     before: Distance,
 }
 
@@ -98,8 +102,9 @@ struct Search {
     count: usize,
     /// What to tell if there is no cure: the habits whose mending got furthest.
     furthest: Option<(Distance, Vec<String>)>,
-    /// From a rule that knows the habit, and that there is no cure.
+    /// What a rule without a template has said. It knows the habit, and that no rewriting cures it.
     advice: Option<Vec<String>>,
+    /// The cause of the first habit that surely fits the original text.
     likeliest: Option<String>,
 }
 
@@ -164,6 +169,7 @@ pub fn advise(
 }
 
 impl Search {
+    /// Where the text is to be mended next. It is `None` if the text is fine.
     fn site<'a>(&self, text: &'a str, verdict: &'a Verdict) -> Option<Site<'a>> {
         Some(Site {
             complaint: verdict.first()?,
@@ -190,6 +196,7 @@ impl Search {
         })
     }
 
+    /// For a candidate that is still wrong: drops it, or adjusts its cost by what its last move did, and expands it.
     fn go_on(&mut self, site: &Site, candidate: &Candidate) {
         let distance = Distance::of(site);
         let before = candidate.before;
@@ -237,6 +244,7 @@ impl Search {
         self.expand(site, &path);
     }
 
+    /// Queues the texts that are one move from this one.
     fn expand(&mut self, site: &Site, path: &Path) {
         // Another term that has the type would answer another question.
         if site.is_answer() {
@@ -246,7 +254,9 @@ impl Search {
         if path.moves == 0 {
             self.likeliest = findings.likeliest;
         }
-        if let Some(advice) = findings.advice.filter(|_| !path.has_guess) {
+        if !path.has_guess
+            && let Some(advice) = findings.advice
+        {
             self.advice
                 .get_or_insert_with(|| with_cause(&path.causes, advice));
         }
@@ -259,8 +269,8 @@ impl Search {
             if trust == Trust::Guess && path.blind_moves > 0 && path.moves > path.blind_moves {
                 continue;
             }
-            // Such a text is our own making, and so shows no habit of the user's.
             let is_habit = number < habits;
+            // A text that a repair has led astray is our own making, and so shows no habit of the user's.
             if is_habit && trust == Trust::Guess && path.is_astray {
                 continue;
             }

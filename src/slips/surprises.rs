@@ -1,12 +1,14 @@
 //! Entries that are right, and most likely do not mean what their writer thinks.
 
+use super::columns::{column, line_before};
 use super::habits::capitalised;
 use super::habits::names::{our_terms, our_type};
 use super::habits::pieces::Pieces;
 use super::outline::{
-    Outline, Types, is_branching, is_parenthesised, is_top, outer_tag, results, tags_of,
+    Outline, is_branching, is_parenthesised, outer_tag, results, statement_after_else,
     trailing_case,
 };
+use super::types::{Types, is_top, tags_of};
 use crate::calculus::{Pattern, Type, TypeKind};
 use crate::support::{Name, SourceId, Span};
 use crate::syntax::{Entry, Expr, Form, Language, RawEntry, Token};
@@ -160,40 +162,8 @@ pub(super) fn clashing_branches(term: &Expr, types: &Types) -> Option<[(Span, Ty
     Some([first, other])
 }
 
-/// How many characters of its line stand before this byte.
-fn column(text: &str, offset: usize) -> usize {
-    line_before(text, offset).chars().count()
-}
-
-fn line_before(text: &str, offset: usize) -> &str {
-    text[..offset].rsplit('\n').next().unwrap_or_default()
-}
-
-fn indentation(text: &str, offset: usize) -> usize {
-    line_before(text, offset)
-        .chars()
-        .take_while(|c| c.is_whitespace())
-        .count()
-}
-
-/// Where an `else` branch would end if it took those of the statements in `rest` that are laid out as its own.
-pub(super) fn end_of_branch(branch: &Expr, mut rest: &Expr, text: &str) -> usize {
-    let depth = indentation(text, branch.span.bytes().start);
-    while let Form::Bind {
-        name,
-        first,
-        rest: later,
-    } = rest.form()
-    {
-        if name.item.is_wildcard() && indentation(text, later.span.bytes().start) < depth {
-            return first.span.bytes().end;
-        }
-        rest = later;
-    }
-    rest.span.bytes().end
-}
-
 impl Reader<'_> {
+    /// Branches that join at `Top`, unless a `;` drops their result.
     fn join(&self, term: &Expr) -> Option<Surprise> {
         let branches = clashing_branches(term, self.types)?;
         let mut around = self.outline.around(&term.span.bytes());
@@ -210,20 +180,8 @@ impl Reader<'_> {
     }
 
     fn after_else(&self, term: &Expr) -> Option<Surprise> {
-        let Form::Bind { name, first, rest } = term.form() else {
-            return None;
-        };
-        let Form::If(_, _, branch) = first.form() else {
-            return None;
-        };
-        let mut branch = branch;
-        while let Form::If(_, _, no) = branch.form() {
-            branch = no;
-        }
-        if !name.item.is_wildcard()
-            || is_parenthesised(first, self.text)
-            || is_parenthesised(branch, self.text)
-        {
+        let [first, branch, rest] = statement_after_else(term, self.text)?;
+        if is_parenthesised(branch, self.text) {
             return None;
         }
         let [start, branch_start, next] = [first, branch, rest].map(|part| part.span.bytes().start);
@@ -316,6 +274,7 @@ impl Reader<'_> {
         })
     }
 
+    /// A tag that is more likely meant as a Boolean, or as a type.
     fn tags(&self, term: &Expr, entry: &Entry) -> Option<Surprise> {
         let Form::Tag(tag, payload) = term.form() else {
             return None;

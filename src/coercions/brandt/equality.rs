@@ -23,16 +23,11 @@ impl Coercions<'_> {
                 sup,
                 parts,
             } = self.node(*link).clone();
-            *link = self.add(
-                if matches!(sup.shape(), TypeKind::Top) {
-                    Rule::Top
-                } else {
-                    rule
-                },
-                &sub,
-                &sup,
-                parts,
-            );
+            let rule = match sup.shape() {
+                TypeKind::Top => Rule::Top,
+                _ => rule,
+            };
+            *link = self.add(rule, &sub, &sup, parts);
         }
         Ok(self.sequence(chain, &sub, &sup))
     }
@@ -78,16 +73,12 @@ impl Coercions<'_> {
                         (sub, &first.sup, &first.parts),
                         (&second.sub, sup, &second.parts),
                     );
-                    let parts = pairs
-                        .into_iter()
-                        .map(|[c, d]| {
-                            self.sequence(
-                                vec![c, d],
-                                &self.node(c).sub.clone(),
-                                &self.node(d).sup.clone(),
-                            )
-                        })
-                        .collect();
+                    let mut parts = Vec::new();
+                    for [c, d] in pairs {
+                        let from = self.node(c).sub.clone();
+                        let to = self.node(d).sup.clone();
+                        parts.push(self.sequence(vec![c, d], &from, &to));
+                    }
                     chain.push(self.add(first.rule, sub, sup, parts));
                 }
                 _ => done.extend([previous, link]),
@@ -106,7 +97,8 @@ impl Coercions<'_> {
             if left == right || !assumed.insert([left.clone(), right.clone()]) {
                 continue;
             }
-            let [left, right] = [self.exposed(left)?, self.exposed(right)?];
+            let left = self.exposed(left)?;
+            let right = self.exposed(right)?;
             match [&left[..], &right[..]].map(|chain| chain.first().map(|link| self.node(*link))) {
                 [None, None] => {}
                 [Some(c), Some(d)] if c.rule == Rule::Variable && d.rule == Rule::Variable => {

@@ -2,7 +2,9 @@
 //! that is needed twice is there once.
 
 mod equality;
+mod junctions;
 mod optimal;
+mod primitives;
 mod print;
 mod type_equality;
 mod written;
@@ -18,7 +20,7 @@ use super::Translated;
 use crate::calculus::{Fingerprint, Type, TypeKind};
 use crate::languages::Core;
 use crate::support::deep;
-use crate::typing::{Derivation, Judgement, RecursiveTypes, Rule, Rules, Subtyping};
+use crate::typing::{Derivation, Judgement, RecursiveTypes, Rule, Subtyping};
 
 /// A node of a graph of [`Coercions`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,18 +45,8 @@ pub struct Coercions<'a> {
     canonical: FxHashMap<Fingerprint, Fingerprint>,
 }
 
-/// The coercions without parts.
-const PRIMITIVES: [(&str, &str, Rule); 7] = [
-    ("id", "ι", Rule::Refl),
-    ("top", "⊤", Rule::Top),
-    ("bot", "⊥", Rule::Bot),
-    ("unfold", "unfold", Rule::Unfold),
-    ("fold", "fold", Rule::Fold),
-    ("base", "base", Rule::Base),
-    ("bound", "bound", Rule::Variable),
-];
-
 impl CoercionNode {
+    /// Whether it acts inside a type former, as `c -> d` does.
     fn is_former(&self) -> bool {
         Rule::for_former(&self.sub) == Some(self.rule)
     }
@@ -63,14 +55,7 @@ impl CoercionNode {
 impl<'a> Coercions<'a> {
     /// An empty graph, for types over the names of `core`.
     pub fn new(core: Core<'a>) -> Self {
-        let subtyping = Core {
-            rules: Rules {
-                recursion: RecursiveTypes::Equi,
-                ..core.rules
-            },
-            ..core
-        }
-        .subtyping();
+        let subtyping = core.with_recursion(RecursiveTypes::Equi).subtyping();
         Coercions {
             core,
             subtyping,
@@ -123,6 +108,7 @@ impl<'a> Coercions<'a> {
         self.canonical(left) == self.canonical(right)
     }
 
+    /// A fingerprint that depends neither on aliases nor on the order of labels.
     fn canonical(&mut self, ty: &Type) -> Fingerprint {
         if let Some(known) = self.canonical.get(&ty.fingerprint()) {
             return *known;
@@ -131,10 +117,9 @@ impl<'a> Coercions<'a> {
         let shape = ty.shape();
         deep(|| shape.for_each_child(|part, _| parts.push((None, self.canonical(part)))));
         if let TypeKind::Record(fields) | TypeKind::Variant(fields) = shape {
-            parts
-                .iter_mut()
-                .zip(fields.names())
-                .for_each(|(part, label)| part.0 = Some(label));
+            for ((place, _), label) in parts.iter_mut().zip(fields.names()) {
+                *place = Some(label);
+            }
             parts.sort_by_key(|(label, _)| *label);
         }
         let representative = match parts[..] {

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Coercion, CoercionNode, Coercions, PRIMITIVES};
+use super::primitives::PRIMITIVES;
+use super::{Coercion, CoercionNode, Coercions};
 use crate::calculus::print::{Notation, Text};
 use crate::coercions::labelled;
 use crate::support::deep;
@@ -48,18 +49,23 @@ impl Coercions<'_> {
             formers_left: LARGEST_TREE,
             equations: None,
         };
-        let tree = (!shares).then(|| printer.at(Level::Chain, coercion));
-        if let Some(tree) = tree.filter(|_| printer.formers_left > 0) {
-            return tree.into();
+        if !shares {
+            let tree = printer.at(Level::Chain, coercion);
+            if printer.formers_left > 0 {
+                return tree.into();
+            }
         }
         let mut equations = Equations::default();
         let mut waiting = vec![coercion];
         while let Some(next) = waiting.pop() {
             let uses = equations.uses.entry(next).or_default();
             *uses += 1;
-            waiting.extend(self.node(next).parts.iter().filter(|_| *uses == 1));
+            if *uses == 1 {
+                waiting.extend(&self.node(next).parts);
+            }
         }
-        (printer.equations, printer.formers_left) = (Some(equations), usize::MAX);
+        printer.equations = Some(equations);
+        printer.formers_left = usize::MAX;
         let body = printer.at(Level::Chain, coercion);
         let mut text = Text::from("let");
         let mut count = 0;
@@ -131,6 +137,24 @@ impl Printer<'_> {
         pieces.join("; ")
     }
 
+    /// The variable of the `fix` around the open former with this number. It is chosen at its first use.
+    fn variable_of(&mut self, binder: usize) -> String {
+        let numbered = (1..).map(|number| format!("f{number}"));
+        let mut names = ["f", "g", "h"]
+            .map(String::from)
+            .into_iter()
+            .chain(numbered);
+        let is_unused = |name: &String| {
+            self.open
+                .iter()
+                .all(|(_, used)| used.as_ref() != Some(name))
+        };
+        let unused = names.find(is_unused).unwrap_or_default();
+        let (_, variable) = &mut self.open[binder];
+        variable.get_or_insert(unused).clone()
+    }
+
+    /// A former, or the name that stands for it: that of an equation, or the variable of a `fix` around it.
     fn named_former(&mut self, coercion: Coercion) -> (Level, String) {
         if let Some(Equations {
             uses,
@@ -150,22 +174,7 @@ impl Printer<'_> {
             .iter()
             .position(|(enclosing, _)| *enclosing == coercion)
         {
-            let mut names = ["f", "g", "h"]
-                .map(String::from)
-                .into_iter()
-                .chain((1..).map(|number| format!("f{number}")));
-            let unused = names.find(|name| {
-                self.open
-                    .iter()
-                    .all(|(_, enclosing)| enclosing.as_ref() != Some(name))
-            });
-            return (
-                Level::Atom,
-                self.open[binder]
-                    .1
-                    .get_or_insert(unused.unwrap_or_default())
-                    .clone(),
-            );
+            return (Level::Atom, self.variable_of(binder));
         }
         let Some(left) = self.formers_left.checked_sub(1) else {
             return (Level::Atom, String::new());
@@ -226,18 +235,14 @@ impl Printer<'_> {
                 )
             }
             _ => {
-                let bound = (self.coercions.node(parts[0]).rule != Rule::Refl)
-                    .then(|| format!(" <: {}", self.at(Level::Applied, parts[0])));
+                let bound = match self.coercions.node(parts[0]).rule {
+                    Rule::Refl => String::new(),
+                    _ => format!(" <: {}", self.at(Level::Applied, parts[0])),
+                };
                 let word = self.notation.pick("forall ", "∀");
                 let [variable, _] = premise_variables(sub, sup, 0);
-                (
-                    Level::Arrow,
-                    format!(
-                        "{word}{variable}{}. {}",
-                        bound.unwrap_or_default(),
-                        self.at(Level::Arrow, parts[1])
-                    ),
-                )
+                let body = self.at(Level::Arrow, parts[1]);
+                (Level::Arrow, format!("{word}{variable}{bound}. {body}"))
             }
         }
     }

@@ -3,17 +3,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Coercion, Coercions, PRIMITIVES};
+use super::primitives::{self, PRIMITIVES};
+use super::{Coercion, Coercions};
 use crate::calculus::{Fields, Type, TypeKind};
 use crate::coercions::{CoercionError, Translated, labelled};
 use crate::support::{Name, Span, Spanned, deep, nearest};
 use crate::syntax::{CoercionExpr, CoercionForm, TypeExpr, Word};
-use crate::typing::{Polarity, Problem, Rule, Sort, distinct, premise_variables};
+use crate::typing::{Problem, Rule, Sort, distinct, premise_variables};
 
-struct Reader<'c, 'a, 'w> {
-    coercions: &'c mut Coercions<'a>,
+pub struct Reader<'c, 'a, 'w> {
+    pub coercions: &'c mut Coercions<'a>,
     /// Each scope maps a variable to what it stands for, and to that coercion once its type is known.
-    scopes: Vec<FxHashMap<&'w Name, (&'w CoercionExpr, Option<Coercion>)>>,
+    pub scopes: Vec<FxHashMap<&'w Name, (&'w CoercionExpr, Option<Coercion>)>>,
     type_names: Vec<Word>,
     type_variables: Vec<Type>,
 }
@@ -34,13 +35,6 @@ impl Coercions<'_> {
         }
         .check(written, sub, sup)
     }
-}
-
-fn primitive(name: &str) -> Option<Rule> {
-    PRIMITIVES
-        .iter()
-        .find(|(bound_name, ..)| *bound_name == name)
-        .map(|(.., rule)| *rule)
 }
 
 fn former(form: &CoercionForm) -> Option<Rule> {
@@ -91,12 +85,13 @@ impl<'w> Reader<'_, '_, 'w> {
             // C7
             _ => {
                 let coercion = self.begin_former(written, sub, sup)?;
-                self.fill_former(coercion, written).map(|()| coercion)
+                self.fill_former(coercion, written)?;
+                Ok(coercion)
             }
         })
     }
 
-    fn scoped<T>(
+    pub fn scoped<T>(
         &mut self,
         equations: impl IntoIterator<Item = (&'w Word, &'w CoercionExpr)>,
         body: impl FnOnce(&mut Self) -> T,
@@ -112,7 +107,7 @@ impl<'w> Reader<'_, '_, 'w> {
         result
     }
 
-    fn scope_of(&self, name: &Name) -> Option<usize> {
+    pub fn scope_of(&self, name: &Name) -> Option<usize> {
         self.scopes
             .iter()
             .rposition(|scope| scope.contains_key(name))
@@ -146,6 +141,7 @@ impl<'w> Reader<'_, '_, 'w> {
         Ok(coercion)
     }
 
+    /// Adds the node before its parts, so that they can refer back to it. `fill_former` then checks them.
     fn begin_former(
         &mut self,
         written: &CoercionExpr,
@@ -159,12 +155,10 @@ impl<'w> Reader<'_, '_, 'w> {
     fn fill_former(&mut self, coercion: Coercion, written: &'w CoercionExpr) -> Translated<()> {
         let node = self.coercions.node(coercion).clone();
         let misfit = || CoercionError::Misfit(written.span, node.sub.clone(), node.sup.clone());
-        let goals = self
-            .coercions
-            .subtyping
-            .premises(&node.sub, &node.sup, 0)
-            .filter(|_| node.is_former())
-            .ok_or_else(misfit)?;
+        let goals = match self.coercions.subtyping.premises(&node.sub, &node.sup, 0) {
+            Some(goals) if node.is_former() => goals,
+            _ => return Err(misfit()),
+        };
         let in_order = |parts: &'w [(Word, CoercionExpr)], ty: &Type| -> Translated<Vec<_>> {
             distinct(parts.iter().map(|(label, _)| label))?;
             let parts: Fields<_> = parts
@@ -191,11 +185,11 @@ impl<'w> Reader<'_, '_, 'w> {
                 let [(narrow, wide), kernel @ .., (sub, sup)] = &goals[..] else {
                     return Err(misfit());
                 };
-                if !kernel
-                    .iter()
-                    .try_fold(true, |_, (a, b)| self.coercions.subtyping.holds(a, b))?
-                {
-                    return Err(misfit());
+                // Under the kernel rule the bounds are also compared the other way round.
+                for (a, b) in kernel {
+                    if !self.coercions.subtyping.holds(a, b)? {
+                        return Err(misfit());
+                    }
                 }
                 let bound = match bound {
                     Some(bound) => self.check(bound, narrow, wide)?,
@@ -219,16 +213,16 @@ impl<'w> Reader<'_, '_, 'w> {
         Ok(())
     }
 
-    fn subscript(&self, written: Option<&TypeExpr>) -> Translated<Option<Type>> {
-        let resolved = written
-            .map(|ty| {
-                self.coercions
-                    .core
-                    .resolver()
-                    .under_types(&self.type_names, ty)
-            })
-            .transpose()?;
-        Ok(resolved.map(|ty| ty.instantiate(&self.type_variables)))
+    pub fn subscript(&self, written: Option<&TypeExpr>) -> Translated<Option<Type>> {
+        let Some(written) = written else {
+            return Ok(None);
+        };
+        let ty = self
+            .coercions
+            .core
+            .resolver()
+            .under_types(&self.type_names, written)?;
+        Ok(Some(ty.instantiate(&self.type_variables)))
     }
 
     fn primitive(
@@ -247,161 +241,28 @@ impl<'w> Reader<'_, '_, 'w> {
             }
             .at(span)
         };
-        let rule = primitive(name).ok_or_else(unbound)?;
-        let subscript_type = self.subscript(subscript)?.unwrap_or_else(|| {
-            if has_target_as_subscript(rule) {
-                sup
-            } else {
-                sub
-            }
-            .clone()
-        });
+        let rule = primitives::named(name).ok_or_else(unbound)?;
+        let subscript = match self.subscript(subscript)? {
+            Some(written) => written,
+            None if primitives::has_target_as_subscript(rule) => sup.clone(),
+            None => sub.clone(),
+        };
+        let [mut source, target] = primitives::ends(rule, &subscript);
+        // `base` leads from any base type that is below its target.
         let is_base = |ty: &Type| matches!(ty.shape(), TypeKind::Base(_) | TypeKind::Primitive(_));
-        let ends = match ends(rule, &subscript_type) {
-            [_, target]
-                if rule == Rule::Base
-                    && is_base(sub)
-                    && is_base(sup)
-                    && self.coercions.subtyping.holds(sub, sup)? =>
-            {
-                [Some(sub.clone()), target]
-            }
-            ends => ends,
-        };
-        match ends.iter().zip([sub, sup]).all(|(end, wanted)| {
-            end.as_ref()
-                .is_some_and(|end| self.coercions.is_same(end, wanted))
-        }) {
-            true => Ok(self.coercions.add(rule, sub, sup, Vec::new())),
-            false => Err(CoercionError::Misfit(span, sub.clone(), sup.clone())),
+        if rule == Rule::Base
+            && is_base(sub)
+            && is_base(sup)
+            && self.coercions.subtyping.holds(sub, sup)?
+        {
+            source = Some(sub.clone());
         }
-    }
-
-    /// The types before, between and after the links.
-    fn junctions(
-        &mut self,
-        links: &'w [CoercionExpr],
-        sub: &Type,
-        sup: &Type,
-    ) -> Translated<Vec<Type>> {
-        let mut types = vec![None; links.len() + 1];
-        (types[0], types[links.len()]) = (Some(sub.clone()), Some(sup.clone()));
-        let onward = (0..links.len()).map(|link| (link, link, link + 1, Polarity::Positive));
-        let backward = (0..links.len())
-            .rev()
-            .map(|link| (link, link + 1, link, Polarity::Negative));
-        for (link, from, to, way) in onward.clone().chain(backward).chain(onward) {
-            if types[to].is_none() {
-                types[to] = self.other_end(&links[link], types[from].as_ref(), way)?;
-            }
+        if let (Some(source), Some(target)) = (source, target)
+            && self.coercions.is_same(&source, sub)
+            && self.coercions.is_same(&target, sup)
+        {
+            return Ok(self.coercions.add(rule, sub, sup, Vec::new()));
         }
-        let known = |(junction, ty): (usize, Option<Type>)| {
-            ty.ok_or_else(|| CoercionError::UnknownMiddle(links[junction - 1].span))
-        };
-        types.into_iter().enumerate().map(known).collect()
-    }
-
-    /// The target (`Positive`) or the source, as far as the type at the other end shows it.
-    fn other_end(
-        &mut self,
-        written: &'w CoercionExpr,
-        known: Option<&Type>,
-        way: Polarity,
-    ) -> Translated<Option<Type>> {
-        self.coercions.core.meter.tick()?;
-        let end = usize::from(way == Polarity::Positive);
-        let mut part = |part: &'w CoercionExpr, known: &Type, way| {
-            deep(|| self.other_end(part, Some(known), way))
-        };
-        Ok(match (written.form(), known.map(Type::shape)) {
-            (CoercionForm::Arrow(c, d), Some(TypeKind::Arrow(a, b))) => part(c, a, !way)?
-                .zip(part(d, b, way)?)
-                .map(|(a, b)| Type::arrow(a, b)),
-            (CoercionForm::Monad(c), Some(TypeKind::Monad(a))) => part(c, a, way)?.map(Type::monad),
-            (CoercionForm::Ref(c, d), Some(TypeKind::Ref(a))) => {
-                part(c, a, way)?.or(part(d, a, !way)?).map(Type::reference)
-            }
-            // Fields may have been dropped before a record, and tags added after a variant.
-            (CoercionForm::Record(parts), Some(TypeKind::Record(types)))
-            | (CoercionForm::Variant(parts), Some(TypeKind::Variant(types)))
-                if matches!(written.form(), CoercionForm::Record(_))
-                    == (way == Polarity::Positive) =>
-            {
-                let each = |(label, c): &'w (Word, CoercionExpr)| {
-                    Ok(types
-                        .get(&label.item)
-                        .map(|ty| part(c, ty, way))
-                        .transpose()?
-                        .flatten()
-                        .map(|ty| (label.item.clone(), ty)))
-                };
-                let former = if way == Polarity::Positive {
-                    TypeKind::Record
-                } else {
-                    TypeKind::Variant
-                };
-                parts
-                    .iter()
-                    .map(each)
-                    .collect::<Translated<Option<_>>>()?
-                    .map(|fields| Type::new(former(fields)))
-            }
-            (CoercionForm::Then(links), _) => {
-                let mut links: Vec<_> = links.iter().collect();
-                if way == Polarity::Negative {
-                    links.reverse();
-                }
-                links.into_iter().try_fold(known.cloned(), |ty, link| {
-                    deep(|| self.other_end(link, ty.as_ref(), way))
-                })?
-            }
-            (CoercionForm::Fix(name, body), _) => self.scoped([(name, body)], |reader| {
-                deep(|| reader.other_end(body, known, way))
-            })?,
-            (CoercionForm::Name(name, subscript), _) => {
-                match (self.scope_of(name), primitive(name)) {
-                    (Some(scope), _) => self.scopes[scope][name]
-                        .1
-                        .map(|part| self.coercions.node(part))
-                        .map(|node| [&node.sub, &node.sup][end].clone()),
-                    (_, Some(rule)) => {
-                        let is_given = rule == Rule::Refl
-                            || has_target_as_subscript(rule) == (way == Polarity::Negative);
-                        let fixed =
-                            [(Rule::Bot, Type::bot()), (Rule::Top, Type::top())][end].clone();
-                        match self
-                            .subscript(subscript.as_ref())?
-                            .or(known.filter(|_| is_given).cloned())
-                        {
-                            Some(subscript_type) => ends(rule, &subscript_type)[end].clone(),
-                            None => (fixed.0 == rule).then_some(fixed.1),
-                        }
-                    }
-                    _ => known.cloned(),
-                }
-            }
-            _ => None,
-        })
-    }
-}
-
-fn has_target_as_subscript(rule: Rule) -> bool {
-    matches!(rule, Rule::Bot | Rule::Fold | Rule::Base)
-}
-
-/// The source and the target of a primitive with this subscript.
-fn ends(rule: Rule, subscript: &Type) -> [Option<Type>; 2] {
-    let subscript_type = Some(subscript.clone());
-    match (rule, subscript.shape()) {
-        (Rule::Refl, _) => [subscript_type.clone(), subscript_type],
-        (Rule::Bot, _) => [Some(Type::bot()), subscript_type],
-        (Rule::Top, _) => [subscript_type, Some(Type::top())],
-        (Rule::Unfold, _) => [subscript_type, subscript.unfolding()],
-        (Rule::Fold, _) => [subscript.unfolding(), subscript_type],
-        (Rule::Variable, TypeKind::Free(variable)) => {
-            [subscript_type, Some(variable.bound.clone())]
-        }
-        (Rule::Base, _) => [None, subscript_type],
-        _ => [None, None],
+        Err(CoercionError::Misfit(span, sub.clone(), sup.clone()))
     }
 }

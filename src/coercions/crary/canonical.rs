@@ -1,8 +1,9 @@
 //! Canonicalisation (Figure 13): the coercions around a value move inwards, until its form shows.
 
-use super::compile::{Compiler, restricted};
+use super::coercion::{Coercion, Form, Substitution, restricted};
+use super::compile::Compiler;
 use super::reduction::{Stepped, inside, step};
-use super::syntax::{Coercion, Form, Shape, Substitution, Target};
+use super::target::{Shape, Target};
 use crate::calculus::{Binds, Kind, Term, Type, TypeKind};
 use crate::coercions::labelled;
 use crate::support::{deep, opening};
@@ -24,14 +25,8 @@ impl Compiler<'_> {
                 );
             }
             Form::Gen => {
-                return step(
-                    "c.gen",
-                    Shape::Core(
-                        Term::type_lambda("X", Type::top(), Term::unit()),
-                        vec![inner.clone()],
-                    )
-                    .into(),
-                );
+                let binder = Term::type_lambda("X", Type::top(), Term::unit());
+                return step("c.gen", Shape::Core(binder, vec![inner.clone()]).into());
             }
             _ => {}
         }
@@ -56,17 +51,11 @@ impl Compiler<'_> {
                 let from = self.other_end(before, annotation, Polarity::Negative)?;
                 step("c.arrow", Target::like(model, |_| from, vec![body]))
             }
-            (Form::Record(labelled), Kind::Record(fields)) => step(
-                "c.record",
-                with(
-                    restricted(labelled, fields)
-                        .items
-                        .iter()
-                        .enumerate()
-                        .map(|(at, by)| coerced(at, by))
-                        .collect(),
-                ),
-            ),
+            (Form::Record(labelled), Kind::Record(fields)) => {
+                let in_order = restricted(labelled, fields).items;
+                let fields = in_order.iter().enumerate().map(|(at, by)| coerced(at, by));
+                step("c.record", with(fields.collect()))
+            }
             (Form::Forall(_, body), Kind::TypeLambda { .. }) => {
                 step("c.forall", with(vec![coerced(0, body)]))
             }
@@ -95,16 +84,14 @@ impl Compiler<'_> {
             (Form::Project(side, _), Form::Pair(left, right)) => {
                 step("c.pi", value.clone().coerced([left, right][*side].clone()))
             }
-            (Form::Both(c, d), Form::Pair(left, right)) => step(
-                "c.both",
-                value.clone().coerced(
-                    Form::Pair(
-                        c.clone().after(left.clone()),
-                        d.clone().after(right.clone()),
-                    )
-                    .into(),
-                ),
-            ),
+            (Form::Both(c, d), Form::Pair(left, right)) => {
+                let left = c.clone().after(left.clone());
+                let right = d.clone().after(right.clone());
+                step(
+                    "c.both",
+                    value.clone().coerced(Form::Pair(left, right).into()),
+                )
+            }
             (Form::Unfold(_), Form::Fold(_)) => step("c.unfold", value.clone()),
             (Form::Rec(_, body) | Form::IsoRec(_, body, _), Form::Fold(from)) => {
                 let ends = [from.clone(), target(by, from)?];
@@ -119,14 +106,11 @@ impl Compiler<'_> {
                     },
                     Binds::NONE,
                 );
-                step(
-                    if itself.len() == 1 {
-                        "c.rec"
-                    } else {
-                        "c.isorec"
-                    },
-                    coerced(unrolled, Form::Fold(ends[1].clone())),
-                )
+                let rule = match by.form() {
+                    Form::Rec(..) => "c.rec",
+                    _ => "c.isorec",
+                };
+                step(rule, coerced(unrolled, Form::Fold(ends[1].clone())))
             }
             (Form::Record(parts), Form::Include(from, to))
                 if matches!(from.shape(), TypeKind::Record(_)) =>

@@ -1,26 +1,25 @@
-//! The two translations: Figure 5, which keeps subsumption, and appendix C, which makes it a coercion.
-
-use std::rc::Rc;
+//! The two translations of terms: Figure 5, which keeps subsumption, and appendix C, which makes it a coercion.
 
 use rustc_hash::FxHashMap;
 
-use super::map::map;
-use super::syntax::{Coercion, Form, Target};
-use crate::calculus::{Binds, Defined, Fields, Kind, Term, Type, TypeKind, Written, same_type};
+use super::coercion::{Coercion, Form};
+use super::subtyping::instantiation;
+use super::target::Target;
+use crate::calculus::{Defined, Kind, Term, Type, Written};
 use crate::coercions::images::{Bounds, Images};
-use crate::coercions::{CoercionError, Construct, Translated, labelled, weak_derivation};
+use crate::coercions::{CoercionError, Construct, Translated, weak_derivation};
 use crate::languages::Core;
-use crate::support::{Meter, Name, Span, deep};
-use crate::typing::{Derivation, Polarity, Rule, premise_variables};
+use crate::support::deep;
+use crate::typing::{Derivation, Polarity, Rule};
 
 /// Compiles terms and subtypings, and checks and runs what it has compiled.
 pub struct Compiler<'a> {
     pub(super) core: Core<'a>,
     pub(super) images: Images<'a>,
-    /// By address.
+    /// What each definition has been compiled to, by its address.
     definitions: FxHashMap<usize, Target>,
     /// The pairs that the Amber rule is being tried on, with `Top` for their variables.
-    opened: Vec<[Type; 2]>,
+    pub(super) opened: Vec<[Type; 2]>,
 }
 
 impl<'a> Compiler<'a> {
@@ -38,7 +37,8 @@ impl<'a> Compiler<'a> {
     pub fn compile(&mut self, term: &Term, ty: &Type) -> Translated<(Target, Type)> {
         let target = self.term(&*weak_derivation(self.core, term, ty)?)?;
         let image = self.images.of(ty)?;
-        self.require(&target, &image).map(|()| (target, image))
+        self.require(&target, &image)?;
+        Ok((target, image))
     }
 
     /// Figure 4: the translation of a closed type.
@@ -56,7 +56,7 @@ impl<'a> Compiler<'a> {
         Ok(coercion)
     }
 
-    /// Figure 5.
+    /// Figure 5: the term and its type without bounds. It still needs subsumption.
     pub fn compile_bounds(&mut self, term: &Term, ty: &Type) -> Translated<(Term, Type)> {
         Ok((
             self.without_bounds(term, &mut Vec::new())?,
@@ -69,22 +69,16 @@ impl<'a> Compiler<'a> {
         let count = variables.len();
         let mut image = term.kind().annotation().map(|ty| ty.instantiate(variables));
         if let (Kind::TypeLambda { name, .. }, Some(bound)) = (term.kind(), &mut image) {
-            variables.push(Type::variable(
-                name,
-                count as u32,
-                std::mem::replace(bound, Type::top()),
-            ));
+            variables.push(Type::variable(name, count as u32, bound.clone()));
+            *bound = Type::top();
             self.images.enter(&variables[count])?;
         }
         let image = image.map(|ty| self.images.written(&ty)).transpose()?;
-        let parts = term.kind().children().map(|(part, _)| {
-            self.core
-                .meter
-                .tick()
-                .map_err(Into::into)
-                .and_then(|()| deep(|| self.without_bounds(part, variables)))
-        });
-        let parts = parts.collect::<Translated<Vec<_>>>()?;
+        let mut parts = Vec::new();
+        for (part, _) in term.kind().children() {
+            self.core.meter.tick()?;
+            parts.push(deep(|| self.without_bounds(part, variables))?);
+        }
         variables.truncate(count);
         self.images.leave(outer);
         Ok(Term::new(match term.kind().with_parts(image, parts) {
@@ -133,17 +127,17 @@ impl<'a> Compiler<'a> {
             Kind::Unfold(_) => Form::Unfold(self.images.written(&premises[0].target())?).into(),
             Kind::TypeApply(_, argument, _) => {
                 let argument = self.images.written(&context.open(argument))?;
-                let within_bound = premises.get(1).map_or_else(
-                    || Ok(Form::Top(argument.clone()).into()),
-                    |by| self.coercion(by),
-                )?;
+                let within_bound = match premises.get(1) {
+                    Some(by) => self.coercion(by)?,
+                    None => Form::Top(argument.clone()).into(),
+                };
                 let function = self.parts_of(&premises[0].target())?;
                 instantiation(&function, &argument, within_bound, self.core.meter)
             }
             Kind::TypeLambda { .. } => {
                 let variable = premises[0].subject().0.newest_variable();
                 let outer = self.images.outer();
-                let _ = self.images.enter(variable)?;
+                self.images.enter(variable)?;
                 let body = self.term(&premises[0])?;
                 self.images.leave(outer);
                 return Ok(Target::like(term, |_| Type::top(), vec![body]));
@@ -167,223 +161,4 @@ impl<'a> Compiler<'a> {
             inner.coerced(coercion)
         })
     }
-
-    fn parts_of(&mut self, ty: &Type) -> Translated<Quantified> {
-        let TypeKind::Forall { name, bound, body } = ty.shape() else {
-            unreachable!("the rule is for `forall`")
-        };
-        Ok(Quantified {
-            whole: self.images.written(ty)?,
-            bound: self.images.written(bound)?,
-            body: self.images.body(name, body)?,
-        })
-    }
-
-    /// One arm for each rule of subtyping.
-    fn coercion(&mut self, by: &Derivation) -> Translated<Coercion> {
-        self.core.meter.tick()?;
-        let sub = by.source();
-        let sup = by.target();
-        if by.rule == Rule::Trans
-            && let Some(amber) = self.by_amber(&sub, &sup)?
-        {
-            // Meeting a pair again inside itself is what Brandt's hypotheses are for.
-            let pair = [&sub, &sup].map(|ty| ty.unaliased().replace_levels(0, &|_| Type::top()));
-            if self.opened.contains(&pair) {
-                return Err(CoercionError::Outside(Construct::EquiRecursion, Span::NONE));
-            }
-            self.opened.push(pair);
-            let coercion = deep(|| self.coercion(&amber));
-            self.opened.pop();
-            return coercion;
-        }
-        let from = self.images.written(&sub)?;
-        let to = self.images.written(&sup)?;
-        let mut part = |position: usize| deep(|| self.coercion(&by.premises[position]));
-        Ok(Coercion::from(match by.rule {
-            Rule::Refl | Rule::RecordPermutation => Form::Id,
-            Rule::Trans => return Ok(part(1)?.after(part(0)?)),
-            Rule::Variable => Form::Project(1, from),
-            Rule::Top => Form::Top(from),
-            Rule::Arrow => Form::Arrow(part(0)?, part(1)?),
-            Rule::Forall => return deep(|| self.polymorphic(by)),
-            Rule::Amber => return deep(|| self.recursive(by)),
-            Rule::Fold => Form::Fold(to),
-            Rule::Unfold => Form::Unfold(from),
-            Rule::Monad => Form::Monad(part(0)?),
-            Rule::Ref => Form::Ref(part(0)?, part(1)?),
-            Rule::Bot | Rule::Base | Rule::RecordWidth => Form::Include(from, to),
-            Rule::Record | Rule::RecordDepth => {
-                let inside = labelled(&to).holding(
-                    (0..by.premises.len())
-                        .map(part)
-                        .collect::<Translated<_>>()?,
-                );
-                let kept = Type::new(TypeKind::Record(restricted(labelled(&from), labelled(&to))));
-                return Ok(by_labels(Form::Record, inside).after(inclusion(from, kept)));
-            }
-            Rule::Variant => {
-                let inside = labelled(&from).holding(
-                    (0..by.premises.len())
-                        .map(part)
-                        .collect::<Translated<_>>()?,
-                );
-                let reached = Type::new(TypeKind::Variant(restricted(
-                    labelled(&to),
-                    labelled(&from),
-                )));
-                return Ok(inclusion(reached, to).after(by_labels(Form::Variant, inside)));
-            }
-            Rule::Hypothesis => {
-                return Err(CoercionError::Outside(Construct::EquiRecursion, Span::NONE));
-            }
-            Rule::Typing | Rule::Subsumption | Rule::Failed | Rule::Unexamined => {
-                unreachable!("the subtyping holds")
-            }
-        }))
-    }
-
-    /// Two `mu` types by the Amber rule, though their bodies may still fold and unfold.
-    fn by_amber(&self, sub: &Type, sup: &Type) -> Translated<Option<Rc<Derivation>>> {
-        let (TypeKind::Mu { body: ours, .. }, TypeKind::Mu { body: theirs, .. }) =
-            (sub.shape(), sup.shape())
-        else {
-            return Ok(None);
-        };
-        if same_type(sub, sup, self.core.meter)? {
-            return Ok(Some(Derivation::subtyping(
-                Rule::Refl,
-                sub,
-                sup,
-                Vec::new(),
-            )));
-        }
-        let [lower, upper] = premise_variables(sub, sup, 0);
-        let mut subtyping = self.core.subtyping();
-        let ours = ours.open(&lower);
-        let theirs = theirs.open(&upper);
-        if !subtyping.holds(&ours, &theirs)? {
-            return Ok(None);
-        }
-        Ok(Some(Derivation::subtyping(
-            Rule::Amber,
-            sub,
-            sup,
-            vec![subtyping.derive(&ours, &theirs)?],
-        )))
-    }
-
-    /// (forall X. c2 o map[X. B](pi1, <id, c1 o pi2>) o app (X & A')) o gen
-    fn polymorphic(&mut self, by: &Derivation) -> Translated<Coercion> {
-        let Quantified { whole, bound, body } = self.parts_of(&by.source())?;
-        let bounds = self.coercion(&by.premises[0])?;
-        let [variable, _] = premise_variables(&by.source(), &by.target(), 0);
-        let outer = self.images.outer();
-        let name: Name = self.images.enter(&variable)?.to_string().into();
-        let argument = self.images.written(&variable)?;
-        let bodies = self.coercion(&by.premises[by.premises.len() - 1])?;
-        self.images.leave(outer);
-        let within_bound = bounds
-            .shifted(Binds::TYPE)
-            .after(Form::Project(1, argument.clone()).into());
-        let instance = instantiation(
-            &Quantified {
-                whole: whole.shifted(1),
-                bound: bound.shifted(1),
-                body,
-            },
-            &argument,
-            within_bound,
-            self.core.meter,
-        );
-        Ok(Coercion::from(Form::Forall(name, bodies.after(instance))).after(Form::Gen.into()))
-    }
-
-    /// rec(k: X => X'. map[X'. B'](pi1, <id, top>) o c o map[X. B](<id, <k, top>>, pi1))
-    fn recursive(&mut self, by: &Derivation) -> Translated<Coercion> {
-        let sub = by.source();
-        let sup = by.target();
-        let (TypeKind::Mu { name, body: ours }, TypeKind::Mu { body: theirs, .. }) =
-            (sub.shape(), sup.shape())
-        else {
-            unreachable!("the rule is for `mu`")
-        };
-        let ours = self.images.body(name, ours)?;
-        let theirs = self.images.body(name, theirs)?;
-        let [lower, upper] = premise_variables(&sub, &sup, 0);
-        let outer = self.images.outer();
-        let from = self.images.fresh(name);
-        let to = Type::both(self.images.fresh(name), Type::top());
-        self.images.assign(&upper, to.clone());
-        self.images.assign(&lower, Type::both(from, to));
-        let bodies = self.coercion(&by.premises[0])?;
-        let lower = self.images.written(&lower)?;
-        let upper = self.images.written(&upper)?;
-        self.images.leave(outer);
-        let with_top = |first: Coercion, variable| {
-            Coercion::from(Form::Pair(first, Form::Top(Type::index(variable)).into()))
-        };
-        let before = [
-            Form::Pair(Form::Id.into(), with_top(Coercion::variable(0), 1)).into(),
-            Form::Project(0, lower).into(),
-        ];
-        let after = [Form::Project(0, upper).into(), with_top(Form::Id.into(), 0)];
-        Ok(Form::Rec(
-            name.clone(),
-            map(&theirs, &[Some(after)], self.core.meter)
-                .after(bodies)
-                .after(map(&ours, &[Some(before)], self.core.meter)),
-        )
-        .into())
-    }
-}
-
-/// The images of `forall X <: A. B`, of `A`, and of `B` with a bare `X`.
-struct Quantified {
-    whole: Type,
-    bound: Type,
-    body: Type,
-}
-
-/// map[X. B](pi1, <id, c>) o app A
-fn instantiation(
-    Quantified { whole, bound, body }: &Quantified,
-    argument: &Type,
-    within_bound: Coercion,
-    meter: &Meter,
-) -> Coercion {
-    let cut_down = [
-        Form::Project(0, Type::both(argument.clone(), bound.clone())).into(),
-        Form::Pair(Form::Id.into(), within_bound).into(),
-    ];
-    map(body, &[Some(cut_down)], meter).after(Form::App(whole.clone(), argument.clone()).into())
-}
-
-/// Those of `fields` whose labels `model` has.
-pub(super) fn restricted<T: Clone, U>(fields: &Fields<T>, model: &Fields<U>) -> Fields<T> {
-    model.holding(
-        model
-            .names()
-            .iter()
-            .filter_map(|label| fields.get(label).cloned())
-            .collect(),
-    )
-}
-
-fn by_labels(former: fn(Fields<Coercion>) -> Form, parts: Fields<Coercion>) -> Coercion {
-    if parts.items.iter().all(Coercion::is_identity) {
-        Form::Id
-    } else {
-        former(parts)
-    }
-    .into()
-}
-
-fn inclusion(from: Type, to: Type) -> Coercion {
-    if labelled(&from).len() == labelled(&to).len() {
-        Form::Id
-    } else {
-        Form::Include(from, to)
-    }
-    .into()
 }

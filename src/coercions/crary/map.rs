@@ -1,6 +1,6 @@
 //! Applying an isomorphism at each occurrence of a type variable.
 
-use super::syntax::{Coercion, Form};
+use super::coercion::{Coercion, Form};
 use crate::calculus::{Binds, Type, TypeKind};
 use crate::support::{Meter, deep};
 
@@ -18,31 +18,16 @@ pub fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coerc
     };
     let mut is_touched = false;
     ty.for_each_loose(|index| is_touched |= of(index).is_some());
-    let changed = |change: &dyn Fn(&Isomorphism) -> Isomorphism| {
-        variables
-            .iter()
-            .map(|isomorphism| isomorphism.as_ref().map(change))
-            .collect::<Vec<_>>()
-    };
-    let under = |binds: Binds, isomorphism: Option<Isomorphism>| {
-        [
-            changed(&|pair| pair.clone().map(|c| c.shifted(binds))),
-            vec![isomorphism],
-        ]
-        .concat()
+    // The isomorphisms under a binder, with that for the binder's own variable.
+    let under = |binds: Binds, innermost: Option<Isomorphism>| {
+        let mut inner = changed(variables, |pair| pair.map(|c| c.shifted(binds)));
+        inner.push(innermost);
+        inner
     };
     let onward = |part: &Type| deep(|| map(part, variables, meter));
     let backward = |part: &Type, variables: &[Option<Isomorphism>]| {
-        deep(|| {
-            map(
-                part,
-                &variables
-                    .iter()
-                    .map(|isomorphism| isomorphism.clone().map(|[plus, minus]| [minus, plus]))
-                    .collect::<Vec<_>>(),
-                meter,
-            )
-        })
+        let swapped = changed(variables, |[plus, minus]| [minus, plus]);
+        deep(|| map(part, &swapped, meter))
     };
     Coercion::from(match ty.shape() {
         _ if !is_touched || meter.tick().is_err() => Form::Id,
@@ -72,4 +57,14 @@ pub fn map(ty: &Type, variables: &[Option<Isomorphism>], meter: &Meter) -> Coerc
         TypeKind::Ref(contents) => Form::Ref(onward(contents), backward(contents, variables)),
         _ => Form::Id,
     })
+}
+
+fn changed(
+    variables: &[Option<Isomorphism>],
+    change: impl Fn(Isomorphism) -> Isomorphism,
+) -> Vec<Option<Isomorphism>> {
+    variables
+        .iter()
+        .map(|pair| pair.clone().map(&change))
+        .collect()
 }

@@ -2,12 +2,15 @@
 
 mod canonical;
 mod check;
+mod coercion;
 mod compile;
+mod ends;
 mod map;
 mod print;
 mod reduction;
 mod step;
-mod syntax;
+mod subtyping;
+mod target;
 
 pub use compile::Compiler;
 pub use reduction::Reduction;

@@ -1,6 +1,7 @@
 //! Printing the coercion calculus. A coercion is printed where the core would have a function.
 
-use super::syntax::{Coercion, Form, Shape, Target};
+use super::coercion::{Coercion, Form};
+use super::target::{Shape, Target};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fields, Kind, Term, Type, TypeKind};
 use crate::support::{Name, deep, unused_name};
@@ -127,33 +128,26 @@ impl<'a> Printer<'a> {
         format!("{open}{}{close}", parts.collect::<Vec<_>>().join(separator))
     }
 
+    fn infix(&mut self, c: &Coercion, sign: &str, d: &Coercion, place: Level) -> String {
+        format!("{} {sign} {}", self.at(place, c), self.at(place, d))
+    }
+
     fn form(&mut self, form: &Form) -> (Level, String) {
         let notation = self.notation;
-        let mut infix = |level, places: [Level; 2], [c, d]: [&Coercion; 2], ascii, unicode| {
-            (
-                level,
-                format!(
-                    "{} {} {}",
-                    self.at(places[0], c),
-                    notation.pick(ascii, unicode),
-                    self.at(places[1], d)
-                ),
-            )
-        };
         let atom = match form {
             Form::Compose(c, d) => {
-                return infix(
+                return (
                     Level::Composition,
-                    [Level::Composition; 2],
-                    [c, d],
-                    "o",
-                    "∘",
+                    self.infix(c, notation.pick("o", "∘"), d, Level::Composition),
                 );
             }
             Form::Arrow(c, d) => {
-                return infix(Level::Infix, [Level::Applied; 2], [c, d], "->", "→");
+                return (
+                    Level::Infix,
+                    self.infix(c, notation.pick("->", "→"), d, Level::Applied),
+                );
             }
-            Form::Both(c, d) => return infix(Level::Infix, [Level::Applied; 2], [c, d], "&", "&"),
+            Form::Both(c, d) => return (Level::Infix, self.infix(c, "&", d, Level::Applied)),
             Form::Forall(name, c) => {
                 let name = unused(name, &mut self.types);
                 return (

@@ -1,6 +1,6 @@
 //! One step of a compiled term, by evaluation or by canonicalisation.
 
-use super::syntax::{Shape, Target};
+use super::target::{Shape, Target};
 use crate::coercions::Translated;
 
 /// The name of a rule, and the term that it gives.

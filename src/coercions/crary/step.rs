@@ -1,9 +1,10 @@
 //! Evaluation (appendix B.2), on closed terms. The calculus has no store, so a computation runs up to
 //! its first effect.
 
+use super::coercion::Form;
 use super::compile::Compiler;
 use super::reduction::{Reduction, Stepped, inside, step};
-use super::syntax::{Form, Shape, Target};
+use super::target::{Shape, Target};
 use crate::calculus::{Kind, Literal, Recursion, Term, Type, compare_data};
 use crate::coercions::Translated;
 use crate::support::deep;
@@ -24,7 +25,8 @@ enum Demand {
     Run,
 }
 
-/// An inclusion stays on a canonical value, since dropping a field would change the erasure.
+/// The form of the core under a value's inclusions, with its parts. An inclusion stays on a canonical value,
+/// since dropping a field would change the erasure.
 fn bare(mut value: &Target) -> Option<(&Term, &[Target])> {
     loop {
         match value.shape() {
@@ -86,10 +88,13 @@ impl Compiler<'_> {
         }
     }
 
+    /// A step of a computation that is being run.
     fn run(&mut self, term: &Target) -> Stepped {
-        let exposing = self.exposing(term, Demand::Run)?;
-        let (None, Some((model, [first, rest]))) = (&exposing, bare(term)) else {
-            return Ok(exposing);
+        if let Some(found) = self.exposing(term, Demand::Run)? {
+            return Ok(Some(found));
+        }
+        let Some((model, [first, rest])) = bare(term) else {
+            return Ok(None);
         };
         if !matches!(model.kind(), Kind::Bind { .. }) {
             return Ok(None);
@@ -102,9 +107,12 @@ impl Compiler<'_> {
         }
     }
 
+    /// A step towards a canonical value: by evaluation, or once that is over by moving a coercion.
     fn exposing(&mut self, term: &Target, demand: Demand) -> Stepped {
-        self.evaluate(term, demand)?
-            .map_or_else(|| self.canonicalise(term), |found| Ok(Some(found)))
+        match self.evaluate(term, demand)? {
+            Some(found) => Ok(Some(found)),
+            None => self.canonicalise(term),
+        }
     }
 
     fn evaluate(&mut self, term: &Target, demand: Demand) -> Stepped {
@@ -132,19 +140,15 @@ impl Compiler<'_> {
                 Demand::Value
             }
         };
-        for (position, is_value) in (0..evaluated)
-            .map(|at| (at, false))
-            .chain((0..inspected).map(|at| (at, true)))
-        {
-            let part = &parts[position];
-            let demand = demand_on(position);
-            if let inner @ Some(_) = deep(|| {
-                if is_value {
-                    self.canonicalise(part)
-                } else {
-                    self.evaluate(part, demand)
-                }
-            })? {
+        for (position, part) in parts.iter().enumerate().take(evaluated) {
+            let inner = deep(|| self.evaluate(part, demand_on(position)))?;
+            if inner.is_some() {
+                return Ok(inside(term, position, inner));
+            }
+        }
+        for (position, part) in parts.iter().enumerate().take(inspected) {
+            let inner = deep(|| self.canonicalise(part))?;
+            if inner.is_some() {
                 return Ok(inside(term, position, inner));
             }
         }
@@ -162,8 +166,9 @@ impl Compiler<'_> {
             .first()
             .and_then(bare)
             .map(|(model, parts)| (model.kind(), parts));
-        let computed = |result: Option<Literal>| {
-            result.map_or(Ok(None), |result| step("prim", Term::from(result).into()))
+        let computed = |result: Option<Literal>| match result {
+            Some(result) => step("prim", Term::from(result).into()),
+            None => Ok(None),
         };
         match (model.kind(), head) {
             (Kind::Apply(..), Some((Kind::Lambda { .. }, [body]))) => {
@@ -190,19 +195,23 @@ impl Compiler<'_> {
                 },
                 Shape::Core(..) => Ok(None),
             },
-            (Kind::Project(_, label), Some((Kind::Record(labelled), fields))) => labelled
-                .labels
-                .position(label)
-                .map_or(Ok(None), |at| step("beta.rec", fields[at].clone())),
+            (Kind::Project(_, label), Some((Kind::Record(labelled), fields))) => {
+                match labelled.labels.position(label) {
+                    Some(at) => step("beta.rec", fields[at].clone()),
+                    None => Ok(None),
+                }
+            }
             (Kind::Let { .. }, _) => step("let", parts[1].open(&parts[0])),
             (Kind::If(..), Some((Kind::Literal(test), _))) => step(
                 "if",
                 parts[if *test == Literal::Bool(true) { 1 } else { 2 }].clone(),
             ),
-            (Kind::Case(_, arms), Some((Kind::Tag(tag, _), [payload]))) => arms
-                .iter()
-                .position(|arm| arm.accepts(tag))
-                .map_or(Ok(None), |at| step("case", parts[at + 1].open(payload))),
+            (Kind::Case(_, arms), Some((Kind::Tag(tag, _), [payload]))) => {
+                match arms.iter().position(|arm| arm.accepts(tag)) {
+                    Some(at) => step("case", parts[at + 1].open(payload)),
+                    None => Ok(None),
+                }
+            }
             (Kind::Case(_, arms), _) if arms[0].tag().is_none() => {
                 step("case", parts[1].open(&parts[0]))
             }

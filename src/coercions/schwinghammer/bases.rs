@@ -2,6 +2,7 @@
 //! printer can tell it from whatever takes its name later.
 
 use crate::calculus::{Term, Type, TypeKind};
+use crate::languages::with_lower_initial;
 use crate::support::{Name, Span};
 use crate::typing::Scope;
 
@@ -41,9 +42,7 @@ fn identity(name: Name, sub: &Type, parent: &Type) -> Term {
 }
 
 fn usual_name(sub: &Type, parent: &Type) -> String {
-    let mut name = format!("{sub}To{parent}");
-    let initial = name.remove(0).to_lowercase();
-    format!("{initial}{name}")
+    with_lower_initial(&format!("{sub}To{parent}"))
 }
 
 /// No program can write this name, and two types that are spelt alike have different ones.

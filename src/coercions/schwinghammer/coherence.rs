@@ -2,8 +2,10 @@
 
 use num_bigint::BigUint;
 
-use super::rewriting::{Rewriter, Tree, abridged, annotated, measure};
+use super::measure::measure;
+use super::rewriting::{Rewriter, abridged};
 use super::terms::with_marked_tops;
+use super::trees::{Tree, annotated};
 use super::variations::Variation;
 use super::{Converter, Simplification};
 use crate::calculus::{Likeness, Term, Type};
@@ -11,7 +13,7 @@ use crate::coercions::{CoercionError, Translated, weak_derivation};
 use crate::languages::Core;
 use crate::reasoning::{Verdict, compare};
 use crate::support::Limit;
-use crate::typing::{RecursiveTypes, Rules};
+use crate::typing::RecursiveTypes;
 
 /// The derivations of one judgement, and how they compare.
 pub struct Coherence {
@@ -63,14 +65,7 @@ pub fn coherence(core: Core, term: &Term, ty: &Type) -> Translated<Coherence> {
     let checkers = abridged(&*weak_derivation(core, &with_marked_tops(term), ty)?);
     let is_like = |left: &Term, right: &Term| left.is_like(right, Likeness::Exact, core.meter);
     // The translations fold and unfold explicitly.
-    let mut target = Core {
-        rules: Rules {
-            recursion: RecursiveTypes::Iso,
-            ..core.rules
-        },
-        ..core
-    }
-    .subtyping();
+    let mut target = core.with_recursion(RecursiveTypes::Iso).subtyping();
     let mut derivations = Vec::<Normalisation>::new();
     let mut verdicts = Vec::new();
     let mut starts = Vec::<Term>::new();

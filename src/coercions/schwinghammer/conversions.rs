@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::bases::base_conversion;
-use super::{Converter, Known, Simplification};
+use super::{ConversionVariable, Converter, Simplification};
 use crate::calculus::{Arm, BaseType, Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::{has_marked_bound, takes_conversion};
 use crate::coercions::{CoercionError, Construct, Translated, fixed_point, labelled};
@@ -15,6 +15,7 @@ fn outside(construct: Construct) -> CoercionError {
 }
 
 impl Converter<'_> {
+    /// The conversion as a function.
     pub(super) fn conversion(&mut self, by: &Derivation) -> Translated<Term> {
         let from = self.images.of(&by.source())?;
         self.lambda("x", &from, |inner| inner.applied(by, Term::var(0)))
@@ -36,20 +37,18 @@ impl Converter<'_> {
         )?)
     }
 
+    /// The body of the conversion, with `argument` for its variable.
     fn applied(&mut self, by: &Derivation, argument: Term) -> Translated<Term> {
         self.core.meter.tick()?;
         if self.simplification == Simplification::Full && self.is_identity(by)? {
             return Ok(argument);
         }
-        let ty = Type::arrow(
-            by.source().unaliased().clone(),
-            by.target().unaliased().clone(),
-        );
-        let needed = injected(&argument)
-            .filter(|_| by.rule == Rule::Variant)
-            .map_or(&by.premises[..], |(tag, _)| {
-                std::slice::from_ref(arm_for(by, tag))
-            });
+        let ty = function_type(by);
+        // Of a variant whose tag is known, only that tag's premise is used.
+        let needed = match injected(&argument) {
+            Some((tag, _)) if by.rule == Rule::Variant => std::slice::from_ref(arm_for(by, tag)),
+            _ => &by.premises[..],
+        };
         if !(by.is_assumed && assumes(needed, &ty)) {
             return deep(|| self.rule(by, argument));
         }
@@ -117,26 +116,29 @@ impl Converter<'_> {
             Rule::Ref if self.is_identity(by)? => x,
             Rule::Ref => return Err(outside(Construct::CellConversion)),
             Rule::Variable => {
-                let witness = self
-                    .witnesses
+                let level = sub.unaliased().levels();
+                match self
+                    .to_bounds
                     .iter()
-                    .rfind(|(variable, _)| variable.levels() == sub.unaliased().levels());
-                witness
-                    .and_then(|(_, known)| *known)
-                    .map_or_else(Term::unit, |known| self.known(known).apply(x))
+                    .rfind(|(variable, _)| variable.levels() == level)
+                {
+                    Some((_, Some(to_bound))) => self.refer(*to_bound).apply(x),
+                    // The bound is `Top`.
+                    _ => Term::unit(),
+                }
             }
             Rule::Forall => self.polymorphic(by, x)?,
             Rule::Amber => self.amber(by, x)?,
             Rule::Unfold => unfolded(x),
             Rule::Fold => x.folded(self.images.written(&sup)?),
             Rule::Hypothesis => {
-                let ty = Type::arrow(sub.unaliased().clone(), sup.unaliased().clone());
+                let ty = function_type(by);
                 let wanted = [ty.clone(), self.images.of(&ty)?];
                 let known = self
                     .hypotheses
                     .iter()
                     .rfind(|(assumed, _)| *assumed == wanted);
-                self.known(known.ok_or(outside(Construct::PolymorphicRecursion))?.1)
+                self.refer(known.ok_or(outside(Construct::PolymorphicRecursion))?.1)
                     .apply(x)
             }
             Rule::Typing | Rule::Subsumption | Rule::Failed | Rule::Unexamined => {
@@ -145,15 +147,10 @@ impl Converter<'_> {
         })
     }
 
-    fn known(
-        &self,
-        Known {
-            level,
-            takes_itself,
-        }: Known,
-    ) -> Term {
-        let variable = Term::level(level, self.depth);
-        if takes_itself {
+    /// The conversion that a variable stands for, as a term at this place.
+    fn refer(&self, conversion: ConversionVariable) -> Term {
+        let variable = Term::level(conversion.level, self.depth);
+        if conversion.takes_itself {
             unfolded(variable.clone()).apply(variable)
         } else {
             variable
@@ -192,11 +189,10 @@ impl Converter<'_> {
                 Kind::Record(written) => written.get(label).expect("the subtyping holds").clone(),
                 _ => x.clone().project(label.clone()),
             };
-            fields.push(
-                by.premises
-                    .get(position)
-                    .map_or(Ok(field.clone()), |premise| self.converted(premise, field))?,
-            );
+            fields.push(match by.premises.get(position) {
+                Some(premise) => self.converted(premise, field)?,
+                None => field,
+            });
         }
         Ok(Term::new(Kind::Record(labelled(&sup).holding(fields))))
     }
@@ -256,7 +252,7 @@ impl Converter<'_> {
                 _ => function.instance(written, Written::Explicit),
             };
             if takes_conversion(&bounds.target()) {
-                let witness = inner.lambda("x", &image, |inner| {
+                let to_bound = inner.lambda("x", &image, |inner| {
                     let promoted = inner.rule(&promotion, Term::var(0))?;
                     let onward = between_bounds.shifted(moved + Binds::TERM);
                     Ok(match onward.kind() {
@@ -269,7 +265,7 @@ impl Converter<'_> {
                         _ => onward.apply(promoted),
                     })
                 })?;
-                instance = call(instance, eta_short(witness));
+                instance = call(instance, eta_short(to_bound));
             }
             inner.converted(bodies, instance)
         })
@@ -287,10 +283,10 @@ impl Converter<'_> {
             inner.images.assign(&upper, to.clone());
             inner.images.assign(&lower, from);
             inner
-                .witnesses
+                .to_bounds
                 .extend([(upper, None), (lower, Some(itself))]);
             let body = inner.converted(&by.premises[0], unfolded(Term::var(0)))?;
-            inner.witnesses.truncate(inner.witnesses.len() - 2);
+            inner.to_bounds.truncate(inner.to_bounds.len() - 2);
             inner.images.leave(outer);
             Ok(body.folded(inner.images.close(&to)))
         })
@@ -302,45 +298,51 @@ impl Converter<'_> {
         &mut self,
         by: &Derivation,
         x: Term,
-        body: impl FnOnce(&mut Self, Known) -> Translated<Term>,
+        body: impl FnOnce(&mut Self, ConversionVariable) -> Translated<Term>,
     ) -> Translated<Term> {
         let from = self.images.of(&by.source())?;
         let to = self.images.of(&by.target())?;
-        let itself = Known {
+        let itself = ConversionVariable {
             level: self.depth,
             takes_itself: !self.always_uses_fix && unpointed_part(&to, self.core.meter)?.is_some(),
         };
         let ty = Type::arrow(from.clone(), to);
-        let knot = Type::mu("F", Type::arrow(Type::index(0), ty.clone()));
+        let self_applicable = Type::mu("F", Type::arrow(Type::index(0), ty.clone()));
         let step = self.lambda(
             "f",
-            if itself.takes_itself { &knot } else { &ty },
+            if itself.takes_itself {
+                &self_applicable
+            } else {
+                &ty
+            },
             |inner| inner.lambda("x", &from, |inner| body(inner, itself)),
         )?;
         let ty = self.images.close(&ty);
-        let knot = self.images.close(&knot);
-        let function = match itself.takes_itself {
-            true => Term::lambda(
-                "w",
-                Type::arrow(knot.clone(), ty),
-                Term::var(0).apply(Term::var(0).folded(knot)),
-            )
-            .apply(step),
-            false => fixed_point(self.core, ty, step),
+        let self_applicable = self.images.close(&self_applicable);
+        let function = if itself.takes_itself {
+            // (\w. w (fold w)) step
+            let body = Term::var(0).apply(Term::var(0).folded(self_applicable.clone()));
+            Term::lambda("w", Type::arrow(self_applicable, ty), body).apply(step)
+        } else {
+            fixed_point(self.core, ty, step)
         };
         Ok(function.apply(x))
     }
 }
 
+/// `A -> B`, for a derivation of `A <: B`.
+fn function_type(by: &Derivation) -> Type {
+    Type::arrow(
+        by.source().unaliased().clone(),
+        by.target().unaliased().clone(),
+    )
+}
+
 /// Whether a hypothesis for the function type `ty` is used.
 fn assumes(derivations: &[Rc<Derivation>], ty: &Type) -> bool {
-    derivations.iter().any(|derivation| {
-        derivation.rule == Rule::Hypothesis
-            && Type::arrow(
-                derivation.source().unaliased().clone(),
-                derivation.target().unaliased().clone(),
-            ) == *ty
-            || deep(|| assumes(&derivation.premises, ty))
+    derivations.iter().any(|by| {
+        by.rule == Rule::Hypothesis && function_type(by) == *ty
+            || deep(|| assumes(&by.premises, ty))
     })
 }
 
@@ -370,6 +372,7 @@ fn is_cheap(mut term: &Term) -> bool {
     )
 }
 
+/// An application, which is reduced at once if that only renames a variable.
 fn call(function: Term, argument: Term) -> Term {
     match (function.kind(), argument.kind()) {
         (Kind::Lambda { body, .. }, Kind::Var(_)) => body.open(&argument),

@@ -3,8 +3,10 @@
 mod bases;
 mod coherence;
 mod conversions;
+mod measure;
 mod rewriting;
 mod terms;
+mod trees;
 mod variations;
 
 use rustc_hash::FxHashMap;
@@ -12,9 +14,9 @@ use rustc_hash::FxHashMap;
 pub use bases::declare_base_conversions;
 pub use coherence::{Coherence, Rewrite, coherence};
 
-use super::images::{Bounds, Images};
-use super::{CoercionError, Translated};
-use crate::calculus::{Term, Type};
+use super::images::{Bounds, Images, takes_conversion};
+use super::{CoercionError, Construct, Translated};
+use crate::calculus::{Term, Type, TypeKind};
 use crate::languages::Core;
 use crate::support::Name;
 use crate::typing::{Demand, Derivation, Problem, Rules, Stop, Subsumption, Typed};
@@ -32,7 +34,7 @@ pub enum Simplification {
 
 /// A variable of the target that is a conversion.
 #[derive(Clone, Copy)]
-struct Known {
+struct ConversionVariable {
     level: u32,
     /// Whether it must be given itself first, in a recursion without `fix`.
     takes_itself: bool,
@@ -42,16 +44,17 @@ struct Known {
 pub struct Converter<'a> {
     core: Core<'a>,
     simplification: Simplification,
-    /// As in the paper, and ill typed here at an unpointed type. Unlike self-application, it has a normal form.
+    /// Whether a recursive conversion uses `fix` even at a type that is not pointed, as in the paper. That is ill
+    /// typed here, but it has a normal form, which the self-application that is used otherwise has not.
     always_uses_fix: bool,
     images: Images<'a>,
     /// The number of the target's term binders around this place, and the level of each source variable.
     depth: u32,
     variables: Vec<u32>,
     /// Type variables, each with its conversion to its bound.
-    witnesses: Vec<(Type, Option<Known>)>,
+    to_bounds: Vec<(Type, Option<ConversionVariable>)>,
     /// The recursive conversions around this place, each with `A -> B` and its image.
-    hypotheses: Vec<([Type; 2], Known)>,
+    hypotheses: Vec<([Type; 2], ConversionVariable)>,
     /// By address: constants and definitions whose types the translation changes.
     globals: FxHashMap<usize, Term>,
 }
@@ -67,7 +70,7 @@ impl<'a> Converter<'a> {
             images,
             depth: 0,
             variables: Default::default(),
-            witnesses: Default::default(),
+            to_bounds: Default::default(),
             hypotheses: Default::default(),
             globals: Default::default(),
         }
@@ -102,14 +105,13 @@ impl<'a> Converter<'a> {
         let mut checker = Core { rules, ..self.core }.checker();
         let image = self.images.of(ty)?;
         let typed = checker.type_of(translation).and_then(|typed| {
-            checker
-                .require(&typed, &image, Demand::Query)
-                .map(|()| typed)
+            checker.require(&typed, &image, Demand::Query)?;
+            Ok(typed)
         });
         typed.map_err(|error| match *error.problem {
             Problem::Stop(Stop::Halt(halt)) => halt.into(),
             Problem::NotStructural { .. } => {
-                CoercionError::Outside(super::Construct::ConvertedRecursion, error.span)
+                CoercionError::Outside(Construct::ConvertedRecursion, error.span)
             }
             _ => CoercionError::IllTyped("the translation needs subsumption"),
         })
@@ -142,18 +144,18 @@ impl<'a> Converter<'a> {
         variable: &Type,
         body: impl FnOnce(&mut Self, Type) -> Translated<Term>,
     ) -> Translated<Term> {
-        let crate::calculus::TypeKind::Free(source) = variable.kind() else {
+        let TypeKind::Free(source) = variable.kind() else {
             unreachable!("binders are opened to variables")
         };
         let outer = self.images.outer();
         let bound = self.images.of(&source.bound)?;
         let image = self.images.enter(variable)?;
-        let witness = super::images::takes_conversion(&source.bound).then_some(Known {
+        let to_bound = takes_conversion(&source.bound).then_some(ConversionVariable {
             level: self.depth,
             takes_itself: false,
         });
-        self.witnesses.push((variable.clone(), witness));
-        let body = match witness {
+        self.to_bounds.push((variable.clone(), to_bound));
+        let body = match to_bound {
             Some(_) => self.lambda(
                 &format!("from{}", source.name),
                 &Type::arrow(image.clone(), bound),
@@ -161,7 +163,7 @@ impl<'a> Converter<'a> {
             )?,
             None => body(self, image)?,
         };
-        self.witnesses.pop();
+        self.to_bounds.pop();
         self.images.leave(outer);
         Ok(Term::type_lambda(
             Name::clone(&source.name),

@@ -4,18 +4,16 @@
 //! Here a rule that takes a term apart includes the step from a type variable or a `mu` type to the
 //! form that it needs, and `if` and `case` include the steps to their join. `completed` puts those back.
 
-use std::rc::Rc;
-
-use num_bigint::BigUint;
-
-use crate::calculus::{Kind, Term, Type, same_type};
+use super::trees::{
+    Tree, replace_variable, subterms, with_premises, with_type, without_subsumption,
+};
+use crate::calculus::{Kind, Type, same_type};
 use crate::coercions::images::has_marked_bound;
 use crate::coercions::{Translated, composed_premises};
 use crate::languages::Core;
 use crate::support::deep;
-use crate::typing::{Assumption, Derivation, Instance, Judgement, Rule, Subtyping};
+use crate::typing::{Assumption, Derivation, Instance, Rule, Subtyping};
 
-pub type Tree = Rc<Derivation>;
 /// The name of a rule of the tables, and what it gives.
 type Rewritten = Translated<Option<(&'static str, Tree)>>;
 
@@ -25,7 +23,7 @@ pub struct Rewriter<'a> {
 }
 
 /// The rule that moves a T-Sub out of this subterm. Where there is none, a T-Sub may stay.
-fn rule_out_of(form: &Kind, position: usize) -> Option<&'static str> {
+pub(super) fn rule_out_of(form: &Kind, position: usize) -> Option<&'static str> {
     Some(match (form, position) {
         (Kind::Lambda { .. }, _) => "T-Abs",
         (Kind::Apply(..), 0) => "T-App",
@@ -47,91 +45,20 @@ fn rule_out_of(form: &Kind, position: usize) -> Option<&'static str> {
     })
 }
 
-/// The premises that are typings.
-pub(super) fn subterms(tree: &Derivation) -> &[Tree] {
-    &tree.premises[..if tree.rule == Rule::Subsumption {
-        1
-    } else {
-        tree.subject().1.kind().children().count()
-    }]
-}
-
-pub(super) fn with_premises(tree: &Derivation, premises: Vec<Tree>) -> Tree {
-    Rc::new(Derivation {
-        premises,
-        conclusion: tree.conclusion.clone(),
-        ..*tree
-    })
-}
-
-pub(super) fn with_type(tree: &Derivation, ty: Type, premises: Vec<Tree>) -> Tree {
-    let (context, term) = tree.subject();
-    Derivation::new(
-        Rule::Typing,
-        Judgement::Typing {
-            context: context.clone(),
-            term: term.clone(),
-            ty: Some(ty),
-        },
-        premises,
-    )
-}
-
-pub(super) fn without_subsumption(tree: &Tree) -> &Tree {
-    if tree.rule == Rule::Subsumption {
-        &tree.premises[0]
-    } else {
-        tree
-    }
-}
-
 /// The checker's weak derivation, without the steps that the rules include here.
 pub fn abridged(tree: &Derivation) -> Tree {
     let form = tree.subject().1.kind();
-    let premise = |(position, subtree): (usize, &Tree)| match tree.rule == Rule::Typing
-        && rule_out_of(form, position).is_some()
-    {
-        true => deep(|| abridged(without_subsumption(subtree))),
-        false => deep(|| abridged(subtree)),
-    };
-    let by = tree
-        .premises
-        .get(1)
-        .filter(|_| tree.rule == Rule::Subsumption)
-        .cloned();
-    with_premises(
-        tree,
-        subterms(tree)
-            .iter()
-            .enumerate()
-            .map(premise)
-            .chain(by)
-            .collect(),
-    )
-}
-
-/// Replaces each use of a term variable. `replace` is given the largest derivation for that use.
-pub(super) fn replace_variable(
-    tree: &Tree,
-    index: u32,
-    replace: &mut dyn FnMut(&Tree) -> Translated<Tree>,
-) -> Translated<Tree> {
-    let term = tree.subject().1;
-    match term.kind() {
-        _ if term.loose() <= index => Ok(tree.clone()),
-        Kind::Var(found) if *found == index => replace(tree),
-        form => {
-            let mut premises = tree.premises.clone();
-            for (position, premise) in subterms(tree).iter().enumerate() {
-                let binds = form
-                    .child(position)
-                    .filter(|_| tree.rule == Rule::Typing)
-                    .map_or(0, |(_, binds)| binds.terms);
-                premises[position] = deep(|| replace_variable(premise, index + binds, replace))?;
-            }
-            Ok(with_premises(tree, premises))
+    let mut premises = Vec::new();
+    for (position, mut premise) in subterms(tree).iter().enumerate() {
+        if tree.rule == Rule::Typing && rule_out_of(form, position).is_some() {
+            premise = without_subsumption(premise);
         }
+        premises.push(deep(|| abridged(premise)));
     }
+    if tree.rule == Rule::Subsumption {
+        premises.push(tree.premises[1].clone());
+    }
+    with_premises(tree, premises)
 }
 
 impl<'a> Rewriter<'a> {
@@ -151,14 +78,8 @@ impl<'a> Rewriter<'a> {
 
     pub(super) fn instance(&self, tree: &Derivation, premises: &[Tree]) -> Translated<Instance> {
         let (context, term) = tree.subject();
-        Ok(self.core.checker().instance(
-            context,
-            term,
-            &premises
-                .iter()
-                .map(|subtree| subtree.target())
-                .collect::<Vec<_>>(),
-        )?)
+        let types: Vec<_> = premises.iter().map(|premise| premise.target()).collect();
+        Ok(self.core.checker().instance(context, term, &types)?)
     }
 
     /// A derivation by the rules of Table 1 alone.
@@ -206,23 +127,23 @@ impl<'a> Rewriter<'a> {
         }
         match (tree.rule, &tree.premises[..]) {
             (Rule::Subsumption, [inner, _]) if is_trivial => Ok(Some(("T-SubRef", inner.clone()))),
-            (Rule::Subsumption, [inner, second]) if inner.rule == Rule::Subsumption => Ok(Some((
-                "T-Sub",
-                inner.premises[0]
-                    .clone()
-                    .subsumed(inner.premises[1].clone().then(second.clone())),
-            ))),
+            (Rule::Subsumption, [inner, second]) if inner.rule == Rule::Subsumption => {
+                let both = inner.premises[1].clone().then(second.clone());
+                Ok(Some(("T-Sub", inner.premises[0].clone().subsumed(both))))
+            }
             (Rule::Subsumption, _) => Ok(None),
             (Rule::Typing, _) => self.table_4(tree),
             _ => self.table_3(tree),
         }
     }
 
+    /// Rewrites the last rule of a subtyping.
     fn table_3(&mut self, tree: &Tree) -> Rewritten {
         let sub = tree.source();
         let sup = tree.target();
         let by = |rule, premises| Derivation::subtyping(rule, &sub, &sup, premises);
         let former = Rule::for_former(&sub).unwrap_or(Rule::Refl);
+        // The rule that takes reflexivity inside the former, and the rule that takes transitivity inside it.
         let names = match former {
             Rule::Arrow => Some(["T-ArrowRef", "T-Arrow"]),
             Rule::Monad => Some(["T-MonadRef", "T-Monad"]),
@@ -233,16 +154,10 @@ impl<'a> Rewriter<'a> {
         Ok(Some(match (tree.rule, &tree.premises[..], names) {
             (Rule::Refl | Rule::RecordWidth | Rule::RecordPermutation, _, Some([name, _])) => {
                 let parts = self.subtyping.premises(&sub, &sup, 0).unwrap_or_default();
-                (
-                    name,
-                    by(
-                        former,
-                        parts
-                            .iter()
-                            .map(|(a, b)| Derivation::subtyping(Rule::Refl, a, b, Vec::new()))
-                            .collect(),
-                    ),
-                )
+                let premises = parts
+                    .iter()
+                    .map(|(a, b)| Derivation::subtyping(Rule::Refl, a, b, Vec::new()));
+                (name, by(former, premises.collect()))
             }
             (Rule::Trans, [first, second], Some([_, name]))
                 if [first, second].iter().all(|subtree| is_by(subtree, former)) =>
@@ -251,16 +166,8 @@ impl<'a> Rewriter<'a> {
                     (&sub, &first.target(), &first.premises),
                     (&second.source(), &sup, &second.premises),
                 );
-                (
-                    name,
-                    by(
-                        former,
-                        parts
-                            .into_iter()
-                            .map(|[first, second]| first.then(second))
-                            .collect(),
-                    ),
-                )
+                let premises = parts.into_iter().map(|[first, second]| first.then(second));
+                (name, by(former, premises.collect()))
             }
             (Rule::Trans, [first, second], _) => match (first.rule, second.rule) {
                 (Rule::Refl, _) => ("T-TransRef", second.clone()),
@@ -280,13 +187,7 @@ impl<'a> Rewriter<'a> {
     /// the smaller type. Whatever that narrows, be it the result, a parameter or a variable, is raised again.
     fn table_4(&mut self, tree: &Tree) -> Rewritten {
         let form = tree.subject().1.kind();
-        let movable = |(position, premise): (usize, &Tree)| {
-            Some((
-                position,
-                rule_out_of(form, position).filter(|_| premise.rule == Rule::Subsumption)?,
-            ))
-        };
-        let Some((position, name)) = tree.premises.iter().enumerate().find_map(movable) else {
+        let Some((position, name)) = movable_subsumption(tree) else {
             return Ok(None);
         };
         let mut premises = tree.premises.clone();
@@ -331,21 +232,20 @@ impl<'a> Rewriter<'a> {
             subtree.source() == *sub && subtree.target() == *sup
         };
         let is_open = |rule| !matches!(rule, Rule::Forall | Rule::Amber | Rule::Ref);
-        let inside = given
-            .premises
-            .iter()
-            .filter(|_| !given.is_assumed && is_open(given.rule));
-        if let Some(found) = std::iter::once(given)
-            .chain(inside)
-            .find(|subtree| concludes(subtree, sub, sup))
+        if concludes(given, sub, sup) {
+            return Ok(given.clone());
+        }
+        if !given.is_assumed
+            && is_open(given.rule)
+            && let Some(found) = given
+                .premises
+                .iter()
+                .find(|premise| concludes(premise, sub, sup))
         {
             return Ok(found.clone());
         }
-        match Rule::for_former(sub)
-            .filter(|rule| is_open(*rule))
-            .zip(self.subtyping.premises(sub, sup, 0))
-        {
-            Some((rule, parts)) => {
+        match (Rule::for_former(sub), self.subtyping.premises(sub, sup, 0)) {
+            (Some(rule), Some(parts)) if is_open(rule) => {
                 let part = |(a, b): &(Type, Type)| {
                     if concludes(given, a, b) {
                         Ok(given.clone())
@@ -360,7 +260,7 @@ impl<'a> Rewriter<'a> {
                     parts.iter().map(part).collect::<Result<_, _>>()?,
                 ))
             }
-            None => Ok(self.subtyping.derive(sub, sup)?),
+            _ => Ok(self.subtyping.derive(sub, sup)?),
         }
     }
 }
@@ -378,53 +278,15 @@ fn narrowed(occurrence: &Tree, by: &Tree) -> Tree {
     }
 }
 
-/// Lemma 4.6's measure. `variables` has the weight of each, outermost first.
-pub fn measure(tree: &Derivation, variables: &mut Vec<BigUint>) -> BigUint {
+/// The first premise that ends in a T-Sub which can be moved out, with the rule that moves it.
+fn movable_subsumption(tree: &Derivation) -> Option<(usize, &'static str)> {
     let form = tree.subject().1.kind();
-    match form {
-        _ if tree.rule == Rule::Subsumption => {
-            return deep(|| measure(&tree.premises[0], variables)) + 1u8;
-        }
-        Kind::Var(index) => return variables[variables.len() - 1 - *index as usize].clone(),
-        _ => {}
-    }
-    let mut total = BigUint::ZERO;
-    let mut first = BigUint::ZERO;
-    for (position, (premise, (_, binds))) in tree.premises.iter().zip(form.children()).enumerate() {
-        // A lambda's variable weighs nothing, and any other as much as the term that it comes from.
-        let inherited = if matches!(form, Kind::Rec(_)) {
-            BigUint::ZERO
-        } else {
-            first.clone()
-        };
-        variables.resize(variables.len() + binds.terms as usize, inherited);
-        let weight = deep(|| measure(premise, variables));
-        variables.truncate(variables.len() - binds.terms as usize);
-        let factor: u8 = match (form, position) {
-            _ if rule_out_of(form, position).is_none() => 1,
-            (Kind::Apply(..), _) => 3,
-            (Kind::Bind { .. } | Kind::Let { .. } | Kind::Case(..), 0) => 1,
-            _ => 2,
-        };
-        total += &weight * factor;
-        if position == 0 {
-            first = weight;
+    for (position, premise) in tree.premises.iter().enumerate() {
+        if premise.rule == Rule::Subsumption
+            && let Some(name) = rule_out_of(form, position)
+        {
+            return Some((position, name));
         }
     }
-    total
-}
-
-/// The term, with an `as` for each T-Sub.
-pub fn annotated(tree: &Derivation) -> Term {
-    let (context, term) = tree.subject();
-    let mut parts = subterms(tree)
-        .iter()
-        .map(|subtree| deep(|| annotated(subtree)));
-    match parts.next() {
-        Some(inner) if tree.rule == Rule::Subsumption => inner.ascribed(
-            tree.target()
-                .close(0..context.type_variables().len() as u32),
-        ),
-        first => term.with_children(first.into_iter().chain(parts)),
-    }
+    None
 }

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::conversions::eta_short;
 use super::{Converter, Simplification};
-use crate::calculus::print::Notation;
 use crate::calculus::{Binds, Kind, Term, Type, TypeKind, Written, same_type};
 use crate::coercions::images::marked_top;
 use crate::coercions::{
@@ -99,11 +98,11 @@ impl Converter<'_> {
                 let Some(within_bound) = premises.get(1) else {
                     return Ok(instance);
                 };
-                let witness = self.conversion(within_bound)?;
+                let to_bound = self.conversion(within_bound)?;
                 instance.apply(if self.simplification == Simplification::None {
-                    witness
+                    to_bound
                 } else {
-                    eta_short(witness)
+                    eta_short(to_bound)
                 })
             }
             (form, image) => {
@@ -150,11 +149,7 @@ impl Converter<'_> {
             Kind::Defined(definition) => self.closed_term(&definiens(self.core, definition), ty)?,
             _ => {
                 // The printer will not know the new constant, so it is spelt here if it is outdated.
-                let notation = Notation {
-                    outdated: self.core.scope.outdated.clone(),
-                    ..Notation::default()
-                };
-                let spelling = notation.term(name);
+                let spelling = self.core.default_notation().term(name);
                 Term::opaque(spelling.as_str().into(), self.images.of(ty)?)
             }
         };

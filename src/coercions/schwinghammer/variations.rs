@@ -1,11 +1,12 @@
 //! Different derivations of one judgement.
 
-use super::rewriting::{
-    Rewriter, Tree, replace_variable, subterms, with_premises, with_type, without_subsumption,
+use super::rewriting::Rewriter;
+use super::trees::{
+    Tree, replace_variable, subterms, with_premises, with_type, without_subsumption,
 };
 use crate::calculus::{Arm, Fields, Kind, Type, TypeKind, Variable};
 use crate::coercions::Translated;
-use crate::support::{Meter, deep};
+use crate::support::{Meter, Name, deep};
 use crate::typing::{Bases, Derivation, Rule, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,18 +60,16 @@ impl Rewriter<'_> {
             return self.raised(tree.clone(), wanted);
         }
         let argument = || {
-            old.get(1).map(|premise| {
-                if variation == Variation::AtFunctions {
-                    without_subsumption(premise)
-                } else {
-                    premise
-                }
-                .target()
+            let premise = old.get(1)?;
+            Some(match variation {
+                Variation::AtFunctions => without_subsumption(premise).target(),
+                _ => premise.target(),
             })
         };
         let mut premises = old.clone();
         for position in (0..old.len()).rev() {
-            let share = match (form, position, wanted.shape()) {
+            // The type that this subterm can be raised to, if there is one above its present type.
+            let raised_to = match (form, position, wanted.shape()) {
                 (Kind::Lambda { .. }, _, TypeKind::Arrow(_, part))
                 | (Kind::Return(_), _, TypeKind::Monad(part)) => Some(part.clone()),
                 (Kind::Record(labelled), _, TypeKind::Record(parts)) => {
@@ -110,13 +109,8 @@ impl Rewriter<'_> {
                 (Kind::Unfold(_), ..) => self.widened_recursion(&old[0].target(), wanted)?,
                 _ => None,
             };
-            premises[position] = deep(|| {
-                self.pushed(
-                    &old[position],
-                    &share.unwrap_or_else(|| old[position].target()),
-                    variation,
-                )
-            })?;
+            let raised_to = raised_to.unwrap_or_else(|| old[position].target());
+            premises[position] = deep(|| self.pushed(&old[position], &raised_to, variation))?;
         }
         let ty = self.instance(tree, &premises)?.ty;
         self.raised(with_type(tree, ty, premises), wanted)
@@ -267,7 +261,7 @@ fn halfway(sub: &Type, sup: &Type, meter: &Meter) -> Type {
         (TypeKind::Arrow(from, _), TypeKind::Arrow(_, to)) => Type::arrow(from.clone(), to.clone()),
         (TypeKind::Monad(a), TypeKind::Monad(b)) => Type::monad(deep(|| halfway(a, b, meter))),
         (TypeKind::Record(ours), TypeKind::Record(wanted)) => {
-            let field = |(label, field_type): (&crate::support::Name, &Type)| {
+            let field = |(label, field_type): (&Name, &Type)| {
                 (
                     label.clone(),
                     wanted.get(label).unwrap_or(field_type).clone(),

@@ -1,19 +1,15 @@
-//! Classes and instances. A class declares an alias for its evidence, a record of its superclasses and
-//! methods; an instance defines such a record.
+//! Declaring a class. It is an alias for its evidence, a record of its superclasses and methods.
 
 use std::rc::Rc;
 
-use super::class_table::{Class, Classes, Instance, REPRESENTATION, former_name};
-use super::draft::DraftKind;
+use super::annotations::qualified;
+use super::class_table::{Class, Classes, REPRESENTATION, former_name};
 use super::inference::Inference;
-use super::scheme::{Parameter, Scheme};
-use super::schemes::{Variables, qualified};
-use super::unify::Shape;
-use super::variation::Variation;
-use crate::calculus::{Alias, Fields, Kind, Term, Type, TypeKind};
-use crate::languages::{Core, LanguageError, SourceProblem, Translated};
-use crate::support::{List, Name, Span, Spanned};
-use crate::syntax::{Binding, TypeExpr, TypeForm, Word};
+use super::scheme::Parameter;
+use crate::calculus::{Alias, Term, Type, TypeKind};
+use crate::languages::{Core, SourceProblem, Translated};
+use crate::support::{List, Name, Spanned};
+use crate::syntax::{TypeExpr, TypeForm, Word};
 use crate::typing::{Scope, TypeName, distinct};
 
 impl Classes {
@@ -26,7 +22,7 @@ impl Classes {
     }
 
     /// The class that a written predicate names, and its argument.
-    fn class_of<'w>(
+    pub(super) fn class_of<'w>(
         &self,
         predicate: &'w TypeExpr,
         core: Core,
@@ -80,33 +76,8 @@ impl Classes {
             superclasses.push((label.item, class));
         }
         for (label, written) in methods {
-            let mut inference = Inference::new(self, core);
-            let class_variable = inference.types.rigid(variable.item.clone());
-            let mut scheme =
-                inference.written_scheme(written, &[(variable.clone(), class_variable)])?;
-            scheme.parameters.insert(0, Parameter::Type(class_variable));
-            if !inference
-                .types
-                .variables(&[scheme.body], 0)
-                .contains(&class_variable)
-            {
-                let text = format!(
-                    "{} {} => {}",
-                    name.item,
-                    variable.item,
-                    inference.shown(&[scheme.body])[0]
-                );
-                return Err(SourceProblem::Ambiguous {
-                    variable: variable.item.clone(),
-                    scheme: text.into(),
-                }
-                .at(label.span));
-            }
-            inference.require_unambiguous(&scheme, label.span)?;
-            let TypeKind::Forall { body, .. } = inference.core_type(&scheme).kind().clone() else {
-                unreachable!("it was just quantified")
-            };
-            fields.push((label.clone(), body));
+            let ty = self.method_type(name, variable, label, written, core)?;
+            fields.push((label.clone(), ty));
         }
         distinct(fields.iter().map(|(label, _)| label))?;
 
@@ -151,162 +122,34 @@ impl Classes {
         Ok(scope)
     }
 
-    /// Gives the core's scope with the instance's evidence in it, under a name that was free.
-    pub fn declare_instance(
-        &mut self,
-        written: &TypeExpr,
-        methods: &[Binding],
-        core: Core,
-    ) -> Translated<Scope> {
-        let (context, predicate) = qualified(written);
-        let (class, argument) = self.class_of(predicate, core)?;
-        // Then every step of entailment makes the type smaller.
-        for premise in context {
-            let about = class_head(premise).map_or(premise, |(_, about)| about);
-            if variable_of(about).is_none() || variable_of(argument).is_some() {
-                return Err(SourceProblem::IllFormedHead(
-                    "a context is about the variables inside the instance's type",
-                )
-                .at(premise.span));
-            }
-        }
-        let ty = self.scheme(written, core)?;
-        let mut head = &ty;
-        while let TypeKind::Forall { body: rest, .. } | TypeKind::Arrow(_, rest) = head.kind() {
-            head = rest;
-        }
-        self.refuse_overlap(&class, &ty, predicate.span, core)?;
-        // As in `sharing.rs`. The scheme is given here, so any derivation of it will do.
-        let dictionary = |variation| self.dictionary(&class, written, methods, variation, core);
-        let term =
-            dictionary(Variation::OuterEvidence).or_else(|_| dictionary(Variation::Principal))?;
-
-        let class_name = former_name(&class);
-        let mut about = Name::default();
-        head.kind()
-            .for_each_child(|argument, _| about = former_name(argument));
-        let mut letters = class_name.chars();
-        let mut name: String = letters
-            .next()
-            .into_iter()
-            .flat_map(char::to_lowercase)
-            .chain(letters)
-            .chain(about.chars())
-            .collect();
-        while core.scope.terms.contains_key(name.as_str()) {
-            name.push('\'');
-        }
-        let head = head.clone();
-        let mut scope = core.scope.clone();
-        let dictionary = core.define(&name.as_str().into(), &term, ty, false)?;
-        scope.declare(name.into(), dictionary.clone(), predicate.span);
-        self.0[&class].instances.push(Instance {
-            head,
-            dictionary,
-            span: predicate.span,
-        });
-        Ok(scope)
-    }
-
-    fn refuse_overlap(&self, class: &Type, ty: &Type, span: Span, core: Core) -> Translated<()> {
-        for earlier in self.instances(class) {
-            let mut inference = Inference::new(self, core);
-            let other = earlier.dictionary.global_type().unwrap_or_else(Type::top);
-            if let [Some(ours), Some(theirs)] =
-                [ty, &other].map(|ty| inference.import(ty, Variables::Flexible))
-                && inference.types.unify(ours.body, theirs.body).is_ok()
-            {
-                return Err(SourceProblem::Overlap {
-                    first: earlier.span,
-                }
-                .at(span));
-            }
-        }
-        Ok(())
-    }
-
-    fn dictionary(
+    /// The core type of a method of `class variable`, with index 0 for that variable, which it must mention.
+    fn method_type(
         &self,
-        class: &Type,
+        class: &Word,
+        variable: &Word,
+        label: &Word,
         written: &TypeExpr,
-        methods: &[Binding],
-        variation: Variation,
         core: Core,
-    ) -> Translated {
-        distinct(methods.iter().map(|method| &method.name))?;
-        let TypeKind::Alias { alias, .. } = class.kind() else {
-            unreachable!("a class is an alias")
-        };
-        let TypeKind::Record(fields) = alias.body.kind() else {
-            unreachable!("its evidence is a record")
-        };
-        let superclasses = &self.0[class].superclasses;
-        let mut inference = Inference::varied(self, core, variation);
-        let scheme = inference.written_scheme(written, &[])?;
-        let Shape::Formed(_, about) = inference.types.shape(scheme.body) else {
-            unreachable!("its head is a predicate")
-        };
-        let owner = inference.shown(&[scheme.body]).remove(0);
-        let is_method = |label: &Name| {
-            fields
-                .labels
-                .position(label)
-                .is_some_and(|position| position >= superclasses.len())
-        };
-        if let Some(Binding { name, .. }) =
-            methods.iter().find(|method| !is_method(&method.name.item))
-        {
-            return Err(SourceProblem::ExtraMember {
-                label: name.item.clone(),
-                owner,
-            }
-            .at(name.span));
+    ) -> Translated<Type> {
+        let mut inference = Inference::new(self, core);
+        let class_variable = inference.types.rigid(variable.item.clone());
+        let mut scheme =
+            inference.written_scheme(written, &[(variable.clone(), class_variable)])?;
+        scheme.parameters.insert(0, Parameter::Type(class_variable));
+        let mentioned = inference.types.variables(&[scheme.body], 0);
+        if !mentioned.contains(&class_variable) {
+            let body = inference.shown_alone(scheme.body);
+            let problem = SourceProblem::Ambiguous {
+                variable: variable.item.clone(),
+                scheme: format!("{} {} => {body}", class.item, variable.item).into(),
+            };
+            return Err(problem.at(label.span));
         }
-        let draft = inference.checked(&scheme, written.span, |inference| {
-            let mut parts = Vec::new();
-            for (_, superclass) in superclasses {
-                let predicate = inference.types.formed(superclass.clone(), about.clone());
-                parts.push(inference.want(predicate, written.span));
-            }
-            for (label, ty) in fields.iter().skip(superclasses.len()) {
-                let missing = || {
-                    SourceProblem::MissingMember {
-                        label: label.clone(),
-                        owner: owner.clone(),
-                    }
-                    .at(written.span)
-                };
-                let method = methods
-                    .iter()
-                    .find(|method| method.name.item == *label)
-                    .ok_or_else(missing)?;
-                let method_scheme: Scheme = inference
-                    .import_under(ty, about.clone(), Variables::Rigid)
-                    .expect("it was written as a scheme");
-                parts.push(
-                    inference.checked(&method_scheme, method.value.span, |inference| {
-                        inference.value(method, 0, true)
-                    })?,
-                );
-            }
-            let record: Fields<Term> = fields.map(|_| Term::var(0));
-            Ok((
-                inference
-                    .drafts
-                    .add(DraftKind::Form(Term::new(Kind::Record(record)), parts)),
-                scheme.body,
-            ))
-        });
-        let draft = draft.map_err(|error| match error {
-            LanguageError::Source(span, problem) => match *problem {
-                SourceProblem::NoInstance(wanted) if wanted.as_str() == owner.to_string() => {
-                    SourceProblem::OwnInstance(wanted).at(span)
-                }
-                other => other.at(span),
-            },
-            other => other,
-        })?;
-        Ok(inference.finish(draft, &scheme)?.0)
+        inference.require_unambiguous(&scheme, label.span)?;
+        match inference.core_type(&scheme).kind() {
+            TypeKind::Forall { body, .. } => Ok(body.clone()),
+            _ => unreachable!("it was just quantified"),
+        }
     }
 }
 
@@ -317,7 +160,7 @@ fn applied(alias: &Rc<Alias>, argument: Type) -> Type {
     })
 }
 
-fn class_head(predicate: &TypeExpr) -> Translated<(&Word, &TypeExpr)> {
+pub(super) fn class_head(predicate: &TypeExpr) -> Translated<(&Word, &TypeExpr)> {
     match predicate.form() {
         TypeForm::Named(name, arguments)
             if arguments.len() == 1 && name.item.starts_with(char::is_uppercase) =>
@@ -331,7 +174,7 @@ fn class_head(predicate: &TypeExpr) -> Translated<(&Word, &TypeExpr)> {
     }
 }
 
-fn variable_of(written: &TypeExpr) -> Option<&Word> {
+pub(super) fn variable_of(written: &TypeExpr) -> Option<&Word> {
     match written.form() {
         TypeForm::Named(name, arguments)
             if arguments.is_empty() && !name.item.starts_with(char::is_uppercase) =>

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::class_table::Classes;
+use super::import::Variables;
 use super::inference::{Inference, Inferred};
-use super::schemes::Variables;
 use super::variation::Variation;
 use crate::calculus::{Likeness, Primitive, Term, Type};
 use crate::languages::{Core, LanguageError, SourceProblem, Translated};

@@ -17,16 +17,12 @@ impl Inference<'_> {
                 }
             }
             // An outer `let` will settle the rest.
-            if self
-                .types
-                .variables(&[ty], 0)
-                .into_iter()
-                .any(|variable| matches!(self.types.shape(variable), Shape::Flexible))
-            {
+            let mut variables = self.types.variables(&[ty], 0).into_iter();
+            if variables.any(|variable| matches!(self.types.shape(variable), Shape::Flexible)) {
                 self.compared.push((ty, operator, span));
                 continue;
             }
-            let ty = self.shown(&[ty]).remove(0);
+            let ty = self.shown_alone(ty);
             let is_ordered = matches!(ty.shape(), TypeKind::Primitive(primitive) if *primitive != Primitive::Bool);
             let problem = match (operator, non_data_part(&ty, self.core.meter)?) {
                 (Some(operator), part)

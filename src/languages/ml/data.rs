@@ -31,12 +31,12 @@ impl Inference<'_> {
         };
         let label = label.item.clone();
         let TypeKind::Record(fields) = former.kind() else {
-            let found = self.shown(&[ty]).remove(0);
+            let found = self.shown_alone(ty);
             return Err(Problem::NotARecord(found, label).at(tuple_span).into());
         };
         let Some(position) = fields.labels.position(&label) else {
             let problem = Problem::NoField {
-                record: self.shown(&[ty]).remove(0),
+                record: self.shown_alone(ty),
                 label,
                 nearest: None,
             };

@@ -2,10 +2,10 @@
 
 use super::class_table::{Instance, former_name, is_representation};
 use super::draft::{Draft, DraftKind};
+use super::import::Variables;
 use super::inference::{Inference, Wanted};
-use super::schemes::{Variables, predicate_text};
+use super::print::predicate_text;
 use super::unify::{Mono, Shape};
-use crate::calculus::print::Notation;
 use crate::calculus::{Literal, Term, Type, TypeKind};
 use crate::languages::{LanguageError, SourceProblem, Translated};
 use crate::support::deep;
@@ -49,18 +49,18 @@ impl<'a> Inference<'a> {
         let Shape::Formed(class, wanted) = self.types.shape(predicate) else {
             return None;
         };
-        givens.iter().find_map(|(given, evidence)| {
-            let Shape::Formed(given_class, about) = self.types.shape(*given) else {
-                return None;
-            };
-            let path = self
-                .classes
-                .path(&given_class, &class)
-                .filter(|_| self.types.are_equal(about[0], wanted[0]))?;
-            Some(path.into_iter().fold(*evidence, |record, label| {
-                self.drafts.project(record, label)
-            }))
-        })
+        for &(given, mut evidence) in givens {
+            if let Shape::Formed(given_class, about) = self.types.shape(given)
+                && let Some(path) = self.classes.path(&given_class, &class)
+                && self.types.are_equal(about[0], wanted[0])
+            {
+                for label in path {
+                    evidence = self.drafts.project(evidence, label);
+                }
+                return Some(evidence);
+            }
+        }
+        None
     }
 
     /// Evidence from an instance, or from the form of a type. It may want more.
@@ -113,6 +113,7 @@ impl<'a> Inference<'a> {
         Ok(())
     }
 
+    /// Matches the head of an instance against a type. `bound` has what the head's variables have matched so far.
     fn fit(&mut self, pattern: &Type, ty: Mono, bound: &mut Vec<(u32, Mono)>) -> Fit {
         match (pattern.kind(), self.types.shape(ty)) {
             (TypeKind::Bound(index), _) => {
@@ -134,9 +135,9 @@ impl<'a> Inference<'a> {
                 let mut fit = Fit::Matches;
                 let mut parts = parts.into_iter();
                 kind.for_each_child(|child, _| {
-                    fit = parts
-                        .next()
-                        .map_or(fit, |part| fit.min(deep(|| self.fit(child, part, bound))))
+                    if let Some(part) = parts.next() {
+                        fit = fit.min(deep(|| self.fit(child, part, bound)));
+                    }
                 });
                 fit
             }
@@ -188,11 +189,8 @@ impl<'a> Inference<'a> {
     }
 
     pub fn no_instance(&mut self, wanted: &Wanted) -> LanguageError {
-        let predicate = self.shown(&[wanted.predicate]).remove(0);
-        let notation = Notation {
-            outdated: self.core.scope.outdated.clone(),
-            ..Notation::default()
-        };
+        let predicate = self.shown_alone(wanted.predicate);
+        let notation = self.core.default_notation();
         SourceProblem::NoInstance(predicate_text(&predicate, &notation.limited(400)))
             .at(wanted.span)
     }

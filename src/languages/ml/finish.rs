@@ -1,8 +1,9 @@
 //! The end of an inference: what could not be judged until all types were known.
 
-use super::draft::{Draft, Writer};
+use super::draft::Draft;
 use super::inference::{Hole, Inference, Inferred};
 use super::scheme::Scheme;
+use super::writer::Writer;
 use crate::calculus::{Term, Type};
 use crate::languages::{LanguageError, Translated};
 use crate::support::Span;
@@ -23,7 +24,7 @@ impl Inference<'_> {
             return Err(self.no_instance(wanted));
         }
         for (ty, span) in std::mem::take(&mut self.recursive) {
-            let ty = self.shown(&[ty]).remove(0);
+            let ty = self.shown_alone(ty);
             if let Some(culprit) = unpointed_part(&ty, self.core.meter)? {
                 return Err(Problem::NotPointed { ty, culprit }.at(span).into());
             }

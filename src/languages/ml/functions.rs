@@ -1,8 +1,8 @@
 //! Names, functions and calls, once their parts are inferred.
 
 use super::draft::{DraftFunction, DraftKind};
+use super::import::Variables;
 use super::inference::{Inference, Inferred, Located};
-use super::schemes::Variables;
 use super::unify::{Mono, Shape};
 use crate::calculus::{Term, Type, TypeKind};
 use crate::languages::{SourceProblem, Translated};
@@ -67,9 +67,7 @@ impl Inference<'_> {
                 (found, result)
             }
             _ => {
-                return Err(Problem::NotAFunction(self.shown(&[ty]).remove(0))
-                    .at(at)
-                    .into());
+                return Err(Problem::NotAFunction(self.shown_alone(ty)).at(at).into());
             }
         };
         self.require(found, parameter, span)?;
@@ -126,7 +124,9 @@ impl Inference<'_> {
             self.require(ty, draft.ty, member.value.span)?;
             draft.body = body;
         }
-        functions.iter().for_each(|_| self.leave());
+        for _ in &functions {
+            self.leave();
+        }
         let ty = functions[number].ty;
         let fix = self.core.built_in("fix", binding.name.span)?;
         Ok((

@@ -1,4 +1,5 @@
 //! Jones's Figure 7: inference that also translates. Only this file walks over the written term.
+//! It has the rule (let), and `functions.rs` has (var), (->E) and (->I).
 
 use super::draft::Draft;
 use super::inference::{Inference, Inferred};
@@ -243,7 +244,7 @@ impl Inference<'_> {
         let monad = self.types.monad(result);
         if self.types.unify(found, monad).is_err() {
             return Err(Problem::NotAComputation {
-                found: self.shown(&[found]).remove(0),
+                found: self.shown_alone(found),
                 place,
             }
             .at(written.span)
@@ -263,11 +264,10 @@ impl Inference<'_> {
         let rest = |inference: &mut Self| deep(|| inference.function(others, body));
         match first {
             syntax::Parameter::Term { name, annotation } => {
-                let ty = annotation
-                    .as_ref()
-                    .map(|written| self.annotation(written))
-                    .transpose()?
-                    .unwrap_or_else(|| self.types.fresh());
+                let ty = match annotation {
+                    Some(written) => self.annotation(written)?,
+                    None => self.types.fresh(),
+                };
                 self.lambda(&name.item, ty, rest)
             }
             syntax::Parameter::Pattern {
@@ -317,7 +317,7 @@ impl Inference<'_> {
         ))
     }
 
-    /// The same, not abstracted. A result type that is a signature has been dealt with, and is not `used`.
+    /// The same, not abstracted. `uses_result` is false if the result type is a signature, which the caller checks.
     pub fn value(
         &mut self,
         binding: &Binding,
@@ -325,16 +325,12 @@ impl Inference<'_> {
         uses_result: bool,
     ) -> Translated<Inferred> {
         let function = |inference: &mut Self, member: &Binding| {
-            inference.function(&member.parameters, &|inference| match member
-                .result
-                .as_ref()
-                .filter(|_| uses_result)
-            {
-                Some(written) => {
+            inference.function(&member.parameters, &|inference| match &member.result {
+                Some(written) if uses_result => {
                     let ty = inference.annotation(written)?;
                     Ok((inference.term_of_type(&member.value, ty)?, ty))
                 }
-                None => inference.term(&member.value),
+                _ => inference.term(&member.value),
             })
         };
         if !binding.recursive {
@@ -345,6 +341,7 @@ impl Inference<'_> {
 
     pub fn term_of_type(&mut self, written: &Expr, expected: Mono) -> Translated<Draft> {
         let (draft, found) = self.term(written)?;
-        self.require(found, expected, written.span).map(|()| draft)
+        self.require(found, expected, written.span)?;
+        Ok(draft)
     }
 }

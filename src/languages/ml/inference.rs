@@ -1,5 +1,7 @@
 //! The state of one inference, with its context. `infer.rs` has the rules.
 
+use rustc_hash::FxHashMap;
+
 use super::class_table::Classes;
 use super::draft::{Draft, DraftKind, Drafts};
 use super::scheme::{Parameter, Scheme, variable_name};
@@ -9,7 +11,6 @@ use crate::calculus::{Operator, Primitive, Type};
 use crate::languages::{Core, SourceProblem, Translated};
 use crate::support::{Binders, Name, Span};
 use crate::syntax::Word;
-use rustc_hash::FxHashMap;
 
 pub struct Inference<'a> {
     pub classes: &'a Classes,
@@ -18,7 +19,7 @@ pub struct Inference<'a> {
     pub drafts: Drafts,
     /// Figure 7's `P`: the predicates that evidence is still wanted for.
     pub wanted: Vec<Wanted>,
-    /// The types that are compared, or without an operator displayed, and are not known yet.
+    /// The types that are not known yet and are compared, with the operator, or displayed, with none.
     pub compared: Vec<(Mono, Option<Operator>, Span)>,
     /// The type variables of annotations.
     pub annotated: Vec<(Word, Mono)>,
@@ -99,6 +100,7 @@ impl<'a> Inference<'a> {
         }
     }
 
+    /// Begins a `let`, and brings its variable into scope.
     pub fn open(&mut self, name: &Name, value: Draft, scheme: Scheme, is_monadic: bool) -> Open {
         Open {
             name: name.clone(),
@@ -108,28 +110,19 @@ impl<'a> Inference<'a> {
         }
     }
 
-    pub fn close(
-        &mut self,
-        opened: impl IntoIterator<Item = Open, IntoIter: DoubleEndedIterator>,
-        (body, ty): Inferred,
-    ) -> Inferred {
-        let close = |body,
-                     Open {
-                         name,
-                         variable,
-                         value,
-                         is_monadic,
-                     }| {
+    /// Puts the `let`s around a body, and takes their variables out of scope.
+    pub fn close(&mut self, opened: impl Into<Vec<Open>>, (mut body, ty): Inferred) -> Inferred {
+        for open in opened.into().into_iter().rev() {
             self.leave();
-            self.drafts.add(DraftKind::Let {
-                name,
-                variable,
-                value,
+            body = self.drafts.add(DraftKind::Let {
+                name: open.name,
+                variable: open.variable,
+                value: open.value,
                 body,
-                is_monadic,
-            })
-        };
-        (opened.into_iter().rev().fold(body, close), ty)
+                is_monadic: open.is_monadic,
+            });
+        }
+        (body, ty)
     }
 
     /// Brings a name into scope, and gives its variable.
@@ -143,7 +136,7 @@ impl<'a> Inference<'a> {
         variable
     }
 
-    /// For a variable that the translation has made up.
+    /// Keeps the program from naming the innermost variable, which the translation has made up.
     pub fn hide_innermost(&mut self) {
         self.binders.pop();
         self.binders.push(&"_".into());
@@ -154,38 +147,34 @@ impl<'a> Inference<'a> {
         self.locals.pop();
     }
 
-    /// For printing: the variables are named as they occur, and rigid ones as they were written.
+    /// The types as they are printed. A rigid variable keeps its name, and the others are named as they occur.
     pub fn shown(&mut self, types: &[Mono]) -> Vec<Type> {
         let variables = self.types.variables(types, 0);
-        let written: Vec<_> = variables
-            .iter()
-            .map(|variable| {
-                if let Shape::Rigid(name) = self.types.shape(*variable) {
-                    Some(name)
-                } else {
-                    None
-                }
-            })
-            .collect();
-        let taken: Vec<_> = written.iter().flatten().collect();
+        let mut taken = Vec::new();
+        for variable in &variables {
+            if let Shape::Rigid(name) = self.types.shape(*variable) {
+                taken.push(name);
+            }
+        }
         let mut unused = (0..)
             .map(|number| Name::from(variable_name(number)))
-            .filter(|name| !taken.contains(&name));
-        let names = written
-            .iter()
-            .filter_map(|name| name.clone().or_else(|| unused.next()));
-        let mut known = variables
-            .into_iter()
-            .zip(
-                names
-                    .zip(0..)
-                    .map(|(name, level)| Type::variable(&name, level, Type::top())),
-            )
-            .collect();
+            .filter(|name| !taken.contains(name));
+        let mut known = FxHashMap::default();
+        for (variable, level) in variables.into_iter().zip(0..) {
+            let name = match self.types.shape(variable) {
+                Shape::Rigid(name) => name,
+                _ => unused.next().expect("the names never run out"),
+            };
+            known.insert(variable, Type::variable(&name, level, Type::top()));
+        }
         types
             .iter()
             .map(|ty| self.types.export(*ty, &mut known))
             .collect()
+    }
+
+    pub fn shown_alone(&mut self, ty: Mono) -> Type {
+        self.shown(&[ty]).remove(0)
     }
 
     /// Adds a predicate to `P`, and gives the place for its evidence.

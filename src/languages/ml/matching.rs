@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use super::draft::{Draft, DraftArm, DraftKind};
+use super::import::Side;
 use super::inference::{Inference, Inferred, Located};
-use super::schemes::Side;
 use super::unify::Mono;
 use crate::calculus::{Alias, Fields, Pattern, PatternKind, Site, Term, Type, TypeKind};
 use crate::languages::{SourceProblem, Translated};
 use crate::support::{Name, Span, deep, nearest};
-use crate::typing::{RecursiveTypes, TypeName, distinct_in_pattern};
+use crate::typing::{RecursiveTypes, Scope, TypeName, distinct_in_pattern};
 
 /// A tag as a constructor, at fresh type variables.
 struct Constructor {
@@ -18,51 +18,68 @@ struct Constructor {
     is_recursive: bool,
 }
 
-/// The alias applied to its own parameters, and its tags, if it is written as a variant or a `mu` over one.
-fn tags_of(alias: &Rc<Alias>) -> Option<(Type, Fields<Type>)> {
-    let arguments = (0..alias.parameters.len() as u32)
-        .rev()
-        .map(Type::index)
-        .collect();
-    let applied = Type::new(TypeKind::Alias {
-        alias: alias.clone(),
-        arguments,
-    });
-    let form = match alias.body.kind() {
-        TypeKind::Variant(_) => applied.clone(),
-        TypeKind::Mu { .. } => applied.unfolding()?,
-        _ => return None,
-    };
-    match form.shape() {
-        TypeKind::Variant(tags) => Some((applied, tags.clone())),
-        _ => None,
+/// An alias that is written as a variant, or as a `mu` over one.
+struct DeclaredVariant {
+    /// The alias, applied to its own parameters.
+    applied: Type,
+    parameters: usize,
+    tags: Fields<Type>,
+}
+
+impl DeclaredVariant {
+    fn of(alias: &Rc<Alias>) -> Option<DeclaredVariant> {
+        let parameters = alias.parameters.len();
+        let applied = Type::new(TypeKind::Alias {
+            alias: alias.clone(),
+            arguments: (0..parameters as u32).rev().map(Type::index).collect(),
+        });
+        let form = match alias.body.kind() {
+            TypeKind::Variant(_) => applied.clone(),
+            TypeKind::Mu { .. } => applied.unfolding()?,
+            _ => return None,
+        };
+        let TypeKind::Variant(tags) = form.shape() else {
+            return None;
+        };
+        Some(DeclaredVariant {
+            applied,
+            parameters,
+            tags: tags.clone(),
+        })
     }
+}
+
+/// The oldest comes first.
+fn declared_variants(scope: &Scope) -> Vec<DeclaredVariant> {
+    let mut variants = Vec::new();
+    for declared in scope.types.values() {
+        if let TypeName::Alias(alias) = &declared.item
+            && let Some(variant) = DeclaredVariant::of(alias)
+        {
+            variants.push((declared.origin.source.0, variant));
+        }
+    }
+    variants.sort_by_key(|(entry, _)| *entry);
+    variants.into_iter().map(|(_, variant)| variant).collect()
 }
 
 impl Inference<'_> {
     fn constructor(&mut self, tag: &Name, span: Span) -> Translated<Constructor> {
-        let mut variants: Vec<_> = (self.core.scope.types.values())
-            .filter_map(|declared| match &declared.item {
-                TypeName::Alias(alias) => Some((
-                    declared.origin.source.0,
-                    alias.parameters.len(),
-                    tags_of(alias)?,
-                )),
-                _ => None,
-            })
-            .collect();
-        variants.sort_by_key(|(order, ..)| *order);
-        let Some((_, parameters, (applied, tags))) = variants
+        let variants = declared_variants(self.core.scope);
+        let newest = variants
             .iter()
-            .rfind(|(.., (_, tags))| tags.find(tag).is_some())
+            .rfind(|variant| variant.tags.find(tag).is_some());
+        let Some(DeclaredVariant {
+            applied,
+            parameters,
+            tags,
+        }) = newest
         else {
-            let known = variants
-                .iter()
-                .flat_map(|(.., (_, tags))| tags.names())
-                .map(Name::as_str);
+            let known = variants.iter().flat_map(|variant| variant.tags.names());
+            let nearest = nearest(tag, known.map(Name::as_str));
             return Err(SourceProblem::UnknownTag {
                 tag: tag.clone(),
-                nearest: nearest(tag, known),
+                nearest,
             }
             .at(span));
         };
@@ -125,7 +142,9 @@ impl Inference<'_> {
             let mut variables = Vec::new();
             let pattern = self.pattern(pattern, ty, &mut variables)?;
             let ((draft, found), span) = body(self, number)?;
-            variables.iter().for_each(|_| self.leave());
+            for _ in &variables {
+                self.leave();
+            }
             self.require(found, result, span)?;
             arms.push(DraftArm {
                 pattern,
@@ -181,7 +200,8 @@ impl Inference<'_> {
             }
             PatternKind::Literal(literal) => {
                 let found = self.primitive(literal.primitive());
-                self.require(found, ty, span).map(|()| pattern.clone())?
+                self.require(found, ty, span)?;
+                pattern.clone()
             }
             PatternKind::Record(fields) if fields.is_empty() || fields.is_tuple() => {
                 let types: Vec<_> = fields.items.iter().map(|_| self.types.fresh()).collect();

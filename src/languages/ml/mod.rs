@@ -17,8 +17,13 @@ mod draft;
 mod inference;
 
 mod comparisons;
-mod schemes;
+mod import;
+mod print;
 mod sharing;
+mod writer;
+
+mod ambiguity;
+mod annotations;
 
 mod data;
 mod entailment;
@@ -33,7 +38,9 @@ mod patterns;
 mod infer;
 
 mod classes;
+
 mod coherence;
+mod instances;
 mod observation;
 
 pub use class_table::Classes;
@@ -44,8 +51,8 @@ use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Term, Type};
 use crate::support::Span;
 use crate::syntax::{Binding, Expr, TypeExpr};
+use import::Variables;
 use inference::Inference;
-use schemes::Variables;
 use sharing::Entry;
 use variation::Variation;
 

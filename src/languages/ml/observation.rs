@@ -1,12 +1,11 @@
 //! The type at each place of an ML phrase, also if it has errors.
 
-use super::super::{Core, Observation, Phrase, Translated};
 use super::Classes;
 use super::inference::{Inference, Inferred, Log};
-use super::schemes::scheme_prefix;
-
+use super::print::scheme_prefix;
 use crate::calculus::Term;
 use crate::calculus::print::Notation;
+use crate::languages::{Core, Observation, Phrase, Translated};
 use crate::support::deep;
 use crate::syntax::Expr;
 
@@ -17,7 +16,9 @@ impl Inference<'_> {
         let level = self.types.level;
         let Ok((draft, ty)) = deep(|| self.rule(written)) else {
             self.core.meter.status()?;
-            (locals..self.locals.len()).for_each(|_| self.leave());
+            while self.locals.len() > locals {
+                self.leave();
+            }
             self.types.level = level;
             return Ok((self.drafts.closed(Term::unit()), self.types.fresh()));
         };

@@ -7,6 +7,7 @@ use crate::calculus::Type;
 use crate::languages::Clash;
 use crate::support::{Meter, Name, deep};
 
+/// A monotype: a node of the `Types`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Mono(usize);
 
@@ -17,6 +18,7 @@ pub enum Shape {
     Rigid(Name),
     /// The former is a core type whose parts are all `Top`.
     Formed(Type, Vec<Mono>),
+    /// It has been unified with this.
     Same(Mono),
 }
 
@@ -100,6 +102,7 @@ impl<'a> Types<'a> {
         self.nodes[root.0].level
     }
 
+    /// The node that `ty` has been unified with. It shortens the path there.
     pub fn root(&mut self, ty: Mono) -> Mono {
         let mut root = ty;
         while let Shape::Same(next) = self.nodes[root.0].shape {
@@ -112,7 +115,7 @@ impl<'a> Types<'a> {
         root
     }
 
-    /// Never `Same`.
+    /// The shape of the root, which is never `Same`.
     pub fn shape(&mut self, ty: Mono) -> Shape {
         let root = self.root(ty);
         self.nodes[root.0].shape.clone()
@@ -122,7 +125,7 @@ impl<'a> Types<'a> {
         matches!(self.shape(ty), Shape::Formed(former, _) if former.result().is_some())
     }
 
-    /// A halt ends it early, and stays in the meter.
+    /// If a limit is reached it stops early with `Ok`, and the caller finds that out from the meter.
     pub fn unify(&mut self, left: Mono, right: Mono) -> Result<(), Failure> {
         let left = self.root(left);
         let right = self.root(right);
@@ -209,9 +212,9 @@ impl<'a> Types<'a> {
         if (self.level + 1..GENERIC).contains(&self.nodes[ty.0].level) {
             self.nodes[ty.0].level = match self.shape(ty) {
                 Shape::Formed(_, parts) => {
-                    parts
-                        .iter()
-                        .for_each(|part| deep(|| self.generalise(*part)));
+                    for part in &parts {
+                        deep(|| self.generalise(*part));
+                    }
                     self.highest(&parts)
                 }
                 _ => GENERIC,

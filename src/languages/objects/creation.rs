@@ -79,14 +79,8 @@ impl Objects<'_> {
             .core
             .built_in("fix", span)?
             .instance(Type::monad(ty.clone()), Written::Implied);
-        Ok((
-            fix.apply(Term::lambda(
-                "self",
-                Type::monad(ty.clone()),
-                record.returned(),
-            )),
-            ty,
-        ))
+        let function = Term::lambda("self", Type::monad(ty.clone()), record.returned());
+        Ok((fix.apply(function), ty))
     }
 
     /// The type that the methods give to self. It must list exactly the object's members.

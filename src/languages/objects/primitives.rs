@@ -80,9 +80,9 @@ impl Objects<'_> {
             },
         )?;
         let call = constant.apply(self.lets.refer(&argument));
-        Ok(to.result().map_or_else(
-            || (call.clone().returned(), to.clone()),
-            |result| (call.clone(), result.clone()),
-        ))
+        Ok(match to.result() {
+            Some(result) => (call, result.clone()),
+            None => (call.returned(), to),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::calculus::{Fingerprint, Type, TypeKind};
-use crate::languages::find_part;
+use crate::reasoning::any_part_among;
 use crate::support::deep;
 
 /// The type at which a name of the core can be used: it is a value or a computation of an object type.
@@ -14,23 +14,25 @@ pub fn imported(core_type: &Type) -> Option<&Type> {
 
 /// What to call the part of `ty` that the object calculus lacks, if it has one.
 pub fn foreign_part(ty: &Type) -> Option<&'static str> {
-    let found = find_part(ty, |part, inside| match part {
-        TypeKind::Record(members) => members.items.iter().any(|member| match member.kind() {
-            TypeKind::Ref(ty) | TypeKind::Monad(ty) => {
-                inside.push(ty.clone());
-                false
+    let has_foreign_part = any_part_among(ty, |part, waiting| match part {
+        TypeKind::Record(members) => {
+            for member in &members.items {
+                match member.kind() {
+                    TypeKind::Ref(inner) | TypeKind::Monad(inner) => waiting.push(inner),
+                    _ => return true,
+                }
             }
-            _ => true,
-        }),
-        other => !matches!(
-            other,
-            TypeKind::Primitive(_) | TypeKind::Base(_) | TypeKind::Top | TypeKind::Bound(_)
-        ),
+            false
+        }
+        TypeKind::Primitive(_) | TypeKind::Base(_) | TypeKind::Top | TypeKind::Bound(_) => false,
+        _ => true,
     });
-    found.map(|_| "a type other than an object type, `Int`, `Float`, `Bool`, `String` or `Top`")
+    has_foreign_part
+        .then_some("a type other than an object type, `Int`, `Float`, `Bool`, `String` or `Top`")
 }
 
-/// Members that do not agree join to `Top`, and are dropped. If they meet in `Bot`, so do the objects.
+/// Makes an object type of a join or a meet that the core found. A member that has joined to `Top` is dropped,
+/// and if one has met in `Bot`, so does the whole object.
 pub fn tidy(ty: &Type) -> Type {
     fn tidied(ty: &Type, done: &mut FxHashMap<Fingerprint, Type>) -> Type {
         let TypeKind::Record(members) = ty.kind() else {

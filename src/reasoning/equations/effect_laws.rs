@@ -1,7 +1,7 @@
 //! The equations of the effects' constants that hold in every order of the stack (Schwinghammer, section 5).
 //! Only the long form uses them.
 
-use super::read_back::{Expected, Reader, Shape};
+use super::reader::{Expected, Reader, Shape};
 use super::values::{Closure, Form, Normalised, Value};
 use crate::calculus::{Operation, Role, Term, Type, Written};
 use crate::support::List;
@@ -19,19 +19,13 @@ fn as_call(value: &Value) -> Option<Call<'_>> {
         return None;
     };
     let (_, operation, lacking) = constant.as_operation()?;
-    let argument = |call: &&'_ Value| matches!(call.form(), Form::Apply(..));
-    let arguments = spine
-        .iter()
-        .copied()
-        .filter(argument)
-        .filter_map(|call| match call.form() {
-            Form::Apply(_, argument) => Some(argument),
-            _ => None,
-        });
-    (lacking == spine.len()).then(|| Call {
+    if lacking != spine.len() {
+        return None;
+    }
+    Some(Call {
         constant,
         operation,
-        arguments: arguments.collect(),
+        arguments: spine.into_iter().filter_map(Value::argument).collect(),
     })
 }
 
@@ -48,7 +42,10 @@ impl Reader<'_, '_> {
     /// handle [v] h = [v]        handle (raise s) h = h s
     /// ```
     pub fn by_effect_law(&mut self, value: &Value) -> Normalised<Option<Value>> {
-        let Some(call) = as_call(first_of(value)).filter(|_| self.shape == Shape::Long) else {
+        if self.shape != Shape::Long {
+            return Ok(None);
+        }
+        let Some(call) = as_call(first_of(value)) else {
             return Ok(None);
         };
         let (Role::Handler { .. }, [body, handler]) = (call.operation.role, &call.arguments[..])
@@ -86,7 +83,10 @@ impl Reader<'_, '_> {
         rest: &List<Closure>,
         ty: Expected,
     ) -> Normalised<Option<Term>> {
-        let Some(call) = as_call(first).filter(|_| self.shape == Shape::Long) else {
+        if self.shape != Shape::Long {
+            return Ok(None);
+        }
+        let Some(call) = as_call(first) else {
             return Ok(None);
         };
         match (call.operation.role, ty.and_then(Type::result)) {

@@ -15,7 +15,8 @@ pub struct Evaluator<'a> {
     is_equi_recursive: bool,
     /// Whether `unfold` and the conversions between base types stay, since no subsumption would stand in for them.
     pub keeps_coercions: bool,
-    pub nested_calls: usize,
+    nested_calls: usize,
+    /// The value of each closed term, by its address. The term is kept so that the address is not used again.
     closed: FxHashMap<usize, (Term, Value)>,
 }
 
@@ -108,15 +109,13 @@ impl<'a> Evaluator<'a> {
             Kind::Operate(operator, left, right) => {
                 let left = part(left)?;
                 let right = part(right)?;
-                let result = left
-                    .literal()
-                    .zip(right.literal())
-                    .map(|(l, r)| operator.apply(l, r, self.meter))
-                    .transpose()?;
-                result.flatten().map_or_else(
-                    || Form::Operate(term.clone(), left, right),
-                    |result| Form::Atom(result.into()),
-                )
+                if let (Some(left), Some(right)) = (left.literal(), right.literal())
+                    && let Some(result) = operator.apply(left, right, self.meter)?
+                {
+                    Form::Atom(result.into())
+                } else {
+                    Form::Operate(term.clone(), left, right)
+                }
             }
             Kind::Compare(operator, ty, left, right) => {
                 let left = part(left)?;
@@ -132,18 +131,14 @@ impl<'a> Evaluator<'a> {
             Kind::InMonad(form) => return part(&form.call()),
             Kind::Handle(handler) => Form::Handle(part(&handler.body)?, closure()),
             Kind::Hole(_) => unreachable!("a term with a hole is not normalised"),
-            Kind::If(test, yes, no) => match part(test)? {
-                test if test.unfolded().is_neutral() => {
-                    Form::Branch(test.unfolded().clone(), closure())
+            Kind::If(test, yes, no) => {
+                let test = part(test)?;
+                if !test.unfolded().is_neutral() {
+                    let is_true = test.literal() == Some(&Literal::Bool(true));
+                    return part(if is_true { yes } else { no });
                 }
-                test => {
-                    return part(if test.literal() == Some(&Literal::Bool(true)) {
-                        yes
-                    } else {
-                        no
-                    });
-                }
-            },
+                Form::Branch(test.unfolded().clone(), closure())
+            }
             Kind::Tag(tag, payload) => Form::Tag(tag.clone(), part(payload)?, None),
             Kind::Case(subject, arms) => {
                 let subject = part(subject)?.unfolded().clone();
@@ -201,14 +196,10 @@ impl<'a> Evaluator<'a> {
         if name.awaited() as usize != spine.len() {
             return Ok(call);
         }
-        let argument = |call: &&Value| {
-            if let Form::Apply(_, argument) = call.form() {
-                Some(argument.clone())
-            } else {
-                None
-            }
-        };
-        let arguments: Vec<_> = spine.iter().filter_map(argument).collect();
+        let arguments: Vec<_> = spine
+            .iter()
+            .filter_map(|call| call.argument().cloned())
+            .collect();
         if let Some(builtin) = name.as_builtin() {
             let ty = if let Form::TypeApply(_, ty, _) = spine[0].form() {
                 Some(ty)

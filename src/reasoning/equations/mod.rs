@@ -5,6 +5,7 @@ mod effect_laws;
 mod evaluation;
 mod neutral;
 mod read_back;
+mod reader;
 mod search;
 mod values;
 
@@ -13,7 +14,7 @@ pub use values::NoNormalForm;
 use crate::calculus::{Kind, Likeness, Term, Type};
 use crate::support::{Halt, Meter};
 use crate::typing::Subtyping;
-use read_back::{Reader, Shape};
+use reader::{Reader, Shape};
 use values::Normalised;
 
 /// What the equations say of two terms.
@@ -39,51 +40,62 @@ pub fn normal_form(term: &Term, ty: &Type, subtyping: &mut Subtyping) -> Normali
 
 /// Both terms must have the type `ty`.
 pub fn compare(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Result<Equality, Halt> {
-    let meter = subtyping.meter;
-    let as_given = |verdict| Equality {
-        verdict,
-        normal_forms: terms.map(Term::clone),
-    };
-    let mut decide = || -> Normalised<Equality> {
-        if terms[0].is_like(terms[1], Likeness::Exact, meter)? {
-            return Ok(as_given(Verdict::Equal));
-        }
-        let level = subtyping.bases.open_variables;
-        let mut reader = Reader::new(subtyping, Shape::Long, level);
-        let left = reader.normalise(terms[0], ty)?;
-        let right = reader.normalise(terms[1], ty)?;
-        if left.is_like(&right, Likeness::Exact, meter)? {
-            return Ok(as_given(Verdict::Equal));
-        }
-        let is_doubtful =
-            |term: &Term| term.any(|part| reader.doubtful.contains_key(&part.address()));
-        let is_refuted =
-            !reader.has_unused_laws && surely_differ(&left, &right, &is_doubtful, meter)?;
-        let normal_forms = [
-            normal_form(terms[0], ty, subtyping)?,
-            normal_form(terms[1], ty, subtyping)?,
-        ];
-        // Under a branch no type guides the long form, and the short one may get further.
-        if !is_refuted
-            && (normal_forms[0].is_like(&normal_forms[1], Likeness::Exact, meter)?
-                || search::can_equate(&left, &right, ty, subtyping)?)
-        {
-            return Ok(as_given(Verdict::Equal));
-        }
-        Ok(Equality {
-            verdict: if is_refuted {
-                Verdict::NotEqual
-            } else {
-                Verdict::Undecided
-            },
-            normal_forms,
-        })
-    };
-    match decide() {
+    match decide(terms, ty, subtyping) {
         Ok(equality) => Ok(equality),
-        Err(NoNormalForm::Diverges) => Ok(as_given(Verdict::Undecided)),
+        Err(NoNormalForm::Diverges) => Ok(as_given(terms, Verdict::Undecided)),
         Err(NoNormalForm::Halt(halt)) => Err(halt),
     }
+}
+
+fn as_given(terms: [&Term; 2], verdict: Verdict) -> Equality {
+    Equality {
+        verdict,
+        normal_forms: terms.map(Term::clone),
+    }
+}
+
+/// Compares the terms, then their long forms, then their short forms, and at last searches.
+fn decide(terms: [&Term; 2], ty: &Type, subtyping: &mut Subtyping) -> Normalised<Equality> {
+    let meter = subtyping.meter;
+    let are_alike = |left: &Term, right: &Term| left.is_like(right, Likeness::Exact, meter);
+    if are_alike(terms[0], terms[1])? {
+        return Ok(as_given(terms, Verdict::Equal));
+    }
+    let level = subtyping.bases.open_variables;
+    let mut reader = Reader::new(subtyping, Shape::Long, level);
+    let left = reader.normalise(terms[0], ty)?;
+    let right = reader.normalise(terms[1], ty)?;
+    if are_alike(&left, &right)? {
+        return Ok(as_given(terms, Verdict::Equal));
+    }
+    let is_doubtful = |term: &Term| term.any(|part| reader.doubtful.contains_key(&part.address()));
+    let is_refuted = !reader.has_unused_laws && surely_differ(&left, &right, &is_doubtful, meter)?;
+    let normal_forms = [
+        normal_form(terms[0], ty, subtyping)?,
+        normal_form(terms[1], ty, subtyping)?,
+    ];
+    if is_refuted {
+        return Ok(Equality {
+            verdict: Verdict::NotEqual,
+            normal_forms,
+        });
+    }
+    // Under a branch no type guides the long form, and the short one may get further.
+    if are_alike(&normal_forms[0], &normal_forms[1])?
+        || search::can_equate(&left, &right, ty, subtyping)?
+    {
+        return Ok(as_given(terms, Verdict::Equal));
+    }
+    Ok(Equality {
+        verdict: Verdict::Undecided,
+        normal_forms,
+    })
+}
+
+/// Each subterm of `left`, with the one at its place in `right`.
+fn paired_parts<'t>(left: &'t Term, right: &'t Term) -> impl Iterator<Item = (&'t Term, &'t Term)> {
+    let pairs = left.kind().children().zip(right.kind().children());
+    pairs.map(|((ours, _), (theirs, _))| (ours, theirs))
 }
 
 /// Whether, under the same constructors, there are two different parts that no unused equation touches.
@@ -107,11 +119,7 @@ fn surely_differ(
                 | Kind::Fold(..)),
                 theirs,
             ) if ours.outline() == theirs.outline() => {
-                waiting.extend(
-                    ours.children()
-                        .zip(theirs.children())
-                        .map(|((a, _), (b, _))| (a, b)),
-                );
+                waiting.extend(paired_parts(left, right));
             }
             // No equation takes away, or exchanges, a computation that is not known.
             (Kind::Bind { first, .. }, Kind::Return(_))

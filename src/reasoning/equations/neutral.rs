@@ -1,21 +1,19 @@
 //! Reading back a value that is stuck on a variable or a constant. Its type is read off it on the way.
 
-use super::read_back::{Expected, Reader, is_free};
+use super::reader::{Expected, Reader, has_enough_values};
 use super::values::{Closure, Environment, Form, Normalised, Value};
-use crate::calculus::{Kind, Primitive, Term, Type, TypeKind};
+use crate::calculus::{Group, Kind, Primitive, Term, Type, TypeKind};
 use crate::support::deep;
 
 impl Reader<'_, '_> {
+    /// An `if` or a `case` on a neutral `subject`.
     pub fn branch(
         &mut self,
         subject: &Value,
         Closure { term, environment }: &Closure,
         ty: Expected,
     ) -> Normalised<Term> {
-        let (subject, synthesised) = self.neutral(subject)?;
-        let exposed = synthesised
-            .map(|synthesised| self.subtyping.expose(&synthesised))
-            .transpose()?;
+        let (subject, exposed) = self.exposed_neutral(subject)?;
         if self.is_absurd(exposed.as_ref()) {
             return Ok(self.absurdity(subject, ty));
         }
@@ -37,21 +35,6 @@ impl Reader<'_, '_> {
             )?);
         }
         Ok(self.doubt(term.with_children(parts)))
-    }
-
-    /// Without subsumption nothing takes a term of type `Bot` apart. The type is empty, so the term itself can
-    /// stand for whatever is made of it.
-    pub fn is_absurd(&self, ty: Expected) -> bool {
-        !self.subsumes() && matches!(ty.map(Type::shape), Some(TypeKind::Bot))
-    }
-
-    /// Such a term, in a place of the type `ty`.
-    pub fn absurdity(&mut self, term: Term, ty: Expected) -> Term {
-        let term = self.doubt(term);
-        match ty {
-            Some(ty) => self.raised(term, ty),
-            None => term,
-        }
     }
 
     /// A handler has no equations here: `search.rs` uses its two rules.
@@ -83,12 +66,31 @@ impl Reader<'_, '_> {
             self.types.end = outer;
             parts.push(clause?);
         }
-        Ok((
-            self.doubt(Term::new(
-                term.kind().with_parts(Some(self.close(&result)), parts),
-            )),
-            ty,
-        ))
+        let handler = Term::new(term.kind().with_parts(Some(self.close(&result)), parts));
+        Ok((self.doubt(handler), ty))
+    }
+
+    /// One function of a `let rec`, which is not unrolled here. `term` is the `group` as a term.
+    fn member(
+        &mut self,
+        term: &Term,
+        group: &Group,
+        environment: &Environment,
+    ) -> Normalised<(Term, Option<Type>)> {
+        let types: Vec<_> = group
+            .function_types()
+            .iter()
+            .map(|ty| environment.open(ty))
+            .collect();
+        let variables: Vec<_> = types.iter().map(Some).collect();
+        let mut functions = Vec::new();
+        for (function, ty) in group.functions().iter().zip(&types) {
+            functions.push(self.under_all(&variables, function, environment, Some(ty))?);
+        }
+        let annotation = self.close(&environment.open(&group.types));
+        let member = Term::new(term.kind().with_parts(Some(annotation), functions));
+        let ty = group.selected().map(|(number, _)| types[number].clone());
+        Ok((self.doubt(member), ty))
     }
 
     /// Reads `body`, which is under a variable of each of the `types`.
@@ -118,12 +120,17 @@ impl Reader<'_, '_> {
         Ok((term, ty))
     }
 
+    /// The same, with the type exposed: a variable is replaced by its bound, so that its former shows.
+    pub fn exposed_neutral(&mut self, value: &Value) -> Normalised<(Term, Option<Type>)> {
+        match self.neutral(value)? {
+            (term, Some(ty)) => Ok((term, Some(self.subtyping.expose(&ty)?))),
+            (term, None) => Ok((term, None)),
+        }
+    }
+
     fn neutral_form(&mut self, value: &Value) -> Normalised<(Term, Option<Type>)> {
         self.subtyping.meter.tick()?;
-        let mut head = |value| -> Normalised<(Term, Option<Type>)> {
-            let (term, ty) = deep(|| self.neutral(value))?;
-            Ok((term, ty.map(|ty| self.subtyping.expose(&ty)).transpose()?))
-        };
+        let mut head = |value| deep(|| self.exposed_neutral(value));
         Ok(match value.form() {
             Form::Variable { level, ty } => (Term::var(self.terms - 1 - level), ty.clone()),
             // The equations of `fix`, `show` and the like are not used.
@@ -135,7 +142,7 @@ impl Reader<'_, '_> {
                 (self.doubt(name.clone()), Some(ty.clone()))
             }
             Form::Constant(name, ty) => {
-                self.has_unused_laws |= name.as_operation().is_some() || !is_free(ty);
+                self.has_unused_laws |= name.as_operation().is_some() || !has_enough_values(ty);
                 (name.clone(), Some(ty.clone()))
             }
             Form::Apply(function, argument) => {
@@ -154,13 +161,10 @@ impl Reader<'_, '_> {
                 if self.is_absurd(ty.as_ref()) {
                     return Ok((function, ty));
                 }
-                let result = ty.and_then(|ty| {
-                    if let TypeKind::Forall { body, .. } = ty.shape() {
-                        Some(body.open(argument))
-                    } else {
-                        None
-                    }
-                });
+                let result = match ty.as_ref().map(Type::shape) {
+                    Some(TypeKind::Forall { body, .. }) => Some(body.open(argument)),
+                    _ => None,
+                };
                 (
                     Term::new(Kind::TypeApply(function, self.close(argument), *written)),
                     result,
@@ -171,13 +175,10 @@ impl Reader<'_, '_> {
                 if self.is_absurd(ty.as_ref()) {
                     return Ok((record, ty));
                 }
-                let field = ty.and_then(|ty| {
-                    if let TypeKind::Record(fields) = ty.shape() {
-                        fields.get(label).cloned()
-                    } else {
-                        None
-                    }
-                });
+                let field = match ty.as_ref().map(Type::shape) {
+                    Some(TypeKind::Record(fields)) => fields.get(label).cloned(),
+                    _ => None,
+                };
                 (Term::new(Kind::Project(record, label.clone())), field)
             }
             Form::Handle(body, closure) => self
@@ -204,28 +205,7 @@ impl Reader<'_, '_> {
                 (self.doubt(operation), Some(result.into()))
             }
             Form::Member(Closure { term, environment }) if let Kind::Rec(group) = term.kind() => {
-                let types: Vec<_> = group
-                    .function_types()
-                    .iter()
-                    .map(|ty| environment.open(ty))
-                    .collect();
-                let variables: Vec<_> = types.iter().map(Some).collect();
-                let function =
-                    |(function, ty)| self.under_all(&variables, function, environment, Some(ty));
-                let functions = group
-                    .functions()
-                    .iter()
-                    .zip(&types)
-                    .map(function)
-                    .collect::<Normalised<Vec<_>>>()?;
-                let member = Term::new(
-                    term.kind()
-                        .with_parts(Some(self.close(&environment.open(&group.types))), functions),
-                );
-                (
-                    self.doubt(member),
-                    group.selected().map(|(number, _)| types[number].clone()),
-                )
+                self.member(term, group, environment)?
             }
             _ => (self.read(value, None)?, None),
         })

@@ -3,7 +3,8 @@
 //!
 //! Going under a binder puts a fresh constant for its variable, so the terms here are always closed.
 
-use super::read_back::{Reader, Shape};
+use super::paired_parts;
+use super::reader::{Reader, Shape};
 use super::values::Normalised;
 use crate::calculus::{
     Arm, EffectSet, Kind, Likeness, Literal, Primitive, Recursion, Term, Type, TypeKind,
@@ -55,14 +56,12 @@ impl<'a> Search<'_, 'a> {
         if self.are_alike(left, right)? {
             return Ok(true);
         }
-        let Some(budget) = self
-            .budget
-            .checked_sub(left.size().saturating_add(right.size()))
-        else {
+        let cost = left.size().saturating_add(right.size());
+        if cost > self.budget {
             self.budget = 0;
             return Ok(false);
-        };
-        self.budget = budget;
+        }
+        self.budget -= cost;
         let left = self.normalise(left, ty, path)?;
         let right = self.normalise(right, ty, path)?;
         deep(|| {
@@ -84,7 +83,7 @@ impl<'a> Search<'_, 'a> {
             && left.is_like(right, Likeness::Exact, self.subtyping.meter)?)
     }
 
-    /// It need not say whether the term is well typed by the session's rules, only what its type is.
+    /// A checker that only finds types. The terms are known to be well typed, so subsumption is always on.
     fn checker(&self, path: &Path) -> Checker<'a> {
         let rules = Rules {
             subsumption: Subsumption::On,
@@ -101,7 +100,7 @@ impl<'a> Search<'_, 'a> {
         for _ in 0..path.cases.len() + 2 {
             let normal =
                 Reader::new(self.subtyping, Shape::Long, path.level).normalise(&term, ty)?;
-            let has_nested_pattern = |part: &Term| matches!(part.kind(), Kind::Case(_, arms) if !arms.iter().all(Arm::is_simple));
+
             term = normal.clone();
             if normal.any(has_nested_pattern)
                 && let Ok(expanded) = self.checker(path).expanding_patterns().type_of(&normal)
@@ -133,12 +132,7 @@ impl<'a> Search<'_, 'a> {
             if left.kind().outline() == right.kind().outline()
                 && closed_subject(left).or(closed_subject(right)).is_none()
             {
-                waiting.extend(
-                    left.kind()
-                        .children()
-                        .zip(right.kind().children())
-                        .map(|((a, _), (b, _))| (a, b)),
-                );
+                waiting.extend(paired_parts(left, right));
             } else if let Some(subject) =
                 innermost_subject(left).or_else(|| innermost_subject(right))
             {
@@ -194,15 +188,11 @@ impl<'a> Search<'_, 'a> {
         path: &Path,
     ) -> Normalised<bool> {
         for case in cases {
-            if !self.equal(
-                left,
-                right,
-                ty,
-                &Path {
-                    cases: path.cases.with(case),
-                    ..path.clone()
-                },
-            )? {
+            let inside = Path {
+                cases: path.cases.with(case),
+                ..path.clone()
+            };
+            if !self.equal(left, right, ty, &inside)? {
                 return Ok(false);
             }
         }
@@ -373,7 +363,9 @@ fn closed_subject(term: &Term) -> Option<&Term> {
 fn innermost_subject(term: &Term) -> Option<Term> {
     let mut found = None;
     term.walk(|part, _| {
-        found = found.take().or_else(|| closed_subject(part).cloned());
+        if found.is_none() {
+            found = closed_subject(part).cloned();
+        }
         found.is_none()
     });
     found.map(|subject| deep(|| innermost_subject(&subject)).unwrap_or(subject))
@@ -404,4 +396,8 @@ fn unrolled(term: &Term) -> Option<Term> {
         | Kind::Unfold(head) => Some(term.with_children([deep(|| unrolled(head))?])),
         _ => None,
     }
+}
+
+fn has_nested_pattern(term: &Term) -> bool {
+    matches!(term.kind(), Kind::Case(_, arms) if !arms.iter().all(Arm::is_simple))
 }

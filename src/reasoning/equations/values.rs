@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::calculus::{Fields, Inspect, Literal, Term, Type, View, Written};
+use crate::calculus::{Fields, Group, Inspect, Literal, Term, Type, View, Written};
 use crate::support::{Halt, List, Name, deep};
 
 /// Why normalisation gave up.
@@ -92,7 +92,7 @@ impl Environment {
             .fold(self.clone(), |environment, value| environment.with(value))
     }
 
-    pub fn with_members(&self, group: &crate::calculus::Group) -> Environment {
+    pub fn with_members(&self, group: &Group) -> Environment {
         let member = |term| {
             Form::Member(Closure {
                 term,
@@ -128,11 +128,24 @@ impl Value {
     }
 
     pub fn is_neutral(&self) -> bool {
-        use Form::*;
         !matches!(
             self.form(),
-            Atom(_) | Function(_) | Record(_) | Tag(..) | Fold(..) | Return(_) | Bind(..)
+            Form::Atom(_)
+                | Form::Function(_)
+                | Form::Record(_)
+                | Form::Tag(..)
+                | Form::Fold(..)
+                | Form::Return(_)
+                | Form::Bind(..)
         )
+    }
+
+    /// If it is an application to a term: that argument.
+    pub fn argument(&self) -> Option<&Value> {
+        match self.form() {
+            Form::Apply(_, argument) => Some(argument),
+            _ => None,
+        }
     }
 
     pub fn literal(&self) -> Option<&Literal> {

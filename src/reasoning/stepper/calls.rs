@@ -2,11 +2,12 @@
 //! function's body or to its result. A stride is a run of the machine's own steps.
 
 use super::moment::{Moment, Stride, climb};
+use super::request::Hidden;
 use super::{LONGEST_RUN, Tools};
 use crate::calculus::Kind;
 use crate::effects::Fault;
 use crate::machine::{Cursor, Frame, Move, Redex, Rule, Strategy};
-use crate::reasoning::Hidden;
+
 use crate::support::{Halt, Meter};
 
 /// Whether the hole is the function of an application.
@@ -52,7 +53,7 @@ enum Goal {
     Result,
 }
 
-/// Makes strides.
+/// Takes the calls that the user has hidden in one stride each.
 pub struct Strider<'a> {
     pub strategy: Strategy,
     pub hidden: Hidden,
@@ -124,12 +125,11 @@ impl Strider<'_> {
     }
 
     /// Unfolds the function, and binds its parameters.
-    fn enter(&self, now: &Moment, mut unfolding: Move) -> Result<Moment, Fault> {
+    fn enter(&self, now: &Moment, unfolding: Move) -> Result<Moment, Fault> {
         let meter = self.tools.meter;
         let function = unfolding.cursor.clone();
         let depth = call_depth(&function);
-        unfolding.cursor.shallowest = depth;
-        let mut later = step(now, unfolding, meter)?;
+        let mut later = begin_call(now, unfolding, meter)?;
         let unfolded_arguments = |moment: &Moment| moment.machine.cursor.focus.spine().1.len();
         let mut unbound = arguments(&function) + unfolded_arguments(&later);
         let mut bindings = Vec::new();
@@ -166,12 +166,11 @@ impl Strider<'_> {
     }
 
     /// Makes all the steps of the call.
-    fn finish(&self, now: &Moment, mut unfolding: Move) -> Result<Moment, Fault> {
+    fn finish(&self, now: &Moment, unfolding: Move) -> Result<Moment, Fault> {
         let meter = self.tools.meter;
         let function = unfolding.cursor.clone();
         let depth = call_depth(&function);
-        unfolding.cursor.shallowest = depth;
-        let mut later = step(now, unfolding, meter)?;
+        let mut later = begin_call(now, unfolding, meter)?;
         while let Some(next) = self.next_within(now, &later, depth)? {
             let operation = next.cursor.focus.as_operation();
             // A jump puts another context in the place of this one, so it is a step of its own.
@@ -199,7 +198,7 @@ impl Strider<'_> {
     }
 }
 
-/// `chosen` is no failure, so it stays in its branch.
+/// The moment after a move. The move must not be a failure, which would leave the branch.
 fn step(now: &Moment, chosen: Move, meter: &Meter) -> Result<Moment, Fault> {
     let next = now.after(Some(chosen), meter)?.next;
     Ok(next.unwrap_or_else(|| now.clone()))
@@ -212,4 +211,10 @@ fn as_one_stride(mut later: Moment, mut function: Cursor, stride: Stride) -> Mom
     climb(&mut later.machine.cursor, depth);
     later.taken = Some((function, stride));
     later
+}
+
+/// Unfolds a function. From here on, `is_within` tells the steps of its call from later ones.
+fn begin_call(now: &Moment, mut unfolding: Move, meter: &Meter) -> Result<Moment, Fault> {
+    unfolding.cursor.shallowest = call_depth(&unfolding.cursor);
+    step(now, unfolding, meter)
 }

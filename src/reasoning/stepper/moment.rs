@@ -49,6 +49,7 @@ pub struct Advance {
     pub output: Rc<str>,
 }
 
+/// Keeps only the end of the output, with dots for the rest.
 fn append(output: &mut Rc<str>, text: &str) {
     if !text.is_empty() {
         let joined = format!("{output}{text}");
@@ -81,7 +82,7 @@ impl Moment {
         }
     }
 
-    /// There is none at the end of a branch.
+    /// The move that the strategy makes next, or `None` at the end of a branch.
     pub fn next_move(&self, strategy: Strategy, meter: &Meter) -> Result<Option<Move>, Halt> {
         let mut machine = self.machine.clone();
         if let Some(depth) = self.search_from {

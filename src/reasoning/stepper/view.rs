@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::moment::{Moment, Stride};
 use super::state::{EffectView, Waiting, effect_views, waiting_branches};
-use super::{Stepper, Tools};
+use super::{Stepper, Tools, is_choice};
 use crate::calculus::{Term, Type};
 use crate::effects::{Fault, Outcome};
 use crate::machine::{Cursor, Note, Redex, Rule};
@@ -134,7 +134,7 @@ impl Stepper {
         match self.now.next_move(self.strategy, tools.meter)? {
             Some(next) if !matches!(next.redex, Redex::Failure(_)) => {
                 let status = Status::Running {
-                    at_choice: next.preferring(1).is_some(),
+                    at_choice: is_choice(&next),
                     is_paused,
                 };
                 Ok((status, self.now.output.clone()))

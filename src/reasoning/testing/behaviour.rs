@@ -1,6 +1,6 @@
 //! What a run of a program shows: its output and its outcomes, in order.
 
-use crate::calculus::print::Notation;
+use crate::calculus::print::{Notation, is_list};
 use crate::calculus::{Kind, Likeness, Literal, Primitive, Term, Type, TypeKind};
 use crate::effects::{Fault, Outcome};
 use crate::eval::Evaluation;
@@ -90,7 +90,7 @@ impl Behaviour {
         }
     }
 
-    /// The same text for the same events. Output that is cut short gives a prefix.
+    /// The events as one text, by which two runs are compared. That of a run which was cut short is a prefix of the whole.
     fn transcript(&self) -> String {
         let notation = Notation::default();
         let text = |event: &Event| match event {
@@ -181,7 +181,7 @@ pub fn visible(value: &Term, ty: &Type, sight: Sight, meter: &Meter) -> Term {
             .map(|unfolding| part(value, &unfolding).folded(ty.clone())),
         (_, TypeKind::Mu { .. }) if is_compared => ty.unfolding().map(|unfolding| {
             let inner = part(value, &unfolding);
-            if crate::calculus::print::is_list(ty) {
+            if is_list(ty) {
                 Term::list_cell(Some(ty.clone()), inner)
             } else {
                 inner

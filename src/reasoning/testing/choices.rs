@@ -41,21 +41,22 @@ impl Choices {
         choice.min(most)
     }
 
-    /// One of the `options`, which must be some, each as likely as its weight says.
+    /// One of the `options`, each as likely as its weight says. There must be at least one.
     pub fn weighted<T: Clone>(&mut self, options: &[(u64, T)]) -> T {
         let draw = |random: &mut Rng| {
-            let mut left =
-                random.u64(..options.iter().map(|(weight, _)| weight).sum::<u64>().max(1));
-            let is_hit = |(weight, _): &(u64, T)| {
-                let is_hit = left < *weight;
-                left = left.saturating_sub(*weight);
-                is_hit
-            };
-            options.iter().position(is_hit).unwrap_or(0) as u64
+            let total: u64 = options.iter().map(|(weight, _)| weight).sum();
+            let mut left = random.u64(..total.max(1));
+            for (position, (weight, _)) in options.iter().enumerate() {
+                if left < *weight {
+                    return position as u64;
+                }
+                left -= weight;
+            }
+            0
         };
-        options[self.up_to(options.len() as u64 - 1, draw) as usize]
-            .1
-            .clone()
+        let position = self.up_to(options.len() as u64 - 1, draw);
+        let (_, option) = &options[position as usize];
+        option.clone()
     }
 
     /// A number below `count`, which must not be 0.
@@ -88,9 +89,10 @@ pub fn shrink(
                 if attempts > MOST_ATTEMPTS {
                     return Ok(best);
                 }
-                simpler =
-                    fails(&candidate)?.filter(|made| (made.len(), made) < (best.len(), &best));
-                if simpler.is_some() {
+                if let Some(made) = fails(&candidate)?
+                    && is_simpler(&made, &best)
+                {
+                    simpler = Some(made);
                     break;
                 }
             }
@@ -116,4 +118,9 @@ fn simplifications(choices: &[u64], position: usize) -> Vec<Vec<u64>> {
         |count: usize| Some([&choices[..position], choices.get(position + count..)?].concat());
     let left_out = [8, 6, 5, 4, 3, 2, 1].into_iter().filter_map(without);
     smaller.into_iter().map(with).chain(left_out).collect()
+}
+
+/// A shorter list is simpler, and of two that are equally long the one that is smaller first.
+fn is_simpler(choices: &[u64], other: &[u64]) -> bool {
+    (choices.len(), choices) < (other.len(), other)
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::arguments::{Generator, Known};
+use super::generator::{Generator, Known};
 use super::probes::has_behaviour;
 use crate::calculus::{Binds, Clause, Handler, Kind, Pattern, Term, Type, TypeKind};
 use crate::support::Name;

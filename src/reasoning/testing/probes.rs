@@ -3,12 +3,11 @@
 //! A probe is an ordinary well-typed term. So it sees just what a program could: never a temporary cell, nor a
 //! field that the type hides. And whatever it finds can be typed in.
 
-use rustc_hash::FxHashSet;
-
-use super::arguments::{Generator, Known};
+use super::generator::{Allocation, Generator, Known};
 use super::uses::arm;
 use super::vocabulary::concrete;
 use crate::calculus::{Fields, Kind, Primitive, Term, Type, TypeKind, Written};
+use crate::reasoning::any_part;
 use crate::support::deep;
 
 /// A program with a place for the term under test.
@@ -18,7 +17,7 @@ pub struct Probe {
     body: Term,
     /// The value that each declared constant is given.
     unknowns: Vec<(Term, Term)>,
-    allocations: Vec<super::arguments::Allocation>,
+    allocations: Vec<Allocation>,
     /// The type of the data that it gives.
     pub seen: Type,
     pub is_computation: bool,
@@ -120,22 +119,7 @@ pub fn probe(generator: &mut Generator, ty: &Type) -> Option<Probe> {
         !block.lets.is_empty() || !block.seen.is_empty() || !has_behaviour(&subject.ty);
     if !block.lets.is_empty() {
         block = prober.handled(block);
-        let allocated = prober
-            .generator
-            .allocations
-            .iter()
-            .map(|allocation| allocation.cell.clone());
-        let of_session = vocabulary
-            .cells
-            .iter()
-            .filter_map(|cell| match cell.kind() {
-                Kind::Location(location) => Some(Known {
-                    term: cell.clone(),
-                    ty: Type::reference(location.contents.clone()),
-                }),
-                _ => None,
-            });
-        let cells: Vec<_> = allocated.chain(of_session).collect();
+        let cells = prober.cells();
         if !cells.is_empty() {
             block = prober.guarded(block);
         }
@@ -182,6 +166,24 @@ impl Prober<'_, '_, '_> {
         block
     }
 
+    /// The cells that the test has allocated, and those of the session that the terms mention.
+    fn cells(&self) -> Vec<Known> {
+        let allocations = self.generator.allocations.iter();
+        let mut cells: Vec<_> = allocations
+            .map(|allocation| allocation.cell.clone())
+            .collect();
+        for cell in &self.generator.vocabulary.cells {
+            if let Kind::Location(location) = cell.kind() {
+                cells.push(Known {
+                    term: cell.clone(),
+                    ty: Type::reference(location.contents.clone()),
+                });
+            }
+        }
+        cells
+    }
+
+    /// Data is added to what the block has seen. Anything else is called, run or taken apart.
     fn explore(&mut self, used: &Known, block: &mut Block) {
         let is_call = matches!(
             used.ty.shape(),
@@ -296,15 +298,12 @@ impl Prober<'_, '_, '_> {
                 term: term.clone(),
                 ty: ty.clone(),
             }];
-            arms.push(arm(
-                tag,
-                payload,
-                &if is_computation {
-                    inner.computation()
-                } else {
-                    term
-                },
-            ));
+            let body = if is_computation {
+                inner.computation()
+            } else {
+                term
+            };
+            arms.push(arm(tag, payload, &body));
         }
         let term = Term::new(Kind::Case(subject.term.clone(), arms));
         let seen = if is_computation {
@@ -315,10 +314,19 @@ impl Prober<'_, '_, '_> {
         block.seen.push(seen);
     }
 
+    /// Adds `let x <= computation in` to the block, and gives `x`.
     fn run(&mut self, computation: Term, result: &Type, block: &mut Block) -> Known {
         let variable = self.generator.fresh("abcd", result.clone());
         block.lets.push((variable.clone(), computation));
         variable
+    }
+
+    /// A block that only runs this computation, and sees its result.
+    fn block_of(&mut self, computation: Term, result: &Type) -> Block {
+        let mut block = Block::default();
+        let seen = self.run(computation, result, &mut block);
+        block.seen.push(seen);
+        block
     }
 
     fn read(&mut self, cells: &[Known], block: &mut Block) {
@@ -341,10 +349,7 @@ impl Prober<'_, '_, '_> {
         let Some((term, ty)) = generator.handling(inner.computation(), &inner.result().ty) else {
             return inner;
         };
-        let mut outer = Block::default();
-        let seen = self.run(term, &ty, &mut outer);
-        outer.seen.push(seen);
-        outer
+        self.block_of(term, &ty)
     }
 
     /// Perhaps with a handler or an alternative around it, so that the cells can be read however it ends.
@@ -384,28 +389,16 @@ impl Prober<'_, '_, '_> {
             .instance(ty.clone(), Written::Implied)
             .apply(inner.computation())
             .apply(otherwise);
-        let mut outer = Block::default();
-        let seen = self.run(term, &ty, &mut outer);
-        outer.seen.push(seen);
-        outer
+        self.block_of(term, &ty)
     }
 }
 
 /// Whether a value of this type holds something that must be called, run or read to be seen.
 pub fn has_behaviour(ty: &Type) -> bool {
-    let mut seen = FxHashSet::default();
-    let mut waiting = vec![ty];
-    while let Some(part) = waiting.pop() {
-        match part.shape() {
-            TypeKind::Arrow(..)
-            | TypeKind::Forall { .. }
-            | TypeKind::Monad(_)
-            | TypeKind::Ref(_) => return true,
-            form if seen.insert(part.fingerprint()) => {
-                form.for_each_child(|child, _| waiting.push(child))
-            }
-            _ => {}
-        }
-    }
-    false
+    any_part(ty, |part| {
+        matches!(
+            part,
+            TypeKind::Arrow(..) | TypeKind::Forall { .. } | TypeKind::Monad(_) | TypeKind::Ref(_)
+        )
+    })
 }

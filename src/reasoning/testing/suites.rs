@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Test;
+use super::tester::Test;
 use super::vocabulary::Vocabulary;
 use crate::calculus::{Fingerprint, Term};
 

@@ -1,17 +1,18 @@
 //! Generating a term that looks at a variable, so that a generated function depends on its argument.
 
-use super::arguments::{Generator, Known};
+use super::generator::{Generator, Known};
 use super::vocabulary::instance_below;
 use crate::calculus::{
     Arm, Fields, Integer, Kind, Literal, Operator, Primitive, Term, Type, TypeKind, Written,
 };
+use crate::support::Name;
 use crate::typing::RecursiveTypes;
 
-fn operate(left: Term, operator: Operator, right: impl Into<Term>) -> Term {
+pub fn operate(left: Term, operator: Operator, right: impl Into<Term>) -> Term {
     Term::new(Kind::Operate(operator, left, right.into()))
 }
 
-fn int(value: i64) -> Literal {
+pub fn int(value: i64) -> Literal {
     Literal::Int(Integer::Small(value))
 }
 
@@ -183,7 +184,7 @@ impl Generator<'_, '_> {
 }
 
 /// `tag payload => body`
-pub fn arm(tag: &crate::support::Name, payload: &Known, body: &Term) -> Arm {
+pub fn arm(tag: &Name, payload: &Known, body: &Term) -> Arm {
     let body = body.abstracted(&payload.term);
     let name = if body.loose() == 0 {
         "_"

@@ -1,7 +1,7 @@
 //! What tests are made of: the constants of the effects that are on, and what the terms under test mention.
 
 use crate::calculus::{
-    EffectSet, Integer, Kind, Literal, Meaning, PatternKind, Term, Type, TypeKind,
+    EffectSet, Integer, Kind, Literal, Meaning, PatternKind, Primitive, Term, Type, TypeKind,
 };
 use crate::support::deep;
 use crate::typing::Scope;
@@ -97,11 +97,10 @@ impl<'a> Vocabulary<'a> {
     /// A built-in constant, unless its effect is off.
     pub fn constant(&self, name: &str) -> Option<Term> {
         let constant = self.scope.built_in(name)?;
-        constant
-            .effects()
-            .first_outside(self.effects)
-            .is_none()
-            .then(|| constant.clone())
+        match constant.effects().first_outside(self.effects) {
+            Some(_) => None,
+            None => Some(constant.clone()),
+        }
     }
 
     /// The declared constants that have a declared type, in the order of their names.
@@ -140,7 +139,7 @@ pub fn with_unknowns_in_sight(term: &Term) -> Term {
 /// The type that stands in for a variable with this bound. Under `Top` any would do, and numbers are easy to tell apart.
 pub fn instance_below(bound: &Type) -> Type {
     match bound.shape() {
-        TypeKind::Top => crate::calculus::Primitive::Int.into(),
+        TypeKind::Top => Primitive::Int.into(),
         _ => bound.clone(),
     }
 }

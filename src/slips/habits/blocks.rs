@@ -47,20 +47,21 @@ fn without_return(pieces: &Pieces, range: Range<usize>) -> String {
     text + &pieces.text[from..pieces.bytes(range).end]
 }
 
-fn statements(p: &Pieces) -> Vec<Range<usize>> {
+fn statements(pieces: &Pieces) -> Vec<Range<usize>> {
     let mut found = Vec::new();
     let mut start = 0;
-    for at in p.level(0) {
-        let begins_statement =
-            p.begins_atom(at) || is_among(p.word(at), "let if return const case match for");
-        let is_after_block = p.word_before(at) == "}" && p.word(start) == "if";
-        let is_after_test =
-            p.word(start) == "if" && p.after(start + 1) == at && p.word(start + 1) == "(";
-        if p.word(at) == ";" {
+    for at in pieces.level(0) {
+        let begins_statement = pieces.begins_atom(at)
+            || is_among(pieces.word(at), "let if return const case match for");
+        let is_after_block = pieces.word_before(at) == "}" && pieces.word(start) == "if";
+        let is_after_test = pieces.word(start) == "if"
+            && pieces.after(start + 1) == at
+            && pieces.word(start + 1) == "(";
+        if pieces.word(at) == ";" {
             found.push(start..at);
             start = at + 1;
-        } else if (p.begins_line(at) || is_after_block)
-            && p.follows_atom(at)
+        } else if (pieces.begins_line(at) || is_after_block)
+            && pieces.follows_atom(at)
             && begins_statement
             && !is_after_test
         {
@@ -68,11 +69,11 @@ fn statements(p: &Pieces) -> Vec<Range<usize>> {
             start = at;
         }
     }
-    found.push(start..p.len());
+    found.push(start..pieces.len());
     found.retain(|statement| !statement.is_empty());
     // `if (c) a; else b` is one statement.
     found.dedup_by(|later, earlier| {
-        let goes_on = p.word(later.start) == "else";
+        let goes_on = pieces.word(later.start) == "else";
         if goes_on {
             earlier.end = later.end;
         }
@@ -82,20 +83,20 @@ fn statements(p: &Pieces) -> Vec<Range<usize>> {
 }
 
 /// For a statement that names something: where the name begins, and where its `=` or `<-` is.
-fn binding(p: &Pieces, statement: Range<usize>) -> Option<(usize, usize)> {
-    if statement.clone().any(|at| p.word(at) == "in") {
+fn binding(pieces: &Pieces, statement: Range<usize>) -> Option<(usize, usize)> {
+    if statement.clone().any(|at| pieces.word(at) == "in") {
         return None;
     }
     let is_prefix = |at: usize| {
-        is_among(p.word(at), "let val var const mut final auto def")
-            || p.is(at + 1, Sort::Name)
-                && (p.is(at, Sort::Capitalised) || our_type(p.word(at)).is_some())
+        is_among(pieces.word(at), "let val var const mut final auto def")
+            || pieces.is(at + 1, Sort::Name)
+                && (pieces.is(at, Sort::Capitalised) || our_type(pieces.word(at)).is_some())
     };
     let name = statement.clone().find(|at| !is_prefix(*at))?;
-    let sign = p
+    let sign = pieces
         .level(name)
         .take_while(|at| *at < statement.end)
-        .find(|at| !p.begins_atom(*at) && p.word(*at) != ":")?;
-    let is_bind = p.word(sign) == "<=" && p.word(statement.start) == "let";
-    (sign > name && (is_bind || is_among(p.word(sign), "= <-"))).then_some((name, sign))
+        .find(|at| !pieces.begins_atom(*at) && pieces.word(*at) != ":")?;
+    let is_bind = pieces.word(sign) == "<=" && pieces.word(statement.start) == "let";
+    (sign > name && (is_bind || is_among(pieces.word(sign), "= <-"))).then_some((name, sign))
 }

@@ -4,105 +4,20 @@ mod blocks;
 pub mod names;
 mod pattern;
 pub mod pieces;
+mod table;
 mod template;
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use super::site::{Move, Site, Trust};
-use crate::syntax::Language;
 use crate::typing::{Demand, Problem};
-use pattern::{Match, Matcher, Pattern};
+use pattern::{Match, Matcher};
 use pieces::{Pieces, Sort, is_among};
+use table::{DECLARATION_HABITS, HABITS, Habit, TYPE_HABITS};
 pub use template::{capitalised, uncapitalised};
-
-/// Of two rules that do equally well, the earlier is taken.
-const TABLES: [&str; 6] = [
-    include_str!("handlers.txt"),
-    include_str!("definitions.txt"),
-    include_str!("functions.txt"),
-    include_str!("control.txt"),
-    include_str!("data.txt"),
-    include_str!("operators.txt"),
-];
 
 /// How many pieces before an error a habit may begin.
 const REACH: usize = 150;
-
-/// One thing to tell the user, and the notations that call for it.
-#[derive(Default)]
-struct Habit {
-    /// Each with the languages that it is for. None means all.
-    causes: Vec<(Vec<&'static str>, &'static str)>,
-    rules: Vec<Rule>,
-}
-
-struct Rule {
-    pattern: Pattern,
-    template: Option<&'static str>,
-    trust: Trust,
-}
-
-static HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&TABLES));
-
-/// These are for errors in a type alone, since many terms look like types.
-static TYPE_HABITS: LazyLock<Vec<Habit>> = LazyLock::new(|| parse(&[include_str!("types.txt")]));
-
-/// These are for an `effect` or a `monad` alone, and may look at its head.
-static DECLARATION_HABITS: LazyLock<Vec<Habit>> =
-    LazyLock::new(|| parse(&[include_str!("declarations.txt")]));
-
-fn parse(tables: &[&'static str]) -> Vec<Habit> {
-    tables
-        .iter()
-        .flat_map(|table| table.split("\n\n"))
-        .map(Habit::parse)
-        .collect()
-}
-
-impl Habit {
-    fn parse(paragraph: &'static str) -> Habit {
-        let mut habit = Habit::default();
-        for line in paragraph.lines().filter(|line| !line.is_empty()) {
-            if let Some(rule) = line.strip_prefix("  ") {
-                habit.rules.push(Rule::parse(rule));
-            } else if let Some((languages, cause)) = line
-                .strip_prefix('[')
-                .and_then(|line| line.split_once("] "))
-            {
-                habit.causes.push((languages.split(' ').collect(), cause));
-            } else {
-                habit.causes.push((Vec::new(), line));
-            }
-        }
-        habit
-    }
-
-    fn cause(&self, language: Language) -> Option<&'static str> {
-        let mut causes = self.causes.iter();
-        let fitting = causes
-            .find(|(languages, _)| languages.is_empty() || languages.contains(&language.name()));
-        fitting.map(|(_, cause)| *cause)
-    }
-}
-
-impl Rule {
-    fn parse(line: &'static str) -> Rule {
-        let (line, trust) = match line.strip_prefix("? ") {
-            Some(guess) => (guess, Trust::Guess),
-            None => (line, Trust::Sure),
-        };
-        let (pattern, template) = match line.split_once(" ~>") {
-            Some((pattern, template)) => (pattern, Some(template.trim())),
-            None => (line, None),
-        };
-        Rule {
-            pattern: Pattern::parse(pattern),
-            template,
-            trust,
-        }
-    }
-}
 
 /// What the table says about the place of a complaint.
 #[derive(Default)]
@@ -114,12 +29,12 @@ pub struct Findings {
     pub likeliest: Option<String>,
 }
 
+/// Tries every rule at each place from which it could reach the complaint.
 pub fn consult(site: &Site) -> Findings {
     let pieces = &site.pieces;
     let focus = site.focus();
     let matcher = Matcher::new(pieces);
-    let head = end_of_our_head(pieces);
-    // A wrong argument may be right for the function's neighbour.
+    // An argument may be blamed when the slip is in the name of its function.
     let function = match site.complaint.problem() {
         Some(Problem::Mismatch {
             demand: Demand::Argument { function },
@@ -128,19 +43,7 @@ pub fn consult(site: &Site) -> Findings {
         _ => None,
     };
     let mut findings = Findings::default();
-    let of_types = if site.may_be_in_type() {
-        &TYPE_HABITS[..]
-    } else {
-        &[]
-    };
-    let of_declarations = if head > 0 {
-        &DECLARATION_HABITS[..]
-    } else {
-        &[]
-    };
-    let from_start = of_declarations.iter().map(|habit| (habit, 0));
-    let after_head = HABITS.iter().chain(of_types).map(|habit| (habit, head));
-    for (habit, first) in from_start.chain(after_head) {
+    for (habit, first) in relevant_habits(site) {
         let Some(cause) = habit.cause(site.language) else {
             continue;
         };
@@ -159,24 +62,27 @@ pub fn consult(site: &Site) -> Findings {
                 }
                 match rule.template {
                     Some(template) if is_there || is_near || is_sure && site.is_syntax() => {
+                        let cost = match (is_there, is_sure) {
+                            (true, true) => 1,
+                            (true, false) => 2,
+                            (false, _) => 5,
+                        };
+                        let trust = if is_there || is_near {
+                            rule.trust
+                        } else {
+                            Trust::Guess
+                        };
+                        let text = rewritten(template, pieces, &found);
                         findings.moves.push(Move {
-                            text: rewritten(template, pieces, &found),
+                            text,
                             cause,
-                            cost: if !is_there {
-                                5
-                            } else if is_sure {
-                                1
-                            } else {
-                                2
-                            },
-                            trust: if is_there || is_near {
-                                rule.trust
-                            } else {
-                                Trust::Guess
-                            },
-                        })
+                            cost,
+                            trust,
+                        });
                     }
-                    None if is_there => drop(findings.advice.get_or_insert(cause)),
+                    None if is_there => {
+                        findings.advice.get_or_insert(cause);
+                    }
                     _ => {}
                 }
             }
@@ -191,6 +97,20 @@ pub fn consult(site: &Site) -> Findings {
     }
     findings.moves.extend(renamed);
     findings
+}
+
+/// The habits to try, each with the first piece at which it may begin.
+fn relevant_habits(site: &Site) -> Vec<(&'static Habit, usize)> {
+    let head = end_of_our_head(&site.pieces);
+    let mut habits = Vec::new();
+    if head > 0 {
+        habits.extend(DECLARATION_HABITS.iter().map(|habit| (habit, 0)));
+    }
+    habits.extend(HABITS.iter().map(|habit| (habit, head)));
+    if site.may_be_in_type() {
+        habits.extend(TYPE_HABITS.iter().map(|habit| (habit, head)));
+    }
+    habits
 }
 
 /// `monad M A = ... where {` and `effect E {` look like other languages' definitions, and are ours.
@@ -279,7 +199,7 @@ fn renamings(site: &Site, mut focus: Range<usize>) -> Vec<Move> {
         };
         if site.wants_type() {
             let is_declared = pieces.word(0) == "type" && pieces.word(1) == word;
-            if let Some(ours) = names::our_type(word).filter(|_| !is_declared) {
+            if !is_declared && let Some(ours) = names::our_type(word) {
                 rename(
                     ours,
                     format!("the type `{word}` is called `{ours}`"),

@@ -136,6 +136,22 @@ impl Pattern {
     }
 }
 
+/// Whether an item with these after it counts as the last, and so takes as much as it can.
+fn is_last(later: &[Item]) -> bool {
+    for item in later {
+        match item {
+            Item::Words {
+                is_optional: true, ..
+            } => {}
+            Item::Variable {
+                class: Class::To, ..
+            } => return true,
+            _ => return false,
+        }
+    }
+    true
+}
+
 /// Matches patterns against one text, by backtracking.
 pub struct Matcher<'a> {
     pieces: &'a Pieces<'a>,
@@ -177,6 +193,7 @@ impl<'a> Matcher<'a> {
         })
     }
 
+    /// Matches `items` from the piece `at` on, and gives the position after them.
     fn rest(&self, items: &[Item], at: usize, captures: &mut Captures) -> Option<usize> {
         self.steps_left.set(self.steps_left.get().checked_sub(1)?);
         let Some((item, later)) = items.split_first() else {
@@ -211,23 +228,7 @@ impl<'a> Matcher<'a> {
                     let text = self.pieces.slice(earlier.clone());
                     ends.retain(|end| self.pieces.slice(at..*end) == text);
                 }
-                let mut needed = later.iter().filter(|item| {
-                    !matches!(
-                        item,
-                        Item::Words {
-                            is_optional: true,
-                            ..
-                        }
-                    )
-                });
-                let is_last = matches!(
-                    needed.next(),
-                    None | Some(Item::Variable {
-                        class: Class::To,
-                        ..
-                    })
-                );
-                if is_last {
+                if is_last(later) {
                     ends.reverse();
                 }
                 ends.into_iter().find_map(|end| {
@@ -244,40 +245,45 @@ impl<'a> Matcher<'a> {
 
     /// Where something of this class that begins at `at` may end, shortest first.
     fn ends(&self, class: Class, at: usize) -> Vec<usize> {
-        let p = self.pieces;
+        let pieces = self.pieces;
         let one = |fits: bool| Vec::from_iter(fits.then_some(at + 1));
         let none = |fits: bool| Vec::from_iter(fits.then_some(at));
         let run = |fits: &dyn Fn(usize) -> bool| -> Vec<usize> {
-            p.level(at)
+            pieces
+                .level(at)
                 .take_while(|at| fits(*at))
-                .map(|at| p.after(at))
+                .map(|at| pieces.after(at))
                 .collect()
         };
         match class {
-            Class::One(sort) => one(p.is(at, sort)),
-            Class::Word => one(p.is(at, Sort::Name) || p.is(at, Sort::Capitalised)),
-            Class::Operator => one(p.is_operator(at)),
+            Class::One(sort) => one(pieces.is(at, sort)),
+            Class::Word => one(pieces.is(at, Sort::Name) || pieces.is(at, Sort::Capitalised)),
+            Class::Operator => one(pieces.is_operator(at)),
             Class::Atom => self.atom_ends(at),
-            Class::Call => Vec::from_iter(run(&|at| p.begins_atom(at) || p.is_selection(at)).pop()),
+            Class::Call => {
+                Vec::from_iter(run(&|at| pieces.begins_atom(at) || pieces.is_selection(at)).pop())
+            }
             Class::Term => {
-                let end = p.end_of_term(at);
+                let end = pieces.end_of_term(at);
                 run(&|at| at < end)
             }
-            Class::Pattern => run(&|at| p.begins_atom(at) || is_among(p.word(at), ":: : -")),
-            Class::Parameters => run(&|at| p.begins_atom(at) || p.word(at) == "@"),
+            Class::Pattern => {
+                run(&|at| pieces.begins_atom(at) || is_among(pieces.word(at), ":: : -"))
+            }
+            Class::Parameters => run(&|at| pieces.begins_atom(at) || pieces.word(at) == "@"),
             Class::Type => self.type_ends(at),
             Class::Any => [vec![at], run(&|_| true)].concat(),
-            Class::Line => {
-                Vec::from_iter((at..=p.len()).find(|at| *at == p.len() || p.begins_line(*at)))
-            }
+            Class::Line => Vec::from_iter(
+                (at..=pieces.len()).find(|at| *at == pieces.len() || pieces.begins_line(*at)),
+            ),
             Class::Start => none(at == 0),
-            Class::End => none(at == p.len()),
-            Class::Glued => none(p.is_glued(at)),
-            Class::Spaced => none(!p.is_glued(at)),
-            Class::NewLine => none(p.begins_line(at)),
-            Class::Open => none(p.may_begin_term(at)),
-            Class::Close => none(p.ends_term(at)),
-            Class::NoCommand => none(p.word(0) != ":"),
+            Class::End => none(at == pieces.len()),
+            Class::Glued => none(pieces.is_glued(at)),
+            Class::Spaced => none(!pieces.is_glued(at)),
+            Class::NewLine => none(pieces.begins_line(at)),
+            Class::Open => none(pieces.may_begin_term(at)),
+            Class::Close => none(pieces.ends_term(at)),
+            Class::NoCommand => none(pieces.word(0) != ":"),
             Class::From | Class::To => vec![at],
         }
     }
@@ -288,38 +294,38 @@ impl<'a> Matcher<'a> {
     }
 
     fn atom_ends(&self, start: usize) -> Vec<usize> {
-        let p = self.pieces;
-        if !p.begins_atom(start) {
+        let pieces = self.pieces;
+        if !pieces.begins_atom(start) {
             return Vec::new();
         }
         let longer = |end: &usize| {
-            if p.is_selection(*end) {
+            if pieces.is_selection(*end) {
                 Some(end + 2)
             } else {
-                self.is_called_with(*end).then(|| p.after(*end))
+                self.is_called_with(*end).then(|| pieces.after(*end))
             }
         };
-        std::iter::successors(Some(p.after(start)), longer).collect()
+        std::iter::successors(Some(pieces.after(start)), longer).collect()
     }
 
     fn type_ends(&self, start: usize) -> Vec<usize> {
-        let p = self.pieces;
+        let pieces = self.pieces;
         let mut ends = Vec::new();
         let mut angles = 0;
-        for at in p.level(start) {
-            match p.word(at) {
+        for at in pieces.level(start) {
+            match pieces.word(at) {
                 "<" => angles += 1,
                 ">" if angles > 0 => angles -= 1,
                 "," | "|" | ":" if angles > 0 => {}
                 "->" | "*" | "&" | "(" | "[" => {}
-                word if p.is(at, Sort::Name)
+                word if pieces.is(at, Sort::Name)
                     && (word.len() == 1 || names::our_type(word).is_some()) => {}
-                _ if p.is(at, Sort::Capitalised) || p.is(at, Sort::TypeVariable) => {}
+                _ if pieces.is(at, Sort::Capitalised) || pieces.is(at, Sort::TypeVariable) => {}
                 "{" if at == start => {}
                 _ => break,
             }
-            if angles == 0 && !is_among(p.word(at), "-> * &") {
-                ends.push(p.after(at));
+            if angles == 0 && !is_among(pieces.word(at), "-> * &") {
+                ends.push(pieces.after(at));
             }
         }
         ends

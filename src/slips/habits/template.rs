@@ -4,6 +4,7 @@ use super::blocks;
 use super::names::our_type;
 use super::pattern::Match;
 use super::pieces::{Pieces, Sort, argument, is_among};
+use crate::languages::with_lower_initial;
 
 /// Puts in the captures. `$name` is one as it stands, and `$f(name)` one that is converted.
 pub fn fill(template: &str, pieces: &Pieces, found: &Match) -> String {
@@ -84,25 +85,19 @@ fn operand(text: &str) -> String {
 
 pub fn capitalised(word: &str) -> String {
     let mut letters = word.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
+    match letters.next() {
+        Some(initial) => initial.to_uppercase().chain(letters).collect(),
+        None => String::new(),
+    }
 }
 
+/// A word that is all in capitals loses them all.
 pub fn uncapitalised(word: &str) -> String {
-    if !word.contains(char::is_lowercase) {
-        return word.to_lowercase();
+    if word.contains(char::is_lowercase) {
+        with_lower_initial(word)
+    } else {
+        word.to_lowercase()
     }
-    let mut letters = word.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_lowercase)
-        .chain(letters)
-        .collect()
 }
 
 fn atoms<'a>(pieces: &Pieces<'a>) -> Vec<&'a str> {
@@ -129,28 +124,30 @@ fn list(elements: &[&str]) -> String {
 
 /// `x: A`, from that or from `A x`, without modifiers.
 fn typed_name(text: &str) -> String {
-    let p = Pieces::of(text);
+    let pieces = Pieces::of(text);
     let modifiers = "mut mutable final val var pub public private";
-    let start = (0..p.len())
-        .take_while(|at| is_among(p.word(*at), modifiers))
+    let start = (0..pieces.len())
+        .take_while(|at| is_among(pieces.word(*at), modifiers))
         .count();
-    let last = p.len().saturating_sub(1);
-    let has_colon = p.level(0).any(|at| p.word(at) == ":");
-    if !has_colon && start < last && p.is(last, Sort::Name) {
-        let ty = p.slice(start..last);
-        return format!("{}: {}", p.word(last), our_type(ty).unwrap_or(ty));
+    let last = pieces.len().saturating_sub(1);
+    let has_colon = pieces.level(0).any(|at| pieces.word(at) == ":");
+    if !has_colon && start < last && pieces.is(last, Sort::Name) {
+        let ty = pieces.slice(start..last);
+        return format!("{}: {}", pieces.word(last), our_type(ty).unwrap_or(ty));
     }
-    p.slice(start..p.len()).to_owned()
+    pieces.slice(start..pieces.len()).to_owned()
 }
 
 /// `op : A -> T B`, from that or from `op : A -> B`.
 fn operation(text: &str) -> String {
-    let p = Pieces::of(text);
-    let signs = p.level(0).filter(|at| is_among(p.word(*at), ": . ->"));
+    let pieces = Pieces::of(text);
+    let signs = pieces
+        .level(0)
+        .filter(|at| is_among(pieces.word(*at), ": . ->"));
     match signs.last() {
-        Some(sign) if p.word(sign + 1) != "T" => {
-            let result = argument(p.slice(sign + 1..p.len()));
-            format!("{} T {result}", p.slice(0..sign + 1))
+        Some(sign) if pieces.word(sign + 1) != "T" => {
+            let result = argument(pieces.slice(sign + 1..pieces.len()));
+            format!("{} T {result}", pieces.slice(0..sign + 1))
         }
         _ => text.to_owned(),
     }
@@ -167,13 +164,13 @@ fn type_parameter(text: &str) -> String {
 
 /// `Tag: A * B`, from `Tag A B`, `Tag of A * B` or `Tag(A, B)`.
 fn alternative(text: &str) -> String {
-    let p = Pieces::of(text);
-    let tag = capitalised(p.word(0));
-    let rest = |start: usize| p.slice(start.min(p.len())..p.len());
-    let factors: Vec<String> = match p.word(1) {
+    let pieces = Pieces::of(text);
+    let tag = capitalised(pieces.word(0));
+    let rest = |start: usize| pieces.slice(start.min(pieces.len())..pieces.len());
+    let factors: Vec<String> = match pieces.word(1) {
         "" => return tag,
         "of" | ":" => vec![rest(2).to_owned()],
-        "(" if p.after(1) == p.len() => Pieces::of(inside(rest(1)))
+        "(" if pieces.after(1) == pieces.len() => Pieces::of(inside(rest(1)))
             .split(",")
             .into_iter()
             .map(operand)
@@ -209,9 +206,9 @@ fn clause(text: &str) -> String {
 }
 
 fn head_and_rest(text: &str) -> (&str, &str) {
-    let p = Pieces::of(inside(text));
-    let cut = p.after(0).min(p.len());
-    (p.slice(0..cut), p.slice(cut..p.len()))
+    let pieces = Pieces::of(inside(text));
+    let cut = pieces.after(0).min(pieces.len());
+    (pieces.slice(0..cut), pieces.slice(cut..pieces.len()))
 }
 
 /// `(x: A) (y: B) : C`, from `A -> B -> C`.

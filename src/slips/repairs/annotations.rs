@@ -1,11 +1,12 @@
-//! Repairs that supply what is missing: a type, a type parameter, a `rec` or a `mu`.
+//! Repairs that supply a type that is missing.
 
-use super::{Repairs, tokens};
+use super::Repairs;
+use super::names::misspelling;
 use crate::slips::habits::pieces::{Sort as Piece, argument};
 use crate::slips::outline::results;
 use crate::slips::site::Trust;
-use crate::syntax::{Binding, Entry, Expr, Form, Language, Parameter, TypeForm};
-use crate::typing::{Problem, Sort};
+use crate::syntax::{Binding, Language};
+use crate::typing::Problem;
 
 /// The types that are tried where one is missing, the likeliest first.
 const GUESSES: &[&str] = &[
@@ -57,47 +58,14 @@ impl Repairs<'_> {
                 name,
                 sort,
                 nearest,
-            }) => {
-                if *sort == Sort::Type {
-                    self.bind_type(name);
-                } else {
-                    self.bind_parameter(name);
-                }
-                if matches!(&self.site.verdict.entry, Some(Entry::Let { name: bound, .. }) if bound.item == *name)
-                {
-                    for place in tokens::places(self.site, self.site.focus().start) {
-                        let text = tokens::inserted(self.site, place, "in");
-                        self.offer_text(2, "the `let` lacks its `in`", text, Trust::Guess);
-                    }
-                }
-                if let Some(nearest) = nearest {
-                    let cause = format!("`{name}` may be a misspelling of `{nearest}`");
-                    self.offer(5, &cause, &[(name.span().bytes(), nearest)]);
-                }
-            }
-            Some(Problem::NotYetBound(name)) => {
-                let is_named = |binding: &&&Binding| binding.name.item == *name;
-                if let Some(binding) = self.outline.bindings.iter().rfind(is_named)
-                    && (!binding.parameters.is_empty()
-                        || binding.result.is_some()
-                        || matches!(binding.value.form(), Form::Lambda(..)))
-                {
-                    let start = binding.name.span.bytes().start;
-                    let text = self.site.edited(&[(start..start, "rec ")]);
-                    self.offer_text(
-                        1,
-                        "a definition that uses itself needs `rec`",
-                        text,
-                        Trust::Sure,
-                    );
-                }
-            }
+            }) => self.bind_name(name, *sort, nearest.as_ref()),
+            Some(Problem::NotYetBound(name)) => self.add_rec(name),
             Some(Problem::NoField {
                 label,
                 nearest: Some(nearest),
                 ..
             }) => {
-                let cause = format!("`{label}` may be a misspelling of `{nearest}`");
+                let cause = misspelling(label, nearest);
                 self.offer(1, &cause, &[(label.span().bytes(), nearest)]);
                 return false;
             }
@@ -110,17 +78,12 @@ impl Repairs<'_> {
                 }
             }
             Some(Problem::NotStructural { .. } | Problem::NotPointed { .. }) => {
-                for binding in self
-                    .outline
-                    .bindings
-                    .clone()
-                    .into_iter()
-                    .filter(|binding| binding.recursive)
-                {
-                    self.make_monadic(
-                        binding,
-                        "a recursion that may not end is an effect, so its result type is `T A`",
-                    );
+                let cause =
+                    "a recursion that may not end is an effect, so its result type is `T A`";
+                for binding in self.outline.bindings.clone() {
+                    if binding.recursive {
+                        self.make_monadic(binding, cause);
+                    }
                 }
             }
             Some(Problem::WrongArity {
@@ -138,88 +101,7 @@ impl Repairs<'_> {
         true
     }
 
-    /// `def f : A -> B = t`, with a parameter in `t` that nothing binds.
-    fn bind_parameter(&mut self, name: &str) {
-        if let Some(Entry::Def(binding)) = &self.site.verdict.entry
-            && let Some(result) = &binding.result
-            && matches!(result.form(), TypeForm::Arrow(..))
-            && !matches!(binding.value.form(), Form::Lambda(..))
-        {
-            let cause = format!("a function's type does not bind `{name}`: a lambda does");
-            let start = binding.value.span.bytes().start;
-            self.offer(3, &cause, &[(start..start, &format!("\\{name}. "))]);
-        }
-    }
-
-    /// For a type name that is not defined: makes it a parameter, or the variable of a `mu`.
-    fn bind_type(&mut self, name: &str) {
-        let is_variable = name.chars().count() <= 2;
-        match &self.site.verdict.entry {
-            Some(Entry::Alias {
-                name: alias,
-                parameters,
-                body,
-            }) if alias.item.as_str() == name => {
-                let variable = self.fresh("X R Y");
-                let pieces = &self.site.pieces;
-                let start = body.span.bytes().start;
-                let binder = format!("mu {variable}. ");
-                let mut edits = vec![(start..start, binder.as_str())];
-                for at in
-                    (pieces.at_byte(start)..pieces.len()).filter(|at| pieces.word(*at) == name)
-                {
-                    edits.push((
-                        pieces.bytes(at..pieces.len().min(at + 1 + parameters.len())),
-                        &variable,
-                    ));
-                }
-                self.offer(
-                    1,
-                    "an alias cannot name itself: a recursive type is written with `mu`",
-                    &edits,
-                );
-            }
-            Some(Entry::Alias {
-                name: alias,
-                parameters,
-                ..
-            }) if is_variable => {
-                let end = parameters.last().unwrap_or(alias).span.bytes().end;
-                self.offer(
-                    2,
-                    "an alias lists its type variables after its name",
-                    &[(end..end, &format!(" {name}"))],
-                );
-            }
-            Some(Entry::Def(binding)) if is_variable => {
-                let declared = binding
-                    .parameters
-                    .iter()
-                    .map_while(|parameter| match parameter {
-                        Parameter::Type { name, bound: None } => Some(name),
-                        _ => None,
-                    });
-                let end = declared.last().unwrap_or(&binding.name).span.bytes().end;
-                let is_spaced = self.site.text()[end..].starts_with(' ');
-                let parameter = format!(" @{name}{}", if is_spaced { "" } else { " " });
-                self.offer(
-                    1,
-                    "a type variable is declared as a parameter, with `@`",
-                    &[(end..end, &parameter)],
-                );
-            }
-            Some(_) if is_variable => {
-                let is_lambda = |term: &&&Expr| matches!(term.form(), Form::Lambda(..));
-                if let Some(&lambda) = self.around.iter().rfind(is_lambda) {
-                    let abstraction = format!("/\\{name}. {}", self.bare(lambda));
-                    self.replace(2, "a type variable is bound by `/\\`", lambda, &abstraction);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// The types that the entry names come after the usual ones.
+    /// The types to try: the usual ones, then the entry's type variables, then the user's aliases.
     fn guesses(&self) -> Vec<String> {
         let pieces = &self.site.pieces;
         let variables = (0..pieces.len())
@@ -304,6 +186,7 @@ impl Repairs<'_> {
         }
     }
 
+    /// Puts a `T` on a binding's result type.
     pub(super) fn make_monadic(&mut self, binding: &Binding, cause: &str) {
         let Some(result) = &binding.result else {
             // ML infers the type from the results.

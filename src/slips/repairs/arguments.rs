@@ -1,43 +1,25 @@
-//! Repairs of calls and operands: parentheses, currying, order, and conversions.
+//! Repairs of calls and operands: parentheses, currying and order.
 
-use super::computations::last_result;
+use std::ops::Range;
+
 use super::{Repairs, written};
 use crate::calculus::{Operator, Type, TypeKind};
 use crate::slips::habits::pieces::argument;
-use crate::slips::outline::{contains, is_computation, is_parenthesised, is_top, results, spine};
+use crate::slips::outline::{contains, is_parenthesised, spine};
 use crate::syntax::{Binding, Expr, Form, Parameter};
 use crate::typing::Problem;
 
-/// The beginning of the type that is found, that of the type that is wanted, what converts, and the cause.
-#[rustfmt::skip]
-const CONVERSIONS: &[(&str, &str, &str, &str)] = &[
-    ("Int", "String", "show $", "`show n` is the text of a number"),
-    ("Float", "String", "showFloat $", "`showFloat x` is the text of a float"),
-    ("Bool", "String", "showBool $", "`showBool b` is the text of a Boolean"),
-    ("Option Int", "Int", "orElse $ 0", OPTION),
-    ("Option String", "String", "orElse $ \"\"", OPTION),
-    ("Option (List", "List", "orElse $ []", OPTION),
-    ("String", "List", "chars $", "a string is not a list: `chars s` is the list of its characters"),
-    ("Int", "Bool", "$ != 0", "a number is not a condition: compare it"),
-    ("", "String", "display $", "`display t` is the text of any data"),
-    ("", "Option", "Some $", "an `Option` is wanted, and `Some t` makes one"),
-    ("", "List", "[$,]", "a list is wanted, and `[a,]` is the list of one element"),
-];
-
-const OPTION: &str =
-    "an `Option` may be `None`: take it apart with `case`, or give a fallback with `orElse`";
-
 /// How many terms around the culprit are looked at.
 const DEPTH: usize = 4;
+
+/// A call with more arguments is not regrouped.
+const MOST_ARGUMENTS: usize = 8;
 
 impl<'a> Repairs<'a> {
     pub(super) fn mend_arguments(&mut self) {
         let mut calls = Vec::new();
         for &term in self.around.iter().take(DEPTH + 2) {
-            let is_function = self.outline.parent(term).is_some_and(
-                |parent| matches!(parent.form(), Form::Apply(function, _) if function.span == term.span),
-            );
-            if !is_function && matches!(term.form(), Form::Apply(..)) {
+            if !self.outline.is_applied(term) && matches!(term.form(), Form::Apply(..)) {
                 calls.push(term);
             }
         }
@@ -120,131 +102,117 @@ impl<'a> Repairs<'a> {
         }
     }
 
+    /// Tries other ways to group and order the arguments of a call.
     fn regroup(&mut self, call: &'a Expr) {
-        let mut parts = spine(call);
-        let head = parts.remove(0);
-        let mut arguments = parts;
+        let mut arguments = spine(call);
+        let head = arguments.remove(0);
         if let Form::Tag(_, Some(payload)) = head.form() {
             arguments.insert(0, payload);
         }
-        if arguments.len() > 8 {
+        if arguments.len() > MOST_ARGUMENTS {
             return;
         }
-        let texts: Vec<_> = arguments.iter().map(|term| self.text(term)).collect();
-        let range = |first: usize, last: usize| {
-            arguments[first].span.bytes().start..arguments[last].span.bytes().end
-        };
-        let last = arguments.len() - 1;
         if matches!(head.form(), Form::Literal(_)) && is_parenthesised(call, self.site.text()) {
-            let cause = "parentheses make one argument of all that is in them";
-            let start = call.span.bytes().start;
-            let space = if self.site.text()[..start].ends_with(' ') {
-                ""
-            } else {
-                " "
-            };
-            self.offer(
-                2,
-                cause,
-                &[(call.span.bytes(), &format!("{space}{}", self.bare(call)))],
-            );
-            let tuple = format!("({}, {})", self.text(head), texts.join(", "));
-            self.offer(
-                3,
-                "the parts of a tuple have commas between them",
-                &[(call.span.bytes(), &tuple)],
-            );
+            self.split_parentheses(call, head, &arguments);
         }
-        for first in 0..last {
-            for end in (first + 1..=last).rev() {
-                if matches!(
-                    arguments[first].form(),
-                    Form::Name(_) | Form::Tag(..) | Form::Project(..)
-                ) {
-                    self.parenthesise(
-                        2,
-                        "an argument of several words needs parentheses",
-                        range(first, end),
-                    );
-                }
+        for first in 0..arguments.len() - 1 {
+            self.join_arguments(head, &arguments[first..]);
+        }
+        for position in 0..arguments.len() {
+            self.mend_argument(&arguments, position);
+        }
+        self.reorder(head, &arguments);
+    }
+
+    /// `f (1 2)` for `f 1 2`, or for `f (1, 2)`.
+    fn split_parentheses(&mut self, call: &Expr, head: &Expr, arguments: &[&Expr]) {
+        let bytes = call.span.bytes();
+        let is_spaced = self.site.text()[..bytes.start].ends_with(' ');
+        let space = if is_spaced { "" } else { " " };
+        let apart = format!("{space}{}", self.bare(call));
+        let cause = "parentheses make one argument of all that is in them";
+        self.offer(2, cause, &[(bytes.clone(), &apart)]);
+
+        let texts: Vec<_> = arguments.iter().map(|term| self.text(term)).collect();
+        let tuple = format!("({}, {})", self.text(head), texts.join(", "));
+        let cause = "the parts of a tuple have commas between them";
+        self.offer(3, cause, &[(bytes, &tuple)]);
+    }
+
+    /// `f g x` for `f (g x)`, and `f a b` for `f (a, b)`. The group begins with the first of `arguments`.
+    fn join_arguments(&mut self, head: &Expr, arguments: &[&Expr]) {
+        if matches!(
+            arguments[0].form(),
+            Form::Name(_) | Form::Tag(..) | Form::Project(..)
+        ) {
+            for last in (1..arguments.len()).rev() {
+                let cause = "an argument of several words needs parentheses";
+                self.parenthesise(2, cause, extent(&arguments[..=last]));
             }
+        }
+        let expected = self.site.complaint.expected().map(Type::shape);
+        if matches!(expected, Some(TypeKind::Record(_))) || matches!(head.form(), Form::Tag(..)) {
+            let parts: Vec<_> = arguments.iter().map(|term| self.bare(term)).collect();
+            let tuple = format!("({})", parts.join(", "));
             let cause = "these are one value, a tuple: write it `(a, b)`";
-            let tuple: Vec<_> = arguments[first..]
-                .iter()
-                .map(|term| self.bare(term))
-                .collect();
-            let wants_tuple = self
-                .site
-                .complaint
-                .expected()
-                .is_some_and(|ty| matches!(ty.shape(), TypeKind::Record(_)));
-            if wants_tuple || matches!(head.form(), Form::Tag(..)) {
-                self.offer(
-                    3,
-                    cause,
-                    &[(range(first, last), &format!("({})", tuple.join(", ")))],
-                );
-            }
+            self.offer(3, cause, &[(extent(arguments), &tuple)]);
         }
-        for (position, term) in arguments.iter().enumerate() {
-            let bytes = term.span.bytes();
-            let pieces = &self.site.pieces;
-            let at = pieces.at_byte(bytes.start);
-            let space = if pieces.is_glued(at) { " " } else { "" };
-            match term.form() {
-                Form::Record(fields) if fields.len() > 1 && texts[position].starts_with('(') => {
-                    let spread: Vec<_> = fields
-                        .iter()
-                        .map(|(_, field)| argument(self.text(field)))
-                        .collect();
-                    let cause = "`(a, b)` is one pair; arguments are separated by spaces";
-                    self.offer(
-                        1,
-                        cause,
-                        &[(bytes.clone(), &format!("{space}{}", spread.join(" ")))],
-                    );
-                }
-                Form::Record(fields) if fields.is_empty() => {
-                    let end = pieces.bytes(at - 1..at).end;
-                    self.offer(
-                        0,
-                        "this takes no argument, so it needs no `()`",
-                        &[(end..bytes.end, "")],
-                    );
-                }
-                Form::Name(_) if position > 0 && position < last => {
-                    let end = pieces.bytes(at - 1..at).end;
-                    let cost = if pieces.begins_line(at) { 1 } else { 3 };
-                    self.offer(
-                        cost,
-                        "a `;` is missing between two computations",
-                        &[(end..end, ";")],
-                    );
-                }
-                _ => {}
+    }
+
+    /// An argument that is several, or none, or the start of the next statement, or part of the one before it.
+    fn mend_argument(&mut self, arguments: &[&Expr], position: usize) {
+        let term = arguments[position];
+        let bytes = term.span.bytes();
+        let pieces = &self.site.pieces;
+        let at = pieces.at_byte(bytes.start);
+        let has_parentheses = self.text(term).starts_with('(');
+        match term.form() {
+            Form::Record(fields) if fields.len() > 1 && has_parentheses => {
+                let parts: Vec<_> = fields
+                    .iter()
+                    .map(|(_, field)| argument(self.text(field)))
+                    .collect();
+                let space = if pieces.is_glued(at) { " " } else { "" };
+                let cause = "`(a, b)` is one pair; arguments are separated by spaces";
+                self.offer(1, cause, &[(bytes, &format!("{space}{}", parts.join(" ")))]);
             }
-            if position > 0 && space == " " && texts[position].starts_with('(') {
-                self.parenthesise(
-                    1,
-                    "`g(x)` is two words: as an argument it needs parentheses",
-                    range(position - 1, position),
-                );
+            Form::Record(fields) if fields.is_empty() => {
+                let end = pieces.bytes(at - 1..at).end;
+                let cause = "this takes no argument, so it needs no `()`";
+                self.offer(0, cause, &[(end..bytes.end, "")]);
             }
+            Form::Name(_) if position > 0 && position + 1 < arguments.len() => {
+                let end = pieces.bytes(at - 1..at).end;
+                let cost = if pieces.begins_line(at) { 1 } else { 3 };
+                let cause = "a `;` is missing between two computations";
+                self.offer(cost, cause, &[(end..end, ";")]);
+            }
+            _ => {}
         }
-        let mut reorder = |change: &dyn Fn(&mut [&str])| {
-            let mut texts = texts.clone();
+        if position > 0 && pieces.is_glued(at) && has_parentheses {
+            let cause = "`g(x)` is two words: as an argument it needs parentheses";
+            self.parenthesise(1, cause, extent(&arguments[position - 1..=position]));
+        }
+    }
+
+    /// Swaps each pair of neighbours. Three or more arguments are also rotated and reversed.
+    fn reorder(&mut self, head: &Expr, arguments: &[&Expr]) {
+        let cause = format!(
+            "`{}` takes its arguments in another order",
+            self.brief(head)
+        );
+        let mut offer = |change: &dyn Fn(&mut [&str])| {
+            let mut texts: Vec<_> = arguments.iter().map(|term| self.text(term)).collect();
             change(&mut texts);
-            let cause = format!(
-                "`{}` takes its arguments in another order",
-                self.brief(head)
-            );
-            self.offer(5, &cause, &[(range(0, last), &texts.join(" "))]);
+            self.offer(5, &cause, &[(extent(arguments), &texts.join(" "))]);
         };
-        (0..last).for_each(|first| reorder(&|texts| texts.swap(first, first + 1)));
-        if last > 1 {
-            reorder(&|texts| texts.rotate_left(1));
-            reorder(&|texts| texts.rotate_right(1));
-            reorder(&|texts| texts.reverse());
+        for second in 1..arguments.len() {
+            offer(&|texts| texts.swap(second - 1, second));
+        }
+        if arguments.len() > 2 {
+            offer(&|texts| texts.rotate_left(1));
+            offer(&|texts| texts.rotate_right(1));
+            offer(&|texts| texts.reverse());
         }
     }
 
@@ -324,73 +292,9 @@ impl<'a> Repairs<'a> {
             );
         }
     }
+}
 
-    fn convert(&mut self, culprit: &'a Expr) {
-        let Some(found) = self.site.complaint.found() else {
-            return;
-        };
-        if let TypeKind::Arrow(parameter, _) = found.shape()
-            && parameter.unaliased().is_unit()
-        {
-            let cause = "this is still a function: call it with `()`";
-            self.replace(2, cause, culprit, &format!("{} ()", self.text(culprit)));
-        }
-        let Some(expected) = self.site.complaint.expected() else {
-            return;
-        };
-        if let Form::Lambda(_, body) = culprit.form() {
-            return self.convert_results(body, &written(last_result(expected)));
-        }
-        let expected = written(expected);
-        self.convert_to(culprit, found, &expected);
-        self.convert_results(culprit, &expected);
-    }
-
-    pub(super) fn convert_results(&mut self, term: &'a Expr, expected: &str) {
-        for result in results(term) {
-            let is_tag = matches!(result.form(), Form::Tag(..));
-            if let Some(found) = self.type_of(result).filter(|_| !is_tag) {
-                self.convert_to(result, found, expected);
-            }
-        }
-    }
-
-    /// Nobody makes a list of one element, or the text of a value, only to take it apart again.
-    fn is_pointless(&self, term: &Expr, from: &str, to: &str) -> bool {
-        let Some(call) = self.outline.parent(term) else {
-            return false;
-        };
-        let outer = self.outline.parent(call).map(Expr::form);
-        let has_more =
-            matches!(outer, Some(Form::Apply(function, _)) if function.span == call.span);
-        let [function, only] = spine(call)[..] else {
-            return false;
-        };
-        if has_more || only.span != term.span {
-            return false;
-        }
-        match to {
-            "List" => from.is_empty(),
-            "String" => self
-                .type_of(function)
-                .map(last_result)
-                .is_some_and(|result| !is_computation(result) && written(result) != "String"),
-            _ => false,
-        }
-    }
-
-    fn convert_to(&mut self, term: &Expr, found: &Type, expected: &str) {
-        if is_computation(found) || is_top(found) {
-            return;
-        }
-        let found = written(found);
-        for (from, to, conversion, cause) in CONVERSIONS {
-            let fits =
-                found.starts_with(from) && expected.starts_with(to) && !found.starts_with(to);
-            if fits && !self.is_pointless(term, from, to) {
-                let converted = conversion.replace('$', &argument(self.text(term)));
-                self.replace(if from.is_empty() { 6 } else { 3 }, cause, term, &converted);
-            }
-        }
-    }
+/// From the start of the first term to the end of the last.
+fn extent(terms: &[&Expr]) -> Range<usize> {
+    terms[0].span.bytes().start..terms[terms.len() - 1].span.bytes().end
 }

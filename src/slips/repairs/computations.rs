@@ -1,12 +1,15 @@
 //! Repairs where a computation and its result were confused.
 
-use super::Repairs;
-use crate::calculus::{Type, TypeKind};
+use super::{Repairs, last_result};
+use crate::calculus::TypeKind;
 use crate::slips::habits::pieces::argument;
-use crate::slips::outline::{is_computation, results, spine};
-use crate::support::Name;
+use crate::slips::outline::results;
+use crate::slips::site::Trust;
+use crate::slips::types::is_computation;
 use crate::syntax::{Expr, Form, Language};
 use crate::typing::{Problem, Sequenced};
+
+const SINGLETON: &str = "`[a]` is a computation; a list of one element is written `[a,]`";
 
 impl<'a> Repairs<'a> {
     pub(super) fn mend_computations(&mut self) {
@@ -17,24 +20,20 @@ impl<'a> Repairs<'a> {
             self.site.complaint.problem(),
             Some(Problem::PatternMismatch { .. })
         );
-        let subject = self
-            .around
-            .first()
-            .copied()
-            .and_then(|term| match term.form() {
-                Form::Case(subject, _) | Form::Unpack { value: subject, .. } if is_pattern => {
-                    Some(subject)
-                }
-                _ => None,
-            });
+        let subject = match self.around.first().map(|term| term.form()) {
+            Some(Form::Case(subject, _) | Form::Unpack { value: subject, .. }) if is_pattern => {
+                Some(subject)
+            }
+            _ => None,
+        };
         let Some(culprit) = subject.or(self.culprit()) else {
             return;
         };
         let is_foreign = matches!(self.site.complaint.problem(), Some(Problem::Foreign { .. }));
         if let Form::Return(element) = culprit.form() {
             let list = format!("[{},]", self.text(element));
-            let cause = "`[a]` is a computation; a list of one element is written `[a,]`";
-            self.replace(if is_foreign { 4 } else { 1 }, cause, culprit, &list);
+
+            self.replace(if is_foreign { 4 } else { 1 }, SINGLETON, culprit, &list);
         }
         if !matches!(self.site.language, Language::Core | Language::Ml) {
             if self.is_cell(culprit) {
@@ -55,11 +54,7 @@ impl<'a> Repairs<'a> {
             .or(self.site.complaint.found())
             .is_some_and(is_computation)
         {
-            let cause = format!(
-                "`{}` is a computation, not its result: run it first",
-                self.brief(culprit)
-            );
-            self.run_first(culprit, self.bare(culprit), &cause);
+            self.run_computation_first(culprit);
         }
         if self.is_cell(culprit) {
             let cause = format!(
@@ -82,47 +77,14 @@ impl<'a> Repairs<'a> {
         };
         for part in parts {
             if self.type_of(part).is_some_and(is_computation) {
-                let cause = format!(
-                    "`{}` is a computation, not its result: run it first",
-                    self.brief(part)
-                );
-                self.run_first(part, self.bare(part), &cause);
+                self.run_computation_first(part);
             }
-        }
-    }
-
-    /// ML blames the whole function for a use of its own result.
-    fn run_recursive_calls(&mut self) {
-        let is_recursive = |name: &Name| {
-            let mut bindings = self.outline.bindings.iter();
-            bindings.any(|binding| binding.recursive && binding.name.item == *name)
-        };
-        let is_call = |term: &&Expr| match spine(term)[..] {
-            [head, _, ..] => matches!(head.form(), Form::Name(name) if is_recursive(name)),
-            _ => false,
-        };
-        let calls: Vec<_> = self.outline.terms().filter(is_call).take(4).collect();
-        for call in calls {
-            let cause = format!(
-                "`{}` is a computation, not its result: run it first",
-                self.brief(call)
-            );
-            self.run_first(call, self.bare(call), &cause);
         }
     }
 
     fn is_cell(&self, term: &Expr) -> bool {
         self.type_of(term)
             .is_some_and(|ty| matches!(ty.shape(), TypeKind::Ref(_)))
-    }
-
-    /// The term's text, if that is short enough for a sentence.
-    pub(super) fn brief(&self, term: &Expr) -> String {
-        let text = self.bare(term);
-        match text.char_indices().find(|(at, c)| *at > 40 || *c == '\n') {
-            Some((end, _)) => format!("{} ...", &text[..end]),
-            None => text.to_owned(),
-        }
     }
 
     /// `let x = t` for `let x <= t`, and the other way round.
@@ -176,6 +138,11 @@ impl<'a> Repairs<'a> {
             term = body;
         }
         let results = results(term);
+        self.add_brackets(&results);
+        self.drop_brackets(&results);
+    }
+
+    fn add_brackets(&mut self, results: &[&Expr]) {
         let is_value = |result: &&Expr| match self.type_of(result) {
             // A call that gives a function more likely lacks an argument.
             Some(ty) => {
@@ -210,14 +177,20 @@ impl<'a> Repairs<'a> {
         };
         if is_wanted {
             self.wrap(2, &cause, &values);
-            values
-                .iter()
-                .for_each(|value| self.wrap(4, &cause, &[value]));
+            for value in values {
+                self.wrap(4, &cause, &[value]);
+            }
         }
+    }
+
+    fn drop_brackets(&mut self, results: &[&Expr]) {
         let brackets: Vec<_> = results
             .iter()
             .filter_map(|result| Some((*result, returned(result)?)))
             .collect();
+        let has_list = results
+            .iter()
+            .any(|other| matches!(other.form(), Form::List(_) | Form::Cons(..)));
         for &(result, inside) in &brackets {
             if self.type_of(inside).is_none_or(is_computation) {
                 let cause = format!(
@@ -226,120 +199,27 @@ impl<'a> Repairs<'a> {
                 );
                 self.replace(2, &cause, result, self.text(inside));
             }
-            if results.len() > 1 {
-                let cause = "`[a]` is a computation; a list of one element is written `[a,]`";
-                let has_list = results
-                    .iter()
-                    .any(|other| matches!(other.form(), Form::List(_) | Form::Cons(..)));
-                if has_list {
-                    self.replace(1, cause, result, &format!("[{},]", self.text(inside)));
-                }
+            if has_list {
+                self.replace(1, SINGLETON, result, &format!("[{},]", self.text(inside)));
             }
         }
         if !brackets.is_empty() && !self.site.complaint.expected().is_none_or(is_computation) {
-            let texts: Vec<_> = brackets
-                .iter()
-                .map(|(result, inside)| self.fitted(result, self.text(inside)))
-                .collect();
-            let edits: Vec<_> = brackets
-                .iter()
-                .zip(&texts)
-                .map(|((result, _), text)| (result.span.bytes(), text.as_str()))
-                .collect();
-            self.offer(
-                2,
-                "a value is wanted, and `[ ]` makes a computation of it",
-                &edits,
-            );
+            let mut edits = Vec::new();
+            for (result, inside) in brackets {
+                edits.push((result.span.bytes(), self.fitted(result, self.text(inside))));
+            }
+            let cause = "a value is wanted, and `[ ]` makes a computation of it";
+            self.offer_text(2, cause, self.site.edited(&edits), Trust::Guess);
         }
     }
 
     fn wrap(&mut self, cost: usize, cause: &str, values: &[&Expr]) {
-        let texts: Vec<_> = values
-            .iter()
-            .map(|value| self.fitted(value, &format!("[{}]", self.bare(value))))
-            .collect();
-        let edits: Vec<_> = values
-            .iter()
-            .zip(&texts)
-            .map(|(value, text)| (value.span.bytes(), text.as_str()))
-            .collect();
-        self.offer(cost, cause, &edits);
-    }
-
-    /// A computation that is an argument, as of `while`, may be run often or never, so nothing is moved out of it.
-    fn statement_around(&self, part: &Expr) -> Option<&'a Expr> {
-        let statement = self.outline.statements_around(part).next()?;
-        let is_passed = |term: &&Expr| {
-            let parent = self.outline.parent(term).map(Expr::form);
-            let is_argument =
-                matches!(parent, Some(Form::Apply(_, argument)) if argument.span == term.span);
-            let mut complaints = self.site.verdict.complaints.iter();
-            let ty = match complaints.find(|complaint| complaint.bytes == term.span.bytes()) {
-                Some(complaint) => complaint.expected(),
-                None => self.site.verdict.types.get(term),
-            };
-            is_argument && ty.is_some_and(is_computation)
-        };
-        let mut between = self
-            .outline
-            .around(&part.span.bytes())
-            .take_while(|term| term.span != statement.span);
-        between
-            .find(|term| term.span != part.span && is_passed(term))
-            .or(Some(statement))
-    }
-
-    /// Runs `computation` before the statement that `part` is in, and puts its result for `part`.
-    fn run_first(&mut self, part: &Expr, computation: &str, cause: &str) {
-        let Some(statement) = self.statement_around(part) else {
-            return;
-        };
-        if statement.span == part.span
-            || matches!(part.form(), Form::Return(_)) && self.site.verdict.complaints.len() > 1
-        {
-            return;
+        let mut edits = Vec::new();
+        for value in values {
+            let wrapped = format!("[{}]", self.bare(value));
+            edits.push((value.span.bytes(), self.fitted(value, &wrapped)));
         }
-        let name = self.fresh("v w u");
-        let outer = statement.span.bytes();
-        let inner = part.span.bytes();
-        let text = self.site.text();
-        let rest = [
-            &text[outer.start..inner.start],
-            &self.fitted(part, &name),
-            &text[inner.end..outer.end],
-        ]
-        .concat();
-        let rest = if self.bare(statement).len() < outer.len() {
-            &rest[1..rest.len() - 1]
-        } else {
-            &rest
-        };
-        let is_followed = self.site.pieces.word(self.site.pieces.at_byte(outer.end)) == ";";
-        let may_be_value =
-            !matches!(statement.form(), Form::Return(_)) && results(statement).len() == 1;
-        let wrapped = may_be_value.then(|| format!("[{rest}]"));
-        let is_value = self
-            .type_of(statement)
-            .is_some_and(|ty| !is_computation(ty));
-        let bodies = [
-            (if is_value { 3 } else { 2 }, Some(rest.to_owned())),
-            (if is_value { 2 } else { 3 }, wrapped),
-        ];
-        for (cost, body) in bodies {
-            let Some(body) = body else { continue };
-            let bound = format!("let {name} <= {computation} in {body}");
-            let is_branch = self
-                .outline
-                .parent(statement)
-                .is_some_and(|parent| matches!(parent.form(), Form::If(..)));
-            let bound = if is_followed && is_branch {
-                format!("({bound})")
-            } else {
-                bound
-            };
-            self.replace(cost, cause, statement, &bound);
-        }
+        self.offer_text(cost, cause, self.site.edited(&edits), Trust::Guess);
     }
 }
 
@@ -348,12 +228,4 @@ fn returned(term: &Expr) -> Option<&Expr> {
         Form::Return(inside) => Some(inside),
         _ => None,
     }
-}
-
-/// What a function gives once it has all its arguments.
-pub(super) fn last_result(mut ty: &Type) -> &Type {
-    while let TypeKind::Arrow(_, result) = ty.shape() {
-        ty = result;
-    }
-    ty
 }

@@ -1,10 +1,12 @@
 //! Repairs of tags and records.
 
 use super::Repairs;
+use super::names::misspelling;
 use crate::calculus::TypeKind;
 use crate::slips::habits::pieces::argument;
-use crate::slips::outline::{outer_tag, tags_of};
+use crate::slips::outline::outer_tag;
 use crate::slips::site::Trust;
+use crate::slips::types::tags_of;
 use crate::syntax::Form;
 use crate::typing::Problem;
 
@@ -47,7 +49,7 @@ impl Repairs<'_> {
             if let Some((distance, nearest)) = distances.min_by_key(|(distance, _)| *distance)
                 && distance <= tag.len() / 3
             {
-                let cause = format!("`{tag}` may be a misspelling of `{nearest}`");
+                let cause = misspelling(tag, nearest);
                 self.offer_text(1, &cause, self.site.renamed(tag, nearest), Trust::Guess);
             }
         }

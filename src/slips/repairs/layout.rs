@@ -2,8 +2,8 @@
 
 use super::Repairs;
 use crate::slips::SurpriseKind;
-use crate::slips::outline::{is_parenthesised, results, trailing_case};
-use crate::slips::surprises::end_of_branch;
+use crate::slips::columns::end_of_branch;
+use crate::slips::outline::{results, statement_after_else, trailing_case};
 use crate::syntax::{Entry, Form};
 
 impl Repairs<'_> {
@@ -72,17 +72,7 @@ impl Repairs<'_> {
     pub(super) fn enclose_else_branches(&mut self) {
         let text = self.site.text();
         for term in self.outline.terms().collect::<Vec<_>>() {
-            let Form::Bind { name, first, rest } = term.form() else {
-                continue;
-            };
-            if !name.item.is_wildcard() || is_parenthesised(first, text) {
-                continue;
-            }
-            let mut last = first;
-            while let Form::If(_, _, no) = last.form() {
-                last = no;
-            }
-            if last.span != first.span {
+            if let Some([_, last, rest]) = statement_after_else(term, text) {
                 let cause = "what follows `else a;` runs after the whole `if`, unless the branch is in parentheses";
                 let end = end_of_branch(last, rest, text);
                 self.parenthesise(2, cause, last.span.bytes().start..end);

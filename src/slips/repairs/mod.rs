@@ -3,18 +3,23 @@
 mod annotations;
 mod arguments;
 mod computations;
+mod conversions;
 mod data;
 mod layout;
+mod names;
 mod retyping;
+mod running;
 mod tokens;
 
 use std::ops::Range;
 
+use super::habits::needs_parentheses;
 use super::habits::pieces::argument;
 use super::outline::{Outline, is_parenthesised};
-use super::site::{Move, Objection, Site, Trust};
-use crate::calculus::Type;
+use super::site::{Move, Site, Trust};
+use super::verdict::Objection;
 use crate::calculus::print::Notation;
+use crate::calculus::{Type, TypeKind};
 use crate::syntax::{Expr, Form};
 
 /// The repairs of one entry that parses, as they are being collected.
@@ -78,6 +83,15 @@ impl<'a> Repairs<'a> {
         }
     }
 
+    /// The term's text, if that is short enough for a sentence.
+    fn brief(&self, term: &Expr) -> String {
+        let text = self.bare(term);
+        match text.char_indices().find(|(at, c)| *at > 40 || *c == '\n') {
+            Some((end, _)) => format!("{} ...", &text[..end]),
+            None => text.to_owned(),
+        }
+    }
+
     /// The term that the complaint is about, if it is about one.
     fn culprit(&self) -> Option<&'a Expr> {
         let innermost = self.around.first().copied();
@@ -85,11 +99,13 @@ impl<'a> Repairs<'a> {
     }
 
     fn type_of(&self, term: &Expr) -> Option<&'a Type> {
-        let is_culprit = term.span.bytes() == self.site.complaint.bytes;
-        let blamed = self.site.complaint.found().filter(|_| is_culprit);
-        self.site.verdict.types.get(term).or(blamed)
+        match self.site.verdict.types.get(term) {
+            None if term.span.bytes() == self.site.complaint.bytes => self.site.complaint.found(),
+            known => known,
+        }
     }
 
+    /// Proposes these edits, as a guess. Repairs of a lower `cost` are tried first. `cause` is told to the user.
     fn offer(&mut self, cost: usize, cause: &str, edits: &[(Range<usize>, &str)]) {
         self.offer_text(cost, cause, self.site.edited(edits), Trust::Guess);
     }
@@ -109,11 +125,12 @@ impl<'a> Repairs<'a> {
         self.offer(cost, cause, &[(term.span.bytes(), &text)]);
     }
 
+    /// `other`, as it must be written in the place of `term`.
     fn fitted(&self, term: &Expr, other: &str) -> String {
         let pieces = &self.site.pieces;
         let bytes = term.span.bytes();
         let place = pieces.at_byte(bytes.start)..pieces.at_byte(bytes.end);
-        if super::habits::needs_parentheses(other, pieces, &place) {
+        if needs_parentheses(other, pieces, &place) {
             return argument(other);
         }
         let space = if pieces.is_glued(place.start) && pieces.follows_atom(place.start) {
@@ -145,4 +162,12 @@ impl<'a> Repairs<'a> {
 
 fn written(ty: &Type) -> String {
     Notation::default().ty(ty).as_str().to_owned()
+}
+
+/// What a function gives once it has all its arguments.
+fn last_result(mut ty: &Type) -> &Type {
+    while let TypeKind::Arrow(_, result) = ty.shape() {
+        ty = result;
+    }
+    ty
 }

@@ -5,53 +5,54 @@ use super::{Repairs, written};
 use crate::calculus::{Type, TypeKind};
 use crate::slips::habits::pieces::{Sort as Piece, argument};
 use crate::slips::habits::uncapitalised;
-use crate::slips::outline::{contains, is_computation, is_top, spine};
+use crate::slips::outline::{contains, spine};
 use crate::slips::site::Trust;
+use crate::slips::types::{is_computation, is_top};
 use crate::syntax::{Binding, Expr, Form, Parameter};
 use crate::typing::{Demand, Problem};
 
 impl<'a> Repairs<'a> {
     pub(super) fn mend_types(&mut self) {
-        let complaint = self.site.complaint;
-        let is_around =
-            |binding: &&Binding| contains(&binding.value.span.bytes(), &complaint.bytes);
-        let binding = self.outline.bindings.iter().copied().rfind(is_around);
-        let is_result = matches!(
-            complaint.problem(),
-            Some(Problem::Mismatch {
-                demand: Demand::ResultType,
-                ..
-            })
-        );
-        if let Some(binding) = binding.filter(|_| is_result)
-            && complaint.found().is_some_and(|found| {
-                is_computation(found) || matches!(found.shape(), TypeKind::Top)
-            })
-        {
-            self.make_monadic(
-                binding,
-                "the body is a computation, so the result type is `T A`",
-            );
-        }
-        if let Some(result) = binding
-            .and_then(|binding| binding.result.as_ref())
-            .filter(|_| is_result)
-            && let Some(found) = complaint
-                .found()
-                .filter(|found| !is_computation(found) && !is_top(found))
-            && !complaint.expected().is_some_and(is_computation)
-        {
-            self.offer(
-                7,
-                "either the body or the result type is wrong",
-                &[(result.span.bytes(), &written(found))],
-            );
-        }
+        self.retype_result();
         self.retype_parameter();
         self.drop_ascriptions();
-        if let Some(TypeKind::Free(variable)) = complaint.found().map(Type::shape) {
+        if let Some(TypeKind::Free(variable)) = self.site.complaint.found().map(Type::shape) {
             self.bound_variable(&variable.name);
         }
+        self.add_type_argument();
+    }
+
+    /// Gives a binding the result type that its body has.
+    fn retype_result(&mut self) {
+        let complaint = self.site.complaint;
+        let Some(Problem::Mismatch {
+            demand: Demand::ResultType,
+            found,
+            expected,
+            ..
+        }) = complaint.problem()
+        else {
+            return;
+        };
+        let is_around =
+            |binding: &&Binding| contains(&binding.value.span.bytes(), &complaint.bytes);
+        let Some(binding) = self.outline.bindings.iter().copied().rfind(is_around) else {
+            return;
+        };
+        if is_computation(found) || is_top(found) {
+            let cause = "the body is a computation, so the result type is `T A`";
+            self.make_monadic(binding, cause);
+        } else if let Some(result) = &binding.result
+            && !is_computation(expected)
+        {
+            let cause = "either the body or the result type is wrong";
+            self.offer(7, cause, &[(result.span.bytes(), &written(found))]);
+        }
+    }
+
+    /// For a function whose type argument cannot be inferred, or a `new` for which too small a one was.
+    fn add_type_argument(&mut self) {
+        let complaint = self.site.complaint;
         let cause = match complaint.problem() {
             Some(Problem::CannotInfer { .. } | Problem::BareConstant(_)) => {
                 "this needs its type argument"

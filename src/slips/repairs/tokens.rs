@@ -4,7 +4,7 @@ use crate::slips::habits::names::our_type;
 use crate::slips::habits::pieces::{Sort, is_among};
 use crate::slips::habits::{capitalised, uncapitalised};
 use crate::slips::site::{Move, Site, Trust};
-use crate::syntax::Token;
+use crate::syntax::{KEYWORDS, Token};
 
 /// The tokens that people leave out, the likeliest first, each with what to tell them.
 const MISSING: &[(Token, &str)] = &[
@@ -46,75 +46,80 @@ pub fn moves(site: &Site) -> Vec<Move> {
     rename_keyword(site, at, &mut moves);
     enclose_form(site, at, &mut moves);
     count_from_one(site, at, &mut moves);
-    let mut blind = |cost: usize, cause: String, text: String| {
-        moves.push(Move {
-            text,
-            cause,
-            cost,
-            trust: Trust::Blind,
-        });
-    };
-    let pieces = &site.pieces;
-    let is_sign = |at: usize| pieces.is(at, Sort::Symbol) || pieces.is(at, Sort::Keyword);
-    let wanted = MISSING.iter().filter(|(token, _)| site.wants(*token));
-    for (token, cause) in wanted {
+    add_token(site, at, &mut moves);
+    drop_token(site, at, &mut moves);
+    respell_keyword(site, at, &mut moves);
+    if site.pieces.word(at) == "\"" {
+        moves.push(blind(1, "the string is not closed", close_string(site, at)));
+    }
+    add_backslash(site, at, &mut moves);
+    moves
+}
+
+fn blind(cost: usize, cause: impl Into<String>, text: String) -> Move {
+    Move {
+        text,
+        cause: cause.into(),
+        cost,
+        trust: Trust::Blind,
+    }
+}
+
+/// Puts in a token that the parser wanted, or puts it for one that it is often confused with.
+fn add_token(site: &Site, at: usize, moves: &mut Vec<Move>) {
+    let found = site.pieces.word(at);
+    for (token, cause) in MISSING.iter().filter(|(token, _)| site.wants(*token)) {
         let word = token.spelling().unwrap_or_default();
-        for (distance, place) in places(site, at).into_iter().enumerate() {
-            blind(
-                3 + distance.min(1),
-                (*cause).to_owned(),
-                inserted(site, place, word),
-            );
+        for place in places(site, at) {
+            let cost = if place == at { 3 } else { 4 };
+            moves.push(blind(cost, *cause, inserted(site, place, word)));
         }
         if CONFUSED
             .iter()
-            .any(|set| is_among(word, set) && is_among(pieces.word(at), set))
+            .any(|set| is_among(word, set) && is_among(found, set))
         {
-            let cause = format!("`{word}` belongs here, not `{}`", pieces.word(at));
-            blind(5, cause, site.replaced(at..at + 1, word));
+            let cause = format!("`{word}` belongs here, not `{found}`");
+            moves.push(blind(5, cause, site.replaced(at..at + 1, word)));
         }
     }
+}
+
+fn drop_token(site: &Site, at: usize, moves: &mut Vec<Move>) {
+    let pieces = &site.pieces;
     for place in [at, at.wrapping_sub(1)] {
-        // An operator that lacks an operand is not too many.
-        let is_doubled = pieces.word(place) == pieces.word_before(place);
-        let takes_operands =
-            pieces.is_operator(place) || is_among(pieces.word(place), "-> \\ if let case try");
-        if is_sign(place) && (is_doubled || !takes_operands) {
-            let cause = format!("the `{}` is one too many", pieces.word(place));
-            blind(
-                if is_among(pieces.word(place), ") ] } , ; |") {
-                    4
-                } else {
-                    6
-                },
-                cause,
-                site.replaced(place..place + 1, ""),
-            );
+        let word = pieces.word(place);
+        let is_sign = pieces.is(place, Sort::Symbol) || pieces.is(place, Sort::Keyword);
+        let is_doubled = word == pieces.word_before(place);
+        // An operator more likely lacks an operand than is one too many.
+        let takes_operands = pieces.is_operator(place) || is_among(word, "-> \\ if let case try");
+        if is_sign && (is_doubled || !takes_operands) {
+            let cost = if is_among(word, ") ] } , ; |") { 4 } else { 6 };
+            let cause = format!("the `{word}` is one too many");
+            moves.push(blind(cost, cause, site.replaced(place..place + 1, "")));
         }
     }
+}
+
+fn respell_keyword(site: &Site, at: usize, moves: &mut Vec<Move>) {
     for place in (at.saturating_sub(PLACES)..=at).chain([0]) {
         if let Some(keyword) = misspelt_keyword(site, place) {
-            let cause = format!(
-                "`{}` is misspelt: the word is `{keyword}`",
-                pieces.word(place)
-            );
-            blind(1, cause, site.replaced(place..place + 1, &keyword));
+            let word = site.pieces.word(place);
+            let cause = format!("`{word}` is misspelt: the word is `{keyword}`");
+            moves.push(blind(1, cause, site.replaced(place..place + 1, &keyword)));
         }
     }
-    if pieces.word(at) == "\"" {
-        blind(1, "the string is not closed".into(), close_string(site, at));
+}
+
+/// `x: Int. x`
+fn add_backslash(site: &Site, at: usize, moves: &mut Vec<Move>) {
+    let pieces = &site.pieces;
+    if !site.wants(Token::Text) && pieces.word(at) != ":" {
+        return;
     }
-    if site.wants(Token::Text) || pieces.word(at) == ":" {
-        let binder = (at.saturating_sub(2)..at).find(|name| pieces.is(*name, Sort::Name));
-        if let Some(name) = binder {
-            blind(
-                5,
-                "a function begins with `\\`".into(),
-                site.replaced(name..name, "\\"),
-            );
-        }
+    if let Some(name) = (at.saturating_sub(2)..at).find(|name| pieces.is(*name, Sort::Name)) {
+        let text = site.replaced(name..name, "\\");
+        moves.push(blind(5, "a function begins with `\\`", text));
     }
-    moves
 }
 
 /// The error itself, the beginnings of lines before it, and then the other joints between two terms.
@@ -160,7 +165,7 @@ fn misspelt_keyword(site: &Site, at: usize) -> Option<String> {
     if !site.pieces.is(at, Sort::Name) && !site.pieces.is(at, Sort::Capitalised) {
         return None;
     }
-    let mut keywords = crate::syntax::KEYWORDS.iter().map(|(keyword, _)| *keyword);
+    let mut keywords = KEYWORDS.iter().map(|(keyword, _)| *keyword);
     let same = keywords
         .clone()
         .find(|keyword| keyword.eq_ignore_ascii_case(word));

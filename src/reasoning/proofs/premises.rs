@@ -1,24 +1,12 @@
 //! Comparing the premises that someone wrote with those that a rule needs.
 
+use super::ProofChecker;
 use super::contexts::rearranged;
-use super::proof_checker::{ProofChecker, ProofFault};
+use super::error::{Discrepancy, ProofFault, Verified};
+use super::tree::Tree;
 use crate::calculus::Likeness;
 use crate::support::Halt;
-use crate::typing::{Assumption, Judgement};
-
-/// The part in which a premise differs from the one that is needed.
-#[derive(Clone, Copy)]
-pub enum Discrepancy {
-    /// A typing stands for a subtyping, or the other way round.
-    Sort,
-    /// The two types of a subtyping have changed places.
-    Reversed,
-    Left,
-    Right,
-    BothSides,
-    Term,
-    Context,
-}
+use crate::typing::{Assumption, Context, Judgement};
 
 impl ProofChecker<'_> {
     /// Whether `written` is the judgement `wanted`, whatever the order of its context.
@@ -26,8 +14,10 @@ impl ProofChecker<'_> {
         let Judgement::Typing { context, .. } = wanted else {
             return self.agrees(written, wanted);
         };
-        rearranged(written.clone(), context, &[])
-            .map_or(Ok(false), |written| self.agrees(&written, wanted))
+        match rearranged(written.clone(), context, &[]) {
+            Ok(written) => self.agrees(&written, wanted),
+            Err(_) => Ok(false),
+        }
     }
 
     /// The contexts must be in the same order. A typing without a type agrees with one of any type.
@@ -44,31 +34,40 @@ impl ProofChecker<'_> {
                 },
                 Judgement::Typing { context, term, ty },
             ) => {
-                let mut agrees = ours.0.len() == context.0.len()
-                    && term.is_like(t, Likeness::Exact, self.resolver.meter)?;
-                for pair in ours.0.iter().zip(context.0.iter()) {
-                    agrees &= match pair {
-                        (Assumption::Term(_, a), Assumption::Term(_, b))
-                        | (Assumption::Type(a), Assumption::Type(b)) => self.is_same(a, b)?,
-                        _ => false,
-                    };
-                }
-                agrees
-                    && a.iter()
-                        .zip(ty)
-                        .try_fold(true, |_, (a, b)| self.is_same(a, b))?
+                self.is_same_context(ours, context)?
+                    && term.is_like(t, Likeness::Exact, self.resolver.meter)?
+                    && match (a, ty) {
+                        (Some(a), Some(b)) => self.is_same(a, b)?,
+                        _ => true,
+                    }
             }
             _ => false,
         })
     }
 
-    /// What is wrong, unless the premises are the `needed` ones in any order, and perhaps `allowed` ones.
-    pub(super) fn premise_fault(
+    fn is_same_context(&self, left: &Context, right: &Context) -> Result<bool, Halt> {
+        if left.0.len() != right.0.len() {
+            return Ok(false);
+        }
+        for pair in left.0.iter().zip(right.0.iter()) {
+            match pair {
+                (Assumption::Term(_, a), Assumption::Term(_, b))
+                | (Assumption::Type(a), Assumption::Type(b))
+                    if self.is_same(a, b)? => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The `premises` must have all the `needed` ones, in any order. Any others must be `allowed` ones.
+    pub(super) fn expect(
         &self,
+        tree: Tree,
         premises: &[&Judgement],
         needed: &[Judgement],
         allowed: &[Judgement],
-    ) -> Result<Option<ProofFault>, Halt> {
+    ) -> Verified {
         let mut strays = Vec::new();
         for written in premises {
             if !self.is_among(written, needed.iter().chain(allowed))? {
@@ -79,18 +78,20 @@ impl ProofChecker<'_> {
             if self.is_among(wanted, premises.iter().copied())? {
                 continue;
             }
-            return Ok(Some(match strays.first() {
+            let fault = match strays.first() {
                 None => ProofFault::MissingPremise(wanted.clone()),
-                Some(written) => ProofFault::WrongPremise {
+                Some(&written) => ProofFault::WrongPremise {
                     discrepancy: self.discrepancy(written, wanted)?,
-                    written: (*written).clone(),
+                    written: written.clone(),
                     wanted: wanted.clone(),
                 },
-            }));
+            };
+            return Err(tree.wrong(fault));
         }
-        Ok(strays
-            .first()
-            .map(|stray| ProofFault::NeedlessPremise((*stray).clone())))
+        match strays.first() {
+            Some(&stray) => Err(tree.wrong(ProofFault::NeedlessPremise(stray.clone()))),
+            None => Ok(()),
+        }
     }
 
     fn is_among<'j>(

@@ -100,7 +100,7 @@ impl Request {
         ),
     ];
 
-    /// A bare command is none, since in a file it is the next entry.
+    /// A command needs `do` before it. Without that it is no request, since in a file it is the next entry.
     pub fn parse(line: &str) -> Option<Request> {
         if let Some(command) = line.trim().strip_prefix("do ").map(str::trim_start)
             && command.starts_with(':')

@@ -63,17 +63,16 @@ pub fn rearranged(
         others.sort_by_key(binder_number);
     }
     origins.extend(others.into_iter().map(Origin::Written));
-    Ok(
-        Renaming::new(&written, &origins).map_or(judgement.clone(), |renaming| {
-            renaming.apply(term, ty.as_ref())
-        }),
-    )
+    match Renaming::new(&written, &origins) {
+        Some(renaming) => Ok(renaming.apply(term, ty.as_ref())),
+        None => Ok(judgement.clone()),
+    }
 }
 
 /// A new context, and where each variable of the old one is in it.
 struct Renaming {
     context: Context,
-    /// By old level.
+    /// The new level of each term variable, and the new variable for each type variable, by their old levels.
     terms: Vec<u32>,
     types: Vec<Option<Type>>,
     term_count: u32,
@@ -83,24 +82,25 @@ struct Renaming {
 impl Renaming {
     /// There is none if a type would come before a variable that it mentions.
     fn new(written: &[&Assumption], origins: &[Origin]) -> Option<Renaming> {
-        let is_type = |assumption: &&&Assumption| matches!(assumption, Assumption::Type(_));
-        let old_types = written.iter().filter(is_type).count();
+        // Term variables and type variables are counted apart.
+        let mut old_terms = 0;
+        let mut old_types = 0;
+        let mut old_levels = Vec::new();
+        for assumption in written {
+            let count = match assumption {
+                Assumption::Term(..) => &mut old_terms,
+                Assumption::Type(_) => &mut old_types,
+            };
+            old_levels.push(*count);
+            *count += 1;
+        }
         let mut renaming = Renaming {
             context: Context(List::default()),
-            terms: vec![0; written.len() - old_types],
+            terms: vec![0; old_terms],
             types: vec![None; old_types],
             term_count: 0,
             type_count: 0,
         };
-        let mut counts = [0, 0];
-        let old_levels: Vec<usize> = written
-            .iter()
-            .map(|assumption| {
-                let count = &mut counts[usize::from(is_type(&assumption))];
-                *count += 1;
-                *count - 1
-            })
-            .collect();
         for origin in origins {
             let assumption = match *origin {
                 Origin::Hidden(assumption) => assumption.clone(),
