@@ -16,6 +16,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+pub use names::global_name;
 pub use outdated::Outdated;
 pub use sugar::is_list;
 pub(super) use sugar::is_list_cell;

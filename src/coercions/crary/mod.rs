@@ -6,6 +6,7 @@ mod coercion;
 mod compile;
 mod ends;
 mod map;
+mod names;
 mod print;
 mod reduction;
 mod step;

@@ -1,10 +1,11 @@
 //! Printing the coercion calculus. A coercion is printed where the core would have a function.
 
 use super::coercion::{Coercion, Form};
+use super::names::Names;
 use super::target::{Shape, Target};
 use crate::calculus::print::{Notation, Text};
 use crate::calculus::{Fields, Kind, Term, Type, TypeKind};
-use crate::support::{Name, deep, unused_name};
+use crate::support::deep;
 
 /// The forms, loosest first. An arrow and a composition are each parenthesised inside the other.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,8 +19,7 @@ enum Level {
 
 struct Printer<'a> {
     notation: &'a Notation,
-    types: Vec<Name>,
-    coercions: Vec<Name>,
+    names: Names,
     /// Coercions share their parts, so their text is counted against the `print` limit as it is made.
     bytes: usize,
 }
@@ -32,36 +32,28 @@ impl Target {
 
     /// A core term that prints as this one.
     pub fn printable(&self, notation: &Notation) -> Term {
-        Printer::new(notation).term(self)
+        Printer::print(notation, |printer| printer.term(self))
     }
 }
 
 impl Coercion {
     /// The coercion alone, as it is printed.
     pub fn text(&self, notation: &Notation) -> Text {
-        Printer::new(notation).at(Level::Binder, self).into()
+        Printer::print(notation, |printer| printer.at(Level::Binder, self)).into()
     }
 }
 
-fn unused(name: &str, taken: &mut Vec<Name>) -> Name {
-    let name = name.into();
-    let is_taken = |candidate: &Name| taken.contains(candidate);
-    let mut candidates = (taken.len()..).map(|depth| unused_name(&name, depth, is_taken));
-    let chosen = candidates
-        .find(|candidate| !is_taken(candidate))
-        .expect("only finitely many names are taken");
-    taken.push(chosen.clone());
-    chosen
-}
-
 impl<'a> Printer<'a> {
-    fn new(notation: &'a Notation) -> Self {
-        Printer {
+    /// Prints twice. The first time finds the user's names, which the binders then keep clear of.
+    fn print<T>(notation: &'a Notation, whole: impl Fn(&mut Self) -> T) -> T {
+        let mut printer = Printer {
             notation,
-            types: Vec::new(),
-            coercions: Vec::new(),
+            names: Names::default(),
             bytes: 0,
-        }
+        };
+        whole(&mut printer);
+        printer.bytes = 0;
+        whole(&mut printer)
     }
 
     fn term(&mut self, term: &Target) -> Term {
@@ -72,12 +64,15 @@ impl<'a> Printer<'a> {
             }
             Shape::Core(model, parts) => match model.kind() {
                 Kind::TypeLambda { name, .. } => {
-                    let name = unused(name, &mut self.types);
+                    let name = self.names.bind_type(name);
                     let body = self.term(&parts[0]);
-                    self.types.pop();
+                    self.names.types.pop();
                     Term::type_lambda(name, Type::top(), body)
                 }
-                _ => model.with_children(parts.iter().map(|part| self.term(part))),
+                _ => {
+                    self.names.note_form(model);
+                    model.with_children(parts.iter().map(|part| self.term(part)))
+                }
             },
         })
     }
@@ -91,10 +86,11 @@ impl<'a> Printer<'a> {
         if self.is_full() {
             return "...".into();
         }
-        let outer = (self.types.len(), self.coercions.len());
+        let outer_types = self.names.types.len();
+        let outer_coercions = self.names.coercions.len();
         let (level, text) = deep(|| self.form(coercion.form()));
-        self.types.truncate(outer.0);
-        self.coercions.truncate(outer.1);
+        self.names.types.truncate(outer_types);
+        self.names.coercions.truncate(outer_coercions);
         if level < place {
             format!("({text})")
         } else {
@@ -103,7 +99,8 @@ impl<'a> Printer<'a> {
     }
 
     fn ty(&mut self, ty: &Type) -> Text {
-        let text = self.notation.open_type(ty, &self.types);
+        self.names.note_type(ty);
+        let text = self.notation.open_type(ty, &self.names.types);
         self.bytes += text.as_str().len();
         text
     }
@@ -149,7 +146,7 @@ impl<'a> Printer<'a> {
             }
             Form::Both(c, d) => return (Level::Infix, self.infix(c, "&", d, Level::Applied)),
             Form::Forall(name, c) => {
-                let name = unused(name, &mut self.types);
+                let name = self.names.bind_type(name);
                 return (
                     Level::Binder,
                     format!(
@@ -160,12 +157,13 @@ impl<'a> Printer<'a> {
                 );
             }
             Form::App(forall, argument) => {
+                self.names.note_type(argument);
                 return (
                     Level::Applied,
                     format!(
                         "{} {}",
                         self.annotated("app", &[forall]),
-                        notation.open_atom(argument, &self.types)
+                        notation.open_atom(argument, &self.names.types)
                     ),
                 );
             }
@@ -183,7 +181,7 @@ impl<'a> Printer<'a> {
             Form::Id => "id".into(),
             Form::Gen => "gen".into(),
             Form::Variable(index) => {
-                self.coercions[self.coercions.len() - 1 - *index as usize].to_string()
+                self.names.coercions[self.names.coercions.len() - 1 - *index as usize].to_string()
             }
             Form::Pair(c, d) => format!(
                 "<{}, {}>",
@@ -209,13 +207,13 @@ impl<'a> Printer<'a> {
                 self.annotated(name, &[from, to])
             }
             Form::Rec(name, forth) | Form::IsoRec(name, forth, _) => {
-                let from = unused(name, &mut self.types);
-                let to = unused(name, &mut self.types);
+                let from = self.names.bind_type(name);
+                let to = self.names.bind_type(name);
                 let arrow = notation.pick("=>", "⇒");
-                let first = format!("{}: {from} {arrow} {to}", unused("k", &mut self.coercions));
+                let first = format!("{}: {from} {arrow} {to}", self.names.bind_coercion());
                 match form {
                     Form::IsoRec(_, _, back) => {
-                        let second = unused("k", &mut self.coercions);
+                        let second = self.names.bind_coercion();
                         format!(
                             "isorec({first}, {second}: {to} {arrow} {from}. {}, {})",
                             self.at(Level::Binder, forth),
