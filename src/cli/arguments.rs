@@ -32,6 +32,28 @@ pub struct Arguments {
     pub options: Options,
 }
 
+impl Arguments {
+    #[cfg(not(windows))]
+    pub fn of_this_call() -> Arguments {
+        Arguments::parse()
+    }
+
+    #[cfg(windows)]
+    pub fn of_this_call() -> Arguments {
+        let mut arguments = Arguments::parse();
+        let files = match &mut arguments.call {
+            Some(Call::Files(
+                FilesCall::Run { files }
+                | FilesCall::Check { files }
+                | FilesCall::Test { files, .. },
+            )) => files,
+            _ => &mut arguments.files,
+        };
+        super::wildcards::expand(files);
+        arguments
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Call {
     #[command(flatten)]

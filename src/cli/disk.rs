@@ -38,6 +38,7 @@ impl From<io::Error> for FileError {
                     .split(" (os error")
                     .next()
                     .unwrap_or_default()
+                    .trim_end_matches('.')
                     .to_lowercase(),
             ),
         }
@@ -70,7 +71,7 @@ pub fn read(path: &Path, most_bytes: usize) -> Result<File, FileError> {
     }
     Ok(File {
         bytes,
-        identity: fs::canonicalize(&path).unwrap_or(path),
+        identity: dunce::canonicalize(&path).unwrap_or(path),
     })
 }
 
@@ -89,20 +90,20 @@ pub fn list(folder: &str) -> Vec<FolderEntry> {
 
 /// Never replaces anything.
 pub fn create(path: &Path, text: &str) -> Result<(), FileError> {
-    Ok(beside(path, text.as_bytes())?
-        .persist_noclobber(path)
-        .map(drop)
-        .map_err(|failure| failure.error)?)
+    let file = beside(path, text.as_bytes())?;
+    file.persist_noclobber(path).map_err(io::Error::from)?;
+    Ok(())
 }
 
 fn beside(path: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
-    let folder = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
+    let folder = match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    };
     let mut file = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_all().map(|()| file)
+    file.as_file().sync_all()?;
+    Ok(file)
 }
 
 pub fn write(path: &Path, text: &str) -> Result<(), FileError> {
@@ -126,10 +127,17 @@ pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
         }
     }
     let file = beside(&path, bytes)?;
-    existing
-        .into_iter()
-        .try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
-    file.persist(&path)
-        .map(drop)
-        .map_err(|failure| failure.error.into())
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    match file.persist(&path).map_err(io::Error::from) {
+        Ok(_) => Ok(()),
+        // Windows does not replace a file that is open, such as a table of marks in Excel.
+        Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied => {
+            Err(FileError::System(
+                "access is denied, perhaps because another program has it open".into(),
+            ))
+        }
+        Err(error) => Err(error.into()),
+    }
 }

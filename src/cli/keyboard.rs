@@ -117,6 +117,10 @@ impl Keyboard {
     }
 
     fn goes_on(&self, text: &str, empty_lines: usize) -> bool {
+        #[cfg(windows)]
+        if super::windows_console::is_pasting() {
+            return true;
+        }
         let assistant = self.editor.helper();
         let state = assistant.and_then(|assistant| assistant.state.as_ref());
         match completeness(text) {
@@ -128,7 +132,7 @@ impl Keyboard {
         }
     }
 
-    /// Starts from `draft`. Bytes that are no text, and a resize, only make it ask again.
+    /// Starts from `draft`. Bytes that are no text, a resize and a failed paste only make it ask again.
     fn read_line(
         &mut self,
         prompt: &str,
@@ -147,10 +151,12 @@ impl Keyboard {
                 self.terminal.read_plain_line(prompt)
             };
             match result {
-                Err(ReadlineError::Signal(Signal::Resize)) => {
-                    draft = self.keys.exchange().quoted_in.take().unwrap_or(draft);
-                    self.erase(&[format!("{prompt}{}", &draft.text[..draft.cursor])])?;
-                }
+                Err(ReadlineError::Signal(Signal::Resize)) => self.recover(prompt, &mut draft)?,
+                // Ctrl-V has found no text on the clipboard.
+                #[cfg(windows)]
+                Err(ReadlineError::SystemError(_)) => self.recover(prompt, &mut draft)?,
+                #[cfg(windows)]
+                Err(ReadlineError::Decode(_)) => {}
                 #[cfg(unix)]
                 Err(ReadlineError::Signal(Signal::Interrupt)) => {
                     return Err(ReadlineError::Interrupted);
@@ -159,6 +165,14 @@ impl Keyboard {
                 result => return result,
             }
         }
+    }
+
+    /// Gets back the text that the editor dropped after Ctrl-V, and erases it so that it is not shown twice.
+    fn recover(&mut self, prompt: &str, draft: &mut Draft) -> std::io::Result<()> {
+        if let Some(dropped) = self.keys.exchange().quoted_in.take() {
+            *draft = dropped;
+        }
+        self.erase(&[format!("{prompt}{}", &draft.text[..draft.cursor])])
     }
 }
 

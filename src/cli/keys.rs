@@ -33,7 +33,7 @@ pub struct Exchange {
     pub above: Above,
     /// Set if the call was ended by Up, to the byte that the cursor was at.
     pub went_up_from: Option<usize>,
-    /// As it was at the last Ctrl-V. The editor drops its text if a signal comes just then.
+    /// As it was at the last Ctrl-V. The editor drops its text if a signal comes just then, or a paste fails.
     pub quoted_in: Option<Draft>,
 }
 
@@ -50,7 +50,15 @@ impl Keys {
             let quote = Box::new(Quote(keys.clone()));
             editor.bind_sequence(key, EventHandler::Conditional(quote));
         }
-        editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+        // The terminals of Windows keep Alt-Enter for themselves.
+        for modifier in [Modifiers::ALT, Modifiers::SHIFT] {
+            editor.bind_sequence(KeyEvent(KeyCode::Enter, modifier), Cmd::Newline);
+        }
+        #[cfg(windows)]
+        editor.bind_sequence(
+            KeyEvent(KeyCode::Tab, Modifiers::NONE),
+            EventHandler::Conditional(Box::new(PastedTab)),
+        );
         keys
     }
 
@@ -86,5 +94,16 @@ impl ConditionalEventHandler for Quote {
             cursor: editor.pos(),
         });
         None
+    }
+}
+
+/// A tab in a pasted text asks for no completion.
+#[cfg(windows)]
+struct PastedTab;
+
+#[cfg(windows)]
+impl ConditionalEventHandler for PastedTab {
+    fn handle(&self, _: &Event, _: RepeatCount, _: bool, _: &EventContext) -> Option<Cmd> {
+        super::windows_console::is_pasting().then(|| Cmd::Insert(1, "\t".into()))
     }
 }

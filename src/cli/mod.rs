@@ -25,13 +25,17 @@ mod streams;
 mod terminal;
 mod transcript;
 mod watch;
+#[cfg(windows)]
+mod wildcards;
+#[cfg(windows)]
+mod windows_console;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::rc::Rc;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 pub use heap::Allocator;
 
@@ -39,6 +43,7 @@ use crate::effects::Effect;
 use crate::frontend::Console;
 use crate::frontend::Screen;
 use crate::session::{Error, Origin, Session, Setting, Summary};
+use crate::support::on_fresh_stack;
 use crate::syntax::Entries;
 use arguments::{Arguments, Call, FilesCall, Options};
 use disk::Disk;
@@ -48,7 +53,7 @@ use watch::Watch;
 
 /// The `moggi` program, with these effects beside the built-in ones.
 pub fn main(effects: Vec<Box<dyn Effect>>) -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::of_this_call();
     let streams = Rc::new(Streams::standard(arguments.options.color));
     // A panic in an entry is reported as its error.
     std::panic::set_hook(Box::new(|panic| {
@@ -56,7 +61,13 @@ pub fn main(effects: Vec<Box<dyn Effect>>) -> ExitCode {
             eprintln!("{panic}");
         }
     }));
-    let status = run(arguments, effects, &streams);
+    let work = || run(arguments, effects, &streams);
+    // On Windows the main thread's own stack has only 1 MiB.
+    let status = if cfg!(windows) {
+        on_fresh_stack(work)
+    } else {
+        work()
+    };
     streams.flush();
     ExitCode::from(status as u8)
 }

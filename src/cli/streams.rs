@@ -43,7 +43,7 @@ impl Streams {
         // From here on each `Style` decides, for `colored`, ariadne and rustyline alike.
         colored::control::set_override(true);
         #[cfg(windows)]
-        let _ = colored::control::set_virtual_terminal(true);
+        let _ = super::windows_console::enable_escapes();
         let out = kind(std::io::stdout().is_terminal());
         let err = kind(std::io::stderr().is_terminal());
         Streams {

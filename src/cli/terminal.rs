@@ -7,6 +7,8 @@ use rustyline::error::ReadlineError;
 use unicode_width::UnicodeWidthChar;
 
 use super::interrupt;
+#[cfg(windows)]
+use super::windows_console;
 
 const DEVICE: &str = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
 
@@ -26,6 +28,10 @@ impl Terminal {
     pub fn open() -> Terminal {
         let name = std::env::var("TERM").unwrap_or_default();
         let mut can_edit = !WITHOUT_CURSOR.contains(&name.to_lowercase().as_str());
+        #[cfg(windows)]
+        if !windows_console::is_standard_input() {
+            can_edit = false;
+        }
         let output: Box<dyn Write> = if io::stdout().is_terminal() {
             Box::new(io::stdout())
         } else if let Ok(device) = File::options().write(true).open(DEVICE) {
@@ -58,6 +64,10 @@ impl Terminal {
         if self.input.read_line(&mut line)? == 0 {
             self.write("\n")?;
             return Err(ReadlineError::Eof);
+        }
+        // Windows goes on reading after Ctrl-C, which then is not meant for this line.
+        if cfg!(windows) {
+            interrupt::take();
         }
         Ok(line.trim_end_matches(['\n', '\r']).to_owned())
     }

@@ -118,7 +118,11 @@ fn replay(
     for (place, printed) in corrections.into_iter().rev() {
         updated.splice(place, [printed]);
     }
-    disk::write(path, &updated.concat()).map_err(failure(true))
+    let mut updated = updated.concat();
+    if text.contains("\r\n") {
+        updated = updated.replace('\n', "\r\n");
+    }
+    disk::write(path, &updated).map_err(failure(true))
 }
 
 fn difference(path: &Path, exchange: &Exchange, printed: &str, style: Style) -> String {

@@ -30,6 +30,17 @@ fn a_wrong_transcript_is_shown_and_can_be_updated() {
 }
 
 #[test]
+fn an_updated_transcript_keeps_its_line_ends() {
+    let folder = Folder::new();
+    folder.write("a.md", "```moggi\r\n> 1 + 1\r\n3 : Int\r\n```\r\n");
+    folder.run(&["test", "--update", "a.md"]).ok();
+    assert_eq!(
+        folder.read("a.md"),
+        "```moggi\r\n> 1 + 1\r\n2 : Int\r\n```\r\n"
+    );
+}
+
+#[test]
 fn every_error_code_is_explained_and_has_a_snapshot() {
     let page = read_to_string(project().join("docs/errors.md")).unwrap();
     let listing = piped(":explain").ok();

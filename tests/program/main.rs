@@ -17,6 +17,8 @@ mod slips;
 mod stepping;
 #[cfg(unix)]
 mod terminal;
+#[cfg(windows)]
+mod windows;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -117,7 +117,7 @@ fn files_of_call(call: &GradeCall) -> Called<Vec<PathBuf>> {
     if let Some(path) = written.iter().find(|path| read.contains(path)) {
         return Err(format!(
             "`{}` is read by this call, and is not written over",
-            path.display()
+            dunce::simplified(path).display()
         ));
     }
     Ok([read, written, existing(&[call.gradebook.as_deref()])].concat())

@@ -12,7 +12,7 @@ use lsp_types::{
 use serde_json::{Value, json};
 
 use super::actions::COMMANDS;
-use super::files::path_of;
+use super::uris::path_of;
 use crate::analysis::Class;
 
 /// A token's type is its position here.

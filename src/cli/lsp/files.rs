@@ -1,4 +1,4 @@
-//! Paths and URIs, and files as the editor sees them: an open buffer counts before the disk.
+//! Files as the editor sees them: an open buffer counts before the disk.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -8,64 +8,24 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use etcetera::BaseStrategy;
-use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use crate::analysis::Document;
 use crate::cli::disk;
 use crate::frontend::Files;
 use crate::session::{File, FileError};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'/')
-    .remove(b'.')
-    .remove(b'-')
-    .remove(b'_')
-    .remove(b'~');
-
 /// The search for sources gives up after this many files and folders.
 const MOST_SEARCHED: usize = 20_000;
 
-/// A text that is no file, such as `untitled:1`, has its URI for a path.
-pub fn path_of(uri: &Uri) -> PathBuf {
-    let Some(rest) = uri.as_str().strip_prefix("file:") else {
-        return uri.as_str().into();
-    };
-    let local = rest
-        .strip_prefix("//localhost/")
-        .map(|path| format!("/{path}"));
-    let rest = local.as_deref().unwrap_or(rest);
-    let rest = if rest.starts_with("///") {
-        &rest[2..]
-    } else {
-        rest
-    };
-    let path = percent_decode_str(rest).decode_utf8_lossy();
-    let has_drive = cfg!(windows) && path.as_bytes().get(2) == Some(&b':');
-    path[usize::from(has_drive)..].into()
-}
-
-pub fn uri_of(path: &Path) -> Option<Uri> {
-    let mut path = std::path::absolute(path).ok()?.to_str()?.to_owned();
-    if cfg!(windows) {
-        path = format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/"));
-    }
-    format!("file://{}", utf8_percent_encode(&path, ESCAPED))
-        .parse()
-        .ok()
-}
-
 /// The same for every spelling of a path, even if its file has not been saved yet.
 pub fn identity(path: &Path) -> PathBuf {
-    let in_folder = || {
-        Some(
-            fs::canonicalize(path.parent()?)
-                .ok()?
-                .join(path.file_name()?),
-        )
-    };
-    let canonical = fs::canonicalize(path).ok().or_else(in_folder);
-    canonical.unwrap_or_else(|| path.into())
+    if let Ok(canonical) = dunce::canonicalize(path) {
+        return canonical;
+    }
+    match (path.parent().map(dunce::canonicalize), path.file_name()) {
+        (Some(Ok(folder)), Some(name)) => folder.join(name),
+        _ => path.into(),
+    }
 }
 
 /// The texts of the open buffers by their identities, and behind them the disk.

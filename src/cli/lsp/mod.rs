@@ -9,6 +9,7 @@ mod convert;
 mod files;
 mod queries;
 mod transport;
+mod uris;
 mod workspace;
 
 use std::cell::{Cell, RefCell};

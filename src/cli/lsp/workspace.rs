@@ -7,7 +7,8 @@ use std::rc::Rc;
 use lsp_server::ErrorCode;
 use lsp_types::{DidChangeTextDocumentParams, DidOpenTextDocumentParams, Uri};
 
-use super::files::{Overlay, copy_of_prelude, identity, path_of, sources_under, uri_of};
+use super::files::{Overlay, copy_of_prelude, identity, sources_under};
+use super::uris::{path_of, uri_of};
 use super::{Answer, Refusal, convert};
 use crate::analysis::{Analyser, Analysis, Document};
 use crate::frontend::{Files, LARGEST_FILE};
@@ -186,7 +187,17 @@ impl Workspace {
         let mut buffers = self.buffers.iter();
         match buffers.find(|buffer| buffer.document.path == document.path) {
             Some(buffer) => Some(buffer.uri.clone()),
-            None => uri_of(&document.path),
+            None => uri_of(&self.under_root(&document.path)),
         }
+    }
+
+    /// The editor may know its folder by a link or by the letter of a network drive, which an identity lacks.
+    fn under_root(&self, file: &Path) -> PathBuf {
+        for root in &self.roots {
+            if let Ok(inside) = file.strip_prefix(identity(root)) {
+                return root.join(inside);
+            }
+        }
+        file.into()
     }
 }

@@ -7,6 +7,8 @@ mod names;
 mod protocol;
 mod types;
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
 use crate::{Folder, MOGGI};
@@ -20,6 +22,16 @@ struct Editor {
     version: i64,
     text: String,
     selection: Value,
+}
+
+/// As VS Code spells it, but for the case of a drive's letter.
+fn uri_of_folder(folder: &Path) -> String {
+    let path = dunce::canonicalize(folder).unwrap().display().to_string();
+    let path = path
+        .replace('\\', "/")
+        .replace(':', "%3A")
+        .replace(' ', "%20");
+    format!("file:///{}", path.trim_start_matches('/'))
 }
 
 fn position(before: &str) -> Value {
@@ -75,7 +87,8 @@ impl Editor {
         let mut command = folder.command(MOGGI);
         command
             .args(flags)
-            .env("XDG_CACHE_HOME", folder.path(".cache"));
+            .env("XDG_CACHE_HOME", folder.path(".cache"))
+            .env("LOCALAPPDATA", folder.path(".cache"));
         let mut editor = Editor {
             connection: Connection::start(&mut command),
             folder,
@@ -91,8 +104,7 @@ impl Editor {
     }
 
     fn uri_of(&self, name: &str) -> String {
-        let folder = self.folder.path("").canonicalize().unwrap();
-        format!("file://{}/{name}", folder.display())
+        format!("{}/{name}", uri_of_folder(&self.folder.path("")))
     }
 
     /// A `$` in the text is the cursor, and two are a selection. Gives the diagnostics.

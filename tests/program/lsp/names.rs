@@ -40,6 +40,38 @@ fn a_name_leads_to_its_own_binder() {
     }
 }
 
+/// A link stands in for a network drive of Windows, whose letter is not in a canonical path either.
+#[cfg(unix)]
+#[test]
+fn a_closed_file_is_named_under_the_editors_own_folder() {
+    let folder = crate::Folder::new();
+    folder.write("real/library.mog", "def two = 2");
+    std::os::unix::fs::symlink("real", folder.path("link")).unwrap();
+    let root = format!("{}/link", super::uri_of_folder(&folder.path("")));
+    let mut connection = super::Connection::start(&mut folder.command(crate::MOGGI));
+    connection.request("initialize", json!({"capabilities": {}, "rootUri": root}));
+    let found = connection.request("workspace/symbol", json!({"query": "two"}));
+    assert_eq!(
+        found["result"][0]["location"]["uri"],
+        format!("{root}/library.mog")
+    );
+}
+
+#[cfg(windows)]
+#[test]
+fn a_buffer_counts_before_the_disk_however_its_drive_and_name_are_spelt() {
+    let mut editor = Editor::new();
+    editor.folder.write("My Work/Library.mog", "");
+    let uri = editor.uri_of("My%20Work/Library.mog");
+    for spelling in [uri.to_lowercase(), uri.replace("%3A", ":")] {
+        editor.connection.open(&spelling, 1, "def two = 2");
+        assert!(editor.open(":load my work\\LIBRARY.mog\r\n$two").is_empty());
+        assert_eq!(editor.ask("definition")["uri"], spelling);
+        let closed = json!({"textDocument": {"uri": spelling}});
+        editor.connection.notify("textDocument/didClose", closed);
+    }
+}
+
 #[test]
 fn a_name_leads_into_a_loaded_file_and_the_prelude() {
     let mut editor = Editor::new();
