@@ -102,24 +102,7 @@ pub enum LabCall {
     Start { name: String },
     /// Give feedback on each exercise, and a score
     #[command(override_usage = "moggi lab check [OPTIONS] [NAME] <FILE>")]
-    Check {
-        /// The lab; it may be left out if FILE shows which it is
-        name: String,
-        /// The answers
-        file: Option<PathBuf>,
-        /// Check only this one, given by name or number
-        #[arg(long, value_name = "EXERCISE")]
-        exercise: Option<String>,
-        /// Check again whenever the file changes
-        #[arg(long)]
-        watch: bool,
-        /// Show the hints for what is not yet right
-        #[arg(long)]
-        hints: bool,
-        /// Write Gradescope's results.json there; FILE may then be the submission's folder
-        #[arg(long, value_name = "RESULTS", requires = "file", conflicts_with_all = ["exercise", "watch"])]
-        gradescope: Option<PathBuf>,
-    },
+    Check(CheckCall),
     /// Print the handout with its solutions
     Solution { name: String },
     /// Tell an author whether the solutions pass, and the holes, wrong answers and mutants fail
@@ -130,6 +113,26 @@ pub enum LabCall {
     Grade(GradeCall),
     /// Make FOLDER an autograder for Gradescope, ready to be zipped
     Gradescope { name: String, folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct CheckCall {
+    /// The lab; it may be left out if FILE shows which it is
+    pub name: String,
+    /// The answers
+    pub file: Option<PathBuf>,
+    /// Check only this one, given by name or number
+    #[arg(long, value_name = "EXERCISE")]
+    pub exercise: Option<String>,
+    /// Check again whenever the file changes
+    #[arg(long)]
+    pub watch: bool,
+    /// Show the hints for what is not yet right
+    #[arg(long)]
+    pub hints: bool,
+    /// Write Gradescope's results.json there; FILE may then be the submission's folder
+    #[arg(long, value_name = "RESULTS", requires = "file", conflicts_with_all = ["exercise", "watch"])]
+    pub gradescope: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -210,11 +213,8 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or("it must be a positive number of seconds")
+    match text.parse().map(Duration::try_from_secs_f64) {
+        Ok(Ok(duration)) if !duration.is_zero() => Ok(duration),
+        _ => Err("it must be a positive number of seconds"),
+    }
 }

@@ -36,14 +36,12 @@ pub fn write(lab: &Lab, source: &str, folder: &Path) -> Called<String> {
         ));
     }
     let fits_gradescope = cfg!(all(target_os = "linux", target_arch = "x86_64"));
-    let written = || -> std::io::Result<()> {
-        fs::create_dir_all(folder.join("lab"))?;
-        if fits_gradescope {
-            fs::copy(std::env::current_exe()?, folder.join("moggi"))?;
-        }
-        Ok(())
-    };
-    written().map_err(|error| unwritten(folder)(error.into()))?;
+    let failure = |error: std::io::Error| unwritten(folder)(error.into());
+    fs::create_dir_all(folder.join("lab")).map_err(failure)?;
+    if fits_gradescope {
+        let program = std::env::current_exe().map_err(failure)?;
+        fs::copy(program, folder.join("moggi")).map_err(failure)?;
+    }
     for (name, text) in [
         (format!("lab/{}.md", lab.name), source),
         ("setup.sh".into(), SETUP),

@@ -1,13 +1,14 @@
 //! The history file. Each entry is appended under a lock, so running copies share it safely.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use etcetera::BaseStrategy;
 use rustyline::Editor;
 use rustyline::history::FileHistory;
 
 use super::assistant::Assistant;
+use super::disk;
 use super::streams::Streams;
 
 /// Without a path, history lasts only as long as the session.
@@ -23,26 +24,28 @@ fn path() -> Option<PathBuf> {
     (folders.home_dir().is_dir() || folder.is_dir()).then(|| folder.join("moggi").join("history"))
 }
 
+/// Replaces the bytes that are no UTF-8, and gives the path of a copy of the file as it was.
+fn mend(path: &Path, bytes: &[u8]) -> Option<PathBuf> {
+    let copy = (1..=1000)
+        .map(|number| path.with_extension(format!("damaged{number}")))
+        .find(|name| !name.exists())?;
+    fs::copy(path, &copy).ok()?;
+    disk::write(path, &String::from_utf8_lossy(bytes)).ok()?;
+    Some(copy)
+}
+
 impl History {
     pub fn open(editor: &mut Editor<Assistant, FileHistory>, streams: &Streams) -> History {
         let Some(path) = path() else {
             return History(None);
         };
         let _ = path.parent().map(fs::create_dir_all);
-        if let Some(bytes) = fs::read(&path)
-            .ok()
-            .filter(|bytes| str::from_utf8(bytes).is_err())
+        if let Ok(bytes) = fs::read(&path)
+            && str::from_utf8(&bytes).is_err()
         {
-            let names = (1..).map(|number| path.with_extension(format!("damaged{number}")));
-            let copy = names
-                .take(1000)
-                .find(|name| !name.exists())
-                .unwrap_or_default();
-            if fs::copy(&path, &copy).is_err()
-                || super::disk::write(&path, &String::from_utf8_lossy(&bytes)).is_err()
-            {
+            let Some(copy) = mend(&path, &bytes) else {
                 return History(None);
-            }
+            };
             streams.remark(&format!(
                 "The history file was damaged. It is mended, and the old one is kept as {}.\n",
                 copy.display()
@@ -60,14 +63,15 @@ impl History {
         streams: &Streams,
     ) {
         let is_new = editor.add_history_entry(entry).unwrap_or(false);
-        if let Some(path) = self
-            .0
-            .take_if(|path| is_new && editor.append_history(path).is_err())
+        if let Some(path) = &self.0
+            && is_new
+            && editor.append_history(path).is_err()
         {
             streams.remark(&format!(
                 "{} cannot be written, so the history will last only for this session.\n",
                 path.display()
             ));
+            self.0 = None;
         }
     }
 }

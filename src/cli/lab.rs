@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::arguments::LabCall;
+use super::arguments::{CheckCall, LabCall};
 use super::disk::{self, Disk, unwritten};
 use super::status::{Called, Status};
 use super::streams::Streams;
@@ -17,17 +17,8 @@ use crate::render::defused;
 pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
     let text = match call {
         LabCall::List => list_labs(),
-        LabCall::Start { name } => {
-            let (lab, _) = open_lab(&name, &Disk)?;
-            let file = format!("{}.mog", lab.name);
-            if Path::new(&file).symlink_metadata().is_ok() {
-                return Err(format!("`{file}` exists already, and is left as it is"));
-            }
-            warn_of_slips(&name, &lab, streams);
-            disk::create(Path::new(&file), &lab.handout(Answers::Holes, &name))
-                .map_err(unwritten(Path::new(&file)))?;
-            format!("wrote {file}: fill its holes, and run `moggi lab check {name} {file}`\n")
-        }
+        LabCall::Start { name } => start(&name, streams)?,
+        LabCall::Check(call) => return check(call, is_json, streams),
         LabCall::Solution { name } => {
             let (lab, _) = open_lab(&name, &Disk)?;
             if !lab.has_solutions() {
@@ -41,65 +32,64 @@ pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
             lab.students_copy()
         }
         LabCall::Verify { name } => return verify(&name, streams),
-        LabCall::Check {
-            name,
-            file: Some(file),
-            gradescope: Some(results),
-            ..
-        } => {
-            let (lab, examiner) = open_lab(&name, &Disk)?;
-            let graded = class::grade_one(&lab, &examiner, &file);
-            disk::write(&results, &gradescope(&lab, &graded)).map_err(unwritten(&results))?;
-            graded.feedback(&lab)
-        }
-        LabCall::Check {
-            name,
-            file,
-            exercise,
-            watch,
-            hints,
-            ..
-        } => {
-            let (name, file) = match file {
-                Some(file) => (name, file),
-                None => lab_search::lab_and_file(&name, streams)?,
-            };
-            let (lab, examiner) = open_lab(&name, &Disk)?;
-            let only = exercise.map(|word| lab.find(&word)).transpose()?;
-            let check = |text: &str| {
-                let report = examiner.grade(&lab, text, &file.to_string_lossy(), only);
-                let status = if report.score() == report.points() {
-                    Status::Success
-                } else {
-                    Status::EntryFailed
-                };
-                match is_json {
-                    true => streams.print(&format!(
-                        "{}\n",
-                        Graded {
-                            student: file.to_string_lossy().into(),
-                            report: Ok(report)
-                        }
-                        .json(&lab)
-                    )),
-                    false => streams.print(&report.text(streams.result_style(), hints)),
-                }
-                status
-            };
-            return if watch {
-                watch_file(&file, streams, check)
-            } else {
-                Ok(check(&read_for_lab(&file, &Disk)?))
-            };
-        }
         LabCall::Grade(call) => return class::grade(&call, is_json, streams),
         LabCall::Gradescope { name, folder } => {
             let text = lab_source(&name, &Disk)?;
-            autograder::write(&prepare_lab(&name, &text)?.0, &text, &folder)?
+            let (lab, _) = prepare_lab(&name, &text)?;
+            autograder::write(&lab, &text, &folder)?
         }
     };
     streams.print(&text);
     Ok(Status::Success)
+}
+
+/// Writes the handout, and says what to do next.
+fn start(name: &str, streams: &Streams) -> Called<String> {
+    let (lab, _) = open_lab(name, &Disk)?;
+    let file = format!("{}.mog", lab.name);
+    let path = Path::new(&file);
+    if path.symlink_metadata().is_ok() {
+        return Err(format!("`{file}` exists already, and is left as it is"));
+    }
+    warn_of_slips(name, &lab, streams);
+    disk::create(path, &lab.handout(Answers::Holes, name)).map_err(unwritten(path))?;
+    Ok(format!(
+        "wrote {file}: fill its holes, and run `moggi lab check {name} {file}`\n"
+    ))
+}
+
+fn check(call: CheckCall, is_json: bool, streams: &Streams) -> Called {
+    let (name, file) = match call.file {
+        Some(file) => (call.name, file),
+        None => lab_search::lab_and_file(&call.name, streams)?,
+    };
+    let (lab, examiner) = open_lab(&name, &Disk)?;
+    if let Some(results) = &call.gradescope {
+        let graded = class::grade_one(&lab, &examiner, &file);
+        disk::write(results, &gradescope(&lab, &graded)).map_err(unwritten(results))?;
+        streams.print(&graded.feedback(&lab));
+        return Ok(Status::Success);
+    }
+    let only = call.exercise.map(|word| lab.find(&word)).transpose()?;
+    let check_text = |text: &str| {
+        let report = examiner.grade(&lab, text, &file.to_string_lossy(), only);
+        let status = Status::failed_if(report.score() != report.points());
+        if is_json {
+            let graded = Graded {
+                student: file.to_string_lossy().into(),
+                report: Ok(report),
+            };
+            streams.print(&format!("{}\n", graded.json(&lab)));
+        } else {
+            streams.print(&report.text(streams.result_style(), call.hints));
+        }
+        status
+    };
+    if call.watch {
+        watch_file(&file, streams, check_text)
+    } else {
+        Ok(check_text(&read_for_lab(&file, &Disk)?))
+    }
 }
 
 /// What students get may differ from what the author thinks.

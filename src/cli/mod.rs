@@ -141,10 +141,9 @@ fn run(
 
 fn configure(session: &mut Session, options: &Options) -> Result<(), Error> {
     let state = &mut session.state;
-    options
-        .effects
-        .iter()
-        .try_for_each(|list| state.effects.restack(list))?;
+    if let Some(list) = &options.effects {
+        state.effects.restack(list)?;
+    }
     state.settings.unicode = options.unicode;
     for (name, value) in &options.settings {
         state.settings.set(Setting::named(name)?, value)?;
@@ -161,14 +160,11 @@ fn load(
 ) -> (Status, Summary) {
     let (mut summary, are_readable) = session.load(files, console);
     summary.errors += prompt::serve_stepper(session, console, streams, None);
-    (
-        if are_readable {
-            summary.into()
-        } else {
-            Status::WrongCall
-        },
-        summary,
-    )
+    if are_readable {
+        (summary.into(), summary)
+    } else {
+        (Status::WrongCall, summary)
+    }
 }
 
 fn run_arguments(

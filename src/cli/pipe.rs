@@ -66,20 +66,18 @@ pub fn read(session: &mut Session, console: &mut Console, streams: &Streams) -> 
         lines_read: 0,
         streams,
     };
-    let chunks = std::iter::from_fn(|| {
-        pipe.next_lines()
-            .map_err(|error| failure.replace(Some(error)))
-            .ok()?
+    let chunks = std::iter::from_fn(|| match pipe.next_lines() {
+        Ok(lines) => lines,
+        Err(error) => {
+            failure.replace(Some(error));
+            None
+        }
     });
     let mut entries = Entries::new(chunks.flatten());
     let mut status = Status::Success;
     loop {
         let summary = session.run(&mut entries, &Origin::Stream(NAME), console);
-        status = status.max(if summary.errors > 0 {
-            Status::EntryFailed
-        } else {
-            Status::Success
-        });
+        status = status.max(Status::failed_if(summary.errors > 0));
         if !summary.was_interrupted {
             break;
         }

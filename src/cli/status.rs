@@ -14,15 +14,22 @@ pub enum Status {
 /// An error is the reason why the call is refused.
 pub type Called<T = Status> = Result<T, String>;
 
+impl Status {
+    pub fn failed_if(has_failed: bool) -> Status {
+        if has_failed {
+            Status::EntryFailed
+        } else {
+            Status::Success
+        }
+    }
+}
+
 impl From<Summary> for Status {
     fn from(summary: Summary) -> Status {
-        match summary {
-            Summary {
-                was_interrupted: true,
-                ..
-            } => Status::Interrupted,
-            Summary { errors: 0, .. } => Status::Success,
-            _ => Status::EntryFailed,
+        if summary.was_interrupted {
+            Status::Interrupted
+        } else {
+            Status::failed_if(summary.errors > 0)
         }
     }
 }

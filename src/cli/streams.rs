@@ -142,20 +142,15 @@ impl Streams {
 
     /// Shows a passing line, if there is a terminal and the line is free.
     pub fn show_progress(&self, text: &str) {
-        if let Some(width) = self
-            .diagnostic_style()
-            .width
-            .filter(|_| !(is_dumb() || self.is_mid_line.get() && self.out.is_terminal))
-        {
-            self.shows_progress.set(true);
-            let _ = write!(
-                std::io::stderr(),
-                "\r{}\x1b[K",
-                text.chars()
-                    .take(width.saturating_sub(1))
-                    .collect::<String>()
-            );
+        let Some(width) = self.diagnostic_style().width else {
+            return;
+        };
+        if is_dumb() || self.is_mid_line.get() && self.out.is_terminal {
+            return;
         }
+        self.shows_progress.set(true);
+        let fitting: String = text.chars().take(width.saturating_sub(1)).collect();
+        let _ = write!(std::io::stderr(), "\r{fitting}\x1b[K");
     }
 
     pub fn hide_progress(&self) {

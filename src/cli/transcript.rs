@@ -35,28 +35,20 @@ pub fn test(
             status = Status::WrongCall;
         }
     }
-    streams.print(&format!(
-        "{} passed, {} {}\n",
-        tally.passed,
-        tally.failed,
-        if update && status == Status::Success {
-            "updated"
-        } else {
-            "failed"
-        }
-    ));
-    if tally.passed + tally.failed == 0 && status == Status::Success {
+    let Tally { passed, failed } = tally;
+    let fate = if update && status == Status::Success {
+        "updated"
+    } else {
+        "failed"
+    };
+    streams.print(&format!("{passed} passed, {failed} {fate}\n"));
+    if passed + failed == 0 && status == Status::Success {
         streams.refuse(
             "no transcript was found: one is a fenced `moggi` block, with `> ` before each entry",
         );
+        return Status::EntryFailed;
     }
-    status.max(
-        if tally.failed > 0 && !update || tally.passed + tally.failed == 0 {
-            Status::EntryFailed
-        } else {
-            Status::Success
-        },
-    )
+    status.max(Status::failed_if(failed > 0 && !update))
 }
 
 fn markdown_files(place: &Path) -> Vec<PathBuf> {

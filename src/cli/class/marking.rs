@@ -1,5 +1,6 @@
 //! Marking students side by side, each as if alone.
 
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -122,7 +123,6 @@ impl Progress {
     }
 
     fn advance(&self) {
-        use std::io::Write;
         self.bar.inc(1);
         let periods = self.bar.elapsed().div_duration_f64(LOG_EVERY) as usize;
         if self.bar.is_hidden() && self.periods_logged.fetch_max(periods, Relaxed) < periods {

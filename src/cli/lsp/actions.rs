@@ -34,6 +34,10 @@ struct Offer {
     range: Range<usize>,
 }
 
+fn touch(left: &Range<usize>, right: &Range<usize>) -> bool {
+    left.start <= right.end && right.start <= left.end
+}
+
 /// The commands for the entries that touch a range.
 fn offers(analysis: &Analysis, range: Range<usize>) -> Vec<Offer> {
     let mut offers = Vec::new();
@@ -48,7 +52,7 @@ fn offers(analysis: &Analysis, range: Range<usize>) -> Vec<Offer> {
         }
     }
     for answer in analysis.answers() {
-        if answer.range.start <= range.end && range.start <= answer.range.end {
+        if touch(&answer.range, &range) {
             offer(MARK, "Check the exercise", &answer.range);
         }
     }
@@ -169,7 +173,7 @@ impl Server {
                     let mark = marks.iter().find(|(name, _)| *name == answer.exercise);
                     let mark = mark.map_or("", |(_, mark)| mark);
                     results.insert((answer.range.start, MARK), in_one_line(mark));
-                    if answer.range.start <= range.end && range.start <= answer.range.end {
+                    if touch(&answer.range, &range) {
                         wanted += mark;
                     }
                 }

@@ -41,6 +41,12 @@ struct Refusal(ErrorCode, String);
 
 type Answer<T> = Result<T, Refusal>;
 
+impl Refusal {
+    fn cancelled() -> Refusal {
+        Refusal(ErrorCode::RequestCanceled, "it was cancelled".into())
+    }
+}
+
 impl From<String> for Refusal {
     fn from(reason: String) -> Refusal {
         Refusal(ErrorCode::RequestFailed, reason)
@@ -130,11 +136,7 @@ pub fn serve(session: &Session, timeout: Option<Duration>) -> Status {
             None => break,
         }
     }
-    if server.phase == Phase::ShutDown {
-        Status::Success
-    } else {
-        Status::EntryFailed
-    }
+    Status::failed_if(server.phase != Phase::ShutDown)
 }
 
 /// A bug costs one answer, and not the server.
@@ -166,10 +168,7 @@ impl Server {
             }
         }
         let answer = match answer {
-            _ if is_cancelled.load(SeqCst) => Err(Refusal(
-                ErrorCode::RequestCanceled,
-                "it was cancelled".into(),
-            )),
+            _ if is_cancelled.load(SeqCst) => Err(Refusal::cancelled()),
             Some(answer) => answer,
             None => Err(Refusal(
                 ErrorCode::InternalError,
@@ -282,11 +281,10 @@ impl Server {
 
     /// Sends the diagnostics of one text that lacks fresh ones. Says whether there was such a text.
     fn publish_next(&mut self, is_stale: &Flag) -> bool {
-        let Some(uri) = self
-            .workspace
-            .unpublished()
-            .filter(|_| self.phase == Phase::Serving)
-        else {
+        if self.phase != Phase::Serving {
+            return false;
+        }
+        let Some(uri) = self.workspace.unpublished() else {
             return false;
         };
         self.task.start(is_stale);

@@ -137,10 +137,7 @@ impl Workspace {
     fn analyse(&self, text: &str, path: &Path) -> Answer<Rc<Analysis>> {
         let analysis = self.analyser.analyse(text, path, self.overlay.clone());
         if analysis.was_interrupted() {
-            return Err(Refusal(
-                ErrorCode::RequestCanceled,
-                "it was cancelled".into(),
-            ));
+            return Err(Refusal::cancelled());
         }
         Ok(Rc::new(analysis))
     }
