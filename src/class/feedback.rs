@@ -46,6 +46,23 @@ fn path(student: &Student, copy: usize) -> String {
 fn file_name(text: &str) -> String {
     let is_barred =
         |c: char| c.is_control() || "/\\".contains(c) || cfg!(windows) && ":*?\"<>|".contains(c);
-    let name = text.replace(is_barred, "-");
+    let mut name = text.replace(is_barred, "-");
+    if cfg!(windows) && is_device(&name) {
+        name.insert(0, '-');
+    }
     name[..name.floor_char_boundary(LONGEST_NAME)].to_owned()
+}
+
+/// Windows takes these names for devices, whatever their ending.
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default();
+    matches!(
+        stem.trim_end().to_ascii_lowercase().as_bytes(),
+        b"con"
+            | b"prn"
+            | b"aux"
+            | b"nul"
+            | [b'c', b'o', b'm', b'0'..=b'9']
+            | [b'l', b'p', b't', b'0'..=b'9']
+    )
 }

@@ -1,10 +1,7 @@
-//! Ctrl-C. The signal's handler itself sets the flag, so it is set before any later key is read.
+//! Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, Once};
-
-use signal_hook::consts::SIGINT;
-use signal_hook::flag;
 
 use super::status::Status;
 
@@ -14,11 +11,29 @@ static IS_FATAL: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// From now on Ctrl-C ends an entry, not the program.
 pub fn catch() {
     static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        // Without a handler Ctrl-C still ends the program.
-        let status = Status::Interrupted as i32;
-        let _ = flag::register_conditional_shutdown(SIGINT, status, IS_FATAL.clone());
-        let _ = flag::register(SIGINT, IS_PENDING.clone());
+    // If the handler cannot be installed, Ctrl-C still ends the program.
+    ONCE.call_once(install_handler);
+}
+
+/// The signal's handler itself sets the flag, so it is set before any later key is read.
+#[cfg(unix)]
+fn install_handler() {
+    use signal_hook::consts::SIGINT;
+    use signal_hook::flag;
+
+    let status = Status::Interrupted as i32;
+    let _ = flag::register_conditional_shutdown(SIGINT, status, IS_FATAL.clone());
+    let _ = flag::register(SIGINT, IS_PENDING.clone());
+}
+
+/// This one is the console's. The C library's is removed each time it runs, so a quick second Ctrl-C would be fatal.
+#[cfg(windows)]
+fn install_handler() {
+    let _ = ctrlc::set_handler(|| {
+        if IS_FATAL.load(SeqCst) {
+            std::process::exit(Status::Interrupted as i32);
+        }
+        IS_PENDING.store(true, SeqCst);
     });
 }
 

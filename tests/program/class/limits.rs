@@ -88,6 +88,8 @@ fn each_student_gets_feedback_inside_the_folder_whatever_their_name() {
         "../up.mog",
         "A.mog",
         "a.mog",
+        "Nul.mog",
+        "what?.mog",
     ];
     folder.write("class", zipped(&names.map(|name| (name, DOUBLE))));
     assert_eq!(
@@ -95,9 +97,9 @@ fn each_student_gets_feedback_inside_the_folder_whatever_their_name() {
             .fails(0, "")
             .lines()
             .count(),
-        6
+        8
     );
-    assert_eq!(std::fs::read_dir(folder.path("notes")).unwrap().count(), 5);
+    assert_eq!(std::fs::read_dir(folder.path("notes")).unwrap().count(), 7);
     assert!(
         folder.path("notes/up.mog.txt").exists() && folder.path("notes/a.mog (2).txt").exists()
     );
