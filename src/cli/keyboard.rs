@@ -7,6 +7,7 @@ use rustyline::history::FileHistory;
 use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
 use super::assistant::Assistant;
+use super::interrupt;
 use super::keys::{Above, Draft, Exchange, Keys};
 use super::terminal::Terminal;
 use crate::frontend::Opening;
@@ -150,6 +151,10 @@ impl Keyboard {
             } else {
                 self.terminal.read_plain_line(prompt)
             };
+            // On Windows an interrupt, such as Ctrl-Break, does not end the reading. It is not meant for this line.
+            if cfg!(windows) {
+                interrupt::take();
+            }
             match result {
                 Err(ReadlineError::Signal(Signal::Resize)) => self.recover(prompt, &mut draft)?,
                 // Ctrl-V has found no text on the clipboard.

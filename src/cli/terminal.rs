@@ -65,10 +65,6 @@ impl Terminal {
             self.write("\n")?;
             return Err(ReadlineError::Eof);
         }
-        // Windows goes on reading after Ctrl-C, which then is not meant for this line.
-        if cfg!(windows) {
-            interrupt::take();
-        }
         Ok(line.trim_end_matches(['\n', '\r']).to_owned())
     }
 
