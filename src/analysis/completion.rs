@@ -15,7 +15,7 @@ use super::{Analysis, Document};
 use crate::calculus::{Type, TypeKind};
 use crate::frontend;
 use crate::session::State;
-use crate::support::{Name, SourceId};
+use crate::support::{Name, Sorting, SourceId};
 use crate::syntax::{
     COMMANDS, Entries, KEYWORDS, SYMBOL_NAMES, Syntax, Token, WordsVerb, find_command,
 };
@@ -235,7 +235,7 @@ impl Analysis {
         names.extend(state.scope.failed_names().cloned());
         let is_type = |name: &Name| name.starts_with(char::is_uppercase) && !name.contains('.');
         names.retain(|name| is_type(name) == (sort == Sort::Type));
-        names.sort_by_cached_key(|name| {
+        names.order_by_key(|name| {
             let origin = state.origin_of(name).unwrap_or_default();
             (std::cmp::Reverse(origin.source.0), name.clone())
         });

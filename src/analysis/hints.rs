@@ -7,7 +7,7 @@ use super::entry::Reading;
 use super::hover::type_arguments;
 use super::names::{Binder, Role, Sort};
 use crate::render::clipped;
-use crate::support::Span;
+use crate::support::{Sorting, Span};
 use crate::syntax::{Language, Token};
 
 const LONGEST_HINT: usize = 60;
@@ -45,7 +45,7 @@ impl Analysis {
             }
         }
         hints.retain(|hint| (range.start..=range.end).contains(&hint.offset));
-        hints.sort_by_key(|hint| hint.offset);
+        hints.order_by_key(|hint| hint.offset);
         hints
     }
 }

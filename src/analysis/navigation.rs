@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::entry::CheckedEntry;
 use super::names::{Occurrence, Sort};
 use super::{Analysis, Location};
+use crate::support::Sorting;
 use crate::syntax::{Syntax, WordsVerb};
 
 /// What a name means, in a form that the analyses of different texts agree on.
@@ -132,7 +133,7 @@ impl<'a> Usage<'a> {
             references.extend(other.references(&symbol));
             analyses.push(other);
         }
-        references.sort_by_cached_key(|Reference { location, .. }| {
+        references.order_by_key(|Reference { location, .. }| {
             (location.document.path.clone(), location.range.start)
         });
         references.dedup_by(|one, other| one.location == other.location);

@@ -7,6 +7,7 @@ use super::entry::CheckedEntry;
 use super::names::{Binder, Occurrence, Role, Sort};
 use crate::calculus::{Type, TypeKind};
 use crate::session::State;
+use crate::support::Sorting;
 use crate::syntax::{KEYWORDS, Lexer, Token, spelling};
 
 /// What a word is, for colours and icons.
@@ -123,7 +124,7 @@ impl Analysis {
         let mut words = self.names_as_words();
         words.extend(self.other_words());
         // The sort is stable, so a name wins over the token that it is.
-        words.sort_by_key(|word| word.range.start);
+        words.order_by_key(|word| word.range.start);
         words.dedup_by(|later, earlier| later.range.start < earlier.range.end);
         words
     }

@@ -6,6 +6,7 @@ use super::text_entry::{html_text, receipt_sender, receipt_text};
 use super::uploads::{is_receipt, original_name};
 use super::{Platform, Row, Student, base_name, first_of, stem};
 use crate::lab::{Graded, Lab, Report};
+use crate::support::Sorting;
 
 /// What a file's name promises, the most promising first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,8 +83,8 @@ pub fn mark_student(
             Err(reason) => unreadable.push(PassedOver { file: name, reason }),
         }
     }
-    candidates.sort_by_key(|candidate| Reverse(merit(candidate, lab, student.platform)));
-    unreadable.sort_by_key(|failure| FileKind::of(&failure.file));
+    candidates.order_by_key(|candidate| Reverse(merit(candidate, lab, student.platform)));
+    unreadable.order_by_key(|failure| FileKind::of(&failure.file));
     passed_over.extend(left_out);
 
     // Where nothing is answered, a file that could not be read is the likelier reason.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::uploads::{Listed, Upload, may_be_work, uploads};
 use super::{Platform, Student};
+use crate::support::Sorting;
 
 /// The students of a download.
 pub struct Roster {
@@ -129,7 +130,7 @@ fn by_owner<'a>(uploads: &[Option<Upload<'a>>]) -> Vec<Vec<(usize, Upload<'a>)>>
 }
 
 fn handin(mut uploads: Vec<(usize, Upload)>, prefix: &str) -> Handin {
-    uploads.sort_by_key(|(_, upload)| std::cmp::Reverse((upload.attempt, upload.attachment)));
+    uploads.order_by_key(|(_, upload)| std::cmp::Reverse((upload.attempt, upload.attachment)));
     let newest = uploads[0].1;
     let id = match newest.platform {
         Platform::Canvas | Platform::Moodle => Some(newest.owner),

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::Row;
 use crate::lab::{Lab, Score, as_number, one_line};
 use crate::render::{clipped, counted};
+use crate::support::Sorting;
 
 const MOST_FAILURES: usize = 3;
 
@@ -98,7 +99,7 @@ impl ExerciseSummary {
             *counts.entry(gist(&mark.remarks)).or_insert(0) += 1;
         }
         let mut failures: Vec<_> = counts.into_iter().collect();
-        failures.sort_by_key(|(_, count)| Reverse(*count));
+        failures.order_by_key(|(_, count)| Reverse(*count));
         failures.truncate(MOST_FAILURES);
         let solved = answers.iter().filter(|mark| mark.is_full()).count();
         let size = class.len().max(1) as f64;

@@ -27,8 +27,11 @@ thread_local! {
 
 #[inline(always)]
 fn spares(size: usize) -> &'static Cell<Spares> {
-    // SAFETY: it has no destructor, so it lasts as long as its thread, which a `&Cell` cannot leave.
-    unsafe { &(*SPARES.with(std::ptr::from_ref))[size] }
+    let Ok(lists) = SPARES.try_with(std::ptr::from_ref) else {
+        unreachable!("it has no destructor")
+    };
+    // SAFETY: so it lasts as long as its thread, which a `&Cell` cannot leave.
+    unsafe { &(*lists)[size] }
 }
 
 /// What the system lets this process map, if it says. It is asked once, so the answer never changes.

@@ -13,6 +13,7 @@ use crate::frontend::{
 };
 use crate::lab::{Answers, Graded, Lab, gradescope};
 use crate::render::defused;
+use crate::support::Sorting;
 
 pub fn run(call: LabCall, is_json: bool, streams: &Streams) -> Called {
     let text = match call {
@@ -107,7 +108,7 @@ fn verify(name: &str, streams: &Streams) -> Called {
     let say = |text: &str| streams.print(&format!("{}\n", defused(text)));
     let found = examiner.verify(&lab);
     let mut problems = [found.faults, found.slips, found.unsolved].concat();
-    problems.sort_by_key(|problem| problem.line);
+    problems.order_by_key(|problem| problem.line);
     for problem in &problems {
         say(&located(name, problem));
     }

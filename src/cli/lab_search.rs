@@ -8,6 +8,7 @@ use super::status::Called;
 use super::streams::Streams;
 use crate::frontend::{Screen, lab_source, read_for_lab};
 use crate::lab::{Lab, SHIPPED, lab_of_handout, one_line};
+use crate::support::Sorting;
 
 /// The lab and the file for `moggi lab check WORD`, where the word is a file of answers, or a lab
 /// whose handout is here.
@@ -98,7 +99,7 @@ fn likeliest_lab(file: &Path, folder: &Path, text: &str) -> Option<String> {
             ranked.push(((exercises, is_namesake, is_nearby), name));
         }
     }
-    ranked.sort();
+    ranked.order();
     let (best, name) = ranked.pop()?;
     ranked
         .last()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use similar::{ChangeTag, TextDiff};
+use imara_diff::{Algorithm, Diff, InternedInput};
 
 use super::disk::{self, Disk};
 use super::status::Status;
@@ -11,7 +11,7 @@ use super::streams::Streams;
 use crate::frontend::{Buffer, Console, Files, Screen};
 use crate::render::{Ink, Style, defused};
 use crate::session::{Error, Exchange, Origin, Session, transcripts};
-use crate::support::Limit;
+use crate::support::{Limit, Sorting};
 use crate::syntax::{Entries, lines};
 
 #[derive(Default)]
@@ -60,7 +60,7 @@ fn markdown_files(place: &Path) -> Vec<PathBuf> {
         .map(|entry| entry.path())
         .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .collect();
-    files.sort();
+    files.order();
     files
 }
 
@@ -129,21 +129,42 @@ fn difference(path: &Path, exchange: &Exchange, printed: &str, style: Style) -> 
         exchange.line,
         exchange.entry.replace('\n', "\n| ")
     );
-    let diff = TextDiff::from_lines(expected.as_str(), printed);
-    let changes = diff.iter_all_changes().take(200).map(|change| {
-        let ink = match change.tag() {
-            ChangeTag::Delete => Ink::Bad,
-            ChangeTag::Insert => Ink::Literal,
-            ChangeTag::Equal => Ink::Plain,
-        };
-        style.paint(
-            ink,
-            &format!("{} {}", change.tag(), defused(change.value().trim_end())),
-        ) + "\n"
-    });
+    let changes = changes(&expected, printed)
+        .into_iter()
+        .take(200)
+        .map(|(sign, line)| {
+            let ink = match sign {
+                '-' => Ink::Bad,
+                '+' => Ink::Literal,
+                _ => Ink::Plain,
+            };
+            style.paint(ink, &format!("{sign} {}", defused(line.trim_end()))) + "\n"
+        });
     format!(
         "{}\n{}",
         style.paint(Ink::Strong, &defused(&heading)),
         changes.collect::<String>()
     )
+}
+
+/// The lines of both texts, each with a `-` if only the first has it, a `+` if only the second has, and else a space.
+fn changes<'t>(before: &'t str, after: &'t str) -> Vec<(char, &'t str)> {
+    let input = InternedInput::new(before, after);
+    let mut lines = Vec::new();
+    let mut add = |sign, tokens: &[_]| {
+        lines.extend(tokens.iter().map(|token| (sign, input.interner[*token])))
+    };
+    let mut done = 0;
+    for hunk in Diff::compute(Algorithm::Myers, &input).hunks() {
+        let removed = hunk.before.start as usize..hunk.before.end as usize;
+        add(' ', &input.before[done..removed.start]);
+        done = removed.end;
+        add('-', &input.before[removed]);
+        add(
+            '+',
+            &input.after[hunk.after.start as usize..hunk.after.end as usize],
+        );
+    }
+    add(' ', &input.before[done..]);
+    lines
 }

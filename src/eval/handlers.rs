@@ -189,13 +189,14 @@ impl Thread<'_> {
                 self.hide(request, count)?;
                 answer
             }
-            Some(InPlace::Step(step, place)) => {
+            // It must return to a frame that is above the one that it changes.
+            Some(InPlace::Step(step, place)) if callers.has_caller() => {
                 let step = step.clone();
                 self.stack.push((place as i64).into());
                 self.stack.push(self.stack.slots[place].clone());
                 step
             }
-            None => {
+            _ => {
                 let function = nearest.clause.function.clone();
                 self.push_resumption(request, count);
                 function

@@ -3,7 +3,7 @@
 use super::operands::Operand;
 use crate::calculus::matrix::{Matrix, PlaceId, Selector};
 use crate::calculus::{Arm, Kind, Term};
-use crate::support::Name;
+use crate::support::{Name, Sorting};
 
 pub struct Subject {
     pub matrix: Matrix,
@@ -60,7 +60,7 @@ impl Subject {
             }
         }
         let wanted = |(mut labels, is_used): (Vec<Name>, bool)| {
-            labels.sort();
+            labels.order();
             labels.dedup();
             if labels.is_empty() && is_used {
                 vec![None]

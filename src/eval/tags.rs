@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::fault::PROGRESS;
 use super::slots::{Slot, Slots};
 use crate::calculus::Inspect;
-use crate::support::Name;
+use crate::support::{Name, Sorting};
 use crate::values::{Constructor, Datum, Field, Object};
 
 /// Something for each of some tags, in the order of their numbers.
@@ -17,7 +17,7 @@ impl<T> Tags<T> {
             .into_iter()
             .map(|(tag, item)| (Constructor::number_of(&tag), item))
             .collect();
-        items.sort_by_key(|(number, _)| *number);
+        items.order_by_key(|(number, _)| *number);
         Tags(items.into())
     }
 

@@ -41,13 +41,15 @@ pub struct Version {
     pub start: Cell<Option<Address>>,
 }
 
+/// The address of a source, its arity, and the position and the template of each known function that it captures.
+type ClosureKey = (usize, usize, Vec<[usize; 2]>);
+
 #[derive(Default)]
 pub struct Versions {
     /// By the address of the template, and the key of what is known. A version holds all whose address is in its key.
     known: FxHashMap<(usize, Mode, Vec<usize>), Rc<Version>>,
-    /// Templates for closures that capture known functions, by the address of the plain template, and the position
-    /// and the template of each such function.
-    closures: FxHashMap<(usize, Vec<[usize; 2]>), Rc<Template>>,
+    /// Templates for closures that capture known functions.
+    closures: FxHashMap<ClosureKey, Rc<Template>>,
     made: usize,
 }
 
@@ -69,7 +71,10 @@ impl Versions {
                 known.push((position, function));
             }
         }
-        match self.closures.entry((Rc::as_ptr(plain).addr(), key)) {
+        match self
+            .closures
+            .entry((plain.source.address(), plain.arity, key))
+        {
             Entry::Occupied(made) => made.get().clone(),
             Entry::Vacant(place)
                 if !known.is_empty() && self.made < BUDGET && plain.source.size() <= LARGEST =>

@@ -3,6 +3,7 @@
 use super::paths::{PathArgument, command_start};
 use crate::lab::{SHIPPED, Tutor};
 use crate::session::{Code, Setting, State, Topic};
+use crate::support::Sorting;
 use crate::syntax::{
     COMMANDS, KEYWORDS, Language, Lexer, SYMBOL_NAMES, Syntax, Token, WordsVerb, find_command,
     partners,
@@ -29,7 +30,7 @@ fn offer(before: &str, start: usize, words: impl IntoIterator<Item = impl ToStri
     let mut fitting: Vec<_> = words
         .filter(|word| word.starts_with(&before[start..]))
         .collect();
-    fitting.sort();
+    fitting.order();
     fitting.dedup();
     let candidate = |word: String| Candidate {
         label: word.clone(),

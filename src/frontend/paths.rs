@@ -1,5 +1,6 @@
 //! Completing the name of a file, spelt so that its command reads it back.
 
+use crate::support::Sorting;
 use crate::syntax::{Syntax, WordsVerb, find_command};
 
 /// Something that a folder holds.
@@ -84,7 +85,7 @@ pub fn complete_path(
         let path = format!("{}{label}", if is_misread { "./" } else { folder });
         fitting.push((label, path, is_folder));
     }
-    fitting.sort();
+    fitting.order();
 
     // All are spelt alike, so that what they have in common can be filled in.
     let are_quoted = fitting

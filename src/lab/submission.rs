@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Exercise, Lab, Task};
-use crate::support::nearest;
+use crate::support::{Sorting, nearest};
 use crate::syntax::{
     Entries, Lexeme, Lexer, RawEntry, Syntax, Token, begins_declaration, heads, lines,
 };
@@ -230,7 +230,7 @@ impl Submission {
             };
             strays.push((places[0], notice));
         }
-        strays.sort();
+        strays.order();
         self.notices
             .extend(strays.into_iter().map(|(_, notice)| notice));
     }

@@ -10,7 +10,7 @@ use crate::effects::{Fault, Outcome, StackError};
 use crate::languages::LanguageError;
 use crate::reasoning::{NoNormalForm, ProofError, ProofFault, WrongStep};
 use crate::slips::Surprise;
-use crate::support::{Halt, Name, Span, Spanned, nearest};
+use crate::support::{Halt, Name, Sorting, Span, Spanned, nearest};
 use crate::syntax::{Expr, Language, SyntaxError, SyntaxProblem, WrittenStep};
 use crate::typing::{Problem, Stop, TypeError, Warning};
 
@@ -153,7 +153,7 @@ impl Error {
             ) => span.bytes().end,
             _ => 0,
         };
-        errors.sort_by_key(place);
+        errors.order_by_key(place);
         errors.truncate(MOST);
         if errors.len() == 1 {
             errors.remove(0)

@@ -4,7 +4,7 @@ use super::turn::Done;
 use super::{Reply, State, Topic, Turn};
 use crate::calculus::TypeKind;
 use crate::calculus::print::{Notation, Text};
-use crate::support::{Name, Span, nearest};
+use crate::support::{Name, Sorting, Span, nearest};
 use crate::syntax::{Entries, KEYWORDS, find_command};
 use crate::typing::{Problem, Sort, TypeName};
 
@@ -74,7 +74,7 @@ impl Turn<'_> {
                 lines.push((declared.origin, line));
             }
         }
-        lines.sort_by_cached_key(|(origin, line)| {
+        lines.order_by_key(|(origin, line)| {
             (origin.source.0, origin.bytes().start, line.to_string())
         });
         lines

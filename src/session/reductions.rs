@@ -10,7 +10,7 @@ use super::{Error, Reply, TraceStep, Turn};
 use crate::calculus::{Kind, Location, Term, Type};
 use crate::machine::{Cursor, Machine, Note, Redex, Rule, Step, Strategy};
 use crate::reasoning::{Excerpt, check_reduction, explain, reduction_graph, state_of};
-use crate::support::{Halt, Limit, Name, Spanned};
+use crate::support::{Halt, Limit, Name, Sorting, Spanned};
 use crate::syntax::{Expr, WrittenStep};
 use crate::typing::{Problem, RunTime, TypeError, Typed};
 
@@ -115,7 +115,7 @@ impl Turn<'_> {
             *counts.entry(step.rule).or_default() += 1;
         }
         let mut counts: Vec<_> = counts.into_iter().collect();
-        counts.sort_by_cached_key(|(rule, count)| (Reverse(*count), rule.name().to_owned()));
+        counts.order_by_key(|(rule, count)| (Reverse(*count), rule.name().to_owned()));
         self.reply(Reply::Count(counts))
     }
 

@@ -9,7 +9,7 @@ use super::turn::Done;
 use super::{Misuse, State, Turn};
 use crate::calculus::{Term, Type};
 use crate::languages::Languages;
-use crate::support::{Name, Span};
+use crate::support::{Name, Sorting, Span};
 use crate::syntax::Language;
 use crate::typing::{Declared, Scope, TypeName};
 
@@ -184,7 +184,7 @@ impl Turn<'_> {
             .filter_map(|(name, _)| state.scope.terms.get(name))
             .map(|declared| declared.origin.source)
             .collect();
-        sources.sort_by_key(|source| source.0);
+        sources.order_by_key(|source| source.0);
         sources.dedup();
         for source in sources {
             let source = self.session.sources.get(source);

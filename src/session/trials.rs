@@ -9,7 +9,7 @@ use crate::calculus::Written;
 use crate::calculus::print::Notation;
 use crate::languages::{LanguageError, SourceProblem};
 use crate::slips::{Complaint, Objection, Surprise, Types, Verdict, surprises};
-use crate::support::{Budget, Meter, SourceId, Span};
+use crate::support::{Budget, Meter, Sorting, SourceId, Span};
 use crate::syntax::{Command, Entries, Entry, Language, Lexer, RawEntry, Syntax, SyntaxProblem};
 use crate::typing::{Problem, TypeError, TypeName};
 
@@ -95,7 +95,7 @@ fn newest_aliases(session: &Session) -> Vec<String> {
             aliases.push((source, name));
         }
     }
-    aliases.sort_by_key(|(source, _)| Reverse(source.0));
+    aliases.order_by_key(|(source, _)| Reverse(source.0));
     aliases.truncate(MOST);
     aliases.iter().map(|(_, name)| name.to_string()).collect()
 }

@@ -10,7 +10,7 @@ use super::outline::{
 };
 use super::types::{Types, is_top, tags_of};
 use crate::calculus::{Pattern, Type, TypeKind};
-use crate::support::{Name, SourceId, Span};
+use crate::support::{Name, Sorting, SourceId, Span};
 use crate::syntax::{Entry, Expr, Form, Language, RawEntry, Token};
 use crate::typing::{Scope, TypeName};
 
@@ -82,7 +82,7 @@ pub fn surprises(
     if !text.contains("Top") && !text.contains('⊤') && !matches!(entry, Entry::Command(_)) {
         found.extend(reader.outline.terms().find_map(|term| reader.join(term)));
     }
-    found.sort_by_key(|surprise| surprise.span.bytes().start);
+    found.order_by_key(|surprise| surprise.span.bytes().start);
     found.truncate(3);
     found
 }
@@ -148,7 +148,7 @@ pub(super) fn clashing_branches(term: &Expr, types: &Types) -> Option<[(Span, Ty
         return None;
     }
     // `raise` and `fail` fit any other computation.
-    typed.sort_by_key(|(_, ty)| {
+    typed.order_by_key(|(_, ty)| {
         ty.result()
             .is_some_and(|result| matches!(result.shape(), TypeKind::Bot))
     });

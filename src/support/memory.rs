@@ -16,11 +16,14 @@ thread_local! {
 #[cfg(feature = "cli")]
 #[inline(always)]
 pub fn count_heap(allocated: usize, freed: usize) {
-    HEAP.set(
-        HEAP.get()
-            .wrapping_add_unsigned(allocated)
-            .wrapping_sub_unsigned(freed),
-    );
+    // Unlike `set`, `try_with` is always inlined. It cannot fail, as the count has no destructor.
+    let _ = HEAP.try_with(|heap| {
+        heap.set(
+            heap.get()
+                .wrapping_add_unsigned(allocated)
+                .wrapping_sub_unsigned(freed),
+        )
+    });
 }
 
 /// In bytes. A stack counts half, since unlike the heap it has no slack and is never moved as it grows.

@@ -7,6 +7,7 @@ mod list;
 mod memory;
 mod meter;
 mod name;
+mod sorting;
 mod span;
 mod stack;
 
@@ -19,6 +20,7 @@ pub use memory::count_heap;
 pub use memory::memory_in_use;
 pub use meter::{Budget, Halt, Limit, Limits, Meter, Unwatched, Watcher};
 pub use name::{Name, nearest, unused_name};
+pub use sorting::Sorting;
 pub use span::{SourceId, Span, Spanned};
 pub use stack::{deep, on_fresh_stack};
 

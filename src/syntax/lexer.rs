@@ -110,6 +110,9 @@ impl Lexer {
     }
 
     pub fn line(&mut self, line: &str) -> Vec<Lexeme> {
+        if !self.in_comment && line.starts_with("--") {
+            return Vec::new();
+        }
         let mut characters = Vec::with_capacity(line.len());
         for (offset, c) in line.char_indices() {
             fold(c, |plain| characters.push((offset as u32, plain)));
@@ -301,13 +304,15 @@ impl Scanner<'_> {
                 }
             }
             _ => {
-                let operators =
-                    Operator::ALL.map(|operator| (operator.symbol(), Token::Operator(operator)));
+                let operators = Operator::ALL
+                    .iter()
+                    .map(|operator| (operator.symbol(), Token::Operator(*operator)));
                 let matching = SYMBOLS
                     .iter()
-                    .chain(&operators)
-                    .filter(|(text, _)| self.sees(text));
-                let longest = matching.max_by_key(|(text, _)| text.len()).copied();
+                    .copied()
+                    .chain(operators)
+                    .filter(|(text, _)| char::from(text.as_bytes()[0]) == first && self.sees(text));
+                let longest = matching.max_by_key(|(text, _)| text.len());
                 let (text, token) = longest.unwrap_or(("?", Token::Fault(Fault::Character)));
                 self.at += text.len();
                 token

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Context, Derivation, Judgement, Problem, Rule, Stop, Subtyping, TypeError, Warning};
 use crate::calculus::{Kind, Term, Type};
-use crate::support::deep;
+use crate::support::{Sorting, deep};
 
 /// A term with its strong type.
 #[derive(Clone)]
@@ -158,7 +158,7 @@ impl Typed {
             _ => None,
         });
         let mut warnings: Vec<_> = warnings.collect();
-        warnings.sort_by_key(|warning| warning.span.bytes().start);
+        warnings.order_by_key(|warning| warning.span.bytes().start);
         warnings
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::entry::CheckedEntry;
 use super::names::{Binder, Local, Names, Occurrence, Role, Sort};
 use crate::languages::Phrase;
-use crate::support::{Meter, Name, Span, deep};
+use crate::support::{Meter, Name, Sorting, Span, deep};
 use crate::syntax::{Entry, Form, Parameter, Token, TypeExpr, TypeForm, Word, heads, spelling};
 
 pub struct Walk<'a> {
@@ -45,7 +45,7 @@ impl<'a> Walk<'a> {
             None => walk.guess(),
         }
         let occurrences = &mut walk.names.occurrences;
-        occurrences.sort_by_key(|occurrence| occurrence.span.bytes().start);
+        occurrences.order_by_key(|occurrence| occurrence.span.bytes().start);
         walk
     }
 

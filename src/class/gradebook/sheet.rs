@@ -5,6 +5,7 @@ use std::ops::Range;
 use csv_core::{ReadFieldResult, ReaderBuilder};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::support::Sorting;
 use crate::syntax::guess_encoding;
 
 const SEPARATORS: [u8; 5] = *b"|:\t;,";
@@ -99,7 +100,7 @@ impl Sheet {
 
     /// The sheet in its own encoding, with at most one edit to a row.
     pub fn edited(&self, mut edits: Vec<Edit>) -> Vec<u8> {
-        edits.sort_by_key(|edit| edit.row);
+        edits.order_by_key(|edit| edit.row);
         let mut text = String::new();
         let mut kept_from = 0;
         for Edit { row, column, value } in edits {

@@ -11,6 +11,7 @@ use zip::ZipArchive;
 use crate::class::{FileKind, Listed, is_platform_download};
 use crate::cli::status::Called;
 use crate::render::{clipped, file_diagnostic};
+use crate::support::Sorting;
 
 /// How many folders around the class are looked through.
 const MOST_WRAPPERS: usize = 4;
@@ -67,7 +68,7 @@ pub fn file_name(path: &Path) -> String {
 pub fn contents(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let paths = fs::read_dir(folder)?.flatten().map(|entry| entry.path());
     let mut paths: Vec<_> = paths.filter(|path| !is_litter(&file_name(path))).collect();
-    paths.sort();
+    paths.order();
     Ok(paths)
 }
 

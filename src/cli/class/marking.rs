@@ -12,6 +12,7 @@ use super::download::{Download, Item};
 use super::unpack::unpack;
 use crate::class::{Handin, PassedOver, Platform, Row, Student, mark_student};
 use crate::lab::{Examiner, Graded, Lab};
+use crate::support::Sorting;
 
 /// How often progress is told where no bar can be drawn.
 const LOG_EVERY: Duration = Duration::from_secs(10);
@@ -99,7 +100,7 @@ pub fn grade_all(lab: &Lab, download: &Download, handins: &[Handin]) -> Vec<Row>
         rows
     });
     progress.bar.finish_and_clear();
-    rows.sort_by_key(|(index, _)| *index);
+    rows.order_by_key(|(index, _)| *index);
     rows.into_iter().map(|(_, row)| row).collect()
 }
 

@@ -14,6 +14,7 @@ use crate::class::{FileKind, HandedFile};
 use crate::frontend::LARGEST_FILE;
 use crate::render::file_diagnostic;
 use crate::session::FileError;
+use crate::support::Sorting;
 use crate::syntax::decode;
 
 /// For one student: archives count, and so does what comes out of them.
@@ -37,7 +38,7 @@ pub fn unpack(download: Option<&Download>, items: &[&Item]) -> Vec<HandedFile> {
         entries_left: MOST_ENTRIES,
     };
     let mut items = items.to_vec();
-    items.sort_by_key(|item| FileKind::of(&item.name));
+    items.order_by_key(|item| FileKind::of(&item.name));
     for item in items {
         match &item.place {
             Place::Disk(path) if item.is_folder => unpacker.folder(path, &item.name),
@@ -106,7 +107,7 @@ impl Unpacker {
                 self.fail(name.clone(), error.into());
                 Vec::new()
             });
-            paths.sort_by_cached_key(|path| FileKind::of(&file_name(path)));
+            paths.order_by_key(|path| FileKind::of(&file_name(path)));
             self.admit(&mut paths, &name);
             for path in paths {
                 let name = format!("{name}/{}", file_name(&path));
@@ -127,7 +128,7 @@ impl Unpacker {
                 }
             }
         }
-        found.sort_by_cached_key(|(_, name)| urgency(name));
+        found.order_by_key(|(_, name)| urgency(name));
         for (path, name) in found {
             self.file(&path, name);
         }
@@ -155,7 +156,7 @@ impl Unpacker {
         depth: usize,
     ) {
         members.retain(|member| !member.path.ends_with('/'));
-        members.sort_by_cached_key(|member| (urgency(&member.path), member.path.clone()));
+        members.order_by_key(|member| (urgency(&member.path), member.path.clone()));
         let top = members
             .first()
             .and_then(|member| member.path.split('/').next())

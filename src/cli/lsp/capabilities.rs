@@ -1,19 +1,19 @@
-//! What the server and the editor tell each other at the start.
+//! What the server and the editor tell each other at the start. This is plain JSON: the protocol's types for it are
+//! some hundreds, and reading and writing them would add many seconds to a build.
 
 use std::path::PathBuf;
 
 use lsp_types::notification::{DidChangeWatchedFiles, Notification};
 use lsp_types::{
-    CodeLensOptions, CompletionOptions, ExecuteCommandOptions, InitializeParams, InitializeResult,
-    OneOf, Registration, RegistrationParams, RenameOptions, SemanticTokenModifier,
-    SemanticTokenType, SemanticTokensFullOptions, SemanticTokensLegend, SemanticTokensOptions,
-    ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions,
+    Registration, RegistrationParams, SemanticTokenModifier, SemanticTokenType,
+    TextDocumentSyncKind, Uri,
 };
 use serde_json::{Value, json};
 
 use super::actions::COMMANDS;
 use super::uris::path_of;
 use crate::analysis::Class;
+use crate::support::Sorting;
 
 /// A token's type is its position here.
 pub const TOKEN_TYPES: [(Class, SemanticTokenType); 13] = [
@@ -44,10 +44,9 @@ pub struct Client {
 }
 
 impl Client {
-    pub fn of(parameters: &InitializeParams) -> Client {
-        let all = serde_json::to_value(parameters).unwrap_or_default();
-        let has = |path| all.pointer(path) == Some(&Value::Bool(true));
-        let formats = all.pointer("/capabilities/textDocument/hover/contentFormat/0");
+    pub fn of(parameters: &Value) -> Client {
+        let has = |path| parameters.pointer(path) == Some(&Value::Bool(true));
+        let formats = parameters.pointer("/capabilities/textDocument/hover/contentFormat/0");
         Client {
             reads_markdown: formats.is_some_and(|first| first == "markdown"),
             nests_symbols: has(
@@ -60,73 +59,46 @@ impl Client {
     }
 }
 
-/// The folders that the editor has open.
-#[allow(deprecated, reason = "older editors send only `rootUri`")]
-pub fn roots(parameters: &InitializeParams) -> Vec<PathBuf> {
-    let folders = parameters.workspace_folders.iter().flatten();
+/// The folders that the editor has open. Older editors send only `rootUri`.
+pub fn roots(parameters: &Value) -> Vec<PathBuf> {
+    let folders = parameters["workspaceFolders"]
+        .as_array()
+        .into_iter()
+        .flatten();
     let uris = folders
-        .map(|folder| &folder.uri)
-        .chain(&parameters.root_uri);
-    let mut roots: Vec<_> = uris.map(path_of).collect();
-    roots.sort();
+        .map(|folder| &folder["uri"])
+        .chain([&parameters["rootUri"]]);
+    let path = |uri: &Value| Some(path_of(&uri.as_str()?.parse::<Uri>().ok()?));
+    let mut roots: Vec<_> = uris.filter_map(path).collect();
+    roots.order();
     roots.dedup();
     roots
 }
 
-pub fn of_server() -> InitializeResult {
-    let sync = TextDocumentSyncOptions {
-        open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
-        save: Some(true.into()),
-        ..Default::default()
-    };
-    let tokens = SemanticTokensOptions {
-        legend: SemanticTokensLegend {
-            token_types: TOKEN_TYPES.map(|(_, name)| name).into(),
-            token_modifiers: vec![
-                SemanticTokenModifier::DECLARATION,
-                SemanticTokenModifier::DEFAULT_LIBRARY,
-            ],
-        },
-        full: Some(SemanticTokensFullOptions::Bool(true)),
-        ..Default::default()
-    };
-    let capabilities = ServerCapabilities {
-        text_document_sync: Some(sync.into()),
-        hover_provider: Some(true.into()),
-        completion_provider: Some(CompletionOptions {
-            trigger_characters: Some(vec![".".into(), ":".into()]),
-            ..Default::default()
-        }),
-        definition_provider: Some(OneOf::Left(true)),
-        references_provider: Some(OneOf::Left(true)),
-        document_highlight_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Right(RenameOptions {
-            prepare_provider: Some(true),
-            work_done_progress_options: Default::default(),
-        })),
-        document_symbol_provider: Some(OneOf::Left(true)),
-        workspace_symbol_provider: Some(OneOf::Left(true)),
-        semantic_tokens_provider: Some(tokens.into()),
-        inlay_hint_provider: Some(OneOf::Left(true)),
-        code_action_provider: Some(true.into()),
-        code_lens_provider: Some(CodeLensOptions {
-            resolve_provider: Some(false),
-        }),
-        execute_command_provider: Some(ExecuteCommandOptions {
-            commands: COMMANDS.map(String::from).into(),
-            ..Default::default()
-        }),
-        ..Default::default()
-    };
-    let server_info = Some(ServerInfo {
-        name: "moggi".into(),
-        version: Some(env!("CARGO_PKG_VERSION").into()),
+pub fn of_server() -> Value {
+    let legend = json!({
+        "tokenTypes": TOKEN_TYPES.map(|(_, name)| name),
+        "tokenModifiers": [SemanticTokenModifier::DECLARATION, SemanticTokenModifier::DEFAULT_LIBRARY],
     });
-    InitializeResult {
-        capabilities,
-        server_info,
-    }
+    json!({
+        "capabilities": {
+            "textDocumentSync": {"openClose": true, "change": TextDocumentSyncKind::INCREMENTAL, "save": true},
+            "hoverProvider": true,
+            "completionProvider": {"triggerCharacters": [".", ":"]},
+            "definitionProvider": true,
+            "referencesProvider": true,
+            "documentHighlightProvider": true,
+            "renameProvider": {"prepareProvider": true},
+            "documentSymbolProvider": true,
+            "workspaceSymbolProvider": true,
+            "semanticTokensProvider": {"legend": legend, "full": true},
+            "inlayHintProvider": true,
+            "codeActionProvider": true,
+            "codeLensProvider": {"resolveProvider": false},
+            "executeCommandProvider": {"commands": COMMANDS},
+        },
+        "serverInfo": {"name": "moggi", "version": env!("CARGO_PKG_VERSION")},
+    })
 }
 
 /// A loaded file may be changed by another program.

@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 use lsp_server::{ErrorCode, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as notice, Notification as Notice};
 use lsp_types::request::{self, Request as Method};
-use lsp_types::{InitializeParams, MessageType, PublishDiagnosticsParams, ShowMessageParams};
+use lsp_types::{MessageType, PublishDiagnosticsParams, ShowMessageParams};
 use serde_json::Value;
 
 use super::status::Status;
@@ -192,9 +192,7 @@ impl Server {
         }
         let refusal = |code, reason: &str| Err(Refusal(code, reason.into()));
         match (self.phase, request.method.as_str()) {
-            (Phase::Starting, request::Initialize::METHOD) => {
-                self.call::<request::Initialize>(request.params, Server::initialize)
-            }
+            (Phase::Starting, request::Initialize::METHOD) => self.initialize(&request.params),
             (Phase::Starting, _) => {
                 refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first")
             }
@@ -237,9 +235,12 @@ impl Server {
         serde_json::to_value(result).map_err(invalid)
     }
 
-    fn initialize(&mut self, parameters: InitializeParams) -> Answer<lsp_types::InitializeResult> {
-        self.client = Client::of(&parameters);
-        self.workspace.roots = capabilities::roots(&parameters);
+    fn initialize(&mut self, parameters: &Value) -> Answer<Value> {
+        if !parameters["capabilities"].is_object() {
+            return Err(invalid("`initialize` needs the editor's `capabilities`"));
+        }
+        self.client = Client::of(parameters);
+        self.workspace.roots = capabilities::roots(parameters);
         self.phase = Phase::Serving;
         Ok(capabilities::of_server())
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Coercion, CoercionNode, Coercions};
 use crate::calculus::TypeKind;
 use crate::coercions::{Translated, composed_premises, labelled};
+use crate::support::Sorting;
 use crate::typing::Rule;
 
 /// A composition. The empty one is `id`.
@@ -155,10 +156,10 @@ impl Coercions<'_> {
             .collect();
         match node.rule {
             Rule::Record => {
-                parts.sort_by_key(|(position, _)| &labelled(&node.sup).names()[*position])
+                parts.order_by_key(|(position, _)| &labelled(&node.sup).names()[*position])
             }
             Rule::Variant => {
-                parts.sort_by_key(|(position, _)| &labelled(&node.sub).names()[*position])
+                parts.order_by_key(|(position, _)| &labelled(&node.sub).names()[*position])
             }
             _ => {}
         }

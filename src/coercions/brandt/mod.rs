@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Translated;
 use crate::calculus::{Fingerprint, Type, TypeKind};
 use crate::languages::Core;
-use crate::support::deep;
+use crate::support::{Sorting, deep};
 use crate::typing::{Derivation, Judgement, RecursiveTypes, Rule, Subtyping};
 
 /// A node of a graph of [`Coercions`].
@@ -120,7 +120,7 @@ impl<'a> Coercions<'a> {
             for ((place, _), label) in parts.iter_mut().zip(fields.names()) {
                 *place = Some(label);
             }
-            parts.sort_by_key(|(label, _)| *label);
+            parts.order_by_key(|(label, _)| *label);
         }
         let representative = match parts[..] {
             [] => ty.unaliased().fingerprint(),

@@ -11,7 +11,7 @@ use crate::eval::operands::{Form, Operand};
 use crate::eval::slots::Slot;
 use crate::eval::subject::Subject;
 use crate::eval::tags::{Tags, Unpacking};
-use crate::support::{Name, deep};
+use crate::support::{Name, Sorting, deep};
 use crate::values::Field;
 
 /// Up to this many tags or literals are tried one after the other.
@@ -228,7 +228,7 @@ impl Compiler<'_> {
         let slot = self.slot(&value);
         let height = self.height;
         // A tag that carries nothing of interest needs no instruction if it comes last.
-        tags.sort_by_key(|(tag, _)| matching.subject.wanted(place, tag).is_empty());
+        tags.order_by_key(|(tag, _)| matching.subject.wanted(place, tag).is_empty());
         let switch = (tags.len() > FEW_TAGS).then(|| self.emit(Instruction::Jump(0)));
         let mut targets: Vec<(Name, Address)> = Vec::new();
         for (number, (tag, decision)) in tags.iter().enumerate() {

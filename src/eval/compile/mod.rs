@@ -158,7 +158,6 @@ impl<'a> Compiler<'a> {
         self.inlining.begin(body);
         self.term(body, place)?;
         self.emit_failures();
-        dump(&self.program.code, start, body); // TEMPORARY
         // No call enters these by their template, so none would have them compiled.
         for runner in self.runners {
             if runner.code[Mode::Run as usize].get().is_none() {
@@ -409,26 +408,5 @@ impl<'a> Compiler<'a> {
 
     fn push(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Operand {
         Operand::Slot(self.fill(instruction))
-    }
-}
-#[allow(clippy::disallowed_methods, clippy::disallowed_macros)]
-fn dump(code: &crate::eval::instruction::Code, start: Address, source: &Term) {
-    // TEMPORARY
-    if std::env::var_os("DUMP").is_none() {
-        return;
-    }
-    eprintln!(
-        "--- {}",
-        crate::calculus::print::Notation::default()
-            .term(source)
-            .to_string()
-            .chars()
-            .take(150)
-            .collect::<String>()
-    );
-    for at in start as usize..code.instructions.len() {
-        eprintln!("{at} h{} op{}", code.heights[at], unsafe {
-            *(&raw const code.instructions[at]).cast::<u8>()
-        });
     }
 }

@@ -8,7 +8,7 @@ use super::inference::{Inference, Inferred, Located};
 use super::unify::Mono;
 use crate::calculus::{Alias, Fields, Pattern, PatternKind, Site, Term, Type, TypeKind};
 use crate::languages::{SourceProblem, Translated};
-use crate::support::{Name, Span, deep, nearest};
+use crate::support::{Name, Sorting, Span, deep, nearest};
 use crate::typing::{RecursiveTypes, Scope, TypeName, distinct_in_pattern};
 
 /// A tag as a constructor, at fresh type variables.
@@ -59,7 +59,7 @@ fn declared_variants(scope: &Scope) -> Vec<DeclaredVariant> {
             variants.push((declared.origin.source.0, variant));
         }
     }
-    variants.sort_by_key(|(entry, _)| *entry);
+    variants.order_by_key(|(entry, _)| *entry);
     variants.into_iter().map(|(_, variant)| variant).collect()
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::calculus::{Term, Type, TypeKind};
-use crate::support::{List, Name};
+use crate::support::{List, Name, Sorting};
 use crate::typing::{Assumption, Context, Judgement};
 
 /// An assumption's name, and whether it is that of a type.
@@ -60,7 +60,7 @@ pub fn rearranged(
             .position(|binder| *binder == key(written[*place]).0)
     };
     if others.iter().all(|place| binder_number(place).is_some()) {
-        others.sort_by_key(binder_number);
+        others.order_by_key(binder_number);
     }
     origins.extend(others.into_iter().map(Origin::Written));
     match Renaming::new(&written, &origins) {

@@ -7,6 +7,7 @@ use crate::calculus::print::is_list;
 use crate::calculus::{
     Fields, Fingerprint, Integer, Kind, Literal, Primitive, Term, Type, TypeKind, Written,
 };
+use crate::support::Sorting;
 use crate::typing::RecursiveTypes;
 
 impl Generator<'_, '_> {
@@ -131,7 +132,7 @@ impl Generator<'_, '_> {
             .iter()
             .map(|(tag, payload)| (recursive_parts(payload), tag, payload))
             .collect();
-        options.sort_by_key(|(parts, ..)| *parts);
+        options.order_by_key(|(parts, ..)| *parts);
         let weight = |parts: usize| match parts {
             0 => 4,
             1 => 2 + self.size * 2,

@@ -7,7 +7,7 @@ use super::excerpt::Excerpt;
 use crate::render::prose::visible;
 use crate::render::{Ink, Style, defused};
 use crate::session::{Source, Sources};
-use crate::support::Span;
+use crate::support::{Sorting, Span};
 
 /// Of every label but the one at the place of the error.
 const OTHER_LABELS: Color = Color::Blue;
@@ -76,7 +76,7 @@ impl Style {
             .with_char_set(characters);
         let mut report = Report::build(ReportKind::Error, places[0].clone()).with_config(config);
         let mut from_left: Vec<usize> = (0..labels.len()).collect();
-        from_left.sort_by_key(|number| places[*number].start);
+        from_left.order_by_key(|number| places[*number].start);
         for number in from_left {
             let (_, words) = labels[number];
             let colour = if number == 0 { colour } else { OTHER_LABELS };

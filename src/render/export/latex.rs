@@ -8,6 +8,7 @@ use crate::reasoning::Graph;
 use crate::render::clipped;
 use crate::render::replies::{graph_summary, node_state};
 use crate::session::{Document, Proof, TraceStep};
+use crate::support::Sorting;
 
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[a4paper,landscape,margin=15mm]{geometry}
@@ -164,7 +165,7 @@ impl Trees<'_> {
         // Premises come after their conclusion, so going backwards they are measured first.
         for (number, line) in proof.0.iter().enumerate().rev() {
             let mut above = premises[number].clone();
-            above.sort_by_key(|premise| sizes[*premise]);
+            above.order_by_key(|premise| sizes[*premise]);
             let width_above = |sizes: &[Size]| {
                 let widths = above
                     .iter()

@@ -6,6 +6,7 @@ use super::{BRIEF, ink_for};
 use crate::calculus::print::Notation;
 use crate::reasoning::{EffectView, StateLine, StepperView};
 use crate::render::{Style, defused};
+use crate::support::Sorting;
 
 const SHOWN_LINES: usize = 12;
 /// The most that is shown of a cell which shares its row.
@@ -88,13 +89,13 @@ impl Style {
             words.any(|word| Some(word) == cell.split(' ').next())
         };
         let mut ranked: Vec<usize> = (0..cells.len()).rev().collect();
-        ranked.sort_by_cached_key(|at| (!lines[*at].is_new, !is_mentioned(&cells[*at])));
+        ranked.order_by_key(|at| (!lines[*at].is_new, !is_mentioned(&cells[*at])));
 
         let lead = format!("  {}: ", effect.name);
         let room = self.width.unwrap_or(BRIEF).saturating_sub(lead.len());
         loop {
             let mut shown = ranked.clone();
-            shown.sort();
+            shown.order();
             let mut items: Vec<_> = shown
                 .iter()
                 .map(|at| (cells[*at].clone(), lines[*at].is_new))

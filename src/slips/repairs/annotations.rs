@@ -5,6 +5,7 @@ use super::names::misspelling;
 use crate::slips::habits::pieces::{Sort as Piece, argument};
 use crate::slips::outline::results;
 use crate::slips::site::Trust;
+use crate::support::Sorting;
 use crate::syntax::{Binding, Language};
 use crate::typing::Problem;
 
@@ -154,7 +155,7 @@ impl Repairs<'_> {
         let mut fields: Vec<_> = selections
             .map(|at| format!("{}: Int", pieces.word(at + 2)))
             .collect();
-        fields.sort();
+        fields.order();
         fields.dedup();
         fields.join(", ")
     }

@@ -4,6 +4,7 @@ use crate::slips::habits::names::our_type;
 use crate::slips::habits::pieces::{Sort, is_among};
 use crate::slips::habits::{capitalised, uncapitalised};
 use crate::slips::site::{Move, Site, Trust};
+use crate::support::Sorting;
 use crate::syntax::{KEYWORDS, Token};
 
 /// The tokens that people leave out, the likeliest first, each with what to tell them.
@@ -134,7 +135,7 @@ pub(super) fn places(site: &Site, at: usize) -> Vec<usize> {
         pieces.follows_atom(*place) && may_follow
     };
     let mut places: Vec<_> = (1..at).rev().filter(is_joint).collect();
-    places.sort_by_key(|place| !pieces.begins_line(*place));
+    places.order_by_key(|place| !pieces.begins_line(*place));
     places.truncate(PLACES);
     places.insert(0, at);
     places
