@@ -1,4 +1,4 @@
-//! Brunotte's chapters 3 and 4, the printer, and the fast evaluator against the machine.
+//! Brunotte's chapters 3 and 4, and the printer.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -8,10 +8,8 @@ use super::{Bench, assert_reached, explicit, seeds, without_warnings};
 use crate::calculus::print::Notation;
 use crate::calculus::{Kind, Likeness, PatternKind, Site, Term, Type, TypeKind};
 use crate::effects::Outcome;
-use crate::eval::{Evaluation, Program};
-use crate::machine::{Note, Strategy};
-use crate::render::outcome_text;
-use crate::typing::{Quantifiers, Typed, typing_rule};
+use crate::machine::Strategy;
+use crate::typing::{Quantifiers, typing_rule};
 
 /// What a closed term without a step may look like, outside binders and suspended computations.
 fn is_canonical(term: &Term) -> bool {
@@ -250,111 +248,6 @@ fn printing_then_parsing_is_the_identity() {
             bench.ty(notation.ty(&typed.ty).as_str()) == typed.ty,
             "{}",
             typed.ty
-        );
-    }
-}
-
-/// Outcomes, output and the store, with every type spelt out.
-fn observe(mut evaluation: Evaluation, bench: &Bench) -> Vec<String> {
-    let notation = Notation {
-        explicit: true,
-        ..Notation::default()
-    };
-    let mut seen = Vec::new();
-    loop {
-        let mut output = String::new();
-        let outcome = evaluation
-            .next_outcome(&mut |text| output.push_str(text))
-            .unwrap();
-        seen.extend([
-            output,
-            outcome_text(outcome.as_ref(), &notation).to_string(),
-        ]);
-        if outcome.is_none() {
-            let cells = evaluation.effects().view();
-            return [
-                seen,
-                cells
-                    .iter()
-                    .map(|cell| {
-                        Note::of(cell, &bench.meter)
-                            .unwrap()
-                            .text(&notation)
-                            .to_string()
-                    })
-                    .collect(),
-            ]
-            .concat();
-        }
-    }
-}
-
-/// What both evaluators show, which must be the same.
-#[track_caller]
-fn agreed(bench: &Bench, typed: &Typed, program: &mut Program, text: &str) -> Vec<String> {
-    let is_computation = bench.is_computation(&typed.ty);
-    let effects = &bench.session.state.effects;
-    let fast = Evaluation::fast(&typed.term, is_computation, effects, program, &bench.meter);
-    let fast = observe(fast, bench);
-    let defined = Evaluation::stepwise(bench.machine(typed), Strategy::Value, &bench.meter);
-    assert_eq!(fast, observe(defined, bench), "{text}");
-    fast
-}
-
-#[test]
-fn the_fast_evaluator_agrees_with_the_machine_in_every_order() {
-    let mut benches = Bench::for_all_rules();
-    let mut program = Program::default();
-    let mut seen = Vec::new();
-    for seed in seeds(2400) {
-        let bench = &mut benches[seed as usize / 48 % 3];
-        let sample = if seed / 24 % 2 == 0 {
-            bench.any_sample(seed, Features::ALL)
-        } else {
-            bench.program(seed, Features::ALL)
-        };
-        seen.extend(agreed(bench, &sample.typed, &mut program, &sample.text));
-    }
-    for seed in seeds(120) {
-        let bench = &mut benches[seed as usize % 3];
-        bench.restart(seed);
-        let text = Generator::new(seed, Features::ALL, bench.core()).kept_values(2);
-        let typed = bench.elaborate(&text);
-        seen.extend(agreed(bench, &typed, &mut program, &text));
-    }
-    // Cells, resumptions, operations without a handler, declared monads, groups, objects and ropes
-    let rope = "bytes differa line";
-    for mark in [
-        "#0",
-        ". try ",
-        "unhandled ",
-        "State.(",
-        "let rec ",
-        ".down (n - 1)",
-        rope,
-    ] {
-        let count = seen.iter().filter(|line| line.contains(mark)).count();
-        assert!(count >= 5, "`{mark}` was compared only {count} times");
-    }
-}
-
-/// A small definition is put in place of its call, and a large one is called.
-#[test]
-fn the_fast_evaluator_agrees_with_the_machine_on_calls_of_definitions() {
-    let mut benches = Bench::for_all_rules();
-    for seed in seeds(480) {
-        let bench = &mut benches[seed as usize / 24 % 3];
-        bench.restart(seed);
-        let mut generator = Generator::new(seed, Features::ALL, bench.core());
-        let definitions: String = (0..3).map(|_| generator.definition()).collect();
-        let calls = generator.calls_of_definitions(2);
-        bench.ok(&definitions);
-        let typed = bench.elaborate(&calls);
-        agreed(
-            bench,
-            &typed,
-            &mut Program::default(),
-            &(definitions + &calls),
         );
     }
 }

@@ -1,5 +1,6 @@
 //! Seeded property tests. `MOGGI_SEEDS=N` runs N times as many, and `MOGGI_FIRST_SEED=N` skips the first N.
 
+mod agreement;
 mod calculus;
 mod coercions;
 mod commands;
