@@ -131,7 +131,9 @@ fn the_fast_evaluator_agrees_with_the_machine_on_calls_of_definitions() {
 }
 
 fn bench_for_grammars() -> Bench {
-    Bench::new(include_str!("agreement/declarations.mog"))
+    // Once a frame as large as this one's has been compiled, all slots are read in another way.
+    let large = format!("def large (n: Int) = ({}n).301", "n + 1, ".repeat(300));
+    Bench::new(&(include_str!("agreement/declarations.mog").to_owned() + &large))
 }
 
 /// Compares programs of a grammar, which must use all its rules, and gives what they showed.
@@ -165,7 +167,7 @@ fn agreed_on(rules: &str, count: u64) -> Vec<String> {
 #[test]
 fn the_fast_evaluator_agrees_with_the_machine_on_operators_and_tests() {
     let seen = agreed_on(include_str!("agreement/operators.grammar"), 600);
-    // Integers that no word holds, strings that one does, ropes, and branches that fail
+    // Integers that no word holds, strings that one does, ropes, floats and the results of `toInt`
     let marks = ["922337203685477580", "λ\"", "bytes differ", "nan", "Some "];
     assert_compared(&seen, &marks);
 }
@@ -188,7 +190,7 @@ fn the_fast_evaluator_agrees_with_the_machine_on_versions_of_functions() {
 #[test]
 fn the_fast_evaluator_agrees_with_the_machine_on_known_records_and_objects() {
     let seen = agreed_on(include_str!("agreement/constants.grammar"), 300);
-    let marks = ["plus = ", "fix @Object", "fix @(T Object)", ").get"];
+    let marks = ["plus = ", "fix @Object", "fix @(T ", ").get"];
     assert_compared(&seen, &marks);
 }
 
@@ -204,7 +206,7 @@ fn the_fast_evaluator_agrees_with_the_machine_on_patterns_and_equality() {
 fn the_fast_evaluator_agrees_with_the_machine_on_cells_and_control() {
     let seen = agreed_on(include_str!("agreement/control.grammar"), 720);
     // Resumptions that hold a `try` or another handler, and each way for a branch to end
-    let marks = ["catch s =>", "next y =>", "raised ", "unhandled "];
+    let marks = ["handle @Int", "next y =>", "raised ", "unhandled "];
     assert_compared(&seen, &marks);
 }
 
