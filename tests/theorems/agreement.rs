@@ -210,6 +210,13 @@ fn the_fast_evaluator_agrees_with_the_machine_on_cells_and_control() {
     assert_compared(&seen, &marks);
 }
 
+#[test]
+fn the_fast_evaluator_agrees_with_the_machine_on_handlers_that_pass_a_state() {
+    let seen = agreed_on(include_str!("agreement/passing.grammar"), 480);
+    // Resumptions that hold the frame which waits with the state
+    assert_compared(&seen, &["let w <= try "]);
+}
+
 /// Each function calls the one before it at two new types, so there are more versions than one entry may make.
 #[test]
 fn the_fast_evaluator_agrees_with_the_machine_past_the_budget_for_versions() {
