@@ -308,6 +308,6 @@ impl Server {
     }
 }
 
-fn invalid(error: serde_json::Error) -> Refusal {
+fn invalid(error: impl ToString) -> Refusal {
     Refusal(ErrorCode::InvalidParams, error.to_string())
 }
