@@ -54,10 +54,8 @@ pub trait Slots {
     /// Fills the slots from `start` up.
     #[inline(always)]
     fn put_all(&mut self, start: Slot, data: &[Datum]) {
-        let mut slot = start;
-        for datum in data {
-            self.put(slot, datum.clone());
-            slot += 1;
+        for (number, datum) in data.iter().enumerate() {
+            self.put(start + number as Slot, datum.clone());
         }
     }
 

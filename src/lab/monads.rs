@@ -77,12 +77,16 @@ impl Attempt<'_> {
         let theirs = std::mem::replace(&mut self.session.state, given).scope;
         let scope = &mut self.session.state.scope;
         let declared = theirs.types.get(name.as_str()).ok_or_else(wanted)?;
-        scope.declare_type(name.as_str().into(), declared.item.clone(), declared.origin);
+        scope.declare_type(
+            name.as_str().into(),
+            declared.item().clone(),
+            declared.origin,
+        );
         let mut adopt = |method: &str| -> Option<Term> {
             let qualified = format!("{name}.{method}");
             let declared = theirs.terms.get(qualified.as_str())?;
-            scope.declare(qualified.into(), declared.item.clone(), declared.origin);
-            Some(declared.item.clone())
+            scope.declare(qualified.into(), declared.item().clone(), declared.origin);
+            Some(declared.item().clone())
         };
         let definitions = adopt("unit").zip(adopt("bind"));
         let monad = definitions.and_then(|(unit, bind)| Monad::of(&unit, &bind));

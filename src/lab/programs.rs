@@ -55,7 +55,7 @@ impl Attempt<'_> {
             return Err(Finding::wrong(remarks));
         }
         let defined = self.session.state.scope.terms.get(&name);
-        Ok(defined.expect("it has just been defined").item.clone())
+        Ok(defined.expect("it has just been defined").item().clone())
     }
 
     pub fn run_program(&mut self, defined: &Term) -> Judged {

@@ -53,7 +53,7 @@ pub(super) fn check(
 
 pub(super) fn named<'s>(name: &str, given: &'s State) -> Result<&'s Term, String> {
     match given.scope.terms.get(name) {
-        Some(declared) => Ok(&declared.item),
+        Some(declared) => Ok(declared.item()),
         None => Err(format!(
             "the lab restricts the use of `{name}`, which is not defined"
         )),
@@ -80,7 +80,7 @@ fn recursion_in(answer: &Term, given: &State, with_given: bool) -> Option<String
         let declared = part
             .global_name()
             .and_then(|name| given.scope.terms.get(name));
-        declared.is_some_and(|declared| is_same_name(part, &declared.item))
+        declared.is_some_and(|declared| is_same_name(part, declared.item()))
     };
     let mut culprit = None;
     answer.walk_with_definitions(|part| {

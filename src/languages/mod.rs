@@ -153,7 +153,7 @@ impl Languages {
 
     /// The type of one of the core's names in the language's own terms, if the language can use it.
     pub fn type_of_name(&self, name: &Name, core: Core, notation: &Notation) -> Option<Text> {
-        let ty = core.scope.terms.get(name)?.item.global_type()?;
+        let ty = core.scope.terms.get(name)?.item().global_type()?;
         let ty = match Order::of(core.language) {
             Some(order) => self.direct.type_of_name(name, order, core)?,
             None if core.language == Language::Ml => {

@@ -62,7 +62,7 @@ impl Turn<'_> {
             if is_wanted(name, declared.origin) {
                 lines.push((
                     declared.origin,
-                    describe_type(name, &declared.item, &notation),
+                    describe_type(name, declared.item(), &notation),
                 ));
             }
         }

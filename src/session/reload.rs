@@ -65,15 +65,14 @@ impl Meaning for Term {
     }
 
     fn declare(scope: &mut Scope, name: &Name, declared: Option<Declared<Term>>) {
-        let Declared { item, origin } = declared.unwrap_or_else(|| Declared {
-            item: Term::opaque(name.clone(), Type::invalid()),
-            origin: Span::NONE,
+        let declared = declared.unwrap_or_else(|| {
+            Declared::new(Term::opaque(name.clone(), Type::invalid()), Span::NONE)
         });
-        scope.declare(name.clone(), item, origin);
+        scope.declare(name.clone(), declared.item().clone(), declared.origin);
     }
 
     fn is_same(left: &Declared<Term>, right: &Declared<Term>) -> bool {
-        left.item.address() == right.item.address()
+        left.item().address() == right.item().address()
     }
 }
 
@@ -90,11 +89,9 @@ impl Meaning for TypeName {
     }
 
     fn declare(scope: &mut Scope, name: &Name, declared: Option<Declared<TypeName>>) {
-        let Declared { item, origin } = declared.unwrap_or_else(|| Declared {
-            item: TypeName::Plain(Type::invalid()),
-            origin: Span::NONE,
-        });
-        scope.declare_type(name.clone(), item, origin);
+        let declared =
+            declared.unwrap_or_else(|| Declared::new(TypeName::Plain(Type::invalid()), Span::NONE));
+        scope.declare_type(name.clone(), declared.item().clone(), declared.origin);
     }
 
     fn is_same(left: &Declared<TypeName>, right: &Declared<TypeName>) -> bool {
@@ -160,7 +157,7 @@ impl Turn<'_> {
         let terms = withdraw::<Term>(state.scope.terms.keys().cloned().collect(), &loads, state);
         let types =
             withdraw::<TypeName>(state.scope.types.keys().cloned().collect(), &loads, state);
-        let gone: FxHashSet<_> = terms.iter().map(|(_, old)| old.item.address()).collect();
+        let gone: FxHashSet<_> = terms.iter().map(|(_, old)| old.item().address()).collect();
         let classes = &mut state.languages.classes;
         classes.forget_instances(|dictionary| gone.contains(&dictionary.address()));
         self.remember_uncovered(&terms);

@@ -90,8 +90,8 @@ fn newest_aliases(session: &Session) -> Vec<String> {
     let mut aliases = Vec::new();
     for (name, declared) in session.state.scope.types.iter() {
         let source = declared.origin.source;
-        let is_alias = matches!(declared.item, TypeName::Alias(_) | TypeName::Plain(_));
-        if is_alias && declared.item.arity() == 0 && session.sources.get(source).is_users() {
+        let is_alias = matches!(declared.item(), TypeName::Alias(_) | TypeName::Plain(_));
+        if is_alias && declared.item().arity() == 0 && session.sources.get(source).is_users() {
             aliases.push((source, name));
         }
     }

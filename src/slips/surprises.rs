@@ -324,7 +324,7 @@ impl Reader<'_> {
         self.scope
             .types
             .values()
-            .any(|declared| match &declared.item {
+            .any(|declared| match declared.item() {
                 TypeName::Alias(alias) => tags_of(&alias.body)
                     .iter()
                     .any(|known| known.as_str() == tag),

@@ -1,5 +1,6 @@
 //! The names in force. Copying a scope is cheap, so a session can try an entry and throw it away.
 
+use std::cell::LazyCell;
 use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
@@ -12,9 +13,39 @@ use crate::support::{Name, Span};
 /// What a global name stands for, and where it was declared.
 #[derive(Clone)]
 pub struct Declared<T> {
-    pub item: T,
+    item: Item<T>,
     /// The name in its declaration; unknown for what is built in.
     pub origin: Span,
+}
+
+#[derive(Clone)]
+enum Item<T> {
+    Ready(T),
+    OnDemand(Rc<LazyCell<T, Box<dyn FnOnce() -> T>>>),
+}
+
+impl<T> Declared<T> {
+    pub fn new(item: T, origin: Span) -> Self {
+        Declared {
+            item: Item::Ready(item),
+            origin,
+        }
+    }
+
+    /// For a meaning that is worked out when it is first asked for.
+    pub fn on_demand(work_out: Box<dyn FnOnce() -> T>, origin: Span) -> Self {
+        Declared {
+            item: Item::OnDemand(Rc::new(LazyCell::new(work_out))),
+            origin,
+        }
+    }
+
+    pub fn item(&self) -> &T {
+        match &self.item {
+            Item::Ready(item) => item,
+            Item::OnDemand(item) => item,
+        }
+    }
 }
 
 /// What the name of a type can stand for.
@@ -145,17 +176,11 @@ impl Scope {
 
     /// For sugar alone: it does not declare the name.
     pub fn provide(&mut self, name: Name, item: Term) {
-        self.built_in.insert(
-            name,
-            Declared {
-                item,
-                origin: Span::NONE,
-            },
-        );
+        self.built_in.insert(name, Declared::new(item, Span::NONE));
     }
 
     pub fn built_in(&self, name: &str) -> Option<&Term> {
-        self.built_in.get(name).map(|declared| &declared.item)
+        self.built_in.get(name).map(|declared| declared.item())
     }
 
     /// Declares a stand-in for a name whose definition has failed. It lasts until `forget_failures`.
@@ -166,7 +191,7 @@ impl Scope {
             ty,
             meaning: Meaning::Failed,
         })));
-        self.failed_terms.insert(name, Declared { item, origin });
+        self.failed_terms.insert(name, Declared::new(item, origin));
     }
 
     /// The same for the name of a type.
@@ -174,10 +199,7 @@ impl Scope {
         let origin = name.span();
         self.failed_types.insert(
             name,
-            Declared {
-                item: TypeName::Plain(Type::invalid()),
-                origin,
-            },
+            Declared::new(TypeName::Plain(Type::invalid()), origin),
         );
     }
 
@@ -217,14 +239,16 @@ impl Scope {
         if declared.is_none() && self.admits_outdated {
             declared = earlier.get(name);
         }
-        Some(&declared?.item)
+        Some(declared?.item())
     }
 
     pub fn declare(&mut self, name: Name, item: Term, origin: Span) {
         self.failed_terms.remove(&name);
         let new = item.kind().outline();
-        if let Some(old) = self.terms.insert(name.clone(), Declared { item, origin })
-            && let Some(spelling) = self.outdated.replace(&name, old.item.kind().outline(), new)
+        if let Some(old) = self.terms.insert(name.clone(), Declared::new(item, origin))
+            && let Some(spelling) = self
+                .outdated
+                .replace(&name, old.item().kind().outline(), new)
         {
             self.earlier_terms.insert(spelling, old);
         }
@@ -233,10 +257,10 @@ impl Scope {
     pub fn declare_type(&mut self, name: Name, item: TypeName, origin: Span) {
         self.failed_types.remove(&name);
         let new = item.former().fingerprint();
-        if let Some(old) = self.types.insert(name.clone(), Declared { item, origin })
+        if let Some(old) = self.types.insert(name.clone(), Declared::new(item, origin))
             && let Some(spelling) =
                 self.outdated
-                    .replace(&name, old.item.former().fingerprint(), new)
+                    .replace(&name, old.item().former().fingerprint(), new)
         {
             self.earlier_types.insert(spelling, old);
         }

@@ -144,6 +144,19 @@ impl Compiler<'_> {
         }
     }
 
+    /// Puts the value of a test in a slot.
+    pub(super) fn truth_value(&mut self, test: Operand) -> Slot {
+        let to = self.height;
+        let mut jumps = Vec::new();
+        let mut exits = Vec::new();
+        self.jump_if(false, &test, to, &mut jumps);
+        self.end_branch(&Operand::Constant(true.into()), to, OPERAND, &mut exits);
+        self.land(jumps);
+        self.end_branch(&Operand::Constant(false.into()), to, OPERAND, &mut exits);
+        self.merge(exits, to);
+        to
+    }
+
     pub(super) fn emit_failures(&mut self) {
         for (jump, effect) in std::mem::take(&mut self.failures) {
             self.land(vec![jump]);

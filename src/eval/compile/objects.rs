@@ -13,11 +13,14 @@ use crate::values::{Constructor, Datum};
 
 /// A deferred value is built anew wherever it is needed, so it must stay small.
 const HEAVIEST: usize = 12;
+/// A test builds no object.
+const HEAVIEST_TEST: usize = 40;
 
 impl Compiler<'_> {
     pub(super) fn defer(&mut self, form: Form, parts: Vec<Operand>) -> Operand {
+        let is_test = matches!(form, Form::Test(_) | Form::Not);
         let operand = Operand::deferred(form, parts);
-        if operand.weight() > HEAVIEST {
+        if operand.weight() > if is_test { HEAVIEST_TEST } else { HEAVIEST } {
             self.built(operand)
         } else {
             operand
@@ -92,13 +95,11 @@ impl Compiler<'_> {
                 self.fix([&parts[0], &parts[1], &function])
             }
             Form::Named(name) => self.suspend(name, parts),
+            Form::Test(Operator::And | Operator::Or) | Form::Not => {
+                self.truth_value(Operand::deferred(form.clone(), parts.clone()))
+            }
             Form::Test(operator) => self.operate(*operator, &parts[0], &parts[1], self.height),
-            Form::Not => self.operate(
-                Operator::Equal,
-                &parts[0],
-                &Operand::Constant(Datum::FALSE),
-                self.height,
-            ),
+
             Form::Returned => {
                 let result = self.slot(&parts[0]);
                 self.fill(|to| Instruction::Wrap(to, result))

@@ -53,7 +53,7 @@ impl DeclaredVariant {
 fn declared_variants(scope: &Scope) -> Vec<DeclaredVariant> {
     let mut variants = Vec::new();
     for declared in scope.types.values() {
-        if let TypeName::Alias(alias) = &declared.item
+        if let TypeName::Alias(alias) = declared.item()
             && let Some(variant) = DeclaredVariant::of(alias)
         {
             variants.push((declared.origin.source.0, variant));

@@ -112,7 +112,7 @@ impl<'a> Vocabulary<'a> {
             }
             _ => false,
         };
-        let declared = self.scope.terms.values().map(|declared| &declared.item);
+        let declared = self.scope.terms.values().map(|declared| declared.item());
         let mut constants: Vec<_> = declared.filter(is_wanted).cloned().collect();
         constants.sort_by(|a, b| a.global_name().cmp(&b.global_name()));
         constants
