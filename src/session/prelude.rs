@@ -79,7 +79,7 @@ fn every_definition_is_well_typed_under_the_name_that_it_was_declared_by() {
         .filter(|(_, declared)| declared.origin.is_known());
     let mut count = 0;
     for (name, declared) in of_prelude {
-        assert_eq!(declared.item().global_name(), Some(name));
+        assert_eq!(declared.item().global_name(), Some(name.as_str()));
         count += 1;
     }
     let written = FILES

@@ -44,7 +44,7 @@ pub fn is_covariant(ty: &Type) -> bool {
 
 impl Generator<'_> {
     pub(super) fn named(&self, name: &str, argument: Option<Type>) -> Type {
-        match &self.core.scope.types[name].item {
+        match &self.core.scope.types[name].item() {
             TypeName::Alias(alias) => Type::new(TypeKind::Alias {
                 alias: alias.clone(),
                 arguments: argument.into_iter().collect(),
