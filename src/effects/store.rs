@@ -18,11 +18,15 @@ pub struct Store {
     cells: Trie<Cell>,
     /// The number of the next cell.
     allocated: usize,
-    /// What the last collection left, and the weight of what has been allocated since.
+    /// What the last search for garbage left: the cells, and those with the objects in them.
+    live_cells: usize,
     live: usize,
+    /// The cells that have been allocated since the last collection, and their weight.
+    fresh_cells: usize,
     fresh: usize,
 }
 
+#[inline]
 fn location_of(cell: &Cell) -> Value {
     Value(cell.location.clone().into())
 }
@@ -31,7 +35,7 @@ impl Store {
     /// Adds a cell for values of type `ty`, and gives its location.
     #[inline(never)]
     pub fn allocate(&mut self, Value(contents): Value, ValueType(ty): ValueType) -> Value {
-        if self.fresh >= self.live.max(SMALL_STORE) {
+        if self.fresh >= (2 * self.live).max(SMALL_STORE) {
             self.collect();
         }
         let location = Rc::new(Location {
@@ -39,12 +43,12 @@ impl Store {
             contents: ty,
         });
         self.allocated += 1;
+        self.fresh_cells += 1;
         self.fresh += weight(&contents);
-        location_of(
-            self.cells
-                .entry(location.number)
-                .insert(Cell { location, contents }),
-        )
+        let cell = Cell { location, contents };
+        let location = location_of(&cell);
+        self.cells.insert(cell.location.number, cell);
+        location
     }
 
     #[inline(always)]
@@ -78,17 +82,27 @@ impl Store {
     /// Takes over the cells that `later` has allocated since it was this store.
     pub fn keep_new_cells_of(&mut self, later: &Store) {
         for cell in later.cells.values_from(self.allocated) {
-            *self.cells.entry(cell.location.number) = Some(cell.clone());
+            self.cells.insert(cell.location.number, cell.clone());
         }
         self.allocated = self.allocated.max(later.allocated);
     }
 
+    /// Drops the cells that nothing refers to. Only if the store has grown even so does it search for the others.
+    #[inline(never)]
     fn collect(&mut self) {
-        let (garbage, live) = find_garbage(self.cells.values_from(0));
+        let cells = self.cells.values_from(0);
+        let abandoned = cells.iter().filter(|cell| cell.is_abandoned());
+        let mut garbage: Vec<_> = abandoned.map(|cell| cell.location.number).collect();
+        let growth = (cells.len() - garbage.len()).saturating_sub(self.live_cells);
+        let weight_of_growth = growth.saturating_mul(self.fresh.div_ceil(self.fresh_cells));
+        if weight_of_growth >= self.fresh / 2 {
+            (garbage, self.live) = find_garbage(&cells);
+            self.live_cells = cells.len() - garbage.len();
+        }
         for number in garbage {
             self.cells.remove(number);
         }
-        self.live = live;
+        self.fresh_cells = 0;
         self.fresh = 0;
     }
 }

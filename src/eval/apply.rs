@@ -62,6 +62,14 @@ impl Thread<'_> {
                 (self.enter(template, mode), captured)
             }
             Some(Object::Resumption(resumption)) if is_run => return self.resume(&**resumption),
+            Some(Object::Applied(_, head, argument))
+                if let Some(Object::Resumption(resumption)) = head.object()
+                    && is_run
+                    && given == 0 =>
+            {
+                self.stack.push_all(argument);
+                return self.resume(&**resumption);
+            }
             _ => return self.apply_anything(function, mode, shared, out),
         };
         self.stack.push_all(data);

@@ -17,6 +17,18 @@ pub struct Cell {
     pub contents: Datum,
 }
 
+impl Cell {
+    /// Whether nothing refers to it at all. That is how most cells end, and it takes no search to see.
+    pub fn is_abandoned(&self) -> bool {
+        Rc::strong_count(&self.location) == 1
+    }
+
+    fn address(&self) -> usize {
+        Rc::as_ptr(&self.location).addr()
+    }
+}
+
+/// A cell, or an object with several references. An object with one counts as a part of what holds it.
 struct Counted<'a> {
     /// References that have not been found inside the store.
     unexplained: usize,
@@ -30,23 +42,41 @@ enum Holds<'a> {
     Parts(&'a Object),
 }
 
-/// The address of a location or an object, and the object with its number of references.
-type Candidate<'a> = (usize, Option<(&'a Object, usize)>);
+/// A reference to what is counted: its address, and for an object the value that refers to it.
+type Reference<'a> = (usize, Option<&'a Datum>);
 
-impl<'a> Holds<'a> {
-    fn push_onto(self, waiting: &mut Vec<Candidate<'a>>) {
-        let reference = |datum: &'a Datum| {
-            Some((
-                datum.identity(),
-                Some(datum.object().zip(datum.references())?),
-            ))
-        };
-        match self {
-            Holds::Contents(contents) => waiting.extend(reference(contents)),
-            Holds::Parts(Object::Location(_, location)) => {
-                waiting.push((Rc::as_ptr(location) as usize, None))
+/// Follows references.
+#[derive(Default)]
+struct Search<'a> {
+    waiting: Vec<Holds<'a>>,
+    found: Vec<Reference<'a>>,
+    /// How many cells and objects it has looked into.
+    visited: usize,
+}
+
+impl<'a> Search<'a> {
+    fn next_reference(&mut self) -> Option<Reference<'a>> {
+        while self.found.is_empty() {
+            match self.waiting.pop()? {
+                Holds::Contents(contents) => self.follow(contents),
+                Holds::Parts(Object::Location(_, location)) => {
+                    self.found.push((Rc::as_ptr(location).addr(), None))
+                }
+                Holds::Parts(object) => object.for_each_part(|part| self.follow(part)),
             }
-            Holds::Parts(object) => object.for_each_part(|part| waiting.extend(reference(part))),
+            self.visited += 1;
+        }
+        self.found.pop()
+    }
+
+    #[inline]
+    fn follow(&mut self, datum: &'a Datum) {
+        match datum.object() {
+            Some(object) if datum.references() == Some(1) => {
+                self.waiting.push(Holds::Parts(object))
+            }
+            Some(Object::Literal(_) | Object::Type(..)) | None => {}
+            Some(_) => self.found.push((datum.identity(), Some(datum))),
         }
     }
 }
@@ -54,14 +84,16 @@ impl<'a> Holds<'a> {
 /// Roughly how many objects a new cell keeps alive, itself included. It looks no further than a bound.
 pub fn weight(contents: &Datum) -> usize {
     const HEAVIEST: usize = 256;
+    if contents.object().is_none() {
+        return 1;
+    }
     let mut weight = 1;
     let mut waiting = SmallVec::<[&Object; 8]>::from_iter(contents.object());
     while let Some(object) = waiting.pop().filter(|_| weight < HEAVIEST) {
-        weight += 1 + if let Object::Literal(literal) = object {
-            literal.bytes() / size_of::<Object>()
-        } else {
-            0
-        };
+        weight += 1;
+        if let Object::Literal(literal) = object {
+            weight += literal.bytes() / size_of::<Object>();
+        }
         object.for_each_part(|part| {
             waiting.extend(part.object().filter(|_| part.references() == Some(1)))
         });
@@ -70,56 +102,54 @@ pub fn weight(contents: &Datum) -> usize {
 }
 
 /// The numbers of the unreachable cells, and how many cells and objects are live.
-pub fn find_garbage(cells: Vec<&Cell>) -> (Vec<usize>, usize) {
-    let place = |cell: &Cell| Rc::as_ptr(&cell.location) as usize;
-    let node = |references: usize, holds| Counted {
+pub fn find_garbage(cells: &[&Cell]) -> (Vec<usize>, usize) {
+    let counted = |references: usize, holds| Counted {
         unexplained: references - 1,
         is_live: false,
         holds,
     };
-    let mut nodes: FxHashMap<usize, Counted> = cells
-        .iter()
-        .map(|cell| {
-            (
-                place(cell),
-                node(
-                    Rc::strong_count(&cell.location),
-                    Holds::Contents(&cell.contents),
-                ),
-            )
-        })
-        .collect();
+    let mut nodes = FxHashMap::<usize, Counted>::default();
+    nodes.reserve(cells.len());
+    for cell in cells {
+        nodes.insert(
+            cell.address(),
+            counted(
+                Rc::strong_count(&cell.location),
+                Holds::Contents(&cell.contents),
+            ),
+        );
+    }
 
-    let mut waiting = Vec::new();
-    cells
-        .iter()
-        .for_each(|cell| Holds::Contents(&cell.contents).push_onto(&mut waiting));
-    while let Some((address, object)) = waiting.pop() {
-        if let Some(known) = nodes.get_mut(&address) {
-            known.unexplained -= 1;
-        } else if let Some((object, references)) = object {
-            nodes.insert(address, node(references, Holds::Parts(object)));
-            Holds::Parts(object).push_onto(&mut waiting);
+    let mut search = Search::default();
+    for cell in cells {
+        search.waiting.push(Holds::Contents(&cell.contents));
+        while let Some((address, datum)) = search.next_reference() {
+            if let Some(known) = nodes.get_mut(&address) {
+                known.unexplained -= 1;
+            } else if let Some((object, references)) =
+                datum.and_then(|datum| datum.object().zip(datum.references()))
+            {
+                nodes.insert(address, counted(references, Holds::Parts(object)));
+                search.waiting.push(Holds::Parts(object));
+            }
         }
     }
 
+    let mut search = Search::default();
     for root in nodes.values_mut().filter(|node| node.unexplained > 0) {
         root.is_live = true;
-        root.holds.push_onto(&mut waiting);
+        search.waiting.push(root.holds);
     }
-    while let Some((address, _)) = waiting.pop() {
+    while let Some((address, _)) = search.next_reference() {
         if let Some(reached) = nodes.get_mut(&address).filter(|node| !node.is_live) {
             reached.is_live = true;
-            reached.holds.push_onto(&mut waiting);
+            search.waiting.push(reached.holds);
         }
     }
 
-    let garbage = cells
-        .iter()
-        .filter(|cell| !nodes[&place(cell)].is_live)
-        .map(|cell| cell.location.number);
+    let garbage = cells.iter().filter(|cell| !nodes[&cell.address()].is_live);
     (
-        garbage.collect(),
-        nodes.values().filter(|node| node.is_live).count(),
+        garbage.map(|cell| cell.location.number).collect(),
+        search.visited,
     )
 }
