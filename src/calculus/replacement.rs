@@ -59,11 +59,19 @@ impl Term {
 
     /// For a term without loose indices: the body of a binder, whose variable stands where `constant` stood.
     pub fn abstracted(&self, constant: &Term) -> Term {
+        self.replacing_constant(constant, &|depth| Term::var(depth.terms))
+    }
+
+    /// With what `replacement` gives, for the binders above it, wherever `constant` stood.
+    pub fn replacing_constant(&self, constant: &Term, replacement: &dyn Fn(Binds) -> Term) -> Term {
         let outline = constant.kind().outline();
+        let name = constant.global_name();
         self.replacing(&|part, depth| {
-            let is_it =
-                part.global_name() == constant.global_name() && part.kind().outline() == outline;
-            is_it.then(|| Term::var(depth.terms))
+            if constant.is_symbolic() && !part.is_symbolic() {
+                return Some(part.clone());
+            }
+            (part.global_name() == name && part.kind().outline() == outline)
+                .then(|| replacement(depth))
         })
     }
 

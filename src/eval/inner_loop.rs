@@ -229,10 +229,7 @@ impl Thread<'_> {
                         rest = from(*target);
                     }
 
-                    Instruction::Call(site, version) => {
-                        let Some(start) = version.start.get() else {
-                            break 'run;
-                        };
+                    Instruction::Call(site, version) if let Some(start) = version.start.get() => {
                         let new_base = *base + site.start as usize;
                         if new_base > highest_base || !callers.has_room_for(1) {
                             break 'run;
@@ -243,10 +240,9 @@ impl Thread<'_> {
                         rest = from(start);
                         calls.count(meter)?;
                     }
-                    Instruction::TailCall(site, version) => {
-                        let Some(start) = version.start.get() else {
-                            break 'run;
-                        };
+                    Instruction::TailCall(site, version)
+                        if let Some(start) = version.start.get() =>
+                    {
                         site.move_arguments(frame, pool);
                         rest = from(start);
                         calls.count(meter)?;
@@ -302,18 +298,14 @@ impl Thread<'_> {
                     Instruction::Update(location, contents) => {
                         pool.release(states.write(frame.read(location), frame.read(contents))?)
                     }
-                    Instruction::Request(site, request) if !*has_try_under_handler => {
-                        let Some(nearest) = delimiters.nearest(&request.constant, *hidden, callers)
-                        else {
-                            break 'run;
-                        };
-                        let Some(way) = nearest.in_place(callers) else {
-                            break 'run;
-                        };
-                        let (InPlace::Answer(function) | InPlace::Step(function, _)) = way;
-                        let Some(start) = function.code[Mode::Run as usize].get() else {
-                            break 'run;
-                        };
+                    // A clause that runs in place is called as a function is. `handlers.rs` has the same for any frame.
+                    Instruction::Request(site, request)
+                        if !*has_try_under_handler
+                            && let Some(nearest) =
+                                delimiters.nearest(&request.constant, *hidden, callers)
+                            && let Some(way) = nearest.in_place(callers)
+                            && let Some((start, arity)) = way.entry() =>
+                    {
                         let mut new_base = *base + site.start as usize;
                         let length = ClauseFrame::length(request) as usize;
                         if new_base + length > highest_base || !callers.has_room_for(2) {
@@ -338,15 +330,14 @@ impl Thread<'_> {
                             new_base += length;
                             frame = F::within(slots, new_base);
                         }
-                        frame.put_all(function.arity as Slot, &nearest.handler.captured);
+                        frame.put_all(arity, &nearest.handler.captured);
                         *base = new_base;
                         rest = from(start);
                         calls.count(meter)?;
                     }
-                    Instruction::PassState(passing) => {
-                        let Some(place) = frame.at(passing.k).as_small() else {
-                            break 'run;
-                        };
+                    Instruction::PassState(passing)
+                        if let Some(place) = frame.at(passing.k).as_small() =>
+                    {
                         let waiting = passing.waiting_frame(frame);
                         replace_waiting_frame(slots, place as usize, waiting, pool);
                         frame = F::within(slots, *base);
@@ -357,8 +348,11 @@ impl Thread<'_> {
                         *hidden = ClauseFrame::of(&frame.all()[..height as usize]).hidden_before;
                         break 'result (frame.take(height), height);
                     }
-                    Instruction::Return(..)
+                    Instruction::Call(..)
+                    | Instruction::TailCall(..)
+                    | Instruction::Return(..)
                     | Instruction::Request(..)
+                    | Instruction::PassState(_)
                     | Instruction::Control(_) => break 'run,
                 }
                 continue 'run;

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::clauses::{ClauseCode, Installed};
-use super::fault::Go;
-use super::frames::PASS_STATE;
+use super::fault::{Address, Go};
+use super::frames::{Mode, PASS_STATE};
 use super::frozen::Frozen;
+use super::slots::Slot;
 use super::stack::{Callers, Stack};
 use crate::calculus::Constant;
 use crate::support::List;
@@ -78,6 +79,18 @@ pub enum InPlace<'s> {
     Answer(&'s Rc<Template>),
     /// It passes the state that is at this place of the stack.
     Step(&'s Rc<Template>, usize),
+}
+
+impl InPlace<'_> {
+    /// Where its code is and how many arguments it takes, once it has been compiled.
+    #[inline(always)]
+    pub fn entry(&self) -> Option<(Address, Slot)> {
+        let (InPlace::Answer(function) | InPlace::Step(function, _)) = self;
+        Some((
+            function.code[Mode::Run as usize].get()?,
+            function.arity as Slot,
+        ))
+    }
 }
 
 impl<'s> Nearest<'s> {

@@ -46,21 +46,31 @@ impl Tagging {
         part: impl Fn(&mut F, Slot) -> Datum,
     ) -> Datum {
         const UNIT: Datum = Datum::UNIT;
-        let [a, b, c, d] = self.parts;
+        let object = |frame: &mut F, parts| {
+            Object::Tagged(self.constructor, frame.read(&self.fold).clone(), parts)
+        };
+        // A cell of a list is the commonest.
+        if self.count == 2 {
+            return pool.build(|| {
+                let parts = [
+                    part(frame, self.parts[0]),
+                    part(frame, self.parts[1]),
+                    UNIT,
+                    UNIT,
+                ];
+                object(frame, parts)
+            });
+        }
         pool.build(|| {
-            let fold = frame.read(&self.fold).clone();
-            let parts = match self.count {
-                2 => [part(frame, a), part(frame, b), UNIT, UNIT],
-                1 => [part(frame, a), UNIT, UNIT, UNIT],
-                3 => [part(frame, a), part(frame, b), part(frame, c), UNIT],
-                _ => [
-                    part(frame, a),
-                    part(frame, b),
-                    part(frame, c),
-                    part(frame, d),
-                ],
+            let mut next = |number: u8| {
+                if number < self.count {
+                    part(frame, self.parts[usize::from(number)])
+                } else {
+                    UNIT
+                }
             };
-            Object::Tagged(self.constructor, fold, parts)
+            let parts = [next(0), next(1), next(2), next(3)];
+            object(frame, parts)
         })
     }
 }

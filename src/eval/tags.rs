@@ -65,13 +65,17 @@ impl Unpacking {
     pub fn apply(&self, frame: &mut (impl Slots + ?Sized), subject: Slot) -> bool {
         if let Some(Object::Tagged(constructor, _, parts)) = frame.at(subject).object() {
             if std::ptr::eq(self.last.get(), *constructor) {
-                let [a, b, c, d] = self.positions.get();
-                let part = |position: u8| parts[usize::from(position) % parts.len()].clone();
+                let positions = self.positions.get();
+                let part =
+                    |number: usize| parts[usize::from(positions[number]) % parts.len()].clone();
                 match self.parts.len() {
-                    2 => frame.put_each(self.to, [part(a), part(b)]),
-                    1 => frame.put_each(self.to, [part(a)]),
-                    3 => frame.put_each(self.to, [part(a), part(b), part(c)]),
-                    4 => frame.put_each(self.to, [part(a), part(b), part(c), part(d)]),
+                    // A cell of a list is the commonest.
+                    2 => frame.put_each(self.to, [part(0), part(1)]),
+                    1 => frame.put_each(self.to, [part(0)]),
+                    count if count > 2 => {
+                        let last = if count > 3 { part(3) } else { Datum::UNIT };
+                        frame.put_each(self.to, [part(0), part(1), part(2), last]);
+                    }
                     _ => {}
                 }
                 return true;

@@ -28,11 +28,9 @@ pub struct Probe {
 impl Probe {
     /// The whole program, with `term` in its place.
     pub fn around(&self, term: &Term) -> Term {
-        let mut program = self.body.replacing(&|part, _| {
-            let is_subject = part.global_name() == self.subject.global_name()
-                && part.kind().outline() == self.subject.kind().outline();
-            is_subject.then(|| term.clone())
-        });
+        let mut program = self
+            .body
+            .replacing_constant(&self.subject, &|_| term.clone());
         for (unknown, value) in self.unknowns.iter().rev() {
             let body = program.abstracted(unknown);
             if body.loose() > 0 {
