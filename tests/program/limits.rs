@@ -178,3 +178,14 @@ fn dropped_cells_with_large_contents_are_collected() {
     );
     assert_eq!(ran.ok(), "[{}] : T {}\n");
 }
+
+/// Running it remembers that its body is its own name, which the compiler must not follow for ever.
+#[test]
+fn a_definition_that_has_looped_can_be_mentioned_again() {
+    let entries = "def rec a : T Int = id a\na\nif size \"\" == 0 then [1] else a";
+    let ran = Folder::new().feed(&["--timeout", "1"], entries);
+    assert_eq!(
+        ran.fails(1, "the limit `timeout`"),
+        "a : T Int\n[1] : T Int\n"
+    );
+}

@@ -7,6 +7,7 @@ mod branches;
 mod calls;
 mod constants;
 mod definitions;
+mod emission;
 mod handlers;
 mod inlining;
 mod matching;
@@ -22,7 +23,7 @@ use super::frames::Mode;
 use super::instruction::Instruction;
 use super::operands::{Form, Operand, Scope};
 use super::program::Program;
-use super::slots::{Slot, Source};
+use super::slots::Slot;
 use super::versions::Version;
 use crate::calculus::{EffectId, Group, Kind, Term, Type, Variable, Written};
 use crate::support::{Halt, List, Meter, Name, deep};
@@ -356,57 +357,5 @@ impl<'a> Compiler<'a> {
     /// Does with a value what its place asks for.
     fn deliver(&mut self, value: Operand, place: Place) -> Compiled {
         self.apply(value, &[], place, self.height)
-    }
-
-    /// The same for what is the result already.
-    fn give(&mut self, result: Operand, place: Place) -> Operand {
-        if place.is_tail {
-            let result = self.source(&result);
-            self.fuse_with_return(&result);
-            self.emit(Instruction::Return(self.height, result));
-        }
-        result
-    }
-
-    /// If the last instruction has built the result as a tagged value, it may return that itself.
-    fn fuse_with_return(&mut self, result: &Source) {
-        let instructions = &mut self.program.code.instructions;
-        let builds_result = |last: &mut Instruction| {
-            matches!((last, result), (Instruction::Tag(tagging), Source::Slot(slot))
-                if tagging.to == *slot && tagging.has_distinct_parts())
-        };
-        if let Some(Instruction::Tag(tagging)) = instructions.pop_if(builds_result) {
-            instructions.push(Instruction::TagResult(tagging));
-        }
-    }
-
-    fn emit(&mut self, instruction: Instruction) -> Address {
-        // It may have a result.
-        self.need_slots(self.height + 1);
-        let code = &mut self.program.code;
-        code.instructions.push(instruction);
-        code.heights.push(self.height);
-        code.end() - 1
-    }
-
-    /// For an instruction that could not be written before the code after it.
-    fn replace(&mut self, address: Address, instruction: Instruction) {
-        self.program.code.instructions[address as usize] = instruction;
-    }
-
-    fn need_slots(&mut self, count: Slot) {
-        let code = &mut self.program.code;
-        code.largest_frame = code.largest_frame.max(count);
-    }
-
-    /// Emits an instruction that puts a result in the next slot, and gives that.
-    fn fill(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Slot {
-        self.emit(instruction(self.height));
-        self.height += 1;
-        self.height - 1
-    }
-
-    fn push(&mut self, instruction: impl FnOnce(Slot) -> Instruction) -> Operand {
-        Operand::Slot(self.fill(instruction))
     }
 }
