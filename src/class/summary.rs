@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::Row;
 use crate::lab::{Lab, Score, as_number, one_line};
-use crate::render::clipped;
+use crate::render::{clipped, counted};
+use crate::support::Sorting;
 
 const MOST_FAILURES: usize = 3;
 
@@ -98,7 +99,7 @@ impl ExerciseSummary {
             *counts.entry(gist(&mark.remarks)).or_insert(0) += 1;
         }
         let mut failures: Vec<_> = counts.into_iter().collect();
-        failures.sort_by_key(|(_, count)| Reverse(*count));
+        failures.order_by_key(|(_, count)| Reverse(*count));
         failures.truncate(MOST_FAILURES);
         let solved = answers.iter().filter(|mark| mark.is_full()).count();
         let size = class.len().max(1) as f64;
@@ -122,9 +123,9 @@ pub fn summary_text(lab: &Lab, class: &[Row]) -> String {
         median,
         exercises,
     } = Summary::of(lab, class);
-    let plural = if students == 1 { "" } else { "s" };
+    let students = counted(students, "student");
     let mut text = format!(
-        "{students} student{plural}: mean {mean}, median {median}, of {}\n",
+        "{students}: mean {mean}, median {median}, of {}\n",
         lab.points()
     );
     for (exercise, number) in exercises.iter().zip(1..) {

@@ -3,11 +3,14 @@
 use super::contexts::TryFrame;
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{
-    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, Slots,
+    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, PAUSE,
 };
+use super::frozen::Frozen;
 use super::handlers::ClauseFrame;
 use super::instruction::Performance;
 use super::program::SharedTerms;
+use super::slots::{Slot, Slots};
+use super::states::Alternative;
 use super::thread::{Pause, Thread};
 use crate::calculus::{EffectId, Operation, Role};
 use crate::effects::exceptions::{self, Arrival, Frame};
@@ -30,6 +33,56 @@ pub enum Sequel {
 }
 
 impl Thread<'_> {
+    /// The built-in `choose`, of the computations in two slots.
+    #[inline(always)]
+    pub(super) fn choose(
+        &mut self,
+        left: Slot,
+        right: Slot,
+        shared: &mut SharedTerms,
+        out: Sink,
+    ) -> Go {
+        let stack = &mut self.stack;
+        stack.capture();
+        let mut made = None;
+        let continuation = stack
+            .continuation(&mut made)
+            .expect("the bottom frame is frozen")
+            .clone();
+        let left = stack.get(left).clone();
+        self.states.keep(Alternative {
+            continuation,
+            computation: stack.frame_mut().take(right),
+        });
+        if let Some(result) = left.returned() {
+            return Ok(stack.return_with(result));
+        }
+        stack.truncate(stack.base);
+        self.apply(left, Mode::Run, shared, out)
+    }
+
+    /// Resumes the newest alternative. With an effect, that is what fails.
+    #[inline(always)]
+    pub(super) fn backtrack(
+        &mut self,
+        failing: Option<EffectId>,
+        shared: &mut SharedTerms,
+        out: Sink,
+    ) -> Go {
+        if let Some(effect) = failing {
+            self.states.require(effect)?;
+        }
+        let Some(Alternative {
+            continuation,
+            computation,
+        }) = self.states.newest_alternative()
+        else {
+            return Ok(PAUSE);
+        };
+        self.stack.resume(continuation);
+        self.apply(computation, Mode::Run, shared, out)
+    }
+
     /// The effect reads the arguments where they are, and one that just gives a result needs no frame.
     #[inline(never)]
     pub(super) fn perform(
@@ -40,7 +93,6 @@ impl Thread<'_> {
             arguments,
             site,
         }: &Performance,
-        next: Address,
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
@@ -70,22 +122,16 @@ impl Thread<'_> {
             Next::Run(computation) => match computation.returned() {
                 Some(result) => result,
                 None => {
-                    return self.go_on_with(
-                        Action(Next::Run(computation)),
-                        site,
-                        next,
-                        shared,
-                        out,
-                    );
+                    return self.go_on_with(Action(Next::Run(computation)), site, shared, out);
                 }
             },
-            other => return self.go_on_with(Action(other), site, next, shared, out),
+            other => return self.go_on_with(Action(other), site, shared, out),
         };
         if site.is_tail {
             return Ok(stack.return_with(result));
         }
         stack.push(result);
-        Ok(next)
+        Ok(site.resume_at)
     }
 
     #[inline(never)]
@@ -93,11 +139,10 @@ impl Thread<'_> {
         &mut self,
         action: Action,
         site: &CallSite,
-        next: Address,
         shared: &mut SharedTerms,
         out: Sink,
     ) -> Go {
-        self.stack.begin_call(site, next)?;
+        self.stack.begin_call(site)?;
         let (function, mode) = self.follow(action);
         self.apply(function, mode, shared, out)
     }
@@ -171,7 +216,7 @@ impl Thread<'_> {
             }
             Next::Jump(jump) => {
                 let (continuation, result) = *jump;
-                self.stack.resume(&continuation);
+                self.stack.resume(Frozen::of(continuation));
                 (result, Mode::Compute)
             }
         }

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::fault::{Address, Go};
-use super::frames::{CallSite, FINISH, Slot, Slots};
+use super::frames::{CallSite, FINISH};
 use super::frozen::Frozen;
 use super::segments::Delimiters;
+use super::slots::{Slot, Slots};
 use crate::effects::Fault;
 use crate::support::{Halt, Limit};
 use crate::values::{Datum, Pool};
@@ -28,8 +29,8 @@ pub struct Callers {
 
 impl Callers {
     #[inline(always)]
-    pub fn has_room(&self) -> bool {
-        self.waiting.len() <= self.room
+    pub fn has_room_for(&self, more: usize) -> bool {
+        self.waiting.len() + (more - 1) < self.room
     }
 
     #[inline(always)]
@@ -40,14 +41,15 @@ impl Callers {
         });
     }
 
-    /// The caller of the current frame, unless that is frozen.
+    /// Whether the caller of the current frame is among them.
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<Caller> {
-        if self.waiting.len() > self.floor {
-            self.waiting.pop()
-        } else {
-            None
-        }
+    pub fn has_caller(&self) -> bool {
+        self.waiting.len() > self.floor
+    }
+
+    #[inline(always)]
+    pub fn pop_caller(&mut self) -> Caller {
+        self.waiting.pop().expect("there is a caller")
     }
 }
 
@@ -61,16 +63,17 @@ pub struct Stack {
     pub pool: Pool,
     /// The frames between the innermost handler and `callers`.
     pub(super) frozen: Option<Rc<Frozen>>,
-    /// The frozen frame that was last returned to. A failure most often goes back to it.
-    pub(super) thawed: Option<Rc<Frozen>>,
+
     pub delimiters: Delimiters,
     /// How many of the innermost handlers are hidden, because a clause of the last of them is running in place.
     pub hidden: u32,
-    pub(super) depth_limit: usize,
+    pub(super) most_frames: usize,
 }
 
 impl Stack {
     pub fn new(depth_limit: usize) -> Stack {
+        // The bottom frame does not count.
+        let most_frames = depth_limit.saturating_add(1);
         Stack {
             slots: Vec::new(),
             base: 0,
@@ -81,14 +84,14 @@ impl Stack {
                     base: 0,
                 }],
                 floor: 0,
-                room: depth_limit,
+                room: most_frames,
             },
             pool: Pool::default(),
             frozen: None,
-            thawed: None,
+
             delimiters: Delimiters::default(),
             hidden: 0,
-            depth_limit,
+            most_frames,
         }
     }
 
@@ -136,23 +139,17 @@ impl Stack {
         self.top += data.len();
     }
 
-    /// Moves up all that is in the current frame, so that it begins with this many slots that are not in use.
-    #[inline(always)]
-    pub fn open_gap(&mut self, length: usize) {
-        let later = self.top - self.base;
-        self.top += length;
-        self.reserve(self.top);
-        let frame = self.frame_mut();
-        for slot in (0..later).rev() {
-            frame.swap(slot, slot + length);
-        }
-    }
-
     /// Puts these before all that is in the current frame.
     #[inline]
     pub fn push_in_front(&mut self, data: &[Datum]) {
-        self.open_gap(data.len());
-        self.frame_mut().put_all(0, data);
+        let later = self.top - self.base;
+        self.top += data.len();
+        self.reserve(self.top);
+        let frame = self.frame_mut();
+        for slot in (0..later).rev() {
+            frame.swap(slot, slot + data.len());
+        }
+        frame.put_all(0, data);
     }
 
     #[inline(always)]
@@ -177,7 +174,7 @@ impl Stack {
     /// Begins a frame with the slots from `start` up. The current one goes on at `resume_at`.
     #[inline(always)]
     pub fn open_frame(&mut self, start: usize, resume_at: Address) -> Go<()> {
-        if !self.callers.has_room() {
+        if !self.callers.has_room_for(1) {
             return Err(self.too_deep());
         }
         self.callers.push(resume_at, self.base);
@@ -189,7 +186,7 @@ impl Stack {
     pub(super) fn too_deep(&self) -> Box<Fault> {
         Halt::Exceeded {
             limit: Limit::Depth,
-            bound: self.depth_limit,
+            bound: self.most_frames - 1,
         }
         .into()
     }
@@ -206,7 +203,7 @@ impl Stack {
 
     /// Makes a frame that holds the call's arguments.
     #[inline(always)]
-    pub fn begin_call(&mut self, site: &CallSite, resume_at: Address) -> Go<()> {
+    pub fn begin_call(&mut self, site: &CallSite) -> Go<()> {
         let frame = &mut self.slots[self.base..];
         let start = self.base + site.start as usize;
         self.top = start + site.arguments as usize;
@@ -215,16 +212,17 @@ impl Stack {
             return Ok(());
         }
         site.copy_arguments(frame);
-        self.open_frame(start, resume_at)
+        self.open_frame(start, site.resume_at)
     }
 
     /// Drops the current frame, and says where its caller goes on.
     #[inline(always)]
     pub fn close_frame(&mut self) -> Address {
         self.truncate(self.base);
-        let Some(Caller { resume_at, base }) = self.callers.pop() else {
+        if !self.callers.has_caller() {
             return self.thaw();
-        };
+        }
+        let Caller { resume_at, base } = self.callers.pop_caller();
         self.base = base as usize;
         resume_at
     }

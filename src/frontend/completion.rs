@@ -3,6 +3,7 @@
 use super::paths::{PathArgument, command_start};
 use crate::lab::{SHIPPED, Tutor};
 use crate::session::{Code, Setting, State, Topic};
+use crate::support::Sorting;
 use crate::syntax::{
     COMMANDS, KEYWORDS, Language, Lexer, SYMBOL_NAMES, Syntax, Token, WordsVerb, find_command,
     partners,
@@ -29,7 +30,7 @@ fn offer(before: &str, start: usize, words: impl IntoIterator<Item = impl ToStri
     let mut fitting: Vec<_> = words
         .filter(|word| word.starts_with(&before[start..]))
         .collect();
-    fitting.sort();
+    fitting.order();
     fitting.dedup();
     let candidate = |word: String| Candidate {
         label: word.clone(),
@@ -52,8 +53,13 @@ pub fn complete(before: &str, state: &State) -> Completion {
         .first()
         .and_then(|first| find_command(first).ok())
         .map(|command| &command.syntax);
-    let position =
-        words.len() - usize::from(!before.ends_with(char::is_whitespace) && !words.is_empty());
+    // The number of the word that is being typed, counting from 0.
+    let position = if before.ends_with(char::is_whitespace) {
+        words.len()
+    } else {
+        words.len().saturating_sub(1)
+    };
+    // `:export FILE` is followed by another command.
     let is_exported = matches!(command, Some(Syntax::Export))
         && (position == 2 && stem.ends_with(':') || stem.ends_with("\" :"));
     match command {

@@ -17,10 +17,12 @@ impl<T> List<T> {
         self.0.as_ref().map_or(0, |link| link.length)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }
 
+    #[inline]
     pub fn top(&self) -> Option<&T> {
         self.0.as_ref().map(|link| &link.item)
     }
@@ -53,6 +55,7 @@ impl<T> List<T> {
     }
 
     /// Newest first.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         std::iter::successors(self.0.as_deref(), |link| link.rest.0.as_deref())
             .map(|link| &link.item)

@@ -47,6 +47,15 @@ impl Rope {
         Rope::new(length, Rc::new(parts))
     }
 
+    /// Whether dropping it frees none of the strings that it was made from.
+    #[inline]
+    pub fn shares_its_parts(&self) -> bool {
+        self.parts
+            .borrow()
+            .as_ref()
+            .is_some_and(|parts| Rc::strong_count(parts) > 1)
+    }
+
     /// In bytes.
     pub fn len(&self) -> usize {
         self.length
@@ -86,13 +95,15 @@ impl Rope {
     }
 
     /// This text and then `piece`, if nothing else has been added after it.
-    #[inline]
+    #[inline(always)]
     pub fn extended(&self, piece: &str) -> Option<Rope> {
         let parts = self.parts.borrow().clone()?;
-        let is_last = parts.joined_length + parts.added.borrow().len() == self.length;
-        is_last.then(|| {
-            parts.added.borrow_mut().push_str(piece);
-            Rope::new(self.length + piece.len(), parts)
-        })
+        let mut added = parts.added.borrow_mut();
+        if parts.joined_length + added.len() != self.length {
+            return None;
+        }
+        added.push_str(piece);
+        drop(added);
+        Some(Rope::new(self.length + piece.len(), parts))
     }
 }

@@ -6,7 +6,7 @@ use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ptr::{NonNull, drop_in_place, null_mut};
 
 use super::{Data, Object};
-use crate::calculus::Operator;
+use crate::calculus::{Literal, Operator};
 use crate::support::deep;
 
 /// By its low bits: `1` is a small integer, `10` one of the forms below, and `00` a pointer to a block, of which it
@@ -106,24 +106,34 @@ impl Datum {
         self.identity() % (1 << TEXT_BITS) == TEXT
     }
 
-    /// `front ++ back`, if that is short.
+    /// The string, if it is short.
     #[inline(always)]
-    pub fn short_text(front: &str, back: &str) -> Option<Datum> {
-        let length = front.len() + back.len();
-        if length > Datum::SHORT_TEXT {
+    pub fn short_text(text: &str) -> Option<Datum> {
+        if text.len() > Datum::SHORT_TEXT {
             return None;
         }
         let mut word = 0;
-        for byte in front.bytes().chain(back.bytes()).rev() {
+        for byte in text.bytes().rev() {
             word = (word | usize::from(byte)) << 8;
         }
-        Some(Datum::immediate(word | length << TEXT_BITS | TEXT))
+        Some(Datum::immediate(word | text.len() << TEXT_BITS | TEXT))
+    }
+
+    /// `self ++ other`, if they and that are short strings.
+    #[inline(always)]
+    pub fn joined_words(&self, other: &Datum) -> Option<Datum> {
+        let before = self.as_short_text()?.len();
+        let added = other.as_short_text()?.len();
+        (before + added <= Datum::SHORT_TEXT).then(|| {
+            let appended = (other.identity() & !0xff) << (8 * before);
+            Datum::immediate((self.identity() | appended) + (added << TEXT_BITS))
+        })
     }
 
     #[inline(always)]
     pub fn as_short_text(&self) -> Option<&str> {
         let length = (self.identity() & 0xff) >> TEXT_BITS;
-        // SAFETY: `short_text` has put that many bytes of UTF-8 after the first byte of this word.
+        // SAFETY: `short_text` or `joined_words` has put that many bytes of UTF-8 after the first byte of this word.
         self.is_short_text().then(|| unsafe {
             let start = std::ptr::from_ref(self).cast::<u8>().add(1);
             str::from_utf8_unchecked(std::slice::from_raw_parts(start, length))
@@ -245,7 +255,10 @@ impl Pool {
     /// Finding the block first lets the object be built in place.
     #[inline(always)]
     pub fn build(&mut self, object: impl FnOnce() -> Object) -> Datum {
-        let block = self.take().unwrap_or_else(allocate);
+        let block = match self.take() {
+            Some(block) => block,
+            None => allocate(),
+        };
         // SAFETY: the block is allocated, empty, and nobody else's.
         unsafe {
             (&raw mut (*block).header).write(Cell::new(Header { references: 1 }));
@@ -334,8 +347,10 @@ impl Waiting {
             for part in parts.iter() {
                 self.take(part);
             }
-            parts.set_len(0);
-            drop_in_place(parts);
+            if parts.spilled() {
+                parts.set_len(0);
+                drop_in_place(parts);
+            }
         }
     }
 
@@ -359,7 +374,9 @@ impl Waiting {
                     self.take_all(parts);
                 }
                 Object::Returned(result) => self.take(result),
+                Object::Literal(Literal::Float(_)) => {}
                 Object::Literal(literal) => drop_in_place(literal),
+                Object::Rope(rope) if rope.shares_its_parts() => drop_in_place(rope),
                 _ => drop_other(object),
             }
         }
@@ -372,6 +389,7 @@ unsafe fn drop_other(object: &mut Object) {
     deep(|| unsafe { drop_in_place(object) });
 }
 
+#[cold]
 #[inline(never)]
 fn allocate() -> *mut Block {
     Box::into_raw(Box::<Block>::new_uninit()).cast()

@@ -5,6 +5,7 @@ use std::ops::Range;
 use csv_core::{ReadFieldResult, ReaderBuilder};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::support::Sorting;
 use crate::syntax::guess_encoding;
 
 const SEPARATORS: [u8; 5] = *b"|:\t;,";
@@ -99,18 +100,20 @@ impl Sheet {
 
     /// The sheet in its own encoding, with at most one edit to a row.
     pub fn edited(&self, mut edits: Vec<Edit>) -> Vec<u8> {
-        edits.sort_by_key(|edit| edit.row);
+        edits.order_by_key(|edit| edit.row);
         let mut text = String::new();
         let mut kept_from = 0;
         for Edit { row, column, value } in edits {
             let cells = &self.rows[row];
             let nearest = &cells[column.min(cells.len() - 1)].place;
             let missing = (column + 1).saturating_sub(cells.len());
-            text += &self.text[kept_from..if missing == 0 {
+            // A row that is too short gets empty cells after its last.
+            let kept_to = if missing == 0 {
                 nearest.start
             } else {
                 nearest.end
-            }];
+            };
+            text += &self.text[kept_from..kept_to];
             text.extend(std::iter::repeat_n(char::from(self.separator), missing));
             if self.text[nearest.clone()].starts_with('"')
                 || value.contains([self.separator.into(), '"'])

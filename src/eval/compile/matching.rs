@@ -6,12 +6,12 @@ use crate::calculus::matrix::{PlaceId, Selector, Test};
 use crate::calculus::{Arm, Kind, Literal, Operator, Term};
 use crate::eval::decision::{Decision, DecisionId, DecisionTree};
 use crate::eval::fault::Address;
-use crate::eval::frames::Slot;
 use crate::eval::instruction::Instruction;
 use crate::eval::operands::{Form, Operand};
+use crate::eval::slots::Slot;
 use crate::eval::subject::Subject;
 use crate::eval::tags::{Tags, Unpacking};
-use crate::support::{Name, deep};
+use crate::support::{Name, Sorting, deep};
 use crate::values::Field;
 
 /// Up to this many tags or literals are tried one after the other.
@@ -64,7 +64,10 @@ impl Compiler<'_> {
         for (number, tree) in trees.iter().enumerate() {
             matching.misses = (number + 1 < trees.len()).then(Vec::new);
             self.decide(&mut matching, tree, 0)?;
-            self.land(matching.misses.take().unwrap_or_default());
+            match matching.misses.take() {
+                Some(misses) if !misses.is_empty() => self.land(misses),
+                _ => break,
+            }
         }
         Ok(match matching.to {
             Some(to) => self.merge(matching.exits, to),
@@ -225,7 +228,7 @@ impl Compiler<'_> {
         let slot = self.slot(&value);
         let height = self.height;
         // A tag that carries nothing of interest needs no instruction if it comes last.
-        tags.sort_by_key(|(tag, _)| matching.subject.wanted(place, tag).is_empty());
+        tags.order_by_key(|(tag, _)| matching.subject.wanted(place, tag).is_empty());
         let switch = (tags.len() > FEW_TAGS).then(|| self.emit(Instruction::Jump(0)));
         let mut targets: Vec<(Name, Address)> = Vec::new();
         for (number, (tag, decision)) in tags.iter().enumerate() {
