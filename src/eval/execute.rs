@@ -60,14 +60,6 @@ impl Thread<'_> {
                 self.stack.top = self.stack.base + height as usize;
             }
             next = match &code.instructions[address as usize] {
-                Instruction::Control(Control::Backtrack(failing)) => {
-                    self.backtrack(*failing, shared, out)
-                }
-                Instruction::Control(Control::Choose(left, right, _))
-                    if self.states.can_keep_alternatives() =>
-                {
-                    self.choose(*left, *right, shared, out)
-                }
                 Instruction::Control(control) => self.control(control, shared, out),
                 unfinished => self.complete(unfinished, address + 1, shared, out),
             }?;
@@ -104,6 +96,14 @@ impl Thread<'_> {
                 stack.begin_call(site)?;
                 self.request(request)
             }
+            Instruction::Choose(left, right, _) if self.states.can_keep_alternatives() => {
+                self.choose(*left, *right, shared, out)
+            }
+            Instruction::Choose(_, _, performance) => self.perform(performance, shared, out),
+            Instruction::Fail(_, effect) => {
+                self.states.require(*effect)?;
+                self.backtrack(shared, out)
+            }
             Instruction::PassState(passing) => self.pass_state(passing, shared, out),
             Instruction::Return(_, result) => {
                 let result = stack.frame().read(result).clone();
@@ -135,9 +135,7 @@ impl Thread<'_> {
     fn control(&mut self, control: &Control, shared: &mut SharedTerms, out: Sink) -> Go {
         let stack = &mut self.stack;
         match control {
-            Control::Perform(performance) | Control::Choose(_, _, performance) => {
-                self.perform(performance, shared, out)
-            }
+            Control::Perform(performance) => self.perform(performance, shared, out),
             Control::PerformOnFrame(constant, call) => {
                 let (itself, site) = &**call;
                 stack.begin_call(site)?;
@@ -162,7 +160,7 @@ impl Thread<'_> {
                 self.install(handler)?;
                 self.apply(body, Mode::Run, shared, out)
             }
-            Control::Backtrack(_) => unreachable!("the loop does that itself"),
+            Control::Backtrack => self.backtrack(shared, out),
             Control::Remember => {
                 let value = stack.pop();
                 let number = stack.pop().as_small().expect(PROGRESS);

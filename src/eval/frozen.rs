@@ -119,13 +119,19 @@ impl Stack {
         self.share_segments();
     }
 
-    /// After `capture`: all that lies below the current frame, for an effect to keep. Under handlers it is made in `made`.
+    /// After `capture`: all that lies below the current frame, for an effect to keep.
     #[inline(always)]
-    pub fn continuation<'s>(&'s self, made: &'s mut Option<Rc<Frozen>>) -> Option<&'s Rc<Frozen>> {
+    pub fn continuation(&self) -> Option<Rc<Frozen>> {
         if self.delimiters.shared.is_empty() {
-            return self.frozen.as_ref();
+            self.frozen.clone()
+        } else {
+            Some(self.with_segments())
         }
-        Some(made.insert(Rc::new(Frozen {
+    }
+
+    #[inline(never)]
+    fn with_segments(&self) -> Rc<Frozen> {
+        Rc::new(Frozen {
             resume_at: LEAVE_SEGMENT,
             slots: SmallVec::new(),
             below: self.frozen.clone(),
@@ -133,7 +139,7 @@ impl Stack {
             has_try: false,
             delimiters: self.delimiters.shared.clone(),
             hidden: self.hidden,
-        })))
+        })
     }
 
     /// Replaces everything by an empty frame on top of `continuation`.
@@ -146,6 +152,11 @@ impl Stack {
         if top.delimiters.is_empty() && self.delimiters.is_empty() {
             return self.set_frozen(Some(top));
         }
+        self.resume_segments(top);
+    }
+
+    #[inline(never)]
+    fn resume_segments(&mut self, top: Rc<Frozen>) {
         self.delimiters.replace(top.delimiters.clone());
         self.hidden = top.hidden;
         self.set_frozen(if top.delimiters.is_empty() {

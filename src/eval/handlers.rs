@@ -11,8 +11,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::clauses::{Installed, with_resumption};
-use super::fault::{Go, PROGRESS};
-use super::frames::{LEAVE_CLAUSE, LEAVE_SEGMENT, Mode};
+use super::fault::{Address, Go, PROGRESS};
+use super::frames::{CallSite, LEAVE_CLAUSE, LEAVE_SEGMENT, Mode};
 use super::frozen::Frozen;
 use super::instruction::Request;
 use super::segments::{Delimiter, InPlace};
@@ -144,6 +144,53 @@ impl Resumption for Captured {
             }
         }
         Ok(as_function(&self.operation, &self.type_arguments, term))
+    }
+}
+
+impl Stack {
+    /// The common case of a request, for the inner loop: calls a clause that runs in place, and says where its code is.
+    /// It does nothing if the clause has no code yet, or if its frame would begin above `highest_base`.
+    #[inline(always)]
+    pub(super) fn request_in_place<F: Slots + ?Sized>(
+        &mut self,
+        site: &CallSite,
+        request: &Request,
+        highest_base: usize,
+    ) -> Option<Address> {
+        let Stack {
+            slots,
+            base,
+            callers,
+            delimiters,
+            hidden,
+            ..
+        } = self;
+        let nearest = delimiters.nearest(&request.constant, *hidden, callers)?;
+        let way = nearest.in_place(callers)?;
+        let (start, arity) = way.entry()?;
+        let arguments_at = *base + site.start as usize;
+        let length = ClauseFrame::length(request) as usize;
+        if arguments_at + length > highest_base || !callers.has_room_for(2) {
+            return None;
+        }
+        site.copy_arguments(F::within(slots, *base));
+        callers.push(site.resume_at, std::mem::replace(base, arguments_at));
+        if let InPlace::Step(_, place) = way {
+            let state = slots[place].clone();
+            F::within(slots, *base).put_each(site.arguments, [(place as i64).into(), state]);
+        } else {
+            let before = std::mem::replace(hidden, nearest.count);
+            ClauseFrame::insert(
+                F::within(slots, *base),
+                site.arguments,
+                request,
+                nearest.count,
+                before,
+            );
+            callers.push(LEAVE_CLAUSE, std::mem::replace(base, arguments_at + length));
+        }
+        F::within(slots, *base).put_all(arity, &nearest.handler.captured);
+        Some(start)
     }
 }
 

@@ -4,18 +4,18 @@
 use rustc_hash::FxHashMap;
 
 use super::fault::{Address, Go};
-use super::frames::{CallSite, LEAVE_CLAUSE, Mode};
+use super::frames::{CallSite, Mode};
 use super::handlers::ClauseFrame;
 use super::instruction::{Code, Control, Instruction};
 use super::operate::call_builtin_in;
 use super::passing::replace_waiting_frame;
 use super::program::SharedTerms;
-use super::segments::InPlace;
 use super::slots::{Slot, Slots, Source, WINDOW, Window};
 use super::stack::Stack;
 use super::thread::Thread;
 use crate::calculus::Literal;
 use crate::calculus::Operator::{Add, Divide, Multiply, Remainder, Subtract};
+use crate::effects::NONDETERMINISM;
 use crate::values::{Datum, Object};
 
 /// For a function or a computation that has just the arguments of this call: where its code is, and what that
@@ -88,21 +88,17 @@ impl Thread<'_> {
             ..
         } = self;
         stack.reserve(stack.base + margin);
-        let Stack {
-            slots,
-            base,
-            top,
-            callers,
-            pool,
-            delimiters,
-            hidden,
-            ..
-        } = stack;
-        let highest_base = slots.len() - margin;
-        let mut frame = F::within(slots, *base);
+        let highest_base = stack.slots.len() - margin;
+        let mut frame = F::within(&mut stack.slots, stack.base);
         let from = |address: Address| code[address as usize..].iter();
         let mut rest = from(start);
         'run: while let Some(instruction) = rest.next() {
+            let Stack {
+                base,
+                callers,
+                pool,
+                ..
+            } = stack;
             // Each arm goes on with the next instruction, unless it has a result for the function.
             let (result, height) = 'result: {
                 match instruction {
@@ -147,7 +143,7 @@ impl Thread<'_> {
 
                     Instruction::Record(to, layout, fields) => frame.put(
                         *to,
-                        pool.build(|| Object::Record(layout, frame.copies(fields))),
+                        frame.build(fields, pool, |fields| Object::Record(layout, fields)),
                     ),
                     Instruction::TagResult(tagging) if callers.has_caller() => {
                         break 'result (tagging.build(frame, pool, F::take), tagging.to);
@@ -171,22 +167,18 @@ impl Thread<'_> {
                         frame.put(*to, value);
                     }
                     Instruction::Wrap(to, result) => frame.put(*to, frame.at(*result).wrapped()),
-                    Instruction::Close(to, template, captured) => frame.put(
-                        *to,
-                        pool.build(|| Object::Closure(template.clone(), frame.copies(captured))),
-                    ),
+                    Instruction::Close(to, template, captured) => {
+                        let closure = |captured| Object::Closure(template.clone(), captured);
+                        frame.put(*to, frame.build(captured, pool, closure));
+                    }
                     Instruction::Suspend(to, name, function, arguments) => {
                         let start = function
                             .as_ref()
                             .and_then(|template| template.code[Mode::Run as usize].get());
-                        let suspended = || {
-                            Object::Applied(
-                                start.unwrap_or(0),
-                                name.clone(),
-                                frame.copies(arguments),
-                            )
+                        let suspended = |arguments| {
+                            Object::Applied(start.unwrap_or(0), name.clone(), arguments)
                         };
-                        frame.put(*to, pool.build(suspended));
+                        frame.put(*to, frame.build(arguments, pool, suspended));
                     }
                     Instruction::Build(to, building) => {
                         match building.value(frame.all(), unrollings, shared) {
@@ -197,13 +189,23 @@ impl Thread<'_> {
 
                     Instruction::Jump(target) => rest = from(*target),
                     Instruction::JumpIfHolds(comparison, target, on) => {
-                        if on.holds(*comparison, frame, pool, meter)? {
-                            rest = from(*target);
+                        match on.of_words(*comparison, frame) {
+                            Some(false) => {}
+                            Some(true) => rest = from(*target),
+                            None if on.of_objects(*comparison, frame.all_mut(), pool, meter)? => {
+                                rest = from(*target)
+                            }
+                            None => {}
                         }
                     }
                     Instruction::JumpIfWithin(comparison, target, on, words) => {
-                        if on.is_within(*words, *comparison, frame, pool, meter)? {
-                            rest = from(*target);
+                        match words.has(frame.at(on.left)) {
+                            Some(false) => {}
+                            Some(true) => rest = from(*target),
+                            None if on.of_objects(*comparison, frame.all_mut(), pool, meter)? => {
+                                rest = from(*target)
+                            }
+                            None => {}
                         }
                     }
                     Instruction::Unpack(subject, otherwise, unpacking) => {
@@ -236,7 +238,7 @@ impl Thread<'_> {
                         }
                         site.copy_arguments(frame);
                         callers.push(site.resume_at, std::mem::replace(base, new_base));
-                        frame = F::within(slots, new_base);
+                        frame = F::within(&mut stack.slots, new_base);
                         rest = from(start);
                         calls.count(meter)?;
                     }
@@ -272,7 +274,7 @@ impl Thread<'_> {
                         } else if new_base <= highest_base && callers.has_room_for(1) {
                             site.copy_arguments(frame);
                             callers.push(site.resume_at, std::mem::replace(base, new_base));
-                            frame = F::within(slots, new_base);
+                            frame = F::within(&mut stack.slots, new_base);
                         } else {
                             break 'run;
                         }
@@ -298,54 +300,46 @@ impl Thread<'_> {
                     Instruction::Update(location, contents) => {
                         pool.release(states.write(frame.read(location), frame.read(contents))?)
                     }
-                    // A clause that runs in place is called as a function is. `handlers.rs` has the same for any frame.
-                    Instruction::Request(site, request)
-                        if !*has_try_under_handler
-                            && let Some(nearest) =
-                                delimiters.nearest(&request.constant, *hidden, callers)
-                            && let Some(way) = nearest.in_place(callers)
-                            && let Some((start, arity)) = way.entry() =>
-                    {
-                        let mut new_base = *base + site.start as usize;
-                        let length = ClauseFrame::length(request) as usize;
-                        if new_base + length > highest_base || !callers.has_room_for(2) {
+                    Instruction::Request(site, request) if !*has_try_under_handler => {
+                        let Some(start) = stack.request_in_place::<F>(site, request, highest_base)
+                        else {
                             break 'run;
-                        }
-                        site.copy_arguments(frame);
-                        callers.push(site.resume_at, *base);
-                        if let InPlace::Step(_, place) = way {
-                            let state = slots[place].clone();
-                            frame = F::within(slots, new_base);
-                            frame.put_each(site.arguments, [(place as i64).into(), state]);
-                        } else {
-                            let before = std::mem::replace(hidden, nearest.count);
-                            ClauseFrame::insert(
-                                F::within(slots, new_base),
-                                site.arguments,
-                                request,
-                                nearest.count,
-                                before,
-                            );
-                            callers.push(LEAVE_CLAUSE, new_base);
-                            new_base += length;
-                            frame = F::within(slots, new_base);
-                        }
-                        frame.put_all(arity, &nearest.handler.captured);
-                        *base = new_base;
+                        };
+                        frame = F::within(&mut stack.slots, stack.base);
                         rest = from(start);
+                        calls.count(meter)?;
+                    }
+                    Instruction::Choose(left, right, performance)
+                        if states.can_keep_alternatives()
+                            && let Some(result) = frame.at(*left).returned() =>
+                    {
+                        let alternative = frame.take(*right);
+                        stack.top = *base + performance.site.height as usize;
+                        stack.open_alternative(alternative, states);
+                        rest = from(stack.return_with(result));
+                        frame = F::within(&mut stack.slots, stack.base);
+                    }
+                    Instruction::Fail(height, effect)
+                        if *effect == NONDETERMINISM
+                            && let Some(alternative) = states.compiled_alternative() =>
+                    {
+                        stack.top = *base + *height as usize;
+                        rest = from(stack.resume_compiled(alternative));
+                        frame = F::within(&mut stack.slots, stack.base);
                         calls.count(meter)?;
                     }
                     Instruction::PassState(passing)
                         if let Some(place) = frame.at(passing.k).as_small() =>
                     {
                         let waiting = passing.waiting_frame(frame);
-                        replace_waiting_frame(slots, place as usize, waiting, pool);
-                        frame = F::within(slots, *base);
+                        replace_waiting_frame(&mut stack.slots, place as usize, waiting, pool);
+                        frame = F::within(&mut stack.slots, *base);
                         break 'result (last_use(frame, &passing.answer, 0), passing.height);
                     }
                     Instruction::Control(Control::LeaveClause) if callers.has_caller() => {
-                        let height = (*top - *base - 1) as Slot;
-                        *hidden = ClauseFrame::of(&frame.all()[..height as usize]).hidden_before;
+                        let height = (stack.top - *base - 1) as Slot;
+                        stack.hidden =
+                            ClauseFrame::of(&frame.all()[..height as usize]).hidden_before;
                         break 'result (frame.take(height), height);
                     }
                     Instruction::Call(..)
@@ -353,16 +347,18 @@ impl Thread<'_> {
                     | Instruction::Return(..)
                     | Instruction::Request(..)
                     | Instruction::PassState(_)
+                    | Instruction::Choose(..)
+                    | Instruction::Fail(..)
                     | Instruction::Control(_) => break 'run,
                 }
                 continue 'run;
             };
-            frame.clear(0, height, pool);
+            frame.clear(0, height, &mut stack.pool);
             frame.put(0, result);
-            let caller = callers.pop_caller();
-            *top = *base + 1;
-            *base = caller.base as usize;
-            frame = F::within(slots, *base);
+            let caller = stack.callers.pop_caller();
+            stack.top = stack.base + 1;
+            stack.base = caller.base as usize;
+            frame = F::within(&mut stack.slots, stack.base);
             rest = from(caller.resume_at);
         }
         Ok((code.len() - rest.len() - 1) as Address)

@@ -136,6 +136,10 @@ pub enum Instruction {
     /// A declared operation. It is never in tail position.
     Request(CallSite, Box<Request>),
     PassState(Box<Passing>),
+    /// The built-in `choose`, in tail position, with the slots of its two computations.
+    Choose(Slot, Slot, Box<Performance>),
+    /// The failure of an effect. The slot is the height of the frame.
+    Fail(Slot, EffectId),
     Control(Control),
 }
 
@@ -144,15 +148,14 @@ pub enum Control {
     Perform(Box<Performance>),
     /// An effect's constant that needs its arguments as a frame.
     PerformOnFrame(Rc<Constant>, Box<(Datum, CallSite)>),
-    /// The built-in `choose`, in tail position, with the slots of its two computations.
-    Choose(Slot, Slot, Box<Performance>),
+
     Handle(Box<Handling>),
-    /// Resumes the newest alternative. With an effect, that is what fails.
-    Backtrack(Option<EffectId>),
 
     // What frames that the evaluator makes itself go on with. Each has a fixed address, given in `frames.rs`.
     /// The branch has its result.
     Finish,
+    /// Resumes the newest alternative.
+    Backtrack,
     /// The frame holds further arguments for the value that has just arrived.
     ApplyRest(Mode),
     /// The frame is a `TryFrame`.
@@ -178,7 +181,7 @@ const PREAMBLE: [Control; PREAMBLE_LENGTH] = [
     Control::Finish,
     Control::LeaveHandler,
     Control::Remember,
-    Control::Backtrack(None),
+    Control::Backtrack,
     Control::Pause,
     Control::LeaveSegment,
     Control::RememberUnrolling,

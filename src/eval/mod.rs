@@ -3,6 +3,7 @@
 
 mod apply;
 mod building;
+mod choices;
 mod clauses;
 mod compile;
 mod contexts;

@@ -36,6 +36,14 @@ pub struct Words {
 }
 
 impl Words {
+    /// There is no answer for an object.
+    #[inline(always)]
+    pub fn has(self, value: &Datum) -> Option<bool> {
+        value
+            .object()
+            .is_none()
+            .then(|| value.identity().wrapping_sub(self.lowest) <= self.further)
+    }
     /// Of the values that are no objects: those that stand in this relation to the constant, if that is a range.
     pub fn related(operator: Operator, constant: &Datum) -> Option<Words> {
         if constant.object().is_some() || constant.as_small().is_none() && !operator.is_equality() {
@@ -160,45 +168,25 @@ impl Operands {
         Ok(())
     }
 
+    /// Whether the comparison holds, if the words of the operands show that.
     #[inline(always)]
-    pub fn holds(
+    pub fn of_words(
         &self,
-        Comparison(operator, bits): Comparison,
-        frame: &mut (impl Slots + ?Sized),
-        pool: &mut Pool,
-        meter: &Meter,
-    ) -> Go<bool> {
-        if let Some((left, right)) = frame
+        Comparison(_, bits): Comparison,
+        frame: &(impl Slots + ?Sized),
+    ) -> Option<bool> {
+        let (left, right) = frame
             .at(self.left)
-            .comparable_words(frame.read(&self.right))
-        {
-            return Ok(bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1);
-        }
-        self.holds_of_objects(operator, frame.all_mut(), pool, meter)
+            .comparable_words(frame.read(&self.right))?;
+        Some(bits >> (u8::from(left >= right) + u8::from(left > right)) & 1 == 1)
     }
 
-    /// The same where the comparison holds of just these words.
-    #[inline(always)]
-    pub fn is_within(
-        &self,
-        words: Words,
-        Comparison(operator, _): Comparison,
-        frame: &mut (impl Slots + ?Sized),
-        pool: &mut Pool,
-        meter: &Meter,
-    ) -> Go<bool> {
-        let left = frame.at(self.left);
-        if left.object().is_none() {
-            return Ok(left.identity().wrapping_sub(words.lowest) <= words.further);
-        }
-        self.holds_of_objects(operator, frame.all_mut(), pool, meter)
-    }
-
+    /// Whether it holds of any other operands.
     #[cold]
     #[inline(never)]
-    fn holds_of_objects(
+    pub fn of_objects(
         &self,
-        operator: Operator,
+        Comparison(operator, _): Comparison,
         frame: &mut [Datum],
         pool: &mut Pool,
         meter: &Meter,

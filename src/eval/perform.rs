@@ -3,14 +3,13 @@
 use super::contexts::TryFrame;
 use super::fault::{Address, Go, PROGRESS};
 use super::frames::{
-    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode, PAUSE,
+    BACKTRACK, CallSite, FINISH, LEAVE_CLAUSE, LEAVE_HANDLER, LEAVE_SEGMENT, Mode,
 };
 use super::frozen::Frozen;
 use super::handlers::ClauseFrame;
 use super::instruction::Performance;
 use super::program::SharedTerms;
-use super::slots::{Slot, Slots};
-use super::states::Alternative;
+use super::slots::Slots;
 use super::thread::{Pause, Thread};
 use crate::calculus::{EffectId, Operation, Role};
 use crate::effects::exceptions::{self, Arrival, Frame};
@@ -33,56 +32,6 @@ pub enum Sequel {
 }
 
 impl Thread<'_> {
-    /// The built-in `choose`, of the computations in two slots.
-    #[inline(always)]
-    pub(super) fn choose(
-        &mut self,
-        left: Slot,
-        right: Slot,
-        shared: &mut SharedTerms,
-        out: Sink,
-    ) -> Go {
-        let stack = &mut self.stack;
-        stack.capture();
-        let mut made = None;
-        let continuation = stack
-            .continuation(&mut made)
-            .expect("the bottom frame is frozen")
-            .clone();
-        let left = stack.get(left).clone();
-        self.states.keep(Alternative {
-            continuation,
-            computation: stack.frame_mut().take(right),
-        });
-        if let Some(result) = left.returned() {
-            return Ok(stack.return_with(result));
-        }
-        stack.truncate(stack.base);
-        self.apply(left, Mode::Run, shared, out)
-    }
-
-    /// Resumes the newest alternative. With an effect, that is what fails.
-    #[inline(always)]
-    pub(super) fn backtrack(
-        &mut self,
-        failing: Option<EffectId>,
-        shared: &mut SharedTerms,
-        out: Sink,
-    ) -> Go {
-        if let Some(effect) = failing {
-            self.states.require(effect)?;
-        }
-        let Some(Alternative {
-            continuation,
-            computation,
-        }) = self.states.newest_alternative()
-        else {
-            return Ok(PAUSE);
-        };
-        self.stack.resume(continuation);
-        self.apply(computation, Mode::Run, shared, out)
-    }
-
     /// The effect reads the arguments where they are, and one that just gives a result needs no frame.
     #[inline(never)]
     pub(super) fn perform(
@@ -101,9 +50,9 @@ impl Thread<'_> {
         if operation.takes_control() {
             stack.capture();
         }
-        let mut made = None;
+
         let continuation = if operation.takes_control() {
-            stack.continuation(&mut made)
+            stack.continuation()
         } else {
             None
         };
@@ -113,10 +62,10 @@ impl Thread<'_> {
             values: stack.frame(),
             places: arguments,
         };
-        let action = self
-            .states
-            .world()
-            .perform(operation, arguments, continuation, out)?;
+        let action =
+            self.states
+                .world()
+                .perform(operation, arguments, continuation.as_ref(), out)?;
         let result = match action.0 {
             Next::Give(result) if !result.is_term() => result,
             Next::Run(computation) => match computation.returned() {
@@ -162,12 +111,11 @@ impl Thread<'_> {
         operation: &Operation,
         out: Sink,
     ) -> Go<Sequel> {
-        let mut made = None;
         let continuation = match operation.role {
             Role::Operation => None,
             Role::Control | Role::Choice => {
                 self.stack.capture();
-                self.stack.continuation(&mut made)
+                self.stack.continuation()
             }
             Role::Failure => {
                 return Ok(self
@@ -196,7 +144,7 @@ impl Thread<'_> {
         let action = self.states.world().perform(
             operation,
             Arguments::in_order(operation, self.stack.frame()),
-            continuation,
+            continuation.as_ref(),
             out,
         )?;
         self.stack.truncate(self.stack.base);

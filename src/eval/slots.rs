@@ -2,7 +2,7 @@
 
 use std::mem::ManuallyDrop;
 
-use crate::values::{Data, Datum, Pool};
+use crate::values::{Data, Datum, Object, Pool};
 
 /// A place in a frame.
 pub type Slot = u32;
@@ -88,24 +88,27 @@ pub trait Slots {
         }
     }
 
-    #[inline(always)]
     fn copies(&self, slots: &[Slot]) -> Data {
-        const UNIT: Datum = Datum::UNIT;
-        let copy = |slot: &Slot| self.at(*slot).clone();
-        let inline = match slots {
-            [a] => [copy(a), UNIT, UNIT, UNIT],
-            [a, b] => [copy(a), copy(b), UNIT, UNIT],
-            [a, b, c] => [copy(a), copy(b), copy(c), UNIT],
-            [a, b, c, d] => [copy(a), copy(b), copy(c), copy(d)],
-            _ => return many_copies(self.all(), slots),
-        };
-        Data::from_buf_and_len(inline, slots.len())
+        slots.iter().map(|slot| self.at(*slot).clone()).collect()
     }
-}
 
-#[inline(never)]
-fn many_copies(frame: &[Datum], slots: &[Slot]) -> Data {
-    Data::from_vec(slots.iter().map(|slot| frame.at(*slot).clone()).collect())
+    /// Builds an object around copies of some slots. A few of them go straight to their places in it.
+    #[inline(always)]
+    fn build(&self, slots: &[Slot], pool: &mut Pool, object: impl FnOnce(Data) -> Object) -> Datum {
+        if slots.len() > 4 {
+            return pool.build(|| object(self.all().copies(slots)));
+        }
+        let copy = |number: usize| match slots.get(number) {
+            Some(slot) => self.at(*slot).clone(),
+            None => Datum::UNIT,
+        };
+        pool.build(|| {
+            object(Data::from_buf_and_len(
+                [copy(0), copy(1), copy(2), copy(3)],
+                slots.len(),
+            ))
+        })
+    }
 }
 
 impl Slots for [Datum] {

@@ -89,6 +89,20 @@ impl States {
         self.alternatives.pop().or_else(|| self.older_alternative())
     }
 
+    /// The same, but only if it is kept here, and is a call whose code is known.
+    #[inline(always)]
+    pub fn compiled_alternative(&mut self) -> Option<Alternative> {
+        let is_compiled = matches!(
+            self.alternatives.last()?.computation.object(),
+            Some(Object::Applied(1.., ..))
+        );
+        if is_compiled {
+            self.alternatives.pop()
+        } else {
+            None
+        }
+    }
+
     #[inline(never)]
     fn older_alternative(&mut self) -> Option<Alternative> {
         let (continuation, computation) = self.world().backtrack()?;

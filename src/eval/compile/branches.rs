@@ -4,7 +4,7 @@ use super::{Compiled, Compiler, OPERAND, Place};
 use crate::calculus::{EffectId, Kind, Literal, Operator, Role, Term};
 use crate::eval::fault::Address;
 use crate::eval::frames::Mode;
-use crate::eval::instruction::{Control, Instruction};
+use crate::eval::instruction::Instruction;
 use crate::eval::operands::{Form, Operand};
 use crate::eval::operate::{Comparison, Words};
 use crate::eval::slots::{Slot, Source};
@@ -160,7 +160,7 @@ impl Compiler<'_> {
     pub(super) fn emit_failures(&mut self) {
         for (jump, effect) in std::mem::take(&mut self.failures) {
             self.land(vec![jump]);
-            self.emit(Instruction::Control(Control::Backtrack(Some(effect))));
+            self.emit(Instruction::Fail(self.height, effect));
         }
     }
 

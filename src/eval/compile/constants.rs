@@ -110,9 +110,7 @@ impl Compiler<'_> {
             return Some(self.give(result, place));
         }
         if operation.role == Role::Failure {
-            return Some(
-                self.push(|_| Instruction::Control(Control::Backtrack(Some(operation.effect)))),
-            );
+            return Some(self.push(|height| Instruction::Fail(height, operation.effect)));
         }
 
         if operation.role != Role::Operation && !(operation.takes_control() && place.is_tail) {
@@ -128,12 +126,12 @@ impl Compiler<'_> {
                 arguments,
                 site,
             });
-            Instruction::Control(match performance.arguments[..] {
+            match performance.arguments[..] {
                 [left, right] if operation.effect == NONDETERMINISM => {
-                    Control::Choose(left, right, performance)
+                    Instruction::Choose(left, right, performance)
                 }
-                _ => Control::Perform(performance),
-            })
+                _ => Instruction::Control(Control::Perform(performance)),
+            }
         }))
     }
 
