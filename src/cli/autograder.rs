@@ -74,6 +74,10 @@ pub fn write(lab: &Lab, source: &str, folder: &Path) -> Called<String> {
              docs/grading.md describes.\n"
         );
     }
+    if !lab.has_solutions() {
+        advice += "warning: this lab has no solutions, so it seems to be the stripped copy for students, and \
+                   `setup.sh` will refuse it. Make the autograder from the lab's own file.\n";
+    }
     Ok(advice)
 }
 

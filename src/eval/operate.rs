@@ -143,8 +143,7 @@ impl Operands {
         let result = frame
             .at(self.left)
             .concatenated(frame.read(&self.right), pool, meter)?;
-        self.use_up(frame, pool);
-        frame.put(self.to, result);
+        self.replace_by(result, frame, pool);
         Ok(())
     }
 
@@ -163,8 +162,7 @@ impl Operands {
             frame.read(&self.right),
             meter,
         )?;
-        self.use_up(frame, pool);
-        frame.put(self.to, result);
+        self.replace_by(result, frame, pool);
         Ok(())
     }
 
@@ -216,9 +214,14 @@ impl Operands {
                 .partial_cmp(&right.unfolded().as_float());
             order.and_then(|order| operator.compare(order, std::cmp::Ordering::Equal)) == Some(true)
         };
-        self.use_up(frame, pool);
-        frame.put(self.to, holds.into());
+        self.replace_by(holds.into(), frame, pool);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn replace_by(&self, result: Datum, frame: &mut [Datum], pool: &mut Pool) {
+        self.use_up(frame, pool);
+        frame.put(self.to, result);
     }
 
     #[inline(always)]

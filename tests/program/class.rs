@@ -300,6 +300,21 @@ fn the_autograder_says_when_its_program_may_not_run() {
 }
 
 #[test]
+fn an_autograder_for_a_stripped_lab_comes_with_a_warning() {
+    let folder = Folder::new();
+    let stripped = folder.run(&["lab", "strip", "functions"]).ok();
+    folder.write("stripped.md", stripped);
+    let warns = |lab, into| {
+        folder
+            .run(&["lab", "gradescope", lab, into])
+            .ok()
+            .contains("has no solutions")
+    };
+    assert!(warns("stripped.md", "one"));
+    assert!(!warns("functions", "other"));
+}
+
+#[test]
 fn a_class_is_graded_into_a_table_csv_and_json() {
     let folder = Folder::new();
     let right = solution("state");
