@@ -134,8 +134,6 @@ pub struct World {
     at_first_outcome: Option<Checkpoint>,
     /// The latest checkpoint, for as long as the states are still those that it holds.
     current: Option<Checkpoint>,
-    /// The rest that was last resumed with that checkpoint. A run of choices has the same one again.
-    resumed: Option<Rest>,
 }
 
 impl World {
@@ -179,7 +177,6 @@ impl World {
             states,
             at_first_outcome: None,
             current: None,
-            resumed: None,
         }
     }
 
@@ -200,7 +197,7 @@ impl World {
             .as_ref()
             .is_some_and(|checkpoint| checkpoint.0.states.len() > place)
         {
-            (self.current, self.resumed) = (None, None);
+            self.current = None;
         }
         let state = &mut self.states[place];
         if Rc::get_mut(state).is_none() {
@@ -238,15 +235,7 @@ impl World {
         let action = match continuation {
             None => self.state(place).perform(call),
             Some(continuation) => {
-                let is_same = |rest: &Rest| {
-                    std::ptr::addr_eq(Rc::as_ptr(&rest.continuation), Rc::as_ptr(continuation))
-                        && rest.checkpoint.0.states.len() == place
-                };
-                let rest = self
-                    .resumed
-                    .take()
-                    .filter(is_same)
-                    .unwrap_or_else(|| self.rest(continuation.clone(), place));
+                let rest = self.rest(continuation.clone(), place);
                 self.state(place).perform(Call {
                     rest: Some(&rest),
                     ..call
@@ -335,12 +324,10 @@ impl World {
     fn save(&mut self, place: usize) -> Checkpoint {
         match &self.current {
             Some(current) if current.0.states.len() == place => current.clone(),
-            _ => {
-                self.resumed = None;
-                self.current
-                    .insert(Checkpoint::of(self.states[..place].iter(), &self.plan))
-                    .clone()
-            }
+            _ => self
+                .current
+                .insert(Checkpoint::of(self.states[..place].iter(), &self.plan))
+                .clone(),
         }
     }
 
@@ -413,13 +400,13 @@ impl World {
 
     /// Resumes the newest alternative, if there is one.
     #[inline(always)]
-    pub fn backtrack(&mut self) -> Option<(&Continuation, Datum)> {
+    pub fn backtrack(&mut self) -> Option<(Continuation, Datum)> {
         for chooser in 0..self.plan.choosers.len() {
             if let Some(Branch { rest, computation }) =
                 self.state(self.plan.choosers[chooser]).next_branch()
             {
                 self.restore(&rest.checkpoint);
-                return Some((&self.resumed.insert(rest).continuation, computation));
+                return Some((rest.continuation.clone(), computation));
             }
         }
         None
@@ -436,7 +423,7 @@ impl World {
                 .iter_mut()
                 .zip(&checkpoint.0.states)
                 .for_each(|(state, saved)| state.clone_from(saved));
-            (self.current, self.resumed) = (Some(checkpoint.clone()), None);
+            self.current = Some(checkpoint.clone());
         }
     }
 

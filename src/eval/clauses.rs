@@ -129,7 +129,7 @@ const LARGEST: u32 = 1000;
 /// The clause with `\y. [y]` for its `k`, if it always ends by calling that.
 fn without_resumption(clause: &Clause) -> Option<Clause> {
     let (_, parameters) = clause.parameters.split_last()?;
-    ends_by_resuming(&clause.body, 0).then(|| Clause {
+    each_way_ends(&clause.body, 0, resumes).then(|| Clause {
         parameters: parameters.into(),
         body: clause.body.open(&Term::lambda(
             STAND_IN,
@@ -140,22 +140,31 @@ fn without_resumption(clause: &Clause) -> Option<Clause> {
     })
 }
 
-/// Whether each way through `term` ends in a call of the variable `k`, which is used nowhere else.
-fn ends_by_resuming(term: &Term, k: u32) -> bool {
-    let avoids_k = |part: &Term| !part.mentions(Variable::Term(k));
-    let mut branches = term.kind().children().skip(1);
-    match term.kind() {
-        Kind::Apply(function, argument) => {
-            matches!(function.kind(), Kind::Var(index) if *index == k) && avoids_k(argument)
-        }
+/// Whether an application calls the variable `k`, and does not use it otherwise.
+fn resumes(term: &Term, k: u32) -> Option<bool> {
+    let Kind::Apply(function, argument) = term.kind() else {
+        return None;
+    };
+    Some(
+        matches!(function.kind(), Kind::Var(index) if *index == k)
+            && !argument.mentions(Variable::Term(k)),
+    )
+}
 
-        Kind::Bind { first, .. }
-        | Kind::Let { value: first, .. }
-        | Kind::If(first, ..)
-        | Kind::Case(first, _) => {
-            avoids_k(first)
-                && branches.all(|(branch, binds)| ends_by_resuming(branch, k + binds.terms))
-        }
-        _ => false,
+/// Whether each way through `term` has an end that `judge` accepts, and does not use the variable `k` before that.
+/// For a part that is no end, `judge` gives `None`.
+pub fn each_way_ends(term: &Term, k: u32, judge: fn(&Term, u32) -> Option<bool>) -> bool {
+    if let Some(verdict) = judge(term, k) {
+        return verdict;
     }
+    let (Kind::Bind { first, .. }
+    | Kind::Let { value: first, .. }
+    | Kind::If(first, ..)
+    | Kind::Case(first, _)) = term.kind()
+    else {
+        return false;
+    };
+    let mut branches = term.kind().children().skip(1);
+    !first.mentions(Variable::Term(k))
+        && branches.all(|(branch, binds)| each_way_ends(branch, k + binds.terms, judge))
 }

@@ -81,7 +81,7 @@ impl Equality {
         meter.spend(work, 0).map(|()| true)
     }
 
-    /// Whether two values are equal, provided that the parts are which this adds to `waiting`.
+    /// Whether two values are equal, apart from the pairs of parts that this adds to `waiting`.
     #[inline(always)]
     fn agree<'a>(
         &self,

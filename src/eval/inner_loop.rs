@@ -127,18 +127,18 @@ impl Thread<'_> {
                         on.calculate(Remainder, &on.right, frame, pool, meter)?
                     }
                     Instruction::OnFloats(operator, on) => {
-                        on.on_floats(*operator, frame.all_mut(), pool, meter)?
+                        on.on_floats(*operator, frame.as_mut(), pool, meter)?
                     }
-                    Instruction::Concatenate(on) => on.concatenate(frame.all_mut(), pool, meter)?,
+                    Instruction::Concatenate(on) => on.concatenate(frame.as_mut(), pool, meter)?,
                     Instruction::Operate(operator, on) => {
-                        on.operate(*operator, frame.all_mut(), pool, meter)?
+                        on.operate(*operator, frame.as_mut(), pool, meter)?
                     }
                     Instruction::Compare(operator, on, equality) => {
-                        on.compare(*operator, equality, frame.all_mut(), pool, meter)?
+                        on.compare(*operator, equality, frame.as_mut(), pool, meter)?
                     }
                     Instruction::Builtin(to, builtin, arguments) => frame.put(
                         *to,
-                        call_builtin_in(*builtin, frame.all(), arguments, meter)?,
+                        call_builtin_in(*builtin, frame.as_ref(), arguments, meter)?,
                     ),
 
                     Instruction::Record(to, layout, fields) => frame.put(
@@ -181,7 +181,7 @@ impl Thread<'_> {
                         frame.put(*to, frame.build(arguments, pool, suspended));
                     }
                     Instruction::Build(to, building) => {
-                        match building.value(frame.all(), unrollings, shared) {
+                        match building.value(frame.as_ref(), unrollings, shared) {
                             Some(value) => frame.put(*to, value),
                             None => break 'run,
                         }
@@ -192,7 +192,7 @@ impl Thread<'_> {
                         match on.of_words(*comparison, frame) {
                             Some(false) => {}
                             Some(true) => rest = from(*target),
-                            None if on.of_objects(*comparison, frame.all_mut(), pool, meter)? => {
+                            None if on.of_objects(*comparison, frame.as_mut(), pool, meter)? => {
                                 rest = from(*target)
                             }
                             None => {}
@@ -202,7 +202,7 @@ impl Thread<'_> {
                         match words.has(frame.at(on.left)) {
                             Some(false) => {}
                             Some(true) => rest = from(*target),
-                            None if on.of_objects(*comparison, frame.all_mut(), pool, meter)? => {
+                            None if on.of_objects(*comparison, frame.as_mut(), pool, meter)? => {
                                 rest = from(*target)
                             }
                             None => {}
@@ -339,7 +339,7 @@ impl Thread<'_> {
                     Instruction::Control(Control::LeaveClause) if callers.has_caller() => {
                         let height = (stack.top - *base - 1) as Slot;
                         stack.hidden =
-                            ClauseFrame::of(&frame.all()[..height as usize]).hidden_before;
+                            ClauseFrame::of(&frame.as_ref()[..height as usize]).hidden_before;
                         break 'result (frame.take(height), height);
                     }
                     Instruction::Call(..)

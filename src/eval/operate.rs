@@ -113,7 +113,7 @@ impl Operands {
             return Ok(());
         }
         cold_path();
-        self.operate(operator, frame.all_mut(), pool, meter)
+        self.operate(operator, frame.as_mut(), pool, meter)
     }
 
     #[inline(never)]
@@ -128,11 +128,8 @@ impl Operands {
             && let Some(y) = frame.read(&self.right).as_float()
             && let Some(result) = operator.on_floats(x, y)
         {
-            self.use_up(frame, pool);
-            frame.put(
-                self.to,
-                pool.build(|| Object::Literal(Literal::Float(result))),
-            );
+            let result = pool.build(|| Object::Literal(Literal::Float(result)));
+            self.replace_by(result, frame, pool);
             return Ok(());
         }
         self.operate(operator, frame, pool, meter)
@@ -220,12 +217,6 @@ impl Operands {
 
     #[inline(always)]
     fn replace_by(&self, result: Datum, frame: &mut [Datum], pool: &mut Pool) {
-        self.use_up(frame, pool);
-        frame.put(self.to, result);
-    }
-
-    #[inline(always)]
-    fn use_up(&self, frame: &mut [Datum], pool: &mut Pool) {
         let highest = match self.right {
             Source::Slot(right) => right.max(self.left),
             Source::Constant(_) => self.left,
@@ -233,6 +224,7 @@ impl Operands {
         if highest >= self.to {
             frame.clear(self.to, highest + 1, pool);
         }
+        frame.put(self.to, result);
     }
 }
 
@@ -285,7 +277,7 @@ fn call_builtin_quickly<'a>(
         Builtin::ToFloat => Some(Literal::Float(argument(0).as_float()?).into()),
         Builtin::Size => {
             let count = match argument(0).as_short_text() {
-                Some(text) => text.bytes().filter(|byte| !is_continuation(*byte)).count(),
+                Some(text) => text.chars().count(),
                 None => argument(0).characters()?.count(),
             };
             Some((count as i64).into())
@@ -315,11 +307,6 @@ fn call_builtin_quickly<'a>(
         }
         Builtin::ShowFloat | Builtin::Display => None,
     }
-}
-
-/// Whether a byte of UTF-8 is not the first of its character.
-fn is_continuation(byte: u8) -> bool {
-    byte >> 6 == 0b10
 }
 
 /// The arguments are in these slots, with any type first.

@@ -5,6 +5,7 @@
 //! it. So instead the body of the function runs on top of the stack, and changes the state in that frame. For its
 //! `k` it has the place of the frame.
 
+use super::clauses::each_way_ends;
 use super::fault::{Go, PROGRESS};
 use super::frames::{Mode, PASS_STATE};
 use super::program::SharedTerms;
@@ -55,29 +56,24 @@ pub fn with_state_as_parameter(clause: &Clause) -> Option<Clause> {
     };
     let mut parameters = clause.parameters.to_vec();
     parameters.push(Pattern::variable(name.clone()));
-    ends_by_passing(body, 1).then(|| Clause {
+    each_way_ends(body, 1, passes).then(|| Clause {
         parameters: parameters.into(),
         body: body.clone(),
         ..clause.clone()
     })
 }
 
-/// Whether each way through `term` has no effect before it passes a state by the variable `k`, which is used nowhere else.
-fn ends_by_passing(term: &Term, k: u32) -> bool {
-    let avoids_k = |part: &Term| !part.mentions(Variable::Term(k));
-    if let Some(passing) = PassingTerm::of(term) {
-        return matches!(passing.k.kind(), Kind::Var(index) if *index == k)
-            && avoids_k(passing.answer)
-            && !passing.state.mentions(Variable::Term(k + 1));
+/// Whether a `let <=` passes a state by the variable `k`, and does not use it otherwise. No other may come before
+/// that, as it could have an effect.
+fn passes(term: &Term, k: u32) -> Option<bool> {
+    if !matches!(term.kind(), Kind::Bind { .. }) {
+        return None;
     }
-    match term.kind() {
-        Kind::Let { value: first, .. } | Kind::If(first, ..) | Kind::Case(first, _) => {
-            let mut branches = term.kind().children().skip(1);
-            avoids_k(first)
-                && branches.all(|(branch, binds)| ends_by_passing(branch, k + binds.terms))
-        }
-        _ => false,
-    }
+    Some(PassingTerm::of(term).is_some_and(|passing| {
+        matches!(passing.k.kind(), Kind::Var(index) if *index == k)
+            && !passing.answer.mentions(Variable::Term(k))
+            && !passing.state.mentions(Variable::Term(k + 1))
+    }))
 }
 
 /// The instruction for `let g <= k answer in g state` in tail position.

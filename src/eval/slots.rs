@@ -22,16 +22,14 @@ pub type Window = [Datum; WINDOW];
 ///
 /// A slot that is not in use holds no object. So it can be filled without dropping what it held, and a slot that
 /// holds no object can be given up without touching it.
-pub trait Slots {
+pub trait Slots: AsRef<[Datum]> + AsMut<[Datum]> {
     /// The frame that begins at `base`.
     fn within(stack: &mut [Datum], base: usize) -> &mut Self;
     fn place(slot: Slot) -> usize;
-    fn all(&self) -> &[Datum];
-    fn all_mut(&mut self) -> &mut [Datum];
 
     #[inline(always)]
     fn at(&self, slot: Slot) -> &Datum {
-        &self.all()[Self::place(slot)]
+        &self.as_ref()[Self::place(slot)]
     }
 
     #[inline(always)]
@@ -46,7 +44,7 @@ pub trait Slots {
     #[inline(always)]
     fn put(&mut self, slot: Slot, datum: Datum) {
         let datum = ManuallyDrop::new(datum);
-        let place = &mut self.all_mut()[Self::place(slot)];
+        let place = &mut self.as_mut()[Self::place(slot)];
         debug_assert!(place.object().is_none(), "the slot is not in use");
         std::mem::forget(std::mem::replace(place, ManuallyDrop::into_inner(datum)));
     }
@@ -70,18 +68,18 @@ pub trait Slots {
 
     #[inline(always)]
     fn take(&mut self, slot: Slot) -> Datum {
-        std::mem::take(&mut self.all_mut()[Self::place(slot)])
+        std::mem::take(&mut self.as_mut()[Self::place(slot)])
     }
 
     #[inline(always)]
     fn exchange(&mut self, one: Slot, other: Slot) {
-        self.all_mut().swap(Self::place(one), Self::place(other));
+        self.as_mut().swap(Self::place(one), Self::place(other));
     }
 
     /// Gives up the slots from `start` to just below `end`.
     #[inline(always)]
     fn clear(&mut self, start: Slot, end: Slot, pool: &mut Pool) {
-        for place in &mut self.all_mut()[Self::place(start)..Self::place(end)] {
+        for place in &mut self.as_mut()[Self::place(start)..Self::place(end)] {
             if place.object().is_some() {
                 pool.release(std::mem::take(place));
             }
@@ -96,7 +94,7 @@ pub trait Slots {
     #[inline(always)]
     fn build(&self, slots: &[Slot], pool: &mut Pool, object: impl FnOnce(Data) -> Object) -> Datum {
         if slots.len() > 4 {
-            return pool.build(|| object(self.all().copies(slots)));
+            return pool.build(|| object(self.as_ref().copies(slots)));
         }
         let copy = |number: usize| match slots.get(number) {
             Some(slot) => self.at(*slot).clone(),
@@ -121,16 +119,6 @@ impl Slots for [Datum] {
     fn place(slot: Slot) -> usize {
         slot as usize
     }
-
-    #[inline(always)]
-    fn all(&self) -> &[Datum] {
-        self
-    }
-
-    #[inline(always)]
-    fn all_mut(&mut self) -> &mut [Datum] {
-        self
-    }
 }
 
 impl Slots for Window {
@@ -144,15 +132,5 @@ impl Slots for Window {
     #[inline(always)]
     fn place(slot: Slot) -> usize {
         usize::from(slot as u8)
-    }
-
-    #[inline(always)]
-    fn all(&self) -> &[Datum] {
-        self
-    }
-
-    #[inline(always)]
-    fn all_mut(&mut self) -> &mut [Datum] {
-        self
     }
 }

@@ -107,7 +107,7 @@ impl States {
     fn older_alternative(&mut self) -> Option<Alternative> {
         let (continuation, computation) = self.world().backtrack()?;
         Some(Alternative {
-            continuation: Frozen::of(continuation.clone()),
+            continuation: Frozen::of(continuation),
             computation,
         })
     }

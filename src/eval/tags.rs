@@ -84,7 +84,7 @@ impl Unpacking {
                 return false;
             }
         }
-        self.apply_by_label(frame.all_mut(), subject)
+        self.apply_by_label(frame.as_mut(), subject)
     }
 
     #[cold]

@@ -295,7 +295,6 @@ impl Machine {
             self.world.exhaust(out);
             return Ok(None);
         };
-        let continuation = continuation.clone();
         self.resume(&continuation, computation.quote(meter)?);
         Ok(Some(Step {
             rule: Rule::Backtrack,
